@@ -1,0 +1,1 @@
+"""The mathematics. Knows no Qt and no particular system."""

@@ -1,0 +1,9 @@
+"""Array type names."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Complexes = NDArray[np.complex128]
+Flags = NDArray[np.bool_]

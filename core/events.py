@@ -1,0 +1,62 @@
+"""What a running search reports. Events are picklable, so they can cross processes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from .arrays import Floats
+from .outcome import Outcome
+
+
+class Stage(StrEnum):
+    """The stages in order. A search returns to earlier ones as it lengthens the trajectory."""
+
+    TRAJECTORY = "trajectory"
+    CLASSIFY = "classify"
+    FREQUENCIES = "frequencies"
+    LABEL = "label"
+    REDUCE = "reduce"
+    FIT = "fit"
+    VERIFY = "verify"
+
+
+@dataclass(frozen=True)
+class StageStarted:
+    stage: Stage
+
+
+@dataclass(frozen=True)
+class StageFinished:
+    """`seconds` is the stage's total over the search so far."""
+
+    stage: Stage
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A new value of the `Residuals` field `name`.
+
+    `size` is the trajectory length for rre and weighted_birkhoff, the number of peaks for
+    log_posterior, and the number of modes for the others.
+    """
+
+    name: str
+    size: int
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Traced:
+    """The orbit so far, for drawing: its first 20 000 states at most."""
+
+    states: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Improved:
+    """A verified torus, better than any reported before."""
+
+    outcome: Outcome
+
+
+Event = StageStarted | StageFinished | Measured | Traced | Improved

@@ -1,0 +1,86 @@
+"""The result of a search."""
+
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from .arrays import Floats, Integers
+from .torus import Torus
+
+KEPT_STATES = 20_000
+
+
+class Status(StrEnum):
+    TORUS = "torus"
+    PERIODIC = "periodic"
+    CHAOTIC = "chaotic"
+    ESCAPED = "escaped"
+    COLLIDED = "collided"
+    UNRESOLVED = "unresolved"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Residuals:
+    """Finite numbers, or None for what does not apply. docs/method.md defines each."""
+
+    rre: float | None = None
+    weighted_birkhoff: float | None = None
+    log_posterior: float | None = None
+    validation: float | None = None
+    kam: float | None = None
+    invariance: float | None = None  # the error over the torus's extent, which decides the verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """The strongest spectral peaks, in turns an iterate in [0, 1/2], strongest first.
+
+    With a torus, `period * frequencies = wavenumbers @ rotation_vector` modulo 1.
+    """
+
+    frequencies: Floats
+    magnitudes: Floats
+    wavenumbers: Integers | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outcome:
+    """A verdict and its evidence. `torus` is set exactly when the status is TORUS.
+
+    `states` holds the first 20 000 states at most. `end_time` is when an orbit escaped or
+    collided, in iterates.
+    """
+
+    status: Status
+    message: str
+    torus: Torus | None = None
+    dimension: int | None = None
+    period: int | None = None
+    residuals: Residuals = field(default_factory=Residuals)
+    resonance_order: int | None = None
+    trajectory_length: int = 0
+    end_time: float | None = None
+    timings: dict[str, float] = field(default_factory=dict)
+    peaks: Peaks | None = field(default=None, repr=False)
+    states: Floats | None = field(default=None, repr=False)
+
+    @property
+    def rotation_vector(self) -> Floats | None:
+        return None if self.torus is None else self.torus.rotation_vector
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope find --json` prints."""
+        torus = self.torus
+        return {
+            "status": self.status.value,
+            "message": self.message,
+            "dimension": self.dimension,
+            "period": self.period,
+            "rotation_vector": None if torus is None else torus.rotation_vector.tolist(),
+            "residuals": asdict(self.residuals),
+            "resonance_order": self.resonance_order,
+            "n_modes": None if torus is None else torus.n_modes,
+            "trajectory_length": self.trajectory_length,
+            "end_time": self.end_time,
+            "timings": dict(self.timings),
+        }

@@ -1,0 +1,95 @@
+"""The options of a search. Each field's `help` feeds the command line and the window."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from .errors import InputError, finite_number, shortened, whole_number
+
+METHODS = ("auto", "rre")
+MIN_SEARCH_LENGTH = 16
+MAX_SEARCH_LENGTH = 1 << 22
+MAX_FILTER_LENGTH = 4000
+
+
+def _option(default: Any, least: float, most: float, help_text: str, paper: bool = False) -> Any:
+    """A numeric option; it is a whole number when its bounds are."""
+    notes = {"type": type(least), "least": least, "most": most, "help": help_text, "paper": paper}
+    return field(default=default, metadata=notes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to search. None means that the search decides."""
+
+    method: str = field(
+        default="auto",
+        metadata={
+            "type": str,
+            "help": "auto: the quickest route to the best torus; rre: the paper's method",
+            "paper": False,
+        },
+    )
+    dimension: int | None = _option(None, 1, 3, "dimension of the torus (default: detect it)")
+    length: int | None = _option(
+        None, MIN_SEARCH_LENGTH, MAX_SEARCH_LENGTH, "number of points (default: as many as needed)"
+    )
+    tolerance: float = _option(1e-11, 1e-16, 1e-3, "stop improving once R_KAM is below this")
+    time_budget: float = _option(120.0, 1e-3, 1e7, "seconds after which the best so far is kept")
+
+    filter_length: int | None = _option(
+        None, 2, MAX_FILTER_LENGTH, "RRE filter half-length J (default: grow it)", paper=True
+    )
+    rre_tolerance: float = _option(
+        5e-14, 0.0, 1.0, "stop growing the filter once R_RRE is below this", paper=True
+    )
+    peak_count: int = _option(30, 1, 100, "peaks labelled by the MAP estimate, J0", paper=True)
+    peak_floor: float = _option(
+        1e-3, 0.0, 1.0, "weakest labelled peak over the strongest, ε_MAP", paper=True
+    )
+    frequency_sigma: float = _option(
+        1e-10, 1e-16, 1e-2, "standard deviation of a measured frequency, σ_ω", paper=True
+    )
+    wavenumber_reach: float = _option(
+        10.0, 1.0, 30.0, "labels reach this multiple of J0^(1/d), giving P", paper=True
+    )
+    max_period: int | None = _option(
+        None, 1, 1000, "longest island period, p_max (default: 10 for rre, else 100)", paper=True
+    )
+    island_tolerance: float = _option(
+        1e-8, 1e-16, 1e-3, "distance of a rational frequency from n/p, ε_isl", paper=True
+    )
+    max_modes: int = _option(2000, 3, 6000, "most modes of the box fit, K_max", paper=True)
+    validation_fraction: float = _option(
+        0.05, 0.005, 0.5, "share of points kept from the fit, γ", paper=True
+    )
+    hill_tolerance: float = _option(
+        10.0, 1.0, 1e6, "how far the box fit may climb above its best error, η", paper=True
+    )
+    resonance_tolerance: float = _option(
+        1e-4, 1e-6, 0.5, "distance that counts as resonant in the resonance order, δ", paper=True
+    )
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"unknown method {shortened(self.method)}; choose auto or rre")
+        for option in fields(self):
+            value, notes = getattr(self, option.name), option.metadata
+            if "least" not in notes or (value is None and option.default is None):
+                continue
+            name, least, most = option.name.replace("_", " "), notes["least"], notes["most"]
+            if notes["type"] is int:
+                value = whole_number(name, value, least, most)
+            elif not least <= (value := finite_number(name, value)) <= most:
+                raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
+            object.__setattr__(self, option.name, value)
+        if self.length and self.filter_length and self.length <= 2 * self.filter_length + 1:
+            raise InputError(
+                f"a filter length of {self.filter_length} needs more than {self.length} points"
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def period_limit(settings: Settings) -> int:
+    return settings.max_period or (10 if settings.method == "rre" else 100)

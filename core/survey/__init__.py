@@ -1,0 +1,1 @@
+"""Many searches, with results kept on disk as they arrive."""

@@ -1,0 +1,1 @@
+"""The maps that ship with Torusscope, and their registry."""

@@ -1,0 +1,1 @@
+"""The elliptic restricted three-body problem."""

@@ -1,0 +1,241 @@
+"""Drives the kernels: changes of frame, and the choice of step count."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...core.arrays import Floats, Integers
+from ...core.trajectory import Fate, OrbitBatch
+from . import kernels
+from .tableau import NODES, WEIGHTS, packed_tableau
+
+ESCAPE_RADIUS = 10.0
+MIN_STEPS = 6
+MAX_STEPS = 1 << 17
+_TURN = 2 * math.pi
+_PROBE_PERIODS = 16
+# Past the probe an orbit may get this much more crowded before it is restarted with more steps.
+_PATIENCE = 1.1
+_BATCH_PERIODS = 32
+_FEWEST_IN_LANES = 4
+_FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED])
+
+
+@dataclass(frozen=True)
+class Model:
+    """The flow from true anomaly `f0` over `span`. Radii are in semi-major axes, larger first."""
+
+    mu: float
+    e: float
+    f0: float
+    radii: tuple[float, float]
+    span: float = _TURN
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Spatial rotating-frame states, one a span. `body` is the one hit: 0 larger, 1 smaller."""
+
+    states: Floats
+    steps: int
+    fate: Fate
+    end_time: float | None = None
+    body: int | None = None
+
+
+def integrate(model: Model, known: Floats, length: int, steps: int = 0) -> Run:
+    """Continue `known`, computed with `steps` a period (0: not yet chosen), to `length` states.
+
+    The step count is constant along the result, which keeps the map symplectic: when a close
+    approach needs more, the orbit is computed again from its start.
+    """
+    centre = int(_nearer_body(model, known[:1])[0])
+    if not steps:
+        steps = _probe(model, centre, known[0], min(length, _PROBE_PERIODS + 1))
+    while True:
+        run, crowding = _run(model, centre, steps, known, length, _PATIENCE)
+        if run.fate != Fate.STALLED or steps == MAX_STEPS:
+            return run
+        known, steps = known[:1], int(_more_steps(steps, 1.1 * crowding))
+
+
+def integrate_with_steps(model: Model, start: Floats, length: int, steps: int) -> Run:
+    """As `integrate`, with exactly `steps` a period however coarse that is."""
+    centre = int(_nearer_body(model, start[None])[0])
+    return _run(model, centre, steps, start[None], length, math.inf)[0]
+
+
+def integrate_batch(model: Model, starts: Floats, length: int) -> OrbitBatch:
+    """Many orbits, for drawing and classifying.
+
+    Each orbit's step count follows its needs from one block of periods to the next, so that one
+    close approach does not slow the rest of it.
+    """
+    count = len(starts)
+    states = np.empty((count, length, 6))
+    states[:, 0] = starts
+    lengths = np.ones(count, dtype=np.int64)
+    fates = _fates_at_start(model, starts)
+    steps = _on_ladder(_first_guess(model, starts), 2)
+    while len(running := np.flatnonzero((fates == Fate.BOUNDED) & (lengths < length))):
+        latest = states[running, lengths[running] - 1]
+        groups = 2 * steps[running] + _nearer_body(model, latest)
+        for group in np.unique(groups):
+            members, (level, centre) = running[groups == group], divmod(int(group), 2)
+            wanted = np.minimum(length - lengths[members], _block_periods(level)) + 1
+            paths, filled, endings, crowdings = _run_block(
+                model, centre, level, latest[groups == group], wanted
+            )
+            member, row = np.nonzero(np.arange(1, paths.shape[1]) < filled[:, None])
+            states[members[member], lengths[members[member]] + row] = paths[member, row + 1]
+            lengths[members] += filled - 1
+            retry = (endings == kernels.TOO_COARSE) & (level < MAX_STEPS)
+            fates[members] = np.where(retry, Fate.BOUNDED, _FATES[endings])
+            steps[members] = _on_ladder(level * np.clip(crowdings, 0.25, 4.0), 2)
+    for index in np.flatnonzero(lengths < length):
+        states[index, lengths[index] :] = states[index, lengths[index] - 1]
+    return OrbitBatch(states, lengths, fates)
+
+
+def _block_periods(steps: int) -> int:
+    """Costly step counts are reconsidered sooner."""
+    return max(1, min(_BATCH_PERIODS, 4096 // steps))
+
+
+def _run_block(
+    model: Model, centre: int, steps: int, starts: Floats, wanted: Integers
+) -> tuple[Floats, Integers, Integers, Floats]:
+    frame = _Frame(model, centre, steps)
+    paths = np.zeros((len(starts), int(wanted.max()), 6))
+    paths[:, 0] = frame.enter(starts)
+    filled, endings = np.empty((2, len(starts)), dtype=np.int64)
+    crowdings = np.empty(len(starts))
+    inputs = frame.kernel_inputs(_PATIENCE)
+    if len(starts) >= _FEWEST_IN_LANES:
+        kernels.run_orbits(*inputs, paths, wanted, filled, endings, crowdings)
+    else:
+        for i, path in enumerate(paths):
+            endings[i], filled[i], _, crowdings[i] = kernels.run_orbit(*inputs, path[: wanted[i]])
+    return frame.leave(paths), filled, endings, crowdings
+
+
+def _run(
+    model: Model, centre: int, steps: int, known: Floats, length: int, patience: float
+) -> tuple[Run, float]:
+    fate = Fate(_fates_at_start(model, known[:1])[0])
+    if fate != Fate.BOUNDED:
+        body = int(np.argmin(_distances(model, known[:1])[:, 0] / model.radii))
+        return Run(known[:1], steps, fate, 0.0, body if fate == Fate.COLLIDED else None), 0.0
+    frame = _Frame(model, centre, steps)
+    path = np.empty((max(1, length - len(known) + 1), 6))
+    path[0] = frame.enter(known[-1])
+    ending, filled, share, crowding = kernels.run_orbit(*frame.kernel_inputs(patience), path)
+    states = np.concatenate([known, frame.leave(path[1:filled])])
+    end_time = None if ending == kernels.DONE else len(states) - 1 + share
+    body = {kernels.HIT_NEAR: centre, kernels.HIT_FAR: 1 - centre}.get(ending)
+    return Run(states, steps, Fate(_FATES[ending]), end_time, body), crowding
+
+
+def _probe(model: Model, centre: int, start: Floats, length: int) -> int:
+    steps = int(_on_ladder(_first_guess(model, start[None]), 8)[0])
+    while steps < MAX_STEPS:
+        run, crowding = _run(model, centre, steps, start[None], length, 2.0)
+        if crowding <= 1:
+            break
+        steps = int(_more_steps(steps, crowding * (1.5 if run.fate == Fate.STALLED else 1.0)))
+    return steps
+
+
+def _more_steps(steps: int, crowding: float) -> Integers:
+    # The crowding of a step far too long is only a hint.
+    return _on_ladder(np.array(steps * min(crowding, 4.0)), 8)
+
+
+def _on_ladder(steps: Floats, rungs_an_octave: int) -> Integers:
+    """Step counts rounded up to a few values, so that their schedules can be shared."""
+    rung = np.ceil(rungs_an_octave * np.log2(np.clip(steps, MIN_STEPS, MAX_STEPS)))
+    return np.ceil(2 ** (rung / rungs_an_octave)).astype(np.int64)
+
+
+def _first_guess(model: Model, states: Floats) -> Floats:
+    """A low estimate of the steps needed, from the orbital rate about either body."""
+    masses = np.array([[1 - model.mu], [model.mu]])
+    distances = np.maximum(_distances(model, states), np.array(model.radii)[:, None])
+    return 0.7 * abs(model.span) * np.sqrt(masses / np.maximum(distances, 1e-9) ** 3).max(axis=0)
+
+
+def _distances(model: Model, states: Floats) -> Floats:
+    across = states[:, 1] ** 2 + states[:, 2] ** 2
+    return np.sqrt((states[:, 0] + model.mu - np.array([[0.0], [1.0]])) ** 2 + across)
+
+
+def _nearer_body(model: Model, states: Floats) -> Integers:
+    """1 within three Hill radii of the smaller body, else 0."""
+    distances = _distances(model, states)
+    hill_radius = (model.mu / 3) ** (1 / 3)
+    return (distances[1] < np.minimum(3 * hill_radius, distances[0])).astype(np.int64)
+
+
+def _fates_at_start(model: Model, states: Floats) -> Integers:
+    distances = _distances(model, states)
+    scale = (1 - model.e**2) / (1 + model.e * math.cos(model.f0))
+    inside = (distances * scale <= np.array(model.radii)[:, None]).any(axis=0)
+    outside = distances[0] > ESCAPE_RADIUS
+    return np.select([inside, outside], [Fate.COLLIDED, Fate.ESCAPED], Fate.BOUNDED)
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """The kernels' frame: centred on a body, and aligned with the rotating one at f0."""
+
+    model: Model
+    centre: int
+    steps: int
+
+    def kernel_inputs(self, patience: float) -> tuple[Floats, Floats, Floats]:
+        model, near = self.model, self.centre
+        masses = (1 - model.mu, model.mu)
+        lengths = (model.radii[near], model.radii[1 - near], ESCAPE_RADIUS)
+        constants = [masses[near], masses[1 - near], *np.square(lengths), self._step, patience]
+        schedule = _schedule(model.e, model.f0, model.span, near, self.steps)
+        return packed_tableau(), schedule, np.array(constants)
+
+    def enter(self, states: Floats) -> Floats:
+        inner = states.copy()
+        inner[..., 0] -= self.centre - self.model.mu
+        inner[..., 3] -= inner[..., 1]
+        inner[..., 4] += inner[..., 0]
+        inner[..., 3:] *= self._step
+        return inner
+
+    def leave(self, inner: Floats) -> Floats:
+        states = inner.copy()
+        if self.model.span != _TURN:
+            cosine, sine = math.cos(self.model.span), math.sin(self.model.span)
+            for x in (0, 3):
+                states[..., x : x + 2] = inner[..., x : x + 2] @ [[cosine, -sine], [sine, cosine]]
+        states[..., 3:] /= self._step
+        states[..., 3] += states[..., 1]
+        states[..., 4] -= states[..., 0]
+        states[..., 0] += self.centre - self.model.mu
+        return states
+
+    @property
+    def _step(self) -> float:
+        return self.model.span / self.steps
+
+
+@lru_cache(maxsize=48)
+def _schedule(e: float, f0: float, span: float, centre: int, steps: int) -> Floats:
+    tableau, step = packed_tableau(), span / steps
+    elapsed = (np.arange(steps)[:, None] + tableau[NODES]) * step
+    stretch = 1 / (1 + e * np.cos(f0 + elapsed))
+    side = 1.0 if centre else -1.0
+    rows = np.empty((steps, kernels.STEP_ROWS, tableau.shape[1]))
+    rows[:, kernels.FAR_X] = side * np.cos(elapsed)
+    rows[:, kernels.FAR_Y] = side * np.sin(elapsed)
+    rows[:, kernels.PULL] = stretch * (tableau[WEIGHTS] * (step * step))
+    rows[:, kernels.SCALE] = ((1 - e**2) * stretch) ** 2
+    return rows.reshape(-1, tableau.shape[1])

@@ -1,0 +1,348 @@
+"""The compiled ER3BP steps: one orbit with its stages in SIMD lanes, or many orbits in lanes.
+
+Both work in the non-rotating pulsating frame centred on the nearer body, where the equations
+are q'' = (k - 1) q + k (m_far (w - (q + w) / |q + w|³) - m_near q / |q|³), with
+k = 1 / (1 + e cos f) and the far body at -w. Centring there keeps the distance to the near body
+free of cancellation. A state is (q, V), with V the velocity times the step. Both kernels live
+in this file because numba's cache does not notice a change to a callee in another one.
+"""
+
+import numpy as np
+from numba import njit
+
+from ...core.arrays import Floats, Integers
+from .lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
+from .tableau import COUPLING, NODES, PREDICTOR, ROUGHNESS, STAGES, WEIGHTS
+
+# How a run ends.
+DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE = range(5)
+# The rows of a step in the schedule: w, the pull k h² b, and the distance unit squared.
+FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
+# The entries of `constants`; lengths are squared.
+NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, PATIENCE = range(7)
+
+_MAX_ITERATIONS = 24
+_CONVERGED = 1e-15**2
+_BATCH_CONVERGED = 1e-13**2
+# A step is resolved when its roughness is below this share of the force (error near 1e-15)...
+_MAX_ROUGHNESS = 1e-6
+# ... and it moves less than this many distances to either body, so that no flyby is jumped.
+_MAX_STRIDE = 1.4
+
+_inline = njit(forceinline=True, error_model="numpy")
+_kernel = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@_inline
+def _kicks(
+    x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes, pull: Lanes, spring: Lanes, masses: tuple
+) -> tuple:
+    """The kick's three components, then the squared distances to the near and far bodies."""
+    fx, fy, height = x + wx, y + wy, z * z
+    near, far = x * x + (y * y + height), fx * fx + (fy * fy + height)
+    # Dividing by r⁴ runs beside the square root instead of after it.
+    near_pull = (pull * masses[0]) / (near * near) * root(near)
+    far_pull = (pull * masses[1]) / (far * far) * root(far)
+    tide = pull * masses[1] - far_pull
+    radial = (pull - spring) - far_pull - near_pull
+    return radial * x + tide * wx, radial * y + tide * wy, radial * z, near, far
+
+
+@_inline
+def _mix(tableau: Floats, matrix: int, kicks: Lanes, base: Lanes) -> Lanes:
+    """base + matrix @ kicks, summed as a tree to shorten the dependency chain."""
+    a = base + load(tableau, matrix) * lane(kicks, 0) + load(tableau, matrix + 1) * lane(kicks, 1)
+    b = load(tableau, matrix + 2) * lane(kicks, 2) + load(tableau, matrix + 3) * lane(kicks, 3)
+    c = load(tableau, matrix + 4) * lane(kicks, 4) + load(tableau, matrix + 5) * lane(kicks, 5)
+    d = load(tableau, matrix + 6) * lane(kicks, 6) + load(tableau, matrix + 7) * lane(kicks, 7)
+    return (a + b) + (c + d)
+
+
+@_inline
+def _add(value: Lanes, lost: Lanes, increment: Lanes) -> tuple:
+    """A compensated sum: the new value, and what rounding lost from it."""
+    owed = increment + lost
+    result = value + owed
+    kept = result - value
+    return result, (value - (result - kept)) + (owed - kept)
+
+
+@_inline
+def _advance(axis: tuple, kick: Lanes, moment: Lanes) -> tuple:
+    """One axis (q, lost, V, lost) after a step with Σ L = `kick` and Σ c L = `moment`."""
+    velocity, velocity_lost = _add(axis[2], axis[3], kick)
+    position, lost = _add(axis[0], axis[1], velocity)
+    position, lost = _add(position, lost + velocity_lost, 0.0 - moment)
+    return position, lost, velocity, velocity_lost
+
+
+@_inline
+def _strides(
+    vx: Lanes, vy: Lanes, vz: Lanes, wx: Lanes, wy: Lanes, step: float
+) -> tuple[Lanes, Lanes]:
+    """The squared length of a step as seen from the near and from the far body."""
+    ux, uy = vx - wy * step, vy + wx * step
+    return vx * vx + vy * vy + vz * vz, ux * ux + uy * uy + vz * vz
+
+
+@_inline
+def _crowding(roughness: float, stride: float) -> float:
+    """How many times more steps are needed, from the squares of the two measures."""
+    return max((roughness / _MAX_ROUGHNESS**2) ** (1 / 14), np.sqrt(stride) / _MAX_STRIDE)
+
+
+@_inline
+def _ending(crowding: float, near: float, far: float, reach: float, constants: Floats) -> int:
+    """How a step ends, from its crowding and its extreme squared distances."""
+    if not crowding <= constants[PATIENCE]:
+        return TOO_COARSE
+    if near < constants[NEAR_RADIUS]:
+        return HIT_NEAR
+    if far < constants[FAR_RADIUS]:
+        return HIT_FAR
+    return ESCAPED if reach > constants[ESCAPE_RADIUS] else DONE
+
+
+@_kernel
+def run_orbit(
+    tableau: Floats, schedule: Floats, constants: Floats, path: Floats
+) -> tuple[int, int, float, float]:
+    """Fill `path` from its first row, one row for each pass through `schedule`.
+
+    Returns the ending, the number of rows filled, the share of the next pass that was done,
+    and the crowding.
+    """
+    steps = len(schedule) // STEP_ROWS
+    step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
+    nodes, rough = load(tableau, NODES), load(tableau, ROUGHNESS)
+    spring = load(tableau, WEIGHTS) * (step * step)
+    zero = nodes * 0.0
+    ax = (path[0, 0], 0.0, path[0, 3], 0.0)
+    ay = (path[0, 1], 0.0, path[0, 4], 0.0)
+    az = (path[0, 2], 0.0, path[0, 5], 0.0)
+    kx = ky = kz = near = far = zero
+    worst_roughness = worst_stride = crowding = 0.0
+    for row in range(1, len(path)):
+        for index in range(steps):
+            first = index * STEP_ROWS
+            wx, wy = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
+            pull = load(schedule, first + PULL)
+            bx = nodes * ax[2] + (ax[1] + nodes * ax[3])
+            by = nodes * ay[2] + (ay[1] + nodes * ay[3])
+            bz = nodes * az[2] + (az[1] + nodes * az[3])
+            kx = _mix(tableau, PREDICTOR, kx, zero)
+            ky = _mix(tableau, PREDICTOR, ky, zero)
+            kz = _mix(tableau, PREDICTOR, kz, zero)
+            size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
+            change = 0.0
+            for _ in range(_MAX_ITERATIONS):
+                x = _mix(tableau, COUPLING, kx, bx) + ax[0]
+                y = _mix(tableau, COUPLING, ky, by) + ay[0]
+                z = _mix(tableau, COUPLING, kz, bz) + az[0]
+                nx, ny, nz, near, far = _kicks(x, y, z, wx, wy, pull, spring, masses)
+                dx, dy, dz = nx - kx, ny - ky, nz - kz
+                kx, ky, kz = nx, ny, nz
+                change = total(dx * dx + dy * dy + dz * dz)
+                if change <= _CONVERGED * size:
+                    break
+
+            force = STAGES * total(kx * kx + ky * ky + kz * kz) + size * step**4
+            roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
+            roughness /= force
+            from_near, from_far = _strides(ax[2], ay[2], az[2], wx, wy, step)
+            stride = largest(larger(from_near / near, from_far / far))
+            if not (roughness <= worst_roughness and stride <= worst_stride):
+                if not roughness + stride < np.inf:
+                    return TOO_COARSE, row, index / steps, np.inf
+                worst_roughness = max(worst_roughness, roughness)
+                worst_stride = max(worst_stride, stride)
+                crowding = _crowding(worst_roughness, worst_stride)
+            scale = load(schedule, first + SCALE)
+            intrusion = larger(
+                larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale),
+                near - constants[ESCAPE_RADIUS],
+            )
+            if crowding > constants[PATIENCE] or largest(intrusion) > 0:
+                for stage in range(STAGES):
+                    reach, unit = lane(near, stage), lane(scale, stage)
+                    ending = _ending(
+                        crowding, reach * unit, lane(far, stage) * unit, reach, constants
+                    )
+                    if ending != DONE:
+                        return ending, row, (index + tableau[NODES, stage]) / steps, crowding
+
+            ax = _advance(ax, total(kx), total(nodes * kx))
+            ay = _advance(ay, total(ky), total(nodes * ky))
+            az = _advance(az, total(kz), total(nodes * kz))
+        path[row, 0], path[row, 1], path[row, 2] = ax[0], ay[0], az[0]
+        path[row, 3], path[row, 4], path[row, 5] = ax[2], ay[2], az[2]
+    return DONE, len(path), 0.0, crowding
+
+
+@_inline
+def _combine(tableau: Floats, row: int, stride: int, column: int, kicks: Floats) -> tuple:
+    """Σ_j coefficient_j kicks_j for each axis, with coefficients a column or a row of `tableau`."""
+    weight = tableau[row, column]
+    x, y, z = load(kicks, 0) * weight, load(kicks, 1) * weight, load(kicks, 2) * weight
+    for j in range(1, STAGES):
+        weight = tableau[row + stride * j, column + (1 - stride) * j]
+        x += load(kicks, 3 * j) * weight
+        y += load(kicks, 3 * j + 1) * weight
+        z += load(kicks, 3 * j + 2) * weight
+    return x, y, z
+
+
+@njit(error_model="numpy")
+def _pass_in_lanes(
+    tableau: Floats, schedule: Floats, constants: Floats, state: Floats, work: Floats, ends: Floats
+) -> None:
+    """Take eight orbits, the columns of `state`, once through `schedule`.
+
+    The rows of `ends` are each lane's ending, its crowding, and 1 while it runs. A lane that
+    ends is parked on a harmless orbit so that it cannot slow the iteration.
+    """
+    step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
+    kicks, fresh = work[0], work[1]
+    zero = load(tableau, NODES) * 0.0
+    alive = zero + 1.0
+    kicks[:] = 0.0
+    worst_roughness = worst_stride = zero
+    limit = constants[PATIENCE]
+    rough_limit, stride_limit = (_MAX_ROUGHNESS * limit**7) ** 2, (_MAX_STRIDE * limit) ** 2
+    for first in range(0, len(schedule), STEP_ROWS):
+        qx, qy, qz = load(state, 0), load(state, 1), load(state, 2)
+        vx, vy, vz = load(state, 3), load(state, 4), load(state, 5)
+        for i in range(STAGES):
+            gx, gy, gz = _combine(tableau, PREDICTOR, 1, i, kicks)
+            store(fresh, 3 * i, gx)
+            store(fresh, 3 * i + 1, gy)
+            store(fresh, 3 * i + 2, gz)
+        kicks, fresh = fresh, kicks
+        size = qx * qx + qy * qy + qz * qz
+        force = nearest = farthest = reach = zero
+        for _ in range(_MAX_ITERATIONS):
+            change = force = reach = zero
+            nearest = farthest = zero - np.inf  # minus the least squared distances
+            for i in range(STAGES):
+                x, y, z = _combine(tableau, COUPLING, 1, i, kicks)
+                node, spring = tableau[NODES, i], tableau[WEIGHTS, i] * step * step
+                nx, ny, nz, near, far = _kicks(
+                    qx + (vx * node + x),
+                    qy + (vy * node + y),
+                    qz + (vz * node + z),
+                    schedule[first + FAR_X, i],
+                    schedule[first + FAR_Y, i],
+                    schedule[first + PULL, i],
+                    spring,
+                    masses,
+                )
+                nx, ny, nz = nx * alive, ny * alive, nz * alive
+                dx, dy = nx - load(kicks, 3 * i), ny - load(kicks, 3 * i + 1)
+                dz = nz - load(kicks, 3 * i + 2)
+                change += dx * dx + dy * dy + dz * dz
+                force += nx * nx + ny * ny + nz * nz
+                scale = -schedule[first + SCALE, i]
+                nearest, farthest = larger(nearest, near * scale), larger(farthest, far * scale)
+                reach = larger(reach, near)
+                store(fresh, 3 * i, nx)
+                store(fresh, 3 * i + 1, ny)
+                store(fresh, 3 * i + 2, nz)
+            kicks, fresh = fresh, kicks
+            if largest(change - size * _BATCH_CONVERGED) <= 0:
+                break
+
+        rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, kicks)
+        roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
+        wx, wy = schedule[first + FAR_X, 3], schedule[first + FAR_Y, 3]
+        from_near, from_far = _strides(vx, vy, vz, wx, wy, step)
+        stride = larger(from_near / (0.0 - nearest), from_far / (0.0 - farthest))
+        stride = stride * schedule[first + SCALE, 3] * alive
+        worst_roughness = larger(worst_roughness, roughness)
+        worst_stride = larger(worst_stride, stride)
+
+        sx, sy, sz = load(kicks, 0), load(kicks, 1), load(kicks, 2)
+        for j in range(1, STAGES):
+            sx, sy = sx + load(kicks, 3 * j), sy + load(kicks, 3 * j + 1)
+            sz += load(kicks, 3 * j + 2)
+        mx, my, mz = _combine(tableau, NODES, 0, 0, kicks)
+        for axis, (position, velocity, moment) in enumerate(
+            ((qx, vx + sx, mx), (qy, vy + sy, my), (qz, vz + sz, mz))
+        ):
+            store(state, axis, position + (velocity - moment))
+            store(state, 3 + axis, velocity)
+
+        trouble = larger(
+            larger(nearest + constants[NEAR_RADIUS], farthest + constants[FAR_RADIUS]),
+            larger(
+                larger(roughness - rough_limit, stride - stride_limit),
+                reach - constants[ESCAPE_RADIUS],
+            ),
+        )
+        if largest(trouble * alive) > 0 or not total(roughness + stride) < np.inf:
+            for k in range(WIDTH):
+                if lane(alive, k) == 0:
+                    continue
+                measures = lane(roughness, k), lane(stride, k)
+                crowding = _crowding(*measures) if measures[0] + measures[1] < np.inf else np.inf
+                ends[0, k] = _ending(
+                    crowding, -lane(nearest, k), -lane(farthest, k), lane(reach, k), constants
+                )
+                if ends[0, k] != DONE:
+                    ends[1, k], ends[2, k] = crowding, 0.0
+                    state[:, k], kicks[:, k] = 0.0, 0.0
+                    state[2, k] = 1.0
+            alive = load(ends, 2)
+            if total(alive) == 0:
+                return
+    for k in range(WIDTH):
+        if ends[0, k] == DONE:
+            ends[1, k] = _crowding(lane(worst_roughness, k), lane(worst_stride, k))
+
+
+@_kernel
+def run_orbits(
+    tableau: Floats,
+    schedule: Floats,
+    constants: Floats,
+    paths: Floats,
+    wanted: Integers,
+    filled: Integers,
+    endings: Integers,
+    crowdings: Floats,
+) -> None:
+    """Fill up to `wanted[i]` rows of each `paths[i]` from its first row; report as `run_orbit`.
+
+    A lane whose orbit has ended takes the next one at the start of a pass.
+    """
+    state = np.empty((6, WIDTH))
+    work, ends = np.empty((2, 3 * STAGES, WIDTH)), np.empty((3, WIDTH))
+    owner = np.full(WIDTH, -1)
+    waiting = 0
+    while True:
+        busy = -1
+        for k in range(WIDTH):
+            if owner[k] < 0 and waiting < len(paths):
+                owner[k] = waiting
+                filled[waiting], crowdings[waiting] = 1, 0.0
+                waiting += 1
+            busy = max(busy, owner[k])
+        if busy < 0:
+            return
+        for k in range(WIDTH):
+            orbit = owner[k] if owner[k] >= 0 else busy  # an idle lane repeats a busy one
+            for axis in range(6):
+                state[axis, k] = paths[orbit, filled[orbit] - 1, axis]
+            ends[0, k], ends[2, k] = DONE, 1.0
+        _pass_in_lanes(tableau, schedule, constants, state, work, ends)
+        for k in range(WIDTH):
+            orbit = owner[k]
+            if orbit < 0:
+                continue
+            endings[orbit] = int(ends[0, k])
+            crowdings[orbit] = max(crowdings[orbit], ends[1, k])
+            if endings[orbit] == DONE:
+                for axis in range(6):
+                    paths[orbit, filled[orbit], axis] = state[axis, k]
+                filled[orbit] += 1
+            if endings[orbit] != DONE or filled[orbit] >= wanted[orbit]:
+                owner[k] = -1

@@ -1,0 +1,59 @@
+"""Named pairs of primaries: their sizes, units and Lagrange points."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Primaries:
+    """`length_km` is the semi-major axis and `time_s` the orbital period over 2π."""
+
+    name: str
+    mu: float
+    e: float
+    length_km: float
+    time_s: float
+    bodies: tuple[str, str]
+    radii_km: tuple[float, float]
+
+
+# Each time unit is sqrt(length³ / GM), with GM the sum over both bodies in km³/s².
+PRIMARIES = {
+    name: Primaries(name, mu, e, length, math.sqrt(length**3 / gm), bodies, radii)
+    for name, mu, e, length, gm, bodies, radii in (
+        ("earth-moon", 0.01215058560962404, 0.0549, 384_400.0, 403_503.2355,
+         ("Earth", "Moon"), (6378.137, 1737.1)),
+        ("sun-jupiter", 9.5388e-4, 0.0489, 778_479_000.0, 1.328391528e11,
+         ("Sun", "Jupiter"), (695_700.0, 71_492.0)),
+        ("sun-earth", 3.0404e-6, 0.0167, 149_597_870.7, 1.327128435e11,
+         ("Sun", "Earth"), (695_700.0, 6378.137)),
+    )
+}  # fmt: skip
+
+
+def primaries_with(mu: float) -> Primaries | None:
+    """The named pair whose mass ratio is within 2% of `mu`."""
+    return next((pair for pair in PRIMARIES.values() if abs(mu / pair.mu - 1) < 0.02), None)
+
+
+def lagrange_points(mu: float) -> dict[str, tuple[float, float]]:
+    """L1 to L5 in the rotating frame; they are fixed points for every eccentricity."""
+
+    def balance(low: float, high: float) -> tuple[float, float]:
+        for _ in range(60):
+            x = (low + high) / 2
+            offsets = np.array([x + mu, x + mu - 1])
+            force = x - np.dot([1 - mu, mu], offsets / np.maximum(np.abs(offsets), 1e-30) ** 3)
+            low, high = (low, x) if force > 0 else (x, high)
+        return (low + high) / 2, 0.0
+
+    height = math.sqrt(3) / 2
+    return {
+        "L1": balance(-mu, 1 - mu),
+        "L2": balance(1 - mu, 2.0),
+        "L3": balance(-2.0, -mu),
+        "L4": (0.5 - mu, height),
+        "L5": (0.5 - mu, -height),
+    }

@@ -1,0 +1,44 @@
+"""Named starting points, read from resources/presets.json."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from .. import resources as data
+from ..core.arrays import Floats
+from ..core.errors import InputError, shortened
+from .base import BaseSystem
+from .registry import make_system
+
+
+@dataclass(frozen=True, eq=False)
+class Preset:
+    """A system and a start. `axes` names the two coordinates that show it best."""
+
+    name: str
+    description: str
+    system: BaseSystem
+    state: Floats
+    axes: tuple[str, str]
+
+
+def preset_names() -> list[str]:
+    return list(_entries())
+
+
+def load_preset(name: str) -> Preset:
+    if name not in _entries():
+        raise InputError(f"unknown preset {shortened(name)}; choose from {', '.join(_entries())}")
+    entry = _entries()[name]
+    system = make_system(entry["system"], **entry["parameters"])
+    state = np.array(entry["state"], dtype=np.float64)
+    return Preset(name, entry["description"], system, state, tuple(entry["axes"]))
+
+
+@cache
+def _entries() -> dict[str, Any]:
+    return json.loads((resources.files(data) / "presets.json").read_text(encoding="utf-8"))

@@ -1,0 +1,56 @@
+"""Systems by name. A new system needs one entry in SYSTEMS."""
+
+from typing import Any
+
+from ..core.errors import InputError, shortened
+from .base import BaseSystem
+from .er3bp.primaries import PRIMARIES
+from .er3bp.system import PlanarEr3bp, SpatialEr3bp
+from .standard_map import StandardMap
+
+SYSTEMS: dict[str, type[BaseSystem]] = {
+    "standard-map": StandardMap,
+    "er3bp-planar": PlanarEr3bp,
+    "er3bp-spatial": SpatialEr3bp,
+}
+
+
+def make_system(name: str, /, **parameters: Any) -> BaseSystem:
+    """The system called `name`. Parameters may be numbers or their text.
+
+    `primaries="earth-moon"` (or sun-jupiter, sun-earth) stands for that pair's mu and e.
+    """
+    if name not in SYSTEMS:
+        raise InputError(f"unknown system {shortened(name)}; choose from {', '.join(SYSTEMS)}")
+    accepted = {parameter.name: parameter for parameter in SYSTEMS[name].parameter_list}
+    if "mu" in accepted and "primaries" in parameters:
+        named = parameter_sets(name)
+        pair = str(parameters.pop("primaries")).lower()
+        if pair not in named:
+            raise InputError(f"unknown primaries {shortened(pair)}; choose from {', '.join(named)}")
+        parameters = named[pair] | parameters
+    for key in parameters:
+        if key not in accepted:
+            raise InputError(
+                f"{name} has no parameter {shortened(key)}; it takes {', '.join(accepted) or 'none'}"
+            )
+    for key, parameter in accepted.items():
+        if parameter.required and key not in parameters:
+            raise InputError(f"{name} needs the parameter {key} ({parameter.help})")
+    return SYSTEMS[name](**parameters)
+
+
+def example_parameters(name: str) -> dict[str, Any]:
+    """Values with which the system called `name` has something to show."""
+    return {p.name: p.example for p in SYSTEMS[name].parameter_list if p.example is not None}
+
+
+def parameter_sets(name: str) -> dict[str, dict[str, float]]:
+    """Named values for some of the system's parameters: the pairs of primaries, where they apply."""
+    accepted = {parameter.name for parameter in SYSTEMS[name].parameter_list}
+    if "mu" not in accepted:
+        return {}
+    return {
+        pair.name: {key: getattr(pair, key) for key in ("mu", "e") if key in accepted}
+        for pair in PRIMARIES.values()
+    }
