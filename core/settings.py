@@ -33,7 +33,9 @@ class Settings:
     length: int | None = _option(
         None, MIN_SEARCH_LENGTH, MAX_SEARCH_LENGTH, "number of points (default: as many as needed)"
     )
-    tolerance: float = _option(1e-11, 1e-16, 1e-3, "stop improving once R_KAM is below this")
+    tolerance: float | None = _option(
+        None, 1e-16, 1e-3, "R_KAM to work toward (default: 1e-11, as far as that is quick)"
+    )
     time_budget: float = _option(120.0, 1e-3, 1e7, "seconds after which the best so far is kept")
 
     filter_length: int | None = _option(
