@@ -22,7 +22,7 @@ FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, PATIENCE = range(7)
 
 _MAX_ITERATIONS = 24
-_CONVERGED = 1e-15**2
+_CONVERGED = 4e-16**2  # an unconverged iteration is not symplectic, and shows as drift
 _BATCH_CONVERGED = 1e-13**2
 # A step is resolved when its roughness is below this share of the force (error near 1e-15)...
 _MAX_ROUGHNESS = 1e-6

@@ -1,0 +1,110 @@
+"""The default method: lengthen the trajectory until a sparse fit is good enough."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .events import Stage
+from .fit import mode_magnitudes
+from .fit_sparse import Seed, fit_sparse
+from .inquiry import Inquiry
+from .peaks import windowed_spectrum
+from .relations import candidate_labellings
+from .route_rre import search_with_filters
+from .settings import period_limit
+from .sources import MapSource
+from .spectrum import Labelling, Spectrum
+
+_DEFAULT_TOLERANCE = 1e-11
+_FIRST_LENGTH = 256
+_LONGEST_BY_DEFAULT = 1 << 19
+# Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
+_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 3e-9, 8.0, 1.2
+# A strongest peak this sharp, in bins, rules out chaos over the length so far.
+_SHARP_BINS = 1e-6
+_SHORT_ENOUGH_FOR_RRE = 8192
+
+
+def search_automatically(inquiry: Inquiry) -> None:
+    source = inquiry.source
+    for length in _lengths(inquiry):
+        inquiry.lengthen(length)
+        with inquiry.tracker.stage(Stage.FREQUENCIES):
+            inquiry.spectrum = spectrum = windowed_spectrum(source.values)
+        if not len(spectrum) or spectrum.errors[:3].max() * length > _SHARP_BINS:
+            inquiry.dismiss_if_diverging()
+        _fit_candidates(inquiry, spectrum)
+
+    # RRE gets more from few samples than an FFT can: from a file, or of a costly map.
+    best = inquiry.best
+    is_poor = best is None or best.error > max(_GOOD, inquiry.settings.tolerance or 0)
+    if is_poor and len(source.values) <= _SHORT_ENOUGH_FOR_RRE:
+        at_noise = best and len(source.values) > 2048 and best.error < 3 * source.noise
+        if not at_noise:
+            search_with_filters(inquiry, longest=1000)
+    elif best is None and not isinstance(source, MapSource):
+        search_with_filters(inquiry, longest=1000)
+
+
+def _lengths(inquiry: Inquiry) -> Iterator[int]:
+    """Each length to try, chosen from how the last one did."""
+    source, settings = inquiry.source, inquiry.settings
+    if not isinstance(source, MapSource):
+        yield source.max_length
+        return
+    if settings.length:
+        yield settings.length
+        return
+    length, before, stalls = _FIRST_LENGTH, np.inf, 0
+    while True:
+        yield length
+        error = inquiry.best.error if inquiry.best else np.inf
+        if error <= (settings.tolerance or _DEFAULT_TOLERANCE):
+            return
+        # Rounding sets a floor, which more samples do not lower.
+        stalls = stalls + 1 if error < _GOOD and error > before / 2 else 0
+        if stalls > (0 if settings.tolerance is None else 2):
+            return
+        is_cheap = length * source.seconds_a_sample < 0.05
+        before, length = error, length * (4 if is_cheap else 2)
+        if settings.tolerance is None:
+            seconds = _SECONDS_TO_POLISH if error < _GOOD else _SECONDS_TO_FIND
+            if length > min(_LONGEST_BY_DEFAULT, max(1024, seconds / source.seconds_a_sample)):
+                return
+        elif length > source.max_length:
+            return
+
+
+def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
+    source, settings, tracker = inquiry.source, inquiry.settings, inquiry.tracker
+    candidates = candidate_labellings(spectrum, inquiry.max_dimension, period_limit(settings))
+    size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
+    target = 0.1 * (settings.tolerance or _DEFAULT_TOLERANCE) * float(size)
+    while True:
+        with tracker.stage(Stage.LABEL):
+            candidate = next(candidates, None)
+        if candidate is None:
+            return
+        labelling = inquiry.reduce(candidate)
+        if labelling is None:
+            continue
+        with tracker.stage(Stage.FIT):
+            seed = _seed(inquiry, labelling)
+            held_out = settings.validation_fraction
+            fit = fit_sparse(source.values, seed, held_out, target, tracker.report_fit)
+        if inquiry.offer(fit, labelling):
+            return
+
+
+def _seed(inquiry: Inquiry, labelling: Labelling) -> Seed:
+    """The labelled peaks, and the modes of the best torus if it has the same angles."""
+    wavenumbers, magnitudes = labelling.wavenumbers, labelling.peaks.magnitudes
+    known = inquiry.best.torus if inquiry.best else None
+    if (
+        known is not None
+        and (known.dimension, known.period) == (labelling.dimension, labelling.period)
+        and np.allclose(known.rotation_vector, labelling.rotation_vector, rtol=0, atol=1e-7)
+    ):
+        wavenumbers = np.concatenate([wavenumbers, known.wavenumbers])
+        magnitudes = np.concatenate([magnitudes, mode_magnitudes(known)])
+    return Seed(labelling.rotation_vector, labelling.period, wavenumbers, magnitudes)

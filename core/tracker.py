@@ -1,0 +1,61 @@
+"""Times a search's stages, reports its events, and tells it when to stop."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from .events import Event, Measured, Stage, StageFinished, StageStarted
+
+
+class Stopped(Exception):  # noqa: N818 - it ends a search early, and is no error
+    """Carries the reason, as the start of a sentence."""
+
+
+class Tracker:
+    def __init__(
+        self,
+        time_budget: float,
+        progress: Callable[[Event], None] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self._budget, self._progress, self._should_stop = time_budget, progress, should_stop
+        self._began = time.perf_counter()
+        self._seconds: dict[str, float] = {}
+        self.latest: dict[str, float] = {}
+
+    @property
+    def timings(self) -> dict[str, float]:
+        return self._seconds | {"total": time.perf_counter() - self._began}
+
+    @contextmanager
+    def stage(self, stage: Stage) -> Iterator[None]:
+        self.checkpoint()
+        self.emit(StageStarted(stage))
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            seconds = self._seconds.get(stage.value, 0.0) + time.perf_counter() - began
+            self._seconds[stage.value] = seconds
+            self.emit(StageFinished(stage, seconds))
+
+    def checkpoint(self) -> None:
+        if self._should_stop and self._should_stop():
+            raise Stopped("The search was stopped")
+        if time.perf_counter() - self._began > self._budget:
+            raise Stopped(f"The time budget of {self._budget:g} s ran out")
+
+    def measure(self, name: str, size: int, value: float) -> None:
+        """Report a value of the `Residuals` field `name`."""
+        if math.isfinite(value):
+            self.latest[name] = value
+            self.emit(Measured(name, size, value))
+
+    def report_fit(self, modes: int, validation: float) -> None:
+        self.measure("validation", modes, validation)
+        self.checkpoint()
+
+    def emit(self, event: Event) -> None:
+        if self._progress:
+            self._progress(event)

@@ -1,0 +1,87 @@
+"""Checks of a fitted torus that do not rest on the fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .fit import mode_magnitudes
+from .lattice import lattice_index
+from .spectrum import wavenumber_box, wrapped
+from .system import System
+from .torus import Torus
+from .trajectory import Fate
+
+# A torus is promised to be invariant to this share of its own extent.
+PROMISE = 1e-3
+# Points along each angle of the quadrature, by dimension.
+QUICK_GRID, FULL_GRID = {1: 61, 2: 13, 3: 5}, {1: 625, 2: 25, 3: 13}
+# The trajectory starts at θ = 0, so the grid starts elsewhere.
+_GRID_ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
+
+
+@dataclass(frozen=True)
+class Invariance:
+    """The RMS of h∘F∘S - h∘S∘τ_ω, and R_KAM, which is that over the RMS of h∘S."""
+
+    error: float
+    kam: float
+
+
+def measure_invariance(system: System, torus: Torus, points: int) -> Invariance | None:
+    """By the trapezoidal rule on `points` an angle. None if the map loses one of the points."""
+    shape, origin = (points,) * torus.dimension, _GRID_ORIGIN[: torus.dimension]
+    observable = torus.observable
+    islands = [torus.grid(shape, origin, island) for island in range(torus.period)]
+    islands.append(torus.grid(shape, origin + torus.rotation_vector))
+    values = np.reshape(islands, (len(islands), -1, observable.size))
+    here, there = (part.reshape(-1, observable.size) for part in (values[:-1], values[1:]))
+    batch = system.orbits(observable.invert(here), 2)
+    if (batch.fates != Fate.BOUNDED).any():
+        return None
+    miss = np.linalg.norm(observable.observe(batch.states[:, 1]) - there)
+    if not np.isfinite(miss):
+        return None
+    return Invariance(float(miss / np.sqrt(len(here))), float(miss / np.linalg.norm(here)))
+
+
+def is_minimal(torus: Torus, floor: float) -> bool:
+    """Whether the modes above `floor` need every angle and every island.
+
+    Otherwise the torus has too many dimensions, or covers itself several times. It may then be
+    invariant, but its rotation vector or period is wrong.
+    """
+    period, wavenumbers = torus.period, torus.wavenumbers
+    # An iterate advances the chain by one island and the angles by ω / p.
+    lag = np.outer(np.arange(period) / period, wavenumbers @ torus.rotation_vector)
+    around = np.fft.fft(torus.coefficients * np.exp(-2j * np.pi * lag)[..., None], axis=0) / period
+    turns, modes = np.nonzero(np.linalg.norm(around, axis=2) > floor)
+    whole_chain = [period] + [0] * torus.dimension
+    return (
+        lattice_index(np.vstack([np.column_stack([turns, wavenumbers[modes]]), whole_chain])) == 1
+    )
+
+
+def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
+    """A k by which two strong modes differ, although `length` samples cannot tell them apart.
+
+    The samples then lie on a few strands, with the torus between them unseen.
+    """
+    magnitudes = mode_magnitudes(torus)
+    strong = torus.wavenumbers[magnitudes > 10 * PROMISE * torus.extent]
+    box = wavenumber_box(np.minimum(2 * np.abs(strong).max(axis=0, initial=0), 40))
+    box = box[len(box) // 2 + 1 :]
+    slow = box[np.abs(wrapped(box @ torus.rotation_vector)) * length < 0.5 * torus.period]
+    return tuple(slow[np.abs(slow).sum(axis=1).argmin()].tolist()) if len(slow) else None
+
+
+def resonance_order(rotation_vector: Floats, tolerance: float) -> int:
+    """M_δ: the least ‖k‖₁ of a nonzero k with k·ω within `tolerance` of a whole number."""
+    reach = 4
+    while True:
+        box = wavenumber_box([reach] * len(rotation_vector))
+        box = box[: len(box) // 2]
+        orders = np.abs(box[np.abs(wrapped(box @ rotation_vector)) <= tolerance]).sum(axis=1)
+        if len(orders) and orders.min() <= reach:
+            return int(orders.min())
+        reach = min(2 * reach, int(orders.min())) if len(orders) else 2 * reach

@@ -1,0 +1,52 @@
+"""Sums of cosines and sines of arbitrary frequencies over equally spaced times, by NUFFT.
+
+Along a trajectory the angles are θ = tω, so a Fourier series on a torus of any dimension is a
+one-dimensional sum with frequencies k·ω. Time is counted from the middle sample.
+"""
+
+import finufft
+import numpy as np
+
+from .arrays import Floats
+
+
+class Waves:
+    """Transforms for signals of `length` samples and an even number of `columns`.
+
+    Two real columns travel as one complex column. Signals are (columns / 2, length) complex.
+    """
+
+    def __init__(self, length: int, columns: int) -> None:
+        self.times = np.arange(length, dtype=np.float64) - length // 2
+        # Rounding a frequency already shifts the last phase by this much; finufft refuses less.
+        self.precision = max(2e-14, 2e-16 * length)
+        self._plan = finufft.Plan(
+            1, (length,), columns // 2, self.precision, isign=1, nthreads=1, upsampfac=2.0
+        )
+
+    def synthesize(self, frequencies: Floats, cosines: Floats, sines: Floats) -> np.ndarray:
+        """Σ_m cosines[m] cos 2πf_m t + sines[m] sin 2πf_m t."""
+        even, odd = pack(cosines), 1j * pack(sines)
+        self._set(frequencies)
+        return self._plan.execute(np.concatenate([even - odd, even + odd], axis=1) / 2)
+
+    def project(self, frequencies: Floats, signal: np.ndarray) -> tuple[Floats, Floats]:
+        """Σ_t signal(t) cos 2πf_m t, and the same with the sine, each (modes, columns)."""
+        self._set(frequencies)
+        both = self._plan.execute_adjoint(signal)
+        forward, backward = both[:, : len(frequencies)], both[:, len(frequencies) :]
+        return unpack((forward + backward) / 2), unpack((forward - backward) * 0.5j)
+
+    def _set(self, frequencies: Floats) -> None:
+        self._plan.setpts(2 * np.pi * np.concatenate([frequencies, -frequencies]))
+
+
+def pack(rows: Floats) -> np.ndarray:
+    """Real (n, columns) to complex (columns / 2, n); an odd column is paired with zeros."""
+    if rows.shape[1] % 2:
+        rows = np.column_stack([rows, np.zeros(len(rows))])
+    return np.ascontiguousarray(np.ascontiguousarray(rows).view(np.complex128).T)
+
+
+def unpack(packed: np.ndarray) -> Floats:
+    return np.ascontiguousarray(packed.T).view(np.float64)
