@@ -1,0 +1,91 @@
+"""How a line of text divides into cells, and what a cell holds."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+# Fortran writes D for the exponent, and drops the letter when the exponent has three digits.
+_NUMBER = re.compile(
+    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[edq]([+-]?\d+))?|([+-]?\d*\.\d{3,})([+-]\d{3})",
+    re.ASCII | re.IGNORECASE,
+)
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_DATE_THEN_TIME = re.compile(r"(\d{4}-\d\d-\d\d) (?=\d\d:\d\d)")
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_DATE_FORMATS = ("%d %b %Y %H:%M:%S.%f", "%d %b %Y %H:%M:%S", "%Y-%b-%d %H:%M:%S.%f")
+_TIME_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A `delimiter` of None is any run of white space."""
+
+    delimiter: str | None
+    decimal_comma: bool = False
+
+    def split(self, line: str) -> list[str]:
+        """The cells of `line`, unquoted and trimmed, without the empty ones at its end."""
+        if self.delimiter is None:
+            words = _WORD.findall(_DATE_THEN_TIME.sub(r"\1T", line))
+            return [quoted.strip() or bare for quoted, bare in words]
+        cells = line.split(self.delimiter)
+        if '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        cells = [cell.strip().strip("'") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def number(self, cell: str) -> float | None:
+        """The value written in `cell`, which may be NaN or infinite, or None if it is no number."""
+        cell = cell.replace("\N{MINUS SIGN}", "-")
+        if self.decimal_comma:
+            # A point beside decimal commas may mark thousands, so it is never read as a decimal.
+            if "." in cell or cell.endswith(","):
+                return None
+            cell = cell.replace(",", ".")
+        if match := _NUMBER.fullmatch(cell):
+            return float(f"{match[1] or match[3]}e{match[2] or match[4] or 0}")
+        return float(cell) if _NOT_FINITE.fullmatch(cell) else None
+
+    def count_numbers(self, cells: Sequence[str]) -> int:
+        return sum(self.number(cell) is not None for cell in cells)
+
+
+DELIMITERS = (",", ";", "\t", "|", None)
+
+
+def detect_dialect(lines: Sequence[str]) -> Dialect:
+    """The dialect under which `lines` are most nearly all numbers; the plainest wins a tie."""
+
+    def shares(dialect: Dialect) -> list[float]:
+        rows = map(dialect.split, lines)
+        return [dialect.count_numbers(cells) / max(1, len(cells)) for cells in rows]
+
+    scores = {
+        dialect: shares(dialect)
+        for dialect in (Dialect(mark, comma) for comma in (False, True) for mark in DELIMITERS)
+    }
+    # Titles have no say, however some dialect happens to cut them.
+    best = [max(line_scores) for line_scores in zip(*scores.values(), strict=True)]
+    voters = [i for i, share in enumerate(best) if share > 0.7 * max(best)]
+    return max(scores, key=lambda dialect: sum(scores[dialect][i] for i in voters))
+
+
+def seconds_of_date(cell: str) -> float | None:
+    """A date in a form that leaves no doubt about day and month, as seconds from 2000."""
+    for layout in (None, *_DATE_FORMATS):
+        try:
+            moment = datetime.strptime(cell, layout) if layout else datetime.fromisoformat(cell)
+        except ValueError:
+            continue
+        return (moment.replace(tzinfo=moment.tzinfo or UTC) - _TIME_ORIGIN).total_seconds()
+    return None
+
+
+def as_text_cell(text: str) -> str:
+    """A user's text on one line, marked so that no spreadsheet takes it for a formula."""
+    line = " ".join(text.split())
+    return "'" + line if line.startswith(("=", "+", "-", "@")) else line

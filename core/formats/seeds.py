@@ -1,0 +1,59 @@
+"""Reading the starting states of a survey."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from .atomic import PathLike
+from .table import Table, name_key, split_unit
+from .table_file import read_table
+
+_INDEX_NAMES = ("", "index", "id", "n", "i", "row", "seed", "unnamed0")
+_PHYSICAL_UNITS = ("km", "m", "km/s", "m/s", "au", "deg")
+
+
+def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
+    """One state a row. Columns are matched by name, or taken in order if none has such a name."""
+    table = read_table(path, width=len(coordinates))
+    columns = _named_columns(table, coordinates) or _columns_in_order(table, coordinates)
+    for column in columns:
+        if table.names and (unit := split_unit(table.names[column])[1]) in _PHYSICAL_UNITS:
+            raise InputError(
+                f"{table.source}: {table.label(column)} is in {unit}, "
+                "but seeds are in the system's own units"
+            )
+    return table.numbers(columns)
+
+
+def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:
+    if table.names and all(table.names.count(name) == 1 for name in coordinates):
+        return [table.names.index(name) for name in coordinates]
+    keys = [name_key(name) for name in coordinates]
+    found = [table.find(key, key + "0") for key in keys]
+    columns = [column for column in found if column is not None]
+    if columns and len(set(columns)) < len(found):
+        missing = [name for name, at in zip(coordinates, found, strict=True) if at is None]
+        raise InputError(
+            f"{table.source} has no column {', '.join(missing) or 'for each coordinate'}; "
+            f"a seed needs {', '.join(coordinates)}"
+        )
+    return columns
+
+
+def _columns_in_order(table: Table, coordinates: Sequence[str]) -> list[int]:
+    columns = [column for column in range(table.width) if column not in table.wordy]
+    if len(columns) == len(coordinates) + 1 and table.keys()[columns[0]] in _INDEX_NAMES:
+        counted = table.values[:, columns[0]]
+        is_named = bool(table.keys()[columns[0]])
+        if is_named or (
+            len(counted) > 1 and counted[0] in (0, 1) and np.all(np.diff(counted) == 1)
+        ):
+            return columns[1:]
+    if len(columns) != len(coordinates):
+        raise InputError(
+            f"{table.place(0)}: a seed has {len(coordinates)} values "
+            f"({', '.join(coordinates)}), not {len(columns)}"
+        )
+    return columns

@@ -1,0 +1,71 @@
+"""Writing a mesh in VTK's legacy format, which ParaView opens."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Integers
+from .atomic import PathLike, atomic_file
+from .coefficients import numeric_entries
+
+_CELL_TYPES = {2: 3, 4: 9}  # a line and a quadrilateral, by their corners
+_TYPE_NAMES = {">f8": "double", "|u1": "unsigned_char"}
+_MAX_TITLE = 255
+
+
+def grid_cells(shape: Sequence[int], axes: Sequence[int], closed: Sequence[bool]) -> Integers:
+    """Lines along one of the grid's `axes`, or quadrilaterals across two, as point numbers."""
+    points = np.arange(np.prod(shape)).reshape(shape)
+    shifts = [(0,), (1,)] if len(axes) == 1 else [(0, 0), (1, 0), (1, 1), (0, 1)]
+    corners = np.stack([np.roll(points, np.negative(s), tuple(axes)) for s in shifts], axis=-1)
+    for axis, is_closed in zip(axes, closed, strict=True):
+        if not is_closed:
+            corners = np.delete(corners, -1, axis)
+    return corners.reshape(-1, len(shifts))
+
+
+def write_vtk(
+    path: PathLike,
+    points: Floats,
+    cells: Integers,
+    point_data: Mapping[str, Floats],
+    title: str,
+    metadata: dict[str, Any],
+) -> None:
+    """Parameters and residuals become field data, as does all of `metadata` as bytes of JSON."""
+    fields = {
+        f"{group}_{name}": values.astype(">f8")
+        for group in ("parameters", "residuals")
+        for name, values in numeric_entries(metadata.get(group) or {}).items()
+    }
+    fields["metadata_json"] = np.frombuffer(json.dumps(metadata).encode(), dtype=np.uint8)
+    corners = cells.shape[1]
+    heading = re.sub(r"[^ -~]", "?", title)[:_MAX_TITLE]
+    with atomic_file(path) as stream:
+        stream.write(f"# vtk DataFile Version 4.2\n{heading}\nBINARY\n".encode())
+        stream.write(b"DATASET UNSTRUCTURED_GRID\n")
+        _write_fields(stream, fields)
+        _write_block(stream, f"POINTS {len(points)} double", points.astype(">f8"))
+        counted = np.insert(cells, 0, corners, axis=1).astype(">i4")
+        _write_block(stream, f"CELLS {len(cells)} {counted.size}", counted)
+        kinds = np.full(len(cells), _CELL_TYPES[corners], dtype=">i4")
+        _write_block(stream, f"CELL_TYPES {len(cells)}", kinds)
+        stream.write(f"POINT_DATA {len(points)}\n".encode())
+        _write_fields(stream, {name: values.astype(">f8") for name, values in point_data.items()})
+
+
+def _write_fields(stream: BinaryIO, fields: Mapping[str, NDArray[Any]]) -> None:
+    stream.write(f"FIELD FieldData {len(fields)}\n".encode())
+    for name, values in fields.items():
+        # VTK reads %XX in a name as that byte, which lets any name be one word.
+        word = re.sub(rb"[^\w.]", lambda found: b"%%%02X" % found[0][0], name.encode()[:80])
+        kind = _TYPE_NAMES[values.dtype.str]
+        _write_block(stream, f"{word.decode()} 1 {len(values)} {kind}", values)
+
+
+def _write_block(stream: BinaryIO, heading: str, values: NDArray[Any]) -> None:
+    stream.write(heading.encode() + b"\n" + values.tobytes() + b"\n")

@@ -1,0 +1,115 @@
+"""A family of periodic orbits from the JPL catalogue, and the starts that its rows give."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_array, shortened
+from ..base import BaseSystem
+from ..registry import make_system
+
+# The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
+_STABLE_INDEX = 1.001
+_PLANAR_HEIGHT = 1e-14
+_IN_PLANE, _OUT_OF_PLANE = [0, 1, 3, 4], [2, 5]
+
+
+@dataclass(frozen=True, eq=False)
+class CatalogueRow:
+    """`state` is x, y, z, vx, vy, vz. What the file leaves out is None."""
+
+    id: int
+    state: Floats
+    period: float | None
+    jacobi: float | None
+    stability: float | None
+
+    @property
+    def planar(self) -> bool:
+        return bool(np.abs(self.state[_OUT_OF_PLANE]).max() < _PLANAR_HEIGHT)
+
+    @property
+    def stable(self) -> bool:
+        return self.stability is None or abs(self.stability) <= _STABLE_INDEX
+
+    @property
+    def warning(self) -> str:
+        if self.stable:
+            return ""
+        return (
+            f"Orbit {self.id} is unstable (stability index {self.stability:.4g}), so it has no "
+            "torus for this method; choose a row whose index is 1."
+        )
+
+    @property
+    def rotation_number(self) -> float | None:
+        """That of the circle which the orbit is for e = 0: 2π over its period, in [0, 1/2]."""
+        return abs(math.remainder(2 * math.pi / self.period, 1)) if self.period else None
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    """`sizes` holds the units and radii that the file gives, as parameters of the ER3BP."""
+
+    title: str
+    mu: float
+    sizes: dict[str, float]
+    rows: tuple[CatalogueRow, ...]
+
+    def row(self, id: int | str) -> CatalogueRow:
+        found = [row for row in self.rows if str(row.id) == str(id).strip()]
+        if len(found) > 1:
+            raise InputError(f"{self.title} has {len(found)} rows with the id {id}")
+        if not found:
+            ids = [row.id for row in self.rows]
+            raise InputError(
+                f"{self.title} has no row {shortened(id)}; "
+                f"its {len(ids)} ids lie between {min(ids)} and {max(ids)}"
+            )
+        return found[0]
+
+    def start(
+        self, row: CatalogueRow | int, offset: ArrayLike | str | None = None, **parameters: Any
+    ) -> tuple[BaseSystem, Floats]:
+        """The system and state of one row, with `offset` added. e is 0 unless it is given."""
+        chosen = row if isinstance(row, CatalogueRow) else self.row(row)
+        system, states = self._starts((chosen,), offset, parameters)
+        return system, states[0]
+
+    def starts(
+        self, offset: ArrayLike | str | None = None, **parameters: Any
+    ) -> tuple[BaseSystem, Floats]:
+        """As `start`, for the whole family in one system."""
+        return self._starts(self.rows, offset, parameters)
+
+    def _starts(
+        self,
+        rows: tuple[CatalogueRow, ...],
+        offset: ArrayLike | str | None,
+        parameters: dict[str, Any],
+    ) -> tuple[BaseSystem, Floats]:
+        shift = _spatial_offset(offset)
+        states = np.array([row.state for row in rows]) + shift
+        planar = all(row.planar for row in rows) and not shift[_OUT_OF_PLANE].any()
+        sizes = dict(self.sizes)
+        if parameters.keys() & {"length_km", "time_s"}:
+            # One of the user's units with one of the file's would change the bodies' mass.
+            sizes = {name: size for name, size in sizes.items() if name.startswith("radius")}
+        defaults = {} if "primaries" in parameters else {"mu": self.mu, "e": 0.0, **sizes}
+        system = make_system("er3bp-planar" if planar else "er3bp-spatial", **defaults | parameters)
+        return system, np.ascontiguousarray(states[:, _IN_PLANE]) if planar else states
+
+
+def _spatial_offset(offset: ArrayLike | str | None) -> Floats:
+    shift = np.zeros(6)
+    values = shift if offset is None else finite_array("the offset", offset)
+    if values.shape not in ((4,), (6,)):
+        raise InputError(
+            f"an offset has 6 values (x, y, z, vx, vy, vz) or 4 (x, y, vx, vy), not {values.size}"
+        )
+    shift[_IN_PLANE if len(values) == 4 else slice(None)] = values
+    return shift
