@@ -5,6 +5,8 @@ from typing import Any
 from ..core.errors import InputError, shortened
 from .base import BaseSystem
 from .er3bp.primaries import PRIMARIES
+from .er3bp.scales import MASS_PARAMETER
+from .er3bp.section import Cr3bpSection
 from .er3bp.system import PlanarEr3bp, SpatialEr3bp
 from .standard_map import StandardMap
 
@@ -12,6 +14,7 @@ SYSTEMS: dict[str, type[BaseSystem]] = {
     "standard-map": StandardMap,
     "er3bp-planar": PlanarEr3bp,
     "er3bp-spatial": SpatialEr3bp,
+    "cr3bp-section": Cr3bpSection,
 }
 
 
@@ -22,22 +25,25 @@ def make_system(name: str, /, **parameters: Any) -> BaseSystem:
     """
     if name not in SYSTEMS:
         raise InputError(f"unknown system {shortened(name)}; choose from {', '.join(SYSTEMS)}")
-    accepted = {parameter.name: parameter for parameter in SYSTEMS[name].parameter_list}
-    if "mu" in accepted and "primaries" in parameters:
-        named = parameter_sets(name)
+    if "primaries" in parameters and (named := parameter_sets(name)):
         pair = str(parameters.pop("primaries")).lower()
         if pair not in named:
             raise InputError(f"unknown primaries {shortened(pair)}; choose from {', '.join(named)}")
         parameters = named[pair] | parameters
+    return build_system(SYSTEMS[name], parameters)
+
+
+def build_system(kind: type[BaseSystem], parameters: dict[str, Any]) -> BaseSystem:
+    """An instance of `kind`, once no parameter is unknown or missing."""
+    name, accepted = kind.name, {parameter.name: parameter for parameter in kind.parameter_list}
     for key in parameters:
         if key not in accepted:
-            raise InputError(
-                f"{name} has no parameter {shortened(key)}; it takes {', '.join(accepted) or 'none'}"
-            )
+            names = ", ".join(accepted) or "none"
+            raise InputError(f"{name} has no parameter {shortened(key)}; it takes {names}")
     for key, parameter in accepted.items():
         if parameter.required and key not in parameters:
             raise InputError(f"{name} needs the parameter {key} ({parameter.help})")
-    return SYSTEMS[name](**parameters)
+    return kind(**parameters)
 
 
 def example_parameters(name: str) -> dict[str, Any]:
@@ -46,10 +52,10 @@ def example_parameters(name: str) -> dict[str, Any]:
 
 
 def parameter_sets(name: str) -> dict[str, dict[str, float]]:
-    """Named values for some of the system's parameters: the pairs of primaries, where they apply."""
-    accepted = {parameter.name for parameter in SYSTEMS[name].parameter_list}
-    if "mu" not in accepted:
+    """Named values for some of the parameters: the pairs of primaries, where they apply."""
+    if MASS_PARAMETER not in SYSTEMS[name].parameter_list:
         return {}
+    accepted = {parameter.name for parameter in SYSTEMS[name].parameter_list}
     return {
         pair.name: {key: getattr(pair, key) for key in ("mu", "e") if key in accepted}
         for pair in PRIMARIES.values()

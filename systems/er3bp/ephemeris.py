@@ -1,0 +1,154 @@
+"""A trajectory on a torus as a CCSDS Orbit Ephemeris Message (502.0-B-2, in its text form)."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.torus import Torus
+from .extrusion import follow, system_of
+from .frames import body_states, convert, mean_anomaly, physical_units, true_anomaly
+from .system import Er3bp
+
+CENTRES = ("larger", "smaller", "barycentre")
+MAX_RECORDS = 200_000
+
+_MICROSECONDS_A_DAY = 86_400_000_000
+_INTERPOLATION_DEGREE = 7
+_RECORDS_A_STEP, _FEWEST_A_REVOLUTION = 8, 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class EphemerisRequest:
+    """Times are TDB. `orientation` is the node, inclination and argument of periapsis of the
+    smaller body's orbit in the reference frame, in degrees. None stands for a default."""
+
+    epoch: datetime
+    periapsis_time: datetime | None
+    span_days: float | None
+    step_s: float | None
+    theta: Floats | None
+    orientation: tuple[float, float, float]
+    centre: str
+    reference_frame: str
+    object_name: str
+
+
+def oem_lines(torus: Torus, request: EphemerisRequest, comments: Iterable[str]) -> Iterator[str]:
+    """The message. Its orbit has the angles `theta` at the last section up to the epoch."""
+    system = system_of(torus)
+    time_s, e, f0 = physical_units(system)[1], system.model.e, system.model.f0
+    offsets = _microseconds(torus, system, request)
+    try:
+        stamps = [request.epoch + timedelta(microseconds=offset) for offset in offsets.tolist()]
+    except OverflowError:
+        raise InputError("the ephemeris would end after the year 9999; shorten the span") from None
+    section_mean = mean_anomaly(f0, e)
+    if request.periapsis_time is None:
+        since_periapsis = section_mean * time_s
+    else:
+        since_periapsis = (request.epoch - request.periapsis_time).total_seconds()
+    # The margin keeps an epoch that is at the section from being taken as just before it.
+    past_section = (since_periapsis / time_s - section_mean + 1e-9) % (2 * math.pi) - 1e-9
+    anomalies = true_anomaly(section_mean + past_section + offsets / 1e6 / time_s, e)
+
+    states = follow(torus, anomalies - f0, theta=request.theta)
+    if request.centre != "barycentre":
+        states = states - body_states(system)[CENTRES.index(request.centre)]
+    vectors = convert(system, states, anomalies, "inertial", "km").reshape(-1, 2, 3)
+    records = (vectors @ _orientation(*request.orientation).T).reshape(-1, 6)
+
+    yield "CCSDS_OEM_VERS = 2.0"
+    for comment in (*_model_comments(system, request, since_periapsis), *comments):
+        yield from (f"COMMENT {line}" for line in textwrap.wrap(_ascii(comment), 110))
+    yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
+    yield from ("ORIGINATOR = TORUSSCOPE", "", "META_START")
+    yield from (f"{key} = {value}" for key, value in _metadata(system, request, stamps).items())
+    yield from ("META_STOP", "")
+    for stamp, record in zip(stamps, records.tolist(), strict=True):
+        yield _stamp(stamp) + "".join(f" {value: .15e}" for value in record)
+
+
+def _microseconds(torus: Torus, system: Er3bp, request: EphemerisRequest) -> np.ndarray:
+    """The records' times after the epoch. They are whole, so the printed times are exact."""
+    revolution = 2e6 * math.pi * physical_units(system)[1]
+    days = request.span_days
+    span = round(revolution if days is None else days * _MICROSECONDS_A_DAY)
+    if request.step_s is None:
+        # The integrator's step count says how quickly this orbit turns.
+        steps = system.orbit(torus.states(np.zeros(torus.dimension)), 2).steps
+        step = revolution / max(_FEWEST_A_REVOLUTION, _RECORDS_A_STEP * steps)
+        step = min(step, span / _INTERPOLATION_DEGREE)
+        unit = 10 ** max(0, math.floor(math.log10(max(1, step))) - 1)
+        step = max(1, unit * math.floor(step / unit))
+    else:
+        step = round(request.step_s * 1e6)
+    if span / step >= MAX_RECORDS or not 0 < span < 2**62:
+        raise InputError(
+            f"an ephemeris holds 2 to {MAX_RECORDS} records, and this one would need "
+            f"{span // step + 1}; change the span or the step"
+        )
+    # A last record close upon the one before it would spoil interpolation.
+    return np.append(np.arange(0, max(1, span - step // 100), step), span)
+
+
+def _orientation(node: float, inclination: float, argument: float) -> Floats:
+    def turn(degrees: float, axes: list[int]) -> Floats:
+        cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+        matrix = np.eye(3)
+        matrix[np.ix_(axes, axes)] = [[cosine, -sine], [sine, cosine]]
+        return matrix
+
+    return turn(node, [0, 1]) @ turn(inclination, [1, 2]) @ turn(argument, [0, 1])
+
+
+def _model_comments(system: Er3bp, request: EphemerisRequest, since_periapsis: float) -> list[str]:
+    """Enough to integrate the same trajectory in another program."""
+    (length_km, time_s), model = physical_units(system), system.model
+    larger, smaller = system.scales.bodies
+    total = length_km**3 / time_s**2
+    node, inclination, argument = request.orientation
+    return [
+        "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
+        "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
+        f"GM of {larger} = {total * (1 - model.mu):.16g} km**3/s**2",
+        f"GM of {smaller} = {total * model.mu:.16g} km**3/s**2",
+        f"Orbit of {smaller} about {larger}, in {request.reference_frame}:",
+        f"semi-major axis = {length_km:.16g} km",
+        f"eccentricity = {model.e:.16g}",
+        f"inclination = {inclination:.16g} deg",
+        f"ascending node = {node:.16g} deg",
+        f"argument of periapsis = {argument:.16g} deg",
+        f"time past periapsis at START_TIME = {since_periapsis:.16g} s",
+    ]
+
+
+def _metadata(system: Er3bp, request: EphemerisRequest, stamps: list[datetime]) -> dict[str, str]:
+    bodies = [name.upper() for name in system.scales.bodies]
+    centres = [*bodies, "-".join(bodies) + " BARYCENTER"]
+    name = re.sub(r"[^\w .+-]", "_", _ascii(request.object_name))[:60].strip() or "TORUS"
+    return {
+        "OBJECT_NAME": name,
+        "OBJECT_ID": "UNKNOWN",
+        "CENTER_NAME": centres[CENTRES.index(request.centre)],
+        "REF_FRAME": request.reference_frame,
+        "TIME_SYSTEM": "TDB",
+        "START_TIME": _stamp(stamps[0]),
+        "STOP_TIME": _stamp(stamps[-1]),
+        "INTERPOLATION": "LAGRANGE",
+        "INTERPOLATION_DEGREE": str(min(_INTERPOLATION_DEGREE, len(stamps) - 1)),
+    }
+
+
+def _stamp(moment: datetime) -> str:
+    return moment.isoformat(timespec="microseconds")
+
+
+def _ascii(text: str) -> str:
+    return re.sub(r"[^ -~]", "?", " ".join(text.split()))

@@ -1,0 +1,81 @@
+"""From the pulsating rotating frame to kilometres, seconds and fixed axes.
+
+The primaries are r(f) = a (1 - e²) / (1 + e cos f) apart. A position q of the model is r q in
+space, and its velocity is ḟ (r q' + r' q), so both scales change with the true anomaly f.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, shortened
+from .system import Er3bp
+
+FRAMES = ("rotating", "inertial")
+UNITS = ("model", "km")
+
+
+def physical_units(system: Er3bp) -> tuple[float, float]:
+    """The semi-major axis in km, and the primaries' period over 2π in seconds."""
+    length_km, time_s = system.scales.length_km, system.scales.time_s
+    if length_km is None or time_s is None:
+        raise InputError(
+            f"mu = {system.model.mu:g} is of no known pair of bodies, so its units are unknown; "
+            "set the parameters length_km and time_s"
+        )
+    return length_km, time_s
+
+
+def convert(system: Er3bp, states: Floats, anomalies: ArrayLike, frame: str, units: str) -> Floats:
+    """Spatial model `states` at true `anomalies` in another frame, about the barycentre.
+
+    The inertial x axis points to the smaller body's periapsis. In model units the rotating frame
+    pulsates, and the inertial one has the semi-major axis and the mean motion as its units.
+    """
+    for name, value, choices in (("frame", frame, FRAMES), ("units", units, UNITS)):
+        if value not in choices:
+            raise InputError(f"unknown {name} {shortened(value)}; choose {' or '.join(choices)}")
+    if (frame, units) == ("rotating", "model"):
+        return states
+    length, time = physical_units(system) if units == "km" else (1.0, 1.0)
+    e, f = system.model.e, np.asarray(anomalies, dtype=np.float64)[..., None]
+    nearness = 1 + e * np.cos(f)
+    position = states[..., :3]
+    velocity = states[..., 3:] + position * (e * np.sin(f) / nearness)
+    if frame == "inertial":
+        velocity = _turned(velocity + np.cross([0, 0, 1], position), f[..., 0])
+        position = _turned(position, f[..., 0])
+    separation = length * (1 - e**2) / nearness
+    rate = nearness**2 / (1 - e**2) ** 1.5 / time
+    return np.concatenate([separation * position, separation * rate * velocity], axis=-1)
+
+
+def body_states(system: Er3bp) -> Floats:
+    """The larger and the smaller body, as model states."""
+    states = np.zeros((2, 6))
+    states[:, 0] = -system.model.mu, 1 - system.model.mu
+    return states
+
+
+def mean_anomaly(true: float, e: float) -> float:
+    ratio = e / (1 + math.sqrt(1 - e**2))
+    eccentric = true - 2 * math.atan2(ratio * math.sin(true), 1 + ratio * math.cos(true))
+    return eccentric - e * math.sin(eccentric)
+
+
+def true_anomaly(mean: Floats, e: float) -> Floats:
+    """Kepler's equation solved; the result counts revolutions as `mean` does."""
+    # Bisection never fails, however eccentric the orbit.
+    eccentric = np.array(mean, dtype=np.float64)
+    for halving in range(1, 58):
+        eccentric -= np.sign(eccentric - e * np.sin(eccentric) - mean) * e / 2**halving
+    ratio = e / (1 + math.sqrt(1 - e**2))
+    return eccentric + 2 * np.arctan2(ratio * np.sin(eccentric), 1 - ratio * np.cos(eccentric))
+
+
+def _turned(vectors: Floats, angles: Floats) -> Floats:
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    cosine, sine = np.cos(angles), np.sin(angles)
+    return np.stack(np.broadcast_arrays(cosine * x - sine * y, sine * x + cosine * y, z), axis=-1)

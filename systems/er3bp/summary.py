@@ -1,0 +1,142 @@
+"""What a mission designer asks of a torus, in kilometres and days."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.torus import Torus
+from .extrusion import carry, system_of
+from .frames import body_states, convert, physical_units
+from .system import Er3bp
+
+_TURN = 2 * math.pi
+_SURVEY_POINTS, _SURVEY_SPANS = 768, 128
+_ZOOM_POINTS, _ZOOM_SPANS, _ZOOM_ROUNDS, _ZOOM_FACTOR = 64, 9, 12, 0.6
+_ERROR_POINTS = 256
+
+
+@dataclass(frozen=True)
+class BodyDistance:
+    """From the body's centre."""
+
+    body: str
+    least_km: float
+    greatest_km: float
+    radius_km: float
+
+
+@dataclass(frozen=True)
+class MissionSummary:
+    """Distances and heights are over the whole extruded torus. Errors are the largest found
+    after one revolution. An angle that stands still has the period None."""
+
+    note: ClassVar[str] = (
+        "The angles are sampled once a revolution, so their periods are aliased: "
+        "each may make whole turns between samples, or run backwards."
+    )
+
+    revolution_days: float
+    angle_periods_days: tuple[float | None, ...]
+    distances: tuple[BodyDistance, ...]
+    lowest_z_km: float
+    highest_z_km: float
+    position_error_km: float
+    velocity_error_m_s: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"note": self.note}
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Labels and values, for people."""
+        rows = [("Revolution of the primaries", f"{self.revolution_days:.6g} days")]
+        for number, days in enumerate(self.angle_periods_days, 1):
+            text = "none" if days is None else f"{days:.6g} days"
+            rows.append((f"Period of angle {number} (aliased)", text))
+        for reach in self.distances:
+            text = f"{_km(reach.least_km)} to {_km(reach.greatest_km)} km"
+            remark = ", partly below its surface" if reach.least_km < reach.radius_km else ""
+            rows.append((f"Distance to the centre of {reach.body}", text + remark))
+        height = f"{_km(self.lowest_z_km)} to {_km(self.highest_z_km)} km"
+        error = f"{self.position_error_km:.2g} km, {self.velocity_error_m_s:.2g} m/s"
+        return [*rows, ("Out of the plane", height), ("Invariance error a revolution", error)]
+
+
+def mission_summary(torus: Torus) -> MissionSummary:
+    """The summary of a torus of the elliptic three-body problem."""
+    system = system_of(torus)
+    length_km, time_s = physical_units(system)
+    revolution = _TURN * time_s / 86400
+    least, greatest = _extremes(torus, system)
+    bodies = zip(system.scales.bodies, least, greatest, system.scales.radii, strict=False)
+    return MissionSummary(
+        revolution,
+        tuple(
+            revolution * torus.period / abs(turns) if turns else None
+            for turns in torus.rotation_vector.tolist()
+        ),
+        tuple(BodyDistance(name, near, far, size * length_km) for name, near, far, size in bodies),
+        least[2],
+        greatest[2],
+        *_invariance_error(torus, system),
+    )
+
+
+def _km(value: float) -> str:
+    return f"{value:,.1f}".replace(",", " ").replace("-0.0", "0.0")
+
+
+def _measures(torus: Torus, system: Er3bp, theta: Floats, island: int, spans: Floats) -> Floats:
+    """The distance to each body and the height z, in km, as (spans, points, 3)."""
+    states = carry(system, system.to_spatial(torus.states(theta, island)), spans)
+    relative = states[:, :, None] - body_states(system)
+    anomalies = system.model.f0 + spans[:, None, None]
+    offsets = convert(system, relative, anomalies, "rotating", "km")[..., :3]
+    return np.concatenate([np.linalg.norm(offsets, axis=-1), offsets[:, :, :1, 2]], axis=-1)
+
+
+def _extremes(torus: Torus, system: Er3bp) -> tuple[list[float], list[float]]:
+    """The least and greatest of each measure: a survey of the whole, then a zoom on the best."""
+    theta = _even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
+    spans = np.linspace(0, _TURN, _SURVEY_SPANS, endpoint=False)
+    survey = np.array([_measures(torus, system, theta, j, spans) for j in range(torus.period)])
+
+    def extreme(measure: int, sign: int) -> float:
+        values = sign * survey[..., measure]
+        if not values.any():
+            return 0.0
+        island, at_span, at_point = np.unravel_index(values.argmax(), values.shape)
+        best, centre, span = float(values.max()), theta[at_point], spans[at_span]
+        cloud = 2 * _even_points(_ZOOM_POINTS, torus.dimension) - 1
+        reach, span_reach = 2 * len(theta) ** (-1 / torus.dimension), 8 * spans[1]
+        for _ in range(_ZOOM_ROUNDS):
+            near = centre + reach * cloud
+            times = span + span_reach * np.linspace(-1, 1, _ZOOM_SPANS)
+            values = sign * _measures(torus, system, near, int(island), times)[..., measure]
+            if values.max() > best:
+                at_span, at_point = np.unravel_index(values.argmax(), values.shape)
+                best, centre, span = float(values.max()), near[at_point], times[at_span]
+            reach, span_reach = _ZOOM_FACTOR * reach, _ZOOM_FACTOR * span_reach
+        return sign * best
+
+    return [extreme(m, -1) for m in range(3)], [extreme(m, 1) for m in range(3)]
+
+
+def _even_points(count: int, dimension: int) -> Floats:
+    """A low-discrepancy sequence in the unit cube, beginning at its centre."""
+    ratio = float(np.roots([1, *[0] * (dimension - 1), -1, -1]).real.max())
+    return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimension + 1))) % 1
+
+
+def _invariance_error(torus: Torus, system: Er3bp) -> tuple[float, float]:
+    """How far the flow lands from where the torus says, in km and in inertial m/s."""
+    theta = _even_points(max(16, _ERROR_POINTS // torus.period), torus.dimension)
+    starts = [torus.states(theta, island) for island in range(torus.period)]
+    expected = [*starts[1:], torus.states(theta + torus.rotation_vector)]
+    before, after = (system.to_spatial(np.vstack(states)) for states in (starts, expected))
+    miss = system.flow(before, system.model.f0, _TURN) - after
+    physical = convert(system, miss, system.model.f0, "inertial", "km")
+    km, km_s = np.linalg.norm(physical.reshape(-1, 2, 3), axis=2).max(axis=0).tolist()
+    return km, 1000 * km_s

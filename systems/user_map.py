@@ -1,0 +1,174 @@
+"""A user's own map, from a short Python file. docs/own-map.md describes the file.
+
+Loading the file runs it, so nothing here is called unless the user asks for that file as a map.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.errors import InputError, finite_number, shortened
+from ..core.formats.atomic import PathLike
+from ..core.formats.text import read_text
+from ..core.observable import Circle, Observable
+from ..core.trajectory import Fate, Trajectory
+from .base import BaseSystem, Parameter, with_room
+from .registry import SYSTEMS, build_system
+from .user_definition import Definition, describe_failure, run_definition
+
+MAX_MAP_BYTES = 1 << 20
+
+# Fills rows of states from a given one on, and returns how many rows are then filled.
+_Loop = Callable[[Floats, int, tuple[float, ...]], int]
+
+
+def load_map(path: PathLike, /, **parameters: Any) -> BaseSystem:
+    """Run the Python file at `path`, and return the map that it defines."""
+    return build_system(_map_class(read_text(path, MAX_MAP_BYTES), str(path)), parameters)
+
+
+def register_map(path: PathLike) -> str:
+    """Run the Python file at `path`, add its map to the registry, and return its name there."""
+    kind = _map_class(read_text(path, MAX_MAP_BYTES), str(path))
+    SYSTEMS[kind.name] = kind
+    return kind.name
+
+
+class UserMap(BaseSystem):
+    """Each file gets a subclass. An instance pickles with the file's text, so needs no disk."""
+
+    source: ClassVar[str]
+    path: ClassVar[str]
+    definition: ClassVar[Definition]
+
+    def __init__(self, **parameters: float | str) -> None:
+        given = self.definition.defaults | parameters
+        self.parameters = {name: finite_number(name, value) for name, value in given.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self.source, self.path, self.parameters)
+
+    def __repr__(self) -> str:
+        values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
+        return f"load_map({self.path!r}{values})"
+
+    def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
+        if trajectory.fate != Fate.BOUNDED:
+            return trajectory
+        states = with_room(trajectory.states, length)
+        filled = self._fill(states, len(trajectory))
+        if filled == len(states):
+            return Trajectory(states)
+        note = f"went beyond {self.definition.escape_radius:g} or left the map's domain"
+        return Trajectory(states[:filled], Fate.ESCAPED, float(filled), note)
+
+    def observable(self, states: Floats) -> Observable:
+        return Observable(len(self.coordinates), tuple(Circle(index) for index in self.angles))
+
+    def example_state(self) -> Floats:
+        return self.definition.start.copy()
+
+    def view_ranges(self) -> dict[str, tuple[float, float]]:
+        return dict(self.definition.ranges)
+
+    def symplectic_form(self) -> Floats:
+        form = self.definition.symplectic_form
+        return super().symplectic_form() if form is None else form.copy()
+
+    def _fill(self, states: Floats, known: int) -> int:
+        values = tuple(self.parameters.values())
+        if compiled := _compiled_loop(type(self)):
+            try:
+                return compiled(states, known, values)
+            except Exception:
+                pass  # Plain Python goes over the same ground, and can name the line at fault.
+        return self._fill_in_python(states, known, values)
+
+    def _fill_in_python(self, states: Floats, known: int, values: tuple[float, ...]) -> int:
+        step, radius, angles = self.definition.step, self.definition.escape_radius, [*self.angles]
+        for row in range(known, len(states)):
+            try:
+                with np.errstate(all="ignore"):
+                    image = np.asarray(step(states[row - 1].copy(), *values), dtype=np.float64)
+            except (Exception, SystemExit) as error:
+                if isinstance(error, ArithmeticError) or "math domain" in str(error):
+                    return row
+                raise InputError(describe_failure(self.path, error)) from None
+            if image.shape != states.shape[1:]:
+                raise InputError(
+                    f"{self.path}: step must return {states.shape[1]} numbers, "
+                    f"not {shortened(image.tolist())}"
+                )
+            if not np.isfinite(image).all():
+                return row
+            states[row] = image
+            states[row, angles] %= 1
+            if np.abs(states[row]).max() > radius:
+                return row
+        return len(states)
+
+
+@lru_cache(maxsize=16)
+def _map_class(source: str, path: str) -> type[UserMap]:
+    definition, name = run_definition(source, path), Path(path).stem
+    if name in SYSTEMS and not issubclass(SYSTEMS[name], UserMap):
+        name += ".py"
+    parameter_list = tuple(
+        Parameter(key, f"an argument of step in {Path(path).name}", value, required=False)
+        for key, value in definition.defaults.items()
+    )
+    attributes = {
+        "name": name,
+        "title": definition.title or name,
+        "coordinates": definition.coordinates,
+        "angles": definition.angles,
+        "parameter_list": parameter_list,
+        "source": source,
+        "path": path,
+        "definition": definition,
+    }
+    kind = type("UserMap", (UserMap,), attributes)
+    # One step now, so that a mistake in the file is reported when it is loaded.
+    states = with_room(definition.start[None], 2)
+    kind()._fill_in_python(states, 1, tuple(definition.defaults.values()))
+    return kind
+
+
+def _rebuild(source: str, path: str, parameters: dict[str, float]) -> UserMap:
+    return _map_class(source, path)(**parameters)
+
+
+@lru_cache(maxsize=16)
+def _compiled_loop(kind: type[UserMap]) -> _Loop | None:
+    """The iteration compiled by numba, or None if numba cannot compile this step."""
+    from numba import njit
+
+    definition = kind.definition
+    radius, size = definition.escape_radius, len(definition.coordinates)
+    is_angle = np.isin(np.arange(size), definition.angles)
+    try:
+        step: Any = njit(getattr(definition.step, "py_func", definition.step), boundscheck=True)
+
+        @njit(nogil=True)
+        def loop(states: Floats, known: int, values: tuple[float, ...]) -> int:
+            state = np.empty(size)
+            for row in range(known, len(states)):
+                for i in range(size):
+                    state[i] = states[row - 1, i]
+                image = step(state, *values)
+                if len(image) != size:
+                    raise ValueError
+                for i in range(size):
+                    states[row, i] = image[i] % 1 if is_angle[i] else image[i]
+                    if not abs(states[row, i]) <= radius:
+                        return row
+            return len(states)
+
+        loop(definition.start[None].copy(), 1, tuple(definition.defaults.values()))
+    except Exception:  # Whatever numba objects to, plain Python can still run.
+        return None
+    return loop
