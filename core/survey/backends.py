@@ -1,0 +1,141 @@
+"""Where jobs run: on this machine, or on the workers of a Dask cluster."""
+
+import logging
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError, shortened
+from .layout import FAILED
+from .plan import Finding, Job
+from .processes import SearchProcesses
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2.0
+
+# On a cluster's worker: the search processes of each survey that it serves.
+_processes_by_survey: dict[str, SearchProcesses] = {}
+
+
+@dataclass(frozen=True)
+class Backend:
+    """`slots()` is how many jobs can run at once just now."""
+
+    submit: Callable[[Job], Future[Finding]]
+    slots: Callable[[], int]
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@contextmanager
+def local_backend(workers: int) -> Iterator[Backend]:
+    processes, threads = SearchProcesses(), ThreadPoolExecutor(workers)
+    try:
+        yield Backend(lambda job: threads.submit(processes.run, job), lambda: workers)
+    finally:
+        processes.close()
+        threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def cluster_backend(address: str) -> Iterator[Backend]:
+    cluster = _Cluster(address)
+    try:
+        yield Backend(cluster.submit, cluster.slots)
+    finally:
+        cluster.close()
+
+
+class _Cluster:
+    """Jobs and findings travel through the scheduler, so the workers need no shared disk."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                'a cluster needs Dask; install it with: pip install "dask[distributed]"'
+            ) from None
+        # What goes wrong is reported once, below, and not also as Dask's tracebacks.
+        self._log = logging.getLogger("distributed.client")
+        self._log.addFilter(self._is_shown)
+        try:
+            self._client: Any = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            self._log.removeFilter(self._is_shown)
+            raise InputError(
+                f"cannot reach a Dask scheduler at {shortened(address)}: {shortened(str(error))}"
+            ) from None
+        self._address, self._survey = address, uuid.uuid4().hex
+        self._killed_worker = distributed.KilledWorker
+        self._slots, self._counted_at = 0, -_RECOUNT_SECONDS
+        self._running: set[Any] = set()
+
+    def submit(self, job: Job) -> Future[Finding]:
+        result: Future[Finding] = Future()
+        try:
+            remote = self._client.submit(_run_on_worker, self._survey, job, pure=False)
+        except Exception as error:
+            raise self._failure(error) from None
+        self._running.add(remote)
+        remote.add_done_callback(lambda done: self._collect(done, result))
+        return result
+
+    def slots(self) -> int:
+        if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
+            try:
+                self._slots = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise self._failure(error) from None
+            self._counted_at = time.monotonic()
+        return self._slots
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._client.cancel(list(self._running))
+            self._client.run(_release_worker, self._survey, on_error="ignore", callback_timeout=5)
+        with suppress(Exception):
+            self._client.close(timeout=5)
+        self._log.removeFilter(self._is_shown)
+
+    def _collect(self, remote: Any, result: Future[Finding]) -> None:
+        try:
+            result.set_result(remote.result())
+        except self._killed_worker:
+            message = "Every worker that took this orbit died."
+            result.set_result(Finding({"status": FAILED, "message": message}))
+        except BaseException as error:
+            result.set_exception(self._failure(error))
+        self._running.discard(remote)
+        remote.release()
+
+    def _failure(self, error: BaseException) -> InputError:
+        if isinstance(error, InputError):
+            return error
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:160]
+        return InputError(
+            f"the cluster at {self._address} failed ({cause}); check that it is up and has "
+            "Torusscope installed throughout, then run again to resume"
+        )
+
+    def _is_shown(self, record: logging.LogRecord) -> bool:
+        return record.levelno < logging.WARNING
+
+
+def _run_on_worker(survey: str, job: Job) -> Finding:
+    return _processes_by_survey.setdefault(survey, SearchProcesses()).run(job)
+
+
+def _release_worker(survey: str) -> None:
+    # The closed entry stays, so that a job still on its way starts no new process.
+    _processes_by_survey.setdefault(survey, SearchProcesses()).close()

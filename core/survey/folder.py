@@ -1,0 +1,158 @@
+"""Writing a survey folder so that a run may stop at any instant and be resumed.
+
+A torus is on disk before its row, and a row counts once its newline is.
+"""
+
+import json
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..errors import InputError, shortened
+from ..formats.atomic import PathLike, atomic_file
+from ..formats.cells import as_text_cell
+from ..formats.csv_file import csv_line
+from ..settings import Settings
+from . import layout
+from .layout import LOCK, MANIFEST, RESULT_COLUMNS, RESULTS, TORI
+from .plan import Finding, Plan
+from .results import stored_rows
+
+_MAX_MESSAGE = 600
+_DIFFERENCES = {
+    "system": "system",
+    "definition": "map file",
+    "varied": "varied parameter",
+    "values": "range of the varied parameter",
+    "seeds": "set of seeds",
+}
+
+
+class SurveyFolder:
+    """An open folder, held by this run alone. `counts` are of the rows in it, by status."""
+
+    def __init__(self, path: Path, plan: Plan, results: BinaryIO) -> None:
+        self.counts: Counter[str] = Counter()
+        self._path, self._plan, self._results = path, plan, results
+        self._header = layout.columns(plan.systems[0].coordinates, plan.varied)
+        # Where each row ends in the file; 0 until it is written.
+        self._ends = np.zeros(plan.total, dtype=np.int64)
+        for row in stored_rows(path, self._header, plan.total):
+            self._ends[row.index] = row.end
+            self.counts[row.status] += 1
+        results.truncate(int(self._ends.max()))
+        if not self.counts:
+            self._append(csv_line(self._header))
+
+    def missing(self) -> Iterator[int]:
+        return (index for index in range(len(self._ends)) if not self._ends[index])
+
+    def add(self, index: int, finding: Finding) -> None:
+        torus_path = layout.torus_path(self._path, index)
+        if finding.torus_file is None:
+            torus_path.unlink(missing_ok=True)
+        else:
+            with atomic_file(torus_path) as stream:
+                stream.write(finding.torus_file)
+        row_id, inputs = self._plan.inputs(index)
+        cells = finding.cells | {"index": index, "id": row_id}
+        message = as_text_cell(cells["message"])[:_MAX_MESSAGE]
+        self._ends[index] = self._append(
+            csv_line([*map(cells.get, RESULT_COLUMNS), *inputs, message])
+        )
+        self.counts[cells["status"]] += 1
+
+    def sort(self) -> None:
+        """Put a finished survey's rows in the order of their index. No row can be added after."""
+        self._results.close()
+        if np.all(np.diff(self._ends) > 0):
+            return
+        with atomic_file(self._path / RESULTS) as target, (self._path / RESULTS).open("rb") as rows:
+            target.write(rows.readline())
+            bounds = np.append(rows.tell(), np.sort(self._ends))
+            for end in map(int, self._ends):
+                begin = rows.seek(bounds[np.searchsorted(bounds, end) - 1])
+                target.write(rows.read(end - begin))
+
+    def _append(self, line: bytes) -> int:
+        begin = self._results.seek(0, os.SEEK_END)
+        try:
+            written = 0
+            while written < len(line):
+                written += self._results.write(line[written:])
+        except OSError:
+            with suppress(OSError):
+                self._results.truncate(begin)
+            raise
+        return begin + len(line)
+
+
+@contextmanager
+def open_folder(folder: PathLike, plan: Plan) -> Iterator[SurveyFolder]:
+    """Create the folder, or take it up again if it holds this same survey."""
+    path = Path(folder)
+    try:
+        if path.exists() and not path.is_dir():
+            raise InputError(f"cannot write a survey to {path}: it is a file, not a folder")
+        path.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            _lock(stack.enter_context((path / LOCK).open("ab")), path)
+            _claim(path, plan.manifest())
+            (path / TORI).mkdir(exist_ok=True)
+            for pattern in (f".{RESULTS}.*", f".{MANIFEST}.*", f"{TORI}/.*.npz.*"):
+                for scratch in path.glob(pattern + ".partial"):
+                    scratch.unlink()
+            results = stack.enter_context((path / RESULTS).open("ab", buffering=0))
+            yield SurveyFolder(path, plan, results)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _lock(stream: BinaryIO, path: Path) -> None:
+    """The system drops the lock when its process ends, however it ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise InputError(f"{path} is in use by another survey; let it finish or stop it") from None
+    except OSError:
+        pass  # Some network file systems have no locks, which should not bar them.
+
+
+def _claim(path: Path, manifest: dict[str, Any]) -> None:
+    if (path / MANIFEST).exists():
+        if difference := _difference(layout.read_manifest(path), manifest):
+            raise InputError(
+                f"{path} holds a survey with different settings ({difference}); "
+                "repeat its command to resume it, or choose another folder"
+            )
+    elif (path / RESULTS).exists() or (path / TORI).exists():
+        raise InputError(f"{path} holds results but no {MANIFEST}; choose another folder")
+    else:
+        with atomic_file(path / MANIFEST) as stream:
+            stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
+
+
+def _difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
+    for key, phrase in _DIFFERENCES.items():
+        if stored.get(key) != wanted[key]:
+            return f"another {phrase}"
+    # A setting newer than the folder had its default then.
+    before = Settings().to_dict() | stored["settings"], stored["parameters"]
+    for old, new in zip(before, (wanted["settings"], wanted["parameters"]), strict=True):
+        for name in [*new, *old]:
+            if old.get(name) != new.get(name):
+                return f"{name} was {shortened(old.get(name))}, not {shortened(new.get(name))}"
+    return "" if stored["total"] == wanted["total"] else "another number of rows"

@@ -1,0 +1,69 @@
+"""The names in a survey folder, and its manifest. docs/formats.md describes them."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats.cells import as_text_cell
+from ..formats.text import read_text
+
+FORMAT_VERSION = 1
+MANIFEST, RESULTS, TORI, LOCK = "survey.json", "results.csv", "tori", ".lock"
+MAX_SEEDS = 10_000_000
+MAX_DIMENSION = 3
+
+# Statuses beyond those of a search: a seed that the system refuses, and an error or a crash.
+INVALID, FAILED = "invalid", "failed"
+OMEGA_COLUMNS = tuple(f"omega{axis + 1}" for axis in range(MAX_DIMENSION))
+RESULT_COLUMNS = (
+    *("index", "status", "dimension", "period", *OMEGA_COLUMNS, "validation", "kam", "seconds"),
+    *("rre", "resonance_order", "n_modes", "trajectory_length", "end_time", "id"),
+)
+
+_MAX_MANIFEST_BYTES = 16 << 20
+_MANIFEST_TYPES = {
+    "system": str,
+    "parameters": dict,
+    "coordinates": list,
+    "settings": dict,
+    "varied": str | None,
+    "total": int,
+}
+
+
+def columns(coordinates: Sequence[str], varied: str | None) -> list[str]:
+    """The header of the results: the verdict, the seed, any varied parameter, the message."""
+    names = list(RESULT_COLUMNS)
+    for name in map(as_text_cell, [*coordinates, *([varied] if varied else [])]):
+        names.append(f"seed_{name}" if name in (*names, "message") else name)
+    return [*names, "message"]
+
+
+def torus_path(folder: Path, index: int) -> Path:
+    return folder / TORI / f"{index}.npz"
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / MANIFEST
+    text = read_text(path, _MAX_MANIFEST_BYTES)
+    try:
+        manifest = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} is damaged: it is not valid JSON") from None
+    version = manifest.get("format_version") if isinstance(manifest, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path} is damaged or is not of a survey: it has no format version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has survey format version {version}, newer than the {FORMAT_VERSION} "
+            "that this release reads; upgrade Torusscope"
+        )
+    for key, kind in _MANIFEST_TYPES.items():
+        if key not in manifest or not isinstance(manifest[key], kind):
+            raise InputError(f"{path} is damaged: its {key} is missing or malformed")
+    named = all(isinstance(name, str) for name in manifest["coordinates"])
+    if not named or not 0 < manifest["total"] <= MAX_SEEDS:
+        raise InputError(f"{path} is damaged: its coordinates or total are malformed")
+    return manifest

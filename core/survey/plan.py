@@ -1,0 +1,84 @@
+"""What a survey computes: each seed in each system."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..arrays import Floats
+from ..settings import Settings
+from ..system import System
+from ..version import VERSION
+from .layout import FORMAT_VERSION
+
+STARTED = "started"  # what a worker says once it has loaded a job
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One orbit, with all that a worker needs. It is abandoned after `time_limit` seconds."""
+
+    system: System
+    start: Floats
+    settings: Settings
+    time_limit: float
+    version: str = VERSION
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """The cells of a job's row, and its torus file if it has one."""
+
+    cells: dict[str, Any]
+    torus_file: bytes | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`systems` differ in the parameter `varied` alone. Rows go through all seeds for each.
+
+    `definition` is the text that defines the map, if its name does not.
+    """
+
+    systems: tuple[System, ...]
+    starts: Floats
+    settings: Settings
+    time_limit: float
+    varied: str | None = None
+    values: tuple[float, ...] = ()
+    ids: Sequence[int] | None = None
+    definition: str = ""
+
+    @property
+    def total(self) -> int:
+        return len(self.systems) * len(self.starts)
+
+    def job(self, index: int) -> Job:
+        value, seed = divmod(index, len(self.starts))
+        return Job(self.systems[value], self.starts[seed].copy(), self.settings, self.time_limit)
+
+    def inputs(self, index: int) -> tuple[int | None, list[float]]:
+        """A row's id, and its seed followed by the value of the varied parameter."""
+        value, seed = divmod(index, len(self.starts))
+        numbers = [*self.starts[seed].tolist(), *self.values[value : value + 1]]
+        return None if self.ids is None else self.ids[seed], numbers
+
+    def manifest(self) -> dict[str, Any]:
+        system = self.systems[0]
+        return {
+            "format_version": FORMAT_VERSION,
+            "version": VERSION,
+            "system": system.name,
+            "definition": _digest(self.definition.encode()) if self.definition else None,
+            "varied": self.varied,
+            "values": list(self.values),
+            "parameters": system.parameters,
+            "coordinates": list(system.coordinates),
+            "settings": self.settings.to_dict(),
+            "seeds": _digest(self.starts.astype("<f8").tobytes()),
+            "total": self.total,
+        }
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

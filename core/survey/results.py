@@ -1,0 +1,127 @@
+"""Reading a survey folder, finished or not."""
+
+import csv
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Integers
+from ..errors import InputError
+from ..formats.atomic import PathLike
+from ..torus import Torus
+from .layout import MANIFEST, OMEGA_COLUMNS, RESULT_COLUMNS, RESULTS, read_manifest, torus_path
+from .layout import columns as column_names
+
+_MAX_LINE = 1 << 16
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurveyResults:
+    """The rows so far, in the order of their `index`. What does not apply is NaN.
+
+    `omega` always has three columns. `values` holds the parameter `varied`, if there is one.
+    """
+
+    folder: Path
+    system: str
+    parameters: dict[str, Any]
+    coordinates: tuple[str, ...]
+    settings: dict[str, Any] = field(repr=False)
+    varied: str | None
+    total: int
+    index: Integers = field(repr=False)
+    status: NDArray[np.str_] = field(repr=False)
+    starts: Floats = field(repr=False)
+    values: Floats = field(repr=False)
+    ids: Floats = field(repr=False)
+    dimension: Floats = field(repr=False)
+    period: Floats = field(repr=False)
+    omega: Floats = field(repr=False)
+    validation: Floats = field(repr=False)
+    kam: Floats = field(repr=False)
+    seconds: Floats = field(repr=False)
+    messages: list[str] = field(repr=False)
+
+    def torus(self, index: int) -> Torus:
+        return Torus.load(torus_path(self.folder, int(index)))
+
+    def parameters_of(self, index: int) -> dict[str, Any]:
+        """The system's parameters for the row with this `index`."""
+        if not len(rows := np.flatnonzero(self.index == index)):
+            raise InputError(f"{self.folder} has no row {index}")
+        varied = {self.varied: float(self.values[rows[0]])} if self.varied else {}
+        return self.parameters | varied
+
+
+@dataclass(frozen=True)
+class StoredRow:
+    """`numbers` follows the header, with NaN for text. `end` is the offset after the line."""
+
+    index: int
+    status: str
+    numbers: list[float]
+    message: str
+    end: int
+
+
+def read_survey(folder: PathLike) -> SurveyResults:
+    """The survey in `folder`, which may also be named by its manifest or its results."""
+    path = Path(folder)
+    path = path.parent if path.name in (MANIFEST, RESULTS) and path.is_file() else path
+    manifest = read_manifest(path)
+    header = column_names(manifest["coordinates"], manifest["varied"])
+    rows = sorted(stored_rows(path, header, manifest["total"]), key=lambda row: row.index)
+    table = np.array([row.numbers for row in rows]).reshape(-1, len(header))
+    named: dict[str, Any] = dict(zip(RESULT_COLUMNS, table.T, strict=False))
+    seed_end = len(RESULT_COLUMNS) + len(manifest["coordinates"])
+    return SurveyResults(
+        folder=path,
+        coordinates=tuple(manifest["coordinates"]),
+        index=named["index"].astype(np.int64),
+        status=np.array([row.status for row in rows], dtype=np.str_),
+        starts=table[:, len(RESULT_COLUMNS) : seed_end],
+        values=table[:, seed_end],
+        ids=named["id"],
+        omega=np.column_stack([named[name] for name in OMEGA_COLUMNS]),
+        messages=[row.message for row in rows],
+        **{key: manifest[key] for key in ("system", "parameters", "settings", "varied", "total")},
+        **{key: named[key] for key in ("dimension", "period", "validation", "kam", "seconds")},
+    )
+
+
+def stored_rows(folder: Path, header: list[str], total: int) -> Iterator[StoredRow]:
+    """The complete rows in file order. A last line with no newline was cut off, and is no row."""
+    path, seen = folder / RESULTS, bytearray(total)
+    try:
+        with path.open("rb") as stream:
+            for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE), b""), 1):
+                if not line.endswith(b"\n") and len(line) < _MAX_LINE:
+                    return
+                try:
+                    cells = next(csv.reader([line.decode("utf-8-sig")]))
+                    if number == 1 and cells != header:
+                        raise ValueError("the header is not this survey's")
+                    if number > 1 and cells:
+                        yield _parse(cells, len(header), seen, stream.tell())
+                except (ValueError, csv.Error) as error:
+                    raise InputError(f"{path} is damaged at line {number}: {error}") from None
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _parse(cells: list[str], width: int, seen: bytearray, end: int) -> StoredRow:
+    if len(cells) != width:
+        raise ValueError(f"it has {len(cells)} cells, not {width}")
+    index = int(cells[0])
+    if not 0 <= index < len(seen) or seen[index]:
+        raise ValueError(f"the index {index} is repeated or out of range")
+    seen[index] = True
+    numbers = [float(cell) if cell else math.nan for cell in cells[2:-1]]
+    return StoredRow(index, cells[1][:20], [index, math.nan, *numbers, math.nan], cells[-1], end)

@@ -1,0 +1,79 @@
+"""Running a plan: a few jobs in flight at a time, and each finding written as it arrives."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from itertools import islice
+
+from ..formats.atomic import PathLike
+from .backends import Backend
+from .folder import SurveyFolder, open_folder
+from .plan import Finding, Plan
+
+_POLL_SECONDS = 0.1
+_JOBS_A_SLOT = 3
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`counts` are by status and include earlier runs' rows, of which there were `resumed`."""
+
+    total: int
+    done: int
+    resumed: int
+    counts: dict[str, int]
+    seconds_left: float | None
+    workers: int
+
+
+def run_plan(
+    plan: Plan,
+    path: PathLike,
+    backend: AbstractContextManager[Backend],
+    progress: Callable[[Tally], None],
+    should_stop: Callable[[], bool],
+) -> Tally:
+    """`progress` is called first, after each batch of rows, and when the workers change."""
+    with open_folder(path, plan) as folder:
+        began, resumed = time.monotonic(), folder.counts.total()
+
+        def report(workers: int) -> Tally:
+            done = folder.counts.total()
+            pace = (time.monotonic() - began) / (done - resumed) if done > resumed else None
+            left = None if pace is None else pace * (plan.total - done)
+            tally = Tally(plan.total, done, resumed, dict(folder.counts), left, workers)
+            progress(tally)
+            return tally
+
+        if resumed == plan.total:
+            tally = report(0)
+        else:
+            with backend as running:
+                tally = _fill(folder, plan, running, report, should_stop)
+        if tally.done == plan.total:
+            folder.sort()
+        return tally
+
+
+def _fill(
+    folder: SurveyFolder,
+    plan: Plan,
+    backend: Backend,
+    report: Callable[[int], Tally],
+    should_stop: Callable[[], bool],
+) -> Tally:
+    waiting, tally = folder.missing(), report(backend.slots())
+    in_flight: dict[Future[Finding], int] = {}
+    while tally.done < plan.total and not should_stop():
+        slots = backend.slots()
+        for index in islice(waiting, max(0, _JOBS_A_SLOT * max(1, slots) - len(in_flight))):
+            in_flight[backend.submit(plan.job(index))] = index
+        finished, _ = wait(in_flight, _POLL_SECONDS, FIRST_COMPLETED)
+        # Findings first, so that one that ends the run loses none of them.
+        for future in sorted(finished, key=lambda future: future.exception() is not None):
+            folder.add(in_flight.pop(future), future.result())
+        if finished or slots != tally.workers:
+            tally = report(slots)
+    return tally

@@ -1,0 +1,70 @@
+"""Starting states on a grid, or at random in a box."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError, finite_array, finite_number, shortened, whole_number
+from ..system import System
+from .layout import MAX_SEEDS
+
+
+def grid_seeds(
+    system: System,
+    axes: Mapping[str, tuple[float, float, int]],
+    state: ArrayLike | str | None = None,
+) -> Floats:
+    """Every combination along `axes`, name: (first, last, count), the last axis fastest.
+
+    `state` gives the other coordinates.
+    """
+    counts = [whole_number(f"the count of {n}", axis[2], 1, MAX_SEEDS) for n, axis in axes.items()]
+    seeds = _copies(system, axes, state, math.prod(counts))
+    lines = [np.linspace(*_ends(name, axis[:2]), axis[2]) for name, axis in axes.items()]
+    for name, values in zip(axes, np.meshgrid(*lines, indexing="ij"), strict=True):
+        seeds[:, system.coordinates.index(name)] = values.ravel()
+    return seeds
+
+
+def random_seeds(
+    system: System,
+    count: int,
+    box: Mapping[str, tuple[float, float]],
+    state: ArrayLike | str | None = None,
+    seed: int = 0,
+) -> Floats:
+    """Uniform in `box`, name: (low, high), and the same for the same `seed`.
+
+    `state` gives the other coordinates.
+    """
+    seeds = _copies(system, box, state, count)
+    generator = np.random.default_rng(whole_number("the random seed", seed, 0, 2**63))
+    shares = generator.random(seeds.shape)
+    for name, ends in box.items():
+        column, (low, high) = system.coordinates.index(name), _ends(name, ends)
+        seeds[:, column] = low + (high - low) * shares[:, column]
+    return seeds
+
+
+def _ends(name: str, ends: tuple[float, float]) -> tuple[float, float]:
+    label = f"the range of {name}"
+    return finite_number(label, ends[0]), finite_number(label, ends[1])
+
+
+def _copies(
+    system: System, varied: Iterable[str], state: ArrayLike | str | None, count: int
+) -> Floats:
+    names = system.coordinates
+    if unknown := [name for name in varied if name not in names]:
+        raise InputError(
+            f"{system.name} has no coordinate {shortened(unknown[0])}; it has {', '.join(names)}"
+        )
+    if state is None and (others := [name for name in names if name not in varied]):
+        raise InputError(f"give a state, to fix the other coordinates: {', '.join(others)}")
+    base = np.zeros(len(names)) if state is None else finite_array("the state", state)
+    if base.shape != (len(names),):
+        system.check_state(base)
+    return np.tile(base, (whole_number("the number of seeds", count, 1, MAX_SEEDS), 1))

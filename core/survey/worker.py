@@ -1,0 +1,82 @@
+"""The program that a search process runs: jobs in on one pipe, findings out on another."""
+
+import io
+import os
+import pickle
+import queue
+import threading
+import time
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..outcome import Outcome
+from ..search import find_torus
+from ..torus import torus_to_arrays
+from .layout import FAILED, INVALID, OMEGA_COLUMNS
+from .plan import STARTED, Finding, Job
+
+
+def main() -> None:
+    """Each job is answered with STARTED and then a Finding, or with an InputError."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # A user's map may print or read, and must not get at the pipes.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(requests))
+        finally:
+            os._exit(0)  # The parent has gone, so nobody wants the search under way.
+
+    def reply(message: object) -> None:
+        try:
+            pickle.dump(message, replies)
+            replies.flush()
+        except OSError:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        request = jobs.get()
+        try:
+            job: Job = pickle.loads(request)
+        except Exception as error:
+            reply(InputError(f"a worker cannot load the system: {_one_line(error)}"))
+        else:
+            reply(STARTED)
+            reply(search(job))
+
+
+def search(job: Job) -> Finding:
+    """Whatever goes wrong with one orbit is that orbit's row."""
+    began = time.perf_counter()
+    try:
+        job.system.check_state(job.start)
+    except InputError as error:
+        return Finding({"status": INVALID, "message": str(error), "seconds": 0.0})
+    try:
+        return _finding(find_torus(job.system, job.start, job.settings))
+    except Exception as error:
+        message, seconds = f"The search failed: {_one_line(error)}", time.perf_counter() - began
+        return Finding({"status": FAILED, "message": message, "seconds": round(seconds, 4)})
+
+
+def _finding(outcome: Outcome) -> Finding:
+    cells: dict[str, Any] = outcome.to_dict()
+    cells |= cells.pop("residuals")
+    cells |= dict(zip(OMEGA_COLUMNS, cells.pop("rotation_vector") or (), strict=False))
+    cells["seconds"] = round(cells.pop("timings").get("total", 0.0), 4)
+    if outcome.torus is None:
+        return Finding(cells)
+    stream = io.BytesIO()
+    np.savez(stream, allow_pickle=False, **torus_to_arrays(outcome.torus))
+    return Finding(cells, stream.getvalue())
+
+
+def _one_line(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
