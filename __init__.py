@@ -1,1 +1,90 @@
-"""Invariant tori."""
+"""Invariant tori of symplectic maps, computed from one trajectory.
+
+The names in `__all__` are the public API; docs/python.md shows them at work. Each is imported on
+first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .core.version import VERSION
+
+if TYPE_CHECKING:
+    from .app.export import export_torus
+    from .app.export_options import ExportOptions
+    from .app.survey import run_survey
+    from .core.errors import InputError
+    from .core.formats.samples import read_samples
+    from .core.formats.seeds import read_seeds
+    from .core.outcome import Outcome, Status
+    from .core.search import find_torus, find_torus_in_samples
+    from .core.settings import Settings
+    from .core.survey.results import read_survey
+    from .core.survey.seeds import grid_seeds, random_seeds
+    from .core.system import System
+    from .core.torus import Torus
+    from .systems.er3bp.catalogue_file import read_catalogue
+    from .systems.er3bp.extrusion import extrude
+    from .systems.er3bp.summary import mission_summary
+    from .systems.presets import load_preset
+    from .systems.registry import make_system
+    from .systems.user_map import load_map
+
+__version__ = VERSION
+__all__ = [
+    "ExportOptions",
+    "InputError",
+    "Outcome",
+    "Settings",
+    "Status",
+    "System",
+    "Torus",
+    "export_torus",
+    "extrude",
+    "find_torus",
+    "find_torus_in_samples",
+    "grid_seeds",
+    "load_map",
+    "load_preset",
+    "make_system",
+    "mission_summary",
+    "random_seeds",
+    "read_catalogue",
+    "read_samples",
+    "read_seeds",
+    "read_survey",
+    "run_survey",
+]
+
+_NAMES_BY_MODULE = {
+    "app.export": ("export_torus",),
+    "app.export_options": ("ExportOptions",),
+    "app.survey": ("run_survey",),
+    "core.errors": ("InputError",),
+    "core.formats.samples": ("read_samples",),
+    "core.formats.seeds": ("read_seeds",),
+    "core.outcome": ("Outcome", "Status"),
+    "core.search": ("find_torus", "find_torus_in_samples"),
+    "core.settings": ("Settings",),
+    "core.survey.results": ("read_survey",),
+    "core.survey.seeds": ("grid_seeds", "random_seeds"),
+    "core.system": ("System",),
+    "core.torus": ("Torus",),
+    "systems.er3bp.catalogue_file": ("read_catalogue",),
+    "systems.er3bp.extrusion": ("extrude",),
+    "systems.er3bp.summary": ("mission_summary",),
+    "systems.presets": ("load_preset",),
+    "systems.registry": ("make_system",),
+    "systems.user_map": ("load_map",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,139 @@
+"""`torusscope find`: one search, reported for a person or as JSON."""
+
+import json
+import shutil
+import sys
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from ...core.errors import InputError
+from ...core.events import Event, Measured, StageStarted
+from ...core.formats.samples import Samples
+from ...core.outcome import Outcome, Status
+from ...core.search import find_torus, find_torus_in_samples
+from ...core.settings import Settings
+from ...core.torus import Torus
+from ...systems.er3bp.frames import physical_units
+from ...systems.er3bp.summary import mission_summary
+from ...systems.er3bp.system import Er3bp
+from ..export import FORMATS, export_torus
+from .parser import options_from
+from .source import Start, check_output, read_source
+from .summary import print_summary
+from .terminal import NO_TORUS, is_watched, print_rows, printable, stop_requests, tell
+
+_RESIDUAL_NAMES = {
+    "rre": "R_RRE",
+    "weighted_birkhoff": "R_WB",
+    "log_posterior": "L_MAP",
+    "validation": "validation",
+    "kam": "R_KAM",
+    "invariance": "error / extent",
+}
+
+
+def run(arguments: Namespace) -> int:
+    settings, output = Settings(**options_from(arguments, Settings)), arguments.output
+    if output is not None:
+        check_output(arguments)
+    source, ending = read_source(arguments), Path(output or "").suffix.lower()
+    if arguments.summary or ending == ".oem":
+        if not (isinstance(source, Start) and isinstance(source.system, Er3bp)):
+            raise InputError("a summary or an ephemeris needs er3bp-planar or er3bp-spatial")
+        physical_units(source.system)
+
+    outcome = _search(source, settings)
+    torus = outcome.torus
+    try:
+        if output is not None and torus is not None:
+            (export_torus if ending in FORMATS else Torus.save)(torus, output)
+    finally:
+        _report(arguments, source, outcome)
+    if output is not None and torus is None:
+        tell(f"{output} was not written: there is no torus ({outcome.status})")
+        return NO_TORUS
+    return 0
+
+
+def _search(source: Start | Samples, settings: Settings) -> Outcome:
+    line = _ProgressLine()
+    try:
+        with stop_requests() as should_stop:
+            if isinstance(source, Samples):
+                return find_torus_in_samples(
+                    source.values,
+                    settings,
+                    angles=source.angles,
+                    coordinates=source.coordinates,
+                    progress=line.update,
+                    should_stop=should_stop,
+                )
+            outcome = find_torus(
+                source.system, source.state, settings, progress=line.update, should_stop=should_stop
+            )
+    finally:
+        line.show("")
+    if source.warning and outcome.status != Status.TORUS:
+        warning = source.warning[0].lower() + source.warning[1:]
+        return replace(
+            outcome, message=f"{outcome.message.partition(';')[0].rstrip('.')}; {warning}"
+        )
+    return outcome
+
+
+def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> None:
+    summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
+    notes = list(source.notes) if isinstance(source, Samples) else []
+    if isinstance(source, Start) and source.warning and outcome.status == Status.TORUS:
+        notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
+    if arguments.json:
+        extras = {"notes": notes, "summary": summary.to_dict() if summary else None}
+        print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
+        return
+    print(printable(f"{outcome.status}: {outcome.message}"))
+    print_rows(_rows(outcome, isinstance(source, Samples)) + [("note", note) for note in notes])
+    if summary:
+        print_summary(summary)
+
+
+def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
+    torus = outcome.torus
+    values = {
+        "dimension": outcome.dimension,
+        "period": outcome.period,
+        "rotation vector": torus and ", ".join(f"{w:.13f}" for w in torus.rotation_vector),
+    }
+    for name, value in asdict(outcome.residuals).items():
+        values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"
+    if torus and is_imported:
+        values["R_KAM"] = "unavailable without a map"
+    values |= {
+        "resonance order": outcome.resonance_order,
+        "modes": torus and torus.n_modes,
+        "points": outcome.trajectory_length,
+        "seconds": f"{outcome.timings.get('total', 0):.2f}",
+    }
+    return [(label, str(value)) for label, value in values.items() if value is not None]
+
+
+class _ProgressLine:
+    """The stage and the latest residual, redrawn in place on a terminal."""
+
+    def __init__(self) -> None:
+        self._watched, self._width = is_watched(), 0
+        self._stage = self._residual = ""
+        self.show("starting (the first run compiles, which takes a while)")
+
+    def update(self, event: Event) -> None:
+        if isinstance(event, StageStarted):
+            self._stage = event.stage.value
+        elif isinstance(event, Measured):
+            self._residual = f"{_RESIDUAL_NAMES.get(event.name, event.name)} {event.value:.2g}"
+        self.show(f"{self._stage:<12}{self._residual:<26}Ctrl-C keeps the best so far")
+
+    def show(self, text: str) -> None:
+        if self._watched:
+            text = text[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+            self._width = len(text)

@@ -1,0 +1,52 @@
+"""`torusscope list`: the presets, the systems, or the orbits of a catalogue file."""
+
+import os
+from argparse import Namespace
+
+from ...core.errors import InputError, shortened
+from ...systems.er3bp.catalogue import Catalogue
+from ...systems.er3bp.catalogue_file import read_catalogue
+from ...systems.presets import load_preset, preset_names
+from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
+from .source import assignments
+from .terminal import print_rows, printable
+
+
+def run(arguments: Namespace) -> int:
+    what = arguments.what
+    if what not in (None, "presets", "systems"):
+        if not os.path.lexists(what):
+            raise InputError(
+                f"list takes presets, systems or a catalogue file, not {shortened(what)}"
+            )
+        _print_catalogue(read_catalogue(what, assignments("--param", arguments.param).get("mu")))
+    if what in (None, "presets"):
+        print("Presets, for --preset")
+        print_rows((name, load_preset(name).description) for name in preset_names())
+    if what in (None, "systems"):
+        for name in SYSTEMS:
+            _print_system(name)
+    return 0
+
+
+def _print_system(name: str) -> None:
+    kind = SYSTEMS[name]
+    print(f"\n--system {name}: {kind.title}")
+    rows = [("--state", ",".join(make_system(name, **example_parameters(name)).coordinates))]
+    for parameter in kind.parameter_list:
+        remark = "" if parameter.required else " (optional)"
+        rows.append((f"--param {parameter.name}=", parameter.help + remark))
+    if named := parameter_sets(name):
+        covered = " and ".join(next(iter(named.values())))
+        rows.append(("--param primaries=", f"{', '.join(named)}: sets {covered}"))
+    print_rows(rows)
+
+
+def _print_catalogue(catalogue: Catalogue) -> None:
+    print(printable(f"{catalogue.title}: {len(catalogue.rows)} orbits, mu = {catalogue.mu!r}"))
+    titles = ("x", "vy", "jacobi", "period", "stability")
+    print(f"{'id':>6}" + "".join(f"{title:>14}" for title in titles))
+    for row in catalogue.rows:
+        values = (row.state[0], row.state[4], row.jacobi, row.period, row.stability)
+        cells = "".join(f"{'-':>14}" if value is None else f"{value:14.7g}" for value in values)
+        print(f"{row.id:>6}{cells}{'' if row.stable else '  unstable'}")

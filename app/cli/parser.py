@@ -1,0 +1,196 @@
+"""The commands and their flags. docs/command-line.md is their manual."""
+
+import argparse
+import re
+from collections.abc import Callable
+from dataclasses import Field, fields
+from typing import Any, NoReturn
+
+from ...core.errors import InputError
+from ...core.settings import METHODS, Settings
+from ...core.version import VERSION
+from ..export_options import ExportOptions
+
+Parser = argparse.ArgumentParser
+
+# Each command's module in this package.
+COMMANDS = {name: name for name in ("find", "orbit", "export", "summary", "survey")}
+COMMANDS["list"] = "listing"
+
+_NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
+_FLAG_NAMES = {"dimension": "dim"}
+
+
+class _Parser(Parser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[:300]}; see {self.prog} --help")
+
+
+def parse_arguments(words: list[str]) -> argparse.Namespace:
+    joined: list[str] = []
+    for word in words:
+        # argparse would take the state -0.1,0.2 for a flag.
+        if _NEGATIVE.match(word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return build_parser().parse_args(joined)
+
+
+def options_from(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
+    """The fields of the dataclass `kind` that were given as flags."""
+    given = {option.name: getattr(arguments, option.name) for option in fields(kind)}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def flag_of(name: str) -> str:
+    return "--" + _FLAG_NAMES.get(name, name).replace("_", "-")
+
+
+def build_parser() -> Parser:
+    parser = _Parser(
+        prog="torusscope",
+        usage="torusscope [FILE]\n       torusscope COMMAND ...",
+        description="Invariant tori of symplectic maps, computed from one trajectory. "
+        "With no command the window opens, showing FILE if there is one.",
+        epilog="Try: torusscope find --preset trojan",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"torusscope {VERSION}")
+    commands = parser.add_subparsers(
+        title="commands", dest="command", metavar="COMMAND", prog="torusscope", required=True
+    )
+    builders: dict[str, tuple[Callable[[Parser], None], str]] = {
+        "find": (_add_find, "find the torus through one start, or in a trajectory file"),
+        "orbit": (_add_orbit, "write the states of one orbit as CSV"),
+        "export": (_add_export, "write a torus in another format"),
+        "summary": (_add_summary, "describe a three-body torus in km and days"),
+        "survey": (_add_survey, "search from many seeds, on this machine or a cluster"),
+        "list": (_add_list, "list the presets, the systems or a catalogue's orbits"),
+    }
+    for name, (add_flags, text) in builders.items():
+        description = text[0].upper() + text[1:] + "."
+        add_flags(commands.add_parser(name, help=text, description=description, allow_abbrev=False))
+    return parser
+
+
+def _add_find(parser: Parser) -> None:
+    _add_one_start(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--summary", action="store_true", help="add the mission summary")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the torus file (.npz)")
+    _add_settings(parser)
+
+
+def _add_orbit(parser: Parser) -> None:
+    _add_one_start(parser)
+    parser.add_argument("-n", type=int, required=True, help="number of states, with the start")
+    parser.add_argument("-o", "--output", metavar="FILE.csv", required=True, help="where to")
+
+
+def _add_export(parser: Parser) -> None:
+    _add_torus(parser)
+    parser.add_argument("output", metavar="OUT", help="a .json, .mat, .csv, .vtk, .oem or .npz")
+    groups: dict[tuple[str, ...], Any] = {}
+    for option in fields(ExportOptions):
+        formats = option.metadata["formats"]
+        if formats not in groups:
+            groups[formats] = parser.add_argument_group("for " + " and ".join(formats))
+        _add_field(groups[formats], option, option.metadata.get("choices"))
+
+
+def _add_summary(parser: Parser) -> None:
+    _add_torus(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _add_torus(parser: Parser) -> None:
+    parser.add_argument("torus", metavar="TORUS.npz", help="a torus file")
+    _add_repeated(parser, "--param", "NAME=VALUE", "set length_km, time_s or a body's radius")
+
+
+def _add_survey(parser: Parser) -> None:
+    source = _add_system(parser, trajectory=False)
+    source.add_argument("--state", metavar="A,B,...", help="the coordinates that do not vary")
+    seeds = parser.add_argument_group("seeds (a catalogue brings its own)")
+    kinds = seeds.add_mutually_exclusive_group()
+    kinds.add_argument("--seeds", metavar="FILE", help="a table with one state a row")
+    kinds.add_argument("--random", metavar="N", type=int, help="N seeds, uniform in a box")
+    _add_repeated(kinds, "--grid", "NAME=LOW:HIGH:COUNT", "an axis of a grid of seeds")
+    _add_repeated(seeds, "--box", "NAME=LOW:HIGH", "a side of the box of --random")
+    seeds.add_argument("--seed", type=int, help="seeds the random numbers (default: 0)")
+    seeds.add_argument(
+        "--vary",
+        metavar="NAME=LOW:HIGH:COUNT",
+        action="append",
+        help="run every seed at each of these values of a parameter, or at NAME=A,B,...",
+    )
+    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the survey folder")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", metavar="N", type=int, help="processes (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--time-limit",
+        metavar="SECONDS",
+        type=float,
+        help="abandon a search that ignores its time budget (default: twice that, plus 120)",
+    )
+    _add_settings(parser)
+
+
+def _add_list(parser: Parser) -> None:
+    parser.add_argument(
+        "what", nargs="?", metavar="presets|systems|FILE", help="default: presets and systems"
+    )
+    _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue lacks it")
+
+
+def _add_system(parser: Parser, trajectory: bool) -> Any:
+    source = parser.add_argument_group("source")
+    kinds = source.add_mutually_exclusive_group(required=True)
+    kinds.add_argument("--preset", metavar="NAME", help="see: torusscope list presets")
+    kinds.add_argument("--system", metavar="NAME", help="see: torusscope list systems")
+    kinds.add_argument("--map", metavar="FILE.py", help="your own map; this runs the file")
+    kinds.add_argument("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
+    if trajectory:
+        kinds.add_argument("--trajectory", metavar="FILE", help="equally spaced samples")
+    _add_repeated(source, "--param", "NAME=VALUE", "a parameter of the system")
+    source.add_argument("--offset", metavar="A,B,...", help="added to a catalogue's states")
+    return source
+
+
+def _add_one_start(parser: Parser) -> None:
+    source = _add_system(parser, trajectory=True)
+    source.add_argument("--state", metavar="A,B,...", help="the start")
+    source.add_argument("--row", metavar="ID", help="the catalogue's orbit")
+    columns = parser.add_argument_group("columns of a trajectory, by name or by number from 1")
+    _add_repeated(columns, "--angle", "COLUMN=TURN", "an angle: deg, rad, turns or its full turn")
+    _add_repeated(columns, "--ignore", "COLUMN", "a column to leave out")
+    columns.add_argument("--variable", metavar="NAME", help="which array of a .npz or .mat file")
+
+
+def _add_settings(parser: Parser) -> None:
+    groups = {
+        False: parser.add_argument_group("search"),
+        True: parser.add_argument_group("the paper's settings"),
+    }
+    for option in fields(Settings):
+        choices = METHODS if option.name == "method" else None
+        _add_field(groups[option.metadata["paper"]], option, choices)
+
+
+def _add_field(group: Any, option: Field[Any], choices: tuple[str, ...] | None) -> None:
+    """The dataclass checks the value, so that the message is the same everywhere."""
+    kind = option.metadata["type"]
+    default = "" if option.default is None else f" (default: {option.default})"
+    group.add_argument(
+        flag_of(option.name),
+        dest=option.name,
+        type=kind,
+        metavar="|".join(choices) if choices else {int: "N", float: "X", str: "TEXT"}[kind],
+        help=(option.metadata["help"] + default).replace("%", "%%"),
+    )
+
+
+def _add_repeated(group: Any, flag: str, metavar: str, text: str) -> None:
+    group.add_argument(flag, metavar=metavar, action="append", help=text + "; may be repeated")

@@ -1,0 +1,134 @@
+"""`torusscope survey`: many searches into a folder, with a progress bar."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
+from ...core.formats.seeds import read_seeds
+from ...core.settings import Settings
+from ...core.survey.run import Tally
+from ...core.survey.seeds import grid_seeds, random_seeds
+from ...systems.base import BaseSystem
+from ...systems.er3bp.catalogue_file import read_catalogue
+from ..survey import MAX_VALUES, run_survey
+from .parser import options_from
+from .source import assignments, named_system, refuse_stray_flags
+from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_requests, tell
+
+
+def run(arguments: Namespace) -> int:
+    refuse_stray_flags(arguments)
+    settings = Settings(**options_from(arguments, Settings))
+    parameters, vary = assignments("--param", arguments.param), _varied(arguments.vary)
+    if vary is not None:
+        if vary[0] in parameters:
+            raise InputError(f"{vary[0]} is set by both --param and --vary")
+        parameters[vary[0]] = repr(float(vary[1][0]))
+    if arguments.random is None and (arguments.box or arguments.seed is not None):
+        raise InputError("--box and --seed go only with --random")
+    if arguments.catalogue is not None:
+        catalogue = read_catalogue(arguments.catalogue, parameters.get("mu"))
+        system, starts = catalogue.starts(arguments.offset, **parameters)
+        ids, unstable = (
+            [row.id for row in catalogue.rows],
+            sum(not r.stable for r in catalogue.rows),
+        )
+    else:
+        system, usual_state = named_system(arguments, parameters)
+        starts, ids, unstable = _seeds(arguments, system, usual_state), None, 0
+
+    with stop_requests() as should_stop, _ProgressBar(arguments.scheduler is not None) as bar:
+        tally = run_survey(
+            system,
+            starts,
+            arguments.output,
+            settings,
+            vary=vary,
+            ids=ids,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            time_limit=arguments.time_limit,
+            progress=bar.update,
+            should_stop=should_stop,
+        )
+    earlier = f" ({tally.resumed} from an earlier run)" if tally.resumed else ""
+    print(printable(f"{arguments.output}: {tally.done} of {tally.total} rows{earlier}"))
+    print_rows((status, str(count)) for status, count in sorted(tally.counts.items()))
+    if unstable:
+        print(f"{unstable} of the catalogue's orbits are unstable, with no torus for this method.")
+    if tally.done < tally.total:
+        tell("stopped; run the same command to resume")
+        return INTERRUPTED
+    return 0
+
+
+def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None) -> Floats:
+    state = usual_state if arguments.state is None else arguments.state
+    if arguments.grid is not None:
+        grid = assignments("--grid", arguments.grid)
+        return grid_seeds(system, {n: _range("--grid", t, True) for n, t in grid.items()}, state)
+    box = {n: _range("--box", t, False) for n, t in assignments("--box", arguments.box).items()}
+    if arguments.state is not None and not box and (arguments.seeds or arguments.random):
+        raise InputError("--state would be unused: it fixes what --grid or --box does not vary")
+    if arguments.seeds is not None:
+        return read_seeds(arguments.seeds, system.coordinates)
+    if arguments.random is not None:
+        sides = box if box and state is not None else system.view_ranges() | box
+        return random_seeds(system, arguments.random, sides, state, arguments.seed or 0)
+    if arguments.vary is None or state is None:
+        raise InputError("a survey needs --seeds, --random or --grid, or one --state with --vary")
+    return finite_array("the state", state)[None]
+
+
+def _varied(texts: list[str] | None) -> tuple[str, Floats] | None:
+    if texts is None:
+        return None
+    if len(texts) > 1:
+        raise InputError("--vary takes one parameter; run a survey for each value of the other")
+    ((name, text),) = assignments("--vary", texts).items()
+    if ":" not in text:
+        return name, finite_array(name, text)
+    low, high, count = _range("--vary", text, True)
+    return name, np.linspace(low, high, whole_number(f"the count of {name}", count, 1, MAX_VALUES))
+
+
+def _range(flag: str, text: str, counted: bool) -> Any:
+    """LOW:HIGH, followed by :COUNT if `counted`."""
+    parts = text.split(":")
+    if len(parts) != 2 + counted or not all(p.isdecimal() and len(p) < 20 for p in parts[2:]):
+        form = "NAME=LOW:HIGH" + ":COUNT" * counted
+        raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
+    return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])
+
+
+class _ProgressBar:
+    def __init__(self, on_cluster: bool) -> None:
+        self._bar: Any = None
+        self._may_lack_workers = on_cluster
+
+    def __enter__(self) -> "_ProgressBar":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def update(self, tally: Tally) -> None:
+        if self._may_lack_workers and not tally.workers and tally.done < tally.total:
+            tell("the cluster has no workers; waiting for one")
+            self._may_lack_workers = False
+        if self._bar is None:
+            self._bar = tqdm(
+                total=tally.total,
+                initial=tally.done,
+                unit=" orbits",
+                smoothing=0,
+                dynamic_ncols=True,
+                disable=not is_watched(),
+            )
+        self._bar.set_postfix_str(f"{tally.counts.get('torus', 0)} tori", refresh=False)
+        self._bar.update(tally.done - self._bar.n)
