@@ -18,15 +18,13 @@ NO_DISPLAY_ADVICE = (
 
 def window_obstacle() -> str | None:
     """Why Qt cannot start, with the remedy; None when nothing is known to be in its way."""
-    spec = importlib.util.find_spec("PySide6")
-    if spec is None or spec.origin is None:
+    if importlib.util.find_spec("PySide6") is None:
         return "the window needs Qt; install it with: pip install PySide6-Essentials"
     if sys.platform != "linux":
         return None
     platforms = _candidate_platforms()
-    qt_folder = Path(spec.origin).parent / "Qt"
     # Qt falls back from one platform to the next, so one that loads is enough.
-    lacking = [missing_libraries(_binaries(qt_folder, name)) for name in platforms or ["xcb"]]
+    lacking = [missing_libraries(_binaries(name)) for name in platforms or ["xcb"]]
     problems = [install_advice(min(lacking, key=len))] if all(lacking) else []
     if not platforms:
         problems.append(
@@ -65,7 +63,9 @@ def _candidate_platforms() -> list[str]:
     return [name for name, variable in variables.items() if os.environ.get(variable)]
 
 
-def _binaries(qt_folder: Path, platform: str) -> list[Path]:
+def _binaries(platform: str) -> list[Path]:
+    spec = importlib.util.find_spec("PySide6")
+    qt_folder = Path(spec.origin if spec and spec.origin else "").parent / "Qt"
     plugins = qt_folder.glob(f"plugins/platforms/{_PLUGINS.get(platform, 'none')}")
     return [*qt_folder.glob("lib/libQt6Widgets.so.6"), *plugins]
 

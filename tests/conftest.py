@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 import pytest
-
 from torusscope.app.display import window_obstacle
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"

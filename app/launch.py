@@ -1,0 +1,72 @@
+"""Opens the window."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from .display import NO_DISPLAY_ADVICE, window_obstacle
+from .workers.pool import Pool
+
+_CANNOT_START = 2
+
+
+def open_window(path: str | None = None) -> int:
+    """Show the window, with the file `path` if given, and return the exit status."""
+    if obstacle := window_obstacle():
+        return _refuse(obstacle)
+    try:
+        application = _start_qt()
+    except ImportError as error:
+        return _refuse(f"Qt cannot be loaded: {error}")
+    pool = Pool()
+    try:
+        pool.start()  # the workers load the numerics while this process loads the widgets
+        return _run(application, pool, Path(path) if path else None)
+    finally:
+        pool.close()
+
+
+def _refuse(message: str) -> int:
+    print(f"torusscope: {message}", file=sys.stderr, flush=True)
+    return _CANNOT_START
+
+
+def _start_qt() -> Any:
+    from PySide6.QtCore import QtMsgType, qInstallMessageHandler
+    from PySide6.QtWidgets import QApplication
+
+    warnings: list[str] = []
+
+    def intercept(kind: QtMsgType, _: object, message: str) -> None:
+        warnings.append(" ".join(message.split()).rstrip("."))
+        if kind == QtMsgType.QtFatalMsg:  # Qt aborts as soon as this returns
+            os._exit(_refuse(f"Qt cannot open a window: {warnings[0]}. {NO_DISPLAY_ADVICE}"))
+
+    qInstallMessageHandler(intercept)
+    application = QApplication.instance() or QApplication(["torusscope"])
+    qInstallMessageHandler(None)  # type: ignore[arg-type]
+    return application
+
+
+def _run(application: Any, pool: Pool, path: Path | None) -> int:
+    from .views.main_window import MainWindow
+    from .views.preferences import default_home
+
+    application.setApplicationName("Torusscope")
+    window = MainWindow(pool, default_home())
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        sys.__excepthook__(kind, error, trace)
+        window.banner.say(f"Something unexpected went wrong ({kind.__name__}: {error})")
+
+    sys.excepthook = report
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: window.close_soon())
+    window.show()
+    window.begin(path)
+    return application.exec()

@@ -1,0 +1,235 @@
+"""What the user can do to a session, and the background work that follows from it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...systems.base import BaseSystem
+from ...systems.presets import load_preset, preset_names
+from ..workers.pool import Job, Pool
+from .backdrop import Backdrop
+from .orbit import Orbit
+from .plane import Projection, default_projection, framing, suggested_axes
+from .searches import Searches
+from .session import Change, Project, Session
+from .space import Space
+from .stability_map import StabilityMaps
+from .tracer import Tracer, points_wanted
+
+
+def blank_project() -> Project:
+    preset = load_preset(preset_names()[0])
+    space = Space.of_system(preset.system)
+    return Project(space, preset.state, (default_projection(space, preset.axes),))
+
+
+class Workbench:
+    """Call `tick` often. Commands raise InputError; trouble that comes later goes to `notify`."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool, self.session = pool, Session(blank_project())
+        self.notify: Callable[[str], None] = lambda _: None
+        self.searches = Searches(self.session, pool)
+        self.tracer = Tracer(self.session, pool, self._notify)
+        self.maps = StabilityMaps(self.session, pool, self._notify)
+        self.backdrop = Backdrop(self.session, pool, self._notify)
+        self.errands: dict[Job, str] = {}
+        self._to_frame: Orbit | None = None
+        pool.on_worker_lost = self._notify
+
+    @property
+    def is_drawing(self) -> bool:
+        return self.tracer.is_busy or self.backdrop.job is not None or self._to_frame is not None
+
+    def tick(self) -> None:
+        self.pool.poll()
+        self.tracer.tick()
+        if self._to_frame is not None:
+            self._frame_when_traced(self._to_frame)
+        elif not self.is_drawing:
+            self.maps.tick()
+
+    def attempt(self, command: Callable[..., object], *arguments: Any) -> bool:
+        """Whether the command went through; if it did not, the user is told why."""
+        try:
+            command(*arguments)
+        except InputError as error:
+            self.notify(str(error))
+            return False
+        return True
+
+    def cancel(self) -> None:
+        self.searches.cancel()
+        while self.errands:
+            self.pool.cancel(self.errands.popitem()[0])
+
+    def close(self) -> None:
+        self.cancel()
+        self.backdrop.cancel()
+        for job in (self.tracer.job, *self.maps.jobs.values()):
+            self.pool.cancel(job, grace=5.0)
+
+    def run_errand(
+        self, doing: str, function: Callable[..., Any], arguments: tuple, then: Callable[..., None]
+    ) -> None:
+        """Have a worker read or write a file. `doing` says so in the status bar."""
+
+        def finish(result: Any) -> None:
+            del self.errands[job]
+            self.attempt(then, result)
+
+        def fail(message: str) -> None:
+            del self.errands[job]
+            self.notify(f"{doing} failed: {message}")
+
+        job = Job(function, arguments, finish, fail, urgent=True)
+        self.errands[self.pool.submit(job)] = doing
+
+    def open_project(self, project: Project, path: Path | None) -> None:
+        self.backdrop.cancel()
+        self._to_frame = None
+        self.session.reset(project, path)
+
+    def open_preset(self, name: str) -> None:
+        preset, session = load_preset(name), self.session
+        space = Space.of_system(preset.system)
+        with session.edit(f"open {name}", is_work=False):
+            orbit = self.visit(space, preset.state[None], name, preset.axes)
+        orbit.note = preset.description + "."
+        self.pick(orbit, is_work=False)
+
+    def visit(
+        self, space: Space, states: Floats, name: str, axes: tuple[str, str] | None = None
+    ) -> Orbit:
+        """Show the orbit that begins with `states`, in views made for it."""
+        orbit = self.orbit_from(space, states, name)
+        self._enter(space, orbit.start, axes)
+        self.session.select([orbit])
+        self._to_frame = orbit
+        return orbit
+
+    def orbit_from(self, space: Space, states: Floats, name: str) -> Orbit:
+        """The orbit that begins with `states`, added unless the session has it already."""
+        for orbit in self.session.orbits:
+            if orbit.space == space and np.array_equal(orbit.states[: len(states)], states):
+                orbit.is_backdrop, orbit.visible = False, True
+                return orbit
+        return self.session.add_orbit(space, states, name)
+
+    def set_system(self, system: BaseSystem) -> None:
+        """Change the system or its parameters. The views stay if only parameters change."""
+        session, space = self.session, Space.of_system(system)
+        for orbit in session.orbits:
+            if orbit.space == space:  # a user's map may have just been loaded
+                orbit.space = space
+        is_alike = (space.name, space.coordinates) == (
+            session.space.name,
+            session.space.coordinates,
+        )
+        with session.edit("change parameters" if is_alike else "change system", is_work=False):
+            if is_alike:
+                session.set_space(space, session.seed, session.projections)
+            else:
+                self._enter(space, system.example_state())
+        self._to_frame = None
+        self.backdrop.fill()
+
+    def go_to(self, orbit: Orbit) -> None:
+        """Take up the orbit's system and parameters, and put the seed plane through its start."""
+        with self.session.edit(f"go to {orbit.name}", is_work=False):
+            if orbit.space == self.session.space:
+                self.session.set_seed(orbit.start)
+            else:
+                self.visit(orbit.space, orbit.states[:1], orbit.name)
+
+    def launch(self, starts: Floats) -> list[Orbit]:
+        """Add an orbit for each start that exists. One is searched at once, several are queued."""
+        session, system = self.session, self.session.space.require_map()
+        if len(starts) > 1:
+            starts = starts[system.allowed(starts)]
+        checked = [system.check_state(start) for start in starts]
+        if not checked or not system.allowed(np.array(checked)).all():
+            raise InputError("no orbit starts there: the shaded region is forbidden")
+        with session.edit("launch an orbit" if len(checked) == 1 else "launch orbits"):
+            orbits = [session.add_orbit(session.space, start[None]) for start in checked]
+            session.select(orbits)
+        self.examine(orbits)
+        return orbits
+
+    def pick(self, orbit: Orbit, is_work: bool = True) -> None:
+        """Select the orbit, and search it unless that has been done."""
+        self.session.select([orbit])
+        if orbit.outcome is None and orbit not in self.searches.running:
+            self.searches.examine(orbit)
+            if is_work:
+                self.session.mark_modified()
+
+    def examine(self, orbits: Sequence[Orbit]) -> None:
+        """Search with the current settings, whatever was found before."""
+        if len(orbits) == 1:
+            self.searches.examine(orbits[0])
+        else:
+            self.searches.enqueue(orbits)
+        self.session.mark_modified()
+
+    def delete(self, orbits: Sequence[Orbit]) -> None:
+        with self.session.edit("delete"):
+            self.session.remove(orbits)
+
+    def set_view_count(self, count: int) -> None:
+        session = self.session
+        views = session.projections[:count]
+        shown = [set(view.axes) for view in views]
+        spare = [axes for axes in suggested_axes(session.space) if set(axes) not in shown]
+        spare += [views[0].axes] * count
+        session.set_projections(views + [self.framed(a) for a in spare[: count - len(views)]])
+
+    def set_axes(self, view: int, axes: tuple[str, str]) -> None:
+        projections = list(self.session.projections)
+        projections[view] = self.framed(axes)
+        self.session.set_projections(projections)
+
+    def frame(self, orbits: Sequence[Orbit] = ()) -> None:
+        self.session.set_projections(
+            [self.framed(v.axes, orbits) for v in self.session.projections]
+        )
+
+    def show_whole_range(self) -> None:
+        session = self.session
+        session.set_projections(
+            [default_projection(session.space, v.axes) for v in session.projections]
+        )
+
+    def framed(self, axes: tuple[str, str], orbits: Sequence[Orbit] = ()) -> Projection:
+        """A view of `orbits`, or else of the shown orbits that stay."""
+        session = self.session
+        chosen = [orbit for orbit in orbits if orbit.space == session.space]
+        chosen = chosen or [orbit for orbit in session.shown_orbits() if not orbit.has_ended]
+        drawn = [orbit.states[: points_wanted(session)] for orbit in chosen]
+        return framing(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
+
+    def _enter(self, space: Space, seed: Floats, axes: tuple[str, str] | None = None) -> None:
+        session, pairs = self.session, suggested_axes(space)
+        if axes is None and space.axes.keys() == session.space.axes.keys():
+            pairs = [view.axes for view in session.projections]
+        elif axes is not None:
+            pairs = [axes, *(pair for pair in pairs if set(pair) != set(axes))]
+        views = [default_projection(space, pair) for pair in pairs[: len(session.projections)]]
+        self.backdrop.cancel()
+        session.set_space(space, seed, views)
+
+    def _frame_when_traced(self, orbit: Orbit) -> None:
+        if orbit not in self.session.shown_orbits():
+            self._to_frame = None
+        elif len(orbit.states) > 1 or orbit.has_ended or orbit.space.system is None:
+            self._to_frame = None
+            self.frame([orbit])
+            self.backdrop.fill()
+            self.session.announce(Change.POINTS)
+
+    def _notify(self, message: str) -> None:
+        self.notify(message)

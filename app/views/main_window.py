@@ -1,0 +1,204 @@
+"""The window: its panels, their arrangement, and its lifetime."""
+
+from importlib import resources
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from ... import resources as data
+from ..model.session import EVERYTHING, Change
+from ..model.workbench import Workbench
+from ..workers.pool import Pool
+from .banner import Banner
+from .figures import FIGURE_FILTERS, save_figure
+from .file_dialogs import FileDialogs, file_stem
+from .menus import Menus
+from .opener import Opener
+from .orbit_table import OrbitTable
+from .preferences import Preferences
+from .project_commands import ProjectCommands
+from .search_panel import SearchPanel
+from .section_area import SectionArea
+from .seed_panel import SeedPanel
+from .status_bar import StatusBar
+from .system_panel import SystemPanel
+from .theme import apply_theme
+from .torus_view import TorusView
+from .widgets import column, holding, scrolling
+
+_TICK_MS = 10
+_PREFERRED_SIZE = QSize(1600, 960)
+Area = Qt.DockWidgetArea
+
+
+class MainWindow(QMainWindow):
+    """The pool is the caller's to close. `home` holds the preferences and the autosaves."""
+
+    def __init__(self, pool: Pool, home: Path) -> None:
+        super().__init__()
+        self.preferences = Preferences(home)
+        apply_theme(self.preferences.text("theme", "system"))
+        self.bench = bench = Workbench(pool)
+        self.session = bench.session
+        self.banner, self.status = Banner(), StatusBar(bench)
+        bench.notify = self.banner.say
+        self.dialogs = FileDialogs(self, self.preferences)
+        self.projects, self.opener = ProjectCommands(self, bench, self.preferences), Opener(self)
+
+        self.section, self.table = SectionArea(bench), OrbitTable(bench)
+        self.system_panel, self.seed_panel = SystemPanel(bench), SeedPanel(bench)
+        self.search_panel, self.torus_view = SearchPanel(bench), TorusView(bench)
+        middle = column(self.projects.recovery, self.banner, self.section, spacing=1)
+        middle.setStretch(2, 1)
+        self.setCentralWidget(holding(middle))
+        setup = column(self.system_panel, self.seed_panel, None, margin=8, spacing=8)
+        panels = {
+            "Setup": scrolling(holding(setup)),
+            "Search": scrolling(self.search_panel),
+            "Orbits": self.table,
+            "Torus": self.torus_view,
+        }
+        self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        for view in self.section.views:
+            view.hover_described.connect(self.status.describe_pointer)
+            view.plot.clicked.connect(self.status.clearMessage)
+
+        self.setWindowIcon(QIcon(str(resources.files(data) / "icon.svg")))
+        self.setAcceptDrops(True)
+        self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
+        self.arrange_docks()
+        self.preferences.restore_layout(self)
+        self.session.listen(Change.FILE, self._show_title)
+        self._show_title()
+        self._is_forced_to_close = False
+        self._ticker = QTimer(self, interval=_TICK_MS)
+        self._ticker.timeout.connect(self._tick)
+        self._ticker.start()
+
+    def begin(self, path: Path | None = None) -> None:
+        """Show the first preset, then `path`, and offer any work that was left unsaved."""
+        self.projects.new()
+        self.section.views[0].plot.setFocus()
+        self.projects.offer_recovery()
+        if path is not None:
+            self.open_path(path)
+
+    def open_path(self, path: Path) -> None:
+        self.banner.hide()
+        self.bench.attempt(self.opener.open, path)
+
+    def export(self) -> None:
+        orbit = self.session.current
+        if (
+            orbit
+            and orbit.torus
+            and (
+                path := self.dialogs.to_save(
+                    "Export", file_stem(orbit.name), {"Torus (*.npz)": ".npz"}
+                )
+            )
+        ):
+            orbit.torus.save(path)
+
+    def figure_parts(self) -> dict[str, list[QWidget]]:
+        plots = self.search_panel.plots
+        return {
+            "Section": [*(view.plot for view in self.section.views), self.section.legend],
+            "Torus": [self.torus_view.canvas],
+            "Search plots": [
+                *(part for plot in plots.residuals.values() for part in (plot, plot.title)),
+                plots.spectrum,
+                plots.decay,
+            ],
+        }
+
+    def save_figure(self, name: str) -> None:
+        if path := self.dialogs.to_save("Save the figure", file_stem(name.lower()), FIGURE_FILTERS):
+            save_figure(self.figure_parts()[name], path)
+            self.status.showMessage(f"Wrote {path}", 8000)
+
+    def set_theme(self, name: str) -> None:
+        self.preferences.set("theme", name)
+        apply_theme(name)
+        for banner in (self.banner, self.projects.recovery):
+            banner.apply_theme()
+        self.session.announce(EVERYTHING)
+
+    def arrange_docks(self) -> None:
+        """The default layout."""
+        docks = self.docks
+        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        self.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        for name, area in (
+            ("Setup", Area.LeftDockWidgetArea),
+            ("Search", Area.RightDockWidgetArea),
+            ("Orbits", Area.BottomDockWidgetArea),
+            ("Torus", Area.BottomDockWidgetArea),
+        ):
+            docks[name].setFloating(False)
+            self.addDockWidget(area, docks[name])
+            docks[name].show()
+        em = self.fontMetrics().height()
+        widths = {"Setup": 16 * em, "Search": 26 * em}
+        below = self.width() - widths["Search"]
+        widths |= {"Orbits": int(0.63 * below), "Torus": int(0.37 * below)}
+        self.resizeDocks(
+            [docks[n] for n in widths], list(widths.values()), Qt.Orientation.Horizontal
+        )
+        self.resizeDocks([docks["Orbits"]], [int(0.32 * self.height())], Qt.Orientation.Vertical)
+
+    def force_close(self) -> None:
+        """Close without asking. Unsaved work is kept, to be recovered."""
+        self._is_forced_to_close = True
+        self.close()
+
+    def close_soon(self) -> None:
+        """For a signal handler, which may interrupt anything."""
+        QTimer.singleShot(0, self, lambda: (self.force_close(), QApplication.exit(0)))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._ticker.isActive():
+            return
+        if not (self._is_forced_to_close or self.projects.may_discard()):
+            event.ignore()
+            return
+        self._ticker.stop()
+        self.preferences.save_layout(self)
+        self.bench.close()
+        self.projects.autosave.close(keep=self._is_forced_to_close)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # Opening may ask a question, and the dragging program must not wait for the answer.
+        QTimer.singleShot(0, self, lambda: self._open_all(paths))
+
+    def _open_all(self, paths: list[Path]) -> None:
+        self.banner.hide()
+        for path in paths:
+            self.bench.attempt(self.opener.open, path)
+
+    def _dock(self, name: str, panel: QWidget) -> QDockWidget:
+        dock = QDockWidget(name, self)
+        dock.setObjectName(name)
+        dock.setWidget(panel)
+        return dock
+
+    def _tick(self) -> None:
+        self.bench.tick()
+        self.status.show_activity()
+        self.menus.actions["Cancel"].setEnabled(
+            bool(self.bench.searches.count or self.bench.errands)
+        )
+
+    def _show_title(self) -> None:
+        path, mark = self.session.path, "*" * self.session.is_modified
+        self.setWindowTitle(f"{path.name}{mark} — Torusscope" if path else f"Torusscope{mark}")

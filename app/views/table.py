@@ -1,0 +1,95 @@
+"""A compact, sortable table of rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+class RowModel(QAbstractTableModel):
+    """One object a row. A subclass says what a cell shows, and what it sorts by."""
+
+    headings: Sequence[str] = ()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[Any] = []
+        self._source: Sequence[Any] = []
+        self._order = (-1, Qt.SortOrder.AscendingOrder)
+
+    def cell(self, row: Any, heading: str, role: int) -> Any:
+        raise NotImplementedError
+
+    def sort_key(self, row: Any, heading: str) -> Any:
+        """None sorts last in either direction."""
+        return self.cell(row, heading, Role.DisplayRole)
+
+    def set_rows(self, rows: Sequence[Any]) -> None:
+        """Show `rows` in the order that the user chose, keeping the selection on the same ones."""
+        self._source, (column, order), ordered = list(rows), self._order, list(rows)
+        if column >= 0:
+            keyed = [(self.sort_key(row, self.headings[column]), row) for row in rows]
+            known = [pair for pair in keyed if pair[0] is not None]
+            known.sort(key=lambda pair: pair[0], reverse=order == Qt.SortOrder.DescendingOrder)
+            ordered = [row for _, row in known] + [row for key, row in keyed if key is None]
+        places = {id(row): place for place, row in enumerate(ordered)}
+        if len(ordered) < len(self.rows) or any(id(row) not in places for row in self.rows):
+            self.beginResetModel()
+            self.rows = ordered
+            self.endResetModel()
+            return
+        if len(ordered) > len(self.rows):
+            present = {id(row) for row in self.rows}
+            self.beginInsertRows(_ROOT, len(self.rows), len(ordered) - 1)
+            self.rows = self.rows + [row for row in ordered if id(row) not in present]
+            self.endInsertRows()
+        self.layoutAboutToBeChanged.emit()
+        held, before, self.rows = self.persistentIndexList(), self.rows, ordered
+        moved = [self.index(places[id(before[i.row()])], i.column()) for i in held]
+        self.changePersistentIndexList(held, moved)
+        self.layoutChanged.emit()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = (column, order)
+        self.set_rows(self._source)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
+        return self.headings[section] if is_heading else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        return self.cell(self.rows[index.row()], self.headings[index.column()], role)
+
+
+class RowTable(QTableView):
+    """`samples` holds, for each column but the last, a text as wide as the column should be."""
+
+    def __init__(self, model: RowModel, samples: Sequence[str]) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setModel(model)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(8)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.setSortingEnabled(True)
+        for column, sample in enumerate(samples):
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 14)

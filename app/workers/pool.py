@@ -1,0 +1,199 @@
+"""Warm worker processes. Callbacks run in `poll`, on the caller's thread."""
+
+import multiprocessing
+import os
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from .process import Reply, serve
+
+# LAPACK cannot be interrupted, so a worker that ignores a cancellation this long is replaced.
+GRACE_SECONDS = 0.25
+_MOST_FOREGROUND_WORKERS, _MOST_BACKGROUND_WORKERS = 5, 4
+
+
+class Lane(Enum):
+    """Each lane has its own workers, so that work in one never delays another."""
+
+    FOREGROUND = auto()
+    BACKGROUND = auto()  # drawing and maps, at a low priority
+
+
+def _ignore(_: Any) -> None:
+    pass
+
+
+@dataclass(eq=False)
+class Job:
+    """`function(context, *arguments)` in a worker. After `cancel`, no callback is called."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    on_done: Callable[[Any], None]
+    on_failure: Callable[[str], None]
+    on_event: Callable[[Any], None] = _ignore
+    lane: Lane = Lane.FOREGROUND
+    urgent: bool = False
+
+
+class _Worker:
+    def __init__(self, lane: Lane, threads: int, replies: queue.SimpleQueue[Any]) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.lane = lane
+        self.job: Job | None = None
+        self.is_ready = self.is_compiling = self.is_warm = False
+        self.kill_at: float | None = None
+        self.stop_flag = context.RawValue("b", 0)
+        self.pipe, far_end = context.Pipe()
+        arguments = (far_end, self.stop_flag, threads, lane is not Lane.FOREGROUND)
+        self.process = context.Process(target=serve, args=arguments)
+        self.process.start()
+        far_end.close()
+        threading.Thread(target=self._listen, args=(replies,), daemon=True).start()
+
+    def _listen(self, replies: queue.SimpleQueue[Any]) -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                replies.put((self, *self.pipe.recv()))
+        replies.put((self, Reply.GONE, None))
+
+
+class Pool:
+    def __init__(self) -> None:
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        self.foreground_size = max(2, min(cores - 1, _MOST_FOREGROUND_WORKERS))
+        self.background_size = max(1, min(cores // 2, _MOST_BACKGROUND_WORKERS))
+        self.on_worker_lost: Callable[[str], None] = _ignore
+        self._threads = max(1, cores // self.foreground_size)
+        self._workers: list[_Worker] = []
+        self._waiting: list[Job] = []
+        self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    @property
+    def is_compiling(self) -> bool:
+        return any(worker.is_compiling for worker in self._workers)
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether a job waits for a lane whose workers are all still starting."""
+        ready = {worker.lane for worker in self._workers if worker.is_ready}
+        return any(job.lane not in ready for job in self._waiting)
+
+    def is_busy(self, lane: Lane) -> bool:
+        running = (worker.job for worker in self._workers if worker.job)
+        return any(job.lane is lane for job in (*self._waiting, *running))
+
+    def process_ids(self, job: Job | None = None) -> list[int]:
+        """Of every worker, or of the one that runs `job`."""
+        return [w.process.pid or 0 for w in self._workers if job is None or w.job is job]
+
+    def start(self) -> None:
+        """Start the first workers ahead of their jobs."""
+        for lane in (Lane.FOREGROUND, Lane.BACKGROUND):
+            if not self._in_lane(lane):
+                self._spawn(lane)
+
+    def submit(self, job: Job) -> Job:
+        self._waiting.append(job)
+        self._waiting.sort(key=lambda waiting: not waiting.urgent)
+        self._dispatch()
+        return job
+
+    def cancel(self, job: Job | None, grace: float = GRACE_SECONDS) -> None:
+        if job in self._waiting:
+            self._waiting.remove(job)
+        for worker in self._workers:
+            if job is not None and worker.job is job and worker.kill_at is None:
+                worker.stop_flag.value = 1
+                worker.kill_at = time.monotonic() + grace
+
+    def poll(self) -> None:
+        while not self._replies.empty():
+            worker, reply, value = self._replies.get()
+            if worker in self._workers:
+                self._receive(worker, reply, value)
+        for worker in list(self._workers):
+            # Killing a compiler would only have the next worker start the same work again.
+            is_overdue = worker.kill_at is not None and time.monotonic() > worker.kill_at
+            if is_overdue and not worker.is_compiling:
+                self._retire(worker)
+                self._spawn(worker.lane)
+        self._dispatch()
+
+    def close(self) -> None:
+        self._waiting.clear()
+        for worker in list(self._workers):
+            self._retire(worker)
+
+    def _receive(self, worker: _Worker, reply: Reply, value: Any) -> None:
+        wanted = worker.job if worker.kill_at is None else None
+        if reply is Reply.READY:
+            worker.is_ready = True
+        elif reply is Reply.COMPILING:
+            worker.is_compiling = value
+            if worker.kill_at is not None:
+                worker.kill_at = max(worker.kill_at, time.monotonic() + GRACE_SECONDS)
+        elif reply is Reply.GONE:
+            self._replace_lost(worker, wanted)
+        elif reply is Reply.EVENT:
+            if wanted:
+                wanted.on_event(value)
+        else:
+            worker.job, worker.kill_at, worker.is_warm = None, None, True
+            # A spare lets a click start while the search before it is still stopping.
+            if worker.lane is Lane.FOREGROUND and len(self._in_lane(worker.lane)) == 1:
+                self._spawn(worker.lane)
+            if wanted:
+                (wanted.on_done if reply is Reply.DONE else wanted.on_failure)(value)
+
+    def _replace_lost(self, worker: _Worker, job: Job | None) -> None:
+        worker.process.join(0.1)
+        self._retire(worker)
+        code = worker.process.exitcode or 0
+        cause = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
+        lost = [job] if job else []
+        if worker.is_ready:
+            self._spawn(worker.lane)
+            self.on_worker_lost(f"A worker process {cause}, and has been replaced.")
+        else:
+            # Failing the lane's jobs keeps a worker that cannot start from being retried for ever.
+            lost = [job for job in self._waiting if job.lane is worker.lane]
+            self._waiting = [job for job in self._waiting if job not in lost]
+            self.on_worker_lost(f"A worker process {cause} while starting.")
+        for failed in lost:
+            failed.on_failure(f"its worker process {cause}")
+
+    def _dispatch(self) -> None:
+        for lane in Lane:
+            waiting = [job for job in self._waiting if job.lane is lane]
+            workers = self._in_lane(lane)
+            idle = [worker for worker in workers if worker.is_ready and worker.job is None]
+            idle.sort(key=lambda worker: not worker.is_warm)
+            for worker, job in zip(idle, waiting, strict=False):
+                self._waiting.remove(job)
+                worker.job, worker.stop_flag.value = job, 0
+                with suppress(OSError):  # a dead worker is noticed by its listener
+                    worker.pipe.send((job.function, job.arguments))
+            size = self.foreground_size if lane is Lane.FOREGROUND else self.background_size
+            unserved = len(waiting) - len(idle) - sum(not worker.is_ready for worker in workers)
+            if unserved > 0 and len(workers) < size:
+                self._spawn(lane)
+
+    def _in_lane(self, lane: Lane) -> list[_Worker]:
+        return [worker for worker in self._workers if worker.lane is lane]
+
+    def _spawn(self, lane: Lane) -> None:
+        threads = self._threads if lane is Lane.FOREGROUND else 1
+        self._workers.append(_Worker(lane, threads, self._replies))
+
+    def _retire(self, worker: _Worker) -> None:
+        self._workers.remove(worker)
+        worker.process.kill()
+        worker.process.join()

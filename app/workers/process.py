@@ -1,0 +1,97 @@
+"""What runs inside a worker process: a loop that takes one job at a time."""
+
+import importlib
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from multiprocessing.connection import Connection
+from typing import Any
+
+from ...core.errors import InputError
+
+_BACKGROUND_NICENESS = 5
+
+
+class Reply(Enum):
+    """What a worker sends, each with a value."""
+
+    READY = auto()
+    COMPILING = auto()  # whether it is
+    EVENT = auto()
+    DONE = auto()
+    FAILED = auto()  # a message for the user
+    GONE = auto()  # never sent: it stands for the end of the pipe
+
+
+@dataclass(frozen=True)
+class Context:
+    """The first argument of every job."""
+
+    report: Callable[[Any], None]
+    should_stop: Callable[[], bool]
+
+
+def serve(pipe: Connection, stop_flag: Any, threads: int, is_background: bool) -> None:
+    """Answer jobs until the window goes. `stop_flag` is a shared value that the window sets."""
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    if is_background and hasattr(os, "nice"):
+        os.nice(_BACKGROUND_NICENESS)
+    _prepare(pipe, threads)
+    context = Context(lambda event: pipe.send((Reply.EVENT, event)), lambda: bool(stop_flag.value))
+    try:
+        pipe.send((Reply.READY, None))
+        while True:
+            pipe.poll(None)
+            pipe.send(_run_next(pipe, context))
+    except (EOFError, ConnectionError):
+        return
+
+
+def _run_next(pipe: Connection, context: Context) -> tuple[Reply, Any]:
+    try:
+        function, arguments = pipe.recv()
+        return Reply.DONE, function(context, *arguments)
+    except (EOFError, ConnectionError):
+        raise
+    except InputError as error:
+        return Reply.FAILED, str(error)
+    except Exception as error:
+        traceback.print_exc()
+        return Reply.FAILED, f"unexpected {type(error).__name__}: {error}"
+
+
+def _prepare(pipe: Connection, threads: int) -> None:
+    """Pay for the imports before the first job, and report compilation from then on."""
+    from numba.core import event
+    from threadpoolctl import threadpool_limits
+
+    class CompileListener(event.Listener):
+        depth = 0
+
+        def on_start(self, event: Any) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                pipe.send((Reply.COMPILING, True))
+
+        def on_end(self, event: Any) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                pipe.send((Reply.COMPILING, False))
+
+    event.register("numba:compile", CompileListener())
+    importlib.import_module(".jobs", __package__).import_numerics()
+    threadpool_limits(threads)
+    # Ctrl-C in the terminal is for the window to handle. Imports may have installed a handler.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        os._exit(1)

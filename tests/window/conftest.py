@@ -1,0 +1,51 @@
+import pytest
+from torusscope.app.workers.pool import Pool
+
+
+@pytest.fixture(scope="session")
+def pool():
+    """Starting workers is slow, so the tests share them."""
+    shared = Pool()
+    yield shared
+    shared.close()
+
+
+@pytest.fixture
+def open_window(qtbot, pool, tmp_path, monkeypatch):
+    """Opens windows that keep their preferences in the test's folder, and never see the user's."""
+    # Imported here, since this file is loaded even where Qt cannot be.
+    from PySide6.QtCore import QEvent
+    from PySide6.QtWidgets import QApplication
+    from torusscope.app.views.main_window import MainWindow
+    from window.driver import Driver
+
+    for variable in ("XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path / "xdg"))
+    monkeypatch.chdir(tmp_path)
+    windows = []
+
+    def open_one():
+        window = MainWindow(pool, tmp_path / "home")
+        windows.append(window)
+        if not (tmp_path / "home" / "window.ini").exists():
+            window.resize(1366, 720)
+            window.arrange_docks()
+        window.session.set_display(show_map=False, points=500)
+        window.show()
+        driver = Driver(qtbot, window)
+        driver.focus()
+        return driver
+
+    yield open_one
+    for window in windows:
+        window.force_close()
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def user(open_window):
+    """A window on the weakly coupled standard map, in (x1, y1), with no orbits."""
+    driver = open_window()
+    driver.show_system("standard-map", [0.0, 0.0, 0.382, 0.293], k="0.1,0.05,0.05,0.05")
+    return driver
