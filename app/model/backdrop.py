@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Integers
 from ..workers import jobs
-from ..workers.pool import Job, Lane, Pool
+from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
 from .session import MAX_ORBITS, Session
 from .space import Space
 
@@ -39,7 +39,7 @@ class Backdrop:
             self.job = self._pool.submit(job)
 
     def cancel(self) -> None:
-        self._pool.cancel(self.job, grace=5.0)
+        self._pool.cancel(self.job, PATIENT_GRACE_SECONDS)
         self.job = None
 
     def _add(self, space: Space, starts: Floats, spots: Floats, staying: Integers) -> None:

@@ -1,6 +1,7 @@
-"""Brings what other files hold into the session: tori, and samples with no map."""
+"""Brings what other files hold into the session: tori, samples with no map, and maps."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.outcome import Outcome, Status
 from ...core.torus import Torus
+from ...systems.registry import example_parameters, make_system
 from .orbit import Orbit
 from .project_file import stored_residuals
 from .space import Space
@@ -24,10 +26,7 @@ def add_torus(bench: Workbench, torus: Torus, name: str, keep_view: bool = False
     if space.system and torus.metadata.get("start"):
         states = space.system.check_state(torus.metadata["start"])[None]
     with session.edit(f"open {name}", is_work=False):
-        if keep_view and space == session.space:
-            orbit = bench.orbit_from(space, states, name)
-        else:
-            orbit = bench.visit(space, states, name)
+        orbit = bench.visit(space, states, name, keep_view=keep_view)
         bench.searches.cancel([orbit])
         length = torus.metadata.get("trajectory_length")
         orbit.restore(
@@ -52,6 +51,24 @@ def add_samples(
         orbit = bench.visit(Space.of_samples(name, columns, turns), values, name)
     bench.examine([orbit])
     return orbit
+
+
+def add_map(bench: Workbench, name: str) -> None:
+    """Show a user's map that has just been registered, and give it back the orbits it made."""
+    session = bench.session
+
+    def with_map(space: Space) -> Space:
+        if space.name != name or not space.needs_map:
+            return space
+        with suppress(InputError):  # the file may have other parameters by now
+            stored = (space.parameters, space.coordinates, dict(space.turns), space.fingerprint)
+            return Space.of_stored(name, *stored)
+        return space
+
+    for orbit in session.orbits:
+        orbit.space = with_map(orbit.space)
+    resumed = with_map(session.space).system if session.space.needs_map else None
+    bench.set_system(resumed or make_system(name, **example_parameters(name)))
 
 
 def _space_of(torus: Torus, name: str) -> Space:

@@ -18,6 +18,10 @@ class Projection:
     axes: tuple[str, str]
     ranges: tuple[Range, Range]
 
+    def shows(self, space: Space, state: Floats) -> bool:
+        spans = zip(self.axes, self.ranges, strict=True)
+        return all(low <= space.values(state, axis) <= high for axis, (low, high) in spans)
+
 
 class SeedPlane:
     """The states that share the seed's hidden coordinates.

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.torus import Torus
 from ...systems.base import Landmark
+from ..workers.file_jobs import Flow
 from .orbit import Orbit
 from .torus_shape import Embedding, sheets, surface_shape, wires
 
@@ -77,6 +78,20 @@ def orbit_scene(
     tones = np.repeat(np.arange(len(angles)) / len(angles), len(faces) // len(angles))
     whole = (np.ptp(faces, axis=1) < longest).all(axis=1)
     return Scene(labels, is_to_scale, faces[whole], tones[whole], points=points, bodies=bodies)
+
+
+def flow_scene(flow: Flow, share: float) -> Scene:
+    """The continuous orbit, with the bodies and the torus `share` of the way round a revolution."""
+    step = round(share * (flow.paths.shape[1] - 1))
+    tracks = zip(flow.radii.items(), flow.bodies, strict=True)
+    return Scene(
+        ("x", "y", "z"),
+        is_to_scale=True,
+        curves=tuple(flow.paths),
+        guides=tuple(track for track in flow.bodies if np.ptp(track, axis=0).max() > 1e-9),
+        points=flow.paths[:, step],
+        bodies=tuple(Body(name, track[step], radius) for (name, radius), track in tracks),
+    )
 
 
 def _states_to_show(orbit: Orbit, slices: Slices) -> Floats:

@@ -13,6 +13,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...systems.base import BaseSystem, Landmark
 from ...systems.registry import SYSTEMS, make_system
+from ...systems.user_map import UserMap
 
 Range = tuple[float, float]
 
@@ -38,8 +39,8 @@ class Space:
     def of_system(cls, system: BaseSystem) -> "Space":
         parameters = json.dumps(system.parameters, sort_keys=True)
         turns = tuple((index, 1.0) for index in system.angles)
-        source = getattr(system, "source", None)
-        fingerprint = hashlib.sha256(repr(source).encode()).hexdigest()[:16] if source else ""
+        source = system.source.encode() if isinstance(system, UserMap) else b""
+        fingerprint = hashlib.sha256(source).hexdigest()[:16] if source else ""
         return cls(system.name, parameters, system.coordinates, turns, False, fingerprint, system)
 
     @classmethod
@@ -53,15 +54,15 @@ class Space:
         parameters: Mapping[str, Any],
         coordinates: Sequence[str],
         turns: Mapping[int, float],
-        fingerprint: str | None = None,
+        fingerprint: str = "",
     ) -> "Space":
         """The space that a file names. A system that is not registered is left without its map."""
         if name in SYSTEMS:
             space = cls.of_system(make_system(name, **parameters))
-            if fingerprint in (None, space.fingerprint):
+            if not fingerprint or fingerprint == space.fingerprint:
                 return space
         text, angles = json.dumps(parameters, sort_keys=True), tuple(sorted(turns.items()))
-        return cls(name, text, tuple(coordinates), angles, False, fingerprint or "")
+        return cls(name, text, tuple(coordinates), angles, False, fingerprint)
 
     @property
     def needs_map(self) -> bool:
@@ -105,6 +106,11 @@ class Space:
     def landmarks(self, axes: Sequence[str]) -> list[Landmark]:
         every = self.system.landmarks() if self.system else []
         return [mark for mark in every if all(axis in mark.position for axis in axes)]
+
+    def are_positions(self, axes: Sequence[str]) -> bool:
+        """Whether the axes are lengths among bodies, and so should be drawn to one scale."""
+        positions = self.coordinates[: len(self.coordinates) // 2]
+        return set(axes) <= set(positions) and bool(self.landmarks(axes))
 
     def require_map(self) -> BaseSystem:
         if self.system is not None:

@@ -10,8 +10,9 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset, preset_names
-from ..workers.pool import Job, Pool
+from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
 from .backdrop import Backdrop
+from .derived import Derived
 from .orbit import Orbit
 from .plane import Projection, default_projection, framing, suggested_axes
 from .searches import Searches
@@ -38,6 +39,7 @@ class Workbench:
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.backdrop = Backdrop(self.session, pool, self._notify)
         self.errands: dict[Job, str] = {}
+        self._derived: list[Derived] = []
         self._to_frame: Orbit | None = None
         pool.on_worker_lost = self._notify
 
@@ -64,18 +66,25 @@ class Workbench:
 
     def cancel(self) -> None:
         self.searches.cancel()
-        while self.errands:
-            self.pool.cancel(self.errands.popitem()[0])
+        for job in list(self.errands):
+            self.cancel_errand(job)
 
     def close(self) -> None:
         self.cancel()
         self.backdrop.cancel()
+        for derived in self._derived:
+            derived.drop()
         for job in (self.tracer.job, *self.maps.jobs.values()):
-            self.pool.cancel(job, grace=5.0)
+            self.pool.cancel(job, PATIENT_GRACE_SECONDS)
 
     def run_errand(
-        self, doing: str, function: Callable[..., Any], arguments: tuple, then: Callable[..., None]
-    ) -> None:
+        self,
+        doing: str,
+        function: Callable[..., Any],
+        arguments: tuple,
+        then: Callable[..., None],
+        otherwise: Callable[[str], None] | None = None,
+    ) -> Job:
         """Have a worker read or write a file. `doing` says so in the status bar."""
 
         def finish(result: Any) -> None:
@@ -84,10 +93,19 @@ class Workbench:
 
         def fail(message: str) -> None:
             del self.errands[job]
-            self.notify(f"{doing} failed: {message}")
+            (otherwise or self.notify)(message)
 
         job = Job(function, arguments, finish, fail, urgent=True)
         self.errands[self.pool.submit(job)] = doing
+        return job
+
+    def cancel_errand(self, job: Job | None) -> None:
+        if job is not None and self.errands.pop(job, None):
+            self.pool.cancel(job, PATIENT_GRACE_SECONDS)
+
+    def derive(self, on_answer: Callable[[], None]) -> Derived:
+        self._derived.append(Derived(self.pool, on_answer))
+        return self._derived[-1]
 
     def open_project(self, project: Project, path: Path | None) -> None:
         self.backdrop.cancel()
@@ -103,29 +121,32 @@ class Workbench:
         self.pick(orbit, is_work=False)
 
     def visit(
-        self, space: Space, states: Floats, name: str, axes: tuple[str, str] | None = None
+        self,
+        space: Space,
+        states: Floats,
+        name: str,
+        axes: tuple[str, str] | None = None,
+        keep_view: bool = False,
     ) -> Orbit:
-        """Show the orbit that begins with `states`, in views made for it."""
-        orbit = self.orbit_from(space, states, name)
-        self._enter(space, orbit.start, axes)
-        self.session.select([orbit])
-        self._to_frame = orbit
-        return orbit
+        """Select the orbit that begins with `states`, adding it if it is new, and frame it.
 
-    def orbit_from(self, space: Space, states: Floats, name: str) -> Orbit:
-        """The orbit that begins with `states`, added unless the session has it already."""
-        for orbit in self.session.orbits:
-            if orbit.space == space and np.array_equal(orbit.states[: len(states)], states):
-                orbit.is_backdrop, orbit.visible = False, True
-                return orbit
-        return self.session.add_orbit(space, states, name)
+        With `keep_view` the views stay as they are if the active one shows its start.
+        """
+        session = self.session
+        same = (o for o in session.orbits if np.array_equal(o.states[: len(states)], states))
+        orbit = next((o for o in same if o.space == space), None)
+        orbit = orbit or session.add_orbit(space, states, name)
+        orbit.is_backdrop, orbit.visible = False, True
+        view = session.projections[session.active_view]
+        if not (keep_view and space == session.space and view.shows(space, orbit.start)):
+            self._enter(space, orbit.start, axes)
+            self._to_frame = orbit
+        session.select([orbit])
+        return orbit
 
     def set_system(self, system: BaseSystem) -> None:
         """Change the system or its parameters. The views stay if only parameters change."""
         session, space = self.session, Space.of_system(system)
-        for orbit in session.orbits:
-            if orbit.space == space:  # a user's map may have just been loaded
-                orbit.space = space
         is_alike = (space.name, space.coordinates) == (
             session.space.name,
             session.space.coordinates,

@@ -107,23 +107,29 @@ class MarkLayer(Layer):
         for mark in self.landmarks:
             x, y = (mark.position[axis] for axis in self.axes)
             centre = self.pixel(x, y)
-            radii = self.pixel(x + mark.radius, y - mark.radius) - centre
-            radii = [max(_LEAST_BODY_PIXELS, size) for size in (radii.x(), radii.y())]
-            if not area.adjusted(-radii[0], -radii[1], *radii).contains(centre):
+            radius = max(_LEAST_BODY_PIXELS, self.pixel(x + mark.radius, y).x() - centre.x())
+            if not area.adjusted(-radius, -radius, radius, radius).contains(centre):
                 continue
             painter.setPen(QPen(ink, 1.2))
             if mark.radius:
                 painter.setBrush(translucent(theme().faint, 0.8))
-                painter.drawEllipse(centre, *radii)
+                painter.drawEllipse(centre, radius, radius)
             else:
                 for arm in (QPointF(4, 4), QPointF(4, -4)):
                     painter.drawLine(centre - arm, centre + arm)
             if all((centre - other).manhattanLength() > 24 for other in named):
                 named.append(centre)
-                painter.drawText(centre + QPointF(radii[0] + 4, -radii[1] - 2), mark.name)
+                _draw_name(painter, centre + QPointF(radius + 5, -radius - 4), mark.name)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for pen in (QPen(QColor(theme().paper), 4), QPen(ink, 1.6)):
             painter.setPen(pen)
             for x, y in self.starts:
                 if area.contains(self.pixel(x, y)):
                     painter.drawEllipse(self.pixel(x, y), 5, 5)
+
+
+def _draw_name(painter: QPainter, place: QPointF, name: str) -> None:
+    """Text on a patch of the background, so that it can be read over dots."""
+    patch = QRectF(painter.fontMetrics().tightBoundingRect(name)).translated(place)
+    painter.fillRect(patch.adjusted(-2, -2, 2, 2), translucent(theme().paper, 0.75))
+    painter.drawText(place, name)

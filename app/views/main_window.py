@@ -8,13 +8,17 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from ... import resources as data
+from ...core.formats.csv_file import write_csv
 from ..model.session import EVERYTHING, Change
 from ..model.workbench import Workbench
 from ..workers.pool import Pool
 from .banner import Banner
+from .catalogue_panel import CataloguePanel
+from .export_dialog import ExportDialog
 from .figures import FIGURE_FILTERS, save_figure
 from .file_dialogs import FileDialogs, file_stem
 from .menus import Menus
+from .mission_panel import MissionPanel
 from .opener import Opener
 from .orbit_table import OrbitTable
 from .preferences import Preferences
@@ -23,6 +27,7 @@ from .search_panel import SearchPanel
 from .section_area import SectionArea
 from .seed_panel import SeedPanel
 from .status_bar import StatusBar
+from .survey_panel import SurveyPanel
 from .system_panel import SystemPanel
 from .theme import apply_theme
 from .torus_view import TorusView
@@ -50,6 +55,8 @@ class MainWindow(QMainWindow):
         self.section, self.table = SectionArea(bench), OrbitTable(bench)
         self.system_panel, self.seed_panel = SystemPanel(bench), SeedPanel(bench)
         self.search_panel, self.torus_view = SearchPanel(bench), TorusView(bench)
+        self.mission_panel, self.catalogue_panel = MissionPanel(bench), CataloguePanel(bench)
+        self.survey_panel = SurveyPanel(bench, self.dialogs)
         middle = column(self.projects.recovery, self.banner, self.section, spacing=1)
         middle.setStretch(2, 1)
         self.setCentralWidget(holding(middle))
@@ -57,6 +64,9 @@ class MainWindow(QMainWindow):
         panels = {
             "Setup": scrolling(holding(setup)),
             "Search": scrolling(self.search_panel),
+            "Mission": scrolling(self.mission_panel),
+            "Survey": self.survey_panel,
+            "Catalogue": self.catalogue_panel,
             "Orbits": self.table,
             "Torus": self.torus_view,
         }
@@ -65,7 +75,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         for view in self.section.views:
             view.hover_described.connect(self.status.describe_pointer)
-            view.plot.clicked.connect(self.status.clearMessage)
+        self.survey_panel.map.hover_described.connect(self.status.describe_pointer)
 
         self.setWindowIcon(QIcon(str(resources.files(data) / "icon.svg")))
         self.setAcceptDrops(True)
@@ -80,29 +90,44 @@ class MainWindow(QMainWindow):
         self._ticker.start()
 
     def begin(self, path: Path | None = None) -> None:
-        """Show the first preset, then `path`, and offer any work that was left unsaved."""
-        self.projects.new()
+        """Show `path`, or else the first preset, and offer any work that was left unsaved."""
         self.section.views[0].plot.setFocus()
+        if path is None or not self.open_path(path):
+            self.projects.new()
+        elif not self.session.orbits:
+            self.bench.backdrop.fill()
         self.projects.offer_recovery()
-        if path is not None:
-            self.open_path(path)
 
-    def open_path(self, path: Path) -> None:
+    def open_path(self, path: Path) -> bool:
         self.banner.hide()
-        self.bench.attempt(self.opener.open, path)
+        return self.bench.attempt(self.opener.open, path)
+
+    def show_dock(self, name: str) -> None:
+        self.docks[name].show()
+        self.docks[name].raise_()
 
     def export(self) -> None:
-        orbit = self.session.current
-        if (
-            orbit
-            and orbit.torus
-            and (
-                path := self.dialogs.to_save(
-                    "Export", file_stem(orbit.name), {"Torus (*.npz)": ".npz"}
-                )
-            )
+        dialog = ExportDialog(self, self.bench, self.dialogs)
+        dialog.exported.connect(self.status.confirm)
+        dialog.open()
+
+    def export_points(self) -> None:
+        orbit = self.session.selection[-1]
+        if path := self.dialogs.to_save(
+            "Export the orbit", file_stem(orbit.name), {"CSV (*.csv)": ".csv"}
         ):
-            orbit.torus.save(path)
+            space = orbit.space
+            comments = [f"system: {space.name}", f"parameters: {space.parameters_json}"]
+            write_csv(path, space.coordinates, orbit.states, comments)
+            self.status.confirm(f"Wrote {path}")
+
+    def run_survey(self) -> None:
+        self.show_dock("Survey")
+        self.survey_panel.run()
+
+    def open_survey(self) -> None:
+        if folder := self.dialogs.folder("Open a survey"):
+            self.opener.open(folder)
 
     def figure_parts(self) -> dict[str, list[QWidget]]:
         plots = self.search_panel.plots
@@ -114,12 +139,17 @@ class MainWindow(QMainWindow):
                 plots.spectrum,
                 plots.decay,
             ],
+            "Survey plots": [
+                self.survey_panel.colour_bar,
+                self.survey_panel.map,
+                self.survey_panel.histogram,
+            ],
         }
 
     def save_figure(self, name: str) -> None:
         if path := self.dialogs.to_save("Save the figure", file_stem(name.lower()), FIGURE_FILTERS):
             save_figure(self.figure_parts()[name], path)
-            self.status.showMessage(f"Wrote {path}", 8000)
+            self.status.confirm(f"Wrote {path}")
 
     def set_theme(self, name: str) -> None:
         self.preferences.set("theme", name)
@@ -142,6 +172,13 @@ class MainWindow(QMainWindow):
             docks[name].setFloating(False)
             self.addDockWidget(area, docks[name])
             docks[name].show()
+        for name, under in (("Mission", "Search"), ("Survey", "Search"), ("Catalogue", "Orbits")):
+            docks[name].setFloating(False)
+            self.tabifyDockWidget(docks[under], docks[name])
+            docks[name].setVisible(
+                name != "Catalogue" or self.catalogue_panel.catalogue is not None
+            )
+            docks[under].raise_()
         em = self.fontMetrics().height()
         widths = {"Setup": 16 * em, "Search": 26 * em}
         below = self.width() - widths["Search"]
@@ -169,6 +206,7 @@ class MainWindow(QMainWindow):
         self._ticker.stop()
         self.preferences.save_layout(self)
         self.bench.close()
+        self.survey_panel.surveyor.close()
         self.projects.autosave.close(keep=self._is_forced_to_close)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -85,6 +85,8 @@ class Menus:
         self._add(menu, "&New project", projects.new, "Ctrl+N")
         tip = "Open a project, torus, catalogue, trajectory or survey"
         self._add(menu, "&Open…", window.opener.choose_file, "Ctrl+O", tip)
+        self._add(menu, "Open sur&vey…", window.open_survey)
+        self._add(menu, "Load &map…", window.opener.load_map, "Ctrl+M")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         menu.addSeparator()
@@ -92,6 +94,7 @@ class Menus:
         self._add(menu, "Save &as…", projects.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
         self._add(menu, "&Export…", window.export, "Ctrl+E", "Write the selected tori to files")
+        self._for_selection.append(self._add(menu, "Export orbit's &points…", window.export_points))
         figures = menu.addMenu("Save &figure")
         for name in window.figure_parts():
             keys = "Ctrl+Shift+E" if name == "Section" else ""
@@ -161,6 +164,7 @@ class Menus:
         menu.addSeparator()
         tip = "Draw new background orbits that start in the visible seed plane"
         self._add(menu, "Fill &view", bench.backdrop.fill, "Ctrl+L", tip)
+        self._add(menu, "&Survey view…", self._window.run_survey)
 
     def _fill_presets(self, menu: QMenu) -> None:
         menu.setToolTipsVisible(True)

@@ -6,12 +6,19 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from ...core.arrays import Floats
 from .theme import colour_scale, theme, translucent
 from .widgets import tooltip
+
+
+def decades(values: ArrayLike) -> Floats:
+    """Base-10 logarithms, with a floor that keeps an exact zero on the plot."""
+    return np.log10(np.maximum(np.asarray(values, dtype=np.float64), 1e-18))
 
 
 def small_font(widget: QWidget, scale: float = 0.88) -> QFont:

@@ -134,9 +134,14 @@ class SceneCanvas(QWidget):
         behind = np.searchsorted(depths[order], points[:, 2] + lift)
         edges = np.linspace(0, len(faces), _DEPTH_BANDS + 1).astype(int)
         bands = np.searchsorted(edges[1:], behind)
+        is_crowded = sum(map(len, scene.curves)) > 8000
         dot = translucent(theme().ink, 0.7) if len(faces) or scene.curves else self._colour
         self._draw_curves(painter, scene.guides, QPen(translucent(theme().faint, 0.45), 1))
-        self._draw_curves(painter, scene.curves, QPen(self._colour, 1 if scene.guides else 2))
+        self._draw_curves(
+            painter,
+            scene.curves,
+            QPen(translucent(self._colour, 0.5), 1) if is_crowded else QPen(self._colour, 2),
+        )
         for band, (first, last) in enumerate(itertools.pairwise(edges.tolist())):
             # Smoothed edges would let the background show between neighbouring faces.
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

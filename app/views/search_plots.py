@@ -6,11 +6,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QTabWidget
 
-from ...core.arrays import Floats
 from ..model.orbit import COLOURS, Orbit
 from ..model.torus_shape import coefficient_decay
 from ..model.wording import RESIDUAL_HELP, residual_text
-from .plot import Plot, small_font
+from .plot import Plot, decades, small_font
 from .theme import theme
 from .widgets import Text, column, grid_layout, holding
 
@@ -21,11 +20,6 @@ _SYMBOLS = {
     "validation": "R_h",
     "kam": "R_KAM",
 }
-_FLOOR = 1e-18
-
-
-def _decades(values: Any) -> Floats:
-    return np.log10(np.maximum(np.asarray(values, dtype=np.float64), _FLOOR))
 
 
 class ResidualPlot(Plot):
@@ -60,7 +54,7 @@ class ResidualPlot(Plot):
             final = getattr(orbit.outcome.residuals, name) if orbit and orbit.outcome else None
             if final is not None or len(pairs):
                 latest[name] = pairs[-1, 1] if final is None else final
-            drawn.append(_decades(pairs) if self._is_logarithmic else pairs)
+            drawn.append(decades(pairs) if self._is_logarithmic else pairs)
             curve.setData(drawn[-1])
         name = next(iter(latest or self.curves))
         value = latest.get(name)
@@ -97,7 +91,7 @@ class SpectrumPlot(Plot):
         self.set_note("" if has_peaks else "The spectrum appears once a search finds frequencies.")
         if peaks is None or not has_peaks:
             return
-        x, y = peaks.frequencies, _decades(peaks.magnitudes)
+        x, y = peaks.frequencies, decades(peaks.magnitudes)
         floor = y.min() - 0.5
         stems = np.column_stack([np.full(len(y), floor), y]).ravel()
         self.item.plot(x.repeat(2), stems, connect="pairs", pen=COLOURS[0])
@@ -141,7 +135,7 @@ class DecayPlot(Plot):
         self.set_note("" if torus else "The coefficients appear once a search finds a torus.")
         for angle, (orders, sizes) in enumerate(coefficient_decay(torus) if torus else []):
             pen = pg.mkPen(COLOURS[angle], width=1.5)
-            self.item.plot(orders, _decades(sizes), pen=pen, name=f"θ{angle + 1}", antialias=True)
+            self.item.plot(orders, decades(sizes), pen=pen, name=f"θ{angle + 1}", antialias=True)
         self.box.autoRange()
 
 

@@ -18,7 +18,7 @@ from ..model.space import Range
 from ..model.torus_shape import breaks_at_wraps, dense_states, wires
 from ..model.workbench import Workbench
 from .layers import DotLayer, GridLayer, MarkLayer
-from .section_input import SectionPlot
+from .pointer_plot import PointerPlot
 from .theme import shaded, theme, translucent
 from .widgets import Choice, Text, column, row, watch
 
@@ -34,7 +34,7 @@ class SectionView(QFrame):
     def __init__(self, bench: Workbench, index: int) -> None:
         super().__init__()
         self.bench, self.session, self.index = bench, bench.session, index
-        self.cloud, self.plot = Cloud(), SectionPlot()
+        self.cloud, self.plot = Cloud(), PointerPlot()
         self.axis_choices = [
             Choice(lambda side=side: self._choose_axis(side), tip)
             for side, tip in enumerate(("Horizontal axis", "Vertical axis"))
@@ -102,7 +102,7 @@ class SectionView(QFrame):
         if self._asked is None or not self.is_in_use:
             return
         self._is_applying, self._size = True, (self.plot.box.width(), self.plot.box.height())
-        self.plot.box.setAspectLocked(bool(self.session.space.landmarks(self._asked.axes)))
+        self.plot.box.setAspectLocked(self.session.space.are_positions(self._asked.axes))
         x, y = self._asked.ranges
         self.plot.box.setRange(xRange=x, yRange=y, padding=0)
         self._record_ranges()

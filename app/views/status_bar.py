@@ -20,6 +20,10 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.activity)
         self.addPermanentWidget(self._spinner)
 
+    def confirm(self, text: str) -> None:
+        """Say that something was done, until the pointer has something to say."""
+        self.pointer.setText(text)
+
     def describe_pointer(self, text: str) -> None:
         self.pointer.setText(text or _HINT)
 

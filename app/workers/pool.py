@@ -16,6 +16,8 @@ from .process import Reply, serve
 
 # LAPACK cannot be interrupted, so a worker that ignores a cancellation this long is replaced.
 GRACE_SECONDS = 0.25
+# Letting a short job finish costs less than replacing its worker.
+PATIENT_GRACE_SECONDS = 5.0
 _MOST_FOREGROUND_WORKERS, _MOST_BACKGROUND_WORKERS = 5, 4
 
 

@@ -184,3 +184,19 @@ class Driver:
     def pushing(self, button):
         """The answer to a message box."""
         return lambda box: self.push(box.button(button))
+
+    def exporting(self, path, **options):
+        """The answer to the export dialog."""
+
+        def answer(dialog):
+            self.fill(dialog.path, path, confirm=False)
+            for name, value in options.items():
+                editor = dialog.options.editors[name]
+                assert editor.isVisible()
+                if isinstance(editor, QLineEdit):
+                    self.fill(editor, value, confirm=False)
+                else:
+                    self.choose(editor, value)
+            self.push(dialog.go_button)
+
+        return answer

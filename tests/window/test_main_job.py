@@ -21,7 +21,7 @@ def test_a_clicked_orbit_gives_a_torus_that_the_map_preserves(open_window, tmp_p
     assert user.window.search_panel.headline.text() == "Invariant 2-torus"
     assert len(user.view().torus_lines.xData) > 1000
 
-    with user.answering(user.naming(tmp_path / "clicked")):
+    with user.answering(user.exporting(tmp_path / "clicked")):
         user.press("Ctrl+E")
     user.finish()
     torus = Torus.load(tmp_path / "clicked.npz")

@@ -1,4 +1,4 @@
-"""The plot of a section, which turns the mouse and keys into clicks, lines, pans and zooms."""
+"""A plot that turns the mouse and keys into clicks, lines, pans and zooms."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -21,7 +21,7 @@ _PAN_KEYS = {
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 
 
-class SectionPlot(Plot):
+class PointerPlot(Plot):
     """Signals carry points in the plot's coordinates. The wheel zooms, as in any plot."""
 
     pressed = Signal()
