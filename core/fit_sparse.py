@@ -1,32 +1,37 @@
 """The sparse fit: modes are added where the residual calls for them, and ω is refined.
 
-Each round looks for the residual at the wavenumbers next to the current modes, admits those
-that stand out, and takes one step of iterative refinement on all coefficients.
+Each round looks for the residual at the wavenumbers around the current modes, admits those that
+stand out, and takes one step of iterative refinement on all coefficients. A ridge from each
+mode's expected size settles which of two modes of nearly one frequency gets the signal.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Floats, Integers
+from .arrays import Complexes, Floats, Integers
 from .banded import kaiser_weights, solve_normal
 from .fit import Fit, assemble_fit, split_samples
+from .modes import ModeLattice, merged
+from .phase_drift import PhaseDrift, Series
 from .spectrum import wrapped
-from .waves import Waves, pack, unpack
+from .waves import Waves, pack, unpack, wave_sizes
 
-MAX_MODES = 30_000  # of a ±k pair, one counts
+_MAX_PAIRS = 30_000
 _MAX_ROUNDS = 30
-_SAMPLES_A_MODE = 5
-_KEY_BASE = 1 << 20
-_NEIGHBOUR_SHARE = 0.3  # a mode's expected size over its neighbour's
+_SAMPLES_A_PAIR = 5
+_FAINTEST = 5e-4  # the least size of a mode, over the present error
 _PLAUSIBLE = 300.0  # how far a new mode may exceed its expected size
-_DESCENT = 30.0
+_BOLD = 10.0  # how much more is expected of far modes once growth stalls
+# A generous bound on the wander that rounding causes, over the extent and length^(3/2).
+_WANDER = 1e-13
+_LEAST_FOR_WANDER = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Seed:
-    """A first guess: the rotation vector, and wavenumbers with their rough sizes."""
+    """A first guess: the rotation vector, and wavenumbers with their rough magnitudes."""
 
     rotation_vector: Floats
     period: int
@@ -43,103 +48,94 @@ def fit_sparse(
 ) -> Fit:
     """Fit `values` toward an RMS error of `target`; `report` gets the modes and R_h each round."""
     growth = _Growth(values, seed, held_out, target)
-    best = None
+    best, least_error = growth.fit(), growth.error
     for _ in range(_MAX_ROUNDS):
         progressing = growth.step()
-        report(*growth.validation())
-        if best is None or growth.error < best[0]:
-            best = growth.error, growth.snapshot()
+        fit = growth.fit()
+        report(fit.torus.n_modes, fit.validation)
+        if growth.error < 1.05 * least_error:
+            best, least_error = fit, min(growth.error, least_error)
         if not progressing:
             break
-    assert best is not None
-    return best[1]()
+    return best
 
 
 class _Growth:
-    """Modes are held as sorted non-negative keys, linear in k, so that -k has minus the key."""
-
     def __init__(self, values: Floats, seed: Seed, held_out: float, target: float) -> None:
         self._rows, self._fitted = split_samples(values, seed.period, held_out)
-        self._period, self._rotation = seed.period, seed.rotation_vector
-        self._units = _KEY_BASE ** np.arange(len(self._rotation))
+        self._period = seed.period
         # The transforms are centred on the fitted samples, and padded to reach the held-out ones.
         self._pad = len(self._rows) - self._fitted
         self._weights = np.pad(kaiser_weights(self._fitted), self._pad)
         self._centre = self._weights[self._pad :] @ self._rows
         self._signal = np.pad(pack(self._rows - self._centre), ((0, 0), (self._pad, 0)))
         self._waves = Waves(len(self._weights), 2 * len(self._signal))
-        self._residual = self._signal
-        self.error = self._extent = self._weighted_error()
-        self._target = max(
-            target * np.sqrt(seed.period), 0.3 * self._waves.precision * self._extent
-        )
-        self._threshold = 1e-4 * self._extent
-        self._stalls = 0
+        self._drift = PhaseDrift(self._waves, self._weights)
+        self._lattice = ModeLattice(seed.rotation_vector, seed.wavenumbers, self._fitted)
 
-        keys = np.append(0, np.abs(seed.wavenumbers @ self._units))
-        self._keys, self._expected = _merged(keys, np.append(self._extent, 2 * seed.magnitudes))
-        self._cosines, self._sines = np.zeros((2, len(self._keys), 2 * len(self._signal)))
-        self._capacity = min(MAX_MODES, self._fitted // _SAMPLES_A_MODE)
-        self._started = False
+        self._extent = self._weighted_size(self._signal) + 1e-300
+        self._target = max(target * seed.period**0.5, 0.3 * self._waves.precision * self._extent)
+        self._wander = _WANDER * self._fitted**1.5 * self._extent
+        self._capacity = min(_MAX_PAIRS, self._fitted // _SAMPLES_A_PAIR + 2)
+        self._boldness, self._stalls = 1.0, 0
+
+        self._keys, expected = merged(
+            np.append(0, self._lattice.keys(seed.wavenumbers)),
+            np.append(self._extent, 2 * seed.magnitudes),
+        )
+        empty = np.zeros((len(self._keys), 2 * len(self._signal)))
+        series = Series(seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty)
+        projections = self._waves.project(series.frequencies, self._signal * (2 * self._weights))
+        self._refine(series, projections, (1e-5 * self._extent / (expected + 1e-100)) ** 2, 0.0)
 
     def step(self) -> bool:
         """One round; False once further rounds would not help."""
-        weighted = self._residual * (2 * self._weights)
-        if self._started:
-            turn = self._rotation_step(weighted)
-            projections, ridge = self._reselect(weighted)
+        error, count = self.error, len(self._keys)
+        turn = self._drift.rotation_step(self._series, self._residual)
+        self._refine(*self._reselect(), turn)
+
+        is_slow = self.error > 0.8 * error
+        if (
+            is_slow
+            and self._boldness == 1
+            and self._wander < self.error
+            and 2 * count < self._capacity
+        ):
+            self._boldness = _BOLD
         else:
-            turn, self._started = 0.0, True
-            projections = self._waves.project(self._frequencies(self._keys), weighted)
-            ridge = (0.1 * self._threshold / self._expected) ** 2
-        pulled = (
-            projections[0] - ridge[:, None] * self._cosines,
-            projections[1] - ridge[:, None] * self._sines,
+            self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
+        return self.error > self._target and self._stalls < 2
+
+    def fit(self) -> Fit:
+        series = self._series
+        amplitudes = (series.cosines - 1j * series.sines)[:, : self._rows.shape[1]]
+        amplitudes[0] += self._centre
+        return assemble_fit(
+            series.rotation_vector,
+            series.wavenumbers,
+            amplitudes,
+            self._period,
+            self._fitted // 2,
+            self._rows[self._fitted :],
+            self._misses,
         )
-        steps = solve_normal(self._frequencies(self._keys), self._fitted, ridge, pulled)
-        self._cosines, self._sines = self._cosines + steps[0], self._sines + steps[1]
-        self._rotation = self._rotation + turn
-        model = self._waves.synthesize(self._frequencies(self._keys), self._cosines, self._sines)
-        self._residual = self._signal - model
 
-        before, self.error = self.error, self._weighted_error()
-        self._stalls = self._stalls + 1 if self.error > 0.7 * before else 0
-        return self.error > self._target and self._stalls < 3
-
-    def validation(self) -> tuple[int, float]:
-        misses = self._residual[:, -self._pad :]
-        size = np.linalg.norm(self._rows[self._fitted :])
-        return 2 * len(self._keys) - 1, float(np.linalg.norm(misses) / size) if size else 0.0
-
-    def snapshot(self) -> Callable[[], Fit]:
-        rotation, keys, cosines, sines = self._rotation, self._keys, self._cosines, self._sines
-        misses = unpack(self._residual[:, -self._pad :])
-
-        def assemble() -> Fit:
-            amplitudes = (cosines - 1j * sines)[:, : self._rows.shape[1]]
-            amplitudes[0] += self._centre
-            middle, held_out = self._fitted // 2, self._rows[self._fitted :]
-            wavenumbers = self._wavenumbers(keys)
-            return assemble_fit(
-                rotation, wavenumbers, amplitudes, self._period, middle, held_out, misses
-            )
-
-        return assemble
-
-    def _reselect(self, weighted: np.ndarray) -> tuple[tuple[Floats, Floats], Floats]:
-        """Drop faint modes and admit new ones; returns their projections and ridge."""
-        sizes = _sizes(self._cosines, self._sines)
-        lowest = self._target / np.sqrt(len(self._keys))
-        threshold = max(min(self._threshold, self.error / _DESCENT**2), lowest)
-        keys, expected = self._neighbourhood(sizes, threshold)
-        current = np.searchsorted(keys, self._keys)
-        cosines, sines = self._waves.project(self._frequencies(keys), weighted)
-        calls = _sizes(cosines, sines)
-        # Most candidates hold nothing, so the lower ones measure the noise.
-        noise = 3 * float(np.quantile(calls, 0.25))
-        self._threshold = threshold = max(
-            threshold, min(noise, 6 * self.error / np.sqrt(self._fitted))
+    def _reselect(self) -> tuple[Series, tuple[Floats, Floats], Floats]:
+        """Drop faint modes and admit new ones; returns them, their projections and their ridge."""
+        series, root_length = self._series, np.sqrt(self._fitted)
+        sizes = np.append(self._extent, series.sizes[1:])
+        threshold = max(_FAINTEST * self.error, self._target / np.sqrt(len(sizes)))
+        keys, expected = self._lattice.neighbourhood(
+            self._keys, sizes, threshold / 10, self._boldness
         )
+        current, wavenumbers = np.searchsorted(keys, self._keys), self._lattice.wavenumbers(keys)
+        cosines, sines = self._waves.project(
+            wrapped(wavenumbers @ series.rotation_vector), self._residual * (2 * self._weights)
+        )
+        calls = wave_sizes(cosines, sines)
+        # Most candidates hold nothing, so the fainter ones measure the noise.
+        noise = 3 * np.partition(calls, len(calls) // 4)[len(calls) // 4]
+        threshold = max(threshold, min(noise, 6 * self.error / root_length))
 
         merit = np.where(calls < _PLAUSIBLE * expected, np.minimum(calls, 10 * expected), 0.0)
         merit[current] = 3 * sizes
@@ -147,62 +143,41 @@ class _Growth:
         chosen = np.flatnonzero(merit > threshold)
         if len(chosen) > self._capacity:
             chosen = np.sort(np.argpartition(merit, -self._capacity)[-self._capacity :])
+        self._keys = keys[chosen]
         kept = np.zeros((2, *cosines.shape))
-        kept[0, current], kept[1, current] = self._cosines, self._sines
-        self._keys, self._cosines, self._sines = keys[chosen], kept[0, chosen], kept[1, chosen]
-        ridge = (0.1 * threshold / expected[chosen]) ** 2
-        return (cosines[chosen], sines[chosen]), ridge
-
-    def _neighbourhood(self, sizes: Floats, threshold: float) -> tuple[Integers, Floats]:
-        """The current modes and those within reach, each with the size expected of it.
-
-        A nonlinear map mixes modes, so k + k' is expected at about the product of their sizes.
-        """
-        ranked = np.argsort(-sizes[1:]) + 1
-        ranks = np.unique(np.geomspace(1, len(ranked), 16).astype(np.int64)) - 1
-        partners = ranked[ranks] if len(ranked) else ranked
-        offsets = np.concatenate([self._units, 2 * self._units, self._keys[partners]])
-        share = np.full(len(self._units), _NEIGHBOUR_SHARE)
-        shares = np.concatenate(
-            [share, share**2, _NEIGHBOUR_SHARE * sizes[partners] / self._extent]
+        kept[0, current], kept[1, current] = series.cosines, series.sines
+        prior = np.maximum(expected, 0.1 * np.minimum(calls, _PLAUSIBLE * expected))[chosen]
+        return (
+            Series(series.rotation_vector, wavenumbers[chosen], kept[0, chosen], kept[1, chosen]),
+            (cosines[chosen], sines[chosen]),
+            (0.8 * self.error / root_length / prior) ** 2,
         )
-        parents = np.append(self._extent, sizes[1:])
-        expected = parents[:, None] * shares
-        parent, offset = np.nonzero(expected > threshold / 10)
-        base, shift, expected = self._keys[parent], offsets[offset], expected[parent, offset]
-        keys = np.concatenate([self._keys, base + shift, np.abs(base - shift)])
-        own = np.maximum(_NEIGHBOUR_SHARE * parents, 1e-3 * threshold)
-        return _merged(keys, np.concatenate([own, expected, expected]))
 
-    def _rotation_step(self, weighted: np.ndarray) -> Floats:
-        """A Gauss-Newton step on ω, from how the residual's phases drift with time."""
-        times, wavenumbers = self._waves.times, self._wavenumbers(self._keys)
-        cosines, sines = self._waves.project(self._frequencies(self._keys), weighted * times)
-        drift = np.sum(self._sines * cosines - self._cosines * sines, axis=1)
-        sizes = _sizes(self._cosines, self._sines) + 1e-300
-        spread = 2 * np.pi * (self._weights @ times**2)
-        design = sizes[:, None] * wavenumbers
-        return np.linalg.lstsq(design, drift / sizes / spread, rcond=1e-12)[0]
+    def _refine(
+        self,
+        series: Series,
+        projections: tuple[Floats, Floats],
+        ridge: Floats,
+        turn: Floats | float,
+    ) -> None:
+        pulled = (
+            projections[0] - ridge[:, None] * series.cosines,
+            projections[1] - ridge[:, None] * series.sines,
+        )
+        cosines, sines = solve_normal(series.frequencies, self._fitted, ridge, pulled)
+        self._series = series = replace(
+            series,
+            rotation_vector=series.rotation_vector + turn,
+            cosines=series.cosines + cosines,
+            sines=series.sines + sines,
+        )
+        model = self._waves.synthesize(series.frequencies, series.cosines, series.sines)
+        self._residual = self._signal - model
+        self._misses = unpack(self._residual[:, -self._pad :])
+        self.error = self._weighted_size(self._residual)
+        if self._target < self.error < self._wander and self._fitted > _LEAST_FOR_WANDER:
+            self._residual = self._drift.without_wander(series, self._residual)
+            self.error = self._weighted_size(self._residual)
 
-    def _weighted_error(self) -> float:
-        power = np.sum(self._residual.real**2 + self._residual.imag**2, axis=0)
-        return float(np.sqrt(power @ self._weights))
-
-    def _wavenumbers(self, keys: Integers) -> Integers:
-        shifted = keys + int(self._units.sum()) * (_KEY_BASE // 2)
-        return shifted[:, None] // self._units % _KEY_BASE - _KEY_BASE // 2
-
-    def _frequencies(self, keys: Integers) -> Floats:
-        return wrapped(self._wavenumbers(keys) @ self._rotation)
-
-
-def _sizes(cosines: Floats, sines: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", cosines, cosines) + np.einsum("ij,ij->i", sines, sines))
-
-
-def _merged(keys: Integers, sizes: Floats) -> tuple[Integers, Floats]:
-    """Each key once, in order, with the largest of its sizes."""
-    order = np.argsort(keys)
-    keys = keys[order]
-    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-    return keys[firsts], np.maximum.reduceat(sizes[order], firsts)
+    def _weighted_size(self, signal: Complexes) -> float:
+        return float(np.sqrt(np.sum(signal.real**2 + signal.imag**2, axis=0) @ self._weights))

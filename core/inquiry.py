@@ -21,6 +21,7 @@ from .trajectory import Fate
 from .version import VERSION
 
 _SHOWN_PEAKS = 200
+_MOVED_BINS = 0.1
 # Below these shares of the torus's extent, an error needs no second look.
 _FAR_INSIDE_PROMISE, _SURELY_REGULAR, _SURELY_WHOLE = 1e-6, 1e-7, 1e-5
 _FATE_STATUS = {
@@ -30,7 +31,7 @@ _FATE_STATUS = {
 }
 
 
-class Concluded(Exception):  # noqa: N818 - it ends a search early, and is no error
+class Concluded(Exception):
     def __init__(self, outcome: Outcome) -> None:
         self.outcome = outcome
 
@@ -89,6 +90,18 @@ class Inquiry:
             residual = weighted_birkhoff_residual(source.values)
             tracker.measure("weighted_birkhoff", len(trajectory), residual)
 
+    def accept_spectrum(self, spectrum: Spectrum) -> None:
+        """Take the newest spectrum, and give up a torus whose frequencies the orbit has left."""
+        self.spectrum, best = spectrum, self.best
+        if (
+            best
+            and len(spectrum)
+            and spectrum.length > (length := best.description["trajectory_length"])
+        ):
+            gaps = np.abs(spectrum.frequencies[:, None] - best.peaks.frequencies[:3]).min(axis=0)
+            if gaps.max() * length > _MOVED_BINS:
+                self.best, self.obstacle = None, "its frequencies keep changing"
+
     def dismiss_if_diverging(self) -> None:
         if isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.CLASSIFY):
@@ -132,9 +145,10 @@ class Inquiry:
     def confirm(self) -> None:
         """The last checks on the best torus: chaos that it may hide, and the full quadrature."""
         best = self.best
-        if best is None or (best.residuals.invariance or 0.0) > _SURELY_REGULAR:
+        error = np.inf if best is None else best.residuals.invariance or 0.0
+        if error > _SURELY_REGULAR:
             self.dismiss_if_diverging()
-        elif isinstance(self.source, MapSource):
+        if best and error <= _FAR_INSIDE_PROMISE and isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.VERIFY):
                 torus = replace(best.torus, metadata=best.description)
                 measured = self._invariance(self.source, torus, verify.FULL_GRID)

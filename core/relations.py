@@ -126,9 +126,7 @@ class _Lattice:
         waiting = np.flatnonzero(~self.labelled)
         if not self.dimension or not len(waiting):
             return
-        reach = 2 * np.abs(self._wavenumbers).max(axis=0) + 2
-        shrink = min(1.0, (_MAX_TABLE / np.prod(2.0 * reach + 1)) ** (1 / self.dimension))
-        box = wavenumber_box(np.ceil(reach * shrink).astype(np.int64))
+        box = wavenumber_box(2 * np.abs(self._wavenumbers).max(axis=0) + 2, _MAX_TABLE)
         table = box @ self._rotation % 1
         order = np.argsort(table)
         targets = self._period * self._peaks.frequencies[waiting] % 1

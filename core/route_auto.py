@@ -19,20 +19,22 @@ _DEFAULT_TOLERANCE = 1e-11
 _FIRST_LENGTH = 256
 _LONGEST_BY_DEFAULT = 1 << 19
 # Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
-_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 3e-9, 8.0, 1.2
-# A strongest peak this sharp, in bins, rules out chaos over the length so far.
-_SHARP_BINS = 1e-6
+_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 5e-9, 8.0, 1.2
 _SHORT_ENOUGH_FOR_RRE = 8192
 
 
 def search_automatically(inquiry: Inquiry) -> None:
     source = inquiry.source
+    before = None
     for length in _lengths(inquiry):
         inquiry.lengthen(length)
-        with inquiry.tracker.stage(Stage.FREQUENCIES):
-            inquiry.spectrum = spectrum = windowed_spectrum(source.values)
-        if not len(spectrum) or spectrum.errors[:3].max() * length > _SHARP_BINS:
+        # A second orbit doubles the cost, so it is followed only while there is room for doubt.
+        if inquiry.best is before:
             inquiry.dismiss_if_diverging()
+        with inquiry.tracker.stage(Stage.FREQUENCIES):
+            spectrum = windowed_spectrum(source.values)
+        inquiry.accept_spectrum(spectrum)
+        before = inquiry.best
         _fit_candidates(inquiry, spectrum)
 
     # RRE gets more from few samples than an FFT can: from a file, or of a costly map.

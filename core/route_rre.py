@@ -96,7 +96,7 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter) -> None:
         spectrum = filter_spectrum(rre, values[: rre.length])
     if not len(spectrum):
         return
-    inquiry.spectrum = spectrum
+    inquiry.accept_spectrum(spectrum)
     candidates = distinct_lattices(_labellings(inquiry, spectrum))
     for _ in range(_MAX_CANDIDATES):
         with tracker.stage(Stage.LABEL):

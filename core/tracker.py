@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from .events import Event, Measured, Stage, StageFinished, StageStarted
 
 
-class Stopped(Exception):  # noqa: N818 - it ends a search early, and is no error
+class Stopped(Exception):
     """Carries the reason, as the start of a sentence."""
 
 

@@ -7,7 +7,7 @@ one-dimensional sum with frequencies k·ω. Time is counted from the middle samp
 import finufft
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Complexes, Floats
 
 
 class Waves:
@@ -24,13 +24,13 @@ class Waves:
             1, (length,), columns // 2, self.precision, isign=1, nthreads=1, upsampfac=2.0
         )
 
-    def synthesize(self, frequencies: Floats, cosines: Floats, sines: Floats) -> np.ndarray:
+    def synthesize(self, frequencies: Floats, cosines: Floats, sines: Floats) -> Complexes:
         """Σ_m cosines[m] cos 2πf_m t + sines[m] sin 2πf_m t."""
         even, odd = pack(cosines), 1j * pack(sines)
         self._set(frequencies)
         return self._plan.execute(np.concatenate([even - odd, even + odd], axis=1) / 2)
 
-    def project(self, frequencies: Floats, signal: np.ndarray) -> tuple[Floats, Floats]:
+    def project(self, frequencies: Floats, signal: Complexes) -> tuple[Floats, Floats]:
         """Σ_t signal(t) cos 2πf_m t, and the same with the sine, each (modes, columns)."""
         self._set(frequencies)
         both = self._plan.execute_adjoint(signal)
@@ -41,12 +41,16 @@ class Waves:
         self._plan.setpts(2 * np.pi * np.concatenate([frequencies, -frequencies]))
 
 
-def pack(rows: Floats) -> np.ndarray:
+def wave_sizes(cosines: Floats, sines: Floats) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", cosines, cosines) + np.einsum("ij,ij->i", sines, sines))
+
+
+def pack(rows: Floats) -> Complexes:
     """Real (n, columns) to complex (columns / 2, n); an odd column is paired with zeros."""
     if rows.shape[1] % 2:
         rows = np.column_stack([rows, np.zeros(len(rows))])
     return np.ascontiguousarray(np.ascontiguousarray(rows).view(np.complex128).T)
 
 
-def unpack(packed: np.ndarray) -> Floats:
+def unpack(packed: Complexes) -> Floats:
     return np.ascontiguousarray(packed.T).view(np.float64)
