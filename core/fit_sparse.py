@@ -6,16 +6,16 @@ mode's expected size settles which of two modes of nearly one frequency gets the
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Complexes, Floats, Integers
+from .arrays import Complexes, Floats
 from .banded import kaiser_weights, solve_normal
 from .fit import Fit, assemble_fit, split_samples
 from .modes import ModeLattice, merged
 from .phase_drift import PhaseDrift, Series
-from .spectrum import wrapped
+from .spectrum import Labelling, wrapped
 from .waves import Waves, pack, unpack, wave_sizes
 
 _MAX_PAIRS = 30_000
@@ -29,19 +29,9 @@ _WANDER = 1e-13
 _LEAST_FOR_WANDER = 200
 
 
-@dataclass(frozen=True, eq=False)
-class Seed:
-    """A first guess: the rotation vector, and wavenumbers with their rough magnitudes."""
-
-    rotation_vector: Floats
-    period: int
-    wavenumbers: Integers
-    magnitudes: Floats
-
-
 def fit_sparse(
     values: Floats,
-    seed: Seed,
+    seed: Labelling,
     held_out: float,
     target: float,
     report: Callable[[int, float], None],
@@ -61,7 +51,7 @@ def fit_sparse(
 
 
 class _Growth:
-    def __init__(self, values: Floats, seed: Seed, held_out: float, target: float) -> None:
+    def __init__(self, values: Floats, seed: Labelling, held_out: float, target: float) -> None:
         self._rows, self._fitted = split_samples(values, seed.period, held_out)
         self._period = seed.period
         # The transforms are centred on the fitted samples, and padded to reach the held-out ones.
@@ -81,7 +71,7 @@ class _Growth:
 
         self._keys, expected = merged(
             np.append(0, self._lattice.keys(seed.wavenumbers)),
-            np.append(self._extent, 2 * seed.magnitudes),
+            np.append(self._extent, 2 * seed.peaks.magnitudes),
         )
         empty = np.zeros((len(self._keys), 2 * len(self._signal)))
         series = Series(seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty)

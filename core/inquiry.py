@@ -57,7 +57,7 @@ class Inquiry:
         self.best: Verified | None = None
         self.spectrum: Spectrum | None = None
         self.obstacle = "its frequencies could not be told apart"
-        self._traced = 0
+        self._traced = self._passed_at = 0
 
     @property
     def max_dimension(self) -> int:
@@ -133,6 +133,7 @@ class Inquiry:
             residuals = self._check(replace(fit, torus=torus))
         if residuals is None:
             return False
+        self._passed_at = len(self.source.values)
         shown = labelling.peaks.select(slice(_SHOWN_PEAKS))
         labels = labelling.wavenumbers[:_SHOWN_PEAKS] @ transform
         peaks = Peaks(shown.frequencies, shown.magnitudes, labels)
@@ -148,6 +149,12 @@ class Inquiry:
         error = np.inf if best is None else best.residuals.invariance or 0.0
         if error > _SURELY_REGULAR:
             self.dismiss_if_diverging()
+        if best and error > _FAR_INSIDE_PROMISE and self._passed_at < len(self.source.values):
+            # It fitted an early stretch only, of an orbit that creeps onto some other torus.
+            self.best, self.obstacle = (
+                None,
+                "its frequencies drift slowly, as very near a resonance",
+            )
         if best and error <= _FAR_INSIDE_PROMISE and isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.VERIFY):
                 torus = replace(best.torus, metadata=best.description)

@@ -49,7 +49,7 @@ def _explains_most(labelling: Labelling, spectrum: Spectrum) -> bool:
     powers = labelling.peaks.magnitudes**2
     unexplained = np.sum(spectrum.magnitudes**2) - powers.sum()
     enough_cycles = spectrum.length >= 16 * labelling.period
-    return enough_cycles and unexplained < powers[labelling.wavenumbers.any(axis=1)].sum()
+    return enough_cycles and unexplained < 0.05 * powers[labelling.wavenumbers.any(axis=1)].sum()
 
 
 def label_by_relations(

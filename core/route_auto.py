@@ -5,21 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from .events import Stage
-from .fit import mode_magnitudes
-from .fit_sparse import Seed, fit_sparse
+from .fit_sparse import fit_sparse
 from .inquiry import Inquiry
 from .peaks import windowed_spectrum
 from .relations import candidate_labellings
 from .route_rre import search_with_filters
 from .settings import period_limit
 from .sources import MapSource
-from .spectrum import Labelling, Spectrum
+from .spectrum import Spectrum
 
 _DEFAULT_TOLERANCE = 1e-11
 _FIRST_LENGTH = 256
 _LONGEST_BY_DEFAULT = 1 << 19
 # Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
-_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 5e-9, 8.0, 1.2
+_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 1e-8, 8.0, 1.2
 _SHORT_ENOUGH_FOR_RRE = 8192
 
 
@@ -64,13 +63,13 @@ def _lengths(inquiry: Inquiry) -> Iterator[int]:
         if error <= (settings.tolerance or _DEFAULT_TOLERANCE):
             return
         # Rounding sets a floor, which more samples do not lower.
-        stalls = stalls + 1 if error < _GOOD and error > before / 2 else 0
-        if stalls > (0 if settings.tolerance is None else 2):
+        stalls = stalls + 1 if before / 2 < error < 10 * _GOOD else 0
+        if error < _GOOD and stalls > (0 if settings.tolerance is None else 2):
             return
         is_cheap = length * source.seconds_a_sample < 0.05
         before, length = error, length * (4 if is_cheap else 2)
         if settings.tolerance is None:
-            seconds = _SECONDS_TO_POLISH if error < _GOOD else _SECONDS_TO_FIND
+            seconds = _SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND
             if length > min(_LONGEST_BY_DEFAULT, max(1024, seconds / source.seconds_a_sample)):
                 return
         elif length > source.max_length:
@@ -91,22 +90,7 @@ def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
         if labelling is None:
             continue
         with tracker.stage(Stage.FIT):
-            seed = _seed(inquiry, labelling)
             held_out = settings.validation_fraction
-            fit = fit_sparse(source.values, seed, held_out, target, tracker.report_fit)
+            fit = fit_sparse(source.values, labelling, held_out, target, tracker.report_fit)
         if inquiry.offer(fit, labelling):
             return
-
-
-def _seed(inquiry: Inquiry, labelling: Labelling) -> Seed:
-    """The labelled peaks, and the modes of the best torus if it has the same angles."""
-    wavenumbers, magnitudes = labelling.wavenumbers, labelling.peaks.magnitudes
-    known = inquiry.best.torus if inquiry.best else None
-    if (
-        known is not None
-        and (known.dimension, known.period) == (labelling.dimension, labelling.period)
-        and np.allclose(known.rotation_vector, labelling.rotation_vector, rtol=0, atol=1e-7)
-    ):
-        wavenumbers = np.concatenate([wavenumbers, known.wavenumbers])
-        magnitudes = np.concatenate([magnitudes, mode_magnitudes(known)])
-    return Seed(labelling.rotation_vector, labelling.period, wavenumbers, magnitudes)

@@ -17,8 +17,8 @@ from .torus import Torus
 from .trajectory import Fate, Trajectory
 
 MAX_SAMPLE_VALUES = 20_000_000
-_CHAOTIC_GROWTH = 3e4
-_SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 3e-6
+_CHAOTIC_GROWTH = 500.0
+_SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 1e-5
 _SECONDS_A_CHUNK = 0.1
 
 
@@ -36,7 +36,7 @@ class MapSource:
         self._observe()
         # Compiling belongs to start-up, not to the search's timings or its budget.
         system.orbit(self.trajectory.states[0], 2)
-        system.orbits(np.repeat(self.trajectory.states, 4, axis=0), 2)
+        system.orbits(np.repeat(self.trajectory.states, 8, axis=0), 2)
 
     @property
     def seconds_a_sample(self) -> float:

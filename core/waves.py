@@ -18,10 +18,19 @@ class Waves:
 
     def __init__(self, length: int, columns: int) -> None:
         self.times = np.arange(length, dtype=np.float64) - length // 2
-        # Rounding a frequency already shifts the last phase by this much; finufft refuses less.
-        self.precision = max(2e-14, 2e-16 * length)
+        # Rounding a frequency shifts the last phase by this much. finufft would not go below it,
+        # but a phase shift is harmless to a torus and the ghosts of a coarser kernel are not.
+        self.precision = 1e-16 * length
         self._plan = finufft.Plan(
-            1, (length,), columns // 2, self.precision, isign=1, nthreads=1, upsampfac=2.0
+            1,
+            (length,),
+            columns // 2,
+            1e-14,
+            isign=1,
+            nthreads=1,
+            upsampfac=2.0,
+            allow_tol_too_small=1,
+            showwarn=0,
         )
 
     def synthesize(self, frequencies: Floats, cosines: Floats, sines: Floats) -> Complexes:

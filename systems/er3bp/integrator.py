@@ -9,17 +9,18 @@ import numpy as np
 from ...core.arrays import Floats, Integers
 from ...core.trajectory import Fate, OrbitBatch
 from . import kernels
+from .kernels import MAX_STEPS, SCOUT_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau
 
 ESCAPE_RADIUS = 10.0
 MIN_STEPS = 6
-MAX_STEPS = 1 << 17
 _TURN = 2 * math.pi
 _PROBE_PERIODS = 16
 # Past the probe an orbit may get this much more crowded before it is restarted with more steps.
 _PATIENCE = 1.1
-_BATCH_PERIODS = 32
-_FEWEST_IN_LANES = 4
+_COSTLY_STEPS = 400
+_MAX_HALVINGS = 24
+_FEWEST_IN_LANES = 6
 _FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED])
 
 
@@ -51,61 +52,71 @@ def integrate(model: Model, known: Floats, length: int, steps: int = 0) -> Run:
     The step count is constant along the result, which keeps the map symplectic: when a close
     approach needs more, the orbit is computed again from its start.
     """
-    centre = int(_nearer_body(model, known[:1])[0])
+    start = known[:1]
     if not steps:
-        steps = _probe(model, centre, known[0], min(length, _PROBE_PERIODS + 1))
+        steps = _constant_steps(_run(model, start, min(length, _PROBE_PERIODS + 1), None)[1])
     while True:
-        run, crowding = _run(model, centre, steps, known, length, _PATIENCE)
+        if steps > _COSTLY_STEPS and len(known) == 1:
+            # Orbits with close passes mostly end soon, which variable steps show at less cost.
+            scouted, crowding = _run(model, start, length, None)
+            if scouted.fate != Fate.BOUNDED:
+                return scouted
+            steps = max(steps, _constant_steps(crowding))
+        run, crowding = _run(model, known, length, steps)
         if run.fate != Fate.STALLED or steps == MAX_STEPS:
             return run
-        known, steps = known[:1], int(_more_steps(steps, 1.1 * crowding))
+        # The crowding of a step far too long is only a hint.
+        known, steps = start, int(_on_ladder(np.array(steps * min(1.1 * crowding, 4.0)), 8))
 
 
 def integrate_with_steps(model: Model, start: Floats, length: int, steps: int) -> Run:
     """As `integrate`, with exactly `steps` a period however coarse that is."""
-    centre = int(_nearer_body(model, start[None])[0])
-    return _run(model, centre, steps, start[None], length, math.inf)[0]
+    return _run(model, start[None], length, steps, math.inf)[0]
 
 
 def integrate_batch(model: Model, starts: Floats, length: int) -> OrbitBatch:
-    """Many orbits, for drawing and classifying.
+    """Many orbits, for drawing, classifying and checking.
 
-    Each orbit's step count follows its needs from one block of periods to the next, so that one
-    close approach does not slow the rest of it.
+    Orbits that need about the same constant step share SIMD lanes. Those with close passes take
+    variable steps instead: as accurate, though not exactly symplectic.
     """
     count = len(starts)
     states = np.empty((count, length, 6))
     states[:, 0] = starts
     lengths = np.ones(count, dtype=np.int64)
     fates = _fates_at_start(model, starts)
+    centres = _nearer_body(model, starts)
     steps = _on_ladder(_first_guess(model, starts), 2)
-    while len(running := np.flatnonzero((fates == Fate.BOUNDED) & (lengths < length))):
-        latest = states[running, lengths[running] - 1]
-        groups = 2 * steps[running] + _nearer_body(model, latest)
-        for group in np.unique(groups):
-            members, (level, centre) = running[groups == group], divmod(int(group), 2)
-            wanted = np.minimum(length - lengths[members], _block_periods(level)) + 1
-            paths, filled, endings, crowdings = _run_block(
-                model, centre, level, latest[groups == group], wanted
-            )
-            member, row = np.nonzero(np.arange(1, paths.shape[1]) < filled[:, None])
-            states[members[member], lengths[members[member]] + row] = paths[member, row + 1]
-            lengths[members] += filled - 1
-            retry = (endings == kernels.TOO_COARSE) & (level < MAX_STEPS)
-            fates[members] = np.where(retry, Fate.BOUNDED, _FATES[endings])
-            steps[members] = _on_ladder(level * np.clip(crowdings, 0.25, 4.0), 2)
+
+    def advance(members: Integers, centre: int, level: int | None) -> Floats:
+        latest, wanted = states[members, lengths[members] - 1], length - lengths[members] + 1
+        paths, filled, endings, crowdings = _run_many(model, centre, level, latest, wanted)
+        member, row = np.nonzero(np.arange(1, paths.shape[1]) < filled[:, None])
+        states[members[member], lengths[members[member]] + row] = paths[member, row + 1]
+        lengths[members] += filled - 1
+        fates[members] = _FATES[endings]
+        return crowdings
+
+    for centre in (0, 1):
+        waiting = np.flatnonzero((centres == centre) & (fates == Fate.BOUNDED) & (length > 1))
+        fates[waiting] = Fate.STALLED
+        level = 0
+        while len(ahead := waiting[(steps[waiting] > level) & (steps[waiting] <= _COSTLY_STEPS)]):
+            level = int(steps[ahead].min())
+            members = ahead[steps[ahead] == level]
+            if len(members) >= _FEWEST_IN_LANES:
+                crowdings = advance(members, centre, level)
+                steps[members] = _on_ladder(level * np.minimum(crowdings, 8.0), 2)
+                waiting = waiting[fates[waiting] == Fate.STALLED]
+        if len(waiting):
+            advance(waiting, centre, None)
     for index in np.flatnonzero(lengths < length):
         states[index, lengths[index] :] = states[index, lengths[index] - 1]
     return OrbitBatch(states, lengths, fates)
 
 
-def _block_periods(steps: int) -> int:
-    """Costly step counts are reconsidered sooner."""
-    return max(1, min(_BATCH_PERIODS, 4096 // steps))
-
-
-def _run_block(
-    model: Model, centre: int, steps: int, starts: Floats, wanted: Integers
+def _run_many(
+    model: Model, centre: int, steps: int | None, starts: Floats, wanted: Integers
 ) -> tuple[Floats, Integers, Integers, Floats]:
     frame = _Frame(model, centre, steps)
     paths = np.zeros((len(starts), int(wanted.max()), 6))
@@ -113,44 +124,36 @@ def _run_block(
     filled, endings = np.empty((2, len(starts)), dtype=np.int64)
     crowdings = np.empty(len(starts))
     inputs = frame.kernel_inputs(_PATIENCE)
-    if len(starts) >= _FEWEST_IN_LANES:
+    if steps:
         kernels.run_orbits(*inputs, paths, wanted, filled, endings, crowdings)
     else:
         for i, path in enumerate(paths):
-            endings[i], filled[i], _, crowdings[i] = kernels.run_orbit(*inputs, path[: wanted[i]])
+            endings[i], filled[i], _, crowdings[i] = kernels.scout_orbit(*inputs, path[: wanted[i]])
     return frame.leave(paths), filled, endings, crowdings
 
 
 def _run(
-    model: Model, centre: int, steps: int, known: Floats, length: int, patience: float
+    model: Model, known: Floats, length: int, steps: int | None, patience: float = _PATIENCE
 ) -> tuple[Run, float]:
+    """One orbit and its crowding, with constant `steps` or else with variable ones."""
     fate = Fate(_fates_at_start(model, known[:1])[0])
     if fate != Fate.BOUNDED:
-        body = int(np.argmin(_distances(model, known[:1])[:, 0] / model.radii))
-        return Run(known[:1], steps, fate, 0.0, body if fate == Fate.COLLIDED else None), 0.0
+        body = int(np.argmin(_distances(model, known[:1])[:, 0] - model.radii))
+        return Run(known[:1], 0, fate, 0.0, body if fate == Fate.COLLIDED else None), 0.0
+    centre = int(_nearer_body(model, known[:1])[0])
     frame = _Frame(model, centre, steps)
     path = np.empty((max(1, length - len(known) + 1), 6))
     path[0] = frame.enter(known[-1])
-    ending, filled, share, crowding = kernels.run_orbit(*frame.kernel_inputs(patience), path)
+    kernel = kernels.run_orbit if steps else kernels.scout_orbit
+    ending, filled, share, crowding = kernel(*frame.kernel_inputs(patience), path)
     states = np.concatenate([known, frame.leave(path[1:filled])])
     end_time = None if ending == kernels.DONE else len(states) - 1 + share
     body = {kernels.HIT_NEAR: centre, kernels.HIT_FAR: 1 - centre}.get(ending)
-    return Run(states, steps, Fate(_FATES[ending]), end_time, body), crowding
+    return Run(states, steps or 0, Fate(_FATES[ending]), end_time, body), crowding
 
 
-def _probe(model: Model, centre: int, start: Floats, length: int) -> int:
-    steps = int(_on_ladder(_first_guess(model, start[None]), 8)[0])
-    while steps < MAX_STEPS:
-        run, crowding = _run(model, centre, steps, start[None], length, 2.0)
-        if crowding <= 1:
-            break
-        steps = int(_more_steps(steps, crowding * (1.5 if run.fate == Fate.STALLED else 1.0)))
-    return steps
-
-
-def _more_steps(steps: int, crowding: float) -> Integers:
-    # The crowding of a step far too long is only a hint.
-    return _on_ladder(np.array(steps * min(crowding, 4.0)), 8)
+def _constant_steps(scouted_crowding: float) -> int:
+    return int(_on_ladder(np.array(SCOUT_STEPS * scouted_crowding), 8))
 
 
 def _on_ladder(steps: Floats, rungs_an_octave: int) -> Integers:
@@ -192,15 +195,24 @@ class _Frame:
 
     model: Model
     centre: int
-    steps: int
+    steps: int | None  # None for the scout's variable steps
 
     def kernel_inputs(self, patience: float) -> tuple[Floats, Floats, Floats]:
         model, near = self.model, self.centre
         masses = (1 - model.mu, model.mu)
         lengths = (model.radii[near], model.radii[1 - near], ESCAPE_RADIUS)
         constants = [masses[near], masses[1 - near], *np.square(lengths), self._step, patience]
-        schedule = _schedule(model.e, model.f0, model.span, near, self.steps)
-        return packed_tableau(), schedule, np.array(constants)
+        side = 1.0 if near else -1.0
+        constants += [
+            model.e,
+            side * model.e * math.cos(model.f0),
+            -side * model.e * math.sin(model.f0),
+        ]
+        if self.steps:
+            table = _schedule(model.e, model.f0, model.span, side, self.steps)
+        else:
+            table = _scout_turns(self._step, side)
+        return packed_tableau(), table, np.array(constants)
 
     def enter(self, states: Floats) -> Floats:
         inner = states.copy()
@@ -224,18 +236,23 @@ class _Frame:
 
     @property
     def _step(self) -> float:
-        return self.model.span / self.steps
+        return self.model.span / (self.steps or SCOUT_STEPS)
 
 
 @lru_cache(maxsize=48)
-def _schedule(e: float, f0: float, span: float, centre: int, steps: int) -> Floats:
+def _schedule(e: float, f0: float, span: float, side: float, steps: int) -> Floats:
     tableau, step = packed_tableau(), span / steps
     elapsed = (np.arange(steps)[:, None] + tableau[NODES]) * step
     stretch = 1 / (1 + e * np.cos(f0 + elapsed))
-    side = 1.0 if centre else -1.0
     rows = np.empty((steps, kernels.STEP_ROWS, tableau.shape[1]))
     rows[:, kernels.FAR_X] = side * np.cos(elapsed)
     rows[:, kernels.FAR_Y] = side * np.sin(elapsed)
     rows[:, kernels.PULL] = stretch * (tableau[WEIGHTS] * (step * step))
     rows[:, kernels.SCALE] = ((1 - e**2) * stretch) ** 2
     return rows.reshape(-1, tableau.shape[1])
+
+
+@lru_cache(maxsize=8)
+def _scout_turns(step: float, side: float) -> Floats:
+    elapsed = np.outer(step / 2.0 ** np.arange(_MAX_HALVINGS + 1), packed_tableau()[NODES])
+    return side * np.hstack([np.cos(elapsed), np.sin(elapsed)]).reshape(-1, elapsed.shape[1])

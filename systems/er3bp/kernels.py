@@ -1,9 +1,9 @@
 """The compiled ER3BP steps: one orbit with its stages in SIMD lanes, or many orbits in lanes.
 
-Both work in the non-rotating pulsating frame centred on the nearer body, where the equations
+All work in the non-rotating pulsating frame centred on the nearer body, where the equations
 are q'' = (k - 1) q + k (m_far (w - (q + w) / |q + w|³) - m_near q / |q|³), with
 k = 1 / (1 + e cos f) and the far body at -w. Centring there keeps the distance to the near body
-free of cancellation. A state is (q, V), with V the velocity times the step. Both kernels live
+free of cancellation. A state is (q, V), with V the velocity times the step. The kernels live
 in this file because numba's cache does not notice a change to a callee in another one.
 """
 
@@ -20,6 +20,10 @@ DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE = range(5)
 FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 # The entries of `constants`; lengths are squared.
 NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, PATIENCE = range(7)
+ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y = range(7, 10)  # e cos f = w·periapsis
+
+SCOUT_STEPS = 8
+MAX_STEPS = 1 << 17
 
 _MAX_ITERATIONS = 24
 _CONVERGED = 4e-16**2  # an unconverged iteration is not symplectic, and shows as drift
@@ -103,6 +107,93 @@ def _ending(crowding: float, near: float, far: float, reach: float, constants: F
     return ESCAPED if reach > constants[ESCAPE_RADIUS] else DONE
 
 
+@_inline
+def _solve_stages(
+    tableau: Floats, axes: tuple, guess: tuple, field: tuple, step: float, masses: tuple
+) -> tuple:
+    """One step's kicks and squared distances, then the squares of its roughness and stride.
+
+    `field` holds w and the pull at the stages.
+    """
+    (ax, ay, az), (kx, ky, kz), (wx, wy, pull) = axes, guess, field
+    nodes, rough = load(tableau, NODES), load(tableau, ROUGHNESS)
+    spring = load(tableau, WEIGHTS) * (step * step)
+    bx = nodes * ax[2] + (ax[1] + nodes * ax[3])
+    by = nodes * ay[2] + (ay[1] + nodes * ay[3])
+    bz = nodes * az[2] + (az[1] + nodes * az[3])
+    size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
+    near = far = nodes
+    for _ in range(_MAX_ITERATIONS):
+        x = _mix(tableau, COUPLING, kx, bx) + ax[0]
+        y = _mix(tableau, COUPLING, ky, by) + ay[0]
+        z = _mix(tableau, COUPLING, kz, bz) + az[0]
+        nx, ny, nz, near, far = _kicks(x, y, z, wx, wy, pull, spring, masses)
+        dx, dy, dz = nx - kx, ny - ky, nz - kz
+        kx, ky, kz = nx, ny, nz
+        if total(dx * dx + dy * dy + dz * dz) <= _CONVERGED * size:
+            break
+    force = STAGES * total(kx * kx + ky * ky + kz * kz) + size * step**4
+    roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
+    from_near, from_far = _strides(ax[2], ay[2], az[2], wx, wy, step)
+    stride = largest(larger(from_near / near, from_far / far))
+    return (kx, ky, kz), near, far, roughness / force, stride
+
+
+@_inline
+def _take_step(tableau: Floats, axes: tuple, kicks: tuple) -> tuple:
+    """The axes after the step, and the guess at the next one's kicks."""
+    nodes, (kx, ky, kz) = load(tableau, NODES), kicks
+    zero = nodes * 0.0
+    return (
+        _advance(axes[0], total(kx), total(nodes * kx)),
+        _advance(axes[1], total(ky), total(nodes * ky)),
+        _advance(axes[2], total(kz), total(nodes * kz)),
+    ), (
+        _mix(tableau, PREDICTOR, kx, zero),
+        _mix(tableau, PREDICTOR, ky, zero),
+        _mix(tableau, PREDICTOR, kz, zero),
+    )
+
+
+@_inline
+def _trespass(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
+    """Whether a stage is inside a body or past the escape radius, and the first that is."""
+    depth = larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale)
+    if largest(larger(depth, near - constants[ESCAPE_RADIUS])) > 0:
+        for stage in range(STAGES):
+            reach, unit = lane(near, stage), lane(scale, stage)
+            ending = _ending(0.0, reach * unit, lane(far, stage) * unit, reach, constants)
+            if ending != DONE:
+                return ending, stage
+    return DONE, 0
+
+
+@_inline
+def _read_axes(state: Floats) -> tuple:
+    return (
+        (state[0], 0.0, state[3], 0.0),
+        (state[1], 0.0, state[4], 0.0),
+        (state[2], 0.0, state[5], 0.0),
+    )
+
+
+@_inline
+def _write_axes(state: Floats, axes: tuple) -> None:
+    for index, axis in enumerate(axes):
+        state[index], state[3 + index] = axis[0], axis[2]
+
+
+@_inline
+def _rescaled(axes: tuple, factor: float) -> tuple:
+    """The axes for a step `factor` times as long."""
+    x, y, z = axes
+    return (
+        (x[0], x[1], x[2] * factor, x[3] * factor),
+        (y[0], y[1], y[2] * factor, y[3] * factor),
+        (z[0], z[1], z[2] * factor, z[3] * factor),
+    )
+
+
 @_kernel
 def run_orbit(
     tableau: Floats, schedule: Floats, constants: Floats, path: Floats
@@ -114,69 +205,79 @@ def run_orbit(
     """
     steps = len(schedule) // STEP_ROWS
     step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
-    nodes, rough = load(tableau, NODES), load(tableau, ROUGHNESS)
-    spring = load(tableau, WEIGHTS) * (step * step)
-    zero = nodes * 0.0
-    ax = (path[0, 0], 0.0, path[0, 3], 0.0)
-    ay = (path[0, 1], 0.0, path[0, 4], 0.0)
-    az = (path[0, 2], 0.0, path[0, 5], 0.0)
-    kx = ky = kz = near = far = zero
+    zero = load(tableau, NODES) * 0.0
+    axes, guess = _read_axes(path[0]), (zero, zero, zero)
     worst_roughness = worst_stride = crowding = 0.0
     for row in range(1, len(path)):
         for index in range(steps):
             first = index * STEP_ROWS
             wx, wy = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
-            pull = load(schedule, first + PULL)
-            bx = nodes * ax[2] + (ax[1] + nodes * ax[3])
-            by = nodes * ay[2] + (ay[1] + nodes * ay[3])
-            bz = nodes * az[2] + (az[1] + nodes * az[3])
-            kx = _mix(tableau, PREDICTOR, kx, zero)
-            ky = _mix(tableau, PREDICTOR, ky, zero)
-            kz = _mix(tableau, PREDICTOR, kz, zero)
-            size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
-            change = 0.0
-            for _ in range(_MAX_ITERATIONS):
-                x = _mix(tableau, COUPLING, kx, bx) + ax[0]
-                y = _mix(tableau, COUPLING, ky, by) + ay[0]
-                z = _mix(tableau, COUPLING, kz, bz) + az[0]
-                nx, ny, nz, near, far = _kicks(x, y, z, wx, wy, pull, spring, masses)
-                dx, dy, dz = nx - kx, ny - ky, nz - kz
-                kx, ky, kz = nx, ny, nz
-                change = total(dx * dx + dy * dy + dz * dz)
-                if change <= _CONVERGED * size:
-                    break
-
-            force = STAGES * total(kx * kx + ky * ky + kz * kz) + size * step**4
-            roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
-            roughness /= force
-            from_near, from_far = _strides(ax[2], ay[2], az[2], wx, wy, step)
-            stride = largest(larger(from_near / near, from_far / far))
+            kicks, near, far, roughness, stride = _solve_stages(
+                tableau, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
+            )
             if not (roughness <= worst_roughness and stride <= worst_stride):
-                if not roughness + stride < np.inf:
-                    return TOO_COARSE, row, index / steps, np.inf
                 worst_roughness = max(worst_roughness, roughness)
                 worst_stride = max(worst_stride, stride)
-                crowding = _crowding(worst_roughness, worst_stride)
-            scale = load(schedule, first + SCALE)
-            intrusion = larger(
-                larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale),
-                near - constants[ESCAPE_RADIUS],
-            )
-            if crowding > constants[PATIENCE] or largest(intrusion) > 0:
-                for stage in range(STAGES):
-                    reach, unit = lane(near, stage), lane(scale, stage)
-                    ending = _ending(
-                        crowding, reach * unit, lane(far, stage) * unit, reach, constants
-                    )
-                    if ending != DONE:
-                        return ending, row, (index + tableau[NODES, stage]) / steps, crowding
-
-            ax = _advance(ax, total(kx), total(nodes * kx))
-            ay = _advance(ay, total(ky), total(nodes * ky))
-            az = _advance(az, total(kz), total(nodes * kz))
-        path[row, 0], path[row, 1], path[row, 2] = ax[0], ay[0], az[0]
-        path[row, 3], path[row, 4], path[row, 5] = ax[2], ay[2], az[2]
+                is_finite = roughness + stride < np.inf
+                crowding = _crowding(worst_roughness, worst_stride) if is_finite else np.inf
+                if crowding >= constants[PATIENCE]:
+                    return TOO_COARSE, row, index / steps, crowding
+            ending, stage = _trespass(near, far, load(schedule, first + SCALE), constants)
+            if ending != DONE:
+                return ending, row, (index + tableau[NODES, stage]) / steps, crowding
+            axes, guess = _take_step(tableau, axes, kicks)
+        _write_axes(path[row], axes)
     return DONE, len(path), 0.0, crowding
+
+
+@_kernel
+def scout_orbit(
+    tableau: Floats, turns: Floats, constants: Floats, path: Floats
+) -> tuple[int, int, float, float]:
+    """As `run_orbit`, with SCOUT_STEPS a pass that are halved where needed, so not symplectic.
+
+    Rows 2n and 2n + 1 of `turns` are w at the stages of a first step halved n times. The
+    crowding is that of unhalved steps, and so says what constant step would do.
+    """
+    masses, eccentricity = (constants[NEAR_MASS], constants[FAR_MASS]), constants[ECCENTRICITY]
+    weights, deepest = load(tableau, WEIGHTS), len(turns) // 2 - 1
+    ticks = SCOUT_STEPS << deepest
+    zero = weights * 0.0
+    axes, guess = _read_axes(path[0]), (zero, zero, zero)
+    depth, step, worst = 0, constants[STEP], 0.0
+    for row in range(1, len(path)):
+        tick = taken = 0
+        while tick < ticks:
+            elapsed = constants[STEP] * (tick / (1 << deepest))
+            cosine, sine = np.cos(elapsed), np.sin(elapsed)
+            ux, uy = load(turns, 2 * depth), load(turns, 2 * depth + 1)
+            wx, wy = ux * cosine - uy * sine, uy * cosine + ux * sine
+            stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
+            pull = stretch * (weights * (step * step))
+            kicks, near, far, roughness, stride = _solve_stages(
+                tableau, axes, guess, (wx, wy, pull), step, masses
+            )
+            crowding = _crowding(roughness, stride) if roughness + stride < np.inf else np.inf
+            taken += 1
+            if crowding > 1:
+                if depth == deepest or taken > MAX_STEPS:
+                    return TOO_COARSE, row, tick / ticks, np.inf
+                depth, step = depth + 1, step / 2
+                axes, guess = _rescaled(axes, 0.5), (zero, zero, zero)
+                continue
+            worst = max(worst, crowding * (1 << depth))
+            unit, width = stretch * (1 - eccentricity**2), 1 << (deepest - depth)
+            ending, stage = _trespass(near, far, unit * unit, constants)
+            if ending != DONE or taken > MAX_STEPS:
+                share = (tick + width * tableau[NODES, stage]) / ticks
+                return (TOO_COARSE if ending == DONE else ending), row, share, worst
+            axes, guess = _take_step(tableau, axes, kicks)
+            tick += width
+            if crowding < 0.45 and depth > 0 and not tick & width:
+                depth, step = depth - 1, step * 2
+                axes, guess = _rescaled(axes, 2.0), (zero, zero, zero)
+        _write_axes(path[row], _rescaled(axes, float(1 << depth)))
+    return DONE, len(path), 0.0, worst
 
 
 @_inline
