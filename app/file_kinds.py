@@ -46,7 +46,7 @@ def file_kind(path: PathLike) -> FileKind:
     if ending in (".npy", ".mat") or head.startswith((b"\x93NUMPY", b"MATLAB")):
         return FileKind.TRAJECTORY
     text = decode(head, str(path))
-    if text.lstrip().startswith("{"):
+    if ending == ".json" or text.lstrip().startswith("{"):
         return FileKind.CATALOGUE
     whole_lines = text if len(head) < _HEAD_BYTES else text.rpartition("\n")[0]
     try:

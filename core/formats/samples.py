@@ -119,7 +119,7 @@ def _is_time(values: Floats, key: str) -> bool:
 def _even_step(table: Table, column: int, times: Floats) -> float:
     steps = np.diff(times)
     usual = float(np.median(steps))
-    rounding = min(2 * _last_digit(times), _ROUNDING_TOLERANCE * abs(usual))
+    rounding = min(1.5 * _last_digit(times), _ROUNDING_TOLERANCE * abs(usual))
     tolerance = max(_SPACING_TOLERANCE * abs(usual), rounding)
     uneven = np.flatnonzero((np.abs(steps - usual) > tolerance) | (steps == 0))
     if len(uneven):
@@ -137,13 +137,12 @@ def _last_digit(values: Floats) -> float:
     largest = float(np.abs(values).max())
     if not 1e-200 < largest < 1e200:
         return 0.0
-    large = values[np.abs(values) >= 10.0 ** math.floor(math.log10(largest))]
-    if len(large) < 20:
-        large = values[np.abs(values) >= largest / 10]
+    sizes = np.abs(values[np.abs(values) > 1e-9 * largest])
+    leading = 10.0 ** np.floor(np.log10(sizes))
     for digits in range(15):
-        unit = 10.0 ** (math.floor(math.log10(largest)) - digits)
-        if np.abs(large - unit * np.rint(large / unit)).max() <= 2 * np.spacing(largest):
-            return unit
+        units = leading / 10**digits
+        if np.abs(sizes - units * np.rint(sizes / units)).max() <= 2 * np.spacing(largest):
+            return float(units.max())
     is_single = largest < 1e38 and np.array_equal(values, values.astype(np.float32))
     return 2 * float(np.spacing(np.float32(largest) if is_single else largest))
 

@@ -1,6 +1,7 @@
 """A table of numbers from a user's file, which can say where each one came from."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -77,7 +78,8 @@ class Table:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """ "vx (km/s)" as its name and its unit, the unit in lower case."""
+    """A heading such as "vx (km/s)" as its name and its unit, the unit in lower case."""
+    name = unicodedata.normalize("NFKC", name)
     match = _UNIT.search(name)
     return (name[: match.start()], match[1].strip().lower()) if match else (name, "")
 

@@ -31,7 +31,7 @@ _API_SIZES = {"lunit": "length_km", "tunit": "time_s", "radius_secondary": "radi
 def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
     """The family in a catalogue file. `mu` is needed only if the file does not tell it."""
     text, source = read_text(path, MAX_CATALOGUE_BYTES), str(path)
-    if text.lstrip().startswith("{"):
+    if text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json":
         table, title, file_mu, sizes = _parse_response(text, source)
     else:
         table = _with_layout(parse_table(text, source))

@@ -1,7 +1,10 @@
 """What a mission designer asks of a torus, in kilometres and days."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import cache, partial
+from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +17,7 @@ from .system import Er3bp
 
 _TURN = 2 * math.pi
 _SURVEY_POINTS, _SURVEY_SPANS = 768, 128
-_ZOOM_POINTS, _ZOOM_SPANS, _ZOOM_ROUNDS, _ZOOM_FACTOR = 64, 9, 12, 0.6
+_CLIMBS, _DIFFERENCE = 6, 1e-4
 _ERROR_POINTS = 256
 
 
@@ -98,30 +101,64 @@ def _measures(torus: Torus, system: Er3bp, theta: Floats, island: int, spans: Fl
 
 
 def _extremes(torus: Torus, system: Er3bp) -> tuple[list[float], list[float]]:
-    """The least and greatest of each measure: a survey of the whole, then a zoom on the best."""
+    """The least and greatest of each measure: a survey of the whole, then climbs from its best."""
     theta = _even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
     spans = np.linspace(0, _TURN, _SURVEY_SPANS, endpoint=False)
     survey = np.array([_measures(torus, system, theta, j, spans) for j in range(torus.period)])
 
     def extreme(measure: int, sign: int) -> float:
         values = sign * survey[..., measure]
-        if not values.any():
-            return 0.0
-        island, at_span, at_point = np.unravel_index(values.argmax(), values.shape)
-        best, centre, span = float(values.max()), theta[at_point], spans[at_span]
-        cloud = 2 * _even_points(_ZOOM_POINTS, torus.dimension) - 1
-        reach, span_reach = 2 * len(theta) ** (-1 / torus.dimension), 8 * spans[1]
-        for _ in range(_ZOOM_ROUNDS):
-            near = centre + reach * cloud
-            times = span + span_reach * np.linspace(-1, 1, _ZOOM_SPANS)
-            values = sign * _measures(torus, system, near, int(island), times)[..., measure]
-            if values.max() > best:
-                at_span, at_point = np.unravel_index(values.argmax(), values.shape)
-                best, centre, span = float(values.max()), near[at_point], times[at_span]
-            reach, span_reach = _ZOOM_FACTOR * reach, _ZOOM_FACTOR * span_reach
-        return sign * best
+        best, scale = float(values.max()), float(np.ptp(values))
+        if scale <= 1e-12 * abs(best):
+            return sign * best
+
+        def height(island: int, angles: Floats, turns: Floats) -> Floats:
+            found = _measures(torus, system, angles, island, _TURN * turns)
+            return (sign * found[..., measure] - best) / scale
+
+        gains = [0.0]
+        for flat in np.argsort(values, axis=None)[::-1][:_CLIMBS]:
+            island, at_span, at_point = np.unravel_index(flat, values.shape)
+            start = np.append(spans[at_span] / _TURN, theta[at_point])
+            gains.append(_climb(partial(height, int(island)), start))
+        return sign * (best + scale * max(gains))
 
     return [extreme(m, -1) for m in range(3)], [extreme(m, 1) for m in range(3)]
+
+
+def _climb(height: Callable[[Floats, Floats], Floats], start: Floats) -> float:
+    """The top of the hill at `start`, which is a span and then angles, all in turns.
+
+    The hills are long ridges, so this takes Newton steps, from differences on a 3 × 3 × … grid.
+    """
+    from scipy.optimize import minimize
+
+    size, steps = len(start), np.array([-_DIFFERENCE, 0, _DIFFERENCE])
+    offsets = np.array(list(product(steps, repeat=size - 1)))
+    middle = (..., *[1] * size)
+
+    @cache
+    def depth(*point: float) -> tuple[float, Floats, Floats]:
+        grid = -height(point[1:] + offsets, point[0] + steps).reshape((3,) * size)
+        slopes = np.array(np.gradient(grid, _DIFFERENCE, edge_order=2))
+        axes = tuple(range(1, size + 1))
+        curvature = np.array(np.gradient(slopes, _DIFFERENCE, axis=axes))
+        return float(grid[middle]), slopes[middle], curvature[middle]
+
+    result = minimize(
+        lambda point: depth(*point)[:2],
+        start,
+        method="trust-exact",
+        jac=True,
+        hess=lambda point: depth(*point)[2],
+        options={
+            "initial_trust_radius": 0.02,
+            "max_trust_radius": 0.2,
+            "maxiter": 25,
+            "gtol": 1e-4,
+        },
+    )
+    return -float(result.fun)
 
 
 def _even_points(count: int, dimension: int) -> Floats:
