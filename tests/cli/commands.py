@@ -1,0 +1,55 @@
+"""Running the command line from a test, in this process or in another."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import torusscope
+from torusscope.app.cli.main import main
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def run(capsys, *words):
+    """The exit status, standard output and standard error."""
+    status = main([str(word) for word in words])
+    return status, *capsys.readouterr()
+
+
+def run_json(capsys, *words):
+    status, out, err = run(capsys, *words, "--json")
+    assert (status, err) == (0, "")
+    return json.loads(out, parse_constant=lambda name: 1 / 0)
+
+
+def refusal(capsys, *words):
+    """The one line with which the command is refused."""
+    status, out, err = run(capsys, *words)
+    assert (status, out) == (2, "")
+    assert err.count("\n") == 1 and err.startswith("torusscope: error: ")
+    return err
+
+
+def start_python(*words, **options):
+    """Another Python that imports this same package."""
+    paths = [str(Path(torusscope.__file__).parents[1]), os.environ.get("PYTHONPATH", "")]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+    defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(
+        [sys.executable, *map(str, words)], env=environment, **defaults | options
+    )
+
+
+def start(*words, **options):
+    return start_python("-m", "torusscope", *words, **options)
+
+
+def wait_until(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return value
