@@ -23,7 +23,7 @@ from .version import VERSION
 _SHOWN_PEAKS = 200
 _MOVED_BINS = 0.1
 # Below these shares of the torus's extent, an error needs no second look.
-_FAR_INSIDE_PROMISE, _SURELY_REGULAR, _SURELY_WHOLE = 1e-6, 1e-7, 1e-5
+_SURELY_REGULAR, _SURELY_STEADY, _SURELY_WHOLE, _NEAR_PROMISE = 1e-7, 1e-6, 1e-5, 3e-5
 _FATE_STATUS = {
     Fate.ESCAPED: (Status.ESCAPED, "so it has no torus; start nearer a stable orbit"),
     Fate.COLLIDED: (Status.COLLIDED, "so it has no torus; start further from that body"),
@@ -149,16 +149,16 @@ class Inquiry:
         error = np.inf if best is None else best.residuals.invariance or 0.0
         if error > _SURELY_REGULAR:
             self.dismiss_if_diverging()
-        if best and error > _FAR_INSIDE_PROMISE and self._passed_at < len(self.source.values):
+        if best and error > _SURELY_STEADY and self._passed_at < len(self.source.values):
             # It fitted an early stretch only, of an orbit that creeps onto some other torus.
             self.best, self.obstacle = (
                 None,
                 "its frequencies drift slowly, as very near a resonance",
             )
-        if best and error <= _FAR_INSIDE_PROMISE and isinstance(self.source, MapSource):
+        elif best and error <= _NEAR_PROMISE and isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.VERIFY):
                 torus = replace(best.torus, metadata=best.description)
-                measured = self._invariance(self.source, torus, verify.FULL_GRID)
+                measured = self._invariance(self.source, torus, quick=False)
             if measured is None:
                 self.best = None
             else:
@@ -210,9 +210,9 @@ class Inquiry:
             self.obstacle = self._why_inaccurate(torus, "mispredicts the orbit", prediction)
             return None
         if isinstance(source, MapSource):
-            measured = self._invariance(source, torus, verify.QUICK_GRID)
-            if measured and measured["invariance"] > _FAR_INSIDE_PROMISE:
-                measured = self._invariance(source, torus, verify.FULL_GRID)
+            measured = self._invariance(source, torus, quick=True)
+            if measured and measured["invariance"] > _NEAR_PROMISE:
+                measured = self._invariance(source, torus, quick=False)
         else:
             measured = self._prediction(source, fit)
         if measured is None:
@@ -230,10 +230,8 @@ class Inquiry:
         earlier = {name: latest.get(name) for name in ("rre", "weighted_birkhoff", "log_posterior")}
         return Residuals(**earlier, validation=fit.validation, **measured)
 
-    def _invariance(
-        self, source: MapSource, torus: Torus, grid: dict[int, int]
-    ) -> dict[str, float] | None:
-        found = verify.measure_invariance(source.system, torus, grid[torus.dimension])
+    def _invariance(self, source: MapSource, torus: Torus, quick: bool) -> dict[str, float] | None:
+        found = verify.measure_invariance(source.system, torus, quick)
         if found is None:
             self.obstacle = "parts of the fitted torus escape or collide"
             return None

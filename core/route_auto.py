@@ -39,11 +39,12 @@ def search_automatically(inquiry: Inquiry) -> None:
     # RRE gets more from few samples than an FFT can: from a file, or of a costly map.
     best = inquiry.best
     is_poor = best is None or best.error > max(_GOOD, inquiry.settings.tolerance or 0)
-    if is_poor and len(source.values) <= _SHORT_ENOUGH_FOR_RRE:
-        at_noise = best and len(source.values) > 2048 and best.error < 3 * source.noise
-        if not at_noise:
-            search_with_filters(inquiry, longest=1000)
-    elif best is None and not isinstance(source, MapSource):
+    is_short = len(source.values) <= _SHORT_ENOUGH_FOR_RRE
+    at_noise = best is not None and len(source.values) > 2048 and best.error < 3 * source.noise
+    if isinstance(source, MapSource):
+        if is_poor and is_short:
+            search_with_filters(inquiry, longest=1000, candidates=1)
+    elif best is None or (is_poor and is_short and not at_noise):
         search_with_filters(inquiry, longest=1000)
 
 
@@ -60,7 +61,8 @@ def _lengths(inquiry: Inquiry) -> Iterator[int]:
     while True:
         yield length
         error = inquiry.best.error if inquiry.best else np.inf
-        if error <= (settings.tolerance or _DEFAULT_TOLERANCE):
+        # With a margin, since the last and finer quadrature may find a little more.
+        if error <= 0.7 * (settings.tolerance or _DEFAULT_TOLERANCE):
             return
         # Rounding sets a floor, which more samples do not lower.
         stalls = stalls + 1 if before / 2 < error < 10 * _GOOD else 0

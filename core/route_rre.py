@@ -41,16 +41,16 @@ def search_by_rre(inquiry: Inquiry) -> None:
         rre = _grow_filter(inquiry, half_length, solved)
         solved = half_length
         if rre.residual < settings.rre_tolerance or half_length >= _PAPER_FILTERS[-1]:
-            _fit_candidates(inquiry, rre)
+            _fit_candidates(inquiry, rre, _MAX_CANDIDATES)
             if inquiry.best:
                 return
 
 
-def search_with_filters(inquiry: Inquiry, longest: int) -> None:
+def search_with_filters(inquiry: Inquiry, longest: int, candidates: int = _MAX_CANDIDATES) -> None:
     """The paper's stages on the samples at hand, with J at most `longest` unless it is set."""
     source = inquiry.source
     rre = _grow_filter(inquiry, min(longest, longest_filter(*source.values.shape)), 0)
-    _fit_candidates(inquiry, rre)
+    _fit_candidates(inquiry, rre, candidates)
     if inquiry.best is None and not isinstance(source, MapSource) and _looks_chaotic(inquiry, rre):
         inquiry.dismiss_as_chaotic("its spectrum has no sharp lines")
 
@@ -90,7 +90,7 @@ def _leading_columns(values: Floats) -> Floats:
     return values @ np.linalg.svd(rows, full_matrices=False)[2][:_MAX_COLUMNS].T
 
 
-def _fit_candidates(inquiry: Inquiry, rre: Filter) -> None:
+def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
     values, tracker = inquiry.source.values, inquiry.tracker
     with tracker.stage(Stage.FREQUENCIES):
         spectrum = filter_spectrum(rre, values[: rre.length])
@@ -98,7 +98,7 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter) -> None:
         return
     inquiry.accept_spectrum(spectrum)
     candidates = distinct_lattices(_labellings(inquiry, spectrum))
-    for _ in range(_MAX_CANDIDATES):
+    for _ in range(count):
         with tracker.stage(Stage.LABEL):
             candidate = next(candidates, None)
         if candidate is None:

@@ -1,6 +1,7 @@
 """Where a search's samples come from: a map that can give more, or a fixed array."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ class MapSource:
     @property
     def seconds_a_sample(self) -> float:
         """A nominal cost. Limits rest on it, not on a clock, so that verdicts are repeatable."""
-        return _SECONDS_A_SAMPLE + _SECONDS_A_STEP * self.trajectory.steps
+        return _SECONDS_A_SAMPLE + _SECONDS_A_STEP * self.trajectory.cost
 
     def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
         self.trajectory = self._extended(self.trajectory, length, checkpoint)
@@ -50,10 +51,10 @@ class MapSource:
     def diverges(self, checkpoint: Callable[[], None]) -> bool:
         """Whether an orbit started just beside this one parts from it exponentially."""
         states, steps = self.trajectory.states, self.trajectory.steps
-        if self._nearby is None or self._nearby.steps < steps:
+        if self._nearby is None or self._nearby.steps != steps:
             # Constant coordinates stay put: a planar orbit is judged within its plane.
             moving = np.ptp(states, axis=0) > 1e-15
-            self._nearby = Trajectory(nudged(states[:1], moving), steps=steps)
+            self._nearby = replace(self.trajectory, states=nudged(states[:1], moving))
         self._nearby = self._extended(self._nearby, len(states), checkpoint)
         nearby = self.observable.observe(self._nearby.states[: len(states)])
         return bool(excess_growth(self.values[: len(nearby)], nearby) > _CHAOTIC_GROWTH)
@@ -75,7 +76,7 @@ class MapSource:
         while len(trajectory) < length and trajectory.fate == Fate.BOUNDED:
             checkpoint()
             # Chunks are short enough to stop between, and long enough that copying stays linear.
-            cost = _SECONDS_A_STEP * max(1, trajectory.steps)
+            cost = _SECONDS_A_STEP * max(1, trajectory.cost)
             chunk = max(
                 16, len(trajectory) // 8, min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
             )

@@ -23,8 +23,8 @@ class Trajectory:
     """Successive states of one orbit, the first being the start. Every value is finite.
 
     An orbit that is not BOUNDED stops short: `end_time` is when, in iterates, and `end_note`
-    says what happened ("hit the Moon"). `steps` is the integrator's step count an iterate,
-    which also measures what an iterate costs; it is 0 for a map given by a formula.
+    says what happened ("hit the Moon"). `steps` is how many equal steps an iterate needs, 0 for
+    a map given by a formula. `variable_steps` is how many it took instead, if they were unequal.
     """
 
     states: Floats
@@ -32,6 +32,12 @@ class Trajectory:
     end_time: float | None = None
     end_note: str = ""
     steps: int = 0
+    variable_steps: int = 0
+
+    @property
+    def cost(self) -> int:
+        """The integration steps that one iterate takes."""
+        return self.variable_steps or self.steps
 
     def __len__(self) -> int:
         return len(self.states)

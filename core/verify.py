@@ -14,10 +14,12 @@ from .trajectory import Fate
 
 # A torus is promised to be invariant to this share of its own extent.
 PROMISE = 1e-3
-# Points along each angle of the quadrature, by dimension.
-QUICK_GRID, FULL_GRID = {1: 61, 2: 13, 3: 5}, {1: 625, 2: 25, 3: 13}
-# The trajectory starts at θ = 0, so the grid starts elsewhere.
-_GRID_ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
+# Sizes of the quadrature; they are prime so that every angle takes that many values.
+_POINT_COUNTS = (127, 307, 631, 1259, 2203, 5003, 10007, 20011)
+_FULL_COUNTS = {1: 631, 2: 631, 3: 2203}
+_LATTICE_SLOPES = {1: (), 2: (0.618034,), 3: (0.754878, 0.569840)}  # golden, plastic ratios
+# The trajectory starts at θ = 0, so the quadrature starts elsewhere.
+_ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,26 @@ class Invariance:
     kam: float
 
 
-def measure_invariance(system: System, torus: Torus, points: int) -> Invariance | None:
-    """By the trapezoidal rule on `points` an angle. None if the map loses one of the points."""
-    shape, origin = (points,) * torus.dimension, _GRID_ORIGIN[: torus.dimension]
-    observable = torus.observable
-    islands = [torus.grid(shape, origin, island) for island in range(torus.period)]
-    islands.append(torus.grid(shape, origin + torus.rotation_vector))
-    values = np.reshape(islands, (len(islands), -1, observable.size))
+def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance | None:
+    """By the trapezoidal rule on a rank-1 lattice. None if the map loses one of its points.
+
+    A square grid of as many points would step over the narrow features of close passes.
+    """
+    highest = int(np.abs(torus.wavenumbers).max())
+    wanted = highest if quick else max(2 * highest, _FULL_COUNTS[torus.dimension])
+    count = next((size for size in _POINT_COUNTS if size >= wanted), _POINT_COUNTS[-1])
+    direction = np.rint([1, *np.multiply(count, _LATTICE_SLOPES[torus.dimension])])
+    along = (torus.wavenumbers @ direction.astype(np.int64))[:, None]
+
+    def on_lattice(island: int, origin: Floats) -> Floats:
+        terms = (
+            torus.coefficients[island] * np.exp(2j * np.pi * torus.wavenumbers @ origin)[:, None]
+        )
+        return Torus(np.zeros(1), along, terms[None]).grid([count])
+
+    origin, observable = _ORIGIN[: torus.dimension], torus.observable
+    islands = [on_lattice(island, origin) for island in range(torus.period)]
+    values = np.array([*islands, on_lattice(0, origin + torus.rotation_vector)])
     here, there = (part.reshape(-1, observable.size) for part in (values[:-1], values[1:]))
     batch = system.orbits(observable.invert(here), 2)
     if (batch.fates != Fate.BOUNDED).any():

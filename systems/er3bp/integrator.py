@@ -1,7 +1,7 @@
 """Drives the kernels: changes of frame, and the choice of step count."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Floats, Integers
 from ...core.trajectory import Fate, OrbitBatch
 from . import kernels
-from .kernels import MAX_STEPS, SCOUT_STEPS
+from .kernels import MAX_STEPS, FIRST_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau
 
 ESCAPE_RADIUS = 10.0
@@ -19,6 +19,7 @@ _PROBE_PERIODS = 16
 # Past the probe an orbit may get this much more crowded before it is restarted with more steps.
 _PATIENCE = 1.1
 _COSTLY_STEPS = 400
+_BELOW_ROUNDING = 0.65  # a crowding; the error goes as its 16th power
 _MAX_HALVINGS = 24
 _FEWEST_IN_LANES = 6
 _FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED])
@@ -41,29 +42,36 @@ class Run:
 
     states: Floats
     steps: int
+    variable_steps: int
     fate: Fate
     end_time: float | None = None
     body: int | None = None
 
 
-def integrate(model: Model, known: Floats, length: int, steps: int = 0) -> Run:
+def integrate(
+    model: Model, known: Floats, length: int, steps: int = 0, variable_steps: int = 0
+) -> Run:
     """Continue `known`, computed with `steps` a period (0: not yet chosen), to `length` states.
 
-    The step count is constant along the result, which keeps the map symplectic: when a close
-    approach needs more, the orbit is computed again from its start.
+    The step count is constant along the result, which keeps the map exactly symplectic: when a
+    close approach needs more, the orbit is computed again from its start. An orbit that needs
+    very short steps only now and then takes `variable_steps` instead, so short that their
+    error is below rounding.
     """
+    if variable_steps:
+        run, _ = _run(model, known, length, None, _BELOW_ROUNDING)
+        return replace(run, steps=steps, variable_steps=variable_steps)
     start = known[:1]
     if not steps:
-        steps = _constant_steps(_run(model, start, min(length, _PROBE_PERIODS + 1), None)[1])
+        steps = _constant_steps(_run(model, start, min(length, _PROBE_PERIODS + 1), None, 1.0)[1])
     while True:
         if steps > _COSTLY_STEPS and len(known) == 1:
-            # Orbits with close passes mostly end soon, which variable steps show at less cost.
-            scouted, crowding = _run(model, start, length, None)
-            if scouted.fate != Fate.BOUNDED:
-                return scouted
+            run, crowding = _run(model, start, length, None, _BELOW_ROUNDING)
             steps = max(steps, _constant_steps(crowding))
-        run, crowding = _run(model, known, length, steps)
-        if run.fate != Fate.STALLED or steps == MAX_STEPS:
+            if run.fate != Fate.BOUNDED or 1.5 * run.variable_steps < steps or steps == MAX_STEPS:
+                return replace(run, steps=steps)
+        run, crowding = _run(model, known, length, steps, _PATIENCE)
+        if run.fate != Fate.STALLED:
             return run
         # The crowding of a step far too long is only a hint.
         known, steps = start, int(_on_ladder(np.array(steps * min(1.1 * crowding, 4.0)), 8))
@@ -128,32 +136,37 @@ def _run_many(
         kernels.run_orbits(*inputs, paths, wanted, filled, endings, crowdings)
     else:
         for i, path in enumerate(paths):
-            endings[i], filled[i], _, crowdings[i] = kernels.scout_orbit(*inputs, path[: wanted[i]])
+            endings[i], filled[i], _, crowdings[i], _ = kernels.run_variable(
+                *inputs, path[: wanted[i]]
+            )
     return frame.leave(paths), filled, endings, crowdings
 
 
 def _run(
-    model: Model, known: Floats, length: int, steps: int | None, patience: float = _PATIENCE
+    model: Model, known: Floats, length: int, steps: int | None, patience: float
 ) -> tuple[Run, float]:
     """One orbit and its crowding, with constant `steps` or else with variable ones."""
     fate = Fate(_fates_at_start(model, known[:1])[0])
     if fate != Fate.BOUNDED:
         body = int(np.argmin(_distances(model, known[:1])[:, 0] - model.radii))
-        return Run(known[:1], 0, fate, 0.0, body if fate == Fate.COLLIDED else None), 0.0
+        return Run(known[:1], 0, 0, fate, 0.0, body if fate == Fate.COLLIDED else None), 0.0
     centre = int(_nearer_body(model, known[:1])[0])
     frame = _Frame(model, centre, steps)
     path = np.empty((max(1, length - len(known) + 1), 6))
     path[0] = frame.enter(known[-1])
-    kernel = kernels.run_orbit if steps else kernels.scout_orbit
-    ending, filled, share, crowding = kernel(*frame.kernel_inputs(patience), path)
+    inputs = frame.kernel_inputs(patience)
+    if steps:
+        (ending, filled, share, crowding), taken = kernels.run_orbit(*inputs, path), 0
+    else:
+        ending, filled, share, crowding, taken = kernels.run_variable(*inputs, path)
     states = np.concatenate([known, frame.leave(path[1:filled])])
     end_time = None if ending == kernels.DONE else len(states) - 1 + share
     body = {kernels.HIT_NEAR: centre, kernels.HIT_FAR: 1 - centre}.get(ending)
-    return Run(states, steps or 0, Fate(_FATES[ending]), end_time, body), crowding
+    return Run(states, steps or 0, taken, Fate(_FATES[ending]), end_time, body), crowding
 
 
-def _constant_steps(scouted_crowding: float) -> int:
-    return int(_on_ladder(np.array(SCOUT_STEPS * scouted_crowding), 8))
+def _constant_steps(crowding: float) -> int:
+    return int(_on_ladder(np.array(FIRST_STEPS * crowding), 8))
 
 
 def _on_ladder(steps: Floats, rungs_an_octave: int) -> Integers:
@@ -195,7 +208,7 @@ class _Frame:
 
     model: Model
     centre: int
-    steps: int | None  # None for the scout's variable steps
+    steps: int | None  # None for variable steps
 
     def kernel_inputs(self, patience: float) -> tuple[Floats, Floats, Floats]:
         model, near = self.model, self.centre
@@ -211,7 +224,7 @@ class _Frame:
         if self.steps:
             table = _schedule(model.e, model.f0, model.span, side, self.steps)
         else:
-            table = _scout_turns(self._step, side)
+            table = _halved_turns(self._step, side)
         return packed_tableau(), table, np.array(constants)
 
     def enter(self, states: Floats) -> Floats:
@@ -236,7 +249,7 @@ class _Frame:
 
     @property
     def _step(self) -> float:
-        return self.model.span / (self.steps or SCOUT_STEPS)
+        return self.model.span / (self.steps or FIRST_STEPS)
 
 
 @lru_cache(maxsize=48)
@@ -253,6 +266,6 @@ def _schedule(e: float, f0: float, span: float, side: float, steps: int) -> Floa
 
 
 @lru_cache(maxsize=8)
-def _scout_turns(step: float, side: float) -> Floats:
+def _halved_turns(step: float, side: float) -> Floats:
     elapsed = np.outer(step / 2.0 ** np.arange(_MAX_HALVINGS + 1), packed_tableau()[NODES])
     return side * np.hstack([np.cos(elapsed), np.sin(elapsed)]).reshape(-1, elapsed.shape[1])

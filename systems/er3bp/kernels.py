@@ -22,7 +22,7 @@ FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, PATIENCE = range(7)
 ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y = range(7, 10)  # e cos f = w·periapsis
 
-SCOUT_STEPS = 8
+FIRST_STEPS = 8
 MAX_STEPS = 1 << 17
 
 _MAX_ITERATIONS = 24
@@ -231,20 +231,21 @@ def run_orbit(
 
 
 @_kernel
-def scout_orbit(
+def run_variable(
     tableau: Floats, turns: Floats, constants: Floats, path: Floats
-) -> tuple[int, int, float, float]:
-    """As `run_orbit`, with SCOUT_STEPS a pass that are halved where needed, so not symplectic.
+) -> tuple[int, int, float, float, int]:
+    """As `run_orbit`, with FIRST_STEPS a pass that are halved where needed. Also returns the
+    most steps that a pass took.
 
     Rows 2n and 2n + 1 of `turns` are w at the stages of a first step halved n times. The
     crowding is that of unhalved steps, and so says what constant step would do.
     """
     masses, eccentricity = (constants[NEAR_MASS], constants[FAR_MASS]), constants[ECCENTRICITY]
     weights, deepest = load(tableau, WEIGHTS), len(turns) // 2 - 1
-    ticks = SCOUT_STEPS << deepest
+    ticks = FIRST_STEPS << deepest
     zero = weights * 0.0
     axes, guess = _read_axes(path[0]), (zero, zero, zero)
-    depth, step, worst = 0, constants[STEP], 0.0
+    depth, step, worst, most = 0, constants[STEP], 0.0, 0
     for row in range(1, len(path)):
         tick = taken = 0
         while tick < ticks:
@@ -259,9 +260,10 @@ def scout_orbit(
             )
             crowding = _crowding(roughness, stride) if roughness + stride < np.inf else np.inf
             taken += 1
-            if crowding > 1:
-                if depth == deepest or taken > MAX_STEPS:
-                    return TOO_COARSE, row, tick / ticks, np.inf
+            most = max(most, taken)
+            if crowding > constants[PATIENCE]:
+                if depth == deepest:
+                    return TOO_COARSE, row, tick / ticks, np.inf, most
                 depth, step = depth + 1, step / 2
                 axes, guess = _rescaled(axes, 0.5), (zero, zero, zero)
                 continue
@@ -270,14 +272,14 @@ def scout_orbit(
             ending, stage = _trespass(near, far, unit * unit, constants)
             if ending != DONE or taken > MAX_STEPS:
                 share = (tick + width * tableau[NODES, stage]) / ticks
-                return (TOO_COARSE if ending == DONE else ending), row, share, worst
+                return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
             axes, guess = _take_step(tableau, axes, kicks)
             tick += width
-            if crowding < 0.45 and depth > 0 and not tick & width:
+            if crowding < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
                 depth, step = depth - 1, step * 2
                 axes, guess = _rescaled(axes, 2.0), (zero, zero, zero)
         _write_axes(path[row], _rescaled(axes, float(1 << depth)))
-    return DONE, len(path), 0.0, worst
+    return DONE, len(path), 0.0, worst, most
 
 
 @_inline

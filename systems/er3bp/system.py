@@ -54,7 +54,8 @@ class Er3bp(BaseSystem):
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         if trajectory.fate != Fate.BOUNDED:
             return trajectory
-        run = integrate(self.model, self.to_spatial(trajectory.states), length, trajectory.steps)
+        known = self.to_spatial(trajectory.states)
+        run = integrate(self.model, known, length, trajectory.steps, trajectory.variable_steps)
         notes = {
             Fate.BOUNDED: "",
             Fate.ESCAPED: f"went beyond {ESCAPE_RADIUS:g} times the primaries' separation",
@@ -62,7 +63,7 @@ class Er3bp(BaseSystem):
             Fate.STALLED: f"needs more than {MAX_STEPS} integration steps a period",
         }
         states = self._from_spatial(run.states)
-        return Trajectory(states, run.fate, run.end_time, notes[run.fate], run.steps)
+        return Trajectory(states, run.fate, run.end_time, notes[run.fate], run.steps, run.variable_steps)
 
     def flow(self, states: Floats, anomaly: float, span: float) -> Floats:
         """Rows of spatial `states` carried from true anomaly `anomaly` through `span`.
