@@ -1,11 +1,9 @@
 """Array type names."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
+Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Complexes = NDArray[np.complexfloating[Any, Any]]
+Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]

@@ -39,7 +39,7 @@ def solve_normal(
         mirrored[offset, : len(low)] = _overlap(np.minimum(high + low, length - high - low))
 
     signs = np.where(frequencies < 0, -1.0, 1.0)[:, None]
-    cosines, sines = np.empty((2, *projections[0].shape))
+    cosines, sines = np.empty_like(projections[0]), np.empty_like(projections[1])
     cosines[order] = _solve(direct + mirrored, ridge[order], projections[0][order])
     sines[order] = _solve(direct - mirrored, ridge[order], (signs * projections[1])[order])
     return cosines, signs * sines

@@ -54,7 +54,9 @@ def assemble_fit(
     origin = coarse * middle % 1 + (rotation_vector - coarse) * middle
     half = amplitudes[1:] * np.exp(-2j * np.pi * (wavenumbers[1:] @ origin))[:, None] / 2
     terms = np.concatenate([amplitudes[:1].real, half, half.conj()])
-    coefficients = np.ascontiguousarray(terms.reshape(len(terms), period, -1).swapaxes(0, 1))
+    coefficients = np.array(
+        terms.reshape(len(terms), period, -1).swapaxes(0, 1), np.complex128, order="C"
+    )
     torus = Torus(rotation_vector, np.concatenate([wavenumbers, -wavenumbers[1:]]), coefficients)
     misses = misses[:, : held_out.shape[1]].reshape(len(held_out) * period, -1)
     size = float(np.linalg.norm(held_out) / np.sqrt(len(misses)))

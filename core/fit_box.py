@@ -11,7 +11,9 @@ from .settings import Settings
 from .spectrum import wavenumber_box, wrapped
 
 MAX_SAMPLES = 12_000  # an island; bounds the dense factors at about 300 MB
-_ROUNDING = 1e-14
+_TARGETS = {"rre": 1e-14, "auto": 1e-10}
+# A wrong rotation vector shows as an error still above this share of the first.
+_HOPELESS, _MODES_TO_SHOW_PROMISE = 0.1, 500
 
 
 def fit_box(
@@ -30,7 +32,11 @@ def fit_box(
     reach = 0 * steps[0]
     ahead[0].grow(reach)
     best_error, best = ahead[0].error, (ahead[0], 1)
-    while best_error > _ROUNDING:
+    hopeless = _HOPELESS * best_error
+    # The paper's method goes on to rounding.
+    while best_error > (settings.tolerance or _TARGETS[settings.method]):
+        if _count(reach) > _MODES_TO_SHOW_PROMISE and best_error > hopeless:
+            break
         allowed = [j for j, step in enumerate(steps) if _count(reach + step) <= max_modes]
         for direction in allowed:
             ahead[direction].grow(reach + steps[direction])

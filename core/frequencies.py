@@ -45,7 +45,7 @@ def unit_roots(taps: Floats) -> Floats:
     crossing, turning = np.flatnonzero(changes[0]), np.flatnonzero(changes[1] & ~changes[0])
 
     # A cell whose ends agree in sign holds two roots if its extremum has the other sign.
-    slopes = polynomial.polyder(series[:, turning])
+    slopes = series[1:, turning] * np.arange(1.0, _TAYLOR_TERMS)[:, None]
     extrema = _bisect(slopes, np.zeros(len(turning)), np.ones(len(turning)))
     heights = polynomial.polyval(extrema, series[:, turning], tensor=False)
     dips = np.signbit(heights) != np.signbit(series[0, turning])

@@ -22,6 +22,7 @@ from .version import VERSION
 
 _SHOWN_PEAKS = 200
 _MOVED_BINS = 0.1
+_NOWHERE_NEAR = 0.1
 # Below these shares of the torus's extent, an error needs no second look.
 _SURELY_REGULAR, _SURELY_STEADY, _SURELY_WHOLE, _NEAR_PROMISE = 1e-7, 1e-6, 1e-5, 3e-5
 _FATE_STATUS = {
@@ -57,6 +58,7 @@ class Inquiry:
         self.best: Verified | None = None
         self.spectrum: Spectrum | None = None
         self.obstacle = "its frequencies could not be told apart"
+        self._closest = (0, 0.0)
         self._traced = self._passed_at = 0
 
     @property
@@ -130,8 +132,13 @@ class Inquiry:
         with self.tracker.stage(Stage.VERIFY):
             self.tracker.measure("validation", fit.torus.n_modes, fit.validation)
             torus, transform = in_reduced_basis(fit.torus)
-            residuals = self._check(replace(fit, torus=torus))
+            obstacle, residuals = self.obstacle, self._check(replace(fit, torus=torus))
         if residuals is None:
+            # The message tells of the closest attempt on the longest trajectory.
+            attempt = (-len(self.source.values), fit.validation)
+            if attempt > self._closest:
+                self.obstacle = obstacle
+            self._closest = min(attempt, self._closest)
             return False
         self._passed_at = len(self.source.values)
         shown = labelling.peaks.select(slice(_SHOWN_PEAKS))
@@ -206,6 +213,9 @@ class Inquiry:
         """The fit's residuals, or None with `obstacle` saying what it fails."""
         source, torus = self.source, replace(fit.torus, metadata=self.source.describe())
         prediction = fit.held_out_error / torus.extent if torus.extent else np.inf
+        if not prediction < _NOWHERE_NEAR:
+            self.obstacle = "no rotation vector that was tried fits the orbit"
+            return None
         if not prediction < verify.PROMISE:
             self.obstacle = self._why_inaccurate(torus, "mispredicts the orbit", prediction)
             return None
@@ -259,6 +269,4 @@ class Inquiry:
         resonance = verify.uncovered_resonance(torus, len(self.source.values))
         if resonance is not None:
             return f"it is so near the resonance {resonance} that it does not cover its torus"
-        if not np.isfinite(error):
-            return "no fit did better than a constant"
         return f"the best fit {failure} by {error:.1e} of its extent"

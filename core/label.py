@@ -12,6 +12,7 @@ from .spectrum import Labelling, wavenumber_box, wrapped
 
 _NEIGHBOURS = np.arange(-3, 3)
 _KEPT_OPTIONS = 12
+_SCREENED_PEAKS = 10
 
 
 def island_period(frequencies: Floats, max_period: int, tolerance: float) -> int:
@@ -47,8 +48,13 @@ def label_by_posterior(
     for leading in combinations(generators[:-1].tolist(), dimension - 1):
         checkpoint()
         table = _Table(turns[list(leading)], reach)
-        for last in generators[generators > max(leading, default=-1)]:
+        lasts = generators[generators > max(leading, default=-1)]
+        misses = table.least_misses(turns[:_SCREENED_PEAKS], turns[lasts]) / period
+        bounds = ceilings.sum() - np.sum((misses / peaks.errors[:_SCREENED_PEAKS]) ** 2, axis=1) / 2
+        for last, bound in zip(lasts, bounds, strict=True):
             to_beat = ranked[-1][0] if len(ranked) == count else -np.inf
+            if bound <= to_beat:
+                continue
             found = table.label(posterior, period, float(turns[last]), to_beat - to_come)
             if found is not None:
                 labelling = Labelling(peaks, found[1], turns[[*leading, last]], period)
@@ -67,6 +73,13 @@ class _Table:
         self._squares = np.sum(self._box**2, axis=1)
         self._last = np.arange(-reach, reach + 1)
         self._neighbours = _NEIGHBOURS if len(leading) else np.zeros(1, dtype=np.int64)
+
+    def least_misses(self, turns: Floats, lasts: Floats) -> Floats:
+        """How near any wavenumber comes to each of `turns`, for each choice of the last angle."""
+        targets = (turns[:, None] - self._last * lasts[:, None, None]) % 1
+        ring = np.concatenate([self._turns[-1:] - 1, self._turns, self._turns[:1] + 1])
+        above = np.searchsorted(self._turns, targets) + 1
+        return np.minimum(ring[above] - targets, targets - ring[above - 1]).min(axis=2)
 
     def label(
         self, posterior: Posterior, period: int, last: float, needed: Floats

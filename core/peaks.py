@@ -20,9 +20,9 @@ def windowed_spectrum(values: Floats) -> Spectrum:
     """The peaks of `values`, which is (samples, columns)."""
     length = len(values) - 1
     window = _window(length)
-    size = fft.next_fast_len(length, real=True)
+    size = fft.next_fast_len(length, real=True) or length
     columns = np.ascontiguousarray((values - window @ values[:-1]).T)
-    now = np.asarray(fft.rfft(columns[:, :-1] * window, size))
+    now = np.fft.rfft(columns[:, :-1] * window, size)
     power = np.sum(now.real**2 + now.imag**2, axis=0)
 
     beside = np.concatenate([power[1:2], power, power[-2:-1]])
@@ -32,7 +32,7 @@ def windowed_spectrum(values: Floats) -> Spectrum:
 
     bins = np.clip(tops[:, None] + _PROBE_BINS, 0, len(power) - 1)
     now = now[:, bins]
-    later = np.asarray(fft.rfft(columns[:, 1:] * window, size))[:, bins]
+    later = np.fft.rfft(columns[:, 1:] * window, size)[:, bins]
     with np.errstate(all="ignore"):
         exponents = np.log(np.sum(later * now.conj(), axis=0) / power[bins]) / (2 * np.pi)
     frequencies = np.abs(exponents[:, 0].imag)
@@ -50,7 +50,7 @@ def windowed_spectrum(values: Floats) -> Spectrum:
 def noise_levels(values: Floats) -> Floats:
     """Each column's white noise, as a standard deviation, from the floor between its peaks."""
     window = _window(len(values))
-    power = np.abs(np.asarray(fft.rfft((values - window @ values).T * window))) ** 2
+    power = np.abs(np.fft.rfft((values - window @ values).T * window)) ** 2
     share = 0.2
     floor = np.quantile(power, share, axis=1) / -np.log(1 - share)
     return np.sqrt(floor / (window @ window))

@@ -25,7 +25,7 @@ def reduced_basis(
         # The triangular factor is a square root of G that keeps a thin direction's digits.
         weighted = magnitudes[:, None] * wavenumbers
         floor = _THINNEST * np.abs(weighted).max() * np.eye(size)
-        root = np.linalg.qr(np.vstack([weighted, floor]), mode="r")
+        root = np.asarray(np.linalg.qr(np.vstack([weighted, floor]), mode="r"))
         loops = np.rint(root.T * (_INTEGER_SCALE / np.abs(root).max())).astype(np.int64)
         # The identity rides along, too small to matter, and records the row operations.
         rows = korkine_zolotarev(np.hstack([loops, transform]).tolist())

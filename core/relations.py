@@ -18,6 +18,7 @@ from .spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenumb
 
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
 _SHARP_BINS = 0.02
+_SAME_BINS = 3e-5
 _SIGMAS = 4.0
 _SLACKS = (1.0, 30.0, 1000.0)
 _MAX_ATTEMPTS = 40
@@ -102,7 +103,13 @@ class _Lattice:
         )
 
     def admit(self, peak: int, max_dimension: int, max_period: int) -> bool:
-        relation = self._simplest_relation(peak)
+        relation = self._simplest_relation(peak, self._errors[peak])
+        if relation is None or relation.chance > _CHANCE_TO_DOUBT:
+            # A peak this near a simple relation is no new dimension, whatever its error claims.
+            error = max(self._errors[peak], _SAME_BINS / self._peaks.length)
+            loose = self._simplest_relation(peak, error)
+            if loose is not None and loose.chance < _CHANCE_TO_REFINE:
+                relation, self._errors[peak] = loose, error
         if relation is None or relation.chance > _CHANCE_TO_DOUBT:
             if self.dimension == max_dimension:
                 return False
@@ -143,10 +150,10 @@ class _Lattice:
         rounding = 1e-16 * np.abs(wavenumbers).sum(axis=-1)
         return _SIGMAS * (self._period * errors + inherited + rounding)
 
-    def _simplest_relation(self, peak: int) -> _Relation | None:
+    def _simplest_relation(self, peak: int, error: float) -> _Relation | None:
         values = np.append(self._period * self._peaks.frequencies[peak] % 1, -self._rotation)
         # Weighted so that a miss of one error costs as much as a unit of wavenumber.
-        precision = self._period * self._errors[peak] + np.abs(self._spread).sum()
+        precision = self._period * error + np.abs(self._spread).sum()
         scale = 2.0**10 / precision
         count = len(values)
         basis = [[1024 * (i == j) for j in range(count)] for i in range(count + 1)]
@@ -154,10 +161,10 @@ class _Lattice:
             row.append(round(value * scale))
         found = np.array([row[:count] for row in lll(basis) if row[0]], dtype=np.int64) // 1024
         found *= np.sign(found[:, :1])
-        tolerances = self._tolerance(found[:, 0] * self._errors[peak], found[:, 1:])
+        tolerances = self._tolerance(found[:, 0].astype(np.float64) * error, found[:, 1:])
         rivals = found[:, 0] * np.prod(2.0 * np.abs(found[:, 1:]) + 1, axis=1)
         chances = np.where(
-            np.abs(wrapped(found @ values)) < tolerances, rivals * tolerances, np.inf
+            np.abs(wrapped(np.dot(found, values))) < tolerances, rivals * tolerances, np.inf
         )
         # There are many more shapes of box than this one that would have counted as simple.
         chances *= 2 * np.log(rivals + 2) ** self.dimension

@@ -22,7 +22,7 @@ _PAPER_FILTERS = (1000, 1500, 2000)
 _LONGEST_FILTER = 2500
 _SHORTEST_FILTER = 60
 _REGULAR = 1e-12  # the paper's bound on R_RRE
-_MAX_CANDIDATES = 3
+_MAX_CANDIDATES = 4
 _MAX_COLUMNS = 12
 # Without a map, chaos needs an R_RRE above this and strongest peaks blurred by this many bins.
 _CHAOTIC_RESIDUAL, _BLURRED_BINS = 1e-9, 0.01
@@ -133,7 +133,13 @@ def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:
             yield refitted(labelling, spectrum.errors[: len(labelling.peaks)])[0]
 
     others = (by_posterior(dimension, 1) for dimension in dimensions[1:])
-    return chain(by_posterior(dimensions[0], 1), related, *others, by_posterior(dimensions[0], 30))
+    return chain(
+        by_posterior(dimensions[0], 1),
+        related[:1],
+        *others,
+        related[1:],
+        by_posterior(dimensions[0], 30),
+    )
 
 
 def _looks_chaotic(inquiry: Inquiry, rre: Filter) -> bool:

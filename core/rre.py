@@ -70,6 +70,6 @@ def _cosine_system(differences: Floats, half_length: int) -> Floats:
     for first in range(0, shifts, _ROWS_AT_ONCE):
         for column, rows in enumerate(windows[:, first : first + _ROWS_AT_ONCE]):
             block = system[column * shifts + first :][: len(rows)]
-            cosines = (np.asarray(fft.rfft(rows)) * centring).real
+            cosines = np.real(np.asarray(fft.rfft(rows)) * centring)
             block[:, :-1], block[:, -1] = cosines[:, 1:] * np.sqrt(2 / size), cosines[:, 0] / size
     return system

@@ -18,6 +18,7 @@ PROMISE = 1e-3
 _POINT_COUNTS = (127, 307, 631, 1259, 2203, 5003, 10007, 20011)
 _FULL_COUNTS = {1: 631, 2: 631, 3: 2203}
 _LATTICE_SLOPES = {1: (), 2: (0.618034,), 3: (0.754878, 0.569840)}  # golden, plastic ratios
+_MAX_RESONANCES_TRIED = 100_000
 # The trajectory starts at θ = 0, so the quadrature starts elsewhere.
 _ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
 
@@ -82,11 +83,13 @@ def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
 
     The samples then lie on a few strands, with the torus between them unseen.
     """
-    magnitudes = mode_magnitudes(torus)
-    strong = torus.wavenumbers[magnitudes > 10 * PROMISE * torus.extent]
-    box = wavenumber_box(np.minimum(2 * np.abs(strong).max(axis=0, initial=0), 40))
+    strong = torus.wavenumbers[mode_magnitudes(torus) > PROMISE * torus.extent]
+    reach = np.maximum(1, 2 * np.abs(strong).max(axis=0, initial=0))
+    box = wavenumber_box(reach, _MAX_RESONANCES_TRIED)
     box = box[len(box) // 2 + 1 :]
-    slow = box[np.abs(wrapped(box @ torus.rotation_vector)) * length < 0.5 * torus.period]
+    cycles = np.abs(wrapped(box @ torus.rotation_vector)) * length / torus.period
+    # Coefficients decay along all angles at once, so the box's corners hold no strong modes.
+    slow = box[(cycles < 0.5) & (np.abs(box / reach).sum(axis=1) <= 1) | (cycles < 1e-4)]
     return tuple(slow[np.abs(slow).sum(axis=1).argmin()].tolist()) if len(slow) else None
 
 

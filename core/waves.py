@@ -37,7 +37,8 @@ class Waves:
         """Σ_m cosines[m] cos 2πf_m t + sines[m] sin 2πf_m t."""
         even, odd = pack(cosines), 1j * pack(sines)
         self._set(frequencies)
-        return self._plan.execute(np.concatenate([even - odd, even + odd], axis=1) / 2)
+        strengths = np.concatenate([even - odd, even + odd], axis=1) / 2
+        return np.asarray(self._plan.execute(strengths), dtype=np.complex128)
 
     def project(self, frequencies: Floats, signal: Complexes) -> tuple[Floats, Floats]:
         """Σ_t signal(t) cos 2πf_m t, and the same with the sine, each (modes, columns)."""

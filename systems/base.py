@@ -79,7 +79,7 @@ class BaseSystem(ABC):
         return Observable(len(self.coordinates))
 
     def symplectic_form(self) -> Floats:
-        return np.kron([[0.0, 1.0], [-1.0, 0.0]], np.eye(len(self.coordinates) // 2))
+        return pairing_form(np.eye(len(self.coordinates) // 2))
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
         """The default range of each coordinate, for views and random seeds."""
@@ -109,6 +109,11 @@ class BaseSystem(ABC):
             states[index, len(orbit) :] = orbit.states[-1]
             lengths[index], fates[index] = len(orbit), orbit.fate
         return OrbitBatch(states, lengths, fates)
+
+
+def pairing_form(matrix: Floats) -> Floats:
+    """The matrix of dq ∧ matrix dp, for states that list q and then p."""
+    return np.block([[0 * matrix, matrix], [-matrix.T, 0 * matrix]])
 
 
 def with_room(states: Floats, length: int) -> Floats:

@@ -10,7 +10,7 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, finite_array
 from ..core.observable import Circle, Observable
 from ..core.trajectory import OrbitBatch, Trajectory
-from .base import BaseSystem, Parameter, with_room
+from .base import BaseSystem, Parameter, pairing_form, with_room
 
 _RADIUS_OFFSET = 0.5
 _LEAST_RADIUS = 0.1
@@ -59,7 +59,7 @@ class StandardMap(BaseSystem):
         """dx ∧ K⁻¹dy. Where K is singular the map is a shear, and that part is dx ∧ dy."""
         strengths, axes = np.linalg.eigh(self._matrix)
         strengths[np.abs(strengths) < 1e-12] = 1.0
-        return np.kron([[0.0, 1.0], [-1.0, 0.0]], (axes / strengths) @ axes.T)
+        return pairing_form((axes / strengths) @ axes.T)
 
     def example_state(self) -> Floats:
         size = len(self._matrix)

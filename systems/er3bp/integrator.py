@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Floats, Integers
 from ...core.trajectory import Fate, OrbitBatch
 from . import kernels
-from .kernels import MAX_STEPS, FIRST_STEPS
+from .kernels import FIRST_STEPS, MAX_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau
 
 ESCAPE_RADIUS = 10.0

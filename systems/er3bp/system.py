@@ -63,7 +63,9 @@ class Er3bp(BaseSystem):
             Fate.STALLED: f"needs more than {MAX_STEPS} integration steps a period",
         }
         states = self._from_spatial(run.states)
-        return Trajectory(states, run.fate, run.end_time, notes[run.fate], run.steps, run.variable_steps)
+        return Trajectory(
+            states, run.fate, run.end_time, notes[run.fate], run.steps, run.variable_steps
+        )
 
     def flow(self, states: Floats, anomaly: float, span: float) -> Floats:
         """Rows of spatial `states` carried from true anomaly `anomaly` through `span`.
