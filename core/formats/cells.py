@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 
 # Fortran writes D for the exponent, and drops the letter when the exponent has three digits.
 _NUMBER = re.compile(
-    r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[edq]([+-]?\d+))?|([+-]?\d*\.\d{3,})([+-]\d{3})",
+    r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[edq]([+-]?\d+))?|([+-]?\d*+\.\d{3,}+)([+-]\d{3})",
     re.ASCII | re.IGNORECASE,
 )
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
-_DATE_THEN_TIME = re.compile(r"(\d{4}-\d\d-\d\d) (?=\d\d:\d\d)")
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+# A date and its time of day are one word.
+_WORD = re.compile(r'"([^"]*)"|((?:(?:\d{4}-\w+-\d\d|\d\d? \w{3} \d{4}) (?=\d\d:))?\S+)')
 _DATE_FORMATS = ("%d %b %Y %H:%M:%S.%f", "%d %b %Y %H:%M:%S", "%Y-%b-%d %H:%M:%S.%f")
 _TIME_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -28,8 +28,7 @@ class Dialect:
     def split(self, line: str) -> list[str]:
         """The cells of `line`, unquoted and trimmed, without the empty ones at its end."""
         if self.delimiter is None:
-            words = _WORD.findall(_DATE_THEN_TIME.sub(r"\1T", line))
-            return [quoted.strip() or bare for quoted, bare in words]
+            return [quoted.strip() or bare for quoted, bare in _WORD.findall(line)]
         cells = line.split(self.delimiter)
         if '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))

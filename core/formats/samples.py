@@ -60,7 +60,7 @@ def read_samples(
         turns[column] = _full_turn(table, column, turn)
     ignored = {_column(table, given) for given in ignore}
     kept, notes = [], []
-    for column, key in enumerate(table.keys()):
+    for column, key in enumerate(table.name_keys()):
         if column in ignored:
             continue
         if column in turns:

@@ -15,7 +15,7 @@ _PHYSICAL_UNITS = ("km", "m", "km/s", "m/s", "au", "deg")
 
 
 def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
-    """One state a row. Columns are matched by name, or taken in order if none has such a name."""
+    """One state a row. Columns are matched by name, or taken in order if they have no names."""
     table = read_table(path, width=len(coordinates))
     columns = _named_columns(table, coordinates) or _columns_in_order(table, coordinates)
     for column in columns:
@@ -33,7 +33,8 @@ def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:
     keys = [name_key(name) for name in coordinates]
     found = [table.find(key, key + "0") for key in keys]
     columns = [column for column in found if column is not None]
-    if columns and len(set(columns)) < len(found):
+    is_named = table.surely_named and any(key not in _INDEX_NAMES for key in table.name_keys())
+    if (columns or is_named) and len(set(columns)) < len(found):
         missing = [name for name, at in zip(coordinates, found, strict=True) if at is None]
         raise InputError(
             f"{table.source} has no column {', '.join(missing) or 'for each coordinate'}; "
@@ -44,9 +45,9 @@ def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:
 
 def _columns_in_order(table: Table, coordinates: Sequence[str]) -> list[int]:
     columns = [column for column in range(table.width) if column not in table.wordy]
-    if len(columns) == len(coordinates) + 1 and table.keys()[columns[0]] in _INDEX_NAMES:
+    if len(columns) == len(coordinates) + 1 and table.name_keys()[columns[0]] in _INDEX_NAMES:
         counted = table.values[:, columns[0]]
-        is_named = bool(table.keys()[columns[0]])
+        is_named = bool(table.name_keys()[columns[0]])
         if is_named or (
             len(counted) > 1 and counted[0] in (0, 1) and np.all(np.diff(counted) == 1)
         ):

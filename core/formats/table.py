@@ -31,6 +31,7 @@ class Table:
     lines: Integers | None = None
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)
     wordy: frozenset[int] = frozenset()
+    surely_named: bool = False  # a comment, or words between spaces, may be no header at all
 
     @property
     def width(self) -> int:
@@ -50,7 +51,7 @@ class Table:
             cause = "is empty"
         else:
             cause = f"holds {shortened(text)}, which is not a number"
-            if re.fullmatch(r"[-+\d.,' eE]*[.,' ][-+\d.,' eE]*", text):
+            if re.fullmatch(r"[-+]?\d[\d'\s]*+[.,][\d.,]*+([eE][-+]?\d+)?", text):
                 cause += "; use one decimal mark throughout and no thousands separators"
         raise InputError(f"{self.place(int(row))}: {self.label(column)} {cause}")
 
@@ -62,13 +63,13 @@ class Table:
         name = self.names[column] if self.names else ""
         return f"column {shortened(name) if name else column + 1}"
 
-    def keys(self) -> list[str]:
+    def name_keys(self) -> list[str]:
         """Each column's name as `name_key` gives it; all are empty without a header."""
         return [name_key(name) for name in self.names or [""] * self.width]
 
     def find(self, *keys: str) -> int | None:
         """The column that goes by the first of `keys` that any does."""
-        present = self.keys()
+        present = self.name_keys()
         for key in keys:
             if present.count(key) > 1:
                 raise InputError(f"{self.source} has more than one column named {key}")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,14 +15,16 @@ from .table import MAX_ROWS, Table, check_size
 Line = tuple[int, str]  # its number from 1, and its text
 
 _COMMENT = re.compile(r'\s*"?(#(?![A-Z/0]{3,}[!?]|N/A|##)|#{3,} |%|//|!)+')
-_BLANK = re.compile(r"""[\s,;|"']*|[\s\-=+|]*[-=]{3}[\s\-=+|]*|"?sep=."?""")
-_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[#%!]\s.*")
+_BLANK = re.compile(r"""[\s,;|"']*|(?=.*[-=]{3})[\s\-=+|]*+|"?sep=."?""")
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s++[#%!]\s.*")
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|-?|(k?m|lu|du|au|deg|rad)(2?/(s|sec|tu|d|day)2?)?|s|sec|tu|days?|nd|turns?",
     re.IGNORECASE,
 )
 _HEADER_WORD = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
+_MISSING_VALUE = re.compile(r"n/?a|null|none|missing|\*+|#[A-Z/0]+[!?]?|\?", re.IGNORECASE)
+_MAX_TITLES, _MAX_NAME = 100, 200
 _MAX_LINE = 100_000
 _SAMPLE_CHARACTERS = 40_000
 _CHUNK_ROWS = 4096
@@ -49,7 +52,8 @@ def parse_table(text: str, source: str) -> Table:
     repeats = {line for _, line in lines[:first]}
     body = [line for line in lines[first:last] if line[1] not in repeats]
     check_size(source, len(body), 0)
-    return _read_rows(body, dialect, len(names) if names else width, names, source)
+    table = _read_rows(body, dialect, len(names) if names else width, names, source)
+    return replace(table, surely_named=bool(names and first and dialect.delimiter))
 
 
 def _content_lines(text: str, source: str) -> tuple[list[Line], list[Line]]:
@@ -77,26 +81,34 @@ def _sample(lines: list[Line]) -> list[str]:
 def _commas_are_decimal(sample: list[str], source: str) -> bool:
     """Whether "0,25" is one number. Only a fraction can look like "0,025" or "-0,25"."""
     rows = [line for line in sample if re.fullmatch(r"[-+\d,eE\s]+", line)]
-    fractions = [line for line in rows if re.search(r",0\d|(^|,)\s*-0,", line)]
-    if not fractions or 2 * len(rows) < len(sample):
+    if 2 * len(rows) < len(sample):
         return False
-    if any(line.count(",") > 1 for line in rows):
+    fractions = [line for line in rows if re.search(r",0\d|(^|,) ?-0,", line)]
+    if fractions and all(line.count(",") <= 1 for line in rows):
+        return True
+    is_named = any("," in line for line in sample if line not in rows)
+    in_pairs = len(rows) >= 10 and all(line.count(",") % 2 for line in rows)
+    if fractions or (in_pairs and not is_named):
         raise InputError(
-            f"{source} uses commas both between values and inside them, as in "
-            f"{shortened(fractions[0])}; save it with semicolons or with decimal points"
+            f"{source}: it is unclear which commas in {shortened((fractions or rows)[0])} are "
+            "decimal marks; save it with decimal points, or with semicolons between values"
         )
-    return True
+    return False
 
 
 def _data_span(lines: list[Line], dialect: Dialect, width: int, count: int) -> tuple[int, int]:
     """Where the rows begin and end. A damaged row counts as a row, so that it is reported."""
 
-    def is_row(index: int) -> bool:
+    def shape(index: int) -> tuple[int, int]:
         cells = dialect.split(lines[index][1])
-        numbers = dialect.count_numbers(cells)
-        if len(cells) == width and 2 * numbers >= count:
+        gaps = sum(bool(_MISSING_VALUE.fullmatch(cell)) for cell in cells)
+        return len(cells), dialect.count_numbers(cells) + (gaps if len(cells) == width else 0)
+
+    def is_row(index: int) -> bool:
+        size, numbers = shape(index)
+        if size == width and 2 * numbers >= count:
             return True
-        if numbers and (numbers == len(cells) or numbers > max(2, count / 2)):
+        if numbers and (numbers == size or numbers > max(2, count / 2)):
             return True
         # A row in another dialect, or of numbers with something stuck to them.
         marks = re.split(r"[,;|\s]+", lines[index][1].strip())
@@ -104,14 +116,20 @@ def _data_span(lines: list[Line], dialect: Dialect, width: int, count: int) -> t
 
     first = next(index for index in range(len(lines)) if is_row(index))
     last = next(index for index in reversed(range(len(lines))) if is_row(index)) + 1
-    while last < len(lines) and len(dialect.split(lines[last][1])) == width and dialect.delimiter:
+    while last < len(lines) and shape(last)[0] == width and dialect.delimiter:
         last += 1
+    # What only resembles a row, such as "mu,0.012", is a title if the header is still to come.
+    for index in range(first, min(last - 1, first + _MAX_TITLES)):
+        if shape(index)[0] == width and shape(index)[1] >= count:
+            break
+        if shape(index) == (width, 0):
+            first = next(filter(is_row, range(index + 1, last)), last - 1)
+            break
     # pandas numbers the columns that have no names.
     cells = dialect.split(lines[first][1])
-    numbered = cells[1:] if cells[0] == "" else cells
-    if width > 2 and first + 1 < last and numbered == [str(i) for i in range(len(numbered))]:
-        first += first == 0
-    return first, last
+    numbered = cells[1:] if cells[:1] == [""] else cells
+    is_numbering = numbered == [str(i) for i in range(len(numbered))]
+    return first + (is_numbering and width > 2 and first == 0 and last > 1), last
 
 
 def _header(
@@ -140,7 +158,8 @@ def _header(
     if len(names) < 2 or is_prose or dialect.count_numbers(names):
         return None
     if len(names) > width:
-        return tuple(names)  # The last columns are empty, which matters only if they are used.
+        # The last columns are empty, which matters only if they are used.
+        return tuple(name[:_MAX_NAME] for name in names)
     raise InputError(
         f"{source}, line {number}: the header has {len(names)} names, "
         f"but the rows have {width} values"
@@ -153,7 +172,8 @@ def _names_in(line: str, dialect: Dialect, width: int) -> list[str] | None:
     splits += [[name for name in names if name] for names in splits]
     if dialect.delimiter in (None, "\t"):
         splits += [re.split(r"\s{2,}", line.strip()), _HEADER_WORD.findall(line)]
-    return next((names for names in splits if len(names) == width), None)
+    fitting = (names for names in splits if len(names) == width)
+    return next(([name[:_MAX_NAME] for name in names] for names in fitting), None)
 
 
 def _read_rows(

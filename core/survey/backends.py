@@ -60,6 +60,7 @@ class _Cluster:
     def __init__(self, address: str) -> None:
         try:
             import distributed
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError(
                 'a cluster needs Dask; install it with: pip install "dask[distributed]"'
@@ -68,10 +69,12 @@ class _Cluster:
         self._log = logging.getLogger("distributed.client")
         self._log.addFilter(self._is_shown)
         try:
+            # A client given a malformed address hangs when it is collected, so check that first.
+            get_address_host_port(address, strict=False)
             self._client: Any = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
             )
-        except (OSError, ValueError, TypeError) as error:
+        except Exception as error:
             self._log.removeFilter(self._is_shown)
             raise InputError(
                 f"cannot reach a Dask scheduler at {shortened(address)}: {shortened(str(error))}"

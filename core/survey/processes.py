@@ -64,6 +64,8 @@ class SearchProcesses:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the survey has stopped")
+            while self._idle and self._idle[-1].process.poll() is not None:
+                self._idle.pop().end()
             child = self._idle.pop() if self._idle else _Child()
             self._busy.add(child)
         return child

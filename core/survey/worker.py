@@ -1,5 +1,6 @@
 """The program that a search process runs: jobs in on one pipe, findings out on another."""
 
+import errno
 import io
 import os
 import pickle
@@ -19,7 +20,7 @@ from .plan import STARTED, Finding, Job
 
 
 def main() -> None:
-    """Each job is answered with STARTED and then a Finding, or with an InputError."""
+    """Each job is answered with STARTED and then a Finding. An InputError ends the survey."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A user's map may print or read, and must not get at the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -52,7 +53,7 @@ def main() -> None:
             reply(search(job))
 
 
-def search(job: Job) -> Finding:
+def search(job: Job) -> Finding | InputError:
     """Whatever goes wrong with one orbit is that orbit's row."""
     began = time.perf_counter()
     try:
@@ -62,6 +63,9 @@ def search(job: Job) -> Finding:
     try:
         return _finding(find_torus(job.system, job.start, job.settings))
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            # No fault of the orbit: the compile cache shares the disk.
+            return InputError(f"a worker cannot write: {error.strerror}")
         message, seconds = f"The search failed: {_one_line(error)}", time.perf_counter() - began
         return Finding({"status": FAILED, "message": message, "seconds": round(seconds, 4)})
 

@@ -63,7 +63,7 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
 def looks_like_catalogue(table: Table) -> bool:
     """A catalogue names its periods or stability; with no header, its Jacobi constants tell."""
     if table.names:
-        keys = set(table.keys())
+        keys = set(table.name_keys())
         return bool(keys & {"period", "stability", "stabilityindex"} and keys & {"vy", "vy0"})
     if table.width not in _LAYOUTS:
         return False

@@ -17,6 +17,7 @@ from .system import Er3bp
 
 MAX_REVOLUTIONS = 10_000
 MAX_STATES = 5_000_000
+_NODES_A_STEP, _SPLINE_DEGREE = 24, 9
 
 
 def can_extrude(torus: Torus) -> bool:
@@ -68,7 +69,15 @@ def follow(
     angles = np.zeros(torus.dimension) if theta is None else finite_array("theta", theta).ravel()
     if len(angles) != torus.dimension:
         raise InputError(f"theta needs {torus.dimension} values for this torus, not {len(angles)}")
-    return extrude(torus, angles[None], spans, frame=frame, units=units)[:, 0]
+    system, checked = system_of(torus), _checked_spans(spans)
+    start = torus.states(angles[None])
+    nodes = _interpolation_nodes(system, start[0], checked)
+    states = carry(system, system.to_spatial(start), nodes)[:, 0]
+    if nodes is not checked:
+        from scipy.interpolate import make_interp_spline
+
+        states = np.asarray(make_interp_spline(nodes, states, k=_SPLINE_DEGREE)(checked), np.float64)
+    return convert(system, states, system.model.f0 + checked, frame, units)
 
 
 def body_positions(
@@ -97,6 +106,16 @@ def carry(system: Er3bp, starts: Floats, spans: Floats) -> Floats:
             states, reached = system.flow(states, system.model.f0 + reached, stop - reached), stop
         images[index] = states
     return images
+
+
+def _interpolation_nodes(system: Er3bp, start: Floats, spans: Floats) -> Floats:
+    """Fewer spans, through which a spline gives the orbit to rounding; or else `spans` itself."""
+    revolutions = float(np.ptp(spans)) / (2 * math.pi) if len(spans) else 0.0
+    steps = system.orbit(start, 2 + math.ceil(revolutions)).steps
+    count = math.ceil(revolutions * steps * _NODES_A_STEP)
+    if not 2 * _SPLINE_DEGREE < count < len(spans):
+        return spans
+    return np.linspace(spans.min(), spans.max(), count)
 
 
 def _checked_spans(spans: ArrayLike) -> Floats:

@@ -1,13 +1,11 @@
 """Running the command line from a test, in this process or in another."""
 
 import json
-import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-import torusscope
 from torusscope.app.cli.main import main
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -34,13 +32,8 @@ def refusal(capsys, *words):
 
 
 def start_python(*words, **options):
-    """Another Python that imports this same package."""
-    paths = [str(Path(torusscope.__file__).parents[1]), os.environ.get("PYTHONPATH", "")]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
     defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(
-        [sys.executable, *map(str, words)], env=environment, **defaults | options
-    )
+    return subprocess.Popen([sys.executable, *map(str, words)], **defaults | options)
 
 
 def start(*words, **options):

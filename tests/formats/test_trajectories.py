@@ -74,8 +74,9 @@ def test_a_time_column_is_recognised_however_it_was_rounded(tmp_path, header, fm
 
 
 @pytest.mark.parametrize("mark", [",", " "])
-def test_dates_are_times(tmp_path, mark):
-    lines = [mark.join([f"2030-01-{day:02} 06:00:00", f"{day % 3}.5"]) for day in range(1, 20)]
+@pytest.mark.parametrize("date", ["2030-01-{:02} 06:00:00", "{} Jan 2030 06:00:00.000"])
+def test_dates_are_times(tmp_path, mark, date):
+    lines = [mark.join([date.format(day), f"{day % 3}.5"]) for day in range(1, 20)]
     (path := tmp_path / "t.txt").write_text("\n".join(lines))
     assert read_samples(path).values[:3].tolist() == [[1.5], [2.5], [0.5]]
     path.write_text("\n".join(lines[:5] + lines[6:]))

@@ -52,6 +52,12 @@ def test_inertial_kilometres_obey_newton():
     assert body_sizes(torus, "km") == pytest.approx({"Earth": 6378.137, "Moon": 1737.1})
 
 
+def test_many_times_on_one_orbit_equal_a_few():
+    torus, spans = torus_of("dro-small"), np.linspace(0, 0.5, 5001)
+    few = extrude(torus, [0, 0], spans[::97])[:, 0]
+    assert np.abs(follow(torus, spans)[::97] - few).max() < 1e-11
+
+
 def test_rotating_velocities_in_km_are_the_rates_of_their_positions():
     torus, step = lunar_torus(), 1e-5
     model, time_s = system_of(torus).model, system_of(torus).scales.time_s

@@ -100,7 +100,6 @@ def test_an_absent_scheduler_is_one_line(capsys, tmp_path, monkeypatch):
     monkeypatch.setattr(backends, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
-        flags = ("--scheduler", f"127.0.0.1:{reserved.getsockname()[1]}", "-o", tmp_path / "out")
-        assert "cannot reach" in refusal(
-            capsys, "survey", "--preset", "chaotic", "--random", 2, *flags
-        )
+        flags = ("--preset", "chaotic", "--random", 2, "-o", tmp_path / "out")
+        for address in (f"127.0.0.1:{reserved.getsockname()[1]}", "no-such-scheme://127.0.0.1"):
+            assert "cannot reach" in refusal(capsys, "survey", *flags, "--scheduler", address)
