@@ -60,7 +60,7 @@ class _Cluster:
     def __init__(self, address: str) -> None:
         try:
             import distributed
-            from distributed.comm import get_address_host_port
+            from distributed.comm.addressing import get_address_host_port
         except ImportError:
             raise InputError(
                 'a cluster needs Dask; install it with: pip install "dask[distributed]"'

@@ -76,7 +76,9 @@ def follow(
     if nodes is not checked:
         from scipy.interpolate import make_interp_spline
 
-        states = np.asarray(make_interp_spline(nodes, states, k=_SPLINE_DEGREE)(checked), np.float64)
+        states = np.asarray(
+            make_interp_spline(nodes, states, k=_SPLINE_DEGREE)(checked), np.float64
+        )
     return convert(system, states, system.model.f0 + checked, frame, units)
 
 
