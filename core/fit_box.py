@@ -34,7 +34,7 @@ def fit_box(
     best_error, best = ahead[0].error, (ahead[0], 1)
     hopeless = _HOPELESS * best_error
     # The paper's method goes on to rounding.
-    while best_error > (settings.tolerance or _TARGETS[settings.method]):
+    while best_error > min(settings.tolerance or 1.0, _TARGETS[settings.method]):
         if _count(reach) > _MODES_TO_SHOW_PROMISE and best_error > hopeless:
             break
         allowed = [j for j, step in enumerate(steps) if _count(reach + step) <= max_modes]

@@ -104,10 +104,10 @@ class Inquiry:
             if gaps.max() * length > _MOVED_BINS:
                 self.best, self.obstacle = None, "its frequencies keep changing"
 
-    def dismiss_if_diverging(self) -> None:
+    def dismiss_if_diverging(self, look_ahead: bool = False) -> None:
         if isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.CLASSIFY):
-                if self.source.diverges(self.tracker.checkpoint):
+                if self.source.diverges(self.tracker.checkpoint, look_ahead):
                     self.dismiss_as_chaotic("a neighbouring orbit parts from it exponentially")
 
     def dismiss_as_chaotic(self, evidence: str) -> None:
@@ -155,7 +155,7 @@ class Inquiry:
         best = self.best
         error = np.inf if best is None else best.residuals.invariance or 0.0
         if error > _SURELY_REGULAR:
-            self.dismiss_if_diverging()
+            self.dismiss_if_diverging(look_ahead=True)
         if best and error > _SURELY_STEADY and self._passed_at < len(self.source.values):
             # It fitted an early stretch only, of an orbit that creeps onto some other torus.
             self.best, self.obstacle = (

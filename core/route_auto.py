@@ -82,7 +82,8 @@ def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
     source, settings, tracker = inquiry.source, inquiry.settings, inquiry.tracker
     candidates = candidate_labellings(spectrum, inquiry.max_dimension, period_limit(settings))
     size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
-    target = 0.1 * (settings.tolerance or _DEFAULT_TOLERANCE) * float(size)
+    # The map can magnify a fit's error thousands of times, so a loose tolerance relaxes nothing.
+    target = 0.1 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
     while True:
         with tracker.stage(Stage.LABEL):
             candidate = next(candidates, None)

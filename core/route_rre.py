@@ -24,8 +24,9 @@ _SHORTEST_FILTER = 60
 _REGULAR = 1e-12  # the paper's bound on R_RRE
 _MAX_CANDIDATES = 4
 _MAX_COLUMNS = 12
-# Without a map, chaos needs an R_RRE above this and strongest peaks blurred by this many bins.
-_CHAOTIC_RESIDUAL, _BLURRED_BINS = 1e-9, 0.01
+# A filter with an R_RRE above this is far from converged. Without a map, that is chaos if the
+# strongest peaks are also blurred by this many bins.
+_CHAOTIC_RESIDUAL, _BLURRED_BINS = 1e-9, 0.15
 
 
 def search_by_rre(inquiry: Inquiry) -> None:
@@ -41,8 +42,8 @@ def search_by_rre(inquiry: Inquiry) -> None:
         rre = _grow_filter(inquiry, half_length, solved)
         solved = half_length
         if rre.residual < settings.rre_tolerance or half_length >= _PAPER_FILTERS[-1]:
-            _fit_candidates(inquiry, rre, _MAX_CANDIDATES)
-            if inquiry.best:
+            _fit_candidates(inquiry, rre, _MAX_CANDIDATES if rre.residual < _REGULAR else 2)
+            if inquiry.best or rre.residual > _CHAOTIC_RESIDUAL:
                 return
 
 
@@ -51,8 +52,6 @@ def search_with_filters(inquiry: Inquiry, longest: int, candidates: int = _MAX_C
     source = inquiry.source
     rre = _grow_filter(inquiry, min(longest, longest_filter(*source.values.shape)), 0)
     _fit_candidates(inquiry, rre, candidates)
-    if inquiry.best is None and not isinstance(source, MapSource) and _looks_chaotic(inquiry, rre):
-        inquiry.dismiss_as_chaotic("its spectrum has no sharp lines")
 
 
 def _grow_filter(inquiry: Inquiry, longest: int, solved: int) -> Filter:
@@ -77,7 +76,7 @@ def _grow_filter(inquiry: Inquiry, longest: int, solved: int) -> Filter:
             rre = solve_filter(values[:wanted], half_length)
             tracker.measure("rre", rre.length, rre.residual)
         if rre.residual > _REGULAR and (half_length >= 250 or not ladder):
-            inquiry.dismiss_if_diverging()
+            inquiry.dismiss_if_diverging(look_ahead=half_length >= 500)
         if rre.residual < settings.rre_tolerance or not ladder:
             return rre
 
@@ -97,6 +96,9 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
     if not len(spectrum):
         return
     inquiry.accept_spectrum(spectrum)
+    has_other_evidence = inquiry.best or isinstance(inquiry.source, MapSource)
+    if not has_other_evidence and _looks_chaotic(spectrum, rre):
+        inquiry.dismiss_as_chaotic("its spectrum has no sharp lines")
     candidates = distinct_lattices(_labellings(inquiry, spectrum))
     for _ in range(count):
         with tracker.stage(Stage.LABEL):
@@ -142,8 +144,7 @@ def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:
     )
 
 
-def _looks_chaotic(inquiry: Inquiry, rre: Filter) -> bool:
-    spectrum = inquiry.spectrum
-    if spectrum is None or len(rre.taps) < 100 or rre.residual < _CHAOTIC_RESIDUAL:
+def _looks_chaotic(spectrum: Spectrum, rre: Filter) -> bool:
+    if len(rre.taps) < 100 or rre.residual < _CHAOTIC_RESIDUAL:
         return False
     return bool(np.median(spectrum.errors[:5]) * spectrum.length > _BLURRED_BINS)

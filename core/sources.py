@@ -1,7 +1,6 @@
 """Where a search's samples come from: a map that can give more, or a fixed array."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from .trajectory import Fate, Trajectory
 MAX_SAMPLE_VALUES = 20_000_000
 _CHAOTIC_GROWTH = 500.0
 _SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 1e-5
+_LOOK_AHEAD = 16
 _SECONDS_A_CHUNK = 0.1
 
 
@@ -48,16 +48,22 @@ class MapSource:
         self.trajectory = self._extended(self.trajectory, length, checkpoint)
         self._observe()
 
-    def diverges(self, checkpoint: Callable[[], None]) -> bool:
-        """Whether an orbit started just beside this one parts from it exponentially."""
-        states, steps = self.trajectory.states, self.trajectory.steps
-        if self._nearby is None or self._nearby.steps != steps:
+    def diverges(self, checkpoint: Callable[[], None], look_ahead: bool) -> bool:
+        """Whether an orbit started just beside this one parts from it exponentially.
+
+        To `look_ahead` is to follow both well past the trajectory's end, if that is cheap.
+        """
+        own = self.trajectory
+        if look_ahead and _LOOK_AHEAD * len(own) * own.cost * _SECONDS_A_STEP < 1:
+            own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
+        if self._nearby is None or self._nearby.steps != own.steps:
             # Constant coordinates stay put: a planar orbit is judged within its plane.
-            moving = np.ptp(states, axis=0) > 1e-15
-            self._nearby = replace(self.trajectory, states=nudged(states[:1], moving))
-        self._nearby = self._extended(self._nearby, len(states), checkpoint)
-        nearby = self.observable.observe(self._nearby.states[: len(states)])
-        return bool(excess_growth(self.values[: len(nearby)], nearby) > _CHAOTIC_GROWTH)
+            start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
+            self._nearby = Trajectory(start, steps=own.steps, variable_steps=own.variable_steps)
+        self._nearby = self._extended(self._nearby, len(own), checkpoint)
+        length = min(len(own), len(self._nearby))
+        pair = (self.observable.observe(orbit.states[:length]) for orbit in (own, self._nearby))
+        return length > 1 and bool(excess_growth(*pair) > _CHAOTIC_GROWTH)
 
     def describe(self) -> dict[str, Any]:
         system = self.system
