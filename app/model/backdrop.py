@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Floats, Integers
+from ...core.arrays import Floats
 from ..workers import jobs
 from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
 from .session import MAX_ORBITS, Session
@@ -34,21 +34,21 @@ class Backdrop:
         allowed = system.allowed(starts)
         if allowed.any():
             arguments = (system, starts[allowed], plane.weights, ranges)
-            on_done = partial(self._add, session.space, starts[allowed], spots[allowed])
-            job = Job(jobs.staying_in_view, arguments, on_done, self._fail, lane=Lane.BACKGROUND)
+            on_done = partial(self._add, session.space)
+            job = Job(jobs.worth_drawing, arguments, on_done, self._fail, lane=Lane.BACKGROUND)
             self.job = self._pool.submit(job)
 
     def cancel(self) -> None:
         self._pool.cancel(self.job, PATIENT_GRACE_SECONDS)
         self.job = None
 
-    def _add(self, space: Space, starts: Floats, spots: Floats, staying: Integers) -> None:
-        self.job, session = None, self._session
+    def _add(self, space: Space, found: tuple[Floats, Floats]) -> None:
+        self.job, session, (starts, boxes) = None, self._session, found
         if space != session.space:
             return
         session.remove([orbit for orbit in session.orbits if orbit.is_backdrop])
         room = min(_ORBITS, MAX_ORBITS - len(session.orbits))
-        for start in starts[staying[_spread_out(spots[staying], room)]]:
+        for start in starts[_spread_out(boxes, room)]:
             session.add_orbit(space, start[None], is_backdrop=True)
 
     def _fail(self, message: str) -> None:
@@ -60,15 +60,16 @@ def _candidates(seed: Floats) -> Floats:
     """Spots in the unit square: half of them anywhere, and half ever closer to the seed."""
     spots = (0.5 + np.arange(1, _CANDIDATES + 1)[:, None] / _PLASTIC_NUMBER ** np.array([1, 2])) % 1
     half = _CANDIDATES // 2
-    spots[half:] = seed + (2 * spots[half:] - 1) * np.geomspace(0.3, 0.01, half)[:, None]
+    spots[half:] = seed + (2 * spots[half:] - 1) * np.geomspace(0.2, 0.004, half)[:, None]
     return spots[((spots > 0) & (spots < 1)).all(axis=1)]
 
 
-def _spread_out(spots: Floats, count: int) -> list[int]:
-    """Up to `count` spots, each the farthest from those before it."""
+def _spread_out(boxes: Floats, count: int) -> list[int]:
+    """Up to `count` rows, each the farthest from those before it."""
     chosen: list[int] = []
-    gaps = np.full(len(spots), np.inf)
-    for _ in range(min(count, len(spots))):
+    gaps = np.full(len(boxes), np.inf)
+    for _ in range(min(count, len(boxes))):
         chosen.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.hypot(*(spots - spots[chosen[-1]]).T))
+        gaps = np.minimum(gaps, np.linalg.norm(boxes - boxes[chosen[-1]], axis=1))
+        gaps[chosen] = -1
     return chosen

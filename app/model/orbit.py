@@ -1,5 +1,6 @@
 """One row of the orbit table: a start, the points drawn for it, and what its search found."""
 
+import itertools
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -12,6 +13,7 @@ from .space import Space
 
 # From Okabe and Ito's and Paul Tol's colour-blind-safe sets: those that show on white and on black.
 COLOURS = ("#0077bb", "#ee7733", "#009e73", "#cc79a7", "#33bbee", "#cc3311", "#999933", "#aa4499")
+SERIALS = itertools.count()
 
 
 class Activity(StrEnum):
@@ -52,6 +54,7 @@ class Orbit:
     outcome: Outcome | None = None
     settings: Settings | None = None
     progress: Progress = field(default_factory=Progress)
+    serial: int = field(default_factory=SERIALS.__next__)
 
     @property
     def start(self) -> Floats:

@@ -18,9 +18,9 @@ class Projection:
     axes: tuple[str, str]
     ranges: tuple[Range, Range]
 
-    def shows(self, space: Space, state: Floats) -> bool:
-        spans = zip(self.axes, self.ranges, strict=True)
-        return all(low <= space.values(state, axis) <= high for axis, (low, high) in spans)
+    def shows(self, space: Space, states: Floats) -> bool:
+        spans = zip((space.values(states, axis) for axis in self.axes), self.ranges, strict=True)
+        return all(low <= values.min() and values.max() <= high for values, (low, high) in spans)
 
 
 class SeedPlane:

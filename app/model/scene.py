@@ -12,7 +12,7 @@ from .orbit import Orbit
 from .torus_shape import Embedding, sheets, surface_shape, wires
 
 _ORBIT_POINTS = 1500
-_SLAB = 0.02  # in turns: how near a 3-torus's slice an orbit point must be to be shown with it
+_SLAB = 0.01  # in turns: how near a 3-torus's slice an orbit point must be to be shown with it
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,7 @@ class Scene:
     guides: tuple[Floats, ...] = ()
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
     bodies: tuple[Body, ...] = ()
+    needs_body: bool = False  # the nearest body is kept in view however far it is
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,12 @@ def orbit_scene(
 ) -> Scene:
     """The orbit with its torus, if it has one. Axes named after an angle are cut where it wraps."""
     torus = orbit.torus
-    marks = orbit.space.landmarks(labels) if is_to_scale else []
+    marks = orbit.space.landmarks(labels) if orbit.space.are_positions(labels) else []
     bodies = tuple(_body(mark, labels) for mark in marks if mark.radius)
     points = embed(_states_to_show(orbit, slices))
     if torus is None:
         return Scene(labels, is_to_scale, points=points, bodies=bodies)
-    longest = np.array([(orbit.space.turn(label) or np.inf) / 2 for label in labels])
+    longest = np.array([(orbit.space.turn(label) or np.inf) / 2 for label in labels] or np.inf)
     if torus.dimension == 1:
         pieces = (piece for wire in wires(torus) for piece in _cut(embed(wire), longest))
         return Scene(labels, is_to_scale, curves=tuple(pieces), points=points, bodies=bodies)
@@ -75,7 +76,7 @@ def orbit_scene(
     grids = embed(np.concatenate([sheets(torus, shape, slices.held, angle) for angle in angles]))
     corners = [grids[:, :-1, :-1], grids[:, 1:, :-1], grids[:, 1:, 1:], grids[:, :-1, 1:]]
     faces = np.stack(corners, axis=3).reshape(-1, 4, 3)
-    tones = np.repeat(np.arange(len(angles)) / len(angles), len(faces) // len(angles))
+    tones = np.repeat(np.arange(len(grids)) / len(grids), len(faces) // len(grids))
     whole = (np.ptp(faces, axis=1) < longest).all(axis=1)
     return Scene(labels, is_to_scale, faces[whole], tones[whole], points=points, bodies=bodies)
 
@@ -87,6 +88,7 @@ def flow_scene(flow: Flow, share: float) -> Scene:
     return Scene(
         ("x", "y", "z"),
         is_to_scale=True,
+        needs_body=True,
         curves=tuple(flow.paths),
         guides=tuple(track for track in flow.bodies if np.ptp(track, axis=0).max() > 1e-9),
         points=flow.paths[:, step],

@@ -1,16 +1,18 @@
 """Everything that a project holds, with the selection and the history of edits."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.settings import Settings
-from .orbit import COLOURS, Orbit
+from .orbit import COLOURS, SERIALS, Orbit
 from .plane import Projection, SeedPlane
 from .space import Space
 
@@ -68,6 +70,7 @@ class _Step:
     label: str
     project: Project
     looks: tuple[tuple[str, str, bool], ...]
+    serial: int = field(default_factory=SERIALS.__next__)
 
 
 class Session:
@@ -75,7 +78,7 @@ class Session:
 
     def __init__(self, project: Project) -> None:
         self._listeners: list[tuple[Change, Callable[[], None]]] = []
-        self.revision = self._saved_revision = self._orbits_made = self._edit_depth = 0
+        self.revision = self._saved_revision = self._edit_depth = 0
         self.reset(project, None)
 
     def listen(self, topics: Change, callback: Callable[[], None]) -> None:
@@ -91,7 +94,7 @@ class Session:
         self.space, self.seed, self.settings = project.space, project.seed, project.settings
         self.projections, self.display = list(project.projections), project.display
         self.orbits, self.selection = list(project.orbits), list(project.selection)
-        self.active_view, self._orbits_made = 0, len(self.orbits)
+        self.active_view = 0
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
         self.path, self._saved_revision = path, self.revision
@@ -160,12 +163,10 @@ class Session:
     def add_orbit(self, space: Space, states: Floats, name: str = "", **details: Any) -> Orbit:
         if len(self.orbits) >= MAX_ORBITS:
             raise InputError(f"a project holds at most {MAX_ORBITS} orbits; a survey takes more")
-        colour = COLOURS[self._orbits_made % len(COLOURS)]
-        self._orbits_made += 1
+        uses = Counter(orbit.colour for orbit in self.orbits if orbit.space == space)
         taken = {orbit.name for orbit in self.orbits}
-        while not name and f"Orbit {self._orbits_made}" in taken:
-            self._orbits_made += 1
-        orbit = Orbit(name or f"Orbit {self._orbits_made}", colour, space, states, **details)
+        name = name or next(new for n in count(1) if (new := f"Orbit {n}") not in taken)
+        orbit = Orbit(name, min(COLOURS, key=uses.__getitem__), space, states, **details)
         self.orbits.append(orbit)
         self.announce(Change.ORBITS)
         return orbit
@@ -187,7 +188,7 @@ class Session:
 
     @contextmanager
     def edit(self, label: str, is_work: bool = True) -> Iterator[None]:
-        """One step of undo. Merely looking around is not work, and prompts no saving."""
+        """One step of undo. Looking around is not work, and prompts no saving of a new project."""
         before = self._step(label)
         self._edit_depth += 1
         try:
@@ -199,7 +200,7 @@ class Session:
             self._edit_depth -= 1
         if not self._edit_depth:
             self._undo, self._redo = [*self._undo[1 - _UNDO_DEPTH :], before], []
-            self.revision += is_work
+            self.revision += is_work or self.path is not None
             self.announce(Change.FILE)
 
     @property
@@ -233,11 +234,15 @@ class Session:
 
     def _restore(self, step: _Step) -> None:
         project = step.project
+        # A backdrop that arrived after the step is no part of what is being undone.
+        arrived = [o for o in self.orbits if o.is_backdrop and o.serial > step.serial]
+        if project.space != self.space or any(orbit.is_backdrop for orbit in project.orbits):
+            arrived = []
         if project.space != self.space:
             self.projections, self.display = list(project.projections), project.display
             self.active_view = 0
         self.space, self.seed = project.space, project.seed
-        self.orbits, self.selection = list(project.orbits), list(project.selection)
-        for orbit, looks in zip(self.orbits, step.looks, strict=True):
+        self.orbits, self.selection = [*project.orbits, *arrived], list(project.selection)
+        for orbit, looks in zip(project.orbits, step.looks, strict=True):
             orbit.name, orbit.colour, orbit.visible = looks
         self.announce(EVERYTHING)

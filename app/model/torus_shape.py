@@ -22,6 +22,12 @@ def bandwidths(torus: Torus) -> Floats:
     return np.maximum(np.abs(showing).max(axis=0), 1).astype(np.float64)
 
 
+def thinnest_angle(torus: Torus) -> int:
+    """The angle that moves the torus least, so that a slice across it shows the most."""
+    energy = (np.abs(torus.coefficients) ** 2).sum(axis=(0, 2))
+    return int((energy @ (torus.wavenumbers != 0)).argmin())
+
+
 def sheets(torus: Torus, shape: tuple[int, ...], held: int = 2, angle: float = 0.0) -> Floats:
     """States [island, *shape] on closed grids. A 3-torus is cut where θ[held] is `angle`."""
     sizes, origin = list(shape), np.zeros(torus.dimension)
@@ -48,9 +54,10 @@ def wires(torus: Torus) -> list[Floats]:
     samples = np.clip(12 * bandwidths(torus), 96, 1536 // min(torus.period, 12)).astype(int)
     if torus.dimension == 1:
         return list(sheets(torus, (4 * int(samples[0]),)))
-    count = max(3, _WIRES // int(np.sqrt(torus.period)))
-    along_second = sheets(torus, (count, int(samples[1])))[:, :-1]
-    along_first = sheets(torus, (int(samples[0]), count))[:, :, :-1].swapaxes(1, 2)
+    count, held = max(3, _WIRES // int(np.sqrt(torus.period))), thinnest_angle(torus)
+    samples = np.delete(samples, held) if torus.dimension == 3 else samples
+    along_second = sheets(torus, (count, int(samples[1])), held)[:, :-1]
+    along_first = sheets(torus, (int(samples[0]), count), held)[:, :, :-1].swapaxes(1, 2)
     return [
         curve for family in (along_first, along_second) for island in family for curve in island
     ]
@@ -69,7 +76,10 @@ def breaks_at_wraps(space: Space, axis: str, values: Floats) -> np.ndarray:
 
 
 def coordinate_embedding(space: Space, axes: list[str]) -> Embedding:
-    return lambda states: np.stack([space.values(states, axis) for axis in axes], axis=-1)
+    """An axis with no name stays flat."""
+    return lambda states: np.stack(
+        [space.values(states, a) if a else 0 * states[..., 0] for a in axes], axis=-1
+    )
 
 
 def principal_embedding(torus: Torus) -> Embedding:

@@ -15,7 +15,7 @@ from .session import MAX_POINTS, Change, Session
 _SLICE_FACTOR = 20  # a slice keeps few points, so it is given longer orbits
 _MOST_POINTS_IN_ALL = 5_000_000
 _ORBITS_AT_ONCE = 16
-_FIRST_LENGTH = 500
+_FIRST_LENGTH, _LEAST_LENGTH = 400, 64
 _SECONDS_A_JOB = 0.3
 
 
@@ -49,8 +49,8 @@ class Tracer:
         short.reverse()  # among equals, the newest first
         short = sorted(short, key=lambda orbit: len(orbit.states))[:_ORBITS_AT_ONCE]
         known = [orbit.states for orbit in short]
-        affordable = self._points_a_job // len(short) if len(known[0]) > 1 else 0
-        length = min(wanted - len(known[0]), max(_FIRST_LENGTH, affordable)) + 1
+        affordable = max(_LEAST_LENGTH, self._points_a_job // len(short))
+        length = min(wanted - len(known[0]), affordable if len(known[0]) > 1 else _FIRST_LENGTH) + 1
         arguments = (session.space.system, np.array([states[-1] for states in known]), length)
         callbacks = partial(self._extend, short, known), partial(self._give_up, short)
         job = Job(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)

@@ -19,6 +19,7 @@ from .searches import Searches
 from .session import Change, Project, Session
 from .space import Space
 from .stability_map import StabilityMaps
+from .torus_shape import dense_states
 from .tracer import Tracer, points_wanted
 
 
@@ -40,6 +41,7 @@ class Workbench:
         self.backdrop = Backdrop(self.session, pool, self._notify)
         self.errands: dict[Job, str] = {}
         self._derived: list[Derived] = []
+        self._framed: tuple[Orbit, list[Projection]] | None = None
         self._to_frame: Orbit | None = None
         pool.on_worker_lost = self._notify
 
@@ -50,13 +52,19 @@ class Workbench:
     def tick(self) -> None:
         self.pool.poll()
         self.tracer.tick()
+        if self._framed is not None and self._framed[0].torus is not None:
+            self._widen_for_torus(*self._framed)
         if self._to_frame is not None:
             self._frame_when_traced(self._to_frame)
-        elif not self.is_drawing:
+        elif self.backdrop.job is None:
             self.maps.tick()
 
     def attempt(self, command: Callable[..., object], *arguments: Any) -> bool:
-        """Whether the command went through; if it did not, the user is told why."""
+        """Whether the user's command went through. If not, the reason replaces the last notice."""
+        self.notify("")
+        return self._try(command, *arguments)
+
+    def _try(self, command: Callable[..., object], *arguments: Any) -> bool:
         try:
             command(*arguments)
         except InputError as error:
@@ -89,7 +97,7 @@ class Workbench:
 
         def finish(result: Any) -> None:
             del self.errands[job]
-            self.attempt(then, result)
+            self._try(then, result)
 
         def fail(message: str) -> None:
             del self.errands[job]
@@ -231,6 +239,7 @@ class Workbench:
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
         chosen = chosen or [orbit for orbit in session.shown_orbits() if not orbit.has_ended]
         drawn = [orbit.states[: points_wanted(session)] for orbit in chosen]
+        drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
         return framing(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
 
     def _enter(self, space: Space, seed: Floats, axes: tuple[str, str] | None = None) -> None:
@@ -249,8 +258,17 @@ class Workbench:
         elif len(orbit.states) > 1 or orbit.has_ended or orbit.space.system is None:
             self._to_frame = None
             self.frame([orbit])
+            self._framed = (orbit, list(self.session.projections))
             self.backdrop.fill()
             self.session.announce(Change.POINTS)
+
+    def _widen_for_torus(self, orbit: Orbit, views: list[Projection]) -> None:
+        """A slow orbit's first points show little of its torus. A view the user moved stays."""
+        self._framed, session = None, self.session
+        if orbit.torus and orbit.space == session.space and views == session.projections:
+            states = dense_states(orbit.torus, 200)
+            if not all(view.shows(orbit.space, states) for view in views):
+                self.frame([orbit])
 
     def _notify(self, message: str) -> None:
         self.notify(message)

@@ -26,7 +26,10 @@ class Banner(QFrame):
         self.hide()
 
     def say(self, message: str, offers: dict[str, Callable[[], object]] | None = None) -> None:
-        """Show `message`, with a button for each of `offers`."""
+        """Show `message`, with a button for each of `offers`; no message hides the banner."""
+        if not message:
+            self.hide()
+            return
         for old in self.buttons.values():
             old.hide()
             old.deleteLater()

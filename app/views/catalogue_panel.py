@@ -16,6 +16,8 @@ from .table import Role, RowModel, RowTable
 from .theme import theme
 from .widgets import Field, Text, button, column, form, holding, row, scrolling, sentence, tooltip
 
+_INVITATION = "Click a row to put it on the section."
+
 
 class CatalogueRows(RowModel):
     headings = ("Id", "Period", "Jacobi", "Stability")
@@ -72,10 +74,13 @@ class CataloguePanel(QWidget):
         self.true_e.setText(f"Use {self._true_e:g}")
         self.true_e.setVisible(pair is not None)
         asking = "The file does not give its mass ratio: type mu, then click a row."
-        self.message.show_text(
-            "Click a row to put it on the section." if knows_mu else asking, "ink"
-        )
+        self.message.show_text(_INVITATION if knows_mu else asking, "ink")
         self._list_rows()
+        # With no work to disturb, the section need not go on showing another system.
+        places = [place for place, row in enumerate(self.rows.rows) if row.stable]
+        if places and knows_mu and not self._bench.session.is_modified:
+            self.table.selectRow(places[len(places) * 3 // 4])
+            self._show_row(is_work=False)
 
     def _list_rows(self) -> None:
         every = self.catalogue.rows if self.catalogue else ()
@@ -88,24 +93,23 @@ class CataloguePanel(QWidget):
     def _pick(self, _: QModelIndex) -> None:
         self._show_row()
 
-    def _show_row(self) -> None:
+    def _show_row(self, is_work: bool = True) -> None:
         selected, catalogue = self.table.selectionModel().selectedRows(), self.catalogue
         if catalogue is None or not selected:
             return
+        bench = self._bench
         chosen: CatalogueRow = self.rows.rows[selected[0].row()]
         try:
             offset = parse_numbers(self.offset.text()) if self.offset.text().strip() else None
             given = {"mu": self.mu.text(), "e": self.e.text().strip() or 0.0}
             system, state = catalogue.start(chosen, offset, **given)
-            self._put_on_section(Space.of_system(system), state, chosen, catalogue.title)
+            with bench.session.edit(f"open row {chosen.id}", is_work):
+                orbit = bench.visit(Space.of_system(system), state[None], f"Row {chosen.id}")
         except InputError as error:
             self.message.show_text(sentence(str(error)), "warning")
             return
-        self.message.show_text(chosen.warning, "warning")
-
-    def _put_on_section(self, space: Space, state: Any, chosen: CatalogueRow, title: str) -> None:
-        bench = self._bench
-        with bench.session.edit(f"open row {chosen.id}", is_work=False):
-            orbit = bench.visit(space, state[None], f"Row {chosen.id}")
-        orbit.note = f"From {title}. {chosen.warning}".strip()
-        bench.pick(orbit, is_work=False)
+        orbit.note = f"From {catalogue.title}. {chosen.warning}".strip()
+        bench.pick(orbit, is_work)
+        self.message.show_text(
+            chosen.warning or _INVITATION, "warning" if chosen.warning else "ink"
+        )

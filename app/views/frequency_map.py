@@ -124,7 +124,7 @@ class ResidualHistogram(Plot):
         super().__init__("How many tori have each decade of residual", ("bottom",))
         self.name_axis("left", "tori")
         self.box.setMouseEnabled(False, False)
-        self._legend = self.item.addLegend(offset=(-2, 0), verSpacing=-8)
+        self._legend = self.item.addLegend(offset=(-2, 1), verSpacing=-8)
         self.counts: dict[str, np.ndarray] = {}
 
     def show_results(self, results: SurveyResults | None) -> None:

@@ -71,6 +71,7 @@ class MainWindow(QMainWindow):
             "Torus": self.torus_view,
         }
         self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
+        self.docks["Mission"].visibilityChanged.connect(self.mission_panel.set_showing)
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         for view in self.section.views:
@@ -99,7 +100,6 @@ class MainWindow(QMainWindow):
         self.projects.offer_recovery()
 
     def open_path(self, path: Path) -> bool:
-        self.banner.hide()
         return self.bench.attempt(self.opener.open, path)
 
     def show_dock(self, name: str) -> None:
@@ -217,12 +217,7 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Opening may ask a question, and the dragging program must not wait for the answer.
-        QTimer.singleShot(0, self, lambda: self._open_all(paths))
-
-    def _open_all(self, paths: list[Path]) -> None:
-        self.banner.hide()
-        for path in paths:
-            self.bench.attempt(self.opener.open, path)
+        QTimer.singleShot(0, self, lambda: all(map(self.open_path, paths)))
 
     def _dock(self, name: str, panel: QWidget) -> QDockWidget:
         dock = QDockWidget(name, self)

@@ -72,13 +72,9 @@ class Menus:
         action = menu.addAction(text)
         action.setShortcuts([QKeySequence(key) for key in keys.split()])
         action.setToolTip(tooltip(f"{tip} ({keys.split()[0]})" if tip and keys else tip))
-        action.triggered.connect(lambda: self._run(command))
+        action.triggered.connect(lambda: self._bench.attempt(command))
         self.actions[text.replace("&", "")] = action
         return action
-
-    def _run(self, command: Callable[[], object]) -> None:
-        self._window.banner.hide()
-        self._bench.attempt(command)
 
     def _fill_file(self, menu: QMenu) -> None:
         window, projects = self._window, self._window.projects

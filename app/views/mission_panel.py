@@ -1,6 +1,5 @@
 """The selected torus in kilometres and days."""
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ...systems.er3bp.extrusion import can_extrude
@@ -19,6 +18,7 @@ class MissionPanel(QWidget):
         self.title, self.note = Text(bold=True, wrap=True), Text(tone="faint", wrap=True)
         self.system = Text(tone="faint", wrap=True)
         self.rows: list[tuple[str, str]] = []
+        self._is_showing = False
         self._form = form()
         self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
         self.copy_button = button("Copy", self._copy, "Copy the summary as text")
@@ -26,11 +26,12 @@ class MissionPanel(QWidget):
         self.setLayout(column(*parts, margin=8, spacing=8))
         watch(self, bench.session, Change.SELECTION | Change.RESULTS | Change.ORBITS, self._refresh)
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def set_showing(self, is_showing: bool) -> None:
+        self._is_showing = is_showing
         self._refresh()
 
     def _refresh(self) -> None:
-        if self.visibleRegion().isEmpty():
+        if not self._is_showing:
             return
         orbit, rows = self._session.current, []
         if orbit is not None and orbit.is_pending:

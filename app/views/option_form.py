@@ -1,5 +1,6 @@
 """A form made from the fields of a dataclass of options, whose metadata gives type and help."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import Field as DataField
 from typing import Any
@@ -36,7 +37,7 @@ class OptionForm(QWidget):
                 hint = "automatic" if option.default is None else parameter_text(option.default)
                 editor = Field(on_edit, tip, hint)
             self.editors[option.name] = editor
-            label = Text(option.name.replace("_", " "))
+            label = Text(re.sub(r"_(days|s)$", r" (\1)", option.name).replace("_", " "))
             label.setToolTip(tooltip(tip))
             self._form.addRow(label, editor)
         self.setLayout(self._form)

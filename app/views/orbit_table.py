@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QAbstractItemView, QColorDialog
 
 from ..model.orbit import Orbit
@@ -30,7 +30,7 @@ class OrbitRows(RowModel):
         if role == Role.CheckStateRole and heading == "Name":
             return Qt.CheckState.Checked if row.visible else Qt.CheckState.Unchecked
         if role == Role.DecorationRole and heading == "Colour":
-            return QColor(row.colour)
+            return _swatch(row.colour)
         if role == Role.ForegroundRole and row.space != self._session.space:
             return QColor(theme().faint)
         return tooltip(_tip(row, heading)) if role == Role.ToolTipRole else None
@@ -60,12 +60,12 @@ class OrbitTable(RowTable):
     def __init__(self, bench: Workbench) -> None:
         self.orbit_rows = OrbitRows(bench.session)
         samples = (
-            "MM western-low-prograde",
+            "M" * 12,
             "Colour",
             "not examined",
-            "0.000000, " * 2 + "0.000000",
+            "0.00000, 0.00000, 0.00000",
         )
-        super().__init__(self.orbit_rows, (*samples, "Residual  "))
+        super().__init__(self.orbit_rows, (*samples, "Residual"))
         self._bench, self._session = bench, bench.session
         self._is_following = False
         self._current: Orbit | None = None
@@ -128,6 +128,17 @@ class OrbitTable(RowTable):
             self._bench.attempt(self._bench.pick, orbit)
 
 
+def _swatch(colour: str) -> QIcon:
+    """A patch that keeps its colour in a selected row."""
+    patch = QPixmap(14, 14)
+    patch.fill(theme().paper)
+    with QPainter(patch) as painter:
+        painter.fillRect(1, 1, 12, 12, QColor(colour))
+    icon = QIcon(patch)
+    icon.addPixmap(patch, QIcon.Mode.Selected)
+    return icon
+
+
 def _text(orbit: Orbit, heading: str) -> str:
     match heading:
         case "Name":
@@ -135,7 +146,7 @@ def _text(orbit: Orbit, heading: str) -> str:
         case "Verdict":
             return orbit.verdict
         case "Rotation vector":
-            return rotation_text(orbit, 6)
+            return rotation_text(orbit, 5)
         case "Residual":
             return residual_text(orbit.residual)
     return orbit.space.description if heading == "System" else ""

@@ -74,13 +74,15 @@ class Plot(pg.PlotWidget):
             self.item.getAxis(side).setTextPen(theme().faint)
 
     def name_axis(self, side: str, name: str) -> None:
-        self.item.setLabel(side, html.escape(name))
+        self.item.getAxis(side).setLabel(html.escape(name))
+        if side == "bottom":
+            self.item.getAxis(side).setHeight(2 * self.fontMetrics().height() + 2)
 
     def set_note(self, note: str) -> None:
         """Words across the middle, for a plot with nothing to show."""
         self._note = note
         for side in ("left", "bottom"):
-            self.item.getAxis(side).setStyle(showValues=not note, tickLength=0 if note else -4)
+            self.item.showAxis(side, not note)
         self.viewport().update()
 
     def drawForeground(self, painter: QPainter, rect: Any) -> None:

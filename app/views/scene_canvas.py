@@ -26,7 +26,7 @@ from .widgets import tooltip
 _HOME = (-0.6, 0.55)  # azimuth and elevation, in radians
 _DEPTH_BANDS = 24
 _LIGHT = np.array([-0.35, 0.5, 0.79])
-_NEAR_BODY = 2.5  # a body this many scene radii from the centre is framed with the scene
+_NEAR_BODY = 3.5  # a body this many scene radii from the centre is framed with the scene
 _TURN_KEYS = {
     Qt.Key.Key_Left: (-15, 0),
     Qt.Key.Key_Right: (15, 0),
@@ -112,7 +112,7 @@ class SceneCanvas(QWidget):
 
     @property
     def _pixels_a_unit(self) -> float:
-        return self.zoom * min(0.47 * self.width(), 0.56 * self.height())
+        return self.zoom * min(0.47 * self.width(), 0.51 * self.height())
 
     def _project(self, points: Floats) -> Floats:
         """Pixels across and down, and nearness to the viewer."""
@@ -157,7 +157,7 @@ class SceneCanvas(QWidget):
         normals = np.cross(faces[:, 2] - faces[:, 0], faces[:, 3] - faces[:, 1]) * [1, -1, 1]
         facing = np.abs(normals @ _LIGHT) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
         own = np.full(len(faces), self._colour.rgba(), dtype=np.uint32)
-        base = shaded(scene.tones, -0.25, 1.0) if scene.tones.any() else own
+        base = shaded(scene.tones, -0.45, 0.9) if scene.tones.any() else own
         channels = (base[:, None] >> np.array([16, 8, 0])) & 255
         lit = (0.75 * channels + 64) * (0.5 + 0.55 * facing[:, None]) + 40 * facing[:, None] ** 16
         return 0xFF000000 | (lit.clip(0, 255).astype(np.int64) << [16, 8, 0]).sum(axis=1)
@@ -185,7 +185,9 @@ class SceneCanvas(QWidget):
     def _draw_axes(self, painter: QPainter, scene: Scene) -> None:
         origin = QPointF(34, self.height() - 30)
         painter.setPen(theme().faint)
-        for label, (across, up, _) in zip(scene.labels, self._rotation().T, strict=True):
+        for label, (across, up, _) in zip(scene.labels, self._rotation().T, strict=False):
+            if not label:
+                continue
             arm = QPointF(across, -up)
             painter.drawLine(origin, origin + arm * 17)
             place = QRectF(0, 0, 120, 20)
@@ -207,9 +209,9 @@ def _frame(scene: Scene) -> tuple[Floats, Floats]:
         return np.zeros(3), np.ones(3)
     centre = (cloud.min(axis=0) + cloud.max(axis=0)) / 2
     reach = np.linalg.norm(cloud - centre, axis=1).max()
-    near = [
-        b.position for b in scene.bodies if np.linalg.norm(b.position - centre) < _NEAR_BODY * reach
-    ]
+    gaps = [np.linalg.norm(body.position - centre) for body in scene.bodies]
+    limit = max(_NEAR_BODY * reach, min(gaps, default=0) if scene.needs_body else 0)
+    near = [body.position for body, gap in zip(scene.bodies, gaps, strict=True) if gap <= limit]
     cloud = np.vstack([cloud, *near, *scene.guides])
     centre, spans = (cloud.min(axis=0) + cloud.max(axis=0)) / 2, np.ptp(cloud, axis=0)
     # An axis that holds only rounding error is not stretched.

@@ -55,14 +55,16 @@ class ResidualPlot(Plot):
             if final is not None or len(pairs):
                 latest[name] = pairs[-1, 1] if final is None else final
             drawn.append(decades(pairs) if self._is_logarithmic else pairs)
-            curve.setData(drawn[-1])
+            # A search that starts again from a smaller size begins a new line.
+            curve.setData(drawn[-1], connect=np.diff(pairs[:, 0], append=0) > 0)
         name = next(iter(latest or self.curves))
         value = latest.get(name)
         text = residual_text(value) if self._is_logarithmic or value is None else f"{value:.4g}"
         self.title.setText(f"{_SYMBOLS[name]} {text}".strip() + f"  vs {self._against}")
         points = np.concatenate(drawn)
+        absent = "waiting" if orbit and orbit.is_pending else "not measured"
         lacks_map = orbit is not None and name == "kam" and orbit.space.is_samples
-        self.set_note("" if len(points) else "unavailable: no map" if lacks_map else "—")
+        self.set_note("" if len(points) else "unavailable: no map" if lacks_map else absent)
         if len(points):
             low, high = points.min(axis=0), points.max(axis=0)
             if self._is_logarithmic:

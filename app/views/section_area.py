@@ -141,7 +141,9 @@ class DisplayBar(QWidget):
         self._slice_controls.setEnabled(axis is not None)
         self.tolerance.show_text(f"{display.slice_tolerance:.3g}" if axis else "")
         self.value.setText("±")
-        if axis is not None:
+        if axis is None:
+            self.slider.setValue(0)
+        else:
             (low, high), value = self._span_of(axis), float(space.values(session.seed, axis))
             self.value.setText(f"{value:.3g} ±")
             self.slider.blockSignals(True)
@@ -159,7 +161,7 @@ class DisplayBar(QWidget):
         if axis is None:
             self._session.set_display(slice_axis=None)
         else:
-            tolerance = float(f"{0.01 * np.ptp(self._span_of(axis)):.1g}")
+            tolerance = float(f"{0.005 * np.ptp(self._span_of(axis)):.1g}")
             self._session.set_display(slice_axis=axis, slice_tolerance=tolerance)
 
     def _slide(self, step: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
@@ -20,11 +20,11 @@ from ..model.workbench import Workbench
 from .layers import DotLayer, GridLayer, MarkLayer
 from .pointer_plot import PointerPlot
 from .theme import shaded, theme, translucent
-from .widgets import Choice, Text, column, row, watch
+from .widgets import Caption, Choice, column, row, tooltip, watch
 
 _FORBIDDEN_CELLS = 320
 _SLICED_TORUS_POINTS = 250_000
-_UNSELECTED_OPACITY = 0.55
+_UNSELECTED_OPACITY = 0.65
 
 
 class SectionView(QFrame):
@@ -39,8 +39,7 @@ class SectionView(QFrame):
             Choice(lambda side=side: self._choose_axis(side), tip)
             for side, tip in enumerate(("Horizontal axis", "Vertical axis"))
         ]
-        self.caption = Text(tone="faint")
-        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.caption = Caption()
         header = row(*self.axis_choices, self.caption, spacing=4)
         header.setStretch(2, 1)
         self.setLayout(column(header, self.plot, margin=2, spacing=2))
@@ -144,7 +143,9 @@ class SectionView(QFrame):
         ]
         self.marks.landmarks, self.marks.axes = session.space.landmarks(axes), axes
         self.marks.update()
-        self.caption.setText(self._plane_text())
+        is_active = len(session.projections) > 1 and session.active_view == self.index
+        self.caption.show_text(self._plane_text(), "ink" if is_active else "faint")
+        self.caption.setToolTip(tooltip(self.caption.text()))
         self._draw_torus()
         self.redrawn.emit()
 
@@ -199,7 +200,8 @@ class SectionView(QFrame):
         free = session.plane(self.index).free
         held = [i for i in range(len(session.seed)) if i not in free]
         values = ", ".join(f"{session.space.coordinates[i]} = {session.seed[i]:.4g}" for i in held)
-        return f" clicks launch with {values}" if held else " a click fixes the whole state"
+        lead = "clicks launch with" if len(session.projections) == 1 else "at"
+        return f" {lead} {values}" if held else " a click fixes the whole state"
 
     def _activate(self) -> None:
         if self.session.active_view != self.index:

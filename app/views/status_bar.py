@@ -1,9 +1,9 @@
 """The status bar: what the pointer is over, and what the workers are doing."""
 
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from ..model.workbench import Workbench
-from .widgets import Text
+from .widgets import Caption, Text
 
 _HINT = "Click: select or launch    Drag: launch a line    Right-drag: pan    Wheel: zoom"
 
@@ -12,8 +12,7 @@ class StatusBar(QStatusBar):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self.pointer, self.activity = Text(_HINT), Text()
-        self.pointer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.pointer, self.activity = Caption(_HINT), Text()
         self._spinner = QProgressBar(maximum=0, textVisible=False)
         self._spinner.setFixedSize(70, 10)
         self.addWidget(self.pointer, 1)
@@ -30,7 +29,7 @@ class StatusBar(QStatusBar):
     def show_activity(self) -> None:
         bench, text = self._bench, ""
         if bench.pool.is_compiling:
-            text = "Compiling the numerical code (first run only)…"
+            text = "Compiling the numerical code, which is slow only this once…"
         elif bench.pool.is_starting:
             text = "Starting the workers…"
         elif bench.errands:

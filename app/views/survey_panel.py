@@ -50,6 +50,7 @@ class SurveyPanel(QWidget):
         poller = QTimer(self, interval=150)
         poller.timeout.connect(self._refresh)
         poller.start()
+        self._refresh()
         watch(self, bench.session, Change.SPACE, self._refresh)
 
     def run(self) -> None:

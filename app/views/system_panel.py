@@ -41,7 +41,9 @@ class SystemPanel(QWidget):
 
     def _refresh(self) -> None:
         space = self._session.space
-        options: list[tuple[str, str | None]] = [(k.title, name) for name, k in SYSTEMS.items()]
+        options: list[tuple[str, str | None]] = [
+            (f"{name}:  {kind.title}", name) for name, kind in SYSTEMS.items()
+        ]
         if space.system is None:
             options.append((f"{space.name} (no map)", None))
         self.system.offer(options, space.name if space.system else None)

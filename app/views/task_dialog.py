@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from ...core.errors import InputError
 from ..model.workbench import Workbench
@@ -22,7 +22,8 @@ class TaskDialog(QDialog):
         self.message = Text(wrap=True)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go_button = self._buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.go_button.setDefault(True)
+        for each in self._buttons.findChildren(QPushButton):
+            each.setAutoDefault(False)  # Enter never means Cancel
         self._buttons.accepted.connect(lambda: self._guarded(self.begin))
         self._buttons.rejected.connect(self.reject)
 
@@ -32,6 +33,7 @@ class TaskDialog(QDialog):
 
     def arrange(self, *items: Item) -> None:
         self.setLayout(column(*items, self.message, self._buttons, margin=12, spacing=8))
+        self.go_button.setDefault(True)
         self.message.hide()
 
     def work(
@@ -58,4 +60,5 @@ class TaskDialog(QDialog):
 
     def _report(self, problem: str) -> None:
         self.go_button.setEnabled(True)
+        self.go_button.setDefault(True)
         self.message.show_text(problem and sentence(problem), "warning")

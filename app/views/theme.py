@@ -34,12 +34,12 @@ class Theme:
 LIGHT = Theme(
     window="#f1f2f4", paper="#ffffff", button="#fafafb", ink="#1c2026", faint="#646c78",
     rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
-    regimes=("#cfe8fa", "#fbeccb", "#f7f7f7", "#c9b8cf"), forbidden="#8d939c",
+    regimes=("#d9edfb", "#f8e3b8", "#f7f7f7", "#c9b8cf"), forbidden="#a9aeb6",
 )  # fmt: skip
 DARK = Theme(
     window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
     rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
-    regimes=("#17374f", "#3a2f17", "#1b1c1f", "#5b4a63"), forbidden="#6a707a",
+    regimes=("#11283a", "#42341a", "#1b1c1f", "#54455c"), forbidden="#4a4f57",
 )  # fmt: skip
 
 _current = LIGHT

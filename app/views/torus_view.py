@@ -8,7 +8,12 @@ from ...systems.er3bp.extrusion import can_extrude
 from ..model.orbit import Orbit
 from ..model.scene import Scene, Slices, flow_scene, orbit_scene
 from ..model.session import Change
-from ..model.torus_shape import coordinate_embedding, principal_embedding, ring_embedding
+from ..model.torus_shape import (
+    coordinate_embedding,
+    principal_embedding,
+    ring_embedding,
+    thinnest_angle,
+)
 from ..model.workbench import Workbench
 from ..workers import file_jobs
 from .scene_canvas import SceneCanvas
@@ -43,6 +48,7 @@ class TorusView(QWidget):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self._flow, self._offered = bench.derive(self._refresh), []
+        self._sliced: Orbit | None = None
         self._preferred: str | None = None
         self._drawn: tuple[Hashable, Hashable] = (None, None)
         topics = Change.SELECTION | Change.RESULTS | Change.POINTS | Change.ORBITS | Change.SPACE
@@ -85,11 +91,14 @@ class TorusView(QWidget):
         self._draw(orbit, flow, share, note, lambda: flow_scene(flow, share))
 
     def _show_torus(self, orbit: Orbit, mode: str) -> None:
-        names, chosen = list(orbit.space.axes), [choice.value for choice in self.axes]
+        names, chosen = [*orbit.space.axes, ""], [choice.value for choice in self.axes]
         if names != self._offered:
-            self._offered, chosen = names, (names * 3)[:3]
+            self._offered, chosen = names, [*names, ""][:3]
         for choice, name in zip(self.axes, chosen, strict=True):
-            choice.offer([(name, name) for name in names], name)
+            choice.offer([(name or "none", name) for name in names], name)
+        if orbit.torus and orbit is not self._sliced:
+            self._sliced = orbit
+            self.held.setCurrentIndex(thinnest_angle(orbit.torus))
         slices = Slices(self.held.value, self.angle.value() / _SLIDER_STEPS, self.count.value)
         note = "" if orbit.torus else "the orbit alone"
         if orbit.torus and orbit.torus.dimension == 3:
@@ -131,7 +140,7 @@ def _modes(orbit: Orbit | None) -> list[str]:
 
 def _scene(orbit: Orbit, mode: str, axes: list[str], slices: Slices) -> Scene:
     if orbit.torus and mode == _RING:
-        return orbit_scene(orbit, ring_embedding(orbit.torus), ("", "", ""), slices, True)
+        return orbit_scene(orbit, ring_embedding(orbit.torus), (), slices, True)
     if orbit.torus and mode == _PRINCIPAL:
         return orbit_scene(orbit, principal_embedding(orbit.torus), ("1", "2", "3"), slices)
     is_position = orbit.space.are_positions(axes)

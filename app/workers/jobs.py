@@ -13,8 +13,8 @@ from ...core.trajectory import Fate, OrbitBatch
 from ...systems.base import BaseSystem
 from .process import Context
 
-_TRIAL_LENGTH = 96
-_FEWEST_IN_VIEW = 0.6
+_TRIALS_AT_ONCE, _TRIAL_SECONDS = 16, 2.0
+_TRIAL_LENGTH, _SHARE_IN_VIEW, _ENOUGH = 32, 0.75, 3
 
 
 def import_numerics() -> None:
@@ -63,13 +63,27 @@ def classify(_: Context, system: BaseSystem, starts: Floats, length: int) -> tup
     return classify_starts(system, starts, length), time.perf_counter() - began
 
 
-def staying_in_view(
-    _: Context, system: BaseSystem, starts: Floats, weights: Floats, ranges: Floats
-) -> Integers:
-    """Which starts have orbits that survive and mostly stay inside `ranges` of the two axes."""
-    batch = system.orbits(starts, _TRIAL_LENGTH)
-    shown = batch.states @ weights.T
-    inside = ((shown >= ranges[:, 0]) & (shown <= ranges[:, 1])).all(axis=2).mean(axis=1)
-    bounded = batch.fates == Fate.BOUNDED
-    staying = bounded & (inside >= _FEWEST_IN_VIEW)
-    return np.flatnonzero(staying if staying.any() else bounded)
+def worth_drawing(
+    context: Context, system: BaseSystem, starts: Floats, weights: Floats, ranges: Floats
+) -> tuple[Floats, Floats]:
+    """Some of `starts`, and the box that each one's orbit fills, in shares of `ranges`.
+
+    Regular orbits that keep to the ranges are best; failing enough of them, any that survive.
+    """
+    from ...core.stability import Regime, classify_starts
+
+    grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
+    shares, deadline = -(-len(starts) // _TRIALS_AT_ONCE), time.perf_counter() + _TRIAL_SECONDS
+    for share in range(shares):
+        tried = np.arange(share, len(starts), shares)
+        batch = system.orbits(starts[tried], _TRIAL_LENGTH)
+        shown = (batch.states @ weights.T - ranges[:, 0]) / np.ptp(ranges, axis=1)
+        boxes[tried] = np.hstack([shown.min(axis=1), shown.max(axis=1)]).clip(0, 1)
+        inside = (np.abs(shown - 0.5) <= 0.5).all(axis=2).mean(axis=1) >= _SHARE_IN_VIEW
+        grades[tried] = (batch.fates == Fate.BOUNDED) * (1 + inside)
+        if len(staying := tried[grades[tried] == 2]):
+            grades[staying] += classify_starts(system, starts[staying], 128) == Regime.REGULAR
+        if context.should_stop() or (time.perf_counter() > deadline and grades.any()):
+            break
+    least = next((grade for grade in (3, 2) if (grades >= grade).sum() >= _ENOUGH), 1)
+    return starts[grades >= least], boxes[grades >= least]
