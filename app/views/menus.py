@@ -84,7 +84,7 @@ class Menus:
         self._add(menu, "Open sur&vey…", window.open_survey)
         self._add(menu, "Load &map…", window.opener.load_map, "Ctrl+M")
         self.recent = menu.addMenu("Open &recent")
-        self.recent.aboutToShow.connect(self._list_recent)
+        menu.aboutToShow.connect(self._list_recent)
         menu.addSeparator()
         self._add(menu, "&Save", projects.save, "Ctrl+S", "Save the project")
         self._add(menu, "Save &as…", projects.save_as, "Ctrl+Shift+S")
