@@ -73,10 +73,16 @@ def invariance_error(path: Path, generator: np.random.Generator) -> float:
     return float(np.sqrt(np.mean(np.sum(np.abs(misses) ** 2, axis=-1))) / extent)
 
 
-def report_study(run: Run) -> None:
+def independent_errors(run: Run) -> np.ndarray:
+    """`invariance_error` of each torus, in the order of the rows."""
     found, generator = read_survey(run.folder), np.random.default_rng(0)
     tori = found.index[found.status == "torus"]
-    errors = np.array([invariance_error(run.folder / f"tori/{i}.npz", generator) for i in tori])
+    return np.array([invariance_error(run.folder / f"tori/{i}.npz", generator) for i in tori])
+
+
+def report_study(run: Run) -> None:
+    found, errors = read_survey(run.folder), independent_errors(run)
+    tori = found.index[found.status == "torus"]
     print(f"{found.total} orbits on two workers: {run.seconds:.1f} s")
     print("  " + ", ".join(f"{n} {s}" for s, n in Counter(found.status.tolist()).most_common()))
     for bar in (1e-3, 1e-8):

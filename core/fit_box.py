@@ -8,40 +8,66 @@ from scipy.linalg import qr, solve_triangular
 from .arrays import Floats, Integers
 from .fit import Fit, assemble_fit, split_samples
 from .settings import Settings
-from .spectrum import wavenumber_box, wrapped
+from .spectrum import Labelling, wavenumber_box, wrapped
 
 MAX_SAMPLES = 12_000  # an island; bounds the dense factors at about 300 MB
+_STRONG = 0.03
 _TARGETS = {"rre": 1e-14, "auto": 1e-10}
-# A wrong rotation vector shows as an error still above this share of the first.
+# A wrong rotation vector shows as an error still above this share of a constant's.
 _HOPELESS, _MODES_TO_SHOW_PROMISE = 0.1, 500
 
 
 def fit_box(
     values: Floats,
-    rotation_vector: Floats,
-    period: int,
+    labelling: Labelling,
     settings: Settings,
     report: Callable[[int, float], None],
 ) -> Fit:
     """Fit `values` by unweighted least squares; `report` gets the modes and R_h at each step."""
+    rotation_vector, period = labelling.rotation_vector, labelling.period
     samples = _Samples(values[: MAX_SAMPLES * period], rotation_vector, period, settings)
     max_modes = min(settings.max_modes, samples.fitted)
-    steps = np.eye(len(rotation_vector), dtype=np.int64)
+    # The paper starts from a constant, and can stall before the high harmonics of a thin torus.
+    strong = labelling.peaks.magnitudes > _STRONG * labelling.peaks.magnitudes.max()
+    reach = np.abs(labelling.wavenumbers[strong]).max(axis=0)
+    if settings.method == "rre" or _count(reach) > max_modes / 2:
+        reach = 0 * reach
+    factors, size = _descend(samples, reach, max_modes, settings, report)
+    fit = factors.fit(size)
+    if settings.method == "rre" or size == 1:
+        return fit
+    # Beyond the paper: ω is refined against the fit, which matters on noisy samples.
+    samples.rotation = rotation_vector + factors.rotation_step(size)
+    reach, factors = np.abs(factors.wavenumbers[:size]).max(axis=0), _BoxFactors(samples, max_modes)
+    factors.grow(reach)
+    refined = factors.fit(size)
+    # The held-out samples are few, so a refined fit need only be about as good on them.
+    return refined if refined.validation < 1.5 * fit.validation else fit
+
+
+def _descend(
+    samples: "_Samples",
+    reach: Integers,
+    max_modes: int,
+    settings: Settings,
+    report: Callable[[int, float], None],
+) -> tuple["_BoxFactors", int]:
+    """Factors whose first wavenumbers are the best box, and how many those are."""
+    steps = np.eye(len(samples.rotation), dtype=np.int64)
     # One factorization for each direction, always a step ahead along it (Appendix A).
     ahead = [_BoxFactors(samples, max_modes) for _ in steps]
-    reach = 0 * steps[0]
     ahead[0].grow(reach)
-    best_error, best = ahead[0].error, (ahead[0], 1)
-    hopeless = _HOPELESS * best_error
-    # The paper's method goes on to rounding.
+    best_error, best = ahead[0].error, (ahead[0], len(ahead[0].wavenumbers))
+    hopeless = _HOPELESS * float(
+        np.linalg.norm(samples.held_out - samples.held_out.mean(axis=0))
+        / (np.linalg.norm(samples.held_out) + 1e-300)
+    )
     while best_error > min(settings.tolerance or 1.0, _TARGETS[settings.method]):
-        if _count(reach) > _MODES_TO_SHOW_PROMISE and best_error > hopeless:
-            break
         allowed = [j for j, step in enumerate(steps) if _count(reach + step) <= max_modes]
+        if not allowed or (_count(reach) > _MODES_TO_SHOW_PROMISE and best_error > hopeless):
+            break
         for direction in allowed:
             ahead[direction].grow(reach + steps[direction])
-        if not allowed:
-            break
         direction = min(allowed, key=lambda j: ahead[j].error)
         reach, error = reach + steps[direction], ahead[direction].error
         report(_count(reach), error)
@@ -49,7 +75,7 @@ def fit_box(
             break
         if error < best_error:
             best_error, best = error, (ahead[direction], len(ahead[direction].wavenumbers))
-    return best[0].fit(best[1])
+    return best
 
 
 def _count(reach: Integers) -> int:
@@ -114,6 +140,11 @@ class _GrowingQr:
         """The least-squares coefficients on the first `size` columns."""
         return solve_triangular(self._triangle[:size, :size], self._projections[:size])
 
+    def unexplained(self, signals: Floats, size: int) -> Floats:
+        """`signals`, each (fitted rows, columns), less what the first `size` columns explain."""
+        basis = self._basis[: self._fitted, :size]
+        return signals - basis @ (basis.T @ signals)
+
 
 class _BoxFactors:
     def __init__(self, samples: _Samples, max_modes: int) -> None:
@@ -144,10 +175,7 @@ class _BoxFactors:
     def fit(self, size: int) -> Fit:
         """The fit on the first `size` wavenumbers, which are an earlier box."""
         samples, wavenumbers = self._samples, self.wavenumbers[:size]
-        cosines = self._factors[0].solve(size)
-        sines = np.zeros_like(cosines)
-        if size > 1:
-            sines[1:] = self._factors[1].solve(size - 1)
+        cosines, sines = self._coefficients(size)
         even, odd = (block[len(samples.weights) :] for block in samples.columns(wavenumbers))
         misses = samples.held_out - even @ cosines - odd @ sines
         return assemble_fit(
@@ -159,3 +187,29 @@ class _BoxFactors:
             samples.held_out,
             misses,
         )
+
+    def rotation_step(self, size: int) -> Floats:
+        """A Gauss-Newton step on ω, with the coefficients eliminated."""
+        samples, wavenumbers = self._samples, self.wavenumbers[:size]
+        cosines, sines = self._coefficients(size)
+        rows, factors = len(samples.weights), 2 * np.pi * wavenumbers.T[:, :, None]
+        even, odd = (block[:rows] for block in samples.columns(wavenumbers))
+        times = samples.times[:rows, None]
+        slopes = (-times * (odd @ (factors * cosines)), times * (even @ (factors * sines)))
+        system = [
+            factor.unexplained(np.concatenate([slope, part[None]]), count).reshape(
+                len(slope) + 1, -1
+            )
+            for factor, slope, part, count in zip(
+                self._factors, slopes, samples.parts, (size, size - 1), strict=True
+            )
+        ]
+        *design, residual = np.hstack(system)
+        return np.linalg.lstsq(np.transpose(design), residual)[0]
+
+    def _coefficients(self, size: int) -> tuple[Floats, Floats]:
+        cosines = self._factors[0].solve(size)
+        sines = np.zeros_like(cosines)
+        if size > 1:
+            sines[1:] = self._factors[1].solve(size - 1)
+        return cosines, sines

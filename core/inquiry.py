@@ -260,6 +260,9 @@ class Inquiry:
         error = max(fit.held_out_error / fit.torus.extent, np.linalg.norm(misses) / torus.extent)
         self.tracker.measure("invariance", torus.n_modes, float(error))
         resonance = verify.uncovered_resonance(fit.torus, len(source.values))
+        if fit.torus.extent > 1.5 * np.linalg.norm(source.values.std(axis=0)):
+            self.obstacle = "the best fit strays far from the samples between them"
+            return None
         if resonance is not None or not error < verify.PROMISE:
             self.obstacle = self._why_inaccurate(fit.torus, "mispredicts the orbit", float(error))
             return None

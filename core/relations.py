@@ -19,6 +19,7 @@ from .spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenumb
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
 _SHARP_BINS = 0.02
 _SAME_BINS = 3e-5
+_SIMPLE_ORDER = 12
 _SIGMAS = 4.0
 _SLACKS = (1.0, 30.0, 1000.0)
 _MAX_ATTEMPTS = 40
@@ -77,6 +78,24 @@ def label_by_relations(
     return lattice.labelling() if lattice.dimension else None
 
 
+def without_resonance(labelling: Labelling) -> Labelling | None:
+    """The labelling in one dimension less, if its rotation vector obeys a simple relation."""
+    box = wavenumber_box([_SIMPLE_ORDER] * labelling.dimension)
+    bins = np.abs(wrapped(box @ labelling.rotation_vector)) * labelling.peaks.length
+    relations = box[(bins < 10 * _SAME_BINS) & (np.gcd.reduce(box, axis=1) == 1)]
+    if labelling.dimension == 1 or not len(relations):
+        return None
+    simplest = relations[np.abs(relations).sum(axis=1).argmin()]
+    rotation, wavenumbers = _impose(simplest, labelling.rotation_vector, labelling.wavenumbers)
+    return Labelling(labelling.peaks, wavenumbers, rotation, labelling.period)
+
+
+def _impose(relation: Integers, generators: Floats, labels: Integers) -> tuple[Floats, Integers]:
+    """One generator fewer, and the new labels, given that relation·generators is a whole number."""
+    transform = unimodular_to_axis(relation)
+    return wrapped(generators @ unimodular_inverse(transform))[:-1], (labels @ transform.T)[:, :-1]
+
+
 class _Lattice:
     def __init__(self, peaks: Spectrum, slack: float) -> None:
         self._peaks = peaks
@@ -124,7 +143,10 @@ class _Lattice:
             self._period *= torsion
             self._rotation = wrapped(self._rotation * torsion)
             self._add_generator(peak)
-            self._impose(np.append(-relation.wavenumber, relation.multiple) // torsion)
+            primitive = np.append(-relation.wavenumber, relation.multiple) // torsion
+            self._rotation, self._wavenumbers = _impose(
+                primitive, self._rotation, self._wavenumbers
+            )
         self._refit()
         return True
 
@@ -177,12 +199,6 @@ class _Lattice:
         self._rotation = np.append(self._rotation, self._period * self._peaks.frequencies[peak] % 1)
         self._wavenumbers = np.pad(self._wavenumbers, ((0, 0), (0, 1)))
         self._wavenumbers[peak, -1], self.labelled[peak] = 1, True
-
-    def _impose(self, relation: Integers) -> None:
-        """Drop one generator, given that `relation` times the generators is a whole number."""
-        transform = unimodular_to_axis(relation)
-        self._wavenumbers = (self._wavenumbers @ transform.T)[:, :-1]
-        self._rotation = wrapped(self._rotation @ unimodular_inverse(transform))[:-1]
 
     def _refit(self) -> None:
         """Shorten the basis, then fit it to every labelled peak by weighted least squares."""

@@ -12,7 +12,7 @@ from .frequencies import filter_spectrum
 from .inquiry import Inquiry
 from .label import island_period, label_by_posterior
 from .posterior import fit_posterior
-from .relations import candidate_labellings
+from .relations import candidate_labellings, without_resonance
 from .rre import Filter, longest_filter, samples_for, solve_filter
 from .settings import period_limit
 from .sources import MapSource
@@ -109,8 +109,7 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
         if labelling is None:
             continue
         with tracker.stage(Stage.FIT):
-            rotation, period = labelling.rotation_vector, labelling.period
-            fit = fit_box(values, rotation, period, inquiry.settings, tracker.report_fit)
+            fit = fit_box(values, labelling, inquiry.settings, tracker.report_fit)
         if inquiry.offer(fit, labelling):
             return
 
@@ -132,7 +131,12 @@ def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:
             return
         reach, checkpoint = settings.wavenumber_reach, inquiry.tracker.checkpoint
         for labelling in label_by_posterior(posterior, dimension, period, reach, count, checkpoint):
-            yield refitted(labelling, spectrum.errors[: len(labelling.peaks)])[0]
+            errors = spectrum.errors[: len(labelling.peaks)]
+            fitted = refitted(labelling, errors)[0]
+            # Where no peaks form a basis, one peak more than the dimension may still span it.
+            if settings.dimension is None and (lower := without_resonance(fitted)):
+                yield refitted(lower, errors)[0]
+            yield fitted
 
     others = (by_posterior(dimension, 1) for dimension in dimensions[1:])
     return chain(

@@ -91,7 +91,11 @@ def invariance_at_random_points(system, torus, count=40):
     misses = []
     for island in range(torus.period):
         is_last = island == torus.period - 1
-        target = torus.evaluate(theta + is_last * torus.rotation_vector, (island + 1) % torus.period)
-        images = np.array([system.orbit(state, 2).states[1] for state in torus.states(theta, island)])
+        target = torus.evaluate(
+            theta + is_last * torus.rotation_vector, (island + 1) % torus.period
+        )
+        images = np.array(
+            [system.orbit(state, 2).states[1] for state in torus.states(theta, island)]
+        )
         misses.append(torus.observable.observe(images) - target)
     return np.sqrt(np.mean(np.sum(np.square(misses), axis=-1))) / torus.extent

@@ -1,0 +1,78 @@
+"""What the product is measured against: heyoka, and the paper's stages in plain dense numpy."""
+
+import heyoka
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import chebyshev
+from scipy.linalg import solve_triangular
+
+TURN = 2 * np.pi
+
+
+def er3bp_equations(mu: float, e: float, number: type = float) -> list:
+    x, y, z, vx, vy, vz = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
+    mu, e = number(mu), number(e)
+    larger = (1 - mu) * heyoka.sum([(x + mu) ** 2, y**2, z**2]) ** -1.5
+    smaller = mu * heyoka.sum([(x - (1 - mu)) ** 2, y**2, z**2]) ** -1.5
+    stretch, inward = 1.0 / (1.0 + e * heyoka.cos(heyoka.time)), 1.0 - larger - smaller
+    along = x - larger * (x + mu) - smaller * (x - (1 - mu))
+    return [
+        (x, vx),
+        (y, vy),
+        (z, vz),
+        (vx, 2.0 * vy + stretch * along),
+        (vy, stretch * inward * y - 2.0 * vx),
+        (vz, (stretch * inward - 1.0) * z),
+    ]
+
+
+class Heyoka:
+    """Its adaptive Taylor integrator at full precision, compiled before anything is timed."""
+
+    def __init__(self, mu: float, e: float) -> None:
+        equations = er3bp_equations(mu, e)
+        self.lanes = heyoka.recommended_simd_size()
+        self._single = heyoka.taylor_adaptive(equations, np.ones(6))
+        self._batch = heyoka.taylor_adaptive_batch(equations, np.ones((6, self.lanes)))
+        self._exact = heyoka.taylor_adaptive(
+            er3bp_equations(mu, e, np.longdouble),
+            np.ones(6, dtype=np.longdouble),
+            fp_type=np.longdouble,
+            compact_mode=True,
+        )
+
+    def orbit(self, start: np.ndarray, length: int) -> np.ndarray:
+        self._single.time, self._single.state[:] = 0.0, start
+        return self._single.propagate_grid(TURN * np.arange(length))[-1]
+
+    def orbits(self, starts: np.ndarray, length: int) -> None:
+        times = np.repeat(TURN * np.arange(length)[:, None], self.lanes, axis=1)
+        for group in starts.reshape(-1, self.lanes, 6):
+            self._batch.set_time(0.0)
+            self._batch.state[:] = group.T
+            self._batch.propagate_grid(times)
+
+    def exact_state(self, start: np.ndarray, periods: int) -> np.ndarray:
+        """In extended precision, where the platform has it."""
+        self._exact.time, self._exact.state[:] = np.longdouble(0), start
+        self._exact.propagate_until(periods * 8 * np.arctan(np.longdouble(1)))
+        return self._exact.state.astype(float)
+
+
+def dense_spectrum(values: np.ndarray, half_length: int) -> np.ndarray:
+    """The frequencies, strongest first, by QR, colleague eigenvalues and lstsq."""
+    size = 2 * half_length + 1
+    hankel = sliding_window_view(np.diff(values, axis=0), size, axis=0).reshape(-1, size)
+    lags, orders = np.arange(-half_length, half_length + 1), np.arange(1, half_length + 1)
+    basis = np.sqrt(2 / size) * np.cos(TURN * (np.outer(lags, orders) % size) / size)
+    triangle = np.linalg.qr(np.column_stack([hankel @ basis, hankel.mean(axis=1)]), mode="r")
+    taps = (1 / size - basis @ solve_triangular(triangle[:-1, :-1], triangle[:-1, -1]))[
+        half_length:
+    ]
+
+    roots = chebyshev.chebroots(np.append(taps[0], 2 * taps[1:]))
+    frequencies = np.arccos(roots[(roots.imag == 0) & (np.abs(roots) < 1)].real) / TURN
+    phases = TURN * np.outer(np.arange(len(values)), frequencies)
+    design = np.hstack([np.cos(phases), np.sin(phases), np.ones((len(values), 1))])
+    amplitudes = np.linalg.lstsq(design, values)[0][:-1].reshape(2, len(frequencies), -1)
+    return frequencies[np.argsort(-np.sum(amplitudes**2, axis=(0, 2)))]
