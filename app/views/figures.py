@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
@@ -24,7 +25,7 @@ def save_figure(parts: list[QWidget], path: Path) -> None:
         raise InputError("that figure is not showing; open its panel first")
     whole = next(iter(areas.values()))
     for area in areas.values():
-        whole |= area
+        whole = whole.united(area)
     buffer, ending = QBuffer(), path.suffix.lower()
     if ending == ".png":
         canvas = QImage(whole.size() * _PNG_MAGNIFICATION, QImage.Format.Format_RGB32)
@@ -60,7 +61,13 @@ def _svg_canvas(buffer: QBuffer, size: QSize, dots_an_inch: int) -> QSvgGenerato
 
 def _draw(part: QWidget, painter: QPainter) -> None:
     if isinstance(part, QGraphicsView):
+        # On screen, markers are copied from a bitmap, which an SVG cannot do.
+        markers = [item for item in part.items() if isinstance(item, pg.ScatterPlotItem)]
+        for item in markers:
+            item.setExportMode(True, {"antialias": True})
         QGraphicsView.render(part, painter, QRectF(part.rect()), part.viewport().rect())
+        for item in markers:
+            item.setExportMode(False)
     elif isinstance(part, SceneCanvas):
         part.draw(painter)
     else:

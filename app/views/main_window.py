@@ -161,6 +161,9 @@ class MainWindow(QMainWindow):
     def arrange_docks(self) -> None:
         """The default layout."""
         docks = self.docks
+        for dock in docks.values():
+            dock.setFloating(False)
+            self.removeDockWidget(dock)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for name, area in (
@@ -169,11 +172,10 @@ class MainWindow(QMainWindow):
             ("Orbits", Area.BottomDockWidgetArea),
             ("Torus", Area.BottomDockWidgetArea),
         ):
-            docks[name].setFloating(False)
             self.addDockWidget(area, docks[name])
             docks[name].show()
         for name, under in (("Mission", "Search"), ("Survey", "Search"), ("Catalogue", "Orbits")):
-            docks[name].setFloating(False)
+            self.addDockWidget(self.dockWidgetArea(docks[under]), docks[name])
             self.tabifyDockWidget(docks[under], docks[name])
             docks[name].setVisible(
                 name != "Catalogue" or self.catalogue_panel.catalogue is not None

@@ -1,5 +1,19 @@
 import pytest
 from torusscope.app.workers.pool import Pool
+from torusscope.systems.registry import SYSTEMS
+from torusscope.systems.user_map import register_map
+
+GATED_MAP = """
+import math, os, time
+coordinates, start = ["q", "p"], [0.1, 0.0]
+
+def step(state):
+    q, p = state
+    while q * q + p * p > 0.25 and os.path.exists({gate!r}):
+        time.sleep(0.01)
+    turn = 1 + q * q + p * p
+    return q * math.cos(turn) - p * math.sin(turn), q * math.sin(turn) + p * math.cos(turn)
+"""
 
 
 @pytest.fixture(scope="session")
@@ -41,6 +55,25 @@ def open_window(qtbot, pool, tmp_path, monkeypatch):
         window.force_close()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture(autouse=True)
+def forget_loaded_maps():
+    before = dict(SYSTEMS)
+    yield
+    SYSTEMS.clear()
+    SYSTEMS.update(before)
+
+
+@pytest.fixture
+def gated_map(user, tmp_path):
+    """A twist map in plain Python that hangs beyond radius 0.5 while the returned file exists."""
+    gate, path = tmp_path / "gate", tmp_path / "twist.py"
+    path.write_text(GATED_MAP.format(gate=str(gate)))
+    user.show_system(register_map(path), [0.1, 0.0])
+    gate.touch()
+    yield gate
+    gate.unlink(missing_ok=True)
 
 
 @pytest.fixture

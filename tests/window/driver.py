@@ -1,12 +1,13 @@
 """Works the window as a user does, with mouse and key events."""
 
+import warnings
 from contextlib import contextmanager
 
 import numpy as np
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QWheelEvent
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit, QMenu
+from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTabBar
 from torusscope.app.model.plane import default_projection, suggested_axes
 from torusscope.app.model.session import Project
 from torusscope.app.model.space import Space
@@ -69,8 +70,16 @@ class Driver:
         return self.finish()
 
     def hover(self, x, y):
-        for nudge in (QPoint(1, 0), QPoint()):
-            QTest.mouseMove(self.view().plot.viewport(), self.pixel(x, y) + nudge)
+        # QTest's own move would carry the modifiers of the click before it.
+        viewport, at, unpressed = (
+            self.view().plot.viewport(),
+            QPointF(self.pixel(x, y)),
+            Qt.MouseButton.NoButton,
+        )
+        move = QMouseEvent(
+            QEvent.Type.MouseMove, at, viewport.mapToGlobal(at), unpressed, unpressed, NO_KEYS
+        )
+        QApplication.sendEvent(viewport, move)
         return self.window.status.pointer.text()
 
     def drag(self, start, end, button=LEFT):
@@ -136,7 +145,8 @@ class Driver:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path))])
         rest = (Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
-        QApplication.sendEvent(self.window, QDragEnterEvent(QPoint(600, 300), *rest))
+        with warnings.catch_warnings(action="ignore"):  # newer Qt wants a QPointF, older a QPoint
+            QApplication.sendEvent(self.window, QDragEnterEvent(QPoint(600, 300), *rest))
         QApplication.sendEvent(self.window, QDropEvent(QPointF(600, 300), *rest))
         QApplication.processEvents()
 
@@ -151,7 +161,7 @@ class Driver:
 
         def answer():
             dialog = QApplication.activeModalWidget()
-            if dialog is None or dialog in busy:
+            if dialog is None or dialog in busy or not timer.isActive():
                 return
             busy.append(dialog)
             try:
@@ -197,6 +207,16 @@ class Driver:
                     self.fill(editor, value, confirm=False)
                 else:
                     self.choose(editor, value)
-            self.push(dialog.go_button)
+            QTest.keyClick(dialog.path, Qt.Key.Key_Return)
 
         return answer
+
+    def open_tab(self, name):
+        tabs = [
+            (bar, index)
+            for bar in self.window.findChildren(QTabBar)
+            for index in range(bar.count())
+        ]
+        bar, index = next((bar, i) for bar, i in tabs if bar.isVisible() and bar.tabText(i) == name)
+        QTest.mouseClick(bar, LEFT, NO_KEYS, bar.tabRect(index).center())
+        self.settle()
