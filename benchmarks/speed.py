@@ -47,7 +47,7 @@ def integrator(_: int) -> list[list]:
     for name in PAPER_LENGTHS:
         system, start = ts.load_preset(name).system, ts.load_preset(name).state
         exact = peer().exact_state(start, 100)
-        errors = [system.orbit(start, 101).states[-1], peer().orbit(start, 101)] - exact
+        errors = [system.orbit(start, 101).states[-1], peer().orbit(start, 101)[-1]] - exact
         ours, theirs = (
             best_of(3, partial(by.orbit, start, 2001)) / 2000 for by in (system, peer())
         )

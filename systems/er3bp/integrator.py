@@ -13,7 +13,7 @@ from .kernels import FIRST_STEPS, MAX_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau
 
 ESCAPE_RADIUS = 10.0
-MIN_STEPS = 6
+MIN_STEPS = 8
 _TURN = 2 * math.pi
 _PROBE_PERIODS = 16
 # Past the probe an orbit may get this much more crowded before it is restarted with more steps.

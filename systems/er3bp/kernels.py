@@ -27,6 +27,7 @@ MAX_STEPS = 1 << 17
 
 _MAX_ITERATIONS = 24
 _CONVERGED = 4e-16**2  # an unconverged iteration is not symplectic, and shows as drift
+_SETTLED = 1e-3**2
 _BATCH_CONVERGED = 1e-13**2
 # A step is resolved when its roughness is below this share of the force (error near 1e-15)...
 _MAX_ROUGHNESS = 1e-6
@@ -38,18 +39,32 @@ _kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @_inline
-def _kicks(
-    x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes, pull: Lanes, spring: Lanes, masses: tuple
-) -> tuple:
-    """The kick's three components, then the squared distances to the near and far bodies."""
+def _squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
+    """To the near and to the far body."""
     fx, fy, height = x + wx, y + wy, z * z
-    near, far = x * x + (y * y + height), fx * fx + (fy * fy + height)
+    return x * x + (y * y + height), fx * fx + (fy * fy + height)
+
+
+@_inline
+def _inverse_cube(square: Lanes) -> Lanes:
     # Dividing by r⁴ runs beside the square root instead of after it.
-    near_pull = (pull * masses[0]) / (near * near) * root(near)
-    far_pull = (pull * masses[1]) / (far * far) * root(far)
+    return 1.0 / (square * square) * root(square)
+
+
+@_inline
+def _updated_inverse_cube(square: Lanes, before: Lanes) -> Lanes:
+    """A Newton step from the last iteration's value, which converges faster than the stages do."""
+    return before + (0.5 * before) * (1.0 - (square * square) * (square * (before * before)))
+
+
+@_inline
+def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
+    """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
+    (x, y, z), (wx, wy, pull) = position, field
+    near_pull, far_pull = (pull * masses[0]) * cubes[0], (pull * masses[1]) * cubes[1]
     tide = pull * masses[1] - far_pull
     radial = (pull - spring) - far_pull - near_pull
-    return radial * x + tide * wx, radial * y + tide * wy, radial * z, near, far
+    return radial * x + tide * wx, radial * y + tide * wy, radial * z
 
 
 @_inline
@@ -115,7 +130,7 @@ def _solve_stages(
 
     `field` holds w and the pull at the stages.
     """
-    (ax, ay, az), (kx, ky, kz), (wx, wy, pull) = axes, guess, field
+    (ax, ay, az), (kx, ky, kz), (wx, wy, _) = axes, guess, field
     nodes, rough = load(tableau, NODES), load(tableau, ROUGHNESS)
     spring = load(tableau, WEIGHTS) * (step * step)
     bx = nodes * ax[2] + (ax[1] + nodes * ax[3])
@@ -123,14 +138,21 @@ def _solve_stages(
     bz = nodes * az[2] + (az[1] + nodes * az[3])
     size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
     near = far = nodes
+    cubes, change = (nodes, nodes), np.inf
     for _ in range(_MAX_ITERATIONS):
         x = _mix(tableau, COUPLING, kx, bx) + ax[0]
         y = _mix(tableau, COUPLING, ky, by) + ay[0]
         z = _mix(tableau, COUPLING, kz, bz) + az[0]
-        nx, ny, nz, near, far = _kicks(x, y, z, wx, wy, pull, spring, masses)
+        near, far = _squared_distances(x, y, z, wx, wy)
+        if change < _SETTLED * size:
+            cubes = _updated_inverse_cube(near, cubes[0]), _updated_inverse_cube(far, cubes[1])
+        else:
+            cubes = _inverse_cube(near), _inverse_cube(far)
+        nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
         dx, dy, dz = nx - kx, ny - ky, nz - kz
         kx, ky, kz = nx, ny, nz
-        if total(dx * dx + dy * dy + dz * dz) <= _CONVERGED * size:
+        change = total(dx * dx + dy * dy + dz * dz)
+        if change <= _CONVERGED * size:
             break
     force = STAGES * total(kx * kx + ky * ky + kz * kz) + size * step**4
     roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
@@ -329,16 +351,14 @@ def _pass_in_lanes(
             for i in range(STAGES):
                 x, y, z = _combine(tableau, COUPLING, 1, i, kicks)
                 node, spring = tableau[NODES, i], tableau[WEIGHTS, i] * step * step
-                nx, ny, nz, near, far = _kicks(
-                    qx + (vx * node + x),
-                    qy + (vy * node + y),
-                    qz + (vz * node + z),
-                    schedule[first + FAR_X, i],
-                    schedule[first + FAR_Y, i],
-                    schedule[first + PULL, i],
-                    spring,
-                    masses,
+                x, y, z = qx + (vx * node + x), qy + (vy * node + y), qz + (vz * node + z)
+                wx, wy = schedule[first + FAR_X, i], schedule[first + FAR_Y, i]
+                near, far = _squared_distances(x, y, z, wx, wy)
+                cubes, field = (
+                    (_inverse_cube(near), _inverse_cube(far)),
+                    (wx, wy, schedule[first + PULL, i]),
                 )
+                nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
                 nx, ny, nz = nx * alive, ny * alive, nz * alive
                 dx, dy = nx - load(kicks, 3 * i), ny - load(kicks, 3 * i + 1)
                 dz = nz - load(kicks, 3 * i + 2)
