@@ -23,7 +23,6 @@ def open_window(path: str | None = None) -> int:
         return _refuse(f"Qt cannot be loaded: {error}")
     pool = Pool()
     try:
-        pool.start()  # the workers load the numerics while this process loads the widgets
         return _run(application, pool, Path(path) if path else None)
     finally:
         pool.close()
@@ -68,5 +67,6 @@ def _run(application: Any, pool: Pool, path: Path | None) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: window.close_soon())
     window.show()
+    application.processEvents()  # paint first: the workers' start would compete for the processor
     window.begin(path)
     return application.exec()

@@ -31,7 +31,7 @@ class Tracer:
         self._session, self._pool, self._on_failure = session, pool, on_failure
         self.job: Job | None = None
         self._points_a_job = 0
-        self._is_stale = True
+        self._is_stale, self._has_failed = True, False
         session.listen(Change.ORBITS | Change.DISPLAY | Change.SPACE, self._wake)
 
     @property
@@ -52,7 +52,7 @@ class Tracer:
         affordable = max(_LEAST_LENGTH, self._points_a_job // len(short))
         length = min(wanted - len(known[0]), affordable if len(known[0]) > 1 else _FIRST_LENGTH) + 1
         arguments = (session.space.system, np.array([states[-1] for states in known]), length)
-        callbacks = partial(self._extend, short, known), partial(self._give_up, short)
+        callbacks = partial(self._extend, short, known), partial(self._fail, short)
         job = Job(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)
         self.job = self._pool.submit(job)
 
@@ -69,11 +69,13 @@ class Tracer:
                 more = batch.states[index, 1 : batch.lengths[index]]
                 orbit.states = np.concatenate([states, more])
                 orbit.has_ended = bool(batch.fates[index] != Fate.BOUNDED)
-        self.job, self._is_stale = None, True
+        self.job, self._is_stale, self._has_failed = None, True, False
         self._session.announce(Change.POINTS)
 
-    def _give_up(self, orbits: list[Orbit], message: str) -> None:
-        for orbit in orbits:
-            orbit.has_ended = True
-        self.job, self._is_stale = None, True
-        self._on_failure(f"Some orbits could not be drawn: {message}")
+    def _fail(self, orbits: list[Orbit], message: str) -> None:
+        """A first failure may be only a killed worker, so it is tried again."""
+        if self._has_failed:
+            for orbit in orbits:
+                orbit.has_ended = True
+            self._on_failure(f"Some orbits could not be drawn: {message}")
+        self.job, self._is_stale, self._has_failed = None, True, not self._has_failed

@@ -80,6 +80,7 @@ class MainWindow(QMainWindow):
 
         self.setWindowIcon(QIcon(str(resources.files(data) / "icon.svg")))
         self.setAcceptDrops(True)
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
         self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
         self.arrange_docks()
         self.preferences.restore_layout(self)
@@ -220,6 +221,9 @@ class MainWindow(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Opening may ask a question, and the dragging program must not wait for the answer.
         QTimer.singleShot(0, self, lambda: all(map(self.open_path, paths)))
+
+    def _follow_system_theme(self) -> None:
+        self.set_theme(self.preferences.text("theme", "system"))
 
     def _dock(self, name: str, panel: QWidget) -> QDockWidget:
         dock = QDockWidget(name, self)

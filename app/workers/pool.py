@@ -15,7 +15,7 @@ from typing import Any
 from .process import Reply, serve
 
 # LAPACK cannot be interrupted, so a worker that ignores a cancellation this long is replaced.
-GRACE_SECONDS = 0.25
+GRACE_SECONDS = 0.2
 # Letting a short job finish costs less than replacing its worker.
 PATIENT_GRACE_SECONDS = 5.0
 _MOST_FOREGROUND_WORKERS, _MOST_BACKGROUND_WORKERS = 5, 4
@@ -95,12 +95,6 @@ class Pool:
     def process_ids(self, job: Job | None = None) -> list[int]:
         """Of every worker, or of the one that runs `job`."""
         return [w.process.pid or 0 for w in self._workers if job is None or w.job is job]
-
-    def start(self) -> None:
-        """Start the first workers ahead of their jobs."""
-        for lane in (Lane.FOREGROUND, Lane.BACKGROUND):
-            if not self._in_lane(lane):
-                self._spawn(lane)
 
     def submit(self, job: Job) -> Job:
         self._waiting.append(job)

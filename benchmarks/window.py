@@ -1,0 +1,211 @@
+"""How quickly the window draws, picks, starts and cancels.
+
+    python benchmarks/window.py
+
+Drawing and picking are set beside pyqtgraph's ScatterPlotItem, and start-up beside an empty Qt
+window. It runs off screen unless QT_QPA_PLATFORM says otherwise.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, qInstallMessageHandler
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from report import print_table
+from torusscope import Settings, load_preset
+from torusscope.app.model.plane import default_projection
+from torusscope.app.model.session import Display, Project
+from torusscope.app.model.space import Space
+from torusscope.app.views.main_window import MainWindow
+from torusscope.app.workers.pool import Lane, Pool
+
+ORBITS, LENGTH = 100, 10_000
+CANCEL_DELAYS = (0.1, 0.3, 0.6, 1.0, 1.5)
+
+# Each prints a line when its window is first painted; ours prints another on saying "Compiling".
+_WATCHER = """
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication, QMainWindow
+application = QApplication([])
+class Watcher(QObject):
+    def eventFilter(self, target, event):
+        if event.type() == QEvent.Type.Paint and isinstance(target, QMainWindow):
+            application.removeEventFilter(self)
+            QTimer.singleShot(0, lambda: print("shown", flush=True))
+        return False
+watcher = Watcher()
+application.installEventFilter(watcher)
+"""
+_EMPTY = "window = QMainWindow(); window.show(); application.exec()"
+_OURS = """
+from torusscope.app.launch import open_window
+def look():
+    for window in application.topLevelWidgets():
+        if hasattr(window, "status") and "Compiling" in window.status.activity.text():
+            print("compiling", flush=True)
+            timer.stop()
+timer = QTimer(interval=20, timeout=look)
+timer.start()
+open_window(None)
+"""
+
+
+Row = tuple[str, str, str, str]
+
+
+def row(what: str, ours: float, baseline: str = "", bar: str = "") -> Row:
+    return what, f"{1000 * ours:.0f} ms", baseline, bar
+
+
+def median_seconds(action: Callable[[int], object], repeats: int) -> float:
+    times = []
+    for repeat in range(repeats):
+        began = time.perf_counter()
+        action(repeat)
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def run_until(condition: Callable[[], object]) -> None:
+    while not condition():
+        QApplication.processEvents()
+        time.sleep(0.001)
+
+
+def run_for(seconds: float) -> None:
+    end = time.perf_counter() + seconds
+    run_until(lambda: time.perf_counter() > end)
+
+
+def frame_seconds(plot: pg.PlotWidget, frames: int) -> float:
+    """Frames pan and zoom by turns, with every point in view."""
+
+    def frame(number: int) -> None:
+        if number % 2:
+            plot.getViewBox().scaleBy((1.004, 1.004))
+        else:
+            plot.getViewBox().translateBy((0.001, 0.0))
+        plot.viewport().repaint()
+
+    return median_seconds(frame, frames)
+
+
+def show_space(window: MainWindow, preset_name: str, points: int) -> Space:
+    preset = load_preset(preset_name)
+    space = Space.of_system(preset.system)
+    views, display = (
+        (default_projection(space, preset.axes),),
+        Display(points=points, show_map=False),
+    )
+    window.bench.open_project(Project(space, preset.state, views, display), None)
+    return space
+
+
+def drawing(window: MainWindow) -> Iterator[Row]:
+    space, view = show_space(window, "filamentary", LENGTH), window.section.views[0]
+    starts = np.random.default_rng(0).random((ORBITS, 4))
+    states = space.require_map().orbits(starts, LENGTH).states
+    for orbit in states:
+        window.session.add_orbit(space, orbit)
+    window.bench.frame()
+    run_until(lambda: sum(len(dots.x) for dots in view.cloud.dots) == ORBITS * LENGTH)
+
+    plain = pg.PlotWidget()
+    scatter = pg.ScatterPlotItem(*states[..., [0, 2]].reshape(-1, 2).T, size=2, pen=None)
+    plain.addItem(scatter)
+    plain.resize(view.plot.size())
+    plain.show()
+    run_for(0.3)
+    size = f"{view.plot.width()} x {view.plot.height()}"
+    baseline = f"{1000 * frame_seconds(plain, 6):.0f} ms, ScatterPlotItem"
+    yield row(
+        f"A frame of 1 000 000 points, {size}", frame_seconds(view.plot, 60), baseline, "33 ms"
+    )
+    window.session.set_display(colour_axis="x2")
+    run_for(0.5)
+    yield row("The same, coloured by a coordinate", frame_seconds(view.plot, 60), baseline, "33 ms")
+
+    keys, spots = Qt.KeyboardModifier.NoModifier, np.random.default_rng(1).random((30, 2))
+    picking = median_seconds(lambda n: view.plot.hovered.emit(spots[n], keys), 30)
+    theirs = median_seconds(lambda n: scatter.pointsAt(QPointF(*spots[n])), 5)
+    yield row("Picking among them", picking, f"{1000 * theirs:.0f} ms, ScatterPlotItem", "50 ms")
+    plain.close()
+
+
+def cancelling(window: MainWindow, pool: Pool, method: str) -> Iterator[Row]:
+    """From the key to the verdict "stopped", and to the worker's being free or gone."""
+    show_space(window, "distant-retrograde", 500)
+    window.session.set_settings(Settings(method=method, tolerance=1e-16))
+    shown, freed = [], []
+    for delay in (None, *CANCEL_DELAYS):
+        (orbit,) = window.bench.launch(window.session.seed[None])
+        if delay is None:  # a first search, to have everything compiled
+            run_until(lambda orbit=orbit: orbit.outcome)
+        run_until(lambda orbit=orbit: orbit.progress.stage or not orbit.is_pending)
+        run_for(delay or 0.05)
+        window.activateWindow()
+        run_until(window.isActiveWindow)
+        began = time.perf_counter()
+        QTest.keyClick(window, Qt.Key.Key_Escape)
+        run_until(lambda: "…" not in window.search_panel.headline.text())
+        shown.append(time.perf_counter() - began)
+        run_until(lambda: not pool.is_busy(Lane.FOREGROUND))
+        freed.append(time.perf_counter() - began)
+    yield row(f"Cancel ({method}): the panel says so, worst", max(shown[1:]), bar="300 ms")
+    yield row(f"Cancel ({method}): the work has stopped, worst", max(freed[1:]), bar="300 ms")
+
+
+def seconds_to_lines(program: str, count: int) -> list[float]:
+    """When a fresh process, with an empty compile cache, prints each of its first lines."""
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"TORUSSCOPE_HOME": folder, "NUMBA_CACHE_DIR": folder}
+        command, began = [sys.executable, "-c", _WATCHER + program], time.perf_counter()
+        quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, env=environment, **quiet) as process:
+            lines = zip(range(count), process.stdout, strict=False)
+            times = [time.perf_counter() - began for _ in lines]
+            process.terminate()
+    return times
+
+
+def first_launch() -> Iterator[Row]:
+    (empty,) = np.median([seconds_to_lines(_EMPTY, 1) for _ in range(3)], axis=0)
+    shown, compiling = np.median([seconds_to_lines(_OURS, 2) for _ in range(3)], axis=0)
+    yield row(
+        "First launch: the window shows", shown, f"{1000 * empty:.0f} ms, empty window", "3000 ms"
+    )
+    yield row("First launch: it says that it is compiling", compiling)
+
+
+def main() -> None:
+    rows = list(first_launch())
+    qInstallMessageHandler(lambda *_: None)  # the off-screen platform lists what it cannot do
+    _application, pool = QApplication([]), Pool()
+    with tempfile.TemporaryDirectory() as home:
+        window = MainWindow(pool, Path(home))
+        try:
+            window.resize(1920, 1080)
+            window.arrange_docks()
+            window.show()
+            rows += drawing(window)
+            for method in ("auto", "rre"):
+                rows += cancelling(window, pool, method)
+        finally:
+            window.force_close()
+            pool.close()
+    print_table("The window", ("What", "Torusscope", "Baseline", "Aim"), rows)
+
+
+if __name__ == "__main__":
+    main()
