@@ -58,16 +58,21 @@ def default_projection(space: Space, axes: tuple[str, str]) -> Projection:
 
 
 def framing(space: Space, axes: tuple[str, str], states: Floats) -> Projection:
-    """A view of `states` with room around them. A map's angle is shown with its whole cell."""
-    if len(states) < 2 or (space.system and any(space.turn(axis) for axis in axes)):
-        default = default_projection(space, axes)
-        ranges = [
-            _covering(span, space.values(states, axis))
-            for span, axis in zip(default.ranges, axes, strict=True)
-        ]
-    else:
-        ranges = [_around(space, axis, space.values(states, axis)) for axis in axes]
-    return Projection(axes, (ranges[0], ranges[1]))
+    """A close view of `states`."""
+    across, up = (_around(space, axis, space.values(states, axis)) for axis in axes)
+    return Projection(axes, (across, up))
+
+
+def overview(space: Space, axes: tuple[str, str], states: Floats) -> Projection:
+    """A view of `states` in their surroundings.
+
+    That is the system's whole range where orbits fill it: in a plane map, or along an angle.
+    """
+    is_filled = len(space.coordinates) == 2 or any(space.turn(axis) for axis in axes)
+    if space.system is None or (len(states) > 1 and not is_filled):
+        return framing(space, axes, states)
+    across, up = (_covering(space.default_range(a), space.values(states, a)) for a in axes)
+    return Projection(axes, (across, up))
 
 
 def suggested_axes(space: Space) -> list[tuple[str, str]]:
@@ -84,9 +89,9 @@ def _covering(span: Range, values: Floats) -> Range:
 
 
 def _around(space: Space, axis: str, values: Floats) -> Range:
-    if space.turn(axis):
-        return space.default_range(axis)
     low, high = float(values.min()), float(values.max())
+    if high - low > (space.turn(axis) or np.inf) / 2:
+        return space.default_range(axis)
     size = max(abs(low), abs(high))
     is_flat = high - low <= 1e-10 * (size if space.is_samples else max(size, 1.0))
     margin = 0.05 * (size if space.is_samples and size else 1.0) if is_flat else 0.0

@@ -103,9 +103,12 @@ class Space:
         ends = np.array([ranges[name] for name in self.coordinates]) * self.axes[axis][:, None]
         return float(ends.min(axis=1).sum()), float(ends.max(axis=1).sum())
 
+    @cached_property
+    def _landmarks(self) -> list[Landmark]:
+        return self.system.landmarks() if self.system else []
+
     def landmarks(self, axes: Sequence[str]) -> list[Landmark]:
-        every = self.system.landmarks() if self.system else []
-        return [mark for mark in every if all(axis in mark.position for axis in axes)]
+        return [mark for mark in self._landmarks if all(axis in mark.position for axis in axes)]
 
     def are_positions(self, axes: Sequence[str]) -> bool:
         """Whether the axes are lengths among bodies, and so should be drawn to one scale."""

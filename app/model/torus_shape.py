@@ -22,9 +22,15 @@ def bandwidths(torus: Torus) -> Floats:
     return np.maximum(np.abs(showing).max(axis=0), 1).astype(np.float64)
 
 
-def thinnest_angle(torus: Torus) -> int:
-    """The angle that moves the torus least, so that a slice across it shows the most."""
-    energy = (np.abs(torus.coefficients) ** 2).sum(axis=(0, 2))
+def thinnest_angle(torus: Torus, weights: Floats | None = None) -> int:
+    """The angle that moves the torus least, so that a slice across it shows the most.
+
+    `weights` are the axes of a view, which count alone if the observable is the state itself.
+    """
+    terms = torus.coefficients
+    if weights is not None and not torus.observable.circles:
+        terms = terms @ weights.T
+    energy = (np.abs(terms) ** 2).sum(axis=(0, 2))
     return int((energy @ (torus.wavenumbers != 0)).argmin())
 
 
@@ -49,12 +55,12 @@ def surface_shape(torus: Torus, held: int, copies: int = 1) -> tuple[int, int]:
     return max(8, int(side * aspect)), max(8, int(side / aspect))
 
 
-def wires(torus: Torus) -> list[Floats]:
+def wires(torus: Torus, weights: Floats | None = None) -> list[Floats]:
     """Closed curves of states on the torus: itself, or lines of constant angle."""
     samples = np.clip(12 * bandwidths(torus), 96, 1536 // min(torus.period, 12)).astype(int)
     if torus.dimension == 1:
         return list(sheets(torus, (4 * int(samples[0]),)))
-    count, held = max(3, _WIRES // int(np.sqrt(torus.period))), thinnest_angle(torus)
+    count, held = max(3, _WIRES // int(np.sqrt(torus.period))), thinnest_angle(torus, weights)
     samples = np.delete(samples, held) if torus.dimension == 3 else samples
     along_second = sheets(torus, (count, int(samples[1])), held)[:, :-1]
     along_first = sheets(torus, (int(samples[0]), count), held)[:, :, :-1].swapaxes(1, 2)

@@ -14,13 +14,15 @@ from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
 from .backdrop import Backdrop
 from .derived import Derived
 from .orbit import Orbit
-from .plane import Projection, default_projection, framing, suggested_axes
+from .plane import Projection, default_projection, framing, overview, suggested_axes
 from .searches import Searches
 from .session import Change, Project, Session
 from .space import Space
 from .stability_map import StabilityMaps
 from .torus_shape import dense_states
 from .tracer import Tracer, points_wanted
+
+Fit = Callable[[Space, tuple[str, str], Floats], Projection]
 
 
 def blank_project() -> Project:
@@ -222,10 +224,9 @@ class Workbench:
         projections[view] = self.framed(axes)
         self.session.set_projections(projections)
 
-    def frame(self, orbits: Sequence[Orbit] = ()) -> None:
-        self.session.set_projections(
-            [self.framed(v.axes, orbits) for v in self.session.projections]
-        )
+    def frame(self, orbits: Sequence[Orbit] = (), fit: Fit = framing) -> None:
+        views = self.session.projections
+        self.session.set_projections([self.framed(view.axes, orbits, fit) for view in views])
 
     def show_whole_range(self) -> None:
         session = self.session
@@ -233,14 +234,16 @@ class Workbench:
             [default_projection(session.space, v.axes) for v in session.projections]
         )
 
-    def framed(self, axes: tuple[str, str], orbits: Sequence[Orbit] = ()) -> Projection:
+    def framed(
+        self, axes: tuple[str, str], orbits: Sequence[Orbit] = (), fit: Fit = overview
+    ) -> Projection:
         """A view of `orbits`, or else of the shown orbits that stay."""
         session = self.session
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
         chosen = chosen or [orbit for orbit in session.shown_orbits() if not orbit.has_ended]
         drawn = [orbit.states[: points_wanted(session)] for orbit in chosen]
         drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
-        return framing(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
+        return fit(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
 
     def _enter(self, space: Space, seed: Floats, axes: tuple[str, str] | None = None) -> None:
         session, pairs = self.session, suggested_axes(space)
@@ -257,7 +260,7 @@ class Workbench:
             self._to_frame = None
         elif len(orbit.states) > 1 or orbit.has_ended or orbit.space.system is None:
             self._to_frame = None
-            self.frame([orbit])
+            self.frame([orbit], overview)
             self._framed = (orbit, list(self.session.projections))
             self.backdrop.fill()
             self.session.announce(Change.POINTS)
@@ -268,7 +271,7 @@ class Workbench:
         if orbit.torus and orbit.space == session.space and views == session.projections:
             states = dense_states(orbit.torus, 200)
             if not all(view.shows(orbit.space, states) for view in views):
-                self.frame([orbit])
+                self.frame([orbit], overview)
 
     def _notify(self, message: str) -> None:
         self.notify(message)

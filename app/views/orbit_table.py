@@ -104,6 +104,7 @@ class OrbitTable(RowTable):
         if current is not None and current is not self._current:
             index = model.index(model.rows.index(current), 0)
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.updateGeometries()  # the scroll bar must know of new rows first
             self.scrollTo(index)
         self._current, self._is_following = current, False
 

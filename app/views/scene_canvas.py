@@ -93,6 +93,9 @@ class SceneCanvas(QWidget):
             self._draw_solids(painter, self.scene)
             self._draw_bodies(painter, self.scene)
             self._draw_axes(painter, self.scene)
+            if not self.scene.is_to_scale:
+                corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
+                painter.drawText(self.rect().adjusted(6, 3, -6, -3), corner, "axes stretched")
         corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
         place = corner if self.scene else Qt.AlignmentFlag.AlignCenter
         painter.setPen(theme().faint)

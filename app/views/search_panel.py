@@ -126,7 +126,7 @@ def _facts(orbit: Orbit) -> dict[str, str]:
     sizes += [f"{outcome.trajectory_length} points"] * bool(outcome.trajectory_length)
     sizes += [f"resonance order {outcome.resonance_order}"] * bool(outcome.resonance_order)
     return {
-        "ω": rotation_text(orbit, 12),
+        "ω": rotation_text(orbit, 12 if torus.dimension < 3 else 10),
         "error": ", ".join([*errors, f"R_KAM {kam}"]),
         "fit": ", ".join(sizes),
     }

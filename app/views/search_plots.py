@@ -10,7 +10,7 @@ from ..model.orbit import COLOURS, Orbit
 from ..model.torus_shape import coefficient_decay
 from ..model.wording import RESIDUAL_HELP, residual_text
 from .plot import Plot, decades, small_font
-from .theme import theme
+from .theme import theme, translucent
 from .widgets import Text, column, grid_layout, holding
 
 _SYMBOLS = {
@@ -20,6 +20,7 @@ _SYMBOLS = {
     "validation": "R_h",
     "kam": "R_KAM",
 }
+_MOST_LABELS = 30
 
 
 class ResidualPlot(Plot):
@@ -96,11 +97,13 @@ class SpectrumPlot(Plot):
         x, y = peaks.frequencies, decades(peaks.magnitudes)
         floor = y.min() - 0.5
         stems = np.column_stack([np.full(len(y), floor), y]).ravel()
-        self.item.plot(x.repeat(2), stems, connect="pairs", pen=COLOURS[0])
+        self.item.plot(x.repeat(2), stems, connect="pairs", pen=translucent(COLOURS[0], 0.35))
         self.item.plot(
             x, y, pen=None, symbol="o", symbolSize=5, symbolBrush=COLOURS[0], symbolPen=None
         )
-        for index, label in enumerate([] if peaks.wavenumbers is None else peaks.wavenumbers):
+        for index, label in enumerate(
+            [] if peaks.wavenumbers is None else peaks.wavenumbers[:_MOST_LABELS]
+        ):
             text = pg.TextItem(f"({','.join(map(str, label))})", theme().ink, anchor=(0.5, 0.95))
             text.setFont(small_font(self))
             text.setPos(x[index], y[index])
@@ -114,7 +117,7 @@ class SpectrumPlot(Plot):
         """Where labels collide the stronger peak keeps its own; zooming in shows the rest."""
         kept = []
         for label in self.labels:
-            area = label.textItem.boundingRect().adjusted(3, 4, -3, -4)
+            area = label.textItem.boundingRect().adjusted(2, 3, -2, -3)
             area.moveCenter(self.box.mapViewToScene(label.pos()))
             is_free = not any(area.intersects(other) for other in kept)
             label.setVisible(is_free)
@@ -159,15 +162,20 @@ class SearchPlots(QTabWidget):
         self.addTab(holding(grid), "Residuals")
         self.addTab(self.spectrum, "Spectrum")
         self.addTab(self.decay, "Coefficients")
-        self._result: object = ()
+        self._orbit: Orbit | None = None
+        self._drawn: object = None
+        self.currentChanged.connect(lambda _: self.show_orbit(self._orbit))
 
     def sizeHint(self) -> Any:
         return self.minimumSizeHint()
 
     def show_orbit(self, orbit: Orbit | None) -> None:
-        for plot in self.residuals.values():
-            plot.show_orbit(orbit)
-        if self._result != (result := (orbit and orbit.outcome, theme())):
-            self._result = result
-            self.spectrum.show_orbit(orbit)
-            self.decay.show_orbit(orbit)
+        """Only the tab that shows is drawn, since a search reports many times a second."""
+        self._orbit, page = orbit, self.currentWidget()
+        wanted = (page, orbit and orbit.outcome, theme())
+        if not isinstance(page, SpectrumPlot | DecayPlot):
+            for plot in self.residuals.values():
+                plot.show_orbit(orbit)
+        elif wanted != self._drawn:
+            page.show_orbit(orbit)
+        self._drawn = wanted

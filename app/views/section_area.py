@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from ...core.errors import InputError, finite_number
-from ..model.plane import MAX_PROJECTIONS
+from ..model.plane import MAX_PROJECTIONS, framing
 from ..model.session import Change
 from ..model.space import Range
 from ..model.workbench import Workbench
@@ -153,7 +153,10 @@ class DisplayBar(QWidget):
     def _span_of(self, axis: str) -> Range:
         """The slider's range, which stays put while it is in use."""
         if self._span[0] != (self._session.space, axis):
-            self._span = (self._session.space, axis), self._bench.framed((axis, axis)).ranges[0]
+            self._span = (
+                (self._session.space, axis),
+                self._bench.framed((axis, axis), fit=framing).ranges[0],
+            )
         return self._span[1]
 
     def _choose_slice(self) -> None:

@@ -167,7 +167,7 @@ class SectionView(QFrame):
             x, y = (space.values(states, axis) for axis in axes)
             self.torus_dots.set_groups([(x, y, QColor(theme().ink).rgba())])
         elif torus:
-            curves = wires(torus)
+            curves = wires(torus, session.plane(self.index).weights)
             x, y = (space.values(np.concatenate(curves), axis) for axis in axes)
             cuts = breaks_at_wraps(space, axes[0], x) | breaks_at_wraps(space, axes[1], y)
             joined = np.append(~cuts, False)

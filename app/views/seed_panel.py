@@ -41,7 +41,8 @@ class SeedPanel(QWidget):
                 "A whole state can be typed or pasted into any field."
             )
         )
-        heading = row(title, None, Text("✛ set by a click", tone="faint"))
+        self._key = Text("✛ set by a click", tone="faint")
+        heading = row(title, None, self._key)
         self.setLayout(column(heading, self._form, self._buttons, self.error, spacing=3))
         watch(self, self._session, Change.SPACE | Change.SEED | Change.VIEWS, self._refresh)
 
@@ -57,7 +58,8 @@ class SeedPanel(QWidget):
             self._labels = [Text() for _ in names]
             for label, field in zip(self._labels, self.fields.values(), strict=True):
                 self._form.addRow(label, field)
-        free = session.plane(session.active_view).free
+        free = session.plane(session.active_view).free if session.space.system else []
+        self._key.setVisible(bool(free))
         for index, (name, field) in enumerate(self.fields.items()):
             self._labels[index].setText(f"{name[:14]} ✛" if index in free else name[:14])
             field.show_text(parameter_text(float(session.seed[index])))

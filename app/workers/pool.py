@@ -108,7 +108,8 @@ class Pool:
         for worker in self._workers:
             if job is not None and worker.job is job and worker.kill_at is None:
                 worker.stop_flag.value = 1
-                worker.kill_at = time.monotonic() + grace
+                # A first job is slow for loading compiled code, as a replacement's would be.
+                worker.kill_at = time.monotonic() + grace + (0.0 if worker.is_warm else 2.0)
 
     def poll(self) -> None:
         while not self._replies.empty():
@@ -179,7 +180,8 @@ class Pool:
                     worker.pipe.send((job.function, job.arguments))
             size = self.foreground_size if lane is Lane.FOREGROUND else self.background_size
             unserved = len(waiting) - len(idle) - sum(not worker.is_ready for worker in workers)
-            if unserved > 0 and len(workers) < size:
+            # A new worker would only compile the same code beside the one that is at it.
+            if unserved > 0 and len(workers) < size and not any(w.is_compiling for w in workers):
                 self._spawn(lane)
 
     def _in_lane(self, lane: Lane) -> list[_Worker]:

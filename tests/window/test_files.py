@@ -111,6 +111,20 @@ def test_a_trajectory_with_a_declared_angle_gives_a_torus_without_r_kam(user, tm
     assert radii == pytest.approx(table[2], abs=1e-6) and longitudes.max() <= 360
 
 
+def test_a_single_column_is_enough_to_open(user, tmp_path):
+    np.save(tmp_path / "one.npy", np.exp(np.cos(2 * np.pi * GOLDEN * np.arange(1000))))
+
+    def accept(dialog):
+        user.wait(lambda: dialog.roles)
+        user.push(dialog.go_button)
+
+    with user.answering(accept):
+        user.drop(tmp_path / "one.npy")
+    user.press("Ctrl+2")
+    assert user.finish().torus.rotation_vector == pytest.approx([GOLDEN], abs=1e-9)
+    assert len(user.view(1).cloud.dots[0].x) == 500
+
+
 def test_a_faulty_trajectory_is_refused_in_the_dialog_by_line(user, tmp_path):
     (tmp_path / "gap.csv").write_text(
         "t,x\n" + "".join(f"{t},{math.sin(t)}\n" for t in (0, 1, 2, 4, 5, 6))

@@ -30,10 +30,24 @@ def test_the_panel_follows_each_stage_of_the_papers_method(user):
     assert f"{orbit.torus.rotation_vector[0]:.12f}" in panel.facts["ω"].text()
     for name, plot in panel.plots.residuals.items():
         assert len(plot.curves[name].xData) >= 1 and plot.title.text().split()[0] in plot.toolTip()
+    user.open_tab("Spectrum")
     labels = [label.toPlainText() for label in panel.plots.spectrum.labels]
     assert labels[0] == "({},{})".format(*orbit.outcome.peaks.wavenumbers[0])
-    for curve in panel.plots.decay.item.listDataItems():
-        assert curve.yData[-1] < curve.yData.max() - 3
+    user.open_tab("Coefficients")
+    falls = [
+        curve.yData.max() - curve.yData[-1] for curve in panel.plots.decay.item.listDataItems()
+    ]
+    assert len(falls) == 2 and min(falls) > 3
+
+
+def test_a_fixed_point_is_named_and_can_be_framed(user):
+    user.fill(user.window.seed_panel.fields["x1"], "0 0 0 0")
+    user.push(user.window.seed_panel.launch_button)
+    user.finish()
+    user.press("Ctrl+F")
+    user.settle()
+    assert user.window.search_panel.headline.text() == "Fixed point"
+    assert all(low < 0 < high < 0.1 for low, high in user.session.projections[0].ranges)
 
 
 def test_a_bad_setting_is_refused_and_changes_nothing(user):

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
+from torusscope.app.model.cloud import rasterise
 from torusscope.app.model.session import Change
 from torusscope.app.views.theme import theme
 from torusscope.core.stability import Regime
@@ -211,3 +212,12 @@ def test_the_classic_section_shades_and_refuses_its_forbidden_region(user):
     user.click(0.7, 1.5)
     assert "forbidden region" in user.notice and not user.session.orbits
     assert user.launch(-0.33, 0.0).torus.dimension == 1 and not user.notice
+
+
+@pytest.mark.parametrize("dot", [1, 2, 3, 6])
+def test_a_dot_is_centred_on_its_point_at_any_pixel_density(dot):
+    x, y = np.array([0.303, -0.2, 1.5, 0.5]), np.array([0.757, 0.5, 0.5, 1e300])
+    image = rasterise([(x, y, 7)], ((0, 1), (0, 1)), (200, 100), dot)
+    rows, columns = np.nonzero(image)
+    assert image.shape == (100, 200) and len(rows) == dot * dot
+    assert (columns.mean() + 0.5, rows.mean() + 0.5) == pytest.approx((60.6, 24.3), abs=0.5)
