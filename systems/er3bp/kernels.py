@@ -33,6 +33,8 @@ _BATCH_CONVERGED = 1e-13**2
 _MAX_ROUGHNESS = 1e-6
 # ... and it moves less than this many distances to either body, so that no flyby is jumped.
 _MAX_STRIDE = 1.4
+# An iteration that has not settled counts as rough, since its stages may look smooth.
+_UNSETTLED = (_MAX_ROUGHNESS / 1e-12) ** 2
 
 _inline = njit(forceinline=True, error_model="numpy")
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
@@ -158,7 +160,7 @@ def _solve_stages(
     roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
     from_near, from_far = _strides(ax[2], ay[2], az[2], wx, wy, step)
     stride = largest(larger(from_near / near, from_far / far))
-    return (kx, ky, kz), near, far, roughness / force, stride
+    return (kx, ky, kz), near, far, roughness / force + _UNSETTLED * change / size, stride
 
 
 @_inline
@@ -344,7 +346,7 @@ def _pass_in_lanes(
             store(fresh, 3 * i + 2, gz)
         kicks, fresh = fresh, kicks
         size = qx * qx + qy * qy + qz * qz
-        force = nearest = farthest = reach = zero
+        change = force = nearest = farthest = reach = zero
         for _ in range(_MAX_ITERATIONS):
             change = force = reach = zero
             nearest = farthest = zero - np.inf  # minus the least squared distances
@@ -376,6 +378,7 @@ def _pass_in_lanes(
 
         rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, kicks)
         roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
+        roughness += change * _UNSETTLED / size
         wx, wy = schedule[first + FAR_X, 3], schedule[first + FAR_Y, 3]
         from_near, from_far = _strides(vx, vy, vz, wx, wy, step)
         stride = larger(from_near / (0.0 - nearest), from_far / (0.0 - farthest))

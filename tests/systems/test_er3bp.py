@@ -124,6 +124,14 @@ def test_wild_starts_never_yield_nan():
     assert all(np.isfinite(system.orbit(start, 20).states).all() for start in starts)
 
 
+def test_a_batch_follows_close_passes_from_any_point():
+    system = make_system("er3bp-planar", mu=MU, e=0)
+    states = system.orbit([0.0246421895918648, 0, 0, 7.22376955372386], 5000).states
+    assert system.orbits(states[:-1], 2).states[:, 1] == pytest.approx(states[1:], abs=1e-8)
+    # From here a first, long step does not converge, and its stages look like an escape.
+    assert system.orbit([-0.38314161, -0.72321868, 0.27326577, 1.05304693], 2).fate == Fate.BOUNDED
+
+
 def test_a_later_close_approach_restarts_the_orbit_with_more_steps():
     preset = load_preset("western-low-prograde")
     first = preset.system.orbit(preset.state, 2)
