@@ -6,6 +6,7 @@ from .arrays import Flags, Floats
 
 _CLOSED = 1e-10
 _CLOSED_AT_ONCE = 1e-13
+_NOISIEST = 1e-2
 NUDGE = 1e-12
 
 
@@ -32,7 +33,8 @@ def orbit_period(values: Floats, max_period: int, noise: float, exact: bool) -> 
     """
     size = float(np.abs(values[: max_period + 1]).max())
     gaps = np.abs(values[1 : max_period + 1] - values[0]).max(axis=1, initial=0.0)
-    tolerance = max(_CLOSED * size, 8 * noise)
+    # Strong chaos looks like noise, so noise excuses only a small gap.
+    tolerance = max(_CLOSED * size, min(8 * noise, _NOISIEST * size))
     for period in map(int, np.flatnonzero(gaps <= tolerance) + 1):
         if exact and gaps[period - 1] <= _CLOSED_AT_ONCE * size:
             return period

@@ -32,7 +32,8 @@ def fit_box(
     reach = np.abs(labelling.wavenumbers[strong]).max(axis=0)
     if settings.method == "rre" or _count(reach) > max_modes / 2:
         reach = 0 * reach
-    factors, size = _descend(samples, reach, max_modes, settings, report)
+    with np.errstate(all="ignore"):  # a degenerate box overflows, and is then passed over
+        factors, size = _descend(samples, reach, max_modes, settings, report)
     fit = factors.fit(size)
     if settings.method == "rre" or size == 1:
         return fit

@@ -21,9 +21,9 @@ def reduced_basis(
     """
     size = len(rotation_vector)
     transform = np.eye(size, dtype=np.int64)
-    if size > 1:
+    weighted = magnitudes[:, None] * wavenumbers
+    if size > 1 and weighted.any():
         # The triangular factor is a square root of G that keeps a thin direction's digits.
-        weighted = magnitudes[:, None] * wavenumbers
         floor = _THINNEST * np.abs(weighted).max() * np.eye(size)
         root = np.asarray(np.linalg.qr(np.vstack([weighted, floor]), mode="r"))
         loops = np.rint(root.T * (_INTEGER_SCALE / np.abs(root).max())).astype(np.int64)

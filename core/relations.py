@@ -38,6 +38,11 @@ class _Relation:
     wavenumber: Integers
     chance: float
 
+    @property
+    def torsion(self) -> int:
+        """The factor by which it lengthens the period."""
+        return math.gcd(self.multiple, *self.wavenumber)
+
 
 def candidate_labellings(
     spectrum: Spectrum, max_dimension: int, max_period: int
@@ -129,6 +134,8 @@ class _Lattice:
             loose = self._simplest_relation(peak, error)
             if loose is not None and loose.chance < _CHANCE_TO_REFINE:
                 relation, self._errors[peak] = loose, error
+        if relation is not None and self._period * relation.torsion > max_period:
+            relation = None  # a fraction with so large a denominator is as good as irrational
         if relation is None or relation.chance > _CHANCE_TO_DOUBT:
             if self.dimension == max_dimension:
                 return False
@@ -137,8 +144,8 @@ class _Lattice:
             self._wavenumbers[peak], self.labelled[peak] = relation.wavenumber, True
             return True
         else:
-            torsion = math.gcd(relation.multiple, *relation.wavenumber)
-            if relation.chance > _CHANCE_TO_REFINE or self._period * torsion > max_period:
+            torsion = relation.torsion
+            if relation.chance > _CHANCE_TO_REFINE:
                 return False
             self._period *= torsion
             self._rotation = wrapped(self._rotation * torsion)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from .errors import InputError
 from .events import Event
 from .inquiry import Concluded, Inquiry
 from .lattice import load_fpylll
@@ -30,7 +31,12 @@ def find_torus(
     `progress` receives the search's events. `should_stop` is polled often; when it returns True,
     or the time budget runs out, the result is the best verified torus so far.
     """
-    return _search(MapSource(system, start), settings or Settings(), progress, should_stop)
+    settings, source = settings or Settings(), MapSource(system, start)
+    if (settings.dimension or 0) > source.max_dimension:
+        raise InputError(
+            f"a torus of {system.name} has at most dimension {source.max_dimension}, not {settings.dimension}"
+        )
+    return _search(source, settings, progress, should_stop)
 
 
 def find_torus_in_samples(
