@@ -81,6 +81,10 @@ class Surveyor:
     def show(self, results: SurveyResults) -> None:
         self.require_idle()
         self.results, self.tally, self.failure, self._plan = results, None, "", None
+        # With no work to disturb, the section need not go on showing another system.
+        tori = np.flatnonzero(results.status == Status.TORUS)
+        if len(tori) and not self._bench.session.is_modified:
+            self.open_row(results, int(tori[0]))
 
     def open_row(self, results: SurveyResults, row: int) -> None:
         """Show the row's torus; a row that has none is searched again."""
