@@ -25,7 +25,7 @@ from .widgets import tooltip
 
 _HOME = (-0.6, 0.55)  # azimuth and elevation, in radians
 _DEPTH_BANDS = 24
-_LIGHT = np.array([-0.35, 0.5, 0.79])
+_LIGHTS = np.array([[-0.35, 0.5, 0.79], [0.72, 0.25, 0.35]])  # the second is a weaker fill
 _NEAR_BODY = 3.5  # a body this many scene radii from the centre is framed with the scene
 _TURN_KEYS = {
     Qt.Key.Key_Left: (-15, 0),
@@ -158,11 +158,14 @@ class SceneCanvas(QWidget):
 
     def _face_colours(self, scene: Scene, faces: Floats) -> np.ndarray:
         normals = np.cross(faces[:, 2] - faces[:, 0], faces[:, 3] - faces[:, 1]) * [1, -1, 1]
-        facing = np.abs(normals @ _LIGHT) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+        facing = np.abs(normals @ _LIGHTS.T).max(axis=1, keepdims=True)
+        # Nearer faces are brighter, which gives depth even to a torus that is flat.
+        nearness = faces[:, :, 2].mean(axis=1, keepdims=True) / self._pixels_a_unit
         own = np.full(len(faces), self._colour.rgba(), dtype=np.uint32)
         base = shaded(scene.tones, -0.45, 0.9) if scene.tones.any() else own
         channels = (base[:, None] >> np.array([16, 8, 0])) & 255
-        lit = (0.75 * channels + 64) * (0.5 + 0.55 * facing[:, None]) + 40 * facing[:, None] ** 16
+        lit = (0.75 * channels + 64) * (0.5 + 0.5 * facing + 0.22 * nearness) + 40 * facing**16
         return 0xFF000000 | (lit.clip(0, 255).astype(np.int64) << [16, 8, 0]).sum(axis=1)
 
     def _draw_curves(self, painter: QPainter, curves: tuple[Floats, ...], pen: QPen) -> None:

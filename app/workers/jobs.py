@@ -73,7 +73,7 @@ def worth_drawing(
     from ...core.stability import Regime, classify_starts
 
     grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
-    shares, deadline = -(-len(starts) // _TRIALS_AT_ONCE), time.perf_counter() + _TRIAL_SECONDS
+    shares, deadline = -(-len(starts) // _TRIALS_AT_ONCE), np.inf
     for share in range(shares):
         tried = np.arange(share, len(starts), shares)
         batch = system.orbits(starts[tried], _TRIAL_LENGTH)
@@ -83,7 +83,9 @@ def worth_drawing(
         grades[tried] = (batch.fates == Fate.BOUNDED) * (1 + inside)
         if len(staying := tried[grades[tried] == 2]):
             grades[staying] += classify_starts(system, starts[staying], 128) == Regime.REGULAR
-        if context.should_stop() or (time.perf_counter() > deadline and grades.any()):
+        # The clock starts after the first share, which may have paid for compilation.
+        deadline = min(deadline, time.process_time() + _TRIAL_SECONDS)
+        if context.should_stop() or (time.process_time() > deadline and grades.any()):
             break
     least = next((grade for grade in (3, 2) if (grades >= grade).sum() >= _ENOUGH), 1)
     return starts[grades >= least], boxes[grades >= least]
