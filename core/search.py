@@ -34,7 +34,8 @@ def find_torus(
     settings, source = settings or Settings(), MapSource(system, start)
     if (settings.dimension or 0) > source.max_dimension:
         raise InputError(
-            f"a torus of {system.name} has at most dimension {source.max_dimension}, not {settings.dimension}"
+            f"a torus of {system.name} has at most dimension {source.max_dimension}, "
+            f"not {settings.dimension}"
         )
     return _search(source, settings, progress, should_stop)
 

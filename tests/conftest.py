@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from torusscope.app.display import window_obstacle
 
+# Tests run side by side, where BLAS threads would only spin against each other.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
 

@@ -45,7 +45,9 @@ def test_chaotic_samples_are_chaotic():
 
 
 def test_white_noise_is_not_a_fixed_point():
-    assert find_torus_in_samples(np.random.default_rng(0).normal(size=(500, 2))).status == "chaotic"
+    assert (
+        find_torus_in_samples(np.random.default_rng(0).normal(size=(1000, 2))).status == "chaotic"
+    )
 
 
 def test_a_torus_that_covers_itself_is_not_minimal():
