@@ -84,16 +84,8 @@ def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
     size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
     # The map can magnify a fit's error thousands of times, so a loose tolerance relaxes nothing.
     target = 0.1 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
-    while True:
-        with tracker.stage(Stage.LABEL):
-            candidate = next(candidates, None)
-        if candidate is None:
-            return
-        labelling = inquiry.reduce(candidate)
-        if labelling is None:
-            continue
-        with tracker.stage(Stage.FIT):
-            held_out = settings.validation_fraction
-            fit = fit_sparse(source.values, labelling, held_out, target, tracker.report_fit)
-        if inquiry.offer(fit, labelling):
-            return
+    held_out = settings.validation_fraction
+    inquiry.try_candidates(
+        candidates,
+        lambda seed: fit_sparse(source.values, seed, held_out, target, tracker.report_fit),
+    )

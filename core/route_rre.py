@@ -1,7 +1,7 @@
 """The paper's method: RRE, MAP labels, KZ reduction and the box fit, on a short trajectory."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -99,19 +99,10 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
     has_other_evidence = inquiry.best or isinstance(inquiry.source, MapSource)
     if not has_other_evidence and _looks_chaotic(spectrum, rre):
         inquiry.dismiss_as_chaotic("its spectrum has no sharp lines")
-    candidates = distinct_lattices(_labellings(inquiry, spectrum))
-    for _ in range(count):
-        with tracker.stage(Stage.LABEL):
-            candidate = next(candidates, None)
-        if candidate is None:
-            return
-        labelling = inquiry.reduce(candidate)
-        if labelling is None:
-            continue
-        with tracker.stage(Stage.FIT):
-            fit = fit_box(values, labelling, inquiry.settings, tracker.report_fit)
-        if inquiry.offer(fit, labelling):
-            return
+    inquiry.try_candidates(
+        islice(distinct_lattices(_labellings(inquiry, spectrum)), count),
+        lambda labelling: fit_box(values, labelling, inquiry.settings, tracker.report_fit),
+    )
 
 
 def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:

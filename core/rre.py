@@ -7,12 +7,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.linalg import lapack, solve_triangular
 
-from .arrays import Floats
+from .arrays import Complexes, Floats
 from .classify import birkhoff_weights
 
 _EQUATIONS_AN_UNKNOWN = 8
 _QR_BLOCK = 96
-_ROWS_AT_ONCE = 64
+_SLIDES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +61,32 @@ def solve_filter(values: Floats, half_length: int) -> Filter:
 
 
 def _cosine_system(differences: Floats, half_length: int) -> Floats:
-    """[U Q, U 1 / (2J + 1)], in Fortran order."""
+    """The rows of [U Q, U 1 / (2J + 1)] in some order, as a Fortran array.
+
+    A window's transform follows from the one before by a sliding update. Starting afresh with
+    an FFT every few windows keeps the rounding small.
+    """
     size = 2 * half_length + 1
-    windows = sliding_window_view(np.ascontiguousarray(differences.T), size, axis=1)
-    shifts = windows.shape[1]
-    system = np.empty((len(windows) * shifts, half_length + 1), order="F")
-    centring = np.exp(2j * np.pi * (np.arange(half_length + 1) * half_length % size) / size)
-    for first in range(0, shifts, _ROWS_AT_ONCE):
-        for column, rows in enumerate(windows[:, first : first + _ROWS_AT_ONCE]):
-            block = system[column * shifts + first :][: len(rows)]
-            cosines = np.real(np.asarray(fft.rfft(rows)) * centring)
-            block[:, :-1], block[:, -1] = cosines[:, 1:] * np.sqrt(2 / size), cosines[:, 0] / size
-    return system
+    columns = np.ascontiguousarray(differences.T)
+    windows = sliding_window_view(columns, size, axis=1)
+    width, shifts = windows.shape[:2]
+    orders = np.roll(np.arange(half_length + 1), -1)
+    scales = np.where(orders, np.sqrt(2 / size), 1 / size)
+
+    def turn(lag: int) -> Complexes:
+        return np.exp(2j * np.pi * (orders * lag % size) / size)[:, None]
+
+    firsts = np.arange(0, shifts, _SLIDES)
+    transforms = np.asarray(fft.rfft(windows[:, firsts].swapaxes(0, 1).reshape(-1, size)))
+    transforms = np.ascontiguousarray(transforms.T[orders])
+    system, filled = np.empty((half_length + 1, width * shifts)), 0
+    for slide in range(min(_SLIDES, shifts)):
+        times = firsts[firsts + slide < shifts] + slide
+        live = transforms[:, : width * len(times)]
+        if slide:
+            exchange = columns[:, times - 1 + size] - columns[:, times - 1]
+            live += turn(1 - slide) * exchange.T.ravel()
+        centred = live * (turn(half_length + slide) * scales[:, None])
+        system[:, filled : filled + live.shape[1]] = np.real(centred)
+        filled += live.shape[1]
+    return system.T
