@@ -8,6 +8,7 @@ import numpy as np
 
 from . import verify
 from .acceptance import NEAR_PROMISE, Rejected, check_fit, check_invariance
+from .blas import one_blas_thread
 from .classify import orbit_period, weighted_birkhoff_residual
 from .events import Improved, Stage, Traced
 from .fit import Fit, in_reduced_basis
@@ -128,7 +129,7 @@ class Inquiry:
                 continue
             with self.tracker.stage(Stage.REDUCE):
                 labelling = self._reduce(candidate)
-            with self.tracker.stage(Stage.FIT):
+            with self.tracker.stage(Stage.FIT), one_blas_thread():
                 fitted = fit(labelling)
             try:
                 with self.tracker.stage(Stage.VERIFY):

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .arrays import Floats
 from .events import Stage
+from .fit import Fit
 from .fit_sparse import fit_sparse
 from .inquiry import Inquiry
 from .peaks import windowed_spectrum
@@ -12,7 +14,8 @@ from .relations import candidate_labellings
 from .route_rre import search_with_filters
 from .settings import period_limit
 from .sources import MapSource
-from .spectrum import Spectrum
+from .spectrum import Labelling, Spectrum
+from .subsample import fit_subsampled
 
 _DEFAULT_TOLERANCE = 1e-11
 _FIRST_LENGTH = 256
@@ -84,8 +87,8 @@ def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
     size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
     # The map can magnify a fit's error thousands of times, so a loose tolerance relaxes nothing.
     target = 0.1 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
-    held_out = settings.validation_fraction
-    inquiry.try_candidates(
-        candidates,
-        lambda seed: fit_sparse(source.values, seed, held_out, target, tracker.report_fit),
-    )
+
+    def fit(values: Floats, seed: Labelling) -> Fit:
+        return fit_sparse(values, seed, settings.validation_fraction, target, tracker.report_fit)
+
+    inquiry.try_candidates(candidates, lambda seed: fit_subsampled(source.values, seed, fit))

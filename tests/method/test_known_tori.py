@@ -81,6 +81,12 @@ def test_a_nearly_resonant_torus_gets_a_longer_trajectory():
     assert "resonance" in short.message and "greater length" in short.message
 
 
+@pytest.mark.parametrize("rotation", [[GOLDEN, 0.25 + 2e-6 * GOLDEN], [GOLDEN, 1 / 3]])
+def test_a_very_long_trajectory_is_subsampled_without_aliasing(rotation):
+    system, outcome = search(rotation, [0.3, 0.1], length=1_200_000)
+    assert invariance_at_random_points(system, outcome.torus) < 1e-8
+
+
 def test_samples_that_do_not_cover_their_torus_are_unresolved():
     samples = sample_analytic_torus([GOLDEN, GOLDEN / 2 + 1e-5], 1000, 0, decay=1.5)
     assert find_torus_in_samples(samples).status == "unresolved"
