@@ -86,7 +86,7 @@ def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
     candidates = candidate_labellings(spectrum, inquiry.max_dimension, period_limit(settings))
     size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
     # The map can magnify a fit's error thousands of times, so a loose tolerance relaxes nothing.
-    target = 0.1 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
+    target = 0.03 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
 
     def fit(values: Floats, seed: Labelling) -> Fit:
         return fit_sparse(values, seed, settings.validation_fraction, target, tracker.report_fit)
