@@ -91,7 +91,7 @@ def _remedy(source: Source, settings: Settings) -> str:
     if settings.dimension:
         return "another dimension, or more points"
     if not isinstance(source, MapSource):
-        return "more samples, or less noisy ones"
+        return "more samples or less noisy ones, and declare any columns that are angles"
     if settings.method == "rre":
         return "the auto method, or a greater length"
     return "a greater length, or a start a little aside"
