@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .core.formats.samples import read_samples
     from .core.formats.seeds import read_seeds
     from .core.outcome import Outcome, Status
-    from .core.search import find_torus, find_torus_in_samples
+    from .core.search.find import find_torus, find_torus_in_samples
     from .core.settings import Settings
     from .core.survey.results import read_survey
     from .core.survey.seeds import grid_seeds, random_seeds
@@ -64,7 +64,7 @@ _NAMES_BY_MODULE = {
     "core.formats.samples": ("read_samples",),
     "core.formats.seeds": ("read_seeds",),
     "core.outcome": ("Outcome", "Status"),
-    "core.search": ("find_torus", "find_torus_in_samples"),
+    "core.search.find": ("find_torus", "find_torus_in_samples"),
     "core.settings": ("Settings",),
     "core.survey.results": ("read_survey",),
     "core.survey.seeds": ("grid_seeds", "random_seeds"),

@@ -6,8 +6,8 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..core.formats.archive import member_names
 from ..core.formats.atomic import PathLike
+from ..core.formats.tables.text_table import parse_table
 from ..core.formats.text import decode, read_head
-from ..core.formats.text_table import parse_table
 from ..core.survey.layout import MANIFEST, RESULTS
 from ..systems.er3bp.catalogue_file import looks_like_catalogue
 

@@ -15,9 +15,9 @@ import numpy as np
 import torusscope as ts
 from report import chosen_parts, print_table
 from threadpoolctl import threadpool_limits
-from torusscope.core.classify import birkhoff_weights, weighted_birkhoff_residual
-from torusscope.core.rre import samples_for, solve_filter
-from torusscope.core.spectrum import wavenumber_box
+from torusscope.core.search.classify.evidence import birkhoff_weights, weighted_birkhoff_residual
+from torusscope.core.search.frequencies.rre import samples_for, solve_filter
+from torusscope.core.search.spectrum import wavenumber_box
 
 # Method, change of basis, then the published error and resolution.
 TABLE_1 = [

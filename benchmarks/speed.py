@@ -20,8 +20,8 @@ import torusscope as ts
 from peers import Heyoka, dense_spectrum
 from report import chosen_parts, print_table
 from torusscope.core.events import Improved
-from torusscope.core.frequencies import filter_spectrum
-from torusscope.core.rre import samples_for, solve_filter
+from torusscope.core.search.frequencies.filter_roots import filter_spectrum
+from torusscope.core.search.frequencies.rre import samples_for, solve_filter
 
 PAPER_LENGTHS = {"l4-librational": 8335, "western-low-prograde": 3335, "distant-retrograde": 3335}
 PRESETS = ["trojan", *PAPER_LENGTHS, "weakly-coupled", "island-chain", "filamentary"]

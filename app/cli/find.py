@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.events import Event, Measured, StageStarted
 from ...core.formats.samples import Samples
 from ...core.outcome import Outcome, Status
-from ...core.search import find_torus, find_torus_in_samples
+from ...core.search.find import find_torus, find_torus_in_samples
 from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.er3bp.frames import physical_units

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
-from ...core.formats.table_file import read_table
+from ...core.formats.tables.table_file import read_table
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.torus import Torus
 from ...systems.er3bp import extrusion

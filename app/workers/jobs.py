@@ -18,12 +18,12 @@ _TRIAL_LENGTH, _SHARE_IN_VIEW, _ENOUGH = 32, 0.75, 3
 
 
 def import_numerics() -> None:
-    for module in ("search", "stability"):
+    for module in ("search.find", "search.classify.regimes"):
         importlib.import_module(f"...core.{module}", __package__)
 
 
 def search(context: Context, system: BaseSystem, start: Floats, settings: Settings) -> Outcome:
-    from ...core.search import find_torus
+    from ...core.search.find import find_torus
 
     return find_torus(
         system, start, settings, progress=context.report, should_stop=context.should_stop
@@ -37,7 +37,7 @@ def search_samples(
     angles: Mapping[int, float],
     settings: Settings,
 ) -> Outcome:
-    from ...core.search import find_torus_in_samples
+    from ...core.search.find import find_torus_in_samples
 
     return find_torus_in_samples(
         samples,
@@ -57,7 +57,7 @@ def trace(_: Context, system: BaseSystem, starts: Floats, length: int) -> tuple[
 
 def classify(_: Context, system: BaseSystem, starts: Floats, length: int) -> tuple[Integers, float]:
     """The regime of each start, and the seconds they took."""
-    from ...core.stability import classify_starts
+    from ...core.search.classify.regimes import classify_starts
 
     began = time.perf_counter()
     return classify_starts(system, starts, length), time.perf_counter() - began
@@ -70,7 +70,7 @@ def worth_drawing(
 
     Regular orbits that keep to the ranges are best; failing enough of them, any that survive.
     """
-    from ...core.stability import Regime, classify_starts
+    from ...core.search.classify.regimes import Regime, classify_starts
 
     grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
     shares, deadline = -(-len(starts) // _TRIALS_AT_ONCE), np.inf

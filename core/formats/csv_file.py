@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from ..arrays import Floats
 from .atomic import PathLike, atomic_file
-from .cells import as_text_cell
+from .tables.cells import as_text_cell
 
 _ROWS_AT_ONCE = 8192
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, finite_number, shortened
 from .atomic import PathLike
-from .table import Table, name_key, split_unit
-from .table_file import read_table
+from .tables.table import Table, name_key, split_unit
+from .tables.table_file import read_table
 
 Column = str | int  # a name, or a number from 1
 

@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from .atomic import PathLike
-from .table import Table, name_key, split_unit
-from .table_file import read_table
+from .tables.table import Table, name_key, split_unit
+from .tables.table_file import read_table
 
 _INDEX_NAMES = ("", "index", "id", "n", "i", "row", "seed", "unnamed0")
 _PHYSICAL_UNITS = ("km", "m", "km/s", "m/s", "au", "deg")

@@ -16,8 +16,8 @@ import numpy as np
 
 from ..errors import InputError, shortened
 from ..formats.atomic import PathLike, atomic_file
-from ..formats.cells import as_text_cell
 from ..formats.csv_file import csv_line
+from ..formats.tables.cells import as_text_cell
 from ..settings import Settings
 from . import layout
 from .layout import LOCK, MANIFEST, RESULT_COLUMNS, RESULTS, TORI

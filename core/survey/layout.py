@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats.cells import as_text_cell
+from ..formats.tables.cells import as_text_cell
 from ..formats.text import read_text
 
 FORMAT_VERSION = 1

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..outcome import Outcome
-from ..search import find_torus
+from ..search.find import find_torus
 from ..torus import torus_to_arrays
 from .layout import FAILED, INVALID, OMEGA_COLUMNS
 from .plan import STARTED, Finding, Job

@@ -10,10 +10,10 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_number, shortened
 from ...core.formats.atomic import PathLike
-from ...core.formats.cells import Dialect
-from ...core.formats.table import Table, name_key, split_unit
+from ...core.formats.tables.cells import Dialect
+from ...core.formats.tables.table import Table, name_key, split_unit
+from ...core.formats.tables.text_table import parse_table
 from ...core.formats.text import read_text
-from ...core.formats.text_table import parse_table
 from .catalogue import Catalogue, CatalogueRow
 from .primaries import PRIMARIES, primaries_with
 from .scales import mass_ratio

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from ...core.arrays import Floats, Integers
-from .lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
+from ...core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
 from .tableau import COUPLING, NODES, PREDICTOR, ROUGHNESS, STAGES, WEIGHTS
 
 # How a run ends.

@@ -8,18 +8,22 @@ import pytest
 from known_tori import nonresonant_rotation, same_lattice, sample_analytic_torus, sample_series
 from numpy.polynomial import chebyshev
 from torusscope import Settings, load_preset
-from torusscope.core import lattice, lattice_exact
-from torusscope.core.classify import birkhoff_weights
-from torusscope.core.fit_box import fit_box
-from torusscope.core.frequencies import filter_spectrum, fit_amplitudes, unit_roots
-from torusscope.core.label import island_period, label_by_posterior
-from torusscope.core.peaks import windowed_spectrum
-from torusscope.core.posterior import fit_posterior
-from torusscope.core.reduce import reduced_basis
-from torusscope.core.relations import label_by_relations
-from torusscope.core.rre import longest_filter, samples_for, solve_filter
-from torusscope.core.search import find_torus
-from torusscope.core.verify import resonance_order
+from torusscope.core.numerics import lattice, lattice_exact
+from torusscope.core.search.classify.evidence import birkhoff_weights
+from torusscope.core.search.find import find_torus
+from torusscope.core.search.fit.box import fit_box
+from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
+from torusscope.core.search.frequencies.filter_roots import (
+    filter_spectrum,
+    fit_amplitudes,
+    unit_roots,
+)
+from torusscope.core.search.frequencies.rre import longest_filter, samples_for, solve_filter
+from torusscope.core.search.label.map_estimate import island_period, label_by_posterior
+from torusscope.core.search.label.posterior import fit_posterior
+from torusscope.core.search.label.relations import label_by_relations
+from torusscope.core.search.reduce import reduced_basis
+from torusscope.core.search.verify.checks import resonance_order
 
 needs_fpylll = pytest.mark.skipif(not lattice.load_fpylll(), reason="fpylll is not installed")
 

@@ -8,8 +8,8 @@ import pytest
 from reference_values import REFERENCE
 from scipy.integrate import solve_ivp
 from torusscope import load_preset, make_system
-from torusscope.core.peaks import windowed_spectrum
-from torusscope.core.stability import Regime, classify_starts
+from torusscope.core.search.classify.regimes import Regime, classify_starts
+from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
 from torusscope.core.trajectory import Fate
 from torusscope.systems.er3bp import tableau
 from torusscope.systems.er3bp.integrator import integrate_with_steps

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from torusscope.app.model.cloud import rasterise
 from torusscope.app.model.session import Change
 from torusscope.app.views.theme import theme
-from torusscope.core.stability import Regime
+from torusscope.core.search.classify.regimes import Regime
 from window.driver import CTRL, LEFT, NO_KEYS, RIGHT, SHIFT
 
 PIXEL = 0.005  # a little more than a pixel of the unit square

@@ -1,0 +1,1 @@
+"""Tables of numbers in users' files, whatever wrote them."""

@@ -1,0 +1,104 @@
+"""A table from any file that may hold one: text, .npy, .npz or .mat, told apart by content."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError, shortened
+from ..archive import read_archive, read_array
+from ..atomic import PathLike
+from ..text import read_head, read_text
+from .table import MAX_TABLE_BYTES, Table, check_size
+from .text_table import parse_table
+
+Arrays = dict[str, NDArray[Any]]
+
+_MATLAB_NUMBERS = ("double", "single", "int", "uint")
+
+
+def read_table(path: PathLike, variable: str | None = None, width: int | None = None) -> Table:
+    """`variable` picks one array of several.
+
+    An array may lie either way: its columns are the axis of length `width` if there is only one
+    such, and otherwise the shorter axis.
+    """
+    head, ending = read_head(path, 8, MAX_TABLE_BYTES), Path(path).suffix.lower()
+    if head.startswith(b"\x93NUMPY") or ending == ".npy":
+        arrays = {"": read_array(path, "a NumPy array")}
+    elif ending == ".npz" or (head.startswith(b"PK") and ending not in (".xlsx", ".ods")):
+        arrays = read_archive(path, "a NumPy archive", MAX_TABLE_BYTES)
+    elif head.startswith(b"MATLAB") or ending == ".mat":
+        arrays = _read_matlab(path)
+    elif variable is not None:
+        raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
+    else:
+        return parse_table(read_text(path, MAX_TABLE_BYTES), str(path))
+    if {"wavenumbers", "coefficients"} <= arrays.keys():
+        raise InputError(f"{path} holds a torus, not a table of states")
+    return _table_of(arrays, str(path), variable, width)
+
+
+def _read_matlab(path: PathLike) -> Arrays:
+    from scipy import io
+
+    try:
+        with warnings.catch_warnings(action="error"), Path(path).open("rb") as stream:
+            found = [v for v in io.whosmat(stream) if v[2].startswith(_MATLAB_NUMBERS)]
+            # The file may be compressed, so its own size says little.
+            fits = sum(8 * math.prod(shape) for _, shape, _ in found) <= MAX_TABLE_BYTES
+            names = [name for name, _, _ in found]
+            loaded = io.loadmat(stream, variable_names=names) if fits and names else {}
+    except NotImplementedError:
+        raise InputError(f"{path} is a MATLAB 7.3 file; save it with the option -v7") from None
+    except Exception as error:  # scipy raises a dozen kinds on damaged bytes
+        raise InputError(f"{path} is damaged or is not a MATLAB file: {shortened(error)}") from None
+    if not fits:
+        raise InputError(f"{path} is too large: the limit is {MAX_TABLE_BYTES >> 20} MiB")
+    return {name: np.asarray(loaded[name]) for name in names}
+
+
+def _table_of(arrays: Arrays, source: str, variable: str | None, width: int | None) -> Table:
+    """One matrix with any vectors as long as it, such as its times; or else vectors alone."""
+    if variable is not None and variable not in arrays:
+        raise InputError(
+            f"{source} has no variable {shortened(variable)}; it has {shortened(list(arrays))}"
+        )
+    usable: Arrays = {}
+    for name, array in arrays.items():
+        parts = {key: array[key] for key in array.dtype.names or ()} or {name: array}
+        for key, part in parts.items():
+            if part.dtype.kind == "c" and variable in (None, name) and part.size > 1:
+                raise InputError(f"{source} holds complex numbers; save the two parts as columns")
+            if part.dtype.kind in "fiu" and part.size > 1 and part.squeeze().ndim <= 2:
+                usable[key] = part.squeeze()
+    matrices = [name for name, array in usable.items() if array.ndim == 2]
+    if variable is None and len(matrices) > 1:
+        raise InputError(
+            f"{source} holds several tables, {shortened(matrices)}; name the variable to read"
+        )
+    if not usable or (variable is not None and variable not in usable):
+        raise InputError(f"{source} holds no table: a one- or two-dimensional array of numbers")
+
+    chosen = variable or (matrices[0] if matrices else max(usable, key=lambda n: usable[n].size))
+    main = usable[chosen]
+    if main.ndim == 1 and len(usable) == 1 and len(main) == width:
+        main = main[None]
+    elif main.ndim == 1:
+        main = main[:, None]
+    elif main.shape[1] != width and (len(main) == width or len(main) < main.shape[1]):
+        main = main.T
+    is_vector = main.shape[1] == 1
+    blocks, names = [], []
+    for name, array in usable.items():
+        if name == chosen:
+            blocks.append(main)
+            names += [name] if is_vector else [""] * main.shape[1]
+        elif array.shape == (len(main),) and not (variable and is_vector):
+            blocks.append(array[:, None])
+            names.append(name)
+    check_size(source, len(main), len(names))
+    return Table(source, np.hstack(blocks, dtype=np.float64), tuple(names) if any(names) else None)

@@ -1,0 +1,224 @@
+"""The one reader of text tables: it finds the dialect, the header and the rows of numbers."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError, shortened
+from .cells import DELIMITERS, Dialect, detect_dialect, seconds_of_date
+from .table import MAX_ROWS, Table, check_size
+
+Line = tuple[int, str]  # its number from 1, and its text
+
+_COMMENT = re.compile(r'\s*"?(#(?![A-Z/0]{3,}[!?]|N/A|##)|#{3,} |%|//|!)+')
+_BLANK = re.compile(r"""[\s,;|"']*|(?=.*[-=]{3})[\s\-=+|]*+|"?sep=."?""")
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s++[#%!]\s.*")
+_UNIT_CELL = re.compile(
+    r"[(\[].*[)\]]|-?|(k?m|lu|du|au|deg|rad)(2?/(s|sec|tu|d|day)2?)?|s|sec|tu|days?|nd|turns?",
+    re.IGNORECASE,
+)
+_HEADER_WORD = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
+_STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
+_MISSING_VALUE = re.compile(r"n/?a|null|none|missing|\*+|#[A-Z/0]+[!?]?|\?", re.IGNORECASE)
+_MAX_TITLES, _MAX_NAME = 100, 200
+_MAX_LINE = 100_000
+_SAMPLE_CHARACTERS = 40_000
+_CHUNK_ROWS = 4096
+
+
+def parse_table(text: str, source: str) -> Table:
+    """The table in `text`. Titles, comments, blank lines and footers are passed over."""
+    if text.count("\n") > 2 * MAX_ROWS + 1000:
+        check_size(source, MAX_ROWS + 1, 0)
+    lines, comments = _content_lines(text, source)
+    sample = _sample(lines)
+    dialect = detect_dialect(sample) if sample else Dialect(",")
+    if dialect == Dialect(",") and _commas_are_decimal(sample, source):
+        dialect = Dialect(";", decimal_comma=True)
+    rows = [dialect.split(line) for line in sample]
+    shapes = Counter((len(cells), n) for cells in rows if (n := dialect.count_numbers(cells)))
+    if not shapes:
+        raise InputError(f"{source} holds no rows of numbers")
+    width, count = max(shapes, key=lambda shape: (shapes[shape] * shape[1], shape))
+    check_size(source, 0, width)
+
+    first, last = _data_span(lines, dialect, width, count)
+    above = [line for line in comments if line[0] < lines[min(first + 1, last - 1)][0]]
+    names = _header(lines[:first], above, lines[first][1], dialect, width, source)
+    repeats = {line for _, line in lines[:first]}
+    body = [line for line in lines[first:last] if line[1] not in repeats]
+    check_size(source, len(body), 0)
+    table = _read_rows(body, dialect, len(names) if names else width, names, source)
+    return replace(table, surely_named=bool(names and first and dialect.delimiter))
+
+
+def _content_lines(text: str, source: str) -> tuple[list[Line], list[Line]]:
+    """The lines that are neither blank nor comments, then the comments without their marks."""
+    lines, comments = [], []
+    has_remarks = any(mark in text for mark in "#%!")
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > _MAX_LINE:
+            raise InputError(f"{source}, line {number}: longer than {_MAX_LINE} characters")
+        if mark := _COMMENT.match(line):
+            comments.append((number, line[mark.end() :]))
+        elif not _BLANK.fullmatch(line):
+            lines.append((number, _TRAILING_COMMENT.sub("", line) if has_remarks else line))
+    return lines, comments
+
+
+def _sample(lines: list[Line]) -> list[str]:
+    """Lines spread evenly over the file, so that a long preamble cannot outvote the data."""
+    if not lines:
+        return []
+    wanted = min(100, max(5, _SAMPLE_CHARACTERS // len(lines[len(lines) // 2][1])))
+    return [line for _, line in lines[:: max(1, len(lines) // wanted)]]
+
+
+def _commas_are_decimal(sample: list[str], source: str) -> bool:
+    """Whether "0,25" is one number. Only a fraction can look like "0,025" or "-0,25"."""
+    rows = [line for line in sample if re.fullmatch(r"[-+\d,eE\s]+", line)]
+    if 2 * len(rows) < len(sample):
+        return False
+    fractions = [line for line in rows if re.search(r",0\d|(^|,) ?-0,", line)]
+    if fractions and all(line.count(",") <= 1 for line in rows):
+        return True
+    is_named = any("," in line for line in sample if line not in rows)
+    in_pairs = len(rows) >= 10 and all(line.count(",") % 2 for line in rows)
+    if fractions or (in_pairs and not is_named):
+        raise InputError(
+            f"{source}: it is unclear which commas in {shortened((fractions or rows)[0])} are "
+            "decimal marks; save it with decimal points, or with semicolons between values"
+        )
+    return False
+
+
+def _data_span(lines: list[Line], dialect: Dialect, width: int, count: int) -> tuple[int, int]:
+    """Where the rows begin and end. A damaged row counts as a row, so that it is reported."""
+
+    def shape(index: int) -> tuple[int, int]:
+        cells = dialect.split(lines[index][1])
+        gaps = sum(bool(_MISSING_VALUE.fullmatch(cell)) for cell in cells)
+        return len(cells), dialect.count_numbers(cells) + (gaps if len(cells) == width else 0)
+
+    def is_row(index: int) -> bool:
+        size, numbers = shape(index)
+        if size == width and 2 * numbers >= count:
+            return True
+        if numbers and (numbers == size or numbers > max(2, count / 2)):
+            return True
+        # A row in another dialect, or of numbers with something stuck to them.
+        marks = re.split(r"[,;|\s]+", lines[index][1].strip())
+        return len(marks) >= count and all(map(_STARTS_AS_NUMBER.match, marks))
+
+    first = next(index for index in range(len(lines)) if is_row(index))
+    last = next(index for index in reversed(range(len(lines))) if is_row(index)) + 1
+    while last < len(lines) and shape(last)[0] == width and dialect.delimiter:
+        last += 1
+    # What only resembles a row, such as "mu,0.012", is a title if the header is still to come.
+    for index in range(first, min(last - 1, first + _MAX_TITLES)):
+        if shape(index)[0] == width and shape(index)[1] >= count:
+            break
+        if shape(index) == (width, 0):
+            first = next(filter(is_row, range(index + 1, last)), last - 1)
+            break
+    # pandas numbers the columns that have no names.
+    cells = dialect.split(lines[first][1])
+    numbered = cells[1:] if cells[:1] == [""] else cells
+    is_numbering = numbered == [str(i) for i in range(len(numbered))]
+    return first + (is_numbering and width > 2 and first == 0 and last > 1), last
+
+
+def _header(
+    titles: list[Line], comments: list[Line], row: str, dialect: Dialect, width: int, source: str
+) -> tuple[str, ...] | None:
+    """The names in the last line above the rows that has one for each column."""
+    units: list[str] = []
+    nearest = [line for _, line in reversed(titles[-8:])]
+    for line in nearest + [line for _, line in reversed(comments[-8:])]:
+        names = _names_in(line, dialect, width)
+        if names is None or (line not in nearest and re.search(r"[:=]", line)):
+            continue
+        if not units and width > 1 and all(map(_UNIT_CELL.fullmatch, names)):
+            units = [name.strip("()[]-") for name in names]
+            continue
+        if units:
+            names = [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=True)]
+        return tuple("" if name.isdecimal() else name for name in names)
+    if not titles or units:
+        return None
+    number, line = titles[-1]
+    names = dialect.split(line)
+    if len(names) == width - 1 and dialect.split(row)[0] == "1":
+        return ("index", *names)  # R leaves its row numbers without a name.
+    is_prose = dialect.delimiter is None or (", " in line and ", " not in row)
+    if len(names) < 2 or is_prose or dialect.count_numbers(names):
+        return None
+    if len(names) > width:
+        # The last columns are empty, which matters only if they are used.
+        return tuple(name[:_MAX_NAME] for name in names)
+    raise InputError(
+        f"{source}, line {number}: the header has {len(names)} names, "
+        f"but the rows have {width} values"
+    )
+
+
+def _names_in(line: str, dialect: Dialect, width: int) -> list[str] | None:
+    """`line` as `width` names. A header is not always divided as its rows are."""
+    splits = [Dialect(mark).split(line) for mark in (dialect.delimiter, *DELIMITERS[:-1])]
+    splits += [[name for name in names if name] for names in splits]
+    if dialect.delimiter in (None, "\t"):
+        splits += [re.split(r"\s{2,}", line.strip()), _HEADER_WORD.findall(line)]
+    fitting = (names for names in splits if len(names) == width)
+    return next(([name[:_MAX_NAME] for name in names] for names in fitting), None)
+
+
+def _read_rows(
+    body: list[Line], dialect: Dialect, width: int, names: tuple[str, ...] | None, source: str
+) -> Table:
+    values = np.full((len(body), width), np.nan)
+    faults: dict[int, tuple[int, str]] = {}
+    numeric = np.zeros(width, dtype=bool)
+    for first in range(0, len(body), _CHUNK_ROWS):
+        chunk = body[first : first + _CHUNK_ROWS]
+        if (plain := _plain_rows(chunk, dialect, width)) is not None:
+            values[first : first + len(chunk)], numeric[:] = plain, True
+            continue
+        for row, (number, line) in enumerate(chunk, first):
+            cells = dialect.split(line)
+            # A short row is sure to lack its last cells only if it kept their delimiters.
+            kept = line.count(dialect.delimiter) + 1 if dialect.delimiter else len(cells)
+            if len(cells) > width or (len(cells) < width and kept < width):
+                raise InputError(
+                    f"{source}, line {number}: expected {width} values but found {len(cells)} "
+                    f"in {shortened(line.strip())}"
+                )
+            for column, cell in enumerate(cells + [""] * (width - len(cells))):
+                value = dialect.number(cell)
+                if value is not None or _STARTS_AS_NUMBER.match(cell):
+                    numeric[column] = True
+                    value = seconds_of_date(cell) if value is None else value
+                if value is None:
+                    faults.setdefault(column, (row, cell))
+                else:
+                    values[row, column] = value
+    lines = np.array([number for number, _ in body])
+    return Table(source, values, names, lines, faults, frozenset(np.flatnonzero(~numeric).tolist()))
+
+
+def _plain_rows(chunk: list[Line], dialect: Dialect, width: int) -> Floats | None:
+    """The quick way, for rows of nothing but ordinary numbers."""
+    text = "\n".join(line for _, line in chunk)
+    if dialect.decimal_comma:
+        if "." in text or dialect.delimiter == ",":
+            return None
+        text = text.replace(",", ".")
+    rows = text.replace("D", "E").replace("d", "e").split("\n")
+    with suppress(ValueError):
+        values = np.loadtxt(rows, delimiter=dialect.delimiter, comments=None, ndmin=2)
+        if values.shape == (len(chunk), width):
+            return values
+    return None

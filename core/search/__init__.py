@@ -1,0 +1,1 @@
+"""A torus from one trajectory: two routes through the stages, which have a folder or file each."""

@@ -1,0 +1,1 @@
+"""Whether an orbit is periodic, regular or chaotic."""

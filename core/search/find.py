@@ -1,0 +1,97 @@
+"""The entry points: from a start, or from samples, to a verdict."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..events import Event
+from ..numerics.lattice import load_fpylll
+from ..outcome import Outcome, Status
+from ..settings import Settings
+from ..system import System
+from ..tracker import Stopped, Tracker
+from .inquiry import Concluded, Inquiry
+from .route_auto import search_automatically
+from .route_rre import search_by_rre
+from .sources import MapSource, SampleSource, Source
+
+
+def find_torus(
+    system: System,
+    start: ArrayLike | str,
+    settings: Settings | None = None,
+    *,
+    progress: Callable[[Event], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Outcome:
+    """Search for the invariant torus of `system` through `start`.
+
+    `progress` receives the search's events. `should_stop` is polled often; when it returns True,
+    or the time budget runs out, the result is the best verified torus so far.
+    """
+    settings, source = settings or Settings(), MapSource(system, start)
+    if (settings.dimension or 0) > source.max_dimension:
+        raise InputError(
+            f"a torus of {system.name} has at most dimension {source.max_dimension}, "
+            f"not {settings.dimension}"
+        )
+    return _search(source, settings, progress, should_stop)
+
+
+def find_torus_in_samples(
+    samples: ArrayLike,
+    settings: Settings | None = None,
+    *,
+    angles: Mapping[int, float] | None = None,
+    coordinates: Sequence[str] | None = None,
+    progress: Callable[[Event], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Outcome:
+    """As `find_torus`, for equally spaced samples, one a row, of a map that is not known.
+
+    `angles` gives each angle column's full turn, as in {0: 360.0}. `coordinates` names the
+    columns. Their units and offsets do not matter.
+    """
+    settings = settings or Settings()
+    source = SampleSource(samples, settings.length, angles or {}, coordinates)
+    return _search(source, settings, progress, should_stop)
+
+
+def _search(
+    source: Source,
+    settings: Settings,
+    progress: Callable[[Event], None] | None,
+    should_stop: Callable[[], bool] | None,
+) -> Outcome:
+    load_fpylll()  # start-up, so before the clock starts
+    inquiry = Inquiry(source, settings, Tracker(settings.time_budget, progress, should_stop))
+    route = search_by_rre if settings.method == "rre" else search_automatically
+    try:
+        route(inquiry)
+        inquiry.confirm()
+    except Concluded as concluded:
+        return replace(concluded.outcome, timings=inquiry.tracker.timings)
+    except Stopped as stopped:
+        if inquiry.best:
+            return inquiry.torus_outcome(inquiry.best, " when the search was cut short")
+        message = f"{stopped} before a torus was verified; allow it more time."
+        return inquiry.verdict(Status.UNRESOLVED, message)
+    if inquiry.best:
+        return inquiry.torus_outcome(inquiry.best)
+    message = (
+        f"No torus could be verified from {len(source.values)} points: {inquiry.obstacle}; "
+        f"try {_remedy(source, settings)}."
+    )
+    return inquiry.verdict(Status.UNRESOLVED, message)
+
+
+def _remedy(source: Source, settings: Settings) -> str:
+    if settings.dimension:
+        return "another dimension, or more points"
+    if not isinstance(source, MapSource):
+        return "more samples or less noisy ones, and declare any columns that are angles"
+    if settings.method == "rre":
+        return "the auto method, or a greater length"
+    return "a greater length, or a start a little aside"

@@ -1,0 +1,1 @@
+"""The Fourier series: the paper's box of modes, or a sparse set."""

@@ -1,0 +1,76 @@
+"""What the two Fourier fits share: the layout of their data and of their result.
+
+An island chain of period p is fitted as one signal with p times the columns, sampled every p
+iterates. Time is counted from the middle of the fitted samples, where cosines and sines are
+orthogonal under any symmetric weights, so that each least-squares problem splits in two.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Complexes, Floats, Integers
+from ...torus import Torus
+from ..reduce import reduced_basis
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A torus, each column's RMS error on the held-out samples, and those samples' RMS size."""
+
+    torus: Torus
+    column_errors: Floats
+    held_out_size: float
+
+    @property
+    def held_out_error(self) -> float:
+        return float(np.linalg.norm(self.column_errors))
+
+    @property
+    def validation(self) -> float:
+        """R_h."""
+        return self.held_out_error / self.held_out_size if self.held_out_size else 0.0
+
+
+def split_samples(values: Floats, period: int, held_out: float) -> tuple[Floats, int]:
+    """One row a cycle of the islands, and how many rows to fit; that number is odd."""
+    cycles = len(values) // period
+    rows = values[: cycles * period].reshape(cycles, -1)
+    return rows, (int((1 - held_out) * cycles) - 1) | 1
+
+
+def assemble_fit(
+    rotation_vector: Floats,
+    wavenumbers: Integers,
+    amplitudes: Complexes,
+    period: int,
+    middle: int,
+    held_out: Floats,
+    misses: Floats,
+) -> Fit:
+    """The Fit of Re Σ amplitudes[m] exp(2πi (t - middle) k_m·ω), whose first k is zero."""
+    # ω is split so that the large part of the phase is reduced modulo 1 without rounding.
+    coarse = np.rint(rotation_vector * 2.0**26) / 2.0**26
+    origin = coarse * middle % 1 + (rotation_vector - coarse) * middle
+    half = amplitudes[1:] * np.exp(-2j * np.pi * (wavenumbers[1:] @ origin))[:, None] / 2
+    terms = np.concatenate([amplitudes[:1].real, half, half.conj()])
+    coefficients = np.array(
+        terms.reshape(len(terms), period, -1).swapaxes(0, 1), np.complex128, order="C"
+    )
+    torus = Torus(rotation_vector, np.concatenate([wavenumbers, -wavenumbers[1:]]), coefficients)
+    misses = misses[:, : held_out.shape[1]].reshape(len(held_out) * period, -1)
+    size = float(np.linalg.norm(held_out) / np.sqrt(len(misses)))
+    return Fit(torus, np.sqrt(np.mean(misses**2, axis=0)), size)
+
+
+def mode_magnitudes(torus: Torus) -> Floats:
+    """Each mode's size, as an RMS over the islands."""
+    return np.sqrt(np.sum(np.abs(torus.coefficients) ** 2, axis=(0, 2)) / torus.period)
+
+
+def in_reduced_basis(torus: Torus) -> tuple[Torus, Integers]:
+    """The same torus in the KZ basis of its own coefficients, and the matrix that relabels."""
+    rotation_vector, transform = reduced_basis(
+        torus.rotation_vector, torus.wavenumbers, mode_magnitudes(torus)
+    )
+    return Torus(rotation_vector, torus.wavenumbers @ transform, torus.coefficients), transform

@@ -1,0 +1,173 @@
+"""The sparse fit: modes are added where the residual calls for them, and ω is refined.
+
+Each round looks for the residual at the wavenumbers around the current modes, admits those that
+stand out, and takes one step of iterative refinement on all coefficients. A ridge from each
+mode's expected size settles which of two modes of nearly one frequency gets the signal.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Complexes, Floats
+from ...numerics.banded import kaiser_weights, solve_normal
+from ...numerics.waves import Waves, pack, unpack, wave_sizes
+from ..spectrum import Labelling, wrapped
+from .layout import Fit, assemble_fit, split_samples
+from .modes import ModeLattice, merged
+from .phase_drift import PhaseDrift, Series
+
+_MAX_PAIRS = 30_000
+_MAX_ROUNDS = 30
+_SAMPLES_A_PAIR = 5
+_FAINTEST = 5e-4  # the least size of a mode, over the present error
+_PLAUSIBLE = 300.0  # how far a new mode may exceed its expected size
+_BOLD = 10.0  # how much more is expected of far modes once growth stalls
+# A generous bound on the wander that rounding causes, over the extent and length^(3/2).
+_WANDER = 1e-13
+_LEAST_FOR_WANDER = 200
+
+
+def fit_sparse(
+    values: Floats,
+    seed: Labelling,
+    held_out: float,
+    target: float,
+    report: Callable[[int, float], None],
+) -> Fit:
+    """Fit `values` toward an RMS error of `target`; `report` gets the modes and R_h each round."""
+    growth = _Growth(values, seed, held_out, target)
+    best, least_error = growth.fit(), growth.error
+    for _ in range(_MAX_ROUNDS):
+        progressing = growth.step()
+        fit = growth.fit()
+        report(fit.torus.n_modes, fit.validation)
+        if growth.error < 1.05 * least_error:
+            best, least_error = fit, min(growth.error, least_error)
+        if not progressing:
+            break
+    return best
+
+
+class _Growth:
+    def __init__(self, values: Floats, seed: Labelling, held_out: float, target: float) -> None:
+        self._rows, self._fitted = split_samples(values, seed.period, held_out)
+        self._period = seed.period
+        # The transforms are centred on the fitted samples, and padded to reach the held-out ones.
+        self._pad = len(self._rows) - self._fitted
+        self._weights = np.pad(kaiser_weights(self._fitted), self._pad)
+        self._centre = self._weights[self._pad :] @ self._rows
+        self._signal = np.pad(pack(self._rows - self._centre), ((0, 0), (self._pad, 0)))
+        self._waves = Waves(len(self._weights), 2 * len(self._signal))
+        self._drift = PhaseDrift(self._waves, self._weights)
+        self._lattice = ModeLattice(seed.rotation_vector, seed.wavenumbers, self._fitted)
+
+        self._extent = self._weighted_size(self._signal) + 1e-300
+        self._target = max(target * seed.period**0.5, 0.3 * self._waves.precision * self._extent)
+        self._wander = _WANDER * self._fitted**1.5 * self._extent
+        self._capacity = min(_MAX_PAIRS, self._fitted // _SAMPLES_A_PAIR + 2)
+        self._boldness, self._stalls = 1.0, 0
+
+        self._keys, expected = merged(
+            np.append(0, self._lattice.keys(seed.wavenumbers)),
+            np.append(self._extent, 2 * seed.peaks.magnitudes),
+        )
+        empty = np.zeros((len(self._keys), 2 * len(self._signal)))
+        series = Series(seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty)
+        projections = self._waves.project(series.frequencies, self._signal * (2 * self._weights))
+        self._refine(series, projections, (1e-5 * self._extent / (expected + 1e-100)) ** 2, 0.0)
+
+    def step(self) -> bool:
+        """One round; False once further rounds would not help."""
+        error, count = self.error, len(self._keys)
+        turn = self._drift.rotation_step(self._series, self._residual)
+        self._refine(*self._reselect(), turn)
+
+        is_slow = self.error > 0.8 * error
+        if (
+            is_slow
+            and self._boldness == 1
+            and self._wander < self.error
+            and 2 * count < self._capacity
+        ):
+            self._boldness = _BOLD
+        else:
+            self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
+        return self.error > self._target and self._stalls < 2
+
+    def fit(self) -> Fit:
+        series = self._series
+        amplitudes = (series.cosines - 1j * series.sines)[:, : self._rows.shape[1]]
+        amplitudes[0] += self._centre
+        return assemble_fit(
+            series.rotation_vector,
+            series.wavenumbers,
+            amplitudes,
+            self._period,
+            self._fitted // 2,
+            self._rows[self._fitted :],
+            self._misses,
+        )
+
+    def _reselect(self) -> tuple[Series, tuple[Floats, Floats], Floats]:
+        """Drop faint modes and admit new ones; returns them, their projections and their ridge."""
+        series, root_length = self._series, np.sqrt(self._fitted)
+        sizes = np.append(self._extent, series.sizes[1:])
+        threshold = max(_FAINTEST * self.error, self._target / np.sqrt(len(sizes)))
+        keys, expected = self._lattice.neighbourhood(
+            self._keys, sizes, threshold / 10, self._boldness
+        )
+        current, wavenumbers = np.searchsorted(keys, self._keys), self._lattice.wavenumbers(keys)
+        cosines, sines = self._waves.project(
+            wrapped(wavenumbers @ series.rotation_vector), self._residual * (2 * self._weights)
+        )
+        calls = wave_sizes(cosines, sines)
+        # Most candidates hold nothing, so the fainter ones measure the noise.
+        noise = 3 * np.partition(calls, len(calls) // 4)[len(calls) // 4]
+        threshold = max(threshold, min(noise, 6 * self.error / root_length))
+
+        merit = np.where(calls < _PLAUSIBLE * expected, np.minimum(calls, 10 * expected), 0.0)
+        merit[current] = 3 * sizes
+        merit[0] = np.inf
+        chosen = np.flatnonzero(merit > threshold)
+        if len(chosen) > self._capacity:
+            chosen = np.sort(np.argpartition(merit, -self._capacity)[-self._capacity :])
+        self._keys = keys[chosen]
+        kept = np.zeros((2, *cosines.shape))
+        kept[0, current], kept[1, current] = series.cosines, series.sines
+        prior = np.maximum(expected, 0.1 * np.minimum(calls, _PLAUSIBLE * expected))[chosen]
+        return (
+            Series(series.rotation_vector, wavenumbers[chosen], kept[0, chosen], kept[1, chosen]),
+            (cosines[chosen], sines[chosen]),
+            (0.8 * self.error / root_length / prior) ** 2,
+        )
+
+    def _refine(
+        self,
+        series: Series,
+        projections: tuple[Floats, Floats],
+        ridge: Floats,
+        turn: Floats | float,
+    ) -> None:
+        pulled = (
+            projections[0] - ridge[:, None] * series.cosines,
+            projections[1] - ridge[:, None] * series.sines,
+        )
+        cosines, sines = solve_normal(series.frequencies, self._fitted, ridge, pulled)
+        self._series = series = replace(
+            series,
+            rotation_vector=series.rotation_vector + turn,
+            cosines=series.cosines + cosines,
+            sines=series.sines + sines,
+        )
+        model = self._waves.synthesize(series.frequencies, series.cosines, series.sines)
+        self._residual = self._signal - model
+        self._misses = unpack(self._residual[:, -self._pad :])
+        self.error = self._weighted_size(self._residual)
+        if self._target < self.error < self._wander and self._fitted > _LEAST_FOR_WANDER:
+            self._residual = self._drift.without_wander(series, self._residual)
+            self.error = self._weighted_size(self._residual)
+
+    def _weighted_size(self, signal: Complexes) -> float:
+        return float(np.sqrt(np.sum(signal.real**2 + signal.imag**2, axis=0) @ self._weights))

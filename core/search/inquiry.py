@@ -1,0 +1,224 @@
+"""The state of one search, with the steps that both methods take alike."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..events import Improved, Stage, Traced
+from ..numerics.blas import one_blas_thread
+from ..outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
+from ..settings import Settings, period_limit
+from ..torus import Torus
+from ..tracker import Tracker
+from ..trajectory import Fate
+from ..version import VERSION
+from .classify.evidence import orbit_period, weighted_birkhoff_residual
+from .fit.layout import Fit, in_reduced_basis
+from .label.posterior import log_posterior
+from .reduce import reduce_labelling
+from .sources import MapSource, Source
+from .spectrum import Labelling, Spectrum
+from .verify import checks
+from .verify.acceptance import NEAR_PROMISE, Rejected, check_fit, check_invariance
+
+_SHOWN_PEAKS = 200
+_MOVED_BINS = 0.1
+# Below these shares of the torus's extent, an error leaves no room for chaos, or for a drift.
+_SURELY_REGULAR, _SURELY_STEADY = 1e-7, 1e-6
+_FATE_STATUS = {
+    Fate.ESCAPED: (Status.ESCAPED, "so it has no torus; start nearer a stable orbit"),
+    Fate.COLLIDED: (Status.COLLIDED, "so it has no torus; start further from that body"),
+    Fate.STALLED: (Status.UNRESOLVED, "so it cannot be followed; avoid so close a pass"),
+}
+
+
+class Concluded(Exception):
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Verified:
+    """A torus in the source's scaled units that passed every check."""
+
+    torus: Torus
+    residuals: Residuals
+    peaks: Peaks
+
+    @property
+    def length(self) -> int:
+        return self.torus.metadata["trajectory_length"]
+
+    @property
+    def error(self) -> float:
+        """What the tolerance is set on: R_KAM, or R_h without a map."""
+        return self.residuals.kam or self.residuals.validation or 0.0
+
+
+class Inquiry:
+    def __init__(self, source: Source, settings: Settings, tracker: Tracker) -> None:
+        self.source, self.settings, self.tracker = source, settings, tracker
+        self.best: Verified | None = None
+        self.spectrum: Spectrum | None = None
+        self.obstacle = "its frequencies could not be told apart"
+        self._closest = (0, 0.0)
+        self._traced = self._passed_at = 0
+
+    @property
+    def max_dimension(self) -> int:
+        return self.settings.dimension or self.source.max_dimension
+
+    def lengthen(self, length: int) -> None:
+        """Grow the trajectory, and conclude if it ends or repeats."""
+        source, tracker = self.source, self.tracker
+        with tracker.stage(Stage.TRAJECTORY):
+            source.grow(length, tracker.checkpoint)
+        trajectory = source.trajectory
+        if self._traced < min(len(trajectory), KEPT_STATES):
+            self._traced = len(trajectory)
+            tracker.emit(Traced(trajectory.states[:KEPT_STATES]))
+        with tracker.stage(Stage.CLASSIFY):
+            is_exact = isinstance(source, MapSource)
+            period = orbit_period(
+                source.values, period_limit(self.settings), source.noise, is_exact
+            )
+            if period:
+                what = "a fixed point" if period == 1 else f"periodic, with period {period}"
+                message = f"The orbit is {what}; start a little beside it to look for tori."
+                raise Concluded(self.verdict(Status.PERIODIC, message, dimension=0, period=period))
+            if trajectory.fate != Fate.BOUNDED:
+                status, remedy = _FATE_STATUS[trajectory.fate]
+                end = len(trajectory) if trajectory.end_time is None else trajectory.end_time
+                what = trajectory.end_note or trajectory.fate.name.lower()
+                message = f"After {end:.6g} iterates the orbit {what}, {remedy}."
+                raise Concluded(self.verdict(status, message, end_time=end))
+            residual = weighted_birkhoff_residual(source.values)
+            tracker.measure("weighted_birkhoff", len(trajectory), residual)
+
+    def accept_spectrum(self, spectrum: Spectrum) -> None:
+        """Take the newest spectrum, and give up a torus whose frequencies the orbit has left."""
+        self.spectrum, best = spectrum, self.best
+        if best and len(spectrum) and spectrum.length > best.length:
+            gaps = np.abs(spectrum.frequencies[:, None] - best.peaks.frequencies[:3]).min(axis=0)
+            if gaps.max() * best.length > _MOVED_BINS:
+                self._give_up_best("its frequencies keep changing")
+
+    def dismiss_if_diverging(self, look_ahead: bool = False) -> None:
+        if isinstance(self.source, MapSource):
+            with self.tracker.stage(Stage.CLASSIFY):
+                if self.source.diverges(self.tracker.checkpoint, look_ahead):
+                    self.dismiss_as_chaotic("a neighbouring orbit parts from it exponentially")
+
+    def dismiss_as_chaotic(self, evidence: str) -> None:
+        message = f"The orbit is chaotic ({evidence}), so it has no torus; try another start."
+        raise Concluded(self.verdict(Status.CHAOTIC, message))
+
+    def try_candidates(
+        self, candidates: Iterator[Labelling], fit: Callable[[Labelling], Fit]
+    ) -> None:
+        """Reduce, fit and verify each labelling in turn, until one passes."""
+        while True:
+            with self.tracker.stage(Stage.LABEL):
+                candidate = next(candidates, None)
+            if candidate is None:
+                return
+            if self.settings.dimension not in (None, candidate.dimension):
+                self.obstacle = f"its frequencies span dimension {candidate.dimension} only"
+                continue
+            with self.tracker.stage(Stage.REDUCE):
+                labelling = self._reduce(candidate)
+            with self.tracker.stage(Stage.FIT), one_blas_thread():
+                fitted = fit(labelling)
+            try:
+                with self.tracker.stage(Stage.VERIFY):
+                    verified = self._verify(fitted, labelling)
+            except Rejected as rejected:
+                # The message tells of the closest attempt on the longest trajectory.
+                attempt = (-len(self.source.values), fitted.validation)
+                if attempt <= self._closest:
+                    self._closest, self.obstacle = attempt, str(rejected)
+                continue
+            self._passed_at = verified.length
+            if self.best is None or verified.error < self.best.error:
+                self.best = verified
+                self.tracker.emit(Improved(self.torus_outcome(verified)))
+            return
+
+    def confirm(self) -> None:
+        """The last checks on the best torus: chaos that it may hide, and the full quadrature."""
+        best = self.best
+        error = np.inf if best is None else best.residuals.invariance or 0.0
+        if error > _SURELY_REGULAR:
+            self.dismiss_if_diverging(look_ahead=True)
+        if best and error > _SURELY_STEADY and self._passed_at < len(self.source.values):
+            # It fitted an early stretch only, of an orbit that creeps onto some other torus.
+            self._give_up_best("its frequencies drift slowly, as very near a resonance")
+        elif best and error <= NEAR_PROMISE and isinstance(self.source, MapSource):
+            try:
+                with self.tracker.stage(Stage.VERIFY):
+                    measured = check_invariance(best.torus, self.source, self.tracker, quick=False)
+                self.best = replace(best, residuals=replace(best.residuals, **measured))
+            except Rejected as rejected:
+                self._give_up_best(str(rejected))
+
+    def torus_outcome(self, best: Verified, note: str = "") -> Outcome:
+        metadata = best.torus.metadata | {
+            "residuals": asdict(best.residuals),
+            "settings": self.settings.to_dict(),
+            "version": VERSION,
+        }
+        torus = replace(self.source.in_own_units(best.torus), metadata=metadata)
+        what = f"a {torus.dimension}-dimensional invariant torus"
+        if torus.period > 1:
+            what = f"a chain of {torus.period} invariant tori of dimension {torus.dimension}"
+        check = "invariant" if isinstance(self.source, MapSource) else "predicting unseen samples"
+        message = f"Found {what}, {check} to {best.residuals.invariance:.1e} of its extent{note}."
+        order = checks.resonance_order(torus.rotation_vector, self.settings.resonance_tolerance)
+        return replace(
+            self.verdict(Status.TORUS, message, dimension=torus.dimension, period=torus.period),
+            torus=torus,
+            residuals=best.residuals,
+            resonance_order=order,
+            trajectory_length=best.length,
+            peaks=best.peaks,
+        )
+
+    def verdict(self, status: Status, message: str, **facts: Any) -> Outcome:
+        shown = None if self.spectrum is None else self.spectrum.select(slice(_SHOWN_PEAKS))
+        latest = self.tracker.latest
+        if status != Status.UNRESOLVED:
+            latest = {name: latest.get(name) for name in ("rre", "weighted_birkhoff")}
+        return Outcome(
+            status=status,
+            message=message,
+            residuals=Residuals(**latest),
+            trajectory_length=len(self.source.trajectory),
+            timings=self.tracker.timings,
+            peaks=None if shown is None else Peaks(shown.frequencies, shown.magnitudes),
+            states=self.source.trajectory.states[:KEPT_STATES].copy(),
+            **facts,
+        )
+
+    def _reduce(self, labelling: Labelling) -> Labelling:
+        """Choose the angles, and report L_MAP in them."""
+        assert self.spectrum is not None
+        labelling, columns = reduce_labelling(labelling), self.source.values.shape[1]
+        count, value = log_posterior(labelling, self.spectrum, columns, self.settings)
+        self.tracker.measure("log_posterior", count, value)
+        return labelling
+
+    def _verify(self, fit: Fit, labelling: Labelling) -> Verified:
+        self.tracker.measure("validation", fit.torus.n_modes, fit.validation)
+        torus, transform = in_reduced_basis(fit.torus)
+        torus = replace(torus, metadata=self.source.describe())
+        dimension_is_set = self.settings.dimension is not None
+        measured = check_fit(replace(fit, torus=torus), self.source, self.tracker, dimension_is_set)
+        shown = labelling.peaks.select(slice(_SHOWN_PEAKS))
+        labels = labelling.wavenumbers[:_SHOWN_PEAKS] @ transform
+        peaks = Peaks(shown.frequencies, shown.magnitudes, labels)
+        return Verified(torus, Residuals(**self.tracker.latest | measured), peaks)
+
+    def _give_up_best(self, obstacle: str) -> None:
+        self.best, self.obstacle = None, obstacle

@@ -1,0 +1,1 @@
+"""The rotation vector, and each peak's wavenumber."""

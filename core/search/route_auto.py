@@ -1,0 +1,94 @@
+"""The default method: lengthen the trajectory until a sparse fit is good enough."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats
+from ..events import Stage
+from ..settings import period_limit
+from .fit.layout import Fit
+from .fit.sparse import fit_sparse
+from .fit.subsample import fit_subsampled
+from .frequencies.fft_peaks import windowed_spectrum
+from .inquiry import Inquiry
+from .label.relations import candidate_labellings
+from .route_rre import search_with_filters
+from .sources import MapSource
+from .spectrum import Labelling, Spectrum
+
+_DEFAULT_TOLERANCE = 1e-11
+_FIRST_LENGTH = 256
+_LONGEST_BY_DEFAULT = 1 << 19
+# Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
+_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 1e-8, 8.0, 1.2
+_SHORT_ENOUGH_FOR_RRE = 8192
+
+
+def search_automatically(inquiry: Inquiry) -> None:
+    source = inquiry.source
+    before = None
+    for length in _lengths(inquiry):
+        inquiry.lengthen(length)
+        # A second orbit doubles the cost, so it is followed only while there is room for doubt.
+        if inquiry.best is before:
+            inquiry.dismiss_if_diverging()
+        with inquiry.tracker.stage(Stage.FREQUENCIES):
+            spectrum = windowed_spectrum(source.values)
+        inquiry.accept_spectrum(spectrum)
+        before = inquiry.best
+        _fit_candidates(inquiry, spectrum)
+
+    # RRE gets more from few samples than an FFT can: from a file, or of a costly map.
+    best = inquiry.best
+    is_poor = best is None or best.error > max(_GOOD, inquiry.settings.tolerance or 0)
+    is_short = len(source.values) <= _SHORT_ENOUGH_FOR_RRE
+    at_noise = best is not None and len(source.values) > 2048 and best.error < 3 * source.noise
+    if isinstance(source, MapSource):
+        if is_poor and is_short:
+            search_with_filters(inquiry, longest=1000, candidates=1)
+    elif best is None or (is_poor and is_short and not at_noise):
+        search_with_filters(inquiry, longest=1000)
+
+
+def _lengths(inquiry: Inquiry) -> Iterator[int]:
+    """Each length to try, chosen from how the last one did."""
+    source, settings = inquiry.source, inquiry.settings
+    if not isinstance(source, MapSource):
+        yield source.max_length
+        return
+    if settings.length:
+        yield settings.length
+        return
+    length, before, stalls = _FIRST_LENGTH, np.inf, 0
+    while True:
+        yield length
+        error = inquiry.best.error if inquiry.best else np.inf
+        # With a margin, since the last and finer quadrature may find a little more.
+        if error <= 0.7 * (settings.tolerance or _DEFAULT_TOLERANCE):
+            return
+        # Rounding sets a floor, which more samples do not lower.
+        stalls = stalls + 1 if before / 2 < error < 10 * _GOOD else 0
+        if error < _GOOD and stalls > (0 if settings.tolerance is None else 2):
+            return
+        is_cheap = length * source.seconds_a_sample < 0.05
+        before, length = error, length * (4 if is_cheap else 2)
+        if settings.tolerance is None:
+            seconds = _SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND
+            if length > min(_LONGEST_BY_DEFAULT, max(1024, seconds / source.seconds_a_sample)):
+                return
+        elif length > source.max_length:
+            return
+
+
+def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
+    source, settings, tracker = inquiry.source, inquiry.settings, inquiry.tracker
+    candidates = candidate_labellings(spectrum, inquiry.max_dimension, period_limit(settings))
+    size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
+    # The map can magnify a fit's error thousands of times, so a loose tolerance relaxes nothing.
+    target = 0.03 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
+
+    def fit(values: Floats, seed: Labelling) -> Fit:
+        return fit_sparse(values, seed, settings.validation_fraction, target, tracker.report_fit)
+
+    inquiry.try_candidates(candidates, lambda seed: fit_subsampled(source.values, seed, fit))

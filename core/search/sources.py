@@ -1,0 +1,190 @@
+"""Where a search's samples come from: a map that can give more, or a fixed array."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError, finite_array, finite_number, whole_number
+from ..observable import Circle, Observable
+from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
+from ..system import System
+from ..torus import Torus
+from ..trajectory import Fate, Trajectory
+from .classify.evidence import excess_growth, nudged
+from .frequencies.fft_peaks import noise_levels
+
+MAX_SAMPLE_VALUES = 20_000_000
+_CHAOTIC_GROWTH = 500.0
+_SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 1e-5
+_LOOK_AHEAD = 16
+_SECONDS_A_CHUNK = 0.1
+
+
+class MapSource:
+    """An orbit of `system`. `values` is its observable, and grows with it."""
+
+    noise = 0.0
+    max_length = MAX_SEARCH_LENGTH
+
+    def __init__(self, system: System, start: ArrayLike | str) -> None:
+        self.system = system
+        self.trajectory = Trajectory(system.check_state(start)[None])
+        self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
+        self._nearby: Trajectory | None = None
+        self._observe()
+        # Compiling belongs to start-up, not to the search's timings or its budget.
+        system.orbit(self.trajectory.states[0], 2)
+        system.orbits(np.repeat(self.trajectory.states, 8, axis=0), 2)
+
+    @property
+    def seconds_a_sample(self) -> float:
+        """A nominal cost. Limits rest on it, not on a clock, so that verdicts are repeatable."""
+        return _SECONDS_A_SAMPLE + _SECONDS_A_STEP * self.trajectory.cost
+
+    def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
+        self.trajectory = self._extended(self.trajectory, length, checkpoint)
+        self._observe()
+
+    def diverges(self, checkpoint: Callable[[], None], look_ahead: bool) -> bool:
+        """Whether an orbit started just beside this one parts from it exponentially.
+
+        To `look_ahead` is to follow both well past the trajectory's end, if that is cheap.
+        """
+        own = self.trajectory
+        if look_ahead and _LOOK_AHEAD * len(own) * own.cost * _SECONDS_A_STEP < 1:
+            own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
+        if self._nearby is None or self._nearby.steps != own.steps:
+            # Constant coordinates stay put: a planar orbit is judged within its plane.
+            start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
+            self._nearby = Trajectory(start, steps=own.steps, variable_steps=own.variable_steps)
+        self._nearby = self._extended(self._nearby, len(own), checkpoint)
+        length = min(len(own), len(self._nearby))
+        pair = (self.observable.observe(orbit.states[:length]) for orbit in (own, self._nearby))
+        return length > 1 and bool(excess_growth(*pair) > _CHAOTIC_GROWTH)
+
+    def describe(self) -> dict[str, Any]:
+        system = self.system
+        return _description(system.name, system.parameters, system.coordinates, self)
+
+    def in_own_units(self, torus: Torus) -> Torus:
+        return torus
+
+    def _observe(self) -> None:
+        self.observable = self.system.observable(self.trajectory.states)
+        self.values = self.observable.observe(self.trajectory.states)
+
+    def _extended(
+        self, trajectory: Trajectory, length: int, checkpoint: Callable[[], None]
+    ) -> Trajectory:
+        while len(trajectory) < length and trajectory.fate == Fate.BOUNDED:
+            checkpoint()
+            # Chunks are short enough to stop between, and long enough that copying stays linear.
+            cost = _SECONDS_A_STEP * max(1, trajectory.cost)
+            chunk = max(
+                16, len(trajectory) // 8, min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
+            )
+            trajectory = self.system.extend(trajectory, min(length, len(trajectory) + chunk))
+        return trajectory
+
+
+class SampleSource:
+    """Equally spaced samples. `values` has each column centred and scaled, so units drop out."""
+
+    max_dimension = 3
+    seconds_a_sample = _SECONDS_A_SAMPLE
+
+    def __init__(
+        self,
+        samples: ArrayLike,
+        length: int | None,
+        angles: Mapping[int, float],
+        coordinates: Sequence[str] | None,
+    ) -> None:
+        states = _checked_samples(samples, length)
+        width = states.shape[1]
+        self._coordinates = coordinates or [f"column {index + 1}" for index in range(width)]
+        if len(self._coordinates) != width:
+            raise InputError(f"{len(self._coordinates)} names were given for {width} columns")
+        circles = tuple(
+            Circle(whole_number("an angle column", column, 0, width - 1), turn=_turn(turn))
+            for column, turn in sorted(angles.items())
+        )
+        self.observable = Observable(width, circles)
+        self.trajectory, self.max_length = Trajectory(states), len(states)
+
+        observed = self.observable.observe(states)
+        self._centre = observed.mean(axis=0)
+        spread = np.ptp(observed, axis=0)
+        # Columns that hold only rounding, their own or that of the others, are constants.
+        moving = spread > np.maximum(1e-14 * np.abs(self._centre), 1e-17 * spread.max())
+        self._scale = np.where(moving, spread, 1.0)
+        values = (observed - self._centre) / self._scale * moving
+        weights, self.noise = _column_weights(values) if moving.any() else (1.0, 0.0)
+        self.values, self._scale = values * weights, self._scale / weights * moving
+
+    def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
+        """All the samples are there from the start."""
+
+    def describe(self) -> dict[str, Any]:
+        return _description(None, {}, self._coordinates, self)
+
+    def unscaled(self, sizes: Floats) -> Floats:
+        return sizes * self._scale
+
+    def in_own_units(self, torus: Torus) -> Torus:
+        coefficients = torus.coefficients * self._scale
+        coefficients[:, ~torus.wavenumbers.any(axis=1)] += self._centre
+        return Torus(torus.rotation_vector, torus.wavenumbers, coefficients)
+
+
+Source = MapSource | SampleSource
+
+
+def _column_weights(values: Floats) -> tuple[Floats, float]:
+    """Weights that give each column unit RMS, less where it is mostly noise; and the noise left."""
+    sizes, noise = values.std(axis=0), noise_levels(values)
+    moving = sizes > 0
+    tolerated = max(1e-4, 10 * float((noise[moving] / sizes[moving]).min()))
+    weights = 1 / np.where(moving, np.maximum(sizes, noise / tolerated), 1.0)
+    return weights, float(np.linalg.norm(noise * weights))
+
+
+def _checked_samples(samples: ArrayLike, length: int | None) -> Floats:
+    states = finite_array("the trajectory", samples)
+    states = states[:, None] if states.ndim == 1 else states
+    if states.ndim != 2 or not states.shape[1]:
+        raise InputError("the trajectory must be a table with one row a sample")
+    if length is not None and length > len(states):
+        raise InputError(f"the length {length} exceeds the trajectory's {len(states)} samples")
+    states = states[:length]
+    if not MIN_SEARCH_LENGTH <= len(states) <= MAX_SEARCH_LENGTH or states.size > MAX_SAMPLE_VALUES:
+        raise InputError(
+            f"the trajectory has {len(states)} samples of {states.shape[1]} values; a search takes "
+            f"{MIN_SEARCH_LENGTH} to {MAX_SEARCH_LENGTH} samples and {MAX_SAMPLE_VALUES} values"
+        )
+    if np.abs(states).max() > 1e100:
+        raise InputError("the trajectory's values must be at most 1e100 in size")
+    return states
+
+
+def _turn(value: float) -> float:
+    turn = finite_number("an angle's full turn", value)
+    if turn <= 0:
+        raise InputError(f"an angle's full turn must be positive, not {turn:g}")
+    return turn
+
+
+def _description(
+    system: str | None, parameters: dict[str, Any], coordinates: Sequence[str], source: Source
+) -> dict[str, Any]:
+    return {
+        "system": system,
+        "parameters": parameters,
+        "coordinates": list(coordinates),
+        "observable": source.observable.to_dict(),
+        "start": source.trajectory.states[0].tolist(),
+        "trajectory_length": len(source.trajectory),
+    }

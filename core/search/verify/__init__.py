@@ -1,0 +1,1 @@
+"""Whether a fit deserves to be called a torus."""

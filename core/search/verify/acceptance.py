@@ -1,0 +1,82 @@
+"""Whether a fit deserves to be called a torus. docs/method.md lists the rules."""
+
+import numpy as np
+
+from ...torus import Torus
+from ...tracker import Tracker
+from ..fit.layout import Fit
+from ..sources import MapSource, SampleSource, Source
+from . import checks
+
+# Errors, as shares of the torus's extent. Above the first, the quick quadrature will not do.
+NEAR_PROMISE = 3e-5
+_SURELY_WHOLE = 1e-5
+_NOWHERE_NEAR = 0.1
+
+
+class Rejected(Exception):
+    """Carries the reason, as a clause about the orbit."""
+
+
+def check_fit(
+    fit: Fit, source: Source, tracker: Tracker, dimension_is_set: bool
+) -> dict[str, float]:
+    """The residuals of a fit that passes, by their names in `Residuals`."""
+    torus = fit.torus
+    prediction = fit.held_out_error / torus.extent if torus.extent else np.inf
+    if not prediction < _NOWHERE_NEAR:
+        raise Rejected("no rotation vector that was tried fits the orbit")
+    _require_promise(torus, source, "mispredicts the orbit", prediction)
+    if isinstance(source, MapSource):
+        measured = check_invariance(torus, source, tracker, quick=True)
+        if measured["invariance"] > NEAR_PROMISE:
+            measured = check_invariance(torus, source, tracker, quick=False)
+    else:
+        measured = _check_without_map(fit, source, tracker)
+    error = measured["invariance"]
+    if not checks.is_minimal(torus, 3 * error * torus.extent):
+        raise Rejected("the fit is too rough to be sure of its rotation vector")
+    # A slow motion across a thinner torus hardly shows in one iterate, but does over many.
+    may_be_thicker = not dimension_is_set and torus.dimension < source.max_dimension
+    if may_be_thicker and prediction > max(_SURELY_WHOLE, 5 * error):
+        raise Rejected("it drifts slowly off a torus of lower dimension, as near a resonance")
+    return measured | {"validation": fit.validation}
+
+
+def check_invariance(
+    torus: Torus, source: MapSource, tracker: Tracker, quick: bool
+) -> dict[str, float]:
+    found = checks.measure_invariance(source.system, torus, quick)
+    if found is None:
+        raise Rejected("parts of the fitted torus escape or collide")
+    measured = {"kam": found.kam, "invariance": found.error / torus.extent}
+    for name, value in measured.items():
+        tracker.measure(name, torus.n_modes, value)
+    _require_promise(torus, source, "misses invariance", measured["invariance"])
+    return measured
+
+
+def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict[str, float]:
+    """The held-out error decides, both in the scaled and in the samples' own units."""
+    torus = fit.torus
+    unscaled = (
+        np.linalg.norm(source.unscaled(fit.column_errors)) / source.in_own_units(torus).extent
+    )
+    error = max(fit.held_out_error / torus.extent, float(unscaled))
+    tracker.measure("invariance", torus.n_modes, error)
+    _require_coverage(torus, source)
+    if torus.extent > 1.5 * np.linalg.norm(source.values.std(axis=0)):
+        raise Rejected("the best fit strays far from the samples between them")
+    _require_promise(torus, source, "mispredicts the orbit", error)
+    return {"invariance": error}
+
+
+def _require_promise(torus: Torus, source: Source, failure: str, error: float) -> None:
+    if not error < checks.PROMISE:
+        _require_coverage(torus, source)  # the likelier cause, and the more useful to know
+        raise Rejected(f"the best fit {failure} by {error:.1e} of its extent")
+
+
+def _require_coverage(torus: Torus, source: Source) -> None:
+    if resonance := checks.uncovered_resonance(torus, len(source.values)):
+        raise Rejected(f"it is so near the resonance {resonance} that it does not cover its torus")

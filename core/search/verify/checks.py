@@ -1,0 +1,105 @@
+"""Checks of a fitted torus that do not rest on the fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...numerics.lattice import lattice_index
+from ...system import System
+from ...torus import Torus
+from ...trajectory import Fate
+from ..fit.layout import mode_magnitudes
+from ..spectrum import wavenumber_box, wrapped
+
+# A torus is promised to be invariant to this share of its own extent.
+PROMISE = 1e-3
+# Sizes of the quadrature; they are prime so that every angle takes that many values.
+_POINT_COUNTS = (127, 307, 631, 1259, 2203, 5003, 10007, 20011)
+_FULL_COUNTS = {1: 631, 2: 631, 3: 2203}
+_LATTICE_SLOPES = {1: (), 2: (0.618034,), 3: (0.754878, 0.569840)}  # golden, plastic ratios
+_MAX_RESONANCES_TRIED = 100_000
+# The trajectory starts at θ = 0, so the quadrature starts elsewhere.
+_ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
+
+
+@dataclass(frozen=True)
+class Invariance:
+    """The RMS of h∘F∘S - h∘S∘τ_ω, and R_KAM, which is that over the RMS of h∘S."""
+
+    error: float
+    kam: float
+
+
+def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance | None:
+    """By the trapezoidal rule on a rank-1 lattice. None if the map loses one of its points.
+
+    A square grid of as many points would step over the narrow features of close passes.
+    """
+    highest = int(np.abs(torus.wavenumbers).max())
+    wanted = highest if quick else max(2 * highest, _FULL_COUNTS[torus.dimension])
+    count = next((size for size in _POINT_COUNTS if size >= wanted), _POINT_COUNTS[-1])
+    direction = np.rint([1, *np.multiply(count, _LATTICE_SLOPES[torus.dimension])])
+    along = (torus.wavenumbers @ direction.astype(np.int64))[:, None]
+
+    def on_lattice(island: int, origin: Floats) -> Floats:
+        terms = (
+            torus.coefficients[island] * np.exp(2j * np.pi * torus.wavenumbers @ origin)[:, None]
+        )
+        return Torus(np.zeros(1), along, terms[None]).grid([count])
+
+    origin, observable = _ORIGIN[: torus.dimension], torus.observable
+    islands = [on_lattice(island, origin) for island in range(torus.period)]
+    values = np.array([*islands, on_lattice(0, origin + torus.rotation_vector)])
+    here, there = (part.reshape(-1, observable.size) for part in (values[:-1], values[1:]))
+    batch = system.orbits(observable.invert(here), 2)
+    if (batch.fates != Fate.BOUNDED).any():
+        return None
+    miss = np.linalg.norm(observable.observe(batch.states[:, 1]) - there)
+    if not np.isfinite(miss):
+        return None
+    return Invariance(float(miss / np.sqrt(len(here))), float(miss / np.linalg.norm(here)))
+
+
+def is_minimal(torus: Torus, floor: float) -> bool:
+    """Whether the modes above `floor` need every angle and every island.
+
+    Otherwise the torus has too many dimensions, or covers itself several times. It may then be
+    invariant, but its rotation vector or period is wrong.
+    """
+    period, wavenumbers = torus.period, torus.wavenumbers
+    # An iterate advances the chain by one island and the angles by ω / p.
+    lag = np.outer(np.arange(period) / period, wavenumbers @ torus.rotation_vector)
+    around = np.fft.fft(torus.coefficients * np.exp(-2j * np.pi * lag)[..., None], axis=0) / period
+    turns, modes = np.nonzero(np.linalg.norm(around, axis=2) > floor)
+    whole_chain = [period] + [0] * torus.dimension
+    return (
+        lattice_index(np.vstack([np.column_stack([turns, wavenumbers[modes]]), whole_chain])) == 1
+    )
+
+
+def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
+    """A k by which two strong modes differ, although `length` samples cannot tell them apart.
+
+    The samples then lie on a few strands, with the torus between them unseen.
+    """
+    strong = torus.wavenumbers[mode_magnitudes(torus) > PROMISE * torus.extent]
+    reach = np.maximum(1, 2 * np.abs(strong).max(axis=0, initial=0))
+    box = wavenumber_box(reach, _MAX_RESONANCES_TRIED)
+    box = box[len(box) // 2 + 1 :]
+    cycles = np.abs(wrapped(box @ torus.rotation_vector)) * length / torus.period
+    # Coefficients decay along all angles at once, so the box's corners hold no strong modes.
+    slow = box[(cycles < 0.5) & (np.abs(box / reach).sum(axis=1) <= 1) | (cycles < 1e-4)]
+    return tuple(slow[np.abs(slow).sum(axis=1).argmin()].tolist()) if len(slow) else None
+
+
+def resonance_order(rotation_vector: Floats, tolerance: float) -> int:
+    """M_δ: the least ‖k‖₁ of a nonzero k with k·ω within `tolerance` of a whole number."""
+    reach = 4
+    while True:
+        box = wavenumber_box([reach] * len(rotation_vector))
+        box = box[: len(box) // 2]
+        orders = np.abs(box[np.abs(wrapped(box @ rotation_vector)) <= tolerance]).sum(axis=1)
+        if len(orders) and orders.min() <= reach:
+            return int(orders.min())
+        reach = min(2 * reach, int(orders.min())) if len(orders) else 2 * reach
