@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from .core.survey.seeds import grid_seeds, random_seeds
     from .core.system import System
     from .core.torus import Torus
-    from .systems.er3bp.catalogue_file import read_catalogue
-    from .systems.er3bp.extrusion import extrude
-    from .systems.er3bp.summary import mission_summary
     from .systems.presets import load_preset
     from .systems.registry import make_system
-    from .systems.user_map import load_map
+    from .systems.three_body.mission.catalogue_file import read_catalogue
+    from .systems.three_body.mission.extrusion import extrude
+    from .systems.three_body.mission.summary import mission_summary
+    from .systems.user.map_file import load_map
 
 __version__ = VERSION
 __all__ = [
@@ -70,12 +70,12 @@ _NAMES_BY_MODULE = {
     "core.survey.seeds": ("grid_seeds", "random_seeds"),
     "core.system": ("System",),
     "core.torus": ("Torus",),
-    "systems.er3bp.catalogue_file": ("read_catalogue",),
-    "systems.er3bp.extrusion": ("extrude",),
-    "systems.er3bp.summary": ("mission_summary",),
+    "systems.three_body.mission.catalogue_file": ("read_catalogue",),
+    "systems.three_body.mission.extrusion": ("extrude",),
+    "systems.three_body.mission.summary": ("mission_summary",),
     "systems.presets": ("load_preset",),
     "systems.registry": ("make_system",),
-    "systems.user_map": ("load_map",),
+    "systems.user.map_file": ("load_map",),
 }
 
 

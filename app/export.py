@@ -15,8 +15,8 @@ from ..core.formats.csv_file import write_csv
 from ..core.formats.vtk import grid_cells, write_vtk
 from ..core.torus import Torus
 from ..core.version import VERSION
-from ..systems.er3bp.ephemeris import EphemerisRequest, oem_lines
-from ..systems.er3bp.extrusion import can_extrude, system_of
+from ..systems.three_body.mission.ephemeris import EphemerisRequest, oem_lines
+from ..systems.three_body.mission.extrusion import can_extrude, system_of
 from .export_options import ExportOptions, parse_time
 from .sampling import SampledTorus, sample_torus
 

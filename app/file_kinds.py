@@ -9,7 +9,7 @@ from ..core.formats.atomic import PathLike
 from ..core.formats.tables.text_table import parse_table
 from ..core.formats.text import decode, read_head
 from ..core.survey.layout import MANIFEST, RESULTS
-from ..systems.er3bp.catalogue_file import looks_like_catalogue
+from ..systems.three_body.mission.catalogue_file import looks_like_catalogue
 
 _HEAD_BYTES = 1 << 16
 

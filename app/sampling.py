@@ -8,9 +8,9 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.torus import Torus
-from ..systems.er3bp.extrusion import MAX_STATES, carry, system_of
-from ..systems.er3bp.frames import convert
-from ..systems.er3bp.system import SPATIAL
+from ..systems.three_body.dynamics.elliptic import SPATIAL
+from ..systems.three_body.mission.extrusion import MAX_STATES, carry, system_of
+from ..systems.three_body.mission.frames import convert
 from .export_options import ExportOptions
 
 _DEFAULT_POINTS = {1: 512, 2: 96, 3: 24}

@@ -14,7 +14,7 @@ from ..core.survey.run import Tally, run_plan
 from ..core.system import System
 from ..systems.base import BaseSystem
 from ..systems.registry import build_system
-from ..systems.user_map import UserMap
+from ..systems.user.map_file import UserMap
 
 MAX_WORKERS = 256
 MAX_VALUES = 10_000

@@ -4,11 +4,11 @@ from typing import Any
 
 from ..core.errors import InputError, shortened
 from .base import BaseSystem
-from .er3bp.primaries import PRIMARIES
-from .er3bp.scales import MASS_PARAMETER
-from .er3bp.section import Cr3bpSection
-from .er3bp.system import PlanarEr3bp, SpatialEr3bp
 from .standard_map import StandardMap
+from .three_body.dynamics.elliptic import PlanarEr3bp, SpatialEr3bp
+from .three_body.dynamics.section import Cr3bpSection
+from .three_body.mission.bodies import PRIMARIES
+from .three_body.mission.scales import MASS_PARAMETER
 
 SYSTEMS: dict[str, type[BaseSystem]] = {
     "standard-map": StandardMap,

@@ -14,9 +14,9 @@ from ...core.outcome import Outcome, Status
 from ...core.search.find import find_torus, find_torus_in_samples
 from ...core.settings import Settings
 from ...core.torus import Torus
-from ...systems.er3bp.frames import physical_units
-from ...systems.er3bp.summary import mission_summary
-from ...systems.er3bp.system import Er3bp
+from ...systems.three_body.dynamics.elliptic import Er3bp
+from ...systems.three_body.mission.frames import physical_units
+from ...systems.three_body.mission.summary import mission_summary
 from ..export import FORMATS, export_torus
 from .parser import options_from
 from .source import Start, check_output, read_source

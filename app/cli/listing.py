@@ -4,10 +4,10 @@ import os
 from argparse import Namespace
 
 from ...core.errors import InputError, shortened
-from ...systems.er3bp.catalogue import Catalogue
-from ...systems.er3bp.catalogue_file import read_catalogue
 from ...systems.presets import load_preset, preset_names
 from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
+from ...systems.three_body.mission.catalogue import Catalogue
+from ...systems.three_body.mission.catalogue_file import read_catalogue
 from .source import assignments
 from .terminal import print_rows, printable
 

@@ -11,11 +11,11 @@ from ...core.formats.atomic import check_writable
 from ...core.formats.samples import Samples, read_samples
 from ...core.torus import Torus
 from ...systems.base import BaseSystem
-from ...systems.er3bp.catalogue_file import read_catalogue
-from ...systems.er3bp.scales import SIZE_PARAMETERS
 from ...systems.presets import load_preset
 from ...systems.registry import make_system
-from ...systems.user_map import load_map
+from ...systems.three_body.mission.catalogue_file import read_catalogue
+from ...systems.three_body.mission.scales import SIZE_PARAMETERS
+from ...systems.user.map_file import load_map
 
 # The sources with which each of these flags means something.
 _APPLIES_TO = {

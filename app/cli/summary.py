@@ -4,7 +4,7 @@ import json
 import textwrap
 from argparse import Namespace
 
-from ...systems.er3bp.summary import MissionSummary, mission_summary
+from ...systems.three_body.mission.summary import MissionSummary, mission_summary
 from .source import read_torus
 from .terminal import print_rows
 

@@ -13,7 +13,7 @@ from ...core.settings import Settings
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
 from ...systems.base import BaseSystem
-from ...systems.er3bp.catalogue_file import read_catalogue
+from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ..survey import MAX_VALUES, run_survey
 from .parser import options_from
 from .source import assignments, named_system, refuse_stray_flags

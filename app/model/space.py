@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...systems.base import BaseSystem, Landmark
 from ...systems.registry import SYSTEMS, make_system
-from ...systems.user_map import UserMap
+from ...systems.user.map_file import UserMap
 
 Range = tuple[float, float]
 

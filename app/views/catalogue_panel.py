@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QWidget
 
 from ...core.errors import InputError
-from ...systems.er3bp.catalogue import Catalogue, CatalogueRow
-from ...systems.er3bp.primaries import primaries_with
+from ...systems.three_body.mission.bodies import primaries_with
+from ...systems.three_body.mission.catalogue import Catalogue, CatalogueRow
 from ..model.space import Space, parameter_text
 from ..model.workbench import Workbench
 from .seed_panel import parse_numbers

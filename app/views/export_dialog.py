@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 from ...core.errors import InputError
 from ...core.formats.atomic import check_writable
 from ...core.torus import Torus
-from ...systems.er3bp.extrusion import can_extrude
+from ...systems.three_body.mission.extrusion import can_extrude
 from ..export import FORMATS, formats_for
 from ..export_options import ExportOptions
 from ..model.workbench import Workbench

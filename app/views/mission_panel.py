@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from ...systems.er3bp.extrusion import can_extrude
+from ...systems.three_body.mission.extrusion import can_extrude
 from ..model.session import Change
 from ..model.workbench import Workbench
 from ..workers import file_jobs

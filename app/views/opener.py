@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ...core.torus import Torus
-from ...systems.er3bp.catalogue import Catalogue
-from ...systems.user_map import register_map
+from ...systems.three_body.mission.catalogue import Catalogue
+from ...systems.user.map_file import register_map
 from ..file_kinds import FileKind, file_kind
 from ..model.imports import add_map, add_torus
 from ..model.project_file import ENDING

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 
 from PySide6.QtWidgets import QWidget
 
-from ...systems.er3bp.extrusion import can_extrude
+from ...systems.three_body.mission.extrusion import can_extrude
 from ..model.orbit import Orbit
 from ..model.scene import Scene, Slices, flow_scene, orbit_scene
 from ..model.session import Change

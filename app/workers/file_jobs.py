@@ -12,10 +12,10 @@ from ...core.formats.samples import Samples, read_samples
 from ...core.formats.tables.table_file import read_table
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.torus import Torus
-from ...systems.er3bp import extrusion
-from ...systems.er3bp.catalogue import Catalogue
-from ...systems.er3bp.catalogue_file import read_catalogue
-from ...systems.er3bp.summary import MissionSummary, mission_summary
+from ...systems.three_body.mission import extrusion
+from ...systems.three_body.mission.catalogue import Catalogue
+from ...systems.three_body.mission.catalogue_file import read_catalogue
+from ...systems.three_body.mission.summary import MissionSummary, mission_summary
 from ..export import export_torus
 from ..export_options import ExportOptions
 from .process import Context

@@ -1,7 +1,7 @@
 import pytest
 from torusscope.app.workers.pool import Pool
 from torusscope.systems.registry import SYSTEMS
-from torusscope.systems.user_map import register_map
+from torusscope.systems.user.map_file import register_map
 
 GATED_MAP = """
 import math, os, time

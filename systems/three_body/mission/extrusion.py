@@ -8,12 +8,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
-from ...core.errors import InputError, finite_array
-from ...core.torus import Torus
-from ..registry import SYSTEMS, make_system
+from ....core.arrays import Floats
+from ....core.errors import InputError, finite_array
+from ....core.torus import Torus
+from ...registry import SYSTEMS, make_system
+from ..dynamics.elliptic import Er3bp
 from .frames import body_states, convert, physical_units
-from .system import Er3bp
 
 MAX_REVOLUTIONS = 10_000
 MAX_STATES = 5_000_000

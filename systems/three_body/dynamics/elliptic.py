@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.errors import InputError, finite_number
-from ...core.trajectory import Fate, OrbitBatch, Trajectory
-from ..base import BaseSystem, Landmark, Parameter
+from ....core.arrays import Floats
+from ....core.errors import InputError, finite_number
+from ....core.trajectory import Fate, OrbitBatch, Trajectory
+from ...base import BaseSystem, Landmark, Parameter
+from ..mission.bodies import PRIMARIES, lagrange_points
+from ..mission.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
 from .integrator import ESCAPE_RADIUS, MAX_STEPS, Model, integrate, integrate_batch
-from .primaries import PRIMARIES, lagrange_points
-from .scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
 
 _POINT_RADIUS = 1e-9
 _SHORTEST_SPAN = 1e-15

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats
-from ..core.errors import InputError, finite_array, finite_number, shortened
-from .base import MAX_COORDINATE
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_array, finite_number, shortened
+from ..base import MAX_COORDINATE
 
 _MAX_COORDINATES = 12
 

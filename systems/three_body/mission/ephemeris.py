@@ -9,12 +9,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.errors import InputError
-from ...core.torus import Torus
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....core.torus import Torus
+from ..dynamics.elliptic import Er3bp
 from .extrusion import follow, system_of
 from .frames import body_states, convert, mean_anomaly, physical_units, true_anomaly
-from .system import Er3bp
 
 CENTRES = ("larger", "smaller", "barycentre")
 MAX_RECORDS = 200_000

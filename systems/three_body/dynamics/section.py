@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Flags, Floats, Integers
-from ...core.errors import InputError, finite_number
-from ...core.trajectory import Fate, OrbitBatch, Trajectory
-from ..base import BaseSystem, Landmark, Parameter, with_room
+from ....core.arrays import Flags, Floats, Integers
+from ....core.errors import InputError, finite_number
+from ....core.trajectory import Fate, OrbitBatch, Trajectory
+from ...base import BaseSystem, Landmark, Parameter, with_room
+from ..mission.bodies import lagrange_points
+from ..mission.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
 from . import section_kernel as kernel
 from .integrator import ESCAPE_RADIUS
-from .primaries import lagrange_points
-from .scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
 
 _FATES = np.array(
     [Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED, Fate.STALLED]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.errors import InputError, finite_number
-from ..base import Parameter
-from .primaries import PRIMARIES, primaries_with
+from ....core.errors import InputError, finite_number
+from ...base import Parameter
+from .bodies import PRIMARIES, primaries_with
 
 # A body of unknown size gets this radius times the cube root of its mass share.
 _UNKNOWN_RADIUS = 0.005

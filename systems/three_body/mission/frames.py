@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
-from ...core.errors import InputError, shortened
-from .system import Er3bp
+from ....core.arrays import Floats
+from ....core.errors import InputError, shortened
+from ..dynamics.elliptic import Er3bp
 
 FRAMES = ("rotating", "inertial")
 UNITS = ("model", "km")

@@ -10,15 +10,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..core.arrays import Floats
-from ..core.errors import InputError, finite_number, shortened
-from ..core.formats.atomic import PathLike
-from ..core.formats.text import read_text
-from ..core.observable import Circle, Observable
-from ..core.trajectory import Fate, Trajectory
-from .base import BaseSystem, Parameter, with_room
-from .registry import SYSTEMS, build_system
-from .user_definition import Definition, describe_failure, run_definition
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_number, shortened
+from ...core.formats.atomic import PathLike
+from ...core.formats.text import read_text
+from ...core.observable import Circle, Observable
+from ...core.trajectory import Fate, Trajectory
+from ..base import BaseSystem, Parameter, with_room
+from ..registry import SYSTEMS, build_system
+from .definition import Definition, describe_failure, run_definition
 
 MAX_MAP_BYTES = 1 << 20
 

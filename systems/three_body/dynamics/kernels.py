@@ -10,8 +10,8 @@ in this file because numba's cache does not notice a change to a callee in anoth
 import numpy as np
 from numba import njit
 
-from ...core.arrays import Floats, Integers
-from ...core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
+from ....core.arrays import Floats, Integers
+from ....core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
 from .tableau import COUPLING, NODES, PREDICTOR, ROUGHNESS, STAGES, WEIGHTS
 
 # How a run ends.

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...core.arrays import Floats, Integers
-from ...core.trajectory import Fate, OrbitBatch
+from ....core.arrays import Floats, Integers
+from ....core.trajectory import Fate, OrbitBatch
 from . import kernels
 from .kernels import FIRST_STEPS, MAX_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau

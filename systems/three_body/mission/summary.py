@@ -9,11 +9,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.torus import Torus
+from ....core.arrays import Floats
+from ....core.torus import Torus
+from ..dynamics.elliptic import Er3bp
 from .extrusion import carry, system_of
 from .frames import body_states, convert, physical_units
-from .system import Er3bp
 
 _TURN = 2 * math.pi
 _SURVEY_POINTS, _SURVEY_SPANS = 768, 128

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from ...core.arrays import Floats, Integers
+from ....core.arrays import Floats, Integers
 
 # How a run ends.
 DONE, ESCAPED, HIT_LARGER, HIT_SMALLER, NO_RETURN, FORBIDDEN = range(6)

@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ...core.arrays import Floats
+from ....core.arrays import Floats
 
 STAGES = 8
 # Rows of the packed tableau. A matrix takes one row for each of its columns.

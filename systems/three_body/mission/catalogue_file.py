@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.errors import InputError, finite_number, shortened
-from ...core.formats.atomic import PathLike
-from ...core.formats.tables.cells import Dialect
-from ...core.formats.tables.table import Table, name_key, split_unit
-from ...core.formats.tables.text_table import parse_table
-from ...core.formats.text import read_text
+from ....core.arrays import Floats
+from ....core.errors import InputError, finite_number, shortened
+from ....core.formats.atomic import PathLike
+from ....core.formats.tables.cells import Dialect
+from ....core.formats.tables.table import Table, name_key, split_unit
+from ....core.formats.tables.text_table import parse_table
+from ....core.formats.text import read_text
+from ..dynamics.elliptic import SPATIAL
+from .bodies import PRIMARIES, primaries_with
 from .catalogue import Catalogue, CatalogueRow
-from .primaries import PRIMARIES, primaries_with
 from .scales import mass_ratio
-from .system import SPATIAL
 
 MAX_CATALOGUE_BYTES = 32 << 20
 

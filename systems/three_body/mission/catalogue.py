@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
-from ...core.errors import InputError, finite_array, shortened
-from ..base import BaseSystem
-from ..registry import make_system
+from ....core.arrays import Floats
+from ....core.errors import InputError, finite_array, shortened
+from ...base import BaseSystem
+from ...registry import make_system
 
 # The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
 _STABLE_INDEX = 1.001

@@ -1,1 +1,0 @@
-"""The elliptic restricted three-body problem."""

@@ -1,0 +1,1 @@
+"""The equations: compiled kernels, what drives them, and the maps."""

@@ -1,0 +1,1 @@
+"""What a designer needs: bodies, units, catalogues, summaries and ephemerides."""

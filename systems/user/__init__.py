@@ -1,0 +1,1 @@
+"""Systems that a user defines in a Python file."""
