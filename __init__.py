@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from .core.version import VERSION
 
 if TYPE_CHECKING:
-    from .app.export import export_torus
-    from .app.export_options import ExportOptions
+    from .app.export.options import ExportOptions
+    from .app.export.writers import export_torus
     from .app.survey import run_survey
     from .core.errors import InputError
     from .core.formats.samples import read_samples
@@ -57,8 +57,8 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
-    "app.export": ("export_torus",),
-    "app.export_options": ("ExportOptions",),
+    "app.export.writers": ("export_torus",),
+    "app.export.options": ("ExportOptions",),
     "app.survey": ("run_survey",),
     "core.errors": ("InputError",),
     "core.formats.samples": ("read_samples",),

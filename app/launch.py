@@ -52,7 +52,7 @@ def _start_qt() -> Any:
 
 def _run(application: Any, pool: Pool, path: Path | None) -> int:
     from .views.main_window import MainWindow
-    from .views.preferences import default_home
+    from .views.shell.preferences import default_home
 
     application.setApplicationName("Torusscope")
     window = MainWindow(pool, default_home())

@@ -4,8 +4,8 @@ from argparse import Namespace
 from dataclasses import fields
 
 from ...core.errors import InputError
-from ..export import export_torus, format_of
-from ..export_options import ExportOptions
+from ..export.options import ExportOptions
+from ..export.writers import export_torus, format_of
 from .parser import flag_of, options_from
 from .source import check_output, read_torus
 

@@ -17,7 +17,7 @@ from ...core.torus import Torus
 from ...systems.three_body.dynamics.elliptic import Er3bp
 from ...systems.three_body.mission.frames import physical_units
 from ...systems.three_body.mission.summary import mission_summary
-from ..export import FORMATS, export_torus
+from ..export.writers import FORMATS, export_torus
 from .parser import options_from
 from .source import Start, check_output, read_source
 from .summary import print_summary

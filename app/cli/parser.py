@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from ...core.errors import InputError
 from ...core.settings import METHODS, Settings
 from ...core.version import VERSION
-from ..export_options import ExportOptions
+from ..export.options import ExportOptions
 
 Parser = argparse.ArgumentParser
 

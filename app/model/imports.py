@@ -10,9 +10,9 @@ from ...core.errors import InputError
 from ...core.outcome import Outcome, Status
 from ...core.torus import Torus
 from ...systems.registry import example_parameters, make_system
-from .orbit import Orbit
-from .project_file import stored_residuals
-from .space import Space
+from .project.orbit import Orbit
+from .project.project_file import stored_residuals
+from .project.space import Space
 from .workbench import Workbench
 
 _POINTS_WITHOUT_MAP = 2000

@@ -17,8 +17,8 @@ from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally
 from ...systems.base import BaseSystem
 from .imports import add_torus
-from .plane import cell_centres
-from .space import Range, Space
+from .project.plane import cell_centres
+from .project.space import Range, Space
 from .workbench import Workbench
 
 _LEAST_SECONDS_BETWEEN_READS = 0.5

@@ -1,7 +1,7 @@
 """Results in plain words."""
 
 from ...core.outcome import Outcome, Status
-from .orbit import Activity, Orbit
+from .project.orbit import Activity, Orbit
 
 RESIDUAL_HELP = {
     "rre": "R_RRE, the residual of the Birkhoff reduced rank extrapolation, against the length of "

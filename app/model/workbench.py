@@ -11,16 +11,16 @@ from ...core.errors import InputError
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset, preset_names
 from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
-from .backdrop import Backdrop
-from .derived import Derived
-from .orbit import Orbit
-from .plane import Projection, default_projection, framing, overview, suggested_axes
-from .searches import Searches
-from .session import Change, Project, Session
-from .space import Space
-from .stability_map import StabilityMaps
-from .torus_shape import dense_states
-from .tracer import Tracer, points_wanted
+from .drawing.torus_shape import dense_states
+from .project.orbit import Orbit
+from .project.plane import Projection, default_projection, framing, overview, suggested_axes
+from .project.session import Change, Project, Session
+from .project.space import Space
+from .tasks.backdrop import Backdrop
+from .tasks.derived import Derived
+from .tasks.searches import Searches
+from .tasks.stability_map import StabilityMaps
+from .tasks.tracer import Tracer, points_wanted
 
 Fit = Callable[[Space, tuple[str, str], Floats], Projection]
 

@@ -9,29 +9,29 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget
 
 from ... import resources as data
 from ...core.formats.csv_file import write_csv
-from ..model.session import EVERYTHING, Change
+from ..model.project.session import EVERYTHING, Change
 from ..model.workbench import Workbench
 from ..workers.pool import Pool
-from .banner import Banner
-from .catalogue_panel import CataloguePanel
-from .export_dialog import ExportDialog
-from .figures import FIGURE_FILTERS, save_figure
-from .file_dialogs import FileDialogs, file_stem
-from .menus import Menus
-from .mission_panel import MissionPanel
-from .opener import Opener
-from .orbit_table import OrbitTable
-from .preferences import Preferences
-from .project_commands import ProjectCommands
-from .search_panel import SearchPanel
-from .section_area import SectionArea
-from .seed_panel import SeedPanel
-from .status_bar import StatusBar
-from .survey_panel import SurveyPanel
-from .system_panel import SystemPanel
-from .theme import apply_theme
-from .torus_view import TorusView
-from .widgets import column, holding, scrolling
+from .catalogue.panel import CataloguePanel
+from .files.export_dialog import ExportDialog
+from .files.figures import FIGURE_FILTERS, save_figure
+from .files.file_dialogs import FileDialogs, file_stem
+from .files.opener import Opener
+from .files.project_commands import ProjectCommands
+from .mission.panel import MissionPanel
+from .orbits.table import OrbitTable
+from .search.panel import SearchPanel
+from .section.area import SectionArea
+from .setup.seed_panel import SeedPanel
+from .setup.system_panel import SystemPanel
+from .shell.menus import Menus
+from .shell.preferences import Preferences
+from .shell.status_bar import StatusBar
+from .survey.panel import SurveyPanel
+from .torus.view import TorusView
+from .widgets.banner import Banner
+from .widgets.controls import column, holding, scrolling
+from .widgets.theme import apply_theme
 
 _TICK_MS = 10
 _PREFERRED_SIZE = QSize(1600, 960)

@@ -16,8 +16,8 @@ from ...systems.three_body.mission import extrusion
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.summary import MissionSummary, mission_summary
-from ..export import export_torus
-from ..export_options import ExportOptions
+from ..export.options import ExportOptions
+from ..export.writers import export_torus
 from .process import Context
 
 _FLOW_POINTS = 12_000

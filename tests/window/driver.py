@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTabBar
-from torusscope.app.model.plane import default_projection, suggested_axes
-from torusscope.app.model.session import Project
-from torusscope.app.model.space import Space
+from torusscope.app.model.project.plane import default_projection, suggested_axes
+from torusscope.app.model.project.session import Project
+from torusscope.app.model.project.space import Space
 from torusscope.systems.registry import make_system
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

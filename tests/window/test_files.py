@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
-from torusscope.app.export import FORMATS
+from torusscope.app.export.writers import FORMATS
 from torusscope.app.model.surveyor import resonance_lines
-from torusscope.app.views.file_dialogs import Answer
+from torusscope.app.views.files.file_dialogs import Answer
 from torusscope.core.torus import Torus
 from torusscope.systems.registry import SYSTEMS
 from window.driver import LEFT, NO_KEYS

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea
-from torusscope.app.model.session import Change
+from torusscope.app.model.project.session import Change
 from torusscope.core.events import Stage
 from window.driver import CTRL, LEFT, NO_KEYS
 

@@ -6,7 +6,7 @@ import sys
 
 import psutil
 import pytest
-from torusscope.app.model.project_file import ENDING
+from torusscope.app.model.project.project_file import ENDING
 
 # The real launch, with an onlooker that prints the status and obeys one line of input.
 PROGRAM = """

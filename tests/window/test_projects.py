@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PySide6.QtGui import QImage
-from torusscope.app.model.project_file import read_project
-from torusscope.app.views.file_dialogs import Answer
-from torusscope.app.views.theme import DARK
+from torusscope.app.model.project.project_file import read_project
+from torusscope.app.views.files.file_dialogs import Answer
+from torusscope.app.views.widgets.theme import DARK
 from torusscope.core.errors import InputError
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "project-v1.torusscope"

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from torusscope.app.model.cloud import rasterise
-from torusscope.app.model.session import Change
-from torusscope.app.views.theme import theme
+from torusscope.app.model.drawing.cloud import rasterise
+from torusscope.app.model.project.session import Change
+from torusscope.app.views.widgets.theme import theme
 from torusscope.core.search.classify.regimes import Regime
 from window.driver import CTRL, LEFT, NO_KEYS, RIGHT, SHIFT
 

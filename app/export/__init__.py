@@ -1,0 +1,1 @@
+"""A torus in the formats that other programs read."""

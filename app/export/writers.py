@@ -1,0 +1,145 @@
+"""Writing a torus in the format that a file's ending names. docs/formats.md gives each."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_array, shortened
+from ...core.formats.atomic import PathLike, atomic_file, check_writable
+from ...core.formats.coefficients import write_json, write_matlab
+from ...core.formats.csv_file import write_csv
+from ...core.formats.vtk import grid_cells, write_vtk
+from ...core.torus import Torus
+from ...core.version import VERSION
+from ...systems.three_body.mission.ephemeris import EphemerisRequest, oem_lines
+from ...systems.three_body.mission.extrusion import can_extrude, system_of
+from .options import ExportOptions, parse_time
+from .sampling import SampledTorus, sample_torus
+
+FORMATS = {
+    ".npz": "Torus file",
+    ".json": "Fourier coefficients as JSON",
+    ".mat": "Fourier coefficients for MATLAB",
+    ".csv": "Sampled points",
+    ".vtk": "Mesh for ParaView",
+    ".oem": "CCSDS ephemeris",
+}
+_FLOW_UNITS = {
+    ("rotating", "model"): "dimensionless: pulsating rotating frame and velocity per true anomaly",
+    ("inertial", "model"): "dimensionless: semi-major axis and mean motion 1 on inertial axes",
+    ("rotating", "km"): "km and km/s on rotating axes about the barycentre",
+    ("inertial", "km"): "km and km/s on inertial axes about the barycentre",
+}
+
+
+def formats_for(torus: Torus) -> list[str]:
+    """The endings that this torus can be written with."""
+    return [ending for ending in FORMATS if ending != ".oem" or can_extrude(torus)]
+
+
+def format_of(path: PathLike) -> str:
+    if (ending := Path(path).suffix.lower()) not in FORMATS:
+        raise InputError(f"the ending of {path} names no format; choose from {', '.join(FORMATS)}")
+    return ending
+
+
+def export_torus(torus: Torus, path: PathLike, options: ExportOptions | None = None) -> None:
+    """Write `torus` to `path`, atomically, as .npz, .json, .mat, .csv, .vtk or .oem."""
+    writer = _WRITERS[format_of(path)]
+    check_writable(path)
+    writer(torus, path, options or ExportOptions())
+
+
+def _metadata(torus: Torus, frame: str = "rotating", units: str = "model") -> dict[str, Any]:
+    """The torus's own metadata, with the units of this export."""
+    if not can_extrude(torus):
+        is_imported = torus.metadata.get("system") is None
+        return torus.metadata | {"units": "as imported" if is_imported else "dimensionless"}
+    scales = system_of(torus).scales
+    sizes = {"length_km": scales.length_km, "time_s": scales.time_s}
+    return torus.metadata | {"units": _FLOW_UNITS[frame, units]} | sizes
+
+
+def _provenance(torus: Torus, metadata: dict[str, Any]) -> list[str]:
+    """The metadata as lines for a comment, the most telling first."""
+
+    def pairs(values: dict[str, Any] | None) -> str:
+        known = {name: value for name, value in (values or {}).items() if value is not None}
+        return " ".join(f"{name}={json.dumps(value)}" for name, value in known.items()) or "none"
+
+    sizes = {name: metadata.get(name) for name in ("length_km", "time_s")}
+    return [
+        f"system: {metadata.get('system') or 'imported samples'}",
+        f"parameters: {pairs((metadata.get('parameters') or {}) | sizes)}",
+        f"units: {metadata['units']}",
+        f"residuals: {pairs(metadata.get('residuals'))}",
+        f"rotation vector: {' '.join(map(repr, torus.rotation_vector.tolist()))}",
+        f"period: {torus.period}",
+        f"written by Torusscope {VERSION}",
+    ]
+
+
+def _write_points(torus: Torus, path: PathLike, options: ExportOptions) -> None:
+    sampled = sample_torus(torus, options)
+    columns = sampled.labels | sampled.states
+    comments = _provenance(torus, _metadata(torus, options.frame, options.units))
+    write_csv(path, list(columns), np.column_stack(list(columns.values())), comments)
+
+
+def _write_mesh(torus: Torus, path: PathLike, options: ExportOptions) -> None:
+    sampled = sample_torus(torus, options)
+    if torus.dimension > 1:
+        cells = grid_cells(sampled.shape, (2, 3), (True, True))
+    elif options.anomalies > 1:
+        cells = grid_cells(sampled.shape, (1, 2), (False, True))
+    else:
+        cells = grid_cells(sampled.shape, (2,), (True,))
+    metadata = _metadata(torus, options.frame, options.units)
+    title = "; ".join(_provenance(torus, metadata))
+    points = _mesh_points(sampled, options.axes)
+    write_vtk(path, points, cells, sampled.labels | sampled.states, title, metadata)
+
+
+def _mesh_points(sampled: SampledTorus, axes: str | None) -> Floats:
+    points = sampled.embedding[:, :3]
+    if axes is not None:
+        columns, names = sampled.labels | sampled.states, [n.strip() for n in axes.split(",")]
+        if not 2 <= len(names) <= 3 or not set(names) <= columns.keys():
+            raise InputError(
+                f"the axes are two or three of {', '.join(columns)}, not {shortened(axes)}"
+            )
+        points = np.column_stack([columns[name] for name in names])
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
+def _write_ephemeris(torus: Torus, path: PathLike, options: ExportOptions) -> None:
+    periapsis = options.periapsis_time
+    request = EphemerisRequest(
+        epoch=parse_time("the epoch", options.epoch),
+        periapsis_time=None if periapsis is None else parse_time("the periapsis time", periapsis),
+        span_days=options.span_days,
+        step_s=options.step_s,
+        theta=None if options.theta is None else finite_array("theta", options.theta),
+        orientation=(options.node, options.inclination, options.periapsis_argument),
+        centre=options.centre,
+        reference_frame=options.reference_frame,
+        object_name=options.object_name,
+    )
+    comments = _provenance(torus, _metadata(torus) | {"units": "km and km/s"})
+    text = "\n".join(oem_lines(torus, request, comments)) + "\n"
+    with atomic_file(path) as stream:
+        stream.write(text.encode("ascii"))
+
+
+_WRITERS: dict[str, Callable[[Torus, PathLike, ExportOptions], None]] = {
+    ".npz": lambda torus, path, _: torus.save(path),
+    ".json": lambda torus, path, _: write_json(torus, path, _metadata(torus)),
+    ".mat": lambda torus, path, _: write_matlab(torus, path, _metadata(torus)),
+    ".csv": _write_points,
+    ".vtk": _write_mesh,
+    ".oem": _write_ephemeris,
+}

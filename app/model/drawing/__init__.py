@@ -1,0 +1,1 @@
+"""Orbits and tori as plain geometry, ready to be drawn."""

@@ -1,0 +1,115 @@
+"""What the torus view draws, as plain geometry in three dimensions."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.torus import Torus
+from ....systems.base import Landmark
+from ...workers.file_jobs import Flow
+from ..project.orbit import Orbit
+from .torus_shape import Embedding, sheets, surface_shape, wires
+
+_ORBIT_POINTS = 1500
+_SLAB = 0.01  # in turns: how near a 3-torus's slice an orbit point must be to be shown with it
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    name: str
+    position: Floats
+    radius: float
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`faces` are quadrilaterals (N, 4, 3); `tones`, from 0 to 1, tells their sheets apart.
+
+    Without `is_to_scale` each axis is stretched to fill the view. Guides are faint curves.
+    """
+
+    labels: tuple[str, ...]
+    is_to_scale: bool = False
+    faces: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
+    tones: Floats = field(default_factory=lambda: np.empty(0))
+    curves: tuple[Floats, ...] = ()
+    guides: tuple[Floats, ...] = ()
+    points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    bodies: tuple[Body, ...] = ()
+    needs_body: bool = False  # the nearest body is kept in view however far it is
+
+
+@dataclass(frozen=True)
+class Slices:
+    """`count` evenly spaced cuts of a 3-torus across θ[held], the first at `angle`."""
+
+    held: int = 2
+    angle: float = 0.0
+    count: int = 1
+
+    @property
+    def angles(self) -> Floats:
+        return (self.angle + np.arange(self.count) / self.count) % 1
+
+
+def orbit_scene(
+    orbit: Orbit,
+    embed: Embedding,
+    labels: tuple[str, ...],
+    slices: Slices,
+    is_to_scale: bool = False,
+) -> Scene:
+    """The orbit with its torus, if it has one. Axes named after an angle are cut where it wraps."""
+    torus = orbit.torus
+    marks = orbit.space.landmarks(labels) if orbit.space.are_positions(labels) else []
+    bodies = tuple(_body(mark, labels) for mark in marks if mark.radius)
+    points = embed(_states_to_show(orbit, slices))
+    if torus is None:
+        return Scene(labels, is_to_scale, points=points, bodies=bodies)
+    longest = np.array([(orbit.space.turn(label) or np.inf) / 2 for label in labels] or np.inf)
+    if torus.dimension == 1:
+        pieces = (piece for wire in wires(torus) for piece in _cut(embed(wire), longest))
+        return Scene(labels, is_to_scale, curves=tuple(pieces), points=points, bodies=bodies)
+    angles = slices.angles if torus.dimension == 3 else [0.0]
+    shape = surface_shape(torus, slices.held, len(angles))
+    grids = embed(np.concatenate([sheets(torus, shape, slices.held, angle) for angle in angles]))
+    corners = [grids[:, :-1, :-1], grids[:, 1:, :-1], grids[:, 1:, 1:], grids[:, :-1, 1:]]
+    faces = np.stack(corners, axis=3).reshape(-1, 4, 3)
+    tones = np.repeat(np.arange(len(grids)) / len(grids), len(faces) // len(grids))
+    whole = (np.ptp(faces, axis=1) < longest).all(axis=1)
+    return Scene(labels, is_to_scale, faces[whole], tones[whole], points=points, bodies=bodies)
+
+
+def flow_scene(flow: Flow, share: float) -> Scene:
+    """The continuous orbit, with the bodies and the torus `share` of the way round a revolution."""
+    step = round(share * (flow.paths.shape[1] - 1))
+    tracks = zip(flow.radii.items(), flow.bodies, strict=True)
+    return Scene(
+        ("x", "y", "z"),
+        is_to_scale=True,
+        needs_body=True,
+        curves=tuple(flow.paths),
+        guides=tuple(track for track in flow.bodies if np.ptp(track, axis=0).max() > 1e-9),
+        points=flow.paths[:, step],
+        bodies=tuple(Body(name, track[step], radius) for (name, radius), track in tracks),
+    )
+
+
+def _states_to_show(orbit: Orbit, slices: Slices) -> Floats:
+    torus: Torus | None = orbit.torus
+    if torus is None or torus.dimension < 3:
+        return orbit.states[: _ORBIT_POINTS // (5 if torus and torus.dimension == 1 else 1)]
+    states = orbit.states[: int(_ORBIT_POINTS / (2 * _SLAB * slices.count))]
+    turns = np.arange(len(states)) // torus.period * torus.rotation_vector[slices.held]
+    gaps = np.abs((turns[:, None] - slices.angles + 0.5) % 1 - 0.5)
+    return states[gaps.min(axis=1) < _SLAB]
+
+
+def _body(mark: Landmark, labels: tuple[str, ...]) -> Body:
+    return Body(mark.name, np.array([mark.position[label] for label in labels]), mark.radius)
+
+
+def _cut(curve: Floats, longest: Floats) -> list[Floats]:
+    jumps = (np.abs(np.diff(curve, axis=0)) > longest).any(axis=1)
+    return np.split(curve, np.flatnonzero(jumps) + 1)

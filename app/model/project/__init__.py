@@ -1,0 +1,1 @@
+"""What a project holds, its history of edits, and its file."""

@@ -1,0 +1,237 @@
+"""The project file. docs/window.md describes the layout."""
+
+import json
+import math
+import re
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....core.errors import InputError, finite_array, finite_number, shortened, whole_number
+from ....core.formats.archive import read_archive
+from ....core.formats.atomic import PathLike, atomic_file
+from ....core.outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
+from ....core.settings import Settings
+from ....core.torus import torus_from_arrays, torus_to_arrays
+from ....core.version import VERSION
+from .orbit import Activity, Orbit, Progress
+from .plane import MAX_PROJECTIONS, Projection
+from .session import MAX_ORBITS, MAX_POINTS, Display, Project
+from .space import Space
+
+ENDING = ".torusscope"
+FORMAT_VERSION = 1
+MAX_BYTES = 4 << 30
+
+Arrays = dict[str, NDArray[Any]]
+_OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")
+
+
+def project_arrays(project: Project) -> Arrays:
+    """The file's contents. No array changes afterwards, so another thread may write them."""
+    spaces = list(dict.fromkeys([project.space, *(orbit.space for orbit in project.orbits)]))
+    arrays: Arrays = {"format_version": np.array(FORMAT_VERSION)}
+    entries = []
+    for number, orbit in enumerate(project.orbits):
+        entry, own = _encode_orbit(orbit)
+        entries.append(entry | {"space": spaces.index(orbit.space)})
+        arrays |= {f"orbit{number}/{name}": array for name, array in own.items()}
+    manifest = {
+        "written_by": VERSION,
+        "spaces": [_encode_space(space) for space in spaces],
+        "seed": project.seed.tolist(),
+        "views": [asdict(projection) for projection in project.projections],
+        "display": asdict(project.display),
+        "settings": project.settings.to_dict(),
+        "orbits": entries,
+        "selection": [project.orbits.index(orbit) for orbit in project.selection],
+    }
+    return arrays | {"project": np.array(json.dumps(manifest, allow_nan=False))}
+
+
+def write_project(arrays: Arrays, path: PathLike) -> None:
+    if sum(array.nbytes for array in arrays.values()) > MAX_BYTES - (1 << 24):
+        raise InputError(f"a project holds at most {MAX_BYTES >> 30} GiB; delete some orbits")
+    with atomic_file(path) as stream:
+        np.savez(stream, allow_pickle=False, **arrays)
+
+
+def read_project(path: PathLike) -> Project:
+    arrays = read_archive(path, "a project", MAX_BYTES)
+    try:
+        version = whole_number("its version", arrays["format_version"].item(), 1, 1 << 62)
+        if version <= FORMAT_VERSION:
+            return _decode(json.loads(arrays["project"].item()), arrays)
+    except KeyError as error:
+        raise InputError(f"{path} is damaged or is not a project: it lacks {error}") from None
+    except (ValueError, TypeError, IndexError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged or is not a project: {error}") from None
+    raise InputError(
+        f"{path} has project format version {version}, newer than the {FORMAT_VERSION} "
+        "that this release reads; upgrade Torusscope"
+    )
+
+
+def _encode_space(space: Space) -> dict[str, Any]:
+    return {
+        "name": space.name,
+        "parameters": space.parameters,
+        "coordinates": space.coordinates,
+        "turns": space.turns,
+        "is_samples": space.is_samples,
+        "fingerprint": space.fingerprint,
+    }
+
+
+def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
+    kept = orbit.states if orbit.space.system is None else orbit.states[:KEPT_STATES]
+    arrays: Arrays = {"states": kept}
+    entry = {key: getattr(orbit, key) for key in ("name", "colour", "visible", "note")} | {
+        "is_backdrop": orbit.is_backdrop,
+        "has_ended": orbit.has_ended and len(kept) == len(orbit.states),
+        "was_stopped": orbit.activity in (Activity.RUNNING, Activity.STOPPED),
+        "settings": orbit.settings and orbit.settings.to_dict(),
+        "seconds": orbit.progress.seconds,
+        "measures": {
+            name: [pair for pair in pairs if math.isfinite(pair[1])]
+            for name, pairs in orbit.progress.measures.items()
+        },
+        "outcome": orbit.outcome and orbit.outcome.to_dict(),
+    }
+    if orbit.torus:
+        arrays |= {f"torus/{name}": array for name, array in torus_to_arrays(orbit.torus).items()}
+    if orbit.outcome and orbit.outcome.peaks:
+        stored = vars(orbit.outcome.peaks).items()
+        arrays |= {f"peaks/{name}": array for name, array in stored if array is not None}
+    return entry, arrays
+
+
+def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
+    spaces = [_decode_space(entry) for entry in manifest["spaces"]]
+    space, seed = spaces[0], finite_array("the seed", manifest["seed"])
+    if seed.shape != (len(space.coordinates),):
+        raise ValueError("the seed has the wrong length")
+    whole_number("the number of views", len(manifest["views"]), 1, MAX_PROJECTIONS)
+    whole_number("the number of orbits", len(manifest["orbits"]), 0, MAX_ORBITS)
+    grouped: dict[str, Arrays] = {}
+    for name, array in arrays.items():
+        owner, _, rest = name.partition("/")
+        grouped.setdefault(owner, {})[rest] = array
+    orbits = tuple(
+        _decode_orbit(entry, spaces[entry["space"]], grouped[f"orbit{number}"])
+        for number, entry in enumerate(manifest["orbits"])
+    )
+    return Project(
+        space,
+        seed,
+        tuple(_decode_view(entry, space) for entry in manifest["views"]),
+        _decode_display(manifest["display"], space),
+        Settings(**manifest["settings"]),
+        orbits,
+        tuple(dict.fromkeys(orbits[number] for number in manifest["selection"])),
+    )
+
+
+def _decode_space(entry: dict[str, Any]) -> Space:
+    name, columns = str(entry["name"]), [str(column) for column in entry["coordinates"]]
+    turns = {
+        whole_number("an angle's column", index, 0, len(columns) - 1): finite_number("a turn", turn)
+        for index, turn in entry["turns"]
+    }
+    if len(columns) < 1 or len(set(columns)) < len(columns) or min(turns.values(), default=1) <= 0:
+        raise ValueError(f"the coordinates of {shortened(name)} are malformed")
+    if entry["is_samples"]:
+        return Space.of_samples(name, columns, turns)
+    parameters, fingerprint = dict(entry["parameters"]), str(entry["fingerprint"])
+    return Space.of_stored(name, parameters, columns, turns, fingerprint)
+
+
+def _decode_view(entry: dict[str, Any], space: Space) -> Projection:
+    (first, second), ends = entry["axes"], finite_array("a view's ranges", entry["ranges"])
+    if not {first, second} <= space.axes.keys() or ends.shape != (2, 2):
+        raise ValueError("a view has unknown axes or malformed ranges")
+    (left, right), (bottom, top) = ends.tolist()
+    if left >= right or bottom >= top:
+        raise ValueError("a view has an empty range")
+    return Projection((first, second), ((left, right), (bottom, top)))
+
+
+def _decode_display(entry: dict[str, Any], space: Space) -> Display:
+    if not {entry["slice_axis"], entry["colour_axis"]} <= {None, *space.axes}:
+        raise ValueError("the display names an unknown coordinate")
+    return Display(
+        entry["slice_axis"],
+        abs(finite_number("the slice's tolerance", entry["slice_tolerance"])),
+        entry["colour_axis"],
+        whole_number("the number of points", entry["points"], 1, MAX_POINTS),
+        bool(entry["show_map"]),
+        bool(entry["show_torus"]),
+    )
+
+
+def _decode_orbit(entry: dict[str, Any], space: Space, arrays: Arrays) -> Orbit:
+    states = finite_array("an orbit's states", arrays["states"])
+    if states.shape[1:] != (len(space.coordinates),) or not len(states):
+        raise ValueError("an orbit's states have the wrong shape")
+    if not re.fullmatch(r"#[0-9a-fA-F]{6}", entry["colour"]):
+        raise ValueError(f"{shortened(entry['colour'])} is not a colour")
+    measures = {
+        name: [(int(finite_number(name, size)), finite_number(name, v)) for size, v in pairs]
+        for name, pairs in entry["measures"].items()
+    }
+    return Orbit(
+        str(entry["name"]),
+        entry["colour"],
+        space,
+        states,
+        visible=bool(entry["visible"]),
+        has_ended=bool(entry["has_ended"]),
+        is_backdrop=bool(entry["is_backdrop"]),
+        note=str(entry["note"]),
+        activity=Activity.STOPPED if entry["was_stopped"] else Activity.IDLE,
+        outcome=_decode_outcome(entry["outcome"], space, arrays) if entry["outcome"] else None,
+        settings=Settings(**entry["settings"]) if entry["settings"] else None,
+        progress=Progress(None, _numbers(entry["seconds"]), measures),
+    )
+
+
+def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outcome:
+    status, torus, peaks = Status(entry["status"]), None, None
+    if status is Status.TORUS:
+        own = {name.removeprefix("torus/"): array for name, array in arrays.items()}
+        torus = torus_from_arrays(own, "one of its tori")
+        if torus.observable.state_size != len(space.coordinates):
+            raise ValueError("a torus does not fit its orbit")
+    if "peaks/frequencies" in arrays:
+        spectrum = finite_array("peaks", [arrays["peaks/frequencies"], arrays["peaks/magnitudes"]])
+        labels = arrays.get("peaks/wavenumbers")
+        if spectrum.ndim != 2 or (labels is not None and labels.shape[:-1] != spectrum.shape[1:]):
+            raise ValueError("the peaks have the wrong shape")
+        peaks = Peaks(spectrum[0], spectrum[1], None if labels is None else labels.astype(np.int64))
+    counts: dict[str, Any] = {
+        key: whole_number(key, entry[key], 0, 1 << 62)
+        for key in _OUTCOME_COUNTS
+        if entry[key] is not None
+    }
+    return Outcome(
+        status=status,
+        message=str(entry["message"]),
+        torus=torus,
+        residuals=stored_residuals(entry["residuals"]),
+        timings=_numbers(entry["timings"]),
+        end_time=_numbers({"end_time": entry["end_time"]}).get("end_time"),
+        peaks=peaks,
+        **counts,
+    )
+
+
+def stored_residuals(stored: dict[str, Any]) -> Residuals:
+    return Residuals(
+        **_numbers({field.name: stored.get(field.name) for field in fields(Residuals)})
+    )
+
+
+def _numbers(stored: dict[str, Any]) -> dict[str, float]:
+    return {key: finite_number(key, value) for key, value in stored.items() if value is not None}

@@ -1,0 +1,248 @@
+"""Everything that a project holds, with the selection and the history of edits."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....core.settings import Settings
+from .orbit import COLOURS, SERIALS, Orbit
+from .plane import Projection, SeedPlane
+from .space import Space
+
+MAX_ORBITS = 2000
+MAX_POINTS = 1_000_000
+_UNDO_DEPTH = 100
+
+
+class Change(Flag):
+    SPACE = auto()
+    SEED = auto()
+    VIEWS = auto()  # how many there are, their axes, or ranges that the program set
+    RANGES = auto()  # the user panned or zoomed
+    DISPLAY = auto()
+    ORBITS = auto()  # the list, or an orbit's name, colour or visibility
+    POINTS = auto()
+    PROGRESS = auto()
+    RESULTS = auto()
+    SELECTION = auto()
+    SETTINGS = auto()
+    MAP = auto()
+    FILE = auto()  # the path, the modified mark or the history
+
+
+EVERYTHING = ~Change(0)
+
+
+@dataclass(frozen=True)
+class Display:
+    """A slice keeps the points whose `slice_axis` is within `slice_tolerance` of the seed's."""
+
+    slice_axis: str | None = None
+    slice_tolerance: float = 0.01
+    colour_axis: str | None = None
+    points: int = 2000
+    show_map: bool = True
+    show_torus: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """A session at one moment: what is saved, and what undo returns to."""
+
+    space: Space
+    seed: Floats
+    projections: tuple[Projection, ...]
+    display: Display = field(default_factory=Display)
+    settings: Settings = field(default_factory=Settings)
+    orbits: tuple[Orbit, ...] = ()
+    selection: tuple[Orbit, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    label: str
+    project: Project
+    looks: tuple[tuple[str, str, bool], ...]
+    serial: int = field(default_factory=SERIALS.__next__)
+
+
+class Session:
+    """`revision` counts the changes worth saving. Listeners hear of every change."""
+
+    def __init__(self, project: Project) -> None:
+        self._listeners: list[tuple[Change, Callable[[], None]]] = []
+        self.revision = self._saved_revision = self._edit_depth = 0
+        self.reset(project, None)
+
+    def listen(self, topics: Change, callback: Callable[[], None]) -> None:
+        self._listeners.append((topics, callback))
+
+    def announce(self, change: Change) -> None:
+        for topics, callback in self._listeners:
+            if topics & change:
+                callback()
+
+    def reset(self, project: Project, path: Path | None) -> None:
+        """Become `project`, unmodified and with no history."""
+        self.space, self.seed, self.settings = project.space, project.seed, project.settings
+        self.projections, self.display = list(project.projections), project.display
+        self.orbits, self.selection = list(project.orbits), list(project.selection)
+        self.active_view = 0
+        self._undo: list[_Step] = []
+        self._redo: list[_Step] = []
+        self.path, self._saved_revision = path, self.revision
+        self.announce(EVERYTHING)
+
+    def project(self) -> Project:
+        views, orbits = tuple(self.projections), tuple(self.orbits)
+        return Project(
+            self.space, self.seed, views, self.display, self.settings, orbits, tuple(self.selection)
+        )
+
+    @property
+    def is_modified(self) -> bool:
+        return self.revision != self._saved_revision
+
+    def mark_modified(self) -> None:
+        self.revision += 1
+        self.announce(Change.FILE)
+
+    def mark_saved(self, path: Path | None) -> None:
+        self.path, self._saved_revision = path, self.revision
+        self.announce(Change.FILE)
+
+    @property
+    def current(self) -> Orbit | None:
+        """The orbit that the panels describe: the one selected last."""
+        return self.selection[-1] if self.selection else None
+
+    def shown_orbits(self) -> list[Orbit]:
+        return [orbit for orbit in self.orbits if orbit.visible and orbit.space == self.space]
+
+    def plane(self, view: int) -> SeedPlane:
+        return SeedPlane(self.space, self.projections[view].axes, self.seed)
+
+    def select(self, orbits: Iterable[Orbit]) -> None:
+        self.selection = list(orbits)
+        self.announce(Change.SELECTION)
+
+    def set_seed(self, seed: Floats) -> None:
+        self.seed = seed
+        self.announce(Change.SEED)
+
+    def set_display(self, **changes: Any) -> None:
+        self.display = replace(self.display, **changes)
+        self.announce(Change.DISPLAY)
+
+    def set_settings(self, settings: Settings) -> None:
+        self.settings = settings
+        self.announce(Change.SETTINGS)
+
+    def set_projections(self, projections: Sequence[Projection]) -> None:
+        self.projections = list(projections)
+        self.active_view = min(self.active_view, len(projections) - 1)
+        self.announce(Change.VIEWS)
+
+    def set_space(self, space: Space, seed: Floats, projections: Sequence[Projection]) -> None:
+        if space.axes.keys() != self.space.axes.keys():
+            self.display = replace(self.display, slice_axis=None, colour_axis=None)
+        self.space, self.seed = space, seed
+        self.projections = list(projections)
+        self.active_view = min(self.active_view, len(projections) - 1)
+        self.orbits = [orbit for orbit in self.orbits if not orbit.is_backdrop]
+        self.selection = [o for o in self.selection if o in self.orbits and o.space == space]
+        self.announce(EVERYTHING)
+
+    def add_orbit(self, space: Space, states: Floats, name: str = "", **details: Any) -> Orbit:
+        if len(self.orbits) >= MAX_ORBITS:
+            raise InputError(f"a project holds at most {MAX_ORBITS} orbits; a survey takes more")
+        uses = Counter(orbit.colour for orbit in self.orbits if orbit.space == space)
+        taken = {orbit.name for orbit in self.orbits}
+        name = name or next(new for n in count(1) if (new := f"Orbit {n}") not in taken)
+        orbit = Orbit(name, min(COLOURS, key=uses.__getitem__), space, states, **details)
+        self.orbits.append(orbit)
+        self.announce(Change.ORBITS)
+        return orbit
+
+    def remove(self, orbits: Sequence[Orbit]) -> None:
+        gone = set(orbits)
+        self.orbits = [orbit for orbit in self.orbits if orbit not in gone]
+        self.selection = [orbit for orbit in self.selection if orbit not in gone]
+        self.announce(Change.ORBITS | Change.SELECTION)
+
+    def restyle(self, label: str, orbits: Sequence[Orbit], **looks: Any) -> None:
+        """Set the name, colour or visibility of `orbits`, as one edit."""
+        with self.edit(label):
+            for orbit in orbits:
+                orbit.is_backdrop = False
+                for key, value in looks.items():
+                    setattr(orbit, key, value)
+        self.announce(Change.ORBITS)
+
+    @contextmanager
+    def edit(self, label: str, is_work: bool = True) -> Iterator[None]:
+        """One step of undo. Looking around is not work, and prompts no saving of a new project."""
+        before = self._step(label)
+        self._edit_depth += 1
+        try:
+            yield
+        except InputError:
+            self._restore(before)
+            raise
+        finally:
+            self._edit_depth -= 1
+        if not self._edit_depth:
+            self._undo, self._redo = [*self._undo[1 - _UNDO_DEPTH :], before], []
+            self.revision += is_work or self.path is not None
+            self.announce(Change.FILE)
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._undo[-1].label if self._undo else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._redo[-1].label if self._redo else None
+
+    def forget_history(self) -> None:
+        self._undo, self._redo = [], []
+        self.announce(Change.FILE)
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo)
+
+    def _step(self, label: str) -> _Step:
+        looks = tuple((orbit.name, orbit.colour, orbit.visible) for orbit in self.orbits)
+        return _Step(label, self.project(), looks)
+
+    def _travel(self, source: list[_Step], target: list[_Step]) -> None:
+        if source:
+            step = source.pop()
+            target.append(self._step(step.label))
+            self.revision += 1
+            self._restore(step)
+
+    def _restore(self, step: _Step) -> None:
+        project = step.project
+        # A backdrop that arrived after the step is no part of what is being undone.
+        arrived = [o for o in self.orbits if o.is_backdrop and o.serial > step.serial]
+        if project.space != self.space or any(orbit.is_backdrop for orbit in project.orbits):
+            arrived = []
+        if project.space != self.space:
+            self.projections, self.display = list(project.projections), project.display
+            self.active_view = 0
+        self.space, self.seed = project.space, project.seed
+        self.orbits, self.selection = [*project.orbits, *arrived], list(project.selection)
+        for orbit, looks in zip(project.orbits, step.looks, strict=True):
+            orbit.name, orbit.colour, orbit.visible = looks
+        self.announce(EVERYTHING)

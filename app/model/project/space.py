@@ -1,0 +1,132 @@
+"""Where orbits live: a system with its parameters fixed, or the columns of a file with no map."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....systems.base import BaseSystem, Landmark
+from ....systems.registry import SYSTEMS, make_system
+from ....systems.user.map_file import UserMap
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Space:
+    """Orbits are drawn together exactly when their spaces are equal.
+
+    `turns` pairs each angle's column with its full turn. `system` is None for samples, and for a
+    user's map that has not been loaded (`needs_map`). `fingerprint` tells apart the editions of a
+    user's map.
+    """
+
+    name: str
+    parameters_json: str
+    coordinates: tuple[str, ...]
+    turns: tuple[tuple[int, float], ...] = ()
+    is_samples: bool = False
+    fingerprint: str = ""
+    system: BaseSystem | None = field(default=None, compare=False)
+
+    @classmethod
+    def of_system(cls, system: BaseSystem) -> "Space":
+        parameters = json.dumps(system.parameters, sort_keys=True)
+        turns = tuple((index, 1.0) for index in system.angles)
+        source = system.source.encode() if isinstance(system, UserMap) else b""
+        fingerprint = hashlib.sha256(source).hexdigest()[:16] if source else ""
+        return cls(system.name, parameters, system.coordinates, turns, False, fingerprint, system)
+
+    @classmethod
+    def of_samples(cls, name: str, columns: Sequence[str], turns: Mapping[int, float]) -> "Space":
+        return cls(name, "{}", tuple(columns), tuple(sorted(turns.items())), is_samples=True)
+
+    @classmethod
+    def of_stored(
+        cls,
+        name: str,
+        parameters: Mapping[str, Any],
+        coordinates: Sequence[str],
+        turns: Mapping[int, float],
+        fingerprint: str = "",
+    ) -> "Space":
+        """The space that a file names. A system that is not registered is left without its map."""
+        if name in SYSTEMS:
+            space = cls.of_system(make_system(name, **parameters))
+            if not fingerprint or fingerprint == space.fingerprint:
+                return space
+        text, angles = json.dumps(parameters, sort_keys=True), tuple(sorted(turns.items()))
+        return cls(name, text, tuple(coordinates), angles, False, fingerprint)
+
+    @property
+    def needs_map(self) -> bool:
+        return self.system is None and not self.is_samples
+
+    @cached_property
+    def parameters(self) -> dict[str, Any]:
+        return json.loads(self.parameters_json)
+
+    @cached_property
+    def description(self) -> str:
+        stated = self.parameters if self.system is None else self.system.parameters
+        values = (f"{key} = {parameter_text(value, 6)}" for key, value in stated.items())
+        return "; ".join([self.name, *values])
+
+    @cached_property
+    def axes(self) -> dict[str, Floats]:
+        """Everything that can be plotted, as the weights of a linear function of the state."""
+        plain = dict(zip(self.coordinates, np.eye(len(self.coordinates)), strict=True))
+        return plain | (self.system.derived_coordinates() if self.system else {})
+
+    def turn(self, axis: str) -> float | None:
+        return next((turn for index, turn in self.turns if self.coordinates[index] == axis), None)
+
+    def values(self, states: Floats, axis: str) -> Floats:
+        """The coordinate `axis` of each state, with an angle brought into its first turn."""
+        if axis not in self.coordinates:
+            return states @ self.axes[axis]
+        column, turn = states[..., self.coordinates.index(axis)], self.turn(axis)
+        return column - turn * np.floor(column / turn) if turn else column.copy()
+
+    def default_range(self, axis: str) -> Range:
+        if turn := self.turn(axis):
+            return 0.0, turn
+        if self.system is None:
+            return -1.0, 1.0
+        ranges = self.system.view_ranges()
+        ends = np.array([ranges[name] for name in self.coordinates]) * self.axes[axis][:, None]
+        return float(ends.min(axis=1).sum()), float(ends.max(axis=1).sum())
+
+    @cached_property
+    def _landmarks(self) -> list[Landmark]:
+        return self.system.landmarks() if self.system else []
+
+    def landmarks(self, axes: Sequence[str]) -> list[Landmark]:
+        return [mark for mark in self._landmarks if all(axis in mark.position for axis in axes)]
+
+    def are_positions(self, axes: Sequence[str]) -> bool:
+        """Whether the axes are lengths among bodies, and so should be drawn to one scale."""
+        positions = self.coordinates[: len(self.coordinates) // 2]
+        return set() < set(axes) <= set(positions) and bool(self.landmarks(axes))
+
+    def require_map(self) -> BaseSystem:
+        if self.system is not None:
+            return self.system
+        if self.needs_map:
+            raise InputError(f"{self.name} is not loaded; load its file with File > Load map")
+        raise InputError(f"{self.name} holds samples and no map, so it can launch no orbit")
+
+
+def parameter_text(value: Any, digits: int | None = None) -> str:
+    """A number or a list of them; without `digits`, text that reads back as the same value."""
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(parameter_text(entry, digits) for entry in value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.{digits}g}" if digits else repr(float(value)).removesuffix(".0")

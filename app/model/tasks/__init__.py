@@ -1,0 +1,1 @@
+"""The work that the window keeps going in its workers."""

@@ -1,0 +1,81 @@
+"""Keeps every shown orbit supplied with as many points as the display asks for."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.trajectory import Fate, OrbitBatch
+from ...workers import jobs
+from ...workers.pool import Job, Lane, Pool
+from ..project.orbit import Orbit
+from ..project.session import MAX_POINTS, Change, Session
+
+_SLICE_FACTOR = 20  # a slice keeps few points, so it is given longer orbits
+_MOST_POINTS_IN_ALL = 5_000_000
+_ORBITS_AT_ONCE = 16
+_FIRST_LENGTH, _LEAST_LENGTH = 400, 64
+_SECONDS_A_JOB = 0.3
+
+
+def points_wanted(session: Session) -> int:
+    """How many points of each orbit are drawn."""
+    display = session.display
+    wanted = display.points * (_SLICE_FACTOR if display.slice_axis else 1)
+    return min(wanted, MAX_POINTS, _MOST_POINTS_IN_ALL // max(1, len(session.shown_orbits())))
+
+
+class Tracer:
+    def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
+        self._session, self._pool, self._on_failure = session, pool, on_failure
+        self.job: Job | None = None
+        self._points_a_job = 0
+        self._is_stale, self._has_failed = True, False
+        session.listen(Change.ORBITS | Change.DISPLAY | Change.SPACE, self._wake)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._is_stale or self.job is not None
+
+    def tick(self) -> None:
+        if self.job is not None or not self._is_stale:
+            return
+        session, wanted = self._session, points_wanted(self._session)
+        short = [o for o in session.shown_orbits() if not o.has_ended and len(o.states) < wanted]
+        self._is_stale = False
+        if session.space.system is None or not short:
+            return
+        short.reverse()  # among equals, the newest first
+        short = sorted(short, key=lambda orbit: len(orbit.states))[:_ORBITS_AT_ONCE]
+        known = [orbit.states for orbit in short]
+        affordable = max(_LEAST_LENGTH, self._points_a_job // len(short))
+        length = min(wanted - len(known[0]), affordable if len(known[0]) > 1 else _FIRST_LENGTH) + 1
+        arguments = (session.space.system, np.array([states[-1] for states in known]), length)
+        callbacks = partial(self._extend, short, known), partial(self._fail, short)
+        job = Job(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)
+        self.job = self._pool.submit(job)
+
+    def _wake(self) -> None:
+        self._is_stale = True
+
+    def _extend(
+        self, orbits: list[Orbit], known: list[Floats], result: tuple[OrbitBatch, float]
+    ) -> None:
+        batch, seconds = result
+        self._points_a_job = int(batch.lengths.sum() * _SECONDS_A_JOB / max(seconds, 1e-3))
+        for index, (orbit, states) in enumerate(zip(orbits, known, strict=True)):
+            if orbit.states is states and not orbit.has_ended:  # else a search got there first
+                more = batch.states[index, 1 : batch.lengths[index]]
+                orbit.states = np.concatenate([states, more])
+                orbit.has_ended = bool(batch.fates[index] != Fate.BOUNDED)
+        self.job, self._is_stale, self._has_failed = None, True, False
+        self._session.announce(Change.POINTS)
+
+    def _fail(self, orbits: list[Orbit], message: str) -> None:
+        """A first failure may be only a killed worker, so it is tried again."""
+        if self._has_failed:
+            for orbit in orbits:
+                orbit.has_ended = True
+            self._on_failure(f"Some orbits could not be drawn: {message}")
+        self.job, self._is_stale, self._has_failed = None, True, not self._has_failed

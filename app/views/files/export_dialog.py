@@ -1,0 +1,127 @@
+"""Writes the selected tori, in any format and with that format's options."""
+
+from dataclasses import fields
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLayout, QWidget
+
+from ....core.errors import InputError
+from ....core.formats.atomic import check_writable
+from ....core.torus import Torus
+from ....systems.three_body.mission.extrusion import can_extrude
+from ...export.options import ExportOptions
+from ...export.writers import FORMATS, formats_for
+from ...model.workbench import Workbench
+from ...workers import file_jobs
+from ..widgets.controls import Choice, Field, Text, button, form, row
+from ..widgets.option_form import OptionForm
+from ..widgets.task_dialog import TaskDialog
+from .file_dialogs import Answer, FileDialogs, ask, file_stem
+
+
+class ExportDialog(TaskDialog):
+    """Several tori go to files named after their orbits, with the name given as a prefix."""
+
+    exported = Signal(str)
+
+    def __init__(self, parent: QWidget, bench: Workbench, dialogs: FileDialogs) -> None:
+        super().__init__(parent, bench, "Export", "Export")
+        selection, self._dialogs = bench.session.selection, dialogs
+        self._tori = [(orbit.name, orbit.torus) for orbit in selection if orbit.torus]
+        endings = [e for e in FORMATS if all(e in formats_for(torus) for _, torus in self._tori)]
+        self.format = Choice(self._choose_format)
+        self.format.offer([(f"{FORMATS[ending]} ({ending})", ending) for ending in endings], None)
+        self._endings = endings
+        self.path = Field()
+        self.path.setMinimumWidth(340)
+        stem = file_stem(self._tori[0][0]) if len(self._tori) == 1 else "tori"
+        self.path.setText(str(dialogs.last_folder / f"{stem}{self.format.value}"))
+        self.path.textEdited.connect(lambda _: self._follow_ending())
+        self.options = OptionForm(fields(ExportOptions), lambda: None)
+        self.options.show_values(ExportOptions())
+        where = form()
+        where.addRow("Format", self.format)
+        where.addRow("File", row(self.path, button("Browse…", self._browse)))
+        subject = f"The torus of {self._tori[0][0]}."
+        if len(self._tori) > 1:
+            subject = f"{len(self._tori)} tori. Each orbit's name is added to the file's name."
+        if skipped := len(selection) - len(self._tori):
+            subject += f" Selected orbits with no torus are passed over: {skipped}."
+        self.arrange(Text(subject, wrap=True), where, self.options)
+        if layout := self.layout():
+            layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        self._confirmed: Path | None = None
+        self._choose_format()
+        self.path.setFocus()
+
+    def begin(self) -> None:
+        options, targets = ExportOptions(**self.options.values(self._applying())), self._targets()
+        for path in targets:
+            check_writable(path)
+        if taken := [path.name for path in targets if path.exists() and path != self._confirmed]:
+            question = f"Replace {', '.join(taken[:5])}{' and others' * (len(taken) > 5)}?"
+            if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
+                return
+        self.work(
+            "Writing", file_jobs.export, (targets, options), lambda _: self._finish([*targets])
+        )
+
+    def _applying(self) -> list[str]:
+        has_flow = all(can_extrude(torus) for _, torus in self._tori)
+        return [
+            option.name
+            for option in fields(ExportOptions)
+            if self.format.value in option.metadata["formats"]
+            and (has_flow or not option.metadata["flow"])
+        ]
+
+    def _named_path(self) -> Path:
+        """The path as typed, with the format's ending. A bare name is in the folder used last."""
+        text = self.path.text().strip()
+        try:
+            path = self._dialogs.last_folder / Path(text).expanduser()
+            stem = path.stem if path.suffix.lower() in FORMATS else path.name
+            if text and "\0" not in text:
+                return path.with_name(stem + self.format.value)
+        except (RuntimeError, ValueError):
+            pass
+        raise InputError("give the name of the file to write")
+
+    def _targets(self) -> dict[Path, Torus]:
+        path, targets = self._named_path(), {}
+        if Path(self.path.text().strip()).suffix.lower() in FORMATS.keys() - self._endings:
+            raise InputError(f"this selection can be written as {', '.join(self._endings)} only")
+        if len(self._tori) == 1:
+            return {path: self._tori[0][1]}
+        for number, (name, torus) in enumerate(self._tori, 1):
+            target = path.with_stem(f"{path.stem}-{file_stem(name)}")
+            while str(target).casefold() in {str(other).casefold() for other in targets}:
+                target = target.with_stem(f"{target.stem}-{number}")
+            targets[target] = torus
+        return targets
+
+    def _choose_format(self) -> None:
+        self.options.show_only(self._applying())
+        self._guarded(lambda: self.path.setText(str(self._named_path())))
+
+    def _follow_ending(self) -> None:
+        if (ending := Path(self.path.text().strip()).suffix.lower()) in self._endings:
+            self.format.setCurrentIndex(self._endings.index(ending))
+            self.options.show_only(self._applying())
+
+    def _browse(self) -> None:
+        ending = self.format.value
+        filters = {f"{FORMATS[ending]} (*{ending})": ending}
+        if path := self._dialogs.to_save("Export", self.path.text(), filters):
+            self._confirmed = path
+            self.path.setText(str(path))
+            self._follow_ending()
+
+    def _finish(self, paths: list[Path]) -> None:
+        folder = paths[0].parent
+        self._dialogs.remember_folder(folder)
+        self.exported.emit(
+            f"Wrote {paths[0] if len(paths) == 1 else f'{len(paths)} files in {folder}'}"
+        )
+        self.accept()

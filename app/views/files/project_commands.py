@@ -1,0 +1,79 @@
+"""New, open, save and recover, none of which loses work without asking."""
+
+import time
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from ....systems.presets import preset_names
+from ...model.project.project_file import ENDING, project_arrays, read_project, write_project
+from ...model.workbench import Workbench, blank_project
+from ..shell.preferences import Preferences
+from ..widgets.banner import Banner
+from .autosave import Autosave
+from .file_dialogs import Answer, FileDialogs, ask
+
+
+class ProjectCommands:
+    def __init__(self, window: QWidget, bench: Workbench, preferences: Preferences) -> None:
+        self._window, self._bench, self._session = window, bench, bench.session
+        self._preferences, self._dialogs = preferences, FileDialogs(window, preferences)
+        self.autosave = Autosave(window, self._session, preferences.home / "autosave", bench.notify)
+        self.recovery = Banner()
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._bench.open_project(blank_project(), None)
+            self._bench.open_preset(preset_names()[0])
+            self._session.forget_history()
+
+    def open(self, path: Path) -> None:
+        project = read_project(path)
+        if self.may_discard():
+            # Saving, if the user just chose to, may have rewritten this very file.
+            is_current = self._session.path == path.absolute()
+            self._bench.open_project(read_project(path) if is_current else project, path.absolute())
+            self._preferences.remember_file(path)
+
+    def save(self) -> bool:
+        path = self._session.path
+        return self._bench.attempt(self._write, path) if path else self.save_as()
+
+    def save_as(self) -> bool:
+        name = self._session.path.name if self._session.path else f"untitled{ENDING}"
+        endings = {f"Torusscope project (*{ENDING})": ENDING}
+        path = self._dialogs.to_save("Save the project", name, endings)
+        return path is not None and self._bench.attempt(self._write, path)
+
+    def may_discard(self) -> bool:
+        """Whether the session may be dropped: it is saved, or the user says so."""
+        if not self._session.is_modified:
+            return True
+        name = self._session.path.name if self._session.path else "this project"
+        answers = Answer.Save | Answer.Discard | Answer.Cancel
+        answer = ask(self._window, f"Save the changes to {name}?", answers, Answer.Save)
+        return self.save() if answer == Answer.Save else answer == Answer.Discard
+
+    def offer_recovery(self) -> None:
+        if (path := self.autosave.abandoned()) is not None:
+            when = time.strftime("%H:%M on %d %B %Y", time.localtime(path.stat().st_mtime))
+            offers = {
+                "Recover": lambda: self._bench.attempt(self._recover, path),
+                "Discard": lambda: (self.autosave.discard(path), self.offer_recovery()),
+            }
+            self.recovery.say(f"Torusscope ended with unsaved work, last kept at {when}", offers)
+
+    def _recover(self, path: Path) -> None:
+        project = read_project(path)
+        if not self.may_discard():
+            self.recovery.show()
+            return
+        self._bench.open_project(project, None)
+        self._session.mark_modified()
+        self.autosave.take_over(path)
+        self.offer_recovery()
+
+    def _write(self, path: Path) -> None:
+        write_project(project_arrays(self._session.project()), path)
+        self._session.mark_saved(path)
+        self._preferences.remember_file(path)

@@ -1,0 +1,70 @@
+"""Asks what the columns of a trajectory file are."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from ....core.formats.samples import Samples
+from ...model.imports import add_samples
+from ...model.workbench import Workbench
+from ...workers import file_jobs
+from ..widgets.controls import Choice, Field, Text, clear_form, form, holding, row, scrolling
+from ..widgets.task_dialog import TaskDialog
+
+_LEAVE_OUT = "leave out"
+_ROLES = [
+    ("coordinate or time", None),
+    ("angle in degrees", "deg"),
+    ("angle in radians", "rad"),
+    ("angle in turns", "turns"),
+    (_LEAVE_OUT, _LEAVE_OUT),
+]
+_MOST_COLUMNS = 200
+ARRAY_FILES = (".npz", ".mat")
+
+
+class TrajectoryDialog(TaskDialog):
+    """`variable` chooses among the arrays of a file that holds several."""
+
+    def __init__(self, parent: QWidget, bench: Workbench, path: Path) -> None:
+        super().__init__(parent, bench, "Open a trajectory", "Find torus")
+        self._path = path
+        self.roles: list[Choice] = []
+        self._columns = form()
+        self.variable = Field(self._list_columns, "The name of the array to read", "the only one")
+        naming = holding(row(Text("Variable"), self.variable))
+        intro = Text(
+            f"{path.name} is read as equally spaced samples of one orbit. A time or index column "
+            "is recognised by itself; say which columns are angles. With no map, R_KAM is "
+            "unavailable, and the validation error decides.",
+            wrap=True,
+        )
+        self.arrange(intro, naming, scrolling(holding(self._columns)))
+        naming.setVisible(path.suffix.lower() in ARRAY_FILES)
+        self.resize(520, 380)
+        self._list_columns()
+
+    def begin(self) -> None:
+        chosen = {number: role.value for number, role in enumerate(self.roles, 1) if role.value}
+        angles = {number: role for number, role in chosen.items() if role != _LEAVE_OUT}
+        ignored = [number for number in chosen if number not in angles]
+        arguments = (self._path, angles, ignored, self.variable.text().strip() or None)
+        self.work("Reading the trajectory", file_jobs.samples, arguments, self._add)
+
+    def _list_columns(self) -> None:
+        arguments = (self._path, self.variable.text().strip() or None)
+        self.work("Reading the columns", file_jobs.column_summaries, arguments, self._show_columns)
+
+    def _show_columns(self, columns: list[tuple[str, str]]) -> None:
+        clear_form(self._columns)
+        self.roles = [Choice(lambda: None) for _ in columns[:_MOST_COLUMNS]]
+        for (name, span), role in zip(columns, self.roles, strict=False):
+            role.offer(_ROLES, None)
+            self._columns.addRow(Text(name), holding(row(role, Text(span, tone="faint"), None)))
+
+    def _add(self, samples: Samples) -> None:
+        orbit = add_samples(
+            self.bench, self._path.name, samples.values, samples.coordinates, samples.angles
+        )
+        orbit.note = "; ".join([f"{len(samples.values)} samples", *samples.notes]) + "."
+        self.accept()

@@ -1,0 +1,1 @@
+"""The summary in kilometres and days."""

@@ -1,0 +1,58 @@
+"""The selected torus in kilometres and days."""
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from ....systems.three_body.mission.extrusion import can_extrude
+from ...model.project.session import Change
+from ...model.workbench import Workbench
+from ...workers import file_jobs
+from ..widgets.controls import Text, button, clear_form, column, form, row, sentence, watch
+
+
+class MissionPanel(QWidget):
+    """The summary is worked out only while the panel shows."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._session, self._summary = bench.session, bench.derive(self._refresh)
+        self.title, self.note = Text(bold=True, wrap=True), Text(tone="faint", wrap=True)
+        self.system = Text(tone="faint", wrap=True)
+        self.rows: list[tuple[str, str]] = []
+        self._is_showing = False
+        self._form = form()
+        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
+        self.copy_button = button("Copy", self._copy, "Copy the summary as text")
+        parts = (self.title, self.system, self._form, self.note, row(self.copy_button, None), None)
+        self.setLayout(column(*parts, margin=8, spacing=8))
+        watch(self, bench.session, Change.SELECTION | Change.RESULTS | Change.ORBITS, self._refresh)
+
+    def set_showing(self, is_showing: bool) -> None:
+        self._is_showing = is_showing
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self._is_showing:
+            return
+        orbit, rows = self._session.current, []
+        if orbit is not None and orbit.is_pending:
+            note = "Waiting for the search to finish…"
+        elif orbit is None or orbit.torus is None or not can_extrude(orbit.torus):
+            note = "Select a torus of the elliptic three-body problem to see it in km and days."
+        else:
+            self._summary.request(file_jobs.summary, orbit.torus)
+            summary, failure = self._summary.value, self._summary.failure
+            rows = summary.rows() if summary else []
+            note = summary.note if summary else sentence(failure) if failure else "Measuring…"
+        self.title.show_text(orbit.name if orbit else "")
+        self.system.show_text(orbit.space.description if orbit else "")
+        self.note.setText(note)
+        self.copy_button.setVisible(bool(rows))
+        if rows != self.rows:
+            self.rows = rows
+            clear_form(self._form)
+            for label, value in rows:
+                self._form.addRow(Text(label, tone="faint"), Text(f"    {value}", wrap=True))
+
+    def _copy(self) -> None:
+        lines = [self.system.text(), *("\t".join(pair) for pair in self.rows), self.note.text()]
+        QApplication.clipboard().setText("\n".join(lines))

@@ -1,0 +1,163 @@
+"""The table of orbits, whose selection is the session's."""
+
+import re
+from typing import Any
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QAbstractItemView, QColorDialog
+
+from ...model.project.orbit import Orbit
+from ...model.project.session import Change, Session
+from ...model.project.space import parameter_text
+from ...model.wording import explanation, residual_text, rotation_text
+from ...model.workbench import Workbench
+from ..widgets.controls import tooltip, watch
+from ..widgets.table import Index, Role, RowModel, RowTable
+from ..widgets.theme import theme
+
+
+class OrbitRows(RowModel):
+    headings = ("Name", "Colour", "Verdict", "Rotation vector", "Residual", "System")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+
+    def cell(self, row: Orbit, heading: str, role: int) -> Any:
+        if role in (Role.DisplayRole, Role.EditRole):
+            return _text(row, heading)
+        if role == Role.CheckStateRole and heading == "Name":
+            return Qt.CheckState.Checked if row.visible else Qt.CheckState.Unchecked
+        if role == Role.DecorationRole and heading == "Colour":
+            return _swatch(row.colour)
+        if role == Role.ForegroundRole and row.space != self._session.space:
+            return QColor(theme().faint)
+        return tooltip(_tip(row, heading)) if role == Role.ToolTipRole else None
+
+    def sort_key(self, row: Orbit, heading: str) -> Any:
+        if heading == "Name":
+            return re.sub(r"\d+", lambda digits: digits[0].zfill(9), row.name.casefold())
+        if heading == "Rotation vector":
+            return row.torus and row.torus.rotation_vector.tolist()
+        return {"Colour": row.colour, "Residual": row.residual}.get(heading, _text(row, heading))
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = Qt.ItemFlag.ItemIsEditable | Qt.ItemFlag.ItemIsUserCheckable
+        return super().flags(index) | editable if index.column() == 0 else super().flags(index)
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        orbit = self.rows[index.row()]
+        if role == Role.CheckStateRole:
+            visible = Qt.CheckState(value) == Qt.CheckState.Checked
+            self._session.restyle("show" if visible else "hide", [orbit], visible=visible)
+        elif (name := " ".join(str(value).split())) not in ("", orbit.name):
+            self._session.restyle("rename", [orbit], name=name)
+        return True
+
+
+class OrbitTable(RowTable):
+    def __init__(self, bench: Workbench) -> None:
+        self.orbit_rows = OrbitRows(bench.session)
+        samples = (
+            "M" * 12,
+            "Colour",
+            "not examined",
+            "0.00000, 0.00000, 0.00000",
+        )
+        super().__init__(self.orbit_rows, (*samples, "Residual"))
+        self._bench, self._session = bench, bench.session
+        self._is_following = False
+        self._current: Orbit | None = None
+        self.setEditTriggers(QAbstractItemView.EditTrigger.EditKeyPressed)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.selectionModel().selectionChanged.connect(self._publish_selection)
+        self.doubleClicked.connect(self._open_cell)
+        topics = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.SPACE
+        watch(self, self._session, topics, self._refresh, 10)
+
+    def rename(self) -> None:
+        if self._session.current in self.orbit_rows.rows:
+            self.edit(self.orbit_rows.index(self.orbit_rows.rows.index(self._session.current), 0))
+
+    def choose_colour(self) -> None:
+        if (orbit := self._session.current) is not None:
+            colour = QColorDialog.getColor(QColor(orbit.colour), self, "Colour of the orbit")
+            if colour.isValid():
+                self._session.restyle("recolour", self._session.selection, colour=colour.name())
+
+    def _refresh(self) -> None:
+        model, current = self.orbit_rows, self._session.current
+        self._is_following = True
+        model.set_rows(self._session.orbits)
+        wanted = set(self._session.selection)
+        if wanted != set(self._selected()):
+            selection = QItemSelection()
+            for place, orbit in enumerate(model.rows):
+                if orbit in wanted:
+                    selection.select(
+                        model.index(place, 0), model.index(place, model.columnCount() - 1)
+                    )
+            self.selectionModel().select(
+                selection, QItemSelectionModel.SelectionFlag.ClearAndSelect
+            )
+        if current is not None and current is not self._current:
+            index = model.index(model.rows.index(current), 0)
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.updateGeometries()  # the scroll bar must know of new rows first
+            self.scrollTo(index)
+        self._current, self._is_following = current, False
+
+    def _selected(self) -> list[Orbit]:
+        return [self.orbit_rows.rows[index.row()] for index in self.selectionModel().selectedRows()]
+
+    def _publish_selection(self) -> None:
+        if not self._is_following:
+            kept = [orbit for orbit in self._selected() if orbit in self._session.orbits]
+            self._current = kept[-1] if kept else None
+            self._session.select(kept)
+
+    def _open_cell(self, index: QModelIndex) -> None:
+        orbit, heading = self.orbit_rows.rows[index.row()], OrbitRows.headings[index.column()]
+        if heading == "Name":
+            self.edit(index)
+        elif heading == "Colour":
+            self.choose_colour()
+        elif orbit.space != self._session.space:
+            self._bench.go_to(orbit)
+        else:
+            self._bench.attempt(self._bench.pick, orbit)
+
+
+def _swatch(colour: str) -> QIcon:
+    """A patch that keeps its colour in a selected row."""
+    patch = QPixmap(14, 14)
+    patch.fill(theme().paper)
+    with QPainter(patch) as painter:
+        painter.fillRect(1, 1, 12, 12, QColor(colour))
+    icon = QIcon(patch)
+    icon.addPixmap(patch, QIcon.Mode.Selected)
+    return icon
+
+
+def _text(orbit: Orbit, heading: str) -> str:
+    match heading:
+        case "Name":
+            return orbit.name
+        case "Verdict":
+            return orbit.verdict
+        case "Rotation vector":
+            return rotation_text(orbit, 5)
+        case "Residual":
+            return residual_text(orbit.residual)
+    return orbit.space.description if heading == "System" else ""
+
+
+def _tip(orbit: Orbit, heading: str) -> str:
+    return {
+        "Name": f"Starts at {parameter_text(orbit.start.tolist())}. The box shows or hides it.",
+        "Colour": "Double-click to change the colour",
+        "Verdict": explanation(orbit),
+        "Rotation vector": rotation_text(orbit, 15),
+        "Residual": "R_KAM, or the validation error R_h where there is no map",
+    }.get(heading, orbit.space.description)

@@ -1,0 +1,1 @@
+"""The selected orbit's verdict and evidence."""

@@ -1,0 +1,181 @@
+"""The evidence of a search: live residuals, the labelled spectrum, the coefficients' decay."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QTabWidget
+
+from ...model.drawing.torus_shape import coefficient_decay
+from ...model.project.orbit import COLOURS, Orbit
+from ...model.wording import RESIDUAL_HELP, residual_text
+from ..widgets.controls import Text, column, grid_layout, holding
+from ..widgets.plot import Plot, decades, small_font
+from ..widgets.theme import theme, translucent
+
+_SYMBOLS = {
+    "rre": "R_RRE",
+    "weighted_birkhoff": "R_WB",
+    "log_posterior": "L_MAP",
+    "validation": "R_h",
+    "kam": "R_KAM",
+}
+_MOST_LABELS = 30
+
+
+class ResidualPlot(Plot):
+    """The history of the residuals `names` against a size, with the latest value as its title."""
+
+    def __init__(self, names: tuple[str, ...], against: str) -> None:
+        self._is_logarithmic = names != ("log_posterior",)
+        super().__init__(
+            RESIDUAL_HELP[names[0]], ("left", "bottom") if self._is_logarithmic else ()
+        )
+        self.title = Text()
+        self.title.setFont(small_font(self, 0.95))
+        self.title.setToolTip(self.toolTip())
+        self.title.setMinimumWidth(40)
+        self._against = against
+        self.curves = {
+            name: self.item.plot(pen=colour, symbol=symbol, symbolSize=5, symbolBrush=colour)
+            for name, colour, symbol in zip(names, COLOURS, "os", strict=False)
+        }
+        for curve in self.curves.values():
+            curve.setSymbolPen(None)
+        self.box.setMouseEnabled(False, False)
+        self.item.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("1e-14") + 7)
+
+    def show_orbit(self, orbit: Orbit | None) -> None:
+        self.apply_theme()
+        measures = orbit.progress.measures if orbit else {}
+        latest, drawn = {}, []
+        for name, curve in self.curves.items():
+            pairs = np.array(measures.get(name, [])).reshape(-1, 2)
+            pairs = pairs[np.isfinite(pairs).all(axis=1)]
+            final = getattr(orbit.outcome.residuals, name) if orbit and orbit.outcome else None
+            if final is not None or len(pairs):
+                latest[name] = pairs[-1, 1] if final is None else final
+            drawn.append(decades(pairs) if self._is_logarithmic else pairs)
+            # A search that starts again from a smaller size begins a new line.
+            curve.setData(drawn[-1], connect=np.diff(pairs[:, 0], append=0) > 0)
+        name = next(iter(latest or self.curves))
+        value = latest.get(name)
+        text = residual_text(value) if self._is_logarithmic or value is None else f"{value:.4g}"
+        self.title.setText(f"{_SYMBOLS[name]} {text}".strip() + f"  vs {self._against}")
+        points = np.concatenate(drawn)
+        absent = "waiting" if orbit and orbit.is_pending else "not measured"
+        lacks_map = orbit is not None and name == "kam" and orbit.space.is_samples
+        self.set_note("" if len(points) else "unavailable: no map" if lacks_map else absent)
+        if len(points):
+            low, high = points.min(axis=0), points.max(axis=0)
+            if self._is_logarithmic:
+                low, high = np.floor(low - 0.05) - 0.1, np.ceil(high + 0.05) + 0.1
+            else:
+                low, high = low - 0.15 * np.abs(low) - 1, high + 0.15 * np.abs(high) + 1
+            self.box.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]), padding=0.03)
+
+
+class SpectrumPlot(Plot):
+    def __init__(self) -> None:
+        tip = "The strongest peaks. A label k says that the peak's frequency is k·ω, modulo 1."
+        super().__init__(tip, ("left",))
+        self.name_axis("bottom", "frequency (turns an iterate)")
+        self.name_axis("left", "magnitude")
+        self.labels: list[pg.TextItem] = []
+        self.box.sigRangeChanged.connect(lambda *_: self._thin_labels())
+        self.box.sigResized.connect(lambda *_: self._thin_labels())
+
+    def show_orbit(self, orbit: Orbit | None) -> None:
+        self.apply_theme()
+        self.item.clear()
+        self.labels = []
+        peaks = orbit.outcome.peaks if orbit and orbit.outcome else None
+        has_peaks = peaks is not None and len(peaks.frequencies) > 0
+        self.set_note("" if has_peaks else "The spectrum appears once a search finds frequencies.")
+        if peaks is None or not has_peaks:
+            return
+        x, y = peaks.frequencies, decades(peaks.magnitudes)
+        floor = y.min() - 0.5
+        stems = np.column_stack([np.full(len(y), floor), y]).ravel()
+        self.item.plot(x.repeat(2), stems, connect="pairs", pen=translucent(COLOURS[0], 0.35))
+        self.item.plot(
+            x, y, pen=None, symbol="o", symbolSize=5, symbolBrush=COLOURS[0], symbolPen=None
+        )
+        for index, label in enumerate(
+            [] if peaks.wavenumbers is None else peaks.wavenumbers[:_MOST_LABELS]
+        ):
+            text = pg.TextItem(f"({','.join(map(str, label))})", theme().ink, anchor=(0.5, 0.95))
+            text.setFont(small_font(self))
+            text.setPos(x[index], y[index])
+            self.item.addItem(text, ignoreBounds=True)
+            self.labels.append(text)
+        top = y.max() + 0.12 * (y.max() - floor)
+        self.box.setRange(xRange=(-0.04, 0.54), yRange=(floor, top), padding=0)
+        self._thin_labels()
+
+    def _thin_labels(self) -> None:
+        """Where labels collide the stronger peak keeps its own; zooming in shows the rest."""
+        kept = []
+        for label in self.labels:
+            area = label.textItem.boundingRect().adjusted(2, 3, -2, -3)
+            area.moveCenter(self.box.mapViewToScene(label.pos()))
+            is_free = not any(area.intersects(other) for other in kept)
+            label.setVisible(is_free)
+            kept += [area] * is_free
+
+
+class DecayPlot(Plot):
+    def __init__(self) -> None:
+        tip = "The largest coefficient at each wavenumber. A steady fall marks a smooth torus."
+        super().__init__(tip, ("left",))
+        self.name_axis("bottom", "wavenumber |k|")
+        self.name_axis("left", "largest coefficient")
+        self._legend = self.item.addLegend(offset=(-4, 4))
+
+    def show_orbit(self, orbit: Orbit | None) -> None:
+        self.apply_theme()
+        self.item.clear()
+        self._legend.setLabelTextColor(theme().ink)
+        torus = orbit.torus if orbit else None
+        self.set_note("" if torus else "The coefficients appear once a search finds a torus.")
+        for angle, (orders, sizes) in enumerate(coefficient_decay(torus) if torus else []):
+            pen = pg.mkPen(COLOURS[angle], width=1.5)
+            self.item.plot(orders, decades(sizes), pen=pen, name=f"θ{angle + 1}", antialias=True)
+        self.box.autoRange()
+
+
+class SearchPlots(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__(documentMode=True)
+        self.residuals = {
+            "rre": ResidualPlot(("rre", "weighted_birkhoff"), "length"),
+            "log_posterior": ResidualPlot(("log_posterior",), "peaks"),
+            "validation": ResidualPlot(("validation",), "modes"),
+            "kam": ResidualPlot(("kam",), "modes"),
+        }
+        self.spectrum, self.decay = SpectrumPlot(), DecayPlot()
+        grid = grid_layout(4, 4)
+        grid.setContentsMargins(0, 4, 0, 0)
+        for index, plot in enumerate(self.residuals.values()):
+            grid.addLayout(column(plot.title, plot, spacing=1), *divmod(index, 2))
+            grid.setColumnStretch(index % 2, 1)
+        self.addTab(holding(grid), "Residuals")
+        self.addTab(self.spectrum, "Spectrum")
+        self.addTab(self.decay, "Coefficients")
+        self._orbit: Orbit | None = None
+        self._drawn: object = None
+        self.currentChanged.connect(lambda _: self.show_orbit(self._orbit))
+
+    def sizeHint(self) -> Any:
+        return self.minimumSizeHint()
+
+    def show_orbit(self, orbit: Orbit | None) -> None:
+        """Only the tab that shows is drawn, since a search reports many times a second."""
+        self._orbit, page = orbit, self.currentWidget()
+        wanted = (page, orbit and orbit.outcome, theme())
+        if not isinstance(page, SpectrumPlot | DecayPlot):
+            for plot in self.residuals.values():
+                plot.show_orbit(orbit)
+        elif wanted != self._drawn:
+            page.show_orbit(orbit)
+        self._drawn = wanted

@@ -1,0 +1,198 @@
+"""The middle of the window: up to four linked views, their legend, and the display controls."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QWidget
+
+from ....core.errors import InputError, finite_number
+from ...model.project.plane import MAX_PROJECTIONS, framing
+from ...model.project.session import Change
+from ...model.project.space import Range
+from ...model.workbench import Workbench
+from ..widgets.controls import (
+    Choice,
+    Field,
+    Text,
+    column,
+    grid_layout,
+    holding,
+    row,
+    slider,
+    tooltip,
+    watch,
+)
+from ..widgets.plot import ColourBar, small_font
+from ..widgets.theme import theme
+from .view import SectionView
+
+_SLIDER_STEPS = 400
+_POINT_COUNTS = (500, 2000, 10_000, 100_000, 1_000_000)
+_LEGEND = {
+    "regular": "Starts here look quasi-periodic: click here for a torus",
+    "chaotic": "Starts here wander, and have no torus",
+    "escaped": "Starts here leave the system",
+    "collided": "Starts here hit a body",
+    "forbidden": "No state exists here",
+}
+
+
+class SectionArea(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._session = bench.session
+        self.views = [SectionView(bench, index) for index in range(MAX_PROJECTIONS)]
+        self.legend, self.display_bar = Legend(bench, self.views), DisplayBar(bench)
+        self._grid = grid_layout(0, 0)
+        self._count = 0
+        layout = column(self._grid, self.legend, self.display_bar, margin=2, spacing=2)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self._session.listen(Change.VIEWS, self._arrange)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        count = len(self._session.projections)
+        if count == self._count:
+            return
+        self._count = count
+        for index, view in enumerate(self.views):
+            self._grid.removeWidget(view)
+            spans_both_rows = count == 3 and index == 0
+            cell = (1, 1) if count == 3 and index == 2 else divmod(index, 2)
+            self._grid.addWidget(view, *cell, 2 if spans_both_rows else 1, 1)
+            view.setVisible(index < count)
+        for line in (0, 1):
+            self._grid.setColumnStretch(line, int(count > line))
+            self._grid.setRowStretch(line, int(count > 2 * line))
+
+
+class Legend(QWidget):
+    """The colours of the stability map, and the scale of a colouring coordinate."""
+
+    def __init__(self, bench: Workbench, views: list[SectionView]) -> None:
+        super().__init__()
+        self._bench, self._views = bench, views
+        self.setFont(small_font(self, 0.92))
+        self.title, self.refinement = Text("Stability map:"), Text(tone="faint")
+        self._swatches = [QLabel() for _ in _LEGEND]
+        self.entries = {
+            name: holding(row(swatch, Text(name), spacing=3))
+            for name, swatch in zip(_LEGEND, self._swatches, strict=True)
+        }
+        for name, entry in self.entries.items():
+            entry.setToolTip(tooltip(_LEGEND[name]))
+        self.colour_bar = ColourBar()
+        parts = (self.title, *self.entries.values(), self.refinement, None, self.colour_bar)
+        self.setLayout(row(*parts, margin=2, spacing=9))
+        self.setMinimumWidth(100)
+        self.setFixedHeight(self.fontMetrics().height() + 6)
+        watch(self, bench.session, Change.MAP, self._refresh, 100)
+        views[0].redrawn.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        session, maps = self._bench.session, self._bench.maps
+        has_map = session.display.show_map and session.space.system is not None
+        is_shaded = any(view.forbidden_layer.grids for view in self._views)
+        self.title.setVisible(has_map)
+        tints = (*theme().regimes, theme().forbidden)
+        for name, swatch, tint in zip(_LEGEND, self._swatches, tints, strict=True):
+            self.entries[name].setVisible(is_shaded if name == "forbidden" else has_map)
+            swatch.setFixedSize(13, 13)
+            swatch.setStyleSheet(f"background: {tint}; border: 1px solid {theme().faint}")
+        self.refinement.show_text("refining…" if maps.unfinished else "")
+        axis = session.display.colour_axis
+        self.colour_bar.setVisible(axis is not None)
+        if axis is not None:
+            low, high = self._views[0].cloud.shade_range()
+            self.colour_bar.show_ends(f"{axis}  {low:.3g}", f"{high:.3g}")
+
+
+class DisplayBar(QWidget):
+    """The slice, which passes through the seed, the colouring, and the length of the orbits."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, self._session = bench, bench.session
+        self.slice_axis = Choice(
+            self._choose_slice, "Keep only the points near the seed's value of this coordinate"
+        )
+        self.slider = slider(_SLIDER_STEPS, "Move the slice, and the seed plane with it")
+        self.slider.valueChanged.connect(self._slide)
+        self.value = Text()
+        self.value.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.00000 ±"))
+        self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.tolerance = Field(self._edit_tolerance, "Half the thickness of the slice")
+        self.tolerance.setFixedWidth(64)
+        self._slice_controls = holding(row(self.slider, self.value, self.tolerance, spacing=3))
+        self.colour_axis = Choice(
+            lambda: self._session.set_display(colour_axis=self.colour_axis.value),
+            "Colour the points by their orbit, or by a coordinate",
+        )
+        self.points = Choice(
+            lambda: self._session.set_display(points=self.points.value),
+            "Points drawn of each orbit; a slice traces twenty times as many",
+        )
+        colour, points = (Text("Colour"), self.colour_axis), (Text("Points"), self.points)
+        layout = row(
+            Text("Slice"), self.slice_axis, self._slice_controls, *colour, *points, margin=2
+        )
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self._span: tuple[object, Range] = (None, (0.0, 1.0))
+        watch(self, self._session, Change.SPACE | Change.DISPLAY | Change.SEED, self._refresh)
+
+    def _refresh(self) -> None:
+        session, display = self._session, self._session.display
+        space, axis = session.space, display.slice_axis
+        self.slice_axis.offer([("none", None), *((name, name) for name in space.coordinates)], axis)
+        by_axis = ((name, name) for name in space.axes)
+        self.colour_axis.offer([("orbit", None), *by_axis], display.colour_axis)
+        counts = sorted({*_POINT_COUNTS, display.points})
+        self.points.offer([(f"{n:,}".replace(",", " "), n) for n in counts], display.points)
+        self._slice_controls.setEnabled(axis is not None)
+        self.tolerance.show_text(f"{display.slice_tolerance:.3g}" if axis else "")
+        self.value.setText("±")
+        if axis is None:
+            self.slider.setValue(0)
+        else:
+            (low, high), value = self._span_of(axis), float(space.values(session.seed, axis))
+            self.value.setText(f"{value:.3g} ±")
+            self.slider.blockSignals(True)
+            self.slider.setValue(round(_SLIDER_STEPS * np.clip((value - low) / (high - low), 0, 1)))
+            self.slider.blockSignals(False)
+
+    def _span_of(self, axis: str) -> Range:
+        """The slider's range, which stays put while it is in use."""
+        if self._span[0] != (self._session.space, axis):
+            self._span = (
+                (self._session.space, axis),
+                self._bench.framed((axis, axis), fit=framing).ranges[0],
+            )
+        return self._span[1]
+
+    def _choose_slice(self) -> None:
+        axis, self._span = self.slice_axis.value, (None, (0.0, 1.0))
+        if axis is None:
+            self._session.set_display(slice_axis=None)
+        else:
+            tolerance = float(f"{0.005 * np.ptp(self._span_of(axis)):.1g}")
+            self._session.set_display(slice_axis=axis, slice_tolerance=tolerance)
+
+    def _slide(self, step: int) -> None:
+        session, axis = self._session, self._session.display.slice_axis
+        if axis in session.space.coordinates:
+            (low, high), seed = self._span_of(axis), session.seed.copy()
+            value = low + (high - low) * step / _SLIDER_STEPS
+            decimals = 4 - int(np.floor(np.log10(high - low)))
+            seed[session.space.coordinates.index(axis)] = round(value, decimals)
+            session.set_seed(seed)
+
+    def _edit_tolerance(self) -> None:
+        if not self._bench.attempt(self._set_tolerance):
+            self._refresh()
+
+    def _set_tolerance(self) -> None:
+        tolerance = finite_number("the slice's tolerance", self.tolerance.text())
+        if tolerance <= 0:
+            raise InputError("the slice's tolerance must be positive")
+        self._session.set_display(slice_tolerance=tolerance)

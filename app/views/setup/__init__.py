@@ -1,0 +1,1 @@
+"""The choice of system and seed."""

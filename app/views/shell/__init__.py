@@ -1,0 +1,1 @@
+"""What surrounds the panels: menus, the status bar and preferences."""

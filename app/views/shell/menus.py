@@ -1,0 +1,256 @@
+"""The menus, their shortcuts and the toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolBar, QToolButton
+
+from ....core.errors import InputError
+from ....core.version import VERSION
+from ....systems.presets import load_preset, preset_names
+from ...model.project.plane import MAX_PROJECTIONS
+from ...model.project.session import Change
+from ...model.project.space import parameter_text
+from ..widgets.controls import Choice, tooltip
+from ..widgets.theme import THEME_NAMES
+
+if TYPE_CHECKING:
+    from ..main_window import MainWindow
+
+_CONTROLS = """\
+In the section
+    Click an orbit: select it and find its torus
+    Click elsewhere, or Shift+click: launch an orbit
+    Ctrl+click: add an orbit to the selection
+    Drag: launch a line of orbits (Esc drops it)
+    Right-drag, middle-drag or arrow keys: pan
+    Wheel, + or −: zoom
+
+In the torus view
+    Drag or arrow keys: turn
+    Wheel: zoom
+    Double-click: reset
+
+In the table
+    Double-click a name or a colour: change it
+    Right-click: what can be done with the selection"""
+
+
+class Menus:
+    """`actions` holds every action under its text."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._bench, self._session = window, window.bench, window.bench.session
+        self.actions: dict[str, QAction] = {}
+        self._for_selection: list[QAction] = []
+        bar = window.menuBar()
+        self._fill_file(bar.addMenu("&File"))
+        self._fill_edit(bar.addMenu("&Edit"))
+        self._fill_view(bar.addMenu("&View"))
+        self._fill_orbits(bar.addMenu("&Orbits"))
+        self.presets = bar.addMenu("&Presets")
+        self._fill_presets(self.presets)
+        self._fill_help(bar.addMenu("&Help"))
+        self.view_count = Choice(
+            lambda: self._bench.set_view_count(self.view_count.value), "Linked projections"
+        )
+        window.addToolBar(self._toolbar())
+        shared = ("Find torus", "Export…", "Rename", "Colour…", "Show or hide", "Copy state")
+        more = ("Seed plane through orbit", "Repeat with current parameters", "Delete")
+        window.table.addActions([self.actions[name] for name in (*shared, *more)])
+        topics = Change.FILE | Change.SELECTION | Change.RESULTS | Change.DISPLAY | Change.VIEWS
+        self._session.listen(topics, self._refresh)
+        self._refresh()
+
+    def _add(
+        self, menu: QMenu, text: str, command: Callable[[], object], keys: str = "", tip: str = ""
+    ) -> QAction:
+        action = menu.addAction(text)
+        action.setShortcuts([QKeySequence(key) for key in keys.split()])
+        action.setToolTip(tooltip(f"{tip} ({keys.split()[0]})" if tip and keys else tip))
+        action.triggered.connect(lambda: self._bench.attempt(command))
+        self.actions[text.replace("&", "")] = action
+        return action
+
+    def _fill_file(self, menu: QMenu) -> None:
+        window, projects = self._window, self._window.projects
+        self._add(menu, "&New project", projects.new, "Ctrl+N")
+        tip = "Open a project, torus, catalogue, trajectory or survey"
+        self._add(menu, "&Open…", window.opener.choose_file, "Ctrl+O", tip)
+        self._add(menu, "Open sur&vey…", window.open_survey)
+        self._add(menu, "Load &map…", window.opener.load_map, "Ctrl+M")
+        self.recent = menu.addMenu("Open &recent")
+        menu.aboutToShow.connect(self._list_recent)
+        menu.addSeparator()
+        self._add(menu, "&Save", projects.save, "Ctrl+S", "Save the project")
+        self._add(menu, "Save &as…", projects.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "&Export…", window.export, "Ctrl+E", "Write the selected tori to files")
+        self._for_selection.append(self._add(menu, "Export orbit's &points…", window.export_points))
+        figures = menu.addMenu("Save &figure")
+        for name in window.figure_parts():
+            keys = "Ctrl+Shift+E" if name == "Section" else ""
+            self._add(figures, f"{name}…", partial(window.save_figure, name), keys)
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _fill_edit(self, menu: QMenu) -> None:
+        session, table = self._session, self._window.table
+        self._add(menu, "&Undo", session.undo, "Ctrl+Z")
+        self._add(menu, "&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y")
+        menu.addSeparator()
+        copy = self._add(menu, "&Copy state", self._copy_states, "Ctrl+C")
+        self._add(menu, "&Paste state", self._window.seed_panel.paste, "Ctrl+V")
+        self._add(menu, "Select &all", lambda: session.select(session.shown_orbits()), "Ctrl+A")
+        self._add(menu, "Select n&one", lambda: session.select([]), "Ctrl+Shift+A")
+        menu.addSeparator()
+        self._for_selection += [
+            copy,
+            self._add(menu, "Re&name", table.rename, "F2"),
+            self._add(menu, "Co&lour…", table.choose_colour),
+            self._add(menu, "Show or &hide", self._toggle_visibility, "Ctrl+Shift+H"),
+            self._add(menu, "&Delete", lambda: self._bench.delete(session.selection), "Del"),
+        ]
+
+    def _fill_view(self, menu: QMenu) -> None:
+        window, bench, session = self._window, self._bench, self._session
+        self._add(menu, "Fit &all", bench.frame, "Ctrl+0", "Show every orbit")
+        tip = "Zoom to the selected orbits"
+        fit = self._add(
+            menu, "Fit &selection", lambda: bench.frame(session.selection), "Ctrl+F", tip
+        )
+        self._for_selection.append(fit)
+        self._add(menu, "&Whole range", bench.show_whole_range, "Ctrl+Shift+F")
+        tip = "Make the left button pan instead of launching a line of orbits"
+        self._add(menu, "&Drag pans", self._choose_drag, "Ctrl+D", tip).setCheckable(True)
+        menu.addSeparator()
+        for count in range(1, MAX_PROJECTIONS + 1):
+            self._add(
+                menu, _views_text(count), partial(bench.set_view_count, count), f"Ctrl+{count}"
+            )
+        menu.addSeparator()
+        for text, flag, keys, tip in (
+            ("Stability &map", "show_map", "Ctrl+Shift+M", "Tint the seed plane by what starts do"),
+            ("&Torus on section", "show_torus", "Ctrl+T", "Draw the selected torus over its orbit"),
+        ):
+            self._add(menu, text, partial(self._toggle_display, flag), keys, tip).setCheckable(True)
+        menu.addSeparator()
+        themes, group = menu.addMenu("T&heme"), QActionGroup(window)
+        for name in THEME_NAMES:
+            action = self._add(themes, f"&{name.capitalize()}", partial(window.set_theme, name))
+            action.setCheckable(True)
+            action.setChecked(name == window.preferences.text("theme", "system"))
+            group.addAction(action)
+        menu.addMenu("&Panels").addActions([d.toggleViewAction() for d in window.docks.values()])
+        self._add(menu, "&Reset layout", window.arrange_docks)
+
+    def _fill_orbits(self, menu: QMenu) -> None:
+        bench, session = self._bench, self._session
+        tip = "Search the selected orbits with the current settings"
+        self._for_selection += [
+            self._add(menu, "&Find torus", lambda: bench.examine(session.selection), "F5", tip),
+            self._add(menu, "&Repeat with current parameters", self._repeat, "Ctrl+R"),
+            self._add(menu, "Seed plane &through orbit", self._go_to_current, "Ctrl+G"),
+        ]
+        self._add(menu, "&Cancel", bench.cancel, "Esc", "Stop searching and keep the best so far")
+        menu.addSeparator()
+        tip = "Draw new background orbits that start in the visible seed plane"
+        self._add(menu, "Fill &view", bench.backdrop.fill, "Ctrl+L", tip)
+        self._add(menu, "&Survey view…", self._window.run_survey)
+
+    def _fill_presets(self, menu: QMenu) -> None:
+        menu.setToolTipsVisible(True)
+        by_system: dict[str, list[str]] = {}
+        for name in preset_names():
+            by_system.setdefault(load_preset(name).system.title, []).append(name)
+        for title, names in by_system.items():
+            menu.addSection(title)
+            for name in names:
+                command = partial(self._bench.open_preset, name)
+                self._add(menu, name, command, tip=load_preset(name).description)
+
+    def _fill_help(self, menu: QMenu) -> None:
+        about = f"Torusscope {VERSION}\n\nInvariant tori of symplectic maps, from one trajectory."
+        show = partial(QMessageBox.about, self._window)
+        self._add(menu, "&Mouse and keys", lambda: show("Mouse and keys", _CONTROLS), "F1")
+        self._add(menu, "&About Torusscope", lambda: show("About Torusscope", about))
+
+    def _toolbar(self) -> QToolBar:
+        bar = self.toolbar = QToolBar("Toolbar", movable=False)
+        bar.setObjectName("toolbar")
+        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        presets = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        presets.setText("Presets  ")
+        presets.setMenu(self.presets)
+        bar.addWidget(presets)
+        for group in (
+            ("Open…", "Save"),
+            ("Find torus", "Cancel", "Export…"),
+            ("Fit all", "Fit selection", "Fill view"),
+            ("Drag pans", "Stability map", "Torus on section"),
+        ):
+            bar.addActions([self.actions[name] for name in group])
+            bar.addSeparator()
+        bar.addWidget(self.view_count)
+        return bar
+
+    def _refresh(self) -> None:
+        session, actions = self._session, self.actions
+        for name, label in (("Undo", session.undo_label), ("Redo", session.redo_label)):
+            actions[name].setText(f"&{name} {_literal(label or '')}".strip())
+            actions[name].setEnabled(label is not None)
+        for action in self._for_selection:
+            action.setEnabled(bool(session.selection))
+        actions["Export…"].setEnabled(any(orbit.torus for orbit in session.selection))
+        actions["Stability map"].setChecked(session.display.show_map)
+        actions["Torus on section"].setChecked(session.display.show_torus)
+        counts = range(1, MAX_PROJECTIONS + 1)
+        self.view_count.offer([(_views_text(n), n) for n in counts], len(session.projections))
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._window.preferences.recent_files:
+            action = self.recent.addAction(_literal(str(path)))
+            action.triggered.connect(lambda _=False, path=path: self._window.open_path(path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No recent files").setEnabled(False)
+
+    def _toggle_display(self, flag: str) -> None:
+        self._session.set_display(**{flag: not getattr(self._session.display, flag)})
+
+    def _toggle_visibility(self) -> None:
+        visible = not all(orbit.visible for orbit in self._session.selection)
+        self._session.restyle(
+            "show" if visible else "hide", self._session.selection, visible=visible
+        )
+
+    def _choose_drag(self) -> None:
+        for view in self._window.section.views:
+            view.plot.left_drag_pans = self.actions["Drag pans"].isChecked()
+
+    def _copy_states(self) -> None:
+        lines = (parameter_text(orbit.start.tolist()) for orbit in self._session.selection)
+        QApplication.clipboard().setText("\n".join(lines))
+
+    def _go_to_current(self) -> None:
+        self._bench.go_to(self._session.selection[-1])
+
+    def _repeat(self) -> None:
+        session = self._session
+        for orbit in session.selection:
+            if orbit.space.coordinates != session.space.coordinates:
+                raise InputError(f"{orbit.name} has other coordinates than {session.space.name}")
+        self._bench.launch(np.array([orbit.start for orbit in session.selection]))
+
+
+def _views_text(count: int) -> str:
+    return "1 view" if count == 1 else f"{count} views"
+
+
+def _literal(text: str) -> str:
+    """A menu would take & for a mnemonic."""
+    return text.replace("&", "&&")

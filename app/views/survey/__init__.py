@@ -1,0 +1,1 @@
+"""Surveys and their frequency map."""

@@ -1,0 +1,258 @@
+"""Small widgets and helpers that the panels share."""
+
+import html
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QColor, QPaintEvent, QPalette
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QSlider,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...model.project.session import Change, Session
+from .theme import theme
+
+Item = QWidget | QLayout | None  # None is a stretch
+
+
+def watch(
+    owner: QObject, session: Session, topics: Change, refresh: Callable[[], None], delay: int = 0
+) -> None:
+    """Call `refresh` soon, and again after each burst of changes (`delay` is in milliseconds)."""
+    timer = QTimer(owner, singleShot=True, interval=delay)
+    timer.setObjectName("refresh")
+    timer.timeout.connect(refresh)
+    session.listen(topics, lambda: None if timer.isActive() else timer.start())
+    timer.start()
+
+
+def tooltip(text: str) -> str:
+    """Qt reads a tooltip as HTML if it looks like HTML, so make it that, with the text escaped."""
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+def sentence(message: str) -> str:
+    """An error message with a full stop. Its first word may be a name, so its case is kept."""
+    first = message.partition(" ")[0]
+    is_word = first in ("the", "a", "an", "no", "cannot", "unknown", "each", "it", "its", "there")
+    return (message[:1].upper() + message[1:] if is_word else message).rstrip(".") + "."
+
+
+class Text(QLabel):
+    """A label that never reads its text as markup. `tone` names a colour of the theme."""
+
+    def __init__(
+        self, text: str = "", tone: str = "", wrap: bool = False, bold: bool = False
+    ) -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+        if tone == "faint":
+            self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        if bold:
+            font = self.font()
+            font.setBold(True)
+            self.setFont(font)
+        if wrap:
+            self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self.setMinimumWidth(60)
+
+    def show_text(self, text: str, tone: str = "") -> None:
+        """Show the text, or hide the label if there is none."""
+        self.setText(text)
+        self.setVisible(bool(text))
+        if tone:
+            palette = QPalette()
+            palette.setColor(self.foregroundRole(), QColor(getattr(theme(), tone)))
+            self.setPalette(palette)
+
+
+class Caption(Text):
+    """One line that takes what room there is, and ends in an ellipsis if that is too little."""
+
+    def __init__(self, text: str = "", tone: str = "") -> None:
+        super().__init__(text, tone)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QStylePainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Choice(QComboBox):
+    """A drop-down list of labelled values. `on_choice` hears only of the user's choices."""
+
+    def __init__(self, on_choice: Callable[[], None], tip: str = "", characters: int = 0) -> None:
+        super().__init__(maxVisibleItems=24)
+        self.setToolTip(tooltip(tip))
+        self._values: list[object] = []
+        policy = QComboBox.SizeAdjustPolicy
+        self.setSizeAdjustPolicy(
+            policy.AdjustToMinimumContentsLengthWithIcon if characters else policy.AdjustToContents
+        )
+        self.setMinimumContentsLength(characters)
+        self.activated.connect(lambda _: on_choice())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Text that does not fit ends in an ellipsis, not in half a letter."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        parts = QStyle.ComplexControl.CC_ComboBox, option, QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(*parts, self).width()
+        option.currentText = self.fontMetrics().elidedText(
+            self.currentText(), Qt.TextElideMode.ElideRight, room
+        )
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def offer(self, options: Iterable[tuple[str, object]], chosen: object) -> None:
+        labels, values = [list(part) for part in zip(*options, strict=True)] or ([], [])
+        if values != self._values or labels != [self.itemText(i) for i in range(self.count())]:
+            self.clear()
+            self.addItems(labels)
+            self._values = values
+            self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+        self.setCurrentIndex(values.index(chosen) if chosen in values else 0)
+
+
+class Field(QLineEdit):
+    """A line of text. `on_edit` is called when the user has changed it and leaves or confirms."""
+
+    def __init__(
+        self, on_edit: Callable[[], None] | None = None, tip: str = "", hint: str = ""
+    ) -> None:
+        super().__init__(placeholderText=hint)
+        self.setToolTip(tooltip(tip))
+        self._on_edit = on_edit
+        self.setMinimumWidth(48)
+        self.editingFinished.connect(self._finish)
+
+    def show_text(self, text: str) -> None:
+        self.setText(text)
+        self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.isModified() and self._on_edit:
+            self.setModified(False)
+            self._on_edit()
+
+
+class Collapsible(QWidget):
+    def __init__(self, title: str, body: QWidget) -> None:
+        super().__init__()
+        self.toggle = QToolButton(autoRaise=True)
+        self.toggle.setText(title)
+        self.toggle.setCheckable(True)
+        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toggle.toggled.connect(self._show_body)
+        self._body = body
+        self.setLayout(column(self.toggle, body))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self._show_body(False)
+
+    def _show_body(self, is_open: bool) -> None:
+        self.toggle.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self._body.setVisible(is_open)
+        ancestor = self.parentWidget()
+        while ancestor is not None and not isinstance(ancestor, QScrollArea):
+            ancestor = ancestor.parentWidget()
+        if is_open and ancestor is not None:
+            QTimer.singleShot(30, self, lambda: ancestor.ensureWidgetVisible(self._body, 0, 30))
+
+
+def button(text: str, on_click: Callable[[], object], tip: str = "") -> QPushButton:
+    result = QPushButton(text, autoDefault=False)
+    result.setToolTip(tooltip(tip))
+    result.clicked.connect(lambda: on_click())
+    return result
+
+
+def slider(steps: int, tip: str) -> QSlider:
+    result = QSlider(Qt.Orientation.Horizontal)
+    result.setMaximum(steps)
+    result.setPageStep(steps // 20)
+    result.setToolTip(tooltip(tip))
+    return result
+
+
+def grid_layout(across: int, down: int) -> QGridLayout:
+    layout = QGridLayout()
+    layout.setHorizontalSpacing(across)
+    layout.setVerticalSpacing(down)
+    return layout
+
+
+def row(*items: Item, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    return _fill(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: Item, margin: int = 0, spacing: int = 4) -> QBoxLayout:
+    return _fill(QVBoxLayout(), items, margin, spacing)
+
+
+def form() -> QFormLayout:
+    layout = QFormLayout(verticalSpacing=3, horizontalSpacing=8)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
+
+
+def clear_form(layout: QFormLayout) -> None:
+    # Deleting is put off, since the field being removed may be the one whose edit caused this.
+    while layout.rowCount():
+        taken = layout.takeRow(0)
+        for item in (taken.labelItem, taken.fieldItem):
+            if item is not None and (widget := item.widget()) is not None:
+                widget.blockSignals(True)
+                widget.hide()
+                widget.deleteLater()
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(widget)
+    return area
+
+
+def _fill(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout

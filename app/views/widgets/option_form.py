@@ -1,0 +1,75 @@
+"""A form made from the fields of a dataclass of options, whose metadata gives type and help."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import Field as DataField
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from ....core.errors import InputError, finite_number, shortened
+from ...model.project.space import parameter_text
+from .controls import Choice, Field, Text, form, tooltip
+
+
+class OptionForm(QWidget):
+    """An empty field stands for the option's default."""
+
+    def __init__(
+        self,
+        options: Sequence[DataField[Any]],
+        on_edit: Callable[[], None],
+        choices: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        super().__init__()
+        self._options, self._form = options, form()
+        self.editors: dict[str, Choice | Field | QCheckBox] = {}
+        self._choices: dict[str, Sequence[str]] = {}
+        for option in options:
+            tip = option.metadata["help"]
+            if offered := (choices or {}).get(option.name) or option.metadata.get("choices"):
+                self._choices[option.name], editor = offered, Choice(on_edit, tip)
+            elif option.metadata["type"] is bool:
+                editor = QCheckBox()
+                editor.setToolTip(tooltip(tip))
+                editor.clicked.connect(lambda: on_edit())
+            else:
+                hint = "automatic" if option.default is None else parameter_text(option.default)
+                editor = Field(on_edit, tip, hint)
+            self.editors[option.name] = editor
+            label = Text(re.sub(r"_(days|s)$", r" (\1)", option.name).replace("_", " "))
+            label.setToolTip(tooltip(tip))
+            self._form.addRow(label, editor)
+        self.setLayout(self._form)
+
+    def show_values(self, source: object) -> None:
+        for name, editor in self.editors.items():
+            value = getattr(source, name)
+            if isinstance(editor, Choice):
+                editor.offer([(choice, choice) for choice in self._choices[name]], value)
+            elif isinstance(editor, QCheckBox):
+                editor.setChecked(value)
+            else:
+                editor.show_text("" if value is None else parameter_text(value))
+
+    def show_only(self, names: Sequence[str]) -> None:
+        for name, editor in self.editors.items():
+            self._form.setRowVisible(editor, name in names)
+
+    def values(self, names: Sequence[str] | None = None) -> dict[str, Any]:
+        wanted = [option for option in self._options if names is None or option.name in names]
+        return {option.name: self._value(option) for option in wanted}
+
+    def _value(self, option: DataField[Any]) -> Any:
+        editor, kind = self.editors[option.name], option.metadata["type"]
+        if isinstance(editor, Choice):
+            return editor.value
+        if isinstance(editor, QCheckBox):
+            return editor.isChecked()
+        text, name = editor.text().strip(), option.name.replace("_", " ")
+        if not text or kind not in (int, float):
+            return text or option.default
+        number = finite_number(name, text)
+        if kind is int and not number.is_integer():
+            raise InputError(f"{name} must be a whole number, not {shortened(text)}")
+        return kind(number)

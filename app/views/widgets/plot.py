@@ -1,0 +1,118 @@
+"""A pyqtgraph plot in the theme's colours, and the pieces that plots share."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFont, QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from ....core.arrays import Floats
+from .controls import tooltip
+from .theme import colour_scale, theme, translucent
+
+
+def decades(values: ArrayLike) -> Floats:
+    """Base-10 logarithms, with a floor that keeps an exact zero on the plot."""
+    return np.log10(np.maximum(np.asarray(values, dtype=np.float64), 1e-18))
+
+
+def small_font(widget: QWidget, scale: float = 0.88) -> QFont:
+    font = QFont(widget.font())
+    font.setPointSizeF(font.pointSizeF() * scale)
+    return font
+
+
+def image_of(pixels: np.ndarray) -> QImage:
+    """A picture that owns a copy of `pixels` (0xAARRGGBB, top row first)."""
+    height, width = pixels.shape
+    data = np.ascontiguousarray(pixels, dtype=np.uint32).data
+    return QImage(data, width, height, 4 * width, QImage.Format.Format_ARGB32).copy()
+
+
+class DecadeAxis(pg.AxisItem):
+    """For values that are already base-10 logarithms: ticks at whole decades, as 1e-8."""
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
+        room = max(1.0, size / (20 if self.orientation == "left" else 42))
+        step = max(1, math.ceil((maxVal - minVal) / room))
+        return [(step, list(range(math.ceil(minVal / step) * step, math.floor(maxVal) + 1, step)))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{10**v:g}" if 0 <= v <= 3 else f"1e{v:g}" for v in values]
+
+
+class Plot(pg.PlotWidget):
+    """`decades` names the axes ("left", "bottom") that carry logarithms."""
+
+    def __init__(self, tip: str = "", decades: tuple[str, ...] = (), box: Any = None) -> None:
+        axes = {side: DecadeAxis(side) for side in decades}
+        super().__init__(viewBox=box, axisItems=axes, enableMenu=False)
+        self.item: Any = self.getPlotItem()
+        self.box: Any = self.item.getViewBox()
+        self.item.hideButtons()
+        self.setToolTip(tooltip(tip))
+        self.setMinimumSize(100, 84)
+        self._note = ""
+        for side in ("left", "bottom"):
+            axis = self.item.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(tickFont=small_font(self), maxTextLevel=0, maxTickLevel=1, tickLength=-4)
+            axis.setStyle(hideOverlappingLabels=4 if side == "bottom" else False)
+            axis.setTickDensity(1.3)
+        self.item.layout.setContentsMargins(2, 8, 10, 0)
+        self.apply_theme()
+
+    def apply_theme(self) -> None:
+        self.setBackground(theme().paper)
+        for side in ("left", "bottom"):
+            self.item.getAxis(side).setPen(theme().faint)
+            self.item.getAxis(side).setTextPen(theme().faint)
+
+    def name_axis(self, side: str, name: str) -> None:
+        self.item.getAxis(side).setLabel(html.escape(name))
+        if side == "bottom":
+            self.item.getAxis(side).setHeight(2 * self.fontMetrics().height() + 2)
+
+    def set_note(self, note: str) -> None:
+        """Words across the middle, for a plot with nothing to show."""
+        self._note = note
+        for side in ("left", "bottom"):
+            self.item.showAxis(side, not note)
+        self.viewport().update()
+
+    def drawForeground(self, painter: QPainter, rect: Any) -> None:
+        if self._note:
+            painter.setPen(theme().faint)
+            painter.setFont(small_font(self))
+            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            painter.drawText(self.box.sceneBoundingRect().adjusted(6, 0, -6, 0), flags, self._note)
+
+
+class ColourBar(QWidget):
+    """The colour scale, with a word at either end."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ends = ("", "")
+        self.setFont(small_font(self))
+
+    def show_ends(self, low: str, high: str) -> None:
+        self.ends = (low, high)
+        metrics = self.fontMetrics()
+        self.setFixedSize(metrics.horizontalAdvance(low + high) + 80, metrics.height())
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(translucent(theme().ink, 0.85))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignLeft, self.ends[0])
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignRight, self.ends[1])
+            left = self.fontMetrics().horizontalAdvance(self.ends[0]) + 5
+            painter.drawImage(
+                QRectF(left, 2, 70, self.height() - 4), image_of(colour_scale()[None])
+            )
