@@ -1,5 +1,6 @@
-"""What the search needs of a symplectic map."""
+"""What the search needs of a symplectic map, and the further abilities that one may offer."""
 
+import hashlib
 from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
@@ -10,7 +11,11 @@ from .trajectory import OrbitBatch, Trajectory
 
 
 class System(Protocol):
-    """A symplectic map with its parameters fixed. Instances are immutable and picklable."""
+    """A symplectic map with its parameters fixed. Instances are immutable and picklable.
+
+    It may also have `fingerprint`, `jacobians` and `section`. Ask for those through the functions
+    below, which make do without them.
+    """
 
     @property
     def name(self) -> str: ...
@@ -48,3 +53,12 @@ class System(Protocol):
     def symplectic_form(self) -> Floats:
         """The constant matrix Ω that the map's Jacobian J preserves: Jᵀ Ω J = Ω."""
         ...
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def fingerprint_of(system: System) -> str | None:
+    """A digest of the system's equations, whatever its parameters; None if it gives none."""
+    return getattr(system, "fingerprint", None)

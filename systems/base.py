@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Flags, Floats
 from ..core.errors import InputError, finite_array, whole_number
 from ..core.observable import Observable
+from ..core.system import digest
 from ..core.trajectory import MAX_BATCH_STATES, MAX_LENGTH, OrbitBatch, Trajectory
 
 MAX_COORDINATE = 1e12
@@ -44,6 +45,11 @@ class BaseSystem(ABC):
     coordinates: tuple[str, ...]
     parameters: dict[str, Any]
     angles: tuple[int, ...] = ()  # the coordinates that are taken modulo 1
+
+    @property
+    def fingerprint(self) -> str:
+        """A shipped system's name fixes its equations."""
+        return digest(self.name.encode())
 
     @abstractmethod
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:

@@ -15,6 +15,7 @@ from ...core.errors import InputError, finite_number, shortened
 from ...core.formats.atomic import PathLike
 from ...core.formats.text import read_text
 from ...core.observable import Circle, Observable
+from ...core.system import digest
 from ...core.trajectory import Fate, Trajectory
 from ..base import BaseSystem, Parameter, with_room
 from ..registry import SYSTEMS, build_system
@@ -48,6 +49,10 @@ class UserMap(BaseSystem):
     def __init__(self, **parameters: float | str) -> None:
         given = self.definition.defaults | parameters
         self.parameters = {name: finite_number(name, value) for name, value in given.items()}
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(self.source.encode())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self.source, self.path, self.parameters)
