@@ -1,5 +1,7 @@
 """What the product is measured against: heyoka, and the paper's stages in plain dense numpy."""
 
+from collections.abc import Callable
+
 import heyoka
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +11,7 @@ from scipy.linalg import solve_triangular
 TURN = 2 * np.pi
 
 
-def er3bp_equations(mu: float, e: float, number: type = float) -> list:
+def er3bp_equations(mu: float, e: float, number: Callable = float) -> list:
     x, y, z, vx, vy, vz = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
     mu, e = number(mu), number(e)
     larger = (1 - mu) * heyoka.sum([(x + mu) ** 2, y**2, z**2]) ** -1.5
@@ -57,6 +59,51 @@ class Heyoka:
         self._exact.time, self._exact.state[:] = np.longdouble(0), start
         self._exact.propagate_until(periods * 8 * np.arctan(np.longdouble(1)))
         return self._exact.state.astype(float)
+
+
+class HeyokaTangents:
+    """Its batch integrator of the variational equations, with the signature of `linearize`."""
+
+    def __init__(self, mu: float, tolerance: float = 0.0) -> None:
+        equations = er3bp_equations(mu, heyoka.par[0], lambda value: value)
+        self.lanes = heyoka.recommended_simd_size()
+        self._batch = heyoka.taylor_adaptive_batch(
+            heyoka.var_ode_sys(equations, heyoka.var_args.vars),
+            np.ones((6, self.lanes)),
+            tol=tolerance,
+        )
+        self._identity = self._batch.state[6:].copy()
+
+    def linearize(
+        self, e: float, states: np.ndarray, times: np.ndarray, spans: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        shape = np.broadcast_shapes(states.shape[:-1], np.shape(times), np.shape(spans))
+        starts = np.broadcast_to(states, (*shape, 6)).reshape(-1, 6)
+        times, spans = (np.broadcast_to(part, shape).ravel() for part in (times, spans))
+        batch, images = self._batch, np.empty((len(starts), 42))
+        batch.pars[:] = e
+        for first in range(0, len(starts), self.lanes):
+            rows = np.minimum(first + np.arange(self.lanes), len(starts) - 1)
+            batch.set_time(times[rows])
+            batch.state[:6], batch.state[6:] = starts[rows].T, self._identity
+            batch.propagate_for(spans[rows])
+            images[rows] = batch.state.T
+        return images[:, :6].reshape(*shape, 6), images[:, 6:].reshape(*shape, 6, 6)
+
+
+def exact_tangents(mu: float, e: float) -> Callable[[np.ndarray, float, float], np.ndarray]:
+    """A state's image and then its Jacobian, flattened, in extended precision."""
+    equations = heyoka.var_ode_sys(er3bp_equations(mu, e, np.longdouble), heyoka.var_args.vars)
+    exact = heyoka.taylor_adaptive(
+        equations, np.ones(6, dtype=np.longdouble), fp_type=np.longdouble, compact_mode=True
+    )
+
+    def image(state: np.ndarray, time: float, span: float) -> np.ndarray:
+        exact.time, exact.state[:] = np.longdouble(time), np.append(state, np.eye(6))
+        exact.propagate_for(np.longdouble(span))
+        return exact.state.astype(float)
+
+    return image
 
 
 def dense_spectrum(values: np.ndarray, half_length: int) -> np.ndarray:

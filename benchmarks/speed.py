@@ -1,6 +1,6 @@
 """Speed, accuracy and memory, each beside a peer or a baseline measured in the same run.
 
-    python benchmarks/speed.py [integrator] [stages] [search] [random_starts] [memory] [startup]
+    python benchmarks/speed.py [integrator] [tangents] [stages] [search] [random_starts] ...
 
 Needs the `bench` extra. Run it on an idle machine.
 """
@@ -17,13 +17,18 @@ import numpy as np
 import psutil
 import survey
 import torusscope as ts
-from peers import Heyoka, dense_spectrum
+from peers import Heyoka, HeyokaTangents, dense_spectrum, exact_tangents
 from report import chosen_parts, print_table
 from torusscope.core.events import Improved
 from torusscope.core.search.frequencies.filter_roots import filter_spectrum
 from torusscope.core.search.frequencies.rre import samples_for, solve_filter
 
 PAPER_LENGTHS = {"l4-librational": 8335, "western-low-prograde": 3335, "distant-retrograde": 3335}
+# States and periods of two L2 halo orbits.
+HALOS = {
+    "an L2 halo": ([1.1660953, 0, -0.1145048, 0, -0.2016283, 0], 3.3),
+    "the 9:2 NRHO": ([1.0217852, 0, -0.1908085, 0, -0.0984129, 0], 1.5112),
+}
 PRESETS = ["trojan", *PAPER_LENGTHS, "weakly-coupled", "island-chain", "filamentary"]
 
 
@@ -64,6 +69,37 @@ def integrator(_: int) -> list[list]:
         rows.append(
             ["  an orbit, in a batch", *cells, f"its batch mode; {theirs / ours:.1f}× as fast"]
         )
+    return rows
+
+
+def tangents(_: int) -> list[list]:
+    """heyoka gets the loosest tolerance at which it is at least as accurate in both respects."""
+    system, rows = ts.load_preset("l4-librational").system, []
+    mu, e = system.parameters["mu"], system.parameters["e"]
+    exact, peers = exact_tangents(mu, e), cache(partial(HeyokaTangents, mu))
+    for name, (state, period) in HALOS.items():
+        random = np.random.default_rng(0)
+        states = state + 1e-5 * random.normal(size=(256, 6))
+        inputs = states, random.uniform(-0.3, 0.3, 256), period * random.uniform(0.9, 1, 256)
+        truth = np.array([exact(*(part[row] for part in inputs)) for row in range(32)])
+
+        def errors(run: Callable, inputs: tuple = inputs, truth: np.ndarray = truth) -> np.ndarray:
+            images, jacobians = run(*(part[:32] for part in inputs))
+            pairs = (images, truth[:, :6]), (jacobians.reshape(-1, 36), truth[:, 6:])
+            return np.array([np.linalg.norm(a - b) / np.linalg.norm(b) for a, b in pairs])
+
+        own = system.section.flow.linearize
+        for tolerance in (1e-13, 1e-14, 1e-15, 0.0):
+            other = partial(peers(tolerance).linearize, e)
+            if (errors(other) <= errors(own)).all():
+                break
+        ours, theirs = (best_of(9, partial(run, *inputs)) / 256 for run in (own, other))
+        cells = [
+            "{:.1f} µs, errors {:.0e} and {:.0e}".format(seconds * 1e6, *errors(run))
+            for seconds, run in ((ours, own), (theirs, other))
+        ]
+        note = f"heyoka's variational batch; {theirs / ours:.1f}× as fast"
+        rows.append([f"A period of {name}, with its Jacobian", *cells, note])
     return rows
 
 
@@ -160,7 +196,7 @@ def startup(_: int) -> list[list]:
 
 def main() -> None:
     parts, count = chosen_parts(
-        __doc__, [integrator, stages, search, random_starts, memory, startup]
+        __doc__, [integrator, tangents, stages, search, random_starts, memory, startup]
     )
     rows = [row for part in parts for row in part(count)]
     print_table("Search", ["What", "Torusscope", "Baseline", "Baseline is"], rows)

@@ -63,6 +63,13 @@ class Observable:
         states[..., self.plain_coordinates] = values[..., 2 * len(self.circles) :]
         return states
 
+    def gaps(self, states: Floats, others: Floats) -> Floats:
+        """`states - others`, with each angle's difference taken the short way round."""
+        gaps = states - others
+        for circle in self.circles:
+            gaps[..., circle.angle] -= circle.turn * np.rint(gaps[..., circle.angle] / circle.turn)
+        return gaps
+
     def to_dict(self) -> dict[str, Any]:
         return {"state_size": self.state_size, "circles": [asdict(c) for c in self.circles]}
 

@@ -3,11 +3,15 @@
 import hashlib
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
+from .flow import Section
 from .observable import Observable
-from .trajectory import OrbitBatch, Trajectory
+from .trajectory import Fate, OrbitBatch, Trajectory
+
+_DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
 
 
 class System(Protocol):
@@ -62,3 +66,31 @@ def digest(data: bytes) -> str:
 def fingerprint_of(system: System) -> str | None:
     """A digest of the system's equations, whatever its parameters; None if it gives none."""
     return getattr(system, "fingerprint", None)
+
+
+def section_of(system: System) -> Section | None:
+    """How the map is cut from a flow, if it is."""
+    return getattr(system, "section", None)
+
+
+def jacobians_of(system: System, states: Floats) -> Floats:
+    """The map's Jacobian at each of `states` (N, n); NaN where the orbit ends."""
+    exact = getattr(system, "jacobians", None)
+    return exact(states) if exact else jacobians_by_differences(system, states)
+
+
+def jacobians_by_differences(
+    system: System, states: Floats, step: float = _DIFFERENCE_STEP
+) -> Floats:
+    size = states.shape[1]
+    steps = step * np.maximum(1.0, np.abs(states))
+    shifts = np.multiply.outer([1, -1, 2, -2], steps[:, :, None] * np.eye(size))
+    images = images_of(system, (states[:, None] + shifts).reshape(-1, size)).reshape(shifts.shape)
+    near, far = system.observable(states).gaps(images[::2], images[1::2])
+    return ((8 * near - far) / (12 * steps[:, :, None])).swapaxes(1, 2)
+
+
+def images_of(system: System, states: Floats) -> Floats:
+    """One iterate of each of `states` (N, n); NaN where the orbit ends."""
+    batch = system.orbits(states, 2)
+    return np.where((batch.fates == Fate.BOUNDED)[:, None], batch.states[:, 1], np.nan)

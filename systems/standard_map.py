@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats
 from ..core.errors import InputError, finite_array
+from ..core.numerics.compiled import kernel
 from ..core.observable import Circle, Observable
 from ..core.trajectory import OrbitBatch, Trajectory
 from .base import BaseSystem, Parameter, pairing_form, with_room
@@ -45,6 +45,12 @@ class StandardMap(BaseSystem):
         _iterate(self._matrix, states[None], len(trajectory))
         return Trajectory(states)
 
+    def jacobians(self, states: Floats) -> Floats:
+        size = len(self._matrix)
+        kick = -self._matrix * np.cos(2 * np.pi * states[:, None, :size])
+        identity = np.broadcast_to(np.eye(size), kick.shape)
+        return np.block([[identity + kick, identity], [kick, identity]])
+
     def observable(self, states: Floats) -> Observable:
         size = len(self._matrix)
         # Polar coordinates fold over at zero radius, so an orbit near it gets a larger offset.
@@ -76,7 +82,7 @@ class StandardMap(BaseSystem):
         return OrbitBatch(states, np.full(count, length), np.zeros(count, dtype=np.int64))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _iterate(matrix: Floats, states: Floats, known: int) -> None:
     """Fill `states[orbit, time, coordinate]` from time `known` on."""
     size = len(matrix)

@@ -14,8 +14,8 @@ from ...core.outcome import Outcome, Status
 from ...core.search.find import find_torus, find_torus_in_samples
 from ...core.settings import Settings
 from ...core.torus import Torus
-from ...systems.three_body.dynamics.elliptic import Er3bp
-from ...systems.three_body.mission.frames import physical_units
+from ...systems.three_body.mission.extrusion import NEEDS_FLOW
+from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.summary import mission_summary
 from ..export.writers import FORMATS, export_torus
 from .parser import options_from
@@ -39,9 +39,10 @@ def run(arguments: Namespace) -> int:
         check_output(arguments)
     source, ending = read_source(arguments), Path(output or "").suffix.lower()
     if arguments.summary or ending == ".oem":
-        if not (isinstance(source, Start) and isinstance(source.system, Er3bp)):
-            raise InputError("a summary or an ephemeris needs er3bp-planar or er3bp-spatial")
-        physical_units(source.system)
+        frame = frame_of(source.system) if isinstance(source, Start) else None
+        if frame is None:
+            raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
+        _ = frame.units  # unknown units are refused before the search
 
     outcome = _search(source, settings)
     torus = outcome.torus

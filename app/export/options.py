@@ -12,7 +12,7 @@ _SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
 def _option(
     default: Any, kind: type, formats: tuple[str, ...], help_text: str, **notes: Any
 ) -> Any:
-    """`notes` are `choices`, or `least` and `most`; `flow` marks what needs an ER3BP torus."""
+    """`notes` are `choices`, or `least` and `most`; `flow` marks what needs a flow."""
     metadata = {"type": kind, "formats": formats, "help": help_text, "flow": formats == _OEM}
     return field(default=default, metadata=metadata | notes)
 
@@ -30,7 +30,7 @@ class ExportOptions:
         least=3, most=1_000_000,
     )  # fmt: skip
     anomalies: int = _option(
-        1, int, _SAMPLED, "extrude along the flow, to this many anomalies in one revolution",
+        1, int, _SAMPLED, "extrude along the flow, to this many anomalies in one iterate",
         least=1, most=10_000, flow=True,
     )  # fmt: skip
     units: str = _option(

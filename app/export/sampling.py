@@ -8,9 +8,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.torus import Torus
-from ...systems.three_body.dynamics.elliptic import SPATIAL
-from ...systems.three_body.mission.extrusion import MAX_STATES, carry, system_of
-from ...systems.three_body.mission.frames import convert
+from ...systems.three_body.mission.extrusion import MAX_STATES, Extrusion
 from .options import ExportOptions
 
 _DEFAULT_POINTS = {1: 512, 2: 96, 3: 24}
@@ -38,20 +36,22 @@ def sample_torus(torus: Torus, options: ExportOptions) -> SampledTorus:
             f"that is {math.prod(shape)} points, and an export holds at most {MAX_STATES}; "
             "ask for fewer points or anomalies"
         )
-    island, slot, *steps = np.indices(shape, dtype=np.float64).reshape(len(shape), -1)
+    island, _, *steps = np.indices(shape, dtype=np.float64).reshape(len(shape), -1)
     labels = {"island": island} | {f"theta{i}": s / grid[0] for i, s in enumerate(steps, 1)}
     observed = np.array([torus.grid(grid, island=j) for j in range(torus.period)])
     embedding = observed.reshape(-1, observed.shape[-1])
     states, names = torus.observable.invert(embedding), coordinate_names(torus)
 
     if (options.anomalies, options.units, options.frame) != (1, "model", "rotating"):
-        system = system_of(torus)
-        spans = np.linspace(0, 2 * math.pi, options.anomalies)
-        carried = carry(system, system.to_spatial(states), spans)
-        by_island = carried.reshape(len(spans), torus.period, -1, 6).swapaxes(0, 1).reshape(-1, 6)
-        labels["anomaly"] = system.model.f0 + spans[slot.astype(int)]
-        embedding = convert(system, by_island, labels["anomaly"], options.frame, options.units)
-        states, names = embedding, list(SPATIAL)
+        extrusion, shares = Extrusion(torus), np.linspace(0, 1, options.anomalies)
+        theta = np.indices(grid).reshape(len(grid), -1).T / grid[0]
+        islands = [extrusion.iterate(theta, shares, j) for j in range(torus.period)]
+        labels["anomaly"] = np.ravel([anomalies for anomalies, _ in islands])
+        carried = np.reshape([states for _, states in islands], (-1, 6))
+        embedding = extrusion.frame.convert(
+            carried, labels["anomaly"], options.frame, options.units
+        )
+        states, names = embedding, list(extrusion.flow.coordinates)
     names = [f"state_{name}" if name in labels else name for name in names]
     return SampledTorus(shape, labels, dict(zip(names, states.T, strict=True)), embedding)
 

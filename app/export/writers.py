@@ -16,7 +16,7 @@ from ...core.formats.vtk import grid_cells, write_vtk
 from ...core.torus import Torus
 from ...core.version import VERSION
 from ...systems.three_body.mission.ephemeris import EphemerisRequest, oem_lines
-from ...systems.three_body.mission.extrusion import can_extrude, system_of
+from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
 from .options import ExportOptions, parse_time
 from .sampling import SampledTorus, sample_torus
 
@@ -59,7 +59,7 @@ def _metadata(torus: Torus, frame: str = "rotating", units: str = "model") -> di
     if not can_extrude(torus):
         is_imported = torus.metadata.get("system") is None
         return torus.metadata | {"units": "as imported" if is_imported else "dimensionless"}
-    scales = system_of(torus).scales
+    scales = Extrusion(torus).frame.scales
     sizes = {"length_km": scales.length_km, "time_s": scales.time_s}
     return torus.metadata | {"units": _FLOW_UNITS[frame, units]} | sizes
 

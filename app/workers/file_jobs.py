@@ -25,7 +25,7 @@ _FLOW_POINTS = 12_000
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """Positions over one revolution: `paths[revolution, step]` and `bodies[body, step]`."""
+    """Positions over one iterate: `paths[iterate, step]` and `bodies[body, step]`."""
 
     paths: Floats
     bodies: Floats
@@ -80,17 +80,16 @@ def summary(_: Context, torus: Torus) -> MissionSummary:
 
 
 def flow(_: Context, torus: Torus, frame: str) -> Flow:
-    """The continuous orbit from the torus's start, revolution by revolution."""
-    start = torus.states(np.zeros(torus.dimension))
-    steps = int(np.clip(6 * extrusion.system_of(torus).orbit(start, 3).steps, 64, 1500))
-    spans = np.linspace(0, 2 * np.pi, steps + 1)
-    angles = (
-        np.arange(max(1, _FLOW_POINTS // steps // torus.period))[:, None] * torus.rotation_vector
-    )
-    islands = [
-        extrusion.extrude(torus, angles, spans, island=island, frame=frame)[..., :3]
-        for island in range(torus.period)
-    ]
-    bodies = extrusion.body_positions(torus, spans, frame=frame)
-    paths = np.concatenate(islands, axis=1).swapaxes(0, 1)
-    return Flow(paths, bodies.swapaxes(0, 1), extrusion.body_sizes(torus))
+    """The continuous orbit from the torus's start, iterate by iterate."""
+    along = extrusion.Extrusion(torus)
+    steps = int(np.clip(6 * along.quickest_pace * along.iterate_time, 64, 1500))
+    shares, count = np.linspace(0, 1, steps + 1), max(1, _FLOW_POINTS // steps // torus.period)
+    angles = np.arange(count)[:, None] * torus.rotation_vector
+    islands = [along.iterate(angles, shares, island) for island in range(torus.period)]
+    anomalies, states = (np.stack(part, axis=2) for part in zip(*islands, strict=True))
+    anomalies, states = anomalies.reshape(steps + 1, -1), states.reshape(steps + 1, -1, 6)
+    # Each iterate begins when the one before it ends, which sets how the frame has turned.
+    anomalies = anomalies + np.append(0, np.cumsum(np.ptp(anomalies, axis=0))[:-1])
+    paths = along.frame.convert(states, anomalies, frame, "model")[..., :3]
+    bodies = extrusion.body_positions(torus, shares * along.iterate_time, frame=frame)
+    return Flow(paths.swapaxes(0, 1), bodies.swapaxes(0, 1), extrusion.body_sizes(torus))

@@ -1,7 +1,16 @@
 import numpy as np
 import pytest
+from oem import OrbitEphemerisMessage
 from scipy.integrate import solve_ivp
-from torusscope import find_torus, load_preset, make_system
+from torusscope import (
+    ExportOptions,
+    export_torus,
+    extrude,
+    find_torus,
+    load_preset,
+    make_system,
+    mission_summary,
+)
 from torusscope.core.trajectory import Fate
 
 MU = 0.01215058560962404
@@ -90,3 +99,41 @@ def test_the_neck_at_l1_closes_at_its_jacobi_constant():
 @pytest.mark.parametrize("jacobi", [-1, 2.5, 3.2, 10])
 def test_the_example_state_is_allowed(jacobi):
     assert section(jacobi).allowed(section(jacobi).example_state()[None])[0]
+
+
+def test_a_torus_of_the_section_is_a_trajectory_in_kilometres(tmp_path):
+    preset = load_preset("earth-moon-section")
+    torus, mu = find_torus(preset.system, preset.state).torus, preset.system.mu
+    x, vx = preset.state
+    vy = np.sqrt(x * x + 2 * (1 - mu) / abs(x + mu) + 2 * mu / abs(x + mu - 1) - vx * vx - 3.2)
+
+    def rates(_, u):
+        pull = sum(
+            m * (u[:2] - [at, 0]) / np.hypot(u[0] - at, u[1]) ** 3
+            for m, at in ((1 - mu, -mu), (mu, 1 - mu))
+        )
+        return [u[2], u[3], u[0] + 2 * u[3] - pull[0], u[1] - 2 * u[2] - pull[1]]
+
+    def rising(_, u):
+        return u[1]
+
+    rising.direction, times = 1, np.linspace(0, 100, 20001)
+    flown = solve_ivp(
+        rates, (0, 100), [x, 0, vx, vy], "DOP853", times, events=rising, rtol=1e-12, atol=1e-12
+    )
+    places = extrude(torus, [0.0], times[:2000:100], units="km")[:, 0, :2]
+    assert np.abs(places - 384400 * flown.y[:2, :2000:100].T).max() < 1e-2
+
+    summary, earth = mission_summary(torus), 384400 * np.hypot(flown.y[0] + mu, flown.y[1])
+    assert -1 < earth.min() - summary.distances[0].least_km < 300
+    assert -1 < summary.distances[0].greatest_km - earth.max() < 300
+    mean_days = np.diff(flown.t_events[0]).mean() * summary.revolution_days / (2 * np.pi)
+    assert summary.iterate_days == pytest.approx(mean_days, rel=0.02)
+    assert summary.position_error_km < 1e-2
+
+    export_torus(torus, tmp_path / "island.oem", ExportOptions(span_days=10))
+    first = next(iter(OrbitEphemerisMessage.open(tmp_path / "island.oem").states))
+    assert first.position == pytest.approx([384400 * (x + mu), 0, 0], abs=1e-3)
+    export_torus(torus, tmp_path / "island.csv", ExportOptions(points=8, anomalies=5))
+    table = np.genfromtxt(tmp_path / "island.csv", delimiter=",", names=True)
+    assert np.abs(table["y"].reshape(torus.period, 5, 8)[:, [0, -1]]).max() < 1e-10

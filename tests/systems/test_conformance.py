@@ -4,7 +4,14 @@ import pickle
 
 import numpy as np
 import pytest
-from torusscope import InputError, make_system
+from torusscope import InputError, load_map, make_system
+from torusscope.core.system import (
+    fingerprint_of,
+    images_of,
+    jacobians_by_differences,
+    jacobians_of,
+    section_of,
+)
 from torusscope.core.trajectory import Fate
 from torusscope.systems.registry import SYSTEMS, example_parameters
 
@@ -37,6 +44,56 @@ def test_the_symplectic_form_is_preserved(system):
     assert abs(np.linalg.det(form)) > 1e-6
     error = np.abs(jacobian.T @ form @ jacobian - form).max()
     assert error < 1e-7 * np.abs(form).max() * np.linalg.norm(jacobian) ** 2
+
+
+def test_the_jacobian_matches_differences_and_is_symplectic(system):
+    starts, form = nearby_starts(system, 11), system.symplectic_form()
+    exact = system.jacobians(starts)
+    size = np.abs(exact).max()
+    assert np.abs(exact - jacobians_by_differences(system, starts, 1e-5)).max() < 1e-7 * size
+    error = np.abs(exact.swapaxes(1, 2) @ form @ exact - form).max()
+    assert error < 1e-12 * np.abs(form).max() * size**2
+
+
+def test_a_users_map_gets_a_jacobian_by_differences_even_where_an_angle_wraps(tmp_path):
+    path = tmp_path / "kicked.py"
+    path.write_text(
+        "import math\ncoordinates, angles = ['x', 'y'], ['x']\ndef step(s):\n"
+        "    y = s[1] - 0.7 * math.sin(2 * math.pi * s[0]) / (2 * math.pi)\n"
+        "    return s[0] + y, y\n"
+    )
+    starts = np.array([[0.0, 0.0], [0.3, 0.4]])
+    expected = make_system("standard-map", k=[0.7]).jacobians(starts)
+    assert jacobians_of(load_map(path), starts) == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"), [c for c in CASES if section_of(make_system(c[0], **c[1]))]
+)
+def test_a_flow_gives_its_map_and_agrees_with_itself(name, parameters):
+    system = make_system(name, **parameters)
+    section, starts = section_of(system), nearby_starts(system, 11)
+    flow, lifted = section.flow, section.lift(starts)
+    assert np.array_equal(section.project(lifted), starts)
+    images = flow.carry(lifted, section.time, section.return_times(starts))
+    assert images == pytest.approx(section.lift(images_of(system, starts)), abs=1e-10)
+
+    # Each state has a time and a span of its own, some of them backwards or of no length.
+    times, spans = np.linspace(-3, 4, 11), np.linspace(-1, 1, 11)
+    there, jacobians = flow.linearize(lifted, times, spans)
+    assert flow.carry(there, times + spans, -spans) == pytest.approx(lifted, abs=1e-11)
+    assert flow.carry(lifted[7], times[7], spans[7]) == pytest.approx(there[7], abs=1e-13)
+    form = flow.symplectic_form()
+    assert np.abs(jacobians.swapaxes(1, 2) @ form @ jacobians - form).max() < 1e-9
+    slopes = (flow.carry(lifted, times, 1e-6) - flow.carry(lifted, times, -1e-6)) / 2e-6
+    assert flow.rates(lifted, times) == pytest.approx(slopes, abs=1e-7)
+
+
+def test_each_system_has_a_fingerprint_of_its_own():
+    systems = [make_system(name, **parameters) for name, parameters in CASES]
+    assert len({fingerprint_of(system) for system in systems} - {None}) == len(
+        {s.name for s in systems}
+    )
 
 
 def test_the_observable_inverts(system):

@@ -37,7 +37,7 @@ class MissionPanel(QWidget):
         if orbit is not None and orbit.is_pending:
             note = "Waiting for the search to finish…"
         elif orbit is None or orbit.torus is None or not can_extrude(orbit.torus):
-            note = "Select a torus of the elliptic three-body problem to see it in km and days."
+            note = "Select a torus of a three-body system to see it in km and days."
         else:
             self._summary.request(file_jobs.summary, orbit.torus)
             summary, failure = self._summary.value, self._summary.failure

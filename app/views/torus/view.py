@@ -40,7 +40,9 @@ class TorusView(QWidget):
         self.angle = slider(_SLIDER_STEPS, "The angle of the slice, in turns")
         self.angle.valueChanged.connect(lambda _: self._refresh())
         self.slice_row = holding(row(Text("Slice"), self.held, self.angle, self.count, spacing=3))
-        self.anomaly = slider(_SLIDER_STEPS, "How far the primaries have gone past the section")
+        self.anomaly = slider(
+            _SLIDER_STEPS, "How far the orbit has gone from the section toward the next"
+        )
         self.anomaly.valueChanged.connect(lambda _: self._refresh())
         self.anomaly_row = holding(row(Text("Anomaly"), self.anomaly))
         top = row(self.mode, self._axis_row, spacing=2)
@@ -87,7 +89,7 @@ class TorusView(QWidget):
             self._show_note(self._flow.failure or "Following the flow…")
             return
         share = self.anomaly.value() / _SLIDER_STEPS
-        note = f"{len(flow.paths)} revolutions; dots at f0 + {360 * share:.0f}°"
+        note = f"{len(flow.paths)} iterates; dots {share:.0%} of the way through each"
         self._draw(orbit, flow, share, note, lambda: flow_scene(flow, share))
 
     def _show_torus(self, orbit: Orbit, mode: str) -> None:

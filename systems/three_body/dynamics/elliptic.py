@@ -7,15 +7,15 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_number
+from ....core.flow import Stroboscope
+from ....core.paths import followed
 from ....core.trajectory import Fate, OrbitBatch, Trajectory
 from ...base import BaseSystem, Landmark, Parameter
 from ..mission.bodies import PRIMARIES, lagrange_points
+from ..mission.frames import SPATIAL, RotatingFrame
 from ..mission.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
+from .flow import ThreeBodyFlow
 from .integrator import ESCAPE_RADIUS, MAX_STEPS, Model, integrate, integrate_batch
-
-_POINT_RADIUS = 1e-9
-_SHORTEST_SPAN = 1e-15
-SPATIAL = ("x", "y", "z", "vx", "vy", "vz")
 
 
 class Er3bp(BaseSystem):
@@ -50,6 +50,9 @@ class Er3bp(BaseSystem):
         )
         self.parameters = {"mu": mu, "e": e, "f0": f0, **self.scales.given}
         self.model = Model(mu, e, math.remainder(f0, 2 * math.pi), self.scales.radii)
+        flow = ThreeBodyFlow(RotatingFrame(mu, e, self.scales))
+        columns = tuple(map(SPATIAL.index, self.coordinates))
+        self.section = Stroboscope(flow, self.model.f0, 2 * math.pi, columns)
 
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         if trajectory.fate != Fate.BOUNDED:
@@ -62,48 +65,36 @@ class Er3bp(BaseSystem):
             Fate.COLLIDED: f"hit {self.scales.body_phrase(run.body or 0)}",
             Fate.STALLED: f"needs more than {MAX_STEPS} integration steps a period",
         }
-        states = self._from_spatial(run.states)
+        states = self.section.project(run.states)
         return Trajectory(
             states, run.fate, run.end_time, notes[run.fate], run.steps, run.variable_steps
         )
 
-    def flow(self, states: Floats, anomaly: float, span: float) -> Floats:
-        """Rows of spatial `states` carried from true anomaly `anomaly` through `span`.
+    def jacobians(self, states: Floats) -> Floats:
+        return self.section.jacobians(states)
 
-        `span` may have either sign. The bodies are points here, so a path may enter one.
-        """
-        if abs(span) < _SHORTEST_SPAN:
-            return states
-        model = replace(self.model, f0=anomaly, span=span, radii=(_POINT_RADIUS, _POINT_RADIUS))
-        batch = integrate_batch(model, states, 2)
-        if np.any(batch.fates != Fate.BOUNDED):
-            raise InputError("the orbit cannot be followed: it escapes or meets a body's centre")
-        return batch.states[:, 1]
+    def flow(self, states: Floats, anomaly: float, span: float) -> Floats:
+        """Rows of spatial `states` carried from true anomaly `anomaly` through `span`."""
+        return followed(self.section.flow.carry(states, anomaly, span))
 
     def to_spatial(self, states: Floats) -> Floats:
         """States as x, y, z, vx, vy, vz."""
-        if states.shape[-1] == len(SPATIAL):
-            return states
-        spatial = np.zeros((*states.shape[:-1], len(SPATIAL)))
-        spatial[..., self._columns] = states
-        return spatial
+        return states if states.shape[-1] == len(SPATIAL) else self.section.lift(states)
 
     def symplectic_form(self) -> Floats:
-        """dq ∧ dp, with the momenta written in velocities."""
-        half = len(self.coordinates) // 2
-        canonical = np.vstack([np.eye(half, 2 * half), *self.derived_coordinates().values()])
-        return canonical.T @ super().symplectic_form() @ canonical
+        columns = self.section.columns
+        return self.section.flow.symplectic_form()[np.ix_(columns, columns)]
 
     def example_state(self) -> Floats:
         x, y = lagrange_points(self.model.mu)["L4"]
-        return self._from_spatial(np.array([x + 0.002, y, 0.02, 0.0, 0.0, 0.0]))
+        return self.section.project(np.array([x + 0.002, y, 0.02, 0.0, 0.0, 0.0]))
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
         reach = {"x": 1.5, "y": 1.5, "z": 0.5, "vx": 1.0, "vy": 1.0, "vz": 0.5}
         return {name: (-reach[name], reach[name]) for name in self.coordinates}
 
     def derived_coordinates(self) -> dict[str, Floats]:
-        x, y, _, vx, vy, vz = self._from_spatial(np.eye(len(SPATIAL)))
+        x, y, _, vx, vy, vz = self.section.project(np.eye(len(SPATIAL)))
         momenta = {"px": vx - y, "py": vy + x, "pz": vz}
         return dict(list(momenta.items())[: len(self.coordinates) // 2])
 
@@ -121,15 +112,7 @@ class Er3bp(BaseSystem):
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         batch = integrate_batch(self.model, self.to_spatial(starts), length)
-        return replace(batch, states=self._from_spatial(batch.states))
-
-    @property
-    def _columns(self) -> list[int]:
-        return [SPATIAL.index(name) for name in self.coordinates]
-
-    def _from_spatial(self, states: Floats) -> Floats:
-        is_spatial = len(self.coordinates) == len(SPATIAL)
-        return states if is_spatial else np.take(states, self._columns, axis=-1)
+        return replace(batch, states=self.section.project(batch.states))
 
 
 class PlanarEr3bp(Er3bp):

@@ -27,18 +27,17 @@ _FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fat
 
 @dataclass(frozen=True)
 class Model:
-    """The flow from true anomaly `f0` over `span`. Radii are in semi-major axes, larger first."""
+    """A revolution from true anomaly `f0`. Radii are in semi-major axes, larger first."""
 
     mu: float
     e: float
     f0: float
     radii: tuple[float, float]
-    span: float = _TURN
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Spatial rotating-frame states, one a span. `body` is the one hit: 0 larger, 1 smaller."""
+    """Rotating-frame states, one a revolution. `body` is the one hit: 0 larger, 1 smaller."""
 
     states: Floats
     steps: int
@@ -179,7 +178,7 @@ def _first_guess(model: Model, states: Floats) -> Floats:
     """A low estimate of the steps needed, from the orbital rate about either body."""
     masses = np.array([[1 - model.mu], [model.mu]])
     distances = np.maximum(_distances(model, states), np.array(model.radii)[:, None])
-    return 0.7 * abs(model.span) * np.sqrt(masses / np.maximum(distances, 1e-9) ** 3).max(axis=0)
+    return 0.7 * _TURN * np.sqrt(masses / np.maximum(distances, 1e-9) ** 3).max(axis=0)
 
 
 def _distances(model: Model, states: Floats) -> Floats:
@@ -222,7 +221,7 @@ class _Frame:
             -side * model.e * math.sin(model.f0),
         ]
         if self.steps:
-            table = _schedule(model.e, model.f0, model.span, side, self.steps)
+            table = _schedule(model.e, model.f0, side, self.steps)
         else:
             table = _halved_turns(self._step, side)
         return packed_tableau(), table, np.array(constants)
@@ -237,10 +236,6 @@ class _Frame:
 
     def leave(self, inner: Floats) -> Floats:
         states = inner.copy()
-        if self.model.span != _TURN:
-            cosine, sine = math.cos(self.model.span), math.sin(self.model.span)
-            for x in (0, 3):
-                states[..., x : x + 2] = inner[..., x : x + 2] @ [[cosine, -sine], [sine, cosine]]
         states[..., 3:] /= self._step
         states[..., 3] += states[..., 1]
         states[..., 4] -= states[..., 0]
@@ -249,12 +244,12 @@ class _Frame:
 
     @property
     def _step(self) -> float:
-        return self.model.span / (self.steps or FIRST_STEPS)
+        return _TURN / (self.steps or FIRST_STEPS)
 
 
 @lru_cache(maxsize=48)
-def _schedule(e: float, f0: float, span: float, side: float, steps: int) -> Floats:
-    tableau, step = packed_tableau(), span / steps
+def _schedule(e: float, f0: float, side: float, steps: int) -> Floats:
+    tableau, step = packed_tableau(), _TURN / steps
     elapsed = (np.arange(steps)[:, None] + tableau[NODES]) * step
     stretch = 1 / (1 + e * np.cos(f0 + elapsed))
     rows = np.empty((steps, kernels.STEP_ROWS, tableau.shape[1]))

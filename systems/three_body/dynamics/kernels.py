@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 
 from ....core.arrays import Floats, Integers
+from ....core.numerics.compiled import inlined, kernel
 from ....core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
 from .tableau import COUPLING, NODES, PREDICTOR, ROUGHNESS, STAGES, WEIGHTS
 
@@ -34,32 +35,29 @@ _MAX_ROUGHNESS = 1e-6
 # ... and it moves less than this many distances to either body, so that no flyby is jumped.
 _MAX_STRIDE = 1.4
 # An iteration that has not settled counts as rough, since its stages may look smooth.
-_UNSETTLED = (_MAX_ROUGHNESS / 1e-12) ** 2
-
-_inline = njit(forceinline=True, error_model="numpy")
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
+UNSETTLED = (_MAX_ROUGHNESS / 1e-12) ** 2
 
 
-@_inline
-def _squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
+@inlined
+def squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
     """To the near and to the far body."""
     fx, fy, height = x + wx, y + wy, z * z
     return x * x + (y * y + height), fx * fx + (fy * fy + height)
 
 
-@_inline
-def _inverse_cube(square: Lanes) -> Lanes:
+@inlined
+def inverse_cube(square: Lanes) -> Lanes:
     # Dividing by r⁴ runs beside the square root instead of after it.
     return 1.0 / (square * square) * root(square)
 
 
-@_inline
+@inlined
 def _updated_inverse_cube(square: Lanes, before: Lanes) -> Lanes:
     """A Newton step from the last iteration's value, which converges faster than the stages do."""
     return before + (0.5 * before) * (1.0 - (square * square) * (square * (before * before)))
 
 
-@_inline
+@inlined
 def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
     """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
     (x, y, z), (wx, wy, pull) = position, field
@@ -69,7 +67,7 @@ def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: t
     return radial * x + tide * wx, radial * y + tide * wy, radial * z
 
 
-@_inline
+@inlined
 def _mix(tableau: Floats, matrix: int, kicks: Lanes, base: Lanes) -> Lanes:
     """base + matrix @ kicks, summed as a tree to shorten the dependency chain."""
     a = base + load(tableau, matrix) * lane(kicks, 0) + load(tableau, matrix + 1) * lane(kicks, 1)
@@ -79,7 +77,7 @@ def _mix(tableau: Floats, matrix: int, kicks: Lanes, base: Lanes) -> Lanes:
     return (a + b) + (c + d)
 
 
-@_inline
+@inlined
 def _add(value: Lanes, lost: Lanes, increment: Lanes) -> tuple:
     """A compensated sum: the new value, and what rounding lost from it."""
     owed = increment + lost
@@ -88,7 +86,7 @@ def _add(value: Lanes, lost: Lanes, increment: Lanes) -> tuple:
     return result, (value - (result - kept)) + (owed - kept)
 
 
-@_inline
+@inlined
 def _advance(axis: tuple, kick: Lanes, moment: Lanes) -> tuple:
     """One axis (q, lost, V, lost) after a step with Σ L = `kick` and Σ c L = `moment`."""
     velocity, velocity_lost = _add(axis[2], axis[3], kick)
@@ -97,7 +95,7 @@ def _advance(axis: tuple, kick: Lanes, moment: Lanes) -> tuple:
     return position, lost, velocity, velocity_lost
 
 
-@_inline
+@inlined
 def _strides(
     vx: Lanes, vy: Lanes, vz: Lanes, wx: Lanes, wy: Lanes, step: float
 ) -> tuple[Lanes, Lanes]:
@@ -106,13 +104,13 @@ def _strides(
     return vx * vx + vy * vy + vz * vz, ux * ux + uy * uy + vz * vz
 
 
-@_inline
-def _crowding(roughness: float, stride: float) -> float:
+@inlined
+def crowding_of(roughness: float, stride: float) -> float:
     """How many times more steps are needed, from the squares of the two measures."""
     return max((roughness / _MAX_ROUGHNESS**2) ** (1 / 14), np.sqrt(stride) / _MAX_STRIDE)
 
 
-@_inline
+@inlined
 def _ending(crowding: float, near: float, far: float, reach: float, constants: Floats) -> int:
     """How a step ends, from its crowding and its extreme squared distances."""
     if not crowding <= constants[PATIENCE]:
@@ -124,7 +122,7 @@ def _ending(crowding: float, near: float, far: float, reach: float, constants: F
     return ESCAPED if reach > constants[ESCAPE_RADIUS] else DONE
 
 
-@_inline
+@inlined
 def _solve_stages(
     tableau: Floats, axes: tuple, guess: tuple, field: tuple, step: float, masses: tuple
 ) -> tuple:
@@ -145,11 +143,11 @@ def _solve_stages(
         x = _mix(tableau, COUPLING, kx, bx) + ax[0]
         y = _mix(tableau, COUPLING, ky, by) + ay[0]
         z = _mix(tableau, COUPLING, kz, bz) + az[0]
-        near, far = _squared_distances(x, y, z, wx, wy)
+        near, far = squared_distances(x, y, z, wx, wy)
         if change < _SETTLED * size:
             cubes = _updated_inverse_cube(near, cubes[0]), _updated_inverse_cube(far, cubes[1])
         else:
-            cubes = _inverse_cube(near), _inverse_cube(far)
+            cubes = inverse_cube(near), inverse_cube(far)
         nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
         dx, dy, dz = nx - kx, ny - ky, nz - kz
         kx, ky, kz = nx, ny, nz
@@ -160,10 +158,10 @@ def _solve_stages(
     roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
     from_near, from_far = _strides(ax[2], ay[2], az[2], wx, wy, step)
     stride = largest(larger(from_near / near, from_far / far))
-    return (kx, ky, kz), near, far, roughness / force + _UNSETTLED * change / size, stride
+    return (kx, ky, kz), near, far, roughness / force + UNSETTLED * change / size, stride
 
 
-@_inline
+@inlined
 def _take_step(tableau: Floats, axes: tuple, kicks: tuple) -> tuple:
     """The axes after the step, and the guess at the next one's kicks."""
     nodes, (kx, ky, kz) = load(tableau, NODES), kicks
@@ -179,7 +177,7 @@ def _take_step(tableau: Floats, axes: tuple, kicks: tuple) -> tuple:
     )
 
 
-@_inline
+@inlined
 def _trespass(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
     """Whether a stage is inside a body or past the escape radius, and the first that is."""
     depth = larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale)
@@ -192,7 +190,7 @@ def _trespass(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple
     return DONE, 0
 
 
-@_inline
+@inlined
 def _read_axes(state: Floats) -> tuple:
     return (
         (state[0], 0.0, state[3], 0.0),
@@ -201,13 +199,13 @@ def _read_axes(state: Floats) -> tuple:
     )
 
 
-@_inline
+@inlined
 def _write_axes(state: Floats, axes: tuple) -> None:
     for index, axis in enumerate(axes):
         state[index], state[3 + index] = axis[0], axis[2]
 
 
-@_inline
+@inlined
 def _rescaled(axes: tuple, factor: float) -> tuple:
     """The axes for a step `factor` times as long."""
     x, y, z = axes
@@ -218,7 +216,7 @@ def _rescaled(axes: tuple, factor: float) -> tuple:
     )
 
 
-@_kernel
+@kernel
 def run_orbit(
     tableau: Floats, schedule: Floats, constants: Floats, path: Floats
 ) -> tuple[int, int, float, float]:
@@ -243,7 +241,7 @@ def run_orbit(
                 worst_roughness = max(worst_roughness, roughness)
                 worst_stride = max(worst_stride, stride)
                 is_finite = roughness + stride < np.inf
-                crowding = _crowding(worst_roughness, worst_stride) if is_finite else np.inf
+                crowding = crowding_of(worst_roughness, worst_stride) if is_finite else np.inf
                 if crowding >= constants[PATIENCE]:
                     return TOO_COARSE, row, index / steps, crowding
             ending, stage = _trespass(near, far, load(schedule, first + SCALE), constants)
@@ -254,7 +252,7 @@ def run_orbit(
     return DONE, len(path), 0.0, crowding
 
 
-@_kernel
+@kernel
 def run_variable(
     tableau: Floats, turns: Floats, constants: Floats, path: Floats
 ) -> tuple[int, int, float, float, int]:
@@ -282,7 +280,7 @@ def run_variable(
             kicks, near, far, roughness, stride = _solve_stages(
                 tableau, axes, guess, (wx, wy, pull), step, masses
             )
-            crowding = _crowding(roughness, stride) if roughness + stride < np.inf else np.inf
+            crowding = crowding_of(roughness, stride) if roughness + stride < np.inf else np.inf
             taken += 1
             most = max(most, taken)
             if crowding > constants[PATIENCE]:
@@ -306,7 +304,7 @@ def run_variable(
     return DONE, len(path), 0.0, worst, most
 
 
-@_inline
+@inlined
 def _combine(tableau: Floats, row: int, stride: int, column: int, kicks: Floats) -> tuple:
     """Σ_j coefficient_j kicks_j for each axis, with coefficients a column or a row of `tableau`."""
     weight = tableau[row, column]
@@ -355,9 +353,9 @@ def _pass_in_lanes(
                 node, spring = tableau[NODES, i], tableau[WEIGHTS, i] * step * step
                 x, y, z = qx + (vx * node + x), qy + (vy * node + y), qz + (vz * node + z)
                 wx, wy = schedule[first + FAR_X, i], schedule[first + FAR_Y, i]
-                near, far = _squared_distances(x, y, z, wx, wy)
+                near, far = squared_distances(x, y, z, wx, wy)
                 cubes, field = (
-                    (_inverse_cube(near), _inverse_cube(far)),
+                    (inverse_cube(near), inverse_cube(far)),
                     (wx, wy, schedule[first + PULL, i]),
                 )
                 nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
@@ -378,7 +376,7 @@ def _pass_in_lanes(
 
         rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, kicks)
         roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
-        roughness += change * _UNSETTLED / size
+        roughness += change * UNSETTLED / size
         wx, wy = schedule[first + FAR_X, 3], schedule[first + FAR_Y, 3]
         from_near, from_far = _strides(vx, vy, vz, wx, wy, step)
         stride = larger(from_near / (0.0 - nearest), from_far / (0.0 - farthest))
@@ -409,7 +407,7 @@ def _pass_in_lanes(
                 if lane(alive, k) == 0:
                     continue
                 measures = lane(roughness, k), lane(stride, k)
-                crowding = _crowding(*measures) if measures[0] + measures[1] < np.inf else np.inf
+                crowding = crowding_of(*measures) if measures[0] + measures[1] < np.inf else np.inf
                 ends[0, k] = _ending(
                     crowding, -lane(nearest, k), -lane(farthest, k), lane(reach, k), constants
                 )
@@ -422,10 +420,10 @@ def _pass_in_lanes(
                 return
     for k in range(WIDTH):
         if ends[0, k] == DONE:
-            ends[1, k] = _crowding(lane(worst_roughness, k), lane(worst_stride, k))
+            ends[1, k] = crowding_of(lane(worst_roughness, k), lane(worst_stride, k))
 
 
-@_kernel
+@kernel
 def run_orbits(
     tableau: Floats,
     schedule: Floats,

@@ -1,5 +1,7 @@
 """The classic section of the planar circular problem: y = 0 and vy > 0 at one Jacobi constant."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,8 +10,10 @@ from ....core.errors import InputError, finite_number
 from ....core.trajectory import Fate, OrbitBatch, Trajectory
 from ...base import BaseSystem, Landmark, Parameter, with_room
 from ..mission.bodies import lagrange_points
+from ..mission.frames import RotatingFrame
 from ..mission.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
 from . import section_kernel as kernel
+from .flow import ThreeBodyFlow
 from .integrator import ESCAPE_RADIUS
 
 _FATES = np.array(
@@ -17,6 +21,38 @@ _FATES = np.array(
 )
 # Trajectory.steps tells the search what an iterate costs, in steps of the ER3BP integrator.
 _COST_IN_STEPS = 64
+_COLUMNS = [0, 3]
+
+
+@dataclass(frozen=True)
+class _Crossings:
+    """Implements `core.flow.Section`."""
+
+    flow: ThreeBodyFlow
+    jacobi: float
+    time = 0.0
+
+    @property
+    def constants(self) -> Floats:
+        frame = self.flow.frame
+        return np.array([frame.mu, self.jacobi, *frame.scales.radii, ESCAPE_RADIUS])
+
+    def squared_vy(self, states: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            x, vx = np.moveaxis(states, -1, 0)
+            return kernel.squared_vy.py_func(x, vx, self.flow.frame.mu, self.jacobi)
+
+    def lift(self, states: Floats) -> Floats:
+        lifted = np.zeros((*states.shape[:-1], 6))
+        lifted[..., _COLUMNS] = states
+        lifted[..., 4] = np.sqrt(np.maximum(self.squared_vy(states), 0))
+        return lifted
+
+    def project(self, states: Floats) -> Floats:
+        return states[..., _COLUMNS]
+
+    def return_times(self, states: Floats) -> Floats:
+        return kernel.return_times(self.constants, np.ascontiguousarray(states))
 
 
 class Cr3bpSection(BaseSystem):
@@ -31,6 +67,8 @@ class Cr3bpSection(BaseSystem):
         self.mu, self.jacobi = mass_ratio(mu), finite_number("jacobi", jacobi)
         self.scales = scales_for(self.mu, **sizes)
         self.parameters = {"mu": self.mu, "jacobi": self.jacobi, **self.scales.given}
+        flow = ThreeBodyFlow(RotatingFrame(self.mu, 0.0, self.scales))
+        self.section = _Crossings(flow, self.jacobi)
 
     def check_state(self, state: ArrayLike | str) -> Floats:
         values = super().check_state(state)
@@ -58,8 +96,18 @@ class Cr3bpSection(BaseSystem):
         return Trajectory(states[:filled], Fate(_FATES[ending]), end_time, note, _COST_IN_STEPS)
 
     def allowed(self, states: Floats) -> Flags:
-        with np.errstate(all="ignore"):
-            return kernel.squared_vy.py_func(states[:, 0], states[:, 1], self.mu, self.jacobi) > 0
+        return self.section.squared_vy(states) > 0
+
+    def jacobians(self, states: Floats) -> Floats:
+        flow, starts = self.section.flow, self.section.lift(states)
+        ends, whole = flow.linearize(starts, 0.0, self.section.return_times(states))
+        # A change of x or vx brings the change of vy that keeps the Jacobi constant...
+        vx, vy = starts[:, 3], starts[:, 4]
+        slopes = np.stack([flow.rates(starts, 0.0)[:, 3] - 2 * vy, -vx], axis=1) / vy[:, None]
+        moved = whole[:, :, _COLUMNS] + whole[:, :, 4:5] * slopes[:, None]
+        # ... and the change of return time that keeps y = 0.
+        rates = flow.rates(ends, 0.0)[:, :, None]
+        return (moved - rates * moved[:, 1:2] / rates[:, 1:2])[:, _COLUMNS]
 
     def example_state(self) -> Floats:
         """Near the retrograde circle about the larger body, which exists at every constant."""
@@ -85,7 +133,6 @@ class Cr3bpSection(BaseSystem):
         return OrbitBatch(states, lengths, _FATES[endings])
 
     def _run(self, paths: Floats, known: int) -> tuple[Integers, Integers]:
-        constants = np.array([self.mu, self.jacobi, *self.scales.radii, ESCAPE_RADIUS])
         filled, endings = np.empty((2, len(paths)), dtype=np.int64)
-        kernel.run_sections(constants, paths, known, filled, endings)
+        kernel.run_sections(self.section.constants, paths, known, filled, endings)
         return filled, endings

@@ -9,9 +9,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from ....core.arrays import Floats, Integers
+from ....core.numerics.compiled import kernel
 
 # How a run ends.
 DONE, ESCAPED, HIT_LARGER, HIT_SMALLER, NO_RETURN, FORBIDDEN = range(6)
@@ -27,18 +27,14 @@ _PROBES = 16
 # Rows of series: the state, then r² and r⁻³ for the near and far body, and Σ mass / r³.
 _X, _Y, _VX, _VY, _NEAR, _FAR, _NEAR_PULL, _FAR_PULL, _PULL, _ROWS = range(10)
 
-# Sums may be reordered, but NaN and infinity keep their meaning.
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
-_exact = njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_exact
+@kernel
 def squared_vy(x: Any, vx: Any, mu: float, jacobi: float) -> Any:
     """vy² on the section, of numbers or of arrays; it is negative in the forbidden region."""
     return x * x + 2 * (1 - mu) / abs(x + mu) + 2 * mu / abs(x + mu - 1) - vx * vx - jacobi
 
 
-@_kernel
+@kernel(fastmath={"contract", "reassoc"})  # NaN and infinity keep their meaning
 def _expand(series: Floats, near_mass: float, side: float) -> None:
     """Fill the series from their constant terms. The far body is at x = -side."""
     far_mass = 1 - near_mass
@@ -74,7 +70,7 @@ def _expand(series: Floats, near_mass: float, side: float) -> None:
         vy[k + 1] = (y[k] - 2 * vx[k] - force_y - pull[k] * y[0]) / (k + 1)
 
 
-@_exact
+@kernel
 def _value(series: Floats, row: int, time: float) -> float:
     total = series[row, _ORDER]
     for k in range(_ORDER - 1, -1, -1):
@@ -82,7 +78,7 @@ def _value(series: Floats, row: int, time: float) -> float:
     return total
 
 
-@_exact
+@kernel
 def _state(series: Floats, time: float) -> tuple[float, float, float, float]:
     x = y = vx = vy = 0.0
     for k in range(_ORDER, -1, -1):
@@ -91,7 +87,7 @@ def _state(series: Floats, time: float) -> tuple[float, float, float, float]:
     return x, y, vx, vy
 
 
-@_exact
+@kernel
 def _step_length(series: Floats) -> float:
     """The step at which the last two terms of the velocity fall below rounding."""
     allowed = _TRUNCATION * (abs(series[_VX, 0]) + abs(series[_VY, 0]) + 1e-3)
@@ -104,7 +100,7 @@ def _step_length(series: Floats) -> float:
     return step
 
 
-@_exact
+@kernel
 def _crossing(series: Floats, step: float) -> float:
     """When y first rises through zero in this step, or -1."""
     reach = 0.0
@@ -122,7 +118,7 @@ def _crossing(series: Floats, step: float) -> float:
     return -1.0
 
 
-@_exact
+@kernel
 def _root(series: Floats, low: float, high: float) -> float:
     """Newton's method on y, kept inside the bracket."""
     time, close = (low + high) / 2, 1e-9 * (high - low)
@@ -135,7 +131,7 @@ def _root(series: Floats, low: float, high: float) -> float:
     return time
 
 
-@_exact
+@kernel
 def _grazes(series: Floats, step: float, radius: float) -> bool:
     """Whether the path enters the near body during this step."""
     if series[_NEAR, 0] > (2 * radius) ** 2:
@@ -147,15 +143,15 @@ def _grazes(series: Floats, step: float, radius: float) -> bool:
     return False
 
 
-@_exact
+@kernel
 def _next_crossing(
     constants: Floats, series: Floats, x: float, vx: float
-) -> tuple[int, float, float]:
-    """The ending, and if that is DONE the next x and vx."""
+) -> tuple[int, float, float, float]:
+    """The ending, and if that is DONE the next x and vx, and the time taken."""
     mu = constants[MU]
     speed = squared_vy(x, vx, mu, constants[JACOBI])
     if not speed > 0:
-        return FORBIDDEN, x, vx
+        return FORBIDDEN, x, vx, np.nan
     near = 1 if x + mu > 0.5 else 0
     x, y, vy, elapsed = x - (near - mu), 0.0, math.sqrt(speed), 0.0
     for _ in range(_MAX_STEPS):
@@ -164,28 +160,28 @@ def _next_crossing(
             x, near, side = x + side, 1 - near, -side
         radius = constants[RADIUS_1 + near]
         if x * x + y * y <= radius * radius:
-            return HIT_LARGER + near, x, vx
+            return HIT_LARGER + near, x, vx, np.nan
         if (x + side) ** 2 + y * y < constants[RADIUS_2 - near] ** 2:
-            return HIT_SMALLER - near, x, vx
+            return HIT_SMALLER - near, x, vx, np.nan
         if x * x + y * y > constants[ESCAPE_RADIUS] ** 2:
-            return ESCAPED, x, vx
+            return ESCAPED, x, vx, np.nan
         series[_X, 0], series[_Y, 0], series[_VX, 0], series[_VY, 0] = x, y, vx, vy
         _expand(series, mu if near else 1 - mu, side)
         step = _step_length(series)
         crossing = _crossing(series, step)
         step = crossing if crossing >= 0 else step
         if _grazes(series, step, radius):
-            return HIT_LARGER + near, x, vx
+            return HIT_LARGER + near, x, vx, np.nan
         x, y, vx, vy = _state(series, step)
         if crossing >= 0:
-            return DONE, x + (near - mu), vx
+            return DONE, x + (near - mu), vx, elapsed + step
         elapsed += step
         if not (step > 0 and elapsed < MAX_RETURN_TIME):
             break
-    return NO_RETURN, x, vx
+    return NO_RETURN, x, vx, np.nan
 
 
-@_exact
+@kernel
 def run_sections(
     constants: Floats, paths: Floats, known: int, filled: Integers, endings: Integers
 ) -> None:
@@ -194,7 +190,7 @@ def run_sections(
     for orbit in range(len(paths)):
         path, row, ending = paths[orbit], known, DONE
         while row < len(path):
-            ending, x, vx = _next_crossing(constants, series, path[row - 1, 0], path[row - 1, 1])
+            ending, x, vx, _ = _next_crossing(constants, series, path[row - 1, 0], path[row - 1, 1])
             if ending != DONE:
                 break
             path[row, 0], path[row, 1] = x, vx
@@ -202,3 +198,12 @@ def run_sections(
         filled[orbit], endings[orbit] = row, ending
         for later in range(row, len(path)):
             path[later, 0], path[later, 1] = path[row - 1, 0], path[row - 1, 1]
+
+
+@kernel
+def return_times(constants: Floats, states: Floats) -> Floats:
+    """NaN for an orbit that does not return."""
+    series, times = np.zeros((_ROWS, _ORDER + 1)), np.empty(len(states))
+    for row in range(len(states)):
+        times[row] = _next_crossing(constants, series, states[row, 0], states[row, 1])[3]
+    return times

@@ -14,9 +14,9 @@ from ....core.formats.tables.cells import Dialect
 from ....core.formats.tables.table import Table, name_key, split_unit
 from ....core.formats.tables.text_table import parse_table
 from ....core.formats.text import read_text
-from ..dynamics.elliptic import SPATIAL
 from .bodies import PRIMARIES, primaries_with
 from .catalogue import Catalogue, CatalogueRow
+from .frames import SPATIAL
 from .scales import mass_ratio
 
 MAX_CATALOGUE_BYTES = 32 << 20

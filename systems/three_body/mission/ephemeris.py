@@ -12,16 +12,15 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.torus import Torus
-from ..dynamics.elliptic import Er3bp
-from .extrusion import follow, system_of
-from .frames import body_states, convert, mean_anomaly, physical_units, true_anomaly
+from .extrusion import Extrusion, follow
+from .frames import RotatingFrame, mean_anomaly, true_anomaly
 
 CENTRES = ("larger", "smaller", "barycentre")
 MAX_RECORDS = 200_000
 
 _MICROSECONDS_A_DAY = 86_400_000_000
 _INTERPOLATION_DEGREE = 7
-_RECORDS_A_STEP, _FEWEST_A_REVOLUTION = 8, 256
+_RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,9 +41,10 @@ class EphemerisRequest:
 
 def oem_lines(torus: Torus, request: EphemerisRequest, comments: Iterable[str]) -> Iterator[str]:
     """The message. Its orbit has the angles `theta` at the last section up to the epoch."""
-    system = system_of(torus)
-    time_s, e, f0 = physical_units(system)[1], system.model.e, system.model.f0
-    offsets = _microseconds(torus, system, request)
+    extrusion = Extrusion(torus)
+    frame = extrusion.frame
+    time_s, e, f0 = frame.units[1], frame.e, extrusion.section.time
+    offsets = _microseconds(extrusion, request)
     try:
         stamps = [request.epoch + timedelta(microseconds=offset) for offset in offsets.tolist()]
     except OverflowError:
@@ -60,30 +60,30 @@ def oem_lines(torus: Torus, request: EphemerisRequest, comments: Iterable[str]) 
 
     states = follow(torus, anomalies - f0, theta=request.theta)
     if request.centre != "barycentre":
-        states = states - body_states(system)[CENTRES.index(request.centre)]
-    vectors = convert(system, states, anomalies, "inertial", "km").reshape(-1, 2, 3)
+        states = states - frame.body_states[CENTRES.index(request.centre)]
+    vectors = frame.convert(states, anomalies, "inertial", "km").reshape(-1, 2, 3)
     records = (vectors @ _orientation(*request.orientation).T).reshape(-1, 6)
 
     yield "CCSDS_OEM_VERS = 2.0"
-    for comment in (*_model_comments(system, request, since_periapsis), *comments):
+    for comment in (*_model_comments(frame, request, since_periapsis), *comments):
         yield from (f"COMMENT {line}" for line in textwrap.wrap(_ascii(comment), 110))
     yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
     yield from ("ORIGINATOR = TORUSSCOPE", "", "META_START")
-    yield from (f"{key} = {value}" for key, value in _metadata(system, request, stamps).items())
+    yield from (f"{key} = {value}" for key, value in _metadata(frame, request, stamps).items())
     yield from ("META_STOP", "")
     for stamp, record in zip(stamps, records.tolist(), strict=True):
         yield _stamp(stamp) + "".join(f" {value: .15e}" for value in record)
 
 
-def _microseconds(torus: Torus, system: Er3bp, request: EphemerisRequest) -> np.ndarray:
+def _microseconds(extrusion: Extrusion, request: EphemerisRequest) -> np.ndarray:
     """The records' times after the epoch. They are whole, so the printed times are exact."""
-    revolution = 2e6 * math.pi * physical_units(system)[1]
+    revolution = 2e6 * math.pi * extrusion.frame.units[1]
     days = request.span_days
     span = round(revolution if days is None else days * _MICROSECONDS_A_DAY)
     if request.step_s is None:
-        # The integrator's step count says how quickly this orbit turns.
-        steps = system.orbit(torus.states(np.zeros(torus.dimension)), 2).steps
-        step = revolution / max(_FEWEST_A_REVOLUTION, _RECORDS_A_STEP * steps)
+        step = revolution / max(
+            _FEWEST_A_REVOLUTION, _RECORDS_A_RADIAN * 2 * math.pi * extrusion.quickest_pace
+        )
         step = min(step, span / _INTERPOLATION_DEGREE)
         unit = 10 ** max(0, math.floor(math.log10(max(1, step))) - 1)
         step = max(1, unit * math.floor(step / unit))
@@ -108,20 +108,22 @@ def _orientation(node: float, inclination: float, argument: float) -> Floats:
     return turn(node, [0, 1]) @ turn(inclination, [1, 2]) @ turn(argument, [0, 1])
 
 
-def _model_comments(system: Er3bp, request: EphemerisRequest, since_periapsis: float) -> list[str]:
+def _model_comments(
+    frame: RotatingFrame, request: EphemerisRequest, since_periapsis: float
+) -> list[str]:
     """Enough to integrate the same trajectory in another program."""
-    (length_km, time_s), model = physical_units(system), system.model
-    larger, smaller = system.scales.bodies
+    length_km, time_s = frame.units
+    larger, smaller = frame.scales.bodies
     total = length_km**3 / time_s**2
     node, inclination, argument = request.orientation
     return [
         "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
         "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
-        f"GM of {larger} = {total * (1 - model.mu):.16g} km**3/s**2",
-        f"GM of {smaller} = {total * model.mu:.16g} km**3/s**2",
+        f"GM of {larger} = {total * (1 - frame.mu):.16g} km**3/s**2",
+        f"GM of {smaller} = {total * frame.mu:.16g} km**3/s**2",
         f"Orbit of {smaller} about {larger}, in {request.reference_frame}:",
         f"semi-major axis = {length_km:.16g} km",
-        f"eccentricity = {model.e:.16g}",
+        f"eccentricity = {frame.e:.16g}",
         f"inclination = {inclination:.16g} deg",
         f"ascending node = {node:.16g} deg",
         f"argument of periapsis = {argument:.16g} deg",
@@ -129,8 +131,10 @@ def _model_comments(system: Er3bp, request: EphemerisRequest, since_periapsis: f
     ]
 
 
-def _metadata(system: Er3bp, request: EphemerisRequest, stamps: list[datetime]) -> dict[str, str]:
-    bodies = [name.upper() for name in system.scales.bodies]
+def _metadata(
+    frame: RotatingFrame, request: EphemerisRequest, stamps: list[datetime]
+) -> dict[str, str]:
+    bodies = [name.upper() for name in frame.scales.bodies]
     centres = [*bodies, "-".join(bodies) + " BARYCENTER"]
     name = re.sub(r"[^\w .+-]", "_", _ascii(request.object_name))[:60].strip() or "TORUS"
     return {

@@ -5,58 +5,83 @@ space, and its velocity is ḟ (r q' + r' q), so both scales change with the tru
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, shortened
-from ..dynamics.elliptic import Er3bp
+from ....core.system import System, section_of
+from .scales import Scales
 
 FRAMES = ("rotating", "inertial")
 UNITS = ("model", "km")
+SPATIAL = ("x", "y", "z", "vx", "vy", "vz")
 
 
-def physical_units(system: Er3bp) -> tuple[float, float]:
-    """The semi-major axis in km, and the primaries' period over 2π in seconds."""
-    length_km, time_s = system.scales.length_km, system.scales.time_s
-    if length_km is None or time_s is None:
-        raise InputError(
-            f"mu = {system.model.mu:g} is of no known pair of bodies, so its units are unknown; "
-            "set the parameters length_km and time_s"
-        )
-    return length_km, time_s
+@dataclass(frozen=True)
+class RotatingFrame:
+    """A flow that has one of these as its `frame` can be put in kilometres and days.
 
-
-def convert(system: Er3bp, states: Floats, anomalies: ArrayLike, frame: str, units: str) -> Floats:
-    """Spatial model `states` at true `anomalies` in another frame, about the barycentre.
-
-    The inertial x axis points to the smaller body's periapsis. In model units the rotating frame
-    pulsates, and the inertial one has the semi-major axis and the mean motion as its units.
+    Its states are spatial, with the larger body at x = -mu, and its time is the true anomaly.
     """
-    for name, value, choices in (("frame", frame, FRAMES), ("units", units, UNITS)):
-        if value not in choices:
-            raise InputError(f"unknown {name} {shortened(value)}; choose {' or '.join(choices)}")
-    if (frame, units) == ("rotating", "model"):
+
+    mu: float
+    e: float
+    scales: Scales
+
+    @property
+    def units(self) -> tuple[float, float]:
+        """The semi-major axis in km, and the primaries' period over 2π in seconds."""
+        length_km, time_s = self.scales.length_km, self.scales.time_s
+        if length_km is None or time_s is None:
+            raise InputError(
+                f"mu = {self.mu:g} is of no known pair of bodies, so its units are unknown; "
+                "set the parameters length_km and time_s"
+            )
+        return length_km, time_s
+
+    @property
+    def body_states(self) -> Floats:
+        """The larger and the smaller body, as model states."""
+        states = np.zeros((2, 6))
+        states[:, 0] = -self.mu, 1 - self.mu
         return states
-    length, time = physical_units(system) if units == "km" else (1.0, 1.0)
-    e, f = system.model.e, np.asarray(anomalies, dtype=np.float64)[..., None]
-    nearness = 1 + e * np.cos(f)
-    position = states[..., :3]
-    velocity = states[..., 3:] + position * (e * np.sin(f) / nearness)
-    if frame == "inertial":
-        velocity = _turned(velocity + np.cross([0, 0, 1], position), f[..., 0])
-        position = _turned(position, f[..., 0])
-    separation = length * (1 - e**2) / nearness
-    rate = nearness**2 / (1 - e**2) ** 1.5 / time
-    return np.concatenate([separation * position, separation * rate * velocity], axis=-1)
+
+    def separation(self, anomalies: ArrayLike) -> Floats:
+        """Of the primaries, in semi-major axes."""
+        return (1 - self.e**2) / (1 + self.e * np.cos(anomalies))
+
+    def convert(self, states: Floats, anomalies: ArrayLike, frame: str, units: str) -> Floats:
+        """Model `states` at true `anomalies` in another frame, about the barycentre.
+
+        The inertial x axis points to the smaller body's periapsis. In model units the rotating
+        frame pulsates, and the inertial one has the semi-major axis and mean motion as its units.
+        """
+        for name, value, choices in (("frame", frame, FRAMES), ("units", units, UNITS)):
+            if value not in choices:
+                raise InputError(
+                    f"unknown {name} {shortened(value)}; choose {' or '.join(choices)}"
+                )
+        if (frame, units) == ("rotating", "model"):
+            return states
+        length, time = self.units if units == "km" else (1.0, 1.0)
+        e, f = self.e, np.asarray(anomalies, dtype=np.float64)[..., None]
+        nearness = 1 + e * np.cos(f)
+        position = states[..., :3]
+        velocity = states[..., 3:] + position * (e * np.sin(f) / nearness)
+        if frame == "inertial":
+            velocity = _turned(velocity + np.cross([0, 0, 1], position), f[..., 0])
+            position = _turned(position, f[..., 0])
+        separation = length * self.separation(f)
+        rate = nearness**2 / (1 - e**2) ** 1.5 / time
+        return np.concatenate([separation * position, separation * rate * velocity], axis=-1)
 
 
-def body_states(system: Er3bp) -> Floats:
-    """The larger and the smaller body, as model states."""
-    states = np.zeros((2, 6))
-    states[:, 0] = -system.model.mu, 1 - system.model.mu
-    return states
+def frame_of(system: System) -> RotatingFrame | None:
+    section = section_of(system)
+    return getattr(section.flow, "frame", None) if section else None
 
 
 def mean_anomaly(true: float, e: float) -> float:

@@ -10,10 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.paths import followed
 from ....core.torus import Torus
-from ..dynamics.elliptic import Er3bp
-from .extrusion import carry, system_of
-from .frames import body_states, convert, physical_units
+from .extrusion import Extrusion
 
 _TURN = 2 * math.pi
 _SURVEY_POINTS, _SURVEY_SPANS = 768, 128
@@ -34,10 +33,11 @@ class BodyDistance:
 @dataclass(frozen=True)
 class MissionSummary:
     """Distances and heights are over the whole extruded torus. Errors are the largest found
-    after one revolution. An angle that stands still has the period None."""
+    after one iterate of the map, which takes `iterate_days` on average. An angle that stands
+    still has the period None."""
 
     note: ClassVar[str] = (
-        "The angles are sampled once a revolution, so their periods are aliased: "
+        "The angles are sampled once an iterate, so their periods are aliased: "
         "each may make whole turns between samples, or run backwards."
     )
 
@@ -48,6 +48,7 @@ class MissionSummary:
     highest_z_km: float
     position_error_km: float
     velocity_error_m_s: float
+    iterate_days: float
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"note": self.note}
@@ -55,6 +56,10 @@ class MissionSummary:
     def rows(self) -> list[tuple[str, str]]:
         """Labels and values, for people."""
         rows = [("Revolution of the primaries", f"{self.revolution_days:.6g} days")]
+        each = "a revolution"
+        if not math.isclose(self.iterate_days, self.revolution_days):
+            each = "an iterate"
+            rows.append(("Mean time between iterates", f"{self.iterate_days:.6g} days"))
         for number, days in enumerate(self.angle_periods_days, 1):
             text = "none" if days is None else f"{days:.6g} days"
             rows.append((f"Period of angle {number} (aliased)", text))
@@ -64,26 +69,27 @@ class MissionSummary:
             rows.append((f"Distance to the centre of {reach.body}", text + remark))
         height = f"{_km(self.lowest_z_km)} to {_km(self.highest_z_km)} km"
         error = f"{self.position_error_km:.2g} km, {self.velocity_error_m_s:.2g} m/s"
-        return [*rows, ("Out of the plane", height), ("Invariance error a revolution", error)]
+        return [*rows, ("Out of the plane", height), (f"Invariance error {each}", error)]
 
 
 def mission_summary(torus: Torus) -> MissionSummary:
-    """The summary of a torus of the elliptic three-body problem."""
-    system = system_of(torus)
-    length_km, time_s = physical_units(system)
-    revolution = _TURN * time_s / 86400
-    least, greatest = _extremes(torus, system)
-    bodies = zip(system.scales.bodies, least, greatest, system.scales.radii, strict=False)
+    """The summary of a torus of a three-body system."""
+    extrusion = Extrusion(torus)
+    scales, (length_km, time_s) = extrusion.frame.scales, extrusion.frame.units
+    iterate_days = extrusion.iterate_time * time_s / 86400
+    least, greatest = _extremes(extrusion)
+    bodies = zip(scales.bodies, least, greatest, scales.radii, strict=False)
     return MissionSummary(
-        revolution,
+        _TURN * time_s / 86400,
         tuple(
-            revolution * torus.period / abs(turns) if turns else None
+            iterate_days * torus.period / abs(turns) if turns else None
             for turns in torus.rotation_vector.tolist()
         ),
         tuple(BodyDistance(name, near, far, size * length_km) for name, near, far, size in bodies),
         least[2],
         greatest[2],
-        *_invariance_error(torus, system),
+        *_invariance_error(extrusion),
+        iterate_days,
     )
 
 
@@ -91,20 +97,20 @@ def _km(value: float) -> str:
     return f"{value:,.1f}".replace(",", " ").replace("-0.0", "0.0")
 
 
-def _measures(torus: Torus, system: Er3bp, theta: Floats, island: int, spans: Floats) -> Floats:
-    """The distance to each body and the height z, in km, as (spans, points, 3)."""
-    states = carry(system, system.to_spatial(torus.states(theta, island)), spans)
-    relative = states[:, :, None] - body_states(system)
-    anomalies = system.model.f0 + spans[:, None, None]
-    offsets = convert(system, relative, anomalies, "rotating", "km")[..., :3]
+def _measures(extrusion: Extrusion, theta: Floats, island: int, shares: Floats) -> Floats:
+    """The distance to each body and the height z, in km, as (shares, points, 3)."""
+    frame, (anomalies, states) = extrusion.frame, extrusion.iterate(theta, shares, island)
+    relative = states[:, :, None] - frame.body_states
+    offsets = frame.convert(relative, anomalies[..., None], "rotating", "km")[..., :3]
     return np.concatenate([np.linalg.norm(offsets, axis=-1), offsets[:, :, :1, 2]], axis=-1)
 
 
-def _extremes(torus: Torus, system: Er3bp) -> tuple[list[float], list[float]]:
+def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float]]:
     """The least and greatest of each measure: a survey of the whole, then climbs from its best."""
+    torus = extrusion.torus
     theta = _even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
-    spans = np.linspace(0, _TURN, _SURVEY_SPANS, endpoint=False)
-    survey = np.array([_measures(torus, system, theta, j, spans) for j in range(torus.period)])
+    shares = np.linspace(0, 1, _SURVEY_SPANS, endpoint=False)
+    survey = np.array([_measures(extrusion, theta, j, shares) for j in range(torus.period)])
 
     def extreme(measure: int, sign: int) -> float:
         values = sign * survey[..., measure]
@@ -113,13 +119,13 @@ def _extremes(torus: Torus, system: Er3bp) -> tuple[list[float], list[float]]:
             return sign * best
 
         def height(island: int, angles: Floats, turns: Floats) -> Floats:
-            found = _measures(torus, system, angles, island, _TURN * turns)
+            found = _measures(extrusion, angles, island, turns)
             return (sign * found[..., measure] - best) / scale
 
         gains = [0.0]
         for flat in np.argsort(values, axis=None)[::-1][:_CLIMBS]:
             island, at_span, at_point = np.unravel_index(flat, values.shape)
-            start = np.append(spans[at_span] / _TURN, theta[at_point])
+            start = np.append(shares[at_span], theta[at_point])
             gains.append(_climb(partial(height, int(island)), start))
         return sign * (best + scale * max(gains))
 
@@ -127,7 +133,7 @@ def _extremes(torus: Torus, system: Er3bp) -> tuple[list[float], list[float]]:
 
 
 def _climb(height: Callable[[Floats, Floats], Floats], start: Floats) -> float:
-    """The top of the hill at `start`, which is a span and then angles, all in turns.
+    """The top of the hill at `start`, which is a share of an iterate and then angles in turns.
 
     The hills are long ridges, so this takes Newton steps, from differences on a 3 × 3 × … grid.
     """
@@ -167,13 +173,15 @@ def _even_points(count: int, dimension: int) -> Floats:
     return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimension + 1))) % 1
 
 
-def _invariance_error(torus: Torus, system: Er3bp) -> tuple[float, float]:
+def _invariance_error(extrusion: Extrusion) -> tuple[float, float]:
     """How far the flow lands from where the torus says, in km and in inertial m/s."""
+    torus, section = extrusion.torus, extrusion.section
     theta = _even_points(max(16, _ERROR_POINTS // torus.period), torus.dimension)
     starts = [torus.states(theta, island) for island in range(torus.period)]
     expected = [*starts[1:], torus.states(theta + torus.rotation_vector)]
-    before, after = (system.to_spatial(np.vstack(states)) for states in (starts, expected))
-    miss = system.flow(before, system.model.f0, _TURN) - after
-    physical = convert(system, miss, system.model.f0, "inertial", "km")
+    before, after = np.vstack(starts), np.vstack(expected)
+    images = section.flow.carry(section.lift(before), section.time, section.return_times(before))
+    miss = followed(images) - section.lift(after)
+    physical = extrusion.frame.convert(miss, section.time, "inertial", "km")
     km, km_s = np.linalg.norm(physical.reshape(-1, 2, 3), axis=2).max(axis=0).tolist()
     return km, 1000 * km_s

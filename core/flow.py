@@ -1,0 +1,92 @@
+"""A flow, and how a map is cut from one."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .arrays import Floats
+
+Times = Floats | float
+
+
+class Flow(Protocol):
+    """A Hamiltonian flow. Methods take states (..., n), and times and spans that broadcast.
+
+    A state that cannot be followed becomes NaN. Bodies are points, so a path may enter one.
+    """
+
+    @property
+    def coordinates(self) -> tuple[str, ...]: ...
+
+    @property
+    def forcing_period(self) -> float | None:
+        """None if the flow does not depend on time."""
+        ...
+
+    def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
+        """Each state, taken at its time, after its span, which may have either sign."""
+        ...
+
+    def linearize(self, states: Floats, times: Times, spans: Times) -> tuple[Floats, Floats]:
+        """As `carry`, with the Jacobians (..., n, n)."""
+        ...
+
+    def rates(self, states: Floats, times: Times) -> Floats: ...
+
+    def pace(self, states: Floats) -> Floats:
+        """About how many radians a path turns in unit time, at each state."""
+        ...
+
+    def symplectic_form(self) -> Floats: ...
+
+
+class Section(Protocol):
+    """Where a map's states lie in a flow. They are all taken to be at the flow's `time`."""
+
+    @property
+    def flow(self) -> Flow: ...
+
+    @property
+    def time(self) -> float: ...
+
+    def lift(self, states: Floats) -> Floats:
+        """The map's states as the flow's."""
+        ...
+
+    def project(self, states: Floats) -> Floats:
+        """The inverse of `lift`."""
+        ...
+
+    def return_times(self, states: Floats) -> Floats:
+        """How long the iterate from each of the map's states (N, n) takes."""
+        ...
+
+
+@dataclass(frozen=True)
+class Stroboscope:
+    """The section taken once a `period`. The flow's coordinates beyond `columns` stay zero."""
+
+    flow: Flow
+    time: float
+    period: float
+    columns: tuple[int, ...]
+
+    def lift(self, states: Floats) -> Floats:
+        if len(self.columns) == len(self.flow.coordinates):
+            return states
+        lifted = np.zeros((*states.shape[:-1], len(self.flow.coordinates)))
+        lifted[..., self.columns] = states
+        return lifted
+
+    def project(self, states: Floats) -> Floats:
+        is_whole = len(self.columns) == len(self.flow.coordinates)
+        return states if is_whole else np.take(states, self.columns, axis=-1)
+
+    def return_times(self, states: Floats) -> Floats:
+        return np.full(len(states), self.period)
+
+    def jacobians(self, states: Floats) -> Floats:
+        """Those of the map."""
+        whole = self.flow.linearize(self.lift(states), self.time, self.period)[1]
+        return whole[:, self.columns][:, :, self.columns]

@@ -1,0 +1,65 @@
+"""Following a flow through many times."""
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError
+from .flow import Flow, Times
+
+_MAX_NODES = 5_000_000
+
+
+def carry_through(flow: Flow, starts: Floats, time: Times, spans: Floats) -> Floats:
+    """`starts` (N, n) after each of `spans`, (F,) or (F, N), as (F, N, n).
+
+    Each span is reached from the next shorter one, so the whole costs as much as the longest.
+    """
+    spans = spans[:, None] if spans.ndim == 1 else spans
+    images = np.empty((len(spans), *starts.shape))
+    states, reached = starts, np.zeros(1)
+    for index in np.argsort(spans[:, 0]):
+        images[index] = states = flow.carry(states, time + reached, spans[index] - reached)
+        reached = spans[index]
+    return followed(images)
+
+
+def followed(states: Floats) -> Floats:
+    if not np.isfinite(states).all():
+        raise InputError("the orbit cannot be followed: it escapes or meets a body's centre")
+    return states
+
+
+def paced_nodes(
+    flow: Flow, starts: Floats, times: Times, spans: Times, radians: float
+) -> tuple[Floats, Floats]:
+    """Spans (F, N) and states (F, N, n) along each path, from its start, about `radians` apart.
+
+    A path that has covered its span, or cannot be followed further, repeats its last node.
+    """
+    ends = np.broadcast_to(np.asarray(spans, dtype=np.float64), len(starts)).copy()
+    reached, states = [np.zeros(len(starts))], [starts]
+    while (reached[-1] != ends).any():
+        if len(states) * len(starts) > _MAX_NODES:
+            raise InputError(f"the paths need more than {_MAX_NODES} points; shorten the span")
+        left, longest = ends - reached[-1], radians / flow.pace(states[-1])
+        stops = np.where(np.abs(left) <= longest, ends, reached[-1] + np.sign(left) * longest)
+        images = flow.carry(states[-1], times + reached[-1], stops - reached[-1])
+        lost = ~np.isfinite(images).all(axis=1) | (stops == reached[-1])
+        ends[lost] = stops[lost] = reached[-1][lost]
+        reached.append(stops)
+        states.append(np.where(lost[:, None], states[-1], images))
+    return np.array(reached), np.array(states)
+
+
+def one_path(flow: Flow, start: Floats, time: float, spans: Floats) -> Floats:
+    """One state after each of very many `spans`, which are reached from a few nodes at once."""
+    if not len(spans):
+        return np.empty((0, len(start)))
+    nodes = np.linspace(spans.min(), spans.max(), 1 + min(len(spans), _node_count(spans)))
+    states = carry_through(flow, start[None], time, nodes)[:, 0]
+    before = np.searchsorted(nodes, spans, side="right") - 1
+    return followed(flow.carry(states[before], time + nodes[before], spans - nodes[before]))
+
+
+def _node_count(spans: Floats) -> int:
+    return int(max(np.sqrt(len(spans)), len(spans) / 32))

@@ -1,0 +1,77 @@
+"""The flow of the restricted three-body problem, in the pulsating rotating frame."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.flow import Times
+from ..mission.frames import SPATIAL, RotatingFrame
+from . import flow_kernel
+from .tableau import packed_tableau
+
+_TURNING = np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.0]])
+
+
+@dataclass(frozen=True)
+class ThreeBodyFlow:
+    """Implements `core.flow.Flow`. Time is the primaries' true anomaly."""
+
+    frame: RotatingFrame
+    coordinates = SPATIAL
+
+    @property
+    def forcing_period(self) -> float | None:
+        return 2 * math.pi if self.frame.e else None
+
+    def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
+        return self._run(states, times, spans, 1)[..., 0, :]
+
+    def linearize(self, states: Floats, times: Times, spans: Times) -> tuple[Floats, Floats]:
+        images = self._run(states, times, spans, 7)
+        return images[..., 0, :], images[..., 1:, :].swapaxes(-1, -2)
+
+    def rates(self, states: Floats, times: Times) -> Floats:
+        position, velocity = states[..., :3], states[..., 3:]
+        offsets, distances = self._offsets(states)
+        pull = np.sum(offsets * (self._masses / distances**3)[..., None], axis=-2)
+        nearness = 1 + self.frame.e * np.cos(times)[..., None]
+        force = (position - pull) / nearness + 2 * velocity @ _TURNING.T - position * [0, 0, 1]
+        return np.concatenate(np.broadcast_arrays(velocity, force), axis=-1)
+
+    def pace(self, states: Floats) -> Floats:
+        distances, speed = self._offsets(states)[1], np.sum(states[..., 3:, None] ** 2, axis=-2)
+        return np.sqrt(1 + np.max((speed + self._masses / distances) / distances**2, axis=-1))
+
+    def symplectic_form(self) -> Floats:
+        """dq ∧ dp, with the momenta written in velocities."""
+        return np.block([[-2 * _TURNING, np.eye(3)], [-np.eye(3), np.zeros((3, 3))]])
+
+    def jacobi(self, states: Floats) -> Floats:
+        """C = x² + y² + 2(1 - mu)/r1 + 2 mu/r2 - v², which is constant when e = 0."""
+        gravity = np.sum(self._masses / self._offsets(states)[1], axis=-1)
+        return 2 * gravity + states**2 @ [1, 1, 0, -1, -1, -1]
+
+    @property
+    def _masses(self) -> Floats:
+        return np.array([1 - self.frame.mu, self.frame.mu])
+
+    def _offsets(self, states: Floats) -> tuple[Floats, Floats]:
+        offsets = states[..., None, :3] - self.frame.body_states[:, :3]
+        return offsets, np.sqrt(np.sum(offsets**2, axis=-1))
+
+    def _run(self, states: Floats, times: Times, spans: Times, vectors: int) -> Floats:
+        shape = np.broadcast_shapes(states.shape[:-1], np.shape(times), np.shape(spans))
+        starts, clocks = np.empty((*shape, 6)), np.empty((2, *shape))
+        starts[...], clocks[0], clocks[1] = states, times, spans
+        images = np.full((*shape, vectors, 6), np.nan)
+        flow_kernel.carry(
+            packed_tableau(),
+            self.frame.mu,
+            self.frame.e,
+            starts.reshape(-1, 6),
+            *clocks.reshape(2, -1),
+            images.reshape(-1, vectors, 6),
+        )
+        return images
