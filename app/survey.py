@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, finite_array, finite_number, whole_number
 from ..core.formats.atomic import PathLike
+from ..core.numerics.cores import usable_cores
 from ..core.settings import Settings
-from ..core.survey.backends import cluster_backend, local_backend, usable_cores
+from ..core.survey.backends import cluster_backend, local_backend
 from ..core.survey.layout import MAX_SEEDS
 from ..core.survey.plan import Plan
 from ..core.survey.run import Tally, run_plan

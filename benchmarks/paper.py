@@ -6,10 +6,12 @@
 """
 
 import itertools
+import runpy
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import torusscope as ts
@@ -29,16 +31,7 @@ TABLE_1 = [
     ("least squares", [[1, 0], [2, 1]], 9.23e-6, (14, 5)),
     ("least squares", [[2, 1], [1, 1]], 3.64e-5, (5, 10)),
 ]
-TABLE_2 = [
-    (2.0577e-1, 0.120688, (0, 5)), (2.055901e-1, 0.072413, (0, 3)),
-    (7.535484e-2, 0.048275, (0, 2)), (7.485108e-2, 0.193101, (0, 8)),
-    (4.106522e-2, 0.144826, (0, 6)), (3.691528e-2, 0.241376, (0, 10)),
-    (1.913862e-2, 0.265514, (0, 11)), (1.845954e-2, 0.168963, (0, 7)),
-    (1.747752e-2, 0.121424, (1, 4)), (1.475290e-2, 0.313789, (0, 13)),
-    (1.368350e-2, 0.119953, (1, -6)), (1.113079e-2, 0.073148, (1, 2)),
-    (9.119838e-3, 0.047540, (1, -3)), (9.043146e-3, 0.049011, (1, 1)),
-    (7.556361e-3, 0.071677, (1, -4)),
-]  # fmt: skip
+TABLE_2 = runpy.run_path(str(Path(__file__).parents[1] / "tests/published_values.py"))["TABLE_2"]
 # Length, rotation vector, modes an angle, R_RRE, L_MAP, R_h, R_KAM, seconds on an Apple M2.
 CISLUNAR = {
     "l4-librational":
@@ -92,10 +85,11 @@ def peaks(_: int) -> None:
     preset = ts.load_preset("filamentary")
     found = ts.find_torus(preset.system, preset.state, ts.Settings(method="rre")).peaks
     rows = []
-    for j, (magnitude, frequency, label) in enumerate(TABLE_2):
+    for j, (magnitude, frequency, *label) in enumerate(TABLE_2):
         ours = max(tuple((sign * found.wavenumbers[j]).tolist()) for sign in (1, -1))
         sizes = f"{found.magnitudes[j]:.6e}", f"{magnitude:.6e}"
-        rows.append([j + 1, *sizes, f"{found.frequencies[j]:.6f}", f"{frequency:.6f}", ours, label])
+        places = f"{found.frequencies[j]:.6f}", f"{frequency:.6f}"
+        rows.append([j + 1, *sizes, *places, ours, tuple(label)])
     print_table("Table 2", ["j", "H", "Published", "Ω", "Published", "k", "Published"], rows)
 
 

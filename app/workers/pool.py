@@ -1,9 +1,7 @@
 """Warm worker processes. Callbacks run in `poll`, on the caller's thread."""
 
 import multiprocessing
-import os
 import queue
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +10,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
+from ...core.numerics.cores import usable_cores
 from .process import Reply, serve
 
 # LAPACK cannot be interrupted, so a worker that ignores a cancellation this long is replaced.
@@ -69,7 +68,7 @@ class _Worker:
 
 class Pool:
     def __init__(self) -> None:
-        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+        cores = usable_cores()
         self.foreground_size = max(2, min(cores - 1, _MOST_FOREGROUND_WORKERS))
         self.background_size = max(1, min(cores // 2, _MOST_BACKGROUND_WORKERS))
         self.on_worker_lost: Callable[[str], None] = _ignore

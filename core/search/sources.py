@@ -31,9 +31,11 @@ class MapSource:
 
     def __init__(self, system: System, start: ArrayLike | str) -> None:
         self.system = system
+        # Not system.orbit(start, 1): an integrator would settle its step without seeing an iterate.
         self.trajectory = Trajectory(system.check_state(start)[None])
         self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
         self._nearby: Trajectory | None = None
+        self._stays_near: Trajectory | None = None
         self._observe()
         # Compiling belongs to start-up, not to the search's timings or its budget.
         system.orbit(self.trajectory.states[0], 2)
@@ -56,6 +58,8 @@ class MapSource:
         own = self.trajectory
         if look_ahead and _LOOK_AHEAD * len(own) * own.cost * _SECONDS_A_STEP < 1:
             own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
+        if own is self._stays_near:
+            return False
         if self._nearby is None or self._nearby.steps != own.steps:
             # Constant coordinates stay put: a planar orbit is judged within its plane.
             start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
@@ -63,7 +67,9 @@ class MapSource:
         self._nearby = self._extended(self._nearby, len(own), checkpoint)
         length = min(len(own), len(self._nearby))
         pair = (self.observable.observe(orbit.states[:length]) for orbit in (own, self._nearby))
-        return length > 1 and bool(excess_growth(*pair) > _CHAOTIC_GROWTH)
+        parts = length > 1 and bool(excess_growth(*pair) > _CHAOTIC_GROWTH)
+        self._stays_near = None if parts else own
+        return parts
 
     def describe(self) -> dict[str, Any]:
         system = self.system

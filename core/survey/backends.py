@@ -1,7 +1,6 @@
 """Where jobs run: on this machine, or on the workers of a Dask cluster."""
 
 import logging
-import os
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -28,11 +27,6 @@ class Backend:
 
     submit: Callable[[Job], Future[Finding]]
     slots: Callable[[], int]
-
-
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from known_tori import invariance_at_random_points
+from published_values import TABLE_2
 from reference_values import REFERENCE
 from torusscope import Settings, find_torus, load_preset
 
@@ -26,14 +27,6 @@ KAM_BY_DEFAULT = {
     "filamentary": 1e-7,
     "island-chain": 1e-10,
 }
-# The paper's Table 2: magnitude, frequency and wavenumber.
-TABLE_2 = [
-    (0.20577, 0.120688, 0, 5), (0.2055901, 0.072413, 0, 3), (0.07535484, 0.048275, 0, 2),
-    (0.07485108, 0.193101, 0, 8), (0.04106522, 0.144826, 0, 6), (0.03691528, 0.241376, 0, 10),
-    (0.01913862, 0.265514, 0, 11), (0.01845954, 0.168963, 0, 7), (0.01747752, 0.121424, 1, 4),
-    (0.01475290, 0.313789, 0, 13), (0.01368350, 0.119953, 1, -6), (0.01113079, 0.073148, 1, 2),
-    (0.009119838, 0.047540, 1, -3), (0.009043146, 0.049011, 1, 1), (0.007556361, 0.071677, 1, -4),
-]  # fmt: skip
 
 
 @cache

@@ -38,16 +38,15 @@ def fit_sparse(
 ) -> Fit:
     """Fit `values` toward an RMS error of `target`; `report` gets the modes and R_h each round."""
     growth = _Growth(values, seed, held_out, target)
-    best, least_error = growth.fit(), growth.error
+    best, least_error = growth.draft, growth.error
     for _ in range(_MAX_ROUNDS):
         progressing = growth.step()
-        fit = growth.fit()
-        report(fit.torus.n_modes, fit.validation)
+        report(*growth.score())
         if growth.error < 1.05 * least_error:
-            best, least_error = fit, min(growth.error, least_error)
+            best, least_error = growth.draft, min(growth.error, least_error)
         if not progressing:
             break
-    return best
+    return growth.fit(*best)
 
 
 class _Growth:
@@ -96,8 +95,18 @@ class _Growth:
             self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
         return self.error > self._target and self._stalls < 2
 
-    def fit(self) -> Fit:
-        series = self._series
+    @property
+    def draft(self) -> tuple[Series, Floats]:
+        """The series, and its misses on the held-out samples: what `fit` needs."""
+        return self._series, self._misses
+
+    def score(self) -> tuple[int, float]:
+        """The number of modes, and R_h."""
+        size = float(np.linalg.norm(self._rows[self._fitted :]))
+        miss = float(np.linalg.norm(self._misses[:, : self._rows.shape[1]]))
+        return 2 * len(self._keys) - 1, miss / size if size else 0.0
+
+    def fit(self, series: Series, misses: Floats) -> Fit:
         amplitudes = (series.cosines - 1j * series.sines)[:, : self._rows.shape[1]]
         amplitudes[0] += self._centre
         return assemble_fit(
@@ -107,7 +116,7 @@ class _Growth:
             self._period,
             self._fitted // 2,
             self._rows[self._fitted :],
-            self._misses,
+            misses,
         )
 
     def _reselect(self) -> tuple[Series, tuple[Floats, Floats], Floats]:

@@ -60,9 +60,7 @@ def fit_posterior(
     norms = (np.arange(len(magnitudes)) / ball_volume) ** (1 / dimension)
     design = np.column_stack([np.ones(len(norms)), -norms])
     log_scale, decay = np.linalg.lstsq(design, np.log(magnitudes / math.sqrt(columns)))[0]
-    peaks = strongest_peaks(spectrum, settings)
-    sigmas = np.maximum(peaks.errors, settings.frequency_sigma)
-    peaks = Spectrum(peaks.frequencies, peaks.magnitudes + 1e-300, sigmas, peaks.length)
+    peaks = _weighed_peaks(spectrum, settings)
     return Posterior(peaks, float(log_scale), max(float(decay), _LEAST_DECAY), columns)
 
 
@@ -77,9 +75,7 @@ def log_posterior(
 ) -> tuple[int, float]:
     """How many peaks it counts, and L_MAP, for a labelling of some of `spectrum`'s peaks."""
     prior = fit_posterior(spectrum, labelling.dimension, columns, settings)
-    peaks = strongest_peaks(labelling.peaks, settings)
-    sigmas = np.maximum(peaks.errors, settings.frequency_sigma)
-    peaks = Spectrum(peaks.frequencies, peaks.magnitudes + 1e-300, sigmas, peaks.length)
+    peaks = _weighed_peaks(labelling.peaks, settings)
     which = np.arange(len(peaks))
     terms = Posterior(peaks, prior.log_scale, prior.decay, columns).log_terms(
         which,
@@ -87,3 +83,10 @@ def log_posterior(
         labelling.mismatch[which] / labelling.period,
     )
     return len(which), float(terms.sum())
+
+
+def _weighed_peaks(spectrum: Spectrum, settings: Settings) -> Spectrum:
+    """The J0 peaks, with floors under their magnitudes and their σ_ω."""
+    peaks = strongest_peaks(spectrum, settings)
+    sigmas = np.maximum(peaks.errors, settings.frequency_sigma)
+    return Spectrum(peaks.frequencies, peaks.magnitudes + 1e-300, sigmas, peaks.length)
