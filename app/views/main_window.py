@@ -1,5 +1,6 @@
 """The window: its panels, their arrangement, and its lifetime."""
 
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from .search.panel import SearchPanel
 from .section.area import SectionArea
 from .setup.seed_panel import SeedPanel
 from .setup.system_panel import SystemPanel
+from .shell.commands import Commands
 from .shell.menus import Menus
 from .shell.preferences import Preferences
 from .shell.status_bar import StatusBar
@@ -50,13 +52,15 @@ class MainWindow(QMainWindow):
         self.banner, self.status = Banner(), StatusBar(bench)
         bench.notify = self.banner.say
         self.dialogs = FileDialogs(self, self.preferences)
-        self.projects, self.opener = ProjectCommands(self, bench, self.preferences), Opener(self)
+        self.projects = ProjectCommands(self, bench, self.preferences)
 
         self.section, self.table = SectionArea(bench), OrbitTable(bench)
         self.system_panel, self.seed_panel = SystemPanel(bench), SeedPanel(bench)
         self.search_panel, self.torus_view = SearchPanel(bench), TorusView(bench)
         self.mission_panel, self.catalogue_panel = MissionPanel(bench), CataloguePanel(bench)
         self.survey_panel = SurveyPanel(bench, self.dialogs)
+        readers = (self.projects, self.catalogue_panel, self.survey_panel)
+        self.opener = Opener(self, bench, self.preferences, self.dialogs, *readers, self.show_dock)
         middle = column(self.projects.recovery, self.banner, self.section, spacing=1)
         middle.setStretch(2, 1)
         self.setCentralWidget(holding(middle))
@@ -73,7 +77,9 @@ class MainWindow(QMainWindow):
         self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
         self.docks["Mission"].visibilityChanged.connect(self.mission_panel.set_showing)
         self.setStatusBar(self.status)
-        self.menus = Menus(self)
+        self.menus = Menus(self.menuBar(), bench, self.preferences, self._commands())
+        self.addToolBar(self.menus.toolbar)
+        self.table.addActions(self.menus.for_table)
         for view in self.section.views:
             view.hover_described.connect(self.status.describe_pointer)
         self.survey_panel.map.hover_described.connect(self.status.describe_pointer)
@@ -221,6 +227,33 @@ class MainWindow(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         # Opening may ask a question, and the dragging program must not wait for the answer.
         QTimer.singleShot(0, self, lambda: all(map(self.open_path, paths)))
+
+    def _commands(self) -> Commands:
+        return Commands(
+            new_project=self.projects.new,
+            choose_file=self.opener.choose_file,
+            open_path=self.open_path,
+            open_survey=self.open_survey,
+            load_map=self.opener.load_map,
+            save=self.projects.save,
+            save_as=self.projects.save_as,
+            export=self.export,
+            export_points=self.export_points,
+            save_figure={name: partial(self.save_figure, name) for name in self.figure_parts()},
+            quit=self.close,
+            paste_state=self.seed_panel.paste,
+            rename=self.table.rename,
+            choose_colour=self.table.choose_colour,
+            set_drag_pans=self._set_drag_pans,
+            set_theme=self.set_theme,
+            panel_toggles=[dock.toggleViewAction() for dock in self.docks.values()],
+            reset_layout=self.arrange_docks,
+            run_survey=self.run_survey,
+        )
+
+    def _set_drag_pans(self, pans: bool) -> None:
+        for view in self.section.views:
+            view.plot.left_drag_pans = pans
 
     def _follow_system_theme(self) -> None:
         self.set_theme(self.preferences.text("theme", "system"))

@@ -1,6 +1,5 @@
 """The functions that workers run. The window imports their names, so numerics load lazily."""
 
-import importlib
 import time
 from collections.abc import Mapping, Sequence
 
@@ -15,11 +14,6 @@ from .process import Context
 
 _TRIALS_AT_ONCE, _TRIAL_SECONDS = 16, 2.0
 _TRIAL_LENGTH, _SHARE_IN_VIEW, _ENOUGH = 32, 0.75, 3
-
-
-def import_numerics() -> None:
-    for module in ("search.find", "search.classify.regimes"):
-        importlib.import_module(f"...core.{module}", __package__)
 
 
 def search(context: Context, system: BaseSystem, start: Floats, settings: Settings) -> Outcome:

@@ -1,6 +1,5 @@
 """What runs inside a worker process: a loop that takes one job at a time."""
 
-import importlib
 import multiprocessing
 import os
 import signal
@@ -84,7 +83,9 @@ def _prepare(pipe: Connection, threads: int) -> None:
                 pipe.send((Reply.COMPILING, False))
 
     event.register("numba:compile", CompileListener())
-    importlib.import_module(".jobs", __package__).import_numerics()
+    from ...core.search import find  # noqa: F401
+    from ...core.search.classify import regimes  # noqa: F401
+
     threadpool_limits(threads)
     # Ctrl-C in the terminal is for the window to handle. Imports may have installed a handler.
     signal.signal(signal.SIGINT, signal.SIG_IGN)

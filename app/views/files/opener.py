@@ -1,7 +1,10 @@
 """Opens a file of any kind. Only `load_map`, which the user must ask for by name, runs code."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ....core.torus import Torus
@@ -10,11 +13,14 @@ from ....systems.user.map_file import register_map
 from ...file_kinds import FileKind, file_kind
 from ...model.imports import add_map, add_torus
 from ...model.project.project_file import ENDING
+from ...model.workbench import Workbench
 from ...workers import file_jobs
+from ..catalogue.panel import CataloguePanel
+from ..shell.preferences import Preferences
+from ..survey.panel import SurveyPanel
+from .file_dialogs import FileDialogs
+from .project_commands import ProjectCommands
 from .trajectory_dialog import TrajectoryDialog
-
-if TYPE_CHECKING:
-    from ..main_window import MainWindow
 
 _FILTERS = [
     f"Projects, tori and data (*{ENDING} *.npz *.npy *.mat *.json *.csv *.tsv *.txt *.dat)",
@@ -23,42 +29,49 @@ _FILTERS = [
 ]
 
 
+@dataclass(frozen=True)
 class Opener:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._bench = window, window.bench
+    parent: QWidget
+    bench: Workbench
+    preferences: Preferences
+    dialogs: FileDialogs
+    projects: ProjectCommands
+    catalogue_panel: CataloguePanel
+    survey_panel: SurveyPanel
+    show_dock: Callable[[str], None]
 
     def choose_file(self) -> None:
-        if path := self._window.dialogs.to_open("Open", _FILTERS):
+        if path := self.dialogs.to_open("Open", _FILTERS):
             self.open(path)
 
     def load_map(self) -> None:
         title = "Load a map (this runs the file)"
-        if path := self._window.dialogs.to_open(title, ["Python file (*.py)"]):
-            add_map(self._bench, register_map(path))
+        if path := self.dialogs.to_open(title, ["Python file (*.py)"]):
+            add_map(self.bench, register_map(path))
 
     def open(self, path: Path) -> None:
-        window, bench = self._window, self._bench
+        bench = self.bench
         match file_kind(path):
             case FileKind.PROJECT:
-                window.projects.open(path)
+                self.projects.open(path)
             case FileKind.TORUS:
                 add_torus(bench, Torus.load(path), path.stem)
-                window.show_dock("Search")
+                self.show_dock("Search")
             case FileKind.CATALOGUE:
                 bench.run_errand("Reading the catalogue", file_jobs.catalogue, (path,), self._list)
             case FileKind.TRAJECTORY:
-                TrajectoryDialog(window, bench, path).open()
-                window.show_dock("Search")
+                TrajectoryDialog(self.parent, bench, path).open()
+                self.show_dock("Search")
             case FileKind.SURVEY:
-                window.survey_panel.open(path)
-                window.show_dock("Survey")
+                self.survey_panel.open(path)
+                self.show_dock("Survey")
             case FileKind.MAP:
                 raise InputError(
                     f"{path.name} is a program, and has not been run. "
                     "If you trust it, load it with File > Load map"
                 )
-        window.preferences.remember_file(path)
+        self.preferences.remember_file(path)
 
     def _list(self, result: tuple[Catalogue, bool]) -> None:
-        self._window.catalogue_panel.show_catalogue(*result)
-        self._window.show_dock("Catalogue")
+        self.catalogue_panel.show_catalogue(*result)
+        self.show_dock("Catalogue")

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolBar, QToolButton
+from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QMessageBox, QToolBar, QToolButton
 
 from ....core.errors import InputError
 from ....core.version import VERSION
@@ -15,11 +14,11 @@ from ....systems.presets import load_preset, preset_names
 from ...model.project.plane import MAX_PROJECTIONS
 from ...model.project.session import Change
 from ...model.project.space import parameter_text
+from ...model.workbench import Workbench
 from ..widgets.controls import Choice, tooltip
 from ..widgets.theme import THEME_NAMES
-
-if TYPE_CHECKING:
-    from ..main_window import MainWindow
+from .commands import Commands
+from .preferences import Preferences
 
 _CONTROLS = """\
 In the section
@@ -41,13 +40,15 @@ In the table
 
 
 class Menus:
-    """`actions` holds every action under its text."""
+    """`actions` holds every action under its text. `for_table` is the table's context menu."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._bench, self._session = window, window.bench, window.bench.session
+    def __init__(
+        self, bar: QMenuBar, bench: Workbench, preferences: Preferences, commands: Commands
+    ) -> None:
+        self._bench, self._session = bench, bench.session
+        self._preferences, self._commands = preferences, commands
         self.actions: dict[str, QAction] = {}
         self._for_selection: list[QAction] = []
-        bar = window.menuBar()
         self._fill_file(bar.addMenu("&File"))
         self._fill_edit(bar.addMenu("&Edit"))
         self._fill_view(bar.addMenu("&View"))
@@ -58,10 +59,10 @@ class Menus:
         self.view_count = Choice(
             lambda: self._bench.set_view_count(self.view_count.value), "Linked projections"
         )
-        window.addToolBar(self._toolbar())
+        self.toolbar = self._toolbar()
         shared = ("Find torus", "Export…", "Rename", "Colour…", "Show or hide", "Copy state")
         more = ("Seed plane through orbit", "Repeat with current parameters", "Delete")
-        window.table.addActions([self.actions[name] for name in (*shared, *more)])
+        self.for_table = [self.actions[name] for name in (*shared, *more)]
         topics = Change.FILE | Change.SELECTION | Change.RESULTS | Change.DISPLAY | Change.VIEWS
         self._session.listen(topics, self._refresh)
         self._refresh()
@@ -77,47 +78,49 @@ class Menus:
         return action
 
     def _fill_file(self, menu: QMenu) -> None:
-        window, projects = self._window, self._window.projects
-        self._add(menu, "&New project", projects.new, "Ctrl+N")
+        commands = self._commands
+        self._add(menu, "&New project", commands.new_project, "Ctrl+N")
         tip = "Open a project, torus, catalogue, trajectory or survey"
-        self._add(menu, "&Open…", window.opener.choose_file, "Ctrl+O", tip)
-        self._add(menu, "Open sur&vey…", window.open_survey)
-        self._add(menu, "Load &map…", window.opener.load_map, "Ctrl+M")
+        self._add(menu, "&Open…", commands.choose_file, "Ctrl+O", tip)
+        self._add(menu, "Open sur&vey…", commands.open_survey)
+        self._add(menu, "Load &map…", commands.load_map, "Ctrl+M")
         self.recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         menu.addSeparator()
-        self._add(menu, "&Save", projects.save, "Ctrl+S", "Save the project")
-        self._add(menu, "Save &as…", projects.save_as, "Ctrl+Shift+S")
+        self._add(menu, "&Save", commands.save, "Ctrl+S", "Save the project")
+        self._add(menu, "Save &as…", commands.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
-        self._add(menu, "&Export…", window.export, "Ctrl+E", "Write the selected tori to files")
-        self._for_selection.append(self._add(menu, "Export orbit's &points…", window.export_points))
+        self._add(menu, "&Export…", commands.export, "Ctrl+E", "Write the selected tori to files")
+        self._for_selection.append(
+            self._add(menu, "Export orbit's &points…", commands.export_points)
+        )
         figures = menu.addMenu("Save &figure")
-        for name in window.figure_parts():
+        for name, save in commands.save_figure.items():
             keys = "Ctrl+Shift+E" if name == "Section" else ""
-            self._add(figures, f"{name}…", partial(window.save_figure, name), keys)
+            self._add(figures, f"{name}…", save, keys)
         menu.addSeparator()
-        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+        self._add(menu, "&Quit", commands.quit, "Ctrl+Q")
 
     def _fill_edit(self, menu: QMenu) -> None:
-        session, table = self._session, self._window.table
+        session, commands = self._session, self._commands
         self._add(menu, "&Undo", session.undo, "Ctrl+Z")
         self._add(menu, "&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y")
         menu.addSeparator()
         copy = self._add(menu, "&Copy state", self._copy_states, "Ctrl+C")
-        self._add(menu, "&Paste state", self._window.seed_panel.paste, "Ctrl+V")
+        self._add(menu, "&Paste state", commands.paste_state, "Ctrl+V")
         self._add(menu, "Select &all", lambda: session.select(session.shown_orbits()), "Ctrl+A")
         self._add(menu, "Select n&one", lambda: session.select([]), "Ctrl+Shift+A")
         menu.addSeparator()
         self._for_selection += [
             copy,
-            self._add(menu, "Re&name", table.rename, "F2"),
-            self._add(menu, "Co&lour…", table.choose_colour),
+            self._add(menu, "Re&name", commands.rename, "F2"),
+            self._add(menu, "Co&lour…", commands.choose_colour),
             self._add(menu, "Show or &hide", self._toggle_visibility, "Ctrl+Shift+H"),
             self._add(menu, "&Delete", lambda: self._bench.delete(session.selection), "Del"),
         ]
 
     def _fill_view(self, menu: QMenu) -> None:
-        window, bench, session = self._window, self._bench, self._session
+        commands, bench, session = self._commands, self._bench, self._session
         self._add(menu, "Fit &all", bench.frame, "Ctrl+0", "Show every orbit")
         tip = "Zoom to the selected orbits"
         fit = self._add(
@@ -139,14 +142,14 @@ class Menus:
         ):
             self._add(menu, text, partial(self._toggle_display, flag), keys, tip).setCheckable(True)
         menu.addSeparator()
-        themes, group = menu.addMenu("T&heme"), QActionGroup(window)
+        themes, group = menu.addMenu("T&heme"), QActionGroup(menu)
         for name in THEME_NAMES:
-            action = self._add(themes, f"&{name.capitalize()}", partial(window.set_theme, name))
+            action = self._add(themes, f"&{name.capitalize()}", partial(commands.set_theme, name))
             action.setCheckable(True)
-            action.setChecked(name == window.preferences.text("theme", "system"))
+            action.setChecked(name == self._preferences.text("theme", "system"))
             group.addAction(action)
-        menu.addMenu("&Panels").addActions([d.toggleViewAction() for d in window.docks.values()])
-        self._add(menu, "&Reset layout", window.arrange_docks)
+        menu.addMenu("&Panels").addActions(commands.panel_toggles)
+        self._add(menu, "&Reset layout", commands.reset_layout)
 
     def _fill_orbits(self, menu: QMenu) -> None:
         bench, session = self._bench, self._session
@@ -160,7 +163,7 @@ class Menus:
         menu.addSeparator()
         tip = "Draw new background orbits that start in the visible seed plane"
         self._add(menu, "Fill &view", bench.backdrop.fill, "Ctrl+L", tip)
-        self._add(menu, "&Survey view…", self._window.run_survey)
+        self._add(menu, "&Survey view…", self._commands.run_survey)
 
     def _fill_presets(self, menu: QMenu) -> None:
         menu.setToolTipsVisible(True)
@@ -175,12 +178,12 @@ class Menus:
 
     def _fill_help(self, menu: QMenu) -> None:
         about = f"Torusscope {VERSION}\n\nInvariant tori of symplectic maps, from one trajectory."
-        show = partial(QMessageBox.about, self._window)
+        show = partial(QMessageBox.about, menu.parentWidget())
         self._add(menu, "&Mouse and keys", lambda: show("Mouse and keys", _CONTROLS), "F1")
         self._add(menu, "&About Torusscope", lambda: show("About Torusscope", about))
 
     def _toolbar(self) -> QToolBar:
-        bar = self.toolbar = QToolBar("Toolbar", movable=False)
+        bar = QToolBar("Toolbar", movable=False)
         bar.setObjectName("toolbar")
         bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         presets = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -213,9 +216,9 @@ class Menus:
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for path in self._window.preferences.recent_files:
+        for path in self._preferences.recent_files:
             action = self.recent.addAction(_literal(str(path)))
-            action.triggered.connect(lambda _=False, path=path: self._window.open_path(path))
+            action.triggered.connect(lambda _=False, path=path: self._commands.open_path(path))
         if self.recent.isEmpty():
             self.recent.addAction("No recent files").setEnabled(False)
 
@@ -229,8 +232,7 @@ class Menus:
         )
 
     def _choose_drag(self) -> None:
-        for view in self._window.section.views:
-            view.plot.left_drag_pans = self.actions["Drag pans"].isChecked()
+        self._commands.set_drag_pans(self.actions["Drag pans"].isChecked())
 
     def _copy_states(self) -> None:
         lines = (parameter_text(orbit.start.tolist()) for orbit in self._session.selection)

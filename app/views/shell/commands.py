@@ -1,0 +1,32 @@
+"""What the menus can ask of the window and its panels."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtGui import QAction
+
+Command = Callable[[], object]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Commands:
+    new_project: Command
+    choose_file: Command
+    open_path: Callable[[Path], object]
+    open_survey: Command
+    load_map: Command
+    save: Command
+    save_as: Command
+    export: Command
+    export_points: Command
+    save_figure: Mapping[str, Command]
+    quit: Command
+    paste_state: Command
+    rename: Command
+    choose_colour: Command
+    set_drag_pans: Callable[[bool], object]
+    set_theme: Callable[[str], object]
+    panel_toggles: Sequence[QAction]
+    reset_layout: Command
+    run_survey: Command
