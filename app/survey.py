@@ -15,7 +15,6 @@ from ..core.survey.run import Tally, run_plan
 from ..core.system import System
 from ..systems.base import BaseSystem
 from ..systems.registry import build_system
-from ..systems.user.map_file import UserMap
 
 MAX_WORKERS = 256
 MAX_VALUES = 10_000
@@ -62,8 +61,7 @@ def run_survey(
         whole_number(f"the number of values of {varied}", len(values), 1, MAX_VALUES)
         systems = tuple(_with_parameter(system, varied, value) for value in values)
     whole_number("the number of rows", len(systems) * len(seeds), 1, MAX_SEEDS)
-    definition = system.source if isinstance(system, UserMap) else ""
-    plan = Plan(systems, seeds, settings, time_limit, varied, values, ids, definition)
+    plan = Plan(systems, seeds, settings, time_limit, varied, values, ids)
 
     if scheduler is None:
         count = min(usable_cores(), MAX_WORKERS) if workers is None else workers

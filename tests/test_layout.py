@@ -1,6 +1,7 @@
 """Imports run one way, and the package lists every folder."""
 
 import ast
+import re
 import tomllib
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
@@ -57,6 +58,12 @@ def test_imports_form_no_circle():
     }
     order = list(TopologicalSorter(graph).static_order())  # a CycleError names the circle
     assert order.index("torusscope.core.torus") < order.index("torusscope.app.launch")
+
+
+def test_views_leave_edits_to_the_model():
+    model = re.compile(r"(session|orbit)\.\w+(\[.*\])? [+|]?= |session\.edit\(")
+    views = (ROOT / "app/views").rglob("*.py")
+    assert [path.name for path in views if model.search(path.read_text(encoding="utf-8"))] == []
 
 
 def test_every_source_folder_is_packaged():

@@ -1,77 +1,87 @@
 """Brings what other files hold into the session: tori, samples with no map, and maps."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-
-import numpy as np
+from pathlib import Path
 
 from ...core.arrays import Floats
-from ...core.errors import InputError
-from ...core.outcome import Outcome, Status
+from ...core.errors import InputError, finite_array
+from ...core.formats.samples import Samples
+from ...core.outcome import KEPT_STATES, Outcome, Status
 from ...core.torus import Torus
 from ...systems.registry import example_parameters, make_system
+from .attachment import attach
+from .drawing.torus_shape import rotation_orbit
 from .project.orbit import Orbit
 from .project.project_file import stored_residuals
+from .project.result import FROM_FILE, Provenance, Result
+from .project.session import Project
 from .project.space import Space
+from .wording import outdone_text
 from .workbench import Workbench
 
 _POINTS_WITHOUT_MAP = 2000
 
 
-def add_torus(bench: Workbench, torus: Torus, name: str, keep_view: bool = False) -> Orbit:
-    """Show a stored torus as found. `keep_view` leaves the view alone if its space is current."""
-    space, session = _space_of(torus, name), bench.session
-    residuals = stored_residuals(torus.metadata.get("residuals") or {})
-    states = _states_on(torus, 1 if space.system else _POINTS_WITHOUT_MAP)
-    if space.system and torus.metadata.get("start"):
-        states = space.system.check_state(torus.metadata["start"])[None]
-    with session.edit(f"open {name}", is_work=False):
-        orbit = bench.visit(space, states, name, keep_view=keep_view)
-        bench.searches.cancel([orbit])
-        length = torus.metadata.get("trajectory_length")
-        orbit.restore(
-            Outcome(
-                status=Status.TORUS,
-                message="This torus was read from a file, with the residuals that it records.",
-                torus=torus,
-                dimension=torus.dimension,
-                period=torus.period,
-                residuals=residuals,
-                trajectory_length=length if isinstance(length, int) and length > 0 else 0,
-            )
-        )
-        session.select([orbit])
-    return orbit
+def open_project(bench: Workbench, project: Project, path: Path | None) -> None:
+    bench.open_project(project, path)
+    attach(bench, project.orbits)
 
 
-def add_samples(
-    bench: Workbench, name: str, values: Floats, columns: Sequence[str], turns: Mapping[int, float]
+def add_torus(
+    bench: Workbench,
+    torus: Torus,
+    path: Path,
+    name: str,
+    fingerprint: str | None = None,
+    keep_view: bool = False,
 ) -> Orbit:
-    with bench.session.edit(f"open {name}"):
-        orbit = bench.visit(Space.of_samples(name, columns, turns), values, name)
-    bench.examine([orbit])
+    """Show the torus read from `path`. `fingerprint` stands in if it records none.
+
+    `keep_view` leaves the view alone if its space is current.
+    """
+    session, metadata = bench.session, torus.metadata
+    space = _space_of(torus, name, metadata.get("fingerprint") or fingerprint)
+    points, length = rotation_orbit(torus, KEPT_STATES), metadata.get("trajectory_length")
+    if not space.is_samples and metadata.get("start"):
+        points[0] = _start_in(space, metadata["start"], name)
+    outcome = Outcome(
+        status=Status.TORUS,
+        message="This torus was read from a file, with the residuals that it records.",
+        torus=torus,
+        dimension=torus.dimension,
+        period=torus.period,
+        residuals=stored_residuals(metadata.get("residuals") or {}),
+        trajectory_length=length if isinstance(length, int) and length > 0 else 0,
+    )
+    provenance = Provenance(FROM_FILE, space.fingerprint, str(path.absolute()))
+    result = Result(outcome, provenance, points=points)
+    with session.edit(f"open {name}", is_work=False):
+        known = points[: _POINTS_WITHOUT_MAP if space.is_samples else 1]
+        orbit = bench.visit(space, known, name, keep_view=keep_view)
+        session.add_result(orbit, result)
+    if orbit.result is not result:
+        bench.notify(outdone_text(orbit, result))
+    attach(bench, [orbit])
     return orbit
+
+
+def add_samples(bench: Workbench, name: str, samples: Samples) -> None:
+    space = Space.of_samples(name, samples.coordinates, samples.angles)
+    note = "; ".join([f"{len(samples.values)} samples", *samples.notes]) + "."
+    with bench.session.edit(f"open {name}"):
+        bench.examine([bench.visit(space, samples.values, name, note=note)])
 
 
 def add_map(bench: Workbench, name: str) -> None:
     """Show a user's map that has just been registered, and give it back the orbits it made."""
-    session = bench.session
-
-    def with_map(space: Space) -> Space:
-        if space.name != name or not space.needs_map:
-            return space
-        with suppress(InputError):  # the file may have other parameters by now
-            stored = (space.parameters, space.coordinates, dict(space.turns), space.fingerprint)
-            return Space.of_stored(name, *stored)
-        return space
-
-    for orbit in session.orbits:
-        orbit.space = with_map(orbit.space)
-    resumed = with_map(session.space).system if session.space.needs_map else None
-    bench.set_system(resumed or make_system(name, **example_parameters(name)))
+    session, space = bench.session, bench.session.space
+    resumed = space.on_loaded_map() if space.needs_map and space.name == name else None
+    system = resumed.require_map() if resumed else make_system(name, **example_parameters(name))
+    with session.edit(f"load {name}", is_work=False):
+        attach(bench, [orbit for orbit in session.orbits if orbit.space.name == name])
+        bench.set_system(system)
 
 
-def _space_of(torus: Torus, name: str) -> Space:
+def _space_of(torus: Torus, name: str, fingerprint: str | None) -> Space:
     metadata, observable = torus.metadata, torus.observable
     columns = [str(column) for column in metadata.get("coordinates") or []]
     if len(set(columns)) != observable.state_size or len(columns) != observable.state_size:
@@ -79,14 +89,15 @@ def _space_of(torus: Torus, name: str) -> Space:
     turns = {circle.angle: circle.turn for circle in observable.circles}
     if not metadata.get("system"):
         return Space.of_samples(name, columns, turns)
-    space = Space.of_stored(metadata["system"], metadata.get("parameters") or {}, columns, turns)
+    parameters = metadata.get("parameters") or {}
+    space = Space.of_stored(metadata["system"], parameters, columns, turns, fingerprint)
     if len(space.coordinates) != observable.state_size:
         raise InputError(f"the torus in {name} does not fit the system that it names")
     return space
 
 
-def _states_on(torus: Torus, count: int) -> Floats:
-    """The orbit of the torus's starting point, from the rotation alone."""
-    angles = np.arange(-(-count // torus.period))[:, None] * torus.rotation_vector
-    islands = [torus.states(angles, island) for island in range(min(count, torus.period))]
-    return np.stack(islands, axis=1).reshape(-1, torus.observable.state_size)[:count]
+def _start_in(space: Space, stored: list[float], name: str) -> Floats:
+    start = finite_array("the start", stored)
+    if start.shape != (len(space.coordinates),):
+        raise InputError(f"the start in {name} does not fit its torus")
+    return space.system.check_state(start) if space.system else start

@@ -12,7 +12,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.outcome import Status
 from ...core.settings import Settings
-from ...core.survey.layout import MANIFEST
+from ...core.survey.layout import MANIFEST, torus_path
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally
 from ...systems.base import BaseSystem
@@ -91,15 +91,13 @@ class Surveyor:
         bench, index = self._bench, int(results.index[row])
         name = f"{results.folder.name} #{index}"
         if results.status[row] == Status.TORUS:
-            add_torus(bench, results.torus(index), name, keep_view=True)
+            path = torus_path(results.folder, index)
+            add_torus(bench, results.torus(index), path, name, results.fingerprint, keep_view=True)
             return
-        space = Space.of_stored(
-            results.system, results.parameters_of(index), results.coordinates, {}
-        )
+        stored = (results.parameters_of(index), results.coordinates, {}, results.fingerprint)
+        space = Space.of_stored(results.system, *stored)
         start = space.require_map().check_state(results.starts[row])
-        with bench.session.edit(f"open {name}", is_work=False):
-            orbit = bench.visit(space, start[None], name, keep_view=True)
-        bench.pick(orbit, is_work=False)
+        bench.open_start(space, start, name, keep_view=True)
 
     def _run(self, system: BaseSystem, starts: Floats, folder: Path, settings: Settings) -> None:
         from ..survey import run_survey

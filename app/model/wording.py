@@ -1,7 +1,12 @@
 """Results in plain words."""
 
+from dataclasses import asdict
+from pathlib import PurePath
+
 from ...core.outcome import Outcome, Status
-from .project.orbit import Activity, Orbit
+from ...core.settings import Settings
+from .project.orbit import Orbit
+from .project.result import FROM_FILE, Activity, Result
 
 RESIDUAL_HELP = {
     "rre": "R_RRE, the residual of the Birkhoff reduced rank extrapolation, against the length of "
@@ -28,7 +33,7 @@ _SHAPES = {1: "invariant circle", 2: "2-torus", 3: "3-torus"}
 def headline(orbit: Orbit) -> str:
     if orbit.activity is Activity.QUEUED:
         return "Queued"
-    if orbit.outcome is None:
+    if orbit.outcome is None or (orbit.is_pending and orbit.torus is None):
         plain = {Activity.RUNNING: "Searching…", Activity.IDLE: "Not examined"}
         return plain.get(orbit.activity, orbit.activity.value.capitalize())
     text = _verdict(orbit.outcome)
@@ -38,8 +43,8 @@ def headline(orbit: Orbit) -> str:
 def explanation(orbit: Orbit) -> str:
     """What happened, and what to try."""
     outcome = orbit.outcome
-    if orbit.activity is Activity.FAILED:
-        return f"The search failed: {orbit.failure.rstrip('.')}. Press F5 to try again."
+    if orbit.search and orbit.activity is Activity.FAILED:
+        return f"The search failed: {orbit.search.failure.rstrip('.')}. Press F5 to try again."
     if orbit.activity is Activity.STOPPED:
         kept = "this is the best result so far" if outcome else "it had found no torus yet"
         return f"The search was stopped; {kept}. Press F5 to search again."
@@ -48,6 +53,26 @@ def explanation(orbit: Orbit) -> str:
     has_left = outcome.status in (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
     hint = " Tori start in the stability map's regular region."
     return outcome.message + (hint if has_left and orbit.space.system else "")
+
+
+def result_label(result: Result) -> str:
+    """What a result is, and how it differs from the orbit's others."""
+    residual = residual_text(result.residual) if result.outcome.torus else ""
+    if result.provenance.method == FROM_FILE:
+        origin = [f"from {PurePath(result.provenance.file).name or 'a file'}"]
+    else:
+        chosen = asdict(result.settings or Settings()).items() - asdict(Settings()).items()
+        changes = (f"{key.replace('_', ' ')} {value}" for key, value in chosen if key != "method")
+        origin = [f"by {result.provenance.method}", *sorted(changes)]
+    return ", ".join(filter(None, [_verdict(result.outcome), residual, *origin]))
+
+
+def outdone_text(orbit: Orbit, result: Result) -> str:
+    """For a new result that is not the one shown."""
+    return (
+        f"{orbit.name} still shows its earlier result, which is better than the new one "
+        f"({result_label(result)}). The Search panel lists both."
+    )
 
 
 def rotation_text(orbit: Orbit, digits: int) -> str:

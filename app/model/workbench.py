@@ -37,7 +37,7 @@ class Workbench:
     def __init__(self, pool: Pool) -> None:
         self.pool, self.session = pool, Session(blank_project())
         self.notify: Callable[[str], None] = lambda _: None
-        self.searches = Searches(self.session, pool)
+        self.searches = Searches(self.session, pool, self._notify)
         self.tracer = Tracer(self.session, pool, self._notify)
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.backdrop = Backdrop(self.session, pool, self._notify)
@@ -123,12 +123,16 @@ class Workbench:
         self.session.reset(project, path)
 
     def open_preset(self, name: str) -> None:
-        preset, session = load_preset(name), self.session
-        space = Space.of_system(preset.system)
-        with session.edit(f"open {name}", is_work=False):
-            orbit = self.visit(space, preset.state[None], name, preset.axes)
-        orbit.note = preset.description + "."
-        self.pick(orbit, is_work=False)
+        preset = load_preset(name)
+        space, note = Space.of_system(preset.system), preset.description + "."
+        self.open_start(space, preset.state, name, note=note, axes=preset.axes)
+
+    def open_start(
+        self, space: Space, start: Floats, name: str, is_work: bool = False, **details: Any
+    ) -> None:
+        """Visit a start, with the `details` that `visit` takes, and search it if need be."""
+        with self.session.edit(f"open {name}", is_work):
+            self.pick(self.visit(space, start[None], name, **details))
 
     def visit(
         self,
@@ -137,16 +141,17 @@ class Workbench:
         name: str,
         axes: tuple[str, str] | None = None,
         keep_view: bool = False,
+        note: str = "",
     ) -> Orbit:
         """Select the orbit that begins with `states`, adding it if it is new, and frame it.
 
         With `keep_view` the views stay as they are if the active one shows its start.
         """
         session = self.session
-        same = (o for o in session.orbits if np.array_equal(o.states[: len(states)], states))
+        same = (o for o in session.orbits if np.array_equal(o.traced[: len(states)], states))
         orbit = next((o for o in same if o.space == space), None)
         orbit = orbit or session.add_orbit(space, states, name)
-        orbit.is_backdrop, orbit.visible = False, True
+        orbit.is_backdrop, orbit.visible, orbit.note = False, True, note or orbit.note
         view = session.projections[session.active_view]
         if not (keep_view and space == session.space and view.shows(space, orbit.start)):
             self._enter(space, orbit.start, axes)
@@ -175,7 +180,7 @@ class Workbench:
             if orbit.space == self.session.space:
                 self.session.set_seed(orbit.start)
             else:
-                self.visit(orbit.space, orbit.states[:1], orbit.name)
+                self.visit(orbit.space, orbit.traced[:1], orbit.name)
 
     def launch(self, starts: Floats) -> list[Orbit]:
         """Add an orbit for each start that exists. One is searched at once, several are queued."""
@@ -188,24 +193,29 @@ class Workbench:
         with session.edit("launch an orbit" if len(checked) == 1 else "launch orbits"):
             orbits = [session.add_orbit(session.space, start[None]) for start in checked]
             session.select(orbits)
-        self.examine(orbits)
+            self.examine(orbits)
         return orbits
 
-    def pick(self, orbit: Orbit, is_work: bool = True) -> None:
+    def launch_pasted(self, state: Floats) -> None:
+        """Launch `state`, and put the seed plane through it."""
+        state = self.session.space.require_map().check_state(state)
+        with self.session.edit("paste a state"):
+            self.session.set_seed(state)
+            self.launch(state[None])
+
+    def pick(self, orbit: Orbit) -> None:
         """Select the orbit, and search it unless that has been done."""
         self.session.select([orbit])
         if orbit.outcome is None and orbit not in self.searches.running:
-            self.searches.examine(orbit)
-            if is_work:
-                self.session.mark_modified()
+            self.examine([orbit])
 
     def examine(self, orbits: Sequence[Orbit]) -> None:
-        """Search with the current settings, whatever was found before."""
-        if len(orbits) == 1:
-            self.searches.examine(orbits[0])
-        else:
-            self.searches.enqueue(orbits)
-        self.session.mark_modified()
+        """Search with the current settings. What was found before is kept."""
+        with self.session.edit("search"):
+            if len(orbits) == 1:
+                self.searches.examine(orbits[0])
+            else:
+                self.searches.enqueue(orbits)
 
     def delete(self, orbits: Sequence[Orbit]) -> None:
         with self.session.edit("delete"):
@@ -240,7 +250,7 @@ class Workbench:
         """A view of `orbits`, or else of the shown orbits that stay."""
         session = self.session
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
-        chosen = chosen or [orbit for orbit in session.shown_orbits() if not orbit.has_ended]
+        chosen = chosen or [o for o in session.shown_orbits() if o.torus or not o.has_ended]
         drawn = [orbit.states[: points_wanted(session)] for orbit in chosen]
         drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
         return fit(session.space, axes, np.concatenate(drawn or [session.seed[None]]))

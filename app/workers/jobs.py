@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...core.arrays import Floats, Integers
-from ...core.outcome import Outcome
+from ...core.outcome import Outcome, Residuals
 from ...core.settings import Settings
+from ...core.torus import Torus
 from ...core.trajectory import Fate, OrbitBatch
 from ...systems.base import BaseSystem
 from .process import Context
@@ -41,6 +42,17 @@ def search_samples(
         progress=context.report,
         should_stop=context.should_stop,
     )
+
+
+def measure(_: Context, system: BaseSystem, tori: Sequence[Torus | None]) -> list[Residuals | None]:
+    """How invariant each torus is under `system`; None if the map loses one of its points."""
+    from ...core.search.verify.checks import measure_invariance
+
+    def residuals(torus: Torus) -> Residuals | None:
+        found = measure_invariance(system, torus, quick=False)
+        return found and Residuals(kam=found.kam, invariance=found.error / (torus.extent or 1.0))
+
+    return [torus and residuals(torus) for torus in tori]
 
 
 def trace(_: Context, system: BaseSystem, starts: Floats, length: int) -> tuple[OrbitBatch, float]:

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
 from ..observable import Circle, Observable
 from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
-from ..system import System
+from ..system import System, fingerprint_of
 from ..torus import Torus
 from ..trajectory import Fate, Trajectory
 from .classify.evidence import excess_growth, nudged
@@ -73,7 +73,8 @@ class MapSource:
 
     def describe(self) -> dict[str, Any]:
         system = self.system
-        return _description(system.name, system.parameters, system.coordinates, self)
+        described = _description(system.name, system.parameters, system.coordinates, self)
+        return described | {"fingerprint": fingerprint_of(system)}
 
     def in_own_units(self, torus: Torus) -> Torus:
         return torus

@@ -17,6 +17,7 @@ import numpy as np
 from ..errors import InputError, shortened
 from ..formats.atomic import PathLike, atomic_file
 from ..formats.csv_file import csv_line
+from ..formats.fingerprints import is_fingerprint_of
 from ..formats.tables.cells import as_text_cell
 from ..settings import Settings
 from . import layout
@@ -27,7 +28,6 @@ from .results import stored_rows
 _MAX_MESSAGE = 600
 _DIFFERENCES = {
     "system": "system",
-    "definition": "map file",
     "varied": "varied parameter",
     "values": "range of the varied parameter",
     "seeds": "set of seeds",
@@ -103,7 +103,7 @@ def open_folder(folder: PathLike, plan: Plan) -> Iterator[SurveyFolder]:
         path.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             _lock(stack.enter_context((path / LOCK).open("ab")), path)
-            _claim(path, plan.manifest())
+            _claim(path, plan)
             (path / TORI).mkdir(exist_ok=True)
             for pattern in (f".{RESULTS}.*", f".{MANIFEST}.*", f"{TORI}/.*.npz.*"):
                 for scratch in path.glob(pattern + ".partial"):
@@ -131,9 +131,9 @@ def _lock(stream: BinaryIO, path: Path) -> None:
         pass  # Some network file systems have no locks, which should not bar them.
 
 
-def _claim(path: Path, manifest: dict[str, Any]) -> None:
+def _claim(path: Path, plan: Plan) -> None:
     if (path / MANIFEST).exists():
-        if difference := _difference(layout.read_manifest(path), manifest):
+        if difference := _difference(layout.read_manifest(path), plan):
             raise InputError(
                 f"{path} holds a survey with different settings ({difference}); "
                 "repeat its command to resume it, or choose another folder"
@@ -142,10 +142,13 @@ def _claim(path: Path, manifest: dict[str, Any]) -> None:
         raise InputError(f"{path} holds results but no {MANIFEST}; choose another folder")
     else:
         with atomic_file(path / MANIFEST) as stream:
-            stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
+            stream.write(json.dumps(plan.manifest(), indent=1).encode() + b"\n")
 
 
-def _difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
+def _difference(stored: dict[str, Any], plan: Plan) -> str:
+    wanted, system = plan.manifest(), plan.systems[0]
+    if stored["system"] == system.name and not is_fingerprint_of(stored["fingerprint"], system):
+        return "another map file"
     for key, phrase in _DIFFERENCES.items():
         if stored.get(key) != wanted[key]:
             return f"another {phrase}"

@@ -25,6 +25,7 @@ RESULT_COLUMNS = (
 _MAX_MANIFEST_BYTES = 16 << 20
 _MANIFEST_TYPES = {
     "system": str,
+    "fingerprint": str | None,
     "parameters": dict,
     "coordinates": list,
     "settings": dict,
@@ -60,6 +61,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             f"{folder} has survey format version {version}, newer than the {FORMAT_VERSION} "
             "that this release reads; upgrade Torusscope"
         )
+    manifest.setdefault("fingerprint", manifest.get("definition"))  # its name in release 0.1.0
     for key, kind in _MANIFEST_TYPES.items():
         if key not in manifest or not isinstance(manifest[key], kind):
             raise InputError(f"{path} is damaged: its {key} is missing or malformed")

@@ -1,13 +1,12 @@
 """What a survey computes: each seed in each system."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..arrays import Floats
 from ..settings import Settings
-from ..system import System
+from ..system import System, digest, fingerprint_of
 from ..version import VERSION
 from .layout import FORMAT_VERSION
 
@@ -35,10 +34,7 @@ class Finding:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`systems` differ in the parameter `varied` alone. Rows go through all seeds for each.
-
-    `definition` is the text that defines the map, if its name does not.
-    """
+    """`systems` differ in the parameter `varied` alone. Rows go through all seeds for each."""
 
     systems: tuple[System, ...]
     starts: Floats
@@ -47,7 +43,6 @@ class Plan:
     varied: str | None = None
     values: tuple[float, ...] = ()
     ids: Sequence[int] | None = None
-    definition: str = ""
 
     @property
     def total(self) -> int:
@@ -69,16 +64,12 @@ class Plan:
             "format_version": FORMAT_VERSION,
             "version": VERSION,
             "system": system.name,
-            "definition": _digest(self.definition.encode()) if self.definition else None,
+            "fingerprint": fingerprint_of(system),
             "varied": self.varied,
             "values": list(self.values),
             "parameters": system.parameters,
             "coordinates": list(system.coordinates),
             "settings": self.settings.to_dict(),
-            "seeds": _digest(self.starts.astype("<f8").tobytes()),
+            "seeds": digest(self.starts.astype("<f8").tobytes()),
             "total": self.total,
         }
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()

@@ -29,6 +29,7 @@ class SurveyResults:
 
     folder: Path
     system: str
+    fingerprint: str | None = field(default=None, repr=False)
     parameters: dict[str, Any]
     coordinates: tuple[str, ...]
     settings: dict[str, Any] = field(repr=False)
@@ -81,6 +82,7 @@ def read_survey(folder: PathLike) -> SurveyResults:
     seed_end = len(RESULT_COLUMNS) + len(manifest["coordinates"])
     return SurveyResults(
         folder=path,
+        fingerprint=manifest["fingerprint"],
         coordinates=tuple(manifest["coordinates"]),
         index=named["index"].astype(np.int64),
         status=np.array([row.status for row in rows], dtype=np.str_),

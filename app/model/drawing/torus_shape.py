@@ -76,6 +76,18 @@ def dense_states(torus: Torus, count: int) -> Floats:
     return torus.observable.invert(np.reshape(grids, (-1, torus.observable.size)))
 
 
+def rotation_orbit(torus: Torus, count: int) -> Floats:
+    """The first `count` states from the torus's start, by the rotation alone."""
+    from ....core.numerics.waves import Waves, unpack  # slow to import, so not at start-up
+
+    cycles, frequencies = -(-count // torus.period), torus.wavenumbers @ torus.rotation_vector % 1
+    terms = torus.coefficients.swapaxes(0, 1).reshape(torus.n_modes, -1)
+    terms = terms * np.exp(2j * np.pi * frequencies * (cycles // 2))[:, None]
+    waves = Waves(cycles, terms.shape[1] + 1)
+    values = unpack(waves.synthesize(frequencies, terms.real, -terms.imag))[:, : terms.shape[1]]
+    return torus.observable.invert(values.reshape(-1, torus.observable.size)[:count])
+
+
 def breaks_at_wraps(space: Space, axis: str, values: Floats) -> np.ndarray:
     """Which steps along the last axis of `values` jump across the end of an angle."""
     return np.abs(np.diff(values)) > (space.turn(axis) or np.inf) / 2

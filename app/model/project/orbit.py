@@ -1,14 +1,13 @@
-"""One row of the orbit table: a start, the points drawn for it, and what its search found."""
+"""One row of the orbit table: a start, the points drawn for it, and its results."""
 
 import itertools
 from dataclasses import dataclass, field
-from enum import StrEnum
 
 from ....core.arrays import Floats
-from ....core.events import Event, Improved, Measured, Stage, StageFinished, StageStarted, Traced
-from ....core.outcome import Outcome, Status
+from ....core.outcome import Outcome
 from ....core.settings import Settings
 from ....core.torus import Torus
+from .result import Activity, Progress, Result, Search, joined
 from .space import Space
 
 # From Okabe and Ito's and Paul Tol's colour-blind-safe sets: those that show on white and on black.
@@ -16,53 +15,75 @@ COLOURS = ("#0077bb", "#ee7733", "#009e73", "#cc79a7", "#33bbee", "#cc3311", "#9
 SERIALS = itertools.count()
 
 
-class Activity(StrEnum):
-    IDLE = "idle"
-    QUEUED = "queued"
-    RUNNING = "running"
-    STOPPED = "stopped"
-    FAILED = "failed"
-
-
-@dataclass
-class Progress:
-    """The record of one search. `measures` holds (size, value) pairs for each residual."""
-
-    stage: Stage | None = None
-    seconds: dict[str, float] = field(default_factory=dict)
-    measures: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
-
-
 @dataclass(eq=False)
 class Orbit:
-    """`states` begins with the start, and is replaced, never changed in place.
+    """`traced` holds the start and its iterates, and is replaced, never changed in place.
 
     `has_ended` says that no more states can be traced. A backdrop orbit is one that the window
-    drew unasked, and drops again unless the user takes it up.
+    drew unasked, and drops again unless the user takes it up. A search writes only to itself, so
+    `kept`, the results from before it, stay whole whatever it finds.
     """
 
     name: str
     colour: str
     space: Space
-    states: Floats
+    traced: Floats
     visible: bool = True
     has_ended: bool = False
     is_backdrop: bool = False
     note: str = ""
-    activity: Activity = Activity.IDLE
-    failure: str = ""
-    outcome: Outcome | None = None
-    settings: Settings | None = None
-    progress: Progress = field(default_factory=Progress)
+    kept: tuple[Result, ...] = ()
+    search: Search | None = None
     serial: int = field(default_factory=SERIALS.__next__)
 
     @property
     def start(self) -> Floats:
-        return self.states[0]
+        return self.traced[0]
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        """The one that is shown comes first."""
+        latest = self.search and self.search.result
+        return joined(self.kept, latest) if latest else self.kept
+
+    @property
+    def result(self) -> Result | None:
+        return next(iter(self.results), None)
+
+    @property
+    def states(self) -> Floats:
+        """What is drawn: the result's own points, or else those traced."""
+        result = self.result
+        return self.traced if result is None or result.points is None else result.points
+
+    @property
+    def can_grow(self) -> bool:
+        """Whether iterating would add to what is drawn."""
+        return self.states is self.traced and not self.has_ended
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return result.outcome if (result := self.result) else None
 
     @property
     def torus(self) -> Torus | None:
-        return self.outcome.torus if self.outcome else None
+        return outcome.torus if (outcome := self.outcome) else None
+
+    @property
+    def residual(self) -> float | None:
+        return result.residual if (result := self.result) else None
+
+    @property
+    def settings(self) -> Settings | None:
+        return record.settings if (record := self._record) else None
+
+    @property
+    def progress(self) -> Progress:
+        return record.progress if (record := self._record) else Progress()
+
+    @property
+    def activity(self) -> Activity:
+        return self.search.activity if self.search else Activity.IDLE
 
     @property
     def is_pending(self) -> bool:
@@ -75,40 +96,14 @@ class Orbit:
         return self.outcome.status.value
 
     @property
-    def residual(self) -> float | None:
-        """R_KAM, or the validation error where there is no map."""
-        if self.outcome is None:
-            return None
-        residuals = self.outcome.residuals
-        return residuals.validation if residuals.kam is None else residuals.kam
+    def _record(self) -> Search | Result | None:
+        return self.search if self.is_pending else self.result or self.search
 
-    def apply(self, event: Event) -> None:
-        progress = self.progress
-        match event:
-            case StageStarted(stage):
-                progress.stage = stage
-            case StageFinished(stage, seconds):
-                progress.seconds[stage.value] = seconds
-            case Measured(name, size, value):
-                progress.measures.setdefault(name, []).append((size, value))
-            case Traced(states):
-                self._adopt(states)
-            case Improved(outcome):
-                self.outcome = outcome
+    def begin(self, search: Search) -> None:
+        self.kept, self.search, self.is_backdrop = self.results, search, False
 
-    def conclude(self, outcome: Outcome) -> None:
-        self.outcome, self.activity, self.progress.stage = outcome, Activity.IDLE, None
-        self.progress.seconds |= outcome.timings
-        if outcome.states is not None:
-            has_left = outcome.status in (Status.ESCAPED, Status.COLLIDED)
-            self._adopt(outcome.states, always=has_left)
-            self.has_ended |= has_left
-
-    def restore(self, outcome: Outcome) -> None:
-        """Take a result that was found elsewhere."""
-        self.outcome, self.settings, self.progress = outcome, None, Progress()
-        self.activity = Activity.IDLE
-
-    def _adopt(self, states: Floats, always: bool = False) -> None:
-        if not self.space.is_samples and len(states) > (0 if always else len(self.states)):
-            self.states = states
+    def adopt(self, states: Floats, is_all: bool = False) -> None:
+        """Take the iterates that a search computed, if they are more or if the orbit ends there."""
+        if not self.space.is_samples and (is_all or len(states) > len(self.traced)):
+            self.traced = states
+        self.has_ended |= is_all

@@ -3,21 +3,24 @@
 import json
 import math
 import re
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....core.arrays import Floats
 from ....core.errors import InputError, finite_array, finite_number, shortened, whole_number
 from ....core.formats.archive import read_archive
 from ....core.formats.atomic import PathLike, atomic_file
+from ....core.formats.fingerprints import abridged
 from ....core.outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
 from ....core.settings import Settings
 from ....core.torus import torus_from_arrays, torus_to_arrays
 from ....core.version import VERSION
-from .orbit import Activity, Orbit, Progress
+from .orbit import Orbit
 from .plane import MAX_PROJECTIONS, Projection
+from .result import FROM_FILE, Activity, Progress, Provenance, Result, Search
 from .session import MAX_ORBITS, MAX_POINTS, Display, Project
 from .space import Space
 
@@ -37,7 +40,7 @@ def project_arrays(project: Project) -> Arrays:
     for number, orbit in enumerate(project.orbits):
         entry, own = _encode_orbit(orbit)
         entries.append(entry | {"space": spaces.index(orbit.space)})
-        arrays |= {f"orbit{number}/{name}": array for name, array in own.items()}
+        arrays |= _under(f"orbit{number}", own)
     manifest = {
         "written_by": VERSION,
         "spaces": [_encode_space(space) for space in spaces],
@@ -81,31 +84,58 @@ def _encode_space(space: Space) -> dict[str, Any]:
         "coordinates": space.coordinates,
         "turns": space.turns,
         "is_samples": space.is_samples,
-        "fingerprint": space.fingerprint,
+        "fingerprint": abridged(space.fingerprint, space.name),
     }
 
 
 def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
-    kept = orbit.states if orbit.space.system is None else orbit.states[:KEPT_STATES]
-    arrays: Arrays = {"states": kept}
-    entry = {key: getattr(orbit, key) for key in ("name", "colour", "visible", "note")} | {
+    """The shown result lies in the orbit's own entry and arrays, and the others beneath them."""
+    kept = orbit.traced if orbit.space.system is None else orbit.traced[:KEPT_STATES]
+    unexamined = _encode_record(orbit.settings, orbit.progress) | {"outcome": None}, {}
+    (entry, arrays), *others = [_encode_result(result) for result in orbit.results] or [unexamined]
+    entry |= {key: getattr(orbit, key) for key in ("name", "colour", "visible", "note")} | {
         "is_backdrop": orbit.is_backdrop,
-        "has_ended": orbit.has_ended and len(kept) == len(orbit.states),
+        "has_ended": orbit.has_ended and len(kept) == len(orbit.traced),
         "was_stopped": orbit.activity in (Activity.RUNNING, Activity.STOPPED),
-        "settings": orbit.settings and orbit.settings.to_dict(),
-        "seconds": orbit.progress.seconds,
+        "others": [other for other, _ in others],
+    }
+    for number, (_, own) in enumerate(others):
+        arrays |= _under(f"other{number}", own)
+    return entry, arrays | {"states": kept}
+
+
+def _encode_result(result: Result) -> tuple[dict[str, Any], Arrays]:
+    outcome = result.outcome
+    entry = {"id": result.id, "provenance": asdict(result.provenance), "outcome": outcome.to_dict()}
+    arrays: Arrays = {} if result.points is None else {"points": result.points}
+    if outcome.torus:
+        arrays |= _under("torus", torus_to_arrays(outcome.torus))
+    if outcome.peaks:
+        arrays |= _under("peaks", {k: v for k, v in vars(outcome.peaks).items() if v is not None})
+    return entry | _encode_record(result.settings, result.progress), arrays
+
+
+def _encode_record(settings: Settings | None, progress: Progress) -> dict[str, Any]:
+    return {
+        "settings": settings and settings.to_dict(),
+        "seconds": progress.seconds,
         "measures": {
             name: [pair for pair in pairs if math.isfinite(pair[1])]
-            for name, pairs in orbit.progress.measures.items()
+            for name, pairs in progress.measures.items()
         },
-        "outcome": orbit.outcome and orbit.outcome.to_dict(),
     }
-    if orbit.torus:
-        arrays |= {f"torus/{name}": array for name, array in torus_to_arrays(orbit.torus).items()}
-    if orbit.outcome and orbit.outcome.peaks:
-        stored = vars(orbit.outcome.peaks).items()
-        arrays |= {f"peaks/{name}": array for name, array in stored if array is not None}
-    return entry, arrays
+
+
+def _under(owner: str, arrays: Arrays) -> Arrays:
+    return {f"{owner}/{name}": array for name, array in arrays.items()}
+
+
+def _by_owner(arrays: Arrays) -> dict[str, Arrays]:
+    grouped: dict[str, Arrays] = {}
+    for name, array in arrays.items():
+        owner, _, rest = name.partition("/")
+        grouped.setdefault(owner, {})[rest] = array
+    return grouped
 
 
 def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
@@ -115,10 +145,7 @@ def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
         raise ValueError("the seed has the wrong length")
     whole_number("the number of views", len(manifest["views"]), 1, MAX_PROJECTIONS)
     whole_number("the number of orbits", len(manifest["orbits"]), 0, MAX_ORBITS)
-    grouped: dict[str, Arrays] = {}
-    for name, array in arrays.items():
-        owner, _, rest = name.partition("/")
-        grouped.setdefault(owner, {})[rest] = array
+    grouped = _by_owner(arrays)
     orbits = tuple(
         _decode_orbit(entry, spaces[entry["space"]], grouped[f"orbit{number}"])
         for number, entry in enumerate(manifest["orbits"])
@@ -172,29 +199,52 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
 
 
 def _decode_orbit(entry: dict[str, Any], space: Space, arrays: Arrays) -> Orbit:
-    states = finite_array("an orbit's states", arrays["states"])
-    if states.shape[1:] != (len(space.coordinates),) or not len(states):
-        raise ValueError("an orbit's states have the wrong shape")
     if not re.fullmatch(r"#[0-9a-fA-F]{6}", entry["colour"]):
         raise ValueError(f"{shortened(entry['colour'])} is not a colour")
-    measures = {
-        name: [(int(finite_number(name, size)), finite_number(name, v)) for size, v in pairs]
-        for name, pairs in entry["measures"].items()
-    }
+    results = [_decode_result(entry, space, arrays)] if entry["outcome"] else []
+    grouped = _by_owner(arrays)
+    for number, other in enumerate(entry.get("others", [])):
+        results.append(_decode_result(other, space, grouped.get(f"other{number}", {})))
+    settings, progress = _decode_record(entry)
+    stopped = Search(settings or Settings(), space.fingerprint, Activity.STOPPED, progress)
     return Orbit(
         str(entry["name"]),
         entry["colour"],
         space,
-        states,
+        _decode_states(arrays["states"], space),
         visible=bool(entry["visible"]),
         has_ended=bool(entry["has_ended"]),
         is_backdrop=bool(entry["is_backdrop"]),
         note=str(entry["note"]),
-        activity=Activity.STOPPED if entry["was_stopped"] else Activity.IDLE,
-        outcome=_decode_outcome(entry["outcome"], space, arrays) if entry["outcome"] else None,
-        settings=Settings(**entry["settings"]) if entry["settings"] else None,
-        progress=Progress(None, _numbers(entry["seconds"]), measures),
+        kept=tuple(results),
+        search=stopped if entry["was_stopped"] else None,
     )
+
+
+def _decode_states(stored: NDArray[Any], space: Space) -> Floats:
+    states = finite_array("an orbit's states", stored)
+    if states.shape[1:] != (len(space.coordinates),) or not len(states):
+        raise ValueError("an orbit's states have the wrong shape")
+    return states
+
+
+def _decode_result(entry: dict[str, Any], space: Space, arrays: Arrays) -> Result:
+    settings, progress = _decode_record(entry)
+    implied = Provenance(settings.method, space.fingerprint) if settings else Provenance(FROM_FILE)
+    stated = {key: str(value) for key, value in entry.get("provenance", {}).items()}
+    points = _decode_states(arrays["points"], space) if "points" in arrays else None
+    outcome = _decode_outcome(entry["outcome"], space, arrays)
+    result = Result(outcome, replace(implied, **stated), settings, progress, points)
+    return replace(result, id=str(entry.get("id", result.id)))
+
+
+def _decode_record(entry: dict[str, Any]) -> tuple[Settings | None, Progress]:
+    measures = {
+        name: [(int(finite_number(name, size)), finite_number(name, v)) for size, v in pairs]
+        for name, pairs in entry["measures"].items()
+    }
+    settings = Settings(**entry["settings"]) if entry["settings"] else None
+    return settings, Progress(None, _numbers(entry["seconds"]), measures)
 
 
 def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outcome:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from itertools import count
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,14 @@ from ....core.errors import InputError
 from ....core.settings import Settings
 from .orbit import COLOURS, SERIALS, Orbit
 from .plane import Projection, SeedPlane
+from .result import Result, joined
 from .space import Space
 
 MAX_ORBITS = 2000
 MAX_POINTS = 1_000_000
 _UNDO_DEPTH = 100
+# What undo restores of an orbit. A search carries whatever it found after the step was taken.
+_UNDONE = ("name", "colour", "visible", "space", "kept", "search")
 
 
 class Change(Flag):
@@ -69,7 +73,7 @@ class Project:
 class _Step:
     label: str
     project: Project
-    looks: tuple[tuple[str, str, bool], ...]
+    rows: tuple[tuple[Any, ...], ...]
     serial: int = field(default_factory=SERIALS.__next__)
 
 
@@ -137,6 +141,21 @@ class Session:
         self.seed = seed
         self.announce(Change.SEED)
 
+    def move_seed(self, seed: Floats) -> None:
+        """As `set_seed`, as one edit."""
+        with self.edit("move the seed", is_work=False):
+            self.set_seed(seed)
+
+    def activate_view(self, view: int) -> None:
+        if view != self.active_view:
+            self.active_view = view
+            self.announce(Change.SEED)
+
+    def record_ranges(self, view: int, projection: Projection) -> None:
+        """Note what a view shows once it has been panned, zoomed or resized."""
+        self.projections[view] = projection
+        self.announce(Change.RANGES)
+
     def set_display(self, **changes: Any) -> None:
         self.display = replace(self.display, **changes)
         self.announce(Change.DISPLAY)
@@ -186,6 +205,20 @@ class Session:
                     setattr(orbit, key, value)
         self.announce(Change.ORBITS)
 
+    def add_result(self, orbit: Orbit, result: Result) -> None:
+        with self.edit("add a result", is_work=False):
+            self._set_results(orbit, joined(orbit.results, result))
+
+    def show_result(self, orbit: Orbit, result: Result) -> None:
+        if result is not orbit.result:
+            with self.edit("show another result"):
+                self._set_results(orbit, [result, *(r for r in orbit.results if r is not result)])
+
+    def move(self, orbit: Orbit, space: Space, results: Sequence[Result]) -> None:
+        """Put the orbit in `space`, with the results that hold there."""
+        orbit.space = space
+        self._set_results(orbit, results)
+
     @contextmanager
     def edit(self, label: str, is_work: bool = True) -> Iterator[None]:
         """One step of undo. Looking around is not work, and prompts no saving of a new project."""
@@ -221,9 +254,12 @@ class Session:
     def redo(self) -> None:
         self._travel(self._redo, self._undo)
 
+    def _set_results(self, orbit: Orbit, results: Sequence[Result]) -> None:
+        orbit.kept, orbit.search = tuple(results), None
+        self.announce(Change.ORBITS | Change.RESULTS)
+
     def _step(self, label: str) -> _Step:
-        looks = tuple((orbit.name, orbit.colour, orbit.visible) for orbit in self.orbits)
-        return _Step(label, self.project(), looks)
+        return _Step(label, self.project(), tuple(map(attrgetter(*_UNDONE), self.orbits)))
 
     def _travel(self, source: list[_Step], target: list[_Step]) -> None:
         if source:
@@ -243,6 +279,6 @@ class Session:
             self.active_view = 0
         self.space, self.seed = project.space, project.seed
         self.orbits, self.selection = [*project.orbits, *arrived], list(project.selection)
-        for orbit, looks in zip(project.orbits, step.looks, strict=True):
-            orbit.name, orbit.colour, orbit.visible = looks
+        for orbit, values in zip(project.orbits, step.rows, strict=True):
+            vars(orbit).update(zip(_UNDONE, values, strict=True))
         self.announce(EVERYTHING)

@@ -1,8 +1,8 @@
 """Where orbits live: a system with its parameters fixed, or the columns of a file with no map."""
 
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,9 +11,10 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
+from ....core.formats.fingerprints import is_fingerprint_of
+from ....core.system import fingerprint_of
 from ....systems.base import BaseSystem, Landmark
-from ....systems.registry import SYSTEMS, make_system
-from ....systems.user.map_file import UserMap
+from ....systems.registry import SYSTEMS, example_parameters, make_system
 
 Range = tuple[float, float]
 
@@ -24,7 +25,7 @@ class Space:
 
     `turns` pairs each angle's column with its full turn. `system` is None for samples, and for a
     user's map that has not been loaded (`needs_map`). `fingerprint` tells apart the editions of a
-    user's map.
+    user's map; without `system` it is as a file gave it, perhaps abridged or empty.
     """
 
     name: str
@@ -39,8 +40,7 @@ class Space:
     def of_system(cls, system: BaseSystem) -> "Space":
         parameters = json.dumps(system.parameters, sort_keys=True)
         turns = tuple((index, 1.0) for index in system.angles)
-        source = system.source.encode() if isinstance(system, UserMap) else b""
-        fingerprint = hashlib.sha256(source).hexdigest()[:16] if source else ""
+        fingerprint = fingerprint_of(system) or ""
         return cls(system.name, parameters, system.coordinates, turns, False, fingerprint, system)
 
     @classmethod
@@ -54,15 +54,24 @@ class Space:
         parameters: Mapping[str, Any],
         coordinates: Sequence[str],
         turns: Mapping[int, float],
-        fingerprint: str = "",
+        fingerprint: str | None,
     ) -> "Space":
-        """The space that a file names. A system that is not registered is left without its map."""
-        if name in SYSTEMS:
-            space = cls.of_system(make_system(name, **parameters))
-            if not fingerprint or fingerprint == space.fingerprint:
-                return space
+        """The space that a file names. It has a map only if a registered one surely made it."""
+        example = make_system(name, **example_parameters(name)) if name in SYSTEMS else None
+        if example and is_fingerprint_of(fingerprint, example):
+            return cls.of_system(make_system(name, **parameters))
         text, angles = json.dumps(parameters, sort_keys=True), tuple(sorted(turns.items()))
-        return cls(name, text, tuple(coordinates), angles, False, fingerprint)
+        return cls(name, text, tuple(coordinates), angles, False, fingerprint or "")
+
+    def on_loaded_map(self) -> "Space | None":
+        """These parameters on the registered map of this name, whichever edition that is."""
+        with suppress(InputError):  # there is none, or it has other parameters by now
+            space = Space.of_system(make_system(self.name, **self.parameters))
+            return space if len(space.coordinates) == len(self.coordinates) else None
+        return None
+
+    def is_of(self, loaded: "Space") -> bool:
+        return is_fingerprint_of(self.fingerprint, loaded.require_map())
 
     @property
     def needs_map(self) -> bool:
@@ -76,7 +85,7 @@ class Space:
     def description(self) -> str:
         stated = self.parameters if self.system is None else self.system.parameters
         values = (f"{key} = {parameter_text(value, 6)}" for key, value in stated.items())
-        return "; ".join([self.name, *values])
+        return "; ".join([self.name + " (not loaded)" * self.needs_map, *values])
 
     @cached_property
     def axes(self) -> dict[str, Floats]:
@@ -119,7 +128,8 @@ class Space:
         if self.system is not None:
             return self.system
         if self.needs_map:
-            raise InputError(f"{self.name} is not loaded; load its file with File > Load map")
+            what = f"this edition of {self.name}" if self.name in SYSTEMS else self.name
+            raise InputError(f"{what} is not loaded; load its file with File > Load map")
         raise InputError(f"{self.name} holds samples and no map, so it can launch no orbit")
 
 

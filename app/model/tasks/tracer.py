@@ -1,4 +1,4 @@
-"""Keeps every shown orbit supplied with as many points as the display asks for."""
+"""Iterates the shown orbits until they have as many points as the display asks for."""
 
 from collections.abc import Callable
 from functools import partial
@@ -32,7 +32,7 @@ class Tracer:
         self.job: Job | None = None
         self._points_a_job = 0
         self._is_stale, self._has_failed = True, False
-        session.listen(Change.ORBITS | Change.DISPLAY | Change.SPACE, self._wake)
+        session.listen(Change.ORBITS | Change.RESULTS | Change.DISPLAY | Change.SPACE, self._wake)
 
     @property
     def is_busy(self) -> bool:
@@ -42,7 +42,7 @@ class Tracer:
         if self.job is not None or not self._is_stale:
             return
         session, wanted = self._session, points_wanted(self._session)
-        short = [o for o in session.shown_orbits() if not o.has_ended and len(o.states) < wanted]
+        short = [o for o in session.shown_orbits() if o.can_grow and len(o.states) < wanted]
         self._is_stale = False
         if session.space.system is None or not short:
             return
@@ -65,9 +65,9 @@ class Tracer:
         batch, seconds = result
         self._points_a_job = int(batch.lengths.sum() * _SECONDS_A_JOB / max(seconds, 1e-3))
         for index, (orbit, states) in enumerate(zip(orbits, known, strict=True)):
-            if orbit.states is states and not orbit.has_ended:  # else a search got there first
+            if orbit.traced is states and not orbit.has_ended:  # else a search got there first
                 more = batch.states[index, 1 : batch.lengths[index]]
-                orbit.states = np.concatenate([states, more])
+                orbit.traced = np.concatenate([states, more])
                 orbit.has_ended = bool(batch.fates[index] != Fate.BOUNDED)
         self.job, self._is_stale, self._has_failed = None, True, False
         self._session.announce(Change.POINTS)

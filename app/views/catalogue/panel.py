@@ -108,19 +108,16 @@ class CataloguePanel(QWidget):
         selected, catalogue = self.table.selectionModel().selectedRows(), self.catalogue
         if catalogue is None or not selected:
             return
-        bench = self._bench
         chosen: CatalogueRow = self.rows.rows[selected[0].row()]
         try:
             offset = parse_numbers(self.offset.text()) if self.offset.text().strip() else None
             given = {"mu": self.mu.text(), "e": self.e.text().strip() or 0.0}
             system, state = catalogue.start(chosen, offset, **given)
-            with bench.session.edit(f"open row {chosen.id}", is_work):
-                orbit = bench.visit(Space.of_system(system), state[None], f"Row {chosen.id}")
+            name, note = f"Row {chosen.id}", f"From {catalogue.title}. {chosen.warning}".strip()
+            self._bench.open_start(Space.of_system(system), state, name, is_work, note=note)
         except InputError as error:
             self.message.show_text(sentence(str(error)), "warning")
             return
-        orbit.note = f"From {catalogue.title}. {chosen.warning}".strip()
-        bench.pick(orbit, is_work)
         self.message.show_text(
             chosen.warning or _INVITATION, "warning" if chosen.warning else "ink"
         )

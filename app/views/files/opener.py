@@ -55,7 +55,7 @@ class Opener:
             case FileKind.PROJECT:
                 self.projects.open(path)
             case FileKind.TORUS:
-                add_torus(bench, Torus.load(path), path.stem)
+                add_torus(bench, Torus.load(path), path, path.stem)
                 self.show_dock("Search")
             case FileKind.CATALOGUE:
                 bench.run_errand("Reading the catalogue", file_jobs.catalogue, (path,), self._list)

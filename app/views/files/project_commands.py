@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from ....systems.presets import preset_names
+from ...model.imports import open_project
 from ...model.project.project_file import ENDING, project_arrays, read_project, write_project
 from ...model.workbench import Workbench, blank_project
 from ..shell.preferences import Preferences
@@ -32,7 +33,8 @@ class ProjectCommands:
         if self.may_discard():
             # Saving, if the user just chose to, may have rewritten this very file.
             is_current = self._session.path == path.absolute()
-            self._bench.open_project(read_project(path) if is_current else project, path.absolute())
+            project = read_project(path) if is_current else project
+            open_project(self._bench, project, path.absolute())
             self._preferences.remember_file(path)
 
     def save(self) -> bool:
@@ -68,7 +70,7 @@ class ProjectCommands:
         if not self.may_discard():
             self.recovery.show()
             return
-        self._bench.open_project(project, None)
+        open_project(self._bench, project, None)
         self._session.mark_modified()
         self.autosave.take_over(path)
         self.offer_recovery()

@@ -63,8 +63,5 @@ class TrajectoryDialog(TaskDialog):
             self._columns.addRow(Text(name), holding(row(role, Text(span, tone="faint"), None)))
 
     def _add(self, samples: Samples) -> None:
-        orbit = add_samples(
-            self.bench, self._path.name, samples.values, samples.coordinates, samples.angles
-        )
-        orbit.note = "; ".join([f"{len(samples.values)} samples", *samples.notes]) + "."
+        add_samples(self.bench, self._path.name, samples)
         self.accept()

@@ -5,11 +5,29 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ....core.events import Stage
 from ....core.outcome import Status
-from ...model.project.orbit import Activity, Orbit
+from ...model.project.orbit import Orbit
+from ...model.project.result import Activity
 from ...model.project.session import Change
-from ...model.wording import RESIDUAL_HELP, explanation, headline, residual_text, rotation_text
+from ...model.wording import (
+    RESIDUAL_HELP,
+    explanation,
+    headline,
+    residual_text,
+    result_label,
+    rotation_text,
+)
 from ...model.workbench import Workbench
-from ..widgets.controls import Collapsible, Text, button, column, form, grid_layout, tooltip, watch
+from ..widgets.controls import (
+    Choice,
+    Collapsible,
+    Text,
+    button,
+    column,
+    form,
+    grid_layout,
+    tooltip,
+    watch,
+)
 from ..widgets.plot import small_font
 from .plots import SearchPlots
 from .settings_panel import SettingsPanel
@@ -44,6 +62,7 @@ class SearchPanel(QWidget):
         self.headline.setFont(font)
         self.message, self.foreign = Text(wrap=True), Text(wrap=True)
         self.go_button = button("Show it with its own parameters", self._go_to_current)
+        self.results = Choice(self._choose_result, "Which of this orbit's results is shown", 12)
         self._facts, self.facts = form(), {name: Text(wrap=True) for name in _FACT_HELP}
         for name, value in self.facts.items():
             value.setToolTip(tooltip(_FACT_HELP[name]))
@@ -54,7 +73,8 @@ class SearchPanel(QWidget):
         self.settings = SettingsPanel(bench.session)
         self.settings_section = Collapsible("Method and settings", self.settings)
         verdict = (self.name, self.headline, self.message, self.foreign, self.go_button)
-        layout = column(*verdict, self._facts, self._stage_grid(), margin=8, spacing=5)
+        evidence = (self.results, self._facts, self._stage_grid())
+        layout = column(*verdict, *evidence, margin=8, spacing=5)
         layout.addWidget(self.plots, 1)
         layout.addWidget(self.settings_section)
         self.setLayout(layout)
@@ -78,6 +98,10 @@ class SearchPanel(QWidget):
     def _refresh(self) -> None:
         orbit = self._session.current
         self._show_verdict(orbit)
+        results = orbit.results if orbit else ()
+        self.results.offer([(result_label(result), result) for result in results], None)
+        self.results.setVisible(len(results) > 1)
+        self.results.setEnabled(orbit is not None and not orbit.is_pending)
         facts = _facts(orbit) if orbit else {}
         for name, value in self.facts.items():
             value.setText(facts.get(name, ""))
@@ -109,6 +133,11 @@ class SearchPanel(QWidget):
             headline(orbit), "good" if is_good else "warning" if is_bad else "ink"
         )
         self.message.show_text(explanation(orbit))
+
+    def _choose_result(self) -> None:
+        orbit = self._session.current
+        if orbit is not None and self.results.value in orbit.results:
+            self._session.show_result(orbit, self.results.value)
 
     def _go_to_current(self) -> None:
         if self._session.current is not None:

@@ -48,11 +48,13 @@ class ResidualPlot(Plot):
     def show_orbit(self, orbit: Orbit | None) -> None:
         self.apply_theme()
         measures = orbit.progress.measures if orbit else {}
+        # While a repeat runs, the result on show may be an earlier one.
+        outcome = orbit.outcome if orbit and not orbit.is_pending else None
         latest, drawn = {}, []
         for name, curve in self.curves.items():
             pairs = np.array(measures.get(name, [])).reshape(-1, 2)
             pairs = pairs[np.isfinite(pairs).all(axis=1)]
-            final = getattr(orbit.outcome.residuals, name) if orbit and orbit.outcome else None
+            final = getattr(outcome.residuals, name) if outcome else None
             if final is not None or len(pairs):
                 latest[name] = pairs[-1, 1] if final is None else final
             drawn.append(decades(pairs) if self._is_logarithmic else pairs)

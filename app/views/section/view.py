@@ -112,12 +112,10 @@ class SectionView(QFrame):
             return
         (left, right), (bottom, top) = self.plot.box.viewRange()
         ranges = ((float(left), float(right)), (float(bottom), float(top)))
-        self._applied = self.session.projections[self.index] = Projection(
-            self.projection.axes, ranges
-        )
+        self._applied = Projection(self.projection.axes, ranges)
         if not self._is_applying and self._size == (self.plot.box.width(), self.plot.box.height()):
             self._asked = self._applied
-        self.session.announce(Change.RANGES)
+        self.session.record_ranges(self.index, self._applied)
 
     def _redraw(self) -> None:
         if not self.is_in_use:
@@ -204,9 +202,7 @@ class SectionView(QFrame):
         return f" {lead} {values}" if held else " a click fixes the whole state"
 
     def _activate(self) -> None:
-        if self.session.active_view != self.index:
-            self.session.active_view = self.index
-            self.session.announce(Change.SEED)
+        self.session.activate_view(self.index)
 
     def _choose_axis(self, side: int) -> None:
         before, axes = self.projection.axes, [choice.value for choice in self.axis_choices]

@@ -93,8 +93,7 @@ class SeedPanel(QWidget):
         except InputError as error:
             self.error.show_text(sentence(str(error)), "warning")
             return
-        with session.edit("move the seed", is_work=False):
-            session.set_seed(seed)
+        session.move_seed(seed)
         self.error.show_text("")
 
     def _launch(self) -> None:
@@ -102,7 +101,4 @@ class SeedPanel(QWidget):
             self._bench.attempt(self._bench.launch, self._session.seed[None])
 
     def _launch_text(self, text: str) -> None:
-        state = self._session.space.require_map().check_state(parse_numbers(text))
-        with self._session.edit("paste a state"):
-            self._session.set_seed(state)
-            self._bench.launch(state[None])
+        self._bench.launch_pasted(parse_numbers(text))
