@@ -15,6 +15,7 @@ FOLDERS = ("app", "core", "systems", "resources")
 FORBIDDEN = {
     "core": ("torusscope.systems", "torusscope.app", *QT),
     "systems": ("torusscope.app", *QT),
+    "app": ("torusscope.systems.three_body.dynamics",),
     "app/cli": QT,
     "app/model": QT,
     "app/workers": QT,
