@@ -89,7 +89,7 @@ class TorusView(QWidget):
             self._show_note(self._flow.failure or "Following the flow…")
             return
         share = self.anomaly.value() / _SLIDER_STEPS
-        note = f"{len(flow.paths)} iterates; dots {share:.0%} of the way through each"
+        note = f"{len(flow.paths)} iterates; dots {360 * share:.0f}° round each"
         self._draw(orbit, flow, share, note, lambda: flow_scene(flow, share))
 
     def _show_torus(self, orbit: Orbit, mode: str) -> None:
