@@ -21,7 +21,7 @@ SYSTEMS: dict[str, type[BaseSystem]] = {
 def make_system(name: str, /, **parameters: Any) -> BaseSystem:
     """The system called `name`. Parameters may be numbers or their text.
 
-    `primaries="earth-moon"` (or sun-jupiter, sun-earth) stands for that pair's mu and e.
+    `primaries="earth-moon"` (or another named pair) stands for that pair's mu and e.
     """
     if name not in SYSTEMS:
         raise InputError(f"unknown system {shortened(name)}; choose from {', '.join(SYSTEMS)}")

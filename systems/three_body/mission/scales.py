@@ -31,7 +31,7 @@ class Scales:
 
     def body_phrase(self, index: int) -> str:
         name = self.bodies[index]
-        return name if name == "Jupiter" else f"the {name}"
+        return f"the {name}" if name in ("Sun", "Earth", "Moon") or name.islower() else name
 
 
 def mass_ratio(value: float | str) -> float:
