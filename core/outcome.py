@@ -29,6 +29,7 @@ class Residuals:
     validation: float | None = None
     kam: float | None = None
     invariance: float | None = None  # the error over the torus's extent, which decides the verdict
+    segment: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,8 @@ class Outcome:
     """A verdict and its evidence. `torus` is set exactly when the status is TORUS.
 
     `states` holds the first 20 000 states at most. `end_time` is when an orbit escaped or
-    collided, in iterates.
+    collided, in iterates. Where Newton's method stopped short, `reached` says how far it got, and
+    `nearby_period` is that of an orbit of the same family from which it gets further.
     """
 
     status: Status
@@ -60,6 +62,9 @@ class Outcome:
     resonance_order: int | None = None
     trajectory_length: int = 0
     end_time: float | None = None
+    reached: dict[str, float] | None = None
+    nearby_period: float | None = None
+    notes: tuple[str, ...] = ()
     timings: dict[str, float] = field(default_factory=dict)
     peaks: Peaks | None = field(default=None, repr=False)
     states: Floats | None = field(default=None, repr=False)
@@ -82,5 +87,9 @@ class Outcome:
             "n_modes": None if torus is None else torus.n_modes,
             "trajectory_length": self.trajectory_length,
             "end_time": self.end_time,
+            "reached": self.reached,
+            "nearby_period": self.nearby_period,
+            "notes": list(self.notes),
+            "stability": None if torus is None else torus.metadata.get("stability"),
             "timings": dict(self.timings),
         }

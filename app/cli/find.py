@@ -85,7 +85,7 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
 
 def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
-    notes = list(source.notes) if isinstance(source, Samples) else []
+    notes = [*(source.notes if isinstance(source, Samples) else ()), *outcome.notes]
     if isinstance(source, Start) and source.warning and outcome.status == Status.TORUS:
         notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
     if arguments.json:

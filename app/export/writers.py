@@ -1,4 +1,4 @@
-"""Writing a torus in the format that a file's ending names. docs/formats.md gives each."""
+"""Writing a torus in the format that a file's ending names. docs/exports.md gives each."""
 
 import json
 from collections.abc import Callable
