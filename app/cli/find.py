@@ -58,6 +58,13 @@ def run(arguments: Namespace) -> int:
 
 
 def _search(source: Start | Samples, settings: Settings) -> Outcome:
+    if isinstance(source, Samples) and source.objection:
+        return Outcome(
+            status=Status.UNRESOLVED,
+            message=source.objection,
+            trajectory_length=len(source.values),
+            timings={"total": 0.0},
+        )
     line = _ProgressLine()
     try:
         with stop_requests() as should_stop:
@@ -85,25 +92,31 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
 
 def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
-    notes = [*(source.notes if isinstance(source, Samples) else ()), *outcome.notes]
+    notes, periods, unit = [*source.notes, *outcome.notes], None, None
+    if isinstance(source, Samples) and source.step and outcome.torus:
+        periods, unit = source.periods(outcome.torus), source.time_unit
     if isinstance(source, Start) and source.warning and outcome.status == Status.TORUS:
         notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
     if arguments.json:
         extras = {"notes": notes, "summary": summary.to_dict() if summary else None}
+        extras |= {"periods": periods, "time_unit": unit}
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
-    print_rows(_rows(outcome, isinstance(source, Samples)) + [("note", note) for note in notes])
+    times = periods and ", ".join(f"{period:.7g} {unit}" for period in periods)
+    rows = _rows(outcome, isinstance(source, Samples), times or None)
+    print_rows(rows + [("note", note) for note in notes])
     if summary:
         print_summary(summary)
 
 
-def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
+def _rows(outcome: Outcome, is_imported: bool, periods: str | None) -> list[tuple[str, str]]:
     torus = outcome.torus
     values = {
         "dimension": outcome.dimension,
         "period": outcome.period,
         "rotation vector": torus and ", ".join(f"{w:.13f}" for w in torus.rotation_vector),
+        "periods in time": periods,
     }
     for name, value in asdict(outcome.residuals).items():
         values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"

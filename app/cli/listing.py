@@ -7,8 +7,7 @@ from ...core.errors import InputError, shortened
 from ...systems.presets import load_preset, preset_names
 from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
 from ...systems.three_body.mission.catalogue import Catalogue
-from ...systems.three_body.mission.catalogue_file import read_catalogue
-from .source import assignments
+from .source import assignments, open_catalogue
 from .terminal import print_rows, printable
 
 
@@ -19,7 +18,7 @@ def run(arguments: Namespace) -> int:
             raise InputError(
                 f"list takes presets, systems or a catalogue file, not {shortened(what)}"
             )
-        _print_catalogue(read_catalogue(what, assignments("--param", arguments.param).get("mu")))
+        _print_catalogue(open_catalogue(what, assignments("--param", arguments.param)))
     if what in (None, "presets"):
         print("Presets, for --preset")
         print_rows((name, load_preset(name).description) for name in preset_names())
@@ -44,6 +43,7 @@ def _print_system(name: str) -> None:
 
 def _print_catalogue(catalogue: Catalogue) -> None:
     print(printable(f"{catalogue.title}: {len(catalogue.rows)} orbits, mu = {catalogue.mu!r}"))
+    print_rows(("note", note) for note in catalogue.notes_at(catalogue.mu))
     titles = ("x", "vy", "jacobi", "period", "stability")
     print(f"{'id':>6}" + "".join(f"{title:>14}" for title in titles))
     for row in catalogue.rows:

@@ -142,7 +142,7 @@ def _add_list(parser: Parser) -> None:
     parser.add_argument(
         "what", nargs="?", metavar="presets|systems|FILE", help="default: presets and systems"
     )
-    _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue lacks it")
+    _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
 
 
 def _add_system(parser: Parser, trajectory: bool) -> Any:
@@ -166,6 +166,7 @@ def _add_one_start(parser: Parser) -> None:
     columns = parser.add_argument_group("columns of a trajectory, by name or by number from 1")
     _add_repeated(columns, "--angle", "COLUMN=TURN", "an angle: deg, rad, turns or its full turn")
     _add_repeated(columns, "--ignore", "COLUMN", "a column to leave out")
+    _add_repeated(columns, "--only", "COLUMN=VALUE", "read one particle's or monitor's rows")
     columns.add_argument("--variable", metavar="NAME", help="which array of a .npz or .mat file")
 
 

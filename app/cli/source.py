@@ -12,8 +12,10 @@ from ...core.formats.samples import Samples, read_samples
 from ...core.torus import Torus
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset
-from ...systems.registry import make_system
+from ...systems.registry import make_system, parameter_sets
+from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
+from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.scales import SIZE_PARAMETERS
 from ...systems.user.map_file import load_map
 
@@ -22,7 +24,7 @@ _APPLIES_TO = {
     "param": ("preset", "system", "map", "catalogue"),
     "state": ("preset", "system", "map"),
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
-    **dict.fromkeys(("angle", "ignore", "variable"), ("trajectory",)),
+    **dict.fromkeys(("angle", "ignore", "only", "variable"), ("trajectory",)),
     **dict.fromkeys(("seeds", "random", "grid"), ("preset", "system", "map")),
 }
 
@@ -34,6 +36,7 @@ class Start:
     system: BaseSystem
     state: Floats
     warning: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def read_source(arguments: Namespace) -> Start | Samples:
@@ -41,24 +44,41 @@ def read_source(arguments: Namespace) -> Start | Samples:
     if arguments.trajectory is not None:
         pairs = [text.rpartition("=") for text in arguments.angle or ()]
         angles = {(name if mark else turn): (turn if mark else None) for name, mark, turn in pairs}
-        ignore = arguments.ignore or ()
         return read_samples(
-            arguments.trajectory, angles=angles, ignore=ignore, variable=arguments.variable
+            arguments.trajectory,
+            angles=angles,
+            ignore=arguments.ignore or (),
+            only=assignments("--only", arguments.only),
+            variable=arguments.variable,
         )
     if arguments.catalogue is not None:
         parameters = assignments("--param", arguments.param)
-        catalogue = read_catalogue(arguments.catalogue, parameters.get("mu"))
+        catalogue = open_catalogue(arguments.catalogue, parameters)
         if arguments.row is None:
             raise InputError(
                 f"choose an orbit with --row; see: torusscope list {arguments.catalogue}"
             )
         row = catalogue.row(arguments.row)
-        return Start(*catalogue.start(row, arguments.offset, **parameters), row.warning)
+        system, state = catalogue.start(row, arguments.offset, **parameters)
+        return Start(system, state, row.warning, notes_on(system, catalogue))
     system, usual_state = named_system(arguments, assignments("--param", arguments.param))
     state = usual_state if arguments.state is None else arguments.state
     if state is None:
         raise InputError(f"{system.name} needs a start: --state {','.join(system.coordinates)}")
-    return Start(system, system.check_state(state))
+    return Start(system, system.check_state(state), notes=notes_on(system))
+
+
+def open_catalogue(path: str, parameters: dict[str, str]) -> Catalogue:
+    """A file that lacks its mass ratio takes that of the parameter `mu` or `primaries`."""
+    pair = parameter_sets("er3bp-spatial").get(parameters.get("primaries", "").lower(), {})
+    return read_catalogue(path, parameters.get("mu", pair.get("mu")))
+
+
+def notes_on(system: BaseSystem, catalogue: Catalogue | None = None) -> tuple[str, ...]:
+    """What is in doubt about a three-body system: its mass ratio and its radii."""
+    if (frame := frame_of(system)) is None:
+        return ()
+    return (*(catalogue.notes_at(frame.mu) if catalogue else ()), *frame.scales.notes)
 
 
 def named_system(

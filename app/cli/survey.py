@@ -8,15 +8,14 @@ from tqdm import tqdm
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
-from ...core.formats.seeds import read_seeds
+from ...core.formats.seeds import seeds_and_notes
 from ...core.settings import Settings
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
 from ...systems.base import BaseSystem
-from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ..survey import MAX_VALUES, run_survey
 from .parser import options_from
-from .source import assignments, named_system, refuse_stray_flags
+from .source import assignments, named_system, notes_on, open_catalogue, refuse_stray_flags
 from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_requests, tell
 
 
@@ -31,8 +30,9 @@ def run(arguments: Namespace) -> int:
     if arguments.random is None and (arguments.box or arguments.seed is not None):
         raise InputError("--box and --seed go only with --random")
     if arguments.catalogue is not None:
-        catalogue = read_catalogue(arguments.catalogue, parameters.get("mu"))
+        catalogue = open_catalogue(arguments.catalogue, parameters)
         system, starts = catalogue.starts(arguments.offset, **parameters)
+        _print_notes(notes_on(system, catalogue))
         ids, unstable = (
             [row.id for row in catalogue.rows],
             sum(not r.stable for r in catalogue.rows),
@@ -40,6 +40,7 @@ def run(arguments: Namespace) -> int:
     else:
         system, usual_state = named_system(arguments, parameters)
         starts, ids, unstable = _seeds(arguments, system, usual_state), None, 0
+        _print_notes(notes_on(system))
 
     with stop_requests() as should_stop, _ProgressBar(arguments.scheduler is not None) as bar:
         tally = run_survey(
@@ -66,6 +67,11 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _print_notes(notes: tuple[str, ...]) -> None:
+    for note in notes:
+        print(printable(f"note: {note}"), flush=True)
+
+
 def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None) -> Floats:
     state = usual_state if arguments.state is None else arguments.state
     if arguments.grid is not None:
@@ -75,7 +81,9 @@ def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None)
     if arguments.state is not None and not box and (arguments.seeds or arguments.random):
         raise InputError("--state would be unused: it fixes what --grid or --box does not vary")
     if arguments.seeds is not None:
-        return read_seeds(arguments.seeds, system.coordinates)
+        seeds, notes = seeds_and_notes(arguments.seeds, system.coordinates)
+        _print_notes(notes)
+        return seeds
     if arguments.random is not None:
         sides = box if box and state is not None else system.view_ranges() | box
         return random_seeds(system, arguments.random, sides, state, arguments.seed or 0)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, finite_number, shortened
+from ..torus import Torus
 from .atomic import PathLike
 from .tables.table import Table, name_key, split_unit
 from .tables.table_file import read_table
@@ -32,13 +33,22 @@ _SPACING_TOLERANCE, _ROUNDING_TOLERANCE = 1e-6, 0.1
 class Samples:
     """Equally spaced states. `angles` maps a column of `values` to its full turn.
 
-    `notes` says which of the file's columns were left out, and why.
+    `notes` says which of the file's columns were left out, and why. `step` is the time between
+    samples, if the file gives its unit. `objection` says why they cannot show a torus.
     """
 
     values: Floats
     coordinates: tuple[str, ...]
     angles: dict[int, float]
     notes: tuple[str, ...]
+    step: float | None = None
+    time_unit: str | None = None
+    objection: str = ""
+
+    def periods(self, torus: Torus) -> list[float]:
+        """The time of a turn of each angle, if no angle makes half a turn between samples."""
+        step = abs(self.step or 1.0) * torus.period
+        return [step / turns for turns in torus.rotation_vector.tolist()]
 
 
 def read_samples(
@@ -47,13 +57,17 @@ def read_samples(
     angles: Mapping[Column, float | str | None] | None = None,
     ignore: Iterable[Column] = (),
     variable: str | None = None,
+    only: Mapping[str, float | str] | None = None,
 ) -> Samples:
     """The trajectory in a text, .npy, .npz or .mat file, without its time and index columns.
 
     Columns are given by name, or by number from 1. An angle's full turn is a number, "deg",
-    "rad" or "turns"; None takes it from the unit in the header.
+    "rad" or "turns"; None takes it from the unit in the header. `only` chooses the rows of one
+    particle or monitor, as in {"id": 2}.
     """
     table = read_table(path, variable)
+    for given, value in (only or {}).items():
+        table = table.rows(table.values[:, _column(table, given)] == finite_number(given, value))
     turns = {}
     for given, turn in (angles or {}).items():
         column = _column(table, given)

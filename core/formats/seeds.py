@@ -16,6 +16,11 @@ _PHYSICAL_UNITS = ("km", "m", "km/s", "m/s", "au", "deg")
 
 def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
     """One state a row. Columns are matched by name, or taken in order if they have no names."""
+    return seeds_and_notes(path, coordinates)[0]
+
+
+def seeds_and_notes(path: PathLike, coordinates: Sequence[str]) -> tuple[Floats, tuple[str, ...]]:
+    """As `read_seeds`, with a note for each row that was left out."""
     table = read_table(path, width=len(coordinates))
     columns = _named_columns(table, coordinates) or _columns_in_order(table, coordinates)
     for column in columns:
@@ -24,7 +29,7 @@ def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
                 f"{table.source}: {table.label(column)} is in {unit}, "
                 "but seeds are in the system's own units"
             )
-    return table.numbers(columns)
+    return table.numbers(columns), table.notes
 
 
 def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:

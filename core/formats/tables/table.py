@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Integers
 from ...errors import InputError, shortened
@@ -32,6 +33,7 @@ class Table:
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)
     wordy: frozenset[int] = frozenset()
     surely_named: bool = False  # a comment, or words between spaces, may be no header at all
+    notes: tuple[str, ...] = ()  # on rows that were left out
 
     @property
     def width(self) -> int:
@@ -54,6 +56,17 @@ class Table:
             if re.fullmatch(r"[-+]?\d[\d'\s]*+[.,][\d.,]*+([eE][-+]?\d+)?", text):
                 cause += "; use one decimal mark throughout and no thousands separators"
         raise InputError(f"{self.place(int(row))}: {self.label(column)} {cause}")
+
+    def rows(self, chosen: NDArray[np.bool_]) -> "Table":
+        """The table of the rows at which `chosen` is true."""
+        kept = np.flatnonzero(chosen)
+        faults = {
+            column: (int(np.searchsorted(kept, row)), text)
+            for column, (row, text) in self.faults.items()
+            if chosen[row]
+        }
+        lines = None if self.lines is None else self.lines[kept]
+        return replace(self, values=self.values[kept], lines=lines, faults=faults)
 
     def place(self, row: int) -> str:
         where = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"

@@ -53,12 +53,27 @@ class CatalogueRow:
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """`sizes` holds the units and radii that the file gives, as parameters of the ER3BP."""
+    """`sizes` holds the units and radii that the file gives, as parameters of the ER3BP.
+
+    `implied` is the mass ratio that the Jacobi constants give, and its uncertainty.
+    """
 
     title: str
     mu: float
     sizes: dict[str, float]
     rows: tuple[CatalogueRow, ...]
+    implied: tuple[float, float] | None = None
+    notes: tuple[str, ...] = ()
+
+    def notes_at(self, mu: float) -> tuple[str, ...]:
+        """The notes on the file, and one more if its orbits belong to another mass ratio."""
+        if self.implied is None or abs(mu - self.implied[0]) <= self.implied[1]:
+            return self.notes
+        return (
+            *self.notes,
+            f"the Jacobi constants imply mu = {self.implied[0]:.12g}, so at mu = {mu:.12g} "
+            "the catalogue's orbits are not periodic",
+        )
 
     def row(self, id: int | str) -> CatalogueRow:
         found = [row for row in self.rows if str(row.id) == str(id).strip()]

@@ -9,6 +9,7 @@ from .bodies import PRIMARIES, primaries_with
 
 # A body of unknown size gets this radius times the cube root of its mass share.
 _UNKNOWN_RADIUS = 0.005
+_UNNAMED = ("larger body", "smaller body")
 
 MASS_PARAMETER = Parameter("mu", "mass share of the smaller body", PRIMARIES["earth-moon"].mu)
 SIZE_PARAMETERS = (
@@ -28,6 +29,22 @@ class Scales:
     time_s: float | None
     radii: tuple[float, float]
     given: dict[str, float]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Without its radius, a body may hold an orbit that seems to be clear of it."""
+        unknown = [
+            f"radius{index + 1}_km"
+            for index, name in enumerate(self.bodies)
+            if name in _UNNAMED and f"radius{index + 1}_km" not in self.given and self.radii[index]
+        ]
+        if not unknown:
+            return ()
+        wanted = " and ".join(["length_km"] * (self.length_km is None) + unknown)
+        return (
+            "mu is of no known pair of bodies, so their radii are unknown and a collision may go "
+            f"unnoticed; set {wanted}",
+        )
 
     def body_phrase(self, index: int) -> str:
         name = self.bodies[index]
@@ -63,5 +80,5 @@ def scales_for(mu: float, **sizes: Any) -> Scales:
             raise InputError(f"{name} needs length_km too, since mu is of no known pair")
         else:
             radii.append(radius_km / length_km)
-    bodies = pair.bodies if pair else ("larger body", "smaller body")
+    bodies = pair.bodies if pair else _UNNAMED
     return Scales(bodies, length_km, time_s, (radii[0], radii[1]), given)
