@@ -14,7 +14,9 @@ from .coefficients import numeric_entries
 
 _CELL_TYPES = {2: 3, 4: 9}  # a line and a quadrilateral, by their corners
 _TYPE_NAMES = {">f8": "double", "|u1": "unsigned_char"}
-_MAX_TITLE = 255
+_MAX_TITLE, _MAX_NAME_BYTES = 255, 80
+# What cannot be in a word, and the first letter of a name that VTK would take for a keyword.
+_UNSAFE = re.compile(rb"[^\w.]|^(?=metadata|null_array).", re.IGNORECASE)
 
 
 def grid_cells(shape: Sequence[int], axes: Sequence[int], closed: Sequence[bool]) -> Integers:
@@ -60,9 +62,12 @@ def write_vtk(
 
 def _write_fields(stream: BinaryIO, fields: Mapping[str, NDArray[Any]]) -> None:
     stream.write(f"FIELD FieldData {len(fields)}\n".encode())
-    for name, values in fields.items():
+    for number, (name, values) in enumerate(fields.items(), 1):
+        text = name.encode(errors="replace")
+        if len(text) > _MAX_NAME_BYTES:  # the number keeps shortened names apart
+            text = f"{text[:_MAX_NAME_BYTES].decode(errors='ignore')}.{number}".encode()
         # VTK reads %XX in a name as that byte, which lets any name be one word.
-        word = re.sub(rb"[^\w.]", lambda found: b"%%%02X" % found[0][0], name.encode()[:80])
+        word = _UNSAFE.sub(lambda found: b"%%%02X" % found[0][0], text)
         kind = _TYPE_NAMES[values.dtype.str]
         _write_block(stream, f"{word.decode()} 1 {len(values)} {kind}", values)
 
