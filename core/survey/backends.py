@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, shortened
-from .layout import FAILED
+from .layout import FAILED, WORKERS_DIED
 from .plan import Finding, Job
 from .processes import SearchProcesses
 
@@ -109,8 +109,7 @@ class _Cluster:
         try:
             result.set_result(remote.result())
         except self._killed_worker:
-            message = "Every worker that took this orbit died."
-            result.set_result(Finding({"status": FAILED, "message": message}))
+            result.set_result(Finding({"status": FAILED, "message": WORKERS_DIED}))
         except BaseException as error:
             result.set_exception(self._failure(error))
         self._running.discard(remote)

@@ -20,8 +20,9 @@ from ..formats.csv_file import csv_line
 from ..formats.fingerprints import is_fingerprint_of
 from ..formats.tables.cells import as_text_cell
 from ..settings import Settings
+from ..version import VERSION
 from . import layout
-from .layout import LOCK, MANIFEST, RESULT_COLUMNS, RESULTS, TORI
+from .layout import FAILED, LOCK, MANIFEST, MISHAPS, RESULT_COLUMNS, RESULTS, TORI
 from .plan import Finding, Plan
 from .results import stored_rows
 
@@ -49,6 +50,7 @@ class SurveyFolder:
         results.truncate(int(self._ends.max()))
         if not self.counts:
             self._append(csv_line(self._header))
+        self.notes = _release_notes(path) if self.counts else ()
 
     def missing(self) -> Iterator[int]:
         return (index for index in range(len(self._ends)) if not self._ends[index])
@@ -108,6 +110,7 @@ def open_folder(folder: PathLike, plan: Plan) -> Iterator[SurveyFolder]:
             for pattern in (f".{RESULTS}.*", f".{MANIFEST}.*", f"{TORI}/.*.npz.*"):
                 for scratch in path.glob(pattern + ".partial"):
                     scratch.unlink()
+            _drop_mishaps(path, plan)
             results = stack.enter_context((path / RESULTS).open("ab", buffering=0))
             yield SurveyFolder(path, plan, results)
     except OSError as error:
@@ -143,6 +146,24 @@ def _claim(path: Path, plan: Plan) -> None:
     else:
         with atomic_file(path / MANIFEST) as stream:
             stream.write(json.dumps(plan.manifest(), indent=1).encode() + b"\n")
+
+
+def _drop_mishaps(path: Path, plan: Plan) -> None:
+    """Take out the rows that may have failed through no fault of their orbits, to do them again."""
+    header = layout.columns(plan.systems[0].coordinates, plan.varied)
+    failed = (row for row in stored_rows(path, header, plan.total) if row.status == FAILED)
+    if ends := {row.end for row in failed if row.message.startswith(MISHAPS)}:
+        with atomic_file(path / RESULTS) as target, (path / RESULTS).open("rb") as rows:
+            target.writelines(line for line in rows if rows.tell() not in ends)
+
+
+def _release_notes(path: Path) -> tuple[str, ...]:
+    if (first := layout.read_manifest(path).get("version")) == VERSION:
+        return ()
+    return (
+        f"This survey was begun by release {shortened(first)} of Torusscope, and this is "
+        f"{VERSION}. Its earlier rows are kept, though their verdicts might now differ.",
+    )
 
 
 def _difference(stored: dict[str, Any], plan: Plan) -> str:

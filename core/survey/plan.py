@@ -1,10 +1,12 @@
 """What a survey computes: each seed in each system."""
 
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..settings import Settings
 from ..system import System, digest, fingerprint_of
 from ..version import VERSION
@@ -22,6 +24,15 @@ class Job:
     settings: Settings
     time_limit: float
     version: str = VERSION
+
+    def pickled(self) -> bytes:
+        try:
+            return pickle.dumps(self)
+        except Exception as error:
+            raise InputError(
+                f"the system cannot be pickled for a worker ({error}); "
+                "define its class and functions at the top level of a module"
+            ) from None
 
 
 @dataclass(frozen=True, eq=False)

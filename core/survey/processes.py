@@ -15,7 +15,7 @@ from contextlib import suppress
 from ..errors import InputError
 from ..outcome import Status
 from ..version import VERSION
-from .layout import FAILED
+from .layout import CRASHED, FAILED
 from .plan import STARTED, Finding, Job
 
 _ONE_THREAD = dict.fromkeys(
@@ -92,7 +92,7 @@ def _verdict(ended: _Ended, job: Job, seconds: float) -> Finding:
         message = f"The search was abandoned at the time limit of {job.time_limit:g} s."
     else:
         status = FAILED
-        message = f"The search crashed its process twice (exit code {ended.code})."
+        message = f"{CRASHED} twice (exit code {ended.code})."
     return Finding({"status": status, "message": message, "seconds": round(seconds, 4)})
 
 
@@ -121,7 +121,7 @@ class _Child:
         assert requests is not None
         try:
             # Pickled twice, so that a job which the child cannot load does not jam the pipe.
-            pickle.dump(pickle.dumps(job), requests)
+            pickle.dump(job.pickled(), requests)
             requests.flush()
             reply = self._receive(_START_SECONDS)
             if started := reply == STARTED:

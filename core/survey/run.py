@@ -1,24 +1,31 @@
 """Running a plan: a few jobs in flight at a time, and each finding written as it arrives."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from ..formats.atomic import PathLike
 from .backends import Backend
 from .folder import SurveyFolder, open_folder
+from .layout import WORKERS_DIED
 from .plan import Finding, Plan
 
 _POLL_SECONDS = 0.1
 _JOBS_A_SLOT = 3
+# A cluster blames a worker's death on every job that it held, so most that it gives up are sound.
+_RESUBMISSIONS = 5
 
 
 @dataclass(frozen=True)
 class Tally:
-    """`counts` are by status and include earlier runs' rows, of which there were `resumed`."""
+    """`counts` are by status and include earlier runs' rows, of which there were `resumed`.
+
+    `notes` are sentences for the user about the folder.
+    """
 
     total: int
     done: int
@@ -26,6 +33,7 @@ class Tally:
     counts: dict[str, int]
     seconds_left: float | None
     workers: int
+    notes: tuple[str, ...] = ()
 
 
 def run_plan(
@@ -36,6 +44,7 @@ def run_plan(
     should_stop: Callable[[], bool],
 ) -> Tally:
     """`progress` is called first, after each batch of rows, and when the workers change."""
+    plan.job(0).pickled()  # refused before the folder is made
     with open_folder(path, plan) as folder:
         began, resumed = time.monotonic(), folder.counts.total()
 
@@ -43,7 +52,9 @@ def run_plan(
             done = folder.counts.total()
             pace = (time.monotonic() - began) / (done - resumed) if done > resumed else None
             left = None if pace is None else pace * (plan.total - done)
-            tally = Tally(plan.total, done, resumed, dict(folder.counts), left, workers)
+            tally = Tally(
+                plan.total, done, resumed, dict(folder.counts), left, workers, folder.notes
+            )
             progress(tally)
             return tally
 
@@ -66,6 +77,7 @@ def _fill(
 ) -> Tally:
     waiting, tally = folder.missing(), report(backend.slots())
     in_flight: dict[Future[Finding], int] = {}
+    losses: Counter[int] = Counter()
     while tally.done < plan.total and not should_stop():
         slots = backend.slots()
         for index in islice(waiting, max(0, _JOBS_A_SLOT * max(1, slots) - len(in_flight))):
@@ -73,7 +85,12 @@ def _fill(
         finished, _ = wait(in_flight, _POLL_SECONDS, FIRST_COMPLETED)
         # Findings first, so that one that ends the run loses none of them.
         for future in sorted(finished, key=lambda future: future.exception() is not None):
-            folder.add(in_flight.pop(future), future.result())
+            index, finding = in_flight.pop(future), future.result()
+            if finding.cells["message"] == WORKERS_DIED and losses[index] < _RESUBMISSIONS:
+                losses[index] += 1
+                waiting = chain([index], waiting)
+            else:
+                folder.add(index, finding)
         if finished or slots != tally.workers:
             tally = report(slots)
     return tally

@@ -2,6 +2,7 @@
 
 import errno
 import io
+import json
 import os
 import pickle
 import queue
@@ -71,7 +72,8 @@ def search(job: Job) -> Finding | InputError:
 
 
 def _finding(outcome: Outcome) -> Finding:
-    cells: dict[str, Any] = outcome.to_dict()
+    # Plain values only: an object from a user's system might not survive the pipe.
+    cells: dict[str, Any] = json.loads(json.dumps(outcome.to_dict(), default=float))
     cells |= cells.pop("residuals")
     cells |= dict(zip(OMEGA_COLUMNS, cells.pop("rotation_vector") or (), strict=False))
     cells["seconds"] = round(cells.pop("timings").get("total", 0.0), 4)

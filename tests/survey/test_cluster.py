@@ -28,8 +28,10 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, monkeypatch):
     """The address, the scheduler's process, and those of two workers in folders of their own."""
+    # Dask then gives a job up at its first lost worker, as it otherwise does at the fourth.
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
     with ExitStack() as stack:
 
         def launch(name, program, *words):

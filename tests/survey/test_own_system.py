@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from torusscope import find_torus, read_survey, run_survey
+from torusscope import InputError, find_torus, read_survey, run_survey
 from torusscope.core.observable import Observable
-from torusscope.core.trajectory import OrbitBatch, Trajectory
+from torusscope.core.trajectory import Fate, OrbitBatch, Trajectory
 
 
 class Twist:
@@ -49,3 +49,24 @@ def test_it_is_searched_and_surveyed(tmp_path, monkeypatch):
     assert run_survey(system, starts, tmp_path, workers=1).counts == {"torus": 2}
     assert read_survey(tmp_path).omega[:, 0] == pytest.approx(np.sqrt([0.02, 0.08]), abs=1e-12)
     assert run_survey(system, starts, tmp_path).resumed == 2
+
+
+def test_a_system_that_cannot_be_pickled_is_refused(tmp_path):
+    system = Twist(1.0)
+    system.helper = lambda: None
+    with pytest.raises(InputError, match=r"cannot be pickled.*lambda"):
+        run_survey(system, [[0.1, 0.0]], tmp_path / "out", workers=1)
+    assert not (tmp_path / "out").exists()
+
+
+class Leaky(Twist):
+    def orbit(self, start, length):
+        class Days(float):
+            """Local, so it cannot be pickled."""
+
+        return Trajectory(np.array([start]), Fate.ESCAPED, Days(0.5), "left")
+
+
+def test_a_result_that_cannot_be_pickled_still_gives_its_row(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1])
+    assert run_survey(Leaky(1.0), [[0.1, 0.0]], tmp_path, workers=1).counts == {"escaped": 1}

@@ -24,6 +24,7 @@ from torusscope import (
     read_survey,
     run_survey,
 )
+from torusscope.core.version import VERSION
 
 FROZEN = SAMPLES / "survey-v1"
 
@@ -117,6 +118,34 @@ def test_a_row_cut_short_is_done_again(frozen):
     assert read_survey(folder).index.tolist() == [2]
     assert repeat().resumed == 1
     assert_complete(folder, 3)
+
+
+@pytest.mark.parametrize(
+    ("message", "status"),
+    [
+        ("Every worker that took this orbit died.", "chaotic"),
+        ("The search crashed its process twice (exit code -9).", "chaotic"),
+        ("The search failed: KeyError: 1", "failed"),
+    ],
+)
+def test_a_row_lost_to_the_machine_is_done_again(frozen, message, status):
+    folder, repeat = frozen
+    header, _, *rows = (folder / "results.csv").read_text().splitlines(keepends=True)
+    lost = "0,failed" + "," * (header.count(",") - 1) + message + "\n"
+    (folder / "results.csv").write_text("".join([header, lost, *rows]))
+    assert repeat().done == 3
+    assert rows_of(folder)[0]["status"] == status and rows_of(folder)[1:] == rows_of(FROZEN)[1:]
+    assert_complete(folder, 3)
+
+
+def test_resuming_under_another_release_gets_a_note(frozen):
+    folder, repeat = frozen
+    manifest = json.loads((folder / "survey.json").read_text())
+    (folder / "survey.json").write_text(json.dumps(manifest | {"version": VERSION}))
+    assert repeat().notes == ()
+    (folder / "survey.json").write_text(json.dumps(manifest | {"version": "0.0.7"}))
+    (note,) = repeat().notes
+    assert "0.0.7" in note and VERSION in note
 
 
 @pytest.mark.parametrize(
