@@ -103,7 +103,7 @@ def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> 
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
-    times = periods and ", ".join(f"{period:.7g} {unit}" for period in periods)
+    times = ", ".join(f"{period:.7g} {unit}" for period in periods or ())
     rows = _rows(outcome, isinstance(source, Samples), times or None)
     print_rows(rows + [("note", note) for note in notes])
     if summary:
