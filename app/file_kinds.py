@@ -6,10 +6,12 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..core.formats.archive import member_names
 from ..core.formats.atomic import PathLike
+from ..core.formats.tables.table_file import container_of
 from ..core.formats.tables.text_table import parse_table
 from ..core.formats.text import decode, read_head
 from ..core.survey.layout import MANIFEST, RESULTS
 from ..systems.three_body.mission.catalogue_file import looks_like_catalogue
+from ..systems.three_body.mission.catalogue_json import is_json
 
 _HEAD_BYTES = 1 << 16
 
@@ -37,17 +39,18 @@ def file_kind(path: PathLike) -> FileKind:
         return FileKind.MAP
     if ending == ".torusscope":
         return FileKind.PROJECT
-    if ending == ".npz" or head.startswith(b"PK\x03\x04"):
-        names = member_names(path)
-        if any(name.startswith("project") for name in names):
+    container = container_of(path, head)
+    if container == ".npz":
+        names = set(member_names(path))
+        if {"format_version", "project"} <= names:
             return FileKind.PROJECT
-        is_torus = {"format_version", "wavenumbers"} & set(names)
-        return FileKind.TORUS if is_torus else FileKind.TRAJECTORY
-    if ending in (".npy", ".mat") or head.startswith((b"\x93NUMPY", b"MATLAB")):
+        if len(names & {"format_version", "rotation_vector", "wavenumbers", "coefficients"}) > 1:
+            return FileKind.TORUS
+    if container:
         return FileKind.TRAJECTORY
     text = decode(head, str(path))
-    if ending == ".json" or text.lstrip().startswith("{"):
-        return FileKind.CATALOGUE
+    if is_json(path, text):
+        return FileKind.TRAJECTORY if "$$SOE" in text else FileKind.CATALOGUE
     whole_lines = text if len(head) < _HEAD_BYTES else text.rpartition("\n")[0]
     try:
         is_catalogue = looks_like_catalogue(parse_table(whole_lines, str(path)))

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
+from ...core.formats.tables.series import choosable_columns
 from ...core.formats.tables.table_file import read_table
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.torus import Torus
@@ -21,6 +22,7 @@ from ..export.writers import export_torus
 from .process import Context
 
 _FLOW_POINTS = 12_000
+_MOST_LABELS = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +34,22 @@ class Flow:
     radii: dict[str, float]
 
 
-def column_summaries(_: Context, path: Path, variable: str | None) -> list[tuple[str, str]]:
-    """The name of each column of a table, and the range of its values."""
+def column_summaries(
+    _: Context, path: Path, variable: str | None
+) -> list[tuple[str, str, list[str]]]:
+    """Each column's name, the range of its values, and the labels by which it chooses rows."""
     table, summaries = read_table(path, variable), []
+    choosable = choosable_columns(table)
     for column in range(table.width):
         try:
             values = table.numbers([column])
             span = f"{values.min():.5g} to {values.max():.5g}"
         except InputError:
             span = "not all numbers"
-        summaries.append(
-            (table.names[column][:60] if table.names else f"column {column + 1}", span)
-        )
+        name = table.names[column][:60] if table.names else f"column {column + 1}"
+        labels = list(dict.fromkeys(table.cells(column))) if column in choosable else []
+        is_choice = 1 < len(labels) <= min(_MOST_LABELS, len(table.values) // 2)
+        summaries.append((name, "dates" if column in table.dated else span, labels * is_choice))
     return summaries
 
 
@@ -52,13 +58,17 @@ def samples(
     path: Path,
     angles: Mapping[str | int, float | str | None],
     ignore: Sequence[int],
+    only: Mapping[str, str],
     variable: str | None,
 ) -> Samples:
-    return read_samples(path, angles=angles, ignore=ignore, variable=variable)
+    found = read_samples(path, angles=angles, ignore=ignore, only=only, variable=variable)
+    if found.objection:
+        raise InputError(found.objection.rstrip("."))
+    return found
 
 
 def catalogue(_: Context, path: Path) -> tuple[Catalogue, bool]:
-    """The family, and whether the file gives its mass ratio."""
+    """The family, and whether the file gives or implies its mass ratio."""
     try:
         return read_catalogue(path), True
     except InputError:

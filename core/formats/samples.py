@@ -1,18 +1,20 @@
 """Reading a trajectory that some other program computed."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, finite_number, shortened
 from ..torus import Torus
+from .arcs import FEWEST_SAMPLES, is_short_arc
 from .atomic import PathLike
+from .tables.series import check_one_series, label_columns, rows_with
 from .tables.table import Table, name_key, split_unit
 from .tables.table_file import read_table
+from .tables.times import ends_early, even_step, named_times, runs_one_way, uneven_steps
 
 Column = str | int  # a name, or a number from 1
 
@@ -21,12 +23,6 @@ FULL_TURNS = {
     **dict.fromkeys(("rad", "radian", "radians", "2pi"), 2 * math.pi),
     **dict.fromkeys(("turn", "turns"), 1.0),
 }
-_TIME_NAME = re.compile(
-    r"t|(time|epoch|elapsed)(s|secs?|seconds|days?|utc|tdb)?|t(secs?|days?)|times|timestamp"
-    r"|date(time)?|m?jd|utc|tdb|index|idx|step|iter(ate|ation)?|sample|row|unnamed0"
-)
-# Spacing may vary by this share of a step, or by the column's rounding up to the second share.
-_SPACING_TOLERANCE, _ROUNDING_TOLERANCE = 1e-6, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +55,7 @@ def read_samples(
     variable: str | None = None,
     only: Mapping[str, float | str] | None = None,
 ) -> Samples:
-    """The trajectory in a text, .npy, .npz or .mat file, without its time and index columns.
+    """The trajectory in a text, .npy, .npz or .mat file, without its times and labels.
 
     Columns are given by name, or by number from 1. An angle's full turn is a number, "deg",
     "rad" or "turns"; None takes it from the unit in the header. `only` chooses the rows of one
@@ -67,29 +63,76 @@ def read_samples(
     """
     table = read_table(path, variable)
     for given, value in (only or {}).items():
-        table = table.rows(table.values[:, _column(table, given)] == finite_number(given, value))
+        table = rows_with(table, _column(table, given), value)
     turns = {}
     for given, turn in (angles or {}).items():
         column = _column(table, given)
         turns[column] = _full_turn(table, column, turn)
     ignored = {_column(table, given) for given in ignore}
-    kept, notes = [], []
-    for column, key in enumerate(table.name_keys()):
-        if column in ignored:
-            continue
-        if column in turns:
-            kept.append(column)
-        elif column in table.wordy and not _TIME_NAME.fullmatch(key):
-            notes.append(f"{table.label(column)} holds no numbers and is left out")
-        elif _is_time(times := table.numbers([column])[:, 0], key):
-            step = _even_step(table, column, times)
-            notes.append(f"{table.label(column)} is the time or index, in steps of {step:.9g}")
-        else:
-            kept.append(column)
+    check_one_series(table, ignored | turns.keys())
+    chosen = {_column(table, given) for given in only or {}}
+    columns = [c for c in range(table.width) if c not in ignored | chosen]
+    times, reasons = _times_and_labels(table, [c for c in columns if c not in turns])
+    if times and ends_early(table.numbers(times[:1])[:, 0]):
+        note = "the last sample comes early and is left out"
+        rows = np.arange(len(table.values)) < len(table.values) - 1
+        table = replace(table.rows(rows), notes=(*table.notes, note))
+
+    kept = [column for column in columns if column not in times and column not in reasons]
     if not kept:
         raise InputError(f"{table.source} has no columns of states, only a time or an index")
+    steps = {column: even_step(table, column) for column in times}
+    for column, (step, unit) in steps.items():
+        reasons[column] = f"is the time or index, in steps of {step:.9g} {unit or ''}".rstrip()
+    step, unit = next((pair for pair in steps.values() if pair[1]), (None, None))
+    values = table.numbers(kept)
     angle_turns = {kept.index(column): turn for column, turn in turns.items() if column in kept}
-    return Samples(table.numbers(kept), _coordinates(table, kept), angle_turns, tuple(notes))
+    objection = ""
+    if is_short_arc(values, angle_turns):
+        span = f", over {abs(step) * (len(values) - 1):.6g} {unit}," if step else ""
+        objection = (
+            f"The arc is too short: its {len(values)} samples{span} cover less than a revolution; "
+            "give several revolutions."
+        )
+    else:
+        _check_returning(table, [c for c in kept if c not in turns], has_time=bool(times))
+    notes = (*table.notes, *(f"{table.label(c)} {reasons[c]}" for c in sorted(reasons)))
+    return Samples(values, _coordinates(table, kept), angle_turns, notes, step, unit, objection)
+
+
+def _times_and_labels(table: Table, columns: list[int]) -> tuple[list[int], dict[int, str]]:
+    """Which of `columns` are times, and why others are no coordinates either."""
+    named = named_times(table) if len(table.values) > 1 else []
+    labels, times, reasons = label_columns(table), [], {}
+    for column in columns:
+        values = table.values[:, column]
+        if column in named:
+            times.append(column)
+        elif column in table.wordy:
+            reasons[column] = "holds no numbers and is left out"
+        elif column in labels and len(values) > 1 and np.all(values == values[0]):
+            reasons[column] = "is a label and is left out"
+        elif runs_one_way(table.numbers([column])[:, 0]) and (
+            not uneven_steps(values) or ends_early(values)
+        ):
+            times.append(column)
+    # One clock is enough, so another may be written in any way.
+    unread = [column for column in times if np.isnan(table.values[:, column]).all()]
+    if len(unread) < len(times):
+        reasons |= dict.fromkeys(unread, "is not understood as a time and is left out")
+    return [column for column in times if column not in reasons], reasons
+
+
+def _check_returning(table: Table, columns: list[int], has_time: bool) -> None:
+    """Refuse a column that runs one way in uneven steps: an uneven time, or an angle."""
+    for column in (c for c in columns if runs_one_way(table.values[:, c])):
+        if not has_time:
+            even_step(table, column)
+        elif len(table.values) >= FEWEST_SAMPLES:
+            raise InputError(
+                f"{table.source}: {table.label(column)} only ever runs one way, as no coordinate "
+                "of a torus does; declare it an angle if it is one, or ignore it"
+            )
 
 
 def _column(table: Table, given: Column) -> int:
@@ -120,45 +163,6 @@ def _full_turn(table: Table, column: int, given: float | str | None) -> float:
     if turn <= 0:
         raise InputError(f"a full turn must be positive, not {turn:g}")
     return turn
-
-
-def _is_time(values: Floats, key: str) -> bool:
-    """A coordinate of a torus comes back again and again; a time goes one way."""
-    if len(values) < 3 or _TIME_NAME.fullmatch(key):
-        return len(values) > 1 and bool(_TIME_NAME.fullmatch(key))
-    with np.errstate(over="ignore"):
-        return bool(abs(values[-1] - values[0]) > 0.9 * np.abs(np.diff(values)).sum())
-
-
-def _even_step(table: Table, column: int, times: Floats) -> float:
-    steps = np.diff(times)
-    usual = float(np.median(steps))
-    rounding = min(1.5 * _last_digit(times), _ROUNDING_TOLERANCE * abs(usual))
-    tolerance = max(_SPACING_TOLERANCE * abs(usual), rounding)
-    uneven = np.flatnonzero((np.abs(steps - usual) > tolerance) | (steps == 0))
-    if len(uneven):
-        row = int(uneven[0])
-        raise InputError(
-            f"{table.place(row + 1)}: uneven spacing: {table.label(column)}, taken as the time, "
-            f"steps by {steps[row]:.9g} here but usually by {usual:.9g}; resample at equal steps, "
-            "or ignore that column, or declare it an angle if it is one"
-        )
-    return float(times[-1] - times[0]) / len(steps)
-
-
-def _last_digit(values: Floats) -> float:
-    """The size of the last digit to which the largest of `values` were written or stored."""
-    largest = float(np.abs(values).max())
-    if not 1e-200 < largest < 1e200:
-        return 0.0
-    sizes = np.abs(values[np.abs(values) > 1e-9 * largest])
-    leading = 10.0 ** np.floor(np.log10(sizes))
-    for digits in range(15):
-        units = leading / 10**digits
-        if np.abs(sizes - units * np.rint(sizes / units)).max() <= 2 * np.spacing(largest):
-            return float(units.max())
-    is_single = largest < 1e38 and np.array_equal(values, values.astype(np.float32))
-    return 2 * float(np.spacing(np.float32(largest) if is_single else largest))
 
 
 def _coordinates(table: Table, columns: list[int]) -> tuple[str, ...]:

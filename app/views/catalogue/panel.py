@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QWidget
 from ....core.errors import InputError
 from ....systems.three_body.mission.bodies import primaries_with
 from ....systems.three_body.mission.catalogue import Catalogue, CatalogueRow
+from ....systems.three_body.mission.frames import frame_of
 from ...model.project.space import Space, parameter_text
 from ...model.workbench import Workbench
 from ..setup.seed_panel import parse_numbers
@@ -52,7 +53,7 @@ class CataloguePanel(QWidget):
         self._bench = bench
         self.catalogue: Catalogue | None = None
         self.title, self.message = Text(bold=True, wrap=True), Text(wrap=True)
-        self.mu = Field(self._show_row, "The mass ratio, from the file if it gives one")
+        self.mu = Field(self._show_row, "The mass ratio, from the file if it gives or implies one")
         self.e = Field(self._show_row, "At 0 a stable orbit is an invariant circle", "0")
         tip = "Added to the row's state: x, y, z, vx, vy, vz or x, y, vx, vy"
         self.offset = Field(self._show_row, tip, "none, or 4 or 6 numbers")
@@ -113,11 +114,12 @@ class CataloguePanel(QWidget):
             offset = parse_numbers(self.offset.text()) if self.offset.text().strip() else None
             given = {"mu": self.mu.text(), "e": self.e.text().strip() or 0.0}
             system, state = catalogue.start(chosen, offset, **given)
-            name, note = f"Row {chosen.id}", f"From {catalogue.title}. {chosen.warning}".strip()
+            frame = frame_of(system)
+            notes = (*catalogue.notes_at(frame.mu), *frame.scales.notes) if frame else ()
+            remarks = " ".join([chosen.warning, *map(sentence, notes)]).strip()
+            name, note = f"Row {chosen.id}", f"From {catalogue.title}. {remarks}".strip()
             self._bench.open_start(Space.of_system(system), state, name, is_work, note=note)
         except InputError as error:
             self.message.show_text(sentence(str(error)), "warning")
             return
-        self.message.show_text(
-            chosen.warning or _INVITATION, "warning" if chosen.warning else "ink"
-        )
+        self.message.show_text(remarks or _INVITATION, "warning" if remarks else "ink")

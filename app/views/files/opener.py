@@ -23,7 +23,8 @@ from .project_commands import ProjectCommands
 from .trajectory_dialog import TrajectoryDialog
 
 _FILTERS = [
-    f"Projects, tori and data (*{ENDING} *.npz *.npy *.mat *.json *.csv *.tsv *.txt *.dat)",
+    f"Projects, tori and data (*{ENDING} *.npz *.npy *.mat *.json *.csv *.tsv *.txt *.dat "
+    "*.tfs *.oem *.e)",
     f"Projects (*{ENDING})",
     "All files (*)",
 ]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.formats.samples import Samples
+from ....core.formats.samples import FULL_TURNS, Samples
 from ...model.imports import add_samples
 from ...model.workbench import Workbench
 from ...workers import file_jobs
@@ -35,8 +35,9 @@ class TrajectoryDialog(TaskDialog):
         naming = holding(row(Text("Variable"), self.variable))
         intro = Text(
             f"{path.name} is read as equally spaced samples of one orbit. A time or index column "
-            "is recognised by itself; say which columns are angles. With no map, R_KAM is "
-            "unavailable, and the validation error decides.",
+            "is recognised by itself; say which columns are angles, and choose one of several "
+            "particles or monitors. With no map, R_KAM is unavailable, and the validation error "
+            "decides.",
             wrap=True,
         )
         self.arrange(intro, naming, scrolling(holding(self._columns)))
@@ -46,20 +47,21 @@ class TrajectoryDialog(TaskDialog):
 
     def begin(self) -> None:
         chosen = {number: role.value for number, role in enumerate(self.roles, 1) if role.value}
-        angles = {number: role for number, role in chosen.items() if role != _LEAVE_OUT}
-        ignored = [number for number in chosen if number not in angles]
-        arguments = (self._path, angles, ignored, self.variable.text().strip() or None)
+        only = {str(number): role[0] for number, role in chosen.items() if isinstance(role, tuple)}
+        ignored = [number for number, role in chosen.items() if role == _LEAVE_OUT]
+        angles = {number: role for number, role in chosen.items() if role in FULL_TURNS}
+        arguments = (self._path, angles, ignored, only, self.variable.text().strip() or None)
         self.work("Reading the trajectory", file_jobs.samples, arguments, self._add)
 
     def _list_columns(self) -> None:
         arguments = (self._path, self.variable.text().strip() or None)
         self.work("Reading the columns", file_jobs.column_summaries, arguments, self._show_columns)
 
-    def _show_columns(self, columns: list[tuple[str, str]]) -> None:
+    def _show_columns(self, columns: list[tuple[str, str, list[str]]]) -> None:
         clear_form(self._columns)
         self.roles = [Choice(lambda: None) for _ in columns[:_MOST_COLUMNS]]
-        for (name, span), role in zip(columns, self.roles, strict=False):
-            role.offer(_ROLES, None)
+        for (name, span, labels), role in zip(columns, self.roles, strict=False):
+            role.offer([*_ROLES, *((f"only {label[:30]}", (label,)) for label in labels)], None)
             self._columns.addRow(Text(name), holding(row(role, Text(span, tone="faint"), None)))
 
     def _add(self, samples: Samples) -> None:

@@ -4,7 +4,8 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+
+from .dates import DATE
 
 # Fortran writes D for the exponent, and drops the letter when the exponent has three digits.
 _NUMBER = re.compile(
@@ -13,9 +14,7 @@ _NUMBER = re.compile(
 )
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 # A date and its time of day are one word.
-_WORD = re.compile(r'"([^"]*)"|((?:(?:\d{4}-\w+-\d\d|\d\d? \w{3} \d{4}) (?=\d\d:))?\S+)')
-_DATE_FORMATS = ("%d %b %Y %H:%M:%S.%f", "%d %b %Y %H:%M:%S", "%Y-%b-%d %H:%M:%S.%f")
-_TIME_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
+_WORD = re.compile(rf'"([^"]*)"|({DATE}(?!\S)|(?:\d{{4}}-\d\d-\d\d (?=\d\d:))?\S+)')
 
 
 @dataclass(frozen=True)
@@ -71,17 +70,6 @@ def detect_dialect(lines: Sequence[str]) -> Dialect:
     best = [max(line_scores) for line_scores in zip(*scores.values(), strict=True)]
     voters = [i for i, share in enumerate(best) if share > 0.7 * max(best)]
     return max(scores, key=lambda dialect: sum(scores[dialect][i] for i in voters))
-
-
-def seconds_of_date(cell: str) -> float | None:
-    """A date in a form that leaves no doubt about day and month, as seconds from 2000."""
-    for layout in (None, *_DATE_FORMATS):
-        try:
-            moment = datetime.strptime(cell, layout) if layout else datetime.fromisoformat(cell)
-        except ValueError:
-            continue
-        return (moment.replace(tzinfo=moment.tzinfo or UTC) - _TIME_ORIGIN).total_seconds()
-    return None
 
 
 def as_text_cell(text: str) -> str:

@@ -22,16 +22,19 @@ _UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")
 class Table:
     """`names` is None without a header, and `lines` is None unless the file is text.
 
-    A cell that is no number is NaN. It matters only if its column is used, so `faults` keeps the
-    row and text of each column's first. `wordy` columns hold words alone.
+    A cell that is no number is NaN. It matters only if its column is used, so `words` keeps the
+    text of such cells, by column, with None beside a number. `wordy` columns hold words alone, and
+    `dated` ones dates, as seconds. `series` is a column that is known to tell orbits apart.
     """
 
     source: str
     values: Floats
     names: tuple[str, ...] | None = None
     lines: Integers | None = None
-    faults: dict[int, tuple[int, str]] = field(default_factory=dict)
+    words: dict[int, NDArray[np.object_]] = field(default_factory=dict)
     wordy: frozenset[int] = frozenset()
+    dated: frozenset[int] = frozenset()
+    series: int | None = None
     surely_named: bool = False  # a comment, or words between spaces, may be no header at all
     notes: tuple[str, ...] = ()  # on rows that were left out
 
@@ -46,8 +49,8 @@ class Table:
             return values
         row, position = np.argwhere(~np.isfinite(values))[0]
         column = columns[position]
-        fault_row, text = self.faults.get(column, (None, ""))
-        if fault_row != row:
+        text = self.words[column].item(row) if column in self.words else None
+        if text is None:
             cause = f"is {values[row, position]}, which is not a finite number"
         elif not text:
             cause = "is empty"
@@ -55,18 +58,21 @@ class Table:
             cause = f"holds {shortened(text)}, which is not a number"
             if re.fullmatch(r"[-+]?\d[\d'\s]*+[.,][\d.,]*+([eE][-+]?\d+)?", text):
                 cause += "; use one decimal mark throughout and no thousands separators"
+            if re.match(r"\d\d?([-/.])\d\d?\1\d\d", text):
+                cause = f"holds {shortened(text)}; begin a date with its year, or name its month"
         raise InputError(f"{self.place(int(row))}: {self.label(column)} {cause}")
 
     def rows(self, chosen: NDArray[np.bool_]) -> "Table":
         """The table of the rows at which `chosen` is true."""
-        kept = np.flatnonzero(chosen)
-        faults = {
-            column: (int(np.searchsorted(kept, row)), text)
-            for column, (row, text) in self.faults.items()
-            if chosen[row]
-        }
-        lines = None if self.lines is None else self.lines[kept]
-        return replace(self, values=self.values[kept], lines=lines, faults=faults)
+        words = {column: cells[chosen] for column, cells in self.words.items()}
+        lines = None if self.lines is None else self.lines[chosen]
+        return replace(self, values=self.values[chosen], lines=lines, words=words)
+
+    def cells(self, column: int) -> NDArray[np.object_]:
+        """A column as text."""
+        words = self.words.get(column, [None] * len(self.values))
+        pairs = zip(words, self.values[:, column].tolist(), strict=True)
+        return np.array([f"{value:.15g}" if w is None else w for w, value in pairs], dtype=object)
 
     def place(self, row: int) -> str:
         where = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
@@ -101,6 +107,21 @@ def split_unit(name: str) -> tuple[str, str]:
 def name_key(name: str) -> str:
     """A column's name without its unit, case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", split_unit(name.replace("'", "prime"))[0]).casefold()
+
+
+def last_digit(values: Floats) -> float:
+    """The size of the last digit to which the largest of `values` were written or stored."""
+    largest = float(np.abs(values).max())
+    if not 1e-200 < largest < 1e200:
+        return 0.0
+    sizes = np.abs(values[np.abs(values) > 1e-9 * largest])
+    leading = 10.0 ** np.floor(np.log10(sizes))
+    for digits in range(15):
+        units = leading / 10**digits
+        if np.abs(sizes - units * np.rint(sizes / units)).max() <= 2 * np.spacing(largest):
+            return float(units.max())
+    is_single = largest < 1e38 and np.array_equal(values, values.astype(np.float32))
+    return 2 * float(np.spacing(np.float32(largest) if is_single else largest))
 
 
 def check_size(source: str, rows: int, columns: int) -> None:

@@ -1,6 +1,7 @@
 """A table from any file that may hold one: text, .npy, .npz or .mat, told apart by content."""
 
 import math
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,22 @@ from ...errors import InputError, shortened
 from ..archive import read_archive, read_array
 from ..atomic import PathLike
 from ..text import read_head, read_text
+from .layouts import parse_any_layout
 from .table import MAX_TABLE_BYTES, Table, check_size
-from .text_table import parse_table
 
 Arrays = dict[str, NDArray[Any]]
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint")
+_MARKS = {".npy": rb"\x93NUMPY", ".npz": rb"PK\x03\x04", ".mat": rb"MATLAB \d\.\d MAT-file"}
+
+
+def container_of(path: PathLike, head: bytes) -> str | None:
+    """The usual ending of the kind of array file that begins with `head`; None for any other."""
+    ending = Path(path).suffix.lower()
+    if ending in (".xlsx", ".ods"):
+        return None
+    kinds = (kind for kind, mark in _MARKS.items() if ending == kind or re.match(mark, head))
+    return next(kinds, None)
 
 
 def read_table(path: PathLike, variable: str | None = None, width: int | None = None) -> Table:
@@ -26,17 +37,17 @@ def read_table(path: PathLike, variable: str | None = None, width: int | None = 
     An array may lie either way: its columns are the axis of length `width` if there is only one
     such, and otherwise the shorter axis.
     """
-    head, ending = read_head(path, 8, MAX_TABLE_BYTES), Path(path).suffix.lower()
-    if head.startswith(b"\x93NUMPY") or ending == ".npy":
+    container = container_of(path, read_head(path, 32, MAX_TABLE_BYTES))
+    if container == ".npy":
         arrays = {"": read_array(path, "a NumPy array")}
-    elif ending == ".npz" or (head.startswith(b"PK") and ending not in (".xlsx", ".ods")):
+    elif container == ".npz":
         arrays = read_archive(path, "a NumPy archive", MAX_TABLE_BYTES)
-    elif head.startswith(b"MATLAB") or ending == ".mat":
+    elif container == ".mat":
         arrays = _read_matlab(path)
     elif variable is not None:
         raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
     else:
-        return parse_table(read_text(path, MAX_TABLE_BYTES), str(path))
+        return parse_any_layout(read_text(path, MAX_TABLE_BYTES), str(path))
     if {"wavenumbers", "coefficients"} <= arrays.keys():
         raise InputError(f"{path} holds a torus, not a table of states")
     return _table_of(arrays, str(path), variable, width)

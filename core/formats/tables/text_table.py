@@ -1,7 +1,8 @@
 """The one reader of text tables: it finds the dialect, the header and the rows of numbers."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, shortened
-from .cells import DELIMITERS, Dialect, detect_dialect, seconds_of_date
+from .cells import DELIMITERS, Dialect, detect_dialect
+from .dates import seconds_of_date
 from .table import MAX_ROWS, Table, check_size
 
 Line = tuple[int, str]  # its number from 1, and its text
@@ -24,7 +26,8 @@ _UNIT_CELL = re.compile(
 _HEADER_WORD = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 _MISSING_VALUE = re.compile(r"n/?a|null|none|missing|\*+|#[A-Z/0]+[!?]?|\?", re.IGNORECASE)
-_MAX_TITLES, _MAX_NAME = 100, 200
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg) ?:?", re.IGNORECASE)
+_MAX_TITLES, _MAX_NAME, _MAX_TOTALS = 100, 200, 3
 _MAX_LINE = 100_000
 _SAMPLE_CHARACTERS = 40_000
 _CHUNK_ROWS = 4096
@@ -32,8 +35,6 @@ _CHUNK_ROWS = 4096
 
 def parse_table(text: str, source: str) -> Table:
     """The table in `text`. Titles, comments, blank lines and footers are passed over."""
-    if text.count("\n") > 2 * MAX_ROWS + 1000:
-        check_size(source, MAX_ROWS + 1, 0)
     lines, comments = _content_lines(text, source)
     sample = _sample(lines)
     dialect = detect_dialect(sample) if sample else Dialect(",")
@@ -51,18 +52,35 @@ def parse_table(text: str, source: str) -> Table:
     names = _header(lines[:first], above, lines[first][1], dialect, width, source)
     repeats = {line for _, line in lines[:first]}
     body = [line for line in lines[first:last] if line[1] not in repeats]
-    check_size(source, len(body), 0)
-    table = _read_rows(body, dialect, len(names) if names else width, names, source)
-    return replace(table, surely_named=bool(names and first and dialect.delimiter))
+    table = read_rows(body, dialect, len(names) if names else width, names, source)
+    return replace(_without_totals(table), surely_named=bool(names and first and dialect.delimiter))
+
+
+def numbered_lines(text: str, source: str) -> Iterator[Line]:
+    if text.count("\n") > 2 * MAX_ROWS + 1000:
+        check_size(source, MAX_ROWS + 1, 0)
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > _MAX_LINE:
+            raise InputError(f"{source}, line {number}: longer than {_MAX_LINE} characters")
+        yield number, line
+
+
+def _without_totals(table: Table) -> Table:
+    """Without a spreadsheet's last rows, which are labelled as no other is: "Total" or "Mean"."""
+    kept, notes = np.ones(len(table.values), dtype=bool), {}
+    for words in table.words.values():
+        for row in range(max(1, len(words) - _MAX_TOTALS), len(words)):
+            if _TOTAL.fullmatch(words[row] or "") and np.sum(words == words[row]) == 1:
+                kept[row] = False
+                notes[row] = f"{table.place(row)}: the row {shortened(words[row])} is left out"
+    return replace(table.rows(kept), notes=tuple(notes.values())) if notes else table
 
 
 def _content_lines(text: str, source: str) -> tuple[list[Line], list[Line]]:
     """The lines that are neither blank nor comments, then the comments without their marks."""
     lines, comments = [], []
     has_remarks = any(mark in text for mark in "#%!")
-    for number, line in enumerate(text.split("\n"), 1):
-        if len(line) > _MAX_LINE:
-            raise InputError(f"{source}, line {number}: longer than {_MAX_LINE} characters")
+    for number, line in numbered_lines(text, source):
         if mark := _COMMENT.match(line):
             comments.append((number, line[mark.end() :]))
         elif not _BLANK.fullmatch(line):
@@ -176,12 +194,16 @@ def _names_in(line: str, dialect: Dialect, width: int) -> list[str] | None:
     return next(([name[:_MAX_NAME] for name in names] for names in fitting), None)
 
 
-def _read_rows(
+def read_rows(
     body: list[Line], dialect: Dialect, width: int, names: tuple[str, ...] | None, source: str
 ) -> Table:
+    """The table whose rows are exactly these lines."""
+    if not body:
+        raise InputError(f"{source} holds no rows of numbers")
+    check_size(source, len(body), width)
     values = np.full((len(body), width), np.nan)
-    faults: dict[int, tuple[int, str]] = {}
-    numeric = np.zeros(width, dtype=bool)
+    words = defaultdict(lambda: np.full(len(body), None))
+    numeric, dated = np.zeros(width, dtype=bool), set()
     for first in range(0, len(body), _CHUNK_ROWS):
         chunk = body[first : first + _CHUNK_ROWS]
         if (plain := _plain_rows(chunk, dialect, width)) is not None:
@@ -198,15 +220,17 @@ def _read_rows(
                 )
             for column, cell in enumerate(cells + [""] * (width - len(cells))):
                 value = dialect.number(cell)
+                if value is None and (value := seconds_of_date(cell)) is not None:
+                    dated.add(column)
                 if value is not None or _STARTS_AS_NUMBER.match(cell):
                     numeric[column] = True
-                    value = seconds_of_date(cell) if value is None else value
                 if value is None:
-                    faults.setdefault(column, (row, cell))
+                    words[column][row] = cell
                 else:
                     values[row, column] = value
     lines = np.array([number for number, _ in body])
-    return Table(source, values, names, lines, faults, frozenset(np.flatnonzero(~numeric).tolist()))
+    wordy = frozenset(np.flatnonzero(~numeric).tolist())
+    return Table(source, values, names, lines, dict(words), wordy, frozenset(dated))
 
 
 def _plain_rows(chunk: list[Line], dialect: Dialect, width: int) -> Floats | None:

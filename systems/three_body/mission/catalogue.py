@@ -15,6 +15,7 @@ from ...registry import make_system
 # The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
 _STABLE_INDEX = 1.001
 _PLANAR_HEIGHT = 1e-14
+_SAME_MU = 1e-6  # a mass ratio is often quoted to no more digits
 _IN_PLANE, _OUT_OF_PLANE = [0, 1, 3, 4], [2, 5]
 
 
@@ -67,7 +68,7 @@ class Catalogue:
 
     def notes_at(self, mu: float) -> tuple[str, ...]:
         """The notes on the file, and one more if its orbits belong to another mass ratio."""
-        if self.implied is None or abs(mu - self.implied[0]) <= self.implied[1]:
+        if self.implied is None or abs(mu - self.implied[0]) <= max(self.implied[1], _SAME_MU * mu):
             return self.notes
         return (
             *self.notes,

@@ -1,22 +1,21 @@
-"""Reading the JPL Three-Body Periodic Orbits catalogue: the API's JSON and the web tool's CSV."""
+"""Reading a catalogue of periodic orbits: that of JPL, as JSON or CSV, or a table like it."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.errors import InputError, finite_number, shortened
+from ....core.errors import InputError, shortened
 from ....core.formats.atomic import PathLike
-from ....core.formats.tables.cells import Dialect
 from ....core.formats.tables.table import Table, name_key, split_unit
 from ....core.formats.tables.text_table import parse_table
 from ....core.formats.text import read_text
 from .bodies import PRIMARIES, primaries_with
 from .catalogue import Catalogue, CatalogueRow
+from .catalogue_json import Heading, is_json, parse_json
 from .frames import SPATIAL
+from .implied_mass import implied_mass_ratio, jacobi_errors
 from .scales import mass_ratio
 
 MAX_CATALOGUE_BYTES = 32 << 20
@@ -25,92 +24,83 @@ MAX_CATALOGUE_BYTES = 32 << 20
 _WEB_COLUMNS = ("id", *SPATIAL, "jacobi", "period", "period days", "stability", "mass ratio")
 _LAYOUTS = {12: _WEB_COLUMNS, 11: _WEB_COLUMNS[:11], 9: (*SPATIAL, "jacobi", "period", "stability")}
 _OWN_UNITS = ("", "-", "nd", "lu", "lu/tu", "du", "du/tu", "tu")
-_API_SIZES = {"lunit": "length_km", "tunit": "time_s", "radius_secondary": "radius2_km"}
+_STATE_KEYS = {
+    **{q: (f"{q}0", q, f"r{q}0", f"r{q}", f"pos{q}") for q in "xyz"},
+    **{
+        f"v{q}": (
+            f"v{q}0",
+            f"v{q}",
+            f"{q}dot0",
+            f"{q}0dot",
+            f"{q}dot",
+            f"d{q}0",
+            f"d{q}",
+            f"vel{q}",
+        )
+        for q in "xyz"
+    },
+}
+_JACOBI_KEYS = ("jacobiconstant", "jacobi", "jacobiintegral", "jc", "cj")
+_PERIOD_KEYS = ("period", "periodtu", "orbitalperiod")
+_STABILITY_KEYS = ("stabilityindex", "stability")
+_MASS_KEYS = ("massratio", "mu", "massparameter")
 
 
 def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
-    """The family in a catalogue file. `mu` is needed only if the file does not tell it."""
+    """The family in a catalogue file. `mu` serves if the file does not give its mass ratio."""
     text, source = read_text(path, MAX_CATALOGUE_BYTES), str(path)
-    if text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json":
-        table, title, file_mu, sizes = _parse_response(text, source)
+    if is_json(path, text):
+        table, heading = parse_json(text, source)
     else:
-        table = _with_layout(parse_table(text, source))
-        title, file_mu, sizes = "", _common_mass_ratio(table), {}
-    states = table.numbers([_state_column(table, name) for name in SPATIAL])
-    jacobi = _optional(table, "jacobiconstant", "jacobi")
-    period = _optional(table, "period", "periodtu")
-    stability = _optional(table, "stabilityindex", "stability")
+        table, heading = parse_table(text, source), Heading()
+    table = _with_layout(table)
+    states = _states(table)
+    jacobi, period, stability = (
+        _optional(table, *keys) for keys in (_JACOBI_KEYS, _PERIOD_KEYS, _STABILITY_KEYS)
+    )
     if period is not None and period.min() <= 0:
         raise InputError(f"{table.place(int(period.argmin()))}: the period must be positive")
 
-    known_mu = file_mu or _mass_ratio_from(states, jacobi)
-    if known_mu is None and mu is None:
-        raise InputError(f"{source} does not give its mass ratio; set the parameter mu")
-    known_mu = mass_ratio(known_mu or mu or 0)
-    if jacobi is not None:
+    stated = heading.mu or _common_mass_ratio(table)
+    stated, given = (None if value is None else mass_ratio(value) for value in (stated, mu))
+    implied = None if jacobi is None else implied_mass_ratio(states, jacobi, stated, given)
+    known_mu, notes = stated or _exact_pair(states, jacobi) or given, table.notes
+    if known_mu is None:
+        if implied:
+            known_mu, origin = implied[0], "its Jacobi constants give"
+        elif pair := PRIMARIES.get(heading.system.lower()):
+            known_mu, origin = pair.mu, f"{pair.name} has"
+        else:
+            nor = "" if jacobi is None else ", nor do its Jacobi constants settle it"
+            raise InputError(f"{source} does not give its mass ratio{nor}; set the parameter mu")
+        notes = (*notes, f"the file has no mass ratio; {origin} mu = {known_mu:.12g}")
+    # Nearly any one row suits some mass ratio, so it cannot outweigh the file's own.
+    if jacobi is not None and (implied is None or (stated and len(states) == 1)):
         _check_jacobi(table, states, jacobi, known_mu)
-    days = _optional(table, "perioddays")
+    sizes, days = heading.sizes, _optional(table, "perioddays")
     if days is not None and period is not None and days.min() > 0 and primaries_with(known_mu):
-        sizes = {"time_s": float(f"{np.median(days / period) * 86400:.15g}")}
+        sizes = {"time_s": float(f"{np.median(days / period) * 86400:.15g}")} | sizes
 
     columns = [
         [None] * len(states) if c is None else c.tolist() for c in (period, jacobi, stability)
     ]
     rows = tuple(map(CatalogueRow, _ids(table), states, *columns))
-    return Catalogue(title or Path(path).name, known_mu, sizes, rows)
+    return Catalogue(heading.title or Path(path).name, known_mu, sizes, rows, implied, notes)
 
 
 def looks_like_catalogue(table: Table) -> bool:
     """A catalogue names its periods or stability; with no header, its Jacobi constants tell."""
     if table.names:
         keys = set(table.name_keys())
-        return bool(keys & {"period", "stability", "stabilityindex"} and keys & {"vy", "vy0"})
+        return bool(keys & {*_PERIOD_KEYS, *_STABILITY_KEYS} and keys & {*_STATE_KEYS["vy"]})
     if table.width not in _LAYOUTS:
         return False
     first = _LAYOUTS[table.width].index("x")
     states, jacobi = table.values[:, first : first + 6], table.values[:, first + 6]
     candidates = [table.values[0, -1], *(pair.mu for pair in PRIMARIES.values())]
-    return any(np.all(_jacobi_errors(states, jacobi, mu) < 1e-6) for mu in candidates)
-
-
-def _parse_response(text: str, source: str) -> tuple[Table, str, float | None, dict[str, float]]:
-    try:
-        response = _with_plain_keys(json.loads(text))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{source}, line {error.lineno}: not valid JSON: {error.msg}") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{source} is not a catalogue: its JSON is out of all bounds") from None
-    fields, data = response.get("fields"), response.get("data")
-    if not (isinstance(fields, list) and isinstance(data, list) and data):
-        remark = response.get("warning") or response.get("message")
-        cause = f"it says {shortened(remark)}" if remark else "it lacks fields and data"
-        raise InputError(f"{source} holds no catalogue orbits: {cause}")
-    values, faults = np.full((len(data), len(fields)), np.nan), {}
-    for row, entries in enumerate(data):
-        if not isinstance(entries, list) or len(entries) != len(fields):
-            raise InputError(f"{source}, row {row + 1}: expected a list of {len(fields)} values")
-        for column, entry in enumerate(entries):
-            if (value := Dialect(None).number(str(entry).strip())) is None:
-                faults.setdefault(column, (row, json.dumps(entry)))
-            else:
-                values[row, column] = value
-    table = Table(source, values, tuple(map(str, fields)), faults=faults)
-
-    system = _with_plain_keys(response.get("system"))
-    numbers = {
-        key: finite_number(f"{key} in {source}", system[name_key(key)])
-        for key in ("mass_ratio", *_API_SIZES)
-        if system.get(name_key(key)) is not None
-    }
-    point = response.get("librationpoint")
-    words = [system.get("name"), point and f"L{point}", response.get("branch")]
-    title = " ".join(" ".join(str(w) for w in [*words, response.get("family")] if w).split())
-    sizes = {name: numbers[key] for key, name in _API_SIZES.items() if key in numbers}
-    return table, title[:80], numbers.get("mass_ratio"), sizes
-
-
-def _with_plain_keys(value: Any) -> dict[str, Any]:
-    return {name_key(key): v for key, v in value.items()} if isinstance(value, dict) else {}
+    if any(np.all(jacobi_errors(states, jacobi, mu) < 1e-6) for mu in candidates):
+        return True
+    return len(states) > 2 and implied_mass_ratio(states, jacobi) is not None
 
 
 def _with_layout(table: Table) -> Table:
@@ -127,8 +117,18 @@ def _with_layout(table: Table) -> Table:
     return replace(table, names=tuple(names))
 
 
+def _states(table: Table) -> Floats:
+    """A planar family may leave out both z and vz."""
+    is_planar = table.find(*_STATE_KEYS["z"], *_STATE_KEYS["vz"]) is None
+    names = [name for name in SPATIAL if not (is_planar and "z" in name)]
+    states = np.zeros((len(table.values), 6))
+    columns = [_state_column(table, name) for name in names]
+    states[:, [SPATIAL.index(name) for name in names]] = table.numbers(columns)
+    return states
+
+
 def _state_column(table: Table, name: str) -> int:
-    column = table.find(name + "0", name)
+    column = table.find(*_STATE_KEYS[name])
     if column is None or table.names is None:
         raise InputError(f"{table.source} is not a catalogue: it has no column {name}0 or {name}")
     if (unit := split_unit(table.names[column])[1]) not in _OWN_UNITS:
@@ -154,7 +154,7 @@ def _ids(table: Table) -> list[int]:
 
 
 def _common_mass_ratio(table: Table) -> float | None:
-    ratios = _optional(table, "massratio", "mu")
+    ratios = _optional(table, *_MASS_KEYS)
     if ratios is None:
         return None
     if len(others := np.flatnonzero(np.abs(ratios - ratios[0]) > 1e-12 * abs(ratios[0]))):
@@ -162,25 +162,18 @@ def _common_mass_ratio(table: Table) -> float | None:
     return float(ratios[0])
 
 
-def _mass_ratio_from(states: Floats, jacobi: Floats | None) -> float | None:
+def _exact_pair(states: Floats, jacobi: Floats | None) -> float | None:
     """That of a named pair, if it gives the file's Jacobi constants to their last digits."""
     if jacobi is None:
         return None
     ratios = (pair.mu for pair in PRIMARIES.values())
-    return next((mu for mu in ratios if _jacobi_errors(states, jacobi, mu).max() < 1e-12), None)
+    return next((mu for mu in ratios if jacobi_errors(states, jacobi, mu).max() < 1e-12), None)
 
 
 def _check_jacobi(table: Table, states: Floats, jacobi: Floats, mu: float) -> None:
     """The constant is a checksum of its row: it exposes swapped columns and lost digits."""
-    if len(wrong := np.flatnonzero(~(_jacobi_errors(states, jacobi, mu) < 1e-3))):
+    if len(wrong := np.flatnonzero(~(jacobi_errors(states, jacobi, mu) < 1e-3))):
         raise InputError(
             f"{table.place(wrong[0])}: the state does not have its Jacobi constant "
             f"{jacobi[wrong[0]]:.6g} at mu = {mu:.6g}; are columns swapped or digits lost?"
         )
-
-
-def _jacobi_errors(states: Floats, jacobi: Floats, mu: float) -> Floats:
-    with np.errstate(all="ignore"):
-        r1, r2 = (np.linalg.norm(states[:, :3] - [x, 0, 0], axis=1) for x in (-mu, 1 - mu))
-        potential = np.sum(states[:, :2] ** 2, axis=1) + 2 * (1 - mu) / r1 + 2 * mu / r2
-        return np.abs((potential - np.sum(states[:, 3:] ** 2, axis=1) - jacobi) / potential)

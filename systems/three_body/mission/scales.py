@@ -42,8 +42,8 @@ class Scales:
             return ()
         wanted = " and ".join(["length_km"] * (self.length_km is None) + unknown)
         return (
-            "mu is of no known pair of bodies, so their radii are unknown and a collision may go "
-            f"unnoticed; set {wanted}",
+            "the mass ratio is of no known pair, so the bodies' radii are unknown and a collision "
+            f"may go unnoticed; set {wanted}",
         )
 
     def body_phrase(self, index: int) -> str:

@@ -1,0 +1,138 @@
+"""Trajectories in the layouts of other programs: TFS, JPL Horizons, CCSDS OEM and STK."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
+
+from ...errors import InputError, shortened
+from .cells import Dialect
+from .table import Table
+from .text_table import Line, numbered_lines, parse_table, read_rows
+
+_SPACES = Dialect(None)
+_AXES = ("x", "y", "z")
+_HORIZONS_RECORD = re.compile(r"\s*(\d+\.\d*) = (?:A\.D\.|B\.C\.)")
+_HORIZONS_LABEL = re.compile(r"\b([A-Za-z]\w*+) *+=")
+_OEM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_STK_FORMAT = re.compile(r"Ephemeris(\w*)TimePos(Vel)?(Acc)?", re.IGNORECASE)
+_STK_TIMES = {"epsec": "s", "epmin": "min", "ephr": "h", "epday": "days", "epdays": "days"}
+_STK_TIMES |= dict.fromkeys(("jdate", "jed", "modjdate"), "days")
+
+
+def parse_any_layout(text: str, source: str) -> Table:
+    """The table in `text`, which is a plain one unless it bears the mark of another layout."""
+    for mark, read in _LAYOUTS:
+        if re.search(mark, text[: 1 << 16], re.MULTILINE):
+            return read(text, source)
+    return parse_table(text, source)
+
+
+def _filled_lines(text: str, source: str) -> list[Line]:
+    return [(number, line.strip()) for number, line in numbered_lines(text, source) if line.strip()]
+
+
+def _read_tfs(text: str, source: str) -> Table:
+    """@ marks a parameter, * the columns' names, $ their types and # a comment."""
+    lines = _filled_lines(text, source)
+    names = next((line[1:].split() for _, line in lines if line[0] == "*"), [])
+    body = [line for line in lines if line[1][0] not in "@*$#"]
+    return read_rows(body, _SPACES, len(names), tuple(names), source)
+
+
+def _read_horizons(text: str, source: str) -> Table:
+    """Between $$SOE and $$EOE, a record is a line of CSV, or a date and some lines of values."""
+    if text.lstrip().startswith("{"):
+        with suppress(ValueError, KeyError, RecursionError):
+            text = str(json.loads(text)["result"])  # as the API wraps it
+    lines = _filled_lines(text, source)
+    start = next((i for i, (_, line) in enumerate(lines) if line.startswith("$$SOE")), len(lines))
+    body = list(takewhile(lambda line: not line[1].startswith("$$EOE"), lines[start + 1 :]))
+    if sum(line.startswith("$$SOE") for _, line in lines) > 1:
+        raise InputError(f"{source} holds several ephemerides; save each in a file of its own")
+    above = reversed(lines[: max(0, start - 1)])
+    heading = list(takewhile(lambda line: not line[1].startswith("***"), above))[::-1]
+    if not (body and _HORIZONS_RECORD.match(body[0][1])):
+        kept = dict(lines[max(0, start - 2) : start] + body)
+        rows = (kept.get(number, "") for number in range(1, lines[-1][0] + 1))
+        return parse_table("\n".join(rows), source)
+    records: list[tuple[int, list[str]]] = []
+    for number, line in body:
+        if date := _HORIZONS_RECORD.match(line):
+            records.append((number, [date[1]]))
+        else:
+            records[-1][1].append(line)
+    labels = _HORIZONS_LABEL.findall(" ".join(records[0][1]))
+    names = ("JDTDB", *(labels or " ".join(line for _, line in heading[1:]).split()))
+    rows = [(number, _HORIZONS_LABEL.sub(" ", " ".join(parts))) for number, parts in records]
+    return read_rows(rows, _SPACES, len(names), names, source)
+
+
+def _read_oem(text: str, source: str) -> Table:
+    """Segments are joined, and numbered anew where the object, the frame or the clock changes."""
+    if text.lstrip().startswith("<"):
+        raise InputError(f"{source} is an OEM in XML; save it in the keyword form, KVN")
+    body, keywords, segments, is_covariance = [], {}, {}, False
+    for number, line in _filled_lines(text, source):
+        key, mark, value = (part.strip() for part in line.upper().partition("="))
+        if key.startswith("COVARIANCE_"):
+            is_covariance = key == "COVARIANCE_START"
+        elif mark or key.startswith(("COMMENT", "META_")):
+            keywords[key] = value
+        elif not is_covariance:
+            identity = tuple(map(keywords.get, _OEM_IDENTITY))
+            body.append((number, f"{line} {segments.setdefault(identity, len(segments) + 1)}"))
+    has_accelerations = bool(body) and len(_SPACES.split(body[0][1])) > 8
+    names = ("epoch", *_state_names("km", 2 + has_accelerations))
+    if len(segments) < 2:
+        body = [(number, line.rpartition(" ")[0]) for number, line in body]
+        return _joined(read_rows(body, _SPACES, len(names), names, source))
+    table = read_rows(body, _SPACES, len(names) + 1, (*names, "segment"), source)
+    return replace(_joined(table), series=len(names))
+
+
+def _read_stk(text: str, source: str) -> Table:
+    """Keywords, then the name of a format, then its rows as far as the next word."""
+    lines = [line for line in _filled_lines(text, source) if line[1][0] != "#"]
+    formats = ((i, _STK_FORMAT.fullmatch(line)) for i, (_, line) in enumerate(lines))
+    start, form = next(((i, form) for i, form in formats if form), (0, None))
+    if form is None:
+        raise InputError(f"{source} is an STK file with no section such as EphemerisTimePosVel")
+    keywords = {words[0]: words[-1] for _, line in lines[:start] if (words := line.lower().split())}
+    unit = keywords.get("distanceunit", "m").replace("kilo", "k").replace("meters", "m")
+    names = _state_names(unit, 1 + bool(form[2]) + bool(form[3]))
+    if "ll" in form[1].lower():
+        rates = ("lat rate", "lon rate", "height rate")
+        names = ("lat (deg)", "lon (deg)", f"height ({unit})", *rates)[: len(names)]
+    clock = _STK_TIMES.get(keywords.get("timeformat", "epsec"))
+    names = (f"time ({clock})" if clock else "time", *names)
+    ends = re.compile("end|begin|covariance", re.IGNORECASE)
+    body = list(takewhile(lambda line: not ends.match(line[1]), lines[start + 1 :]))
+    table = _joined(read_rows(body, _SPACES, len(names), names, source))
+    count = keywords.get("numberofephemerispoints", str(len(body)))
+    if count == str(len(body)):
+        return table
+    return replace(table, notes=(f"the file announces {shortened(count)} points, not {len(body)}",))
+
+
+def _state_names(unit: str, orders: int) -> tuple[str, ...]:
+    kinds = (("", ""), ("v", "/s"), ("a", "/s2"))[:orders]
+    return tuple(f"{letter}{axis} ({unit}{per})" for letter, per in kinds for axis in _AXES)
+
+
+def _joined(table: Table) -> Table:
+    """Without the row that a segment repeats from the end of the one before."""
+    later, earlier = table.values[1:], table.values[:-1]
+    is_same = np.isclose(later, earlier, rtol=1e-6).all(axis=1) & (later[:, 0] == earlier[:, 0])
+    return table.rows(np.append(True, ~is_same))
+
+
+_LAYOUTS = (
+    (r"^ *\*[ \t]+\w.*\n\s*\$[ \t]+%", _read_tfs),
+    (r"(^|\\n)\$\$SOE", _read_horizons),
+    (r'^ *CCSDS_OEM_VERS|id="CCSDS_OEM_VERS', _read_oem),
+    (r"(?i)^ *stk\.v\.\d", _read_stk),
+)
