@@ -1,8 +1,7 @@
 """A numba type of eight doubles in SIMD registers, with arithmetic on it.
 
 Loops left to the auto-vectoriser go through memory at every stage of a step; explicit vectors
-stay in registers. LLVM splits them to whatever width the processor has. Kernels that use these
-are cached by their own file's date, so delete `__pycache__` here after editing this one.
+stay in registers. LLVM splits them to whatever width the processor has.
 """
 
 import operator

@@ -3,8 +3,7 @@
 All work in the non-rotating pulsating frame centred on the nearer body, where the equations
 are q'' = (k - 1) q + k (m_far (w - (q + w) / |q + w|³) - m_near q / |q|³), with
 k = 1 / (1 + e cos f) and the far body at -w. Centring there keeps the distance to the near body
-free of cancellation. A state is (q, V), with V the velocity times the step. The kernels live
-in this file because numba's cache does not notice a change to a callee in another one.
+free of cancellation. A state is (q, V), with V the velocity times the step.
 """
 
 import numpy as np
