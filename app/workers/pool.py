@@ -1,6 +1,7 @@
 """Warm worker processes. Callbacks run in `poll`, on the caller's thread."""
 
 import multiprocessing
+import pickle
 import queue
 import threading
 import time
@@ -60,10 +61,14 @@ class _Worker:
         threading.Thread(target=self._listen, args=(replies,), daemon=True).start()
 
     def _listen(self, replies: queue.SimpleQueue[Any]) -> None:
-        with suppress(EOFError, OSError):
+        try:
             while True:
                 replies.put((self, *self.pipe.recv()))
-        replies.put((self, Reply.GONE, None))
+        except (EOFError, OSError):
+            replies.put((self, Reply.GONE, None))
+        except Exception as error:
+            # The reply may have been an event or the result, so the worker's state is unknown.
+            replies.put((self, Reply.GONE, f"sent a reply that cannot be unpickled ({error})"))
 
 
 class Pool:
@@ -137,7 +142,7 @@ class Pool:
             if worker.kill_at is not None:
                 worker.kill_at = max(worker.kill_at, time.monotonic() + GRACE_SECONDS)
         elif reply is Reply.GONE:
-            self._replace_lost(worker, wanted)
+            self._replace_lost(worker, wanted, value)
         elif reply is Reply.EVENT:
             if wanted:
                 wanted.on_event(value)
@@ -149,11 +154,12 @@ class Pool:
             if wanted:
                 (wanted.on_done if reply is Reply.DONE else wanted.on_failure)(value)
 
-    def _replace_lost(self, worker: _Worker, job: Job | None) -> None:
+    def _replace_lost(self, worker: _Worker, job: Job | None, cause: str | None) -> None:
         worker.process.join(0.1)
         self._retire(worker)
         code = worker.process.exitcode or 0
-        cause = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
+        if cause is None:
+            cause = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
         lost = [job] if job else []
         if worker.is_ready:
             self._spawn(worker.lane)
@@ -174,14 +180,22 @@ class Pool:
             idle.sort(key=lambda worker: not worker.is_warm)
             for worker, job in zip(idle, waiting, strict=False):
                 self._waiting.remove(job)
-                worker.job, worker.stop_flag.value = job, 0
-                with suppress(OSError):  # a dead worker is noticed by its listener
-                    worker.pipe.send((job.function, job.arguments))
+                self._hand_over(job, worker)
             size = self.foreground_size if lane is Lane.FOREGROUND else self.background_size
             unserved = len(waiting) - len(idle) - sum(not worker.is_ready for worker in workers)
             # A new worker would only compile the same code beside the one that is at it.
             if unserved > 0 and len(workers) < size and not any(w.is_compiling for w in workers):
                 self._spawn(lane)
+
+    def _hand_over(self, job: Job, worker: _Worker) -> None:
+        worker.job, worker.stop_flag.value = job, 0
+        try:
+            request = pickle.dumps((job.function, job.arguments))
+        except Exception as error:
+            self._replies.put((worker, Reply.FAILED, f"the job cannot be pickled: {error}"))
+        else:
+            with suppress(OSError):  # a dead worker is noticed by its listener
+                worker.pipe.send_bytes(request)
 
     def _in_lane(self, lane: Lane) -> list[_Worker]:
         return [worker for worker in self._workers if worker.lane is lane]

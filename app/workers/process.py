@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import traceback
@@ -24,7 +25,7 @@ class Reply(Enum):
     EVENT = auto()
     DONE = auto()
     FAILED = auto()  # a message for the user
-    GONE = auto()  # never sent: it stands for the end of the pipe
+    GONE = auto()  # never sent: the end of the pipe, or why it can no longer be read
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def serve(pipe: Connection, stop_flag: Any, threads: int, is_background: bool) -
         pipe.send((Reply.READY, None))
         while True:
             pipe.poll(None)
-            pipe.send(_run_next(pipe, context))
+            pipe.send_bytes(_pickled(*_run_next(pipe, context)))
     except (EOFError, ConnectionError):
         return
 
@@ -62,6 +63,13 @@ def _run_next(pipe: Connection, context: Context) -> tuple[Reply, Any]:
     except Exception as error:
         traceback.print_exc()
         return Reply.FAILED, f"unexpected {type(error).__name__}: {error}"
+
+
+def _pickled(reply: Reply, value: Any) -> bytes:
+    try:
+        return pickle.dumps((reply, value))
+    except Exception as error:
+        return pickle.dumps((Reply.FAILED, f"its result cannot be pickled: {error}"))
 
 
 def _prepare(pipe: Connection, threads: int) -> None:
