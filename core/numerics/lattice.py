@@ -1,6 +1,7 @@
 """Integer lattice reduction, by fpylll where it is installed."""
 
 import signal
+import sys
 import threading
 from functools import cache
 from typing import Any
@@ -10,13 +11,14 @@ import numpy as np
 from ..arrays import Integers
 from . import lattice_exact
 from .lattice_exact import Rows
+from .signals import action_of, handled_by, handlers_kept
 
 
 def lll(basis: Rows) -> Rows:
     fpylll = load_fpylll()
     if fpylll is None:
         return lattice_exact.lll(basis)
-    return _rows(fpylll.LLL.reduction(fpylll.IntegerMatrix.from_matrix(basis)))
+    return _reduced(fpylll.LLL, basis)
 
 
 def korkine_zolotarev(basis: Rows) -> Rows:
@@ -25,7 +27,7 @@ def korkine_zolotarev(basis: Rows) -> Rows:
         return lattice_exact.korkine_zolotarev(basis)
     # Block reduction with one block that spans the lattice is KZ reduction.
     whole = fpylll.BKZ.Param(block_size=len(basis), delta=0.999999)
-    return _rows(fpylll.BKZ.reduction(fpylll.IntegerMatrix.from_matrix(basis), whole))
+    return _reduced(fpylll.BKZ, basis, whole)
 
 
 def unimodular_to_axis(vector: Integers) -> Integers:
@@ -64,26 +66,31 @@ def load_fpylll() -> Any:
 
     It runs under cysignals, whose signal handling belongs to the main thread.
     """
-    return _import_fpylll() if threading.current_thread() is threading.main_thread() else None
+    return _import_fpylll()[0] if threading.current_thread() is threading.main_thread() else None
 
 
 @cache
-def _import_fpylll() -> Any:
-    # Importing cysignals takes over these signals; the host program keeps them.
-    names = [name for name in ("SIGINT", "SIGHUP", "SIGALRM") if hasattr(signal, name)]
-    handlers = {getattr(signal, name): signal.getsignal(getattr(signal, name)) for name in names}
-    try:
-        import fpylll
-    except ImportError:
-        return None
-    finally:
-        for number, handler in handlers.items():
-            if handler is not None:
-                signal.signal(number, handler)
-    return fpylll
+def _import_fpylll() -> tuple[Any, Any]:
+    """The module, and cysignals' handler of SIGABRT.
+
+    Importing cysignals takes over Ctrl-C and the crash signals, and a crash anywhere would then
+    leave a log in the current folder. The host program keeps them.
+    """
+    if sys.platform == "win32":
+        return None, None
+    with handlers_kept():
+        try:
+            import fpylll
+        except ImportError:
+            return None, None
+        return fpylll, action_of(signal.SIGABRT)
 
 
-def _rows(matrix: Any) -> Rows:
+def _reduced(method: Any, basis: Rows, *options: Any) -> Rows:
+    fpylll, on_abort = _import_fpylll()
+    # fplll gives up by aborting, which this handler turns into an exception.
+    with handled_by(signal.SIGABRT, on_abort):
+        matrix = method.reduction(fpylll.IntegerMatrix.from_matrix(basis), *options)
     rows = [[0] * matrix.ncols for _ in range(matrix.nrows)]
     matrix.to_matrix(rows)
     return rows
