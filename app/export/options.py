@@ -1,11 +1,15 @@
 """The options of an export. Each field's metadata feeds the command line and the window."""
 
 from dataclasses import dataclass, field, fields
-from datetime import datetime
 from typing import Any
 
 from ...core.errors import InputError, finite_number, shortened, whole_number
+from ...core.formats.ephemeris.epochs import read_epoch
+from ...core.formats.ephemeris.oem import OEM_VERSIONS
+from ...core.formats.ephemeris.records import REFERENCE_FRAMES
+from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
 
+EPHEMERIDES = (".oem", ".e")
 _SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
 
 
@@ -13,12 +17,12 @@ def _option(
     default: Any, kind: type, formats: tuple[str, ...], help_text: str, **notes: Any
 ) -> Any:
     """`notes` are `choices`, or `least` and `most`; `flow` marks what needs a flow."""
-    metadata = {"type": kind, "formats": formats, "help": help_text, "flow": formats == _OEM}
+    metadata = {"type": kind, "formats": formats, "help": help_text, "flow": ".oem" in formats}
     return field(default=default, metadata=metadata | notes)
 
 
 def _angle(help_text: str) -> Any:
-    return _option(0.0, float, _OEM, help_text + ", in degrees", least=-360.0, most=360.0)
+    return _option(0.0, float, EPHEMERIDES, help_text + ", in degrees", least=-360.0, most=360.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,30 +47,48 @@ class ExportOptions:
     )  # fmt: skip
     axes: str | None = _option(None, str, (".vtk",), "coordinates to draw, such as x,y,vx")
 
-    epoch: str = _option("2000-01-01T12:00:00", str, _OEM, "time of the first record, in TDB")
+    epoch: str = _option(
+        "2000-01-01T12:00:00",
+        str,
+        EPHEMERIDES,
+        "time of the first record, in the file's time system unless it ends in one, such as UTC",
+    )
     span_days: float | None = _option(
-        None, float, _OEM, "days covered (default: one revolution)", least=1e-6, most=3e6
+        None, float, EPHEMERIDES, "days covered (default: one revolution)", least=1e-6, most=3e6
     )
     step_s: float | None = _option(
-        None, float, _OEM, "seconds between records (default: to suit the orbit)",
+        None, float, EPHEMERIDES, "seconds between records (default: to suit the orbit)",
         least=1e-3, most=1e11,
     )  # fmt: skip
     theta: str | None = _option(
-        None, str, _OEM, "the orbit's angles on the torus, in turns (default: its start)"
+        None, str, EPHEMERIDES, "the orbit's angles on the torus, in turns (default: its start)"
     )
     periapsis_time: str | None = _option(
-        None, str, _OEM, "a periapsis of the primaries, in TDB (default: the epoch is at f0)"
+        None, str, EPHEMERIDES, "a periapsis of the primaries (default: the epoch is at f0)"
     )
     inclination: float = _angle("inclination of the primaries' orbit to the frame's equator")
     node: float = _angle("its ascending node")
     periapsis_argument: float = _angle("its argument of periapsis")
     centre: str = _option(
-        "larger", str, _OEM, "the body at the origin", choices=("larger", "smaller", "barycentre")
+        "larger",
+        str,
+        EPHEMERIDES,
+        "the body at the origin",
+        choices=("larger", "smaller", "barycentre"),
+    )
+    centre_name: str | None = _option(
+        None, str, EPHEMERIDES, "its name (default: that of the known body with this mass ratio)"
     )
     reference_frame: str = _option(
-        "EME2000", str, _OEM, "the inertial axes", choices=("EME2000", "ICRF")
+        "EME2000", str, EPHEMERIDES, "the inertial axes", choices=REFERENCE_FRAMES
     )
     object_name: str = _option("TORUS", str, _OEM, "the spacecraft's name")
+    time_system: str = _option(
+        "TDB", str, _OEM, "the time scale of the dates; GMAT needs UTC", choices=TIME_SYSTEMS
+    )
+    oem_version: str = _option(
+        "2.0", str, _OEM, "the standard's version; GMAT needs 1.0", choices=OEM_VERSIONS
+    )
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -84,18 +106,6 @@ class ExportOptions:
                 if not least <= (value := finite_number(name, value)) <= most:
                     raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
             object.__setattr__(self, option.name, value)
-        parse_time("the epoch", self.epoch)
+        read_epoch("the epoch", self.epoch)
         if self.periapsis_time is not None:
-            parse_time("the periapsis time", self.periapsis_time)
-
-
-def parse_time(name: str, text: str) -> datetime:
-    try:
-        moment = datetime.fromisoformat(str(text).strip())
-    except ValueError:
-        raise InputError(
-            f"{name} must be a date such as 2030-01-31T12:00:00, not {shortened(text)}"
-        ) from None
-    if moment.tzinfo is not None:
-        raise InputError(f"{name} is in TDB, which has no time zone; leave out the Z or the offset")
-    return moment
+            read_epoch("the periapsis time", self.periapsis_time)

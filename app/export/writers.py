@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,19 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, shortened
-from ...core.formats.atomic import PathLike, atomic_file, check_writable
+from ...core.formats.atomic import PathLike, check_writable
 from ...core.formats.coefficients import write_json, write_matlab
 from ...core.formats.csv_file import write_csv
+from ...core.formats.ephemeris.epochs import read_epoch
+from ...core.formats.ephemeris.oem import write_oem
+from ...core.formats.ephemeris.records import Ephemeris
+from ...core.formats.ephemeris.stk import write_stk
 from ...core.formats.vtk import grid_cells, write_vtk
 from ...core.torus import Torus
 from ...core.version import VERSION
-from ...systems.three_body.mission.ephemeris import EphemerisRequest, oem_lines
+from ...systems.three_body.mission.ephemeris import EphemerisRequest, model_ephemeris
 from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
-from .options import ExportOptions, parse_time
+from .options import EPHEMERIDES, ExportOptions
 from .sampling import SampledTorus, sample_torus
 
 FORMATS = {
@@ -27,6 +32,11 @@ FORMATS = {
     ".csv": "Sampled points",
     ".vtk": "Mesh for ParaView",
     ".oem": "CCSDS ephemeris",
+    ".e": "STK ephemeris",
+}
+ADVICE = {
+    ".oem": "For GMAT, choose the time system UTC and the version 1.0, and a body as the centre.",
+    ".e": "Dates are in UTC, as in STK. The centre must be a body.",
 }
 _FLOW_UNITS = {
     ("rotating", "model"): "dimensionless: pulsating rotating frame and velocity per true anomaly",
@@ -38,7 +48,7 @@ _FLOW_UNITS = {
 
 def formats_for(torus: Torus) -> list[str]:
     """The endings that this torus can be written with."""
-    return [ending for ending in FORMATS if ending != ".oem" or can_extrude(torus)]
+    return [ending for ending in FORMATS if ending not in EPHEMERIDES or can_extrude(torus)]
 
 
 def format_of(path: PathLike) -> str:
@@ -48,7 +58,7 @@ def format_of(path: PathLike) -> str:
 
 
 def export_torus(torus: Torus, path: PathLike, options: ExportOptions | None = None) -> None:
-    """Write `torus` to `path`, atomically, as .npz, .json, .mat, .csv, .vtk or .oem."""
+    """Write `torus` to `path`, atomically, as .npz, .json, .mat, .csv, .vtk, .oem or .e."""
     writer = _WRITERS[format_of(path)]
     check_writable(path)
     writer(torus, path, options or ExportOptions())
@@ -116,23 +126,28 @@ def _mesh_points(sampled: SampledTorus, axes: str | None) -> Floats:
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
 
 
-def _write_ephemeris(torus: Torus, path: PathLike, options: ExportOptions) -> None:
-    periapsis = options.periapsis_time
+def _ephemeris(torus: Torus, options: ExportOptions, time_system: str) -> Ephemeris:
+    periapsis = options.periapsis_time and read_epoch("the periapsis time", options.periapsis_time)
     request = EphemerisRequest(
-        epoch=parse_time("the epoch", options.epoch),
-        periapsis_time=None if periapsis is None else parse_time("the periapsis time", periapsis),
+        epoch=read_epoch("the epoch", options.epoch).moment(time_system),
+        periapsis_time=periapsis.moment(time_system) if periapsis else None,
         span_days=options.span_days,
         step_s=options.step_s,
         theta=None if options.theta is None else finite_array("theta", options.theta),
         orientation=(options.node, options.inclination, options.periapsis_argument),
         centre=options.centre,
+        centre_name=options.centre_name,
         reference_frame=options.reference_frame,
-        object_name=options.object_name,
+        time_system=time_system,
     )
-    comments = _provenance(torus, _metadata(torus) | {"units": "km and km/s"})
-    text = "\n".join(oem_lines(torus, request, comments)) + "\n"
-    with atomic_file(path) as stream:
-        stream.write(text.encode("ascii"))
+    ephemeris = model_ephemeris(torus, request)
+    provenance = _provenance(torus, _metadata(torus) | {"units": "km and km/s"})
+    return replace(ephemeris, comments=(*ephemeris.comments, *provenance))
+
+
+def _write_message(torus: Torus, path: PathLike, options: ExportOptions) -> None:
+    ephemeris = _ephemeris(torus, options, options.time_system)
+    write_oem(path, ephemeris, options.oem_version, options.time_system, options.object_name)
 
 
 _WRITERS: dict[str, Callable[[Torus, PathLike, ExportOptions], None]] = {
@@ -141,5 +156,6 @@ _WRITERS: dict[str, Callable[[Torus, PathLike, ExportOptions], None]] = {
     ".mat": lambda torus, path, _: write_matlab(torus, path, _metadata(torus)),
     ".csv": _write_points,
     ".vtk": _write_mesh,
-    ".oem": _write_ephemeris,
+    ".oem": _write_message,
+    ".e": lambda torus, path, options: write_stk(path, _ephemeris(torus, options, "UTC")),
 }

@@ -11,7 +11,7 @@ from ....core.formats.atomic import check_writable
 from ....core.torus import Torus
 from ....systems.three_body.mission.extrusion import can_extrude
 from ...export.options import ExportOptions
-from ...export.writers import FORMATS, formats_for
+from ...export.writers import ADVICE, FORMATS, formats_for
 from ...model.workbench import Workbench
 from ...workers import file_jobs
 from ..widgets.controls import Choice, Field, Text, button, form, row
@@ -40,6 +40,7 @@ class ExportDialog(TaskDialog):
         self.path.textEdited.connect(lambda _: self._follow_ending())
         self.options = OptionForm(fields(ExportOptions), lambda: None)
         self.options.show_values(ExportOptions())
+        self.advice = Text(wrap=True)
         where = form()
         where.addRow("Format", self.format)
         where.addRow("File", row(self.path, button("Browse…", self._browse)))
@@ -48,7 +49,7 @@ class ExportDialog(TaskDialog):
             subject = f"{len(self._tori)} tori. Each orbit's name is added to the file's name."
         if skipped := len(selection) - len(self._tori):
             subject += f" Selected orbits with no torus are passed over: {skipped}."
-        self.arrange(Text(subject, wrap=True), where, self.options)
+        self.arrange(Text(subject, wrap=True), where, self.advice, self.options)
         if layout := self.layout():
             layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self._confirmed: Path | None = None
@@ -102,13 +103,17 @@ class ExportDialog(TaskDialog):
         return targets
 
     def _choose_format(self) -> None:
-        self.options.show_only(self._applying())
+        self._show_options()
         self._guarded(lambda: self.path.setText(str(self._named_path())))
 
     def _follow_ending(self) -> None:
         if (ending := Path(self.path.text().strip()).suffix.lower()) in self._endings:
             self.format.setCurrentIndex(self._endings.index(ending))
-            self.options.show_only(self._applying())
+            self._show_options()
+
+    def _show_options(self) -> None:
+        self.options.show_only(self._applying())
+        self.advice.show_text(ADVICE.get(self.format.value, ""))
 
     def _browse(self) -> None:
         ending = self.format.value

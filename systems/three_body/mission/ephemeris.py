@@ -1,16 +1,15 @@
-"""A trajectory on a torus as a CCSDS Orbit Ephemeris Message (502.0-B-2, in its text form)."""
+"""A trajectory on a torus, in the three-body model, as the records of an ephemeris."""
 
 import math
-import re
-import textwrap
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
+from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
+from ....core.formats.ephemeris.time_scales import tdb_seconds
 from ....core.torus import Torus
 from .extrusion import Extrusion, follow
 from .frames import RotatingFrame, mean_anomaly, true_anomaly
@@ -19,14 +18,16 @@ CENTRES = ("larger", "smaller", "barycentre")
 MAX_RECORDS = 200_000
 
 _MICROSECONDS_A_DAY = 86_400_000_000
-_INTERPOLATION_DEGREE = 7
 _RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
 
 
 @dataclass(frozen=True, kw_only=True)
 class EphemerisRequest:
-    """Times are TDB. `orientation` is the node, inclination and argument of periapsis of the
-    smaller body's orbit in the reference frame, in degrees. None stands for a default."""
+    """Dates are TDB, and the span and the step are by the clock `time_system`.
+
+    `orientation` is the node, inclination and argument of periapsis of the smaller body's orbit
+    in the reference frame, in degrees. None stands for a default.
+    """
 
     epoch: datetime
     periapsis_time: datetime | None
@@ -35,20 +36,19 @@ class EphemerisRequest:
     theta: Floats | None
     orientation: tuple[float, float, float]
     centre: str
+    centre_name: str | None
     reference_frame: str
-    object_name: str
+    time_system: str
 
 
-def oem_lines(torus: Torus, request: EphemerisRequest, comments: Iterable[str]) -> Iterator[str]:
-    """The message. Its orbit has the angles `theta` at the last section up to the epoch."""
+def model_ephemeris(torus: Torus, request: EphemerisRequest) -> Ephemeris:
+    """The orbit that has the angles `theta` at the last section up to the epoch."""
     extrusion = Extrusion(torus)
     frame = extrusion.frame
     time_s, e, f0 = frame.units[1], frame.e, extrusion.section.time
-    offsets = _microseconds(extrusion, request)
-    try:
-        stamps = [request.epoch + timedelta(microseconds=offset) for offset in offsets.tolist()]
-    except OverflowError:
-        raise InputError("the ephemeris would end after the year 9999; shorten the span") from None
+    centre, seconds = _centre_name(frame, request), _microseconds(extrusion, request) / 1e6
+    if request.time_system != "TDB":
+        seconds = tdb_seconds(request.epoch, seconds)
     section_mean = mean_anomaly(f0, e)
     if request.periapsis_time is None:
         since_periapsis = section_mean * time_s
@@ -56,23 +56,32 @@ def oem_lines(torus: Torus, request: EphemerisRequest, comments: Iterable[str]) 
         since_periapsis = (request.epoch - request.periapsis_time).total_seconds()
     # The margin keeps an epoch that is at the section from being taken as just before it.
     past_section = (since_periapsis / time_s - section_mean + 1e-9) % (2 * math.pi) - 1e-9
-    anomalies = true_anomaly(section_mean + past_section + offsets / 1e6 / time_s, e)
+    anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
 
     states = follow(torus, anomalies - f0, theta=request.theta)
     if request.centre != "barycentre":
         states = states - frame.body_states[CENTRES.index(request.centre)]
     vectors = frame.convert(states, anomalies, "inertial", "km").reshape(-1, 2, 3)
-    records = (vectors @ _orientation(*request.orientation).T).reshape(-1, 6)
+    return Ephemeris(
+        epoch=request.epoch,
+        seconds=seconds,
+        states=(vectors @ _orientation(*request.orientation).T).reshape(-1, 6),
+        centre=centre,
+        frame=request.reference_frame,
+        comments=tuple(_model_comments(frame, request, since_periapsis)),
+    )
 
-    yield "CCSDS_OEM_VERS = 2.0"
-    for comment in (*_model_comments(frame, request, since_periapsis), *comments):
-        yield from (f"COMMENT {line}" for line in textwrap.wrap(_ascii(comment), 110))
-    yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
-    yield from ("ORIGINATOR = TORUSSCOPE", "", "META_START")
-    yield from (f"{key} = {value}" for key, value in _metadata(frame, request, stamps).items())
-    yield from ("META_STOP", "")
-    for stamp, record in zip(stamps, records.tolist(), strict=True):
-        yield _stamp(stamp) + "".join(f" {value: .15e}" for value in record)
+
+def _centre_name(frame: RotatingFrame, request: EphemerisRequest) -> str:
+    if name := (request.centre_name or "").strip():
+        return name
+    bodies = frame.scales.bodies
+    if any(body.islower() for body in bodies):
+        raise InputError(
+            f"mu = {frame.mu:g} is of no known pair of bodies, and an ephemeris must name its "
+            "centre; export with a centre name (--centre-name), such as Neptune"
+        )
+    return (*bodies, "-".join(bodies) + " Barycenter")[CENTRES.index(request.centre)]
 
 
 def _microseconds(extrusion: Extrusion, request: EphemerisRequest) -> np.ndarray:
@@ -84,7 +93,7 @@ def _microseconds(extrusion: Extrusion, request: EphemerisRequest) -> np.ndarray
         step = revolution / max(
             _FEWEST_A_REVOLUTION, _RECORDS_A_RADIAN * 2 * math.pi * extrusion.quickest_pace
         )
-        step = min(step, span / _INTERPOLATION_DEGREE)
+        step = min(step, span / INTERPOLATION_DEGREE)
         unit = 10 ** max(0, math.floor(math.log10(max(1, step))) - 1)
         step = max(1, unit * math.floor(step / unit))
     else:
@@ -94,6 +103,8 @@ def _microseconds(extrusion: Extrusion, request: EphemerisRequest) -> np.ndarray
             f"an ephemeris holds 2 to {MAX_RECORDS} records, and this one would need "
             f"{span // step + 1}; change the span or the step"
         )
+    if span / 1e6 > (datetime.max - request.epoch).total_seconds():
+        raise InputError("the ephemeris would end after the year 9999; shorten the span")
     # A last record close upon the one before it would spoil interpolation.
     return np.append(np.arange(0, max(1, span - step // 100), step), span)
 
@@ -129,30 +140,3 @@ def _model_comments(
         f"argument of periapsis = {argument:.16g} deg",
         f"time past periapsis at START_TIME = {since_periapsis:.16g} s",
     ]
-
-
-def _metadata(
-    frame: RotatingFrame, request: EphemerisRequest, stamps: list[datetime]
-) -> dict[str, str]:
-    bodies = [name.upper() for name in frame.scales.bodies]
-    centres = [*bodies, "-".join(bodies) + " BARYCENTER"]
-    name = re.sub(r"[^\w .+-]", "_", _ascii(request.object_name))[:60].strip() or "TORUS"
-    return {
-        "OBJECT_NAME": name,
-        "OBJECT_ID": "UNKNOWN",
-        "CENTER_NAME": centres[CENTRES.index(request.centre)],
-        "REF_FRAME": request.reference_frame,
-        "TIME_SYSTEM": "TDB",
-        "START_TIME": _stamp(stamps[0]),
-        "STOP_TIME": _stamp(stamps[-1]),
-        "INTERPOLATION": "LAGRANGE",
-        "INTERPOLATION_DEGREE": str(min(_INTERPOLATION_DEGREE, len(stamps) - 1)),
-    }
-
-
-def _stamp(moment: datetime) -> str:
-    return moment.isoformat(timespec="microseconds")
-
-
-def _ascii(text: str) -> str:
-    return re.sub(r"[^ -~]", "?", " ".join(text.split()))

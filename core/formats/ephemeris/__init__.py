@@ -1,0 +1,1 @@
+"""A trajectory in the files that mission design tools read."""
