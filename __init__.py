@@ -7,6 +7,7 @@ first use, so that importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .core import builder
 from .core.version import VERSION
 
 if TYPE_CHECKING:
@@ -16,8 +17,11 @@ if TYPE_CHECKING:
     from .core.errors import InputError
     from .core.formats.samples import read_samples
     from .core.formats.seeds import read_seeds
+    from .core.methods import find_torus
+    from .core.newton.orbits import find_periodic_orbit
     from .core.outcome import Outcome, Status
-    from .core.search.find import find_torus, find_torus_in_samples
+    from .core.periodic import PeriodicOrbit
+    from .core.search.find import find_torus_in_samples
     from .core.settings import Settings
     from .core.survey.results import read_survey
     from .core.survey.seeds import grid_seeds, random_seeds
@@ -25,22 +29,30 @@ if TYPE_CHECKING:
     from .core.torus import Torus
     from .systems.presets import load_preset
     from .systems.registry import make_system
+    from .systems.three_body.families.family import Family, find_family
     from .systems.three_body.mission.catalogue_file import read_catalogue
     from .systems.three_body.mission.extrusion import extrude
+    from .systems.three_body.mission.manifold import Manifold, find_manifold
     from .systems.three_body.mission.summary import mission_summary
     from .systems.user.map_file import load_map
 
 __version__ = VERSION
 __all__ = [
     "ExportOptions",
+    "Family",
     "InputError",
+    "Manifold",
     "Outcome",
+    "PeriodicOrbit",
     "Settings",
     "Status",
     "System",
     "Torus",
     "export_torus",
     "extrude",
+    "find_family",
+    "find_manifold",
+    "find_periodic_orbit",
     "find_torus",
     "find_torus_in_samples",
     "grid_seeds",
@@ -64,7 +76,12 @@ _NAMES_BY_MODULE = {
     "core.formats.samples": ("read_samples",),
     "core.formats.seeds": ("read_seeds",),
     "core.outcome": ("Outcome", "Status"),
-    "core.search.find": ("find_torus", "find_torus_in_samples"),
+    "core.search.find": ("find_torus_in_samples",),
+    "core.methods": ("find_torus",),
+    "core.newton.orbits": ("find_periodic_orbit",),
+    "core.periodic": ("PeriodicOrbit",),
+    "systems.three_body.families.family": ("Family", "find_family"),
+    "systems.three_body.mission.manifold": ("Manifold", "find_manifold"),
     "core.settings": ("Settings",),
     "core.survey.results": ("read_survey",),
     "core.survey.seeds": ("grid_seeds", "random_seeds"),
@@ -88,3 +105,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+builder.make_system = lambda name, /, **parameters: __getattr__("make_system")(name, **parameters)

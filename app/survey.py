@@ -1,6 +1,7 @@
 """A survey: the search for a torus from each of many seeds, kept in a folder."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -9,7 +10,7 @@ from ..core.formats.atomic import PathLike
 from ..core.numerics.cores import usable_cores
 from ..core.settings import Settings
 from ..core.survey.backends import cluster_backend, local_backend
-from ..core.survey.layout import MAX_SEEDS
+from ..core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
 from ..core.survey.plan import Plan
 from ..core.survey.run import Tally, run_plan
 from ..core.system import System
@@ -30,6 +31,7 @@ def run_survey(
     *,
     vary: tuple[str, ArrayLike] | None = None,
     ids: Sequence[int] | None = None,
+    periods: ArrayLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
@@ -41,6 +43,9 @@ def run_survey(
     `vary` is a parameter's name and values, for each of which every seed is run. `ids` labels
     the seeds. Work is done by `workers` local processes (default: one a core), or by the Dask
     cluster at `scheduler`. A search still running after `time_limit` seconds is abandoned.
+
+    For Newton's method, `periods` are those of the seeds' orbits, and `vary` may also name
+    amplitude_km or rotation.
     """
     settings = settings or Settings()
     seeds, size = finite_array("the seeds", starts), len(system.coordinates)
@@ -50,6 +55,14 @@ def run_survey(
         ids = [whole_number("an id", value, -(2**53), 2**53) for value in ids]
         if len(ids) != len(seeds):
             raise InputError(f"there are {len(seeds)} seeds but {len(ids)} ids")
+    if periods is not None:
+        periods = finite_array("the periods", periods)
+        if periods.shape != (len(seeds),) or periods.min() <= 0:
+            raise InputError(f"the {len(seeds)} seeds need a positive period each")
+    elif settings.method == "newton" and settings.orbit_period is None:
+        raise InputError(
+            "Newton's method needs each orbit's period; survey a family or a catalogue"
+        )
     if time_limit is None:
         time_limit = 2 * settings.time_budget + _GRACE_SECONDS
     elif (time_limit := finite_number("the time limit", time_limit)) <= 0:
@@ -59,9 +72,12 @@ def run_survey(
     if vary is not None:
         varied, values = vary[0], tuple(finite_array(vary[0], vary[1]).ravel().tolist())
         whole_number(f"the number of values of {varied}", len(values), 1, MAX_VALUES)
-        systems = tuple(_with_parameter(system, varied, value) for value in values)
+        if varied in VARIABLE_SETTINGS and settings.method == "newton":
+            systems = tuple(system for value in values if replace(settings, **{varied: value}))
+        else:
+            systems = tuple(_with_parameter(system, varied, value) for value in values)
     whole_number("the number of rows", len(systems) * len(seeds), 1, MAX_SEEDS)
-    plan = Plan(systems, seeds, settings, time_limit, varied, values, ids)
+    plan = Plan(systems, seeds, settings, time_limit, varied, values, ids, periods)
 
     if scheduler is None:
         count = min(usable_cores(), MAX_WORKERS) if workers is None else workers

@@ -19,16 +19,25 @@ class Stage(StrEnum):
     VERIFY = "verify"
 
 
+class NewtonStage(StrEnum):
+    """Those of Newton's method, in order."""
+
+    ORBIT = "orbit"
+    CONTINUE = "continue"
+    REFINE = "refine"
+    VERIFY = "verify"
+
+
 @dataclass(frozen=True)
 class StageStarted:
-    stage: Stage
+    stage: Stage | NewtonStage
 
 
 @dataclass(frozen=True)
 class StageFinished:
     """`seconds` is the stage's total over the search so far."""
 
-    stage: Stage
+    stage: Stage | NewtonStage
     seconds: float
 
 
@@ -37,7 +46,7 @@ class Measured:
     """A new value of the `Residuals` field `name`.
 
     `size` is the trajectory length for rre and weighted_birkhoff, the number of peaks for
-    log_posterior, and the number of modes for the others.
+    log_posterior, the number of Newton's steps for segment, and the number of modes for the rest.
     """
 
     name: str

@@ -10,6 +10,30 @@ from .arrays import Floats
 Times = Floats | float
 
 
+class Frame(Protocol):
+    """The bodies and the physical units that a flow may have, as its `frame`."""
+
+    @property
+    def units(self) -> tuple[float, float]:
+        """Of length in km and of time in seconds; an InputError if they are unknown."""
+        ...
+
+    @property
+    def radii(self) -> tuple[float, ...]: ...
+
+    def distances(self, states: Floats, times: Times) -> Floats:
+        """From each body's centre, (..., B), in the unit of length."""
+        ...
+
+    def separation(self, times: Times) -> Floats:
+        """The unit of the flow's positions, in the unit of length."""
+        ...
+
+    def body_phrase(self, index: int) -> str:
+        """Such as "the Moon"."""
+        ...
+
+
 class Flow(Protocol):
     """A Hamiltonian flow. Methods take states (..., n), and times and spans that broadcast.
 
@@ -22,6 +46,15 @@ class Flow(Protocol):
     @property
     def forcing_period(self) -> float | None:
         """None if the flow does not depend on time."""
+        ...
+
+    @property
+    def forcing(self) -> tuple[str, float]:
+        """The name and value of the parameter that makes it depend on time."""
+        ...
+
+    def weakened(self, share: float) -> "Flow":
+        """The flow with this share of its forcing; at 0 it does not depend on time."""
         ...
 
     def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
@@ -39,6 +72,10 @@ class Flow(Protocol):
         ...
 
     def symplectic_form(self) -> Floats: ...
+
+
+def frame_in(flow: Flow) -> Frame | None:
+    return getattr(flow, "frame", None)
 
 
 class Section(Protocol):

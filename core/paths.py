@@ -1,5 +1,7 @@
 """Following a flow through many times."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .arrays import Floats
@@ -17,7 +19,7 @@ def carry_through(flow: Flow, starts: Floats, time: Times, spans: Floats) -> Flo
     spans = spans[:, None] if spans.ndim == 1 else spans
     images = np.empty((len(spans), *starts.shape))
     states, reached = starts, np.zeros(1)
-    for index in np.argsort(spans[:, 0]):
+    for index in np.argsort(spans[:, 0] * (-1 if spans.max(initial=0.0) <= 0 else 1)):
         images[index] = states = flow.carry(states, time + reached, spans[index] - reached)
         reached = spans[index]
     return followed(images)
@@ -30,11 +32,17 @@ def followed(states: Floats) -> Floats:
 
 
 def paced_nodes(
-    flow: Flow, starts: Floats, times: Times, spans: Times, radians: float
+    flow: Flow,
+    starts: Floats,
+    times: Times,
+    spans: Times,
+    radians: float,
+    stops_at: Callable[[Floats, Floats], np.ndarray] | None = None,
 ) -> tuple[Floats, Floats]:
     """Spans (F, N) and states (F, N, n) along each path, from its start, about `radians` apart.
 
-    A path that has covered its span, or cannot be followed further, repeats its last node.
+    A path repeats its last node once it has covered its span, cannot be followed further, or has
+    a state and time that it `stops_at`.
     """
     ends = np.broadcast_to(np.asarray(spans, dtype=np.float64), len(starts)).copy()
     reached, states = [np.zeros(len(starts))], [starts]
@@ -48,6 +56,8 @@ def paced_nodes(
         ends[lost] = stops[lost] = reached[-1][lost]
         reached.append(stops)
         states.append(np.where(lost[:, None], states[-1], images))
+        if stops_at:
+            ends = np.where(stops_at(states[-1], times + stops), stops, ends)
     return np.array(reached), np.array(states)
 
 

@@ -5,16 +5,23 @@ from typing import Any
 
 from .errors import InputError, finite_number, shortened, whole_number
 
-METHODS = ("auto", "rre")
+METHODS = ("auto", "rre", "newton")
 MIN_SEARCH_LENGTH = 16
 MAX_SEARCH_LENGTH = 1 << 22
 MAX_FILTER_LENGTH = 4000
 
 
-def _option(default: Any, least: float, most: float, help_text: str, paper: bool = False) -> Any:
+def _option(
+    default: Any,
+    least: float,
+    most: float,
+    help_text: str,
+    paper: bool = False,
+    newton: bool = False,
+) -> Any:
     """A numeric option; it is a whole number when its bounds are."""
     notes = {"type": type(least), "least": least, "most": most, "help": help_text, "paper": paper}
-    return field(default=default, metadata=notes)
+    return field(default=default, metadata=notes | {"newton": newton})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +32,9 @@ class Settings:
         default="auto",
         metadata={
             "type": str,
-            "help": "auto: the quickest route to the best torus; rre: the paper's method",
+            "help": "auto: the quickest route to the torus through a start; rre: the paper's "
+            "method; newton: the torus around a periodic orbit, stable or not",
+            "newton": False,
             "paper": False,
         },
     )
@@ -34,9 +43,25 @@ class Settings:
         None, MIN_SEARCH_LENGTH, MAX_SEARCH_LENGTH, "number of points (default: as many as needed)"
     )
     tolerance: float | None = _option(
-        None, 1e-16, 1e-3, "R_KAM to work toward (default: 1e-11, as far as that is quick)"
+        None,
+        1e-16,
+        1e-3,
+        "R_KAM, or the segment error, to work toward (default: 1e-11, as far as that is quick)",
     )
     time_budget: float = _option(120.0, 1e-3, 1e7, "seconds after which the best so far is kept")
+
+    orbit_period: float | None = _option(
+        None, 1e-6, 1e6, "period of the orbit that the start is near", newton=True
+    )
+    amplitude_km: float | None = _option(
+        None, 1e-9, 1e12, "how far the torus stands from that orbit (default: 0)", newton=True
+    )
+    rotation: float | None = _option(
+        None, 1e-9, 0.5, "turns of the excited mode a period, in place of an amplitude", newton=True
+    )
+    mode: int | None = _option(
+        None, 1, 2, "which centre mode to excite; 1 keeps nearer the plane", newton=True
+    )
 
     filter_length: int | None = _option(
         None, 2, MAX_FILTER_LENGTH, "RRE filter half-length J (default: grow it)", paper=True
@@ -73,7 +98,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise InputError(f"unknown method {shortened(self.method)}; choose auto or rre")
+            raise InputError(f"unknown method {shortened(self.method)}; choose auto, rre or newton")
+        if self.amplitude_km == 0:
+            object.__setattr__(self, "amplitude_km", None)
         for option in fields(self):
             value, notes = getattr(self, option.name), option.metadata
             if "least" not in notes or (value is None and option.default is None):
@@ -84,6 +111,8 @@ class Settings:
             elif not least <= (value := finite_number(name, value)) <= most:
                 raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
             object.__setattr__(self, option.name, value)
+        if self.amplitude_km and self.rotation:
+            raise InputError("give an amplitude or a rotation, not both: each fixes the other")
         if self.length and self.filter_length and self.length <= 2 * self.filter_length + 1:
             raise InputError(
                 f"a filter length of {self.filter_length} needs more than {self.length} points"

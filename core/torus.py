@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import builder
 from .arrays import Complexes, Floats, Integers
 from .errors import InputError, finite_array, whole_number
+from .flow import Section
 from .formats import torus_file
 from .formats.archive import read_archive
 from .formats.atomic import PathLike, atomic_file
+from .numerics.series import series_slopes, sum_series
 from .observable import Observable
-
-_TERMS_AT_ONCE = 1 << 18
+from .stations import Stations
+from .system import section_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,12 +26,16 @@ class Torus:
     """h(S_j(θ)) = Σ_m coefficients[j, m] exp(2πi wavenumbers[m]·θ), with θ in turns.
 
     S_0(0) is the start. The map takes S_j(θ) to S_(j+1)(θ), and the last island to S_0(θ + ω).
+
+    A torus found by Newton's method is held in `stations`, from which every method evaluates it.
+    Its `wavenumbers` and `coefficients` are then only an outline, good for pictures.
     """
 
     rotation_vector: Floats
     wavenumbers: Integers
     coefficients: Complexes
     metadata: dict[str, Any] = field(default_factory=dict)
+    stations: Stations | None = None
 
     @property
     def dimension(self) -> int:
@@ -39,7 +47,7 @@ class Torus:
 
     @property
     def n_modes(self) -> int:
-        return len(self.wavenumbers)
+        return len((self.stations or self).wavenumbers)
 
     @property
     def extent(self) -> float:
@@ -54,13 +62,17 @@ class Torus:
 
     def evaluate(self, theta: ArrayLike, island: int = 0) -> Floats:
         """The observable h at angles (..., d); the result is (..., D)."""
-        return self._sum_series(theta, self._island(island))
+        terms, angles = self._island(island), self._angles(theta)
+        if self.stations:
+            return self.stations.states(self._section.flow, angles, self._section.time)
+        return sum_series(self.wavenumbers, terms, angles)
 
     def derivative(self, theta: ArrayLike, island: int = 0) -> Floats:
         """∂h/∂θ at angles (..., d); the result is (..., D, d)."""
-        terms = 2j * np.pi * self._island(island)[:, :, None] * self.wavenumbers[:, None, :]
-        flat = self._sum_series(theta, terms.reshape(self.n_modes, -1))
-        return flat.reshape(*flat.shape[:-1], -1, self.dimension)
+        terms, angles = self._island(island), self._angles(theta)
+        if self.stations:
+            return self.stations.slopes(self._section.flow, angles, self._section.time)
+        return series_slopes(self.wavenumbers, terms, angles)
 
     def states(self, theta: ArrayLike, island: int = 0) -> Floats:
         """The system's states at angles (..., d)."""
@@ -76,10 +88,13 @@ class Torus:
         if len(shape) != self.dimension:
             raise InputError(f"the grid needs {self.dimension} sizes, not {len(shape)}")
         shape = tuple(whole_number("a grid size", size, 1, 1 << 24) for size in shape)
+        corner = np.zeros(self.dimension) if origin is None else self._angles(origin)
+        corner = corner.reshape(self.dimension)
+        if self.stations:
+            return self.evaluate(corner + np.moveaxis(np.indices(shape), 0, -1) / shape, island)
         terms = self._island(island)
         if origin is not None:
-            turns = self.wavenumbers @ self._angles(origin).reshape(self.dimension)
-            terms = terms * np.exp(2j * np.pi * turns)[:, None]
+            terms = terms * np.exp(2j * np.pi * (self.wavenumbers @ corner))[:, None]
         # Wavenumbers equal modulo the grid size take equal values on it, so folding is exact.
         folded = np.zeros((*shape, terms.shape[1]), dtype=np.complex128)
         np.add.at(folded, tuple((self.wavenumbers % shape).T), terms)
@@ -113,26 +128,25 @@ class Torus:
             raise InputError(f"theta needs {self.dimension} angles a point, not {angles.shape}")
         return angles % 1
 
-    def _sum_series(self, theta: ArrayLike, terms: Complexes) -> Floats:
-        angles = self._angles(theta)
-        points = angles.reshape(-1, self.dimension)
-        # One exponential for each distinct wavenumber of an axis, not for each mode.
-        axes = [np.unique(column, return_inverse=True) for column in self.wavenumbers.T]
-        values = np.empty((len(points), terms.shape[1]))
-        rows = max(1, _TERMS_AT_ONCE // self.n_modes)
-        for first in range(0, len(points), rows):
-            block = points[first : first + rows]
-            waves = np.ones((self.n_modes, len(block)), dtype=np.complex128)
-            for axis, (distinct, position) in enumerate(axes):
-                waves *= np.exp(2j * np.pi * np.outer(distinct, block[:, axis]))[position]
-            values[first : first + rows] = (waves.T @ terms).real
-        return values.reshape(*angles.shape[:-1], terms.shape[1])
+    @cached_property
+    def _section(self) -> Section:
+        name = self.metadata.get("system")
+        section = section_of(builder.make_system(name, **self.metadata.get("parameters") or {}))
+        if section is None or len(section.flow.coordinates) != self.coefficients.shape[2]:
+            raise InputError(f"the torus is damaged: its stations are not of a flow of {name}")
+        return section
 
 
 def torus_to_arrays(torus: Torus) -> dict[str, NDArray[Any]]:
     """The arrays of the torus file, for files and messages that embed one."""
     return torus_file.encode(
-        (torus.rotation_vector, torus.wavenumbers, torus.coefficients, torus.metadata)
+        (
+            torus.rotation_vector,
+            torus.wavenumbers,
+            torus.coefficients,
+            torus.metadata,
+            torus.stations,
+        )
     )
 
 

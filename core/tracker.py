@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .events import Event, Measured, Stage, StageFinished, StageStarted
+from .events import Event, Measured, NewtonStage, Stage, StageFinished, StageStarted
 
 
 class Stopped(Exception):
@@ -29,7 +29,7 @@ class Tracker:
         return self._seconds | {"total": time.perf_counter() - self._began}
 
     @contextmanager
-    def stage(self, stage: Stage) -> Iterator[None]:
+    def stage(self, stage: Stage | NewtonStage) -> Iterator[None]:
         self.checkpoint()
         self.emit(StageStarted(stage))
         began = time.perf_counter()

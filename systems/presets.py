@@ -1,7 +1,7 @@
 """Named starting points, read from resources/presets.json."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -11,19 +11,28 @@ import numpy as np
 from .. import resources as data
 from ..core.arrays import Floats
 from ..core.errors import InputError, shortened
+from ..core.settings import Settings
 from .base import BaseSystem
 from .registry import make_system
 
 
 @dataclass(frozen=True, eq=False)
 class Preset:
-    """A system and a start. `axes` names the two coordinates that show it best."""
+    """A system and a start. `axes` names the two coordinates that show it best.
+
+    `options` are the settings that it needs, such as Newton's method around an unstable orbit.
+    """
 
     name: str
     description: str
     system: BaseSystem
     state: Floats
     axes: tuple[str, str]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**self.options)
 
 
 def preset_names() -> list[str]:
@@ -36,7 +45,14 @@ def load_preset(name: str) -> Preset:
     entry = _entries()[name]
     system = make_system(entry["system"], **entry["parameters"])
     state = np.array(entry["state"], dtype=np.float64)
-    return Preset(name, entry["description"], system, state, tuple(entry["axes"]))
+    return Preset(
+        name,
+        entry["description"],
+        system,
+        state,
+        tuple(entry["axes"]),
+        dict(entry.get("settings", {})),
+    )
 
 
 @cache

@@ -6,20 +6,23 @@ import sys
 from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from ...core.errors import InputError
 from ...core.events import Event, Measured, StageStarted
 from ...core.formats.samples import Samples
+from ...core.methods import find_torus
 from ...core.outcome import Outcome, Status
-from ...core.search.find import find_torus, find_torus_in_samples
+from ...core.search.find import find_torus_in_samples
 from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.three_body.mission.extrusion import NEEDS_FLOW
 from ...systems.three_body.mission.frames import frame_of
-from ...systems.three_body.mission.summary import mission_summary
+from ...systems.three_body.mission.summary import mission_summary, stability_text
+from ..export.options import EPHEMERIDES
 from ..export.writers import FORMATS, export_torus
 from .parser import options_from
-from .source import Start, check_output, read_source
+from .source import Start, check_output, chosen_settings, read_source
 from .summary import print_summary
 from .terminal import NO_TORUS, is_watched, print_rows, printable, stop_requests, tell
 
@@ -30,15 +33,19 @@ _RESIDUAL_NAMES = {
     "validation": "validation",
     "kam": "R_KAM",
     "invariance": "error / extent",
+    "segment": "segment error",
 }
 
 
 def run(arguments: Namespace) -> int:
-    settings, output = Settings(**options_from(arguments, Settings)), arguments.output
-    if output is not None:
+    Settings(**options_from(arguments, Settings))  # bad settings are refused before any work
+    if (output := arguments.output) is not None:
         check_output(arguments)
     source, ending = read_source(arguments), Path(output or "").suffix.lower()
-    if arguments.summary or ending == ".oem":
+    settings = chosen_settings(arguments, source.settings if isinstance(source, Start) else {})
+    if settings.method == "newton" and isinstance(source, Start):
+        source = replace(source, warning="")  # being unstable is no obstacle
+    if arguments.summary or ending in EPHEMERIDES:
         frame = frame_of(source.system) if isinstance(source, Start) else None
         if frame is None:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
@@ -87,6 +94,10 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
         return replace(
             outcome, message=f"{outcome.message.partition(';')[0].rstrip('.')}; {warning}"
         )
+    is_row = source.settings.get("orbit_period") and settings.method != "newton"
+    if is_row and outcome.status not in (Status.TORUS, Status.PERIODIC):
+        hint = "--method newton finds the torus around the periodic orbit instead"
+        return replace(outcome, message=f"{outcome.message.rstrip('.')}; {hint}.")
     return outcome
 
 
@@ -99,6 +110,7 @@ def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> 
         notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
     if arguments.json:
         extras = {"notes": notes, "summary": summary.to_dict() if summary else None}
+        extras["orbit"] = outcome.torus and outcome.torus.metadata.get("orbit")
         extras |= {"periods": periods, "time_unit": unit}
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return
@@ -122,13 +134,25 @@ def _rows(outcome: Outcome, is_imported: bool, periods: str | None) -> list[tupl
         values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"
     if torus and is_imported:
         values["R_KAM"] = "unavailable without a map"
+    values |= _orbit_rows(torus.metadata) if torus and torus.stations else {}
     values |= {
         "resonance order": outcome.resonance_order,
         "modes": torus and torus.n_modes,
-        "points": outcome.trajectory_length,
+        "points": outcome.trajectory_length or None,
         "seconds": f"{outcome.timings.get('total', 0):.2f}",
     }
     return [(label, str(value)) for label, value in values.items() if value is not None]
+
+
+def _orbit_rows(metadata: dict[str, Any]) -> dict[str, Any]:
+    orbit, stability = metadata["orbit"], metadata["stability"]
+    days = f" ({orbit['period_days']:.7g} days)" if "period_days" in orbit else ""
+    return {
+        "orbit's period": f"{orbit['period']:.12g}{days}",
+        "amplitude": f"{orbit['amplitude_km']:.6g} km" if orbit.get("amplitude_km") else None,
+        "mode's rotation": orbit["rotation"] and f"{orbit['rotation']:.13f} turns a period",
+        "stability": stability_text(stability["multipliers"], stability.get("doubling_days")),
+    }
 
 
 class _ProgressLine:

@@ -1,6 +1,7 @@
 """`torusscope list`: the presets, the systems, or the orbits of a catalogue file."""
 
 import os
+import textwrap
 from argparse import Namespace
 
 from ...core.errors import InputError, shortened
@@ -13,15 +14,22 @@ from .terminal import print_rows, printable
 
 def run(arguments: Namespace) -> int:
     what = arguments.what
-    if what not in (None, "presets", "systems"):
+    if what not in (None, "presets", "systems", "families"):
         if not os.path.lexists(what):
             raise InputError(
-                f"list takes presets, systems or a catalogue file, not {shortened(what)}"
+                f"list takes presets, systems, families or a catalogue file, not {shortened(what)}"
             )
         _print_catalogue(open_catalogue(what, assignments("--param", arguments.param)))
     if what in (None, "presets"):
         print("Presets, for --preset")
         print_rows((name, load_preset(name).description) for name in preset_names())
+    if what in (None, "families"):
+        from ...systems.three_body.families.family import FAMILY_NAMES  # slow to import
+
+        print("\nFamilies, for --family")
+        print(
+            textwrap.indent(textwrap.fill(" ".join(FAMILY_NAMES), 90, break_on_hyphens=False), "  ")
+        )
     if what in (None, "systems"):
         for name in SYSTEMS:
             _print_system(name)

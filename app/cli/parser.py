@@ -4,6 +4,7 @@ import argparse
 import re
 from collections.abc import Callable
 from dataclasses import Field, fields
+from functools import partial
 from typing import Any, NoReturn
 
 from ...core.errors import InputError
@@ -14,11 +15,11 @@ from ..export.options import ExportOptions
 Parser = argparse.ArgumentParser
 
 # Each command's module in this package.
-COMMANDS = {name: name for name in ("find", "orbit", "export", "summary", "survey")}
-COMMANDS["list"] = "listing"
+_NAMES = ("find", "orbit", "periodic", "family", "manifold", "export", "summary", "survey")
+COMMANDS = {name: name for name in _NAMES} | {"list": "listing"}
 
 _NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
-_FLAG_NAMES = {"dimension": "dim"}
+_FLAG_NAMES = {"dimension": "dim", "orbit_period": "period"}
 
 
 class _Parser(Parser):
@@ -39,7 +40,7 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
 
 def options_from(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
     """The fields of the dataclass `kind` that were given as flags."""
-    given = {option.name: getattr(arguments, option.name) for option in fields(kind)}
+    given = {option.name: getattr(arguments, option.name, None) for option in fields(kind)}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -51,7 +52,7 @@ def build_parser() -> Parser:
     parser = _Parser(
         prog="torusscope",
         usage="torusscope [FILE]\n       torusscope COMMAND ...",
-        description="Invariant tori of symplectic maps, computed from one trajectory. "
+        description="Invariant tori of symplectic maps, and of the orbits that missions fly. "
         "With no command the window opens, showing FILE if there is one.",
         epilog="Try: torusscope find --preset trojan",
         allow_abbrev=False,
@@ -61,12 +62,15 @@ def build_parser() -> Parser:
         title="commands", dest="command", metavar="COMMAND", prog="torusscope", required=True
     )
     builders: dict[str, tuple[Callable[[Parser], None], str]] = {
-        "find": (_add_find, "find the torus through one start, or in a trajectory file"),
+        "find": (_add_find, "find the torus through a start, around an orbit, or in a trajectory"),
         "orbit": (_add_orbit, "write the states of one orbit as CSV"),
+        "periodic": (_add_periodic, "correct a periodic orbit, and give its stability"),
+        "family": (_add_family, "compute a family of periodic orbits, with its bifurcations"),
+        "manifold": (_add_manifold, "write trajectories that leave a torus, or come to it"),
         "export": (_add_export, "write a torus in another format"),
         "summary": (_add_summary, "describe a three-body torus in km and days"),
         "survey": (_add_survey, "search from many seeds, on this machine or a cluster"),
-        "list": (_add_list, "list the presets, the systems or a catalogue's orbits"),
+        "list": (_add_list, "list the presets, systems, families or a catalogue's orbits"),
     }
     for name, (add_flags, text) in builders.items():
         description = text[0].upper() + text[1:] + "."
@@ -88,9 +92,36 @@ def _add_orbit(parser: Parser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE.csv", required=True, help="where to")
 
 
+def _add_periodic(parser: Parser) -> None:
+    _add_one_start(parser, trajectory=False)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _add_family(parser: Parser) -> None:
+    parser.add_argument("name", metavar="NAME", help="see: torusscope list families")
+    _add_repeated(
+        parser, "--param", "NAME=VALUE", "mu or primaries (default: earth-moon), or a size"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write a catalogue, .csv or .json")
+
+
+def _add_manifold(parser: Parser) -> None:
+    _add_torus(parser)
+    add = parser.add_argument
+    add("output", metavar="OUT", help="a .csv or .vtk")
+    add("--kind", metavar="stable|unstable", required=True, help="coming to the torus, or leaving")
+    add("--span-days", metavar="D", type=float, required=True, help="how long each is followed")
+    add("--count", metavar="N", type=int, default=50, help="trajectories a side (default: 50)")
+    tip = "how far off the torus they start (default: 1e-4 of its extent)"
+    add("--offset-km", metavar="X", type=float, help=tip)
+    add("--units", metavar="model|km", default="model", help="default: model")
+    add("--frame", metavar="rotating|inertial", default="rotating", help="default: rotating")
+
+
 def _add_export(parser: Parser) -> None:
     _add_torus(parser)
-    parser.add_argument("output", metavar="OUT", help="a .json, .mat, .csv, .vtk, .oem or .npz")
+    parser.add_argument("output", metavar="OUT", help="a .json, .mat, .csv, .vtk, .oem, .e or .npz")
     groups: dict[tuple[str, ...], Any] = {}
     for option in fields(ExportOptions):
         formats = option.metadata["formats"]
@@ -112,8 +143,9 @@ def _add_torus(parser: Parser) -> None:
 def _add_survey(parser: Parser) -> None:
     source = _add_system(parser, trajectory=False)
     source.add_argument("--state", metavar="A,B,...", help="the coordinates that do not vary")
-    seeds = parser.add_argument_group("seeds (a catalogue brings its own)")
+    seeds = parser.add_argument_group("seeds (a catalogue or a family brings its own)")
     kinds = seeds.add_mutually_exclusive_group()
+    kinds.add_argument("--periods", metavar="LOW:HIGH:COUNT", help="the family's members to take")
     kinds.add_argument("--seeds", metavar="FILE", help="a table with one state a row")
     kinds.add_argument("--random", metavar="N", type=int, help="N seeds, uniform in a box")
     _add_repeated(kinds, "--grid", "NAME=LOW:HIGH:COUNT", "an axis of a grid of seeds")
@@ -123,7 +155,7 @@ def _add_survey(parser: Parser) -> None:
         "--vary",
         metavar="NAME=LOW:HIGH:COUNT",
         action="append",
-        help="run every seed at each of these values of a parameter, or at NAME=A,B,...",
+        help="run every seed at each value of a parameter or of amplitude-km; also NAME=A,B,...",
     )
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the survey folder")
     where = parser.add_mutually_exclusive_group()
@@ -140,7 +172,7 @@ def _add_survey(parser: Parser) -> None:
 
 def _add_list(parser: Parser) -> None:
     parser.add_argument(
-        "what", nargs="?", metavar="presets|systems|FILE", help="default: presets and systems"
+        "what", nargs="?", metavar="presets|systems|families|FILE", help="default: all three"
     )
     _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
 
@@ -152,6 +184,7 @@ def _add_system(parser: Parser, trajectory: bool) -> Any:
     kinds.add_argument("--system", metavar="NAME", help="see: torusscope list systems")
     kinds.add_argument("--map", metavar="FILE.py", help="your own map; this runs the file")
     kinds.add_argument("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
+    kinds.add_argument("--family", metavar="NAME", help="see: torusscope list families")
     if trajectory:
         kinds.add_argument("--trajectory", metavar="FILE", help="equally spaced samples")
     _add_repeated(source, "--param", "NAME=VALUE", "a parameter of the system")
@@ -159,10 +192,19 @@ def _add_system(parser: Parser, trajectory: bool) -> Any:
     return source
 
 
-def _add_one_start(parser: Parser) -> None:
-    source = _add_system(parser, trajectory=True)
+def _add_one_start(parser: Parser, trajectory: bool = True) -> None:
+    source = _add_system(parser, trajectory)
     source.add_argument("--state", metavar="A,B,...", help="the start")
     source.add_argument("--row", metavar="ID", help="the catalogue's orbit")
+    member = parser.add_argument_group("a family's member, or the period of a rough guess")
+    add = partial(member.add_mutually_exclusive_group().add_argument, type=float, metavar="X")
+    add("--period", dest="orbit_period", help="in the system's time; for a map, in iterates")
+    add("--period-days", help="in days")
+    add("--jacobi", help="the Jacobi constant")
+    add("--periapsis-km", help="the least distance from the smaller body's centre")
+    member.add_argument("--match", metavar="N", type=int, help="which of several (default: 1)")
+    if not trajectory:
+        return
     columns = parser.add_argument_group("columns of a trajectory, by name or by number from 1")
     _add_repeated(columns, "--angle", "COLUMN=TURN", "an angle: deg, rad, turns or its full turn")
     _add_repeated(columns, "--ignore", "COLUMN", "a column to leave out")
@@ -171,13 +213,14 @@ def _add_one_start(parser: Parser) -> None:
 
 
 def _add_settings(parser: Parser) -> None:
-    groups = {
-        False: parser.add_argument_group("search"),
-        True: parser.add_argument_group("the paper's settings"),
-    }
+    general, newton, paper = map(
+        parser.add_argument_group, ("search", "Newton's method", "the paper's settings")
+    )
     for option in fields(Settings):
-        choices = METHODS if option.name == "method" else None
-        _add_field(groups[option.metadata["paper"]], option, choices)
+        notes = option.metadata
+        if option.name != "orbit_period":  # it belongs to the source
+            group = paper if notes["paper"] else newton if notes["newton"] else general
+            _add_field(group, option, METHODS if option.name == "method" else None)
 
 
 def _add_field(group: Any, option: Field[Any], choices: tuple[str, ...] | None) -> None:

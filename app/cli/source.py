@@ -2,13 +2,16 @@
 
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+from typing import Any
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
 from ...core.formats.atomic import check_writable
 from ...core.formats.samples import Samples, read_samples
+from ...core.periodic import PeriodicOrbit
+from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset
@@ -18,10 +21,15 @@ from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.scales import SIZE_PARAMETERS
 from ...systems.user.map_file import load_map
+from .parser import flag_of, options_from
 
 # The sources with which each of these flags means something.
 _APPLIES_TO = {
-    "param": ("preset", "system", "map", "catalogue"),
+    "param": ("preset", "system", "map", "catalogue", "family"),
+    **dict.fromkeys(("jacobi", "periapsis_km", "match", "periods"), ("family",)),
+    **dict.fromkeys(
+        ("orbit_period", "period_days"), ("preset", "system", "map", "catalogue", "family")
+    ),
     "state": ("preset", "system", "map"),
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
     **dict.fromkeys(("angle", "ignore", "only", "variable"), ("trajectory",)),
@@ -31,17 +39,20 @@ _APPLIES_TO = {
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """`warning` is what the catalogue knows against this orbit."""
+    """`warning` is what the catalogue knows against this orbit. `settings` are those that the
+    source brings, and `orbit` is the family's member."""
 
     system: BaseSystem
     state: Floats
     warning: str = ""
     notes: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    orbit: PeriodicOrbit | None = None
 
 
 def read_source(arguments: Namespace) -> Start | Samples:
-    refuse_stray_flags(arguments)
     if arguments.trajectory is not None:
+        refuse_stray_flags(arguments)
         pairs = [text.rpartition("=") for text in arguments.angle or ()]
         angles = {(name if mark else turn): (turn if mark else None) for name, mark, turn in pairs}
         return read_samples(
@@ -51,8 +62,15 @@ def read_source(arguments: Namespace) -> Start | Samples:
             only=assignments("--only", arguments.only),
             variable=arguments.variable,
         )
+    return read_start(arguments)
+
+
+def read_start(arguments: Namespace) -> Start:
+    refuse_stray_flags(arguments)
+    parameters = assignments("--param", arguments.param)
+    if arguments.family is not None:
+        return _member(arguments, parameters)
     if arguments.catalogue is not None:
-        parameters = assignments("--param", arguments.param)
         catalogue = open_catalogue(arguments.catalogue, parameters)
         if arguments.row is None:
             raise InputError(
@@ -60,12 +78,58 @@ def read_source(arguments: Namespace) -> Start | Samples:
             )
         row = catalogue.row(arguments.row)
         system, state = catalogue.start(row, arguments.offset, **parameters)
-        return Start(system, state, row.warning, notes_on(system, catalogue))
-    system, usual_state = named_system(arguments, assignments("--param", arguments.param))
-    state = usual_state if arguments.state is None else arguments.state
-    if state is None:
-        raise InputError(f"{system.name} needs a start: --state {','.join(system.coordinates)}")
-    return Start(system, system.check_state(state), notes=notes_on(system))
+        notes, settings = notes_on(system, catalogue), {"orbit_period": row.period}
+        start = Start(system, state, row.warning, notes, settings)
+    else:
+        system, usual_state = named_system(arguments, parameters)
+        state = usual_state if arguments.state is None else arguments.state
+        if state is None:
+            raise InputError(f"{system.name} needs a start: --state {','.join(system.coordinates)}")
+        settings = {} if arguments.preset is None else load_preset(arguments.preset).options
+        start = Start(system, system.check_state(state), "", notes_on(system), settings)
+    period = arguments.orbit_period
+    if arguments.period_days is not None:
+        if (frame := frame_of(system)) is None:
+            raise InputError(f"{system.name} has no days; give --period")
+        period = arguments.period_days * 86400 / frame.units[1]
+    return start if period is None else replace(start, settings=settings | {"orbit_period": period})
+
+
+def _member(arguments: Namespace, parameters: dict[str, str]) -> Start:
+    from ...systems.three_body.families.family import find_family  # slow to import
+
+    family = find_family(arguments.family, **parameters)
+    chosen = {name: getattr(arguments, name) for name in ("period_days", "jacobi", "periapsis_km")}
+    if arguments.orbit_period is None and set(chosen.values()) == {None}:
+        raise InputError("choose a member with --period, --period-days, --jacobi or --periapsis-km")
+    match = 1 if arguments.match is None else arguments.match
+    orbit = family.member(period=arguments.orbit_period, match=match, **chosen)
+    settings = {"method": "newton", "orbit_period": orbit.period}
+    notes = (*notes_on(family.system), *orbit.notes)
+    return Start(family.system, orbit.state, "", notes, settings, orbit)
+
+
+def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
+    """The flags, over the settings that the source `brought`. Newton's own flags imply it."""
+    given = options_from(arguments, Settings)
+    own = [f.name for f in fields(Settings) if f.metadata["newton"]]
+    if getattr(arguments, "family", None) is not None:
+        given.pop("orbit_period", None)  # it chose the member
+    stray = [name for name in own if name in given]
+    method = given.get("method", "newton" if stray else brought.get("method"))
+    if method != "newton":
+        if stray:
+            raise InputError(f"{flag_of(stray[0])} goes only with --method newton")
+        return Settings(**given)
+    if others := [name for name in ("dimension", "length") if name in given]:
+        raise InputError(f"{flag_of(others[0])} does not go with --method newton")
+    replaced = (
+        {"amplitude_km": None, "rotation": None}
+        if given.keys() & {"amplitude_km", "rotation"}
+        else {}
+    )
+    chosen: dict[str, Any] = brought | replaced | given | {"method": method}
+    return Settings(**chosen)
 
 
 def open_catalogue(path: str, parameters: dict[str, str]) -> Catalogue:
@@ -114,7 +178,7 @@ def refuse_stray_flags(arguments: Namespace) -> None:
     given = {name for name, value in vars(arguments).items() if value is not None}
     for name, sources in _APPLIES_TO.items():
         if name in given and given.isdisjoint(sources):
-            raise InputError(f"--{name} goes only with --{' or --'.join(sources)}")
+            raise InputError(f"{flag_of(name)} goes only with --{' or --'.join(sources)}")
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """`torusscope survey`: many searches into a folder, with a progress bar."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,27 +10,43 @@ from tqdm import tqdm
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
 from ...core.formats.seeds import seeds_and_notes
-from ...core.settings import Settings
+from ...core.periodic import PeriodicOrbit
+from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
 from ...systems.base import BaseSystem
+from ...systems.presets import load_preset
 from ..survey import MAX_VALUES, run_survey
-from .parser import options_from
-from .source import assignments, named_system, notes_on, open_catalogue, refuse_stray_flags
+from .source import (
+    assignments,
+    chosen_settings,
+    named_system,
+    notes_on,
+    open_catalogue,
+    refuse_stray_flags,
+)
 from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_requests, tell
 
 
 def run(arguments: Namespace) -> int:
     refuse_stray_flags(arguments)
-    settings = Settings(**options_from(arguments, Settings))
     parameters, vary = assignments("--param", arguments.param), _varied(arguments.vary)
-    if vary is not None:
+    is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and arguments.map is None
+    brought = load_preset(arguments.preset).options if arguments.preset else {}
+    if is_sized or arguments.family is not None:
+        brought = brought | {"method": "newton"}
+    settings, periods = chosen_settings(arguments, brought), None
+    if vary is not None and not is_sized:
         if vary[0] in parameters:
             raise InputError(f"{vary[0]} is set by both --param and --vary")
         parameters[vary[0]] = repr(float(vary[1][0]))
     if arguments.random is None and (arguments.box or arguments.seed is not None):
         raise InputError("--box and --seed go only with --random")
-    if arguments.catalogue is not None:
+    if arguments.family is not None:
+        system, orbits = _members(arguments, parameters)
+        starts, periods = np.array([x.state for x in orbits]), [x.period for x in orbits]
+        ids, unstable = list(range(1, len(orbits) + 1)), 0
+    elif arguments.catalogue is not None:
         catalogue = open_catalogue(arguments.catalogue, parameters)
         system, starts = catalogue.starts(arguments.offset, **parameters)
         _print_notes(notes_on(system, catalogue))
@@ -37,6 +54,8 @@ def run(arguments: Namespace) -> int:
             [row.id for row in catalogue.rows],
             sum(not r.stable for r in catalogue.rows),
         )
+        if settings.method == "newton":
+            periods, unstable = [row.period for row in catalogue.rows if row.period] or None, 0
     else:
         system, usual_state = named_system(arguments, parameters)
         starts, ids, unstable = _seeds(arguments, system, usual_state), None, 0
@@ -50,6 +69,7 @@ def run(arguments: Namespace) -> int:
             settings,
             vary=vary,
             ids=ids,
+            periods=periods if settings.method == "newton" else None,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             time_limit=arguments.time_limit,
@@ -58,9 +78,10 @@ def run(arguments: Namespace) -> int:
         )
     earlier = f" ({tally.resumed} from an earlier run)" if tally.resumed else ""
     print(printable(f"{arguments.output}: {tally.done} of {tally.total} rows{earlier}"))
+    _print_notes(tally.notes)
     print_rows((status, str(count)) for status, count in sorted(tally.counts.items()))
     if unstable:
-        print(f"{unstable} of the catalogue's orbits are unstable, with no torus for this method.")
+        print(f"{unstable} of the catalogue's orbits are unstable, and need --method newton.")
     if tally.done < tally.total:
         tell("stopped; run the same command to resume")
         return INTERRUPTED
@@ -70,6 +91,20 @@ def run(arguments: Namespace) -> int:
 def _print_notes(notes: tuple[str, ...]) -> None:
     for note in notes:
         print(printable(f"note: {note}"), flush=True)
+
+
+def _members(
+    arguments: Namespace, parameters: dict[str, str]
+) -> tuple[BaseSystem, Sequence[PeriodicOrbit]]:
+    from ...systems.three_body.families.family import find_family  # slow to import
+
+    family = find_family(arguments.family, **parameters)
+    _print_notes(notes_on(family.system))
+    if arguments.periods is None:
+        return family.system, family.orbits
+    low, high, count = _range("--periods", arguments.periods, True, "")
+    wanted = np.linspace(low, high, whole_number("the count of periods", count, 1, MAX_VALUES))
+    return family.system, [family.member(period=period) for period in wanted]
 
 
 def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None) -> Floats:
@@ -98,17 +133,18 @@ def _varied(texts: list[str] | None) -> tuple[str, Floats] | None:
     if len(texts) > 1:
         raise InputError("--vary takes one parameter; run a survey for each value of the other")
     ((name, text),) = assignments("--vary", texts).items()
+    name = "amplitude_km" if name == "amplitude-km" else name
     if ":" not in text:
         return name, finite_array(name, text)
     low, high, count = _range("--vary", text, True)
     return name, np.linspace(low, high, whole_number(f"the count of {name}", count, 1, MAX_VALUES))
 
 
-def _range(flag: str, text: str, counted: bool) -> Any:
+def _range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:
     """LOW:HIGH, followed by :COUNT if `counted`."""
     parts = text.split(":")
     if len(parts) != 2 + counted or not all(p.isdecimal() and len(p) < 20 for p in parts[2:]):
-        form = "NAME=LOW:HIGH" + ":COUNT" * counted
+        form = name + "LOW:HIGH" + ":COUNT" * counted
         raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
     return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])
 

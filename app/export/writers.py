@@ -22,6 +22,7 @@ from ...core.torus import Torus
 from ...core.version import VERSION
 from ...systems.three_body.mission.ephemeris import EphemerisRequest, model_ephemeris
 from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
+from ...systems.three_body.mission.frames import UNIT_NOTES
 from .options import EPHEMERIDES, ExportOptions
 from .sampling import SampledTorus, sample_torus
 
@@ -37,12 +38,6 @@ FORMATS = {
 ADVICE = {
     ".oem": "For GMAT, choose the time system UTC and the version 1.0, and a body as the centre.",
     ".e": "Dates are in UTC, as in STK. The centre must be a body.",
-}
-_FLOW_UNITS = {
-    ("rotating", "model"): "dimensionless: pulsating rotating frame and velocity per true anomaly",
-    ("inertial", "model"): "dimensionless: semi-major axis and mean motion 1 on inertial axes",
-    ("rotating", "km"): "km and km/s on rotating axes about the barycentre",
-    ("inertial", "km"): "km and km/s on inertial axes about the barycentre",
 }
 
 
@@ -71,7 +66,7 @@ def _metadata(torus: Torus, frame: str = "rotating", units: str = "model") -> di
         return torus.metadata | {"units": "as imported" if is_imported else "dimensionless"}
     scales = Extrusion(torus).frame.scales
     sizes = {"length_km": scales.length_km, "time_s": scales.time_s}
-    return torus.metadata | {"units": _FLOW_UNITS[frame, units]} | sizes
+    return torus.metadata | {"units": UNIT_NOTES[frame, units]} | sizes
 
 
 def _provenance(torus: Torus, metadata: dict[str, Any]) -> list[str]:
@@ -89,6 +84,7 @@ def _provenance(torus: Torus, metadata: dict[str, Any]) -> list[str]:
         f"residuals: {pairs(metadata.get('residuals'))}",
         f"rotation vector: {' '.join(map(repr, torus.rotation_vector.tolist()))}",
         f"period: {torus.period}",
+        *([f"orbit: {pairs(metadata['orbit'])}"] if metadata.get("orbit") else []),
         f"written by Torusscope {VERSION}",
     ]
 

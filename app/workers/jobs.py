@@ -18,7 +18,7 @@ _TRIAL_LENGTH, _SHARE_IN_VIEW, _ENOUGH = 32, 0.75, 3
 
 
 def search(context: Context, system: BaseSystem, start: Floats, settings: Settings) -> Outcome:
-    from ...core.search.find import find_torus
+    from ...core.methods import find_torus
 
     return find_torus(
         system, start, settings, progress=context.report, should_stop=context.should_stop

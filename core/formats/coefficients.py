@@ -8,23 +8,37 @@ import numpy as np
 
 from ..torus import Torus
 from .atomic import PathLike, atomic_file
+from .torus_file import station_arrays
 
-FORMAT_VERSION = 1
 _FORMULA = "h(island j, theta) = sum_m coefficients[j, m] exp(2 pi i wavenumbers[m] . theta)"
+_STATION_FORMULA = (
+    "state(station j, phi) = sum_m station_coefficients[j, m] "
+    "exp(2 pi i station_wavenumbers[m] . phi)"
+)
+
+
+def _series(torus: Torus) -> tuple[int, str, dict[str, Any]]:
+    """The format's version, the formula, and the arrays of the torus file that it names."""
+    if torus.stations:
+        return 2, _STATION_FORMULA, station_arrays(torus.stations)
+    return 1, _FORMULA, {"wavenumbers": torus.wavenumbers, "coefficients": torus.coefficients}
 
 
 def write_json(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
+    version, formula, arrays = _series(torus)
     document = {
-        "format_version": FORMAT_VERSION,
-        "formula": _FORMULA,
+        "format_version": version,
+        "formula": formula,
         "metadata": metadata,
         "dimension": torus.dimension,
         "period": torus.period,
         "rotation_vector": torus.rotation_vector.tolist(),
-        "wavenumbers": torus.wavenumbers.tolist(),
-        "coefficients_real": torus.coefficients.real.tolist(),
-        "coefficients_imag": torus.coefficients.imag.tolist(),
     }
+    for name, array in arrays.items():
+        parts = (
+            {"_real": array.real, "_imag": array.imag} if np.iscomplexobj(array) else {"": array}
+        )
+        document |= {name + suffix: part.tolist() for suffix, part in parts.items()}
     # One line a key keeps the small entries readable above the large ones.
     entries = [f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items()]
     with atomic_file(path) as stream:
@@ -34,13 +48,13 @@ def write_json(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
 def write_matlab(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
     from scipy.io import savemat
 
+    version, formula, arrays = _series(torus)
     variables = {
-        "format_version": float(FORMAT_VERSION),
-        "formula": _FORMULA,
+        "format_version": float(version),
+        "formula": formula,
         "rotation_vector": torus.rotation_vector,
         # MATLAB does not multiply integer matrices by real ones.
-        "wavenumbers": torus.wavenumbers.astype(np.float64),
-        "coefficients": torus.coefficients,
+        **{name: 1.0 * array for name, array in arrays.items()},
         "metadata": json.dumps(metadata),
         "system": metadata.get("system") or "",
         "units": metadata["units"],

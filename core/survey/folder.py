@@ -22,7 +22,7 @@ from ..formats.tables.cells import as_text_cell
 from ..settings import Settings
 from ..version import VERSION
 from . import layout
-from .layout import FAILED, LOCK, MANIFEST, MISHAPS, RESULT_COLUMNS, RESULTS, TORI
+from .layout import FAILED, LOCK, MANIFEST, MISHAPS, RESULTS, TORI
 from .plan import Finding, Plan
 from .results import stored_rows
 
@@ -41,7 +41,9 @@ class SurveyFolder:
     def __init__(self, path: Path, plan: Plan, results: BinaryIO) -> None:
         self.counts: Counter[str] = Counter()
         self._path, self._plan, self._results = path, plan, results
-        self._header = layout.columns(plan.systems[0].coordinates, plan.varied)
+        self._header = layout.columns(
+            plan.systems[0].coordinates, plan.varied, plan.settings.method
+        )
         # Where each row ends in the file; 0 until it is written.
         self._ends = np.zeros(plan.total, dtype=np.int64)
         for row in stored_rows(path, self._header, plan.total):
@@ -63,10 +65,20 @@ class SurveyFolder:
             with atomic_file(torus_path) as stream:
                 stream.write(finding.torus_file)
         row_id, inputs = self._plan.inputs(index)
-        cells = finding.cells | {"index": index, "id": row_id}
+        cells = finding.cells | {
+            "index": index,
+            "id": row_id,
+            "orbit_period": self._plan.job(index).settings.orbit_period,
+        }
         message = as_text_cell(cells["message"])[:_MAX_MESSAGE]
         self._ends[index] = self._append(
-            csv_line([*map(cells.get, RESULT_COLUMNS), *inputs, message])
+            csv_line(
+                [
+                    *map(cells.get, layout.result_columns(self._plan.settings.method)),
+                    *inputs,
+                    message,
+                ]
+            )
         )
         self.counts[cells["status"]] += 1
 
@@ -150,7 +162,7 @@ def _claim(path: Path, plan: Plan) -> None:
 
 def _drop_mishaps(path: Path, plan: Plan) -> None:
     """Take out the rows that may have failed through no fault of their orbits, to do them again."""
-    header = layout.columns(plan.systems[0].coordinates, plan.varied)
+    header = layout.columns(plan.systems[0].coordinates, plan.varied, plan.settings.method)
     failed = (row for row in stored_rows(path, header, plan.total) if row.status == FAILED)
     if ends := {row.end for row in failed if row.message.startswith(MISHAPS)}:
         with atomic_file(path / RESULTS) as target, (path / RESULTS).open("rb") as rows:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..formats.tables.cells import as_text_cell
 from ..formats.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which has Newton's columns; other surveys are still written as version 1
 MANIFEST, RESULTS, TORI, LOCK = "survey.json", "results.csv", "tori", ".lock"
 MAX_SEEDS = 10_000_000
 MAX_DIMENSION = 3
@@ -25,6 +25,8 @@ RESULT_COLUMNS = (
     *("index", "status", "dimension", "period", *OMEGA_COLUMNS, "validation", "kam", "seconds"),
     *("rre", "resonance_order", "n_modes", "trajectory_length", "end_time", "id"),
 )
+VARIABLE_SETTINGS = ("amplitude_km", "rotation")  # those of Newton's method
+_NEWTON_COLUMNS = ("orbit_period", "segment", "size_km", "doubling_days", "reached")
 
 _MAX_MANIFEST_BYTES = 16 << 20
 _MANIFEST_TYPES = {
@@ -38,9 +40,13 @@ _MANIFEST_TYPES = {
 }
 
 
-def columns(coordinates: Sequence[str], varied: str | None) -> list[str]:
+def result_columns(method: str | None) -> tuple[str, ...]:
+    return RESULT_COLUMNS + _NEWTON_COLUMNS * (method == "newton")
+
+
+def columns(coordinates: Sequence[str], varied: str | None, method: str | None) -> list[str]:
     """The header of the results: the verdict, the seed, any varied parameter, the message."""
-    names = list(RESULT_COLUMNS)
+    names = list(result_columns(method))
     for name in map(as_text_cell, [*coordinates, *([varied] if varied else [])]):
         names.append(f"seed_{name}" if name in (*names, "message") else name)
     return [*names, "message"]

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..arrays import Floats
@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..settings import Settings
 from ..system import System, digest, fingerprint_of
 from ..version import VERSION
-from .layout import FORMAT_VERSION
+from .layout import FORMAT_VERSION, VARIABLE_SETTINGS
 
 STARTED = "started"  # what a worker says once it has loaded a job
 
@@ -45,7 +45,10 @@ class Finding:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`systems` differ in the parameter `varied` alone. Rows go through all seeds for each."""
+    """`systems` differ in the parameter `varied` alone. Rows go through all seeds for each.
+
+    `varied` may name a setting instead. `periods` are the seeds', for Newton's method.
+    """
 
     systems: tuple[System, ...]
     starts: Floats
@@ -54,6 +57,7 @@ class Plan:
     varied: str | None = None
     values: tuple[float, ...] = ()
     ids: Sequence[int] | None = None
+    periods: Floats | None = None
 
     @property
     def total(self) -> int:
@@ -61,7 +65,11 @@ class Plan:
 
     def job(self, index: int) -> Job:
         value, seed = divmod(index, len(self.starts))
-        return Job(self.systems[value], self.starts[seed].copy(), self.settings, self.time_limit)
+        own: dict[str, Any] = {} if self.periods is None else {"orbit_period": self.periods[seed]}
+        if self.varied in VARIABLE_SETTINGS and self.settings.method == "newton":
+            own[self.varied] = self.values[value]
+        settings = replace(self.settings, **own) if own else self.settings
+        return Job(self.systems[value], self.starts[seed].copy(), settings, self.time_limit)
 
     def inputs(self, index: int) -> tuple[int | None, list[float]]:
         """A row's id, and its seed followed by the value of the varied parameter."""
@@ -71,8 +79,9 @@ class Plan:
 
     def manifest(self) -> dict[str, Any]:
         system = self.systems[0]
+        seeds = [self.starts] if self.periods is None else [self.starts, self.periods]
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION if self.settings.method == "newton" else 1,
             "version": VERSION,
             "system": system.name,
             "fingerprint": fingerprint_of(system),
@@ -81,6 +90,6 @@ class Plan:
             "parameters": system.parameters,
             "coordinates": list(system.coordinates),
             "settings": self.settings.to_dict(),
-            "seeds": digest(self.starts.astype("<f8").tobytes()),
+            "seeds": digest(b"".join(part.astype("<f8").tobytes() for part in seeds)),
             "total": self.total,
         }

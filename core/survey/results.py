@@ -14,7 +14,15 @@ from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..formats.atomic import PathLike
 from ..torus import Torus
-from .layout import MANIFEST, OMEGA_COLUMNS, RESULT_COLUMNS, RESULTS, read_manifest, torus_path
+from .layout import (
+    MANIFEST,
+    OMEGA_COLUMNS,
+    RESULTS,
+    VARIABLE_SETTINGS,
+    read_manifest,
+    result_columns,
+    torus_path,
+)
 from .layout import columns as column_names
 
 _MAX_LINE = 1 << 16
@@ -25,6 +33,7 @@ class SurveyResults:
     """The rows so far, in the order of their `index`. What does not apply is NaN.
 
     `omega` always has three columns. `values` holds the parameter `varied`, if there is one.
+    `periods`, `segment` and `reached` are None unless the method was Newton's.
     """
 
     folder: Path
@@ -47,6 +56,9 @@ class SurveyResults:
     kam: Floats = field(repr=False)
     seconds: Floats = field(repr=False)
     messages: list[str] = field(repr=False)
+    periods: Floats | None = field(default=None, repr=False)
+    segment: Floats | None = field(default=None, repr=False)
+    reached: Floats | None = field(default=None, repr=False)
 
     def torus(self, index: int) -> Torus:
         return Torus.load(torus_path(self.folder, int(index)))
@@ -55,8 +67,9 @@ class SurveyResults:
         """The system's parameters for the row with this `index`."""
         if not len(rows := np.flatnonzero(self.index == index)):
             raise InputError(f"{self.folder} has no row {index}")
-        varied = {self.varied: float(self.values[rows[0]])} if self.varied else {}
-        return self.parameters | varied
+        if self.varied is None or (self.periods is not None and self.varied in VARIABLE_SETTINGS):
+            return dict(self.parameters)
+        return self.parameters | {self.varied: float(self.values[rows[0]])}
 
 
 @dataclass(frozen=True)
@@ -75,19 +88,23 @@ def read_survey(folder: PathLike) -> SurveyResults:
     path = Path(folder)
     path = path.parent if path.name in (MANIFEST, RESULTS) and path.is_file() else path
     manifest = read_manifest(path)
-    header = column_names(manifest["coordinates"], manifest["varied"])
+    method = manifest["settings"].get("method")
+    header = column_names(manifest["coordinates"], manifest["varied"], method)
     rows = sorted(stored_rows(path, header, manifest["total"]), key=lambda row: row.index)
     table = np.array([row.numbers for row in rows]).reshape(-1, len(header))
-    named: dict[str, Any] = dict(zip(RESULT_COLUMNS, table.T, strict=False))
-    seed_end = len(RESULT_COLUMNS) + len(manifest["coordinates"])
+    named: dict[str, Any] = dict(zip(result_columns(method), table.T, strict=False))
+    seed_end = len(named) + len(manifest["coordinates"])
     return SurveyResults(
         folder=path,
         fingerprint=manifest["fingerprint"],
         coordinates=tuple(manifest["coordinates"]),
         index=named["index"].astype(np.int64),
         status=np.array([row.status for row in rows], dtype=np.str_),
-        starts=table[:, len(RESULT_COLUMNS) : seed_end],
+        starts=table[:, len(named) : seed_end],
         values=table[:, seed_end],
+        periods=named.get("orbit_period"),
+        segment=named.get("segment"),
+        reached=named.get("reached"),
         ids=named["id"],
         omega=np.column_stack([named[name] for name in OMEGA_COLUMNS]),
         messages=[row.message for row in rows],

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..methods import find_torus
 from ..outcome import Outcome
-from ..search.find import find_torus
 from ..torus import torus_to_arrays
 from .layout import FAILED, INVALID, OMEGA_COLUMNS
 from .plan import STARTED, Finding, Job
@@ -67,6 +67,8 @@ def search(job: Job) -> Finding | InputError:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             # No fault of the orbit: the compile cache shares the disk.
             return InputError(f"a worker cannot write: {error.strerror}")
+        if isinstance(error, InputError) and job.settings.method == "newton":
+            return Finding({"status": INVALID, "message": str(error), "seconds": 0.0})
         message, seconds = f"The search failed: {_one_line(error)}", time.perf_counter() - began
         return Finding({"status": FAILED, "message": message, "seconds": round(seconds, 4)})
 
@@ -76,9 +78,12 @@ def _finding(outcome: Outcome) -> Finding:
     cells: dict[str, Any] = json.loads(json.dumps(outcome.to_dict(), default=float))
     cells |= cells.pop("residuals")
     cells |= dict(zip(OMEGA_COLUMNS, cells.pop("rotation_vector") or (), strict=False))
+    cells["reached"] = next(iter((outcome.reached or {}).values()), None)
+    cells["doubling_days"] = (cells["stability"] or {}).get("doubling_days")
     cells["seconds"] = round(cells.pop("timings").get("total", 0.0), 4)
     if outcome.torus is None:
         return Finding(cells)
+    cells["size_km"] = outcome.torus.metadata.get("orbit", {}).get("amplitude_km")
     stream = io.BytesIO()
     np.savez(stream, allow_pickle=False, **torus_to_arrays(outcome.torus))
     return Finding(cells, stream.getvalue())

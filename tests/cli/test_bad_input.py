@@ -37,7 +37,7 @@ def in_a_folder_of_samples(tmp_path, monkeypatch):
         ("find --preset trojan --length -5", "length"),
         ("find --preset trojan --length many", "--length"),
         ("find --preset trojan --dim 4", "dimension"),
-        ("find --preset trojan --method newton", "unknown method"),
+        ("find --preset trojan --method simplex", "unknown method"),
         ("find --preset trojan --tolerance nan", "tolerance"),
         ("find --preset trojan --system standard-map", "not allowed"),
         ("find --preset trojan --row 3", "--catalogue"),

@@ -57,8 +57,8 @@ def test_saving_and_loading_change_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format_version": 2}, "version 2, newer"),
-        ({"format_version": 2, "coefficients": None}, "version 2, newer"),
+        ({"format_version": 3}, "version 3, newer"),
+        ({"format_version": 3, "coefficients": None}, "version 3, newer"),
         ({"coefficients": None}, "no coefficients"),
         ({"rotation_vector": np.array([0.1])}, "shapes"),
         ({"rotation_vector": np.array([0.1, np.nan])}, "not finite"),

@@ -81,7 +81,7 @@ def rotation_orbit(torus: Torus, count: int) -> Floats:
     from ....core.numerics.waves import Waves, unpack  # slow to import, so not at start-up
 
     cycles, frequencies = -(-count // torus.period), torus.wavenumbers @ torus.rotation_vector % 1
-    terms = torus.coefficients.swapaxes(0, 1).reshape(torus.n_modes, -1)
+    terms = torus.coefficients.swapaxes(0, 1).reshape(len(frequencies), -1)
     terms = terms * np.exp(2j * np.pi * frequencies * (cycles // 2))[:, None]
     waves = Waves(cycles, terms.shape[1] + 1)
     values = unpack(waves.synthesize(frequencies, terms.real, -terms.imag))[:, : terms.shape[1]]

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ....core.arrays import Floats
-from ....core.events import Event, Improved, Measured, Stage, StageFinished, StageStarted
+from ....core.events import (
+    Event,
+    Improved,
+    Measured,
+    NewtonStage,
+    Stage,
+    StageFinished,
+    StageStarted,
+)
 from ....core.outcome import Outcome, Status
 from ....core.settings import Settings
 
@@ -18,7 +26,7 @@ _AS_GOOD = 1.05  # residuals within this factor differ by rounding
 class Progress:
     """The record of one search. `measures` holds (size, value) pairs for each residual."""
 
-    stage: Stage | None = None
+    stage: Stage | NewtonStage | None = None
     seconds: dict[str, float] = field(default_factory=dict)
     measures: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
 

@@ -120,6 +120,11 @@ class PlanarEr3bp(Er3bp):
     title = "Elliptic three-body problem, planar"
     coordinates = ("x", "y", "vx", "vy")
 
+    @property
+    def spatial(self) -> "SpatialEr3bp":
+        """Where the tori around its periodic orbits lie, since some leave the plane."""
+        return SpatialEr3bp(**self.parameters)
+
 
 class SpatialEr3bp(Er3bp):
     name = "er3bp-spatial"

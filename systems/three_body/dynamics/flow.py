@@ -1,7 +1,7 @@
 """The flow of the restricted three-body problem, in the pulsating rotating frame."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,13 @@ class ThreeBodyFlow:
     @property
     def forcing_period(self) -> float | None:
         return 2 * math.pi if self.frame.e else None
+
+    @property
+    def forcing(self) -> tuple[str, float]:
+        return "e", self.frame.e
+
+    def weakened(self, share: float) -> "ThreeBodyFlow":
+        return ThreeBodyFlow(replace(self.frame, e=share * self.frame.e))
 
     def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
         return self._run(states, times, spans, 1)[..., 0, :]

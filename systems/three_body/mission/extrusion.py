@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_array
-from ....core.paths import carry_through, one_path
+from ....core.paths import carry_through, followed, one_path
 from ....core.system import section_of
 from ....core.torus import Torus
 from ...base import BaseSystem
@@ -35,6 +35,10 @@ class Extrusion:
     def states(self, theta: Floats, spans: Floats, island: int = 0) -> Floats:
         """The points at `theta` (N, d) after each of `spans`, (F,) or (F, N), as (F, N, 6)."""
         starts = self.section.lift(self.torus.states(theta, island)).reshape(-1, 6)
+        if stations := self.torus.stations:
+            angles = theta.reshape(-1, self.torus.dimension)
+            each = spans[:, None] if spans.ndim == 1 else spans
+            return followed(stations.states(self.flow, angles, self.section.time, each))
         return carry_through(self.flow, starts, self.section.time, spans)
 
     def iterate(self, theta: Floats, shares: Floats, island: int = 0) -> tuple[Floats, Floats]:
@@ -44,6 +48,8 @@ class Extrusion:
 
     def path(self, theta: Floats, spans: Floats) -> Floats:
         """The one orbit through `theta` (d,), as (F, 6)."""
+        if self.torus.stations:
+            return self.states(theta[None], spans)[:, 0]
         start = self.section.lift(self.torus.states(theta[None]))[0]
         return one_path(self.flow, start, self.section.time, spans)
 

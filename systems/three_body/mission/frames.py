@@ -6,6 +6,7 @@ space, and its velocity is ḟ (r q' + r' q), so both scales change with the tru
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,12 @@ from .scales import Scales
 
 FRAMES = ("rotating", "inertial")
 UNITS = ("model", "km")
+UNIT_NOTES = {
+    ("rotating", "model"): "dimensionless: pulsating rotating frame and velocity per true anomaly",
+    ("inertial", "model"): "dimensionless: semi-major axis and mean motion 1 on inertial axes",
+    ("rotating", "km"): "km and km/s on rotating axes about the barycentre",
+    ("inertial", "km"): "km and km/s on inertial axes about the barycentre",
+}
 SPATIAL = ("x", "y", "z", "vx", "vy", "vz")
 
 
@@ -48,6 +55,17 @@ class RotatingFrame:
         states = np.zeros((2, 6))
         states[:, 0] = -self.mu, 1 - self.mu
         return states
+
+    @property
+    def radii(self) -> tuple[float, float]:
+        return self.scales.radii
+
+    def body_phrase(self, index: int) -> str:
+        return self.scales.body_phrase(index)
+
+    def distances(self, states: Floats, times: ArrayLike) -> Floats:
+        offsets = states[..., None, :3] - self.body_states[:, :3]
+        return np.sqrt(np.sum(offsets**2, axis=-1)) * self.separation(times)[..., None]
 
     def separation(self, anomalies: ArrayLike) -> Floats:
         """Of the primaries, in semi-major axes."""
@@ -84,10 +102,10 @@ def frame_of(system: System) -> RotatingFrame | None:
     return getattr(section.flow, "frame", None) if section else None
 
 
-def mean_anomaly(true: float, e: float) -> float:
+def mean_anomaly(true: Any, e: float) -> Any:
     ratio = e / (1 + math.sqrt(1 - e**2))
-    eccentric = true - 2 * math.atan2(ratio * math.sin(true), 1 + ratio * math.cos(true))
-    return eccentric - e * math.sin(eccentric)
+    eccentric = true - 2 * np.arctan2(ratio * np.sin(true), 1 + ratio * np.cos(true))
+    return eccentric - e * np.sin(eccentric)
 
 
 def true_anomaly(mean: Floats, e: float) -> Floats:

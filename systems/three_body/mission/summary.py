@@ -1,7 +1,7 @@
 """What a mission designer asks of a torus, in kilometres and days."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from itertools import product
@@ -10,6 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.newton.assembly import sheet_from
+from ....core.newton.stability import SLOWEST_GROWTH, doubling_time, growth_factors
+from ....core.numerics.series import even_points
 from ....core.paths import followed
 from ....core.torus import Torus
 from .extrusion import Extrusion
@@ -34,7 +37,10 @@ class BodyDistance:
 class MissionSummary:
     """Distances and heights are over the whole extruded torus. Errors are the largest found
     after one iterate of the map, which takes `iterate_days` on average. An angle that stands
-    still has the period None."""
+    still has the period None.
+
+    The last four are for a torus found by Newton's method, whose errors are after one segment.
+    `multipliers` are sizes, over one period of its orbit; a stable torus has no `doubling_days`."""
 
     note: ClassVar[str] = (
         "The angles are sampled once an iterate, so their periods are aliased: "
@@ -49,6 +55,10 @@ class MissionSummary:
     position_error_km: float
     velocity_error_m_s: float
     iterate_days: float
+    orbit_period_days: float | None = None
+    amplitude_km: float | None = None
+    multipliers: tuple[float, ...] | None = None
+    doubling_days: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"note": self.note}
@@ -60,6 +70,13 @@ class MissionSummary:
         if not math.isclose(self.iterate_days, self.revolution_days):
             each = "an iterate"
             rows.append(("Mean time between iterates", f"{self.iterate_days:.6g} days"))
+        if self.orbit_period_days is not None:
+            each = "a segment"
+            rows.append(("Period of the orbit", f"{self.orbit_period_days:.7g} days"))
+        if self.amplitude_km:
+            rows.append(("Amplitude around the orbit", f"{_km(self.amplitude_km)} km"))
+        if self.multipliers:
+            rows.append(("Stability", stability_text(self.multipliers, self.doubling_days)))
         for number, days in enumerate(self.angle_periods_days, 1):
             text = "none" if days is None else f"{days:.6g} days"
             rows.append((f"Period of angle {number} (aliased)", text))
@@ -90,7 +107,28 @@ def mission_summary(torus: Torus) -> MissionSummary:
         greatest[2],
         *_invariance_error(extrusion),
         iterate_days,
+        **_orbit_facts(extrusion),
     )
+
+
+def stability_text(multipliers: Sequence[float], doubling_days: float | None) -> str:
+    if multipliers[0] <= 1:
+        return f"stable: errors grow by less than {SLOWEST_GROWTH - 1:.0%} a period"
+    doubling = f", and double in {doubling_days:.3g} days" if doubling_days else ""
+    return f"unstable: errors grow {multipliers[0]:.4g} times a period{doubling}"
+
+
+def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
+    if (stations := extrusion.torus.stations) is None:
+        return {}
+    (length_km, time_s), factors = extrusion.frame.units, growth_factors(stations, extrusion.flow)
+    days = stations.period * time_s / 86400
+    return {
+        "orbit_period_days": days,
+        "amplitude_km": sheet_from(stations, extrusion.flow).width * length_km,
+        "multipliers": tuple(factors.tolist()),
+        "doubling_days": doubling_time(factors, days),
+    }
 
 
 def _km(value: float) -> str:
@@ -108,7 +146,7 @@ def _measures(extrusion: Extrusion, theta: Floats, island: int, shares: Floats) 
 def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float]]:
     """The least and greatest of each measure: a survey of the whole, then climbs from its best."""
     torus = extrusion.torus
-    theta = _even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
+    theta = even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
     shares = np.linspace(0, 1, _SURVEY_SPANS, endpoint=False)
     survey = np.array([_measures(extrusion, theta, j, shares) for j in range(torus.period)])
 
@@ -167,21 +205,18 @@ def _climb(height: Callable[[Floats, Floats], Floats], start: Floats) -> float:
     return -float(result.fun)
 
 
-def _even_points(count: int, dimension: int) -> Floats:
-    """A low-discrepancy sequence in the unit cube, beginning at its centre."""
-    ratio = float(np.roots([1, *[0] * (dimension - 1), -1, -1]).real.max())
-    return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimension + 1))) % 1
-
-
 def _invariance_error(extrusion: Extrusion) -> tuple[float, float]:
     """How far the flow lands from where the torus says, in km and in inertial m/s."""
     torus, section = extrusion.torus, extrusion.section
-    theta = _even_points(max(16, _ERROR_POINTS // torus.period), torus.dimension)
-    starts = [torus.states(theta, island) for island in range(torus.period)]
-    expected = [*starts[1:], torus.states(theta + torus.rotation_vector)]
-    before, after = np.vstack(starts), np.vstack(expected)
-    images = section.flow.carry(section.lift(before), section.time, section.return_times(before))
-    miss = followed(images) - section.lift(after)
-    physical = extrusion.frame.convert(miss, section.time, "inertial", "km")
+    if torus.stations:
+        miss, anomalies = torus.stations.misses(section.flow, even_points(_ERROR_POINTS, 2))
+    else:
+        theta = even_points(max(16, _ERROR_POINTS // torus.period), torus.dimension)
+        starts = [torus.states(theta, island) for island in range(torus.period)]
+        after = np.vstack([*starts[1:], torus.states(theta + torus.rotation_vector)])
+        before, anomalies = np.vstack(starts), section.time
+        images = section.flow.carry(section.lift(before), anomalies, section.return_times(before))
+        miss = images - section.lift(after)
+    physical = extrusion.frame.convert(followed(miss), anomalies, "inertial", "km")
     km, km_s = np.linalg.norm(physical.reshape(-1, 2, 3), axis=2).max(axis=0).tolist()
     return km, 1000 * km_s

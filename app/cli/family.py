@@ -1,0 +1,40 @@
+"""`torusscope family`: a family of periodic orbits, as a table or as a catalogue file."""
+
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from ...core.periodic import PeriodicOrbit
+from ...systems.three_body.families.family import find_family
+from .source import assignments, check_output, notes_on
+from .terminal import print_rows
+
+_SHOWN_MEMBERS = 12
+_TITLES = ("period", "days", "jacobi", "periapsis km", "stability")
+
+
+def run(arguments: Namespace) -> int:
+    family = find_family(arguments.name, **assignments("--param", arguments.param))
+    if arguments.output is not None:
+        check_output(arguments)
+        family.save(arguments.output)
+    notes = notes_on(family.system)
+    if arguments.json:
+        print(json.dumps(family.to_dict() | {"notes": notes}, allow_nan=False))
+        return 0
+    orbits = family.orbits
+    print(f"{family.name}: {len(orbits)} orbits, and then the family {family.ending}")
+    print_rows(("note", note) for note in notes)
+    print(f"{'':<16}" + "".join(f"{title:>14}" for title in _TITLES))
+    for index in np.unique(np.linspace(0, len(orbits) - 1, _SHOWN_MEMBERS).astype(int)):
+        _print_orbit(f"orbit {index + 1}", orbits[index])
+    print("Bifurcations" if family.bifurcations else "No bifurcations")
+    for bifurcation in family.bifurcations:
+        _print_orbit(bifurcation.kind, bifurcation.orbit)
+    return 0
+
+
+def _print_orbit(label: str, orbit: PeriodicOrbit) -> None:
+    values = (orbit.period, orbit.period_days, orbit.jacobi, orbit.periapsis_km, orbit.stability)
+    print(f"{label:<16}" + "".join(f"{'-':>14}" if v is None else f"{v:14.8g}" for v in values))

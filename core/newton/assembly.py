@@ -1,0 +1,58 @@
+"""An invariant sheet as a torus of the system's map."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..flow import Flow, Stroboscope
+from ..search.fit.layout import mode_magnitudes
+from ..search.reduce import reduced_basis
+from ..stations import Stations
+from ..torus import Torus
+from .growth import MOST_POINTS
+from .sheet import Sheet, wavenumbers
+
+# Points of the outline along the orbit, by the torus's dimension, and at most around it.
+_OUTLINE_ALONG, _OUTLINE_AROUND = {1: 1023, 2: 255}, 13
+_FAINTEST = 1e-7  # of the outline's modes, over the strongest
+
+
+def stations_of(sheet: Sheet) -> Stations:
+    numbers, coefficients = _series(sheet.grid)
+    natural = np.eye(1 + (sheet.shape[1] > 1), dtype=np.int64)
+    return Stations(sheet.period, sheet.times, sheet.rotation, numbers, coefficients, natural)
+
+
+def sheet_from(stations: Stations, flow: Flow) -> Sheet:
+    shape = np.minimum(2 * np.abs(stations.wavenumbers).max(axis=0) + 1, MOST_POINTS).tolist()
+    grid = stations.at(np.moveaxis(np.indices(shape), 0, -1) / shape)
+    return Sheet(flow, stations.period, stations.times, grid, float(stations.rotation[1]))
+
+
+def torus_of(sheet: Sheet, section: Stroboscope) -> Torus:
+    """Its angles are KZ-reduced by its outline, as those of a torus from a trajectory are."""
+    stations = stations_of(sheet)
+    dimension = len(stations.basis)
+    shape = (_OUTLINE_ALONG[dimension], min(sheet.shape[1], _OUTLINE_AROUND))
+    theta = np.moveaxis(np.indices(shape), 0, -1) / shape
+    states = stations.states(sheet.flow, theta[..., :dimension], section.time)
+    numbers, coefficients = _series(states[None])
+    outline = Torus(section.period * stations.frequencies, numbers[:, :dimension], coefficients)
+    sizes = mode_magnitudes(outline)
+    rotation_vector, basis = reduced_basis(outline.rotation_vector, outline.wavenumbers, sizes)
+    kept = sizes > _FAINTEST * sizes[1:].max()
+    return Torus(
+        rotation_vector,
+        outline.wavenumbers[kept] @ basis,
+        coefficients[:, kept],
+        stations=replace(stations, basis=basis),
+    )
+
+
+def _series(grids: Floats) -> tuple[Integers, np.ndarray]:
+    """The wavenumbers (M, 2) and coefficients (count, M, n) of grids (count, N1, N2, n)."""
+    axes = np.meshgrid(*map(wavenumbers, grids.shape[1:3]), indexing="ij")
+    numbers = np.stack(axes, axis=-1).reshape(-1, 2).astype(np.int64)
+    spectrum = np.fft.fft2(grids, axes=(1, 2), norm="forward")
+    return numbers, spectrum.reshape(len(grids), len(numbers), -1)

@@ -1,0 +1,254 @@
+"""Families of periodic orbits by pseudo-arclength continuation, and their bifurcations."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from ..arrays import Floats
+from .shooting import Loop, NoConvergence, close, holding_period
+
+MAX_MEMBERS = 3000
+_ARCS_A_NEIGHBOUR = 6
+# Steps are relative changes, of the period and of the states over the orbit's size.
+_FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _JOINING_STEP = 2e-3, 0.025, 1e-7, 5e-4
+# Near Kepler's problem all multipliers are 1, and tests smaller than these are rounding.
+_NOISE = {"branch": 1e-10, "krein-collision": 1e-6}
+_TOUCHING = 0.1
+_SHARPEST_TURN = 0.15  # radians between successive tangents
+_LARGEST_INDEX_CHANGE = 0.5  # of asinh(λ + 1/λ), so that no pair of bifurcations is stepped over
+
+
+class Ending(StrEnum):
+    """Why a family ends, as a clause."""
+
+    JOINS = "joins another family"
+    CLOSES = "closes on itself"
+    STALLS = "cannot be followed further"
+    TOO_LONG = f"goes on beyond {MAX_MEMBERS} members"
+
+
+class Kind(StrEnum):
+    """Of bifurcation."""
+
+    BRANCH = "branch"  # a pair of multipliers passes 1, and another family of this period crosses
+    FOLD = "fold"  # a pair passes 1 where the energy turns back
+    PERIOD_DOUBLING = "period-doubling"
+    KREIN = "krein-collision"  # two pairs meet, and leave or join the unit circle
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A closed loop, and the family's unit tangent there. `floor` is the least size that counts."""
+
+    loop: Loop
+    tangent: Floats
+    floor: float
+    is_bifurcation: bool = False  # the one that its family starts from
+
+    @cached_property
+    def weights(self) -> Floats:
+        loop = self.loop
+        each = 1 / (len(loop.states) * (loop.extent + self.floor) ** 2)
+        return np.append(np.full(loop.states.size, each), 1 / loop.period**2)
+
+    @property
+    def normal(self) -> Floats:
+        """Its product with a change of the loop is the change's length along the family."""
+        return self.weights * self.tangent
+
+    @cached_property
+    def indices(self) -> tuple[float, float]:
+        """The sum and the product of λ + 1/λ over the two pairs of multipliers."""
+        matrix = self.loop.transverse_monodromy
+        total = float(np.trace(matrix))
+        if len(matrix) == 2:
+            return total, 0.0
+        return total, (total**2 - float(np.trace(matrix @ matrix))) / 2 - 2
+
+    def test(self, kind: Kind) -> float:
+        """A function that changes sign at a bifurcation of this kind."""
+        total, product = self.indices
+        if kind is Kind.KREIN:
+            return total**2 - 4 * product
+        if kind is Kind.FOLD:
+            gradient = self.loop.rates @ self.loop.flow.symplectic_form()
+            return float(gradient.ravel() @ self.tangent[:-1])
+        return 4 + product + (2 if kind is Kind.PERIOD_DOUBLING else -2) * total
+
+    def ahead(self, step: float) -> "Member":
+        loop = close(self.loop.moved(step * self.tangent), self.normal)
+        return member_of(loop, loop.tangent(self.normal), self.floor)
+
+    def reversed(self) -> "Member":
+        return replace(self, tangent=-self.tangent)
+
+    def restationed(self) -> "Member":
+        loop = self.loop.restationed(len(self.loop.states))
+        along = self.normal.copy()
+        along[loop.states.shape[1] : -1] = 0.0  # the first station and the period are as they were
+        return member_of(loop, loop.tangent(along), self.floor)
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    """The stretch of a family from `first` to `last`, which is `length` ahead of it."""
+
+    first: Member
+    last: Member
+    length: float
+
+    def locate(self, function: Callable[[Member], float]) -> Member:
+        """The member at which `function` is zero; it must change sign along the arc."""
+        known = {0.0: self.first, self.length: self.last}
+
+        def value(step: float) -> float:
+            if step not in known:
+                known[step] = self.first.ahead(step)
+            return function(known[step])
+
+        # At a branch point the equations are singular, so the last steps toward one may fail.
+        with suppress(NoConvergence, ValueError):
+            brentq(value, 0.0, self.length, xtol=1e-12 * self.length + 1e-15, disp=False)
+        return min(known.values(), key=lambda member: abs(function(member)))
+
+    def bifurcations(self) -> list[tuple[Kind, Member]]:
+        return [pair for arc in self._halves() for pair in arc._crossings()]
+
+    def _halves(self) -> list["Arc"]:
+        """Cut in two where a pair of multipliers touches -1, and may leave the circle briefly."""
+        kind, ends = Kind.PERIOD_DOUBLING, (self.first, self.last)
+        is_near = all(np.abs(_index_pair(member) + 2).min() < _TOUCHING for member in ends)
+        if is_near and self.first.test(kind) * self.last.test(kind) > 0:
+            with suppress(NoConvergence):
+                found: Any = minimize_scalar(
+                    lambda step: self.first.ahead(step).test(kind) / self.first.test(kind),
+                    bounds=(0, self.length),
+                    options={"xatol": 1e-3 * self.length},
+                )
+                middle = self.first.ahead(found.x)
+                return [arc_between(self.first, middle), arc_between(middle, self.last)]
+        return [self]
+
+    def _crossings(self) -> list[tuple[Kind, Member]]:
+        crossed = _crossed(self.first, self.last)
+        if Kind.FOLD in crossed:
+            crossed -= {Kind.BRANCH}
+        found = [(kind, self.locate(lambda m, kind=kind: m.test(kind))) for kind in sorted(crossed)]
+        # Pairs that meet on the real axis change nothing.
+        found = [(k, m) for k, m in found if k is not Kind.KREIN or abs(m.indices[0]) < 4]
+        return sorted(found, key=lambda pair: float(self.first.normal @ pair[1].loop.vector))
+
+
+def arc_between(first: Member, last: Member) -> Arc:
+    return Arc(first, last, float(first.normal @ (last.loop.vector - first.loop.vector)))
+
+
+def member_of(loop: Loop, direction: Floats, floor: float) -> Member:
+    member = Member(loop, direction, floor)
+    return replace(member, tangent=direction / np.sqrt(member.normal @ direction))
+
+
+def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
+    """The family beyond `start`, arc by arc, and at last why it ends."""
+    member, step, rest = start, _FIRST_STEP, 0
+    for count in range(MAX_MEMBERS):
+        if (rest := rest - 1) < 0 and member.loop.is_hurried and not member.is_bifurcation:
+            with suppress(NoConvergence):
+                member, rest = member.restationed(), 8
+        while True:
+            if step < _SHORTEST_STEP:
+                return Ending.STALLS
+            try:
+                ahead = member.ahead(step)
+                strain = _strain(member, ahead, step)
+            except NoConvergence:
+                ahead, strain = member, np.inf
+            # Where the energy turns back with the period, or with no multiplier passing 1, the
+            # family has met another, and goes on as its own mirror image.
+            crossed = _crossed(member, ahead) if strain <= 1 else set()
+            is_mirrored = Kind.FOLD in crossed and (
+                Kind.BRANCH not in crossed or member.tangent[-1] * ahead.tangent[-1] < 0
+            )
+            if is_mirrored and step < _JOINING_STEP:
+                return Ending.JOINS
+            if strain <= 1 and not is_mirrored:
+                break
+            step /= 2
+        yield Arc(member, ahead, step)
+        if count > 10 and _is_back(start, ahead, step):
+            return Ending.CLOSES
+        member, step = ahead, min(_LONGEST_STEP, step * min(2.0, 0.7 / max(strain, 0.1)))
+    return Ending.TOO_LONG
+
+
+def daughter(parent: Member, kind: Kind) -> Member:
+    """The bifurcating orbit, with the direction of the family that branches off there."""
+    loop, along = parent.loop, parent.tangent
+    if kind is Kind.PERIOD_DOUBLING:
+        states, shares = np.vstack([loop.states] * 2), np.append(loop.shares, 1 + loop.shares) / 2
+        loop = replace(loop, states=states, shares=shares, period=2 * loop.period)
+        along = np.append(np.tile(along[:-1], 2), 2 * along[-1])
+    normal = Member(loop, along, parent.floor).normal
+    matrix = np.vstack([loop.equations, np.append(normal / np.linalg.norm(normal), 0.0)])
+    origin = member_of(loop, np.linalg.svd(matrix)[2][-1, :-1], parent.floor)
+    return replace(origin, is_bifurcation=True)
+
+
+def _crossed(first: Member, last: Member) -> set[Kind]:
+    if first.is_bifurcation:
+        return set()
+    tests = {kind: (first.test(kind), last.test(kind)) for kind in Kind}
+    return {
+        kind
+        for kind, (before, after) in tests.items()
+        if before * after < 0 and abs(after - before) > _NOISE.get(kind, 0.0)
+    }
+
+
+def _strain(member: Member, ahead: Member, step: float) -> float:
+    """Above 1, the step was too long to be sure of staying on the family."""
+    miss = ahead.loop.vector - member.loop.vector - step * member.tangent
+    turn = ahead.tangent / (member.normal @ ahead.tangent) - member.tangent
+    bends = np.sqrt([4 * (miss / step) ** 2 @ member.weights, turn**2 @ member.weights])
+    strain = float(bends.max()) / _SHARPEST_TURN
+    if step > _JOINING_STEP:
+        before, after = (np.arcsinh(_index_pair(m)) for m in (member, ahead))
+        strain = max(strain, float(np.abs(after - before).max()) / _LARGEST_INDEX_CHANGE)
+    return strain
+
+
+def _index_pair(member: Member) -> Floats:
+    """The real part of λ + 1/λ for each pair of multipliers."""
+    return (member.indices[0] + np.array([-1, 1]) * max(member.test(Kind.KREIN), 0.0) ** 0.5) / 2
+
+
+def _is_back(start: Member, member: Member, step: float) -> bool:
+    size = start.loop.states.shape[1]
+    change = (member.loop.vector - start.loop.vector) ** 2 * start.weights
+    return bool(len(start.loop.states) * change[:size].sum() + change[-1] < step**2 / 4)
+
+
+def neighbours(loop: Loop, shares: Sequence[float]) -> Iterator[Loop]:
+    """Members of the loop's family whose periods differ by these `shares`, to either side."""
+    try:
+        start = member_of(loop, loop.tangent(holding_period(loop)), 0.0)
+    except NoConvergence:
+        return
+    ways, arcs = [arcs_from(start), arcs_from(start.reversed())], []
+    for share in shares:
+        for way in ways:
+            arcs += islice(way, _ARCS_A_NEIGHBOUR)
+        for period in (float(f"{loop.period * (1 + sign * share):.5g}") for sign in (1, -1)):
+            around = (
+                a for a in arcs if (a.first.loop.period < period) != (a.last.loop.period < period)
+            )
+            if arc := next(around, None):
+                found = arc.locate(lambda member, period=period: member.loop.period - period)
+                yield replace(found.loop, period=period)

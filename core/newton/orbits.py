@@ -1,0 +1,198 @@
+"""From a rough guess to a periodic orbit, of a flow or of any map."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..approach import least_distances
+from ..arrays import Floats
+from ..errors import InputError, finite_number, whole_number
+from ..flow import Flow, Stroboscope, frame_in
+from ..paths import carry_through
+from ..periodic import PeriodicOrbit
+from ..stations import MAX_PERIOD
+from ..system import System, images_of, jacobians_of, section_of
+from .shooting import (
+    STATIONS,
+    Loop,
+    NoConvergence,
+    chained,
+    close,
+    cyclic_matrix,
+    holding_period,
+    paired_eigenvalues,
+    solved,
+)
+
+MAX_ITERATES = 500
+_STEPS = 40
+_TIME_A_SEGMENT = 0.6
+_NEARBY = 0.1  # of its extent: how far an orbit may be moved along its family, to hold its period
+_WHOLE = 1e-3  # how near a period must be to a whole number of forcing periods
+_MOST_LAPS = 12
+_FORCING_STEPS = 16
+_ADVICE = "check the period, and give a state nearer the orbit"
+
+
+def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -> PeriodicOrbit:
+    """The periodic orbit near `guess`, by multiple shooting.
+
+    `period` counts iterates, unless the system is a flow seen at equal times: then it is a time.
+    It is held if an orbit with that period is near; if not, the result has a note.
+    """
+    section, state = section_of(system), system.check_state(guess)
+    if not isinstance(section, Stroboscope):
+        return _cycle(system, state, period)
+    flow, period = section.flow, checked_period(period)
+    if flow.forcing_period is None:
+        loop, notes = unforced_loop(flow, section.lift(state), period)
+    else:
+        loop, notes = _forced_loop(flow, section.lift(state), section.time, period), ()
+    return replace(described(loop, notes), state=section.project(loop.states[0]))
+
+
+def checked_period(period: float) -> float:
+    if not 0 < (period := finite_number("the period", period)) <= MAX_PERIOD:
+        raise InputError(f"the period must be positive and at most {MAX_PERIOD:g}, not {period:g}")
+    return period
+
+
+def unforced_loop(flow: Flow, state: Floats, period: float) -> tuple[Loop, tuple[str, ...]]:
+    """The closed loop near a guess, with a note if it has another period."""
+    try:
+        guess = _guessed(flow, state, 0.0, period)
+        loop = close(guess, steps=_STEPS, damped=True)
+        # An equilibrium, or a path of no length, closes too.
+        if not (loop.extent > 1e-9 + guess.extent / 100 and 0.5 < loop.period / period < 2):
+            raise NoConvergence
+    except NoConvergence:
+        raise InputError(f"the guess does not converge to a periodic orbit; {_ADVICE}") from None
+    with suppress(NoConvergence):
+        held = holding_period(loop)
+        exact = close(loop.moved((period - loop.period) * loop.tangent(held)), held)
+        if np.abs(exact.states[0] - loop.states[0]).max() < _NEARBY * loop.extent:
+            return replace(exact, period=period), ()
+    if abs(loop.period - period) < 1e-9 * period:
+        return loop, ()
+    return loop, (f"no orbit near the guess has the period {period:.9g}; it is {loop.period:.9g}",)
+
+
+def described(
+    loop: Loop, notes: tuple[str, ...] = (), least: Floats | None = None
+) -> PeriodicOrbit:
+    """`least` is the loop's least distance from each body, if that is at hand."""
+    flow, frame, facts = loop.flow, frame_in(loop.flow), {}
+    if flow.forcing_period is None and (jacobi := getattr(flow, "jacobi", None)):
+        facts["jacobi"] = float(jacobi(loop.states[0]))
+    if frame is not None:
+        distances = least_distances_of([loop])[0] if least is None else least
+        inside = np.flatnonzero(distances < frame.radii).tolist()
+        notes += tuple(f"the orbit passes inside {frame.body_phrase(body)}" for body in inside)
+        with suppress(InputError):  # the units are unknown
+            length_km, time_s = frame.units
+            facts["period_days"] = loop.period * time_s / 86400
+            facts["periapsis_km"] = float(distances[-1]) * length_km
+    return PeriodicOrbit(
+        state=loop.states[0].copy(),
+        period=float(loop.period),
+        multipliers=loop.multipliers,
+        error=loop.error,
+        notes=notes,
+        **facts,
+    )
+
+
+def least_distances_of(loops: list[Loop]) -> Floats:
+    """From each body (loops, bodies), for loops of one flow with equally many stations."""
+    flow, frame = loops[0].flow, frame_in(loops[0].flow)
+    assert frame is not None
+    parts = (
+        np.concatenate([getattr(x, name) for x in loops]) for name in ("states", "times", "spans")
+    )
+    least = least_distances(flow, frame, *parts)[0]
+    return least.reshape(len(loops), len(loops[0].states), -1).min(axis=1)
+
+
+def _guessed(flow: Flow, state: Floats, time: float, period: float) -> Loop:
+    """The guess followed half a period each way, which magnifies its error least."""
+    count = max(STATIONS, min(int(period / _TIME_A_SEGMENT), 60) | 1)
+    shares = np.arange(count) / count
+    ahead = period * shares[: count // 2 + 1]
+    try:
+        later, earlier = (carry_through(flow, state[None], time, way * ahead) for way in (1, -1))
+    except InputError:
+        raise NoConvergence from None
+    states = np.concatenate([later[:, 0], earlier[:0:-1, 0]])
+    loop = Loop(flow, states, shares, period, time)
+    return loop.restationed(count) if loop.is_hurried else loop
+
+
+def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
+    """Of whole forcing periods. A shorter period is that of an unforced orbit in resonance."""
+    forcing = flow.forcing_period or 1.0
+    ratio = Fraction(period / forcing).limit_denominator(_MOST_LAPS)
+    if not ratio or abs(ratio * forcing / period - 1) > _WHOLE:
+        raise InputError(
+            f"a periodic orbit of this system takes whole multiples of {forcing:.7g}, which no "
+            f"few laps of {period:g} make; its counterpart is a torus, so use find --method newton"
+        )
+    whole = checked_period(ratio.numerator * forcing)
+    try:
+        if ratio.denominator == 1:
+            return close(_guessed(flow, state, time, whole), steps=_STEPS, damped=True)
+        lap = unforced_loop(flow.weakened(0), state, whole / ratio.denominator)[0]
+        laps = np.arange(ratio.denominator)[:, None]
+        shares = (laps + lap.shares).ravel() / len(laps)
+        loop = before = Loop(flow, np.tile(lap.states, (len(laps), 1)), shares, whole, time)
+        for step in range(1, _FORCING_STEPS + 1):
+            ahead = 2 * loop.states - before.states
+            guess = replace(loop, flow=flow.weakened(step / _FORCING_STEPS), states=ahead)
+            before, loop = loop, close(guess, steps=_STEPS, damped=True)
+    except NoConvergence:
+        raise InputError(f"the guess does not converge to a periodic orbit; {_ADVICE}") from None
+    return loop
+
+
+def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
+    is_whole = finite_number("the period", period).is_integer()
+    count = whole_number(
+        "a map's period, in iterates,", int(period) if is_whole else period, 1, MAX_ITERATES
+    )
+    failure = InputError(f"the guess does not converge to an orbit of period {count}; {_ADVICE}")
+    states = system.orbit(guess, count).states
+    if len(states) < count:
+        raise failure
+    observable = system.observable(states)
+
+    def gaps_of(states: Floats) -> Floats:
+        return observable.gaps(images_of(system, states), np.roll(states, -1, axis=0))
+
+    gaps = gaps_of(states)
+    with suppress(NoConvergence):
+        for _ in range(_STEPS):
+            change = solved(cyclic_matrix(jacobians_of(system, states)), -gaps.ravel())
+            if not np.isfinite(change).all():
+                break
+            trials = (states + change.reshape(states.shape) / 2**halving for halving in range(12))
+            better = (x for x in trials if np.linalg.norm(gaps_of(x)) < 0.99 * np.linalg.norm(gaps))
+            if (moved := next(better, None)) is None:
+                break
+            states, gaps = moved, gaps_of(moved)
+    tolerance = 1e-10 * max(1.0, float(np.abs(states).max()))
+    if not np.abs(gaps).max() < tolerance:
+        raise failure
+    returns = np.abs(observable.gaps(states[1:], states[:1])).max(axis=1) < 1000 * tolerance
+    least = int(np.append(returns, True).argmax()) + 1
+    multipliers = paired_eigenvalues(chained(jacobians_of(system, states[:least])))
+    sums = np.sort((multipliers + 1 / multipliers).real)[::2]
+    return PeriodicOrbit(
+        state=images_of(system, states[-1:])[0],  # so that angles lie in their first turn
+        period=least,
+        multipliers=multipliers,
+        error=float(np.abs(gaps).max()),
+        residues=tuple(((2 - sums[np.argsort(-np.abs(sums))]) / 4).tolist()),
+        notes=(f"the orbit closes after only {least} of the {count} iterates",) * (least < count),
+    )

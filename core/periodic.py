@@ -1,0 +1,43 @@
+"""A periodic orbit of a flow or of a map, with its stability."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Complexes, Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PeriodicOrbit:
+    """`period` is a time for a flow, and counts iterates for a map. What does not apply is None.
+
+    `multipliers` are the eigenvalues of the monodromy matrix, the largest first. `residues` are
+    Greene's, (2 - λ - 1/λ) / 4, one for each pair of a map's multipliers. `error` is the largest
+    gap left between the pieces of the orbit. `notes` are remarks for the user.
+    """
+
+    state: Floats
+    period: float
+    multipliers: Complexes
+    error: float
+    residues: tuple[float, ...] | None = None
+    jacobi: float | None = None
+    period_days: float | None = None
+    periapsis_km: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def stability(self) -> float:
+        """The index of the JPL catalogue, (|λ| + 1/|λ|) / 2 for the largest λ; 1 if stable."""
+        largest = float(np.abs(self.multipliers).max())
+        return (largest + 1 / largest) / 2
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope periodic --json` prints."""
+        return vars(self) | {
+            "state": self.state.tolist(),
+            "multipliers": [[value.real, value.imag] for value in self.multipliers.tolist()],
+            "stability": self.stability,
+            "residue": None if self.residues is None else self.residues[0],
+        }
