@@ -29,7 +29,21 @@ def seeds_and_notes(path: PathLike, coordinates: Sequence[str]) -> tuple[Floats,
                 f"{table.source}: {table.label(column)} is in {unit}, "
                 "but seeds are in the system's own units"
             )
-    return table.numbers(columns), table.notes
+    seeds = table.numbers(columns)
+    if _ends_with_sum(seeds):
+        note = f"{table.place(len(seeds) - 1)}: the sum of the rows above is left out"
+        return seeds[:-1], (*table.notes, note)
+    return seeds, table.notes
+
+
+def _ends_with_sum(seeds: Floats) -> bool:
+    """A totals row, whatever its label. The end of a grid or a line is a sum only by chance."""
+    above, last = seeds[:-1], seeds[-1]
+    with np.errstate(all="ignore"):
+        is_sum = np.allclose(above.sum(axis=0), last, rtol=1e-9, atol=1e-14)
+        is_line = len(seeds) == 3 and np.allclose(seeds[1], 2 * seeds[0])
+    summed = (np.count_nonzero(above, axis=0) > 1) & (last != 0)
+    return bool(is_sum and summed.sum() > 1 and not is_line)
 
 
 def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:

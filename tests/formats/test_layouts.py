@@ -84,7 +84,7 @@ LAYOUTS = {
 
 
 def saved(tmp_path, text):
-    (path := tmp_path / "run.txt").write_text(text)
+    (path := tmp_path / "run.txt").write_text(text, "utf-8")
     return path
 
 
@@ -211,16 +211,29 @@ def test_a_column_that_grows_beside_the_time_may_be_an_angle(tmp_path):
         read_samples(saved(tmp_path, "\n".join(["t,lon,r", *rows])))
 
 
-@pytest.mark.parametrize("last", ["Total,1.5,3", "TOTAL:,,3", "Sum,1.5,3\nMean,0.75,1.5"])
-def test_totals_are_not_seeds(capsys, tmp_path, last):
-    path = saved(tmp_path, f"name,x,y\na,0.5,1\nb,1,2\n{last}\n")
+@pytest.mark.parametrize(
+    "last", ["Total,1.5,3", "TOTAL:,,3", "Итого,1.5,3", ",1.5,3", "Sum,1.5,3\nMean,0.75,1.5"]
+)
+def test_totals_are_not_seeds(tmp_path, last):
+    path = saved(tmp_path, f"name,x,y\na,0.5,2\nb,1,1\n{last}\n")
     seeds, notes = seeds_and_notes(path, "xy")
-    assert seeds.tolist() == read_seeds(path, "xy").tolist() == [[0.5, 1], [1, 2]]
+    assert seeds.tolist() == read_seeds(path, "xy").tolist() == [[0.5, 2], [1, 1]]
     assert "line 4" in notes[0] and len(notes) == last.count("\n") + 1
 
 
-def test_a_seed_may_be_the_sum_of_the_others(tmp_path):
-    assert len(read_seeds(saved(tmp_path, "kind,x,y\nmean,1.5,0\nmean,2,0\nmean,3.5,0"), "xy")) == 3
+@pytest.mark.parametrize(
+    "rows", ["1.5,0 2,0 3.5,0", "0.1,0.3 0.2,0.6 0.3,0.9", "0,0 0.5,0 0,0.5 0.5,0.5"]
+)
+def test_a_seed_may_be_the_sum_of_the_others(tmp_path, rows):
+    text = "kind,x,y\n" + "".join(f"mean,{row}\n" for row in rows.split())
+    assert len(read_seeds(saved(tmp_path, text), "xy")) == len(rows.split())
+
+
+def test_a_quoted_cell_may_hold_line_breaks(tmp_path):
+    text = 'x,note,y\n0.5,"one\ntwo\nthree",2\n1,"",4\n2,four,{}\n'
+    assert read_seeds(saved(tmp_path, text.format(7)), "xy").tolist() == [[0.5, 2], [1, 4], [2, 7]]
+    with pytest.raises(InputError, match="line 6"):
+        read_seeds(saved(tmp_path, text.format("n/a")), "xy")
 
 
 @pytest.mark.parametrize("name", ["projection", "project", "wavenumbers", "format_version"])

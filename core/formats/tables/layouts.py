@@ -131,7 +131,7 @@ def _joined(table: Table) -> Table:
 
 
 _LAYOUTS = (
-    (r"^ *\*[ \t]+\w.*\n\s*\$[ \t]+%", _read_tfs),
+    (r"^ *\*[^\S\n]+\w.*\n\s*\$\s+%", _read_tfs),
     (r"(^|\\n)\$\$SOE", _read_horizons),
     (r'^ *CCSDS_OEM_VERS|id="CCSDS_OEM_VERS', _read_oem),
     (r"(?i)^ *stk\.v\.\d", _read_stk),

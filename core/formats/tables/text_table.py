@@ -26,8 +26,11 @@ _UNIT_CELL = re.compile(
 _HEADER_WORD = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
 _STARTS_AS_NUMBER = re.compile(r"\W{0,3}\d")
 _MISSING_VALUE = re.compile(r"n/?a|null|none|missing|\*+|#[A-Z/0]+[!?]?|\?", re.IGNORECASE)
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg) ?:?", re.IGNORECASE)
-_MAX_TITLES, _MAX_NAME, _MAX_TOTALS = 100, 200, 3
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt) ?:?", re.IGNORECASE)
+_MEAN = re.compile(r"(mean|average|avg) ?:?", re.IGNORECASE)
+# A quoted cell with line breaks in it, and the rest of its row.
+_BROKEN_CELL = re.compile(r'"(?<![^,;\t\n]")[^"\n]*+(\n[^"\n]*+){1,10}"(?![^,;\t\n]).*')
+_MAX_TITLES, _MAX_NAME, _MAX_MEANS = 100, 200, 3
 _MAX_LINE = 100_000
 _SAMPLE_CHARACTERS = 40_000
 _CHUNK_ROWS = 4096
@@ -66,19 +69,21 @@ def numbered_lines(text: str, source: str) -> Iterator[Line]:
 
 
 def _without_totals(table: Table) -> Table:
-    """Without a spreadsheet's last rows, which are labelled as no other is: "Total" or "Mean"."""
+    """Without a spreadsheet's totals. "Mean" may be a kind of row, so it must be alone and last."""
     kept, notes = np.ones(len(table.values), dtype=bool), {}
     for words in table.words.values():
-        for row in range(max(1, len(words) - _MAX_TOTALS), len(words)):
-            if _TOTAL.fullmatch(words[row] or "") and np.sum(words == words[row]) == 1:
+        for row, word in enumerate(words[1:], 1):
+            is_mean = row >= len(words) - _MAX_MEANS and _MEAN.fullmatch(word or "")
+            if _TOTAL.fullmatch(word or "") or (is_mean and np.sum(words == word) == 1):
                 kept[row] = False
-                notes[row] = f"{table.place(row)}: the row {shortened(words[row])} is left out"
+                notes[row] = f"{table.place(row)}: the row {shortened(word)} is left out"
     return replace(table.rows(kept), notes=tuple(notes.values())) if notes else table
 
 
 def _content_lines(text: str, source: str) -> tuple[list[Line], list[Line]]:
     """The lines that are neither blank nor comments, then the comments without their marks."""
     lines, comments = [], []
+    text = _BROKEN_CELL.sub(lambda row: row[0].replace("\n", " ") + "\n" * row[0].count("\n"), text)
     has_remarks = any(mark in text for mark in "#%!")
     for number, line in numbered_lines(text, source):
         if mark := _COMMENT.match(line):

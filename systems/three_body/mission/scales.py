@@ -40,7 +40,7 @@ class Scales:
         ]
         if not unknown:
             return ()
-        wanted = " and ".join(["length_km"] * (self.length_km is None) + unknown)
+        wanted = ", ".join(["length_km"] * (self.length_km is None) + unknown)
         return (
             "the mass ratio is of no known pair, so the bodies' radii are unknown and a collision "
             f"may go unnoticed; set {wanted}",
