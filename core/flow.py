@@ -21,6 +21,11 @@ class Frame(Protocol):
     @property
     def radii(self) -> tuple[float, ...]: ...
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What is in doubt about the bodies."""
+        ...
+
     def distances(self, states: Floats, times: Times) -> Floats:
         """From each body's centre, (..., B), in the unit of length."""
         ...

@@ -1,15 +1,17 @@
 """The entry point for a system and a start, which picks the method."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
 from .errors import InputError
 from .events import Event
+from .flow import frame_in
 from .outcome import Outcome
 from .search import find as from_trajectory
 from .settings import Settings
-from .system import System
+from .system import System, section_of
 
 
 def find_torus(
@@ -28,11 +30,14 @@ def find_torus(
     if settings is not None and settings.method == "newton":
         from .newton.find import find_by_newton  # slow to import, and often not needed
 
-        return find_by_newton(system, start, settings, progress, should_stop)
-    if settings is not None and (settings.amplitude_km or settings.rotation):
+        outcome = find_by_newton(system, start, settings, progress, should_stop)
+    elif settings is not None and (settings.amplitude_km or settings.rotation):
         raise InputError(
             f"an amplitude or a rotation needs the method newton, not {settings.method}"
         )
-    return from_trajectory.find_torus(
-        system, start, settings, progress=progress, should_stop=should_stop
-    )
+    else:
+        outcome = from_trajectory.find_torus(
+            system, start, settings, progress=progress, should_stop=should_stop
+        )
+    frame = (section := section_of(system)) and frame_in(section.flow)
+    return replace(outcome, notes=frame.notes + outcome.notes) if frame else outcome

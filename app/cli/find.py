@@ -103,7 +103,7 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
 
 def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
-    notes, periods, unit = [*source.notes, *outcome.notes], None, None
+    notes, periods, unit = list(dict.fromkeys([*source.notes, *outcome.notes])), None, None
     if isinstance(source, Samples) and source.step and outcome.torus:
         periods, unit = source.periods(outcome.torus), source.time_unit
     if isinstance(source, Start) and source.warning and outcome.status == Status.TORUS:

@@ -11,12 +11,11 @@ from ..approach import least_distances
 from ..arrays import Floats
 from ..errors import InputError, finite_number, whole_number
 from ..flow import Flow, Stroboscope, frame_in
-from ..paths import carry_through
 from ..periodic import PeriodicOrbit
 from ..stations import MAX_PERIOD
 from ..system import System, images_of, jacobians_of, section_of
+from .guess import guessed_loop
 from .shooting import (
-    STATIONS,
     Loop,
     NoConvergence,
     chained,
@@ -29,7 +28,6 @@ from .shooting import (
 
 MAX_ITERATES = 500
 _STEPS = 40
-_TIME_A_SEGMENT = 0.6
 _NEARBY = 0.1  # of its extent: how far an orbit may be moved along its family, to hold its period
 _WHOLE = 1e-3  # how near a period must be to a whole number of forcing periods
 _MOST_LAPS = 12
@@ -50,7 +48,8 @@ def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -
     if flow.forcing_period is None:
         loop, notes = unforced_loop(flow, section.lift(state), period)
     else:
-        loop, notes = _forced_loop(flow, section.lift(state), section.time, period), ()
+        loop = _forced_loop(flow, section.lift(state), section.time, period)
+        notes = _strayed(loop, section.lift(state))
     return replace(described(loop, notes), state=section.project(loop.states[0]))
 
 
@@ -63,7 +62,7 @@ def checked_period(period: float) -> float:
 def unforced_loop(flow: Flow, state: Floats, period: float) -> tuple[Loop, tuple[str, ...]]:
     """The closed loop near a guess, with a note if it has another period."""
     try:
-        guess = _guessed(flow, state, 0.0, period)
+        guess = guessed_loop(flow, state, 0.0, period)
         loop = close(guess, steps=_STEPS, damped=True)
         # An equilibrium, or a path of no length, closes too.
         if not (loop.extent > 1e-9 + guess.extent / 100 and 0.5 < loop.period / period < 2):
@@ -74,10 +73,15 @@ def unforced_loop(flow: Flow, state: Floats, period: float) -> tuple[Loop, tuple
         held = holding_period(loop)
         exact = close(loop.moved((period - loop.period) * loop.tangent(held)), held)
         if np.abs(exact.states[0] - loop.states[0]).max() < _NEARBY * loop.extent:
-            return replace(exact, period=period), ()
-    if abs(loop.period - period) < 1e-9 * period:
-        return loop, ()
-    return loop, (f"no orbit near the guess has the period {period:.9g}; it is {loop.period:.9g}",)
+            return replace(exact, period=period), _strayed(exact, state)
+    other = f"no orbit near the guess has the period {period:.9g}; it is {loop.period:.9g}"
+    return loop, _strayed(loop, state) + (other,) * (abs(loop.period - period) > 1e-9 * period)
+
+
+def _strayed(loop: Loop, guess: Floats) -> tuple[str, ...]:
+    distance = float(np.linalg.norm(loop.states[0] - guess))
+    note = f"the orbit starts {distance:.2g} from the guess, so it may not be the one meant"
+    return (note,) * (distance > _NEARBY * loop.extent)
 
 
 def described(
@@ -116,20 +120,6 @@ def least_distances_of(loops: list[Loop]) -> Floats:
     return least.reshape(len(loops), len(loops[0].states), -1).min(axis=1)
 
 
-def _guessed(flow: Flow, state: Floats, time: float, period: float) -> Loop:
-    """The guess followed half a period each way, which magnifies its error least."""
-    count = max(STATIONS, min(int(period / _TIME_A_SEGMENT), 60) | 1)
-    shares = np.arange(count) / count
-    ahead = period * shares[: count // 2 + 1]
-    try:
-        later, earlier = (carry_through(flow, state[None], time, way * ahead) for way in (1, -1))
-    except InputError:
-        raise NoConvergence from None
-    states = np.concatenate([later[:, 0], earlier[:0:-1, 0]])
-    loop = Loop(flow, states, shares, period, time)
-    return loop.restationed(count) if loop.is_hurried else loop
-
-
 def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     """Of whole forcing periods. A shorter period is that of an unforced orbit in resonance."""
     forcing = flow.forcing_period or 1.0
@@ -142,7 +132,7 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     whole = checked_period(ratio.numerator * forcing)
     try:
         if ratio.denominator == 1:
-            return close(_guessed(flow, state, time, whole), steps=_STEPS, damped=True)
+            return close(guessed_loop(flow, state, time, whole), steps=_STEPS, damped=True)
         lap = unforced_loop(flow.weakened(0), state, whole / ratio.denominator)[0]
         laps = np.arange(ratio.denominator)[:, None]
         shares = (laps + lap.shares).ravel() / len(laps)

@@ -43,7 +43,7 @@ class CatalogueRow:
             return ""
         return (
             f"Orbit {self.id} is unstable (stability index {self.stability:.4g}), so it has no "
-            "torus for this method; choose a row whose index is 1."
+            "torus that a trajectory stays on; --method newton finds the one around it."
         )
 
     @property

@@ -60,6 +60,10 @@ class RotatingFrame:
     def radii(self) -> tuple[float, float]:
         return self.scales.radii
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.scales.notes
+
     def body_phrase(self, index: int) -> str:
         return self.scales.body_phrase(index)
 

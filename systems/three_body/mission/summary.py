@@ -16,6 +16,7 @@ from ....core.numerics.series import even_points
 from ....core.paths import followed
 from ....core.torus import Torus
 from .extrusion import Extrusion
+from .true_periods import true_periods
 
 _TURN = 2 * math.pi
 _SURVEY_POINTS, _SURVEY_SPANS = 768, 128
@@ -36,15 +37,16 @@ class BodyDistance:
 @dataclass(frozen=True)
 class MissionSummary:
     """Distances and heights are over the whole extruded torus. Errors are the largest found
-    after one iterate of the map, which takes `iterate_days` on average. An angle that stands
-    still has the period None.
+    after one iterate of the map, which takes `iterate_days` on average. `true_periods_days` are the
+    angles' periods in the flow, and `angle_periods_days` the aliased ones that the map sees; an
+    angle that stands still has None.
 
     The last four are for a torus found by Newton's method, whose errors are after one segment.
     `multipliers` are sizes, over one period of its orbit; a stable torus has no `doubling_days`."""
 
     note: ClassVar[str] = (
-        "The angles are sampled once an iterate, so their periods are aliased: "
-        "each may make whole turns between samples, or run backwards."
+        "Each period is that of its angle's strongest line in the rotating frame. "
+        "The rotation vector is aliased: it leaves out the whole turns between iterates."
     )
 
     revolution_days: float
@@ -55,6 +57,7 @@ class MissionSummary:
     position_error_km: float
     velocity_error_m_s: float
     iterate_days: float
+    true_periods_days: tuple[float | None, ...] = ()
     orbit_period_days: float | None = None
     amplitude_km: float | None = None
     multipliers: tuple[float, ...] | None = None
@@ -77,9 +80,9 @@ class MissionSummary:
             rows.append(("Amplitude around the orbit", f"{_km(self.amplitude_km)} km"))
         if self.multipliers:
             rows.append(("Stability", stability_text(self.multipliers, self.doubling_days)))
-        for number, days in enumerate(self.angle_periods_days, 1):
+        for number, days in enumerate(self.true_periods_days, 1):
             text = "none" if days is None else f"{days:.6g} days"
-            rows.append((f"Period of angle {number} (aliased)", text))
+            rows.append((f"Period of angle {number}", text))
         for reach in self.distances:
             text = f"{_km(reach.least_km)} to {_km(reach.greatest_km)} km"
             remark = ", partly below its surface" if reach.least_km < reach.radius_km else ""
@@ -107,6 +110,7 @@ def mission_summary(torus: Torus) -> MissionSummary:
         greatest[2],
         *_invariance_error(extrusion),
         iterate_days,
+        tuple(period and period * time_s / 86400 for period in true_periods(extrusion)),
         **_orbit_facts(extrusion),
     )
 

@@ -1,0 +1,67 @@
+"""From one rough state and a period to a loop that Newton's method can close."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..flow import Flow
+from ..paths import carry_through
+from .shooting import STATIONS, Loop, NoConvergence
+
+_TIME_A_SEGMENT, _MOST_STATIONS = 0.6, 60
+_GOOD_ENOUGH = 1e-6
+_TETHERS, _STEPS_A_TETHER = (1.0, 0.1, 0.01), 15
+
+
+def guessed_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
+    """The guess followed half a period each way, which magnifies its error least, then eased."""
+    count = max(STATIONS, min(int(period / _TIME_A_SEGMENT), _MOST_STATIONS) | 1)
+    shares = np.arange(count) / count
+    ahead = period * shares[: count // 2 + 1]
+    try:
+        later, earlier = (carry_through(flow, state[None], time, way * ahead) for way in (1, -1))
+    except InputError:
+        raise NoConvergence from None
+    loop = Loop(flow, np.concatenate([later[:, 0], earlier[:0:-1, 0]]), shares, period, time)
+    for tether in (None, *_TETHERS):
+        if tether and _GOOD_ENOUGH < loop.error < np.inf:
+            loop = _eased(loop, np.append(state, period), tether)
+        loop = loop.restationed(count) if loop.is_hurried else loop
+    return loop
+
+
+def _eased(loop: Loop, anchor: Floats, tether: float) -> Loop:
+    """With the least gaps that keep its first state and its period near `anchor`.
+
+    Untethered, the first steps from wide gaps may lead to any orbit at all.
+    """
+    size, is_free = len(anchor) - 1, loop.flow.forcing_period is None
+    pull = tether * np.eye(len(loop.vector))[[*range(size), -1]]
+
+    @lru_cache(maxsize=1)
+    def trial(*vector: float) -> Loop:
+        change = vector - loop.vector
+        return loop.moved(np.append(change[:-1], change[-1] * is_free))
+
+    def misses(vector: Floats) -> Floats:
+        # A path that is lost counts as a wide gap, so that the step is shortened.
+        gaps = np.nan_to_num(trial(*vector).gaps, nan=1e6)
+        return np.append(gaps, pull @ vector - tether * anchor)
+
+    def slopes(vector: Floats) -> Floats:
+        matrix = np.vstack([trial(*vector).equations[:-1, :-1], pull])
+        matrix[: -size - 1, -1] *= is_free
+        return matrix
+
+    best = least_squares(
+        misses,
+        loop.vector,
+        slopes,  # pyright: ignore[reportArgumentType]
+        method="lm",
+        x_scale=1.0,
+        max_nfev=_STEPS_A_TETHER,
+    )
+    return trial(*best.x)

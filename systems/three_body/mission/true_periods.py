@@ -1,0 +1,41 @@
+"""The periods of a torus's angles in the flow, which its map knows only up to whole turns."""
+
+import math
+
+import numpy as np
+
+from .extrusion import Extrusion
+
+_POINTS_AN_ANGLE = {1: 32, 2: 12}
+_FEWEST_POINTS, _FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_A_TURN = 7, 32, 4096, 6
+
+
+def true_periods(extrusion: Extrusion) -> list[float | None]:
+    """In the flow's time: for each angle, that of its strongest line in the spectrum of position.
+
+    An angle with rotation ω has lines at ω + n turns, for whole n. One that stands still has None.
+    """
+    torus = extrusion.torus
+    shape = (_POINTS_AN_ANGLE.get(torus.dimension, _FEWEST_POINTS),) * torus.dimension
+    theta = np.indices(shape).reshape(torus.dimension, -1).T / shape
+    count = _sample_count(extrusion)
+    shares = np.arange(count) / count
+    islands = [extrusion.iterate(theta, shares, j)[1][..., :3] for j in range(torus.period)]
+    positions = np.concatenate(islands)
+    elapsed = np.arange(len(positions)) / len(positions)
+    periods = []
+    for angle, rotation in zip(theta.T, torus.rotation_vector.tolist(), strict=True):
+        # This angle's first harmonic, less its known rotation, is periodic in time.
+        harmonic = np.exp(-2j * np.pi * angle) @ positions
+        lines = np.fft.fft(harmonic * np.exp(-2j * np.pi * rotation * elapsed)[:, None], axis=0)
+        whole = np.fft.fftfreq(len(lines), 1 / len(lines))[np.linalg.norm(lines, axis=1).argmax()]
+        turns = abs(rotation + round(float(whole)))
+        periods.append(extrusion.iterate_time * torus.period / turns if turns else None)
+    return periods
+
+
+def _sample_count(extrusion: Extrusion) -> int:
+    theta = np.arange(4)[:, None] * extrusion.torus.rotation_vector
+    pace = extrusion.flow.pace(extrusion.iterate(theta, np.linspace(0, 1, 65))[1]).mean()
+    turns = pace * extrusion.iterate_time / (2 * math.pi)
+    return int(np.clip(_SAMPLES_A_TURN * turns, _FEWEST_SAMPLES, _MOST_SAMPLES))
