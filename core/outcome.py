@@ -30,6 +30,7 @@ class Residuals:
     kam: float | None = None
     invariance: float | None = None  # the error over the torus's extent, which decides the verdict
     segment: float | None = None
+    noise: float | None = None  # the samples' own, over the torus's extent
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,8 +17,8 @@ _DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
 class System(Protocol):
     """A symplectic map with its parameters fixed. Instances are immutable and picklable.
 
-    It may also have `fingerprint`, `jacobians` and `section`. Ask for those through the functions
-    below, which make do without them.
+    It may also have `fingerprint`, `jacobians`, `section`, `notes` and `is_unproven`. Ask for
+    those through the functions below, which make do without them.
     """
 
     @property
@@ -71,6 +71,16 @@ def fingerprint_of(system: System) -> str | None:
 def section_of(system: System) -> Section | None:
     """How the map is cut from a flow, if it is."""
     return getattr(system, "section", None)
+
+
+def notes_of(system: System) -> tuple[str, ...]:
+    """Remarks on how the system was defined, which each of its outcomes repeats."""
+    return getattr(system, "notes", ())
+
+
+def is_unproven(system: System) -> bool:
+    """Whether a search must check that the map is symplectic and exact, as with a user's."""
+    return getattr(system, "is_unproven", False)
 
 
 def jacobians_of(system: System, states: Floats) -> Floats:

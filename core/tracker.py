@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from .events import Event, Measured, NewtonStage, Stage, StageFinished, StageStarted
 
@@ -40,6 +41,15 @@ class Tracker:
             self._seconds[stage.value] = seconds
             self.emit(StageFinished(stage, seconds))
 
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Within this, `allow_stop` is this tracker's checkpoint."""
+        token = _WATCHING.set(self)
+        try:
+            yield
+        finally:
+            _WATCHING.reset(token)
+
     def checkpoint(self) -> None:
         if self._should_stop and self._should_stop():
             raise Stopped("The search was stopped")
@@ -59,3 +69,12 @@ class Tracker:
     def emit(self, event: Event) -> None:
         if self._progress:
             self._progress(event)
+
+
+_WATCHING: ContextVar[Tracker | None] = ContextVar("watching", default=None)
+
+
+def allow_stop() -> None:
+    """For a map of unknown speed to call often: it lets the search in progress, if any, stop."""
+    if tracker := _WATCHING.get():
+        tracker.checkpoint()

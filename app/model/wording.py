@@ -19,7 +19,8 @@ RESIDUAL_HELP = {
     "kam": "R_KAM, how far the map moves points of the torus off their predicted images, relative "
     "to the size of h, against the number of modes. It needs the map. Lower is better.",
     "invariance": "The invariance error at points that the fit never saw, over the torus's own "
-    "extent. An orbit is called a torus only when this is below 1e-3.",
+    "extent; without a map, the error beyond the samples' own noise. An orbit is called a torus "
+    "only when this is below 1e-3.",
 }
 _HEADLINES = {
     Status.CHAOTIC: "Chaotic: no torus",
@@ -52,7 +53,10 @@ def explanation(orbit: Orbit) -> str:
         return "" if orbit.is_pending else "Press F5, or click the orbit, to search for its torus."
     has_left = outcome.status in (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
     hint = " Tori start in the stability map's regular region."
-    return outcome.message + (hint if has_left and orbit.space.system else "")
+    notes = "".join(
+        f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in outcome.notes
+    )
+    return outcome.message + (hint if has_left and orbit.space.system else "") + notes
 
 
 def result_label(result: Result) -> str:

@@ -12,6 +12,7 @@ from ..outcome import Outcome, Status
 from ..settings import Settings
 from ..system import System
 from ..tracker import Stopped, Tracker
+from .diagnosis import diagnosed
 from .inquiry import Concluded, Inquiry
 from .route_auto import search_automatically
 from .route_rre import search_by_rre
@@ -67,6 +68,12 @@ def _search(
 ) -> Outcome:
     load_fpylll()  # start-up, so before the clock starts
     inquiry = Inquiry(source, settings, Tracker(settings.time_budget, progress, should_stop))
+    with inquiry.tracker.watching():
+        return diagnosed(_conclude(inquiry), inquiry)
+
+
+def _conclude(inquiry: Inquiry) -> Outcome:
+    source, settings = inquiry.source, inquiry.settings
     route = search_by_rre if settings.method == "rre" else search_automatically
     try:
         route(inquiry)
@@ -91,6 +98,8 @@ def _remedy(source: Source, settings: Settings) -> str:
     if settings.dimension:
         return "another dimension, or more points"
     if not isinstance(source, MapSource):
+        if settings.method == "rre" and source.is_noisy:
+            return "the auto method, which allows for noise"
         return "more samples or less noisy ones, and declare any columns that are angles"
     if settings.method == "rre":
         return "the auto method, or a greater length"

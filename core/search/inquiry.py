@@ -10,11 +10,14 @@ from ..events import Improved, Stage, Traced
 from ..numerics.blas import one_blas_thread
 from ..outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
 from ..settings import Settings, period_limit
+from ..system import is_unproven
 from ..torus import Torus
 from ..tracker import Tracker
 from ..trajectory import Fate
 from ..version import VERSION
+from .classify.columns import has_broad_spectrum
 from .classify.evidence import orbit_period, weighted_birkhoff_residual
+from .classify.map_faults import MapFault, examine_map, in_view_of
 from .fit.layout import Fit, in_reduced_basis
 from .label.posterior import log_posterior
 from .reduce import reduce_labelling
@@ -63,6 +66,8 @@ class Inquiry:
         self.best: Verified | None = None
         self.spectrum: Spectrum | None = None
         self.obstacle = "its frequencies could not be told apart"
+        self.fault: MapFault | None = None
+        self._is_examined = False
         self._closest = (0, 0.0)
         self._traced = self._passed_at = 0
 
@@ -81,6 +86,8 @@ class Inquiry:
             tracker.emit(Traced(trajectory.states[:KEPT_STATES]))
         with tracker.stage(Stage.CLASSIFY):
             is_exact = isinstance(source, MapSource)
+            if is_exact and is_unproven(source.system):
+                self._check_map(source)
             period = orbit_period(
                 source.values, period_limit(self.settings), source.noise, is_exact
             )
@@ -109,11 +116,14 @@ class Inquiry:
         if isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.CLASSIFY):
                 if self.source.diverges(self.tracker.checkpoint, look_ahead):
-                    self.dismiss_as_chaotic("a neighbouring orbit parts from it exponentially")
+                    self._dismiss_as_chaotic("a neighbouring orbit parts from it exponentially")
 
-    def dismiss_as_chaotic(self, evidence: str) -> None:
-        message = f"The orbit is chaotic ({evidence}), so it has no torus; try another start."
-        raise Concluded(self.verdict(Status.CHAOTIC, message))
+    def dismiss_if_broad(self) -> None:
+        """Without a map, the evidence of chaos is a continuous spectrum."""
+        if self.best is None and not isinstance(self.source, MapSource):
+            with self.tracker.stage(Stage.CLASSIFY):
+                if has_broad_spectrum(self.source.values):
+                    self._dismiss_as_chaotic("its spectrum is a continuum, as is pure noise's")
 
     def try_candidates(
         self, candidates: Iterator[Labelling], fit: Callable[[Labelling], Fit]
@@ -174,7 +184,10 @@ class Inquiry:
         if torus.period > 1:
             what = f"a chain of {torus.period} invariant tori of dimension {torus.dimension}"
         check = "invariant" if isinstance(self.source, MapSource) else "predicting unseen samples"
-        message = f"Found {what}, {check} to {best.residuals.invariance:.1e} of its extent{note}."
+        error, noise = best.residuals.invariance or 0.0, best.residuals.noise or 0.0
+        if noise > error:
+            note = f" beyond their noise of {noise:.1e}{note}"
+        message = f"Found {what}, {check} to {error:.1e} of its extent{note}."
         order = checks.resonance_order(torus.rotation_vector, self.settings.resonance_tolerance)
         return replace(
             self.verdict(Status.TORUS, message, dimension=torus.dimension, period=torus.period),
@@ -195,11 +208,26 @@ class Inquiry:
             message=message,
             residuals=Residuals(**latest),
             trajectory_length=len(self.source.trajectory),
+            notes=self.source.notes,
             timings=self.tracker.timings,
             peaks=None if shown is None else Peaks(shown.frequencies, shown.magnitudes),
             states=self.source.trajectory.states[:KEPT_STATES].copy(),
             **facts,
         )
+
+    def _dismiss_as_chaotic(self, evidence: str) -> None:
+        message = f"The orbit is chaotic ({evidence}), so it has no torus; try another start."
+        raise Concluded(self.verdict(Status.CHAOTIC, message))
+
+    def _check_map(self, source: MapSource) -> None:
+        """Examine a user's map once, and stop when its fault has surely spoilt the orbit."""
+        states = source.trajectory.states
+        if not self._is_examined:
+            self.fault, self._is_examined = examine_map(source.system, states), True
+        elif self.fault and not self.best:
+            self.fault = in_view_of(self.fault, source.values)
+            if self.fault.spoils(len(states)):
+                raise Concluded(self.verdict(Status.UNRESOLVED, ""))  # the diagnosis words it
 
     def _reduce(self, labelling: Labelling) -> Labelling:
         """Choose the angles, and report L_MAP in them."""

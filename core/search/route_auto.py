@@ -8,14 +8,17 @@ from ..arrays import Floats
 from ..events import Stage
 from ..settings import period_limit
 from .fit.layout import Fit
+from .fit.noisy import fit_noisy
 from .fit.sparse import fit_sparse
 from .fit.subsample import fit_subsampled
 from .frequencies.fft_peaks import windowed_spectrum
+from .frequencies.lines import extract_lines
 from .inquiry import Inquiry
 from .label.relations import candidate_labellings
 from .route_rre import search_with_filters
-from .sources import MapSource
+from .sources import MapSource, SampleSource
 from .spectrum import Labelling, Spectrum
+from .verify.checks import PROMISE
 
 _DEFAULT_TOLERANCE = 1e-11
 _FIRST_LENGTH = 256
@@ -23,6 +26,9 @@ _LONGEST_BY_DEFAULT = 1 << 19
 # Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
 _GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 1e-8, 8.0, 1.2
 _SHORT_ENOUGH_FOR_RRE = 8192
+_LONG = 2048  # samples enough that their lines seldom pass for a floor of noise
+_ENOUGH_FOR_LINES = 1 << 15
+_ROUNDING_LINES = 0.15  # the strongest lines that rounding makes, in its steps
 
 
 def search_automatically(inquiry: Inquiry) -> None:
@@ -37,17 +43,24 @@ def search_automatically(inquiry: Inquiry) -> None:
             spectrum = windowed_spectrum(source.values)
         inquiry.accept_spectrum(spectrum)
         before = inquiry.best
+        if (
+            isinstance(source, SampleSource)
+            and source.is_noisy
+            and _settled_by_noise(inquiry, source)
+        ):
+            return
         _fit_candidates(inquiry, spectrum)
 
     # RRE gets more from few samples than an FFT can: from a file, or of a costly map.
     best = inquiry.best
     is_poor = best is None or best.error > max(_GOOD, inquiry.settings.tolerance or 0)
     is_short = len(source.values) <= _SHORT_ENOUGH_FOR_RRE
-    at_noise = best is not None and len(source.values) > 2048 and best.error < 3 * source.noise
+    at_noise = best is not None and len(source.values) > _LONG and best.error < 3 * source.noise
     if isinstance(source, MapSource):
         if is_poor and is_short:
             search_with_filters(inquiry, longest=1000, candidates=1)
     elif best is None or (is_poor and is_short and not at_noise):
+        inquiry.dismiss_if_broad()
         search_with_filters(inquiry, longest=1000)
 
 
@@ -92,3 +105,33 @@ def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
         return fit_sparse(values, seed, settings.validation_fraction, target, tracker.report_fit)
 
     inquiry.try_candidates(candidates, lambda seed: fit_subsampled(source.values, seed, fit))
+
+
+def _settled_by_noise(inquiry: Inquiry, source: SampleSource) -> bool:
+    """Fit with allowance for noise. True if the fits that make none could do no better."""
+    settings, checkpoint = inquiry.settings, inquiry.tracker.checkpoint
+    with inquiry.tracker.stage(Stage.FREQUENCIES):
+        lines = extract_lines(source.values[:_ENOUGH_FOR_LINES], checkpoint)
+    least = _ROUNDING_LINES * np.linalg.norm(source.rounding)
+    lines = lines.select(np.flatnonzero(lines.magnitudes > least))
+    floors: list[float] = []  # the noise over the extent, from each fit that leaves nothing else
+
+    def fit(seed: Labelling) -> Fit:
+        found = fit_noisy(
+            source.values, seed, settings.validation_fraction, source.rounding, checkpoint
+        )
+        if found.budget and found.budget.leaves_only_noise:
+            floors.append(found.budget.noise / (found.torus.extent or np.inf))
+        return found
+
+    # Noise can hide a harmonic's relation, so an angle is added only while signal is left over.
+    for dimension in range(settings.dimension or 1, inquiry.max_dimension + 1):
+        found = candidate_labellings(lines, dimension, period_limit(settings))
+        inquiry.try_candidates((one for one in found if one.dimension == dimension), fit)
+        if floors:
+            break
+    if len(source.values) <= _LONG:
+        return bool(inquiry.best and floors)
+    size = np.linalg.norm(source.values.std(axis=0))
+    noise = max(min(floors, default=0), np.linalg.norm(source.rounding) / 12**0.5 / size)
+    return bool(inquiry.best or noise > PROMISE)

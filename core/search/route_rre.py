@@ -24,9 +24,7 @@ _SHORTEST_FILTER = 60
 _REGULAR = 1e-12  # the paper's bound on R_RRE
 _MAX_CANDIDATES = 4
 _MAX_COLUMNS = 12
-# A filter with an R_RRE above this is far from converged. Without a map, that is chaos if the
-# strongest peaks are also blurred by this many bins.
-_CHAOTIC_RESIDUAL, _BLURRED_BINS = 1e-9, 0.15
+_FAR_FROM_CONVERGED = 1e-9
 
 
 def search_by_rre(inquiry: Inquiry) -> None:
@@ -34,6 +32,7 @@ def search_by_rre(inquiry: Inquiry) -> None:
     columns = source.values.shape[1]
     if settings.length or settings.filter_length or not isinstance(source, MapSource):
         inquiry.lengthen(settings.length or samples_for(settings.filter_length or 0, columns))
+        inquiry.dismiss_if_broad()
         search_with_filters(inquiry, _LONGEST_FILTER)
         return
     solved = 0
@@ -43,7 +42,7 @@ def search_by_rre(inquiry: Inquiry) -> None:
         solved = half_length
         if rre.residual < settings.rre_tolerance or half_length >= _PAPER_FILTERS[-1]:
             _fit_candidates(inquiry, rre, _MAX_CANDIDATES if rre.residual < _REGULAR else 2)
-            if inquiry.best or rre.residual > _CHAOTIC_RESIDUAL:
+            if inquiry.best or rre.residual > _FAR_FROM_CONVERGED:
                 return
 
 
@@ -96,9 +95,6 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
     if not len(spectrum):
         return
     inquiry.accept_spectrum(spectrum)
-    has_other_evidence = inquiry.best or isinstance(inquiry.source, MapSource)
-    if not has_other_evidence and _looks_chaotic(spectrum, rre):
-        inquiry.dismiss_as_chaotic("its spectrum has no sharp lines")
     inquiry.try_candidates(
         islice(distinct_lattices(_labellings(inquiry, spectrum)), count),
         lambda labelling: fit_box(values, labelling, inquiry.settings, tracker.report_fit),
@@ -137,9 +133,3 @@ def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:
         related[1:],
         by_posterior(dimensions[0], 30),
     )
-
-
-def _looks_chaotic(spectrum: Spectrum, rre: Filter) -> bool:
-    if len(rre.taps) < 100 or rre.residual < _CHAOTIC_RESIDUAL:
-        return False
-    return bool(np.median(spectrum.errors[:5]) * spectrum.length > _BLURRED_BINS)

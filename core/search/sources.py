@@ -6,21 +6,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
 from ..observable import Circle, Observable
 from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
-from ..system import System, fingerprint_of
+from ..system import System, fingerprint_of, is_unproven, notes_of
 from ..torus import Torus
 from ..trajectory import Fate, Trajectory
+from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
 from .frequencies.fft_peaks import noise_levels
+from .noise import rounding_steps
 
 MAX_SAMPLE_VALUES = 20_000_000
 _CHAOTIC_GROWTH = 500.0
 _SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 1e-5
 _LOOK_AHEAD = 16
 _SECONDS_A_CHUNK = 0.1
+_NOISY = 1e-5  # of a column's size; less noise leaves the promise ample room
 
 
 class MapSource:
@@ -30,7 +33,7 @@ class MapSource:
     max_length = MAX_SEARCH_LENGTH
 
     def __init__(self, system: System, start: ArrayLike | str) -> None:
-        self.system = system
+        self.system, self.coordinates, self.notes = system, system.coordinates, notes_of(system)
         # Not system.orbit(start, 1): an integrator would settle its step without seeing an iterate.
         self.trajectory = Trajectory(system.check_state(start)[None])
         self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
@@ -39,7 +42,8 @@ class MapSource:
         self._observe()
         # Compiling belongs to start-up, not to the search's timings or its budget.
         system.orbit(self.trajectory.states[0], 2)
-        system.orbits(np.repeat(self.trajectory.states, 8, axis=0), 2)
+        if not is_unproven(system):  # which may be slow, and has no batch to compile
+            system.orbits(np.repeat(self.trajectory.states, 8, axis=0), 2)
 
     @property
     def seconds_a_sample(self) -> float:
@@ -112,9 +116,9 @@ class SampleSource:
     ) -> None:
         states = _checked_samples(samples, length)
         width = states.shape[1]
-        self._coordinates = coordinates or [f"column {index + 1}" for index in range(width)]
-        if len(self._coordinates) != width:
-            raise InputError(f"{len(self._coordinates)} names were given for {width} columns")
+        self.coordinates = coordinates or [f"column {index + 1}" for index in range(width)]
+        if len(self.coordinates) != width:
+            raise InputError(f"{len(self.coordinates)} names were given for {width} columns")
         circles = tuple(
             Circle(whole_number("an angle column", column, 0, width - 1), turn=_turn(turn))
             for column, turn in sorted(angles.items())
@@ -127,16 +131,34 @@ class SampleSource:
         spread = np.ptp(observed, axis=0)
         # Columns that hold only rounding, their own or that of the others, are constants.
         moving = spread > np.maximum(1e-14 * np.abs(self._centre), 1e-17 * spread.max())
+        idle = idle_columns(observed, moving)
+        moving &= ~idle
+        self.notes = tuple(
+            f"{name} holds only noise about a constant, and is set aside"
+            for name in self.names_of(idle)
+        )
         self._scale = np.where(moving, spread, 1.0)
         values = (observed - self._centre) / self._scale * moving
         weights, self.noise = _column_weights(values) if moving.any() else (1.0, 0.0)
         self.values, self._scale = values * weights, self._scale / weights * moving
+        self.rounding = rounding_steps(observed) * moving / np.where(moving, self._scale, 1.0)
+
+    @property
+    def is_noisy(self) -> bool:
+        return max(self.noise, self.rounding.max()) > _NOISY
+
+    def names_of(self, chosen: Flags) -> list[str]:
+        """The names of the `chosen` columns of `values`; an angle has two, and needs both."""
+        observable = self.observable
+        owners = [circle.angle for circle in observable.circles for _ in range(2)]
+        owners = np.array(owners + observable.plain_coordinates)
+        return [name for i, name in enumerate(self.coordinates) if chosen[owners == i].all()]
 
     def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
         """All the samples are there from the start."""
 
     def describe(self) -> dict[str, Any]:
-        return _description(None, {}, self._coordinates, self)
+        return _description(None, {}, self.coordinates, self)
 
     def unscaled(self, sizes: Floats) -> Floats:
         return sizes * self._scale

@@ -272,6 +272,7 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         residuals=stored_residuals(entry["residuals"]),
         timings=_numbers(entry["timings"]),
         end_time=_numbers({"end_time": entry["end_time"]}).get("end_time"),
+        notes=tuple(map(str, entry.get("notes", ()))),
         peaks=peaks,
         **counts,
     )

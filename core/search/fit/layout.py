@@ -14,6 +14,23 @@ from ...torus import Torus
 from ..reduce import reduced_basis
 
 
+@dataclass(frozen=True)
+class NoiseBudget:
+    """RMS sizes: the samples' noise, what a fit absorbed of it, and the signal that it missed."""
+
+    noise: float
+    absorbed: float
+    missed: float
+
+    @property
+    def error(self) -> float:
+        return float(np.hypot(self.absorbed, self.missed))
+
+    @property
+    def leaves_only_noise(self) -> bool:
+        return self.missed < min(0.3 * self.noise, 2 * self.absorbed)
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A torus, each column's RMS error on the held-out samples, and those samples' RMS size."""
@@ -21,6 +38,7 @@ class Fit:
     torus: Torus
     column_errors: Floats
     held_out_size: float
+    budget: NoiseBudget | None = None  # from a fit that allows for noise
 
     @property
     def held_out_error(self) -> float:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 from numpy.polynomial import polynomial
-from scipy.linalg import cho_factor, cho_solve
 
 from ...arrays import Floats
 from ...numerics.waves import Waves, pack
 from ..spectrum import Spectrum
+from .amplitudes import solve_waves
 from .rre import Filter
 
 _OVERSAMPLING = 32
@@ -16,7 +16,6 @@ _TAYLOR_TERMS = 10
 _BISECTIONS = 48
 # Nearer than this many bins to 0 or 1/2, a root is that double root.
 _DOUBLE_ROOT_BINS = 1e-3
-_RIDGE = 1e-12
 # Neighbouring roots absorb part of the phase drift by which a frequency's error is judged.
 _ERROR_FACTOR = 10.0
 
@@ -58,53 +57,15 @@ def unit_roots(taps: Floats) -> Floats:
 
 
 def fit_amplitudes(values: Floats, frequencies: Floats) -> tuple[Floats, Floats]:
-    """H_j by least squares, and each frequency's error as judged from the residual.
-
-    About the middle sample the normal matrices of cosines and sines are Dirichlet kernels.
-    """
+    """H_j by least squares, and each frequency's error as judged from the residual."""
     length = (len(values) - 1) | 1
     signal = pack(values[:length] - values[:length].mean(axis=0))
     waves, every = Waves(length, 2 * len(signal)), np.append(0.0, frequencies)
-    direct, mirrored = _dirichlet_kernels(every, length)
-    ridge = _RIDGE * length * np.eye(len(every))
-    factors = [_cholesky((direct + sign * mirrored) / 2, ridge) for sign in (1, -1)]
-    parts, residual = np.zeros((2, len(every), 2 * len(signal))), signal
-    for _ in range(3):
-        for part, factor, projection in zip(
-            parts, factors, waves.project(every, residual), strict=True
-        ):
-            part += cho_solve(factor, projection, check_finite=False)
-        residual = signal - waves.synthesize(every, parts[0], parts[1])
-
+    parts, residual = solve_waves(waves, signal, every)
     sizes = np.sqrt(np.sum(parts**2, axis=(0, 2)))[1:]
     drift = np.sqrt(np.sum(np.square(waves.project(every, residual * waves.times)), axis=(0, 2)))
     errors = _ERROR_FACTOR * drift[1:] / (np.pi * np.sum(waves.times**2) * (sizes + 1e-300))
     return np.where(frequencies == 0.5, sizes, sizes / 2), np.minimum(errors, 0.5) + 1e-15
-
-
-def _dirichlet_kernels(frequencies: Floats, length: int) -> tuple[Floats, Floats]:
-    """Σ_t cos 2π(f_i ∓ f_j)t, by angle addition except where that would cancel."""
-    phases = np.pi * frequencies
-    products = [np.outer(np.sin(n * phases), np.cos(n * phases)) for n in (length, 1)]
-    kernels = []
-    for sign in (-1, 1):
-        above, below = (product + sign * product.T for product in products)
-        rows, columns = np.nonzero(np.abs(below) < 30 / length)
-        below[rows, columns] = 1.0
-        kernel = above / below
-        gaps = frequencies[rows] + sign * frequencies[columns]
-        gaps -= np.rint(gaps)
-        kernel[rows, columns] = length * np.sinc(length * gaps) / np.sinc(gaps)
-        kernels.append(kernel)
-    return kernels[0], kernels[1]
-
-
-def _cholesky(matrix: Floats, ridge: Floats) -> tuple[Floats, bool]:
-    while True:
-        try:
-            return cho_factor(matrix + ridge, overwrite_a=True, check_finite=False)
-        except np.linalg.LinAlgError:
-            ridge = 100 * ridge
 
 
 def _touches_zero_at_half(taps: Floats, margin: float) -> bool:

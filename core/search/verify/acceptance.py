@@ -12,6 +12,7 @@ from . import checks
 NEAR_PROMISE = 3e-5
 _SURELY_WHOLE = 1e-5
 _NOWHERE_NEAR = 0.1
+_SURELY_RECURRENT = 1e-9
 
 
 class Rejected(Exception):
@@ -26,7 +27,10 @@ def check_fit(
     prediction = fit.held_out_error / torus.extent if torus.extent else np.inf
     if not prediction < _NOWHERE_NEAR:
         raise Rejected("no rotation vector that was tried fits the orbit")
-    _require_promise(torus, source, "mispredicts the orbit", prediction)
+    if fit.budget is None:
+        _require_promise(torus, source, "mispredicts the orbit", prediction)
+    else:
+        prediction = fit.budget.error / torus.extent
     if isinstance(source, MapSource):
         measured = check_invariance(torus, source, tracker, quick=True)
         if measured["invariance"] > NEAR_PROMISE:
@@ -63,12 +67,21 @@ def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict
         np.linalg.norm(source.unscaled(fit.column_errors)) / source.in_own_units(torus).extent
     )
     error = max(fit.held_out_error / torus.extent, float(unscaled))
+    # Where lines crowd the spectrum its floor overstates the noise, which no fit can get below.
+    noise = min(source.noise, fit.held_out_error) if fit.budget is None else fit.budget.noise
+    failure = "mispredicts the orbit"
+    if fit.budget is not None:
+        error *= fit.budget.error / (fit.held_out_error or 1.0)
+        failure += f", beyond its noise of {noise / torus.extent:.1e},"
+        tracker.measure("noise", torus.n_modes, noise / torus.extent)
     tracker.measure("invariance", torus.n_modes, error)
     _require_coverage(torus, source)
     if torus.extent > 1.5 * np.linalg.norm(source.values.std(axis=0)):
         raise Rejected("the best fit strays far from the samples between them")
-    _require_promise(torus, source, "mispredicts the orbit", error)
-    return {"invariance": error}
+    _require_promise(torus, source, failure, error)
+    if error > _SURELY_RECURRENT and checks.has_slow_beat(torus, len(source.values)):
+        raise Rejected("it changes too slowly to tell a further angle from damping or a drift")
+    return {"invariance": error, "noise": noise / torus.extent}
 
 
 def _require_promise(torus: Torus, source: Source, failure: str, error: float) -> None:

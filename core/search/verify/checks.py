@@ -93,6 +93,14 @@ def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
     return tuple(slow[np.abs(slow).sum(axis=1).argmin()].tolist()) if len(slow) else None
 
 
+def has_slow_beat(torus: Torus, length: int) -> bool:
+    """Whether some simple combination of several angles turns less than 1.5 times in `length`."""
+    box = wavenumber_box([2] * torus.dimension)
+    cycles = np.abs(wrapped(box @ torus.rotation_vector)) * length / torus.period
+    orders = np.abs(box).sum(axis=1)
+    return torus.dimension > 1 and bool((cycles[(orders > 0) & (orders <= 3)] < 1.5).any())
+
+
 def resonance_order(rotation_vector: Floats, tolerance: float) -> int:
     """M_δ: the least ‖k‖₁ of a nonzero k with k·ω within `tolerance` of a whole number."""
     reach = 4

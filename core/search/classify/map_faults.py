@@ -1,0 +1,85 @@
+"""Whether a map is symplectic, and exact enough, along an orbit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...system import System, jacobians_by_differences
+
+_POINTS, _POINTS_TWICE = 16, 3
+_STEP = 1e-4
+_ROUGH, _UNEVEN = 1e-10, 1e-8  # the least faults that count: in a state, and in a volume
+_SIGMAS = 5.0
+_SLIGHT = 0.05  # a change of volume that an integrator's error could explain
+_FAIR_TRY = 4096
+_EITHER = "the map is too inexact, or is not symplectic"
+_TIGHTEN = "compute it in double precision, with any integrator's tolerances near 1e-13"
+
+
+@dataclass(frozen=True)
+class MapFault:
+    """A clause on what is wrong, what to do, and the error an iterate; 0 if it may be no fault."""
+
+    clause: str
+    remedy: str
+    rate: float
+
+    def spoils(self, length: int) -> bool:
+        return length >= _FAIR_TRY and self.rate * length > 0.01
+
+
+def examine_map(system: System, states: Floats) -> MapFault | None:
+    points = states[np.random.default_rng(0).permutation(len(states))[:_POINTS]]
+    scale = float(np.median(np.abs(points).max(axis=1))) or 1.0
+    step = _STEP * min(1.0, scale)
+    jacobians = jacobians_by_differences(system, points, step)
+    finer = jacobians_by_differences(system, points[:_POINTS_TWICE], step / 10)
+    if len(points) < _POINTS or not np.isfinite([*jacobians, *finer]).all():
+        return None
+    # Medians, since a point may lie on a cut or a kink of the map.
+    size = float(np.median(np.abs(jacobians).max(axis=(1, 2)))) or 1.0
+    doubt = float(np.median(np.abs(jacobians[:_POINTS_TWICE] - finer).max(axis=(1, 2))))
+    least = max(_UNEVEN, 10 * doubt * size)
+
+    # In coordinates that are not canonical volumes swell and shrink, but not on average.
+    logs = np.log(np.abs(np.linalg.det(jacobians)).clip(1e-300))
+    mean, spread = float(logs.mean()), float(logs.std(ddof=1))
+    if abs(mean) > max(least, _SIGMAS * spread / np.sqrt(_POINTS)):
+        change = np.expm1(mean)
+        if abs(mean) < _SLIGHT and spread > max(least, 0.01 * abs(mean)):
+            return MapFault(f"{_EITHER}: it changes volumes by {change:.1e}", _TIGHTEN, abs(mean))
+        clause = f"the map is not symplectic: it multiplies volumes by {1 + change:.10g}"
+        return MapFault(clause, "check it for damping or a slip", abs(mean))
+    if (roughness := doubt * _STEP / 10 / size) > _ROUGH:
+        clause = f"the map is too inexact: its values jitter by about {roughness:.0e}"
+        return MapFault(clause, _TIGHTEN, roughness)
+    if _distance_from_any_form(jacobians) > 100 * least * size:
+        clause = "the map keeps no constant symplectic form"
+        return MapFault(
+            clause,
+            "check its formula and its accuracy, unless its coordinates are not canonical",
+            0.0,
+        )
+    return None
+
+
+def in_view_of(fault: MapFault, values: Floats) -> MapFault:
+    """A doubtful fault is confirmed by an orbit that steadily shrinks or swells."""
+    if fault.rate or len(values) < _FAIR_TRY // 4:
+        return fault
+    sizes = [np.linalg.norm(part.std(axis=0)) for part in np.array_split(values, 8)]
+    changes = np.diff(sizes) / (np.mean(sizes) or 1.0)
+    if abs(changes.sum()) < max(_SLIGHT, 0.99 * np.abs(changes).sum()):
+        return fault
+    clause = f"{_EITHER}: the orbit {'swells' if changes[0] > 0 else 'shrinks'} steadily"
+    return MapFault(clause, _TIGHTEN, abs(changes.sum()) / len(values))
+
+
+def _distance_from_any_form(jacobians: Floats) -> float:
+    """The least RMS of JᵀΩJ - Ω over antisymmetric Ω of unit size, so none need be declared."""
+    first, second = (np.eye(jacobians.shape[1])[i] for i in np.triu_indices(jacobians.shape[1], 1))
+    forms = first[:, :, None] * second[:, None] - second[:, :, None] * first[:, None]
+    changes = jacobians.swapaxes(1, 2) @ forms[:, None] @ jacobians - forms[:, None]
+    least = np.linalg.svd(changes.reshape(len(forms), -1), compute_uv=False)[-1]
+    return float(least / np.sqrt(len(jacobians)))

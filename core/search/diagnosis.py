@@ -1,0 +1,78 @@
+"""The likely cause of a verdict, where it lies in a user's map or samples and not in the orbit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..outcome import Outcome, Status
+from ..settings import period_limit
+from ..system import is_unproven
+from .classify.columns import typical_cycles, white_columns
+from .classify.evidence import orbit_period
+from .inquiry import Inquiry
+from .sources import MapSource, SampleSource
+
+_PLAINLY_CHAOTIC = 1024  # orbits that part within this many iterates do so whatever the fault
+_STRETCHES = 8
+
+
+def diagnosed(outcome: Outcome, inquiry: Inquiry) -> Outcome:
+    source = inquiry.source
+    if isinstance(source, MapSource):
+        return _of_map(outcome, inquiry, source) if is_unproven(source.system) else outcome
+    return _of_samples(outcome, source) if outcome.status is Status.UNRESOLVED else outcome
+
+
+def _of_map(outcome: Outcome, inquiry: Inquiry, source: MapSource) -> Outcome:
+    fault, length, status = inquiry.fault, len(source.values), outcome.status
+    is_open = status in (Status.UNRESOLVED, Status.CHAOTIC)
+    if (is_open or status is Status.ESCAPED) and (name := _growing_coordinate(source)):
+        cause = f"{name} grows steadily and may be an undeclared angle; if so, list it in `angles`"
+        outcome = _blamed(outcome, cause) if is_open else _noted(outcome, cause)
+        is_open = False
+    if fault is None or (not fault.rate and status is not Status.UNRESOLVED):
+        return outcome
+    if not (is_open and fault.rate) or (status is Status.CHAOTIC and length <= _PLAINLY_CHAOTIC):
+        return _noted(outcome, f"{fault.clause}; {fault.remedy}")
+    limit = period_limit(inquiry.settings)
+    period = orbit_period(source.values[-min(3 * limit, length // 2) :], limit, 0.0, exact=False)
+    end = "a fixed point" if period == 1 else f"a cycle of period {period}"
+    fate = f", and the orbit falls onto {end}" if period else ""
+    return _blamed(outcome, f"{fault.clause}{fate}; {fault.remedy}")
+
+
+def _of_samples(outcome: Outcome, source: SampleSource) -> Outcome:
+    values, moving = source.values, source.values.any(axis=0)
+    # The steps of a smooth arc are as slow as the arc, unlike those of a random walk.
+    steps = np.diff(values[:: max(1, len(values) // 32)], axis=0)
+    if (typical_cycles(values) <= 1).all() and np.median(typical_cycles(steps)[moving]) <= 2:
+        cause = "the arc is too short, at about one revolution or less; give several revolutions"
+        return _blamed(outcome, cause)
+    if name := _growing_coordinate(source):
+        return _noted(outcome, f"{name} grows steadily; declare it if it is an angle, or ignore it")
+    white = white_columns(values)
+    if (moving & ~white).any() and (names := ", ".join(source.names_of(white))):
+        return _noted(outcome, f"no lines show in {names}; ignore what is noise and not chaos")
+    return outcome
+
+
+def _growing_coordinate(source: MapSource | SampleSource) -> str | None:
+    states = source.trajectory.states
+    plain = source.observable.plain_coordinates if len(states) >= 2 * _STRETCHES else []
+    return next((source.coordinates[i] for i in plain if _grows_steadily(states[:, i])), None)
+
+
+def _grows_steadily(column: Floats) -> bool:
+    stretches = column[: len(column) // _STRETCHES * _STRETCHES].reshape(_STRETCHES, -1)
+    gains = np.diff(stretches.mean(axis=1))
+    return bool(abs(gains.mean()) > max(10 * np.ptp(gains), np.ptp(stretches[0]) / 2))
+
+
+def _blamed(outcome: Outcome, cause: str) -> Outcome:
+    message = f"No torus could be verified, since {cause}."
+    return replace(outcome, status=Status.UNRESOLVED, message=message)
+
+
+def _noted(outcome: Outcome, note: str) -> Outcome:
+    return replace(outcome, notes=(*outcome.notes, note))

@@ -1,0 +1,61 @@
+"""The lines of noisy samples, taken off the residual until only a white floor is left.
+
+No window is used: it would widen the lines and discard samples that noise makes precious.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import maximum_filter1d
+
+from ...arrays import Flags, Floats
+from ...numerics.waves import Waves, pack, unpack, wave_sizes
+from ..noise import WhiteNoise, periodogram
+from ..spectrum import Spectrum
+from .amplitudes import solve_waves
+
+_CLOSEST_BINS = 0.6  # lines nearer than this are one
+_MOST_LINES, _SAMPLES_A_LINE = 80, 12
+_MAX_ROUNDS, _MAX_STEPS = 16, 8
+_ABOVE_SIDE_LOBES = 0.1  # which have a twentieth of their line's power
+
+
+def extract_lines(values: Floats, checkpoint: Callable[[], None]) -> Spectrum:
+    length = (len(values) - 1) | 1
+    misses = values[:length] - values[:length].mean(axis=0)
+    signal, size = pack(misses), fft.next_fast_len(4 * length, real=True) or 4 * length
+    waves, most = Waves(length, 2 * len(signal)), min(_MOST_LINES, length // _SAMPLES_A_LINE)
+    frequencies, sizes, errors = np.zeros((3, 1))  # the constant comes first
+    inertia = np.pi * np.sum(waves.times**2)
+    for _ in range(_MAX_ROUNDS):
+        checkpoint()
+        noise, power = WhiteNoise.like(misses), periodogram(misses, size)
+        is_top = power == maximum_filter1d(power, 3)
+        tops = np.flatnonzero(is_top & (power > noise.power * noise.ceiling(length)))
+        tops = tops[np.argsort(-power[tops])][: 2 * most]
+        count = len(frequencies)
+        tops = tops[separate(np.append(frequencies, tops / size), length)[count:]]
+        tops = tops[power[tops] > _ABOVE_SIDE_LOBES * power[tops].max(initial=0)]
+        if not len(tops) or count > most:
+            break
+        frequencies = np.append(frequencies, tops[: most + 1 - count] / size)
+        for _ in range(_MAX_STEPS):
+            frequencies = frequencies[separate(frequencies, length)]
+            (cosines, sines), residual = solve_waves(waves, signal, frequencies, passes=1)
+            misses, sizes = unpack(residual), wave_sizes(cosines, sines) + 1e-100
+            # The Cramér-Rao bound, were all the noise in the line's own columns.
+            errors = np.sqrt(np.mean(misses**2) * misses.shape[1] / (np.pi * inertia)) / sizes
+            along, across = waves.project(frequencies, residual * waves.times)
+            steps = np.sum(sines * along - cosines * across, axis=1) / (inertia * sizes**2)
+            steps[0] = 0
+            frequencies = (frequencies + steps.clip(-0.2 / length, 0.2 / length)).clip(0, 0.5)
+            if (np.abs(steps) < 0.3 * errors).all():
+                break
+    return Spectrum(frequencies, sizes / 2, errors, length).select(1 + np.argsort(-sizes[1:]))
+
+
+def separate(frequencies: Floats, length: int) -> Flags:
+    """Which of `frequencies` can be told from all those before them, in `length` samples."""
+    gaps = np.abs(np.subtract.outer(np.abs(frequencies), np.abs(frequencies)))
+    return np.tril(gaps * length < _CLOSEST_BINS, -1).sum(axis=1) == 0
