@@ -44,7 +44,12 @@ class BaseSystem(ABC):
     name: str
     coordinates: tuple[str, ...]
     parameters: dict[str, Any]
-    angles: tuple[int, ...] = ()  # the coordinates that are taken modulo 1
+    angles: tuple[int, ...] = ()  # the coordinates that are taken modulo a full turn
+
+    @property
+    def turns(self) -> dict[int, float]:
+        """Each angle's full turn."""
+        return dict.fromkeys(self.angles, 1.0)
 
     @property
     def fingerprint(self) -> str:

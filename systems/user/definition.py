@@ -11,23 +11,36 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened
 from ..base import MAX_COORDINATE
+from .angles import declared_turn, evident_turn
+from .spelling import misspellings
 
 _MAX_COORDINATES = 12
+_SETTINGS = (
+    "step",
+    "coordinates",
+    "angles",
+    "ranges",
+    "start",
+    "escape_radius",
+    "symplectic_form",
+    "title",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Definition:
-    """`step(state, *defaults.values())` is the next state."""
+    """`step(state, *defaults.values())` is the next state. `turns` has each angle's full turn."""
 
     step: Callable[..., Any]
     defaults: dict[str, float]
     coordinates: tuple[str, ...]
-    angles: tuple[int, ...]
+    turns: dict[int, float]
     ranges: dict[str, tuple[float, float]]
     start: Floats
     escape_radius: float
     symplectic_form: Floats | None
     title: str
+    notes: tuple[str, ...]
 
 
 def run_definition(source: str, path: str) -> Definition:
@@ -36,10 +49,11 @@ def run_definition(source: str, path: str) -> Definition:
         exec(compile(source, path, "exec"), names)
     except (Exception, SystemExit) as error:
         raise InputError(describe_failure(path, error)) from None
+    notes = misspellings(source, _SETTINGS)
     try:
-        return _checked(names)
+        return _checked(names, notes)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError("; ".join([f"{path}: {error}", *notes])) from None
 
 
 def describe_failure(path: str, error: BaseException) -> str:
@@ -53,8 +67,9 @@ def describe_failure(path: str, error: BaseException) -> str:
     return f"{place}: {type(error).__name__}: {' '.join(cause.split())[:200]}"
 
 
-def _checked(names: dict[str, Any]) -> Definition:
+def _checked(names: dict[str, Any], notes: tuple[str, ...]) -> Definition:
     defaults = _defaults(names.get("step"))
+    step = getattr(names["step"], "py_func", names["step"])
     coordinates = _names("coordinates", names.get("coordinates"))
     size = len(coordinates)
     if size % 2 or not 2 <= size <= _MAX_COORDINATES:
@@ -62,21 +77,38 @@ def _checked(names: dict[str, Any]) -> Definition:
             f"a symplectic map has an even number of coordinates, 2 to {_MAX_COORDINATES}, "
             f"not {size}"
         )
-    angles, given_ranges = _names("angles", names.get("angles", ())), names.get("ranges", {})
+    given_angles, given_ranges = names.get("angles", ()), names.get("ranges", {})
+    declared = given_angles if isinstance(given_angles, dict) else {}
+    angles = _names("angles", [*declared] if declared is given_angles else given_angles)
     if not isinstance(given_ranges, dict):
         raise InputError('ranges must be a dictionary, such as {"x": (-1, 1)}')
     for name in (*angles, *given_ranges):
         if name not in coordinates:
             raise InputError(f"{shortened(name)} is not one of the coordinates")
-    ranges = {}
-    for name in coordinates:
-        usual = (0, 1) if name in angles else (-1, 1)
-        low, high = _shaped(f"the range of {name}", given_ranges.get(name, usual), (2,)).tolist()
-        if low >= high:
-            raise InputError(f"the range of {name} must rise, as in (-1, 1)")
-        ranges[name] = (low, high)
+    ranges = {name: _range(name, ends) for name, ends in given_ranges.items()}
 
-    off_centre = [0.45 * low + 0.55 * high for low, high in ranges.values()]
+    def usual_ranges(turns: dict[int, float]) -> dict[str, tuple[float, float]]:
+        return {
+            name: ranges.get(name, (0.0, turns[index]) if index in turns else (-1.0, 1.0))
+            for index, name in enumerate(coordinates)
+        }
+
+    def start(turns: dict[int, float]) -> Floats:
+        off_centre = [0.45 * low + 0.55 * high for low, high in usual_ranges(turns).values()]
+        return _shaped("start", names.get("start", off_centre), (size,))
+
+    turns = dict.fromkeys(sorted(map(coordinates.index, angles)), 1.0)
+    for index in turns:
+        name = coordinates[index]
+        if declared:
+            turns[index] = declared_turn(name, declared[name])
+            continue
+        low, high = usual_ranges(turns)[name]
+        turns[index] = evident_turn(step, start(turns), index, [*turns], high - low)
+        if turns[index] != 1:
+            unit = "degrees" if turns[index] == 360 else "radians"
+            notes += (f"{name} is taken to be in {unit}",)
+
     radius = finite_number("escape_radius", names.get("escape_radius", 1e6))
     if not 0 < radius <= MAX_COORDINATE:
         raise InputError(f"escape_radius must be positive and at most {MAX_COORDINATE:g}")
@@ -85,13 +117,21 @@ def _checked(names: dict[str, Any]) -> Definition:
         step=names["step"],
         defaults=defaults,
         coordinates=coordinates,
-        angles=tuple(sorted(coordinates.index(name) for name in angles)),
-        ranges=ranges,
-        start=_shaped("start", names.get("start", off_centre), (size,)),
+        turns=turns,
+        ranges=usual_ranges(turns),
+        start=start(turns),
         escape_radius=radius,
         symplectic_form=None if form is None else _shaped("symplectic_form", form, (size, size)),
         title=" ".join(str(names.get("title", "")).split())[:80],
+        notes=notes,
     )
+
+
+def _range(name: str, ends: Any) -> tuple[float, float]:
+    low, high = _shaped(f"the range of {name}", ends, (2,)).tolist()
+    if low >= high:
+        raise InputError(f"the range of {name} must rise, as in (-1, 1)")
+    return low, high
 
 
 def _names(what: str, value: Any) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 Loading the file runs it, so nothing here is called unless the user asks for that file as a map.
 """
 
+import time
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
@@ -16,12 +17,14 @@ from ...core.formats.atomic import PathLike
 from ...core.formats.text import read_text
 from ...core.observable import Circle, Observable
 from ...core.system import digest
+from ...core.tracker import allow_stop
 from ...core.trajectory import Fate, Trajectory
 from ..base import BaseSystem, Parameter, with_room
 from ..registry import SYSTEMS, build_system
 from .definition import Definition, describe_failure, run_definition
 
 MAX_MAP_BYTES = 1 << 20
+_SECONDS_A_SLICE = 0.01
 
 # Fills rows of states from a given one on, and returns how many rows are then filled.
 _Loop = Callable[[Floats, int, tuple[float, ...]], int]
@@ -45,6 +48,8 @@ class UserMap(BaseSystem):
     source: ClassVar[str]
     path: ClassVar[str]
     definition: ClassVar[Definition]
+    notes: ClassVar[tuple[str, ...]]
+    is_unproven = True
 
     def __init__(self, **parameters: float | str) -> None:
         given = self.definition.defaults | parameters
@@ -53,6 +58,10 @@ class UserMap(BaseSystem):
     @property
     def fingerprint(self) -> str:
         return digest(self.source.encode())
+
+    @property
+    def turns(self) -> dict[int, float]:
+        return dict(self.definition.turns)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self.source, self.path, self.parameters)
@@ -65,14 +74,21 @@ class UserMap(BaseSystem):
         if trajectory.fate != Fate.BOUNDED:
             return trajectory
         states = with_room(trajectory.states, length)
-        filled = self._fill(states, len(trajectory))
+        filled, end, count = len(trajectory), len(trajectory), 1
+        # A step may take any time, so slices grow only while they are short enough to stop between.
+        while filled == end < len(states):
+            allow_stop()
+            began, end = time.perf_counter(), min(len(states), end + count)
+            filled = self._fill(states[:end], filled)
+            count *= 4 if time.perf_counter() - began < _SECONDS_A_SLICE else 1
         if filled == len(states):
             return Trajectory(states)
         note = f"went beyond {self.definition.escape_radius:g} or left the map's domain"
         return Trajectory(states[:filled], Fate.ESCAPED, float(filled), note)
 
     def observable(self, states: Floats) -> Observable:
-        return Observable(len(self.coordinates), tuple(Circle(index) for index in self.angles))
+        circles = tuple(Circle(index, turn=turn) for index, turn in self.turns.items())
+        return Observable(len(self.coordinates), circles)
 
     def example_state(self) -> Floats:
         return self.definition.start.copy()
@@ -94,7 +110,9 @@ class UserMap(BaseSystem):
         return self._fill_in_python(states, known, values)
 
     def _fill_in_python(self, states: Floats, known: int, values: tuple[float, ...]) -> int:
-        step, radius, angles = self.definition.step, self.definition.escape_radius, [*self.angles]
+        step, radius = self.definition.step, self.definition.escape_radius
+        angles, turns = [*self.turns], [*self.turns.values()]
+        plain = np.delete(np.arange(states.shape[1]), angles)
         for row in range(known, len(states)):
             try:
                 with np.errstate(all="ignore"):
@@ -111,8 +129,8 @@ class UserMap(BaseSystem):
             if not np.isfinite(image).all():
                 return row
             states[row] = image
-            states[row, angles] %= 1
-            if np.abs(states[row]).max() > radius:
+            states[row, angles] %= turns
+            if np.abs(image[plain]).max(initial=0) > radius:
                 return row
         return len(states)
 
@@ -130,7 +148,8 @@ def _map_class(source: str, path: str) -> type[UserMap]:
         "name": name,
         "title": definition.title or name,
         "coordinates": definition.coordinates,
-        "angles": definition.angles,
+        "angles": tuple(definition.turns),
+        "notes": definition.notes,
         "parameter_list": parameter_list,
         "source": source,
         "path": path,
@@ -154,7 +173,7 @@ def _compiled_loop(kind: type[UserMap]) -> _Loop | None:
 
     definition = kind.definition
     radius, size = definition.escape_radius, len(definition.coordinates)
-    is_angle = np.isin(np.arange(size), definition.angles)
+    turns = np.array([definition.turns.get(index, 0.0) for index in range(size)])
     try:
         step: Any = njit(getattr(definition.step, "py_func", definition.step), boundscheck=True)
 
@@ -168,8 +187,8 @@ def _compiled_loop(kind: type[UserMap]) -> _Loop | None:
                 if len(image) != size:
                     raise ValueError
                 for i in range(size):
-                    states[row, i] = image[i] % 1 if is_angle[i] else image[i]
-                    if not abs(states[row, i]) <= radius:
+                    states[row, i] = image[i] % turns[i] if turns[i] else image[i]
+                    if not abs(states[row, i]) <= (turns[i] or radius):
                         return row
             return len(states)
 

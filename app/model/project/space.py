@@ -39,7 +39,7 @@ class Space:
     @classmethod
     def of_system(cls, system: BaseSystem) -> "Space":
         parameters = json.dumps(system.parameters, sort_keys=True)
-        turns = tuple((index, 1.0) for index in system.angles)
+        turns = tuple(system.turns.items())
         fingerprint = fingerprint_of(system) or ""
         return cls(system.name, parameters, system.coordinates, turns, False, fingerprint, system)
 
