@@ -39,5 +39,5 @@ def find_torus(
         outcome = from_trajectory.find_torus(
             system, start, settings, progress=progress, should_stop=should_stop
         )
-    frame = (section := section_of(system)) and frame_in(section.flow)
+    frame = frame_in(section.flow) if (section := section_of(system)) else None
     return replace(outcome, notes=frame.notes + outcome.notes) if frame else outcome
