@@ -122,6 +122,7 @@ def _add_manifold(parser: Parser) -> None:
 def _add_export(parser: Parser) -> None:
     _add_torus(parser)
     parser.add_argument("output", metavar="OUT", help="a .json, .mat, .csv, .vtk, .oem, .e or .npz")
+    parser.add_argument("--json", action="store_true", help="print the real sky's report as JSON")
     groups: dict[tuple[str, ...], Any] = {}
     for option in fields(ExportOptions):
         formats = option.metadata["formats"]

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,17 @@ from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.oem import write_oem
 from ...core.formats.ephemeris.records import Ephemeris
 from ...core.formats.ephemeris.stk import write_stk
+from ...core.formats.ephemeris.table import write_table
 from ...core.formats.vtk import grid_cells, write_vtk
 from ...core.torus import Torus
+from ...core.tracker import Stopped
 from ...core.version import VERSION
 from ...systems.three_body.mission.ephemeris import EphemerisRequest, model_ephemeris
 from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
 from ...systems.three_body.mission.frames import UNIT_NOTES
+from ...systems.three_body.sky.correction import Gaps
+from ...systems.three_body.sky.report import SkyReport
+from ...systems.three_body.sky.trajectory import sky_ephemeris
 from .options import EPHEMERIDES, ExportOptions
 from .sampling import SampledTorus, sample_torus
 
@@ -52,11 +58,42 @@ def format_of(path: PathLike) -> str:
     return ending
 
 
-def export_torus(torus: Torus, path: PathLike, options: ExportOptions | None = None) -> None:
-    """Write `torus` to `path`, atomically, as .npz, .json, .mat, .csv, .vtk, .oem or .e."""
-    writer = _WRITERS[format_of(path)]
+def export_torus(
+    torus: Torus,
+    path: PathLike,
+    options: ExportOptions | None = None,
+    *,
+    progress: Callable[[Gaps], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> SkyReport | None:
+    """Write `torus` to `path`, atomically, as .npz, .json, .mat, .csv, .vtk, .oem or .e.
+
+    A trajectory in the real sky returns its report, and tells `progress` the gaps at each pass.
+    Once `should_stop` returns true, nothing is written or returned.
+    """
+    ending, options = format_of(path), options or ExportOptions()
     check_writable(path)
-    writer(torus, path, options or ExportOptions())
+
+    def checkpoint(gaps: Gaps | None = None) -> None:
+        if gaps and progress:
+            progress(gaps)
+        if should_stop and should_stop():
+            raise Stopped
+
+    with suppress(Stopped):
+        checkpoint()
+        if ending not in EPHEMERIDES and not options.is_sky(ending):
+            return _WRITERS[ending](torus, path, options)
+        request, report = _request(options, ending), None
+        if options.is_sky(ending):
+            ephemeris, report = sky_ephemeris(
+                torus, request, options.kernel, options.phase, checkpoint
+            )
+        else:
+            ephemeris = model_ephemeris(torus, request)
+        checkpoint()
+        _write_ephemeris(torus, path, options, ephemeris)
+        return report
 
 
 def _metadata(torus: Torus, frame: str = "rotating", units: str = "model") -> dict[str, Any]:
@@ -122,9 +159,10 @@ def _mesh_points(sampled: SampledTorus, axes: str | None) -> Floats:
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
 
 
-def _ephemeris(torus: Torus, options: ExportOptions, time_system: str) -> Ephemeris:
+def _request(options: ExportOptions, ending: str) -> EphemerisRequest:
+    time_system = {".e": "UTC", ".csv": "TDB"}.get(ending, options.time_system)
     periapsis = options.periapsis_time and read_epoch("the periapsis time", options.periapsis_time)
-    request = EphemerisRequest(
+    return EphemerisRequest(
         epoch=read_epoch("the epoch", options.epoch).moment(time_system),
         periapsis_time=periapsis.moment(time_system) if periapsis else None,
         span_days=options.span_days,
@@ -136,14 +174,17 @@ def _ephemeris(torus: Torus, options: ExportOptions, time_system: str) -> Epheme
         reference_frame=options.reference_frame,
         time_system=time_system,
     )
-    ephemeris = model_ephemeris(torus, request)
+
+
+def _write_ephemeris(
+    torus: Torus, path: PathLike, options: ExportOptions, ephemeris: Ephemeris
+) -> None:
     provenance = _provenance(torus, _metadata(torus) | {"units": "km and km/s"})
-    return replace(ephemeris, comments=(*ephemeris.comments, *provenance))
-
-
-def _write_message(torus: Torus, path: PathLike, options: ExportOptions) -> None:
-    ephemeris = _ephemeris(torus, options, options.time_system)
-    write_oem(path, ephemeris, options.oem_version, options.time_system, options.object_name)
+    ephemeris = replace(ephemeris, comments=(*ephemeris.comments, *provenance))
+    if (ending := format_of(path)) == ".oem":
+        write_oem(path, ephemeris, options.oem_version, options.time_system, options.object_name)
+    else:
+        {".e": write_stk, ".csv": write_table}[ending](path, ephemeris)
 
 
 _WRITERS: dict[str, Callable[[Torus, PathLike, ExportOptions], None]] = {
@@ -152,6 +193,4 @@ _WRITERS: dict[str, Callable[[Torus, PathLike, ExportOptions], None]] = {
     ".mat": lambda torus, path, _: write_matlab(torus, path, _metadata(torus)),
     ".csv": _write_points,
     ".vtk": _write_mesh,
-    ".oem": _write_message,
-    ".e": lambda torus, path, options: write_stk(path, _ephemeris(torus, options, "UTC")),
 }

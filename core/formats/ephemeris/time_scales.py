@@ -53,9 +53,9 @@ def stamps(epoch: datetime, seconds: Floats, time_system: str) -> list[str]:
     if time_system == "UTC":
         leap_seconds(epoch)  # refuses a date before UTC
         tai = epoch - timedelta(seconds=BEHIND_TT["TAI"] + _tdb_minus_tt(epoch, 0.0))
-        dates = _ERFA.taiutc(*_julian_dates(tai, atomic_seconds(epoch, seconds)))[:2]
+        dates = _ERFA.taiutc(*julian_dates(tai, atomic_seconds(epoch, seconds)))[:2]
     else:
-        dates = _julian_dates(epoch, seconds)
+        dates = julian_dates(epoch, seconds)
     *days, clocks, _ = _ERFA.d2dtf(time_system, 6, *dates)
     parts = zip(np.transpose(days).tolist(), clocks.tolist(), strict=True)
     return ["{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:06}".format(*d, *clock) for d, clock in parts]
@@ -69,7 +69,7 @@ def leap_second_notes(last_stamp: str) -> tuple[str, ...]:
     return (f"No leap second is assumed after {since}: TAI - UTC stays {offset:g} s.",)
 
 
-def _julian_dates(start: datetime, seconds: Floats | float) -> tuple[Floats, Floats]:
+def julian_dates(start: datetime, seconds: Floats | float) -> tuple[Floats, Floats]:
     """In two parts, which keeps their precision."""
     midnight = datetime.fromordinal(start.toordinal())
     days, rest = np.divmod(seconds + (start - midnight).total_seconds(), _DAY)
@@ -78,4 +78,4 @@ def _julian_dates(start: datetime, seconds: Floats | float) -> tuple[Floats, Flo
 
 def _tdb_minus_tt(start: datetime, seconds: Floats | float) -> Any:
     """At the Earth's centre. It stays below 2 ms, so the dates may be in either scale."""
-    return _ERFA.dtdb(*_julian_dates(start, seconds), 0.0, 0.0, 0.0, 0.0)
+    return _ERFA.dtdb(*julian_dates(start, seconds), 0.0, 0.0, 0.0, 0.0)

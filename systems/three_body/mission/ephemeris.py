@@ -6,19 +6,20 @@ from datetime import datetime
 
 import numpy as np
 
-from ....core.arrays import Floats
+from ....core.arrays import Floats, Integers
 from ....core.errors import InputError
 from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
+from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_steps, fitted_steps
 from ....core.formats.ephemeris.time_scales import tdb_seconds
 from ....core.torus import Torus
 from .extrusion import Extrusion, follow
 from .frames import RotatingFrame, mean_anomaly, true_anomaly
 
 CENTRES = ("larger", "smaller", "barycentre")
-MAX_RECORDS = 200_000
 
 _MICROSECONDS_A_DAY = 86_400_000_000
 _RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
+_MOST_EQUAL_STEPS = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,32 +41,46 @@ class EphemerisRequest:
     reference_frame: str
     time_system: str
 
+    def span(self, time_s: float) -> int:
+        """In microseconds. The default is a revolution of primaries with this unit of time."""
+        days = self.span_days
+        span = round(2e6 * math.pi * time_s if days is None else days * _MICROSECONDS_A_DAY)
+        if span / 1e6 > (datetime.max - self.epoch).total_seconds():
+            raise InputError("the ephemeris would end after the year 9999; shorten the span")
+        return span
+
+    def seconds(self, microseconds: Integers) -> Floats:
+        """In TDB, when the file's clock has counted these since the epoch."""
+        counted = microseconds / 1e6
+        return counted if self.time_system == "TDB" else tdb_seconds(self.epoch, counted)
+
 
 def model_ephemeris(torus: Torus, request: EphemerisRequest) -> Ephemeris:
     """The orbit that has the angles `theta` at the last section up to the epoch."""
     extrusion = Extrusion(torus)
     frame = extrusion.frame
     time_s, e, f0 = frame.units[1], frame.e, extrusion.section.time
-    centre, seconds = _centre_name(frame, request), _microseconds(extrusion, request) / 1e6
-    if request.time_system != "TDB":
-        seconds = tdb_seconds(request.epoch, seconds)
-    section_mean = mean_anomaly(f0, e)
+    centre, section_mean = _centre_name(frame, request), mean_anomaly(f0, e)
     if request.periapsis_time is None:
         since_periapsis = section_mean * time_s
     else:
         since_periapsis = (request.epoch - request.periapsis_time).total_seconds()
     # The margin keeps an epoch that is at the section from being taken as just before it.
     past_section = (since_periapsis / time_s - section_mean + 1e-9) % (2 * math.pi) - 1e-9
-    anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
 
-    states = follow(torus, anomalies - f0, theta=request.theta)
-    if request.centre != "barycentre":
-        states = states - frame.body_states[CENTRES.index(request.centre)]
-    vectors = frame.convert(states, anomalies, "inertial", "km").reshape(-1, 2, 3)
+    def states_at(seconds: Floats) -> Floats:
+        anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
+        states = follow(torus, anomalies - f0, theta=request.theta)
+        if request.centre != "barycentre":
+            states = states - frame.body_states[CENTRES.index(request.centre)]
+        vectors = frame.convert(states, anomalies, "inertial", "km").reshape(-1, 2, 3)
+        return (vectors @ _orientation(*request.orientation).T).reshape(-1, 6)
+
+    seconds = request.seconds(_microseconds(extrusion, request, states_at))
     return Ephemeris(
         epoch=request.epoch,
         seconds=seconds,
-        states=(vectors @ _orientation(*request.orientation).T).reshape(-1, 6),
+        states=states_at(seconds),
         centre=centre,
         frame=request.reference_frame,
         comments=tuple(_model_comments(frame, request, since_periapsis)),
@@ -84,29 +99,19 @@ def _centre_name(frame: RotatingFrame, request: EphemerisRequest) -> str:
     return (*bodies, "-".join(bodies) + " Barycenter")[CENTRES.index(request.centre)]
 
 
-def _microseconds(extrusion: Extrusion, request: EphemerisRequest) -> np.ndarray:
-    """The records' times after the epoch. They are whole, so the printed times are exact."""
-    revolution = 2e6 * math.pi * extrusion.frame.units[1]
-    days = request.span_days
-    span = round(revolution if days is None else days * _MICROSECONDS_A_DAY)
-    if request.step_s is None:
-        step = revolution / max(
-            _FEWEST_A_REVOLUTION, _RECORDS_A_RADIAN * 2 * math.pi * extrusion.quickest_pace
-        )
-        step = min(step, span / INTERPOLATION_DEGREE)
-        unit = 10 ** max(0, math.floor(math.log10(max(1, step))) - 1)
-        step = max(1, unit * math.floor(step / unit))
-    else:
-        step = round(request.step_s * 1e6)
-    if span / step >= MAX_RECORDS or not 0 < span < 2**62:
-        raise InputError(
-            f"an ephemeris holds 2 to {MAX_RECORDS} records, and this one would need "
-            f"{span // step + 1}; change the span or the step"
-        )
-    if span / 1e6 > (datetime.max - request.epoch).total_seconds():
-        raise InputError("the ephemeris would end after the year 9999; shorten the span")
-    # A last record close upon the one before it would spoil interpolation.
-    return np.append(np.arange(0, max(1, span - step // 100), step), span)
+def _microseconds(extrusion: Extrusion, request: EphemerisRequest, states_at: StatesAt) -> Integers:
+    """Equal steps that suit the quickest point or, if those are many, steps fitted to the orbit."""
+    time_s = extrusion.frame.units[1]
+    span, longest = request.span(time_s), 2e6 * math.pi * time_s / _FEWEST_A_REVOLUTION
+    if request.step_s is not None:
+        return equal_steps(span, round(request.step_s * 1e6))
+    quickest = 1e6 * time_s / (_RECORDS_A_RADIAN * extrusion.quickest_pace)
+    step = min(longest, quickest, span / INTERPOLATION_DEGREE)
+    unit = 10 ** max(0, math.floor(math.log10(max(1, step))) - 1)
+    step = max(1, unit * math.floor(step / unit))
+    if span / step > _MOST_EQUAL_STEPS and span / longest < MAX_RECORDS:
+        return fitted_steps(states_at, span, longest, step / 4)
+    return equal_steps(span, step)
 
 
 def _orientation(node: float, inclination: float, argument: float) -> Floats:

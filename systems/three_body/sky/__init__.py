@@ -1,0 +1,1 @@
+"""From a torus to a continuous trajectory among the bodies of a planetary ephemeris."""
