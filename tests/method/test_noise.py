@@ -83,3 +83,7 @@ def test_only_a_continuum_is_chaos(method):
 def test_a_short_arc_is_named():
     outcome = find_torus_in_samples(circle(0.001 * TURNS[:100]).round(12))
     assert outcome.status == "unresolved" and "arc is too short" in outcome.message
+
+
+def test_harmonics_near_a_resonance_do_not_excuse_damping():
+    assert judged_other("damped", 3000, 1e-4, 18, True, BRIEF) == "unresolved"

@@ -80,7 +80,7 @@ def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict
         raise Rejected("the best fit strays far from the samples between them")
     _require_promise(torus, source, failure, error)
     if error > _SURELY_RECURRENT and checks.has_slow_beat(torus, len(source.values)):
-        raise Rejected("it changes too slowly to tell a further angle from damping or a drift")
+        raise Rejected("it changes too slowly to tell a beat from damping or a drift")
     return {"invariance": error, "noise": noise / torus.extent}
 
 

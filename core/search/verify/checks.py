@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Integers
 from ...numerics.lattice import lattice_index
 from ...system import System
 from ...torus import Torus
@@ -18,6 +18,7 @@ PROMISE = 1e-3
 _POINT_COUNTS = (127, 307, 631, 1259, 2203, 5003, 10007, 20011)
 _FULL_COUNTS = {1: 631, 2: 631, 3: 2203}
 _LATTICE_SLOPES = {1: (), 2: (0.618034,), 3: (0.754878, 0.569840)}  # golden, plastic ratios
+_FEW_BEATS = 1.5
 _MAX_RESONANCES_TRIED = 100_000
 # The trajectory starts at θ = 0, so the quadrature starts elsewhere.
 _ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
@@ -94,11 +95,20 @@ def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
 
 
 def has_slow_beat(torus: Torus, length: int) -> bool:
-    """Whether some simple combination of several angles turns less than 1.5 times in `length`."""
+    """Whether a simple combination of the angles, or a main line's beat with another strong one,
+    makes too few cycles in `length` samples to be told from a steady change."""
+
+    def is_slow(wavenumbers: Integers) -> bool:
+        cycles = np.abs(wrapped(wavenumbers @ torus.rotation_vector)) * length / torus.period
+        return bool((cycles[wavenumbers.any(axis=-1)] < _FEW_BEATS).any())
+
     box = wavenumber_box([2] * torus.dimension)
-    cycles = np.abs(wrapped(box @ torus.rotation_vector)) * length / torus.period
-    orders = np.abs(box).sum(axis=1)
-    return torus.dimension > 1 and bool((cycles[(orders > 0) & (orders <= 3)] < 1.5).any())
+    if torus.dimension == 1 and is_slow(box[-2:-1]):
+        return False  # one revolution of a circle, whose harmonics are all that close
+    shares = mode_magnitudes(torus) / torus.extent
+    main, strong = (torus.wavenumbers[shares > least] for least in (0.1, PROMISE))
+    simple = box[np.abs(box).sum(axis=1) <= 3]
+    return is_slow(main[:, None] - strong) or (torus.dimension > 1 and is_slow(simple))
 
 
 def resonance_order(rotation_vector: Floats, tolerance: float) -> int:
