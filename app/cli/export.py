@@ -30,6 +30,6 @@ def run(arguments: Namespace) -> int:
     if report and arguments.json:
         print(json.dumps(report.to_dict(), allow_nan=False))
     elif report:
-        print("A trajectory in the real sky")
+        print("A trajectory in the real sky (--json lists every periapsis and eclipse)")
         print_rows(report.rows())
     return 0

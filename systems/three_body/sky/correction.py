@@ -9,7 +9,7 @@ from scipy.linalg import LinAlgError, solveh_banded
 from ....core.arrays import Floats
 from .gravity import Flight
 
-_MOST_PASSES = 60
+_MOST_PASSES = 150
 # Far below a metre and a mm/s, so that the joints do not show in an interpolation.
 _CLOSED_KM, _CLOSED_M_S = 1e-5, 1e-6
 _LONGEST_STEP = 0.1  # in the orbit's own scales

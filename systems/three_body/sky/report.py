@@ -17,7 +17,10 @@ class Eclipse:
     body: str
     start: str
     minutes: float
-    total_minutes: float
+    umbra_minutes: float
+
+    def __str__(self) -> str:
+        return f"{self.minutes:.0f} min ({self.umbra_minutes:.0f} in the umbra)"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,11 +74,14 @@ class SkyReport:
             *(("note", note) for note in self.notes),
         ]  # fmt: skip
 
+    def event_rows(self) -> list[tuple[str, str]]:
+        """Every periapsis and eclipse, by date."""
+        passes = [(each.time, f"periapsis at {each.radius_km:.0f} km") for each in self.periapses]
+        shadows = [(each.start, f"eclipse by the {each.body}, {each}") for each in self.eclipses]
+        return [(time[:19], text) for time, text in sorted(passes + shadows)]
+
     def _eclipses_by(self, body: str) -> str:
         if not (found := [eclipse for eclipse in self.eclipses if eclipse.body == body]):
             return "none"
         longest = max(found, key=lambda eclipse: eclipse.minutes)
-        return (
-            f"{len(found)}; the longest is {longest.minutes:.0f} min "
-            f"({longest.total_minutes:.0f} total), from {longest.start[:16]}"
-        )
+        return f"{len(found)}; the longest, from {longest.start[:16]}, is {longest}"

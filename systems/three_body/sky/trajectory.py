@@ -17,11 +17,12 @@ from .correction import Gaps
 from .gravity import GM, Flight
 from .guess import continuous_flight
 from .pairs import RADII_KM, pair_with
-from .placement import Placement, TorusPath
+from .placement import TorusPath
 from .report import Eclipse, Periapsis, SkyReport
 from .spk import DAY
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.5e6 * DAY, 1e6  # in microseconds
+_FAR = 0.25
 
 
 def sky_ephemeris(
@@ -76,7 +77,7 @@ def sky_ephemeris(
             Eclipse(body, dates(np.array([begin]))[0], (end - begin) / 60, total / 60)
             for begin, end, total, body in shadows
         ),
-        notes=tuple(_notes(placement)),
+        notes=tuple(_notes(path, stray / float(np.median(events.distances(dense, host, times))))),
         curve=(path.anomalies(times), curve),
     )
     ephemeris = Ephemeris(
@@ -112,8 +113,11 @@ def _one_a_revolution(path: TorusPath, times: Floats, radii: Floats) -> tuple[Fl
     return times[lowest], radii[lowest]
 
 
-def _notes(placement: Placement) -> list[str]:
-    frame, sky, notes = placement.path.extrusion.frame, placement.path.pair.primaries, []
+def _notes(path: TorusPath, stray: float) -> list[str]:
+    """`stray` is a share of the usual distance from the nearer body."""
+    frame, sky, notes = path.extrusion.frame, path.pair.primaries, []
+    if stray > _FAR:
+        notes.append("the trajectory strays so far that it may not be the orbit that you meant")
     if abs(frame.e / sky.e - 1) > 0.1:
         notes.append(
             f"the torus has e = {frame.e:g}; one with the real {sky.e:g} is a closer guess"
