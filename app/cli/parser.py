@@ -146,7 +146,7 @@ def _add_survey(parser: Parser) -> None:
     source.add_argument("--state", metavar="A,B,...", help="the coordinates that do not vary")
     seeds = parser.add_argument_group("seeds (a catalogue or a family brings its own)")
     kinds = seeds.add_mutually_exclusive_group()
-    kinds.add_argument("--periods", metavar="LOW:HIGH:COUNT", help="the family's members to take")
+    kinds.add_argument("--periods", metavar="LOW:HIGH:COUNT", help="the members to take; or a list")
     kinds.add_argument("--seeds", metavar="FILE", help="a table with one state a row")
     kinds.add_argument("--random", metavar="N", type=int, help="N seeds, uniform in a box")
     _add_repeated(kinds, "--grid", "NAME=LOW:HIGH:COUNT", "an axis of a grid of seeds")

@@ -102,8 +102,7 @@ def _members(
     _print_notes(notes_on(family.system))
     if arguments.periods is None:
         return family.system, family.orbits
-    low, high, count = _range("--periods", arguments.periods, True, "")
-    wanted = np.linspace(low, high, whole_number("the count of periods", count, 1, MAX_VALUES))
+    wanted = _values("--periods", "periods", arguments.periods, "")
     return family.system, [family.member(period=period) for period in wanted]
 
 
@@ -134,10 +133,15 @@ def _varied(texts: list[str] | None) -> tuple[str, Floats] | None:
         raise InputError("--vary takes one parameter; run a survey for each value of the other")
     ((name, text),) = assignments("--vary", texts).items()
     name = "amplitude_km" if name == "amplitude-km" else name
+    return name, _values("--vary", name, text)
+
+
+def _values(flag: str, name: str, text: str, prefix: str = "NAME=") -> Floats:
+    """A list, or LOW:HIGH:COUNT."""
     if ":" not in text:
-        return name, finite_array(name, text)
-    low, high, count = _range("--vary", text, True)
-    return name, np.linspace(low, high, whole_number(f"the count of {name}", count, 1, MAX_VALUES))
+        return finite_array(name, text)
+    low, high, count = _range(flag, text, True, prefix)
+    return np.linspace(low, high, whole_number(f"the count of {name}", count, 1, MAX_VALUES))
 
 
 def _range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from ..arrays import Floats
+from ..stations import MAX_PERIOD
 from .shooting import Loop, NoConvergence, close, holding_period
 
 MAX_MEMBERS = 3000
@@ -31,6 +32,7 @@ class Ending(StrEnum):
     JOINS = "joins another family"
     CLOSES = "closes on itself"
     STALLS = "cannot be followed further"
+    TOO_SLOW = f"goes on beyond a period of {MAX_PERIOD:g}"
     TOO_LONG = f"goes on beyond {MAX_MEMBERS} members"
 
 
@@ -71,6 +73,11 @@ class Member:
         if len(matrix) == 2:
             return total, 0.0
         return total, (total**2 - float(np.trace(matrix @ matrix))) / 2 - 2
+
+    @property
+    def rounding(self) -> float:
+        """A bound on that of the tests, from how far the monodromy is from keeping volume."""
+        return 100 * abs(float(np.linalg.det(self.loop.transverse_monodromy)) - 1)
 
     def test(self, kind: Kind) -> float:
         """A function that changes sign at a bifurcation of this kind."""
@@ -181,6 +188,8 @@ def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
             if strain <= 1 and not is_mirrored:
                 break
             step /= 2
+        if ahead.loop.period > MAX_PERIOD:
+            return Ending.TOO_SLOW
         yield Arc(member, ahead, step)
         if count > 10 and _is_back(start, ahead, step):
             return Ending.CLOSES
@@ -205,10 +214,11 @@ def _crossed(first: Member, last: Member) -> set[Kind]:
     if first.is_bifurcation:
         return set()
     tests = {kind: (first.test(kind), last.test(kind)) for kind in Kind}
+    noise = {kind: max(least, first.rounding, last.rounding) for kind, least in _NOISE.items()}
     return {
         kind
         for kind, (before, after) in tests.items()
-        if before * after < 0 and abs(after - before) > _NOISE.get(kind, 0.0)
+        if before * after < 0 and abs(after - before) > noise.get(kind, 0.0)
     }
 
 

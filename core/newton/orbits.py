@@ -33,6 +33,7 @@ _WHOLE = 1e-3  # how near a period must be to a whole number of forcing periods
 _MOST_LAPS = 12
 _FORCING_STEPS = 16
 _ADVICE = "check the period, and give a state nearer the orbit"
+_UNCONVERGED = f"the guess does not converge to a periodic orbit; {_ADVICE}"
 
 
 def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -> PeriodicOrbit:
@@ -68,7 +69,7 @@ def unforced_loop(flow: Flow, state: Floats, period: float) -> tuple[Loop, tuple
         if not (loop.extent > 1e-9 + guess.extent / 100 and 0.5 < loop.period / period < 2):
             raise NoConvergence
     except NoConvergence:
-        raise InputError(f"the guess does not converge to a periodic orbit; {_ADVICE}") from None
+        raise InputError(_UNCONVERGED) from None
     with suppress(NoConvergence):
         held = holding_period(loop)
         exact = close(loop.moved((period - loop.period) * loop.tangent(held)), held)
@@ -129,20 +130,26 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
             f"a periodic orbit of this system takes whole multiples of {forcing:.7g}, which no "
             f"few laps of {period:g} make; its counterpart is a torus, so use find --method newton"
         )
-    whole = checked_period(ratio.numerator * forcing)
+    whole, loop = checked_period(ratio.numerator * forcing), None
     try:
         if ratio.denominator == 1:
             return close(guessed_loop(flow, state, time, whole), steps=_STEPS, damped=True)
         lap = unforced_loop(flow.weakened(0), state, whole / ratio.denominator)[0]
         laps = np.arange(ratio.denominator)[:, None]
         shares = (laps + lap.shares).ravel() / len(laps)
-        loop = before = Loop(flow, np.tile(lap.states, (len(laps), 1)), shares, whole, time)
+        loop = before = Loop(lap.flow, np.tile(lap.states, (len(laps), 1)), shares, whole, time)
         for step in range(1, _FORCING_STEPS + 1):
             ahead = 2 * loop.states - before.states
             guess = replace(loop, flow=flow.weakened(step / _FORCING_STEPS), states=ahead)
             before, loop = loop, close(guess, steps=_STEPS, damped=True)
     except NoConvergence:
-        raise InputError(f"the guess does not converge to a periodic orbit; {_ADVICE}") from None
+        if loop is None:
+            raise InputError(_UNCONVERGED) from None
+        name, value = loop.flow.forcing
+        raise InputError(
+            f"this resonant orbit can be continued only to about {name} = {value:.2g}; "
+            f"give a state near the orbit and the whole period, {whole:.9g}"
+        ) from None
     return loop
 
 

@@ -127,7 +127,10 @@ class Loop:
     def step(self, held: Floats | None) -> Floats:
         """Newton's change of the vector: orthogonal to `held`, or else the least that will do."""
         if self.flow.forcing_period:
-            return np.append(solved(cyclic_matrix(self.segments[1]), -self.gaps.ravel()), 0.0)
+            # A weak forcing hardly fixes the phase, so the step is damped by the gaps' own size.
+            matrix, gaps = cyclic_matrix(self.segments[1]), self.gaps.ravel()
+            damping = np.linalg.norm(gaps) * np.eye(len(gaps))
+            return np.append(solved(np.vstack([matrix, damping]), np.append(-gaps, 0 * gaps)), 0.0)
         right = np.append(-self.gaps, 0.0)
         if held is None:
             # A change of period counts as much as the distance that the orbit goes meanwhile.
@@ -178,7 +181,7 @@ def cyclic_matrix(jacobians: Floats) -> Floats:
 
 
 def solved(matrix: Floats, right: Floats) -> Floats:
-    """The solution, or the least one if there are more unknowns than equations."""
+    """The solution, or that of least squares and least size if the matrix is not square."""
     try:
         if len(matrix) == matrix.shape[1]:
             return np.linalg.solve(matrix, right).astype(np.float64)

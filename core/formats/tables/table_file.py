@@ -48,7 +48,7 @@ def read_table(path: PathLike, variable: str | None = None, width: int | None = 
         raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
     else:
         return parse_any_layout(read_text(path, MAX_TABLE_BYTES), str(path))
-    if {"wavenumbers", "coefficients"} <= arrays.keys():
+    if any({f"{x}wavenumbers", f"{x}coefficients"} <= arrays.keys() for x in ("", "station_")):
         raise InputError(f"{path} holds a torus, not a table of states")
     return _table_of(arrays, str(path), variable, width)
 

@@ -11,6 +11,7 @@ from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.newton.continuation import Arc, Kind, Member, arcs_from, daughter, member_of
 from ....core.newton.shooting import STATIONS, Loop, NoConvergence, close, holding_period
+from ....core.stations import MAX_PERIOD
 from ..dynamics.flow import ThreeBodyFlow
 from ..mission.bodies import lagrange_points
 
@@ -47,6 +48,10 @@ def _libration(point: str, mode: str, flow: ThreeBodyFlow) -> Member:
     if mode == "long":
         size *= np.sqrt(flow.frame.mu)  # its period depends on its size that much more
     period = float(2 * np.pi / exponents.imag[chosen])
+    if period > MAX_PERIOD:
+        raise InputError(
+            f"this family's periods begin at {period:.0f}; the limit is {MAX_PERIOD:g}"
+        )
     loop = Loop(flow, centre + _FIRST_SIZE * size * shape, _SHARES, period)
     return _growing(loop, np.append(shape, 0.0), 0.3 * size)
 
