@@ -16,10 +16,15 @@ _GOOD_ENOUGH = 1e-6
 _TETHERS, _STEPS_A_TETHER = (1.0, 0.1, 0.01), 15
 
 
+def resting_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
+    count = max(STATIONS, min(int(period / _TIME_A_SEGMENT), _MOST_STATIONS) | 1)
+    return Loop(flow, np.tile(state, (count, 1)), np.arange(count) / count, period, time)
+
+
 def guessed_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     """The guess followed half a period each way, which magnifies its error least, then eased."""
-    count = max(STATIONS, min(int(period / _TIME_A_SEGMENT), _MOST_STATIONS) | 1)
-    shares = np.arange(count) / count
+    shares = resting_loop(flow, state, time, period).shares
+    count = len(shares)
     ahead = period * shares[: count // 2 + 1]
     try:
         later, earlier = (carry_through(flow, state[None], time, way * ahead) for way in (1, -1))

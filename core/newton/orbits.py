@@ -14,7 +14,7 @@ from ..flow import Flow, Stroboscope, frame_in
 from ..periodic import PeriodicOrbit
 from ..stations import MAX_PERIOD
 from ..system import System, images_of, jacobians_of, section_of
-from .guess import guessed_loop
+from .guess import guessed_loop, resting_loop
 from .shooting import (
     Loop,
     NoConvergence,
@@ -133,7 +133,7 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     whole, loop = checked_period(ratio.numerator * forcing), None
     try:
         if ratio.denominator == 1:
-            return close(guessed_loop(flow, state, time, whole), steps=_STEPS, damped=True)
+            return _whole_loop(flow, state, time, whole)
         lap = unforced_loop(flow.weakened(0), state, whole / ratio.denominator)[0]
         laps = np.arange(ratio.denominator)[:, None]
         shares = (laps + lap.shares).ravel() / len(laps)
@@ -151,6 +151,20 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
             f"give a state near the orbit and the whole period, {whole:.9g}"
         ) from None
     return loop
+
+
+def _whole_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
+    """The orbit that replaces an equilibrium is best guessed at rest, since any path leaves it."""
+    found: list[Loop] = []
+    for guess in (guessed_loop, resting_loop):
+        with suppress(NoConvergence):
+            loop = close(guess(flow, state, time, period), steps=_STEPS, damped=True)
+            if not _strayed(loop, state):
+                return loop
+            found += [loop] * (guess is guessed_loop or loop.extent > 1e-9)
+    if not found:
+        raise NoConvergence
+    return min(found, key=lambda loop: float(np.linalg.norm(loop.states[0] - state)))
 
 
 def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
@@ -183,7 +197,9 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
         raise failure
     returns = np.abs(observable.gaps(states[1:], states[:1])).max(axis=1) < 1000 * tolerance
     least = int(np.append(returns, True).argmax()) + 1
-    multipliers = paired_eigenvalues(chained(jacobians_of(system, states[:least])))
+    if not np.isfinite(monodromy := chained(jacobians_of(system, states[:least]))).all():
+        raise failure
+    multipliers = paired_eigenvalues(monodromy)
     sums = np.sort((multipliers + 1 / multipliers).real)[::2]
     return PeriodicOrbit(
         state=images_of(system, states[-1:])[0],  # so that angles lie in their first turn

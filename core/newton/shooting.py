@@ -147,7 +147,7 @@ class Loop:
 def close(loop: Loop, held: Floats | None = None, steps: int = 8, damped: bool = False) -> Loop:
     """`loop` with its gaps closed to rounding. `damped` steps are shortened until they help."""
     for _ in range(steps):
-        if not (np.isfinite(loop.error) and loop.extent > 0):
+        if not (np.isfinite(loop.error) and (loop.extent > 0 or loop.flow.forcing_period)):
             break
         if loop.error < _CLOSED * min(1.0, 10 * loop.extent):
             return loop
