@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .core.survey.seeds import grid_seeds, random_seeds
     from .core.system import System
     from .core.torus import Torus
+    from .systems.magnetic.coils_file import load_coils
     from .systems.presets import load_preset
     from .systems.registry import make_system
     from .systems.three_body.families.family import Family, find_family
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from .systems.three_body.mission.extrusion import extrude
     from .systems.three_body.mission.manifold import Manifold, find_manifold
     from .systems.three_body.mission.summary import mission_summary
+    from .systems.user.flow_file import load_flow
     from .systems.user.map_file import load_map
 
 __version__ = VERSION
@@ -56,6 +58,8 @@ __all__ = [
     "find_torus",
     "find_torus_in_samples",
     "grid_seeds",
+    "load_coils",
+    "load_flow",
     "load_map",
     "load_preset",
     "make_system",
@@ -92,6 +96,8 @@ _NAMES_BY_MODULE = {
     "systems.three_body.mission.summary": ("mission_summary",),
     "systems.presets": ("load_preset",),
     "systems.registry": ("make_system",),
+    "systems.magnetic.coils_file": ("load_coils",),
+    "systems.user.flow_file": ("load_flow",),
     "systems.user.map_file": ("load_map",),
 }
 

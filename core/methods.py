@@ -39,5 +39,7 @@ def find_torus(
         outcome = from_trajectory.find_torus(
             system, start, settings, progress=progress, should_stop=should_stop
         )
+    if interpreted := getattr(system, "interpreted", None):
+        outcome = interpreted(outcome)
     frame = frame_in(section.flow) if (section := section_of(system)) else None
     return replace(outcome, notes=frame.notes + outcome.notes) if frame else outcome

@@ -16,6 +16,7 @@ class Status(StrEnum):
     CHAOTIC = "chaotic"
     ESCAPED = "escaped"
     COLLIDED = "collided"
+    TRAPPED = "trapped"  # a charged particle that bounces
     UNRESOLVED = "unresolved"
 
 
@@ -92,5 +93,6 @@ class Outcome:
             "nearby_period": self.nearby_period,
             "notes": list(self.notes),
             "stability": None if torus is None else torus.metadata.get("stability"),
+            **({} if torus is None else torus.metadata.get("measures", {})),
             "timings": dict(self.timings),
         }

@@ -17,8 +17,9 @@ _DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
 class System(Protocol):
     """A symplectic map with its parameters fixed. Instances are immutable and picklable.
 
-    It may also have `fingerprint`, `jacobians`, `section`, `notes` and `is_unproven`. Ask for
-    those through the functions below, which make do without them.
+    It may also have `fingerprint`, `jacobians`, `section`, `notes`, `is_unproven` and `measures`.
+    Ask for those through the functions below, which make do without them. With `interpreted`, it
+    puts each search's outcome in its own terms.
     """
 
     @property
@@ -81,6 +82,11 @@ def notes_of(system: System) -> tuple[str, ...]:
 def is_unproven(system: System) -> bool:
     """Whether a search must check that the map is symplectic and exact, as with a user's."""
     return getattr(system, "is_unproven", False)
+
+
+def measures_of(system: System) -> tuple[str, ...]:
+    """The numbers that `interpreted` puts in a torus's metadata, under `measures`, for tables."""
+    return getattr(system, "measures", ())
 
 
 def jacobians_of(system: System, states: Floats) -> Floats:

@@ -108,8 +108,11 @@ class BaseSystem(ABC):
         return np.ones(len(states), dtype=bool)
 
     def __repr__(self) -> str:
+        return self._call_text("make_system", self.name)
+
+    def _call_text(self, function: str, first: str) -> str:
         values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
-        return f"make_system({self.name!r}{values})"
+        return f"{function}({first!r}{values})"
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         states = np.empty((len(starts), length, starts.shape[1]))

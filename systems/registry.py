@@ -4,7 +4,9 @@ from typing import Any
 
 from ..core.errors import InputError, shortened
 from .base import BaseSystem
+from .magnetic.lines import HelicalCoils
 from .standard_map import StandardMap
+from .three_body.dynamics.bicircular import Bicircular
 from .three_body.dynamics.elliptic import PlanarEr3bp, SpatialEr3bp
 from .three_body.dynamics.section import Cr3bpSection
 from .three_body.mission.bodies import PRIMARIES
@@ -15,6 +17,8 @@ SYSTEMS: dict[str, type[BaseSystem]] = {
     "er3bp-planar": PlanarEr3bp,
     "er3bp-spatial": SpatialEr3bp,
     "cr3bp-section": Cr3bpSection,
+    "bicircular": Bicircular,
+    "helical-coils": HelicalCoils,
 }
 
 
@@ -44,6 +48,17 @@ def build_system(kind: type[BaseSystem], parameters: dict[str, Any]) -> BaseSyst
         if parameter.required and key not in parameters:
             raise InputError(f"{name} needs the parameter {key} ({parameter.help})")
     return kind(**parameters)
+
+
+def register(kind: type[BaseSystem]) -> str:
+    """Add the system of a user's file, and return its name."""
+    SYSTEMS[kind.name] = kind
+    return kind.name
+
+
+def free_name(name: str, family: type[BaseSystem], ending: str) -> str:
+    """A file's system may replace one of its own `family`, and no other."""
+    return name + ending * (name in SYSTEMS and not issubclass(SYSTEMS[name], family))
 
 
 def example_parameters(name: str) -> dict[str, Any]:

@@ -184,6 +184,8 @@ def _add_system(parser: Parser, trajectory: bool) -> Any:
     kinds.add_argument("--preset", metavar="NAME", help="see: torusscope list presets")
     kinds.add_argument("--system", metavar="NAME", help="see: torusscope list systems")
     kinds.add_argument("--map", metavar="FILE.py", help="your own map; this runs the file")
+    kinds.add_argument("--flow", metavar="FILE.py", help="your own flow; this runs the file")
+    kinds.add_argument("--coils", metavar="FILE", help="magnetic field lines of MAKEGRID coils")
     kinds.add_argument("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
     kinds.add_argument("--family", metavar="NAME", help="see: torusscope list families")
     if trajectory:

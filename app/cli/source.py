@@ -14,26 +14,28 @@ from ...core.periodic import PeriodicOrbit
 from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.base import BaseSystem
+from ...systems.magnetic.coils_file import load_coils
 from ...systems.presets import load_preset
 from ...systems.registry import make_system, parameter_sets
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.scales import SIZE_PARAMETERS
+from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
 from .parser import flag_of, options_from
 
+_LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
+_SYSTEMS = ("preset", "system", *_LOADERS)
 # The sources with which each of these flags means something.
 _APPLIES_TO = {
-    "param": ("preset", "system", "map", "catalogue", "family"),
+    "param": (*_SYSTEMS, "catalogue", "family"),
     **dict.fromkeys(("jacobi", "periapsis_km", "match", "periods"), ("family",)),
-    **dict.fromkeys(
-        ("orbit_period", "period_days"), ("preset", "system", "map", "catalogue", "family")
-    ),
-    "state": ("preset", "system", "map"),
+    **dict.fromkeys(("orbit_period", "period_days"), (*_SYSTEMS, "catalogue", "family")),
+    "state": _SYSTEMS,
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
     **dict.fromkeys(("angle", "ignore", "only", "variable"), ("trajectory",)),
-    **dict.fromkeys(("seeds", "random", "grid"), ("preset", "system", "map")),
+    **dict.fromkeys(("seeds", "random", "grid"), _SYSTEMS),
 }
 
 
@@ -148,14 +150,15 @@ def notes_on(system: BaseSystem, catalogue: Catalogue | None = None) -> tuple[st
 def named_system(
     arguments: Namespace, parameters: dict[str, str]
 ) -> tuple[BaseSystem, Floats | None]:
-    """The system of --preset, --map or --system, and the start that comes with it."""
+    """The system of --preset, --system or a file, and the start that comes with it."""
     if arguments.preset is not None:
         preset = load_preset(arguments.preset)
         kept = {} if "primaries" in parameters else preset.system.parameters
         return make_system(preset.system.name, **kept | parameters), preset.state
-    if arguments.map is not None:
-        system = load_map(arguments.map, **parameters)
-        return system, system.example_state()
+    for flag, load in _LOADERS.items():
+        if (path := getattr(arguments, flag)) is not None:
+            system = load(path, **parameters)
+            return system, system.example_state()
     return make_system(arguments.system, **parameters), None
 
 
@@ -196,7 +199,7 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
 def check_output(arguments: Namespace) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
     check_writable(arguments.output)
-    for name in ("trajectory", "catalogue", "map", "torus"):
+    for name in ("trajectory", "catalogue", *_LOADERS, "torus"):
         with suppress(OSError):
             if (path := getattr(arguments, name, None)) and Path(path).samefile(arguments.output):
                 raise InputError(f"writing {arguments.output} would destroy the input")

@@ -31,7 +31,8 @@ from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_reque
 def run(arguments: Namespace) -> int:
     refuse_stray_flags(arguments)
     parameters, vary = assignments("--param", arguments.param), _varied(arguments.vary)
-    is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and arguments.map is None
+    is_own = bool(arguments.map or arguments.flow)
+    is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and not is_own
     brought = load_preset(arguments.preset).options if arguments.preset else {}
     if is_sized or arguments.family is not None:
         brought = brought | {"method": "newton"}

@@ -23,6 +23,7 @@ from ...core.formats.vtk import grid_cells, write_vtk
 from ...core.torus import Torus
 from ...core.tracker import Stopped
 from ...core.version import VERSION
+from ...systems.magnetic.coils_file import is_magnetic, lines_of
 from ...systems.three_body.mission.ephemeris import EphemerisRequest, model_ephemeris
 from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
 from ...systems.three_body.mission.frames import UNIT_NOTES
@@ -31,6 +32,7 @@ from ...systems.three_body.sky.report import SkyReport
 from ...systems.three_body.sky.trajectory import sky_ephemeris
 from .options import EPHEMERIDES, ExportOptions
 from .sampling import SampledTorus, sample_torus
+from .stellarator import surface_with_coils
 
 FORMATS = {
     ".npz": "Torus file",
@@ -98,6 +100,8 @@ def export_torus(
 
 def _metadata(torus: Torus, frame: str = "rotating", units: str = "model") -> dict[str, Any]:
     """The torus's own metadata, with the units of this export."""
+    if is_magnetic(torus):
+        return torus.metadata | {"units": "metres and tesla"}
     if not can_extrude(torus):
         is_imported = torus.metadata.get("system") is None
         return torus.metadata | {"units": "as imported" if is_imported else "dimensionless"}
@@ -134,6 +138,12 @@ def _write_points(torus: Torus, path: PathLike, options: ExportOptions) -> None:
 
 
 def _write_mesh(torus: Torus, path: PathLike, options: ExportOptions) -> None:
+    metadata = _metadata(torus, options.frame, options.units)
+    title = "; ".join(_provenance(torus, metadata))
+    if is_magnetic(torus) and options.axes is None:
+        mesh = surface_with_coils(lines_of(torus), torus, options.points)
+        write_vtk(path, mesh.points, mesh.cells, mesh.point_data, title, metadata)
+        return
     sampled = sample_torus(torus, options)
     if torus.dimension > 1:
         cells = grid_cells(sampled.shape, (2, 3), (True, True))
@@ -141,8 +151,6 @@ def _write_mesh(torus: Torus, path: PathLike, options: ExportOptions) -> None:
         cells = grid_cells(sampled.shape, (1, 2), (False, True))
     else:
         cells = grid_cells(sampled.shape, (2,), (True,))
-    metadata = _metadata(torus, options.frame, options.units)
-    title = "; ".join(_provenance(torus, metadata))
     points = _mesh_points(sampled, options.axes)
     write_vtk(path, points, cells, sampled.labels | sampled.states, title, metadata)
 

@@ -26,6 +26,7 @@ _HEADLINES = {
     Status.CHAOTIC: "Chaotic: no torus",
     Status.ESCAPED: "Escaped: no torus",
     Status.COLLIDED: "Collided: no torus",
+    Status.TRAPPED: "Trapped: no drift surface",
     Status.UNRESOLVED: "Unresolved",
 }
 _SHAPES = {1: "invariant circle", 2: "2-torus", 3: "3-torus"}

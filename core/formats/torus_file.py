@@ -120,9 +120,16 @@ def _metadata(text: str, observed_size: int) -> dict[str, Any]:
         raise ValueError("metadata is not valid JSON") from None
     if not isinstance(metadata, dict):
         raise ValueError("metadata is not a JSON object")
-    expected = {"system": str, "fingerprint": str, "start": list, "coordinates": list}
+    expected = {
+        "system": str,
+        "fingerprint": str,
+        "coils_file": str,
+        "start": list,
+        "coordinates": list,
+    }
     expected |= dict.fromkeys(
-        ("parameters", "observable", "residuals", "settings", "stability", "orbit"), dict
+        ("parameters", "observable", "residuals", "settings", "stability", "orbit", "measures"),
+        dict,
     )
     for key, kind in expected.items():
         if not isinstance(metadata.get(key), kind | None):

@@ -33,29 +33,32 @@ def grid_cells(shape: Sequence[int], axes: Sequence[int], closed: Sequence[bool]
 def write_vtk(
     path: PathLike,
     points: Floats,
-    cells: Integers,
+    cells: Integers | list[Integers],
     point_data: Mapping[str, Floats],
     title: str,
     metadata: dict[str, Any],
 ) -> None:
-    """Parameters and residuals become field data, as does all of `metadata` as bytes of JSON."""
+    """Parameters and residuals become field data, as does all of `metadata` as bytes of JSON.
+
+    A list of `cells` mixes lines and quadrilaterals.
+    """
     fields = {
         f"{group}_{name}": values.astype(">f8")
         for group in ("parameters", "residuals")
         for name, values in numeric_entries(metadata.get(group) or {}).items()
     }
     fields["metadata_json"] = np.frombuffer(json.dumps(metadata).encode(), dtype=np.uint8)
-    corners = cells.shape[1]
+    groups = cells if isinstance(cells, list) else [cells]
     heading = re.sub(r"[^ -~]", "?", title)[:_MAX_TITLE]
     with atomic_file(path) as stream:
         stream.write(f"# vtk DataFile Version 4.2\n{heading}\nBINARY\n".encode())
         stream.write(b"DATASET UNSTRUCTURED_GRID\n")
         _write_fields(stream, fields)
         _write_block(stream, f"POINTS {len(points)} double", points.astype(">f8"))
-        counted = np.insert(cells, 0, corners, axis=1).astype(">i4")
-        _write_block(stream, f"CELLS {len(cells)} {counted.size}", counted)
-        kinds = np.full(len(cells), _CELL_TYPES[corners], dtype=">i4")
-        _write_block(stream, f"CELL_TYPES {len(cells)}", kinds)
+        counted = np.concatenate([np.insert(g, 0, g.shape[1], axis=1).ravel() for g in groups])
+        kinds = np.concatenate([np.full(len(g), _CELL_TYPES[g.shape[1]]) for g in groups])
+        _write_block(stream, f"CELLS {len(kinds)} {counted.size}", counted.astype(">i4"))
+        _write_block(stream, f"CELL_TYPES {len(kinds)}", kinds.astype(">i4"))
         stream.write(f"POINT_DATA {len(points)}\n".encode())
         _write_fields(stream, {name: values.astype(">f8") for name, values in point_data.items()})
 

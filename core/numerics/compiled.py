@@ -1,9 +1,10 @@
 """How the shipped kernels are compiled."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from numba import njit
+from numba.core import ccallback, sigutils
 
 from .compile_cache import cache_for
 
@@ -20,3 +21,13 @@ def kernel(function: Any = None, **options: Any) -> Any:
 def inlined(function: Any) -> Any:
     """A decorator for a part of a kernel."""
     return njit(function, forceinline=True, error_model="numpy")
+
+
+@cache
+def c_function(function: Any, signature: Any) -> Any:
+    """`function` compiled for C's calling convention, and cached on disk. It has an `address`."""
+    options = {"error_model": "numpy"}
+    compiled: Any = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
+    compiled._cache = cache_for(function)
+    compiled.compile()
+    return compiled

@@ -41,9 +41,8 @@ class SurveyFolder:
     def __init__(self, path: Path, plan: Plan, results: BinaryIO) -> None:
         self.counts: Counter[str] = Counter()
         self._path, self._plan, self._results = path, plan, results
-        self._header = layout.columns(
-            plan.systems[0].coordinates, plan.varied, plan.settings.method
-        )
+        self._header = layout.columns(manifest := plan.manifest())
+        self._result_columns = layout.result_columns(manifest)
         # Where each row ends in the file; 0 until it is written.
         self._ends = np.zeros(plan.total, dtype=np.int64)
         for row in stored_rows(path, self._header, plan.total):
@@ -74,7 +73,7 @@ class SurveyFolder:
         self._ends[index] = self._append(
             csv_line(
                 [
-                    *map(cells.get, layout.result_columns(self._plan.settings.method)),
+                    *map(cells.get, self._result_columns),
                     *inputs,
                     message,
                 ]
@@ -162,7 +161,7 @@ def _claim(path: Path, plan: Plan) -> None:
 
 def _drop_mishaps(path: Path, plan: Plan) -> None:
     """Take out the rows that may have failed through no fault of their orbits, to do them again."""
-    header = layout.columns(plan.systems[0].coordinates, plan.varied, plan.settings.method)
+    header = layout.columns(plan.manifest())
     failed = (row for row in stored_rows(path, header, plan.total) if row.status == FAILED)
     if ends := {row.end for row in failed if row.message.startswith(MISHAPS)}:
         with atomic_file(path / RESULTS) as target, (path / RESULTS).open("rb") as rows:

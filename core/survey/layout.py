@@ -1,7 +1,6 @@
 """The names in a survey folder, and its manifest. docs/formats.md describes them."""
 
 import json
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,9 @@ from ..errors import InputError
 from ..formats.tables.cells import as_text_cell
 from ..formats.text import read_text
 
-FORMAT_VERSION = 2  # which has Newton's columns; other surveys are still written as version 1
+FORMAT_VERSION = (
+    2  # with Newton's columns or a system's measures; other surveys are still written as version 1
+)
 MANIFEST, RESULTS, TORI, LOCK = "survey.json", "results.csv", "tori", ".lock"
 MAX_SEEDS = 10_000_000
 MAX_DIMENSION = 3
@@ -40,14 +41,15 @@ _MANIFEST_TYPES = {
 }
 
 
-def result_columns(method: str | None) -> tuple[str, ...]:
-    return RESULT_COLUMNS + _NEWTON_COLUMNS * (method == "newton")
+def result_columns(manifest: dict[str, Any]) -> tuple[str, ...]:
+    is_newton = manifest["settings"].get("method") == "newton"
+    return (*RESULT_COLUMNS, *_NEWTON_COLUMNS * is_newton, *manifest.get("measures", ()))
 
 
-def columns(coordinates: Sequence[str], varied: str | None, method: str | None) -> list[str]:
+def columns(manifest: dict[str, Any]) -> list[str]:
     """The header of the results: the verdict, the seed, any varied parameter, the message."""
-    names = list(result_columns(method))
-    for name in map(as_text_cell, [*coordinates, *([varied] if varied else [])]):
+    names, varied = list(result_columns(manifest)), manifest["varied"]
+    for name in map(as_text_cell, [*manifest["coordinates"], *([varied] if varied else [])]):
         names.append(f"seed_{name}" if name in (*names, "message") else name)
     return [*names, "message"]
 
@@ -75,7 +77,8 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     for key, kind in _MANIFEST_TYPES.items():
         if key not in manifest or not isinstance(manifest[key], kind):
             raise InputError(f"{path} is damaged: its {key} is missing or malformed")
-    named = all(isinstance(name, str) for name in manifest["coordinates"])
+    names = [manifest["coordinates"], manifest.get("measures", [])]
+    named = all(isinstance(each, list) and all(isinstance(n, str) for n in each) for each in names)
     if not named or not 0 < manifest["total"] <= MAX_SEEDS:
         raise InputError(f"{path} is damaged: its coordinates or total are malformed")
     return manifest

@@ -8,7 +8,7 @@ from typing import Any
 from ..arrays import Floats
 from ..errors import InputError
 from ..settings import Settings
-from ..system import System, digest, fingerprint_of
+from ..system import System, digest, fingerprint_of, measures_of
 from ..version import VERSION
 from .layout import FORMAT_VERSION, VARIABLE_SETTINGS
 
@@ -80,8 +80,9 @@ class Plan:
     def manifest(self) -> dict[str, Any]:
         system = self.systems[0]
         seeds = [self.starts] if self.periods is None else [self.starts, self.periods]
+        measures = list(measures_of(system))
         return {
-            "format_version": FORMAT_VERSION if self.settings.method == "newton" else 1,
+            "format_version": FORMAT_VERSION if self.settings.method == "newton" or measures else 1,
             "version": VERSION,
             "system": system.name,
             "fingerprint": fingerprint_of(system),
@@ -92,4 +93,4 @@ class Plan:
             "settings": self.settings.to_dict(),
             "seeds": digest(b"".join(part.astype("<f8").tobytes() for part in seeds)),
             "total": self.total,
-        }
+        } | ({"measures": measures} if measures else {})

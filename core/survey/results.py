@@ -33,7 +33,8 @@ class SurveyResults:
     """The rows so far, in the order of their `index`. What does not apply is NaN.
 
     `omega` always has three columns. `values` holds the parameter `varied`, if there is one.
-    `periods`, `segment` and `reached` are None unless the method was Newton's.
+    `periods`, `segment` and `reached` are None unless the method was Newton's. `measures` are
+    the system's own columns, such as the rotational transform `iota`.
     """
 
     folder: Path
@@ -59,6 +60,7 @@ class SurveyResults:
     periods: Floats | None = field(default=None, repr=False)
     segment: Floats | None = field(default=None, repr=False)
     reached: Floats | None = field(default=None, repr=False)
+    measures: dict[str, Floats] = field(default_factory=dict, repr=False)
 
     def torus(self, index: int) -> Torus:
         return Torus.load(torus_path(self.folder, int(index)))
@@ -88,11 +90,10 @@ def read_survey(folder: PathLike) -> SurveyResults:
     path = Path(folder)
     path = path.parent if path.name in (MANIFEST, RESULTS) and path.is_file() else path
     manifest = read_manifest(path)
-    method = manifest["settings"].get("method")
-    header = column_names(manifest["coordinates"], manifest["varied"], method)
+    header = column_names(manifest)
     rows = sorted(stored_rows(path, header, manifest["total"]), key=lambda row: row.index)
     table = np.array([row.numbers for row in rows]).reshape(-1, len(header))
-    named: dict[str, Any] = dict(zip(result_columns(method), table.T, strict=False))
+    named: dict[str, Any] = dict(zip(result_columns(manifest), table.T, strict=False))
     seed_end = len(named) + len(manifest["coordinates"])
     return SurveyResults(
         folder=path,
@@ -105,6 +106,7 @@ def read_survey(folder: PathLike) -> SurveyResults:
         periods=named.get("orbit_period"),
         segment=named.get("segment"),
         reached=named.get("reached"),
+        measures={name: named[name] for name in manifest.get("measures", ())},
         ids=named["id"],
         omega=np.column_stack([named[name] for name in OMEGA_COLUMNS]),
         messages=[row.message for row in rows],

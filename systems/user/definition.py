@@ -1,10 +1,11 @@
-"""Running a user's map file, and checking the names that it defines."""
+"""Running a user's map or flow file, and checking the names that it defines."""
 
 import inspect
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,23 +16,19 @@ from .angles import declared_turn, evident_turn
 from .spelling import misspellings
 
 _MAX_COORDINATES = 12
-_SETTINGS = (
-    "step",
-    "coordinates",
-    "angles",
-    "ranges",
-    "start",
-    "escape_radius",
-    "symplectic_form",
-    "title",
-)
+SETTINGS = ("coordinates", "angles", "ranges", "start", "escape_radius", "title")
+MAP_SETTINGS = ("step", *SETTINGS, "symplectic_form")
+_Checked = TypeVar("_Checked")
 
 
 @dataclass(frozen=True, eq=False)
 class Definition:
-    """`step(state, *defaults.values())` is the next state. `turns` has each angle's full turn."""
+    """`function` is a map's step or a flow's rates, whose last arguments have the `defaults`.
 
-    step: Callable[..., Any]
+    `turns` has each angle's full turn.
+    """
+
+    function: Callable[..., Any]
     defaults: dict[str, float]
     coordinates: tuple[str, ...]
     turns: dict[int, float]
@@ -43,15 +40,21 @@ class Definition:
     notes: tuple[str, ...]
 
 
-def run_definition(source: str, path: str) -> Definition:
+def run_definition(
+    source: str,
+    path: str,
+    settings: tuple[str, ...],
+    check: Callable[[dict[str, Any], tuple[str, ...]], _Checked],
+) -> _Checked:
+    """What `check` makes of the names that the file defines, and of the notes on their spelling."""
     names: dict[str, Any] = {"__name__": __name__, "__file__": path}
     try:
         exec(compile(source, path, "exec"), names)
     except (Exception, SystemExit) as error:
         raise InputError(describe_failure(path, error)) from None
-    notes = misspellings(source, _SETTINGS)
+    notes = misspellings(source, settings)
     try:
-        return _checked(names, notes)
+        return check(names, notes)
     except InputError as error:
         raise InputError("; ".join([f"{path}: {error}", *notes])) from None
 
@@ -67,12 +70,17 @@ def describe_failure(path: str, error: BaseException) -> str:
     return f"{place}: {type(error).__name__}: {' '.join(cause.split())[:200]}"
 
 
-def _checked(names: dict[str, Any], notes: tuple[str, ...]) -> Definition:
-    defaults = _defaults(names.get("step"))
-    step = getattr(names["step"], "py_func", names["step"])
+def checked_definition(
+    names: dict[str, Any], notes: tuple[str, ...], is_flow: bool = False
+) -> Definition:
+    called, leading = ("rates", ("t", "state")) if is_flow else ("step", ("state",))
+    defaults, function = _defaults(called, names.get(called), leading), plain(names[called])
+    step = partial(function, 0.3) if is_flow else function  # either repeats as its angles do
     coordinates = _names("coordinates", names.get("coordinates"))
     size = len(coordinates)
-    if size % 2 or not 2 <= size <= _MAX_COORDINATES:
+    if is_flow and not 2 <= size <= _MAX_COORDINATES:
+        raise InputError(f"a flow has 2 to {_MAX_COORDINATES} coordinates, not {size}")
+    if not is_flow and (size % 2 or not 2 <= size <= _MAX_COORDINATES):
         raise InputError(
             f"a symplectic map has an even number of coordinates, 2 to {_MAX_COORDINATES}, "
             f"not {size}"
@@ -114,7 +122,7 @@ def _checked(names: dict[str, Any], notes: tuple[str, ...]) -> Definition:
         raise InputError(f"escape_radius must be positive and at most {MAX_COORDINATE:g}")
     form = names.get("symplectic_form")
     return Definition(
-        step=names["step"],
+        function=function,
         defaults=defaults,
         coordinates=coordinates,
         turns=turns,
@@ -148,16 +156,26 @@ def _shaped(what: str, value: Any, shape: tuple[int, ...]) -> Floats:
     return np.ascontiguousarray(array)
 
 
-def _defaults(step: Any) -> dict[str, float]:
-    """The arguments of `step` after the state, which are the map's parameters."""
-    function = getattr(step, "py_func", step)
-    if not inspect.isfunction(function) or not inspect.signature(function).parameters:
-        raise InputError("the file must define a function step(state, ...)")
+def plain(function: Any) -> Any:
+    """As it was written, if numba has wrapped it."""
+    return getattr(function, "py_func", function)
+
+
+def arguments_after(name: str, given: Any, leading: tuple[str, ...]) -> list[inspect.Parameter]:
+    if not inspect.isfunction(function := plain(given)) or function.__code__.co_argcount < len(
+        leading
+    ):
+        raise InputError(f"the file must define a function {name}({', '.join([*leading, '...'])})")
+    return list(inspect.signature(function).parameters.values())[len(leading) :]
+
+
+def _defaults(name: str, function: Any, leading: tuple[str, ...]) -> dict[str, float]:
+    """The arguments after the state, which are the system's parameters."""
     defaults = {}
-    for argument in list(inspect.signature(function).parameters.values())[1:]:
+    for argument in arguments_after(name, function, leading):
         if argument.kind != argument.POSITIONAL_OR_KEYWORD or argument.default is argument.empty:
             raise InputError(
-                f"step takes the state, then plain arguments with defaults: {argument.name}=1.0"
+                f"{name} takes the state, then plain arguments with defaults: {argument.name}=1.0"
             )
         defaults[argument.name] = finite_number(f"the default of {argument.name}", argument.default)
     return defaults

@@ -3,27 +3,26 @@
 Loading the file runs it, so nothing here is called unless the user asks for that file as a map.
 """
 
+import re
 import time
 from collections.abc import Callable
 from functools import lru_cache
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, finite_number, shortened
+from ...core.errors import InputError, shortened
 from ...core.formats.atomic import PathLike
 from ...core.formats.text import read_text
-from ...core.observable import Circle, Observable
-from ...core.system import digest
 from ...core.tracker import allow_stop
 from ...core.trajectory import Fate, Trajectory
-from ..base import BaseSystem, Parameter, with_room
-from ..registry import SYSTEMS, build_system
-from .definition import Definition, describe_failure, run_definition
+from ..base import BaseSystem, with_room
+from ..registry import build_system, register
+from .definition import MAP_SETTINGS, checked_definition, describe_failure, run_definition
+from .flow_file import UserFlow
+from .user_system import MAX_FILE_BYTES, UserSystem, is_undefined
 
-MAX_MAP_BYTES = 1 << 20
 _SECONDS_A_SLICE = 0.01
 
 # Fills rows of states from a given one on, and returns how many rows are then filled.
@@ -32,43 +31,29 @@ _Loop = Callable[[Floats, int, tuple[float, ...]], int]
 
 def load_map(path: PathLike, /, **parameters: Any) -> BaseSystem:
     """Run the Python file at `path`, and return the map that it defines."""
-    return build_system(_map_class(read_text(path, MAX_MAP_BYTES), str(path)), parameters)
+    return build_system(UserMap.of_file(path), parameters)
 
 
 def register_map(path: PathLike) -> str:
-    """Run the Python file at `path`, add its map to the registry, and return its name there."""
-    kind = _map_class(read_text(path, MAX_MAP_BYTES), str(path))
-    SYSTEMS[kind.name] = kind
-    return kind.name
+    """Run the Python file at `path`, add its system to the registry, and return its name there.
+
+    A file that defines `rates` and no `step` is a flow.
+    """
+    defined = re.findall(r"(?m)^(?:def )?(rates|step) ?[(=]", read_text(path, MAX_FILE_BYTES))
+    return register((UserFlow if set(defined) == {"rates"} else UserMap).of_file(path))
 
 
-class UserMap(BaseSystem):
-    """Each file gets a subclass. An instance pickles with the file's text, so needs no disk."""
+class UserMap(UserSystem):
+    loader = "load_map"
 
-    source: ClassVar[str]
-    path: ClassVar[str]
-    definition: ClassVar[Definition]
-    notes: ClassVar[tuple[str, ...]]
-    is_unproven = True
-
-    def __init__(self, **parameters: float | str) -> None:
-        given = self.definition.defaults | parameters
-        self.parameters = {name: finite_number(name, value) for name, value in given.items()}
-
-    @property
-    def fingerprint(self) -> str:
-        return digest(self.source.encode())
-
-    @property
-    def turns(self) -> dict[int, float]:
-        return dict(self.definition.turns)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self.source, self.path, self.parameters)
-
-    def __repr__(self) -> str:
-        values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
-        return f"load_map({self.path!r}{values})"
+    @classmethod
+    def defined_by(cls, source: str, path: str) -> type[UserSystem]:
+        definition = run_definition(source, path, MAP_SETTINGS, checked_definition)
+        kind = cls._subclass(source, path, definition)
+        # One step now, so that a mistake in the file is reported when it is loaded.
+        states = with_room(definition.start[None], 2)
+        kind()._fill_in_python(states, 1, tuple(definition.defaults.values()))
+        return kind
 
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         if trajectory.fate != Fate.BOUNDED:
@@ -86,16 +71,6 @@ class UserMap(BaseSystem):
         note = f"went beyond {self.definition.escape_radius:g} or left the map's domain"
         return Trajectory(states[:filled], Fate.ESCAPED, float(filled), note)
 
-    def observable(self, states: Floats) -> Observable:
-        circles = tuple(Circle(index, turn=turn) for index, turn in self.turns.items())
-        return Observable(len(self.coordinates), circles)
-
-    def example_state(self) -> Floats:
-        return self.definition.start.copy()
-
-    def view_ranges(self) -> dict[str, tuple[float, float]]:
-        return dict(self.definition.ranges)
-
     def symplectic_form(self) -> Floats:
         form = self.definition.symplectic_form
         return super().symplectic_form() if form is None else form.copy()
@@ -110,7 +85,7 @@ class UserMap(BaseSystem):
         return self._fill_in_python(states, known, values)
 
     def _fill_in_python(self, states: Floats, known: int, values: tuple[float, ...]) -> int:
-        step, radius = self.definition.step, self.definition.escape_radius
+        step, radius = self.definition.function, self.definition.escape_radius
         angles, turns = [*self.turns], [*self.turns.values()]
         plain = np.delete(np.arange(states.shape[1]), angles)
         for row in range(known, len(states)):
@@ -118,7 +93,7 @@ class UserMap(BaseSystem):
                 with np.errstate(all="ignore"):
                     image = np.asarray(step(states[row - 1].copy(), *values), dtype=np.float64)
             except (Exception, SystemExit) as error:
-                if isinstance(error, ArithmeticError) or "math domain" in str(error):
+                if is_undefined(error):
                     return row
                 raise InputError(describe_failure(self.path, error)) from None
             if image.shape != states.shape[1:]:
@@ -136,37 +111,6 @@ class UserMap(BaseSystem):
 
 
 @lru_cache(maxsize=16)
-def _map_class(source: str, path: str) -> type[UserMap]:
-    definition, name = run_definition(source, path), Path(path).stem
-    if name in SYSTEMS and not issubclass(SYSTEMS[name], UserMap):
-        name += ".py"
-    parameter_list = tuple(
-        Parameter(key, f"an argument of step in {Path(path).name}", value, required=False)
-        for key, value in definition.defaults.items()
-    )
-    attributes = {
-        "name": name,
-        "title": definition.title or name,
-        "coordinates": definition.coordinates,
-        "angles": tuple(definition.turns),
-        "notes": definition.notes,
-        "parameter_list": parameter_list,
-        "source": source,
-        "path": path,
-        "definition": definition,
-    }
-    kind = type("UserMap", (UserMap,), attributes)
-    # One step now, so that a mistake in the file is reported when it is loaded.
-    states = with_room(definition.start[None], 2)
-    kind()._fill_in_python(states, 1, tuple(definition.defaults.values()))
-    return kind
-
-
-def _rebuild(source: str, path: str, parameters: dict[str, float]) -> UserMap:
-    return _map_class(source, path)(**parameters)
-
-
-@lru_cache(maxsize=16)
 def _compiled_loop(kind: type[UserMap]) -> _Loop | None:
     """The iteration compiled by numba, or None if numba cannot compile this step."""
     from numba import njit
@@ -175,7 +119,7 @@ def _compiled_loop(kind: type[UserMap]) -> _Loop | None:
     radius, size = definition.escape_radius, len(definition.coordinates)
     turns = np.array([definition.turns.get(index, 0.0) for index in range(size)])
     try:
-        step: Any = njit(getattr(definition.step, "py_func", definition.step), boundscheck=True)
+        step: Any = njit(definition.function, boundscheck=True)
 
         @njit(nogil=True)
         def loop(states: Floats, known: int, values: tuple[float, ...]) -> int:

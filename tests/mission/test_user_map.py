@@ -10,6 +10,7 @@ from torusscope.app.file_kinds import file_kind
 from torusscope.core.trajectory import Fate
 from torusscope.systems import registry
 from torusscope.systems.user import map_file as user_map
+from torusscope.systems.user import user_system
 
 HENON = SAMPLES / "henon.py"
 STANDARD = """
@@ -54,14 +55,13 @@ def test_it_agrees_with_the_built_in_map(tmp_path, source):
 def test_it_travels_without_its_file(tmp_path):
     message = pickle.dumps(load_map(written(tmp_path, PLAIN), k=0.0))
     (tmp_path / "mine.py").unlink()
-    user_map._map_class.cache_clear()
+    user_system._class_of.cache_clear()
     assert pickle.loads(message).orbit([0, 0.25], 3).states[2].tolist() == [0.5, 0.25]
 
 
 def test_once_registered_it_is_made_like_a_built_in(tmp_path, monkeypatch):
     systems = dict(registry.SYSTEMS)
     monkeypatch.setattr(registry, "SYSTEMS", systems)
-    monkeypatch.setattr(user_map, "SYSTEMS", systems)
     name = user_map.register_map(written(tmp_path, PLAIN, "standard-map.py"))
     assert name != "standard-map" and registry.example_parameters(name) == {"k": 0.5}
     assert make_system(name, k="0.25").parameters == {"k": 0.25}

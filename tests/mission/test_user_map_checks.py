@@ -129,6 +129,6 @@ def test_a_form_need_not_be_declared(load, coordinates, image):
 def test_a_slow_map_can_be_stopped_between_its_steps(load):
     source = HENON.format("(calls.append(time.sleep(0.011)), turned(*s))[1]")
     system = load("import time\ncalls = []" + source)
-    calls = system.definition.step.__globals__["calls"]
+    calls = system.definition.function.__globals__["calls"]
     outcome = find_torus(system, [0.1, 0], should_stop=lambda: len(calls) >= 5)
     assert "stopped" in outcome.message and len(calls) == 5

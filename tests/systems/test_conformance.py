@@ -20,10 +20,17 @@ CASES = [(name, example_parameters(name)) for name in SYSTEMS] + [
     ("standard-map", {"k": [0.2, 0.05, 0.02, 0.05, 0.1, 0.03, 0.02, 0.03, 0.15]}),
     ("er3bp-spatial", {"primaries": "sun-jupiter", "e": 0.3, "f0": 1.0}),
 ]
+# Field lines keep the flux, which tests/flows/test_stellarator.py checks.
+CANONICAL = [case for case in CASES if case[0] != "helical-coils"]
 
 
 @pytest.fixture(params=CASES, ids=[name for name, _ in CASES])
 def system(request):
+    return make_system(request.param[0], **request.param[1])
+
+
+@pytest.fixture(params=CANONICAL, ids=[name for name, _ in CANONICAL])
+def canonical(request):
     return make_system(request.param[0], **request.param[1])
 
 
@@ -32,7 +39,8 @@ def nearby_starts(system, count):
     return start + 1e-3 * np.random.default_rng(0).random((count, len(start)))
 
 
-def test_the_symplectic_form_is_preserved(system):
+def test_the_symplectic_form_is_preserved(canonical):
+    system = canonical
     start, step = nearby_starts(system, 1)[0], 1e-7
 
     def image(state):
@@ -46,7 +54,8 @@ def test_the_symplectic_form_is_preserved(system):
     assert error < 1e-7 * np.abs(form).max() * np.linalg.norm(jacobian) ** 2
 
 
-def test_the_jacobian_matches_differences_and_is_symplectic(system):
+def test_the_jacobian_matches_differences_and_is_symplectic(canonical):
+    system = canonical
     starts, form = nearby_starts(system, 11), system.symplectic_form()
     exact = system.jacobians(starts)
     size = np.abs(exact).max()

@@ -20,6 +20,10 @@ CENTRES = ("larger", "smaller", "barycentre")
 _MICROSECONDS_A_DAY = 86_400_000_000
 _RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
 _MOST_EQUAL_STEPS = 50_000
+_MODEL_NOTES = (
+    "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
+    "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +87,7 @@ def model_ephemeris(torus: Torus, request: EphemerisRequest) -> Ephemeris:
         states=states_at(seconds),
         centre=centre,
         frame=request.reference_frame,
-        comments=tuple(_model_comments(frame, request, since_periapsis)),
+        comments=tuple(_model_comments(extrusion, request, since_periapsis)),
     )
 
 
@@ -125,16 +129,16 @@ def _orientation(node: float, inclination: float, argument: float) -> Floats:
 
 
 def _model_comments(
-    frame: RotatingFrame, request: EphemerisRequest, since_periapsis: float
+    extrusion: Extrusion, request: EphemerisRequest, since_periapsis: float
 ) -> list[str]:
     """Enough to integrate the same trajectory in another program."""
+    frame, flow = extrusion.frame, extrusion.flow
     length_km, time_s = frame.units
     larger, smaller = frame.scales.bodies
     total = length_km**3 / time_s**2
     node, inclination, argument = request.orientation
     return [
-        "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
-        "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
+        *getattr(flow, "model_notes", _MODEL_NOTES),
         f"GM of {larger} = {total * (1 - frame.mu):.16g} km**3/s**2",
         f"GM of {smaller} = {total * frame.mu:.16g} km**3/s**2",
         f"Orbit of {smaller} about {larger}, in {request.reference_frame}:",

@@ -1,0 +1,1 @@
+"""Field lines and guiding centres in the magnetic field of coils."""

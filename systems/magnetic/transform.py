@@ -1,0 +1,69 @@
+"""The axis, and a line's rotational transform: its turns about it in a toroidal turn, unsigned."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.system import jacobians_of
+from ...core.torus import Torus
+from ..integrated import IntegratedSystem
+
+_CANDIDATES, _TRIED, _ITERATES_SURVIVED = 25, 5, 3
+_LEAST_RESIDUE = 1e-7  # below it, as in a purely toroidal field, no line is singled out
+_LINES, _STEPS_A_TURN = 16, 48
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Its R and Z on the section, and the rotational transform there."""
+
+    state: Floats
+    iota: float
+
+
+def find_axis(system: IntegratedSystem, periods: int) -> Axis | None:
+    """Sought from the middle of the lines that stay among the coils, half way up."""
+    (inner, outer), heights = system.view_ranges().values()
+    radii = np.linspace(inner, outer, _CANDIDATES + 2)[1:-1]
+    starts = np.column_stack([radii, np.full(_CANDIDATES, np.mean(heights))]).astype(np.float64)
+    starts = starts[system.orbits(starts, _ITERATES_SURVIVED + 1).lengths > _ITERATES_SURVIVED]
+    order = np.argsort(np.abs(np.arange(len(starts)) - (len(starts) - 1) / 2))
+    return next(filter(None, (axis_near(system, periods, starts[i]) for i in order[:_TRIED])), None)
+
+
+def axis_near(system: IntegratedSystem, periods: int, guess: Floats) -> Axis | None:
+    from ...core.newton.orbits import find_periodic_orbit  # slow to import
+
+    with suppress(InputError):
+        orbit = find_periodic_orbit(system, guess, 1)
+        if orbit.residues and _LEAST_RESIDUE < orbit.residues[0] < 1:
+            sense = np.sign(jacobians_of(system, orbit.state[None])[0, 1, 0])
+            share = sense * math.acos(1 - 2 * orbit.residues[0]) / math.tau
+            swept = _turns(system, periods, orbit.state, orbit.state[None] * [1 + 1e-5, 1])
+            return Axis(orbit.state, periods * abs(float(share + round(swept - share))))
+    return None
+
+
+def rotational_transform(system: IntegratedSystem, periods: int, axis: Axis, torus: Torus) -> float:
+    """The rotation number has its digits, and lines followed through a period its whole turns."""
+    count, lines = torus.period, max(2, _LINES // torus.period)
+    starts = np.vstack([torus.grid([lines], island=island) for island in range(count)])
+    outline = (torus.states(np.linspace(0, 1, 513)) - axis.state) @ [1, 1j]
+    # An island does not go round the axis, so its own rotation adds nothing.
+    share = round(float(_winding(outline))) * float(torus.rotation_vector[0])
+    whole = round(count * _turns(system, periods, axis.state, starts) - share)
+    return periods * abs(share + whole) / count
+
+
+def _turns(system: IntegratedSystem, periods: int, axis: Floats, starts: Floats) -> float:
+    """The mean turns about the axis in one field period, from R towards Z."""
+    lines = system.swept(np.vstack([axis, starts]), max(8, _STEPS_A_TURN // periods))[1] @ [1, 1j]
+    return float(_winding(lines[:, 1:] - lines[:, :1]).mean())
+
+
+def _winding(offsets: np.ndarray) -> Floats:
+    return np.angle(offsets[1:] * offsets[:-1].conj()).sum(axis=0) / math.tau

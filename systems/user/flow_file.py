@@ -1,0 +1,191 @@
+"""A user's own flow, from a short Python file. docs/own-flow.md describes the file.
+
+Loading the file runs it, so nothing here is called unless the user asks for that file as a flow.
+"""
+
+import math
+from contextlib import suppress
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Flags, Floats
+from ...core.errors import InputError, finite_number, shortened
+from ...core.formats.atomic import PathLike
+from ...core.numerics.collocation import Cut, Equations
+from ...core.numerics.roots import roots_by_parabolas
+from ...core.trajectory import Fate
+from ..base import BaseSystem
+from ..integrated import Ending, IntegratedSystem, Run, equations_of, rates_of
+from ..registry import build_system
+from .callback import BEYOND, Callback, callback_of
+from .definition import describe_failure, run_definition
+from .flow_definition import FLOW_SETTINGS, FlowDefinition, Formula, checked_flow
+from .user_system import UserSystem, is_undefined
+
+_SECONDS_IN_PYTHON = 1e-4  # nominal, a call
+
+
+def load_flow(path: PathLike, /, **parameters: Any) -> BaseSystem:
+    """Run the Python file at `path`, and return the map that is cut from the flow it defines."""
+    return build_system(UserFlow.of_file(path), parameters)
+
+
+class UserFlow(UserSystem, IntegratedSystem):
+    loader = "load_flow"
+    flow: ClassVar[FlowDefinition]
+    callbacks: ClassVar[dict[Formula, Callback]]  # compiled when first needed
+
+    def __init__(self, **parameters: float | str) -> None:
+        super().__init__(**parameters)
+        self._period, formula = math.inf, self.flow.period
+        if formula:
+            self._period = finite_number("the period", self._tried(formula, (), math.nan))
+            if self._period <= 0:
+                raise InputError(f"the period must be positive, not {self._period:g}")
+
+    @classmethod
+    def defined_by(cls, source: str, path: str) -> type[UserSystem]:
+        flow = run_definition(source, path, FLOW_SETTINGS, checked_flow)
+        kind = cls._subclass(source, path, flow.of_map, flow=flow, callbacks={})
+        kind()._check_formulas()
+        return kind
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        slow = "numba cannot compile `rates`, so it runs as plain Python, some 300 times slower"
+        return (*super().notes, *[slow] * (not self._callback(self.flow.rates).is_compiled))
+
+    @property
+    def seconds_a_call(self) -> float:
+        is_compiled = self._callback(self.flow.rates).is_compiled
+        return super().seconds_a_call if is_compiled else _SECONDS_IN_PYTHON
+
+    @property
+    def equations(self) -> Equations:
+        return self._equations_of(self.flow.rates)
+
+    @property
+    def cut(self) -> Cut:
+        flow = self.flow
+        turns = np.array([flow.whole.turns.get(i, 0.0) for i in range(len(flow.whole.start))])
+        return Cut(turns, self._period, flow.column, flow.level, flow.direction)
+
+    @property
+    def endings(self) -> dict[int, Ending]:
+        note = f"blew up, or went beyond {self.definition.escape_radius:g}"
+        return super().endings | {BEYOND: Ending(Fate.ESCAPED, note)}
+
+    def lift(self, states: Floats) -> Floats:
+        """NaN where the flow does not cross the section in its direction, at this energy."""
+        flow = self.flow
+        if flow.period:
+            return states
+        lifted = np.full((len(states), len(flow.whole.start)), flow.level)
+        lifted[:, flow.kept] = states
+        options = np.array([lifted] if flow.energy is None else self._on_level(flow.energy, lifted))
+        crosses = flow.direction * rates_of(self.equations, options, 0.0)[..., flow.column] > 0
+        chosen = options[crosses.argmax(axis=0), np.arange(len(states))]
+        return np.where(crosses[..., None].any(axis=0), chosen, np.nan)
+
+    def project(self, states: Floats) -> Floats:
+        return states[..., self.flow.kept]
+
+    def allowed(self, states: Floats) -> Flags:
+        return np.isfinite(self.lift(states).sum(axis=1))
+
+    def check_state(self, state: ArrayLike | str) -> Floats:
+        values, flow = super().check_state(state), self.flow
+        if not self.allowed(values[None])[0]:
+            self._raise_failure()
+            where = ", ".join(f"{n} = {v:g}" for n, v in zip(self.coordinates, values, strict=True))
+            level = f" with the energy {self.parameters['energy']:g}" if flow.energy else ""
+            way = "rising" if flow.direction > 0 else "falling"
+            raise InputError(
+                f"no orbit{level} crosses the section at {where} with "
+                f"{flow.whole.coordinates[flow.column]} {way}; start elsewhere"
+            )
+        return values
+
+    @property
+    def space_axes(self) -> tuple[str, ...]:
+        return (*self.flow.whole.coordinates, "t")[:3]
+
+    def in_space(self, states: Floats, times: Floats) -> Floats:
+        return np.concatenate([states, times[..., None]], axis=-1)[None, ..., :3]
+
+    def _on_level(self, energy: Formula, states: Floats) -> list[Floats]:
+        """The states with the solved coordinate where the energy rises with it, and falls."""
+        flow, equations = self.flow, self._equations_of(energy)
+
+        def moved(values: Floats) -> Floats:
+            return np.where(np.arange(states.shape[1]) == flow.solved, values[..., None], states)
+
+        def excess(values: Floats) -> Floats:
+            return rates_of(equations, moved(values), 0.0)[..., 0] - self.parameters["energy"]
+
+        low, high = flow.whole.ranges[flow.whole.coordinates[flow.solved]]
+        return list(moved(roots_by_parabolas(excess, len(states), low, high)))
+
+    def _equations_of(self, formula: Formula) -> Equations:
+        limits = np.where(self.cut.turns, math.inf, self.definition.escape_radius)
+        constants = np.append(limits, [self.parameters[name] for name in formula.parameters])
+        address = self._callback(formula).address
+        return equations_of(address, constants, self._period, self.seconds_a_call)
+
+    def _callback(self, formula: Formula) -> Callback:
+        if formula not in self.callbacks:
+            size, is_scalar = len(self.flow.whole.start), formula is self.flow.energy
+            count = len(formula.parameters)
+            self.callbacks[formula] = callback_of(formula.function, size, count, is_scalar)
+        return self.callbacks[formula]
+
+    def _run(self, starts: Floats, length: int) -> Run:
+        run = super()._run(starts, length)
+        self._raise_failure()
+        return run
+
+    def _raise_failure(self) -> None:
+        for callback in self.callbacks.values():
+            if callback.failures:
+                error = callback.failures.pop()
+                if isinstance(error, KeyboardInterrupt):
+                    raise error
+                raise InputError(describe_failure(self.path, error))
+
+    def _tried(self, formula: Formula, leading: tuple[Any, ...], otherwise: Any) -> Any:
+        """Its value in plain Python, which can name the line at fault."""
+        try:
+            with np.errstate(all="ignore"):
+                return formula.function(*leading, *map(self.parameters.get, formula.parameters))
+        except (Exception, SystemExit) as error:
+            if is_undefined(error):
+                return otherwise
+            raise InputError(describe_failure(self.path, error)) from None
+
+    def _check_formulas(self) -> None:
+        """One call of each now, so that a mistake in the file is reported when it is loaded."""
+        flow, start = self.flow, self.flow.whole.start
+
+        def rates_at(time: float) -> Floats:
+            found = self._tried(flow.rates, (time, start.copy()), start * math.nan)
+            return self._numbers("rates", found, start.shape)
+
+        if flow.energy:
+            self._numbers("energy", self._tried(flow.energy, (start.copy(),), math.nan), ())
+        time = 0.3 * min(self._period, 1.0)
+        now, later = rates_at(time), rates_at(time + self._period if flow.period else 1.7)
+        if np.abs(later - now).max() > 1e-7 * np.abs([now, rates_at(2.1 * time)]).max():
+            raise InputError(
+                f"{self.path}: rates does not repeat after the period {self._period:.9g}"
+                if flow.period
+                else f"{self.path}: rates depends on t, so give its period in place of a section"
+            )
+
+    def _numbers(self, name: str, found: Any, shape: tuple[int, ...]) -> Floats:
+        with suppress(TypeError, ValueError):
+            if found is not None and (values := np.array(found, dtype=np.float64)).shape == shape:
+                return values
+        wanted = f"{shape[0]} numbers" if shape else "one number"
+        raise InputError(f"{self.path}: {name} must return {wanted}, not {shortened(found)}")

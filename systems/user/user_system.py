@@ -1,0 +1,104 @@
+"""What a user's map and a user's flow share: a class for each file, and its fingerprint."""
+
+from abc import abstractmethod
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, ClassVar
+
+from ...core.arrays import Floats
+from ...core.errors import finite_number
+from ...core.formats.atomic import PathLike
+from ...core.formats.text import read_text
+from ...core.observable import Circle, Observable
+from ...core.system import digest
+from ..base import BaseSystem, Parameter
+from ..registry import free_name
+from .definition import Definition
+
+MAX_FILE_BYTES = 1 << 20
+
+
+class UserSystem(BaseSystem):
+    """Each file gets a subclass. An instance pickles with the file's text, so needs no disk."""
+
+    loader: ClassVar[str]
+    source: ClassVar[str]
+    path: ClassVar[str]
+    definition: ClassVar[Definition]
+    is_unproven = True
+
+    def __init__(self, **parameters: float | str) -> None:
+        given = self.definition.defaults | parameters
+        self.parameters = {name: finite_number(name, value) for name, value in given.items()}
+
+    @classmethod
+    @abstractmethod
+    def defined_by(cls, source: str, path: str) -> type["UserSystem"]:
+        """The subclass for a file's text, which is run."""
+
+    @classmethod
+    def of_file(cls, path: PathLike) -> type["UserSystem"]:
+        return _class_of(cls, read_text(path, MAX_FILE_BYTES), str(path))
+
+    @property
+    def fingerprint(self) -> str:
+        return digest(self.source.encode())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.definition.notes
+
+    @property
+    def turns(self) -> dict[int, float]:
+        return dict(self.definition.turns)
+
+    def observable(self, states: Floats) -> Observable:
+        circles = tuple(Circle(index, turn=turn) for index, turn in self.turns.items())
+        return Observable(len(self.coordinates), circles)
+
+    def example_state(self) -> Floats:
+        return self.definition.start.copy()
+
+    def view_ranges(self) -> dict[str, tuple[float, float]]:
+        return dict(self.definition.ranges)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self).__base__, self.source, self.path, self.parameters)
+
+    def __repr__(self) -> str:
+        return self._call_text(self.loader, self.path)
+
+    @classmethod
+    def _subclass(cls, source: str, path: str, definition: Definition, **more: Any) -> Any:
+        name = free_name(Path(path).stem, UserSystem, ".py")
+        parameter_list = tuple(
+            Parameter(key, f"a parameter in {Path(path).name}", value, required=False)
+            for key, value in definition.defaults.items()
+        )
+        attributes = {
+            "name": name,
+            "title": definition.title or name,
+            "coordinates": definition.coordinates,
+            "angles": tuple(definition.turns),
+            "parameter_list": parameter_list,
+            "source": source,
+            "path": path,
+            "definition": definition,
+        }
+        return type(cls.__name__, (cls,), attributes | more)
+
+
+def is_undefined(error: BaseException) -> bool:
+    """Whether the user's function has left its domain, and is not at fault."""
+    return isinstance(error, ArithmeticError) or "math domain" in str(error)
+
+
+@lru_cache(maxsize=16)
+def _class_of(base: type[UserSystem], source: str, path: str) -> type[UserSystem]:
+    return base.defined_by(source, path)
+
+
+def _rebuild(
+    base: type[UserSystem], source: str, path: str, parameters: dict[str, float]
+) -> UserSystem:
+    return _class_of(base, source, path)(**parameters)
