@@ -35,7 +35,7 @@ def test_the_frozen_sample_is_invariant_by_numpy_and_scipy_alone():
         assert_stations_meet(stored, 0.0549)
     torus = Torus.load(FROZEN)
     image = flown(torus.states([0.2, 0.4]), 0, 2 * np.pi, 0.0549)
-    assert image == pytest.approx(torus.states([0.2, 0.4] + torus.rotation_vector), abs=1e-5)
+    assert image == pytest.approx(torus.states(np.add([0.2, 0.4], torus.rotation_vector)), abs=1e-5)
 
 
 @pytest.mark.parametrize(("name", "e"), [("halo-elliptic", 0.0549), ("quasi-halo", 0)])
