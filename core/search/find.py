@@ -56,6 +56,8 @@ def find_torus_in_samples(
     columns. Their units and offsets do not matter.
     """
     settings = settings or Settings()
+    if settings.method == "newton":
+        raise InputError("Newton's method needs a flow, which samples do not have")
     source = SampleSource(samples, settings.length, angles or {}, coordinates)
     return _search(source, settings, progress, should_stop)
 

@@ -4,9 +4,11 @@ from cli.commands import refusal, run_json
 from orbits.orbit_values import TORI
 from orbits.second_opinion import flown, nearest, outcome_of, reference_outcome
 from torusscope import (
+    InputError,
     Settings,
     find_family,
     find_torus,
+    find_torus_in_samples,
     load_preset,
     mission_summary,
 )
@@ -122,3 +124,8 @@ def test_residuals_are_live_and_cancel_holds():
 )
 def test_impossible_requests_get_one_line(capsys, words, cause):
     assert cause in refusal(capsys, "find", *words.split())
+
+
+def test_samples_have_no_flow():
+    with pytest.raises(InputError, match="needs a flow"):
+        find_torus_in_samples(np.cos(np.arange(99.0)), Settings(method="newton"))
