@@ -7,6 +7,7 @@ It needs the `sky` extra. Times are processor seconds, after compilation.
 
 import tempfile
 import time
+from collections.abc import Callable
 from datetime import date, timedelta
 from pathlib import Path
 from unittest.mock import patch
@@ -95,6 +96,13 @@ def dop853_gaps(flight: Flight) -> np.ndarray:
     return ends - flight.states[1:]
 
 
+def timed(gaps_of: Callable, flights: list[Flight]) -> tuple[str, np.ndarray]:
+    """The seconds for every pass, and the gaps of the last."""
+    began = time.process_time()
+    *_, misses = map(gaps_of, flights)
+    return f"{time.process_time() - began:.3g}", misses
+
+
 def speed() -> None:
     torus, rows = torus_of("9:2 NRHO"), []
     export(torus, "2030-01-01", 0.1)
@@ -103,15 +111,12 @@ def speed() -> None:
                               key=lambda run: run[1])  # fmt: skip
         with patch.object(Flight, "gaps", autospec=True, side_effect=Flight.gaps) as spy:
             export(torus, "2030-01-01", years)
-        flights, costs, misses = [call.args[0] for call in spy.mock_calls[-report.passes :]], [], []
-        for gaps_of in (lambda flight: flight.gaps()[0], dop853_gaps):
-            began = time.process_time()
-            misses.append([gaps_of(flight) for flight in flights][-1])
-            costs.append(f"{time.process_time() - began:.3g}")
-        apart = 1e6 * np.abs(misses[0] - misses[1])[:, :3].max()
-        rows.append(
-            [years, report.records, report.passes, f"{seconds:.2f}", *costs, f"{apart:.1f}"]
-        )
+        flights = [call.args[0] for call in spy.mock_calls[-report.passes :]]
+        ours, misses = timed(lambda flight: flight.gaps()[0], flights)
+        rows.append([years, report.records, report.passes, f"{seconds:.2f}", ours, "", ""])
+        if years == 1:  # ten years would take scipy a quarter of an hour or more
+            theirs, others = timed(dop853_gaps, flights)
+            rows[-1][-2:] = theirs, f"{1e6 * np.abs(misses - others)[:, :3].max():.1f}"
     header = ["Years", "Records", "Passes", "Whole export, s", "Its passes, s"]
     print_table("The 9:2 NRHO", [*header, "The same by DOP853, s", "They differ by, mm"], rows)
 
