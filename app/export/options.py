@@ -20,13 +20,13 @@ def _option(
     default: Any, kind: type, formats: tuple[str, ...], help_text: str, **notes: Any
 ) -> Any:
     """`notes` are `choices`, or `least` and `most`; `flow` marks what needs a flow, and `model`
-    what is for one model only."""
+    what is for one model only. The window shows any `unit` and `hint`."""
     metadata = {"type": kind, "formats": formats, "help": help_text, "flow": ".oem" in formats}
     return field(default=default, metadata=metadata | notes)
 
 
 def _angle(help_text: str) -> Any:
-    notes = {"least": -360.0, "most": 360.0, "model": THREE_BODY}
+    notes = {"least": -360.0, "most": 360.0, "model": THREE_BODY, "unit": "degrees"}
     return _option(0.0, float, EPHEMERIDES, help_text + ", in degrees", **notes)
 
 
@@ -48,7 +48,7 @@ class ExportOptions:
     )  # fmt: skip
     kernel: str | None = _option(
         None, str, _SKY_FORMATS, "a planetary .bsp file to use for the real sky (default: DE421)",
-        model=SKY,
+        model=SKY, hint="DE421, or a .bsp file's name",
     )  # fmt: skip
     points: int | None = _option(
         None, int, _SAMPLED, "samples along each angle (default: 512, 96 or 24 by dimension)",
@@ -75,8 +75,9 @@ class ExportOptions:
         "time of the first record, in the file's time system unless it ends in one, such as UTC",
     )
     span_days: float | None = _option(
-        None, float, EPHEMERIDES, "days covered (default: one revolution)", least=1e-6, most=3e6
-    )
+        None, float, EPHEMERIDES, "days covered (default: one revolution)", least=1e-6, most=3e6,
+        hint="a revolution of the primaries",
+    )  # fmt: skip
     step_s: float | None = _option(
         None, float, EPHEMERIDES, "seconds between records (default: to suit the orbit)",
         least=1e-3, most=1e11,
@@ -84,11 +85,12 @@ class ExportOptions:
     phase: float | None = _option(
         None, float, _SKY_FORMATS,
         "in the real sky, the share of a periodic orbit's period at the epoch (default: 0)",
-        least=0.0, most=1.0, model=SKY,
+        least=0.0, most=1.0, model=SKY, unit="periods", hint="0: furthest from the smaller body",
     )  # fmt: skip
     theta: str | None = _option(
-        None, str, EPHEMERIDES, "the orbit's angles on the torus, in turns (default: its start)"
-    )
+        None, str, EPHEMERIDES, "the orbit's angles on the torus, in turns (default: its start)",
+        unit="turns",
+    )  # fmt: skip
     periapsis_time: str | None = _option(
         None, str, EPHEMERIDES, "a periapsis of the primaries (default: the epoch is at f0)",
         model=THREE_BODY,
@@ -117,6 +119,9 @@ class ExportOptions:
     oem_version: str = _option(
         "2.0", str, _OEM, "the standard's version; GMAT needs 1.0", choices=OEM_VERSIONS
     )
+
+    def time_system_of(self, ending: str) -> str:
+        return {".e": "UTC", ".csv": "TDB"}.get(ending, self.time_system)
 
     def is_sky(self, ending: str) -> bool:
         return self.model == SKY and ending in _SKY_FORMATS

@@ -43,10 +43,21 @@ FORMATS = {
     ".oem": "CCSDS ephemeris",
     ".e": "STK ephemeris",
 }
-ADVICE = {
+_ADVICE = {
     ".oem": "For GMAT, choose the time system UTC and the version 1.0, and a body as the centre.",
     ".e": "Dates are in UTC, as in STK. The centre must be a body.",
 }
+
+
+def advice(ending: str, options: ExportOptions) -> str:
+    """What to know of an ephemeris before writing it."""
+    if options.is_sky(ending):
+        kind = "A ballistic trajectory near the torus in the real sky, with the bodies as points."
+    elif ending in EPHEMERIDES:
+        kind = "This ephemeris is the three-body model's, not the real sky's."
+    else:
+        return ""
+    return f"{kind} States are in km and km/s. {_ADVICE.get(ending, '')}".strip()
 
 
 def formats_for(torus: Torus) -> list[str]:
@@ -168,7 +179,7 @@ def _mesh_points(sampled: SampledTorus, axes: str | None) -> Floats:
 
 
 def _request(options: ExportOptions, ending: str) -> EphemerisRequest:
-    time_system = {".e": "UTC", ".csv": "TDB"}.get(ending, options.time_system)
+    time_system = options.time_system_of(ending)
     periapsis = options.periapsis_time and read_epoch("the periapsis time", options.periapsis_time)
     return EphemerisRequest(
         epoch=read_epoch("the epoch", options.epoch).moment(time_system),

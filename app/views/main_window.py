@@ -114,7 +114,7 @@ class MainWindow(QMainWindow):
         self.docks[name].raise_()
 
     def export(self) -> None:
-        dialog = ExportDialog(self, self.bench, self.dialogs)
+        dialog = ExportDialog(self, self.bench, self.dialogs, self.preferences)
         dialog.exported.connect(self.status.confirm)
         dialog.open()
 

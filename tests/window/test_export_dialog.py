@@ -1,5 +1,7 @@
 """What the export dialog tells the user of an ephemeris."""
 
+from torusscope.app.workers.pool import Lane
+
 
 def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
     user.menu("trojan")
@@ -15,3 +17,35 @@ def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
         user.press("Ctrl+E")
     lines = (tmp_path / "t.oem").read_text().splitlines()
     assert lines[0] == "CCSDS_OEM_VERS = 1.0" and "TIME_SYSTEM = UTC" in lines
+
+
+def test_the_real_sky_is_reported_drawn_and_remembered(user, tmp_path):
+    user.menu("dro-small")
+    user.finish()
+    said = set()
+
+    def export(dialog):
+        user.fill(dialog.path, tmp_path / "t.oem", confirm=False)
+        assert "not the real sky's" in dialog.advice.text()
+        show = dialog.message.show_text
+        dialog.message.show_text = lambda text, tone: (said.add(text), show(text, tone))
+        options = {"model": "de421", "centre": "smaller body: Moon", "span_days": 9}
+        user.exporting(tmp_path / "t.oem", time_system="UTC", **options)(dialog)
+        user.wait(dialog.report.isVisible)
+        assert "eclipses by the Moon" in dialog.report.toPlainText()
+        assert dialog.options.labels["epoch"].text() == "epoch (UTC)"
+        dialog.cancel_button.click()
+
+    def cancel_a_long_one(dialog):
+        assert dialog.format.value == ".oem" and dialog.options.chosen().span_days == 9
+        user.exporting(tmp_path / "long.oem", span_days=3000)(dialog)
+        user.wait(lambda: "gaps of" in dialog.message.text())
+        dialog.cancel_button.click()
+
+    for answer in (export, cancel_a_long_one):
+        with user.answering(answer):
+            user.press("Ctrl+E")
+    user.wait(lambda: not user.window.bench.pool.is_busy(Lane.FOREGROUND))
+    assert any("km and" in text and "after pass 2" in text for text in said)
+    assert "CENTER_NAME = MOON" in (tmp_path / "t.oem").read_text()
+    assert not (tmp_path / "long.oem").exists()

@@ -1,22 +1,21 @@
 """Writes the selected tori, in any format and with that format's options."""
 
-from dataclasses import fields
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
 
 from ....core.errors import InputError
 from ....core.formats.atomic import check_writable
 from ....core.torus import Torus
-from ....systems.three_body.mission.extrusion import can_extrude
-from ...export.options import ExportOptions
-from ...export.writers import ADVICE, FORMATS, formats_for
+from ....systems.three_body.sky.report import SkyReport
+from ...export.writers import FORMATS, formats_for
 from ...model.workbench import Workbench
-from ...workers import file_jobs
+from ...workers import file_jobs, sky_jobs
+from ..shell.preferences import Preferences
 from ..widgets.controls import Choice, Field, Text, button, form, row
-from ..widgets.option_form import OptionForm
 from ..widgets.task_dialog import TaskDialog
+from .export_form import ExportForm
 from .file_dialogs import Answer, FileDialogs, ask, file_stem
 
 
@@ -25,22 +24,30 @@ class ExportDialog(TaskDialog):
 
     exported = Signal(str)
 
-    def __init__(self, parent: QWidget, bench: Workbench, dialogs: FileDialogs) -> None:
+    def __init__(
+        self, parent: QWidget, bench: Workbench, dialogs: FileDialogs, preferences: Preferences
+    ) -> None:
         super().__init__(parent, bench, "Export", "Export")
         selection, self._dialogs = bench.session.selection, dialogs
+        self._preferences = preferences
         self._tori = [(orbit.name, orbit.torus) for orbit in selection if orbit.torus]
         endings = [e for e in FORMATS if all(e in formats_for(torus) for _, torus in self._tori)]
         self.format = Choice(self._choose_format)
-        self.format.offer([(f"{FORMATS[ending]} ({ending})", ending) for ending in endings], None)
+        offered = [(f"{FORMATS[ending]} ({ending})", ending) for ending in endings]
+        self.format.offer(offered, preferences.text("export_format"))
         self._endings = endings
         self.path = Field()
         self.path.setMinimumWidth(340)
         stem = file_stem(self._tori[0][0]) if len(self._tori) == 1 else "tori"
         self.path.setText(str(dialogs.last_folder / f"{stem}{self.format.value}"))
         self.path.textEdited.connect(lambda _: self._follow_ending())
-        self.options = OptionForm(fields(ExportOptions), lambda: None)
-        self.options.show_values(ExportOptions())
+        self.options = ExportForm(
+            [torus for _, torus in self._tori], preferences, self._show_options
+        )
         self.advice = Text(wrap=True)
+        self.report = QPlainTextEdit(readOnly=True)
+        self.report.hide()
+        self.report.setFixedSize(620, 190)
         where = form()
         where.addRow("Format", self.format)
         where.addRow("File", row(self.path, button("Browse…", self._browse)))
@@ -49,7 +56,7 @@ class ExportDialog(TaskDialog):
             subject = f"{len(self._tori)} tori. Each orbit's name is added to the file's name."
         if skipped := len(selection) - len(self._tori):
             subject += f" Selected orbits with no torus are passed over: {skipped}."
-        self.arrange(Text(subject, wrap=True), where, self.advice, self.options)
+        self.arrange(Text(subject, wrap=True), where, self.advice, self.options, self.report)
         if layout := self.layout():
             layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self._confirmed: Path | None = None
@@ -57,25 +64,17 @@ class ExportDialog(TaskDialog):
         self.path.setFocus()
 
     def begin(self) -> None:
-        options, targets = ExportOptions(**self.options.values(self._applying())), self._targets()
+        options, targets = self.options.chosen(), self._targets()
         for path in targets:
             check_writable(path)
         if taken := [path.name for path in targets if path.exists() and path != self._confirmed]:
             question = f"Replace {', '.join(taken[:5])}{' and others' * (len(taken) > 5)}?"
             if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
-        self.work(
-            "Writing", file_jobs.export, (targets, options), lambda _: self._finish([*targets])
-        )
-
-    def _applying(self) -> list[str]:
-        has_flow = all(can_extrude(torus) for _, torus in self._tori)
-        return [
-            option.name
-            for option in fields(ExportOptions)
-            if self.format.value in option.metadata["formats"]
-            and (has_flow or not option.metadata["flow"])
-        ]
+        self.report.hide()
+        is_sky = options.is_sky(self.format.value)
+        doing, job = ("Correcting", sky_jobs.export) if is_sky else ("Writing", file_jobs.export)
+        self.work(doing, job, (targets, options), lambda found: self._finish([*targets], found))
 
     def _named_path(self) -> Path:
         """The path as typed, with the format's ending. A bare name is in the folder used last."""
@@ -112,8 +111,7 @@ class ExportDialog(TaskDialog):
             self._show_options()
 
     def _show_options(self) -> None:
-        self.options.show_only(self._applying())
-        self.advice.show_text(ADVICE.get(self.format.value, ""))
+        self.advice.show_text(self.options.show_for(self.format.value))
 
     def _browse(self) -> None:
         ending = self.format.value
@@ -123,10 +121,20 @@ class ExportDialog(TaskDialog):
             self.path.setText(str(path))
             self._follow_ending()
 
-    def _finish(self, paths: list[Path]) -> None:
+    def _finish(self, paths: list[Path], reports: list[SkyReport] | None) -> None:
         folder = paths[0].parent
+        self._preferences.set("export_format", self.format.value)
+        self.options.remember()
         self._dialogs.remember_folder(folder)
         self.exported.emit(
             f"Wrote {paths[0] if len(paths) == 1 else f'{len(paths)} files in {folder}'}"
         )
-        self.accept()
+        if not reports:
+            return self.accept()
+        lines = []
+        for path, report in zip(paths, reports, strict=True):
+            rows = [("wrote", path.name), *report.rows(), *report.event_rows()]
+            lines += [*(f"{label}:  {text}" for label, text in rows), ""]
+        self.report.setPlainText("\n".join(lines))
+        self.report.show()
+        self.cancel_button.setText("Close")

@@ -13,16 +13,18 @@ from .controls import Choice, Field, Text, form, tooltip
 
 
 class OptionForm(QWidget):
-    """An empty field stands for the option's default."""
+    """An empty field stands for the option's default. `wording` gives the text of any choices."""
 
     def __init__(
         self,
         options: Sequence[DataField[Any]],
         on_edit: Callable[[], None],
         choices: Mapping[str, Sequence[str]] | None = None,
+        wording: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__()
-        self._options, self._form = options, form()
+        self._options, self._form, self._wording = options, form(), wording or {}
+        self.labels: dict[str, Text] = {}
         self.editors: dict[str, Choice | Field | QCheckBox] = {}
         self._choices: dict[str, Sequence[str]] = {}
         for option in options:
@@ -35,9 +37,12 @@ class OptionForm(QWidget):
                 editor.clicked.connect(lambda: on_edit())
             else:
                 hint = "automatic" if option.default is None else parameter_text(option.default)
+                hint = option.metadata.get("hint", hint)
                 editor = Field(on_edit, tip, hint)
             self.editors[option.name] = editor
-            label = Text(re.sub(r"_(days|s)$", r" (\1)", option.name).replace("_", " "))
+            words = re.sub(r"_(days|s)$", r" (\1)", option.name).replace("_", " ")
+            unit = option.metadata.get("unit")
+            self.labels[option.name] = label = Text(f"{words} ({unit})" if unit else words)
             label.setToolTip(tooltip(tip))
             self._form.addRow(label, editor)
         self.setLayout(self._form)
@@ -46,7 +51,7 @@ class OptionForm(QWidget):
         for name, editor in self.editors.items():
             value = getattr(source, name)
             if isinstance(editor, Choice):
-                editor.offer([(choice, choice) for choice in self._choices[name]], value)
+                editor.offer([(self._wording.get(c, c), c) for c in self._choices[name]], value)
             elif isinstance(editor, QCheckBox):
                 editor.setChecked(value)
             else:

@@ -20,7 +20,8 @@ class TaskDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.message = Text(wrap=True)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._buttons = QDialogButtonBox()
+        self.cancel_button = self._buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
         self.go_button = self._buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         for each in self._buttons.findChildren(QPushButton):
             each.setAutoDefault(False)  # Enter never means Cancel
@@ -39,6 +40,8 @@ class TaskDialog(QDialog):
     def work(
         self, doing: str, function: Callable[..., Any], arguments: tuple, then: Callable[..., None]
     ) -> None:
+        """What the task reports on its way is shown as text."""
+
         def succeed(result: Any) -> None:
             self._report("")
             self._guarded(then, result)
@@ -46,7 +49,9 @@ class TaskDialog(QDialog):
         self.bench.cancel_errand(self._job)
         self.message.show_text(f"{doing}…", "faint")
         self.go_button.setEnabled(False)
+        self.cancel_button.setText("Cancel")
         self._job = self.bench.run_errand(doing, function, arguments, succeed, self._report)
+        self._job.on_event = lambda event: self.message.show_text(f"{doing}: {event}…", "faint")
 
     def done(self, result: int) -> None:
         self.bench.cancel_errand(self._job)

@@ -51,6 +51,10 @@ _PAIRS = (
 )
 
 
+def has_sky(mu: float) -> bool:
+    return any(pair.primaries == primaries_with(mu) for pair in _PAIRS)
+
+
 def pair_with(mu: float) -> Pair:
     primaries = primaries_with(mu)
     for pair in _PAIRS:
