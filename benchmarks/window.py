@@ -1,7 +1,8 @@
 """How quickly the window draws, picks, starts and cancels.
 
-    python benchmarks/window.py
+    python benchmarks/window.py [space]
 
+With `space`, only the space view is measured.
 Drawing and picking are set beside pyqtgraph's ScatterPlotItem, and start-up beside an empty Qt
 window. It runs off screen unless QT_QPA_PLATFORM says otherwise.
 """
@@ -19,11 +20,12 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, qInstallMessageHandler
+from PySide6.QtCore import QPoint, QPointF, Qt, qInstallMessageHandler
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from report import print_table
 from torusscope import Settings, load_preset
+from torusscope.app.model.periodic import show_manifold
 from torusscope.app.model.project.plane import default_projection
 from torusscope.app.model.project.session import Display, Project
 from torusscope.app.model.project.space import Space
@@ -106,7 +108,7 @@ def show_space(window: MainWindow, preset_name: str, points: int) -> Space:
     space = Space.of_system(preset.system)
     views, display = (
         (default_projection(space, preset.axes),),
-        Display(points=points, show_map=False),
+        Display(points=points, show_map=False, panes=("section",)),
     )
     window.bench.open_project(Project(space, preset.state, views, display), None)
     return space
@@ -141,6 +143,37 @@ def drawing(window: MainWindow) -> Iterator[Row]:
     theirs = median_seconds(lambda n: scatter.pointsAt(QPointF(*spots[n])), 5)
     yield row("Picking among them", picking, f"{1000 * theirs:.0f} ms, ScatterPlotItem", "50 ms")
     plain.close()
+
+
+def turning(window: MainWindow) -> Iterator[Row]:
+    """The space view, dragged round a family, and then with a torus and its manifold too."""
+    bench, canvas, left = window.bench, window.space_view.canvas, Qt.MouseButton.LeftButton
+
+    def frame(number: int) -> None:
+        QTest.mouseMove(canvas, QPoint(200 + 2 * number, 200))
+        canvas.repaint()
+
+    def seconds() -> float:
+        run_until(lambda: not (bench.errands or bench.searches.count or bench.tracks.is_busy))
+        run_until(lambda: not bench.summaries.is_busy)
+        run_for(0.3)
+        QTest.mousePress(canvas, left, pos=QPoint(200, 200))
+        taken = median_seconds(frame, 60)
+        QTest.mouseRelease(canvas, left)
+        return taken
+
+    window.families.open("l2-vertical")
+    run_until(lambda: window.session.family)
+    window.space_view.fit(to_selection=False)
+    taken = seconds()
+    count = max(len(stroke.breaks) for stroke in canvas.scene.strokes) + 1
+    size = f"{canvas.width()} x {canvas.height()}"
+    yield row(f"A frame of a family of {count} orbits in space, {size}", taken, bar="33 ms")
+    bench.open_preset("l2-quasi-halo")
+    window.session.set_display(show_family=True)
+    run_until(lambda: window.session.current.torus)
+    show_manifold(bench, window.session.current, "unstable")
+    yield row("The same, with a quasi-halo and its manifold", seconds(), bar="33 ms")
 
 
 def cancelling(window: MainWindow, pool: Pool, method: str) -> Iterator[Row]:
@@ -189,7 +222,8 @@ def first_launch() -> Iterator[Row]:
 
 
 def main() -> None:
-    rows = list(first_launch())
+    is_whole = sys.argv[1:] != ["space"]
+    rows = list(first_launch()) if is_whole else []
     qInstallMessageHandler(lambda *_: None)  # the off-screen platform lists what it cannot do
     _application, pool = QApplication([]), Pool()
     with tempfile.TemporaryDirectory() as home:
@@ -198,9 +232,11 @@ def main() -> None:
             window.resize(1920, 1080)
             window.arrange_docks()
             window.show()
-            rows += drawing(window)
-            for method in ("auto", "rre"):
-                rows += cancelling(window, pool, method)
+            rows += turning(window)
+            if is_whole:
+                rows += drawing(window)
+                for method in ("auto", "rre"):
+                    rows += cancelling(window, pool, method)
         finally:
             window.force_close()
             pool.close()

@@ -12,10 +12,11 @@ from pathlib import Path
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from PySide6.QtWidgets import QApplication
+from torusscope.app.model.periodic import show_manifold
 from torusscope.app.views.main_window import MainWindow
 from torusscope.app.workers.pool import Pool
 
-PRESET, SIZE = "filamentary", (1440, 900)
+SIZE, MANIFOLD_DAYS = (1440, 860), 22.0
 PICTURE = Path(__file__).with_name("screenshot.png")
 
 
@@ -32,23 +33,28 @@ def main() -> None:
     _application, pool = QApplication([]), Pool()
     with tempfile.TemporaryDirectory() as home:
         window = MainWindow(pool, Path(home))
-        bench = window.bench
+        bench, families = window.bench, window.families
 
         def is_idle() -> bool:
-            return not (bench.searches.count or bench.is_drawing or bench.maps.unfinished)
+            return not (bench.searches.count or bench.errands or bench.summaries.is_busy)
 
         try:
             window.set_theme("light")
             window.resize(*SIZE)
             window.arrange_docks()
             window.show()
-            bench.open_preset(PRESET)
+            families.open("l2-halo-south")
             run_until(is_idle)
-            bench.searches.enqueue(orbit for orbit in bench.session.orbits if not orbit.outcome)
+            labels = [member.label for member in bench.session.family.members]
+            families.ask(index=labels.index("9:2 synodic"), e=0.0549, amplitude_km=300)
+            families.keep()
             run_until(is_idle)
-            tori = [orbit for orbit in bench.session.orbits if orbit.torus]
-            bench.session.select([max(tori, key=lambda orbit: orbit.torus.extent)])
+            families.go_to_period(14.3)
+            families.ask(amplitude_km=3000)
             run_until(is_idle)
+            show_manifold(bench, bench.session.current, "unstable", MANIFOLD_DAYS)
+            run_until(is_idle)
+            window.space_view.canvas.camera.zoom = 1.25
             window.grab().save(str(PICTURE))
         finally:
             window.force_close()

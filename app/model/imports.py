@@ -1,16 +1,19 @@
 """Brings what other files hold into the session: tori, samples with no map, and maps."""
 
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array
 from ...core.formats.samples import Samples
 from ...core.outcome import KEPT_STATES, Outcome, Status
+from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.registry import example_parameters, make_system
+from ..workers import orbit_jobs
 from .attachment import attach
 from .drawing.torus_shape import rotation_orbit
-from .project.orbit import Orbit
 from .project.project_file import stored_residuals
 from .project.result import FROM_FILE, Provenance, Result
 from .project.session import Project
@@ -33,14 +36,32 @@ def add_torus(
     name: str,
     fingerprint: str | None = None,
     keep_view: bool = False,
-) -> Orbit:
+) -> None:
     """Show the torus read from `path`. `fingerprint` stands in if it records none.
 
     `keep_view` leaves the view alone if its space is current.
     """
+    space = _space_of(torus, name, torus.metadata.get("fingerprint") or fingerprint)
+    show = partial(_show_torus, bench, space, torus, path, name, keep_view)
+    if torus.stations is None:
+        show(rotation_orbit(torus, KEPT_STATES))
+    elif space.system is None:
+        show(rotation_orbit(torus, _POINTS_WITHOUT_MAP))
+    else:
+        bench.run_errand("Reading the torus", orbit_jobs.points_by_rotation, (torus,), show)
+
+
+def _show_torus(
+    bench: Workbench,
+    space: Space,
+    torus: Torus,
+    path: Path,
+    name: str,
+    keep_view: bool,
+    points: Floats,
+) -> None:
     session, metadata = bench.session, torus.metadata
-    space = _space_of(torus, name, metadata.get("fingerprint") or fingerprint)
-    points, length = rotation_orbit(torus, KEPT_STATES), metadata.get("trajectory_length")
+    length = metadata.get("trajectory_length")
     if not space.is_samples and metadata.get("start"):
         points[0] = _start_in(space, metadata["start"], name)
     outcome = Outcome(
@@ -56,12 +77,11 @@ def add_torus(
     result = Result(outcome, provenance, points=points)
     with session.edit(f"open {name}", is_work=False):
         known = points[: _POINTS_WITHOUT_MAP if space.is_samples else 1]
-        orbit = bench.visit(space, known, name, keep_view=keep_view)
+        orbit = bench.visit(space, known, name, keep_view=keep_view, around=_around(torus))
         session.add_result(orbit, result)
     if orbit.result is not result:
         bench.notify(outdone_text(orbit, result))
     attach(bench, [orbit])
-    return orbit
 
 
 def add_samples(bench: Workbench, name: str, samples: Samples) -> None:
@@ -79,6 +99,16 @@ def add_map(bench: Workbench, name: str) -> None:
     with session.edit(f"load {name}", is_work=False):
         attach(bench, [orbit for orbit in session.orbits if orbit.space.name == name])
         bench.set_system(system)
+
+
+def _around(torus: Torus) -> Settings | None:
+    """The settings with which Newton's method would find it again."""
+    if torus.stations is None:
+        return None
+    orbit = {"method": "newton", "orbit_period": torus.stations.period}
+    with suppress(InputError, TypeError):
+        return Settings(**(torus.metadata.get("settings") or {}) | orbit)
+    return Settings(**orbit)
 
 
 def _space_of(torus: Torus, name: str, fingerprint: str | None) -> Space:

@@ -12,12 +12,13 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.outcome import Status
 from ...core.settings import Settings
-from ...core.survey.layout import MANIFEST, torus_path
+from ...core.survey.layout import MANIFEST, VARIABLE_SETTINGS, torus_path
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally
 from ...systems.base import BaseSystem
 from .imports import add_torus
 from .project.plane import cell_centres
+from .project.session import Change
 from .project.space import Range, Space
 from .workbench import Workbench
 
@@ -32,6 +33,7 @@ class Surveyor:
         self.results: SurveyResults | None = None
         self.tally: Tally | None = None
         self.failure = ""
+        self._laid: SurveyResults | None = None
         self._plan: tuple[BaseSystem, Floats, Path, Settings] | None = None
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
@@ -97,7 +99,28 @@ class Surveyor:
         stored = (results.parameters_of(index), results.coordinates, {}, results.fingerprint)
         space = Space.of_stored(results.system, *stored)
         start = space.require_map().check_state(results.starts[row])
-        bench.open_start(space, start, name, keep_view=True)
+        bench.open_start(space, start, name, settings=_settings_of(results, row), keep_view=True)
+
+    def lay_over_section(self, results: SurveyResults | None) -> None:
+        if results is not self._laid:
+            self._laid = results
+            self._bench.session.announce(Change.MAP)
+
+    def verdicts_in(self, space: Space) -> tuple[Floats, np.ndarray] | None:
+        """The starts and the statuses to draw, if the survey is laid over the section."""
+        results = self._laid
+        if results is None or (results.system, results.coordinates) != (
+            space.name,
+            space.coordinates,
+        ):
+            return None
+        fixed = {key: value for key, value in results.parameters.items() if key != results.varied}
+        if not fixed.items() <= space.parameters.items():
+            return None
+        rows = np.ones(len(results.index), dtype=bool)
+        if results.varied in space.parameters:
+            rows = results.values == space.parameters[results.varied]
+        return results.starts[rows], results.status[rows]
 
     def _run(self, system: BaseSystem, starts: Floats, folder: Path, settings: Settings) -> None:
         from ..survey import run_survey
@@ -125,12 +148,21 @@ def survey_columns(results: SurveyResults) -> dict[str, Floats]:
     """What the rows can be plotted against, the rotation vector first."""
     found = max(1, int(np.isfinite(results.omega).any(axis=0).sum()))
     columns = {f"ω{axis + 1}": results.omega[:, axis] for axis in range(found)}
+    if results.periods is not None:
+        columns["period"] = results.periods
     if results.varied:
         columns[results.varied] = results.values
     for name, values in zip(results.coordinates, results.starts.T, strict=True):
         if len(values) and values.min() < values.max():
             columns[f"start {name}"] = values
     return columns | {"row": results.index.astype(np.float64)}
+
+
+def survey_residuals(results: SurveyResults) -> dict[str, Floats]:
+    """By name, the one that grades the rows first."""
+    if results.segment is not None:
+        return {"segment error": results.segment}
+    return {"R_KAM": results.kam, "R_h": results.validation}
 
 
 def resonance_lines(
@@ -152,6 +184,15 @@ def resonance_lines(
             (x0, y0), (x1, y1) = inside[0], inside[-1]
             lines.append(((a, b, n), ((x0, x1), (y0, y1))))
     return lines
+
+
+def _settings_of(results: SurveyResults, row: int) -> Settings:
+    known = {key: value for key, value in results.settings.items() if hasattr(Settings, key)}
+    if results.periods is not None:
+        known["orbit_period"] = results.periods[row]
+        if results.varied in VARIABLE_SETTINGS:
+            known[results.varied] = results.values[row]
+    return Settings(**known)
 
 
 def _survey_folder(place: Path) -> Path:

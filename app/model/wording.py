@@ -1,12 +1,17 @@
 """Results in plain words."""
 
+import math
 from dataclasses import asdict
 from pathlib import PurePath
 
+from ...core.flow import Stroboscope
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
+from ...systems.three_body.mission.frames import mean_anomaly
+from ...systems.three_body.mission.summary import MissionSummary
 from .project.orbit import Orbit
 from .project.result import FROM_FILE, Activity, Result
+from .project.space import Space
 
 RESIDUAL_HELP = {
     "rre": "R_RRE, the residual of the Birkhoff reduced rank extrapolation, against the length of "
@@ -18,6 +23,9 @@ RESIDUAL_HELP = {
     "fit, against the number of modes. Lower is better.",
     "kam": "R_KAM, how far the map moves points of the torus off their predicted images, relative "
     "to the size of h, against the number of modes. It needs the map. Lower is better.",
+    "segment": "The largest gap between the end of one segment of the torus and the start of the "
+    "next, at each step of Newton's method. It jumps as the torus is grown, and falls as it is "
+    "corrected.",
     "invariance": "The invariance error at points that the fit never saw, over the torus's own "
     "extent; without a map, the error beyond the samples' own noise. An orbit is called a torus "
     "only when this is below 1e-3.",
@@ -30,6 +38,8 @@ _HEADLINES = {
     Status.UNRESOLVED: "Unresolved",
 }
 _SHAPES = {1: "invariant circle", 2: "2-torus", 3: "3-torus"}
+_GRADES = ((1e-9, "Excellent", "good"), (1e-6, "Good", "ink"), (math.inf, "Rough", "warning"))
+_APSIDES = {"Moon": "Perilune", "Earth": "Perigee", "Sun": "Perihelion", "Jupiter": "Perijove"}
 
 
 def headline(orbit: Orbit) -> str:
@@ -39,6 +49,8 @@ def headline(orbit: Orbit) -> str:
         plain = {Activity.RUNNING: "Searching…", Activity.IDLE: "Not examined"}
         return plain.get(orbit.activity, orbit.activity.value.capitalize())
     text = _verdict(orbit.outcome)
+    if (stations := orbit.torus and orbit.torus.stations) and len(stations.basis) == 1:
+        text = "Quasi-periodic orbit (1-torus)" if stations.rotation[0] else "Periodic orbit"
     return f"{text}, improving…" if orbit.activity is Activity.RUNNING else text
 
 
@@ -57,7 +69,70 @@ def explanation(orbit: Orbit) -> str:
     notes = "".join(
         f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in outcome.notes
     )
-    return outcome.message + (hint if has_left and orbit.space.system else "") + notes
+    hint *= bool(has_left and orbit.space.system and not orbit.around)
+    return outcome.message + _ending_in_days(orbit.space, outcome.end_time) + hint + notes
+
+
+def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
+    """A meter and words, and the theme's colour for them; "" if there is nothing to grade."""
+    error = result.outcome.residuals.invariance
+    if (
+        result.outcome.torus is None
+        or (error := result.residual if error is None else error) is None
+    ):
+        return "", "ink"
+    _, grade, tone = next(entry for entry in _GRADES if error < entry[0])
+    filled = min(5, max(1, round(-math.log10(max(error, 1e-30)) / 2.2)))
+    off = f"{residual_text(error)} of its size"
+    if summary is not None:
+        km = summary.position_error_km
+        unit, factor = next((u for u in (("km", 1), ("m", 1e3)) if km * u[1] >= 1), ("mm", 1e6))
+        off = f"{number_text(km * factor, 2)} {unit}" if km > 1e-8 else "under 0.01 mm"
+        off = f"{residual_text(km)} km ({off})" if factor > 1 else off
+    return f"{'●' * filled}{'○' * (5 - filled)} {grade}: true to {off}", tone
+
+
+def key_figures(summary: MissionSummary) -> dict[str, str]:
+    """What a designer reads first."""
+    nearest = min(summary.distances, key=lambda reach: reach.least_km)
+    near, far = (number_text(km, 4) for km in (nearest.least_km, nearest.greatest_km))
+    figures = {}
+    if summary.orbit_period_days:
+        figures["Period"] = f"{number_text(summary.orbit_period_days, 5)} days"
+    if len(summary.true_periods_days) > 1 or not figures:
+        figures["Angles' periods" if figures else "Periods"] = f"{periods_text(summary)} days"
+    figures[_APSIDES.get(nearest.body, "Periapsis")] = f"{near} km; furthest {far} km"
+    if summary.multipliers:
+        days = summary.doubling_days
+        figures["Stability"] = f"errors double in {number_text(days, 3)} days" if days else "stable"
+    return figures
+
+
+def periods_text(summary: MissionSummary) -> str:
+    return ", ".join(number_text(days, 4) if days else "none" for days in summary.true_periods_days)
+
+
+def section_text(space: Space) -> str:
+    """What one dot of the section is."""
+    section, frame = space.section, space.frame
+    if space.system is None or section is None:
+        return f"Each dot is one {'sample' if space.is_samples else 'iterate of the map'}."
+    if not isinstance(section, Stroboscope):
+        return f"{space.system.title}: each dot is one crossing."
+    if frame is None:
+        return f"Each dot is the state after another {section.period:.6g} of time."
+    seconds = frame.scales.time_s
+    days = f" ({number_text(section.period * seconds / 86400, 3)} days)" if seconds else ""
+    when = f"true anomaly {math.degrees(section.time):.4g}°"
+    return f"One dot a revolution{days}, at {when}."
+
+
+def number_text(value: float, digits: int) -> str:
+    """At least `digits` figures, with thousands spaced, and no exponent unless it is extreme."""
+    if not 1e-4 <= abs(value) < 1e10:
+        return f"{value:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}".replace(",", "\u202f")
 
 
 def result_label(result: Result) -> str:
@@ -87,6 +162,14 @@ def rotation_text(orbit: Orbit, digits: int) -> str:
 
 def residual_text(value: float | None) -> str:
     return "" if value is None else f"{value:.1e}".replace("e-0", "e-")
+
+
+def _ending_in_days(space: Space, iterates: float | None) -> str:
+    section, frame = space.section, space.frame
+    if not (iterates and frame and frame.scales.time_s and isinstance(section, Stroboscope)):
+        return ""
+    begun, ended = (mean_anomaly(section.time + n * section.period, frame.e) for n in (0, iterates))
+    return f" It lasted {number_text((ended - begun) * frame.scales.time_s / 86400, 3)} days."
 
 
 def _verdict(outcome: Outcome) -> str:

@@ -5,19 +5,29 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.errors import InputError
+from ...core.errors import InputError, finite_array
+from ...core.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset, preset_names
-from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
+from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
 from .drawing.torus_shape import dense_states
+from .project.curve import Curve
 from .project.orbit import Orbit
-from .project.plane import Projection, default_projection, framing, overview, suggested_axes
-from .project.session import Change, Project, Session
+from .project.plane import (
+    Projection,
+    default_projection,
+    framing,
+    overview,
+    staying,
+    suggested_axes,
+)
+from .project.session import Change, Project, Session, default_panes
 from .project.space import Space
 from .tasks.backdrop import Backdrop
-from .tasks.derived import Derived
+from .tasks.derived import Derived, summary_request, track_request
 from .tasks.searches import Searches
 from .tasks.stability_map import StabilityMaps
 from .tasks.tracer import Tracer, points_wanted
@@ -42,7 +52,9 @@ class Workbench:
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.backdrop = Backdrop(self.session, pool, self._notify)
         self.errands: dict[Job, str] = {}
-        self._derived: list[Derived] = []
+        self.tracks = Derived(self.session, pool, Lane.FOREGROUND, track_request)
+        self.summaries = Derived(self.session, pool, Lane.BACKGROUND, summary_request)
+        self._usual_panes = self.session.display.panes
         self._framed: tuple[Orbit, list[Projection]] | None = None
         self._to_frame: Orbit | None = None
         pool.on_worker_lost = self._notify
@@ -54,6 +66,9 @@ class Workbench:
     def tick(self) -> None:
         self.pool.poll()
         self.tracer.tick()
+        self.tracks.tick()
+        if not (self.searches.count or self.is_drawing):
+            self.summaries.tick()
         if self._framed is not None and self._framed[0].torus is not None:
             self._widen_for_torus(*self._framed)
         if self._to_frame is not None:
@@ -82,8 +97,8 @@ class Workbench:
     def close(self) -> None:
         self.cancel()
         self.backdrop.cancel()
-        for derived in self._derived:
-            derived.drop()
+        self.tracks.cancel()
+        self.summaries.cancel()
         for job in (self.tracer.job, *self.maps.jobs.values()):
             self.pool.cancel(job, PATIENT_GRACE_SECONDS)
 
@@ -95,7 +110,7 @@ class Workbench:
         then: Callable[..., None],
         otherwise: Callable[[str], None] | None = None,
     ) -> Job:
-        """Have a worker read or write a file. `doing` says so in the status bar."""
+        """Have a worker do one thing, such as write a file. `doing` says so in the status bar."""
 
         def finish(result: Any) -> None:
             del self.errands[job]
@@ -113,26 +128,38 @@ class Workbench:
         if job is not None and self.errands.pop(job, None):
             self.pool.cancel(job, PATIENT_GRACE_SECONDS)
 
-    def derive(self, on_answer: Callable[[], None]) -> Derived:
-        self._derived.append(Derived(self.pool, on_answer))
-        return self._derived[-1]
-
     def open_project(self, project: Project, path: Path | None) -> None:
+        self.cancel()
         self.backdrop.cancel()
-        self._to_frame = None
+        self._to_frame, self._usual_panes = None, ()
         self.session.reset(project, path)
 
     def open_preset(self, name: str) -> None:
         preset = load_preset(name)
         space, note = Space.of_system(preset.system), preset.description + "."
-        self.open_start(space, preset.state, name, note=note, axes=preset.axes)
+        settings = preset.settings if preset.options else None
+        self.session.set_display(show_family=False)
+        self.open_start(space, preset.state, name, settings=settings, note=note, axes=preset.axes)
 
     def open_start(
-        self, space: Space, start: Floats, name: str, is_work: bool = False, **details: Any
-    ) -> None:
+        self,
+        space: Space,
+        start: Floats,
+        name: str,
+        is_work: bool = False,
+        settings: Settings | None = None,
+        **details: Any,
+    ) -> Orbit:
         """Visit a start, with the `details` that `visit` takes, and search it if need be."""
+        if settings is None and _around(self.session.settings):
+            settings = Settings()  # the window's are for some other orbit
+        if around := _around(settings):
+            space, start = _for_newton(space, start)
         with self.session.edit(f"open {name}", is_work):
-            self.pick(self.visit(space, start[None], name, **details))
+            orbit = self.visit(space, start[None], name, around=around, **details)
+            if orbit.outcome is None and not orbit.is_pending:
+                self.searches.examine(orbit, settings)
+        return orbit
 
     def visit(
         self,
@@ -142,6 +169,7 @@ class Workbench:
         axes: tuple[str, str] | None = None,
         keep_view: bool = False,
         note: str = "",
+        around: Settings | None = None,
     ) -> Orbit:
         """Select the orbit that begins with `states`, adding it if it is new, and frame it.
 
@@ -149,15 +177,31 @@ class Workbench:
         """
         session = self.session
         same = (o for o in session.orbits if np.array_equal(o.traced[: len(states)], states))
-        orbit = next((o for o in same if o.space == space), None)
-        orbit = orbit or session.add_orbit(space, states, name)
+        orbit = next((o for o in same if (o.space, o.around) == (space, around)), None)
+        orbit = orbit or session.add_orbit(space, states, name, around=around)
         orbit.is_backdrop, orbit.visible, orbit.note = False, True, note or orbit.note
         view = session.projections[session.active_view]
         if not (keep_view and space == session.space and view.shows(space, orbit.start)):
-            self._enter(space, orbit.start, axes)
+            self._enter(space, orbit.start, axes, around is not None)
             self._to_frame = orbit
         session.select([orbit])
         return orbit
+
+    def add_curve(self, orbit: Orbit, name: str, anomalies: ArrayLike, states: ArrayLike) -> None:
+        """Draw a path with the orbit in space, in place of any other of that name.
+
+        `states` are the flow's, or their positions alone, at its times `anomalies`.
+        """
+        times, points = finite_array("the anomalies", anomalies), finite_array("the states", states)
+        if not points.size or points.ndim != 2 or times.shape != points.shape[:1]:
+            raise InputError("a curve needs one state for each anomaly")
+        self.show_curve(orbit, Curve.of_pieces(name, [points], [times]))
+
+    def show_curve(self, orbit: Orbit, curve: Curve) -> None:
+        session, pane = self.session, "section" if curve.times is None else "space"
+        session.add_curve(orbit, curve)
+        if pane not in session.display.panes:
+            session.toggle_pane(pane)
 
     def set_system(self, system: BaseSystem) -> None:
         """Change the system or its parameters. The views stay if only parameters change."""
@@ -172,7 +216,8 @@ class Workbench:
             else:
                 self._enter(space, system.example_state())
         self._to_frame = None
-        self.backdrop.fill()
+        if not (session.current and session.current.around):
+            self.backdrop.fill()
 
     def go_to(self, orbit: Orbit) -> None:
         """Take up the orbit's system and parameters, and put the seed plane through its start."""
@@ -180,21 +225,42 @@ class Workbench:
             if orbit.space == self.session.space:
                 self.session.set_seed(orbit.start)
             else:
-                self.visit(orbit.space, orbit.traced[:1], orbit.name)
+                self.visit(orbit.space, orbit.traced[:1], orbit.name, around=orbit.around)
 
-    def launch(self, starts: Floats) -> list[Orbit]:
-        """Add an orbit for each start that exists. One is searched at once, several are queued."""
+    def launch(self, starts: Floats, arounds: Sequence[Settings | None] = ()) -> list[Orbit]:
+        """Add an orbit for each start that exists. One is searched at once, several are queued.
+
+        `arounds` are the starts' own settings of Newton's method, where they have them.
+        """
         session, system = self.session, self.session.space.require_map()
-        if len(starts) > 1:
-            starts = starts[system.allowed(starts)]
-        checked = [system.check_state(start) for start in starts]
-        if not checked or not system.allowed(np.array(checked)).all():
+        kept = np.flatnonzero(system.allowed(starts)).tolist() if len(starts) > 1 else [0]
+        checked = np.array([system.check_state(starts[index]) for index in kept])
+        if not len(checked) or not system.allowed(checked).all():
             raise InputError("no orbit starts there: the shaded region is forbidden")
+        usual = _around(session.settings)
+        own = [usual or (arounds[index] if arounds else None) for index in kept]
+        space, checked = (
+            _for_newton(session.space, checked) if any(own) else (session.space, checked)
+        )
         with session.edit("launch an orbit" if len(checked) == 1 else "launch orbits"):
-            orbits = [session.add_orbit(session.space, start[None]) for start in checked]
+            if space != session.space:
+                self._enter(space, checked[0], session.projections[0].axes)
+            pairs = zip(checked, own, strict=True)
+            orbits = [session.add_orbit(space, start[None], around=each) for start, each in pairs]
             session.select(orbits)
             self.examine(orbits)
+            if len(orbits) == 1:
+                self._follow(orbits[0])
         return orbits
+
+    def repeat(self, orbits: Sequence[Orbit]) -> None:
+        """Launch the same starts with the current parameters."""
+        for orbit in orbits:
+            if orbit.space.coordinates != self.session.space.coordinates:
+                raise InputError(
+                    f"{orbit.name} has other coordinates than {self.session.space.name}"
+                )
+        self.launch(np.array([orbit.start for orbit in orbits]), [orbit.around for orbit in orbits])
 
     def launch_pasted(self, state: Floats) -> None:
         """Launch `state`, and put the seed plane through it."""
@@ -206,13 +272,17 @@ class Workbench:
     def pick(self, orbit: Orbit) -> None:
         """Select the orbit, and search it unless that has been done."""
         self.session.select([orbit])
+        self._follow(orbit)
         if orbit.outcome is None and orbit not in self.searches.running:
             self.examine([orbit])
 
     def examine(self, orbits: Sequence[Orbit]) -> None:
         """Search with the current settings. What was found before is kept."""
+        around = _around(self.session.settings)
         with self.session.edit("search"):
-            if len(orbits) == 1:
+            if around and any(orbit.around != around for orbit in orbits):
+                self.repeat(orbits)  # that torus is not the one through the start
+            elif len(orbits) == 1:
                 self.searches.examine(orbits[0])
             else:
                 self.searches.enqueue(orbits)
@@ -251,12 +321,30 @@ class Workbench:
         session = self.session
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
         chosen = chosen or [o for o in session.shown_orbits() if o.torus or not o.has_ended]
-        drawn = [orbit.states[: points_wanted(session)] for orbit in chosen]
+        drawn = [staying(orbit, points_wanted(session)) for orbit in chosen]
         drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
         return fit(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
 
-    def _enter(self, space: Space, seed: Floats, axes: tuple[str, str] | None = None) -> None:
+    def _follow(self, orbit: Orbit) -> None:
+        """Move the seed to the orbit's start, as far as the active seed plane goes."""
+        session = self.session
+        if orbit.space == session.space and orbit.space.system:
+            seed, free = session.seed.copy(), session.plane(session.active_view).free
+            seed[free] = orbit.start[free]
+            session.set_seed(seed)
+
+    def _enter(
+        self,
+        space: Space,
+        seed: Floats,
+        axes: tuple[str, str] | None = None,
+        is_newton: bool = False,
+    ) -> None:
         session, pairs = self.session, suggested_axes(space)
+        # The user's choice of panes holds until another kind of orbit is opened.
+        if (panes := default_panes(space, is_newton)) != self._usual_panes:
+            self._usual_panes = panes
+            session.set_display(panes=panes)
         if axes is None and space.axes.keys() == session.space.axes.keys():
             pairs = [view.axes for view in session.projections]
         elif axes is not None:
@@ -268,11 +356,14 @@ class Workbench:
     def _frame_when_traced(self, orbit: Orbit) -> None:
         if orbit not in self.session.shown_orbits():
             self._to_frame = None
-        elif len(orbit.states) > 1 or orbit.has_ended or orbit.space.system is None:
+        elif orbit.around and orbit.is_pending:
+            return
+        elif len(orbit.states) > 1 or not orbit.can_grow or orbit.space.system is None:
             self._to_frame = None
             self.frame([orbit], overview)
             self._framed = (orbit, list(self.session.projections))
-            self.backdrop.fill()
+            if orbit.around is None:
+                self.backdrop.fill()
             self.session.announce(Change.POINTS)
 
     def _widen_for_torus(self, orbit: Orbit, views: list[Projection]) -> None:
@@ -285,3 +376,15 @@ class Workbench:
 
     def _notify(self, message: str) -> None:
         self.notify(message)
+
+
+def _around(settings: Settings | None) -> Settings | None:
+    return settings if settings and settings.method == "newton" else None
+
+
+def _for_newton(space: Space, states: Floats) -> tuple[Space, Floats]:
+    """Where the tori around the periodic orbits of `space` lie, and its states there."""
+    spatial, section = getattr(space.system, "spatial", None), space.section
+    return (
+        (Space.of_system(spatial), section.lift(states)) if spatial and section else (space, states)
+    )

@@ -1,21 +1,25 @@
 """The window: its panels, their arrangement, and its lifetime."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib import resources
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
 
 from ... import resources as data
-from ...core.formats.csv_file import write_csv
-from ..model.project.session import EVERYTHING, Change
+from ..model.families import FamilyBrowser
+from ..model.orbit_files import write_curves, write_points
+from ..model.project.orbit import Orbit
+from ..model.project.session import EVERYTHING, PANES, Change
 from ..model.workbench import Workbench
 from ..workers.pool import Pool
-from .catalogue.panel import CataloguePanel
+from .families.panel import FamilyPanel
 from .files.export_dialog import ExportDialog
-from .files.figures import FIGURE_FILTERS, save_figure
+from .files.figure_dialog import FigureDialog
+from .files.figures import FIGURE_FILTERS, Figure, save_figure
 from .files.file_dialogs import FileDialogs, file_stem
 from .files.opener import Opener
 from .files.project_commands import ProjectCommands
@@ -26,17 +30,20 @@ from .section.area import SectionArea
 from .setup.seed_panel import SeedPanel
 from .setup.system_panel import SystemPanel
 from .shell.commands import Commands
+from .shell.manual import Manual
 from .shell.menus import Menus
 from .shell.preferences import Preferences
 from .shell.status_bar import StatusBar
+from .space.view import SpaceView
 from .survey.panel import SurveyPanel
 from .torus.view import TorusView
 from .widgets.banner import Banner
-from .widgets.controls import column, holding, scrolling
+from .widgets.controls import catch_up, column, holding, scrolling
 from .widgets.theme import apply_theme
 
 _TICK_MS = 10
 _PREFERRED_SIZE = QSize(1600, 960)
+_PANE_SHARES = {"section": 2, "space": 2, "torus": 1}
 Area = Qt.DockWidgetArea
 
 
@@ -52,30 +59,36 @@ class MainWindow(QMainWindow):
         self.banner, self.status = Banner(), StatusBar(bench)
         bench.notify = self.banner.say
         self.dialogs = FileDialogs(self, self.preferences)
-        self.projects = ProjectCommands(self, bench, self.preferences)
+        self.families = FamilyBrowser(bench)
+        self.projects = ProjectCommands(self, bench, self.families, self.preferences)
 
-        self.section, self.table = SectionArea(bench), OrbitTable(bench)
+        self.survey_panel, self.table = SurveyPanel(bench, self.dialogs), OrbitTable(bench)
+        self.section = SectionArea(bench, self.survey_panel.surveyor)
+        self.space_view, self.torus_view = SpaceView(bench, self.families), TorusView(bench)
         self.system_panel, self.seed_panel = SystemPanel(bench), SeedPanel(bench)
-        self.search_panel, self.torus_view = SearchPanel(bench), TorusView(bench)
-        self.mission_panel, self.catalogue_panel = MissionPanel(bench), CataloguePanel(bench)
-        self.survey_panel = SurveyPanel(bench, self.dialogs)
-        readers = (self.projects, self.catalogue_panel, self.survey_panel)
+        self.search_panel, self.mission_panel = SearchPanel(bench), MissionPanel(bench)
+        self.family_panel = FamilyPanel(bench, self.families)
+        readers = (self.projects, self.families, self.survey_panel)
         self.opener = Opener(self, bench, self.preferences, self.dialogs, *readers, self.show_dock)
-        middle = column(self.projects.recovery, self.banner, self.section, spacing=1)
+        self._panes = QSplitter(childrenCollapsible=False)
+        self._shown_panes, self._last_space = (), self.session.space
+        self._pane_widgets = (self.section, self.space_view, self.torus_view)
+        for pane in self._pane_widgets:
+            self._panes.addWidget(pane)
+        notices = (self.projects.recovery, self.banner)
+        middle = column(*notices, self._panes, self.section.display_bar, spacing=1)
         middle.setStretch(2, 1)
         self.setCentralWidget(holding(middle))
         setup = column(self.system_panel, self.seed_panel, None, margin=8, spacing=8)
         panels = {
+            "Families": scrolling(self.family_panel),
             "Setup": scrolling(holding(setup)),
             "Search": scrolling(self.search_panel),
             "Mission": scrolling(self.mission_panel),
             "Survey": self.survey_panel,
-            "Catalogue": self.catalogue_panel,
             "Orbits": self.table,
-            "Torus": self.torus_view,
         }
         self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
-        self.docks["Mission"].visibilityChanged.connect(self.mission_panel.set_showing)
         self.setStatusBar(self.status)
         self.menus = Menus(self.menuBar(), bench, self.preferences, self._commands())
         self.addToolBar(self.menus.toolbar)
@@ -90,7 +103,10 @@ class MainWindow(QMainWindow):
         self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
         self.arrange_docks()
         self.preferences.restore_layout(self)
+        self.session.listen(Change.DISPLAY, self._show_panes)
+        self.session.listen(Change.SPACE, self._raise_setup)
         self.session.listen(Change.FILE, self._show_title)
+        self._show_panes()
         self._show_title()
         self._is_forced_to_close = False
         self._ticker = QTimer(self, interval=_TICK_MS)
@@ -118,16 +134,6 @@ class MainWindow(QMainWindow):
         dialog.exported.connect(self.status.confirm)
         dialog.open()
 
-    def export_points(self) -> None:
-        orbit = self.session.selection[-1]
-        if path := self.dialogs.to_save(
-            "Export the orbit", file_stem(orbit.name), {"CSV (*.csv)": ".csv"}
-        ):
-            space = orbit.space
-            comments = [f"system: {space.name}", f"parameters: {space.parameters_json}"]
-            write_csv(path, space.coordinates, orbit.states, comments)
-            self.status.confirm(f"Wrote {path}")
-
     def run_survey(self) -> None:
         self.show_dock("Survey")
         self.survey_panel.run()
@@ -136,30 +142,45 @@ class MainWindow(QMainWindow):
         if folder := self.dialogs.folder("Open a survey"):
             self.opener.open(folder)
 
-    def figure_parts(self) -> dict[str, list[QWidget]]:
-        plots = self.search_panel.plots
+    def figures(self) -> dict[str, Figure]:
+        section, plots, survey = self.section, self.search_panel.plots, self.survey_panel
+        residuals = [part for plot in plots.residuals.values() for part in (plot, plot.title)]
+        signs = [section.legend.entries["not yet"], *(view.hatch_layer for view in section.views)]
         return {
-            "Section": [*(view.plot for view in self.section.views), self.section.legend],
-            "Torus": [self.torus_view.canvas],
-            "Search plots": [
-                *(part for plot in plots.residuals.values() for part in (plot, plot.title)),
-                plots.spectrum,
-                plots.decay,
-            ],
-            "Survey plots": [
-                self.survey_panel.colour_bar,
-                self.survey_panel.map,
-                self.survey_panel.histogram,
-            ],
+            "Section": Figure(
+                section, [*(view.plot for view in section.views), section.legend], signs
+            ),
+            "Space": Figure(self.space_view, [self.space_view.canvas]),
+            "Torus": Figure(self.torus_view, [self.torus_view.canvas]),
+            "Family": Figure(self.family_panel.plot, [self.family_panel.plot]),
+            "Search plots": Figure(plots, [*residuals, plots.spectrum, plots.decay]),
+            "Survey plots": Figure(survey, [survey.colour_bar, survey.map, survey.histogram]),
         }
 
     def save_figure(self, name: str) -> None:
-        if path := self.dialogs.to_save("Save the figure", file_stem(name.lower()), FIGURE_FILTERS):
-            save_figure(self.figure_parts()[name], path)
-            self.status.confirm(f"Wrote {path}")
+        dialog = FigureDialog(
+            self, self.bench, self.preferences, self.figures()[name].whole().size()
+        )
+        dialog.exec()
+        stem = file_stem(name.lower())
+        if not (
+            dialog.page and (path := self.dialogs.to_save("Save the figure", stem, FIGURE_FILTERS))
+        ):
+            return
+        own = self.preferences.text("theme", "system")
+        try:
+            self._apply_theme("light" if dialog.page.is_light else own)
+            catch_up(self)
+            save_figure(self.figures()[name], dialog.page, path)
+        finally:
+            self._apply_theme(own)
+        self.status.confirm(f"Wrote {path}")
 
     def set_theme(self, name: str) -> None:
         self.preferences.set("theme", name)
+        self._apply_theme(name)
+
+    def _apply_theme(self, name: str) -> None:
         apply_theme(name)
         for banner in (self.banner, self.projects.recovery):
             banner.apply_theme()
@@ -171,31 +192,24 @@ class MainWindow(QMainWindow):
         for dock in docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
+        self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        for name, area in (
-            ("Setup", Area.LeftDockWidgetArea),
-            ("Search", Area.RightDockWidgetArea),
-            ("Orbits", Area.BottomDockWidgetArea),
-            ("Torus", Area.BottomDockWidgetArea),
+        for area, (first, *behind) in (
+            (Area.LeftDockWidgetArea, ("Families", "Setup")),
+            (Area.RightDockWidgetArea, ("Search", "Mission", "Survey")),
+            (Area.BottomDockWidgetArea, ("Orbits",)),
         ):
-            self.addDockWidget(area, docks[name])
-            docks[name].show()
-        for name, under in (("Mission", "Search"), ("Survey", "Search"), ("Catalogue", "Orbits")):
-            self.addDockWidget(self.dockWidgetArea(docks[under]), docks[name])
-            self.tabifyDockWidget(docks[under], docks[name])
-            docks[name].setVisible(
-                name != "Catalogue" or self.catalogue_panel.catalogue is not None
-            )
-            docks[under].raise_()
-        em = self.fontMetrics().height()
-        widths = {"Setup": 16 * em, "Search": 26 * em}
-        below = self.width() - widths["Search"]
-        widths |= {"Orbits": int(0.63 * below), "Torus": int(0.37 * below)}
-        self.resizeDocks(
-            [docks[n] for n in widths], list(widths.values()), Qt.Orientation.Horizontal
-        )
-        self.resizeDocks([docks["Orbits"]], [int(0.32 * self.height())], Qt.Orientation.Vertical)
+            for name in (first, *behind):
+                self.addDockWidget(area, docks[name])
+                if name != first:
+                    self.tabifyDockWidget(docks[first], docks[name])
+                docks[name].show()
+            docks[first].raise_()
+        em, sides = self.fontMetrics().height(), [docks["Families"], docks["Search"]]
+        widths = [max(22 * em, self.width() // 5), max(23 * em, self.width() // 4)]
+        self.resizeDocks(sides, widths, Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["Orbits"]], [self.height() // 5], Qt.Orientation.Vertical)
 
     def force_close(self) -> None:
         """Close without asking. Unsaved work is kept, to be recovered."""
@@ -238,10 +252,15 @@ class MainWindow(QMainWindow):
             save=self.projects.save,
             save_as=self.projects.save_as,
             export=self.export,
-            export_points=self.export_points,
-            save_figure={name: partial(self.save_figure, name) for name in self.figure_parts()},
+            export_points=partial(self._export_table, "the orbit", write_points),
+            export_curves=partial(self._export_table, "the curves", write_curves),
+            save_figure={name: partial(self.save_figure, name) for name in self.figures()},
             quit=self.close,
             paste_state=self.seed_panel.paste,
+            copy_table=self.table.copy_as_csv,
+            find_cycle=self.section.find_cycle,
+            fit=self._fit,
+            show_manual=lambda: Manual(self).show(),
             rename=self.table.rename,
             choose_colour=self.table.choose_colour,
             set_drag_pans=self._set_drag_pans,
@@ -250,6 +269,33 @@ class MainWindow(QMainWindow):
             reset_layout=self.arrange_docks,
             run_survey=self.run_survey,
         )
+
+    def _export_table(self, what: str, write: Callable[[Orbit, Path], None]) -> None:
+        orbit, endings = self.session.selection[-1], {"CSV (*.csv)": ".csv"}
+        if path := self.dialogs.to_save(f"Export {what}", file_stem(orbit.name), endings):
+            write(orbit, path)
+            self.status.confirm(f"Wrote {path}")
+
+    def _fit(self, to_selection: bool) -> None:
+        self.bench.frame(self.session.selection if to_selection else ())
+        self.space_view.fit(to_selection)
+        self.torus_view.canvas.fit()
+
+    def _show_panes(self) -> None:
+        shown = self.session.display.panes
+        self.section.display_bar.setVisible("section" in shown)
+        if shown != self._shown_panes:
+            self._shown_panes = shown
+            for pane, widget in zip(PANES, self._pane_widgets, strict=True):
+                widget.setVisible(pane in shown)
+            self._panes.setSizes([_PANE_SHARES[pane] * self.width() for pane in PANES])
+            self.status.describe_pointer("")
+
+    def _raise_setup(self) -> None:
+        """Families are of no use to a system without bodies."""
+        space, self._last_space = self._last_space, self.session.space
+        if self._last_space != space and self._last_space.frame is None:
+            self.docks["Setup"].raise_()
 
     def _set_drag_pans(self, pans: bool) -> None:
         for view in self.section.views:

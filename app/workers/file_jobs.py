@@ -1,19 +1,14 @@
 """Jobs that read files, write them, or derive something from a finished torus."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
 from ...core.formats.tables.series import choosable_columns
 from ...core.formats.tables.table_file import read_table
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.torus import Torus
-from ...systems.three_body.mission import extrusion
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.summary import MissionSummary, mission_summary
@@ -21,17 +16,7 @@ from ..export.options import ExportOptions
 from ..export.writers import export_torus
 from .process import Context
 
-_FLOW_POINTS = 12_000
 _MOST_LABELS = 5000
-
-
-@dataclass(frozen=True, eq=False)
-class Flow:
-    """Positions over one iterate: `paths[iterate, step]` and `bodies[body, step]`."""
-
-    paths: Floats
-    bodies: Floats
-    radii: dict[str, float]
 
 
 def column_summaries(
@@ -87,19 +72,3 @@ def export(context: Context, targets: Mapping[Path, Torus], options: ExportOptio
 
 def summary(_: Context, torus: Torus) -> MissionSummary:
     return mission_summary(torus)
-
-
-def flow(_: Context, torus: Torus, frame: str) -> Flow:
-    """The continuous orbit from the torus's start, iterate by iterate."""
-    along = extrusion.Extrusion(torus)
-    steps = int(np.clip(6 * along.quickest_pace * along.iterate_time, 64, 1500))
-    shares, count = np.linspace(0, 1, steps + 1), max(1, _FLOW_POINTS // steps // torus.period)
-    angles = np.arange(count)[:, None] * torus.rotation_vector
-    islands = [along.iterate(angles, shares, island) for island in range(torus.period)]
-    anomalies, states = (np.stack(part, axis=2) for part in zip(*islands, strict=True))
-    anomalies, states = anomalies.reshape(steps + 1, -1), states.reshape(steps + 1, -1, 6)
-    # Each iterate begins when the one before it ends, which sets how the frame has turned.
-    anomalies = anomalies + np.append(0, np.cumsum(np.ptp(anomalies, axis=0))[:-1])
-    paths = along.frame.convert(states, anomalies, frame, "model")[..., :3]
-    bodies = extrusion.body_positions(torus, shares * along.iterate_time, frame=frame)
-    return Flow(paths.swapaxes(0, 1), bodies.swapaxes(0, 1), extrusion.body_sizes(torus))

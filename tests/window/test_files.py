@@ -177,15 +177,17 @@ def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
 
 def test_a_catalogue_row_is_put_on_the_section(user, tmp_path):
     (tmp_path / "family.csv").write_text(CATALOGUE)
-    panel = user.window.catalogue_panel
+    panel = user.window.family_panel
     user.drop(tmp_path / "family.csv")
-    user.wait(panel.isVisible)
+    user.wait(lambda: panel.rows.rows)
     rows = panel.rows.rows
     stable, unstable = (
         next(i for i, r in enumerate(rows) if r.stable is flag) for flag in (True, False)
     )
     assert "mass ratio" in panel.message.text()
+    user.push(panel.more.toggle)
     user.fill(panel.mu, 0.01215058560962404)
+    user.finish()
     user.click_cell(panel.table, stable)
     orbit = user.session.current
     user.wait(lambda: orbit.torus)
@@ -201,6 +203,8 @@ def test_a_catalogue_row_is_put_on_the_section(user, tmp_path):
     assert user.session.space.parameters["e"] == 0.0549
     user.click_cell(panel.table, unstable)
     assert "is unstable" in panel.message.text() and "no torus" in user.session.current.note
+    user.fill(panel.offset, "")
+    assert user.finish().torus.stations and user.window.search_panel.manifolds.isVisible()
     user.push(panel.stable_only)
     assert all(row.stable for row in panel.rows.rows)
 

@@ -188,17 +188,22 @@ def test_a_three_torus_is_sliced_along_a_chosen_angle(user):
 def test_the_flow_and_the_summary_of_a_three_body_torus(user):
     user.menu("trojan")
     user.finish()
-    view, mission = user.window.torus_view, user.window.mission_panel
-    user.choose(view.mode, "Flow, rotating")
-    user.wait(lambda: view.canvas.scene)
+    view, mission = user.window.space_view, user.window.mission_panel
+    assert user.window.system_panel.named_set.currentText() == "sun-jupiter"
+
+    def path():
+        strokes = view.canvas.scene.strokes
+        return next((stroke.points for stroke in strokes if stroke.name == "trojan"), None)
+
+    user.wait(lambda: path() is not None)
     bodies = {body.name: body.position for body in view.canvas.scene.bodies}
     assert bodies["Jupiter"] == pytest.approx([1 - 0.000954, 0, 0])
-    assert np.concatenate(view.canvas.scene.curves)[:, 1].min() > 0.5  # it stays near L4
-    user.choose(view.mode, "Flow, inertial")
-    user.wait(lambda: view.canvas.scene)
-    assert np.concatenate(view.canvas.scene.curves)[:, 1].min() < -0.8  # it goes round the Sun
-    user.press("End", view.anomaly)
-    assert "360°" in view.canvas.note
+    assert path()[:, 1].min() > 0.5  # it stays near L4
+    user.choose(view.viewpoint, "Inertial, about the Sun")
+    assert path()[:, 1].min() < -0.8  # it goes round the Sun
+    for _ in range(10):
+        user.press("PgUp", view.anomaly)
+    assert view.canvas.scene.bodies[0].position == pytest.approx([-1.0489, 0, 0])  # at aphelion
 
     user.open_tab("Mission")
     user.wait(lambda: mission.rows)

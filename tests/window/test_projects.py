@@ -6,7 +6,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QUrl
 from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QTextBrowser
+from torusscope import Settings
 from torusscope.app.model.project.project_file import read_project
 from torusscope.app.views.files.file_dialogs import Answer
 from torusscope.app.views.widgets.theme import DARK
@@ -83,9 +86,9 @@ def test_the_first_releases_project_still_opens(user):
 def test_a_newer_or_damaged_project_is_refused_and_nothing_is_lost(user, tmp_path):
     orbit = user.launch(0.3, 0.62)
     with (tmp_path / "new.torusscope").open("wb") as stream:
-        np.savez(stream, format_version=2)
+        np.savez(stream, format_version=3)
     (tmp_path / "cut.torusscope").write_bytes(SAMPLE.read_bytes()[:3000])
-    for name, cause in (("new", "version 2, newer"), ("cut", "damaged"), ("none", "Cannot read")):
+    for name, cause in (("new", "version 3, newer"), ("cut", "damaged"), ("none", "Cannot read")):
         user.drop(tmp_path / f"{name}.torusscope")
         user.wait(lambda cause=cause: cause in user.notice)
     assert user.session.orbits == [orbit]
@@ -99,8 +102,9 @@ def places(value, path=()):
             yield from places(entry, (*path, key))
 
 
-def test_a_project_with_any_one_value_spoilt_opens_or_is_refused(tmp_path):
-    arrays, generator = dict(np.load(SAMPLE)), np.random.default_rng(1)
+@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_stem("project-v2")], ids=["1", "2"])
+def test_a_project_with_any_one_value_spoilt_opens_or_is_refused(tmp_path, sample):
+    arrays, generator = dict(np.load(sample)), np.random.default_rng(1)
     spoilers, refused = [None, "x", -1, 1e400, [], {}, [[1]], 10**400], 0
     for *route, last in places(json.loads(arrays["project"].item())):
         holder = manifest = json.loads(arrays["project"].item())
@@ -132,13 +136,40 @@ def test_the_layout_and_theme_are_remembered(user, open_window):
 @pytest.mark.parametrize("figure", ["Section", "Torus", "Search plots"])
 def test_figures_are_written_as_png_and_svg(user, tmp_path, figure):
     user.launch(0.3, 0.62)
+    user.menu("Dark")
+
+    def size_it(dialog):
+        for name, value in (("width", 127), ("height", 101.6), ("resolution", 200)):
+            user.fill(dialog.fields[name], value, confirm=False)
+        user.push(dialog.go_button)
+
     for ending in ("png", "svg"):
-        with user.answering(user.naming(tmp_path / f"figure.{ending}")):
+        with user.answering(size_it, user.naming(tmp_path / f"figure.{ending}")):
             user.menu(f"{figure}…")
     image = QImage(str(tmp_path / "figure.png")).convertToFormat(QImage.Format.Format_RGBA8888)
+    assert image.size().toTuple() == (1000, 800) and image.pixelColor(999, 400).name() == "#ffffff"
     red, _, blue, _ = np.frombuffer(image.constBits(), dtype=np.uint8).reshape(-1, 4).T.astype(int)
     assert np.sum(blue - red > 60) > 200  # the first orbit and the first curve are blue
     shapes = {
         element.tag.split("}")[1] for element in ElementTree.parse(tmp_path / "figure.svg").iter()
     }
     assert "path" in shapes and (figure == "Torus" or "text" in shapes)
+
+
+def test_recovered_work_goes_back_to_its_own_file(user, open_window, tmp_path):
+    save_as(user, tmp_path / "study")
+    user.session.set_settings(Settings(dimension=2))
+    user.window.force_close()
+    later = open_window()
+    later.window.projects.offer_recovery()
+    later.push(later.window.projects.recovery.buttons["Recover"])
+    assert later.window.windowTitle() == "study.torusscope* — Torusscope"
+    assert later.session.settings.dimension == 2
+
+
+def test_help_leads_to_the_manual(user):
+    user.press("F1")
+    pages = user.window.findChild(QTextBrowser)
+    assert pages.toPlainText().startswith("The window")
+    pages.setSource(QUrl("orbits.md"))
+    assert pages.toPlainText().startswith("Periodic orbits")

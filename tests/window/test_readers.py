@@ -27,10 +27,11 @@ def test_one_of_several_particles_is_chosen_in_the_dialog(user, tmp_path):
 def test_a_catalogue_implies_its_mass_ratio_and_doubts_another(user, tmp_path):
     row = "1.003,0,0,-0.03512602447912433,3.0008150090814425,0.5468170819734088"
     (tmp_path / "dro.csv").write_text(f"x,y,vx,vy,jacobi,period\n{row}\n")
-    panel = user.window.catalogue_panel
+    panel = user.window.family_panel
     user.drop(tmp_path / "dro.csv")
-    user.wait(panel.isVisible)
+    user.wait(panel.mu.text)
     assert float(panel.mu.text()) == user.session.space.parameters["mu"] == 3.0542e-6
     user.fill(panel.mu, 4e-6)
+    user.finish()
     assert "imply mu = 3.0542e-06" in panel.message.text()
     assert "radii are unknown" in user.session.current.note

@@ -80,7 +80,8 @@ def test_saving_during_a_repeat_keeps_the_torus_and_undo_stops_the_repeat(user, 
 
 
 def test_a_worse_file_with_the_same_start_does_not_replace_the_torus(user, tmp_path):
-    orbit = user.launch(0.3, 0.62)
+    user.bench.launch(user.session.seed[None])
+    orbit = user.finish()
     good = orbit.result
     rough = find_torus(orbit.space.system, orbit.start, Settings(tolerance=1e-4))
     rough.torus.save(tmp_path / "rough.npz")

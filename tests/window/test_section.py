@@ -24,6 +24,7 @@ def test_a_click_launches_the_state_that_the_hover_announced(user):
     assert orbit.start == pytest.approx([float(value) for value in announced], abs=1e-6)
     assert orbit.start == pytest.approx([0.3, 0.0, 0.62, 0.31], abs=PIXEL)
     assert orbit.verdict == "torus"
+    assert float(user.window.seed_panel.fields["y1"].text()) == orbit.start[2]
 
 
 def test_a_click_near_an_orbit_selects_it_and_shift_launches_anyway(user):
@@ -108,7 +109,7 @@ def test_four_views_share_the_selection_and_each_has_its_own_plane(user):
     assert user.session.projections[1].axes == ("x2", "y2")
     user.click(0.4, 0.8, view=1)
     second = user.finish()
-    assert second.start == pytest.approx([0.0, 0.4, 0.382, 0.8], abs=3 * PIXEL)
+    assert second.start == pytest.approx([0.3, 0.4, 0.62, 0.8], abs=3 * PIXEL)
     user.click(*first.states[5, [1, 3]], view=1)
     user.settle()
     for view in user.window.section.views:
@@ -212,6 +213,37 @@ def test_the_classic_section_shades_and_refuses_its_forbidden_region(user):
     user.click(0.7, 1.5)
     assert "forbidden region" in user.notice and not user.session.orbits
     assert user.launch(-0.33, 0.0).torus.dimension == 1 and not user.notice
+
+
+def test_the_saddle_near_the_pointer_is_found_and_its_manifolds_drawn(user):
+    user.show_system("standard-map", [0.3, 0.0], k=1.2)
+    user.view().plot.box.setRange(xRange=(0, 1), yRange=(-0.5, 0.5), padding=0)
+    user.hover(0.49, 0.01)
+    user.press("P")
+    saddle, panel = user.finish(), user.window.search_panel
+    assert saddle.states.tolist() == [pytest.approx([0.5, 0.0], abs=1e-9)]
+    assert "residue is -0.3." in panel.message.text()  # -k/4
+    for kind, button in panel.manifolds.buttons.items():
+        user.push(button)
+        user.finish()
+        assert np.ptp(user.view().curve_lines[kind].xData) > 0.9
+    user.hover(0.01, 0.01)
+    user.press("P")
+    assert user.finish().name == "Centre of period 1" and panel.manifolds.isHidden()
+
+
+def test_an_escape_is_timed_in_days_and_leaves_the_view_among_the_bodies(user):
+    user.show_system("er3bp-planar", [1.2, 0, 0.3, 0.0], primaries="earth-moon", e=0)
+    user.push(user.window.seed_panel.launch_button)
+    orbit = user.finish()
+    days = float(user.window.search_panel.message.text().split("lasted ")[1].split()[0])
+    assert orbit.verdict == "escaped" and days == pytest.approx(
+        27.2846 * orbit.outcome.end_time, rel=0.01
+    )
+    user.press("Ctrl+F")
+    assert np.abs(orbit.states[:, :2]).max() > 4 > np.abs(user.session.projections[0].ranges).max()
+    user.push(user.view().in_km)
+    assert user.view().plot.item.getAxis("bottom").scale == pytest.approx(384_400)
 
 
 @pytest.mark.parametrize("dot", [1, 2, 3, 6])

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....core.arrays import Floats
+from ....core.arrays import Floats, Integers
 from ....core.torus import Torus
 from ....systems.base import Landmark
-from ...workers.file_jobs import Flow
 from ..project.orbit import Orbit
 from .torus_shape import Embedding, sheets, surface_shape, wires
 
@@ -17,27 +16,45 @@ _SLAB = 0.01  # in turns: how near a 3-torus's slice an orbit point must be to b
 
 @dataclass(frozen=True, eq=False)
 class Body:
+    """With no radius, it is an equilibrium."""
+
     name: str
     position: Floats
     radius: float
 
 
 @dataclass(frozen=True, eq=False)
+class Stroke:
+    """A line that begins again at each of `breaks`. One with a `name` is listed in the key.
+
+    `colour` is as #rrggbb, or names one of the theme's; without one it is the scene's.
+    """
+
+    points: Floats
+    breaks: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    colour: str = ""
+    opacity: float = 1.0
+    width: int = 1
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Scene:
     """`faces` are quadrilaterals (N, 4, 3); `tones`, from 0 to 1, tells their sheets apart.
 
-    Without `is_to_scale` each axis is stretched to fill the view. Guides are faint curves.
+    Without `is_to_scale` each axis is stretched to fill the view. `focus` holds the points to
+    frame, if not all. With `unit_km` a scale is drawn.
     """
 
     labels: tuple[str, ...]
     is_to_scale: bool = False
     faces: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
     tones: Floats = field(default_factory=lambda: np.empty(0))
-    curves: tuple[Floats, ...] = ()
-    guides: tuple[Floats, ...] = ()
+    strokes: tuple[Stroke, ...] = ()
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
     bodies: tuple[Body, ...] = ()
-    needs_body: bool = False  # the nearest body is kept in view however far it is
+    focus: Floats | None = None
+    unit_km: float | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +87,8 @@ def orbit_scene(
     longest = np.array([(orbit.space.turn(label) or np.inf) / 2 for label in labels] or np.inf)
     if torus.dimension == 1:
         pieces = (piece for wire in wires(torus) for piece in _cut(embed(wire), longest))
-        return Scene(labels, is_to_scale, curves=tuple(pieces), points=points, bodies=bodies)
+        strokes = tuple(Stroke(piece, width=2) for piece in pieces)
+        return Scene(labels, is_to_scale, strokes=strokes, points=points, bodies=bodies)
     angles = slices.angles if torus.dimension == 3 else [0.0]
     shape = surface_shape(torus, slices.held, len(angles))
     grids = embed(np.concatenate([sheets(torus, shape, slices.held, angle) for angle in angles]))
@@ -79,21 +97,6 @@ def orbit_scene(
     tones = np.repeat(np.arange(len(grids)) / len(grids), len(faces) // len(grids))
     whole = (np.ptp(faces, axis=1) < longest).all(axis=1)
     return Scene(labels, is_to_scale, faces[whole], tones[whole], points=points, bodies=bodies)
-
-
-def flow_scene(flow: Flow, share: float) -> Scene:
-    """The continuous orbit, with the bodies and the torus `share` of the way round a revolution."""
-    step = round(share * (flow.paths.shape[1] - 1))
-    tracks = zip(flow.radii.items(), flow.bodies, strict=True)
-    return Scene(
-        ("x", "y", "z"),
-        is_to_scale=True,
-        needs_body=True,
-        curves=tuple(flow.paths),
-        guides=tuple(track for track in flow.bodies if np.ptp(track, axis=0).max() > 1e-9),
-        points=flow.paths[:, step],
-        bodies=tuple(Body(name, track[step], radius) for (name, radius), track in tracks),
-    )
 
 
 def _states_to_show(orbit: Orbit, slices: Slices) -> Floats:

@@ -1,6 +1,7 @@
 """A torus as lines and meshes to draw, and the ways of seeing its states in three dimensions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,11 @@ Embedding = Callable[[Floats], Floats]  # states (..., n) to points (..., 3)
 _FACES = 3000
 _WIRES = 10
 _VISIBLE_SHARE = 2e-3  # modes weaker than this share of the strongest move nothing by a pixel
+
+
+def _outline(torus: Torus) -> Torus:
+    """Stations need the flow's compiled code, which only workers load."""
+    return replace(torus, stations=None)
 
 
 def bandwidths(torus: Torus) -> Floats:
@@ -36,7 +42,7 @@ def thinnest_angle(torus: Torus, weights: Floats | None = None) -> int:
 
 def sheets(torus: Torus, shape: tuple[int, ...], held: int = 2, angle: float = 0.0) -> Floats:
     """States [island, *shape] on closed grids. A 3-torus is cut where θ[held] is `angle`."""
-    sizes, origin = list(shape), np.zeros(torus.dimension)
+    torus, sizes, origin = _outline(torus), list(shape), np.zeros(torus.dimension)
     if torus.dimension == 3:
         sizes.insert(held, 1)
         origin[held] = angle
@@ -71,6 +77,7 @@ def wires(torus: Torus, weights: Floats | None = None) -> list[Floats]:
 
 def dense_states(torus: Torus, count: int) -> Floats:
     """About `count` states that cover the torus evenly."""
+    torus = _outline(torus)
     side = max(2, round((count / torus.period) ** (1 / torus.dimension)))
     grids = [torus.grid([side] * torus.dimension, island=island) for island in range(torus.period)]
     return torus.observable.invert(np.reshape(grids, (-1, torus.observable.size)))

@@ -7,6 +7,7 @@ from ....core.arrays import Floats
 from ....core.outcome import Outcome
 from ....core.settings import Settings
 from ....core.torus import Torus
+from .curve import Curve
 from .result import Activity, Progress, Result, Search, joined
 from .space import Space
 
@@ -22,6 +23,9 @@ class Orbit:
     `has_ended` says that no more states can be traced. A backdrop orbit is one that the window
     drew unasked, and drops again unless the user takes it up. A search writes only to itself, so
     `kept`, the results from before it, stay whole whatever it finds.
+
+    With `around`, the settings of Newton's method, the start is only a guess at a periodic orbit,
+    and is never iterated. A trial gives way to the next member of a family, unless it is taken up.
     """
 
     name: str
@@ -34,6 +38,9 @@ class Orbit:
     note: str = ""
     kept: tuple[Result, ...] = ()
     search: Search | None = None
+    around: Settings | None = None
+    is_trial: bool = False
+    curves: tuple[Curve, ...] = ()
     serial: int = field(default_factory=SERIALS.__next__)
 
     @property
@@ -59,7 +66,7 @@ class Orbit:
     @property
     def can_grow(self) -> bool:
         """Whether iterating would add to what is drawn."""
-        return self.states is self.traced and not self.has_ended
+        return self.states is self.traced and not (self.has_ended or self.around)
 
     @property
     def outcome(self) -> Outcome | None:
@@ -104,6 +111,8 @@ class Orbit:
 
     def adopt(self, states: Floats, is_all: bool = False) -> None:
         """Take the iterates that a search computed, if they are more or if the orbit ends there."""
+        if self.around:
+            return
         if not self.space.is_samples and (is_all or len(states) > len(self.traced)):
             self.traced = states
         self.has_ended |= is_all

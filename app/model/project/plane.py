@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
+from .orbit import Orbit
 from .space import Range, Space
 
 MAX_PROJECTIONS = 4
 _MARGIN = 0.25
+_NEAR_BODY = 3.5  # a body this many radii of a picture from its centre is framed with it
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,26 @@ def overview(space: Space, axes: tuple[str, str], states: Floats) -> Projection:
     """
     is_filled = len(space.coordinates) == 2 or any(space.turn(axis) for axis in axes)
     if space.system is None or (len(states) > 1 and not is_filled):
-        return framing(space, axes, states)
+        return framing(space, axes, _with_bodies(space, axes, states))
     across, up = (_covering(space.default_range(a), space.values(states, a)) for a in axes)
     return Projection(axes, (across, up))
+
+
+def staying(orbit: Orbit, count: int) -> Floats:
+    """Its first states, less those of an escape, which would drag a view away."""
+    states, space = orbit.states[:count], orbit.space
+    if orbit.torus or space.system is None or not (orbit.has_ended or space.frame):
+        return states
+    low, high = np.array([space.default_range(name) for name in space.coordinates]).T
+    has_left = ((states < low) | (states > high)).any(axis=1)
+    return states[: max(1, int(has_left.argmax()))] if has_left.any() else states
+
+
+def near_places(points: Floats, places: Floats) -> np.ndarray:
+    """Which `places` belong in a picture of `points`."""
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    reach = np.linalg.norm(points - centre, axis=1).max()
+    return np.linalg.norm(places - centre, axis=1) <= _NEAR_BODY * reach
 
 
 def suggested_axes(space: Space) -> list[tuple[str, str]]:
@@ -82,6 +101,15 @@ def suggested_axes(space: Space) -> list[tuple[str, str]]:
     with_bodies = [pair for pair in every if space.landmarks(pair)]
     conjugate = [] if space.is_samples else list(zip(names[:half], names[half:], strict=False))
     return list(dict.fromkeys([*with_bodies[:1], *conjugate, *with_bodies, *every]))
+
+
+def _with_bodies(space: Space, axes: tuple[str, str], states: Floats) -> Floats:
+    if not space.are_positions(axes):
+        return states
+    bodies = [mark.position for mark in space.landmarks(axes) if mark.radius]
+    places = np.array([[at.get(name, 0.0) for name in space.coordinates] for at in bodies])
+    places, columns = places.reshape(-1, states.shape[1]), [*map(space.coordinates.index, axes)]
+    return np.vstack([states, places[near_places(states[:, columns], places[:, columns])]])
 
 
 def _covering(span: Range, values: Floats) -> Range:

@@ -1,9 +1,10 @@
-"""The project file. docs/window.md describes the layout."""
+"""The project file. docs/projects.md describes the layout."""
 
 import json
 import math
 import re
 from dataclasses import asdict, fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,19 +22,22 @@ from ....core.version import VERSION
 from .orbit import Orbit
 from .plane import MAX_PROJECTIONS, Projection
 from .result import FROM_FILE, Activity, Progress, Provenance, Result, Search
-from .session import MAX_ORBITS, MAX_POINTS, Display, Project
+from .session import MAX_ORBITS, MAX_POINTS, PANES, VIEWPOINTS, Display, Project, default_panes
 from .space import Space
+from .stored_family import Arrays, checked_curve, curve_arrays, decode_family, encode_family
 
 ENDING = ".torusscope"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 4 << 30
 
-Arrays = dict[str, NDArray[Any]]
 _OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")
 
 
-def project_arrays(project: Project) -> Arrays:
-    """The file's contents. No array changes afterwards, so another thread may write them."""
+def project_arrays(project: Project, origin: Path | None = None) -> Arrays:
+    """The file's contents. No array changes afterwards, so another thread may write them.
+
+    `origin` is for an autosaved copy: the project's own file.
+    """
     spaces = list(dict.fromkeys([project.space, *(orbit.space for orbit in project.orbits)]))
     arrays: Arrays = {"format_version": np.array(FORMAT_VERSION)}
     entries = []
@@ -41,6 +45,8 @@ def project_arrays(project: Project) -> Arrays:
         entry, own = _encode_orbit(orbit)
         entries.append(entry | {"space": spaces.index(orbit.space)})
         arrays |= _under(f"orbit{number}", own)
+    family, paths = encode_family(project.family) if project.family else (None, {})
+    arrays |= _under("family", paths)
     manifest = {
         "written_by": VERSION,
         "spaces": [_encode_space(space) for space in spaces],
@@ -50,6 +56,8 @@ def project_arrays(project: Project) -> Arrays:
         "settings": project.settings.to_dict(),
         "orbits": entries,
         "selection": [project.orbits.index(orbit) for orbit in project.selection],
+        "family": family,
+        "origin": origin and str(origin),
     }
     return arrays | {"project": np.array(json.dumps(manifest, allow_nan=False))}
 
@@ -98,7 +106,12 @@ def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
         "has_ended": orbit.has_ended and len(kept) == len(orbit.traced),
         "was_stopped": orbit.activity in (Activity.RUNNING, Activity.STOPPED),
         "others": [other for other, _ in others],
+        "around": orbit.around and orbit.around.to_dict(),
+        "is_trial": orbit.is_trial,
+        "curves": [curve.name for curve in orbit.curves],
     }
+    for number, curve in enumerate(orbit.curves):
+        arrays |= _under(f"curve{number}", curve_arrays(curve))
     for number, (_, own) in enumerate(others):
         arrays |= _under(f"other{number}", own)
     return entry, arrays | {"states": kept}
@@ -107,6 +120,7 @@ def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
 def _encode_result(result: Result) -> tuple[dict[str, Any], Arrays]:
     outcome = result.outcome
     entry = {"id": result.id, "provenance": asdict(result.provenance), "outcome": outcome.to_dict()}
+    entry["is_stable"] = result.is_stable
     arrays: Arrays = {} if result.points is None else {"points": result.points}
     if outcome.torus:
         arrays |= _under("torus", torus_to_arrays(outcome.torus))
@@ -145,7 +159,7 @@ def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
         raise ValueError("the seed has the wrong length")
     whole_number("the number of views", len(manifest["views"]), 1, MAX_PROJECTIONS)
     whole_number("the number of orbits", len(manifest["orbits"]), 0, MAX_ORBITS)
-    grouped = _by_owner(arrays)
+    grouped, family = _by_owner(arrays), manifest.get("family")
     orbits = tuple(
         _decode_orbit(entry, spaces[entry["space"]], grouped[f"orbit{number}"])
         for number, entry in enumerate(manifest["orbits"])
@@ -158,6 +172,8 @@ def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
         Settings(**manifest["settings"]),
         orbits,
         tuple(dict.fromkeys(orbits[number] for number in manifest["selection"])),
+        decode_family(family, grouped.get("family", {})) if family else None,
+        Path(manifest["origin"]) if manifest.get("origin") else None,
     )
 
 
@@ -188,6 +204,10 @@ def _decode_view(entry: dict[str, Any], space: Space) -> Projection:
 def _decode_display(entry: dict[str, Any], space: Space) -> Display:
     if not {entry["slice_axis"], entry["colour_axis"]} <= {None, *space.axes}:
         raise ValueError("the display names an unknown coordinate")
+    panes = tuple(entry.get("panes", default_panes(space)))
+    viewpoint = entry.get("viewpoint", VIEWPOINTS[0])
+    if not set() < set(panes) <= set(PANES) or viewpoint not in VIEWPOINTS:
+        raise ValueError("the display names an unknown pane or frame")
     return Display(
         entry["slice_axis"],
         abs(finite_number("the slice's tolerance", entry["slice_tolerance"])),
@@ -195,6 +215,10 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
         whole_number("the number of points", entry["points"], 1, MAX_POINTS),
         bool(entry["show_map"]),
         bool(entry["show_torus"]),
+        panes,
+        bool(entry.get("in_km")),
+        viewpoint,
+        bool(entry.get("show_family", True)),
     )
 
 
@@ -218,6 +242,12 @@ def _decode_orbit(entry: dict[str, Any], space: Space, arrays: Arrays) -> Orbit:
         note=str(entry["note"]),
         kept=tuple(results),
         search=stopped if entry["was_stopped"] else None,
+        around=Settings(**entry["around"]) if entry.get("around") else None,
+        is_trial=bool(entry.get("is_trial")),
+        curves=tuple(
+            checked_curve(name, grouped[f"curve{number}"], len(space.coordinates))
+            for number, name in enumerate(entry.get("curves", []))
+        ),
     )
 
 
@@ -235,7 +265,9 @@ def _decode_result(entry: dict[str, Any], space: Space, arrays: Arrays) -> Resul
     points = _decode_states(arrays["points"], space) if "points" in arrays else None
     outcome = _decode_outcome(entry["outcome"], space, arrays)
     result = Result(outcome, replace(implied, **stated), settings, progress, points)
-    return replace(result, id=str(entry.get("id", result.id)))
+    return replace(
+        result, id=str(entry.get("id", result.id)), is_stable=bool(entry.get("is_stable"))
+    )
 
 
 def _decode_record(entry: dict[str, Any]) -> tuple[Settings | None, Progress]:
@@ -269,6 +301,8 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         status=status,
         message=str(entry["message"]),
         torus=torus,
+        reached=_numbers(entry["reached"]) if entry.get("reached") else None,
+        nearby_period=_numbers({"period": entry.get("nearby_period")}).get("period"),
         residuals=stored_residuals(entry["residuals"]),
         timings=_numbers(entry["timings"]),
         end_time=_numbers({"end_time": entry["end_time"]}).get("end_time"),

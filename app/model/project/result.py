@@ -42,20 +42,25 @@ class Provenance:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """With `points`, those are drawn and the start is not iterated: its orbit may be unstable."""
+    """With `points`, those are drawn and the start is not iterated: its orbit may be unstable.
+
+    `is_stable` is set for a periodic orbit that is known to have no manifolds.
+    """
 
     outcome: Outcome
     provenance: Provenance
     settings: Settings | None = None
     progress: Progress = field(default_factory=Progress)
     points: Floats | None = None
+    is_stable: bool = False
     id: str = field(default_factory=lambda: secrets.token_hex(8))
 
     @property
     def residual(self) -> float | None:
-        """R_KAM, or the validation error where there is no map."""
+        """R_KAM, the segment error of Newton's method, or without a map the validation error."""
         residuals = self.outcome.residuals
-        return residuals.validation if residuals.kam is None else residuals.kam
+        known = (residuals.kam, residuals.segment, residuals.validation)
+        return next((value for value in known if value is not None), None)
 
     def is_worse_than(self, other: "Result") -> bool:
         """A torus beats any other verdict, and any verdict beats none."""
@@ -110,4 +115,5 @@ class Search:
 
     def _take(self, outcome: Outcome) -> None:
         provenance = Provenance(self.settings.method, self.fingerprint)
-        self.result = Result(outcome, provenance, self.settings, self.progress)
+        points = outcome.states if self.settings.method == "newton" else None
+        self.result = Result(outcome, provenance, self.settings, self.progress, points)

@@ -13,6 +13,8 @@ from typing import Any
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.settings import Settings
+from .curve import Curve
+from .family import FamilyChoice
 from .orbit import COLOURS, SERIALS, Orbit
 from .plane import Projection, SeedPlane
 from .result import Result, joined
@@ -22,7 +24,9 @@ MAX_ORBITS = 2000
 MAX_POINTS = 1_000_000
 _UNDO_DEPTH = 100
 # What undo restores of an orbit. A search carries whatever it found after the step was taken.
-_UNDONE = ("name", "colour", "visible", "space", "kept", "search")
+_UNDONE = ("name", "colour", "visible", "space", "kept", "search", "is_trial", "curves")
+PANES = ("section", "space", "torus")
+VIEWPOINTS = ("pulsating", "rotating-1", "rotating-0", "inertial-1", "inertial-0")
 
 
 class Change(Flag):
@@ -38,6 +42,8 @@ class Change(Flag):
     SELECTION = auto()
     SETTINGS = auto()
     MAP = auto()
+    FAMILY = auto()
+    DERIVED = auto()  # an orbit's path in space, or its summary
     FILE = auto()  # the path, the modified mark or the history
 
 
@@ -46,7 +52,10 @@ EVERYTHING = ~Change(0)
 
 @dataclass(frozen=True)
 class Display:
-    """A slice keeps the points whose `slice_axis` is within `slice_tolerance` of the seed's."""
+    """A slice keeps the points whose `slice_axis` is within `slice_tolerance` of the seed's.
+
+    `viewpoint` is the space view's frame, with the index of the body at its origin.
+    """
 
     slice_axis: str | None = None
     slice_tolerance: float = 0.01
@@ -54,6 +63,17 @@ class Display:
     points: int = 2000
     show_map: bool = True
     show_torus: bool = True
+    panes: tuple[str, ...] = ("section", "torus")
+    in_km: bool = False
+    viewpoint: str = VIEWPOINTS[0]
+    show_family: bool = True
+
+
+def default_panes(space: Space, is_newton: bool = False) -> tuple[str, ...]:
+    """Around an unstable torus a section has little to click."""
+    if space.section is None:
+        return Display().panes
+    return ("space",) if is_newton else ("section", "space")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +87,8 @@ class Project:
     settings: Settings = field(default_factory=Settings)
     orbits: tuple[Orbit, ...] = ()
     selection: tuple[Orbit, ...] = ()
+    family: FamilyChoice | None = None
+    origin: Path | None = None  # where an autosaved copy belongs
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,16 +120,16 @@ class Session:
         self.space, self.seed, self.settings = project.space, project.seed, project.settings
         self.projections, self.display = list(project.projections), project.display
         self.orbits, self.selection = list(project.orbits), list(project.selection)
-        self.active_view = 0
+        self.active_view, self.family = 0, project.family
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
         self.path, self._saved_revision = path, self.revision
         self.announce(EVERYTHING)
 
     def project(self) -> Project:
-        views, orbits = tuple(self.projections), tuple(self.orbits)
+        views, rows = tuple(self.projections), (tuple(self.orbits), tuple(self.selection))
         return Project(
-            self.space, self.seed, views, self.display, self.settings, orbits, tuple(self.selection)
+            self.space, self.seed, views, self.display, self.settings, *rows, self.family
         )
 
     @property
@@ -157,12 +179,24 @@ class Session:
         self.announce(Change.RANGES)
 
     def set_display(self, **changes: Any) -> None:
-        self.display = replace(self.display, **changes)
-        self.announce(Change.DISPLAY)
+        before, self.display = self.display, replace(self.display, **changes)
+        self.revision += self.path is not None and self.display != before
+        self.announce(Change.DISPLAY | Change.FILE)
+
+    def toggle_pane(self, name: str) -> None:
+        """The last one stays."""
+        shown = set(self.display.panes) ^ {name} or {name}
+        self.set_display(panes=tuple(pane for pane in PANES if pane in shown))
+
+    def set_family(self, family: FamilyChoice, is_change: bool = True) -> None:
+        self.family = family
+        self.revision += self.path is not None and is_change
+        self.announce(Change.FAMILY | Change.FILE)
 
     def set_settings(self, settings: Settings) -> None:
+        self.revision += settings != self.settings
         self.settings = settings
-        self.announce(Change.SETTINGS)
+        self.announce(Change.SETTINGS | Change.FILE)
 
     def set_projections(self, projections: Sequence[Projection]) -> None:
         self.projections = list(projections)
@@ -176,15 +210,20 @@ class Session:
         self.projections = list(projections)
         self.active_view = min(self.active_view, len(projections) - 1)
         self.orbits = [orbit for orbit in self.orbits if not orbit.is_backdrop]
-        self.selection = [o for o in self.selection if o in self.orbits and o.space == space]
+        # The selection outlives a change of parameters, so that it can be repeated with them.
+        self.selection = [
+            o for o in self.selection if o in self.orbits and o.space.name == space.name
+        ]
         self.announce(EVERYTHING)
 
     def add_orbit(self, space: Space, states: Floats, name: str = "", **details: Any) -> Orbit:
         if len(self.orbits) >= MAX_ORBITS:
             raise InputError(f"a project holds at most {MAX_ORBITS} orbits; a survey takes more")
-        uses = Counter(orbit.colour for orbit in self.orbits if orbit.space == space)
+        uses = Counter(orbit.colour for orbit in self.orbits if orbit.space.name == space.name)
         taken = {orbit.name for orbit in self.orbits}
-        name = name or next(new for n in count(1) if (new := f"Orbit {n}") not in taken)
+        if not name or name in taken:
+            numbered = (f"{name} ({n + 1})" if name else f"Orbit {n}" for n in count(1))
+            name = next(new for new in numbered if new not in taken)
         orbit = Orbit(name, min(COLOURS, key=uses.__getitem__), space, states, **details)
         self.orbits.append(orbit)
         self.announce(Change.ORBITS)
@@ -197,13 +236,23 @@ class Session:
         self.announce(Change.ORBITS | Change.SELECTION)
 
     def restyle(self, label: str, orbits: Sequence[Orbit], **looks: Any) -> None:
-        """Set the name, colour or visibility of `orbits`, as one edit."""
+        """Take up `orbits`, and set their name, colour, visibility or curves, as one edit."""
         with self.edit(label):
             for orbit in orbits:
-                orbit.is_backdrop = False
+                orbit.is_backdrop = orbit.is_trial = False
                 for key, value in looks.items():
                     setattr(orbit, key, value)
         self.announce(Change.ORBITS)
+
+    def add_curve(self, orbit: Orbit, curve: Curve) -> None:
+        """It replaces any curve of the same name."""
+        if orbit in self.orbits:
+            others = [other for other in orbit.curves if other.name != curve.name]
+            self.restyle(f"add {curve.name.lower()}", [orbit], curves=(*others, curve))
+
+    def remove_curves(self, orbit: Orbit, names: Sequence[str]) -> None:
+        kept = tuple(curve for curve in orbit.curves if curve.name not in names)
+        self.restyle("remove curves", [orbit], curves=kept)
 
     def add_result(self, orbit: Orbit, result: Result) -> None:
         with self.edit("add a result", is_work=False):

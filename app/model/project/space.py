@@ -11,10 +11,12 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
+from ....core.flow import Section
 from ....core.formats.fingerprints import is_fingerprint_of
-from ....core.system import fingerprint_of
+from ....core.system import fingerprint_of, section_of
 from ....systems.base import BaseSystem, Landmark
 from ....systems.registry import SYSTEMS, example_parameters, make_system
+from ....systems.three_body.mission.frames import RotatingFrame, frame_of
 
 Range = tuple[float, float]
 
@@ -76,6 +78,28 @@ class Space:
     @property
     def needs_map(self) -> bool:
         return self.system is None and not self.is_samples
+
+    @property
+    def section(self) -> Section | None:
+        return section_of(self.system) if self.system else None
+
+    @property
+    def frame(self) -> RotatingFrame | None:
+        return frame_of(self.system) if self.system else None
+
+    @cached_property
+    def units(self) -> dict[str, tuple[str, float]]:
+        """The unit, km or km/s, and the factor of each coordinate that one factor converts."""
+        frame, section = self.frame, self.section
+        if not (frame and section and frame.scales.length_km and frame.scales.time_s):
+            return {}
+        names = section.flow.coordinates
+        matrix = frame.convert(np.eye(len(names)), section.time, "rotating", "km")
+        return {
+            name: ("km" if index < len(names) // 2 else "km/s", float(matrix[index, index]))
+            for index, name in enumerate(names)
+            if np.count_nonzero(np.abs(matrix[:, index]) > 1e-12) == 1
+        }
 
     @cached_property
     def parameters(self) -> dict[str, Any]:

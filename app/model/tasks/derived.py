@@ -1,38 +1,79 @@
-"""A value that a worker derives from a torus, for a panel that shows one at a time."""
+"""What a worker derives from each orbit's result, one orbit at a time."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from ....core.system import section_of
+from ...workers import file_jobs, orbit_jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
+from ..project.orbit import Orbit
+from ..project.session import Change, Session
+
+Request = tuple[Any, ...]  # a job's function and its arguments; empty if there is nothing to ask
+_TRACK_STARTS = 200
+
+
+def track_request(orbit: Orbit) -> Request:
+    system = orbit.space.system
+    if system is None or section_of(system) is None:
+        return ()
+    if orbit.around and orbit.torus is None:
+        period = orbit.around.orbit_period
+        return (orbit_jobs.guessed_track, system, orbit.start, period) if period else ()
+    return orbit_jobs.track, system, orbit.states[:_TRACK_STARTS], orbit.torus
+
+
+def summary_request(orbit: Orbit) -> Request:
+    return (file_jobs.summary, orbit.torus) if orbit.torus and orbit.space.frame else ()
 
 
 class Derived:
-    """`value` or `failure` answers the latest request; until then both are empty."""
+    """The selection is served first. An answer lives as long as the result that it is about."""
 
-    def __init__(self, pool: Pool, on_answer: Callable[[], None]) -> None:
-        self._pool, self._on_answer = pool, on_answer
-        self._request: tuple[Any, ...] = ()
+    def __init__(
+        self, session: Session, pool: Pool, lane: Lane, request: Callable[[Orbit], Request]
+    ) -> None:
+        self._session, self._pool, self._lane, self._request = session, pool, lane, request
+        self._answers: WeakKeyDictionary[object, tuple[Any, str]] = WeakKeyDictionary()
         self._job: Job | None = None
-        self.value: Any = None
-        self.failure = ""
+        self._is_stale = True
+        session.listen(Change.ORBITS | Change.RESULTS | Change.SELECTION, self._wake)
 
-    def request(self, function: Callable[..., Any], *arguments: Any) -> None:
-        if self._request != (function, *arguments):
-            self.drop()
-            self._request = (function, *arguments)
-            job = Job(
-                function, arguments, self._done, self._fail, lane=Lane.BACKGROUND, urgent=True
-            )
-            self._job = self._pool.submit(job)
+    @property
+    def is_busy(self) -> bool:
+        return self._is_stale or self._job is not None
 
-    def drop(self) -> None:
+    def of(self, orbit: Orbit) -> Any:
+        """None until it is known."""
+        return self._answers.get(orbit.result or orbit, (None, ""))[0]
+
+    def failure(self, orbit: Orbit) -> str:
+        return self._answers.get(orbit.result or orbit, (None, ""))[1]
+
+    def is_due(self, orbit: Orbit) -> bool:
+        return (orbit.result or orbit) not in self._answers and bool(self._request(orbit))
+
+    def tick(self) -> None:
+        if self._job is not None or not self._is_stale:
+            return
+        session, self._is_stale = self._session, False
+        for orbit in (*session.selection[::-1], *(o for o in session.orbits if not o.is_backdrop)):
+            if not orbit.is_pending and self.is_due(orbit):
+                function, *arguments = self._request(orbit)
+                done = partial(self._keep, orbit.result or orbit)
+                job = Job(function, tuple(arguments), done, partial(done, None), lane=self._lane)
+                self._job = self._pool.submit(job)
+                return
+
+    def cancel(self) -> None:
         self._pool.cancel(self._job, PATIENT_GRACE_SECONDS)
-        self._request, self._job, self.value, self.failure = (), None, None, ""
+        self._job = None
 
-    def _done(self, value: Any) -> None:
-        self.value = value
-        self._on_answer()
+    def _wake(self) -> None:
+        self._is_stale = True
 
-    def _fail(self, message: str) -> None:
-        self.failure = message
-        self._on_answer()
+    def _keep(self, subject: object, value: Any, failure: str = "") -> None:
+        self._answers[subject], self._job, self._is_stale = (value, failure), None, True
+        self._session.announce(Change.DERIVED)

@@ -1,10 +1,12 @@
 """Runs searches in the workers: the latest click at once, and a queue behind it."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from ....core.events import Event, Improved, Traced
 from ....core.outcome import Outcome, Status
+from ....core.settings import Settings
 from ...workers import jobs
 from ...workers.pool import Job, Pool
 from ..project.orbit import Orbit
@@ -25,12 +27,12 @@ class Searches:
     def count(self) -> int:
         return len(self._pending)
 
-    def examine(self, orbit: Orbit) -> None:
+    def examine(self, orbit: Orbit, settings: Settings | None = None) -> None:
         """Search now. This supersedes the click before it, which keeps its best torus so far."""
         _require_input(orbit)
         self.cancel([orbit] if self._clicked is None else [orbit, self._clicked], refill=False)
         self._clicked = orbit
-        self._ask(orbit)
+        self._ask(orbit, settings)
         self._start(orbit)
         self._start_queued()
 
@@ -50,8 +52,12 @@ class Searches:
         if refill:
             self._start_queued()
 
-    def _ask(self, orbit: Orbit) -> None:
-        self._pending[orbit] = Search(self._session.settings, orbit.space.fingerprint)
+    def _ask(self, orbit: Orbit, settings: Settings | None = None) -> None:
+        settings = settings or self._session.settings
+        if orbit.around:
+            effort = {"tolerance": settings.tolerance, "time_budget": settings.time_budget}
+            settings = replace(orbit.around, **effort)
+        self._pending[orbit] = Search(settings, orbit.space.fingerprint)
         orbit.begin(self._pending[orbit])
 
     def _start_queued(self) -> None:

@@ -50,6 +50,10 @@ class StabilityGrid:
     def is_finished(self) -> bool:
         return not (self.has_work or self._cells_out)
 
+    @property
+    def has_gaps(self) -> bool:
+        return bool((self.regimes.ravel()[self._pending] == UNKNOWN).any())
+
     def take(self) -> tuple[Integers, Floats]:
         """The next cells to classify, and their starts."""
         affordable = _SECONDS_A_JOB / (self._costs[-1] * self.length) if self._costs else 0
@@ -129,7 +133,8 @@ class StabilityMaps:
     def _forget_other_planes(self) -> None:
         """A map goes at once with its plane; after a mere zoom it stays until it is covered."""
         session = self._session
-        views = session.projections if session.display.show_map and session.space.system else []
+        is_wanted = session.display.show_map and "section" in session.display.panes
+        views = session.projections if is_wanted and session.space.system else []
         planes: dict[int, Hashable] = {
             view: (session.space, projection.axes, tuple(session.plane(view).origin))
             for view, projection in enumerate(views)

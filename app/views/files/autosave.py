@@ -56,7 +56,7 @@ class Autosave(QObject):
         """With `keep`, unsaved work stays on disk to be recovered."""
         self.timer.stop()
         if keep and self._session.is_modified:
-            self._writer.submit(self._write, project_arrays(self._session.project()))
+            self._writer.submit(self._write, self._arrays())
         else:
             self._writer.submit(self._write, None)
         self._writer.shutdown()
@@ -81,8 +81,11 @@ class Autosave(QObject):
         session = self._session
         wanted = session.revision if session.is_modified else None
         if wanted != self._written or (self._has_failed and wanted is not None):
-            arrays = project_arrays(session.project()) if session.is_modified else None
+            arrays = self._arrays() if session.is_modified else None
             self._writing, self._written = self._writer.submit(self._write, arrays), wanted
+
+    def _arrays(self) -> Arrays:
+        return project_arrays(self._session.project(), self._session.path)
 
     def _write(self, arrays: Arrays | None) -> None:
         if arrays is None:

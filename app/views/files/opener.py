@@ -11,11 +11,11 @@ from ....core.torus import Torus
 from ....systems.three_body.mission.catalogue import Catalogue
 from ....systems.user.map_file import register_map
 from ...file_kinds import FileKind, file_kind
+from ...model.families import FamilyBrowser
 from ...model.imports import add_map, add_torus
 from ...model.project.project_file import ENDING
 from ...model.workbench import Workbench
 from ...workers import file_jobs
-from ..catalogue.panel import CataloguePanel
 from ..shell.preferences import Preferences
 from ..survey.panel import SurveyPanel
 from .file_dialogs import FileDialogs
@@ -37,7 +37,7 @@ class Opener:
     preferences: Preferences
     dialogs: FileDialogs
     projects: ProjectCommands
-    catalogue_panel: CataloguePanel
+    families: FamilyBrowser
     survey_panel: SurveyPanel
     show_dock: Callable[[str], None]
 
@@ -74,5 +74,5 @@ class Opener:
         self.preferences.remember_file(path)
 
     def _list(self, result: tuple[Catalogue, bool]) -> None:
-        self.catalogue_panel.show_catalogue(*result)
-        self.show_dock("Catalogue")
+        self.families.open_catalogue(*result)
+        self.show_dock("Families")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from ....systems.presets import preset_names
+from ...model.families import FamilyBrowser
 from ...model.imports import open_project
 from ...model.project.project_file import ENDING, project_arrays, read_project, write_project
 from ...model.workbench import Workbench, blank_project
@@ -16,7 +16,10 @@ from .file_dialogs import Answer, FileDialogs, ask
 
 
 class ProjectCommands:
-    def __init__(self, window: QWidget, bench: Workbench, preferences: Preferences) -> None:
+    def __init__(
+        self, window: QWidget, bench: Workbench, families: FamilyBrowser, preferences: Preferences
+    ) -> None:
+        self._families = families
         self._window, self._bench, self._session = window, bench, bench.session
         self._preferences, self._dialogs = preferences, FileDialogs(window, preferences)
         self.autosave = Autosave(window, self._session, preferences.home / "autosave", bench.notify)
@@ -25,8 +28,7 @@ class ProjectCommands:
     def new(self) -> None:
         if self.may_discard():
             self._bench.open_project(blank_project(), None)
-            self._bench.open_preset(preset_names()[0])
-            self._session.forget_history()
+            self._families.welcome()
 
     def open(self, path: Path) -> None:
         project = read_project(path)
@@ -70,7 +72,7 @@ class ProjectCommands:
         if not self.may_discard():
             self.recovery.show()
             return
-        open_project(self._bench, project, None)
+        open_project(self._bench, project, project.origin)
         self._session.mark_modified()
         self.autosave.take_over(path)
         self.offer_recovery()

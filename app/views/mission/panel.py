@@ -5,42 +5,36 @@ from PySide6.QtWidgets import QApplication, QWidget
 from ....systems.three_body.mission.extrusion import can_extrude
 from ...model.project.session import Change
 from ...model.workbench import Workbench
-from ...workers import file_jobs
 from ..widgets.controls import Text, button, clear_form, column, form, row, sentence, watch
 
 
 class MissionPanel(QWidget):
-    """The summary is worked out only while the panel shows."""
-
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._session, self._summary = bench.session, bench.derive(self._refresh)
+        self._session, self._summaries = bench.session, bench.summaries
         self.title, self.note = Text(bold=True, wrap=True), Text(tone="faint", wrap=True)
         self.system = Text(tone="faint", wrap=True)
         self.rows: list[tuple[str, str]] = []
-        self._is_showing = False
         self._form = form()
         self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
         self.copy_button = button("Copy", self._copy, "Copy the summary as text")
         parts = (self.title, self.system, self._form, self.note, row(self.copy_button, None), None)
         self.setLayout(column(*parts, margin=8, spacing=8))
-        watch(self, bench.session, Change.SELECTION | Change.RESULTS | Change.ORBITS, self._refresh)
-
-    def set_showing(self, is_showing: bool) -> None:
-        self._is_showing = is_showing
-        self._refresh()
+        watch(
+            self,
+            bench.session,
+            Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED,
+            self._refresh,
+        )
 
     def _refresh(self) -> None:
-        if not self._is_showing:
-            return
         orbit, rows = self._session.current, []
         if orbit is not None and orbit.is_pending:
             note = "Waiting for the search to finish…"
         elif orbit is None or orbit.torus is None or not can_extrude(orbit.torus):
             note = "Select a torus of a three-body system to see it in km and days."
         else:
-            self._summary.request(file_jobs.summary, orbit.torus)
-            summary, failure = self._summary.value, self._summary.failure
+            summary, failure = self._summaries.of(orbit), self._summaries.failure(orbit)
             rows = summary.rows() if summary else []
             note = summary.note if summary else sentence(failure) if failure else "Measuring…"
         self.title.show_text(orbit.name if orbit else "")

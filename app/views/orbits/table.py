@@ -4,33 +4,48 @@ import re
 from typing import Any
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QAbstractItemView, QColorDialog
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QColorDialog
 
+from ...model.orbit_columns import HEADINGS, MISSION_HEADINGS, cell, table_csv
 from ...model.project.orbit import Orbit
-from ...model.project.session import Change, Session
+from ...model.project.session import Change
 from ...model.project.space import parameter_text
-from ...model.wording import explanation, residual_text, rotation_text
+from ...model.wording import explanation, rotation_text
 from ...model.workbench import Workbench
 from ..widgets.controls import tooltip, watch
 from ..widgets.table import Index, Role, RowModel, RowTable
 from ..widgets.theme import theme
 
+_TRIAL = " The family's next member will take its place, unless you keep it."
+_WIDEST = {
+    "Name": "M" * 17,
+    "Verdict": "not examined",
+    "Rotation vector": "0.00000, 0.00000, 0.00000",
+    "Start": "-0.0000, " * 5,
+    "Period (d)": "00.00, 00.00, 00.0",
+    "e": "0.00000",
+}
+
 
 class OrbitRows(RowModel):
-    headings = ("Name", "Colour", "Verdict", "Rotation vector", "Residual", "System")
+    headings = HEADINGS
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._session = session
+        self._bench, self._session = bench, bench.session
 
     def cell(self, row: Orbit, heading: str, role: int) -> Any:
         if role in (Role.DisplayRole, Role.EditRole):
-            return _text(row, heading)
+            return cell(self._bench, row, heading).text
         if role == Role.CheckStateRole and heading == "Name":
             return Qt.CheckState.Checked if row.visible else Qt.CheckState.Unchecked
         if role == Role.DecorationRole and heading == "Colour":
             return _swatch(row.colour)
+        if role == Role.FontRole and row.is_trial:
+            font = QFont()
+            font.setItalic(True)
+            return font
         if role == Role.ForegroundRole and row.space != self._session.space:
             return QColor(theme().faint)
         return tooltip(_tip(row, heading)) if role == Role.ToolTipRole else None
@@ -38,9 +53,7 @@ class OrbitRows(RowModel):
     def sort_key(self, row: Orbit, heading: str) -> Any:
         if heading == "Name":
             return re.sub(r"\d+", lambda digits: digits[0].zfill(9), row.name.casefold())
-        if heading == "Rotation vector":
-            return row.torus and row.torus.rotation_vector.tolist()
-        return {"Colour": row.colour, "Residual": row.residual}.get(heading, _text(row, heading))
+        return cell(self._bench, row, heading).value
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         editable = Qt.ItemFlag.ItemIsEditable | Qt.ItemFlag.ItemIsUserCheckable
@@ -58,14 +71,10 @@ class OrbitRows(RowModel):
 
 class OrbitTable(RowTable):
     def __init__(self, bench: Workbench) -> None:
-        self.orbit_rows = OrbitRows(bench.session)
-        samples = (
-            "M" * 12,
-            "Colour",
-            "not examined",
-            "0.00000, 0.00000, 0.00000",
-        )
-        super().__init__(self.orbit_rows, (*samples, "Residual"))
+        self.orbit_rows = OrbitRows(bench)
+        super().__init__(self.orbit_rows, [_WIDEST.get(name, name) for name in HEADINGS[:-1]])
+        for place, heading in enumerate(MISSION_HEADINGS, HEADINGS.index("Verdict") + 1):
+            self.horizontalHeader().moveSection(HEADINGS.index(heading), place)
         self._bench, self._session = bench, bench.session
         self._is_following = False
         self._current: Orbit | None = None
@@ -73,12 +82,18 @@ class OrbitTable(RowTable):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.selectionModel().selectionChanged.connect(self._publish_selection)
         self.doubleClicked.connect(self._open_cell)
-        topics = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.SPACE
+        topics = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.DERIVED
         watch(self, self._session, topics, self._refresh, 10)
 
     def rename(self) -> None:
         if self._session.current in self.orbit_rows.rows:
             self.edit(self.orbit_rows.index(self.orbit_rows.rows.index(self._session.current), 0))
+
+    def copy_as_csv(self) -> None:
+        """The selected rows if there are several, and otherwise all, in the order shown."""
+        rows, selected = self.orbit_rows.rows, set(self._session.selection)
+        chosen = [orbit for orbit in rows if orbit in selected or len(selected) < 2]
+        QApplication.clipboard().setText(table_csv(self._bench, chosen))
 
     def choose_colour(self) -> None:
         if (orbit := self._session.current) is not None:
@@ -90,6 +105,8 @@ class OrbitTable(RowTable):
         model, current = self.orbit_rows, self._session.current
         self._is_following = True
         model.set_rows(self._session.orbits)
+        for heading in MISSION_HEADINGS:
+            self.setColumnHidden(HEADINGS.index(heading), self._session.space.frame is None)
         wanted = set(self._session.selection)
         if wanted != set(self._selected()):
             selection = QItemSelection()
@@ -140,24 +157,16 @@ def _swatch(colour: str) -> QIcon:
     return icon
 
 
-def _text(orbit: Orbit, heading: str) -> str:
-    match heading:
-        case "Name":
-            return orbit.name
-        case "Verdict":
-            return orbit.verdict
-        case "Rotation vector":
-            return rotation_text(orbit, 5)
-        case "Residual":
-            return residual_text(orbit.residual)
-    return orbit.space.description if heading == "System" else ""
-
-
 def _tip(orbit: Orbit, heading: str) -> str:
     return {
-        "Name": f"Starts at {parameter_text(orbit.start.tolist())}. The box shows or hides it.",
+        "Name": f"{orbit.name}. The box shows or hides it." + _TRIAL * orbit.is_trial,
         "Colour": "Double-click to change the colour",
         "Verdict": explanation(orbit),
         "Rotation vector": rotation_text(orbit, 15),
-        "Residual": "R_KAM, or the validation error R_h where there is no map",
+        "Residual": "R_KAM, the segment error of Newton's method, or without a map R_h",
+        "Start": parameter_text(orbit.states[0].tolist()),
+        "Period (d)": "Of its periodic orbit, or else of each angle",
+        "Size (km)": "How far the torus stands from its periodic orbit",
+        "Width (km)": "The longest side of the box around it, in the rotating frame",
+        "Periapsis (km)": "The least distance from the centre of either body",
     }.get(heading, orbit.space.description)

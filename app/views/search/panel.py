@@ -1,17 +1,19 @@
 """The side panel: the selected orbit's verdict, figures, stages and plots."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from ....core.events import Stage
 from ....core.outcome import Status
+from ...model.periodic import try_nearby_period
 from ...model.project.orbit import Orbit
-from ...model.project.result import Activity
+from ...model.project.result import FROM_FILE, Activity
 from ...model.project.session import Change
 from ...model.wording import (
     RESIDUAL_HELP,
+    accuracy,
     explanation,
     headline,
+    key_figures,
+    number_text,
     residual_text,
     result_label,
     rotation_text,
@@ -22,31 +24,30 @@ from ..widgets.controls import (
     Collapsible,
     Text,
     button,
+    clear_form,
     column,
     form,
-    grid_layout,
+    holding,
     tooltip,
     watch,
 )
 from ..widgets.plot import small_font
+from .manifolds import ManifoldBar
 from .plots import SearchPlots
 from .settings_panel import SettingsPanel
+from .stages import StageList
 
 _WELCOME = (
     "Click an orbit to find its torus. Click an empty spot to launch a new orbit, or drag to "
     "launch a line of them. Tori start in the stability map's regular region."
 )
-_STAGE_HELP = {
-    Stage.TRAJECTORY: "Iterate the map",
-    Stage.CLASSIFY: "Decide whether the orbit is regular or chaotic",
-    Stage.FREQUENCIES: "Find the peaks of the spectrum",
-    Stage.LABEL: "Find the rotation vector, and each peak's wavenumber",
-    Stage.REDUCE: "Choose the angles in which the torus is least sheared",
-    Stage.FIT: "Fit the Fourier series",
-    Stage.VERIFY: "Measure the invariance error at new points",
-}
+_REPEAT = "Ctrl+R repeats it with the current parameters."
+_ACCURACY_HELP = (
+    "How far the model's flow carries a point of the torus from where the torus says, over one "
+    "iterate, or one segment of Newton's method. It says nothing of the real sky."
+)
 _FACT_HELP = {
-    "ω": "The rotation vector, in turns per period of iterates",
+    "ω": "The rotation vector, in turns per period of iterates, in the order of the periods",
     "error": RESIDUAL_HELP["invariance"],
     "fit": "Fourier modes, trajectory points, and the lowest order of a near resonance",
 }
@@ -63,41 +64,41 @@ class SearchPanel(QWidget):
         self.message, self.foreign = Text(wrap=True), Text(wrap=True)
         self.go_button = button("Show it with its own parameters", self._go_to_current)
         self.results = Choice(self._choose_result, "Which of this orbit's results is shown", 12)
-        self._facts, self.facts = form(), {name: Text(wrap=True) for name in _FACT_HELP}
+        self.remedy_button = button("", self._try_nearby, "Ask for the same torus there")
+        self.accuracy, self.manifolds = Text(wrap=True), ManifoldBar(bench)
+        self.accuracy.setToolTip(tooltip(_ACCURACY_HELP))
+        self.figures: dict[str, str] = {}
+        self._figures, self._facts = form(), form()
+        self._facts.setVerticalSpacing(0)
+        self.facts = {name: Text(wrap=True) for name in _FACT_HELP}
         for name, value in self.facts.items():
             value.setToolTip(tooltip(_FACT_HELP[name]))
             self._facts.addRow(Text(name, tone="faint"), value)
-        self.stages = {stage: (Text(), Text(tone="faint")) for stage in Stage}
-        self.total = Text(tone="faint")
-        self.plots = SearchPlots()
+        details = holding(self._facts)
+        details.setFont(small_font(self, 0.92))
+        self._stage_list, self.plots = StageList(), SearchPlots()
         self.settings = SettingsPanel(bench.session)
         self.settings_section = Collapsible("Method and settings", self.settings)
-        verdict = (self.name, self.headline, self.message, self.foreign, self.go_button)
-        evidence = (self.results, self._facts, self._stage_grid())
-        layout = column(*verdict, *evidence, margin=8, spacing=5)
+        verdict = (self.name, self.headline, self.accuracy, self._figures, self.message)
+        offers = (self.remedy_button, self.foreign, self.go_button, self.results, self.manifolds)
+        layout = column(*verdict, *offers, self._stage_list, margin=8, spacing=5)
         layout.addWidget(self.plots, 1)
+        layout.addWidget(details)
         layout.addWidget(self.settings_section)
         self.setLayout(layout)
-        topics = Change.SELECTION | Change.PROGRESS | Change.RESULTS | Change.ORBITS | Change.SPACE
+        topics = (
+            Change.SELECTION | Change.PROGRESS | Change.RESULTS | Change.ORBITS | Change.DERIVED
+        )
         watch(self, self._session, topics, self._refresh, 40)
 
-    def _stage_grid(self) -> QGridLayout:
-        grid = grid_layout(8, 1)
-        grid.setContentsMargins(0, 3, 0, 3)
-        cells = [*self.stages.values(), (Text("    total", tone="faint"), self.total)]
-        for index, (name, seconds) in enumerate(cells):
-            side, line = divmod(index, 4)
-            grid.addWidget(name, line, 3 * side)
-            grid.addWidget(seconds, line, 3 * side + 1, Qt.AlignmentFlag.AlignRight)
-            grid.setColumnStretch(3 * side, 1)
-        grid.setColumnMinimumWidth(2, 8)
-        for stage, (name, _) in self.stages.items():
-            name.setToolTip(tooltip(_STAGE_HELP[stage]))
-        return grid
+    @property
+    def stages(self) -> dict:
+        return self._stage_list.stages
 
     def _refresh(self) -> None:
         orbit = self._session.current
         self._show_verdict(orbit)
+        self._show_figures(orbit)
         results = orbit.results if orbit else ()
         self.results.offer([(result_label(result), result) for result in results], None)
         self.results.setVisible(len(results) > 1)
@@ -106,20 +107,16 @@ class SearchPanel(QWidget):
         for name, value in self.facts.items():
             value.setText(facts.get(name, ""))
             self._facts.setRowVisible(value, name in facts)
-        seconds = orbit.progress.seconds if orbit else {}
-        for stage, (name, time) in self.stages.items():
-            is_running = orbit is not None and orbit.progress.stage is stage
-            mark = "▶" if is_running else "✓" if stage.value in seconds else "○"
-            name.show_text(f"{mark} {stage.value}", "faint" if mark == "○" else "ink")
-            time.setText(_duration(seconds.get(stage.value)))
-        self.total.setText(_duration(seconds.get("total", sum(seconds.values()) or None)))
-        self.plots.show_orbit(orbit)
+        for part in (self.manifolds, self._stage_list, self.plots):
+            part.show_orbit(orbit)
 
     def _show_verdict(self, orbit: Orbit | None) -> None:
         is_foreign = orbit is not None and orbit.space != self._session.space
-        owner = f"This belongs to {orbit.space.description}, so it is not drawn." if orbit else ""
+        owner = f"This belongs to {orbit.space.description}. {_REPEAT}" if orbit else ""
         self.foreign.show_text(owner if is_foreign else "", "warning")
         self.go_button.setVisible(is_foreign)
+        self.remedy_button.setText(_remedy(orbit) if orbit else "")
+        self.remedy_button.setVisible(bool(self.remedy_button.text()))
         if orbit is None:
             self.name.show_text("")
             self.headline.show_text("No orbit selected", "ink")
@@ -132,7 +129,31 @@ class SearchPanel(QWidget):
         self.headline.show_text(
             headline(orbit), "good" if is_good else "warning" if is_bad else "ink"
         )
+        self.headline.setToolTip(tooltip(explanation(orbit)))
         self.message.show_text(explanation(orbit))
+        # A plain success is all in the headline and the accuracy.
+        if (
+            (result := orbit.result)
+            and orbit.torus
+            and explanation(orbit) == result.outcome.message
+        ):
+            is_plain = result.outcome.message.endswith("of its extent.")
+            self.message.setHidden(is_plain and result.provenance.method != FROM_FILE)
+
+    def _show_figures(self, orbit: Orbit | None) -> None:
+        result, summary = orbit and orbit.result, orbit and self._bench.summaries.of(orbit)
+        self.accuracy.show_text(*(accuracy(result, summary) if result else ("",)))
+        figures = key_figures(summary) if summary else {}
+        if orbit and orbit.torus and orbit.space.units and not summary:
+            figures = {"Period": "" if self._bench.summaries.failure(orbit) else "measuring…"}
+        if figures != self.figures:
+            self.figures = figures
+            clear_form(self._figures)
+            for label, value in figures.items():
+                self._figures.addRow(Text(label, tone="faint"), Text(value, wrap=True))
+
+    def _try_nearby(self) -> None:
+        self._bench.attempt(try_nearby_period, self._bench, self._session.current)
 
     def _choose_result(self) -> None:
         orbit = self._session.current
@@ -149,19 +170,23 @@ def _facts(orbit: Orbit) -> dict[str, str]:
     if outcome is None or torus is None:
         return {}
     kam = "unavailable" if outcome.residuals.kam is None else residual_text(outcome.residuals.kam)
-    relative = outcome.residuals.invariance
+    relative, segment = outcome.residuals.invariance, residual_text(outcome.residuals.segment)
     errors = [f"{residual_text(relative)} of its extent"] * (relative is not None)
     sizes = [f"{torus.n_modes} modes"]
     sizes += [f"{outcome.trajectory_length} points"] * bool(outcome.trajectory_length)
     sizes += [f"resonance order {outcome.resonance_order}"] * bool(outcome.resonance_order)
     return {
         "ω": rotation_text(orbit, 12 if torus.dimension < 3 else 10),
-        "error": ", ".join([*errors, f"R_KAM {kam}"]),
+        "error": ", ".join([*errors, f"segments {segment}" if segment else f"R_KAM {kam}"]),
         "fit": ", ".join(sizes),
     }
 
 
-def _duration(seconds: float | None) -> str:
-    if seconds is None:
+def _remedy(orbit: Orbit) -> str:
+    period, frame = orbit.outcome and orbit.outcome.nearby_period, orbit.space.frame
+    if not period or orbit.is_pending:
         return ""
-    return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.0f} ms"
+    seconds = frame and frame.scales.time_s
+    return "Try the period " + (
+        f"{number_text(period * seconds / 86400, 4)} days" if seconds else f"{period:g}"
+    )

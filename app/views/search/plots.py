@@ -1,15 +1,17 @@
 """The evidence of a search: live residuals, the labelled spectrum, the coefficients' decay."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget
 
 from ...model.drawing.torus_shape import coefficient_decay
 from ...model.project.orbit import COLOURS, Orbit
 from ...model.wording import RESIDUAL_HELP, residual_text
-from ..widgets.controls import Text, column, grid_layout, holding
+from ..widgets.controls import Caption, Text, column, grid_layout, holding
 from ..widgets.plot import Plot, decades, small_font
 from ..widgets.theme import theme, translucent
 
@@ -19,8 +21,17 @@ _SYMBOLS = {
     "log_posterior": "L_MAP",
     "validation": "R_h",
     "kam": "R_KAM",
+    "segment": "",
+}
+_TITLES = {
+    "rre": "Regularity",
+    "log_posterior": "Labelling",
+    "validation": "Fit error",
+    "kam": "Invariance",
+    "segment": "Gap between segments",
 }
 _MOST_LABELS = 30
+_NO_RESIDUALS = "Residuals appear here as a search measures them."
 
 
 class ResidualPlot(Plot):
@@ -28,14 +39,14 @@ class ResidualPlot(Plot):
 
     def __init__(self, names: tuple[str, ...], against: str) -> None:
         self._is_logarithmic = names != ("log_posterior",)
-        super().__init__(
-            RESIDUAL_HELP[names[0]], ("left", "bottom") if self._is_logarithmic else ()
-        )
-        self.title = Text()
+        self._in_decades = np.array([names != ("segment",), True]) & self._is_logarithmic
+        self._words = _TITLES[names[0]]
+        sides = tuple(compress(("bottom", "left"), self._in_decades))
+        super().__init__(f"{self._words}: {RESIDUAL_HELP[names[0]]}", sides)
+        self.title = Caption()
         self.title.setFont(small_font(self, 0.95))
         self.title.setToolTip(self.toolTip())
-        self.title.setMinimumWidth(40)
-        self._against = against
+        self.name_axis("bottom", against)
         self.curves = {
             name: self.item.plot(pen=colour, symbol=symbol, symbolSize=5, symbolBrush=colour)
             for name, colour, symbol in zip(names, COLOURS, "os", strict=False)
@@ -45,7 +56,8 @@ class ResidualPlot(Plot):
         self.box.setMouseEnabled(False, False)
         self.item.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance("1e-14") + 7)
 
-    def show_orbit(self, orbit: Orbit | None) -> None:
+    def show_orbit(self, orbit: Orbit | None) -> bool:
+        """Whether there is anything to plot."""
         self.apply_theme()
         measures = orbit.progress.measures if orbit else {}
         # While a repeat runs, the result on show may be an earlier one.
@@ -57,17 +69,14 @@ class ResidualPlot(Plot):
             final = getattr(outcome.residuals, name) if outcome else None
             if final is not None or len(pairs):
                 latest[name] = pairs[-1, 1] if final is None else final
-            drawn.append(decades(pairs) if self._is_logarithmic else pairs)
+            drawn.append(np.where(self._in_decades, decades(pairs), pairs))
             # A search that starts again from a smaller size begins a new line.
             curve.setData(drawn[-1], connect=np.diff(pairs[:, 0], append=0) > 0)
         name = next(iter(latest or self.curves))
         value = latest.get(name)
         text = residual_text(value) if self._is_logarithmic or value is None else f"{value:.4g}"
-        self.title.setText(f"{_SYMBOLS[name]} {text}".strip() + f"  vs {self._against}")
+        self.title.setText(f"{self._words}  {text}  {_SYMBOLS[name]}".strip())
         points = np.concatenate(drawn)
-        absent = "waiting" if orbit and orbit.is_pending else "not measured"
-        lacks_map = orbit is not None and name == "kam" and orbit.space.is_samples
-        self.set_note("" if len(points) else "unavailable: no map" if lacks_map else absent)
         if len(points):
             low, high = points.min(axis=0), points.max(axis=0)
             if self._is_logarithmic:
@@ -75,6 +84,7 @@ class ResidualPlot(Plot):
             else:
                 low, high = low - 0.15 * np.abs(low) - 1, high + 0.15 * np.abs(high) + 1
             self.box.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]), padding=0.03)
+        return len(points) > 0
 
 
 class SpectrumPlot(Plot):
@@ -149,19 +159,21 @@ class DecayPlot(Plot):
 class SearchPlots(QTabWidget):
     def __init__(self) -> None:
         super().__init__(documentMode=True)
-        self.residuals = {
-            "rre": ResidualPlot(("rre", "weighted_birkhoff"), "length"),
+        self._every = {
+            "rre": ResidualPlot(("rre", "weighted_birkhoff"), "points"),
             "log_posterior": ResidualPlot(("log_posterior",), "peaks"),
             "validation": ResidualPlot(("validation",), "modes"),
             "kam": ResidualPlot(("kam",), "modes"),
+            "segment": ResidualPlot(("segment",), "Newton's steps"),
         }
+        self.residuals: dict[str, ResidualPlot] = {}  # those with something to show
         self.spectrum, self.decay = SpectrumPlot(), DecayPlot()
-        grid = grid_layout(4, 4)
-        grid.setContentsMargins(0, 4, 0, 0)
-        for index, plot in enumerate(self.residuals.values()):
-            grid.addLayout(column(plot.title, plot, spacing=1), *divmod(index, 2))
-            grid.setColumnStretch(index % 2, 1)
-        self.addTab(holding(grid), "Residuals")
+        self._grid, self._note = grid_layout(4, 4), Text(tone="faint", wrap=True)
+        self._note.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._grid.setContentsMargins(0, 4, 0, 0)
+        self._grid.addWidget(self._note, 0, 0, 1, 2)
+        self._cells = {n: holding(column(p.title, p, spacing=1)) for n, p in self._every.items()}
+        self.addTab(holding(self._grid), "Residuals")
         self.addTab(self.spectrum, "Spectrum")
         self.addTab(self.decay, "Coefficients")
         self._orbit: Orbit | None = None
@@ -173,11 +185,27 @@ class SearchPlots(QTabWidget):
 
     def show_orbit(self, orbit: Orbit | None) -> None:
         """Only the tab that shows is drawn, since a search reports many times a second."""
+        self.setTabVisible(1, not (orbit and orbit.around))  # Newton's method finds no spectrum
         self._orbit, page = orbit, self.currentWidget()
         wanted = (page, orbit and orbit.outcome, theme())
         if not isinstance(page, SpectrumPlot | DecayPlot):
-            for plot in self.residuals.values():
-                plot.show_orbit(orbit)
+            self._arrange({name: p for name, p in self._every.items() if p.show_orbit(orbit)})
+            self._note.setText("Waiting…" if orbit and orbit.is_pending else _NO_RESIDUALS)
         elif wanted != self._drawn:
             page.show_orbit(orbit)
         self._drawn = wanted
+
+    def _arrange(self, shown: dict[str, ResidualPlot]) -> None:
+        """One above the other, or two abreast once there are more than two."""
+        if shown == self.residuals:
+            return
+        self.residuals, abreast = shown, 1 + (len(shown) > 2)
+        self._note.setVisible(not shown)
+        for cell in self._cells.values():
+            self._grid.removeWidget(cell)
+            cell.hide()
+        for index, name in enumerate(shown):
+            line, side = divmod(index, abreast)
+            is_wide = abreast == 1 or (index == len(shown) - 1 and not side)
+            self._grid.addWidget(self._cells[name], line, side, 1, 1 + is_wide)
+            self._cells[name].show()

@@ -1,13 +1,15 @@
-"""The middle of the window: up to four linked views, their legend, and the display controls."""
+"""The section: up to four linked views, their legend, and the display controls."""
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError, finite_number
 from ...model.project.plane import MAX_PROJECTIONS, framing
 from ...model.project.session import Change
 from ...model.project.space import Range
+from ...model.surveyor import Surveyor
+from ...model.wording import section_text
 from ...model.workbench import Workbench
 from ..widgets.controls import (
     Choice,
@@ -18,39 +20,40 @@ from ..widgets.controls import (
     holding,
     row,
     slider,
-    tooltip,
     watch,
 )
-from ..widgets.plot import ColourBar, small_font
-from ..widgets.theme import theme
+from ..widgets.plot import small_font
+from .legend import Legend
 from .view import SectionView
 
 _SLIDER_STEPS = 400
 _POINT_COUNTS = (500, 2000, 10_000, 100_000, 1_000_000)
-_LEGEND = {
-    "regular": "Starts here look quasi-periodic: click here for a torus",
-    "chaotic": "Starts here wander, and have no torus",
-    "escaped": "Starts here leave the system",
-    "collided": "Starts here hit a body",
-    "forbidden": "No state exists here",
-}
 
 
 class SectionArea(QWidget):
-    def __init__(self, bench: Workbench) -> None:
+    """The display bar is the window's to place, since it needs more width than this may have."""
+
+    def __init__(self, bench: Workbench, surveyor: Surveyor) -> None:
         super().__init__()
         self._session = bench.session
-        self.views = [SectionView(bench, index) for index in range(MAX_PROJECTIONS)]
+        self.views = [SectionView(bench, surveyor, index) for index in range(MAX_PROJECTIONS)]
         self.legend, self.display_bar = Legend(bench, self.views), DisplayBar(bench)
         self._grid = grid_layout(0, 0)
         self._count = 0
-        layout = column(self._grid, self.legend, self.display_bar, margin=2, spacing=2)
+        self.description = Text(tone="faint", wrap=True)
+        self.description.setFont(small_font(self, 0.92))
+        layout = column(self._grid, self.description, self.legend, margin=2, spacing=1)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self._session.listen(Change.VIEWS, self._arrange)
         self._arrange()
 
+    def find_cycle(self) -> None:
+        pointed = (view for view in self.views if view.has_pointer and view.is_in_use)
+        next(pointed, self.views[self._session.active_view]).find_cycle()
+
     def _arrange(self) -> None:
+        self.description.setText(section_text(self._session.space))
         count = len(self._session.projections)
         if count == self._count:
             return
@@ -64,47 +67,6 @@ class SectionArea(QWidget):
         for line in (0, 1):
             self._grid.setColumnStretch(line, int(count > line))
             self._grid.setRowStretch(line, int(count > 2 * line))
-
-
-class Legend(QWidget):
-    """The colours of the stability map, and the scale of a colouring coordinate."""
-
-    def __init__(self, bench: Workbench, views: list[SectionView]) -> None:
-        super().__init__()
-        self._bench, self._views = bench, views
-        self.setFont(small_font(self, 0.92))
-        self.title, self.refinement = Text("Stability map:"), Text(tone="faint")
-        self._swatches = [QLabel() for _ in _LEGEND]
-        self.entries = {
-            name: holding(row(swatch, Text(name), spacing=3))
-            for name, swatch in zip(_LEGEND, self._swatches, strict=True)
-        }
-        for name, entry in self.entries.items():
-            entry.setToolTip(tooltip(_LEGEND[name]))
-        self.colour_bar = ColourBar()
-        parts = (self.title, *self.entries.values(), self.refinement, None, self.colour_bar)
-        self.setLayout(row(*parts, margin=2, spacing=9))
-        self.setMinimumWidth(100)
-        self.setFixedHeight(self.fontMetrics().height() + 6)
-        watch(self, bench.session, Change.MAP, self._refresh, 100)
-        views[0].redrawn.connect(self._refresh)
-
-    def _refresh(self) -> None:
-        session, maps = self._bench.session, self._bench.maps
-        has_map = session.display.show_map and session.space.system is not None
-        is_shaded = any(view.forbidden_layer.grids for view in self._views)
-        self.title.setVisible(has_map)
-        tints = (*theme().regimes, theme().forbidden)
-        for name, swatch, tint in zip(_LEGEND, self._swatches, tints, strict=True):
-            self.entries[name].setVisible(is_shaded if name == "forbidden" else has_map)
-            swatch.setFixedSize(13, 13)
-            swatch.setStyleSheet(f"background: {tint}; border: 1px solid {theme().faint}")
-        self.refinement.show_text("refining…" if maps.unfinished else "")
-        axis = session.display.colour_axis
-        self.colour_bar.setVisible(axis is not None)
-        if axis is not None:
-            low, high = self._views[0].cloud.shade_range()
-            self.colour_bar.show_ends(f"{axis}  {low:.3g}", f"{high:.3g}")
 
 
 class DisplayBar(QWidget):

@@ -12,27 +12,39 @@ from ....core.arrays import Floats
 from ....core.errors import InputError
 from ...model.drawing.cloud import Cloud, Dots, Pixels, in_slice
 from ...model.drawing.torus_shape import breaks_at_wraps, dense_states, wires
+from ...model.periodic import find_cycle
+from ...model.project.curve import MANIFOLD_NAMES
 from ...model.project.orbit import Orbit
 from ...model.project.plane import Projection, cell_centres
 from ...model.project.session import Change
 from ...model.project.space import Range
+from ...model.surveyor import Surveyor
 from ...model.workbench import Workbench
-from ..widgets.controls import Caption, Choice, column, row, tooltip, watch
-from ..widgets.layers import DotLayer, GridLayer, MarkLayer
+from ..widgets.controls import Caption, Choice, check_box, column, row, tooltip, watch
+from ..widgets.layers import DotLayer, GridLayer, HatchLayer, MarkLayer
 from ..widgets.pointer_plot import PointerPlot
 from ..widgets.theme import shaded, theme, translucent
 
 _FORBIDDEN_CELLS = 320
 _SLICED_TORUS_POINTS = 250_000
 _UNSELECTED_OPACITY = 0.65
+VERDICT_TONES = {
+    "torus": "good",
+    "periodic": "good",
+    "chaotic": "warning",
+    "escaped": "faint",
+    "collided": "unstable",
+    "unresolved": "paper",
+}
 
 
 class SectionView(QFrame):
     hover_described = Signal(str)
     redrawn = Signal()
 
-    def __init__(self, bench: Workbench, index: int) -> None:
+    def __init__(self, bench: Workbench, surveyor: Surveyor, index: int) -> None:
         super().__init__()
+        self._surveyor = surveyor
         self.bench, self.session, self.index = bench, bench.session, index
         self.cloud, self.plot = Cloud(), PointerPlot()
         self.axis_choices = [
@@ -40,8 +52,10 @@ class SectionView(QFrame):
             for side, tip in enumerate(("Horizontal axis", "Vertical axis"))
         ]
         self.caption = Caption()
-        header = row(*self.axis_choices, self.caption, spacing=4)
-        header.setStretch(2, 1)
+        tip = "Mark the axes in km and km/s"
+        self.in_km = check_box("km", lambda on: self.session.set_display(in_km=on), tip)
+        header = row(*self.axis_choices, self.in_km, self.caption, spacing=4)
+        header.setStretch(3, 1)
         self.setLayout(column(header, self.plot, margin=2, spacing=2))
 
         self.map_layer, self.forbidden_layer = GridLayer(-20), GridLayer(-10)
@@ -51,7 +65,14 @@ class SectionView(QFrame):
         self.torus_lines.setZValue(3)
         grids, dots = (self.map_layer, self.forbidden_layer), (self.dots, self.selected_dots)
         over = (self.hovered_dots, self.torus_dots, self.torus_lines, self.marks)
-        for layer in (*grids, *dots, *over):
+        self.hatch_layer, self.verdict_rims, self.verdict_dots = (
+            HatchLayer(-30),
+            DotLayer(4, 9),
+            DotLayer(5, 7),
+        )
+        self.curve_lines = {tone: pg.PlotCurveItem(antialias=True) for tone in MANIFOLD_NAMES}
+        more = (self.hatch_layer, self.verdict_rims, self.verdict_dots, *self.curve_lines.values())
+        for layer in (*grids, *dots, *over, *more):
             self.plot.box.addItem(layer, ignoreBounds=True)
         self._hovered: Orbit | None = None
         self._drawn_torus: Hashable = None
@@ -60,6 +81,7 @@ class SectionView(QFrame):
         self._asked: Projection | None = None
         self._is_applying = False
         self._size = (0.0, 0.0)
+        self._pointer: Floats | None = None
 
         self.plot.pressed.connect(self._activate)
         self.plot.clicked.connect(self._click)
@@ -69,9 +91,9 @@ class SectionView(QFrame):
         self.plot.box.sigResized.connect(lambda *_: self._keep_framing())
         plane = Change.SPACE | Change.VIEWS | Change.SEED | Change.DISPLAY
         content = Change.ORBITS | Change.POINTS | Change.SELECTION | Change.RESULTS
-        self.session.listen(Change.SPACE | Change.VIEWS, self._show_projection)
+        self.session.listen(Change.SPACE | Change.VIEWS | Change.DISPLAY, self._show_projection)
         watch(self, self.session, plane | content, self._redraw, 15)
-        watch(self, self.session, Change.MAP | Change.VIEWS, self._draw_map, 30)
+        watch(self, self.session, Change.MAP | Change.VIEWS | Change.DISPLAY, self._draw_map, 30)
         watch(self, self.session, plane | Change.RANGES, self._shade_forbidden, 60)
         self._show_projection()
 
@@ -83,15 +105,31 @@ class SectionView(QFrame):
     def projection(self) -> Projection:
         return self.session.projections[self.index]
 
+    def find_cycle(self) -> None:
+        """Seek the periodic orbit near the pointer, or else near the seed."""
+        plane = self.session.plane(self.index)
+        find_cycle(
+            self.bench, self.session.seed if self._pointer is None else plane.states(self._pointer)
+        )
+
+    @property
+    def has_pointer(self) -> bool:
+        return self._pointer is not None
+
     def _show_projection(self) -> None:
         if not self.is_in_use:
             return
         space, projection = self.session.space, self.projection
         self.plot.apply_theme()
+        units = space.units if self.session.display.in_km else {}
         sides = zip(("bottom", "left"), self.axis_choices, projection.axes, strict=True)
         for side, choice, axis in sides:
             choice.offer([(name, name) for name in space.axes], axis)
-            self.plot.name_axis(side, axis)
+            unit, factor = units.get(axis, ("", 1.0))
+            self.plot.name_axis(side, f"{axis} ({unit})" if unit else axis)
+            self.plot.item.getAxis(side).setScale(factor)
+        self.in_km.setVisible(bool(space.units) and self.index == 0)
+        self.in_km.setChecked(self.session.display.in_km)
         if projection is not self._applied:
             self._asked = projection
             self._keep_framing()
@@ -129,12 +167,13 @@ class SectionView(QFrame):
         self.selected_dots.set_groups([group for is_selected, group in groups if is_selected])
         is_faded = self.selected_dots.groups and not session.display.colour_axis
         self.dots.setOpacity(_UNSELECTED_OPACITY if is_faded else 1.0)
+        self.dots.dot = 1 if is_faded else 2
         # A fixed point or a short periodic orbit needs larger dots to be seen.
         few = sum(len(group[0]) for group in self.selected_dots.groups) < 200
         is_periodic = any(o.outcome and o.outcome.dimension == 0 for o in selected)
         self.selected_dots.dot = 5 if few or (is_periodic and len(selected) == 1) else 3
         self._highlight(None)
-        starts = [dots.orbit.start for dots in self.cloud.dots if dots.orbit in selected]
+        starts = [dots.orbit.states[0] for dots in self.cloud.dots if dots.orbit in selected]
         self.marks.starts = [
             (float(session.space.values(s, axes[0])), float(session.space.values(s, axes[1])))
             for s in starts
@@ -145,6 +184,7 @@ class SectionView(QFrame):
         self.caption.show_text(self._plane_text(), "ink" if is_active else "faint")
         self.caption.setToolTip(tooltip(self.caption.text()))
         self._draw_torus()
+        self._draw_curves()
         self.redrawn.emit()
 
     def _draw_torus(self) -> None:
@@ -166,18 +206,42 @@ class SectionView(QFrame):
             self.torus_dots.set_groups([(x, y, QColor(theme().ink).rgba())])
         elif torus:
             curves = wires(torus, session.plane(self.index).weights)
-            x, y = (space.values(np.concatenate(curves), axis) for axis in axes)
-            cuts = breaks_at_wraps(space, axes[0], x) | breaks_at_wraps(space, axes[1], y)
-            joined = np.append(~cuts, False)
-            joined[np.cumsum([len(curve) for curve in curves]) - 1] = False
-            pen = pg.mkPen(translucent(theme().ink, 0.9 if torus.dimension == 1 else 0.5))
-            self.torus_lines.setData(x, y, connect=joined, pen=pen)
+            colour = translucent(theme().ink, 0.9 if torus.dimension == 1 else 0.5)
+            self._set_lines(self.torus_lines, curves, colour)
+
+    def _draw_curves(self) -> None:
+        curves = [
+            c for orbit in self.session.shown_orbits() for c in orbit.curves if c.times is None
+        ]
+        for tone, lines in self.curve_lines.items():
+            pieces = [p for c in curves if c.tone == tone for p in np.split(c.states, c.breaks)]
+            self._set_lines(lines, pieces, QColor(getattr(theme(), tone)))
+
+    def _set_lines(self, lines: pg.PlotCurveItem, pieces: list[Floats], colour: QColor) -> None:
+        if not pieces:
+            lines.setData([], [])
+            return
+        space, axes = self.session.space, self.projection.axes
+        x, y = (space.values(np.concatenate(pieces), axis) for axis in axes)
+        cuts = breaks_at_wraps(space, axes[0], x) | breaks_at_wraps(space, axes[1], y)
+        joined = np.append(~cuts, False)
+        joined[np.cumsum([len(piece) for piece in pieces]) - 1] = False
+        lines.setData(x, y, connect=joined, pen=pg.mkPen(colour))
 
     def _draw_map(self) -> None:
         # The last entry, which UNKNOWN indexes, is transparent.
         tints = np.array([*(QColor(tint).rgba() for tint in theme().regimes), 0], dtype=np.uint32)
         grids = self.bench.maps.layers.get(self.index, [])
         self.map_layer.set_grids([(tints[grid.regimes], grid.ranges) for grid in grids])
+        self.hatch_layer.setVisible(bool(grids))
+        space, groups = self.session.space, []
+        if self.is_in_use and (verdicts := self._surveyor.verdicts_in(space)):
+            x, y = (space.values(verdicts[0], axis) for axis in self.projection.axes)
+            for status in np.unique(verdicts[1]):
+                own, tone = verdicts[1] == status, VERDICT_TONES.get(status, "paper")
+                groups.append((x[own], y[own], QColor(getattr(theme(), tone)).rgba()))
+        self.verdict_dots.set_groups(groups)
+        self.verdict_rims.set_groups([(x, y, QColor(theme().ink).rgba()) for x, y, _ in groups])
 
     def _shade_forbidden(self) -> None:
         system, grids = self.session.space.system, []
@@ -195,11 +259,14 @@ class SectionView(QFrame):
         session = self.session
         if session.space.system is None:
             return " the map is not loaded" if session.space.needs_map else " samples, with no map"
-        free = session.plane(self.index).free
+        lead, values = "launch with" if len(session.projections) == 1 else "at", self.held_text()
+        return f" {lead} {values}" if values else " a click fixes the whole state"
+
+    def held_text(self) -> str:
+        """The coordinates that a click does not set."""
+        session, free = self.session, self.session.plane(self.index).free
         held = [i for i in range(len(session.seed)) if i not in free]
-        values = ", ".join(f"{session.space.coordinates[i]} = {session.seed[i]:.4g}" for i in held)
-        lead = "clicks launch with" if len(session.projections) == 1 else "at"
-        return f" {lead} {values}" if held else " a click fixes the whole state"
+        return ", ".join(f"{session.space.coordinates[i]} = {session.seed[i]:.4g}" for i in held)
 
     def _activate(self) -> None:
         self.session.activate_view(self.index)
@@ -233,7 +300,7 @@ class SectionView(QFrame):
         self.bench.attempt(self.bench.launch, self.session.plane(self.index).states(points))
 
     def _hover(self, point: Floats | None, keys: Qt.KeyboardModifier) -> None:
-        orbit = None if point is None else self._orbit_at(point, keys)
+        self._pointer, orbit = point, None if point is None else self._orbit_at(point, keys)
         self._highlight(orbit)
         shape = Qt.CursorShape.PointingHandCursor if orbit else Qt.CursorShape.CrossCursor
         self.plot.viewport().setCursor(shape)

@@ -1,5 +1,6 @@
 """The choice of system, and its parameters."""
 
+import math
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -49,10 +50,10 @@ class SystemPanel(QWidget):
         self.system.offer(options, space.name if space.system else None)
         self.system.setToolTip(tooltip(self.system.currentText()))
         sets = parameter_sets(space.name) if space.system else {}
-        matching = [
-            name for name, values in sets.items() if values.items() <= space.parameters.items()
-        ]
-        custom = [] if matching else [("custom parameters", None)]
+        matching = [name for name, values in sets.items() if _agree(values, space.parameters)]
+        bodies = "-".join(space.frame.scales.bodies).lower() if space.frame else ""
+        label = f"{bodies}, adjusted" if bodies in sets else "custom parameters"
+        custom = [] if matching else [(label, None)]
         self.named_set.offer(
             [*custom, *((name, name) for name in sets)], next(iter(matching), None)
         )
@@ -107,6 +108,11 @@ class SystemPanel(QWidget):
             self._refresh()
         else:
             self._bench.set_system(system)
+
+
+def _agree(named: dict[str, float], parameters: dict[str, Any]) -> bool:
+    """Constants are often quoted to three figures."""
+    return all(math.isclose(parameters[key], value, rel_tol=1e-3) for key, value in named.items())
 
 
 def _layout_of(space: Space) -> object:

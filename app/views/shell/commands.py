@@ -20,9 +20,14 @@ class Commands:
     save_as: Command
     export: Command
     export_points: Command
+    export_curves: Command
     save_figure: Mapping[str, Command]
     quit: Command
     paste_state: Command
+    copy_table: Command
+    find_cycle: Command
+    fit: Callable[[bool], object]  # whether to the selection alone
+    show_manual: Command
     rename: Command
     choose_colour: Command
     set_drag_pans: Callable[[bool], object]

@@ -3,16 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QMessageBox, QToolBar, QToolButton
 
-from ....core.errors import InputError
 from ....core.version import VERSION
 from ....systems.presets import load_preset, preset_names
 from ...model.project.plane import MAX_PROJECTIONS
-from ...model.project.session import Change
+from ...model.project.session import PANES, Change
 from ...model.project.space import parameter_text
 from ...model.workbench import Workbench
 from ..widgets.controls import Choice, tooltip
@@ -20,6 +18,12 @@ from ..widgets.theme import THEME_NAMES
 from .commands import Commands
 from .preferences import Preferences
 
+_PANE_TIPS = (
+    "The Poincaré section",
+    "The orbits among the bodies",
+    "The section's torus in three dimensions",
+)
+_FOR_SECTION = ("Fill view", "Drag pans", "Stability map", "Torus on section")
 _CONTROLS = """\
 In the section
     Click an orbit: select it and find its torus
@@ -28,10 +32,12 @@ In the section
     Drag: launch a line of orbits (Esc drops it)
     Right-drag, middle-drag or arrow keys: pan
     Wheel, + or −: zoom
+    P: find the periodic orbit near the pointer
 
-In the torus view
+In the space and torus views
     Drag or arrow keys: turn
-    Wheel: zoom
+    Right-drag or Shift+drag: pan
+    Wheel, + or −: zoom
     Double-click: reset
 
 In the table
@@ -61,8 +67,10 @@ class Menus:
         )
         self.toolbar = self._toolbar()
         shared = ("Find torus", "Export…", "Rename", "Colour…", "Show or hide", "Copy state")
-        more = ("Seed plane through orbit", "Repeat with current parameters", "Delete")
-        self.for_table = [self.actions[name] for name in (*shared, *more)]
+        more = ("Copy table as CSV", "Seed plane through orbit", "Repeat with current parameters")
+        self.for_table = [
+            self.actions[name] for name in (*shared, *more, "Remove curves", "Delete")
+        ]
         topics = Change.FILE | Change.SELECTION | Change.RESULTS | Change.DISPLAY | Change.VIEWS
         self._session.listen(topics, self._refresh)
         self._refresh()
@@ -94,6 +102,7 @@ class Menus:
         self._for_selection.append(
             self._add(menu, "Export orbit's &points…", commands.export_points)
         )
+        self._add(menu, "Export manifolds and &curves…", commands.export_curves)
         figures = menu.addMenu("Save &figure")
         for name, save in commands.save_figure.items():
             keys = "Ctrl+Shift+E" if name == "Section" else ""
@@ -107,6 +116,7 @@ class Menus:
         self._add(menu, "&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y")
         menu.addSeparator()
         copy = self._add(menu, "&Copy state", self._copy_states, "Ctrl+C")
+        self._add(menu, "Copy &table as CSV", commands.copy_table, "Ctrl+Shift+C")
         self._add(menu, "&Paste state", commands.paste_state, "Ctrl+V")
         self._add(menu, "Select &all", lambda: session.select(session.shown_orbits()), "Ctrl+A")
         self._add(menu, "Select n&one", lambda: session.select([]), "Ctrl+Shift+A")
@@ -116,16 +126,19 @@ class Menus:
             self._add(menu, "Re&name", commands.rename, "F2"),
             self._add(menu, "Co&lour…", commands.choose_colour),
             self._add(menu, "Show or &hide", self._toggle_visibility, "Ctrl+Shift+H"),
+            self._add(menu, "Remove cur&ves", self._remove_curves),
             self._add(menu, "&Delete", lambda: self._bench.delete(session.selection), "Del"),
         ]
 
     def _fill_view(self, menu: QMenu) -> None:
         commands, bench, session = self._commands, self._bench, self._session
-        self._add(menu, "Fit &all", bench.frame, "Ctrl+0", "Show every orbit")
+        for number, (pane, tip) in enumerate(zip(PANES, _PANE_TIPS, strict=True), 1):
+            command = partial(session.toggle_pane, pane)
+            self._add(menu, pane.capitalize(), command, f"Alt+{number}", tip).setCheckable(True)
+        menu.addSeparator()
+        self._add(menu, "Fit &all", lambda: commands.fit(False), "Ctrl+0", "Show every orbit")
         tip = "Zoom to the selected orbits"
-        fit = self._add(
-            menu, "Fit &selection", lambda: bench.frame(session.selection), "Ctrl+F", tip
-        )
+        fit = self._add(menu, "Fit &selection", lambda: commands.fit(True), "Ctrl+F", tip)
         self._for_selection.append(fit)
         self._add(menu, "&Whole range", bench.show_whole_range, "Ctrl+Shift+F")
         tip = "Make the left button pan instead of launching a line of orbits"
@@ -156,13 +169,19 @@ class Menus:
         tip = "Search the selected orbits with the current settings"
         self._for_selection += [
             self._add(menu, "&Find torus", lambda: bench.examine(session.selection), "F5", tip),
-            self._add(menu, "&Repeat with current parameters", self._repeat, "Ctrl+R"),
+            self._add(
+                menu,
+                "&Repeat with current parameters",
+                lambda: bench.repeat(session.selection),
+                "Ctrl+R",
+            ),
             self._add(menu, "Seed plane &through orbit", self._go_to_current, "Ctrl+G"),
         ]
         self._add(menu, "&Cancel", bench.cancel, "Esc", "Stop searching and keep the best so far")
         menu.addSeparator()
         tip = "Draw new background orbits that start in the visible seed plane"
         self._add(menu, "Fill &view", bench.backdrop.fill, "Ctrl+L", tip)
+        self._add(menu, "&Periodic orbit near the pointer", self._commands.find_cycle, "P")
         self._add(menu, "&Survey view…", self._commands.run_survey)
 
     def _fill_presets(self, menu: QMenu) -> None:
@@ -177,9 +196,10 @@ class Menus:
                 self._add(menu, name, command, tip=load_preset(name).description)
 
     def _fill_help(self, menu: QMenu) -> None:
-        about = f"Torusscope {VERSION}\n\nInvariant tori of symplectic maps, from one trajectory."
+        about = f"Torusscope {VERSION}\n\nInvariant tori of flows and maps."
         show = partial(QMessageBox.about, menu.parentWidget())
-        self._add(menu, "&Mouse and keys", lambda: show("Mouse and keys", _CONTROLS), "F1")
+        self._add(menu, "&Manual", self._commands.show_manual, "F1")
+        self._add(menu, "Mouse and &keys", lambda: show("Mouse and keys", _CONTROLS))
         self._add(menu, "&About Torusscope", lambda: show("About Torusscope", about))
 
     def _toolbar(self) -> QToolBar:
@@ -193,8 +213,9 @@ class Menus:
         for group in (
             ("Open…", "Save"),
             ("Find torus", "Cancel", "Export…"),
-            ("Fit all", "Fit selection", "Fill view"),
-            ("Drag pans", "Stability map", "Torus on section"),
+            ("Section", "Space", "Torus"),
+            ("Fit all", "Fit selection"),
+            _FOR_SECTION,
         ):
             bar.addActions([self.actions[name] for name in group])
             bar.addSeparator()
@@ -209,8 +230,15 @@ class Menus:
         for action in self._for_selection:
             action.setEnabled(bool(session.selection))
         actions["Export…"].setEnabled(any(orbit.torus for orbit in session.selection))
+        for name in ("Export manifolds and curves…", "Remove curves"):
+            actions[name].setEnabled(bool(session.current and session.current.curves))
         actions["Stability map"].setChecked(session.display.show_map)
         actions["Torus on section"].setChecked(session.display.show_torus)
+        for pane in PANES:
+            actions[pane.capitalize()].setChecked(pane in session.display.panes)
+        names = (*_FOR_SECTION, "Periodic orbit near the pointer")
+        for part in (*(actions[name] for name in names), self.view_count):
+            part.setEnabled("section" in session.display.panes)
         counts = range(1, MAX_PROJECTIONS + 1)
         self.view_count.offer([(_views_text(n), n) for n in counts], len(session.projections))
 
@@ -225,6 +253,9 @@ class Menus:
     def _toggle_display(self, flag: str) -> None:
         self._session.set_display(**{flag: not getattr(self._session.display, flag)})
 
+    def _remove_curves(self) -> None:
+        self._session.restyle("remove curves", self._session.selection, curves=())
+
     def _toggle_visibility(self) -> None:
         visible = not all(orbit.visible for orbit in self._session.selection)
         self._session.restyle(
@@ -235,18 +266,11 @@ class Menus:
         self._commands.set_drag_pans(self.actions["Drag pans"].isChecked())
 
     def _copy_states(self) -> None:
-        lines = (parameter_text(orbit.start.tolist()) for orbit in self._session.selection)
+        lines = (parameter_text(orbit.states[0].tolist()) for orbit in self._session.selection)
         QApplication.clipboard().setText("\n".join(lines))
 
     def _go_to_current(self) -> None:
         self._bench.go_to(self._session.selection[-1])
-
-    def _repeat(self) -> None:
-        session = self._session
-        for orbit in session.selection:
-            if orbit.space.coordinates != session.space.coordinates:
-                raise InputError(f"{orbit.name} has other coordinates than {session.space.name}")
-        self._bench.launch(np.array([orbit.start for orbit in session.selection]))
 
 
 def _views_text(count: int) -> str:

@@ -6,6 +6,7 @@ from ...model.workbench import Workbench
 from ..widgets.controls import Caption, Text
 
 _HINT = "Click: select or launch    Drag: launch a line    Right-drag: pan    Wheel: zoom"
+_SPACE_HINT = "Drag: turn    Right-drag: pan    Wheel: zoom    Double-click: reset"
 
 
 class StatusBar(QStatusBar):
@@ -24,7 +25,9 @@ class StatusBar(QStatusBar):
         self.pointer.setText(text)
 
     def describe_pointer(self, text: str) -> None:
-        self.pointer.setText(text or _HINT)
+        self.pointer.setText(
+            text or (_HINT if "section" in self._bench.session.display.panes else _SPACE_HINT)
+        )
 
     def show_activity(self) -> None:
         bench, text = self._bench, ""

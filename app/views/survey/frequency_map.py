@@ -9,7 +9,7 @@ from ....core.arrays import Floats
 from ....core.survey.results import SurveyResults
 from ...model.project.orbit import COLOURS
 from ...model.project.space import Range
-from ...model.surveyor import resonance_lines, survey_columns
+from ...model.surveyor import resonance_lines, survey_columns, survey_residuals
 from ...model.wording import residual_text
 from ..widgets.layers import DotLayer, MarkLayer
 from ..widgets.plot import Plot, decades
@@ -49,7 +49,8 @@ class FrequencyMap(PointerPlot):
             return
         columns = survey_columns(results)
         self.points = np.column_stack([columns[axis] for axis in axes])
-        placed, quality = np.isfinite(self.points).all(axis=1), decades(results.kam)
+        placed = np.isfinite(self.points).all(axis=1)
+        quality = decades(next(iter(survey_residuals(results).values())))
         graded = placed & np.isfinite(quality)
         if graded.any():
             low, high = np.floor(quality[graded].min()), np.floor(quality[graded].max()) + 1
@@ -106,9 +107,10 @@ class FrequencyMap(PointerPlot):
             where = ", ".join(f"{a} = {v:.6g}" for a, v in zip(self._axes, point, strict=True))
             self.hover_described.emit(where + self._resonance_at(point))
         else:
-            kam = f", R_KAM {residual_text(results.kam[row])}" * bool(np.isfinite(results.kam[row]))
+            name, values = next(iter(survey_residuals(results).items()))
+            residual = f", {name} {residual_text(values[row])}" * bool(np.isfinite(values[row]))
             islands = f", {results.period[row]:.0f} islands" * bool(results.period[row] > 1)
-            verdict = f"{results.status[row]}{islands}{kam}"
+            verdict = f"{results.status[row]}{islands}{residual}"
             self.hover_described.emit(f"Click opens row {results.index[row]} ({verdict})")
 
     def _resonance_at(self, point: Floats) -> str:
@@ -137,7 +139,7 @@ class ResidualHistogram(Plot):
         if results is None or not tori.any():
             return
         edges = np.arange(-17.0, 1)
-        residuals = {"R_KAM": results.kam[tori], "R_h": results.validation[tori]}
+        residuals = {name: values[tori] for name, values in survey_residuals(results).items()}
         for (name, values), colour in zip(residuals.items(), COLOURS, strict=False):
             self.counts[name] = np.histogram(decades(values).clip(-17, 0), edges)[0]
             fill = {"fillLevel": 0, "brush": translucent(colour, 0.3)}

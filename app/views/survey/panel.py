@@ -13,8 +13,20 @@ from ...model.surveyor import Surveyor, survey_columns
 from ...model.workbench import Workbench
 from ...workers import file_jobs
 from ..files.file_dialogs import FileDialogs
-from ..widgets.controls import Choice, Text, button, column, row, sentence, tooltip, watch
-from ..widgets.plot import ColourBar
+from ..section.view import VERDICT_TONES
+from ..widgets.controls import (
+    Choice,
+    Text,
+    button,
+    check_box,
+    column,
+    holding,
+    row,
+    sentence,
+    tooltip,
+    watch,
+)
+from ..widgets.plot import ColourBar, small_font
 from ..widgets.theme import theme
 from .frequency_map import FrequencyMap, ResidualHistogram
 
@@ -35,12 +47,19 @@ class SurveyPanel(QWidget):
         self.progress, self.summary, self.error = QProgressBar(), Text(wrap=True), Text(wrap=True)
         self.axes = [Choice(self._plot, tip) for tip in ("Horizontal axis", "Vertical axis")]
         self.colour_bar = ColourBar()
-        self.colour_bar.setToolTip(tooltip("R_KAM; a row with no torus is grey"))
+        self.colour_bar.setToolTip(
+            tooltip("R_KAM, or the segment error; a row with no torus is grey")
+        )
         self.map, self.histogram = FrequencyMap(), ResidualHistogram()
         self.map.row_chosen.connect(lambda *row: bench.attempt(self.surveyor.open_row, *row))
         buttons = (self.run_button, self.stop_button, self.resume_button, self.open_button)
         header = row(*self.axes, None, self.colour_bar, spacing=3)
-        words = (self.progress, self.summary, self.error)
+        self.notes = Text(wrap=True)
+        self.overlay = check_box("Lay the verdicts over the section", lambda _: self._refresh())
+        self._keys = {status: Text() for status in VERDICT_TONES if status != "periodic"}
+        self._key = holding(row(*self._keys.values(), None))
+        self._key.setFont(small_font(self, 0.8))
+        words = (self.progress, self.summary, self.notes, self.error, self.overlay, self._key)
         layout = column(row(self.side, *buttons, spacing=3), *words, header, margin=8)
         layout.addWidget(self.map, 5)
         layout.addWidget(self.histogram, 2)
@@ -87,7 +106,17 @@ class SurveyPanel(QWidget):
             self.progress.setValue(tally.done)
             self.progress.setFormat(f"%v of %m{left}")
         self.error.show_text(surveyor.failure and sentence(surveyor.failure), "warning")
+        self.notes.show_text(" ".join(map(sentence, tally.notes)) if tally else "", "warning")
+        self.overlay.setVisible(results is not None)
+        self._key.setVisible(results is not None and self.overlay.isChecked())
+        surveyor.lay_over_section(results if self.overlay.isChecked() else None)
         if self._plotted != (results, theme()):
+            for status, text in self._keys.items():
+                is_blank = VERDICT_TONES[status] == "paper"
+                text.show_text(
+                    f"{'□' if is_blank else '■'} {status}",
+                    "ink" if is_blank else VERDICT_TONES[status],
+                )
             self._plotted = (results, theme())
             self.summary.show_text(_summary(results) if results else "")
             self.histogram.show_results(results)

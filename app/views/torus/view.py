@@ -4,8 +4,7 @@ from collections.abc import Callable, Hashable
 
 from PySide6.QtWidgets import QWidget
 
-from ....systems.three_body.mission.extrusion import can_extrude
-from ...model.drawing.scene import Scene, Slices, flow_scene, orbit_scene
+from ...model.drawing.scene import Scene, Slices, orbit_scene
 from ...model.drawing.torus_shape import (
     coordinate_embedding,
     principal_embedding,
@@ -15,13 +14,11 @@ from ...model.drawing.torus_shape import (
 from ...model.project.orbit import Orbit
 from ...model.project.session import Change
 from ...model.workbench import Workbench
-from ...workers import file_jobs
 from ..widgets.controls import Choice, Text, column, holding, row, slider, watch
+from ..widgets.scene_canvas import SceneCanvas
 from ..widgets.theme import theme
-from .canvas import SceneCanvas
 
 _RING, _PRINCIPAL, _COORDINATES = "Angles as rings", "Widest axes", "Coordinates"
-_FRAMES = {"Flow, rotating frame": "rotating", "Flow, inertial frame": "inertial"}
 _SLIDER_STEPS = 100
 
 
@@ -40,21 +37,16 @@ class TorusView(QWidget):
         self.angle = slider(_SLIDER_STEPS, "The angle of the slice, in turns")
         self.angle.valueChanged.connect(lambda _: self._refresh())
         self.slice_row = holding(row(Text("Slice"), self.held, self.angle, self.count, spacing=3))
-        self.anomaly = slider(
-            _SLIDER_STEPS, "How far the orbit has gone from the section toward the next"
-        )
-        self.anomaly.valueChanged.connect(lambda _: self._refresh())
-        self.anomaly_row = holding(row(Text("Anomaly"), self.anomaly))
-        top = row(self.mode, self._axis_row, spacing=2)
-        layout = column(top, self.canvas, self.slice_row, self.anomaly_row, margin=2, spacing=2)
+        top = column(self.mode, self._axis_row, spacing=2)
+        layout = column(top, self.canvas, self.slice_row, margin=2, spacing=2)
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        self._flow, self._offered = bench.derive(self._refresh), []
+        self._offered: list[str] = []
         self._sliced: Orbit | None = None
         self._preferred: str | None = None
         self._drawn: tuple[Hashable, Hashable] = (None, None)
         topics = Change.SELECTION | Change.RESULTS | Change.POINTS | Change.ORBITS | Change.SPACE
-        watch(self, self._session, topics, self._refresh, 60)
+        watch(self, self._session, topics | Change.DISPLAY, self._refresh, 60)
 
     def _choose_mode(self) -> None:
         self._preferred = self.mode.value
@@ -67,30 +59,12 @@ class TorusView(QWidget):
         self.mode.setEnabled(orbit is not None)
         mode = self.mode.value
         self._axis_row.setVisible(orbit is not None and mode == _COORDINATES)
-        self.slice_row.setVisible(bool(torus and torus.dimension == 3 and mode not in _FRAMES))
-        self.anomaly_row.setVisible(mode in _FRAMES)
+        self.slice_row.setVisible(bool(torus and torus.dimension == 3))
         if orbit is None:
-            self._show_note("Select an orbit to see its torus.")
-        elif mode in _FRAMES:
-            self._show_flow(orbit, _FRAMES[mode])
-        else:
+            self._drawn = (None, None)
+            self.canvas.show_scene(None, note="Select an orbit to see its torus.")
+        elif "torus" in self._session.display.panes:
             self._show_torus(orbit, mode)
-
-    def _show_note(self, note: str) -> None:
-        self._drawn = (None, None)
-        self.canvas.show_scene(None, note=note)
-
-    def _show_flow(self, orbit: Orbit, frame: str) -> None:
-        if orbit.is_pending:
-            self._show_note("Waiting for the search to finish…")
-            return
-        self._flow.request(file_jobs.flow, orbit.torus, frame)
-        if (flow := self._flow.value) is None:
-            self._show_note(self._flow.failure or "Following the flow…")
-            return
-        share = self.anomaly.value() / _SLIDER_STEPS
-        note = f"{len(flow.paths)} iterates; dots {360 * share:.0f}° round each"
-        self._draw(orbit, flow, share, note, lambda: flow_scene(flow, share))
 
     def _show_torus(self, orbit: Orbit, mode: str) -> None:
         names, chosen = [*orbit.space.axes, ""], [choice.value for choice in self.axes]
@@ -137,7 +111,7 @@ def _modes(orbit: Orbit | None) -> list[str]:
     if orbit is None or orbit.torus is None:
         return [_COORDINATES]
     has_rings = len(orbit.torus.observable.circles) >= 2
-    return [_RING] * has_rings + [_PRINCIPAL, _COORDINATES] + [*_FRAMES] * can_extrude(orbit.torus)
+    return [_RING] * has_rings + [_PRINCIPAL, _COORDINATES]
 
 
 def _scene(orbit: Orbit, mode: str, axes: list[str], slices: Slices) -> Scene:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QColor, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QComboBox,
     QFormLayout,
     QFrame,
@@ -43,6 +44,14 @@ def watch(
     timer.timeout.connect(refresh)
     session.listen(topics, lambda: None if timer.isActive() else timer.start())
     timer.start()
+
+
+def catch_up(owner: QObject) -> None:
+    """Do now what `watch` has put off."""
+    for timer in owner.findChildren(QTimer, "refresh"):
+        if timer.isActive():
+            timer.stop()
+            timer.timeout.emit()
 
 
 def tooltip(text: str) -> str:
@@ -143,7 +152,7 @@ class Field(QLineEdit):
     """A line of text. `on_edit` is called when the user has changed it and leaves or confirms."""
 
     def __init__(
-        self, on_edit: Callable[[], None] | None = None, tip: str = "", hint: str = ""
+        self, on_edit: Callable[[], object] | None = None, tip: str = "", hint: str = ""
     ) -> None:
         super().__init__(placeholderText=hint)
         self.setToolTip(tooltip(tip))
@@ -186,6 +195,22 @@ class Collapsible(QWidget):
 
 def button(text: str, on_click: Callable[[], object], tip: str = "") -> QPushButton:
     result = QPushButton(text, autoDefault=False)
+    result.setToolTip(tooltip(tip))
+    result.clicked.connect(lambda: on_click())
+    return result
+
+
+def check_box(text: str, on_click: Callable[[bool], object], tip: str = "") -> QCheckBox:
+    result = QCheckBox(text)
+    result.setToolTip(tooltip(tip))
+    result.clicked.connect(lambda: on_click(result.isChecked()))
+    return result
+
+
+def toggle(text: str, on_click: Callable[[], object], tip: str = "") -> QToolButton:
+    result = QToolButton()
+    result.setText(text)
+    result.setCheckable(True)
     result.setToolTip(tooltip(tip))
     result.clicked.connect(lambda: on_click())
     return result

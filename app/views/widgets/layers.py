@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
 
 from ....core.arrays import Floats
 from ....systems.base import Landmark
 from ...model.drawing.cloud import Pixels, rasterise
 from ...model.project.space import Range
 from .plot import image_of
-from .theme import theme, translucent
+from .theme import hatching, theme, translucent
 
+Place = tuple[QPointF, float, str]  # a centre and a radius in pixels, and a name
 _LEAST_BODY_PIXELS = 2.5
 
 
@@ -92,6 +93,13 @@ class GridLayer(Layer):
                 painter.drawImage(target, image)
 
 
+class HatchLayer(Layer):
+    """Shows through wherever nothing has been computed yet."""
+
+    def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
+        painter.fillRect(area, hatching())
+
+
 class MarkLayer(Layer):
     """Bodies to scale, equilibria as crosses, and a ring at the start of each selected orbit."""
 
@@ -102,34 +110,72 @@ class MarkLayer(Layer):
         self.starts: list[tuple[float, float]] = []
 
     def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        ink, named = QColor(theme().ink), []
-        for mark in self.landmarks:
+        places = []
+        for mark in sorted(self.landmarks, key=lambda mark: not mark.radius):
             x, y = (mark.position[axis] for axis in self.axes)
             centre = self.pixel(x, y)
-            radius = max(_LEAST_BODY_PIXELS, self.pixel(x + mark.radius, y).x() - centre.x())
-            if not area.adjusted(-radius, -radius, radius, radius).contains(centre):
-                continue
-            painter.setPen(QPen(ink, 1.2))
-            if mark.radius:
-                painter.setBrush(translucent(theme().faint, 0.8))
-                painter.drawEllipse(centre, radius, radius)
-            else:
-                for arm in (QPointF(4, 4), QPointF(4, -4)):
-                    painter.drawLine(centre - arm, centre + arm)
-            if all((centre - other).manhattanLength() > 24 for other in named):
-                named.append(centre)
-                _draw_name(painter, centre + QPointF(radius + 5, -radius - 4), mark.name)
+            places.append((centre, self.pixel(x + mark.radius, y).x() - centre.x(), mark.name))
+        draw_places(painter, area, places)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for pen in (QPen(QColor(theme().paper), 4), QPen(ink, 1.6)):
+        for pen in (QPen(QColor(theme().paper), 4), QPen(QColor(theme().ink), 1.6)):
             painter.setPen(pen)
             for x, y in self.starts:
                 if area.contains(self.pixel(x, y)):
                     painter.drawEllipse(self.pixel(x, y), 5, 5)
 
 
-def _draw_name(painter: QPainter, place: QPointF, name: str) -> None:
-    """Text on a patch of the background, so that it can be read over dots."""
-    patch = QRectF(painter.fontMetrics().tightBoundingRect(name)).translated(place)
-    painter.fillRect(patch.adjusted(-2, -2, 2, 2), translucent(theme().paper, 0.75))
-    painter.drawText(place, name)
+class NameLayer(Layer):
+    """Names beside points (x, y, name), as many as have room."""
+
+    def __init__(self, depth: float, font: QFont) -> None:
+        super().__init__(depth)
+        self._font = font
+        self._names: Sequence[tuple[float, float, str]] = []
+
+    def set_names(self, names: Sequence[tuple[float, float, str]]) -> None:
+        self._names = names
+        self.update()
+
+    def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
+        painter.setFont(self._font)
+        draw_names(painter, area, [(self.pixel(x, y), 2.0, name) for x, y, name in self._names])
+
+
+def draw_places(painter: QPainter, area: QRectF, places: Sequence[Place]) -> None:
+    """Bodies as discs, and what has no radius as a cross, with their names."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(theme().ink), 1.2))
+    painter.setBrush(translucent(theme().faint, 0.8))
+    seen = []
+    for centre, true_radius, name in places:
+        radius = max(_LEAST_BODY_PIXELS, true_radius)
+        if area.adjusted(-radius, -radius, radius, radius).contains(centre):
+            seen.append((centre, radius, name))
+            if true_radius:
+                painter.drawEllipse(centre, radius, radius)
+            else:
+                for arm in (QPointF(4, 4), QPointF(4, -4)):
+                    painter.drawLine(centre - arm, centre + arm)
+    draw_names(painter, area, seen)
+
+
+def draw_names(painter: QPainter, area: QRectF, places: Sequence[Place]) -> None:
+    """Each name goes at a free corner of its place, on a pale patch, or is left out."""
+    taken = [QRectF(c.x() - r, c.y() - r, 2 * r, 2 * r) for c, r, _ in places]
+    named: list[QPointF] = []
+    painter.setPen(theme().ink)
+    for centre, radius, name in places:
+        patch = QRectF(painter.fontMetrics().tightBoundingRect(name)).adjusted(-2, -2, 2, 2)
+        away = QPointF(patch.width(), patch.height()) / 2 + QPointF(radius + 1, radius + 1)
+        corners = (
+            QPointF(x * away.x(), y * away.y()) for x, y in ((1, -1), (-1, 1), (-1, -1), (1, 1))
+        )
+        spots = (patch.translated(centre + corner - patch.center()) for corner in corners)
+        spot = next(
+            (s for s in spots if area.contains(s) and not any(map(s.intersects, taken))), None
+        )
+        if spot is not None and all((centre - other).manhattanLength() > 4 for other in named):
+            taken.append(spot)
+            named.append(centre)
+            painter.fillRect(spot, translucent(theme().paper, 0.75))
+            painter.drawText(spot.topLeft() - patch.topLeft(), name)

@@ -74,9 +74,10 @@ class Plot(pg.PlotWidget):
             self.item.getAxis(side).setTextPen(theme().faint)
 
     def name_axis(self, side: str, name: str) -> None:
+        self.item.getAxis(side).label.setFont(small_font(self, 0.92))
         self.item.getAxis(side).setLabel(html.escape(name))
         if side == "bottom":
-            self.item.getAxis(side).setHeight(2 * self.fontMetrics().height() + 2)
+            self.item.getAxis(side).setHeight(2 * self.fontMetrics().height() - 2)
 
     def set_note(self, note: str) -> None:
         """Words across the middle, for a plot with nothing to show."""

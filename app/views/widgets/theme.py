@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QBrush, QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from ...model.drawing.cloud import Pixels
@@ -29,17 +29,21 @@ class Theme:
     notice: str
     regimes: tuple[str, str, str, str]
     forbidden: str
+    unstable: str
+    stable: str
 
 
 LIGHT = Theme(
     window="#f1f2f4", paper="#ffffff", button="#fafafb", ink="#1c2026", faint="#646c78",
     rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
-    regimes=("#d9edfb", "#f8e3b8", "#f7f7f7", "#c9b8cf"), forbidden="#a9aeb6",
+    regimes=("#d9edfb", "#f8e3b8", "#e9ebe6", "#d9c9de"), forbidden="#a9aeb6",
+    unstable="#b5122e", stable="#1a9850",
 )  # fmt: skip
 DARK = Theme(
     window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
     rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
-    regimes=("#11283a", "#42341a", "#1b1c1f", "#54455c"), forbidden="#4a4f57",
+    regimes=("#11283a", "#42341a", "#24272a", "#54455c"), forbidden="#4a4f57",
+    unstable="#ff6b6b", stable="#5fd68b",
 )  # fmt: skip
 
 _current = LIGHT
@@ -77,6 +81,10 @@ def translucent(colour: str | QColor, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
+
+
+def hatching() -> QBrush:
+    return QBrush(QColor(_current.rule), Qt.BrushStyle.BDiagPattern)
 
 
 def colour_scale() -> Pixels:

@@ -1,0 +1,97 @@
+"""What the table of orbits says of each, to be shown, sorted and copied."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.formats.csv_file import csv_line
+from ...core.formats.tables.cells import as_text_cell
+from .project.orbit import Orbit
+from .project.space import parameter_text
+from .wording import number_text, periods_text, residual_text, rotation_text
+from .workbench import Workbench
+
+MISSION_HEADINGS = ("Period (d)", "Size (km)", "Periapsis (km)", "e", "Width (km)")
+HEADINGS = (
+    "Name",
+    "Colour",
+    "Verdict",
+    "Rotation vector",
+    "Residual",
+    "Start",
+    *MISSION_HEADINGS,
+    "System",
+)
+
+
+class Cell(NamedTuple):
+    """`value` is text, a number or a list of numbers; None where it does not apply."""
+
+    text: str = ""
+    value: Any = None
+
+
+def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
+    summary, frame = bench.summaries.of(orbit), orbit.space.frame
+    match heading:
+        case "Colour":
+            return Cell("", orbit.colour)
+        case "Rotation vector":
+            return Cell(
+                rotation_text(orbit, 5), orbit.torus and orbit.torus.rotation_vector.tolist()
+            )
+        case "Residual":
+            return Cell(residual_text(orbit.residual), orbit.residual)
+        case "Start":
+            return Cell(
+                parameter_text((orbit.states[0].round(12) + 0.0).tolist(), 5),
+                orbit.states[0].tolist(),
+            )
+        case "Period (d)" if orbit.around and frame and frame.scales.time_s:
+            period = orbit.torus.stations.period if orbit.torus and orbit.torus.stations else None
+            days = (period or orbit.around.orbit_period or 0) * frame.scales.time_s / 86400
+            return Cell(number_text(days, 5), [days])
+        case "Period (d)" if summary:
+            return Cell(
+                periods_text(summary), [days or np.inf for days in summary.true_periods_days]
+            )
+        case "Size (km)" if orbit.around:
+            return _number(
+                (summary and summary.amplitude_km) or orbit.around.amplitude_km or 0.0, 3
+            )
+        case "Periapsis (km)" if summary:
+            return _number(min(reach.least_km for reach in summary.distances), 4)
+        case "Width (km)" if orbit.torus and frame and frame.scales.length_km:
+            track = bench.tracks.of(orbit)
+            width = track and float(np.ptp(track.states[:, :3], axis=0).max())
+            return _number(width * frame.scales.length_km, 3) if width else Cell()
+        case "e" if frame:
+            return Cell(f"{frame.e:g}", frame.e)
+    text = {"Name": orbit.name, "Verdict": orbit.verdict, "System": orbit.space.description}.get(
+        heading
+    )
+    return Cell(text or "", text)
+
+
+def table_csv(bench: Workbench, orbits: Sequence[Orbit]) -> str:
+    """With every digit. A list is spread over numbered columns, and empty columns are left out."""
+    columns: list[list[Any]] = []
+    for heading in (name for name in HEADINGS if name != "Colour"):
+        values = [cell(bench, orbit, heading).value for orbit in orbits]
+        lists = [
+            value if isinstance(value, list) else [value] * (value is not None) for value in values
+        ]
+        width = max(map(len, lists), default=0)
+        for place in range(width):
+            name = f"{heading} {place + 1}" if width > 1 else heading
+            columns.append([name, *(own[place] if place < len(own) else None for own in lists)])
+    rows = (
+        [as_text_cell(v) if isinstance(v, str) else v for v in row]
+        for row in zip(*columns, strict=True)
+    )
+    return b"".join(map(csv_line, rows)).decode()
+
+
+def _number(value: float, digits: int) -> Cell:
+    return Cell(number_text(value, digits), value)

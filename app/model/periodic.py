@@ -1,0 +1,103 @@
+"""Periodic orbits near a point, the manifolds of what is unstable, and a nearby period's torus."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.outcome import Outcome, Status
+from ...core.periodic import PeriodicOrbit
+from ..workers import orbit_jobs
+from .project.curve import MANIFOLD_NAMES
+from .project.orbit import Orbit
+from .project.result import Provenance, Result
+from .project.space import Space
+from .workbench import Workbench
+
+_DOUBLINGS, _MOST_PERIODS = 15, 30  # enough for a start 1e-4 of the torus away to leave it
+_UNSTABLE = 1.001
+
+
+def find_cycle(bench: Workbench, guess: Floats) -> None:
+    """Add the map's periodic orbit near `guess`."""
+    space = bench.session.space
+    arguments = (space.require_map(), space.require_map().check_state(guess), _view_scales(bench))
+    then = partial(_add_cycle, bench, space)
+    bench.run_errand("Seeking a periodic orbit", orbit_jobs.nearest_cycle, arguments, then)
+
+
+def has_manifolds(orbit: Orbit) -> bool:
+    if orbit.result and orbit.result.outcome.status is Status.PERIODIC:
+        return not orbit.result.is_stable and orbit.space.system is not None
+    return default_span_days(orbit) is not None
+
+
+def default_span_days(orbit: Orbit) -> float | None:
+    """How long an unstable torus's manifolds take to leave it."""
+    metadata = orbit.torus.metadata if orbit.torus else {}
+    doubling = (metadata.get("stability") or {}).get("doubling_days")
+    period = (metadata.get("orbit") or {}).get("period_days")
+    if not (isinstance(doubling, float) and isinstance(period, float)):
+        return None
+    return float(f"{min(_DOUBLINGS * doubling + period / 2, _MOST_PERIODS * period):.2g}")
+
+
+def show_manifold(bench: Workbench, orbit: Orbit, kind: str, days: float | None = None) -> None:
+    """`days` is how long a torus's are followed. A map's are a few views long."""
+    if orbit.torus:
+        request = orbit_jobs.torus_manifold, (orbit.torus, kind, days or default_span_days(orbit))
+    else:
+        cycle = orbit.states[: orbit.outcome and orbit.outcome.period]
+        arguments = (orbit.space.require_map(), cycle, kind, _view_scales(bench))
+        request = orbit_jobs.cycle_manifold, arguments
+    then = partial(bench.show_curve, orbit)
+    bench.run_errand(f"Following the {kind} manifold", *request, then)
+
+
+def toggle_manifold(bench: Workbench, orbit: Orbit, kind: str, days: float | None = None) -> None:
+    if any(curve.name == MANIFOLD_NAMES[kind] for curve in orbit.curves):
+        bench.session.remove_curves(orbit, [MANIFOLD_NAMES[kind]])
+    else:
+        show_manifold(bench, orbit, kind, days)
+
+
+def try_nearby_period(bench: Workbench, orbit: Orbit) -> None:
+    """Ask for the same torus around the orbit from which Newton's method is known to get there."""
+    period, around = orbit.outcome and orbit.outcome.nearby_period, orbit.around
+    if not period or around is None:
+        raise InputError(f"no nearby period is known for {orbit.name}")
+
+    def search(start: Floats) -> None:
+        name, settings = f"Near {orbit.name}", replace(around, orbit_period=period)
+        bench.open_start(orbit.space, start, name, True, settings, keep_view=True)
+
+    arguments = (orbit.space.require_map(), orbit.start, around.orbit_period, period)
+    bench.run_errand("Following the family", orbit_jobs.neighbour, arguments, search)
+
+
+def _view_scales(bench: Workbench) -> Floats:
+    """The size of the active view along each coordinate; the hidden ones shrink with it."""
+    space, view = bench.session.space, bench.session.projections[bench.session.active_view]
+    shares = np.ptp(view.ranges, axis=1) / [np.ptp(space.default_range(a)) for a in view.axes]
+    own, share = dict(zip(view.axes, shares, strict=True)), math.sqrt(shares.prod())
+    return np.array([np.ptp(space.default_range(c)) * own.get(c, share) for c in space.coordinates])
+
+
+def _add_cycle(bench: Workbench, space: Space, found: tuple[PeriodicOrbit, Floats]) -> None:
+    (periodic, states), session = found, bench.session
+    largest = periodic.multipliers[0]
+    is_stable = bool(abs(largest) < _UNSTABLE)
+    kind = "Centre" if is_stable else "Saddle"
+    facts = [f"its largest multiplier is {largest if largest.imag else largest.real:.6g}"]
+    if periodic.residues:
+        facts.append(f"Greene's residue is {', '.join(f'{r:.6g}' for r in periodic.residues)}")
+    message = f"It is {'stable' if is_stable else 'unstable'}: {', and '.join(facts)}."
+    outcome = Outcome(status=Status.PERIODIC, message=message, dimension=0, period=len(states))
+    provenance = Provenance("shooting", space.fingerprint)
+    with session.edit("find a periodic orbit"):
+        orbit = session.add_orbit(space, states[:1], f"{kind} of period {len(states)}")
+        session.add_result(orbit, Result(outcome, provenance, points=states, is_stable=is_stable))
+        session.select([orbit])

@@ -1,0 +1,53 @@
+"""A family's members as the rows of a table."""
+
+import math
+from typing import Any
+
+from PySide6.QtGui import QColor
+
+from ...model.families import measured
+from ...model.project.family import FamilyChoice, Member
+from ...model.wording import number_text
+from ..widgets.controls import tooltip
+from ..widgets.table import Role, RowModel
+from ..widgets.theme import theme
+
+_MEASURES = {
+    "Period": "Period",
+    "Periapsis": "Periapsis",
+    "Stability": "Stability",
+    "Jacobi": "Jacobi constant",
+}
+
+
+class MemberRows(RowModel):
+    headings = ("Period", "Periapsis", "Note", "Stability", "Jacobi", "Id")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.places: dict[Member, int] = {}
+        self._measures: dict[str, tuple[str, Any]] = {}
+
+    def show_members(self, choice: FamilyChoice, stable_only: bool) -> None:
+        self.set_rows([])
+        self.places = {member: place for place, member in enumerate(choice.members)}
+        self._measures = measured(choice)
+        self.set_rows([member for member in choice.members if member.stable or not stable_only])
+
+    def cell(self, row: Member, heading: str, role: int) -> Any:
+        value = self.sort_key(row, heading)
+        if role == Role.DisplayRole and value is not None:
+            if heading not in _MEASURES:
+                return str(value)
+            unit = self._measures[_MEASURES[heading]][0].replace("days", "d")
+            digits = {"Jacobi": 7, "Stability": 3}.get(heading, 4)
+            return f"{number_text(value, digits)} {unit}".strip()
+        if role == Role.ForegroundRole and row.mark == "impact":
+            return QColor(theme().warning)
+        return tooltip(row.label) if role == Role.ToolTipRole else None
+
+    def sort_key(self, row: Member, heading: str) -> Any:
+        if heading not in _MEASURES:
+            return row.id if heading == "Id" else row.label or None
+        value = float(self._measures[_MEASURES[heading]][1][self.places[row]])
+        return value if math.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""Orbits among the bodies."""

@@ -1,0 +1,148 @@
+"""Jobs that chart a family: each member's path and periapsis, and which members are special."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...core.approach import least_distances
+from ...core.errors import InputError
+from ...core.flow import Flow, frame_in
+from ...core.periodic import PeriodicOrbit
+from ...core.settings import Settings
+from ...core.stations import MAX_PERIOD
+from ...core.system import section_of
+from ...systems.three_body.mission.bodies import primaries_with
+from ...systems.three_body.mission.catalogue import Catalogue, CatalogueRow
+from ...systems.three_body.mission.frames import RotatingFrame
+from ..model.project.family import FamilyChoice, Member
+from .orbit_jobs import loop_paths
+from .process import Context
+
+_SYNODIC_DAYS = {"earth-moon": 29.530589}  # an orbit in step with the Sun can avoid eclipses
+_RATIOS = [(p, q) for q in (1, 2) for p in range(1, 6 * q) if math.gcd(p, q) == 1]
+_NEAR_RESONANCE, _MOST_CROSSINGS = 0.01, 3
+_GRAZING = 1 + 1e-6
+_RADIANS_A_NODE, _ROWS_AT_ONCE, _POINTS_IN_ALL = 0.08, 256, 1_000_000
+_TRIED_SHARES, _TRIAL_SECONDS = (0.4, 0.3, 0.75, 0.2, 0.55, 0.1, 0.9), 1.0
+
+
+def built_in(context: Context, name: str, title: str, sizes: dict, mu: float) -> FamilyChoice:
+    """Its bifurcations and resonances are members of their own."""
+    from ...systems.three_body.families.family import find_family
+
+    family = find_family(name, mu=mu, **sizes)
+    members = [_member(orbit) for orbit in family.orbits]
+    special = [_member(b.orbit, "bifurcation", b.kind) for b in family.bifurcations]
+    choice = FamilyChoice(name, Catalogue(title, mu, sizes, ()))
+    for kind, label, period in _resonances(choice.frame):
+        with suppress(InputError):
+            for match in range(len(_crossings(members, period)[:_MOST_CROSSINGS])):
+                orbit = family.member(period=period, match=match + 1)
+                special.append(_member(orbit, kind, label))
+    for member in special:
+        members.insert(_place_among(members, member), member)
+    rows = tuple(replace(member, id=number) for number, member in enumerate(members, 1))
+    catalogue = replace(choice.catalogue, rows=rows, notes=(f"the family {family.ending}",))
+    return _charted(context, choice.but(catalogue=catalogue))
+
+
+def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyChoice:
+    """The rows nearest its changes of stability and its resonances are marked."""
+    members = [Member(r.id, r.state, r.period, r.jacobi, r.stability) for r in catalogue.rows]
+    choice = FamilyChoice("", catalogue, knows_mu)
+    for index in (i for i in range(1, len(members)) if members[i].stable != members[i - 1].stable):
+        members[index] = replace(members[index], mark="bifurcation", label="stability changes")
+    for kind, label, period in _resonances(choice.frame) if knows_mu else ():
+        for index in _crossings(members, period)[:_MOST_CROSSINGS]:
+            miss, index = min(
+                (abs((members[i].period or 0) - period), i) for i in (index, index + 1)
+            )
+            if miss < _NEAR_RESONANCE * period:
+                members[index] = replace(members[index], mark=kind, label=f"≈{label}")
+    choice = choice.but(catalogue=replace(catalogue, rows=tuple(members)))
+    return _charted(context, choice) if knows_mu else choice.but(axes=("Period", "Stability"))
+
+
+def _member(orbit: PeriodicOrbit, mark: str = "", label: str = "") -> Member:
+    facts = (orbit.period, orbit.jacobi, orbit.stability)
+    return Member(0, orbit.state, *facts, mark=mark, label=label.replace("-", " "))
+
+
+def _resonances(frame: RotatingFrame) -> Iterator[tuple[str, str, float]]:
+    """Each p:q, for p laps in q revolutions of the primaries, or in q synodic months."""
+    pair, months = primaries_with(frame.mu), {"sidereal": 2 * math.pi}
+    if pair and pair.name in _SYNODIC_DAYS:
+        months["synodic"] = _SYNODIC_DAYS[pair.name] * 86400 / frame.units[1]
+    for kind, month in months.items():
+        yield from ((kind, f"{p}:{q} {kind}", month * q / p) for p, q in _RATIOS)
+
+
+def _crossings(members: list[Member], period: float) -> list[int]:
+    pairs = enumerate(pairwise(member.period for member in members))
+    return [index for index, (a, b) in pairs if a and b and (a < period) != (b < period)]
+
+
+def _place_among(members: list[Member], new: Member) -> int:
+    """Where it lengthens the family's curve least."""
+    points = np.array([[m.period, m.jacobi, *m.state] for m in (*members, new)])
+    gaps = np.linalg.norm(points[:-1] - points[-1], axis=1)
+    steps = np.linalg.norm(np.diff(points[:-1], axis=0), axis=1)
+    return int((gaps[:-1] + gaps[1:] - steps).argmin()) + 1
+
+
+def _charted(context: Context, choice: FamilyChoice) -> FamilyChoice:
+    section = section_of(choice.catalogue.start(choice.member)[0])
+    assert section is not None
+    members = list(choice.members)
+    timed = [i for i, member in enumerate(members) if 0 < (member.period or 0) <= MAX_PERIOD]
+    for first in range(0, len(timed), _ROWS_AT_ONCE):
+        if context.should_stop():
+            break
+        places, most = timed[first : first + _ROWS_AT_ONCE], _POINTS_IN_ALL // len(timed)
+        with suppress(InputError):  # rows that cannot be followed are listed all the same
+            followed = _followed(section.flow, [members[i] for i in places], most)
+            for place, member in zip(places, followed, strict=True):
+                members[place] = member
+    choice = choice.but(catalogue=replace(choice.catalogue, rows=tuple(members)))
+    return choice.but(index=_working_member(context, choice))
+
+
+def _followed(flow: Flow, members: list[Member], most: int) -> list[Member]:
+    frame = frame_in(flow)
+    assert frame is not None
+    starts, periods = np.array([m.state for m in members]), np.array([m.period for m in members])
+    halves = (least_distances(flow, frame, starts, 0.0, way * periods / 2)[0] for way in (1, -1))
+    paths, found = loop_paths(flow, starts, periods, _RADIANS_A_NODE), []
+    for member, path, least in zip(members, paths, np.fmin(*halves), strict=True):
+        assert path.times is not None
+        kept = np.linspace(0, len(path.times) - 1, min(most, len(path.times))).round().astype(int)
+        path = replace(path, states=path.states[kept, :3], times=path.times[kept])
+        for body in np.flatnonzero(least < _GRAZING * np.array(frame.radii)).tolist():
+            member = replace(member, mark="impact", label=f"hits {frame.body_phrase(body)}")
+        periapsis = float(least[1]) if np.isfinite(least[1]) else None
+        found.append(replace(member, path=path, periapsis=periapsis))
+    return found
+
+
+def _working_member(context: Context, choice: FamilyChoice) -> int:
+    """One that has a torus at the primaries' own eccentricity, if a few tries find it."""
+    from ...core.methods import find_torus
+
+    plain = [i for i, member in enumerate(choice.members) if member.path and not member.mark]
+    plain = plain or [i for i, member in enumerate(choice.members) if member.mark != "impact"]
+    tried = list(dict.fromkeys(plain[int(share * len(plain))] for share in _TRIED_SHARES if plain))
+    pair = primaries_with(choice.catalogue.mu)
+    for index in tried:
+        row: CatalogueRow = choice.members[index]
+        with suppress(InputError):
+            system, state = choice.catalogue.start(row, e=pair.e if pair else 0.0)
+            settings = Settings(
+                method="newton", orbit_period=row.period, time_budget=_TRIAL_SECONDS
+            )
+            if find_torus(system, state, settings, should_stop=context.should_stop).torus:
+                return index
+    return tried[0] if tried else 0
