@@ -6,6 +6,7 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..core.formats.archive import member_names
 from ..core.formats.atomic import PathLike
+from ..core.formats.makegrid import looks_like_coils
 from ..core.formats.tables.table_file import container_of
 from ..core.formats.tables.text_table import parse_table
 from ..core.formats.text import decode, read_head
@@ -23,6 +24,7 @@ class FileKind(StrEnum):
     CATALOGUE = "catalogue"
     TRAJECTORY = "trajectory"
     MAP = "map"
+    COILS = "coils"
 
 
 def file_kind(path: PathLike) -> FileKind:
@@ -49,6 +51,8 @@ def file_kind(path: PathLike) -> FileKind:
     if container:
         return FileKind.TRAJECTORY
     text = decode(head, str(path))
+    if looks_like_coils(text):
+        return FileKind.COILS
     if is_json(path, text):
         return FileKind.TRAJECTORY if "$$SOE" in text else FileKind.CATALOGUE
     whole_lines = text if len(head) < _HEAD_BYTES else text.rpartition("\n")[0]

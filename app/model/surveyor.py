@@ -148,6 +148,8 @@ def survey_columns(results: SurveyResults) -> dict[str, Floats]:
     """What the rows can be plotted against, the rotation vector first."""
     found = max(1, int(np.isfinite(results.omega).any(axis=0).sum()))
     columns = {f"ω{axis + 1}": results.omega[:, axis] for axis in range(found)}
+    if "iota" in results.measures:
+        columns = {"ι": results.measures["iota"]}
     if results.periods is not None:
         columns["period"] = results.periods
     if results.varied:

@@ -24,6 +24,7 @@ from .files.file_dialogs import FileDialogs, file_stem
 from .files.opener import Opener
 from .files.project_commands import ProjectCommands
 from .mission.panel import MissionPanel
+from .orbits.profile import TransformProfile
 from .orbits.table import OrbitTable
 from .search.panel import SearchPanel
 from .section.area import SectionArea
@@ -38,7 +39,7 @@ from .space.view import SpaceView
 from .survey.panel import SurveyPanel
 from .torus.view import TorusView
 from .widgets.banner import Banner
-from .widgets.controls import catch_up, column, holding, scrolling
+from .widgets.controls import catch_up, column, holding, row, scrolling
 from .widgets.theme import apply_theme
 
 _TICK_MS = 10
@@ -63,6 +64,7 @@ class MainWindow(QMainWindow):
         self.projects = ProjectCommands(self, bench, self.families, self.preferences)
 
         self.survey_panel, self.table = SurveyPanel(bench, self.dialogs), OrbitTable(bench)
+        self.profile = TransformProfile(self.session)
         self.section = SectionArea(bench, self.survey_panel.surveyor)
         self.space_view, self.torus_view = SpaceView(bench, self.families), TorusView(bench)
         self.system_panel, self.seed_panel = SystemPanel(bench), SeedPanel(bench)
@@ -86,7 +88,7 @@ class MainWindow(QMainWindow):
             "Search": scrolling(self.search_panel),
             "Mission": scrolling(self.mission_panel),
             "Survey": self.survey_panel,
-            "Orbits": self.table,
+            "Orbits": holding(row(self.table, self.profile, spacing=2)),
         }
         self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
         self.setStatusBar(self.status)

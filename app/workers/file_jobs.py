@@ -9,6 +9,7 @@ from ...core.formats.tables.series import choosable_columns
 from ...core.formats.tables.table_file import read_table
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.torus import Torus
+from ...systems.magnetic.coils_file import Machine, read_machine
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.summary import MissionSummary, mission_summary
@@ -58,6 +59,10 @@ def catalogue(_: Context, path: Path) -> tuple[Catalogue, bool]:
         return read_catalogue(path), True
     except InputError:
         return read_catalogue(path, mu=0.5), False  # any other fault is raised again
+
+
+def coils(_: Context, path: Path) -> Machine:
+    return read_machine(path)
 
 
 def survey_results(_: Context, path: Path) -> SurveyResults:

@@ -21,6 +21,7 @@ from .process import Context
 RADIANS_A_NODE = 0.06
 _TRACK_POINTS, _ITERATES_WITHOUT_TORUS = 14_000, 8
 _LAPS = {0: 1, 1: 48, 2: 80}  # by how many angles turn from lap to lap
+_SWEPT_LINES, _SWEPT_STEPS = 120, 72
 _POINTS_BY_ROTATION = 2000
 _MANIFOLD_COUNT, _SADDLE_LENGTH = 16, 5.0
 _LONGEST_CYCLE, _CYCLE_SECONDS, _NEAR = 24, 3.0, 0.02
@@ -47,6 +48,17 @@ def track(_: Context, system: System, states: Floats, torus: Torus | None) -> Cu
     begun = np.cumsum([0.0, *(np.ptp(path.times) for path in paths)])
     times = [path.times + offset for path, offset in zip(paths, begun, strict=False)]
     return Curve.of_pieces("", [path.states for path in paths], times)
+
+
+def swept_track(_: Context, system: Any, start: Floats) -> Curve:
+    """The same for a system that places its own flow `in_space`, once in each field period."""
+    copies = len(system.in_space(system.lift(start[None]), np.zeros(1)))
+    states = system.orbit(start, 1 + max(1, _SWEPT_LINES // copies)).states
+    starts = states[: max(1, len(states) - 1)]  # the last of a lost orbit leads nowhere
+    times, along = system.swept(starts, max(12, _SWEPT_STEPS // copies))
+    lines = system.in_space(along, times).transpose(2, 0, 1, 3).reshape(-1, len(times), 3)
+    pieces = [line[np.isfinite(line).all(axis=1)] for line in lines]
+    return Curve.of_pieces("", pieces, [np.zeros(len(piece)) for piece in pieces])
 
 
 def guessed_track(_: Context, system: System, start: Floats, period: float) -> Curve:

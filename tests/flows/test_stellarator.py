@@ -41,7 +41,8 @@ def test_the_helical_coils_have_the_published_field_and_axis():
         [0.4305941097518284, 0.17403729222415867, 0.7557506105818288], abs=1e-13
     )
     assert HELICAL.magnetic_axis.state == pytest.approx([0.983432871627971, 0], abs=1e-12)
-    assert HELICAL.magnetic_axis.iota == pytest.approx(0.5643573371601681, abs=2e-7)
+    # By SciPy's DOP853 on `plain_field`, with complex steps. The published value is 7e-8 higher.
+    assert HELICAL.magnetic_axis.iota == pytest.approx(0.5643572631775, abs=1e-9)
 
 
 def test_polygons_give_the_field_of_a_square_loop(tmp_path):

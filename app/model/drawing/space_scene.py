@@ -49,7 +49,7 @@ class Viewpoint:
 def subject_space(session: Session) -> Space:
     """The space that sets the bodies: the selected orbit's, if it has a flow."""
     current = session.current
-    return current.space if current and current.space.section else session.space
+    return current.space if current and current.space.has_flow else session.space
 
 
 class SpaceScenes:
@@ -81,8 +81,13 @@ class SpaceScenes:
                 strokes.append(Stroke(points, colour="ink", width=2))
                 focus = [points]
         bodies, tracks = _landmarks(frame, viewpoint, anomaly) if frame else ((), ())
+        if coils := getattr(space.system, "fixtures", ()):
+            whole = Curve.of_pieces("", coils)
+            tracks = (Stroke(whole.states, whole.breaks, "faint", 0.7, name="Coils"),)
+            focus.append(whole.states)
+        section = space.section
         return Scene(
-            space.section.flow.coordinates[:3] if space.section else (),
+            section.flow.coordinates[:3] if section else getattr(space.system, "space_axes", ()),
             is_to_scale=True,
             strokes=(*tracks, *strokes),
             points=np.concatenate(dots),
@@ -143,7 +148,7 @@ def _worth_framing(orbit: Orbit, strokes: list[Stroke]) -> list[Floats]:
     """The track, and its curves while they are near it. An escape is left out."""
     *curves, track = strokes
     points = track.points
-    if orbit.torus is None and orbit.around is None:
+    if orbit.torus is None and orbit.around is None and orbit.space.section:
         points = np.split(points, track.breaks)[0]
         points = points[: max(2, int(np.append(np.linalg.norm(points, axis=1) > 1.6, 1).argmax()))]
     return [points, *(line.points[near_places(points, line.points)] for line in curves)]

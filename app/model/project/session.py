@@ -71,7 +71,7 @@ class Display:
 
 def default_panes(space: Space, is_newton: bool = False) -> tuple[str, ...]:
     """Around an unstable torus a section has little to click."""
-    if space.section is None:
+    if not space.has_flow:
         return Display().panes
     return ("space",) if is_newton else ("section", "space")
 

@@ -84,6 +84,10 @@ class Space:
         return section_of(self.system) if self.system else None
 
     @property
+    def has_flow(self) -> bool:
+        return self.section is not None or hasattr(self.system, "in_space")
+
+    @property
     def frame(self) -> RotatingFrame | None:
         return frame_of(self.system) if self.system else None
 
@@ -153,7 +157,7 @@ class Space:
             return self.system
         if self.needs_map:
             what = f"this edition of {self.name}" if self.name in SYSTEMS else self.name
-            raise InputError(f"{what} is not loaded; load its file with File > Load map")
+            raise InputError(f"{what} is not loaded; load its file with File > Load map, or open its coils")
         raise InputError(f"{self.name} holds samples and no map, so it can launch no orbit")
 
 

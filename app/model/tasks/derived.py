@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ....core.system import section_of
 from ...workers import file_jobs, orbit_jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
 from ..project.orbit import Orbit
@@ -17,8 +16,10 @@ _TRACK_STARTS = 200
 
 def track_request(orbit: Orbit) -> Request:
     system = orbit.space.system
-    if system is None or section_of(system) is None:
+    if not orbit.space.has_flow:
         return ()
+    if orbit.space.section is None:
+        return orbit_jobs.swept_track, system, orbit.start
     if orbit.around and orbit.torus is None:
         period = orbit.around.orbit_period
         return (orbit_jobs.guessed_track, system, orbit.start, period) if period else ()

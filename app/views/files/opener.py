@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ....core.torus import Torus
+from ....systems.magnetic.coils_file import Machine, register_machine
 from ....systems.three_body.mission.catalogue import Catalogue
 from ....systems.user.map_file import register_map
 from ...file_kinds import FileKind, file_kind
@@ -24,7 +25,7 @@ from .trajectory_dialog import TrajectoryDialog
 
 _FILTERS = [
     f"Projects, tori and data (*{ENDING} *.npz *.npy *.mat *.json *.csv *.tsv *.txt *.dat "
-    "*.tfs *.oem *.e)",
+    "*.tfs *.oem *.e coils.* *.coils)",
     f"Projects (*{ENDING})",
     "All files (*)",
 ]
@@ -46,7 +47,7 @@ class Opener:
             self.open(path)
 
     def load_map(self) -> None:
-        title = "Load a map (this runs the file)"
+        title = "Load a map or a flow (this runs the file)"
         if path := self.dialogs.to_open(title, ["Python file (*.py)"]):
             add_map(self.bench, register_map(path))
 
@@ -66,12 +67,17 @@ class Opener:
             case FileKind.SURVEY:
                 self.survey_panel.open(path)
                 self.show_dock("Survey")
+            case FileKind.COILS:
+                bench.run_errand("Reading the coils", file_jobs.coils, (path,), self._add_coils)
             case FileKind.MAP:
                 raise InputError(
                     f"{path.name} is a program, and has not been run. "
                     "If you trust it, load it with File > Load map"
                 )
         self.preferences.remember_file(path)
+
+    def _add_coils(self, machine: Machine) -> None:
+        add_map(self.bench, register_machine(machine))
 
     def _list(self, result: tuple[Catalogue, bool]) -> None:
         self.families.open_catalogue(*result)

@@ -34,6 +34,7 @@ VERDICT_TONES = {
     "chaotic": "warning",
     "escaped": "faint",
     "collided": "unstable",
+    "trapped": "stable",
     "unresolved": "paper",
 }
 

@@ -63,7 +63,7 @@ class SystemPanel(QWidget):
         self._shown = space
         for name, field in self.fields.items():
             field.show_text(parameter_text(space.parameters.get(name, "")))
-        waiting = "Its results are kept. To compute more, use File > Load map."
+        waiting = "Its results are kept. To compute more, use File > Load map, or open its coils."
         self.error.show_text(waiting if space.needs_map else "", "warning")
 
     def _build_fields(self, space: Space) -> None:

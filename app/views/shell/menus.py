@@ -91,7 +91,7 @@ class Menus:
         tip = "Open a project, torus, catalogue, trajectory or survey"
         self._add(menu, "&Open…", commands.choose_file, "Ctrl+O", tip)
         self._add(menu, "Open sur&vey…", commands.open_survey)
-        self._add(menu, "Load &map…", commands.load_map, "Ctrl+M")
+        self._add(menu, "Load &map or flow…", commands.load_map, "Ctrl+M")
         self.recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         menu.addSeparator()

@@ -80,7 +80,7 @@ class SpaceView(QWidget):
         self._degrees.setText(f"{360 * self.anomaly.value() // _STEPS}°")
         if "space" not in session.display.panes:
             return
-        if space.section is None:
+        if not space.has_flow:
             self.canvas.show_scene(None, note="This system has no flow, so no orbits in space.")
             return
         is_browsing = self._browser.is_browsing
