@@ -1,7 +1,8 @@
 """A numba type of eight doubles in SIMD registers, with arithmetic on it.
 
 Loops left to the auto-vectoriser go through memory at every stage of a step; explicit vectors
-stay in registers. LLVM splits them to whatever width the processor has.
+stay in registers. LLVM splits them to whatever width the processor has. `narrow` lanes are in
+single precision, for small corrections, and combine only with each other.
 """
 
 import operator
@@ -18,21 +19,20 @@ Lanes = Any  # exists in compiled code only
 
 _DOUBLE = ir.DoubleType()
 _INDEX = ir.IntType(32)
-_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
+_VECTOR, _NARROW = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(ir.FloatType(), WIDTH)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    pass
 
 
-_lanes = _LanesType()
+_lanes, _narrow = _LanesType("Lanes"), _LanesType("NarrowLanes")
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, _VECTOR if numba_type == _lanes else _NARROW)
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -40,7 +40,7 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
 
 
 def _as_vector(builder: Any, value: Any) -> Any:
-    if value.type == _VECTOR:
+    if value.type in (_VECTOR, _NARROW):
         return value
     first = builder.insert_element(ir.Constant(_VECTOR, None), value, _INDEX(0))
     return _shuffle(builder, first, [0] * WIDTH)
@@ -60,6 +60,8 @@ def _elementwise(emit: Callable[[Any, Any, Any], Any]) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             return emit(builder, *(_as_vector(builder, value) for value in arguments))
 
+        if _narrow in (left, right):
+            return _narrow(_narrow, _narrow), generate
         operands = (_lanes if kind == _lanes else types.float64 for kind in (left, right))
         return _lanes(*operands), generate
 
@@ -86,7 +88,8 @@ def _overload_operator(function: Any, instruction: str) -> None:
 
     @overload(function)
     def _(left, right):  # noqa: ANN001, ANN202 - numba compares this signature with the lambda's
-        return (lambda left, right: apply(left, right)) if _lanes in (left, right) else None
+        is_lanes = isinstance(left, _LanesType) or isinstance(right, _LanesType)
+        return (lambda left, right: apply(left, right)) if is_lanes else None
 
 
 for _function, _instruction in (
@@ -134,9 +137,27 @@ def _define_root(_: Any, _vector: Any) -> Any:
     return _lanes(_lanes), generate
 
 
+def _define_swapped(_: Any, vector: Any, bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return _shuffle(builder, arguments[0], [i ^ bits.literal_value for i in range(WIDTH)])
+
+    return vector(vector, bits), generate
+
+
+def _define_narrow(_: Any, _vector: Any) -> Any:
+    return _narrow(_lanes), lambda _c, builder, _s, values: builder.fptrunc(values[0], _NARROW)
+
+
+def _define_widen(_: Any, _vector: Any) -> Any:
+    return _lanes(_narrow), lambda _c, builder, _s, values: builder.fpext(values[0], _VECTOR)
+
+
 load: Any = intrinsic(_define_load)  # load(array, row), of a C-contiguous array of 8 columns
 store: Any = intrinsic(_define_store)  # store(array, row, lanes)
 lane: Any = intrinsic(_define_lane)  # lane(lanes, index)
+swapped: Any = intrinsic(prefer_literal=True)(_define_swapped)  # lane i takes lane i ^ bits
+narrow: Any = intrinsic(_define_narrow)
+widen: Any = intrinsic(_define_widen)
 root: Any = intrinsic(_define_root)
 larger = _elementwise(_emit_larger)  # the second operand, where either is NaN
 total = _reduction(lambda builder, left, right: builder.fadd(left, right))

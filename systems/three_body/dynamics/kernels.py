@@ -11,8 +11,30 @@ from numba import njit
 
 from ....core.arrays import Floats, Integers
 from ....core.numerics.compiled import inlined, kernel
-from ....core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store, total
-from .tableau import COUPLING, NODES, PREDICTOR, ROUGHNESS, STAGES, WEIGHTS
+from ....core.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    lane,
+    larger,
+    largest,
+    load,
+    narrow,
+    root,
+    store,
+    swapped,
+    total,
+    widen,
+)
+from .tableau import (
+    COUPLING,
+    NODES,
+    PREDICTOR,
+    ROUGHNESS,
+    STAGES,
+    SWAPPED_COUPLING,
+    SWAPPED_PREDICTOR,
+    WEIGHTS,
+)
 
 # How a run ends.
 DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE = range(5)
@@ -27,7 +49,6 @@ MAX_STEPS = 1 << 17
 
 _MAX_ITERATIONS = 24
 _CONVERGED = 4e-16**2  # an unconverged iteration is not symplectic, and shows as drift
-_SETTLED = 1e-3**2
 _BATCH_CONVERGED = 1e-13**2
 # A step is resolved when its roughness is below this share of the force (error near 1e-15)...
 _MAX_ROUGHNESS = 1e-6
@@ -51,12 +72,6 @@ def inverse_cube(square: Lanes) -> Lanes:
 
 
 @inlined
-def _updated_inverse_cube(square: Lanes, before: Lanes) -> Lanes:
-    """A Newton step from the last iteration's value, which converges faster than the stages do."""
-    return before + (0.5 * before) * (1.0 - (square * square) * (square * (before * before)))
-
-
-@inlined
 def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
     """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
     (x, y, z), (wx, wy, pull) = position, field
@@ -67,13 +82,68 @@ def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: t
 
 
 @inlined
-def _mix(tableau: Floats, matrix: int, kicks: Lanes, base: Lanes) -> Lanes:
-    """base + matrix @ kicks, summed as a tree to shorten the dependency chain."""
-    a = base + load(tableau, matrix) * lane(kicks, 0) + load(tableau, matrix + 1) * lane(kicks, 1)
-    b = load(tableau, matrix + 2) * lane(kicks, 2) + load(tableau, matrix + 3) * lane(kicks, 3)
-    c = load(tableau, matrix + 4) * lane(kicks, 4) + load(tableau, matrix + 5) * lane(kicks, 5)
-    d = load(tableau, matrix + 6) * lane(kicks, 6) + load(tableau, matrix + 7) * lane(kicks, 7)
-    return (a + b) + (c + d)
+def _matrix(tableau: Floats, row: int) -> tuple:
+    return (
+        load(tableau, row), load(tableau, row + 1),
+        load(tableau, row + 2), load(tableau, row + 3),
+        load(tableau, row + 4), load(tableau, row + 5),
+        load(tableau, row + 6), load(tableau, row + 7),
+    )  # fmt: skip
+
+
+@inlined
+def _matrices(tableau: Floats) -> tuple:
+    """The coupling, the same in narrow lanes, and the predictor."""
+    m = _matrix(tableau, SWAPPED_COUPLING)
+    return m, (
+        narrow(m[0]), narrow(m[1]), narrow(m[2]), narrow(m[3]),
+        narrow(m[4]), narrow(m[5]), narrow(m[6]), narrow(m[7]),
+    ), _matrix(tableau, SWAPPED_PREDICTOR)  # fmt: skip
+
+
+@inlined
+def _mix(m: tuple, kicks: Lanes) -> Lanes:
+    """matrix @ kicks, summed as a tree to shorten the dependency chain."""
+    a = (
+        m[0] * kicks
+        + m[1] * swapped(kicks, 1)
+        + m[2] * swapped(kicks, 2)
+        + m[3] * swapped(kicks, 3)
+    )
+    b = swapped(m[4], 4) * kicks + swapped(m[5], 4) * swapped(kicks, 1)
+    b = b + swapped(m[6], 4) * swapped(kicks, 2) + swapped(m[7], 4) * swapped(kicks, 3)
+    return a + swapped(b, 4)
+
+
+@inlined
+def _gradient(
+    position: tuple, squares: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple
+) -> tuple:
+    """The narrow derivatives of the kicks by the position: xx, yy, zz, xy, xz and yz."""
+    near_pull, far_pull = (field[2] * masses[0]) * cubes[0], (field[2] * masses[1]) * cubes[1]
+    radial = narrow((field[2] - spring) - far_pull - near_pull)
+    a, b = (
+        narrow(near_pull) / narrow(squares[0] * (1 / 3)),
+        narrow(far_pull) / narrow(squares[1] * (1 / 3)),
+    )
+    x, y, z = narrow(position[0]), narrow(position[1]), narrow(position[2])
+    u, v = narrow(position[0] + field[0]), narrow(position[1] + field[1])
+    return (
+        radial + a * (x * x) + b * (u * u),
+        radial + a * (y * y) + b * (v * v),
+        radial + a * (z * z) + b * (z * z),
+        a * (x * y) + b * (u * v),
+        a * (x * z) + b * (u * z),
+        a * (y * z) + b * (v * z),
+    )
+
+
+@inlined
+def _response(coupling: tuple, gradient: tuple, change: tuple) -> tuple:
+    """How the kicks answer a small `change` in those that place the stages."""
+    x, y, z = _mix(coupling, change[0]), _mix(coupling, change[1]), _mix(coupling, change[2])
+    xx, yy, zz, xy, xz, yz = gradient
+    return xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
 
 
 @inlined
@@ -123,7 +193,13 @@ def _ending(crowding: float, near: float, far: float, reach: float, constants: F
 
 @inlined
 def _solve_stages(
-    tableau: Floats, axes: tuple, guess: tuple, field: tuple, step: float, masses: tuple
+    tableau: Floats,
+    matrices: tuple,
+    axes: tuple,
+    guess: tuple,
+    field: tuple,
+    step: float,
+    masses: tuple,
 ) -> tuple:
     """One step's kicks and squared distances, then the squares of its roughness and stride.
 
@@ -137,20 +213,24 @@ def _solve_stages(
     bz = nodes * az[2] + (az[1] + nodes * az[3])
     size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
     near = far = nodes
-    cubes, change = (nodes, nodes), np.inf
+    (coupling, rounded, _), change = matrices, np.inf
     for _ in range(_MAX_ITERATIONS):
-        x = _mix(tableau, COUPLING, kx, bx) + ax[0]
-        y = _mix(tableau, COUPLING, ky, by) + ay[0]
-        z = _mix(tableau, COUPLING, kz, bz) + az[0]
+        x = (_mix(coupling, kx) + bx) + ax[0]
+        y = (_mix(coupling, ky) + by) + ay[0]
+        z = (_mix(coupling, kz) + bz) + az[0]
         near, far = squared_distances(x, y, z, wx, wy)
-        if change < _SETTLED * size:
-            cubes = _updated_inverse_cube(near, cubes[0]), _updated_inverse_cube(far, cubes[1])
-        else:
-            cubes = inverse_cube(near), inverse_cube(far)
+        cubes = inverse_cube(near), inverse_cube(far)
         nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
         dx, dy, dz = nx - kx, ny - ky, nz - kz
-        kx, ky, kz = nx, ny, nz
-        change = total(dx * dx + dy * dy + dz * dz)
+        # Newton's method: what the next three iterations would add is linear, and small.
+        gradient = _gradient((x, y, z), (near, far), cubes, field, spring, masses)
+        a = _response(rounded, gradient, (narrow(dx), narrow(dy), narrow(dz)))
+        b = _response(rounded, gradient, a)
+        c = _response(rounded, gradient, b)
+        kx, ky = nx + widen(a[0] + b[0] + c[0]), ny + widen(a[1] + b[1] + c[1])
+        kz = nz + widen(a[2] + b[2] + c[2])
+        ex, ey, ez, moved = widen(c[0]), widen(c[1]), widen(c[2]), dx * dx + dy * dy + dz * dz
+        change = total(moved * moved * (STAGES / size) + ex * ex + ey * ey + ez * ez)
         if change <= _CONVERGED * size:
             break
     force = STAGES * total(kx * kx + ky * ky + kz * kz) + size * step**4
@@ -161,19 +241,14 @@ def _solve_stages(
 
 
 @inlined
-def _take_step(tableau: Floats, axes: tuple, kicks: tuple) -> tuple:
+def _take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> tuple:
     """The axes after the step, and the guess at the next one's kicks."""
     nodes, (kx, ky, kz) = load(tableau, NODES), kicks
-    zero = nodes * 0.0
     return (
         _advance(axes[0], total(kx), total(nodes * kx)),
         _advance(axes[1], total(ky), total(nodes * ky)),
         _advance(axes[2], total(kz), total(nodes * kz)),
-    ), (
-        _mix(tableau, PREDICTOR, kx, zero),
-        _mix(tableau, PREDICTOR, ky, zero),
-        _mix(tableau, PREDICTOR, kz, zero),
-    )
+    ), (_mix(predictor, kx), _mix(predictor, ky), _mix(predictor, kz))
 
 
 @inlined
@@ -227,14 +302,14 @@ def run_orbit(
     steps = len(schedule) // STEP_ROWS
     step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
     zero = load(tableau, NODES) * 0.0
-    axes, guess = _read_axes(path[0]), (zero, zero, zero)
+    axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
     worst_roughness = worst_stride = crowding = 0.0
     for row in range(1, len(path)):
         for index in range(steps):
             first = index * STEP_ROWS
             wx, wy = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
             kicks, near, far, roughness, stride = _solve_stages(
-                tableau, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
+                tableau, matrices, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
             )
             if not (roughness <= worst_roughness and stride <= worst_stride):
                 worst_roughness = max(worst_roughness, roughness)
@@ -246,7 +321,7 @@ def run_orbit(
             ending, stage = _trespass(near, far, load(schedule, first + SCALE), constants)
             if ending != DONE:
                 return ending, row, (index + tableau[NODES, stage]) / steps, crowding
-            axes, guess = _take_step(tableau, axes, kicks)
+            axes, guess = _take_step(tableau, matrices[2], axes, kicks)
         _write_axes(path[row], axes)
     return DONE, len(path), 0.0, crowding
 
@@ -265,7 +340,7 @@ def run_variable(
     weights, deepest = load(tableau, WEIGHTS), len(turns) // 2 - 1
     ticks = FIRST_STEPS << deepest
     zero = weights * 0.0
-    axes, guess = _read_axes(path[0]), (zero, zero, zero)
+    axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
     depth, step, worst, most = 0, constants[STEP], 0.0, 0
     for row in range(1, len(path)):
         tick = taken = 0
@@ -277,7 +352,7 @@ def run_variable(
             stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
             pull = stretch * (weights * (step * step))
             kicks, near, far, roughness, stride = _solve_stages(
-                tableau, axes, guess, (wx, wy, pull), step, masses
+                tableau, matrices, axes, guess, (wx, wy, pull), step, masses
             )
             crowding = crowding_of(roughness, stride) if roughness + stride < np.inf else np.inf
             taken += 1
@@ -294,7 +369,7 @@ def run_variable(
             if ending != DONE or taken > MAX_STEPS:
                 share = (tick + width * tableau[NODES, stage]) / ticks
                 return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
-            axes, guess = _take_step(tableau, axes, kicks)
+            axes, guess = _take_step(tableau, matrices[2], axes, kicks)
             tick += width
             if crowding < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
                 depth, step = depth - 1, step * 2

@@ -19,6 +19,8 @@ from ....core.arrays import Floats
 STAGES = 8
 # Rows of the packed tableau. A matrix takes one row for each of its columns.
 COUPLING, PREDICTOR, NODES, WEIGHTS, ROUGHNESS = 0, 8, 16, 17, 18
+# Two of them again, a row for each pattern of swapped lanes, which are cheaper than broadcasts.
+SWAPPED_COUPLING, SWAPPED_PREDICTOR = 19, 27
 _GRID = 2**53
 
 
@@ -30,7 +32,10 @@ def packed_tableau() -> Floats:
     predictor = weights[:, None] * ahead / weights
     # The highest Legendre coefficient of the force shows how well a step resolves it.
     roughness = (2 * STAGES - 1) * legendre.legval(2 * nodes - 1, np.eye(STAGES)[-1])
-    return np.ascontiguousarray(np.vstack([coupling.T, predictor.T, nodes, weights, roughness]))
+    lanes = np.arange(STAGES)
+    swapped = [matrix[lanes, lanes ^ lanes[:, None]] for matrix in (coupling, predictor)]
+    rows = np.vstack([coupling.T, predictor.T, nodes, weights, roughness, *swapped])
+    return np.ascontiguousarray(rows)
 
 
 def _exactly_symplectic() -> tuple[Floats, Floats, Floats]:
