@@ -34,6 +34,32 @@ class Residuals:
     noise: float | None = None  # the samples' own, over the torus's extent
 
 
+@dataclass(frozen=True)
+class Lyapunov:
+    """The largest Lyapunov exponent, an iterate, over the orbit's first `iterates`.
+
+    Where no chaos showed it `is_bound`: the exponent is at most this, and the times at least these.
+    """
+
+    exponent: float
+    iterates: int
+    is_bound: bool
+    time_days: float | None = None
+
+    @property
+    def time(self) -> float:
+        """The Lyapunov time, in iterates."""
+        return 1 / self.exponent
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"time": self.time}
+
+    def __str__(self) -> str:
+        below, above = ("below ", "above ") if self.is_bound else ("", "")
+        days = "" if self.time_days is None else f", or {self.time_days:.3g} days"
+        return f"exponent {below}{self.exponent:.2g}, time {above}{self.time:.3g} iterates{days}"
+
+
 @dataclass(frozen=True, eq=False)
 class Peaks:
     """The strongest spectral peaks, in turns an iterate in [0, 1/2], strongest first.
@@ -64,6 +90,7 @@ class Outcome:
     resonance_order: int | None = None
     trajectory_length: int = 0
     end_time: float | None = None
+    lyapunov: Lyapunov | None = None
     reached: dict[str, float] | None = None
     nearby_period: float | None = None
     notes: tuple[str, ...] = ()

@@ -111,6 +111,7 @@ def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> 
     if arguments.json:
         extras = {"notes": notes, "summary": summary.to_dict() if summary else None}
         extras["orbit"] = outcome.torus and outcome.torus.metadata.get("orbit")
+        extras["lyapunov"] = outcome.lyapunov and outcome.lyapunov.to_dict()
         extras |= {"periods": periods, "time_unit": unit}
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return
@@ -136,6 +137,7 @@ def _rows(outcome: Outcome, is_imported: bool, periods: str | None) -> list[tupl
         values["R_KAM"] = "unavailable without a map"
     values |= _orbit_rows(torus.metadata) if torus and torus.stations else {}
     values |= {
+        "Lyapunov": outcome.lyapunov,
         "resonance order": outcome.resonance_order,
         "modes": torus and torus.n_modes,
         "points": outcome.trajectory_length or None,

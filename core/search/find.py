@@ -1,12 +1,14 @@
 """The entry points: from a start, or from samples, to a verdict."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..events import Event
+from ..numerics.banded import load_solver
 from ..numerics.lattice import load_fpylll
 from ..outcome import Outcome, Status
 from ..settings import Settings
@@ -69,8 +71,9 @@ def _search(
     should_stop: Callable[[], bool] | None,
 ) -> Outcome:
     load_fpylll()  # start-up, so before the clock starts
+    load_solver()
     inquiry = Inquiry(source, settings, Tracker(settings.time_budget, progress, should_stop))
-    with inquiry.tracker.watching():
+    with inquiry.tracker.watching(), closing(source):
         return diagnosed(_conclude(inquiry), inquiry)
 
 
@@ -79,6 +82,7 @@ def _conclude(inquiry: Inquiry) -> Outcome:
     route = search_by_rre if settings.method == "rre" else search_automatically
     try:
         route(inquiry)
+        source.close()
         inquiry.confirm()
     except Concluded as concluded:
         return replace(concluded.outcome, timings=inquiry.tracker.timings)

@@ -116,7 +116,8 @@ class Inquiry:
         if isinstance(self.source, MapSource):
             with self.tracker.stage(Stage.CLASSIFY):
                 if self.source.diverges(self.tracker.checkpoint, look_ahead):
-                    self._dismiss_as_chaotic("a neighbouring orbit parts from it exponentially")
+                    parting = "a neighbouring orbit parts from it exponentially"
+                    self._dismiss_as_chaotic(f"{parting}: Lyapunov {self.source.lyapunov}")
 
     def dismiss_if_broad(self) -> None:
         """Without a map, the evidence of chaos is a continuous spectrum."""
@@ -208,6 +209,7 @@ class Inquiry:
             message=message,
             residuals=Residuals(**latest),
             trajectory_length=len(self.source.trajectory),
+            lyapunov=self.source.lyapunov,
             notes=self.source.notes,
             timings=self.tracker.timings,
             peaks=None if shown is None else Peaks(shown.frequencies, shown.magnitudes),

@@ -4,28 +4,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats
 from ..events import Stage
+from ..numerics.blas import one_blas_thread
 from ..settings import period_limit
+from .attempts import DEFAULT_TOLERANCE, Attempts
 from .fit.layout import Fit
 from .fit.noisy import fit_noisy
-from .fit.sparse import fit_sparse
-from .fit.subsample import fit_subsampled
 from .frequencies.fft_peaks import windowed_spectrum
 from .frequencies.lines import extract_lines
+from .frequencies.zoom import sharpened
 from .inquiry import Inquiry
 from .label.relations import candidate_labellings
 from .route_rre import search_with_filters
 from .sources import MapSource, SampleSource
-from .spectrum import Labelling, Spectrum
+from .spectrum import Labelling
 from .verify.checks import PROMISE
 
-_DEFAULT_TOLERANCE = 1e-11
 _FIRST_LENGTH = 256
 _LONGEST_BY_DEFAULT = 1 << 19
 # Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
 _GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 1e-8, 8.0, 1.2
 _SHORT_ENOUGH_FOR_RRE = 8192
+_STEPS_WORTH_A_ZOOM = 120_000  # a shorter integration is quicker to repeat
 _LONG = 2048  # samples enough that their lines seldom pass for a floor of noise
 _ENOUGH_FOR_LINES = 1 << 15
 _ROUNDING_LINES = 0.15  # the strongest lines that rounding makes, in its steps
@@ -33,15 +33,16 @@ _ROUNDING_LINES = 0.15  # the strongest lines that rounding makes, in its steps
 
 def search_automatically(inquiry: Inquiry) -> None:
     source = inquiry.source
-    before = None
-    for length in _lengths(inquiry):
-        inquiry.lengthen(length)
-        # A second orbit doubles the cost, so it is followed only while there is room for doubt.
+    before, attempts = None, Attempts(inquiry)
+    for is_early in _lengthenings(inquiry):
+        # A second orbit is followed only while there is room for doubt.
         if inquiry.best is before:
             inquiry.dismiss_if_diverging()
-        with inquiry.tracker.stage(Stage.FREQUENCIES):
-            spectrum = windowed_spectrum(source.values)
-        inquiry.accept_spectrum(spectrum)
+        with inquiry.tracker.stage(Stage.FREQUENCIES), one_blas_thread():
+            spectra = [windowed_spectrum(source.values)]
+            if len(source.values) * source.trajectory.cost > _STEPS_WORTH_A_ZOOM:
+                spectra.insert(0, sharpened(spectra[0], source.values))
+        inquiry.accept_spectrum(spectra[0])
         before = inquiry.best
         if (
             isinstance(source, SampleSource)
@@ -49,7 +50,7 @@ def search_automatically(inquiry: Inquiry) -> None:
             and _settled_by_noise(inquiry, source)
         ):
             return
-        _fit_candidates(inquiry, spectrum)
+        attempts.make(spectra, is_early)
 
     # RRE gets more from few samples than an FFT can: from a file, or of a costly map.
     best = inquiry.best
@@ -64,47 +65,44 @@ def search_automatically(inquiry: Inquiry) -> None:
         search_with_filters(inquiry, longest=1000)
 
 
-def _lengths(inquiry: Inquiry) -> Iterator[int]:
-    """Each length to try, chosen from how the last one did."""
+def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
+    """Lengthen the trajectory for each attempt, by how the last one did.
+
+    Yields whether it is early: more will be integrated, for less than doubtful fits would cost.
+    """
     source, settings = inquiry.source, inquiry.settings
-    if not isinstance(source, MapSource):
-        yield source.max_length
+    if not isinstance(source, MapSource) or settings.length:
+        inquiry.lengthen(settings.length or source.max_length)
+        yield False
         return
-    if settings.length:
-        yield settings.length
-        return
+
+    def longest(seconds: float) -> float:
+        if settings.tolerance:
+            return source.max_length
+        return min(_LONGEST_BY_DEFAULT, max(1024, seconds / source.seconds_a_sample))
+
+    is_loose = (settings.tolerance or 0) > _GOOD  # so a short trajectory may well do
     length, before, stalls = _FIRST_LENGTH, np.inf, 0
     while True:
-        yield length
+        inquiry.lengthen(length)
+        length *= 4 if length * source.seconds_a_sample < 0.05 and not is_loose else 2
+        if may_go_on := length <= longest(_SECONDS_TO_FIND):
+            source.prepare(length)
+        is_quick = (
+            source.trajectory.cost > 0 and length * source.seconds_a_sample < _SECONDS_TO_POLISH
+        )
+        yield may_go_on and is_quick and not is_loose
         error = inquiry.best.error if inquiry.best else np.inf
         # With a margin, since the last and finer quadrature may find a little more.
-        if error <= 0.7 * (settings.tolerance or _DEFAULT_TOLERANCE):
+        if error <= 0.7 * (settings.tolerance or DEFAULT_TOLERANCE):
             return
         # Rounding sets a floor, which more samples do not lower.
         stalls = stalls + 1 if before / 2 < error < 10 * _GOOD else 0
         if error < _GOOD and stalls > (0 if settings.tolerance is None else 2):
             return
-        is_cheap = length * source.seconds_a_sample < 0.05
-        before, length = error, length * (4 if is_cheap else 2)
-        if settings.tolerance is None:
-            seconds = _SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND
-            if length > min(_LONGEST_BY_DEFAULT, max(1024, seconds / source.seconds_a_sample)):
-                return
-        elif length > source.max_length:
+        if length > longest(_SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND):
             return
-
-
-def _fit_candidates(inquiry: Inquiry, spectrum: Spectrum) -> None:
-    source, settings, tracker = inquiry.source, inquiry.settings, inquiry.tracker
-    candidates = candidate_labellings(spectrum, inquiry.max_dimension, period_limit(settings))
-    size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
-    # The map can magnify a fit's error thousands of times, so a loose tolerance relaxes nothing.
-    target = 0.03 * min(settings.tolerance or 1.0, _DEFAULT_TOLERANCE) * float(size)
-
-    def fit(values: Floats, seed: Labelling) -> Fit:
-        return fit_sparse(values, seed, settings.validation_fraction, target, tracker.report_fit)
-
-    inquiry.try_candidates(candidates, lambda seed: fit_subsampled(source.values, seed, fit))
+        before = error
 
 
 def _settled_by_noise(inquiry: Inquiry, source: SampleSource) -> bool:

@@ -1,6 +1,7 @@
 """Where a search's samples come from: a map that can give more, or a fixed array."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
+from ..numerics.ahead import Ahead
+from ..numerics.cores import has_spare_core
 from ..observable import Circle, Observable
+from ..outcome import Lyapunov
 from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
 from ..system import System, fingerprint_of, is_unproven, notes_of
 from ..torus import Torus
 from ..trajectory import Fate, Trajectory
 from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
+from .classify.lyapunov import in_days, lyapunov_bound, lyapunov_estimate
 from .frequencies.fft_peaks import noise_levels
 from .noise import rounding_steps
 
@@ -22,7 +27,8 @@ MAX_SAMPLE_VALUES = 20_000_000
 _CHAOTIC_GROWTH = 500.0
 _SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 1e-5
 _LOOK_AHEAD = 16
-_SECONDS_A_CHUNK = 0.1
+_SECONDS_A_CHUNK = 0.05
+_LAG, _CHEAP_SECONDS, _LEAST_FOLLOWED = 4, 0.05, 256
 _NOISY = 1e-5  # of a column's size; less noise leaves the promise ample room
 
 
@@ -39,6 +45,8 @@ class MapSource:
         self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
         self._nearby: Trajectory | None = None
         self._stays_near: Trajectory | None = None
+        self._ahead: dict[int, Ahead[Trajectory]] = {}
+        self.lyapunov: Lyapunov | None = None
         self._observe()
         # Compiling belongs to start-up, not to the search's timings or its budget.
         system.orbit(self.trajectory.states[0], 2)
@@ -51,28 +59,52 @@ class MapSource:
         return _SECONDS_A_SAMPLE + _SECONDS_A_STEP * self.trajectory.cost
 
     def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
-        self.trajectory = self._extended(self.trajectory, length, checkpoint)
+        if length in self._ahead:
+            self.trajectory = self._ahead[length].result(checkpoint)
+        else:
+            self.trajectory = self._extended(self.trajectory, length, checkpoint)
+        self.close()
         self._observe()
+
+    def prepare(self, length: int) -> None:
+        """Begin on what `grow(length)` would compute, if a core is free; the result is the same."""
+        if self.trajectory.cost and not is_unproven(self.system) and has_spare_core():
+            self._ahead[length] = Ahead(partial(self._extended, self.trajectory, length))
+
+    def close(self) -> None:
+        while self._ahead:
+            self._ahead.popitem()[1].abandon()
 
     def diverges(self, checkpoint: Callable[[], None], look_ahead: bool) -> bool:
         """Whether an orbit started just beside this one parts from it exponentially.
 
-        To `look_ahead` is to follow both well past the trajectory's end, if that is cheap.
+        A second orbit doubles the cost, so where that matters it lags. To `look_ahead` is to
+        follow it to the trajectory's end, and both well past that if it is cheap.
         """
-        own = self.trajectory
-        if look_ahead and _LOOK_AHEAD * len(own) * own.cost * _SECONDS_A_STEP < 1:
+        own, step = self.trajectory, _SECONDS_A_STEP * self.trajectory.cost
+        if look_ahead and _LOOK_AHEAD * len(own) * step < 1:
             own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
         if own is self._stays_near:
             return False
+        wanted = len(own)
+        if step and not look_ahead:
+            wanted = min(wanted, max(wanted // _LAG, int(_CHEAP_SECONDS / step), _LEAST_FOLLOWED))
         if self._nearby is None or self._nearby.steps != own.steps:
             # Constant coordinates stay put: a planar orbit is judged within its plane.
             start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
             self._nearby = Trajectory(start, steps=own.steps, variable_steps=own.variable_steps)
-        self._nearby = self._extended(self._nearby, len(own), checkpoint)
-        length = min(len(own), len(self._nearby))
-        pair = (self.observable.observe(orbit.states[:length]) for orbit in (own, self._nearby))
-        parts = length > 1 and bool(excess_growth(*pair) > _CHAOTIC_GROWTH)
-        self._stays_near = None if parts else own
+        self._nearby = nearby = self._extended(self._nearby, wanted, checkpoint)
+        length = min(len(own), len(nearby))
+        if length < 2:
+            return False
+        pair = (self.observable.observe(orbit.states[:length]) for orbit in (own, nearby))
+        if parts := bool(excess_growth(*pair) > _CHAOTIC_GROWTH):
+            extend = partial(self._extended, checkpoint=checkpoint)
+            found = lyapunov_estimate(self.observable, own, nearby, extend)
+        else:
+            found = lyapunov_bound(self.observable, own, nearby)
+            self._stays_near = own if wanted == len(own) else None
+        self.lyapunov = in_days(found, self.system, own.states)
         return parts
 
     def describe(self) -> dict[str, Any]:
@@ -95,7 +127,7 @@ class MapSource:
             # Chunks are short enough to stop between, and long enough that copying stays linear.
             cost = _SECONDS_A_STEP * max(1, trajectory.cost)
             chunk = max(
-                16, len(trajectory) // 8, min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
+                16, len(trajectory) // 64, min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
             )
             trajectory = self.system.extend(trajectory, min(length, len(trajectory) + chunk))
         return trajectory
@@ -105,6 +137,7 @@ class SampleSource:
     """Equally spaced samples. `values` has each column centred and scaled, so units drop out."""
 
     max_dimension = 3
+    lyapunov = None
     seconds_a_sample = _SECONDS_A_SAMPLE
 
     def __init__(
@@ -156,6 +189,9 @@ class SampleSource:
 
     def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
         """All the samples are there from the start."""
+
+    def close(self) -> None:
+        """Nothing runs ahead."""
 
     def describe(self) -> dict[str, Any]:
         return _description(None, {}, self.coordinates, self)

@@ -81,7 +81,8 @@ def _same_lattice(first: Labelling, second: Labelling) -> bool:
     )
     change = np.rint(np.linalg.lstsq(first.wavenumbers[left], second.wavenumbers[right])[0])
     gaps = wrapped(first.rotation_vector - change @ second.rotation_vector)
-    return round(abs(np.linalg.det(change))) == 1 and bool(np.abs(gaps).max() < 1e-7)
+    is_near = np.abs(gaps).max() < max(1e-7, 0.01 / first.peaks.length)
+    return round(abs(np.linalg.det(change))) == 1 and bool(is_near)
 
 
 def wrapped(turns: Floats) -> Floats:

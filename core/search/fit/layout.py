@@ -67,10 +67,7 @@ def assemble_fit(
     misses: Floats,
 ) -> Fit:
     """The Fit of Re Σ amplitudes[m] exp(2πi (t - middle) k_m·ω), whose first k is zero."""
-    # ω is split so that the large part of the phase is reduced modulo 1 without rounding.
-    coarse = np.rint(rotation_vector * 2.0**26) / 2.0**26
-    origin = coarse * middle % 1 + (rotation_vector - coarse) * middle
-    half = amplitudes[1:] * np.exp(-2j * np.pi * (wavenumbers[1:] @ origin))[:, None] / 2
+    half = amplitudes[1:] * phases_at(-middle, rotation_vector, wavenumbers[1:]) / 2
     terms = np.concatenate([amplitudes[:1].real, half, half.conj()])
     coefficients = np.array(
         terms.reshape(len(terms), period, -1).swapaxes(0, 1), np.complex128, order="C"
@@ -79,6 +76,14 @@ def assemble_fit(
     misses = misses[:, : held_out.shape[1]].reshape(len(held_out) * period, -1)
     size = float(np.linalg.norm(held_out) / np.sqrt(len(misses)))
     return Fit(torus, np.sqrt(np.mean(misses**2, axis=0)), size)
+
+
+def phases_at(time: int, rotation_vector: Floats, wavenumbers: Integers) -> Complexes:
+    """exp(2πi time k·ω), as a column."""
+    # ω is split so that the large part of the phase is reduced modulo 1 without rounding.
+    coarse = np.rint(rotation_vector * 2.0**26) / 2.0**26
+    angles = coarse * time % 1 + (rotation_vector - coarse) * time
+    return np.exp(2j * np.pi * (wavenumbers @ angles))[:, None]
 
 
 def mode_magnitudes(torus: Torus) -> Floats:

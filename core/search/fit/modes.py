@@ -48,7 +48,7 @@ class ModeLattice:
         shares = np.concatenate([step, step**2, ladders, step[0] * sizes[partners] / sizes[0]])
         expected = sizes[:, None] * np.minimum(boldness * shares, np.maximum(shares, 0.5))
 
-        parent, offset = np.nonzero(expected > least)
+        offset, parent = np.nonzero(least < expected.T)  # in sorted runs, which merge quickly
         base, shift, expected = keys[parent], offsets[offset], expected[parent, offset]
         own = np.maximum(_OWN_SHARE * sizes, 0.01 * least)
         every = np.concatenate([keys, base + shift, np.abs(base - shift)])
@@ -57,7 +57,7 @@ class ModeLattice:
 
 def merged(keys: Integers, sizes: Floats) -> tuple[Integers, Floats]:
     """Each key once, in order, with the largest of its sizes."""
-    order = np.argsort(keys)
+    order = np.argsort(keys, kind="stable")
     keys = keys[order]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     return keys[firsts], np.maximum.reduceat(sizes[order], firsts)

@@ -1,20 +1,18 @@
-"""How the samples' angles drift from θ = tω: steadily, which corrects ω, and at random.
-
-Rounding makes an orbit's frequencies take a random walk, so its angles wander like t^(3/2).
-Left in the residual, that wander is soaked up by weak modes beside the strong ones.
-"""
+"""How the samples' angles drift steadily from θ = tω, which corrects ω."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermevander
 
 from ...arrays import Complexes, Floats, Integers
+from ...numerics.banded import overlap_slopes, solve_normal
 from ...numerics.waves import Waves, wave_sizes
 from ..spectrum import wrapped
 
-_WANDER_DEGREE = 12
+_LEADERS = 64  # the modes, for each angle, from which a change of ω is judged
+_LEAST_SHARE = 1e-3  # of a drift that other modes cannot mimic; below it the overlaps are inexact
+_PROBE_BINS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +32,14 @@ class Series:
     def sizes(self) -> Floats:
         return wave_sizes(self.cosines, self.sines)
 
+    @cached_property
+    def unit_shifts(self) -> Floats:
+        """Orthogonal shifts of the angles, a column each in radians, that move the torus by 1."""
+        metric = (self.wavenumbers.T * self.sizes**2) @ self.wavenumbers / 2
+        squares, axes = np.linalg.eigh(metric)
+        kept = squares > 1e-14 * squares[-1]
+        return axes[:, kept] / np.sqrt(squares[kept])
+
 
 class PhaseDrift:
     def __init__(self, waves: Waves, weights: Floats) -> None:
@@ -49,22 +55,59 @@ class PhaseDrift:
         design, turns = sizes[:, None] * series.wavenumbers, drift / (np.pi * self._time_variance)
         return np.linalg.lstsq(design, turns / sizes, rcond=1e-12)[0]
 
-    def without_wander(self, series: Series, residual: Complexes) -> Complexes:
-        """`residual` less the part that a slow shift of the angles explains."""
-        tangents = np.array(
-            [
-                self._waves.synthesize(series.frequencies, series.sines * k, -series.cosines * k)
-                for k in series.wavenumbers.T[:, :, None]
-            ]
-        )
-        along = np.einsum("jct,ct->jt", tangents, residual.conj()).real * self._weights
-        metric = (series.wavenumbers.T * series.sizes**2) @ series.wavenumbers / 2
-        shifts = np.linalg.lstsq(metric, along @ self._slow.T, rcond=1e-12)[0] @ self._slow
-        return residual - np.einsum("jct,jt->ct", tangents, shifts)
 
-    @cached_property
-    def _slow(self) -> Floats:
-        """Polynomials of time, orthonormal under the weights, from the second degree on."""
-        basis = hermevander(self._waves.times / np.sqrt(self._time_variance), _WANDER_DEGREE).T
-        factor = np.linalg.cholesky((basis * self._weights) @ basis.T)
-        return np.linalg.inv(factor)[2:] @ basis
+class JointStep:
+    """A Gauss-Newton step on ω and the coefficients at once, under the Kaiser window.
+
+    Modes a bin or two from a strong one can mimic its drift, so separate steps would both take it.
+    """
+
+    def __init__(self, series: Series, length: int) -> None:
+        pulls = np.abs(series.wavenumbers) * series.sizes[:, None]
+        most = min(_LEADERS, 2 + length // 100)
+        self.leaders, self._length = np.unique(np.argsort(-pulls, axis=0)[:most]), length
+        self._series, chosen = series, self.leaders
+        # How the leaders' coefficients weigh in each unit shift: (2, leaders, shifts, columns).
+        turns = (series.wavenumbers[chosen] @ series.unit_shifts)[:, :, None]
+        self._parts = turns * np.array([series.cosines[chosen, None], series.sines[chosen, None]])
+
+    @property
+    def probes(self) -> Floats:
+        """Frequencies beside the leaders', at which the residual's projections give its drift."""
+        beside = np.array([[-_PROBE_BINS], [_PROBE_BINS]]) / self._length
+        return (self._series.frequencies[self.leaders] + beside).ravel()
+
+    def solve(
+        self,
+        frequencies: Floats,
+        leaders: Integers,
+        ridge: Floats,
+        projections: tuple[Floats, Floats],
+        probed: tuple[Floats, Floats],
+    ) -> tuple[Floats, Floats, Floats]:
+        """Steps on the cosines, sines and ω of modes among which the leaders are at `leaders`."""
+        _, count, shifts, columns = self._parts.shape
+        overlaps = overlap_slopes(frequencies, leaders, self._length)
+        mimics, bends = (overlaps @ self._parts.reshape(2 * count, -1)).reshape(
+            2, 2, -1, shifts, columns
+        )
+        right = np.concatenate([np.array(projections)[:, :, None], mimics], axis=2)
+        flat = right.reshape(2, len(frequencies), -1)
+        solved = np.reshape(
+            solve_normal(frequencies, self._length, ridge, (flat[0], flat[1])), right.shape
+        )
+        slopes = np.diff(np.reshape(probed, (2, 2, count, 1, columns)), axis=1)[:, 0] / (
+            2 * _PROBE_BINS
+        )
+        # The drift that the other modes leave, and then the Schur complement.
+        system = _products(self._parts, np.concatenate([slopes, bends[:, leaders]], axis=2))
+        near = np.flatnonzero(mimics.any(axis=(0, 2, 3)))
+        system -= _products(mimics[:, near], solved[:, near])
+        shares, axes = np.linalg.eigh(system[:, 1:])
+        step = axes @ (axes.T @ system[:, 0] / np.maximum(shares, _LEAST_SHARE))
+        cosines, sines = np.einsum("pmjc,j->pmc", solved, np.append(1, -step))
+        return cosines, sines, self._series.unit_shifts @ step / self._length
+
+
+def _products(left: Floats, right: Floats) -> Floats:
+    return np.tensordot(left, right, axes=([0, 1, 3], [0, 1, 3]))

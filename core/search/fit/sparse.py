@@ -13,20 +13,26 @@ import numpy as np
 from ...arrays import Complexes, Floats
 from ...numerics.banded import kaiser_weights, solve_normal
 from ...numerics.waves import Waves, pack, unpack, wave_sizes
+from ...torus import Torus
 from ..spectrum import Labelling, wrapped
-from .layout import Fit, assemble_fit, split_samples
+from .layout import Fit, assemble_fit, phases_at, split_samples
 from .modes import ModeLattice, merged
-from .phase_drift import PhaseDrift, Series
+from .phase_drift import JointStep, Series
+from .wander import Wander
 
 _MAX_PAIRS = 30_000
 _MAX_ROUNDS = 30
-_SAMPLES_A_PAIR = 5
+_SAMPLES_A_PAIR = 3
 _FAINTEST = 5e-4  # the least size of a mode, over the present error
 _PLAUSIBLE = 300.0  # how far a new mode may exceed its expected size
 _BOLD = 10.0  # how much more is expected of far modes once growth stalls
 # A generous bound on the wander that rounding causes, over the extent and length^(3/2).
 _WANDER = 1e-13
 _LEAST_FOR_WANDER = 200
+_OVERFITTED = 10.0  # the error on the held-out samples, over that on the fitted ones
+_WORTH_A_ROUND = 1.2
+
+Pair = tuple[Floats, Floats]  # for cosines and for sines
 
 
 def fit_sparse(
@@ -35,13 +41,24 @@ def fit_sparse(
     held_out: float,
     target: float,
     report: Callable[[int, float], None],
+    earlier: Torus | None = None,
+    judge: Callable[[Torus], float] | None = None,
 ) -> Fit:
-    """Fit `values` toward an RMS error of `target`; `report` gets the modes and R_h each round."""
-    growth = _Growth(values, seed, held_out, target)
-    best, least_error = growth.draft, growth.error
+    """Fit `values` toward an RMS error of `target`; `report` gets the modes and R_h each round.
+
+    `earlier` is such a fit to fewer of the values, to go on from. `judge` measures a torus's error
+    by other means, which tells when to stop once the held-out samples no longer do.
+    """
+    growth = _Growth(values, seed, held_out, target, earlier)
+    best, least_error, judged = growth.draft, growth.error, np.inf
     for _ in range(_MAX_ROUNDS):
+        error, miss = growth.error, growth.miss
         progressing = growth.step()
         report(*growth.score())
+        if judge and progressing and growth.miss > miss / 3:
+            before, judged = judged, judge(growth.fit(*growth.draft).torus)
+            if judged > before / _WORTH_A_ROUND and (growth.error < error / 1.5 or growth.is_exact):
+                return growth.fit(*(growth.draft if judged < before else best))
         if growth.error < 1.05 * least_error:
             best, least_error = growth.draft, min(growth.error, least_error)
         if not progressing:
@@ -50,7 +67,14 @@ def fit_sparse(
 
 
 class _Growth:
-    def __init__(self, values: Floats, seed: Labelling, held_out: float, target: float) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        seed: Labelling,
+        held_out: float,
+        target: float,
+        earlier: Torus | None = None,
+    ) -> None:
         self._rows, self._fitted = split_samples(values, seed.period, held_out)
         self._period = seed.period
         # The transforms are centred on the fitted samples, and padded to reach the held-out ones.
@@ -59,15 +83,31 @@ class _Growth:
         self._centre = self._weights[self._pad :] @ self._rows
         self._signal = np.pad(pack(self._rows - self._centre), ((0, 0), (self._pad, 0)))
         self._waves = Waves(len(self._weights), 2 * len(self._signal))
-        self._drift = PhaseDrift(self._waves, self._weights)
         self._lattice = ModeLattice(seed.rotation_vector, seed.wavenumbers, self._fitted)
 
         self._extent = self._weighted_size(self._signal) + 1e-300
         self._target = max(target * seed.period**0.5, 0.3 * self._waves.precision * self._extent)
         self._wander = _WANDER * self._fitted**1.5 * self._extent
         self._capacity = min(_MAX_PAIRS, self._fitted // _SAMPLES_A_PAIR + 2)
-        self._boldness, self._stalls = 1.0, 0
+        self._boldness, self._stalls, self._vain = 1.0, 0, 0
+        self._unseen = self._signal[:, -self._pad :].copy()
+        self._walk: Wander | None = None
+        if earlier:
+            self._resume(earlier)
+        else:
+            self._begin(seed)
 
+    def _resume(self, torus: Torus) -> None:
+        count, rotation = torus.n_modes // 2 + 1, torus.rotation_vector
+        wavenumbers = torus.wavenumbers[:count]  # in the order of their keys, as `fit` left them
+        terms = torus.coefficients[:, :count].swapaxes(0, 1).reshape(count, -1)
+        terms = 2 * terms * phases_at(self._fitted // 2, rotation, wavenumbers)
+        terms[0] = terms[0] / 2 - self._centre
+        terms = np.pad(terms, ((0, 0), (0, terms.shape[1] % 2)))
+        self._keys, none = self._lattice.keys(wavenumbers), np.zeros(terms.shape)
+        self._move(Series(rotation, wavenumbers, none, none), terms.real, -terms.imag, 0.0)
+
+    def _begin(self, seed: Labelling) -> None:
         self._keys, expected = merged(
             np.append(0, self._lattice.keys(seed.wavenumbers)),
             np.append(self._extent, 2 * seed.peaks.magnitudes),
@@ -75,13 +115,21 @@ class _Growth:
         empty = np.zeros((len(self._keys), 2 * len(self._signal)))
         series = Series(seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty)
         projections = self._waves.project(series.frequencies, self._signal * (2 * self._weights))
-        self._refine(series, projections, (1e-5 * self._extent / (expected + 1e-100)) ** 2, 0.0)
+        ridge = (1e-5 * self._extent / (expected + 1e-100)) ** 2
+        self._move(series, *solve_normal(series.frequencies, self._fitted, ridge, projections), 0.0)
 
     def step(self) -> bool:
         """One round; False once further rounds would not help."""
-        error, count = self.error, len(self._keys)
-        turn = self._drift.rotation_step(self._series, self._residual)
-        self._refine(*self._reselect(), turn)
+        error, count, miss = self.error, len(self._keys), self.miss
+        joint = JointStep(self._series, self._fitted)
+        leaders = self._keys[joint.leaders]
+        series, projections, probed, ridge = self._reselect(joint)
+        pulled = (
+            projections[0] - ridge[:, None] * series.cosines,
+            projections[1] - ridge[:, None] * series.sines,
+        )
+        leaders = np.searchsorted(self._keys, leaders)
+        self._move(series, *joint.solve(series.frequencies, leaders, ridge, pulled, probed))
 
         is_slow = self.error > 0.8 * error
         if (
@@ -93,7 +141,19 @@ class _Growth:
             self._boldness = _BOLD
         else:
             self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
-        return self.error > self._target and self._stalls < 2
+        # Where the samples leave gaps in the torus, the fit gains on them alone.
+        is_vain = self.miss > max(0.7 * miss, _OVERFITTED * self.error, self._wander)
+        self._vain = self._vain + 1 if is_vain else 0
+        return self.error > self._target and self._stalls < 2 and self._vain < 2
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether little but the orbit's rounding can be left."""
+        return self.error < 1e-3 * self._wander
+
+    @property
+    def miss(self) -> float:
+        return float(np.linalg.norm(self._misses) / np.sqrt(len(self._misses)))
 
     @property
     def draft(self) -> tuple[Series, Floats]:
@@ -119,8 +179,10 @@ class _Growth:
             misses,
         )
 
-    def _reselect(self) -> tuple[Series, tuple[Floats, Floats], Floats]:
-        """Drop faint modes and admit new ones; returns them, their projections and their ridge."""
+    def _reselect(self, joint: JointStep) -> tuple[Series, Pair, Pair, Floats]:
+        """Drop faint modes and admit new ones; returns them, the projections on them and at
+        the probes of `joint`, and their ridge.
+        """
         series, root_length = self._series, np.sqrt(self._fitted)
         sizes = np.append(self._extent, series.sizes[1:])
         threshold = max(_FAINTEST * self.error, self._target / np.sqrt(len(sizes)))
@@ -128,9 +190,9 @@ class _Growth:
             self._keys, sizes, threshold / 10, self._boldness
         )
         current, wavenumbers = np.searchsorted(keys, self._keys), self._lattice.wavenumbers(keys)
-        cosines, sines = self._waves.project(
-            wrapped(wavenumbers @ series.rotation_vector), self._residual * (2 * self._weights)
-        )
+        frequencies = np.append(wrapped(wavenumbers @ series.rotation_vector), joint.probes)
+        both = self._waves.project(frequencies, self._residual * (2 * self._weights))
+        cosines, sines = both[0][: len(keys)], both[1][: len(keys)]
         calls = wave_sizes(cosines, sines)
         # Most candidates hold nothing, so the fainter ones measure the noise.
         noise = 3 * np.partition(calls, len(calls) // 4)[len(calls) // 4]
@@ -138,10 +200,10 @@ class _Growth:
 
         merit = np.where(calls < _PLAUSIBLE * expected, np.minimum(calls, 10 * expected), 0.0)
         merit[current] = 3 * sizes
-        merit[0] = np.inf
+        merit[0] = merit[current[joint.leaders]] = np.inf
         chosen = np.flatnonzero(merit > threshold)
-        if len(chosen) > self._capacity:
-            chosen = np.sort(np.argpartition(merit, -self._capacity)[-self._capacity :])
+        if len(chosen) > (most := max(self._capacity, len(joint.leaders) + 1)):
+            chosen = np.sort(np.argpartition(merit, -most)[-most:])
         self._keys = keys[chosen]
         kept = np.zeros((2, *cosines.shape))
         kept[0, current], kept[1, current] = series.cosines, series.sines
@@ -149,21 +211,11 @@ class _Growth:
         return (
             Series(series.rotation_vector, wavenumbers[chosen], kept[0, chosen], kept[1, chosen]),
             (cosines[chosen], sines[chosen]),
+            (both[0][len(keys) :], both[1][len(keys) :]),
             (0.8 * self.error / root_length / prior) ** 2,
         )
 
-    def _refine(
-        self,
-        series: Series,
-        projections: tuple[Floats, Floats],
-        ridge: Floats,
-        turn: Floats | float,
-    ) -> None:
-        pulled = (
-            projections[0] - ridge[:, None] * series.cosines,
-            projections[1] - ridge[:, None] * series.sines,
-        )
-        cosines, sines = solve_normal(series.frequencies, self._fitted, ridge, pulled)
+    def _move(self, series: Series, cosines: Floats, sines: Floats, turn: Floats | float) -> None:
         self._series = series = replace(
             series,
             rotation_vector=series.rotation_vector + turn,
@@ -172,10 +224,13 @@ class _Growth:
         )
         model = self._waves.synthesize(series.frequencies, series.cosines, series.sines)
         self._residual = self._signal - model
-        self._misses = unpack(self._residual[:, -self._pad :])
+        self._misses = unpack(self._unseen - model[:, -self._pad :])
         self.error = self._weighted_size(self._residual)
         if self._target < self.error < self._wander and self._fitted > _LEAST_FOR_WANDER:
-            self._residual = self._drift.without_wander(series, self._residual)
+            self._walk = self._walk or Wander(self._waves, self._weights, series, self._wander)
+            explained = self._walk.step(self._residual, self.error)
+            self._signal -= explained
+            self._residual -= explained
             self.error = self._weighted_size(self._residual)
 
     def _weighted_size(self, signal: Complexes) -> float:

@@ -19,7 +19,7 @@ _PROBE_BINS = np.array([0, -2, 2])
 def windowed_spectrum(values: Floats) -> Spectrum:
     """The peaks of `values`, which is (samples, columns)."""
     length = len(values) - 1
-    window = _window(length)
+    window = peak_window(length)
     size = fft.next_fast_len(length, real=True) or length
     columns = np.ascontiguousarray((values - window @ values[:-1]).T)
     now = np.fft.rfft(columns[:, :-1] * window, size)
@@ -49,14 +49,14 @@ def windowed_spectrum(values: Floats) -> Spectrum:
 
 def noise_levels(values: Floats) -> Floats:
     """Each column's white noise, as a standard deviation, from the floor between its peaks."""
-    window = _window(len(values))
+    window = peak_window(len(values))
     power = np.abs(np.fft.rfft((values - window @ values).T * window)) ** 2
     share = 0.2
     floor = np.quantile(power, share, axis=1) / -np.log(1 - share)
     return np.sqrt(floor / (window @ window))
 
 
-def _window(length: int) -> Floats:
+def peak_window(length: int) -> Floats:
     position = np.linspace(-1, 1, length)
     window = np.exp(_WINDOW_SHAPE * (np.sqrt(1 - position**2) - 1))
     return window / window.sum()

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Integers
+from ...arrays import Flags, Floats, Integers
 from ...numerics.lattice import lll, unimodular_inverse, unimodular_to_axis
 from ..reduce import reduced_basis
 from ..spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenumber_box, wrapped
 
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
 _SHARP_BINS = 0.02
+_UNEXPLAINED_SHARE, _STRICT_SHARE = 0.05, 1e-4  # of the peaks' power
 _SAME_BINS = 3e-5
 _SIMPLE_ORDER = 12
 _SIGMAS = 4.0
@@ -45,25 +46,35 @@ class _Relation:
 
 
 def candidate_labellings(
-    spectrum: Spectrum, max_dimension: int, max_period: int
+    spectrum: Spectrum, max_dimension: int, max_period: int, is_strict: bool = False
 ) -> Iterator[Labelling]:
-    """Labellings that explain most of `spectrum`, trusting its errors less with each."""
+    """Labellings that explain most of `spectrum`, trusting its errors less with each.
+
+    If it `is_strict`, only those that leave so little that their fit is likely to pass.
+    """
+    share, powers = _STRICT_SHARE if is_strict else _UNEXPLAINED_SHARE, spectrum.magnitudes**2
+    if powers[~_is_sharp(spectrum)].sum() > share * powers.sum():
+        return iter(())
     found = (label_by_relations(spectrum, max_dimension, max_period, slack) for slack in _SLACKS)
-    return distinct_lattices(one for one in found if one and _explains_most(one, spectrum))
+    return distinct_lattices(one for one in found if one and _explains(one, spectrum, share))
 
 
-def _explains_most(labelling: Labelling, spectrum: Spectrum) -> bool:
+def _explains(labelling: Labelling, spectrum: Spectrum, share: float) -> bool:
     powers = labelling.peaks.magnitudes**2
     unexplained = np.sum(spectrum.magnitudes**2) - powers.sum()
     enough_cycles = spectrum.length >= 16 * labelling.period
-    return enough_cycles and unexplained < 0.05 * powers[labelling.wavenumbers.any(axis=1)].sum()
+    return enough_cycles and unexplained < share * powers[labelling.wavenumbers.any(axis=1)].sum()
+
+
+def _is_sharp(spectrum: Spectrum) -> Flags:
+    return spectrum.errors * spectrum.length < _SHARP_BINS
 
 
 def label_by_relations(
     spectrum: Spectrum, max_dimension: int, max_period: int, slack: float = 1.0
 ) -> Labelling | None:
     """The lattice that holds the sharp peaks, whose errors are taken `slack` times larger."""
-    sharp = spectrum.select(np.flatnonzero(spectrum.errors * spectrum.length < _SHARP_BINS))
+    sharp = spectrum.select(np.flatnonzero(_is_sharp(spectrum)))
     if not len(sharp):
         return None
     lattice = _Lattice(sharp, slack)

@@ -1,0 +1,69 @@
+"""The largest Lyapunov exponent, from how a neighbouring orbit parts from the one searched."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...flow import frame_in
+from ...observable import Observable
+from ...outcome import Lyapunov
+from ...system import System, section_of
+from ...trajectory import Fate, Trajectory
+from .evidence import NUDGE
+
+_LINEAR_GROWTH = 1e8  # of the nudge; further apart, two orbits feel different dynamics
+_MAX_STRETCHES = 32
+_TIMED_ITERATES = 64
+
+
+def lyapunov_bound(observable: Observable, own: Trajectory, nearby: Trajectory) -> Lyapunov:
+    """For orbits that part no faster than linearly: the rate that would take them as far apart."""
+    growth = _log_growth(observable, own.states, nearby.states)
+    return Lyapunov(float(max(growth[-1], 1.0)) / len(growth), len(growth), is_bound=True)
+
+
+def lyapunov_estimate(
+    observable: Observable,
+    own: Trajectory,
+    nearby: Trajectory,
+    extend: Callable[[Trajectory, int], Trajectory],
+) -> Lyapunov:
+    """Benettin's method: whenever the neighbour has gone far, it is drawn back along the gap."""
+    growth = _log_growth(observable, own.states, nearby.states)
+    # At first the gap grows by shear, as it would between tori, so that half is left out.
+    time = len(growth) - 1
+    skipped = time // 2
+    total, stretch = growth[-1] - growth[skipped], 2 * time
+    for _ in range(_MAX_STRETCHES):
+        if time + 1 >= len(own) or growth[-1] < np.log(_LINEAR_GROWTH):
+            break
+        here = own.states[time]
+        gap = observable.gaps(nearby.states[len(growth) - 1], here)
+        start = here + gap * (NUDGE * max(1.0, np.abs(here).max()) / np.linalg.norm(gap))
+        nearby = replace(own, states=start[None], fate=Fate.BOUNDED)
+        nearby = extend(nearby, min(stretch, len(own) - time))
+        growth = _log_growth(observable, own.states[time:], nearby.states)
+        total, time = total + growth[-1], time + len(growth) - 1
+    return Lyapunov(float(max(total, 1.0)) / (time - skipped), time + 1, is_bound=False)
+
+
+def in_days(found: Lyapunov, system: System, states: Floats) -> Lyapunov:
+    """With its time in days, if the system has units."""
+    if (section := section_of(system)) and (frame := frame_in(section.flow)):
+        with suppress(InputError):
+            seconds = frame.units[1] * np.mean(section.return_times(states[:_TIMED_ITERATES]))
+            if np.isfinite(seconds):
+                return replace(found, time_days=float(found.time * seconds / 86400))
+    return found
+
+
+def _log_growth(observable: Observable, states: Floats, nearby: Floats) -> Floats:
+    """ln of the widest gap so far over the first, until that is too wide."""
+    length = min(len(states), len(nearby))
+    gaps = np.linalg.norm(observable.gaps(nearby[:length], states[:length]), axis=1)
+    growth = np.maximum.accumulate(np.maximum(gaps / (gaps[0] or NUDGE), 1.0))
+    return np.log(growth[: np.searchsorted(growth, _LINEAR_GROWTH) + 1])
