@@ -157,7 +157,9 @@ class Space:
             return self.system
         if self.needs_map:
             what = f"this edition of {self.name}" if self.name in SYSTEMS else self.name
-            raise InputError(f"{what} is not loaded; load its file with File > Load map, or open its coils")
+            raise InputError(
+                f"{what} is not loaded; load its file with File > Load map, or open its coils"
+            )
         raise InputError(f"{self.name} holds samples and no map, so it can launch no orbit")
 
 

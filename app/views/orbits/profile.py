@@ -12,7 +12,9 @@ class TransformProfile(Plot):
     """It is hidden until a surface has a transform."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__("The rotational transform of each surface; an island chain's is a square", ())
+        super().__init__(
+            "The rotational transform of each surface; an island chain's is a square", ()
+        )
         self._session, self.points = session, np.empty((0, 2))
         self.setMinimumWidth(260)
         self.hide()
@@ -20,7 +22,11 @@ class TransformProfile(Plot):
         watch(self, session, Change.ORBITS | Change.RESULTS | Change.SPACE, self._refresh)
 
     def _found(self) -> list[tuple[Orbit, float]]:
-        tori = ((o, o.torus.metadata.get("measures") or {}) for o in self._session.shown_orbits() if o.torus)
+        tori = (
+            (o, o.torus.metadata.get("measures") or {})
+            for o in self._session.shown_orbits()
+            if o.torus
+        )
         return [(o, m["iota"]) for o, m in tori if isinstance(m.get("iota"), float)]
 
     def _show_if_wanted(self) -> None:
