@@ -116,6 +116,7 @@ class Outcome:
             "n_modes": None if torus is None else torus.n_modes,
             "trajectory_length": self.trajectory_length,
             "end_time": self.end_time,
+            "lyapunov": self.lyapunov and self.lyapunov.to_dict(),
             "reached": self.reached,
             "nearby_period": self.nearby_period,
             "notes": list(self.notes),

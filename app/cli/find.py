@@ -111,7 +111,6 @@ def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> 
     if arguments.json:
         extras = {"notes": notes, "summary": summary.to_dict() if summary else None}
         extras["orbit"] = outcome.torus and outcome.torus.metadata.get("orbit")
-        extras["lyapunov"] = outcome.lyapunov and outcome.lyapunov.to_dict()
         extras |= {"periods": periods, "time_unit": unit}
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return

@@ -97,7 +97,8 @@ def _overlap(bins: Floats, length: int, derivative: int = 0) -> Floats:
 def _transform() -> Floats:
     half = int(_LOBE_BINS / _TABLE_STEP)
     bins = _TABLE_STEP * np.arange(-half, half + 1)
-    values = np.sinc(np.emath.sqrt(bins**2 - (_SHAPE / np.pi) ** 2)).real * _SHAPE / np.sinh(_SHAPE)
+    lobes = np.sinc(np.emath.sqrt(bins**2 - (_SHAPE / np.pi) ** 2))
+    values = np.real(lobes) * _SHAPE / np.sinh(_SHAPE)
     slopes = np.gradient(values, _TABLE_STEP)
     return np.pad([values, slopes, np.gradient(slopes, _TABLE_STEP)], ((0, 0), (2, 2)))
 

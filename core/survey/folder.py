@@ -24,9 +24,10 @@ from ..version import VERSION
 from . import layout
 from .layout import FAILED, LOCK, MANIFEST, MISHAPS, RESULTS, TORI
 from .plan import Finding, Plan
-from .results import stored_rows
+from .results import read_survey, stored_rows
 
 _MAX_MESSAGE = 600
+_SAME_ORBIT = 1e-8
 _DIFFERENCES = {
     "system": "system",
     "varied": "varied parameter",
@@ -70,15 +71,8 @@ class SurveyFolder:
             "orbit_period": self._plan.job(index).settings.orbit_period,
         }
         message = as_text_cell(cells["message"])[:_MAX_MESSAGE]
-        self._ends[index] = self._append(
-            csv_line(
-                [
-                    *map(cells.get, self._result_columns),
-                    *inputs,
-                    message,
-                ]
-            )
-        )
+        line = csv_line([*map(cells.get, self._result_columns), *inputs, message])
+        self._ends[index] = self._append(line)
         self.counts[cells["status"]] += 1
 
     def sort(self) -> None:
@@ -147,7 +141,10 @@ def _lock(stream: BinaryIO, path: Path) -> None:
 
 def _claim(path: Path, plan: Plan) -> None:
     if (path / MANIFEST).exists():
-        if difference := _difference(layout.read_manifest(path), plan):
+        stored = layout.read_manifest(path)
+        if _has_same_orbits(path, stored, plan):
+            stored["seeds"] = plan.manifest()["seeds"]
+        if difference := _difference(stored, plan):
             raise InputError(
                 f"{path} holds a survey with different settings ({difference}); "
                 "repeat its command to resume it, or choose another folder"
@@ -157,6 +154,17 @@ def _claim(path: Path, plan: Plan) -> None:
     else:
         with atomic_file(path / MANIFEST) as stream:
             stream.write(json.dumps(plan.manifest(), indent=1).encode() + b"\n")
+
+
+def _has_same_orbits(path: Path, stored: dict[str, Any], plan: Plan) -> bool:
+    """A family's members are computed, so their last digits vary with the machine and release."""
+    if plan.periods is None or stored["total"] != plan.total:
+        return False
+    done = read_survey(path)
+    if done.periods is None or done.starts.shape[1:] != plan.starts.shape[1:]:
+        return False
+    wanted = np.column_stack([plan.starts, plan.periods])[done.index % len(plan.starts)]
+    return np.allclose(np.column_stack([done.starts, done.periods]), wanted, 0, _SAME_ORBIT)
 
 
 def _drop_mishaps(path: Path, plan: Plan) -> None:

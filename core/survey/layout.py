@@ -8,9 +8,8 @@ from ..errors import InputError
 from ..formats.tables.cells import as_text_cell
 from ..formats.text import read_text
 
-FORMAT_VERSION = (
-    2  # with Newton's columns or a system's measures; other surveys are still written as version 1
-)
+# With Newton's columns or a system's measures; other surveys are still written as version 1.
+FORMAT_VERSION = 2
 MANIFEST, RESULTS, TORI, LOCK = "survey.json", "results.csv", "tori", ".lock"
 MAX_SEEDS = 10_000_000
 MAX_DIMENSION = 3

@@ -102,3 +102,10 @@ def test_the_frozen_survey_opens_and_resumes(capsys, tmp_path):
     redone = rows_of(folder)[-1]
     assert redone["status"] == "torus" and float(redone["segment"]) < 1e-10
     assert float(redone["doubling_days"]) == pytest.approx(float(before[-1]["doubling_days"]))
+
+
+def test_another_members_survey_does_not_resume_it(capsys, tmp_path):
+    folder = shutil.copytree(SAMPLES / "survey-v2", tmp_path / "s")
+    other = ["2.3,3.30001" if word == "2.3,3.3" else word for word in SURVEY]
+    status, _, error = run(capsys, *other, "-o", folder)
+    assert status == 2 and "another set of seeds" in error

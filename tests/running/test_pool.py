@@ -21,7 +21,7 @@ def answer(context, kind):
 
 @pytest.fixture
 def pool(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[1])  # the workers import this file
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])  # the workers import this file
     pool = Pool()
     yield pool
     pool.close()

@@ -45,7 +45,7 @@ def test_it_is_searched_and_surveyed(tmp_path, monkeypatch):
     torus = find_torus(system, starts[0]).torus
     assert torus.rotation_vector == pytest.approx([0.1 * math.sqrt(2)], abs=1e-12)
 
-    monkeypatch.syspath_prepend(Path(__file__).parents[1])  # the workers import this file
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])  # the workers import this file
     assert run_survey(system, starts, tmp_path, workers=1).counts == {"torus": 2}
     assert read_survey(tmp_path).omega[:, 0] == pytest.approx(np.sqrt([0.02, 0.08]), abs=1e-12)
     assert run_survey(system, starts, tmp_path).resumed == 2
@@ -68,5 +68,5 @@ class Leaky(Twist):
 
 
 def test_a_result_that_cannot_be_pickled_still_gives_its_row(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[1])
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
     assert run_survey(Leaky(1.0), [[0.1, 0.0]], tmp_path, workers=1).counts == {"escaped": 1}

@@ -1,5 +1,6 @@
 """What the export dialog tells the user of an ephemeris."""
 
+import numpy as np
 from torusscope.app.workers.pool import Lane
 
 
@@ -49,3 +50,7 @@ def test_the_real_sky_is_reported_drawn_and_remembered(user, tmp_path):
     assert any("km and" in text and "after pass 2" in text for text in said)
     assert "CENTER_NAME = MOON" in (tmp_path / "t.oem").read_text()
     assert not (tmp_path / "long.oem").exists()
+    user.wait(lambda: len(user.window.space_view.canvas.scene.strokes) > 1)
+    strokes = {stroke.name: stroke.points for stroke in user.window.space_view.canvas.scene.strokes}
+    sky, torus = strokes["In the real sky"], strokes["dro-small"]
+    assert np.linalg.norm(sky[:, None] - torus[::5], axis=2).min(axis=1).max() < 0.005

@@ -15,7 +15,7 @@ from ....core.errors import InputError, finite_array, finite_number, shortened, 
 from ....core.formats.archive import read_archive
 from ....core.formats.atomic import PathLike, atomic_file
 from ....core.formats.fingerprints import abridged
-from ....core.outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
+from ....core.outcome import KEPT_STATES, Lyapunov, Outcome, Peaks, Residuals, Status
 from ....core.settings import Settings
 from ....core.torus import torus_from_arrays, torus_to_arrays
 from ....core.version import VERSION
@@ -301,6 +301,7 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         status=status,
         message=str(entry["message"]),
         torus=torus,
+        lyapunov=_lyapunov(entry["lyapunov"]) if entry.get("lyapunov") else None,
         reached=_numbers(entry["reached"]) if entry.get("reached") else None,
         nearby_period=_numbers({"period": entry.get("nearby_period")}).get("period"),
         residuals=stored_residuals(entry["residuals"]),
@@ -310,6 +311,14 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         peaks=peaks,
         **counts,
     )
+
+
+def _lyapunov(stored: dict[str, Any]) -> Lyapunov:
+    if (exponent := finite_number("the Lyapunov exponent", stored["exponent"])) <= 0:
+        raise ValueError("a Lyapunov exponent is not positive")
+    iterates = whole_number("its iterates", stored["iterates"], 1, 1 << 62)
+    days = _numbers({"days": stored["time_days"]}).get("days")
+    return Lyapunov(exponent, iterates, bool(stored["is_bound"]), days)
 
 
 def stored_residuals(stored: dict[str, Any]) -> Residuals:

@@ -18,6 +18,8 @@ from ..widgets.task_dialog import TaskDialog
 from .export_form import ExportForm
 from .file_dialogs import Answer, FileDialogs, ask, file_stem
 
+_SKY_CURVE = "In the real sky"
+
 
 class ExportDialog(TaskDialog):
     """Several tori go to files named after their orbits, with the name given as a prefix."""
@@ -30,6 +32,7 @@ class ExportDialog(TaskDialog):
         super().__init__(parent, bench, "Export", "Export")
         selection, self._dialogs = bench.session.selection, dialogs
         self._preferences = preferences
+        self._orbits = [orbit for orbit in selection if orbit.torus]
         self._tori = [(orbit.name, orbit.torus) for orbit in selection if orbit.torus]
         endings = [e for e in FORMATS if all(e in formats_for(torus) for _, torus in self._tori)]
         self.format = Choice(self._choose_format)
@@ -132,7 +135,8 @@ class ExportDialog(TaskDialog):
         if not reports:
             return self.accept()
         lines = []
-        for path, report in zip(paths, reports, strict=True):
+        for orbit, path, report in zip(self._orbits, paths, reports, strict=True):
+            self.bench.add_curve(orbit, _SKY_CURVE, *report.curve)
             rows = [("wrote", path.name), *report.rows(), *report.event_rows()]
             lines += [*(f"{label}:  {text}" for label, text in rows), ""]
         self.report.setPlainText("\n".join(lines))

@@ -34,7 +34,7 @@ def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
     centres, hop = np.array(centres), len(values) // _HOPS
     window = peak_window(hop * _HOPS_A_WINDOW)
     bands = _bands(values - values.mean(axis=0), window, centres, hop)
-    floor = _FLOOR * np.linalg.norm(values.std(axis=0))
+    floor = _FLOOR * float(np.linalg.norm(values.std(axis=0)))
 
     is_clear = np.abs(spectrum.frequencies[:, None] - centres).min(axis=1) > reach
     parts = [np.array([spectrum.frequencies, spectrum.magnitudes, spectrum.errors])[:, is_clear]]
