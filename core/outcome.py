@@ -51,13 +51,17 @@ class Lyapunov:
         """The Lyapunov time, in iterates."""
         return 1 / self.exponent
 
+    @property
+    def time_text(self) -> str:
+        time, unit = (self.time_days, "days") if self.time_days else (self.time, "iterates")
+        return f"{float(f'{time:.3g}'):g} {unit}"
+
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"time": self.time}
 
     def __str__(self) -> str:
         below, above = ("below ", "above ") if self.is_bound else ("", "")
-        days = "" if self.time_days is None else f", or {self.time_days:.3g} days"
-        return f"exponent {below}{self.exponent:.2g}, time {above}{self.time:.3g} iterates{days}"
+        return f"exponent {below}{self.exponent:.2g} an iterate, time {above}{self.time_text}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,6 +101,9 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
         figures["Period"] = f"{number_text(summary.orbit_period_days, 5)} days"
     if len(summary.true_periods_days) > 1 or not figures:
         figures["Angles' periods" if figures else "Periods"] = f"{periods_text(summary)} days"
+    if summary.orbit_period_days and (days := summary.libration_days):
+        degrees = 360 * summary.orbit_period_days / days
+        figures["Libration"] = f"{number_text(days, 3)} days ({degrees:.1f}° a lap)"
     figures[_APSIDES.get(nearest.body, "Periapsis")] = f"{near} km; furthest {far} km"
     if summary.multipliers:
         days = summary.doubling_days
@@ -115,6 +118,8 @@ def periods_text(summary: MissionSummary) -> str:
 def section_text(space: Space) -> str:
     """What one dot of the section is."""
     section, frame = space.section, space.frame
+    if own := getattr(space.system, "section_text", ""):
+        return own
     if space.system is None or section is None:
         return f"Each dot is one {'sample' if space.is_samples else 'iterate of the map'}."
     if not isinstance(section, Stroboscope):

@@ -12,7 +12,7 @@ from ...core.errors import InputError, finite_array
 from ...core.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset, preset_names
-from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
+from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
 from .drawing.torus_shape import dense_states
 from .project.curve import Curve
 from .project.orbit import Orbit
@@ -52,8 +52,8 @@ class Workbench:
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.backdrop = Backdrop(self.session, pool, self._notify)
         self.errands: dict[Job, str] = {}
-        self.tracks = Derived(self.session, pool, Lane.FOREGROUND, track_request)
-        self.summaries = Derived(self.session, pool, Lane.BACKGROUND, summary_request)
+        self.tracks = Derived(self.session, pool, track_request)
+        self.summaries = Derived(self.session, pool, summary_request)
         self._usual_panes = self.session.display.panes
         self._framed: tuple[Orbit, list[Projection]] | None = None
         self._to_frame: Orbit | None = None
@@ -67,7 +67,7 @@ class Workbench:
         self.pool.poll()
         self.tracer.tick()
         self.tracks.tick()
-        if not (self.searches.count or self.is_drawing):
+        if not self.searches.count:
             self.summaries.tick()
         if self._framed is not None and self._framed[0].torus is not None:
             self._widen_for_torus(*self._framed)

@@ -82,13 +82,16 @@ class MainWindow(QMainWindow):
         middle.setStretch(2, 1)
         self.setCentralWidget(holding(middle))
         setup = column(self.system_panel, self.seed_panel, None, margin=8, spacing=8)
+        orbits = row(self.table, self.profile, spacing=2)
+        orbits.setStretch(0, 3)
+        orbits.setStretch(1, 2)
         panels = {
             "Families": scrolling(self.family_panel),
             "Setup": scrolling(holding(setup)),
             "Search": scrolling(self.search_panel),
             "Mission": scrolling(self.mission_panel),
             "Survey": self.survey_panel,
-            "Orbits": holding(row(self.table, self.profile, spacing=2)),
+            "Orbits": holding(orbits),
         }
         self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
         self.setStatusBar(self.status)

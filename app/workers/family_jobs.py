@@ -53,6 +53,7 @@ def built_in(context: Context, name: str, title: str, sizes: dict, mu: float) ->
 def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyChoice:
     """The rows nearest its changes of stability and its resonances are marked."""
     members = [Member(r.id, r.state, r.period, r.jacobi, r.stability) for r in catalogue.rows]
+    members = _along_the_family(members)
     choice = FamilyChoice("", catalogue, knows_mu)
     for index in (i for i in range(1, len(members)) if members[i].stable != members[i - 1].stable):
         members[index] = replace(members[index], mark="bifurcation", label="stability changes")
@@ -65,6 +66,16 @@ def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyC
                 members[index] = replace(members[index], mark=kind, label=f"≈{label}")
     choice = choice.but(catalogue=replace(catalogue, rows=tuple(members)))
     return _charted(context, choice) if knows_mu else choice.but(axes=("Period", "Stability"))
+
+
+def _along_the_family(members: list[Member]) -> list[Member]:
+    """In the order that gives the shortest curve. JPL's, by Jacobi constant, mixes its branches."""
+    keys = np.array([[m.period or 0, m.jacobi or 0, *m.state] for m in members])
+    curve = keys[:, :2] / np.maximum(np.ptp(keys[:, :2], axis=0), 1e-300)
+    orders = [np.arange(len(keys)), *np.argsort(keys, axis=0, kind="stable").T]
+    lengths = [np.hypot(*np.diff(curve[order], axis=0).T).sum() for order in orders]
+    best = orders[int(np.argmin(lengths)) if min(lengths) < 0.99 * lengths[0] else 0]
+    return [members[index] for index in best]
 
 
 def _member(orbit: PeriodicOrbit, mark: str = "", label: str = "") -> Member:

@@ -27,7 +27,9 @@ _MANIFOLD_COUNT, _SADDLE_LENGTH = 16, 5.0
 _LONGEST_CYCLE, _CYCLE_SECONDS, _NEAR = 24, 3.0, 0.02
 
 
-def track(_: Context, system: System, states: Floats, torus: Torus | None) -> Curve:
+def track(
+    _: Context, system: System, states: Floats, torus: Torus | None, is_periodic: bool
+) -> Curve:
     """The continuous orbit through the map's successive `states`, or on a torus's stations."""
     from ...core.newton.manifolds import paths_from
 
@@ -35,7 +37,7 @@ def track(_: Context, system: System, states: Floats, torus: Torus | None) -> Cu
     assert section is not None
     if torus and torus.stations:
         return _laps(section.flow, torus.stations)
-    if torus is None:
+    if torus is None and not is_periodic:
         states = system.orbit(states[0], _ITERATES_WITHOUT_TORUS).states
 
     def follow(starts: Floats) -> list:
@@ -50,11 +52,12 @@ def track(_: Context, system: System, states: Floats, torus: Torus | None) -> Cu
     return Curve.of_pieces("", [path.states for path in paths], times)
 
 
-def swept_track(_: Context, system: Any, start: Floats) -> Curve:
+def swept_track(_: Context, system: Any, starts: Floats, is_periodic: bool) -> Curve:
     """The same for a system that places its own flow `in_space`, once in each field period."""
-    copies = len(system.in_space(system.lift(start[None]), np.zeros(1)))
-    states = system.orbit(start, 1 + max(1, _SWEPT_LINES // copies)).states
-    starts = states[: max(1, len(states) - 1)]  # the last of a lost orbit leads nowhere
+    copies = len(system.in_space(system.lift(starts[:1]), np.zeros(1)))
+    if not is_periodic:
+        states = system.orbit(starts[0], 1 + max(1, _SWEPT_LINES // copies)).states
+        starts = states[: max(1, len(states) - 1)]  # the last of a lost orbit leads nowhere
     times, along = system.swept(starts, max(12, _SWEPT_STEPS // copies))
     lines = system.in_space(along, times).transpose(2, 0, 1, 3).reshape(-1, len(times), 3)
     pieces = [line[np.isfinite(line).all(axis=1)] for line in lines]

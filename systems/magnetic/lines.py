@@ -44,6 +44,7 @@ class FieldLines(IntegratedSystem):
     parameter_list = PARTICLE_PARAMETERS
     measures = ("iota",)
     space_axes = ("x", "y", "z")
+    section_text = "The plane φ = 0, in metres: one dot a field period."
     name = title = "field lines"
 
     def __init__(self, coils: Coils, **particle: Any) -> None:
@@ -88,7 +89,7 @@ class FieldLines(IntegratedSystem):
 
     def example_state(self) -> Floats:
         centre = self.magnetic_axis.state if self.magnetic_axis else self.coils.box.mean(axis=1)
-        return centre + np.array([np.ptp(self.coils.box[0]) / 64, 0])
+        return (centre + np.array([np.ptp(self.coils.box[0]) / 64, 0])).round(6) + 0.0
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
         return dict(zip(self.coordinates, map(tuple, self.coils.box.tolist()), strict=True))

@@ -109,6 +109,14 @@ class UserFlow(UserSystem, IntegratedSystem):
         return values
 
     @property
+    def section_text(self) -> str:
+        flow = self.flow
+        if flow.period:
+            return f"Each dot is the state after another {self._period:.6g} of time."
+        name, way = flow.whole.coordinates[flow.column], "up" if flow.direction > 0 else "down"
+        return f"Each dot is one crossing of {name} = {flow.level:g}, going {way}."
+
+    @property
     def space_axes(self) -> tuple[str, ...]:
         return (*self.flow.whole.coordinates, "t")[:3]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from torusscope import find_family
 
 
 def test_one_of_several_particles_is_chosen_in_the_dialog(user, tmp_path):
@@ -35,3 +36,14 @@ def test_a_catalogue_implies_its_mass_ratio_and_doubts_another(user, tmp_path):
     user.finish()
     assert "imply mu = 3.0542e-06" in panel.message.text()
     assert "radii are unknown" in user.session.current.note
+
+
+def test_a_catalogue_in_order_of_jacobi_constant_is_browsed_along_its_family(user, tmp_path):
+    orbits = sorted(find_family("l2-halo-south").orbits[::4], key=lambda orbit: orbit.jacobi)
+    rows = [[*orbit.state, orbit.jacobi, orbit.period] for orbit in orbits]
+    header = "x,y,z,vx,vy,vz,jacobi,period"
+    np.savetxt(tmp_path / "halos.csv", rows, delimiter=",", header=header, comments="")
+    user.drop(tmp_path / "halos.csv")
+    user.wait(lambda: user.session.family)
+    periods = [member.period for member in user.session.family.members]
+    assert abs(np.sign(np.diff(periods)).sum()) == len(orbits) - 1

@@ -69,6 +69,7 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     user.wait(lambda: "Perilune" in side.figures and orbit.curves)
     user.settle()
     assert side.figures["Period"] == f"{NRHO_DAYS:.4f} days" and "Excellent" in side.accuracy.text()
+    assert side.figures["Libration"].endswith("(46.8° a lap)")  # its multipliers are 0.68 ± 0.73i
     lines = {stroke.name: stroke.points for stroke in canvas.scene.strokes}
     assert np.ptp(lines["Unstable manifold"][:, 0]) > 5 * np.ptp(lines[orbit.name][:, 0])
     for name in ("Families", "Search"):

@@ -69,7 +69,7 @@ class SpaceScenes:
         for orbit in self._orbits(space):
             is_selected = orbit in session.selection
             own = list(self._strokes(orbit, viewpoint, is_selected))
-            strokes += own
+            strokes += sorted(own, key=lambda line: line.colour == "ink")  # the real sky on top
             if (track := self._track_of(orbit)) and (is_selected or not session.selection):
                 focus += _worth_framing(orbit, own)
                 if is_selected and anomaly:
@@ -117,7 +117,7 @@ class SpaceScenes:
                 viewpoint.place(frame, curve.states, curve.times),
                 curve.name * is_selected,
             )
-            opacity = strength * (0.45 if len(curve.breaks) else 0.9)
+            opacity = strength * (0.45 if len(points) > _CROWDED or len(curve.breaks) else 0.9)
             yield Stroke(points, curve.breaks, curve.tone, opacity, name=name)
         if track := self._track_of(orbit):
             kept = slice(None if is_selected else _POINTS_UNSELECTED)

@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from ....core.outcome import Status
 from ...workers import file_jobs, orbit_jobs
-from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
+from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
 from ..project.orbit import Orbit
 from ..project.session import Change, Session
 
@@ -18,12 +19,15 @@ def track_request(orbit: Orbit) -> Request:
     system = orbit.space.system
     if not orbit.space.has_flow:
         return ()
+    # A saddle's own states are kept, since iterating would leave them.
+    is_periodic = orbit.outcome is not None and orbit.outcome.status is Status.PERIODIC
+    known = orbit.states[: _TRACK_STARTS if orbit.torus or is_periodic else 1]
     if orbit.space.section is None:
-        return orbit_jobs.swept_track, system, orbit.start
+        return orbit_jobs.swept_track, system, known, is_periodic
     if orbit.around and orbit.torus is None:
         period = orbit.around.orbit_period
         return (orbit_jobs.guessed_track, system, orbit.start, period) if period else ()
-    return orbit_jobs.track, system, orbit.states[:_TRACK_STARTS], orbit.torus
+    return orbit_jobs.track, system, known, orbit.torus, is_periodic
 
 
 def summary_request(orbit: Orbit) -> Request:
@@ -33,10 +37,8 @@ def summary_request(orbit: Orbit) -> Request:
 class Derived:
     """The selection is served first. An answer lives as long as the result that it is about."""
 
-    def __init__(
-        self, session: Session, pool: Pool, lane: Lane, request: Callable[[Orbit], Request]
-    ) -> None:
-        self._session, self._pool, self._lane, self._request = session, pool, lane, request
+    def __init__(self, session: Session, pool: Pool, request: Callable[[Orbit], Request]) -> None:
+        self._session, self._pool, self._request = session, pool, request
         self._answers: WeakKeyDictionary[object, tuple[Any, str]] = WeakKeyDictionary()
         self._job: Job | None = None
         self._is_stale = True
@@ -64,7 +66,7 @@ class Derived:
             if not orbit.is_pending and self.is_due(orbit):
                 function, *arguments = self._request(orbit)
                 done = partial(self._keep, orbit.result or orbit)
-                job = Job(function, tuple(arguments), done, partial(done, None), lane=self._lane)
+                job = Job(function, tuple(arguments), done, partial(done, None))
                 self._job = self._pool.submit(job)
                 return
 

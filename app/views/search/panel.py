@@ -50,7 +50,7 @@ _FACT_HELP = {
     "ω": "The rotation vector, in turns per period of iterates, in the order of the periods",
     "error": RESIDUAL_HELP["invariance"],
     "fit": "Fourier modes, trajectory points, and the lowest order of a near resonance",
-    "chaos": "The largest Lyapunov exponent, an iterate: how fast a neighbouring orbit parts",
+    "chaos": "None showed: a neighbouring orbit takes at least this long to get e times as far",
 }
 
 
@@ -180,7 +180,7 @@ def _facts(orbit: Orbit) -> dict[str, str]:
         "ω": rotation_text(orbit, 12 if torus.dimension < 3 else 10),
         "error": ", ".join([*errors, f"segments {segment}" if segment else f"R_KAM {kam}"]),
         "fit": ", ".join(sizes),
-    } | ({"chaos": f"none seen: {outcome.lyapunov}"} if outcome.lyapunov else {})
+    } | ({"chaos": f"Lyapunov time above {bound.time_text}"} if (bound := outcome.lyapunov) else {})
 
 
 def _remedy(orbit: Orbit) -> str:

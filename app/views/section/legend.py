@@ -1,11 +1,11 @@
 """The key to the stability map, and the scale of a colouring coordinate."""
 
-from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap
+from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
 from ...model.project.session import Change
 from ...model.workbench import Workbench
-from ..widgets.controls import Caption, Text, column, holding, row, tooltip, watch
+from ..widgets.controls import Caption, Text, column, grid_layout, holding, row, tooltip, watch
 from ..widgets.plot import ColourBar, small_font
 from ..widgets.theme import hatching, theme
 from .view import SectionView
@@ -28,18 +28,30 @@ class Legend(QWidget):
         self.title, self.colour_bar = Caption(), ColourBar()
         self._swatches = [QLabel() for _ in _ENTRIES]
         self.entries = {
-            name: holding(row(swatch, Text(name), spacing=2))
+            name: holding(row(swatch, Text(name), None, spacing=2))
             for name, swatch in zip(_ENTRIES, self._swatches, strict=True)
         }
         for name, entry in self.entries.items():
             entry.setToolTip(tooltip(_ENTRIES[name]))
         heading = row(self.title, self.colour_bar)
         heading.setStretch(0, 1)
-        self.setLayout(column(heading, row(*self.entries.values(), None, spacing=7), spacing=1))
+        self._grid = grid_layout(7, 0)
+        self.setLayout(column(heading, row(self._grid, None), spacing=1))
         self.setMinimumWidth(100)
-        self.setFixedHeight(2 * self.fontMetrics().height() + 4)
+        self._arrange()
         watch(self, bench.session, Change.MAP, self._refresh, 100)
         views[0].redrawn.connect(self._refresh)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """Only the width sets the height, or the map would restart as entries come and go."""
+        entries = list(self.entries.values())
+        lines = 1 + (sum(entry.sizeHint().width() + 7 for entry in entries) > self.width())
+        for index, entry in enumerate(entries):
+            self._grid.addWidget(entry, *divmod(index, len(entries) // lines))
+        self.setFixedHeight((1 + lines) * self.fontMetrics().height() + 4)
 
     def _refresh(self) -> None:
         session = self._bench.session

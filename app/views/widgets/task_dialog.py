@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from ....core.errors import InputError
@@ -52,6 +53,13 @@ class TaskDialog(QDialog):
         self.cancel_button.setText("Cancel")
         self._job = self.bench.run_errand(doing, function, arguments, succeed, self._report)
         self._job.on_event = lambda event: self.message.show_text(f"{doing}: {event}…", "faint")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A dialog that grows must not push its buttons off the screen."""
+        super().resizeEvent(event)
+        room, own = self.screen().availableGeometry(), self.frameGeometry()
+        if self.isVisible() and own.bottom() > room.bottom():
+            self.move(own.left(), max(room.top(), room.bottom() - own.height()))
 
     def done(self, result: int) -> None:
         self.bench.cancel_errand(self._job)

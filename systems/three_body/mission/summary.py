@@ -41,8 +41,9 @@ class MissionSummary:
     angles' periods in the flow, and `angle_periods_days` the aliased ones that the map sees; an
     angle that stands still has None.
 
-    The last four are for a torus found by Newton's method, whose errors are after one segment.
-    `multipliers` are sizes, over one period of its orbit; a stable torus has no `doubling_days`."""
+    The last five are for a torus found by Newton's method, whose errors are after one segment.
+    `multipliers` are sizes, over one period of its orbit; a stable torus has no `doubling_days`.
+    Lap after lap, a trajectory passes round the periodic orbit once in `libration_days`."""
 
     note: ClassVar[str] = (
         "Each period is that of its angle's strongest line in the rotating frame. "
@@ -62,6 +63,7 @@ class MissionSummary:
     amplitude_km: float | None = None
     multipliers: tuple[float, ...] | None = None
     doubling_days: float | None = None
+    libration_days: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"note": self.note}
@@ -78,6 +80,8 @@ class MissionSummary:
             rows.append(("Period of the orbit", f"{self.orbit_period_days:.7g} days"))
         if self.amplitude_km:
             rows.append(("Amplitude around the orbit", f"{_km(self.amplitude_km)} km"))
+        if self.libration_days:
+            rows.append(("Libration about the orbit", f"once in {self.libration_days:.6g} days"))
         if self.multipliers:
             rows.append(("Stability", stability_text(self.multipliers, self.doubling_days)))
         for number, days in enumerate(self.true_periods_days, 1):
@@ -127,8 +131,11 @@ def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
         return {}
     (length_km, time_s), factors = extrusion.frame.units, growth_factors(stations, extrusion.flow)
     days = stations.period * time_s / 86400
+    rotation = (extrusion.torus.metadata.get("orbit") or {}).get("rotation")
+    turns = abs(math.remainder(rotation, 1)) if isinstance(rotation, float) else 0
     return {
         "orbit_period_days": days,
+        "libration_days": days / turns if turns else None,
         "amplitude_km": sheet_from(stations, extrusion.flow).width * length_km,
         "multipliers": tuple(factors.tolist()),
         "doubling_days": doubling_time(factors, days),
