@@ -95,7 +95,7 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
             outcome, message=f"{outcome.message.partition(';')[0].rstrip('.')}; {warning}"
         )
     is_row = source.settings.get("orbit_period") and settings.method != "newton"
-    if is_row and outcome.status not in (Status.TORUS, Status.PERIODIC):
+    if is_row and outcome.status not in (Status.TORUS, Status.PERIODIC) and outcome.end_time != 0:
         hint = "--method newton finds the torus around the periodic orbit instead"
         return replace(outcome, message=f"{outcome.message.rstrip('.')}; {hint}.")
     return outcome

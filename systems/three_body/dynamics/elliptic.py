@@ -65,6 +65,11 @@ class Er3bp(BaseSystem):
             Fate.COLLIDED: f"hit {self.scales.body_phrase(run.body or 0)}",
             Fate.STALLED: f"needs more than {MAX_STEPS} integration steps a period",
         }
+        if run.fate == Fate.COLLIDED and not run.end_time and self.scales.length_km:
+            frame = RotatingFrame(self.model.mu, self.model.e, self.scales)
+            gap = np.linalg.norm(known[0, :3] - frame.body_states[run.body or 0, :3])
+            km = gap * frame.separation(self.model.f0) * self.scales.length_km
+            notes[run.fate] += f" (it starts inside, {km:.0f} km from the centre)"
         states = self.section.project(run.states)
         return Trajectory(
             states, run.fate, run.end_time, notes[run.fate], run.steps, run.variable_steps
