@@ -16,7 +16,7 @@ from ..stations import MAX_PERIOD
 from .shooting import Loop, NoConvergence, close, holding_period
 
 MAX_MEMBERS = 3000
-_ARCS_A_NEIGHBOUR = 6
+_ARCS_A_NEIGHBOUR = 20
 # Steps are relative changes, of the period and of the states over the orbit's size.
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _JOINING_STEP = 2e-3, 0.025, 1e-7, 5e-4
 # Near Kepler's problem all multipliers are 1, and tests smaller than these are rounding.
@@ -254,7 +254,10 @@ def neighbours(loop: Loop, shares: Sequence[float]) -> Iterator[Loop]:
     ways, arcs = [arcs_from(start), arcs_from(start.reversed())], []
     for share in shares:
         for way in ways:
-            arcs += islice(way, _ARCS_A_NEIGHBOUR)
+            for arc in islice(way, _ARCS_A_NEIGHBOUR):
+                arcs.append(arc)
+                if abs(arc.last.loop.period / loop.period - 1) > 1.02 * share:
+                    break
         for period in (float(f"{loop.period * (1 + sign * share):.5g}") for sign in (1, -1)):
             around = (
                 a for a in arcs if (a.first.loop.period < period) != (a.last.loop.period < period)

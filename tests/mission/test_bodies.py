@@ -110,6 +110,7 @@ def test_an_orbit_inside_titan_has_hit_it(capsys, tmp_path):
     state = [1 - TITAN - 0.0012, 0, 0, 0, 0.4452753156586267, 0]  # 1466 km from its centre
     path = table(tmp_path, [[*state, jacobi(state, TITAN), 0.016933]])
     report = run_json(capsys, "find", "--catalogue", path, "--row", 1)
+    assert "1466 km" in report["message"] and "newton" not in report["message"]
     assert (report["status"], report["notes"]) == ("collided", []) and "Titan" in report["message"]
 
 
