@@ -27,6 +27,7 @@ from .verify import checks
 from .verify.acceptance import NEAR_PROMISE, Rejected, check_fit, check_invariance
 
 _SHOWN_PEAKS = 200
+_NEAR_MISS = 0.02
 _MOVED_BINS = 0.1
 # Below these shares of the torus's extent, an error leaves no room for chaos, or for a drift.
 _SURELY_REGULAR, _SURELY_STEADY = 1e-7, 1e-6
@@ -103,6 +104,12 @@ class Inquiry:
                 raise Concluded(self.verdict(status, message, end_time=end))
             residual = weighted_birkhoff_residual(source.values)
             tracker.measure("weighted_birkhoff", len(trajectory), residual)
+
+    @property
+    def has_near_miss(self) -> bool:
+        """Whether there is no torus, but the latest fit predicted the orbit nearly well enough."""
+        length, validation = self._closest
+        return self.best is None and -length == len(self.source.values) and validation < _NEAR_MISS
 
     def accept_spectrum(self, spectrum: Spectrum) -> None:
         """Take the newest spectrum, and give up a torus whose frequencies the orbit has left."""

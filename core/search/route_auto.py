@@ -100,7 +100,8 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
         stalls = stalls + 1 if before / 2 < error < 10 * _GOOD else 0
         if error < _GOOD and stalls > (0 if settings.tolerance is None else 2):
             return
-        if length > longest(_SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND):
+        seconds = _SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND
+        if length > longest(seconds * (2 if inquiry.has_near_miss else 1)):
             return
         before = error
 

@@ -65,3 +65,15 @@ def test_a_torus_bounds_the_exponent_and_its_time_is_in_days():
     found = find_torus(preset.system, preset.state).lyapunov
     assert found.is_bound and 0 < found.exponent * found.iterates < 3 * np.log(found.iterates)
     assert found.time_days == pytest.approx(found.time * 4332.6, rel=1e-3)  # Jupiter's year
+
+
+def test_a_slowly_precessing_lunar_orbit_is_resolved():
+    """Its side bands lie within one peak of the FFT."""
+    system = make_system("er3bp-spatial", mu=0.01215058560962404, e=0.0549)
+    position = [0.9544167648733907, -0.053777018595628154, 0]
+    start = [*position, -0.38407585339391176, 0.2387762231857829, -0.1402699109450166]
+    torus = find_torus(system, start).torus
+    later = system.orbit(torus.states([0.3, 0.6, 0.9]), 11).states[-1]
+    assert later == pytest.approx(
+        torus.states(10 * torus.rotation_vector + np.array([0.3, 0.6, 0.9])), abs=1e-6
+    )
