@@ -30,7 +30,7 @@ from torusscope.app.model.project.plane import default_projection
 from torusscope.app.model.project.session import Display, Project
 from torusscope.app.model.project.space import Space
 from torusscope.app.views.main_window import MainWindow
-from torusscope.app.workers.pool import Lane, Pool
+from torusscope.app.workers.pool import Pool
 
 ORBITS, LENGTH = 100, 10_000
 CANCEL_DELAYS = (0.1, 0.3, 0.6, 1.0, 1.5)
@@ -189,11 +189,11 @@ def cancelling(window: MainWindow, pool: Pool, method: str) -> Iterator[Row]:
         run_for(delay or 0.05)
         window.activateWindow()
         run_until(window.isActiveWindow)
-        began = time.perf_counter()
+        began, job = time.perf_counter(), window.bench.searches.running.get(orbit)
         QTest.keyClick(window, Qt.Key.Key_Escape)
         run_until(lambda: "…" not in window.search_panel.headline.text())
         shown.append(time.perf_counter() - began)
-        run_until(lambda: not pool.is_busy(Lane.FOREGROUND))
+        run_until(lambda job=job: not (job and pool.process_ids(job)))
         freed.append(time.perf_counter() - began)
     yield row(f"Cancel ({method}): the panel says so, worst", max(shown[1:]), bar="300 ms")
     yield row(f"Cancel ({method}): the work has stopped, worst", max(freed[1:]), bar="300 ms")

@@ -8,6 +8,7 @@ from torusscope.app.display import window_obstacle
 
 # Tests run side by side, where BLAS threads would only spin against each other.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process started compiles it all again
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
 

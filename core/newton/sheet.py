@@ -77,17 +77,18 @@ class Sheet:
             tails[axis] = sizes.max(axis=1 - axis)[highest].max(initial=0.0)
         return tails
 
-    @property
+    @cached_property
     def width(self) -> float:
         """The greatest distance from the central orbit, across its path, at any station."""
         if self.shape[1] == 1:
             return 0.0
-        fine = self.regridded((_WIDTH_POINTS[0] if self.shape[0] > 1 else 1, _WIDTH_POINTS[1]))
+        fine = self.regridded((_WIDTH_POINTS[0] if self.shape[0] > 1 else 1, self.shape[1]))
         half, centre = self.grid.shape[-1] // 2, fine.grid.mean(axis=2, keepdims=True)
         offsets = (fine.grid - centre)[..., :half]
         heading = self.flow.rates(centre, fine.clocks)[..., :half]
-        along = np.sum(offsets * heading, axis=-1) ** 2 / (np.sum(heading**2, axis=-1) + 1e-300)
-        widths = np.sqrt(np.maximum(np.sum(offsets**2, axis=-1) - along, 0)).max(axis=2)
+        along = np.sum(offsets * heading, axis=-1) / (np.sum(heading**2, axis=-1) + 1e-300)
+        across = resampled(offsets - along[..., None] * heading, (fine.shape[0], _WIDTH_POINTS[1]))
+        widths = np.sqrt(np.einsum("...i,...i", across, across).max(axis=2))
         frame = frame_in(self.flow)
         return float(np.max(widths * (frame.separation(fine.clocks[..., 0]) if frame else 1)))
 

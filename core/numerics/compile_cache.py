@@ -1,9 +1,9 @@
 """numba's disk cache, made to follow a kernel's imports and never to stop a command."""
 
-import ast
 import hashlib
 import inspect
 import os
+import re
 import stat
 import tempfile
 from contextlib import suppress
@@ -12,6 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import caching, config
+
+# Parsing every file would add a tenth of a second to each start.
+_RELATIVE_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def cache_for(function: Any) -> Any:
@@ -42,10 +45,9 @@ def source_files(path: Path) -> set[Path]:
 def _source(path: Path) -> tuple[bytes, list[Path]]:
     """The file's text, and the files that it imports."""
     text, modules = path.read_bytes(), []
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-            modules += [module, *(module / alias.name for alias in node.names)]
+    for dots, name, names in _RELATIVE_IMPORT.findall(text.decode(errors="replace")):
+        module = path.parents[len(dots) - 1].joinpath(*name.split("."))
+        modules += [module, *(module / each for each in re.findall(r"\w+", names))]
     files = [file for m in modules for file in (m.with_suffix(".py"), m / "__init__.py")]
     return text, [file for file in files if file.is_file()]
 

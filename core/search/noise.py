@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+import scipy  # which imports ndimage only when it is used
 
 from ..arrays import Floats
 
@@ -45,8 +45,10 @@ def coloured_power(samples: Floats) -> float:
     floor, stands_out = power.mean(), np.zeros(len(power), dtype=bool)
     for _ in range(3):
         for width in widths:
-            is_high = uniform_filter1d(power, width) > floor * noise.ceiling(len(power), width)
-            stands_out |= maximum_filter1d(is_high, width)
+            is_high = scipy.ndimage.uniform_filter1d(power, width) > floor * noise.ceiling(
+                len(power), width
+            )
+            stands_out |= scipy.ndimage.maximum_filter1d(is_high, width)
         floor = 0.0 if stands_out.all() else min(floor, power[~stands_out].mean())
     return float(np.sum(power[stands_out] - floor).clip(0) / len(power))
 

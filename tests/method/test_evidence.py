@@ -77,3 +77,10 @@ def test_a_slowly_precessing_lunar_orbit_is_resolved():
     assert later == pytest.approx(
         torus.states(10 * torus.rotation_vector + np.array([0.3, 0.6, 0.9])), abs=1e-6
     )
+
+
+@pytest.mark.parametrize("length", [16, 95, 191, 192])
+def test_a_short_orbit_has_a_spectrum(length):
+    values = samples(np.outer(np.arange(length), OMEGA))
+    found = sharpened(windowed_spectrum(values), values)
+    assert not len(found) or found.frequencies[0] == pytest.approx(OMEGA[0], abs=1 / length)

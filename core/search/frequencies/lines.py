@@ -6,8 +6,8 @@ No window is used: it would widen the lines and discard samples that noise makes
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.ndimage import maximum_filter1d
 
 from ...arrays import Flags, Floats
 from ...numerics.waves import Waves, pack, unpack, wave_sizes
@@ -31,7 +31,7 @@ def extract_lines(values: Floats, checkpoint: Callable[[], None]) -> Spectrum:
     for _ in range(_MAX_ROUNDS):
         checkpoint()
         noise, power = WhiteNoise.like(misses), periodogram(misses, size)
-        is_top = power == maximum_filter1d(power, 3)
+        is_top = power == scipy.ndimage.maximum_filter1d(power, 3)
         tops = np.flatnonzero(is_top & (power > noise.power * noise.ceiling(length)))
         tops = tops[np.argsort(-power[tops])][: 2 * most]
         count = len(frequencies)

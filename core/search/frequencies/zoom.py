@@ -25,7 +25,7 @@ def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
     reach, centres = _KEPT_BINS / len(values), []
     blurs = spectrum.magnitudes * np.minimum(spectrum.errors * len(values), _WORST_BINS)
     blurred = spectrum.frequencies[blurs > _BLURRED * spectrum.magnitudes.max(initial=0)]
-    if not len(blurred):
+    if not len(blurred) or len(values) < 2 * _HOPS:
         return spectrum
     # Slow lines hide in the peak of the mean, which is not listed.
     for frequency in (0.0, *blurred):
