@@ -1,6 +1,8 @@
 """Loads pytest-qt where Qt can start; elsewhere the window's tests are skipped, except in CI."""
 
+import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,9 +10,14 @@ from torusscope.app.display import window_obstacle
 
 # Tests run side by side, where BLAS threads would only spin against each other.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process started compiles it all again
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
+
+# Without bytecode on disk, each of the many processes started would compile every import.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# numba and Qt make millions of lasting objects, which frequent collections would walk again.
+gc.set_threshold(50_000, 20, 20)
 
 WINDOW_TESTS = Path(__file__).parent / "window"
 OBSTACLE = window_obstacle()

@@ -107,6 +107,8 @@ def test_a_project_with_any_one_value_spoilt_opens_or_is_refused(tmp_path, sampl
     arrays, generator = dict(np.load(sample)), np.random.default_rng(1)
     spoilers, refused = [None, "x", -1, 1e400, [], {}, [[1]], 10**400], 0
     for *route, last in places(json.loads(arrays["project"].item())):
+        if route[:3] == ["family", "catalogue", "rows"] and [*route, last][3] > 1:
+            continue  # all rows are read alike
         holder = manifest = json.loads(arrays["project"].item())
         for key in route:
             holder = holder[key]

@@ -58,6 +58,7 @@ class Plot(pg.PlotWidget):
         self.setToolTip(tooltip(tip))
         self.setMinimumSize(100, 84)
         self._note = ""
+        self._theme: object = None
         for side in ("left", "bottom"):
             axis = self.item.getAxis(side)
             axis.enableAutoSIPrefix(False)
@@ -68,6 +69,9 @@ class Plot(pg.PlotWidget):
         self.apply_theme()
 
     def apply_theme(self) -> None:
+        if self._theme is theme():
+            return
+        self._theme = theme()
         self.setBackground(theme().paper)
         for side in ("left", "bottom"):
             self.item.getAxis(side).setPen(theme().faint)
