@@ -36,3 +36,8 @@ def pytest_pycollect_makemodule(module_path, parent):
     if OBSTACLE is not None and WINDOW_TESTS in module_path.parents:
         return ModuleWithoutQt.from_parent(parent, path=module_path)
     return None
+
+
+def pytest_collection_modifyitems(items):
+    """The window's tests go first, so that one worker keeps them while the other takes the rest."""
+    items.sort(key=lambda item: WINDOW_TESTS not in item.path.parents)
