@@ -36,7 +36,7 @@ def search(name, method):
     return find_torus(preset.system, preset.state, Settings(method=method, length=length))
 
 
-@pytest.mark.parametrize("method", ["auto", "rre"])
+@pytest.mark.parametrize("method", ["auto", pytest.param("rre", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", REFERENCE)
 def test_a_preset_has_its_reference_torus(name, method):
     outcome, preset = search(name, method), load_preset(name)

@@ -22,6 +22,8 @@ from survey.surveys import (
 from torusscope import InputError, load_map, run_survey
 from torusscope.core.survey import backends
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

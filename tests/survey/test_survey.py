@@ -74,6 +74,7 @@ def test_seeds_from_a_file_with_one_that_the_system_refuses(capsys, tmp_path):
     assert [row["status"] for row in rows_of(tmp_path)] == ["torus", "invalid"]
 
 
+@pytest.mark.slow
 def test_an_orbit_that_fails_crashes_or_hangs_is_a_row(tmp_path):
     system = load_map(temperamental_map(tmp_path))
     run_survey(system, [[0, fate] for fate in (1, 2, 5, 0)], tmp_path / "a", workers=1)

@@ -1,7 +1,13 @@
 """What the export dialog tells the user of an ephemeris."""
 
 import numpy as np
+import pytest
 from torusscope.app.workers.pool import Lane
+
+
+@pytest.fixture(autouse=True)
+def without_backdrop(user, monkeypatch):
+    monkeypatch.setattr(user.bench.backdrop, "fill", lambda: None)
 
 
 def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):

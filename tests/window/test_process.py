@@ -15,6 +15,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from torusscope.app.launch import open_window
 
+pytestmark = pytest.mark.slow
+
 application, orders, shown = QApplication([]), [], set()
 threading.Thread(target=lambda: orders.append(sys.stdin.readline().strip()), daemon=True).start()
 

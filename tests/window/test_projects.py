@@ -103,6 +103,7 @@ def places(value, path=()):
 
 
 @pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_stem("project-v2")], ids=["1", "2"])
+@pytest.mark.slow
 def test_a_project_with_any_one_value_spoilt_opens_or_is_refused(tmp_path, sample):
     arrays, generator = dict(np.load(sample)), np.random.default_rng(1)
     spoilers, refused = [None, "x", -1, 1e400, [], {}, [[1]], 10**400], 0
