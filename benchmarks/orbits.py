@@ -9,6 +9,8 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from functools import cache
+from typing import Any
 from unittest.mock import patch
 
 from peers import HeyokaTangents
@@ -65,8 +67,9 @@ def family(_: int) -> list[list]:
         halos = find_family("l2-halo-south")
         return len(halos.bifurcations) and len(halos.orbits)
 
-    count, periods = whole(), hiten_halos()  # which compiles both
-    ours, theirs = best_of(3, whole), best_of(1, hiten_halos)
+    hiten_halos(0.04)  # compiles it; the second seed differs, since it remembers its results
+    count, (theirs, periods) = whole(), hiten_halos(0.05)
+    ours = best_of(3, whole)
     stretch = f"{len(periods)} orbits, periods {periods[0]:.2f} to {periods[-1]:.2f}"
     return [
         [
@@ -78,21 +81,27 @@ def family(_: int) -> list[list]:
     ]
 
 
-def hiten_halos() -> list[float]:
-    """Their periods, by its natural continuation in z, which cannot pass the turn toward NRHOs."""
+@cache
+def hiten_l2() -> Any:
     from hiten import System
+
+    logging.disable(logging.CRITICAL)
+    return System.from_mu(MU).get_libration_point(2)
+
+
+def hiten_halos(amplitude: float) -> tuple[float, list[float]]:
+    """The seconds that its continuation takes from a corrected seed, and the members' periods."""
     from hiten.algorithms.continuation.options import OrbitContinuationOptions
     from hiten.system.family import OrbitFamily
 
-    logging.disable(logging.CRITICAL)
-    point = System.from_mu(MU).get_libration_point(2)
-    seed = point.create_orbit("halo", amplitude_z=0.05, zenith="southern")
+    seed = hiten_l2().create_orbit("halo", amplitude_z=amplitude, zenith="southern")
     seed.correct()
     height = seed.initial_state[2]
     step = math.copysign(0.002, height)
     low, high = sorted([height, height + 100 * step])
-    options = OrbitContinuationOptions(target=([low], [high]), step=((step,),), max_members=30)
-    return list(OrbitFamily.from_result(seed.generate(options)).periods)
+    options = OrbitContinuationOptions(target=([low], [high]), step=(step,), max_members=30)
+    began, result = time.perf_counter(), seed.generate(options)
+    return time.perf_counter() - began, list(OrbitFamily.from_result(result).periods)
 
 
 def memory(_: int) -> list[list]:

@@ -9,9 +9,10 @@ import pytest
 from cli.commands import refusal, run, start, start_python, wait_until
 from survey.surveys import assert_complete, rows_of, temperamental_map, waiting_processes
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits"),
+]
 
 
 def has_ended(pid):

@@ -8,14 +8,14 @@ import psutil
 import pytest
 from torusscope.app.model.project.project_file import ENDING
 
+pytestmark = pytest.mark.slow
+
 # The real launch, with an onlooker that prints the status and obeys one line of input.
 PROGRAM = """
 import sys, threading
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from torusscope.app.launch import open_window
-
-pytestmark = pytest.mark.slow
 
 application, orders, shown = QApplication([]), [], set()
 threading.Thread(target=lambda: orders.append(sys.stdin.readline().strip()), daemon=True).start()
