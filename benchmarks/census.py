@@ -112,12 +112,14 @@ def peer(primaries: tuple[float, float]):  # noqa: ANN201 - the searching proces
     return Heyoka(*primaries)
 
 
-def independent_error(primaries: tuple[float, float], result: Result) -> float:
+def independent_error(
+    primaries: tuple[float, float], result: Result, points: int = CHECK_POINTS
+) -> float:
     """The RMS error at random angles over the RMS extent, by numpy and heyoka alone."""
     if result.series is None:
         return np.inf
     omega, k, c = result.series
-    theta = np.random.default_rng(0).random((max(8, CHECK_POINTS // len(c)), len(omega)))
+    theta = np.random.default_rng(0).random((max(8, points // len(c)), len(omega)))
     waves = np.exp(2j * np.pi * theta @ k.T)
     values = (waves @ c).real
     expected = np.concatenate([values[1:], [(waves * np.exp(2j * np.pi * k @ omega) @ c[0]).real]])
@@ -127,7 +129,10 @@ def independent_error(primaries: tuple[float, float], result: Result) -> float:
     images = np.array([peer(primaries).orbit(state, 2)[-1] for state in states])[:, columns]
     extent = np.sqrt(np.sum(np.abs(c[:, k.any(axis=1)]) ** 2) / len(c))
     misses = images - expected.reshape(images.shape)
-    return float(np.linalg.norm(misses) / np.sqrt(len(misses)) / extent)
+    error = float(np.linalg.norm(misses) / np.sqrt(len(misses)) / extent)
+    # A few points hold most of the error, so near the promise it takes many to be sure.
+    is_near = PROMISE / 3 < error < 3 * PROMISE and points == CHECK_POINTS
+    return independent_error(primaries, result, 20 * points) if is_near else error
 
 
 def summary(runs: list[tuple[Result, float]]) -> list[str]:
@@ -167,7 +172,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("other", nargs="?", type=lambda name: str(Path(name).resolve()))
-    parser.add_argument("--seed", type=int, default=2, help="the search was tuned on seed 1")
+    parser.add_argument("--seed", type=int, default=3, help="the search was tuned on 1 and 2")
     parser.add_argument("--count", type=int, default=10, help="spatial starts a region")
     parser.add_argument("--each", action="store_true", help="print every search")
     arguments = parser.parse_args()

@@ -24,6 +24,7 @@ _FIRST_LENGTH = 256
 _LONGEST_BY_DEFAULT = 1 << 19
 # Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
 _GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 1e-8, 8.0, 1.2
+_FEW_STEPS, _FINE = 20, 1.5e-11
 _SHORT_ENOUGH_FOR_RRE = 8192
 _STEPS_WORTH_A_ZOOM = 120_000  # a shorter integration is quicker to repeat
 _LONG = 2048  # samples enough that their lines seldom pass for a floor of noise
@@ -101,6 +102,8 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
         if error < _GOOD and stalls > (0 if settings.tolerance is None else 2):
             return
         seconds = _SECONDS_TO_POLISH if error < _GOOD or stalls else _SECONDS_TO_FIND
+        if 0 < source.trajectory.cost < _FEW_STEPS and _FINE < error < _GOOD and not stalls:
+            seconds *= 2  # the nominal cost is then mostly that of a fit, which need only go on
         if length > longest(seconds * (2 if inquiry.has_near_miss else 1)):
             return
         before = error

@@ -57,6 +57,8 @@ def check_invariance(
     for name, value in measured.items():
         tracker.measure(name, torus.n_modes, value)
     _require_promise(torus, source, "misses invariance", measured["invariance"])
+    if not quick:
+        _require_promise(torus, source, "may miss invariance", found.ceiling / torus.extent)
     return measured
 
 

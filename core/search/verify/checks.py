@@ -26,10 +26,14 @@ _ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
 
 @dataclass(frozen=True)
 class Invariance:
-    """The RMS of h∘F∘S - h∘S∘τ_ω, and R_KAM, which is that over the RMS of h∘S."""
+    """The RMS of h∘F∘S - h∘S∘τ_ω, and R_KAM, which is that over the RMS of h∘S.
+
+    `ceiling` is the most that the former may be, given the scatter of the quadrature's points.
+    """
 
     error: float
     kam: float
+    ceiling: float
 
 
 def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance | None:
@@ -56,10 +60,11 @@ def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance 
     batch = system.orbits(observable.invert(here), 2)
     if (batch.fates != Fate.BOUNDED).any():
         return None
-    miss = np.linalg.norm(observable.observe(batch.states[:, 1]) - there)
-    if not np.isfinite(miss):
+    squares = np.sum((observable.observe(batch.states[:, 1]) - there) ** 2, axis=1)
+    if not np.isfinite(mean := float(squares.mean())):
         return None
-    return Invariance(float(miss / np.sqrt(len(here))), float(miss / np.linalg.norm(here)))
+    kam = float(np.sqrt(squares.sum()) / np.linalg.norm(here))
+    return Invariance(mean**0.5, kam, float(mean + 2 * squares.std() / len(here) ** 0.5) ** 0.5)
 
 
 def is_minimal(torus: Torus, floor: float) -> bool:
