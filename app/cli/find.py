@@ -20,7 +20,6 @@ from ...systems.three_body.mission.extrusion import NEEDS_FLOW
 from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.summary import mission_summary, stability_text
 from ..export.options import EPHEMERIDES
-from ..export.writers import FORMATS, export_torus
 from .parser import options_from
 from .source import Start, check_output, chosen_settings, read_source
 from .summary import print_summary
@@ -55,6 +54,8 @@ def run(arguments: Namespace) -> int:
     torus = outcome.torus
     try:
         if output is not None and torus is not None:
+            from ..export.writers import FORMATS, export_torus  # slow to import
+
             (export_torus if ending in FORMATS else Torus.save)(torus, output)
     finally:
         _report(arguments, source, outcome)
