@@ -54,7 +54,6 @@ def main() -> None:
             run_until(is_idle)
             show_manifold(bench, bench.session.current, "unstable", MANIFOLD_DAYS)
             run_until(is_idle)
-            window.space_view.canvas.camera.zoom = 1.25
             window.grab().save(str(PICTURE))
         finally:
             window.force_close()

@@ -267,7 +267,8 @@ class SectionView(QFrame):
         """The coordinates that a click does not set."""
         session, free = self.session, self.session.plane(self.index).free
         held = [i for i in range(len(session.seed)) if i not in free]
-        return ", ".join(f"{session.space.coordinates[i]} = {session.seed[i]:.4g}" for i in held)
+        seed = session.seed.round(13) + 0.0  # a corrected orbit's zeros are not exact
+        return ", ".join(f"{session.space.coordinates[i]} = {seed[i]:.4g}" for i in held)
 
     def _activate(self) -> None:
         self.session.activate_view(self.index)
