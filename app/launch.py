@@ -51,10 +51,14 @@ def _start_qt() -> Any:
 
 
 def _run(application: Any, pool: Pool, path: Path | None) -> int:
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
     from .views.main_window import MainWindow
     from .views.shell.preferences import default_home
 
     application.setApplicationName("Torusscope")
+    # A collection in a worker's listening thread could destroy Qt's objects there, and deadlock.
+    _collector = GarbageCollector()
     window = MainWindow(pool, default_home())
 
     def report(

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from torusscope.app.workers.pool import Pool
 from torusscope.systems.registry import SYSTEMS
@@ -22,6 +24,18 @@ def pool():
     shared = Pool()
     yield shared
     shared.close()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def collecting_in_this_thread(qapp):
+    """As the launch does: Qt's objects must not be destroyed by a collection in another thread."""
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    collector = GarbageCollector()
+    yield
+    collector.timer.stop()
+    gc.collect()
+    gc.enable()
 
 
 @pytest.fixture
