@@ -18,6 +18,7 @@ from ...core.system import section_of
 from ...systems.three_body.mission.bodies import primaries_with
 from ...systems.three_body.mission.catalogue import Catalogue, CatalogueRow
 from ...systems.three_body.mission.frames import RotatingFrame
+from ..model.project.curve import thinned
 from ..model.project.family import FamilyChoice, Member
 from .orbit_jobs import loop_paths
 from .process import Context
@@ -130,8 +131,9 @@ def _followed(flow: Flow, members: list[Member], most: int) -> list[Member]:
     paths, found = loop_paths(flow, starts, periods, _RADIANS_A_NODE), []
     for member, path, least in zip(members, paths, np.fmin(*halves), strict=True):
         assert path.times is not None
-        kept = np.linspace(0, len(path.times) - 1, min(most, len(path.times))).round().astype(int)
-        path = replace(path, states=path.states[kept, :3], times=path.times[kept])
+        path = replace(
+            path, states=thinned(path.states[:, :3], most), times=thinned(path.times, most)
+        )
         for body in np.flatnonzero(least < _GRAZING * np.array(frame.radii)).tolist():
             member = replace(member, mark="impact", label=f"hits {frame.body_phrase(body)}")
         periapsis = float(least[1]) if np.isfinite(least[1]) else None

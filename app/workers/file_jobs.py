@@ -13,6 +13,8 @@ from ...systems.magnetic.coils_file import Machine, read_machine
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.summary import MissionSummary, mission_summary
+from ...systems.three_body.sky.correction import Gaps
+from ...systems.three_body.sky.report import SkyReport
 from ..export.options import ExportOptions
 from ..export.writers import export_torus
 from .process import Context
@@ -69,10 +71,19 @@ def survey_results(_: Context, path: Path) -> SurveyResults:
     return read_survey(path)
 
 
-def export(context: Context, targets: Mapping[Path, Torus], options: ExportOptions) -> None:
-    for path, torus in targets.items():
-        if not context.should_stop():
-            export_torus(torus, path, options)
+def export(
+    context: Context, targets: Mapping[Path, Torus], options: ExportOptions
+) -> list[SkyReport]:
+    """The reports, if the tori go into the real sky."""
+
+    def progress(gaps: Gaps) -> None:
+        context.report(f"gaps of {gaps}")
+
+    reports = (
+        export_torus(torus, path, options, progress=progress, should_stop=context.should_stop)
+        for path, torus in targets.items()
+    )
+    return [report for report in reports if report]
 
 
 def summary(_: Context, torus: Torus) -> MissionSummary:

@@ -141,9 +141,9 @@ def _lock(stream: BinaryIO, path: Path) -> None:
 
 def _claim(path: Path, plan: Plan) -> None:
     if (path / MANIFEST).exists():
-        stored = layout.read_manifest(path)
-        if _has_same_orbits(path, stored, plan):
-            stored["seeds"] = plan.manifest()["seeds"]
+        stored, seeds = layout.read_manifest(path), plan.manifest()["seeds"]
+        if stored.get("seeds") != seeds and _has_same_orbits(path, stored, plan):
+            stored["seeds"] = seeds
         if difference := _difference(stored, plan):
             raise InputError(
                 f"{path} holds a survey with different settings ({difference}); "

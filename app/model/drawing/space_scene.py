@@ -8,7 +8,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....systems.three_body.mission.bodies import lagrange_points
 from ....systems.three_body.mission.frames import RotatingFrame
-from ..project.curve import Curve
+from ..project.curve import Curve, thinned
 from ..project.family import FamilyChoice
 from ..project.orbit import Orbit
 from ..project.plane import near_places
@@ -131,17 +131,13 @@ class SpaceScenes:
         if self._family[0] != (choice.catalogue, viewpoint):
             paths = [member.path for member in choice.members if member.path]
             pieces = [
-                _thinned(viewpoint.place(choice.frame, path.states, path.times), _MEMBER_POINTS)
-                for path in _thinned(np.array(paths), _MOST_MEMBERS)
+                thinned(viewpoint.place(choice.frame, path.states, path.times), _MEMBER_POINTS)
+                for path in thinned(np.array(paths), _MOST_MEMBERS)
             ]
             whole = Curve.of_pieces("", pieces) if pieces else None
             strokes = (Stroke(whole.states, whole.breaks, "faint", 0.16),) if whole else ()
             self._family = (choice.catalogue, viewpoint), strokes
         return self._family[1]
-
-
-def _thinned(values: np.ndarray, most: int) -> np.ndarray:
-    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
 
 
 def _worth_framing(orbit: Orbit, strokes: list[Stroke]) -> list[Floats]:

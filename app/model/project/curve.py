@@ -34,3 +34,8 @@ class Curve:
     ) -> "Curve":
         breaks = np.cumsum([len(piece) for piece in pieces], dtype=np.int64)[:-1]
         return cls(name, np.concatenate(pieces), np.concatenate(times) if times else None, breaks)
+
+
+def thinned(values: np.ndarray, most: int) -> np.ndarray:
+    """At most so many of its rows, evenly spread from the first to the last."""
+    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]

@@ -1,5 +1,6 @@
 """Writes the selected tori, in any format and with that format's options."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -11,7 +12,7 @@ from ....core.torus import Torus
 from ....systems.three_body.sky.report import SkyReport
 from ...export.writers import FORMATS, formats_for
 from ...model.workbench import Workbench
-from ...workers import file_jobs, sky_jobs
+from ...workers import file_jobs
 from ..shell.preferences import Preferences
 from ..widgets.controls import Choice, Field, Text, button, form, row
 from ..widgets.task_dialog import TaskDialog
@@ -75,9 +76,8 @@ class ExportDialog(TaskDialog):
             if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
         self.report.hide()
-        is_sky = options.is_sky(self.format.value)
-        doing, job = ("Correcting", sky_jobs.export) if is_sky else ("Writing", file_jobs.export)
-        self.work(doing, job, (targets, options), lambda found: self._finish([*targets], found))
+        doing = "Correcting" if options.is_sky(self.format.value) else "Writing"
+        self.work(doing, file_jobs.export, (targets, options), partial(self._finish, [*targets]))
 
     def _named_path(self) -> Path:
         """The path as typed, with the format's ending. A bare name is in the folder used last."""
@@ -124,7 +124,7 @@ class ExportDialog(TaskDialog):
             self.path.setText(str(path))
             self._follow_ending()
 
-    def _finish(self, paths: list[Path], reports: list[SkyReport] | None) -> None:
+    def _finish(self, paths: list[Path], reports: list[SkyReport]) -> None:
         folder = paths[0].parent
         self._preferences.set("export_format", self.format.value)
         self.options.remember()

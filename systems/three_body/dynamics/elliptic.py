@@ -50,7 +50,8 @@ class Er3bp(BaseSystem):
         )
         self.parameters = {"mu": mu, "e": e, "f0": f0, **self.scales.given}
         self.model = Model(mu, e, math.remainder(f0, 2 * math.pi), self.scales.radii)
-        flow = ThreeBodyFlow(RotatingFrame(mu, e, self.scales))
+        self._frame = RotatingFrame(mu, e, self.scales)
+        flow = ThreeBodyFlow(self._frame)
         columns = tuple(map(SPATIAL.index, self.coordinates))
         self.section = Stroboscope(flow, self.model.f0, 2 * math.pi, columns)
 
@@ -66,9 +67,8 @@ class Er3bp(BaseSystem):
             Fate.STALLED: f"needs more than {MAX_STEPS} integration steps a period",
         }
         if run.fate == Fate.COLLIDED and not run.end_time and self.scales.length_km:
-            frame = RotatingFrame(self.model.mu, self.model.e, self.scales)
-            gap = np.linalg.norm(known[0, :3] - frame.body_states[run.body or 0, :3])
-            km = gap * frame.separation(self.model.f0) * self.scales.length_km
+            gap = np.linalg.norm(known[0, :3] - self._frame.body_states[run.body or 0, :3])
+            km = gap * self._frame.separation(self.model.f0) * self.scales.length_km
             notes[run.fate] += f" (it starts inside, {km:.0f} km from the centre)"
         states = self.section.project(run.states)
         return Trajectory(
