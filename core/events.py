@@ -68,4 +68,12 @@ class Improved:
     outcome: Outcome
 
 
-Event = StageStarted | StageFinished | Measured | Traced | Improved
+@dataclass(frozen=True, eq=False)
+class Grown:
+    """The largest torus of Newton's method so far, not yet verified: its size, and some states."""
+
+    size: str
+    states: Floats
+
+
+Event = StageStarted | StageFinished | Measured | Traced | Improved | Grown

@@ -1,7 +1,7 @@
 """A flow, and how a map is cut from one."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -16,6 +16,21 @@ class Frame(Protocol):
     @property
     def units(self) -> tuple[float, float]:
         """Of length in km and of time in seconds; an InputError if they are unknown."""
+        ...
+
+    @property
+    def has_units(self) -> bool: ...
+
+    def days(self, span: Any, start: Any = None) -> Any:
+        """How long a span of the flow's time lasts: from `start`, or else on average."""
+        ...
+
+    def time_text(self, span: float) -> str:
+        """Such as "3.2 days"; in the flow's own time if the units are unknown."""
+        ...
+
+    def length_text(self, length: float) -> str:
+        """Such as "1800 km"."""
         ...
 
     @property
@@ -43,6 +58,8 @@ class Flow(Protocol):
     """A Hamiltonian flow. Methods take states (..., n), and times and spans that broadcast.
 
     A state that cannot be followed becomes NaN. Bodies are points, so a path may enter one.
+    It may also have a `frame`, an `energy(states)` while unforced, and facts of its own with which
+    to `describe` orbits and to `describe_torus`.
     """
 
     @property
@@ -62,6 +79,10 @@ class Flow(Protocol):
         """The flow with this share of its forcing; at 0 it does not depend on time."""
         ...
 
+    def with_forcing(self, value: float) -> "Flow":
+        """The flow with exactly this value of that parameter."""
+        ...
+
     def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
         """Each state, taken at its time, after its span, which may have either sign."""
         ...
@@ -72,7 +93,7 @@ class Flow(Protocol):
 
     def rates(self, states: Floats, times: Times) -> Floats: ...
 
-    def pace(self, states: Floats) -> Floats:
+    def pace(self, states: Floats, times: Times = 0.0) -> Floats:
         """About how many radians a path turns in unit time, at each state."""
         ...
 
@@ -81,6 +102,11 @@ class Flow(Protocol):
 
 def frame_in(flow: Flow) -> Frame | None:
     return getattr(flow, "frame", None)
+
+
+def frame_with_units(flow: Flow) -> Frame | None:
+    frame = frame_in(flow)
+    return frame if frame is not None and frame.has_units else None
 
 
 class Section(Protocol):

@@ -5,7 +5,9 @@ from enum import StrEnum
 from typing import Any
 
 from .arrays import Floats, Integers
+from .settings import flag_words
 from .torus import Torus
+from .units import exact_text
 
 KEPT_STATES = 20_000
 
@@ -61,7 +63,9 @@ class Lyapunov:
 
     def __str__(self) -> str:
         below, above = ("below ", "above ") if self.is_bound else ("", "")
-        return f"exponent {below}{self.exponent:.2g} an iterate, time {above}{self.time_text}"
+        rate = f"{1 / self.time_days:.2g} a day" if self.time_days else None
+        rate = rate or f"{self.exponent:.2g} an iterate"
+        return f"exponent {below}{rate}, time {above}{self.time_text}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +80,44 @@ class Peaks:
     wavenumbers: Integers | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """A request that was tried, and gives a torus. `text` says how it differs from the one made.
+
+    `settings` are those that are not defaults. `orbit_words` name the periodic orbit as the user
+    did, if not by its state and period.
+    """
+
+    text: str
+    system: str
+    parameters: dict[str, Any]
+    start: tuple[float, ...]
+    settings: dict[str, Any]
+    orbit_words: tuple[str, ...] = ()
+
+    @property
+    def arguments(self) -> list[str]:
+        """Those of `torusscope find`."""
+        words, settings = list(self.orbit_words), dict(self.settings)
+        if words:
+            del settings["orbit_period"]
+        else:
+            words = ["--system", self.system, "--state", ",".join(map(exact_text, self.start))]
+            for name, value in self.parameters.items():
+                words += ["--param", f"{name}={exact_text(value)}"]
+        for name, value in settings.items():
+            words += flag_words(name, value)
+        return words
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Outcome:
     """A verdict and its evidence. `torus` is set exactly when the status is TORUS.
 
     `states` holds the first 20 000 states at most. `end_time` is when an orbit escaped or
-    collided, in iterates. Where Newton's method stopped short, `reached` says how far it got, and
-    `nearby_period` is that of an orbit of the same family from which it gets further.
+    collided, in iterates. Where Newton's method stopped short, `reached` is the furthest torus
+    that was verified, `instead` is a request that works, and `nearby_period` is that request's if
+    it is for another orbit of the family. `periods` are the angles', if samples have a `time_unit`.
     """
 
     status: Status
@@ -97,14 +132,20 @@ class Outcome:
     lyapunov: Lyapunov | None = None
     reached: dict[str, float] | None = None
     nearby_period: float | None = None
+    instead: Alternative | None = None
+    periods: tuple[float, ...] | None = None
+    time_unit: str | None = None
     notes: tuple[str, ...] = ()
     timings: dict[str, float] = field(default_factory=dict)
-    peaks: Peaks | None = field(default=None, repr=False)
-    states: Floats | None = field(default=None, repr=False)
+    peaks: Peaks | None = None
+    states: Floats | None = None
 
     @property
     def rotation_vector(self) -> Floats | None:
         return None if self.torus is None else self.torus.rotation_vector
+
+    def __repr__(self) -> str:
+        return f"<Outcome {self.status.value}: {self.message}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `torusscope find --json` prints."""
@@ -123,6 +164,11 @@ class Outcome:
             "lyapunov": self.lyapunov and self.lyapunov.to_dict(),
             "reached": self.reached,
             "nearby_period": self.nearby_period,
+            "instead": self.instead and self.instead.arguments,
+            "periods": self.periods and list(self.periods),
+            "time_unit": self.time_unit,
+            "summary": None,  # the command's, with --summary
+            "orbit": None if torus is None else torus.metadata.get("orbit"),
             "notes": list(self.notes),
             "stability": None if torus is None else torus.metadata.get("stability"),
             **({} if torus is None else torus.metadata.get("measures", {})),

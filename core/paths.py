@@ -49,7 +49,7 @@ def paced_nodes(
     while (reached[-1] != ends).any():
         if len(states) * len(starts) > _MAX_NODES:
             raise InputError(f"the paths need more than {_MAX_NODES} points; shorten the span")
-        left, longest = ends - reached[-1], radians / flow.pace(states[-1])
+        left, longest = ends - reached[-1], radians / flow.pace(states[-1], times + reached[-1])
         stops = np.where(np.abs(left) <= longest, ends, reached[-1] + np.sign(left) * longest)
         images = flow.carry(states[-1], times + reached[-1], stops - reached[-1])
         lost = ~np.isfinite(images).all(axis=1) | (stops == reached[-1])

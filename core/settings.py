@@ -4,8 +4,11 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from .errors import InputError, finite_number, shortened, whole_number
+from .units import exact_text
 
 METHODS = ("auto", "rre", "newton")
+HELD = ("period", "jacobi")
+LARGEST = "max"  # in place of an amplitude
 MIN_SEARCH_LENGTH = 16
 MAX_SEARCH_LENGTH = 1 << 22
 MAX_FILTER_LENGTH = 4000
@@ -18,25 +21,27 @@ def _option(
     help_text: str,
     paper: bool = False,
     newton: bool = False,
+    word: str | None = None,
 ) -> Any:
-    """A numeric option; it is a whole number when its bounds are."""
+    """A numeric option; it is a whole number when its bounds are. It may instead be the `word`."""
     notes = {"type": type(least), "least": least, "most": most, "help": help_text, "paper": paper}
-    return field(default=default, metadata=notes | {"newton": newton})
+    return field(default=default, metadata=notes | {"newton": newton, "word": word})
+
+
+def _choice(default: Any, choices: tuple[str, ...], help_text: str, newton: bool = False) -> Any:
+    notes = {"type": str, "choices": choices, "help": help_text, "paper": False, "newton": newton}
+    return field(default=default, metadata=notes)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How to search. None means that the search decides."""
 
-    method: str = field(
-        default="auto",
-        metadata={
-            "type": str,
-            "help": "auto: the quickest route to the torus through a start; rre: the paper's "
-            "method; newton: the torus around a periodic orbit, stable or not",
-            "newton": False,
-            "paper": False,
-        },
+    method: str = _choice(
+        "auto",
+        METHODS,
+        "auto: the quickest route to the torus through a start; rre: the paper's method; "
+        "newton: the torus around a periodic orbit, stable or not",
     )
     dimension: int | None = _option(None, 1, 3, "dimension of the torus (default: detect it)")
     length: int | None = _option(
@@ -53,14 +58,22 @@ class Settings:
     orbit_period: float | None = _option(
         None, 1e-6, 1e6, "period of the orbit that the start is near", newton=True
     )
-    amplitude_km: float | None = _option(
-        None, 1e-9, 1e12, "how far the torus stands from that orbit (default: 0)", newton=True
+    amplitude_km: float | str | None = _option(
+        None,
+        1e-9,
+        1e12,
+        "how far the torus stands from that orbit, or max for the largest (default: 0)",
+        newton=True,
+        word=LARGEST,
     )
     rotation: float | None = _option(
         None, 1e-9, 0.5, "turns of the excited mode a period, in place of an amplitude", newton=True
     )
     mode: int | None = _option(
         None, 1, 2, "which centre mode to excite; 1 keeps nearer the plane", newton=True
+    )
+    hold: str | None = _choice(
+        None, HELD, "what the torus keeps of the orbit as it grows (default: period)", newton=True
     )
 
     filter_length: int | None = _option(
@@ -99,11 +112,17 @@ class Settings:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"unknown method {shortened(self.method)}; choose auto, rre or newton")
-        if self.amplitude_km == 0:
+        if self.hold not in (None, *HELD):
+            raise InputError(f"a torus holds its period or its jacobi, not {shortened(self.hold)}")
+        if self.amplitude_km not in (None, LARGEST) and not finite_number(
+            "the amplitude", self.amplitude_km
+        ):
             object.__setattr__(self, "amplitude_km", None)
         for option in fields(self):
             value, notes = getattr(self, option.name), option.metadata
             if "least" not in notes or (value is None and option.default is None):
+                continue
+            if isinstance(value, str) and value == notes["word"]:
                 continue
             name, least, most = option.name.replace("_", " "), notes["least"], notes["most"]
             if notes["type"] is int:
@@ -120,6 +139,15 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def flag_of(name: str) -> str:
+    """The command line's name for a setting or an option."""
+    return "--" + {"dimension": "dim", "orbit_period": "period"}.get(name, name).replace("_", "-")
+
+
+def flag_words(name: str, value: float | str) -> tuple[str, str]:
+    return flag_of(name), value if isinstance(value, str) else exact_text(value)
 
 
 def period_limit(settings: Settings) -> int:

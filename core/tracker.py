@@ -29,6 +29,10 @@ class Tracker:
     def timings(self) -> dict[str, float]:
         return self._seconds | {"total": time.perf_counter() - self._began}
 
+    @property
+    def is_watched(self) -> bool:
+        return self._progress is not None
+
     @contextmanager
     def stage(self, stage: Stage | NewtonStage) -> Iterator[None]:
         self.checkpoint()

@@ -25,6 +25,7 @@ class Trajectory:
     An orbit that is not BOUNDED stops short: `end_time` is when, in iterates, and `end_note`
     says what happened ("hit the Moon"). `steps` is how many equal steps an iterate needs, 0 for
     a map given by a formula. `variable_steps` is how many it took instead, if they were unequal.
+    An `end_remedy` or an `end_status` (a search's verdict) replaces the one usual for the fate.
     """
 
     states: Floats
@@ -33,6 +34,8 @@ class Trajectory:
     end_note: str = ""
     steps: int = 0
     variable_steps: int = 0
+    end_remedy: str = ""
+    end_status: str = ""
 
     @property
     def cost(self) -> int:

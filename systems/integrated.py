@@ -1,7 +1,7 @@
 """What the systems share whose differential equations `core.numerics.collocation` follows."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +10,6 @@ from ..core.arrays import Floats, Integers
 from ..core.flow import Times
 from ..core.numerics import collocation
 from ..core.numerics.collocation import EXHAUSTED, GRAZED, SINGULAR, Cut, Equations, gauss_rule
-from ..core.outcome import Outcome, Status
 from ..core.trajectory import Fate, OrbitBatch, Trajectory
 from .base import BaseSystem
 
@@ -29,7 +28,7 @@ class Ending:
     fate: Fate
     note: str
     remedy: str = ""
-    status: Status | None = None
+    status: str = ""
 
 
 def equations_of(
@@ -111,7 +110,14 @@ class IntegratedSystem(BaseSystem):
         states = np.concatenate([trajectory.states, batch.states[0, 1 : batch.lengths[0]]])
         if code:
             ending = self.endings[code]
-            return Trajectory(states, ending.fate, float(len(states) - 1), ending.note)
+            return Trajectory(
+                states,
+                ending.fate,
+                float(len(states) - 1),
+                ending.note,
+                end_remedy=ending.remedy,
+                end_status=ending.status,
+            )
         cost = calls / (len(states) - len(trajectory)) * self.seconds_a_call / _SECONDS_A_STEP
         return Trajectory(states, variable_steps=1 + int(cost))
 
@@ -123,14 +129,6 @@ class IntegratedSystem(BaseSystem):
         for time in times[:-1]:
             along.append(carried(equations, along[-1], time, spans / steps))
         return times, np.array(along)
-
-    def interpreted(self, outcome: Outcome) -> Outcome:
-        for ending in self.endings.values() if outcome.end_time is not None else ():
-            before, found, _ = outcome.message.partition(ending.note)
-            if found and ending.remedy:
-                message = f"{before}{found}; {ending.remedy}."
-                return replace(outcome, status=ending.status or outcome.status, message=message)
-        return outcome
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         return self._run(starts, length)[0]

@@ -5,9 +5,10 @@ from argparse import Namespace
 from dataclasses import fields
 
 from ...core.errors import InputError
+from ...core.settings import flag_of
 from ..export.options import SKY, THREE_BODY, ExportOptions, applies
 from ..export.writers import export_torus, format_of
-from .parser import flag_of, options_from
+from .parser import options_from
 from .source import check_output, read_torus
 from .terminal import is_watched, print_rows, tell
 

@@ -11,7 +11,7 @@ from .source import assignments, check_output, notes_on
 from .terminal import print_rows
 
 _SHOWN_MEMBERS = 12
-_TITLES = ("period", "days", "jacobi", "periapsis km", "stability")
+_TITLES = ("period", "days", "jacobi", "periapsis km", "Ax km", "Ay km", "Az km", "stability")
 
 
 def run(arguments: Namespace) -> int:
@@ -21,12 +21,12 @@ def run(arguments: Namespace) -> int:
         family.save(arguments.output)
     notes = notes_on(family.system)
     if arguments.json:
-        print(json.dumps(family.to_dict() | {"notes": notes}, allow_nan=False))
+        print(json.dumps(family.to_dict(), allow_nan=False))
         return 0
     orbits = family.orbits
     print(f"{family.name}: {len(orbits)} orbits, and then the family {family.ending}")
     print_rows(("note", note) for note in notes)
-    print(f"{'':<16}" + "".join(f"{title:>14}" for title in _TITLES))
+    print(f"{'':<16}" + "".join(f"{title:>13}" for title in _TITLES))
     for index in np.unique(np.linspace(0, len(orbits) - 1, _SHOWN_MEMBERS).astype(int)):
         _print_orbit(f"orbit {index + 1}", orbits[index])
     print("Bifurcations" if family.bifurcations else "No bifurcations")
@@ -36,5 +36,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _print_orbit(label: str, orbit: PeriodicOrbit) -> None:
-    values = (orbit.period, orbit.period_days, orbit.jacobi, orbit.periapsis_km, orbit.stability)
-    print(f"{label:<16}" + "".join(f"{'-':>14}" if v is None else f"{v:14.8g}" for v in values))
+    sizes = (orbit.periapsis_km, orbit.ax_km, orbit.ay_km, orbit.az_km)
+    rounded = (None if km is None else round(km, 2) for km in sizes)
+    values = (orbit.period, orbit.period_days, orbit.jacobi, *rounded, orbit.stability)
+    print(f"{label:<16}" + "".join(f"{'-':>13}" if v is None else f" {v:12.8g}" for v in values))

@@ -1,6 +1,7 @@
 """`torusscope find`: one search, reported for a person or as JSON."""
 
 import json
+import shlex
 import shutil
 import sys
 from argparse import Namespace
@@ -9,19 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.events import Event, Measured, StageStarted
+from ...core.events import Event, Grown, Measured, StageStarted
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.outcome import Outcome, Status
 from ...core.search.find import find_torus_in_samples
 from ...core.settings import Settings
+from ...core.system import notes_of
 from ...core.torus import Torus
 from ...systems.three_body.mission.extrusion import NEEDS_FLOW
 from ...systems.three_body.mission.frames import frame_of
-from ...systems.three_body.mission.summary import mission_summary, stability_text
+from ...systems.three_body.mission.summary import mission_summary, sizes_text, stability_text
 from ..export.options import EPHEMERIDES
 from .parser import options_from
-from .source import Start, check_output, chosen_settings, read_source
+from .source import Start, check_output, chosen_settings, in_users_words, read_source
 from .summary import print_summary
 from .terminal import NO_TORUS, is_watched, print_rows, printable, stop_requests, tell
 
@@ -50,7 +52,7 @@ def run(arguments: Namespace) -> int:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
         _ = frame.units  # unknown units are refused before the search
 
-    outcome = _search(source, settings)
+    outcome = _annotated(_search(source, settings), arguments, source)
     torus = outcome.torus
     try:
         if output is not None and torus is not None:
@@ -73,6 +75,9 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
             trajectory_length=len(source.values),
             timings={"total": 0.0},
         )
+    if isinstance(source, Start) and is_watched():
+        for note in notes_of(source.system):  # one may explain why the search is slow
+            tell(f"note: {note}")
     line = _ProgressLine()
     try:
         with stop_requests() as should_stop:
@@ -102,34 +107,43 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
     return outcome
 
 
+def _annotated(outcome: Outcome, arguments: Namespace, source: Start | Samples) -> Outcome:
+    """With what only the source knows: its notes, its unit of time, and how it was named."""
+    notes = list(dict.fromkeys([*source.notes, *outcome.notes]))
+    if isinstance(source, Samples):
+        if source.step and outcome.torus:
+            periods = tuple(source.periods(outcome.torus))
+            outcome = replace(outcome, periods=periods, time_unit=source.time_unit)
+    elif outcome.instead:
+        outcome = replace(outcome, instead=in_users_words(outcome.instead, arguments, source))
+    elif source.warning and outcome.status == Status.TORUS:
+        notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
+    return replace(outcome, notes=tuple(notes))
+
+
 def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
-    notes, periods, unit = list(dict.fromkeys([*source.notes, *outcome.notes])), None, None
-    if isinstance(source, Samples) and source.step and outcome.torus:
-        periods, unit = source.periods(outcome.torus), source.time_unit
-    if isinstance(source, Start) and source.warning and outcome.status == Status.TORUS:
-        notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
     if arguments.json:
-        extras = {"notes": notes, "summary": summary.to_dict() if summary else None}
-        extras["orbit"] = outcome.torus and outcome.torus.metadata.get("orbit")
-        extras |= {"periods": periods, "time_unit": unit}
+        extras = {"summary": summary.to_dict()} if summary else {}
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
-    times = ", ".join(f"{period:.7g} {unit}" for period in periods or ())
-    rows = _rows(outcome, isinstance(source, Samples), times or None)
-    print_rows(rows + [("note", note) for note in notes])
+    rows = _rows(outcome, isinstance(source, Samples)) + [("note", n) for n in outcome.notes]
+    if outcome.instead:
+        rows.append(("instead", f"torusscope find {shlex.join(outcome.instead.arguments)}"))
+    print_rows(rows)
     if summary:
         print_summary(summary)
 
 
-def _rows(outcome: Outcome, is_imported: bool, periods: str | None) -> list[tuple[str, str]]:
+def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
     torus = outcome.torus
     values = {
         "dimension": outcome.dimension,
-        "period": outcome.period,
+        "iterates a cycle": outcome.period if (outcome.period or 1) > 1 else None,
         "rotation vector": torus and ", ".join(f"{w:.13f}" for w in torus.rotation_vector),
-        "periods in time": periods,
+        "periods in time": outcome.periods
+        and ", ".join(f"{period:.7g} {outcome.time_unit}" for period in outcome.periods),
     }
     for name, value in asdict(outcome.residuals).items():
         values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"
@@ -151,6 +165,8 @@ def _orbit_rows(metadata: dict[str, Any]) -> dict[str, Any]:
     days = f" ({orbit['period_days']:.7g} days)" if "period_days" in orbit else ""
     return {
         "orbit's period": f"{orbit['period']:.12g}{days}",
+        "orbit's Ax, Ay, Az": sizes_text(orbit) or None,
+        "Jacobi constant": orbit.get("jacobi") and f"{orbit['jacobi']:.12g}",
         "amplitude": f"{orbit['amplitude_km']:.6g} km" if orbit.get("amplitude_km") else None,
         "mode's rotation": orbit["rotation"] and f"{orbit['rotation']:.13f} turns a period",
         "stability": stability_text(stability["multipliers"], stability.get("doubling_days")),
@@ -162,7 +178,7 @@ class _ProgressLine:
 
     def __init__(self) -> None:
         self._watched, self._width = is_watched(), 0
-        self._stage = self._residual = ""
+        self._stage = self._residual = self._size = ""
         self.show("starting (the first run compiles, which takes a while)")
 
     def update(self, event: Event) -> None:
@@ -170,7 +186,9 @@ class _ProgressLine:
             self._stage = event.stage.value
         elif isinstance(event, Measured):
             self._residual = f"{_RESIDUAL_NAMES.get(event.name, event.name)} {event.value:.2g}"
-        self.show(f"{self._stage:<12}{self._residual:<26}Ctrl-C keeps the best so far")
+        elif isinstance(event, Grown):
+            self._size = f"{event.size} so far"
+        self.show(f"{self._stage:<12}{self._residual:<24}{self._size:<18}Ctrl-C keeps the best")
 
     def show(self, text: str) -> None:
         if self._watched:

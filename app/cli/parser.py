@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from ...core.errors import InputError
-from ...core.settings import METHODS, Settings
+from ...core.settings import Settings, flag_of
 from ...core.version import VERSION
 from ..export.options import ExportOptions
 
@@ -19,7 +19,6 @@ _NAMES = ("find", "orbit", "periodic", "family", "manifold", "export", "summary"
 COMMANDS = {name: name for name in _NAMES} | {"list": "listing"}
 
 _NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
-_FLAG_NAMES = {"dimension": "dim", "orbit_period": "period"}
 
 
 class _Parser(Parser):
@@ -42,10 +41,6 @@ def options_from(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
     """The fields of the dataclass `kind` that were given as flags."""
     given = {option.name: getattr(arguments, option.name, None) for option in fields(kind)}
     return {name: value for name, value in given.items() if value is not None}
-
-
-def flag_of(name: str) -> str:
-    return "--" + _FLAG_NAMES.get(name, name).replace("_", "-")
 
 
 def build_parser() -> Parser:
@@ -128,7 +123,7 @@ def _add_export(parser: Parser) -> None:
         formats = option.metadata["formats"]
         if formats not in groups:
             groups[formats] = parser.add_argument_group("for " + " and ".join(formats))
-        _add_field(groups[formats], option, option.metadata.get("choices"))
+        _add_field(groups[formats], option)
 
 
 def _add_summary(parser: Parser) -> None:
@@ -205,6 +200,8 @@ def _add_one_start(parser: Parser, trajectory: bool = True) -> None:
     add("--period-days", help="in days")
     add("--jacobi", help="the Jacobi constant")
     add("--periapsis-km", help="the least distance from the smaller body's centre")
+    add("--az-km", help="the greatest |z|")
+    add("--ay-km", help="the greatest |y|")
     member.add_argument("--match", metavar="N", type=int, help="which of several (default: 1)")
     if not trajectory:
         return
@@ -223,20 +220,27 @@ def _add_settings(parser: Parser) -> None:
         notes = option.metadata
         if option.name != "orbit_period":  # it belongs to the source
             group = paper if notes["paper"] else newton if notes["newton"] else general
-            _add_field(group, option, METHODS if option.name == "method" else None)
+            _add_field(group, option)
 
 
-def _add_field(group: Any, option: Field[Any], choices: tuple[str, ...] | None) -> None:
+def _add_field(group: Any, option: Field[Any]) -> None:
     """The dataclass checks the value, so that the message is the same everywhere."""
-    kind = option.metadata["type"]
+    kind, choices = option.metadata["type"], option.metadata.get("choices")
     default = "" if option.default is None else f" (default: {option.default})"
     group.add_argument(
         flag_of(option.name),
         dest=option.name,
-        type=kind,
+        type=_or_word(kind, word) if (word := option.metadata.get("word")) else kind,
         metavar="|".join(choices) if choices else {int: "N", float: "X", str: "TEXT"}[kind],
         help=(option.metadata["help"] + default).replace("%", "%%"),
     )
+
+
+def _or_word(kind: type, word: str) -> Callable[[str], Any]:
+    def number(text: str) -> Any:
+        return text if text == word else kind(text)
+
+    return number
 
 
 def _add_repeated(group: Any, flag: str, metavar: str, text: str) -> None:

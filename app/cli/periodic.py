@@ -9,6 +9,7 @@ from ...core.errors import InputError
 from ...core.newton.orbits import find_periodic_orbit
 from ...core.periodic import PeriodicOrbit
 from ...systems.three_body.mission.frames import frame_of
+from ...systems.three_body.mission.summary import sizes_text
 from .source import read_start
 from .terminal import print_rows
 
@@ -43,6 +44,7 @@ def _rows(orbit: PeriodicOrbit) -> list[tuple[str, str]]:
         "period": f"{orbit.period:.15g}{days}",
         "Jacobi constant": None if orbit.jacobi is None else f"{orbit.jacobi:.15g}",
         "periapsis": orbit.periapsis_km and f"{orbit.periapsis_km:.1f} km from the centre",
+        "Ax, Ay, Az": sizes_text(vars(orbit)),
         "stability index": f"{orbit.stability:.9g}",
         "multipliers": ", ".join(multipliers),
         "Greene's residue": orbit.residues and _listed(orbit.residues, 12),

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
 from ...core.formats.atomic import check_writable
 from ...core.formats.samples import Samples, read_samples
+from ...core.outcome import Alternative
 from ...core.periodic import PeriodicOrbit
-from ...core.settings import Settings
+from ...core.settings import Settings, flag_of, flag_words
 from ...core.torus import Torus
+from ...core.units import exact_text
 from ...systems.base import BaseSystem
 from ...systems.magnetic.coils_file import load_coils
 from ...systems.presets import load_preset
@@ -23,14 +27,15 @@ from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.scales import SIZE_PARAMETERS
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
-from .parser import flag_of, options_from
+from .parser import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
+_MEMBER_KEYS = ("period_days", "jacobi", "periapsis_km", "az_km", "ay_km")
 _SYSTEMS = ("preset", "system", *_LOADERS)
 # The sources with which each of these flags means something.
 _APPLIES_TO = {
     "param": (*_SYSTEMS, "catalogue", "family"),
-    **dict.fromkeys(("jacobi", "periapsis_km", "match", "periods"), ("family",)),
+    **dict.fromkeys(("jacobi", "periapsis_km", "az_km", "ay_km", "match", "periods"), ("family",)),
     **dict.fromkeys(("orbit_period", "period_days"), (*_SYSTEMS, "catalogue", "family")),
     "state": _SYSTEMS,
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
@@ -93,7 +98,7 @@ def read_start(arguments: Namespace) -> Start:
     if arguments.period_days is not None:
         if (frame := frame_of(system)) is None:
             raise InputError(f"{system.name} has no days; give --period")
-        period = arguments.period_days * 86400 / frame.units[1]
+        period = frame.span(arguments.period_days)
     return start if period is None else replace(start, settings=settings | {"orbit_period": period})
 
 
@@ -101,14 +106,45 @@ def _member(arguments: Namespace, parameters: dict[str, str]) -> Start:
     from ...systems.three_body.families.family import find_family  # slow to import
 
     family = find_family(arguments.family, **parameters)
-    chosen = {name: getattr(arguments, name) for name in ("period_days", "jacobi", "periapsis_km")}
+    chosen = {name: getattr(arguments, name) for name in _MEMBER_KEYS}
     if arguments.orbit_period is None and set(chosen.values()) == {None}:
-        raise InputError("choose a member with --period, --period-days, --jacobi or --periapsis-km")
+        raise InputError(
+            f"choose a member with one of --period, {', '.join(map(flag_of, _MEMBER_KEYS))}"
+        )
     match = 1 if arguments.match is None else arguments.match
     orbit = family.member(period=arguments.orbit_period, match=match, **chosen)
     settings = {"method": "newton", "orbit_period": orbit.period}
     notes = (*notes_on(family.system), *orbit.notes)
     return Start(family.system, orbit.state, "", notes, settings, orbit)
+
+
+def in_users_words(instead: Alternative, arguments: Namespace, start: Start) -> Alternative:
+    """With its orbit named by the family or the catalogue's row, where the request's was."""
+    is_same = instead.settings["orbit_period"] == start.settings.get("orbit_period")
+    parameters = assignments("--param", arguments.param)
+    if (e := instead.parameters.get("e")) != start.system.parameters.get("e"):
+        parameters["e"] = exact_text(e or 0.0)
+    if is_same and (arguments.family or arguments.catalogue):
+        named = ("family", "catalogue", "row", "offset", "orbit_period", *_MEMBER_KEYS, "match")
+        flags = {name: getattr(arguments, name) for name in named}
+    elif arguments.family:
+        flags = {"family": arguments.family} | _member_flags(arguments.family, parameters, instead)
+        if "orbit_period" not in flags:
+            return instead
+    else:
+        return instead
+    words = [word for n, v in flags.items() if v is not None for word in flag_words(n, v)]
+    words += [word for name, value in parameters.items() for word in ("--param", f"{name}={value}")]
+    return replace(instead, orbit_words=tuple(words))
+
+
+def _member_flags(name: str, parameters: dict[str, str], instead: Alternative) -> dict[str, Any]:
+    """Those that choose its orbit from the family; none if that lies beyond the family's end."""
+    from ...systems.three_body.families.family import find_family
+
+    family, period = find_family(name, **parameters), instead.settings["orbit_period"]
+    match = family.match_of(period, np.array(instead.start))
+    return {"orbit_period": period, "match": match if match > 1 else None} if match else {}
 
 
 def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:

@@ -33,7 +33,7 @@ def measured(choice: FamilyChoice) -> dict[str, tuple[str, np.ndarray]]:
     rows = [[m.period, m.jacobi, m.periapsis, m.stability] for m in choice.members]
     period, jacobi, periapsis, stability = np.array(rows, dtype=np.float64).T
     return {
-        "Period": ("days", period * scales.time_s / 86400) if scales.time_s else ("", period),
+        "Period": ("days", choice.frame.days(period)) if scales.time_s else ("", period),
         "Jacobi constant": ("", jacobi),
         "Periapsis": ("km", periapsis * scales.length_km) if scales.length_km else ("", periapsis),
         "Stability": ("", np.abs(stability)),

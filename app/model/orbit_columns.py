@@ -7,12 +7,13 @@ import numpy as np
 
 from ...core.formats.csv_file import csv_line
 from ...core.formats.tables.cells import as_text_cell
+from ...core.units import number_text
 from .project.orbit import Orbit
 from .project.space import parameter_text
-from .wording import number_text, periods_text, residual_text, rotation_text
+from .wording import periods_text, residual_text, rotation_text
 from .workbench import Workbench
 
-MISSION_HEADINGS = ("Period (d)", "Size (km)", "Periapsis (km)", "e", "Width (km)")
+MISSION_HEADINGS = ("Period (d)", "Size (km)", "Periapsis (km)", "e", "Ax, Ay, Az (km)")
 HEADINGS = (
     "Name",
     "Colour",
@@ -50,22 +51,22 @@ def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
             )
         case "Period (d)" if orbit.around and frame and frame.scales.time_s:
             period = orbit.torus.stations.period if orbit.torus and orbit.torus.stations else None
-            days = (period or orbit.around.orbit_period or 0) * frame.scales.time_s / 86400
+            days = frame.days(period or orbit.around.orbit_period or 0)
             return Cell(number_text(days, 5), [days])
+        case "Period (d)" if summary and summary.lap_days:
+            return Cell(f"{number_text(summary.lap_days, 4)} a lap", [summary.lap_days])
         case "Period (d)" if summary:
-            return Cell(
-                periods_text(summary), [days or np.inf for days in summary.true_periods_days]
-            )
+            periods = [days or np.inf for days in summary.true_periods_days]
+            return Cell(f"angles: {periods_text(summary)}", periods)
         case "Size (km)" if orbit.around:
             return _number(
                 (summary and summary.amplitude_km) or orbit.around.amplitude_km or 0.0, 3
             )
         case "Periapsis (km)" if summary:
             return _number(min(reach.least_km for reach in summary.distances), 4)
-        case "Width (km)" if orbit.torus and frame and frame.scales.length_km:
-            track = bench.tracks.of(orbit)
-            width = track and float(np.ptp(track.states[:, :3], axis=0).max())
-            return _number(width * frame.scales.length_km, 3) if width else Cell()
+        case "Ax, Ay, Az (km)" if summary:
+            sizes = [summary.ax_km, summary.ay_km, summary.az_km]
+            return Cell(", ".join(f"{km:.0f}" for km in sizes), sizes)
         case "e" if frame:
             return Cell(f"{frame.e:g}", frame.e)
     text = {"Name": orbit.name, "Verdict": orbit.verdict, "System": orbit.space.description}.get(

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from ...core.flow import Stroboscope
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
-from ...systems.three_body.mission.frames import mean_anomaly
-from ...systems.three_body.mission.summary import MissionSummary
+from ...core.units import number_text
+from ...systems.three_body.mission.summary import MissionSummary, sizes_text
 from .project.orbit import Orbit
 from .project.result import FROM_FILE, Activity, Result
 from .project.space import Space
@@ -69,8 +69,8 @@ def explanation(orbit: Orbit) -> str:
     notes = "".join(
         f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in outcome.notes
     )
-    hint *= bool(has_left and orbit.space.system and not orbit.around)
-    return outcome.message + _ending_in_days(orbit.space, outcome.end_time) + hint + notes
+    is_iterated = orbit.space.system is not None and not orbit.around
+    return outcome.message + (hint if has_left and is_iterated else "") + notes
 
 
 def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
@@ -99,8 +99,15 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
     figures = {}
     if summary.orbit_period_days:
         figures["Period"] = f"{number_text(summary.orbit_period_days, 5)} days"
+    elif summary.lap_days:
+        figures[f"A lap of {summary.lap_body}"] = f"{number_text(summary.lap_days, 4)} days"
+    if summary.apsides_days:
+        figures["Apsides turn in"] = f"{number_text(summary.apsides_days, 4)} days (rotating frame)"
     if len(summary.true_periods_days) > 1 or not figures:
-        figures["Angles' periods" if figures else "Periods"] = f"{periods_text(summary)} days"
+        name = "Angles' periods" if len(summary.true_periods_days) > 1 else "Angle's period"
+        figures[name] = f"{periods_text(summary)} days"
+    if sizes := sizes_text(vars(summary)):
+        figures["Ax, Ay, Az"] = sizes
     if summary.orbit_period_days and (days := summary.libration_days):
         degrees = 360 * summary.orbit_period_days / days
         figures["Libration"] = f"{number_text(days, 3)} days ({degrees:.1f}° a lap)"
@@ -126,18 +133,9 @@ def section_text(space: Space) -> str:
         return f"{space.system.title}: each dot is one crossing."
     if frame is None:
         return f"Each dot is the state after another {section.period:.6g} of time."
-    seconds = frame.scales.time_s
-    days = f" ({number_text(section.period * seconds / 86400, 3)} days)" if seconds else ""
+    days = f" ({number_text(frame.days(section.period), 3)} days)" if frame.has_units else ""
     when = f"true anomaly {math.degrees(section.time):.4g}°"
     return f"One dot a revolution{days}, at {when}."
-
-
-def number_text(value: float, digits: int) -> str:
-    """At least `digits` figures, with thousands spaced, and no exponent unless it is extreme."""
-    if not 1e-4 <= abs(value) < 1e10:
-        return f"{value:.{digits}g}"
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    return f"{value:,.{decimals}f}".replace(",", "\u202f")
 
 
 def result_label(result: Result) -> str:
@@ -167,14 +165,6 @@ def rotation_text(orbit: Orbit, digits: int) -> str:
 
 def residual_text(value: float | None) -> str:
     return "" if value is None else f"{value:.1e}".replace("e-0", "e-")
-
-
-def _ending_in_days(space: Space, iterates: float | None) -> str:
-    section, frame = space.section, space.frame
-    if not (iterates and frame and frame.scales.time_s and isinstance(section, Stroboscope)):
-        return ""
-    begun, ended = (mean_anomaly(section.time + n * section.period, frame.e) for n in (0, iterates))
-    return f" It lasted {number_text((ended - begun) * frame.scales.time_s / 86400, 3)} days."
 
 
 def _verdict(outcome: Outcome) -> str:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.approach import least_distances
+from ...core.crossings import Nodes, least
 from ...core.errors import InputError
 from ...core.flow import Flow, frame_in
 from ...core.periodic import PeriodicOrbit
@@ -88,7 +88,7 @@ def _resonances(frame: RotatingFrame) -> Iterator[tuple[str, str, float]]:
     """Each p:q, for p laps in q revolutions of the primaries, or in q synodic months."""
     pair, months = primaries_with(frame.mu), {"sidereal": 2 * math.pi}
     if pair and pair.name in _SYNODIC_DAYS:
-        months["synodic"] = _SYNODIC_DAYS[pair.name] * 86400 / frame.units[1]
+        months["synodic"] = frame.span(_SYNODIC_DAYS[pair.name])
     for kind, month in months.items():
         yield from ((kind, f"{p}:{q} {kind}", month * q / p) for p, q in _RATIOS)
 
@@ -127,16 +127,18 @@ def _followed(flow: Flow, members: list[Member], most: int) -> list[Member]:
     frame = frame_in(flow)
     assert frame is not None
     starts, periods = np.array([m.state for m in members]), np.array([m.period for m in members])
-    halves = (least_distances(flow, frame, starts, 0.0, way * periods / 2)[0] for way in (1, -1))
+    halves = (
+        least(Nodes.along(flow, starts, 0.0, way * periods / 2), frame.distances) for way in (1, -1)
+    )
     paths, found = loop_paths(flow, starts, periods, _RADIANS_A_NODE), []
-    for member, path, least in zip(members, paths, np.fmin(*halves), strict=True):
+    for member, path, nearest in zip(members, paths, np.fmin(*halves), strict=True):
         assert path.times is not None
         path = replace(
             path, states=thinned(path.states[:, :3], most), times=thinned(path.times, most)
         )
-        for body in np.flatnonzero(least < _GRAZING * np.array(frame.radii)).tolist():
+        for body in np.flatnonzero(nearest < _GRAZING * np.array(frame.radii)).tolist():
             member = replace(member, mark="impact", label=f"hits {frame.body_phrase(body)}")
-        periapsis = float(least[1]) if np.isfinite(least[1]) else None
+        periapsis = float(nearest[1]) if np.isfinite(nearest[1]) else None
         found.append(replace(member, path=path, periapsis=periapsis))
     return found
 

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import BinaryIO
 from ..errors import InputError
 
 PathLike = str | os.PathLike[str]
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; enough for a virus scanner or an indexer
 
 
 @contextmanager
@@ -24,7 +26,7 @@ def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
-        scratch.replace(target)
+        _replace(scratch, target)
     except OSError as error:
         raise _cannot_write(path, error) from None
     finally:
@@ -40,6 +42,16 @@ def check_writable(path: PathLike) -> None:
         scratch.unlink()
     except OSError as error:
         raise _cannot_write(path, error) from None
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """Windows refuses while another program has either file open, which is often for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(pause)
+    scratch.replace(target)
 
 
 def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:

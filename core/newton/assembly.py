@@ -10,7 +10,7 @@ from ..search.fit.layout import mode_magnitudes
 from ..search.reduce import reduced_basis
 from ..stations import Stations
 from ..torus import Torus
-from .growth import MOST_POINTS
+from .refinement import MOST_POINTS
 from .sheet import Sheet, wavenumbers
 
 # Points of the outline along the orbit, by the torus's dimension, and at most around it.

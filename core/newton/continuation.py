@@ -90,7 +90,11 @@ class Member:
         return 4 + product + (2 if kind is Kind.PERIOD_DOUBLING else -2) * total
 
     def ahead(self, step: float) -> "Member":
-        loop = close(self.loop.moved(step * self.tangent), self.normal)
+        return self.corrected(step * self.tangent)
+
+    def corrected(self, change: Floats) -> "Member":
+        """The member that is as far along the family as this `change` of the loop."""
+        loop = close(self.loop.moved(change), self.normal)
         return member_of(loop, loop.tangent(self.normal), self.floor)
 
     def reversed(self) -> "Member":
@@ -111,19 +115,40 @@ class Arc:
     last: Member
     length: float
 
+    def at(self, step: float) -> Member:
+        """The member `step` ahead of the first, from a cubic through both ends."""
+        first, share = self.first, step / self.length
+        chord = (self.last.loop.vector - first.loop.vector) / self.length
+        arriving = self.last.tangent / (first.normal @ self.last.tangent)
+        bend = (1 - share) * (first.tangent - chord) - share * (arriving - chord)
+        return first.corrected(step * (chord + (1 - share) * bend))
+
     def locate(self, function: Callable[[Member], float]) -> Member:
         """The member at which `function` is zero; it must change sign along the arc."""
         known = {0.0: self.first, self.length: self.last}
 
         def value(step: float) -> float:
             if step not in known:
-                known[step] = self.first.ahead(step)
+                known[step] = self.at(step)
             return function(known[step])
 
         # At a branch point the equations are singular, so the last steps toward one may fail.
         with suppress(NoConvergence, ValueError):
             brentq(value, 0.0, self.length, xtol=1e-12 * self.length + 1e-15, disp=False)
         return min(known.values(), key=lambda member: abs(function(member)))
+
+    def split_at_least(self, function: Callable[[Member], float], share: float) -> list["Arc"]:
+        """Cut in two where `function` is least, to within this `share` of the length."""
+        with suppress(NoConvergence):
+            found: Any = minimize_scalar(
+                lambda step: function(self.at(step)),
+                bounds=(0, self.length),
+                options={"xatol": share * self.length},
+            )
+            middle = self.at(found.x)
+            if function(middle) < min(function(self.first), function(self.last)):
+                return [arc_between(self.first, middle), arc_between(middle, self.last)]
+        return [self]
 
     def bifurcations(self) -> list[tuple[Kind, Member]]:
         return [pair for arc in self._halves() for pair in arc._crossings()]
@@ -133,14 +158,7 @@ class Arc:
         kind, ends = Kind.PERIOD_DOUBLING, (self.first, self.last)
         is_near = all(np.abs(_index_pair(member) + 2).min() < _TOUCHING for member in ends)
         if is_near and self.first.test(kind) * self.last.test(kind) > 0:
-            with suppress(NoConvergence):
-                found: Any = minimize_scalar(
-                    lambda step: self.first.ahead(step).test(kind) / self.first.test(kind),
-                    bounds=(0, self.length),
-                    options={"xatol": 1e-3 * self.length},
-                )
-                middle = self.first.ahead(found.x)
-                return [arc_between(self.first, middle), arc_between(middle, self.last)]
+            return self.split_at_least(lambda m: m.test(kind) / self.first.test(kind), 1e-3)
         return [self]
 
     def _crossings(self) -> list[tuple[Kind, Member]]:
@@ -150,7 +168,14 @@ class Arc:
         found = [(kind, self.locate(lambda m, kind=kind: m.test(kind))) for kind in sorted(crossed)]
         # Pairs that meet on the real axis change nothing.
         found = [(k, m) for k, m in found if k is not Kind.KREIN or abs(m.indices[0]) < 4]
-        return sorted(found, key=lambda pair: float(self.first.normal @ pair[1].loop.vector))
+        found.sort(key=lambda pair: float(self.first.normal @ pair[1].loop.vector))
+        return [(kind, self._along(member)) for kind, member in found]
+
+    def _along(self, member: Member) -> Member:
+        """With the arc's own direction, since at a branch point the equations allow two."""
+        share = arc_between(self.first, member).length / self.length
+        tangent = (1 - share) * self.first.tangent + share * self.last.tangent
+        return member_of(member.loop, tangent, member.floor)
 
 
 def arc_between(first: Member, last: Member) -> Arc:
@@ -191,7 +216,7 @@ def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
         if ahead.loop.period > MAX_PERIOD:
             return Ending.TOO_SLOW
         yield Arc(member, ahead, step)
-        if count > 10 and _is_back(start, ahead, step):
+        if count > 10 and _passes(start, member, ahead):
             return Ending.CLOSES
         member, step = ahead, min(_LONGEST_STEP, step * min(2.0, 0.7 / max(strain, 0.1)))
     return Ending.TOO_LONG
@@ -239,19 +264,27 @@ def _index_pair(member: Member) -> Floats:
     return (member.indices[0] + np.array([-1, 1]) * max(member.test(Kind.KREIN), 0.0) ** 0.5) / 2
 
 
-def _is_back(start: Member, member: Member, step: float) -> bool:
-    size = start.loop.states.shape[1]
-    change = (member.loop.vector - start.loop.vector) ** 2 * start.weights
-    return bool(len(start.loop.states) * change[:size].sum() + change[-1] < step**2 / 4)
+def _passes(start: Member, first: Member, last: Member) -> bool:
+    """Whether the step from `first` to `last` goes by `start`, in period and first state."""
+    ends = np.array([[*m.loop.states[0], m.loop.period] for m in (start, first, last)])
+    gap, chord = ends[0] - ends[1], ends[2] - ends[1]
+    share = float(gap @ chord / (chord @ chord))
+    aside = np.linalg.norm(gap - share * chord) / np.linalg.norm(chord)
+    return 0 <= share <= 1 and bool(aside < _SHARPEST_TURN)
+
+
+def both_ways(loop: Loop) -> list[Iterator[Arc]]:
+    """The loop's family toward longer periods, and toward shorter ones."""
+    try:
+        start = member_of(loop, loop.tangent(holding_period(loop)), 0.0)
+    except NoConvergence:
+        return []
+    return [arcs_from(start), arcs_from(start.reversed())]
 
 
 def neighbours(loop: Loop, shares: Sequence[float]) -> Iterator[Loop]:
     """Members of the loop's family whose periods differ by these `shares`, to either side."""
-    try:
-        start = member_of(loop, loop.tangent(holding_period(loop)), 0.0)
-    except NoConvergence:
-        return
-    ways, arcs = [arcs_from(start), arcs_from(start.reversed())], []
+    ways, arcs = both_ways(loop), []
     for share in shares:
         for way in ways:
             for arc in islice(way, _ARCS_A_NEIGHBOUR):

@@ -1,15 +1,16 @@
 """Newton's steps toward an invariant sheet.
 
-Each free phase takes one condition, that the step be orthogonal to its tangent, and one
-unfolding: a push along that tangent times the symplectic form, whose size comes out as zero.
+Sliding a torus along one of its own angles gives the same torus, so the equations are singular.
+For each angle one equation is added, that the step does not slide, and one unknown to keep the
+system square: the size of an artificial force, which comes out as zero (an unfolding parameter).
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import circulant, lu_factor, lu_solve
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..arrays import Floats
 from .meter import Meter
@@ -18,10 +19,17 @@ from .shooting import NoConvergence, chained, solved
 
 _MOST_DENSE_POINTS = 90  # of a grid with two angles
 _KRYLOV_TOLERANCE, _KRYLOV_STEPS = 1e-5, 150
+_MOST_FACTORED = 3400  # unknowns, whose matrix takes 90 MB
+_FEWEST_STEPS, _GOOD_ENOUGH = 20, 1e-3
+_STALLED = 3e-2  # the share of the gaps that GMRES may leave; with more, Newton's method crawls
 _FIRST_CONTRACTION, _MAX_STEPS = 0.5, 8
 _SECONDS_A_POINT, _SECONDS_A_FLOP, _SECONDS_A_CALL = 7e-6, 1 / 30e9, 1e-3
 
 Solve = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+class Stalled(NoConvergence):
+    """The linear equations have too many small divisors, as they do when a torus breaks up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +48,18 @@ def corrected(
     It keeps the size of the mode, or else its turn. Steps end once the next would be below
     `tolerance`. Unless it `is_patient`, slow steps are a failure: they may lead to another branch.
     """
+    key = sheet.flow.forcing, sheet.period, sheet.turn, sheet.grid.shape, sheet.grid.tobytes()
+    return meter.remembered(
+        (*key, tolerance, holds_turn, is_patient),
+        lambda: _corrected(sheet, tolerance, meter, holds_turn, is_patient),
+    )
+
+
+def _corrected(
+    sheet: Sheet, tolerance: float, meter: Meter, holds_turn: bool, is_patient: bool
+) -> tuple[Sheet, float]:
     sizes: list[float] = []
-    approximate: Solve | None = None
+    krylov: _Krylov | None = None
     for _ in range(_MAX_STEPS * (1 + is_patient)):
         gaps = sheet.segments[0] - sheet.targets(sheet.grid)
         if not np.isfinite(gaps).all():
@@ -49,14 +67,15 @@ def corrected(
         borders, (rows, columns) = _borders(sheet, holds_turn), sheet.shape
         meter.report(float(np.abs(gaps).max()))
         meter.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
+        stretch = 0.0
         if rows == 1 or columns == 1 or rows * columns <= _MOST_DENSE_POINTS:
             meter.spend(_SECONDS_A_FLOP * gaps[0].size ** 3)
-            change, extras = _solve_dense(sheet, borders, gaps)
+            change, extras, stretch = _solve_dense(sheet, borders, gaps)
         else:
-            if approximate is None:
-                meter.spend(_SECONDS_A_FLOP * 2 * columns * gaps[0, :, 0].size ** 3)
-                approximate = _averaged_solver(sheet, borders)
-            change, extras = _solve_krylov(sheet, borders, gaps, approximate, meter)
+            krylov = krylov or _Krylov(sheet, borders, meter)
+            change, extras, left = krylov.solve(sheet, borders, gaps)
+            if left > _STALLED and not is_patient:
+                raise Stalled
         sizes.append(float(np.abs(change).max()))
         ratio = sizes[-1] / sizes[-2] if len(sizes) > 1 else 1.0
         if not np.isfinite(sizes[-1]):
@@ -69,6 +88,7 @@ def corrected(
                 break
         turn = sheet.turn + (extras[-1] if columns > 1 and not holds_turn else 0.0)
         sheet = replace(sheet, grid=sheet.grid + change, turn=float(turn))
+        sheet = sheet.with_period(sheet.period * (1 + stretch)) if stretch else sheet
         if sizes[-1] * ratio <= tolerance:
             return sheet, sizes[1] / sizes[0] if len(sizes) > 1 else 0.0
     raise NoConvergence
@@ -98,7 +118,10 @@ def _borders(sheet: Sheet, holds_turn: bool) -> _Borders:
     return _Borders(np.array(rows), shifted(np.array(columns), sheet.rotation))
 
 
-def _bordered(matrix: Floats, borders: _Borders) -> Floats:
+def _condensed(sheet: Sheet, borders: _Borders) -> Floats:
+    """With the Jacobians multiplied together, only the first station's change is unknown."""
+    size, shift = sheet.grid.shape[-1], np.kron(*map(shift_matrix, sheet.shape, sheet.rotation))
+    matrix = closing_matrix(chained(sheet.segments[1]).reshape(-1, size, size), shift)
     rows, columns = (part.reshape(len(part), -1) for part in (borders.rows, borders.columns))
     return np.block([[matrix, columns.T], [rows, np.zeros((len(rows),) * 2)]])
 
@@ -117,15 +140,27 @@ def _propagated(jacobians: Floats, gaps: Floats, first: Floats) -> Floats:
     return np.array(changes)
 
 
-def _solve_dense(sheet: Sheet, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats]:
-    """With the Jacobians multiplied together, only the first station's change is unknown."""
-    jacobians, size, extra = sheet.segments[1], gaps.shape[-1], len(borders.rows)
-    shift = np.kron(*map(shift_matrix, sheet.shape, sheet.rotation))
-    matrix = _bordered(closing_matrix(chained(jacobians).reshape(-1, size, size), shift), borders)
-    drift = _propagated(jacobians, gaps, 0 * gaps[0])[-1]
-    solution = solved(matrix, np.append(-drift, np.zeros(extra)))
-    first = solution[:-extra].reshape(drift.shape)
-    return _propagated(jacobians, gaps, first)[:-1], solution[-extra:]
+def _solve_dense(sheet: Sheet, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats, float]:
+    """The change of the grid, that of the borders' unknowns, and the period's relative change."""
+    jacobians, extra = sheet.segments[1], len(borders.rows)
+    matrix = _condensed(sheet, borders)
+
+    def right_side(gaps: Floats) -> Floats:
+        return np.append(-_propagated(jacobians, gaps, 0 * gaps[0])[-1], np.zeros(extra))
+
+    if sheet.energy is None:
+        solution, stretch = solved(matrix, right_side(gaps)), 0.0
+    else:
+        flow: Any = sheet.flow
+        later = flow.rates(sheet.segments[0], 0.0) * sheet.spans[..., None]
+        gradient = flow.rates(sheet.grid[0], 0.0) @ flow.symplectic_form() / sheet.shape[1]
+        row = np.append(gradient, np.zeros(extra + 1))
+        matrix = np.vstack([np.column_stack([matrix, -right_side(later)]), row])
+        shortage = sheet.energy - flow.energy(sheet.grid[0]).mean()
+        solution, (stretch,) = np.split(solved(matrix, np.append(right_side(gaps), shortage)), [-1])
+        gaps = gaps + stretch * later
+    first = solution[:-extra].reshape(gaps[0].shape)
+    return _propagated(jacobians, gaps, first)[:-1], solution[-extra:], float(stretch)
 
 
 def _averaged_solver(sheet: Sheet, borders: _Borders) -> Solve:
@@ -155,17 +190,60 @@ def _averaged_solver(sheet: Sheet, borders: _Borders) -> Solve:
     return solve
 
 
+def _factored_solver(sheet: Sheet, borders: _Borders) -> Solve:
+    """Solves exactly at this sheet, and so nearly at the next few of Newton's steps."""
+    jacobians, extra = sheet.segments[1], len(borders.rows)
+    factors = lu_factor(_condensed(sheet, borders).T, overwrite_a=True, check_finite=False)
+
+    def solve(gaps: Floats, conditions: Floats) -> tuple[Floats, Floats]:
+        right = -np.append(_propagated(jacobians, gaps, 0 * gaps[0])[-1], conditions)
+        solution = lu_solve(factors, right, trans=1, check_finite=False)
+        first = solution[:-extra].reshape(gaps[0].shape)
+        return _propagated(jacobians, gaps, first)[:-1], solution[-extra:]
+
+    return solve
+
+
+class _Krylov:
+    """GMRES with the averaged solver, until that has cost as much as the factored one would."""
+
+    def __init__(self, sheet: Sheet, borders: _Borders, meter: Meter) -> None:
+        meter.spend(_SECONDS_A_FLOP * 2 * sheet.shape[1] * sheet.grid[0, :, 0].size ** 3)
+        self._meter, self._approximate = meter, _averaged_solver(sheet, borders)
+        self._can_factor = sheet.grid[0].size <= _MOST_FACTORED
+
+    def solve(self, sheet: Sheet, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats, float]:
+        if self._can_factor:
+            factoring = _SECONDS_A_FLOP * gaps[0].size ** 3 / 2
+            steps = int(np.clip(factoring / _step_seconds(gaps), _FEWEST_STEPS, _KRYLOV_STEPS))
+            found = _solve_krylov(sheet, borders, gaps, self._approximate, self._meter, steps)
+            if found[2] < _GOOD_ENOUGH:
+                return found
+            self._meter.spend(factoring)
+            self._approximate, self._can_factor = _factored_solver(sheet, borders), False
+        return _solve_krylov(sheet, borders, gaps, self._approximate, self._meter, _KRYLOV_STEPS)
+
+
+def _step_seconds(gaps: Floats) -> float:
+    return _SECONDS_A_CALL / 2 + _SECONDS_A_POINT / 10 * gaps[..., 0].size
+
+
 def _solve_krylov(
-    sheet: Sheet, borders: _Borders, gaps: Floats, approximate: Solve, meter: Meter
-) -> tuple[Floats, Floats]:
-    """GMRES over all the stations: the average of a whole period's Jacobian would serve badly."""
+    sheet: Sheet, borders: _Borders, gaps: Floats, approximate: Solve, meter: Meter, steps: int
+) -> tuple[Floats, Floats, float]:
+    """The changes, and the share of the gaps that they leave.
+
+    GMRES runs over all the stations: the average of a whole period's Jacobian would serve badly.
+    """
+    from scipy.sparse.linalg import LinearOperator, gmres  # slow to import, and often not needed
+
     jacobians = sheet.segments[1]
 
     def guess(right: Floats) -> tuple[Floats, Floats]:
         return approximate(right[: gaps.size].reshape(gaps.shape), right[gaps.size :])
 
     def closed_by(right: Floats) -> Floats:
-        meter.spend(_SECONDS_A_CALL / 2 + _SECONDS_A_POINT / 10 * gaps[..., 0].size)
+        meter.spend(_step_seconds(gaps))
         change, extras = guess(right)
         effect = _applied(jacobians, change) - sheet.targets(change)
         effect[-1] += np.tensordot(extras, borders.columns, 1)
@@ -173,7 +251,8 @@ def _solve_krylov(
 
     right = np.append(gaps, np.zeros(len(borders.rows)))
     operator = LinearOperator((len(right),) * 2, closed_by, dtype=np.float64)  # pyright: ignore
-    solution, _ = gmres(
-        operator, right, rtol=_KRYLOV_TOLERANCE, atol=1e-14, restart=_KRYLOV_STEPS, maxiter=1
+    solution, is_unfinished = gmres(
+        operator, right, rtol=_KRYLOV_TOLERANCE, atol=1e-14, restart=steps, maxiter=1
     )
-    return guess(solution)
+    left = np.linalg.norm(closed_by(solution) - right) if is_unfinished else 0.0
+    return *guess(solution), float(left / np.linalg.norm(right))

@@ -1,5 +1,6 @@
 """From a rough guess to a periodic orbit, of a flow or of any map."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -7,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..approach import least_distances
 from ..arrays import Floats
+from ..crossings import Nodes
 from ..errors import InputError, finite_number, whole_number
-from ..flow import Flow, Stroboscope, frame_in
+from ..flow import Flow, Stroboscope
 from ..periodic import PeriodicOrbit
 from ..stations import MAX_PERIOD
 from ..system import System, images_of, jacobians_of, section_of
@@ -51,7 +52,8 @@ def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -
     else:
         loop = _forced_loop(flow, section.lift(state), section.time, period)
         notes = _strayed(loop, section.lift(state))
-    return replace(described(loop, notes), state=section.project(loop.states[0]))
+    (orbit,) = described([loop])
+    return replace(orbit, state=section.project(orbit.state), notes=notes + orbit.notes)
 
 
 def checked_period(period: float) -> float:
@@ -85,40 +87,34 @@ def _strayed(loop: Loop, guess: Floats) -> tuple[str, ...]:
     return (note,) * (distance > _NEARBY * loop.extent)
 
 
-def described(
-    loop: Loop, notes: tuple[str, ...] = (), least: Floats | None = None
-) -> PeriodicOrbit:
-    """`least` is the loop's least distance from each body, if that is at hand."""
-    flow, frame, facts = loop.flow, frame_in(loop.flow), {}
-    if flow.forcing_period is None and (jacobi := getattr(flow, "jacobi", None)):
-        facts["jacobi"] = float(jacobi(loop.states[0]))
-    if frame is not None:
-        distances = least_distances_of([loop])[0] if least is None else least
-        inside = np.flatnonzero(distances < frame.radii).tolist()
-        notes += tuple(f"the orbit passes inside {frame.body_phrase(body)}" for body in inside)
-        with suppress(InputError):  # the units are unknown
-            length_km, time_s = frame.units
-            facts["period_days"] = loop.period * time_s / 86400
-            facts["periapsis_km"] = float(distances[-1]) * length_km
-    return PeriodicOrbit(
-        state=loop.states[0].copy(),
-        period=float(loop.period),
-        multipliers=loop.multipliers,
-        error=loop.error,
-        notes=notes,
-        **facts,
-    )
+def described(loops: Sequence[Loop]) -> list[PeriodicOrbit]:
+    """Loops of one flow. A flow that can `describe` paths adds its own facts to each."""
+    describe = getattr(loops[0].flow, "describe", None)
+    facts = describe(nodes_of(loops), [x.period for x in loops]) if describe else [{}] * len(loops)
+    return [
+        PeriodicOrbit(
+            state=loop.states[0].copy(),
+            period=float(loop.period),
+            multipliers=loop.multipliers,
+            error=loop.error,
+            **own,
+        )
+        for loop, own in zip(loops, facts, strict=True)
+    ]
 
 
-def least_distances_of(loops: list[Loop]) -> Floats:
-    """From each body (loops, bodies), for loops of one flow with equally many stations."""
-    flow, frame = loops[0].flow, frame_in(loops[0].flow)
-    assert frame is not None
+def nodes_of(loops: Sequence[Loop]) -> Nodes:
+    """A path for each loop, once round. They are of one flow, and have equally many stations."""
     parts = (
         np.concatenate([getattr(x, name) for x in loops]) for name in ("states", "times", "spans")
     )
-    least = least_distances(flow, frame, *parts)[0]
-    return least.reshape(len(loops), len(loops[0].states), -1).min(axis=1)
+    segments, count = Nodes.along(loops[0].flow, *parts), len(loops)
+
+    def joined(values: Floats) -> Floats:
+        by_loop = values.swapaxes(0, 1).reshape(count, -1, *values.shape[2:])
+        return by_loop.swapaxes(0, 1)
+
+    return Nodes(segments.flow, joined(segments.times), joined(segments.states))
 
 
 def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:

@@ -1,104 +1,138 @@
-"""From a periodic orbit to the sheet that the settings ask for, or to why there is none."""
+"""From a periodic orbit to the verified sheet that is asked for, or to why there is none."""
 
 import math
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..flow import Flow, frame_in
-from ..settings import Settings
+from ..flow import Flow, frame_in, frame_with_units
+from ..settings import LARGEST, Settings
 from .continuation import neighbours
-from .growth import (
-    Mode,
-    StoppedShort,
-    centre_modes,
-    excite,
-    force,
-    forced_mode,
-    has_flattened,
-    retime,
-    sheet_of,
-)
+from .growth import StoppedShort, excite, force, has_flattened, retime, sheet_of
 from .meter import Meter
+from .modes import Mode, centre_modes, forced_mode
+from .refinement import allowed_error, impact, is_invariant, polish
 from .sheet import Sheet
-from .shooting import STATIONS, Loop
+from .shooting import STATIONS, Loop, NoConvergence
 
+TO_GROW, TO_POLISH = 3.0, 6.0  # nominal seconds: to grow a torus, and to polish it too
+FIRST_SIZE = 3e-4  # of a mode, over the orbit's extent: well within the linear range
 _LEAST_WIDTH, _MOST_WIDTH = 1e-9, 0.5  # in the unit of length
-_FIRST_SIZE = 3e-4  # of a mode, over the orbit's extent
 _CAREFUL_SHARE = 0.7  # of the work allowed
 _DETOURS = (0.004, 0.012)  # relative changes of period
-_ARRIVED_WIDTH, _ARRIVED_TURN = 2e-4, 0.02  # a last solve holds the turn exactly
+_SLACK = 0.02  # of the way; the rest is made up while the grid is refined
+_REAL_GAIN, _PATIENCE = 0.1, 0.9  # a share of the way that is left, and nominal seconds
 _SAMPLES = 64
 
 
-@dataclass
+class NoCentreMode(InputError):
+    """The orbit has none, so no tori surround it."""
+
+
+@dataclass(repr=False)
 class Shortfall(Exception):
-    """`sheet` is the last that was found. `cause` is a clause about the family of tori."""
+    """`cause` is a clause about the family of tori, unless one of them `collides` with a body.
+
+    `sheet` is the last that was found, and `widths` are those of the tori on the way to it.
+    """
 
     sheet: Sheet
-    reached: dict[str, float]
     cause: str
+    widths: list[float] = field(default_factory=list)
+    collides: bool = False
 
-    @property
-    def place(self) -> str:
-        return ", ".join(f"{name} = {value:.4g}" for name, value in self.reached.items())
+    def __str__(self) -> str:
+        return self.cause
 
 
 @dataclass(frozen=True)
 class Request:
-    """The torus wanted in `flow`. `width` is in the unit of length, which is `unit_km`."""
+    """The torus wanted in `flow`. A slower second try is made only if it `persists`."""
 
     flow: Flow
-    width: float | None
-    unit_km: float
-    turn: float | None
-    mode: int | None
+    settings: Settings
+    persists: bool = True
 
-    @classmethod
-    def of(cls, flow: Flow, settings: Settings) -> "Request":
-        if settings.amplitude_km is None:
-            return cls(flow, None, _unit_km(flow, required=False), settings.rotation, settings.mode)
-        unit_km = _unit_km(flow, required=True)
-        if not _LEAST_WIDTH <= settings.amplitude_km / unit_km <= _MOST_WIDTH:
+    def __post_init__(self) -> None:
+        if self.settings.hold == "jacobi" and self.flow.forcing_period:
+            name = self.flow.forcing[0]
             raise InputError(
-                f"an amplitude of {settings.amplitude_km:g} km is out of all proportion to this "
-                f"system; give {_LEAST_WIDTH * unit_km:.2g} to {_MOST_WIDTH * unit_km:,.0f} km"
+                f"the Jacobi constant is conserved only with {name} = 0; hold the period"
             )
-        return cls(flow, settings.amplitude_km / unit_km, unit_km, None, settings.mode)
+        if (width := self.width) and not _LEAST_WIDTH <= width <= _MOST_WIDTH:
+            raise InputError(
+                f"an amplitude of {self.settings.amplitude_km:g} km is out of all proportion to "
+                f"this system; its range is {_LEAST_WIDTH * self.unit_km:.2g} to "
+                f"{_MOST_WIDTH * self.unit_km:,.0f} km"
+            )
 
-    def grow(self, loop: Loop, meter: Meter, notes: list[str] | None) -> Sheet:
-        """The sheet on a coarse grid. `loop` is of the unforced flow.
+    @property
+    def unit_km(self) -> float:
+        if (frame := frame_in(self.flow)) is None:
+            raise InputError("this system has no kilometres; give a rotation, not an amplitude")
+        return frame.units[0]
 
-        With `notes`, a failure is followed by slower attempts, which may add to them.
-        """
-        loop = _calmest_first(loop)
-        sheet = sheet_of(loop)
-        mode = None if self.width is None and self.turn is None else self._mode_of(sheet)
-        if self.flow.forcing_period:
+    @property
+    def width(self) -> float:
+        """In the unit of length; 0 if the size is not given so."""
+        if self.settings.amplitude_km is None:
+            return 0.0
+        if self.settings.amplitude_km == LARGEST:
+            return _MOST_WIDTH
+        return float(self.settings.amplitude_km) / self.unit_km
+
+    def but(self, **changes: Any) -> "Request":
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def verified(
+        self,
+        loop: Loop,
+        meter: Meter,
+        notes: list[str],
+        on_growth: Callable[[Sheet], None] = lambda _: None,
+    ) -> Sheet:
+        """The sheet, on a grid just fine enough to verify it. `loop` is of the unforced flow."""
+        widths: list[float] = []
+        try:
+            sheet = self._base(loop, meter, notes)
+            if (mode := self._mode(loop, sheet)) is not None:
+                for sheet in self._excited(sheet, mode, loop.extent, meter):  # noqa: B020
+                    widths.append(sheet.width)
+                    on_growth(sheet)
+            turn = self.settings.rotation
+            sheet = replace(sheet, turn=turn) if turn else sheet
+            meter.limit = max(meter.limit, TO_POLISH)
             try:
-                sheet = force(sheet, self.flow, meter)
-            except StoppedShort as short:
-                if notes is None:
-                    raise self.shortfall(short.sheet, short.is_rough) from None
-                sheet = self._persisting(loop, meter, notes)
-            if mode is not None and (mode := forced_mode(sheet, mode)) is None:
-                raise replace(self.shortfall(sheet), cause="loses that centre mode on the way")
-        return sheet if mode is None else self._excited(sheet, mode, loop.extent, meter)
+                sheet = polish(sheet, allowed_error(sheet), meter, bool(turn), self.width)
+            except NoConvergence:
+                raise StoppedShort(sheet, 1.0) from None
+            if not is_invariant(sheet):
+                raise StoppedShort(sheet, 1.0, is_rough=True)
+        except StoppedShort as short:
+            raise replace(self._shortfall(short), widths=widths) from None
+        if clause := impact(sheet):
+            raise Shortfall(sheet, clause, widths, collides=True)
+        return sheet
 
-    def shortfall(self, sheet: Sheet, is_rough: bool = False) -> Shortfall:
-        reached = {}
-        if self.flow.forcing_period:
-            name, value = self.flow.forcing
-            reached[name] = sheet.flow.forcing[1] if sheet.flow.forcing_period else 0.0 * value
-        if sheet.shape[1] > 1 or self.width or self.turn:
-            reached["amplitude_km"] = sheet.width * self.unit_km
-            reached |= {"rotation": sheet.turn} if sheet.shape[1] > 1 else {}
-        cause = "grows too rough for any grid" if is_rough else "folds back or breaks up"
-        resonance = _resonance(replace(sheet, flow=self.flow))
-        reached = {name: value for name, value in reached.items() if math.isfinite(value)}
-        return Shortfall(sheet, reached, cause + (f" near {resonance}" if resonance else ""))
+    def _base(self, loop: Loop, meter: Meter, notes: list[str]) -> Sheet:
+        """The orbit, or its counterpart in the forced flow."""
+        sheet = sheet_of(loop)
+        if self.width or self.settings.rotation:
+            self._unforced_mode(sheet)  # a refusal comes before any work
+        if self.settings.hold == "jacobi" and (energy := getattr(self.flow, "energy", None)):
+            return replace(sheet, energy=float(energy(loop.states[0])))
+        if not self.flow.forcing_period:
+            return sheet
+        try:
+            return force(sheet, self.flow, meter)
+        except StoppedShort:
+            if not self.persists:
+                raise
+        return self._persisting(loop, meter, notes)
 
     def _persisting(self, loop: Loop, meter: Meter, notes: list[str]) -> Sheet:
         """The forced sheet on a finer grid, or else by way of a slightly different period."""
@@ -106,7 +140,7 @@ class Request:
         try:
             return force(sheet_of(loop), self.flow, meter, is_careful=True)
         except StoppedShort as short:
-            shortfall = self.shortfall(short.sheet, short.is_rough)
+            shortfall = self._shortfall(short)
             if has_flattened(sheet_of(loop), short.sheet, 3):
                 shortfall.cause = "flattens, and merges into the family that it branched from"
         finally:
@@ -115,60 +149,79 @@ class Request:
             with suppress(StoppedShort):
                 sheet = retime(force(sheet_of(other), self.flow, meter), loop.period, meter)
                 notes.append(
-                    f"the tori that grow from this orbit stop at {shortfall.place}; this one "
-                    f"continues those of the period {other.period:.5g}"
+                    "the tori that grow from this orbit stop at {} = {:.2g}; this one continues "
+                    "those of the period {}".format(
+                        *shortfall.sheet.flow.forcing, period_text(other)
+                    )
                 )
                 return sheet
         raise shortfall
 
-    def _mode_of(self, sheet: Sheet) -> Mode:
-        modes = centre_modes(sheet)
-        if not modes:
-            raise InputError(
-                "this orbit has no centre mode, so no tori surround it; choose another member, or "
-                "leave out the amplitude and the rotation"
-            )
-        if self.mode is not None and self.mode > len(modes):
-            raise InputError(f"this orbit has one centre mode, so there is no mode {self.mode}")
-        if self.mode is None and (turn := self.turn) is not None:
-            return min(modes, key=lambda mode: abs(mode.turn - turn))
-        return modes[(self.mode or 1) - 1]
+    def _mode(self, loop: Loop, base: Sheet) -> Mode | None:
+        if not (self.width or self.settings.rotation):
+            return None
+        mode = self._unforced_mode(sheet_of(loop))
+        if self.flow.forcing_period and (mode := forced_mode(base, mode)) is None:
+            raise Shortfall(base, "loses that centre mode on the way")
+        return mode
 
-    def _excited(self, sheet: Sheet, mode: Mode, extent: float, meter: Meter) -> Sheet:
-        def progress(grown: Sheet) -> float:
-            if self.turn is None:
-                return grown.width / (self.width or 1.0)
-            # The turn changes as the square of the size.
-            change = (grown.turn - mode.turn) / (self.turn - mode.turn or 1e-300)
+    def _unforced_mode(self, sheet: Sheet) -> Mode:
+        modes, number, turn = centre_modes(sheet), self.settings.mode, self.settings.rotation
+        if not modes:
+            raise NoCentreMode("this orbit has no centre mode, so no tori surround it")
+        if number is not None and number > len(modes):
+            raise InputError(f"this orbit has one centre mode, so there is no mode {number}")
+        if number is None and turn is not None:
+            return min(modes, key=lambda mode: abs(mode.turn - turn))
+        return modes[(number or 1) - 1]
+
+    def _excited(self, sheet: Sheet, mode: Mode, extent: float, meter: Meter) -> Iterator[Sheet]:
+        if (turn := self.settings.rotation) is None:
+            size, goal = min(FIRST_SIZE * extent, self.width), self.width
+            sheets = excite(sheet, mode, size, lambda x: x.width, meter, goal=goal, slack=_SLACK)
+            is_largest = self.settings.amplitude_km == LARGEST
+            yield from sheets if is_largest else _while_gaining(sheets, goal, meter)
+            return
+
+        def share(grown: Sheet) -> float:
+            """The turn changes as the square of the size."""
+            change = (grown.turn - mode.turn) / (turn - mode.turn or 1e-300)
             return math.copysign(math.sqrt(abs(change)), change)
 
-        size = _FIRST_SIZE * extent * (10 if self.turn else 1)
-        arrived = _ARRIVED_TURN if self.turn else _ARRIVED_WIDTH
         try:
-            sheet = excite(sheet, mode, min(size, self.width or size), progress, meter, arrived)
+            yield from excite(sheet, mode, 10 * FIRST_SIZE * extent, share, meter, slack=_SLACK)
         except StoppedShort as short:
-            if short.share < 0:
-                way = "rises" if short.sheet.turn > mode.turn else "falls"
-                raise InputError(
-                    f"the rotation number {way} from {mode.turn:.7g} as the torus grows, "
-                    f"away from {self.turn:g}"
-                ) from None
-            raise self.shortfall(short.sheet, short.is_rough) from None
-        return replace(sheet, turn=self.turn) if self.turn else sheet
+            if short.value >= 0:
+                raise
+            way = "rises" if short.sheet.turn > mode.turn else "falls"
+            raise InputError(
+                f"the rotation number {way} from {mode.turn:.7g} as the torus grows, "
+                f"away from {turn:g}"
+            ) from None
+
+    def _shortfall(self, short: StoppedShort) -> Shortfall:
+        cause = "grows too rough for any grid" if short.is_rough else "folds back or breaks up"
+        resonance = _resonance(replace(short.sheet, flow=self.flow))
+        return Shortfall(short.sheet, cause + (f" near {resonance}" if resonance else ""))
 
 
-def _unit_km(flow: Flow, required: bool) -> float:
-    try:
-        if (frame := frame_in(flow)) is None:
-            raise InputError("this system has no kilometres; give a rotation, not an amplitude")
-        return frame.units[0]
-    except InputError:
-        if required:
-            raise
-        return math.nan
+def _while_gaining(sheets: Iterator[Sheet], goal: float, meter: Meter) -> Iterator[Sheet]:
+    """Beside a resonance the steps only creep, so more work is allowed only after a real gain."""
+    limit, mark = meter.limit, -math.inf
+    for sheet in sheets:
+        if sheet.width >= mark:
+            mark = sheet.width + _REAL_GAIN * (goal - sheet.width)
+            meter.limit = min(limit, max(meter.spent + _PATIENCE, 3 * meter.spent))
+        yield sheet
 
 
-def _calmest_first(loop: Loop) -> Loop:
+def period_text(loop: Loop) -> str:
+    """As the flag takes it, and in days."""
+    frame, exact = frame_with_units(loop.flow), f"{loop.period:.9g}"
+    return f"{exact} ({frame.time_text(loop.period)})" if frame else exact
+
+
+def from_slowest_point(loop: Loop) -> Loop:
     """The loop from where it is furthest from any close pass, unless its start is nearly so."""
     shares = np.arange(_SAMPLES) / _SAMPLES
     paces = loop.flow.pace(loop.at(shares))

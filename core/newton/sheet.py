@@ -19,13 +19,17 @@ _WIDTH_POINTS = (47, 127)
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`grid` is (stations, N1, N2, n). `turn` is the mode's rotation in one `period`."""
+    """`grid` is (stations, N1, N2, n). `turn` is the mode's rotation in one `period`.
+
+    With an `energy`, corrections keep that and let the period change.
+    """
 
     flow: Flow
     period: float
     times: Floats
     grid: Floats
     turn: float = 0.0
+    energy: float | None = None
 
     @property
     def shape(self) -> Shape:
@@ -54,6 +58,10 @@ class Sheet:
     @property
     def extent(self) -> float:
         return float(np.linalg.norm(self.grid.std(axis=(0, 1, 2))))
+
+    def spread(self, angle: int) -> float:
+        """The RMS change of state along an angle."""
+        return float(np.sqrt(self.grid.var(axis=1 + angle).sum(axis=-1).mean()))
 
     def targets(self, grid: Floats) -> Floats:
         """Where the flow should take each point of a `grid` like this one."""
@@ -91,6 +99,9 @@ class Sheet:
         widths = np.sqrt(np.einsum("...i,...i", across, across).max(axis=2))
         frame = frame_in(self.flow)
         return float(np.max(widths * (frame.separation(fine.clocks[..., 0]) if frame else 1)))
+
+    def with_period(self, period: float) -> "Sheet":
+        return replace(self, period=period, times=self.times * (period / self.period))
 
     def regridded(self, shape: Shape) -> "Sheet":
         return self if shape == self.shape else replace(self, grid=resampled(self.grid, shape))

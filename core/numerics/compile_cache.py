@@ -85,15 +85,15 @@ class _Cache(caching.FunctionCache):
     _impl_class = _Entries
     _impl: Any
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            return super().load_overload(*arguments, **options)
         except Exception:  # a damaged file, which compiling will replace
-            with suppress(OSError):
+            with suppress(Exception):
                 self.flush()
             return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs only the next compilation
-            super().save_overload(sig, data)
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        with suppress(Exception):  # such as a full disk, which costs only the next compilation
+            super().save_overload(*arguments, **options)
             self._impl.remove_outdated()

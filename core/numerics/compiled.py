@@ -1,12 +1,13 @@
 """How the shipped kernels are compiled."""
 
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-from numba import njit
-from numba.core import ccallback, sigutils
+from numba import cfunc, njit
 
-from .compile_cache import cache_for
+# The cache is built on numba's private classes. Should they change, kernels compile without it.
+_CHANGED_INTERFACE = (ImportError, AttributeError, TypeError)
 
 
 def kernel(function: Any = None, **options: Any) -> Any:
@@ -14,7 +15,8 @@ def kernel(function: Any = None, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     compiled: Any = njit(function, nogil=True, error_model="numpy", **options)
-    compiled._cache = cache_for(function)
+    with suppress(*_CHANGED_INTERFACE):
+        compiled._cache = _cache_for(function)
     return compiled
 
 
@@ -26,8 +28,19 @@ def inlined(function: Any) -> Any:
 @cache
 def c_function(function: Any, signature: Any) -> Any:
     """`function` compiled for C's calling convention, and cached on disk. It has an `address`."""
-    options = {"error_model": "numpy"}
-    compiled: Any = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, options)
-    compiled._cache = cache_for(function)
-    compiled.compile()
-    return compiled
+    options: Any = {"error_model": "numpy"}
+    with suppress(*_CHANGED_INTERFACE):
+        from numba.core import ccallback, sigutils
+
+        kinds = sigutils.normalize_signature(signature)
+        compiled: Any = ccallback.CFunc(function, kinds, {}, options)
+        compiled._cache = _cache_for(function)
+        compiled.compile()
+        return compiled
+    return cfunc(signature, **options)(function)
+
+
+def _cache_for(function: Any) -> Any:
+    from .compile_cache import cache_for
+
+    return cache_for(function)

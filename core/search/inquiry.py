@@ -96,11 +96,13 @@ class Inquiry:
                 what = "a fixed point" if period == 1 else f"periodic, with period {period}"
                 message = f"The orbit is {what}; start a little beside it to look for tori."
                 raise Concluded(self.verdict(Status.PERIODIC, message, dimension=0, period=period))
-            if trajectory.fate != Fate.BOUNDED:
+            if trajectory.fate != Fate.BOUNDED and isinstance(source, MapSource):
                 status, remedy = _FATE_STATUS[trajectory.fate]
                 end = len(trajectory) if trajectory.end_time is None else trajectory.end_time
                 what = trajectory.end_note or trajectory.fate.name.lower()
-                message = f"After {end:.6g} iterates the orbit {what}, {remedy}."
+                remedy = f"; {trajectory.end_remedy}" if trajectory.end_remedy else f", {remedy}"
+                message = f"{source.time_until(end)} the orbit {what}{remedy}."
+                status = Status(trajectory.end_status or status)
                 raise Concluded(self.verdict(status, message, end_time=end))
             residual = weighted_birkhoff_residual(source.values)
             tracker.measure("weighted_birkhoff", len(trajectory), residual)

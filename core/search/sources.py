@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
+from ..flow import Stroboscope, frame_with_units
 from ..numerics.ahead import Ahead
 from ..numerics.cores import has_spare_core
 from ..observable import Circle, Observable
 from ..outcome import Lyapunov
 from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
-from ..system import System, fingerprint_of, is_unproven, notes_of
+from ..system import System, fingerprint_of, is_unproven, notes_of, section_of
 from ..torus import Torus
 from ..trajectory import Fate, Trajectory
+from ..units import duration_text
 from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
 from .classify.lyapunov import in_days, lyapunov_bound, lyapunov_estimate
@@ -106,6 +108,19 @@ class MapSource:
             self._stays_near = own if wanted == len(own) else None
         self.lyapunov = in_days(found, self.system, own.states)
         return parts
+
+    def time_until(self, iterates: float) -> str:
+        """In days where the system has them, since an iterate may be a month."""
+        section = section_of(self.system)
+        if section is None or (frame := frame_with_units(section.flow)) is None:
+            return f"After {iterates:.6g} iterates"
+        if isinstance(section, Stroboscope):
+            span = iterates * section.period
+        else:
+            span = float(section.return_times(self.trajectory.states[:-1]).sum())
+        if span == 0:
+            return "Before its first return"
+        return f"After {duration_text(frame.days(span, section.time))}"
 
     def describe(self) -> dict[str, Any]:
         system = self.system

@@ -16,6 +16,8 @@ from .processes import SearchProcesses
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
+# A client that is killed never releases its workers. A live one sends the next job at once.
+_IDLE_SECONDS = 5.0
 
 # On a cluster's worker: the search processes of each survey that it serves.
 _processes_by_survey: dict[str, SearchProcesses] = {}
@@ -129,7 +131,7 @@ class _Cluster:
 
 
 def _run_on_worker(survey: str, job: Job) -> Finding:
-    return _processes_by_survey.setdefault(survey, SearchProcesses()).run(job)
+    return _processes_by_survey.setdefault(survey, SearchProcesses(_IDLE_SECONDS)).run(job)
 
 
 def _release_worker(survey: str) -> None:

@@ -22,7 +22,7 @@ from ..formats.tables.cells import as_text_cell
 from ..settings import Settings
 from ..version import VERSION
 from . import layout
-from .layout import FAILED, LOCK, MANIFEST, MISHAPS, RESULTS, TORI
+from .layout import FAILED, LOCK, MANIFEST, RESULTS, TORI
 from .plan import Finding, Plan
 from .results import read_survey, stored_rows
 
@@ -115,7 +115,7 @@ def open_folder(folder: PathLike, plan: Plan) -> Iterator[SurveyFolder]:
             for pattern in (f".{RESULTS}.*", f".{MANIFEST}.*", f"{TORI}/.*.npz.*"):
                 for scratch in path.glob(pattern + ".partial"):
                     scratch.unlink()
-            _drop_mishaps(path, plan)
+            _drop_failures(path, plan)
             results = stack.enter_context((path / RESULTS).open("ab", buffering=0))
             yield SurveyFolder(path, plan, results)
     except OSError as error:
@@ -167,11 +167,11 @@ def _has_same_orbits(path: Path, stored: dict[str, Any], plan: Plan) -> bool:
     return np.allclose(np.column_stack([done.starts, done.periods]), wanted, 0, _SAME_ORBIT)
 
 
-def _drop_mishaps(path: Path, plan: Plan) -> None:
-    """Take out the rows that may have failed through no fault of their orbits, to do them again."""
+def _drop_failures(path: Path, plan: Plan) -> None:
+    """Take out the failed rows, to do them again: the fault may have been the machine's."""
     header = layout.columns(plan.manifest())
     failed = (row for row in stored_rows(path, header, plan.total) if row.status == FAILED)
-    if ends := {row.end for row in failed if row.message.startswith(MISHAPS)}:
+    if ends := {row.end for row in failed}:
         with atomic_file(path / RESULTS) as target, (path / RESULTS).open("rb") as rows:
             target.writelines(line for line in rows if rows.tell() not in ends)
 

@@ -18,8 +18,6 @@ MAX_DIMENSION = 3
 INVALID, FAILED = "invalid", "failed"
 # How the message of a failed row begins when the machine may be at fault, and not the orbit.
 WORKERS_DIED = "Every worker that took this orbit died."
-CRASHED = "The search crashed its process"
-MISHAPS = (WORKERS_DIED, CRASHED, "The search failed: MemoryError")
 OMEGA_COLUMNS = tuple(f"omega{axis + 1}" for axis in range(MAX_DIMENSION))
 RESULT_COLUMNS = (
     *("index", "status", "dimension", "period", *OMEGA_COLUMNS, "validation", "kam", "seconds"),

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..settings import Settings
 from ..system import System, digest, fingerprint_of, measures_of
 from ..version import VERSION
-from .layout import FORMAT_VERSION, VARIABLE_SETTINGS
+from .layout import FAILED, FORMAT_VERSION, VARIABLE_SETTINGS
 
 STARTED = "started"  # what a worker says once it has loaded a job
 
@@ -41,6 +41,11 @@ class Finding:
 
     cells: dict[str, Any]
     torus_file: bytes | None = None
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether its worker vanished, so that not even the time taken is known."""
+        return self.cells["status"] == FAILED and "seconds" not in self.cells
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,14 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from ..errors import InputError
 from ..outcome import Status
 from ..version import VERSION
-from .layout import CRASHED, FAILED
+from .layout import FAILED
 from .plan import STARTED, Finding, Job
 
 _ONE_THREAD = dict.fromkeys(
@@ -26,9 +28,13 @@ _ATTEMPTS = 2
 
 
 class SearchProcesses:
-    """As many processes as there are threads calling `run` at once, kept warm between jobs."""
+    """As many processes as there are threads calling `run` at once, kept warm between jobs.
 
-    def __init__(self) -> None:
+    With `idle_seconds`, a process ends once it has had no job for that long.
+    """
+
+    def __init__(self, idle_seconds: float | None = None) -> None:
+        self._idle_seconds = idle_seconds
         self._lock = threading.Lock()
         self._idle: list[_Child] = []
         self._busy: set[_Child] = set()
@@ -67,6 +73,8 @@ class SearchProcesses:
             while self._idle and self._idle[-1].process.poll() is not None:
                 self._idle.pop().end()
             child = self._idle.pop() if self._idle else _Child()
+            if child.expiry:
+                child.expiry.cancel()
             self._busy.add(child)
         return child
 
@@ -77,6 +85,21 @@ class SearchProcesses:
                 child.end()
             else:
                 self._idle.append(child)
+                if self._idle_seconds is not None:
+                    child.expiry = _alarm(self._idle_seconds, partial(self._retire, child))
+
+    def _retire(self, child: "_Child") -> None:
+        with self._lock:
+            if child in self._idle:
+                self._idle.remove(child)
+                child.end()
+
+
+def _alarm(seconds: float, action: Callable[[], None]) -> threading.Timer:
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), action)
+    timer.daemon = True
+    timer.start()
+    return timer
 
 
 class _Ended(Exception):
@@ -92,7 +115,7 @@ def _verdict(ended: _Ended, job: Job, seconds: float) -> Finding:
         message = f"The search was abandoned at the time limit of {job.time_limit:g} s."
     else:
         status = FAILED
-        message = f"{CRASHED} twice (exit code {ended.code})."
+        message = f"The search crashed its process twice (exit code {ended.code})."
     return Finding({"status": status, "message": message, "seconds": round(seconds, 4)})
 
 
@@ -115,6 +138,7 @@ class _Child:
         except OSError as error:
             raise InputError(f"cannot start a search process: {error.strerror}") from None
         self._timed_out = False
+        self.expiry: threading.Timer | None = None
 
     def search(self, job: Job) -> Finding:
         requests, started = self.process.stdin, False
@@ -142,9 +166,7 @@ class _Child:
 
     def _receive(self, seconds: float) -> object:
         assert self.process.stdout is not None
-        alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._time_out)
-        alarm.daemon = True
-        alarm.start()
+        alarm = _alarm(seconds, self._time_out)
         try:
             return pickle.load(self.process.stdout)
         finally:

@@ -11,7 +11,6 @@ from itertools import chain, islice
 from ..formats.atomic import PathLike
 from .backends import Backend
 from .folder import SurveyFolder, open_folder
-from .layout import WORKERS_DIED
 from .plan import Finding, Plan
 
 _POLL_SECONDS = 0.1
@@ -86,7 +85,7 @@ def _fill(
         # Findings first, so that one that ends the run loses none of them.
         for future in sorted(finished, key=lambda future: future.exception() is not None):
             index, finding = in_flight.pop(future), future.result()
-            if finding.cells["message"] == WORKERS_DIED and losses[index] < _RESUBMISSIONS:
+            if finding.is_lost and losses[index] < _RESUBMISSIONS:
                 losses[index] += 1
                 waiting = chain([index], waiting)
             else:

@@ -47,6 +47,12 @@ class Coils:
         return np.array([[values.min(), values.max()] for values in (np.hypot(x, y), z)])
 
     @property
+    def inner_box(self) -> Floats:
+        """As `box`, for the middle half of the points: return conductors may lie far out."""
+        x, y, z = np.vstack(self.curves).T
+        return np.percentile([np.hypot(x, y), z], [25, 75], axis=1).T
+
+    @property
     def seconds_a_call(self) -> float:
         return _SECONDS_A_SEGMENT * (len(self.moments) + 50)
 
@@ -67,6 +73,10 @@ class Coils:
         """B along R, Z and φ, at R and Z (..., 2) and at angles in field periods."""
         padded = np.concatenate([states, states[..., :1]], axis=-1)
         return rates_of(self.equations(kernel.field_rates), padded, times)
+
+    def strength(self, state: Floats) -> float:
+        """|B| at one R and Z of the section."""
+        return float(np.linalg.norm(self.field(state)))
 
 
 def helical_coils(current: float) -> Coils:

@@ -1,7 +1,6 @@
 """Field lines, or guiding centres, as a map of the plane φ = 0 over one field period."""
 
 import math
-import re
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -57,7 +56,9 @@ class FieldLines(IntegratedSystem):
 
     @cached_property
     def magnetic_axis(self) -> Axis | None:
-        return find_axis(FieldLines(self.coils), self.coils.periods)
+        lines, coils = FieldLines(self.coils), self.coils
+        found = (find_axis(lines, coils.periods, box) for box in (coils.box, coils.inner_box))
+        return next(filter(None, found), None)
 
     @property
     def equations(self) -> Equations:
@@ -96,7 +97,7 @@ class FieldLines(IntegratedSystem):
 
     def interpreted(self, outcome: Outcome) -> Outcome:
         if (torus := outcome.torus) is None:
-            return super().interpreted(outcome)
+            return outcome
         periods, axis = self.coils.periods, None if self.is_particle else self.magnetic_axis
         points = [torus.grid([16], island=island) for island in range(torus.period)]
         axis = axis or axis_near(self, periods, np.mean(points, axis=(0, 1)))
@@ -106,16 +107,18 @@ class FieldLines(IntegratedSystem):
         iota = rotational_transform(self, periods, axis, torus)
         what = "a drift surface" if self.is_particle else "a flux surface"
         what = f"a chain of {torus.period} islands" if torus.period > 1 else what
-        found = f"Found {what} with rotational transform {iota:.10f},"
+        error, tesla = outcome.residuals.invariance, self.coils.strength(axis.state)
+        found = f"Found {what} with rotational transform {iota:.10f}"
         (radius, height), kind = axis.state, "drift" if self.is_particle else "magnetic"
         note = (
             f"the {kind} axis is at R = {radius:.9f} m, Z = {round(height, 9) + 0:.9f} m, "
-            f"where the transform is {axis.iota:.7f}"
+            f"where the transform is {axis.iota:.7f} and the field {tesla:.4g} T"
         )
         facts = {"iota": iota, "axis": axis.state.tolist(), "axis_iota": axis.iota}
+        facts["axis_tesla"] = tesla
         return replace(
             outcome,
-            message=re.sub("^[^,]*,", found, outcome.message),
+            message=f"{found}, invariant to {error:.1e} of its extent.",
             torus=replace(torus, metadata=torus.metadata | {"measures": facts}),
             notes=(*outcome.notes, note),
         )
@@ -127,7 +130,7 @@ class FieldLines(IntegratedSystem):
             return 0.0, 0.0, 0.0
         if (axis := self.magnetic_axis) is None:
             raise InputError("a pitch is taken on the magnetic axis, and these coils show none")
-        given, strength = self.parameters, float(np.linalg.norm(self.coils.field(axis.state)))
+        given, strength = self.parameters, self.coils.strength(axis.state)
         mirror, sense = (1 - given["pitch"] ** 2) / strength, math.copysign(1, given["pitch"])
         return rigidity(given["species"], given["energy_ev"]), mirror, sense
 

@@ -25,9 +25,9 @@ class Axis:
     iota: float
 
 
-def find_axis(system: IntegratedSystem, periods: int) -> Axis | None:
-    """Sought from the middle of the lines that stay among the coils, half way up."""
-    (inner, outer), heights = system.view_ranges().values()
+def find_axis(system: IntegratedSystem, periods: int, box: Floats) -> Axis | None:
+    """Sought from the middle of the lines that stay in the `box` of R and Z, half way up."""
+    (inner, outer), heights = box
     radii = np.linspace(inner, outer, _CANDIDATES + 2)[1:-1]
     starts = np.column_stack([radii, np.full(_CANDIDATES, np.mean(heights))]).astype(np.float64)
     starts = starts[system.orbits(starts, _ITERATES_SURVIVED + 1).lengths > _ITERATES_SURVIVED]

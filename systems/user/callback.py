@@ -9,7 +9,7 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba import cfunc, njit
+from numba import cfunc, float64, njit
 from numba.np.numpy_support import carray
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
@@ -28,10 +28,12 @@ class Callback:
     """Its constants are each coordinate's limit, then the function's parameters.
 
     `failures` collects what plain Python raises, since that cannot pass through the integrator.
+    `refused_line` is the line at which numba gave up, where it said.
     """
 
     pointer: Any = None
     is_compiled: bool = True
+    refused_line: int | None = None
     failures: list[BaseException] = field(default_factory=list)
 
     @property
@@ -46,7 +48,9 @@ def callback_of(function: Callable[..., Any], size: int, count: int, is_scalar: 
     try:
         return Callback(_compiled(_jitted(function, {}), size, count, is_scalar))
     except Exception:  # Whatever numba objects to, plain Python can still run.
-        callback = Callback(is_compiled=False)
+        leading = (float64[::1],) if is_scalar else (float64, float64[::1])
+        line = _refused_line(function, (*leading, *[float64] * count))
+        callback = Callback(is_compiled=False, refused_line=line)
 
     def in_python(times: Any, states: Any, constants: Any, slopes: Any, _: int) -> int:
         rows, out = (np.ctypeslib.as_array(each, (size, WIDTH)) for each in (states, slopes))
@@ -63,6 +67,16 @@ def callback_of(function: Callable[..., Any], size: int, count: int, is_scalar: 
 
     callback.pointer = _SIGNATURE(in_python)
     return callback
+
+
+def _refused_line(function: Any, signature: tuple[Any, ...]) -> int | None:
+    try:
+        _jitted(function, {}).compile(signature)
+    except Exception as error:
+        place = getattr(error, "loc", None)
+        if place is not None and place.filename == function.__code__.co_filename:
+            return place.line
+    return None
 
 
 def _jitted(function: Any, known: dict[Any, Any]) -> Any:

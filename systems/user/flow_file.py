@@ -4,14 +4,13 @@ Loading the file runs it, so nothing here is called unless the user asks for tha
 """
 
 import math
-from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Flags, Floats
-from ...core.errors import InputError, finite_number, shortened
+from ...core.errors import InputError, shortened
 from ...core.formats.atomic import PathLike
 from ...core.numerics.collocation import Cut, Equations
 from ...core.numerics.roots import roots_by_parabolas
@@ -21,10 +20,12 @@ from ..integrated import Ending, IntegratedSystem, Run, equations_of, rates_of
 from ..registry import build_system
 from .callback import BEYOND, Callback, callback_of
 from .definition import describe_failure, run_definition
+from .flow_checks import FlowChecks
 from .flow_definition import FLOW_SETTINGS, FlowDefinition, Formula, checked_flow
-from .user_system import UserSystem, is_undefined
+from .user_system import UserSystem
 
 _SECONDS_IN_PYTHON = 1e-4  # nominal, a call
+_DIFFERENCE = 1e-5  # of a coordinate's range
 
 
 def load_flow(path: PathLike, /, **parameters: Any) -> BaseSystem:
@@ -39,23 +40,25 @@ class UserFlow(UserSystem, IntegratedSystem):
 
     def __init__(self, **parameters: float | str) -> None:
         super().__init__(**parameters)
-        self._period, formula = math.inf, self.flow.period
-        if formula:
-            self._period = finite_number("the period", self._tried(formula, (), math.nan))
-            if self._period <= 0:
-                raise InputError(f"the period must be positive, not {self._period:g}")
+        checks = FlowChecks(self.flow, self.path, self.parameters)
+        self._period = checks.period()
+        checks.check(self._period)
 
     @classmethod
     def defined_by(cls, source: str, path: str) -> type[UserSystem]:
         flow = run_definition(source, path, FLOW_SETTINGS, checked_flow)
-        kind = cls._subclass(source, path, flow.of_map, flow=flow, callbacks={})
-        kind()._check_formulas()
-        return kind
+        return cls._subclass(source, path, flow.of_map, flow=flow, callbacks={})
 
     @property
     def notes(self) -> tuple[str, ...]:
-        slow = "numba cannot compile `rates`, so it runs as plain Python, some 300 times slower"
-        return (*super().notes, *[slow] * (not self._callback(self.flow.rates).is_compiled))
+        callback = self._callback(self.flow.rates)
+        if callback.is_compiled:
+            return super().notes
+        what = "`rates`"
+        if line := callback.refused_line:
+            what = f"line {line} ({shortened(self.source.splitlines()[line - 1].strip())})"
+        slow = f"numba cannot compile {what}, so it runs as plain Python, some 300 times slower"
+        return (*super().notes, slow)
 
     @property
     def seconds_a_call(self) -> float:
@@ -91,6 +94,19 @@ class UserFlow(UserSystem, IntegratedSystem):
 
     def project(self, states: Floats) -> Floats:
         return states[..., self.flow.kept]
+
+    def invariant_density(self, states: Floats) -> Floats:
+        """What a flow that keeps volume keeps on its section: the flux through it."""
+        flow, lifted = self.flow, self.lift(states)
+        if flow.period:
+            return np.ones(len(states))
+        flux = np.abs(rates_of(self.equations, lifted, 0.0)[:, flow.column])
+        if flow.energy is None:
+            return flux
+        step = _DIFFERENCE * np.ptp(flow.whole.ranges[flow.whole.coordinates[flow.solved]])
+        moves = np.outer([1, -1], step * np.eye(lifted.shape[1])[flow.solved])[:, None]
+        above, below = rates_of(self._equations_of(flow.energy), lifted + moves, 0.0)[..., 0]
+        return flux / np.abs(above - below)
 
     def allowed(self, states: Floats) -> Flags:
         return np.isfinite(self.lift(states).sum(axis=1))
@@ -161,39 +177,3 @@ class UserFlow(UserSystem, IntegratedSystem):
                 if isinstance(error, KeyboardInterrupt):
                     raise error
                 raise InputError(describe_failure(self.path, error))
-
-    def _tried(self, formula: Formula, leading: tuple[Any, ...], otherwise: Any) -> Any:
-        """Its value in plain Python, which can name the line at fault."""
-        try:
-            with np.errstate(all="ignore"):
-                return formula.function(*leading, *map(self.parameters.get, formula.parameters))
-        except (Exception, SystemExit) as error:
-            if is_undefined(error):
-                return otherwise
-            raise InputError(describe_failure(self.path, error)) from None
-
-    def _check_formulas(self) -> None:
-        """One call of each now, so that a mistake in the file is reported when it is loaded."""
-        flow, start = self.flow, self.flow.whole.start
-
-        def rates_at(time: float) -> Floats:
-            found = self._tried(flow.rates, (time, start.copy()), start * math.nan)
-            return self._numbers("rates", found, start.shape)
-
-        if flow.energy:
-            self._numbers("energy", self._tried(flow.energy, (start.copy(),), math.nan), ())
-        time = 0.3 * min(self._period, 1.0)
-        now, later = rates_at(time), rates_at(time + self._period if flow.period else 1.7)
-        if np.abs(later - now).max() > 1e-7 * np.abs([now, rates_at(2.1 * time)]).max():
-            raise InputError(
-                f"{self.path}: rates does not repeat after the period {self._period:.9g}"
-                if flow.period
-                else f"{self.path}: rates depends on t, so give its period in place of a section"
-            )
-
-    def _numbers(self, name: str, found: Any, shape: tuple[int, ...]) -> Floats:
-        with suppress(TypeError, ValueError):
-            if found is not None and (values := np.array(found, dtype=np.float64)).shape == shape:
-                return values
-        wanted = f"{shape[0]} numbers" if shape else "one number"
-        raise InputError(f"{self.path}: {name} must return {wanted}, not {shortened(found)}")

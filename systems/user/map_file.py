@@ -21,7 +21,7 @@ from ..base import BaseSystem, with_room
 from ..registry import build_system, register
 from .definition import MAP_SETTINGS, checked_definition, describe_failure, run_definition
 from .flow_file import UserFlow
-from .user_system import MAX_FILE_BYTES, UserSystem, is_undefined
+from .user_system import MAX_FILE_BYTES, UserSystem, check_call, failure_of, is_undefined
 
 _SECONDS_A_SLICE = 0.01
 
@@ -46,14 +46,18 @@ def register_map(path: PathLike) -> str:
 class UserMap(UserSystem):
     loader = "load_map"
 
+    def __init__(self, **parameters: float | str) -> None:
+        super().__init__(**parameters)
+        # One step now, so that a mistake in the file is reported when it is loaded.
+        step, start = self.definition.function, self.definition.start
+        values = tuple(self.parameters.values())
+        check_call(self.path, lambda state: step(state, *values), start)
+        self._fill_in_python(with_room(start[None], 2), 1, values)
+
     @classmethod
     def defined_by(cls, source: str, path: str) -> type[UserSystem]:
         definition = run_definition(source, path, MAP_SETTINGS, checked_definition)
-        kind = cls._subclass(source, path, definition)
-        # One step now, so that a mistake in the file is reported when it is loaded.
-        states = with_room(definition.start[None], 2)
-        kind()._fill_in_python(states, 1, tuple(definition.defaults.values()))
-        return kind
+        return cls._subclass(source, path, definition)
 
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         if trajectory.fate != Fate.BOUNDED:
@@ -69,6 +73,9 @@ class UserMap(UserSystem):
         if filled == len(states):
             return Trajectory(states)
         note = f"went beyond {self.definition.escape_radius:g} or left the map's domain"
+        step, values = self.definition.function, self.parameters.values()
+        if error := failure_of(lambda state: step(state, *values), states[filled - 1]):
+            note += f" ({describe_failure(self.path, error)})"
         return Trajectory(states[:filled], Fate.ESCAPED, float(filled), note)
 
     def symplectic_form(self) -> Floats:

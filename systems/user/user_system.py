@@ -1,19 +1,23 @@
 """What a user's map and a user's flow share: a class for each file, and its fingerprint."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ...core.arrays import Floats
-from ...core.errors import finite_number
+from ...core.errors import InputError, finite_number
 from ...core.formats.atomic import PathLike
 from ...core.formats.text import read_text
 from ...core.observable import Circle, Observable
 from ...core.system import digest
 from ..base import BaseSystem, Parameter
 from ..registry import free_name
-from .definition import Definition
+from .definition import Definition, describe_failure
 
 MAX_FILE_BYTES = 1 << 20
 
@@ -89,8 +93,26 @@ class UserSystem(BaseSystem):
 
 
 def is_undefined(error: BaseException) -> bool:
-    """Whether the user's function has left its domain, and is not at fault."""
-    return isinstance(error, ArithmeticError) or "math domain" in str(error)
+    """Whether the user's function may have left its domain, as `math.sqrt(-1)` does."""
+    return isinstance(error, ArithmeticError | ValueError)
+
+
+def check_call(path: str, function: Callable[[Floats], Any], state: Floats) -> None:
+    """Refuse a function that fails at `state` for any reason but its domain, naming the line."""
+    if (error := failure_of(function, state)) is None or isinstance(error, ArithmeticError):
+        return
+    # NaN passes through `math` and past any comparison, but not past a slip in the code.
+    if not is_undefined(error) or failure_of(function, state * math.nan):
+        raise InputError(describe_failure(path, error))
+
+
+def failure_of(function: Callable[[Floats], Any], state: Floats) -> BaseException | None:
+    try:
+        with np.errstate(all="ignore"):
+            function(state.copy())
+    except (Exception, SystemExit) as error:
+        return error
+    return None
 
 
 @lru_cache(maxsize=16)

@@ -121,21 +121,14 @@ def test_a_row_cut_short_is_done_again(frozen):
     assert_complete(folder, 3)
 
 
-@pytest.mark.parametrize(
-    ("message", "status"),
-    [
-        ("Every worker that took this orbit died.", "chaotic"),
-        ("The search crashed its process twice (exit code -9).", "chaotic"),
-        ("The search failed: KeyError: 1", "failed"),
-    ],
-)
-def test_a_row_lost_to_the_machine_is_done_again(frozen, message, status):
+@pytest.mark.parametrize("message", ["Every worker that took this orbit died.", "Any words"])
+def test_a_failed_row_is_done_again(frozen, message):
     folder, repeat = frozen
     header, _, *rows = (folder / "results.csv").read_text().splitlines(keepends=True)
     lost = "0,failed" + "," * (header.count(",") - 1) + message + "\n"
     (folder / "results.csv").write_text("".join([header, lost, *rows]))
     assert repeat().done == 3
-    assert rows_of(folder)[0]["status"] == status and rows_of(folder)[1:] == rows_of(FROZEN)[1:]
+    assert rows_of(folder)[0]["status"] == "chaotic" and rows_of(folder)[1:] == rows_of(FROZEN)[1:]
     assert_complete(folder, 3)
 
 

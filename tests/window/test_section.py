@@ -236,7 +236,7 @@ def test_an_escape_is_timed_in_days_and_leaves_the_view_among_the_bodies(user):
     user.show_system("er3bp-planar", [1.2, 0, 0.3, 0.0], primaries="earth-moon", e=0)
     user.push(user.window.seed_panel.launch_button)
     orbit = user.finish()
-    days = float(user.window.search_panel.message.text().split("lasted ")[1].split()[0])
+    days = float(user.window.search_panel.message.text().split("After ")[1].split()[0])
     assert orbit.verdict == "escaped" and days == pytest.approx(
         27.2846 * orbit.outcome.end_time, rel=0.01
     )

@@ -23,7 +23,8 @@ _WIDEST = {
     "Verdict": "not examined",
     "Rotation vector": "0.00000, 0.00000, 0.00000",
     "Start": "-0.0000, " * 5,
-    "Period (d)": "00.00, 00.00, 00.0",
+    "Period (d)": "angles: 00.00, 00.00",
+    "Ax, Ay, Az (km)": "00000, 00000, 00000",
     "e": "0.00000",
 }
 
@@ -165,8 +166,8 @@ def _tip(orbit: Orbit, heading: str) -> str:
         "Rotation vector": rotation_text(orbit, 15),
         "Residual": "R_KAM, the segment error of Newton's method, or without a map R_h",
         "Start": parameter_text(orbit.states[0].tolist()),
-        "Period (d)": "Of its periodic orbit, or else of each angle",
+        "Period (d)": "Of its periodic orbit, or of a lap round a body, or else of each angle",
         "Size (km)": "How far the torus stands from its periodic orbit",
-        "Width (km)": "The longest side of the box around it, in the rotating frame",
+        "Ax, Ay, Az (km)": "Half the range of x, and the greatest |y| and |z|",
         "Periapsis (km)": "The least distance from the centre of either body",
     }.get(heading, orbit.space.description)

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from ....core.outcome import Status
+from ....core.units import number_text
 from ...model.periodic import try_nearby_period
 from ...model.project.orbit import Orbit
 from ...model.project.result import FROM_FILE, Activity
@@ -13,7 +14,6 @@ from ...model.wording import (
     explanation,
     headline,
     key_figures,
-    number_text,
     residual_text,
     result_label,
     rotation_text,

@@ -19,9 +19,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
+from ....core.units import number_text
 from ...model.drawing.camera import ANGLES, Camera
 from ...model.drawing.scene import Scene, Stroke
-from ...model.wording import number_text
 from .controls import tooltip
 from .layers import draw_places
 from .plot import small_font

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 
 from ...errors import InputError, shortened
+from ...units import DAY
 from .time_scales import BEHIND_TT, leap_seconds, to_tdb
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -68,7 +69,7 @@ def _from_days(text: str, count: str) -> datetime:
     if not re.fullmatch(r"\d{1,7}(\.\d{0,30})?", text):
         raise ValueError(text)
     days = Fraction(text) - _NOON_2000[count]  # a float would be off by microseconds
-    return datetime(2000, 1, 1, 12) + timedelta(microseconds=round(days * 86_400_000_000))
+    return datetime(2000, 1, 1, 12) + timedelta(microseconds=round(days * round(DAY * 1e6)))
 
 
 def _from_calendar(text: str) -> datetime:

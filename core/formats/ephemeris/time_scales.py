@@ -12,13 +12,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...units import DAY
 
 TIME_SYSTEMS = ("TDB", "UTC")
 # What each clock reads less than TT, in seconds. UTC is behind by its leap seconds too.
 BEHIND_TT = {"TT": 0.0, "TAI": 32.184, "UTC": 32.184, "A1": 32.184 - 0.0343817}
 
 _ERFA: Any = erfa.ufunc
-_DAY = 86_400.0
 _JULIAN_DATE_OF_DAY_0 = 1_721_424.5  # of `datetime.toordinal`
 _FIRST_UTC = datetime(1972, 1, 1)
 
@@ -72,8 +72,8 @@ def leap_second_notes(last_stamp: str) -> tuple[str, ...]:
 def julian_dates(start: datetime, seconds: Floats | float) -> tuple[Floats, Floats]:
     """In two parts, which keeps their precision."""
     midnight = datetime.fromordinal(start.toordinal())
-    days, rest = np.divmod(seconds + (start - midnight).total_seconds(), _DAY)
-    return _JULIAN_DATE_OF_DAY_0 + start.toordinal() + days, rest / _DAY
+    days, rest = np.divmod(seconds + (start - midnight).total_seconds(), DAY)
+    return _JULIAN_DATE_OF_DAY_0 + start.toordinal() + days, rest / DAY
 
 
 def _tdb_minus_tt(start: datetime, seconds: Floats | float) -> Any:

@@ -4,7 +4,7 @@ import math
 import re
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,18 +58,43 @@ def _read_matlab(path: PathLike) -> Arrays:
 
     try:
         with warnings.catch_warnings(action="error"), Path(path).open("rb") as stream:
-            found = [v for v in io.whosmat(stream) if v[2].startswith(_MATLAB_NUMBERS)]
+            parts, has_objects = _without_objects(stream)
+            found = [
+                (part, name, shape)
+                for part in parts
+                for name, shape, kind in io.whosmat(part)
+                if kind.startswith(_MATLAB_NUMBERS)
+            ]
             # The file may be compressed, so its own size says little.
-            fits = sum(8 * math.prod(shape) for _, shape, _ in found) <= MAX_TABLE_BYTES
-            names = [name for name, _, _ in found]
-            loaded = io.loadmat(stream, variable_names=names) if fits and names else {}
+            fits = sum(8 * math.prod(shape) for *_, shape in found) <= MAX_TABLE_BYTES
+            loaded = {
+                name: np.asarray(io.loadmat(part, variable_names=[name])[name])
+                for part, name, _ in (found if fits else ())
+            }
     except NotImplementedError:
         raise InputError(f"{path} is a MATLAB 7.3 file; save it with the option -v7") from None
     except Exception as error:  # scipy raises a dozen kinds on damaged bytes
         raise InputError(f"{path} is damaged or is not a MATLAB file: {shortened(error)}") from None
     if not fits:
         raise InputError(f"{path} is too large: the limit is {MAX_TABLE_BYTES >> 20} MiB")
-    return {name: np.asarray(loaded[name]) for name in names}
+    if has_objects and not loaded:
+        raise InputError(
+            f"{path} holds a MATLAB table or other object, which only MATLAB can read; save "
+            "table2array of it, or write it as CSV with writetable"
+        )
+    return loaded
+
+
+def _without_objects(stream: BinaryIO) -> tuple[list[BinaryIO], bool]:
+    """Streams of the plain variables, and whether there are objects too, which scipy trips on."""
+    from scipy.io import matlab
+
+    if matlab.matfile_version(stream)[0] != 1:
+        return [stream], False
+    variables = matlab.varmats_from_mat(stream)
+    # These are scipy's names for an object, and for the bytes that MATLAB keeps objects in.
+    plain = [part for name, part in variables if name not in ("None", "")]
+    return plain, len(plain) < len(variables)
 
 
 def _table_of(arrays: Arrays, source: str, variable: str | None, width: int | None) -> Table:

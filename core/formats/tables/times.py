@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...units import DAY
 from .table import Table, last_digit, split_unit
 
 _TIME_NAME = re.compile(
@@ -65,7 +66,7 @@ def even_step(table: Table, column: int) -> tuple[float, str | None]:
     times = table.numbers([column])[:, 0]
     steps, unit = np.diff(times), _unit(table, column)
     if column in table.dated and abs(np.median(steps)) >= 3600:
-        steps, unit = steps / 86400, "days"
+        steps, unit = steps / DAY, "days"
     if uneven := uneven_steps(times):
         raise InputError(
             f"{table.place(uneven[0] + 1)}: uneven spacing: {table.label(column)}, taken as the "

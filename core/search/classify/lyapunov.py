@@ -1,14 +1,12 @@
 """The largest Lyapunov exponent, from how a neighbouring orbit parts from the one searched."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError
-from ...flow import frame_in
+from ...flow import frame_with_units
 from ...observable import Observable
 from ...outcome import Lyapunov
 from ...system import System, section_of
@@ -53,11 +51,10 @@ def lyapunov_estimate(
 
 def in_days(found: Lyapunov, system: System, states: Floats) -> Lyapunov:
     """With its time in days, if the system has units."""
-    if (section := section_of(system)) and (frame := frame_in(section.flow)):
-        with suppress(InputError):
-            seconds = frame.units[1] * np.mean(section.return_times(states[:_TIMED_ITERATES]))
-            if np.isfinite(seconds):
-                return replace(found, time_days=float(found.time * seconds / 86400))
+    if (section := section_of(system)) and (frame := frame_with_units(section.flow)):
+        days = frame.days(np.mean(section.return_times(states[:_TIMED_ITERATES])))
+        if np.isfinite(days):
+            return replace(found, time_days=float(found.time * days))
     return found
 
 

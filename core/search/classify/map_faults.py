@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...system import System, jacobians_by_differences
+from ...system import System, images_of, jacobians_by_differences
 
 _POINTS, _POINTS_TWICE = 16, 3
 _STEP = 1e-4
@@ -44,13 +44,19 @@ def examine_map(system: System, states: Floats) -> MapFault | None:
 
     # In coordinates that are not canonical volumes swell and shrink, but not on average.
     logs = np.log(np.abs(np.linalg.det(jacobians)).clip(1e-300))
+    # A flow's map is as exact as our own integrator, and keeps the flux, not the area.
+    density = getattr(system, "invariant_density", None)
+    if density is not None:
+        logs += np.log(density(images_of(system, points)) / density(points))
     mean, spread = float(logs.mean()), float(logs.std(ddof=1))
     if abs(mean) > max(least, _SIGMAS * spread / np.sqrt(_POINTS)):
         change = np.expm1(mean)
-        if abs(mean) < _SLIGHT and spread > max(least, 0.01 * abs(mean)):
+        if not density and abs(mean) < _SLIGHT and spread > max(least, 0.01 * abs(mean)):
             return MapFault(f"{_EITHER}: it changes volumes by {change:.1e}", _TIGHTEN, abs(mean))
         clause = f"the map is not symplectic: it multiplies volumes by {1 + change:.10g}"
         return MapFault(clause, "check it for damping or a slip", abs(mean))
+    if density is not None:
+        return None
     if (roughness := doubt * _STEP / 10 / size) > _ROUGH:
         clause = f"the map is too inexact: its values jitter by about {roughness:.0e}"
         return MapFault(clause, _TIGHTEN, roughness)

@@ -13,7 +13,7 @@ from ....core.flow import Stroboscope, Times
 from ....core.numerics.collocation import RATES, Cut, Equations
 from ....core.numerics.compiled import c_function
 from ....core.numerics.lanes import WIDTH, largest, load, root, store
-from ....core.trajectory import Fate
+from ....core.trajectory import Fate, Trajectory
 from ...base import Landmark, Parameter
 from ...integrated import SECONDS_A_CALL, Ending, IntegratedSystem, carried, equations_of, rates_of
 from ..mission.bodies import PRIMARIES
@@ -95,8 +95,8 @@ class BicircularFlow(ThreeBodyFlow):
         address, period = c_function(_rates, RATES).address, math.tau / self.rate
         return equations_of(address, constants, period, SECONDS_A_CALL)
 
-    def weakened(self, share: float) -> "BicircularFlow":
-        return replace(self, mass=share * self.mass)
+    def with_forcing(self, value: float) -> "BicircularFlow":
+        return replace(self, mass=value)
 
     def rates(self, states: Floats, times: Times) -> Floats:
         return rates_of(self.equations, states, times)
@@ -149,6 +149,11 @@ class Bicircular(IntegratedSystem):
         )
         own = [*(Ending(Fate.COLLIDED, hit) for hit in hits), gone]
         return super().endings | dict(enumerate(own, 1))
+
+    def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
+        extended = super().extend(trajectory, length)
+        remark = self._circular.scales.remark_on_units(trajectory.states[0, :3])
+        return replace(extended, end_remedy=remark or extended.end_remedy)
 
     def jacobians(self, states: Floats) -> Floats:
         return self.section.jacobians(states)

@@ -72,7 +72,13 @@ class Er3bp(BaseSystem):
             notes[run.fate] += f" (it starts inside, {km:.0f} km from the centre)"
         states = self.section.project(run.states)
         return Trajectory(
-            states, run.fate, run.end_time, notes[run.fate], run.steps, run.variable_steps
+            states,
+            run.fate,
+            run.end_time,
+            notes[run.fate],
+            run.steps,
+            run.variable_steps,
+            end_remedy=self.scales.remark_on_units(known[0, :3]),
         )
 
     def jacobians(self, states: Floats) -> Floats:

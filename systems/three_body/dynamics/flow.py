@@ -1,13 +1,18 @@
 """The flow of the restricted three-body problem, in the pulsating rotating frame."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.crossings import Nodes, least
 from ....core.flow import Times
-from ..mission.frames import SPATIAL, RotatingFrame
+from ....core.periodic import PeriodicOrbit
+from ..mission.bodies import lagrange_points
+from ..mission.frames import SPATIAL, RotatingFrame, sizes_from
 from . import flow_kernel
 from .tableau import packed_tableau
 
@@ -30,7 +35,10 @@ class ThreeBodyFlow:
         return "e", self.frame.e
 
     def weakened(self, share: float) -> "ThreeBodyFlow":
-        return ThreeBodyFlow(replace(self.frame, e=share * self.frame.e))
+        return self.with_forcing(share * self.forcing[1])
+
+    def with_forcing(self, value: float) -> "ThreeBodyFlow":
+        return ThreeBodyFlow(replace(self.frame, e=value))
 
     def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
         return self._run(states, times, spans, 1)[..., 0, :]
@@ -47,7 +55,7 @@ class ThreeBodyFlow:
         force = (position - pull) / nearness + 2 * velocity @ _TURNING.T - position * [0, 0, 1]
         return np.concatenate(np.broadcast_arrays(velocity, force), axis=-1)
 
-    def pace(self, states: Floats) -> Floats:
+    def pace(self, states: Floats, times: Times = 0.0) -> Floats:
         distances, speed = self._offsets(states)[1], np.sum(states[..., 3:, None] ** 2, axis=-2)
         return np.sqrt(1 + np.max((speed + self._masses / distances) / distances**2, axis=-1))
 
@@ -59,6 +67,48 @@ class ThreeBodyFlow:
         """C = x² + y² + 2(1 - mu)/r1 + 2 mu/r2 - v², which is constant when e = 0."""
         gravity = np.sum(self._masses / self._offsets(states)[1], axis=-1)
         return 2 * gravity + states**2 @ [1, 1, 0, -1, -1, -1]
+
+    def energy(self, states: Floats) -> Floats:
+        """The Hamiltonian of the circular problem."""
+        return -self.jacobi(states) / 2
+
+    def describe(self, nodes: Nodes, periods: Sequence[float]) -> list[dict[str, Any]]:
+        """The fields of a `PeriodicOrbit` that belong to this problem, for each closed path."""
+        frame, described = self.frame, []
+        lowest = least(nodes, frame.reaches)
+        for start, period, own in zip(nodes.states[0], periods, lowest, strict=True):
+            inside = np.flatnonzero(own[:2] < frame.radii).tolist()
+            notes = (f"the orbit passes inside {frame.body_phrase(body)}" for body in inside)
+            facts: dict[str, Any] = {"notes": tuple(notes)}
+            if self.forcing_period is None:
+                facts["jacobi"] = float(self.jacobi(start))
+            if frame.has_units:
+                facts["period_days"] = float(frame.days(period))
+                facts |= {f"{k}_km": v * frame.units[0] for k, v in sizes_from(own).items()}
+            described.append(facts)
+        return described
+
+    def describe_torus(self, orbit: PeriodicOrbit, sheet: Any) -> dict[str, Any]:
+        """For the metadata of the torus `sheet` around `orbit`, whose Ax, Ay and Az these are."""
+        frame = self.frame
+        facts = {"jacobi": None if self.forcing_period else float(self.jacobi(sheet.grid).mean())}
+        if not frame.has_units:
+            return facts
+        sizes = {"ax_km": orbit.ax_km, "ay_km": orbit.ay_km, "az_km": orbit.az_km}
+        days, km = frame.days(sheet.period), sheet.width * frame.units[0]
+        return {"period_days": days, "amplitude_km": km} | sizes | facts
+
+    def remark_without_mode(self, loop: Any) -> str:
+        """Between its halo and its axial branch points, a Lyapunov orbit has two saddles."""
+        x, multipliers = loop.states[:, 0], loop.multipliers
+        points = lagrange_points(self.frame.mu)
+        around = [name for name in ("L1", "L2") if x.min() < points[name][0] < x.max()]
+        if len(around) != 1 or loop.states[:, [2, 5]].any() or (multipliers.real < 0).any():
+            return ""
+        return (
+            f"; a Lissajous of this energy surrounds {around[0].lower()}-vertical, at the Jacobi "
+            f"constant {self.jacobi(loop.states[0]):.7g}"
+        )
 
     @property
     def _masses(self) -> Floats:

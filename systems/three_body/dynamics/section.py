@@ -93,7 +93,8 @@ class Cr3bpSection(BaseSystem):
             kernel.FORBIDDEN: "met the section at a tangent",
         }[ending]
         end_time = None if ending == kernel.DONE else float(filled - 1)
-        return Trajectory(states[:filled], Fate(_FATES[ending]), end_time, note, _COST_IN_STEPS)
+        fate, remedy = Fate(_FATES[ending]), self.scales.remark_on_units(states[0, :1])
+        return Trajectory(states[:filled], fate, end_time, note, _COST_IN_STEPS, end_remedy=remedy)
 
     def allowed(self, states: Floats) -> Flags:
         return self.section.squared_vy(states) > 0

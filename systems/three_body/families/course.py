@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.crossings import least
 from ....core.errors import InputError
 from ....core.newton.continuation import Arc, Ending, Member, arc_between, arcs_from
-from ....core.newton.orbits import least_distances_of
+from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import NoConvergence
 from ..dynamics.flow import ThreeBodyFlow
 from ..mission.frames import RotatingFrame
@@ -32,16 +33,17 @@ class Course:
             ) from None
         self._ahead, self._ending = arcs_from(origin), None
         self.arcs: list[Arc] = []
-        self.least: dict[Member, Floats] = {origin: least_distances_of([origin.loop])[0]}
+        self._reaches: dict[Member, Floats] = {}
         while not self._has_entered() and self._advance():
             pass
         self.clear, self.ending = self._clear_stretch()
         if not self.clear:
             raise InputError(f"every orbit of {name} passes inside a body; set smaller radii")
 
-    def least_distances(self, member: Member) -> Floats:
-        known = self.least.get(member)
-        return least_distances_of([member.loop])[0] if known is None else known
+    def reaches(self, member: Member) -> Floats:
+        """The least of the frame's `reaches` round the orbit."""
+        known = self._reaches.get(member)
+        return self._measured([member])[0] if known is None else known
 
     def whole(self) -> list[Arc]:
         """Every arc, with the bodies taken as points, as catalogues take them."""
@@ -49,9 +51,12 @@ class Course:
             pass
         return self.arcs
 
+    def enters_body(self, member: Member) -> bool:
+        return self._height(member) < 0
+
     def _height(self, member: Member) -> float:
         """Above the nearest surface, in radii of that body."""
-        return float((self.least_distances(member) / self._frame.radii).min()) - 1
+        return float((self.reaches(member)[:2] / self._frame.radii).min()) - 1
 
     def _has_entered(self) -> bool:
         return any(
@@ -68,10 +73,12 @@ class Course:
                 self._ending = stop.value
         if fresh:
             members = list(dict.fromkeys(m for arc in fresh for m in (arc.first, arc.last)))
-            distances = least_distances_of([member.loop for member in members])
-            self.least |= dict(zip(members, distances, strict=True))
+            self._reaches |= dict(zip(members, self._measured(members), strict=True))
         self.arcs += fresh
         return bool(fresh)
+
+    def _measured(self, members: list[Member]) -> Floats:
+        return least(nodes_of([member.loop for member in members]), self._frame.reaches)
 
     def _clear_stretch(self) -> tuple[list[Arc], str]:
         clear: list[Arc] = []
@@ -85,7 +92,7 @@ class Course:
                     arc_between(*((arc.first, grazing) if before else (grazing, arc.last)))
                 )
                 if before:
-                    body = int(np.argmin(self.least_distances(grazing) / self._frame.radii))
+                    body = int(np.argmin(self.reaches(grazing)[:2] / self._frame.radii))
                     return clear, f"meets {self._frame.body_phrase(body)}"
         return clear, str(self._ending or Ending.STALLS)
 

@@ -1,33 +1,37 @@
 """A named family of periodic orbits: its members, its bifurcations, and the choice of one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_number, shortened, whole_number
 from ....core.formats.atomic import PathLike
-from ....core.newton.continuation import Arc, Member
+from ....core.newton.continuation import MAX_MEMBERS, Member
 from ....core.newton.orbits import described
 from ....core.periodic import PeriodicOrbit
+from ....core.units import exact_text
 from ...base import BaseSystem
 from ...registry import make_system
 from ..dynamics.elliptic import SpatialEr3bp
 from ..dynamics.flow import ThreeBodyFlow
 from ..mission.catalogue_writer import write_catalogue
+from ..mission.frames import sizes_from
 from .course import Course, course_of
+from .matching import Measure, matches, range_text
 from .origins import ORIGINS
 
 FAMILY_NAMES = tuple(ORIGINS)
 _LEAST_MU, _MOST_MU = 1e-10, 0.5
-_MISSED = 1e-7  # relative: a member further than this from what was asked is not that member
+_SAME_JACOBI = 1e-8
 _CREEP = 1e-4  # in time
 _LABELS = {
     "period": ("period", ""),
     "period_days": ("period", " days"),
     "jacobi": ("Jacobi constant", ""),
     "periapsis_km": ("periapsis", " km"),
+    "az_km": ("Az", " km"),
+    "ay_km": ("Ay", " km"),
 }
 
 
@@ -39,25 +43,25 @@ class Bifurcation:
     orbit: PeriodicOrbit
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Family:
     """Its orbits are of the circular problem. `system` is where their tori are sought."""
 
     name: str
     system: BaseSystem
-    _flow: ThreeBodyFlow = field(repr=False)
+    _flow: ThreeBodyFlow
 
     @cached_property
     def orbits(self) -> tuple[PeriodicOrbit, ...]:
         """Members in order along the family, as far as they stay outside the bodies."""
         arcs = self._course.clear
         members = [arcs[0].first, *(arc.last for arc in arcs)]
-        return tuple(self._described(member) for member in members if not member.is_bifurcation)
+        return tuple(self._described([member for member in members if not member.is_bifurcation]))
 
     @cached_property
     def bifurcations(self) -> tuple[Bifurcation, ...]:
         found = (pair for arc in self._course.clear for pair in arc.bifurcations())
-        return tuple(Bifurcation(kind.value, self._described(member)) for kind, member in found)
+        return tuple(Bifurcation(kind.value, *self._described([member])) for kind, member in found)
 
     @property
     def ending(self) -> str:
@@ -71,35 +75,57 @@ class Family:
         period_days: float | None = None,
         jacobi: float | None = None,
         periapsis_km: float | None = None,
+        az_km: float | None = None,
+        ay_km: float | None = None,
         match: int = 1,
     ) -> PeriodicOrbit:
         """The member with the one value given. Of several, `match` counts along the family.
 
-        Periapsis is from the smaller body's centre. If only members that enter a body match, one
-        of those is given, with a note.
+        Periapsis is from the smaller body's centre. Members that enter a body come after all the
+        others, and have a note.
         """
-        given = dict(zip(_LABELS, (period, period_days, jacobi, periapsis_km), strict=True))
-        if len(chosen := [key for key, value in given.items() if value is not None]) != 1:
-            raise InputError("choose a member by one of its period, Jacobi constant and periapsis")
-        (what, unit), measure = _LABELS[chosen[0]], self._measure(chosen[0])
-        wanted = finite_number(f"the {what}", given[chosen[0]])
-        found = _matches(self._course.clear, measure, wanted)
-        found = found or _matches(self._course.whole(), measure, wanted)
-        if not found:
-            values = [measure(m) for arc in self._course.clear for m in (arc.first, arc.last)]
+        values = (period, period_days, jacobi, periapsis_km, az_km, ay_km)
+        given = {
+            key: value for key, value in zip(_LABELS, values, strict=True) if value is not None
+        }
+        if len(given) != 1:
             raise InputError(
-                f"no orbit of {self.name} has the {what} {wanted:g}{unit}; its range is "
-                f"{min(values):.7g} to {max(values):.7g}{unit}, and then it {self.ending}"
+                "choose a member by one of its period, Jacobi constant, periapsis, Az and Ay"
             )
-        match = whole_number("the match", match, 1, len(found))
-        orbit = self._described(found[match - 1])
+        ((key, value),) = given.items()
+        (what, unit), measure = _LABELS[key], self._measure(key)
+        wanted = finite_number(f"the {what}", value)
+        found = matches(self._course.clear, measure, wanted)
+        match = whole_number("the match", match, 1, MAX_MEMBERS)
+        # Catalogues are listed by Jacobi constant, and go on inside the bodies.
+        if len(found) < match or key == "jacobi":
+            every = matches(self._course.whole(), measure, wanted)
+            found += [member for member in every if self._course.enters_body(member)]
+        if not found:
+            raise InputError(
+                f"no orbit of {self.name} has the {what} {exact_text(wanted)}{unit}; its range is "
+                f"{range_text(self._course.clear, measure)}{unit}, and then it {self.ending}"
+            )
+        orbits = self._described(found)
+        orbit = orbits[whole_number("the match", match, 1, len(found)) - 1]
         if len(found) == 1:
             return orbit
-        periods = ", ".join(f"{member.loop.period:.7g}" for member in found)
-        constants = ", ".join(f"{self._flow.jacobi(m.loop.states[0]):.7g}" for m in found)
-        others = f"Jacobi constants {constants}" if what == "period" else f"periods {periods}"
+        if what == "period":
+            others = "Jacobi constants " + ", ".join(f"{each.jacobi:.9g}" for each in orbits)
+        else:
+            others = "periods " + ", ".join(map(_period_text, orbits))
         note = f"{len(found)} members have this {what} ({others}); match {match} was taken"
         return replace(orbit, notes=(*orbit.notes, note))
+
+    def match_of(self, period: float, state: Floats) -> int:
+        """Which of the members with this period passes through `state`; 0 if none does."""
+        jacobi = self._flow.jacobi(state)
+        for match, member in enumerate(
+            matches(self._course.clear, self._measure("period"), period)
+        ):
+            if abs(self._flow.jacobi(member.loop.states[0]) - jacobi) < _SAME_JACOBI:
+                return match + 1
+        return 0
 
     def save(self, path: PathLike) -> None:
         """Write a catalogue in the layout of JPL's: JSON if `path` ends so, and otherwise CSV."""
@@ -111,6 +137,7 @@ class Family:
             "family": self.name,
             "mu": self._flow.frame.mu,
             "ending": self.ending,
+            "notes": list(self._flow.frame.notes),
             "bifurcations": [{"kind": b.kind} | b.orbit.to_dict() for b in self.bifurcations],
             "orbits": [orbit.to_dict() for orbit in self.orbits],
         }
@@ -120,23 +147,31 @@ class Family:
         frame = self._flow.frame
         return course_of(self.name, frame.mu, frame.scales.bodies, frame.radii)
 
-    def _described(self, member: Member) -> PeriodicOrbit:
-        loop = replace(member.loop, flow=self._flow)
-        orbit = described(loop, least=self._course.least_distances(member))
-        return replace(orbit, state=_on_its_plane(self._flow, orbit.state))
+    def _described(self, members: list[Member]) -> list[PeriodicOrbit]:
+        orbits = described([replace(member.loop, flow=self._flow) for member in members])
+        return [replace(orbit, state=_on_its_plane(self._flow, orbit.state)) for orbit in orbits]
 
-    def _measure(self, key: str) -> Callable[[Member], float]:
+    def _measure(self, key: str) -> Measure:
+        frame, course = self._flow.frame, self._course
         if key == "jacobi":
             return lambda member: float(self._flow.jacobi(member.loop.states[0]))
-        if key == "periapsis_km":
-            length_km = self._flow.frame.units[0]
-            return lambda member: float(self._course.least_distances(member)[1]) * length_km
-        unit = self._flow.frame.units[1] / 86400 if key == "period_days" else 1.0
+        if key.endswith("_km"):
+            length_km, size = frame.units[0], key.removesuffix("_km")
+            return lambda member: sizes_from(course.reaches(member))[size] * length_km
+        unit = frame.days(1.0) if key == "period_days" else 1.0
         return lambda member: member.loop.period * unit
+
+    def __repr__(self) -> str:
+        first, last = (_period_text(self.orbits[end]) for end in (0, -1))
+        return (
+            f"<Family {self.name} of {'-'.join(self._flow.frame.scales.bodies)}: "
+            f"{len(self.orbits)} orbits, periods {first} to {last}, and then it {self.ending}>"
+        )
 
 
 def find_family(name: str, /, **parameters: Any) -> Family:
     """The family `name`. Parameters are er3bp-spatial's: Earth-Moon with e = 0, unless given."""
+    name = name.replace(":", "-") if isinstance(name, str) else name  # as in resonant-3:1
     if name not in ORIGINS:
         raise InputError(f"unknown family {shortened(name)}; choose from {', '.join(ORIGINS)}")
     system = make_system(SpatialEr3bp.name, **{"primaries": "earth-moon", "e": 0.0} | parameters)
@@ -154,9 +189,6 @@ def _on_its_plane(flow: ThreeBodyFlow, state: Floats) -> Floats:
     return flow.carry(state, 0.0, -state[axis] / state[3 + axis])
 
 
-def _matches(arcs: list[Arc], measure: Callable[[Member], float], wanted: float) -> list[Member]:
-    crossing = (
-        arc for arc in arcs if (measure(arc.first) < wanted) != (measure(arc.last) < wanted)
-    )
-    found = (arc.locate(lambda member: measure(member) - wanted) for arc in crossing)
-    return [member for member in found if abs(measure(member) - wanted) <= _MISSED * abs(wanted)]
+def _period_text(orbit: PeriodicOrbit) -> str:
+    days = "" if orbit.period_days is None else f" = {orbit.period_days:.6g} days"
+    return f"{orbit.period:.9g}{days}"

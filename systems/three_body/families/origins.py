@@ -8,17 +8,21 @@ from itertools import islice, takewhile
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.crossings import least
 from ....core.errors import InputError
 from ....core.newton.continuation import Arc, Kind, Member, arcs_from, daughter, member_of
+from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import STATIONS, Loop, NoConvergence, close, holding_period
 from ....core.stations import MAX_PERIOD
 from ..dynamics.flow import ThreeBodyFlow
 from ..mission.bodies import lagrange_points
+from .resonant import RATIOS, holding_start, resonant_loop
 
 _SHARES = np.arange(STATIONS) / STATIONS
 _FIRST_SIZE = 2e-5  # of a libration, over the size of its region
 _FIRST_RADIUS = 0.02  # of an orbit around the smaller body, in Hill radii, if the body is smaller
 _LOPSIDED = 0.45  # an eccentricity at which the two low prograde families are well apart
+_NARROWEST = 0.016  # the least periapsis of a resonant orbit; thinner ellipses take many steps
 _DEEPEST = 0.02  # the least periapsis, in Hill radii, to which a parent family is searched
 
 
@@ -92,6 +96,27 @@ def _eastern_prograde(flow: ThreeBodyFlow) -> Member:
     raise NoConvergence
 
 
+def _distant_prograde(flow: ThreeBodyFlow) -> Member:
+    """The eastern family goes on as this one, from the fold at which it becomes unstable."""
+    for arc in arcs_from(_eastern_prograde(flow)):
+        for kind, member in arc.bifurcations():
+            if kind is Kind.FOLD:
+                return replace(member, is_bifurcation=True)
+    raise NoConvergence
+
+
+def _resonant(p: int, q: int, flow: ThreeBodyFlow) -> Member:
+    """From its most eccentric member, which meets one body or the other, or all but does."""
+    loop = resonant_loop(p, q, flow)
+    closest = np.maximum(flow.frame.radii, [_NARROWEST, _DEEPEST * hill_radius(flow)])
+    member = member_of(loop, loop.tangent(-holding_start(loop)), 0.0)
+    for arc in arcs_from(member):
+        member = arc.last
+        if (least(nodes_of([member.loop]), flow.frame.distances) < closest).any():
+            break
+    return member.reversed()
+
+
 def _far_side(flow: ThreeBodyFlow, loop: Loop) -> float:
     """The distance from the smaller body after half a period."""
     return float(flow.frame.distances(loop.at(np.array([0.5])), 0.0)[0, 1])
@@ -118,19 +143,23 @@ ORIGINS: dict[str, Callable[[ThreeBodyFlow], Member]] = {
     **{f"l{n}-lyapunov": partial(_libration, f"L{n}", "short") for n in (1, 2, 3)},
     **{
         f"l{n}-halo-{side}": partial(_branching, f"l{n}-lyapunov", Kind.BRANCH, 0, height)
-        for n in (1, 2)
+        for n in (1, 2, 3)
         for side, height in (("north", 1), ("south", -1))
     },
     **{f"l{n}-vertical": partial(_libration, f"L{n}", "vertical") for n in (1, 2, 3, 4, 5)},
-    **{f"l{n}-axial": partial(_branching, f"l{n}-lyapunov", Kind.BRANCH, 1, 1) for n in (1, 2)},
+    **{f"l{n}-axial": partial(_branching, f"l{n}-lyapunov", Kind.BRANCH, 1, 1) for n in (1, 2, 3)},
+    **{f"l{n}-axial": partial(_branching, f"l{n}-vertical", Kind.BRANCH, 0, 1) for n in (4, 5)},
     **{
-        f"l2-butterfly-{side}": partial(
-            _branching, f"l2-halo-{side}", Kind.PERIOD_DOUBLING, -1, height
+        f"l2-{name}-{side}": partial(
+            _branching, f"l2-halo-{side}", Kind.PERIOD_DOUBLING, order, height
         )
+        for name, order in (("butterfly", -1), ("dragonfly", 1))
         for side, height in (("north", 1), ("south", -1))
     },
     "dro": partial(_circle, -1),
+    "dpo": _distant_prograde,
     "low-prograde-west": partial(_circle, 1),
     "low-prograde-east": _eastern_prograde,
     **{f"l{n}-{m}": partial(_libration, f"L{n}", m) for n in (4, 5) for m in ("short", "long")},
+    **{f"resonant-{p}-{q}": partial(_resonant, p, q) for p, q in RATIOS},
 }

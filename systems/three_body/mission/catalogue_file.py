@@ -11,6 +11,7 @@ from ....core.formats.atomic import PathLike
 from ....core.formats.tables.table import Table, name_key, split_unit
 from ....core.formats.tables.text_table import parse_table
 from ....core.formats.text import read_text
+from ....core.units import DAY
 from .bodies import PRIMARIES, primaries_with
 from .catalogue import Catalogue, CatalogueRow
 from .catalogue_json import Heading, is_json, parse_json
@@ -79,7 +80,7 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
         _check_jacobi(table, states, jacobi, known_mu)
     sizes, days = heading.sizes, _optional(table, "perioddays")
     if days is not None and period is not None and days.min() > 0 and primaries_with(known_mu):
-        sizes = {"time_s": float(f"{np.median(days / period) * 86400:.15g}")} | sizes
+        sizes = {"time_s": float(f"{np.median(days / period) * DAY:.15g}")} | sizes
 
     columns = [
         [None] * len(states) if c is None else c.tolist() for c in (period, jacobi, stability)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ....core.arrays import Floats
 from ....core.errors import InputError, shortened
 from ....core.system import System, section_of
+from ....core.units import DAY, duration_text
 from .scales import Scales
 
 FRAMES = ("rotating", "inertial")
@@ -50,6 +51,32 @@ class RotatingFrame:
         return length_km, time_s
 
     @property
+    def has_units(self) -> bool:
+        return self.scales.length_km is not None and self.scales.time_s is not None
+
+    def days(self, span: Any, start: Any = None) -> Any:
+        """How long a span of true anomaly lasts: from the anomaly `start`, or else on average."""
+        if start is not None:
+            span = mean_anomaly(start + span, self.e) - mean_anomaly(start, self.e)
+        return span * self.units[1] / DAY
+
+    def span(self, days: Any, start: Any = None) -> Any:
+        """The inverse of `days`."""
+        mean = days * DAY / self.units[1]
+        if start is None:
+            return mean
+        return true_anomaly(np.asarray(mean_anomaly(start, self.e) + mean), self.e) - start
+
+    def time_text(self, span: float) -> str:
+        return duration_text(self.days(span)) if self.has_units else f"{span:.5g}"
+
+    def length_text(self, length: float) -> str:
+        if not self.has_units:
+            return f"{length:.3g} of the primaries' separation"
+        km = length * self.units[0]
+        return f"{km:.0f} km" if km >= 100 else f"{km:.3g} km"
+
+    @property
     def body_states(self) -> Floats:
         """The larger and the smaller body, as model states."""
         states = np.zeros((2, 6))
@@ -70,6 +97,15 @@ class RotatingFrame:
     def distances(self, states: Floats, times: ArrayLike) -> Floats:
         offsets = states[..., None, :3] - self.body_states[:, :3]
         return np.sqrt(np.sum(offsets**2, axis=-1)) * self.separation(times)[..., None]
+
+    def reaches(self, states: Floats, times: ArrayLike) -> Floats:
+        """The distances, then x, y and z, then their negatives; `sizes_from` reads their least.
+
+        x is left to pulsate, or an orbit's width would include the swing of the primaries.
+        """
+        across = states[..., 1:3] * self.separation(times)[..., None]
+        places = np.concatenate([states[..., :1], across], axis=-1)
+        return np.concatenate([self.distances(states, times), places, -places], axis=-1)
 
     def separation(self, anomalies: ArrayLike) -> Floats:
         """Of the primaries, in semi-major axes."""
@@ -99,6 +135,13 @@ class RotatingFrame:
         separation = length * self.separation(f)
         rate = nearness**2 / (1 - e**2) ** 1.5 / time
         return np.concatenate([separation * position, separation * rate * velocity], axis=-1)
+
+
+def sizes_from(least: Floats) -> dict[str, float]:
+    """The periapsis, half the range of x, and the greatest |y| and |z|, of the least reaches."""
+    low, high = least[2:5], -least[5:]
+    _, ay, az = np.maximum(np.abs(low), np.abs(high)).tolist()
+    return {"periapsis": float(least[1]), "ax": float(high[0] - low[0]) / 2, "ay": ay, "az": az}
 
 
 def frame_of(system: System) -> RotatingFrame | None:

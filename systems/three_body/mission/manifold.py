@@ -16,7 +16,7 @@ from ....core.numerics.series import even_points
 from ....core.torus import Torus
 from ....core.version import VERSION
 from .extrusion import Extrusion
-from .frames import SPATIAL, UNIT_NOTES, RotatingFrame, mean_anomaly, true_anomaly
+from .frames import SPATIAL, UNIT_NOTES, RotatingFrame
 
 KINDS = ("stable", "unstable")
 MAX_TRAJECTORIES, MAX_REVOLUTIONS = 2000, 100
@@ -97,8 +97,7 @@ def find_manifold(
     count = whole_number("the count", count, 1, MAX_TRAJECTORIES // 2)
     extrusion, stations = Extrusion(torus), torus.stations
     flow, frame, time = extrusion.flow, extrusion.frame, extrusion.section.time
-    length_km, day = frame.units[0], 86400 / frame.units[1]
-    longest = 2 * np.pi * MAX_REVOLUTIONS / day
+    length_km, longest = frame.units[0], frame.days(2 * np.pi * MAX_REVOLUTIONS)
     if not 0 < (span_days := finite_number("the span", span_days)) <= longest:
         raise InputError(f"the span must be positive and at most {longest:.0f} days")
     offset_km = _OFFSET * torus.extent * length_km if offset_km is None else offset_km
@@ -114,17 +113,16 @@ def find_manifold(
     theta, sign = even_points(count, torus.dimension), -1 if kind == "stable" else 1
     offsets = departures(stations, flow, theta, time, growth, sign < 0) * offset_km / length_km
     starts = torus.states(theta) + np.multiply.outer([1, -1], offsets)
-    begun = mean_anomaly(time, frame.e)
-    end = float(true_anomaly(np.array(begun + sign * span_days * day), frame.e))
+    span = float(frame.span(sign * span_days, time))
     trajectories = tuple(
         ManifoldTrajectory(
             theta[index % count],
             1 if index < count else -1,
-            (mean_anomaly(path.times, frame.e) - begun) / day,
+            frame.days(path.times - time, time),
             path.times,
             path.states,
             None if path.body is None else frame.scales.bodies[path.body],
         )
-        for index, path in enumerate(paths_from(flow, starts.reshape(-1, 6), time, end - time))
+        for index, path in enumerate(paths_from(flow, starts.reshape(-1, 6), time, span))
     )
     return Manifold(kind, offset_km, trajectories, frame, torus.metadata)

@@ -1,5 +1,7 @@
 """The names, units and radii that go with a mass ratio, shared by the three-body systems."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +11,7 @@ from .bodies import PRIMARIES, primaries_with
 
 # A body of unknown size gets this radius times the cube root of its mass share.
 _UNKNOWN_RADIUS = 0.005
+_SURELY_KM = 100.0  # ten times as far out as any orbit is followed
 _UNNAMED = ("larger body", "smaller body")
 
 MASS_PARAMETER = Parameter("mu", "mass share of the smaller body", PRIMARIES["earth-moon"].mu)
@@ -44,6 +47,16 @@ class Scales:
         return (
             "the mass ratio is of no known pair, so the bodies' radii are unknown and a collision "
             f"may go unnoticed; set {wanted}",
+        )
+
+    def remark_on_units(self, position: Iterable[float]) -> str:
+        """Advice for a start so far out that it must be in km; empty for any other."""
+        if math.hypot(*position) < _SURELY_KM:
+            return ""
+        unit = f" of {self.length_km:.0f} km" if self.length_km else ""
+        return (
+            f"its values look like km, but here the unit is the primaries' separation{unit}, "
+            "on rotating axes; `torusscope fly` takes km and km/s"
         )
 
     def body_phrase(self, index: int) -> str:

@@ -1,7 +1,7 @@
 """What a mission designer asks of a torus, in kilometres and days."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from itertools import product
@@ -16,7 +16,8 @@ from ....core.numerics.series import even_points
 from ....core.paths import followed
 from ....core.torus import Torus
 from .extrusion import Extrusion
-from .true_periods import true_periods
+from .frames import RotatingFrame, sizes_from
+from .true_periods import mean_lap, true_periods
 
 _TURN = 2 * math.pi
 _SURVEY_POINTS, _SURVEY_SPANS = 768, 128
@@ -41,9 +42,15 @@ class MissionSummary:
     angles' periods in the flow, and `angle_periods_days` the aliased ones that the map sees; an
     angle that stands still has None.
 
-    The last five are for a torus found by Newton's method, whose errors are after one segment.
-    `multipliers` are sizes, over one period of its orbit; a stable torus has no `doubling_days`.
-    Lap after lap, a trajectory passes round the periodic orbit once in `libration_days`."""
+    `orbit_period_days` and the four after it are for a torus found by Newton's method, whose
+    errors are after one segment. `multipliers` are sizes, over one period of its orbit; a stable
+    torus has no `doubling_days`. Lap after lap, a trajectory passes round the periodic orbit
+    once in `libration_days`.
+
+    `ax_km` is half the torus's range of x, and `ay_km` and `az_km` are its greatest |y| and |z|.
+
+    A torus from a trajectory may circle `lap_body`, once in `lap_days` on average. Its apsides then
+    turn once in `apsides_days`. Both are as seen in the rotating frame."""
 
     note: ClassVar[str] = (
         "Each period is that of its angle's strongest line in the rotating frame. "
@@ -64,6 +71,12 @@ class MissionSummary:
     multipliers: tuple[float, ...] | None = None
     doubling_days: float | None = None
     libration_days: float | None = None
+    ax_km: float | None = None
+    ay_km: float | None = None
+    az_km: float | None = None
+    lap_body: str | None = None
+    lap_days: float | None = None
+    apsides_days: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"note": self.note}
@@ -78,6 +91,10 @@ class MissionSummary:
         if self.orbit_period_days is not None:
             each = "a segment"
             rows.append(("Period of the orbit", f"{self.orbit_period_days:.7g} days"))
+        if self.lap_days:
+            rows.append((f"A lap of {self.lap_body}", f"{self.lap_days:.6g} days"))
+        if self.apsides_days:
+            rows.append(("A turn of the apsides", f"{self.apsides_days:.6g} days"))
         if self.amplitude_km:
             rows.append(("Amplitude around the orbit", f"{_km(self.amplitude_km)} km"))
         if self.libration_days:
@@ -93,18 +110,22 @@ class MissionSummary:
             rows.append((f"Distance to the centre of {reach.body}", text + remark))
         height = f"{_km(self.lowest_z_km)} to {_km(self.highest_z_km)} km"
         error = f"{self.position_error_km:.2g} km, {self.velocity_error_m_s:.2g} m/s"
+        if sizes := sizes_text(vars(self)):
+            rows.append(("Ax, Ay, Az", sizes))
         return [*rows, ("Out of the plane", height), (f"Invariance error {each}", error)]
 
 
 def mission_summary(torus: Torus) -> MissionSummary:
     """The summary of a torus of a three-body system."""
     extrusion = Extrusion(torus)
-    scales, (length_km, time_s) = extrusion.frame.scales, extrusion.frame.units
-    iterate_days = extrusion.iterate_time * time_s / 86400
-    least, greatest = _extremes(extrusion)
+    frame = extrusion.frame
+    scales, length_km = frame.scales, frame.units[0]
+    iterate_days = frame.days(extrusion.iterate_time)
+    least, greatest, sizes = _extremes(extrusion)
+    periods = tuple(period and frame.days(period) for period in true_periods(extrusion))
     bodies = zip(scales.bodies, least, greatest, scales.radii, strict=False)
     return MissionSummary(
-        _TURN * time_s / 86400,
+        frame.days(_TURN),
         tuple(
             iterate_days * torus.period / abs(turns) if turns else None
             for turns in torus.rotation_vector.tolist()
@@ -114,9 +135,18 @@ def mission_summary(torus: Torus) -> MissionSummary:
         greatest[2],
         *_invariance_error(extrusion),
         iterate_days,
-        tuple(period and period * time_s / 86400 for period in true_periods(extrusion)),
-        **_orbit_facts(extrusion),
+        periods,
+        **_orbit_facts(extrusion) or _lap_facts(extrusion, periods),
+        ax_km=sizes["ax"] * length_km,
+        ay_km=sizes["ay"] * length_km,
+        az_km=max(-least[2], greatest[2]),
     )
+
+
+def sizes_text(facts: Mapping[str, Any]) -> str:
+    """Ax, Ay and Az of an orbit's `facts`; empty where they are unknown."""
+    sizes = [facts.get(name) for name in ("ax_km", "ay_km", "az_km")]
+    return "" if None in sizes else ", ".join(f"{km:.1f}" for km in sizes) + " km"
 
 
 def stability_text(multipliers: Sequence[float], doubling_days: float | None) -> str:
@@ -129,8 +159,8 @@ def stability_text(multipliers: Sequence[float], doubling_days: float | None) ->
 def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
     if (stations := extrusion.torus.stations) is None:
         return {}
-    (length_km, time_s), factors = extrusion.frame.units, growth_factors(stations, extrusion.flow)
-    days = stations.period * time_s / 86400
+    length_km, factors = extrusion.frame.units[0], growth_factors(stations, extrusion.flow)
+    days = extrusion.frame.days(stations.period)
     rotation = (extrusion.torus.metadata.get("orbit") or {}).get("rotation")
     turns = abs(math.remainder(rotation, 1)) if isinstance(rotation, float) else 0
     return {
@@ -142,24 +172,37 @@ def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
     }
 
 
+def _lap_facts(extrusion: Extrusion, periods: tuple[float | None, ...]) -> dict[str, Any]:
+    if (lap := mean_lap(extrusion)) is None:
+        return {}
+    frame, (body, time) = extrusion.frame, lap
+    facts = {"lap_body": frame.body_phrase(body), "lap_days": frame.days(time)}
+    # On a section crossed once a lap, the one angle left is the direction of the periapsis.
+    if len(periods) == 1 and math.isclose(time, extrusion.iterate_time, rel_tol=1e-3):
+        turns = abs(float(extrusion.torus.rotation_vector[0]))
+        is_loop = extrusion.torus.period == 1 and turns > 0
+        facts["apsides_days"] = facts["lap_days"] / turns if is_loop else None
+    return facts
+
+
 def _km(value: float) -> str:
     return f"{value:,.1f}".replace(",", " ").replace("-0.0", "0.0")
 
 
-def _measures(extrusion: Extrusion, theta: Floats, island: int, shares: Floats) -> Floats:
-    """The distance to each body and the height z, in km, as (shares, points, 3)."""
-    frame, (anomalies, states) = extrusion.frame, extrusion.iterate(theta, shares, island)
-    relative = states[:, :, None] - frame.body_states
-    offsets = frame.convert(relative, anomalies[..., None], "rotating", "km")[..., :3]
-    return np.concatenate([np.linalg.norm(offsets, axis=-1), offsets[:, :, :1, 2]], axis=-1)
+def _measures(frame: RotatingFrame, anomalies: Floats, states: Floats) -> Floats:
+    """The distance to each body and the height z, in km, as (..., 3)."""
+    return frame.reaches(states, anomalies)[..., [0, 1, 4]] * frame.units[0]
 
 
-def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float]]:
-    """The least and greatest of each measure: a survey of the whole, then climbs from its best."""
-    torus = extrusion.torus
+def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float], dict[str, float]]:
+    """The least and greatest of each measure, by climbing from a survey's best; and its sizes."""
+    torus, frame = extrusion.torus, extrusion.frame
     theta = even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
     shares = np.linspace(0, 1, _SURVEY_SPANS, endpoint=False)
-    survey = np.array([_measures(extrusion, theta, j, shares) for j in range(torus.period)])
+    islands = [extrusion.iterate(theta, shares, j) for j in range(torus.period)]
+    anomalies, states = (np.array(part) for part in zip(*islands, strict=True))
+    survey = _measures(frame, anomalies, states)
+    sizes = sizes_from(frame.reaches(states, anomalies).min(axis=(0, 1, 2)))
 
     def extreme(measure: int, sign: int) -> float:
         values = sign * survey[..., measure]
@@ -168,7 +211,7 @@ def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float]]:
             return sign * best
 
         def height(island: int, angles: Floats, turns: Floats) -> Floats:
-            found = _measures(extrusion, angles, island, turns)
+            found = _measures(frame, *extrusion.iterate(angles, turns, island))
             return (sign * found[..., measure] - best) / scale
 
         gains = [0.0]
@@ -178,7 +221,7 @@ def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float]]:
             gains.append(_climb(partial(height, int(island)), start))
         return sign * (best + scale * max(gains))
 
-    return [extreme(m, -1) for m in range(3)], [extreme(m, 1) for m in range(3)]
+    return [extreme(m, -1) for m in range(3)], [extreme(m, 1) for m in range(3)], sizes
 
 
 def _climb(height: Callable[[Floats, Floats], Floats], start: Floats) -> float:

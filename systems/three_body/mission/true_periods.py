@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from ....core.numerics.series import even_points
 from .extrusion import Extrusion
 
 _POINTS_AN_ANGLE = {1: 32, 2: 12}
 _FEWEST_POINTS, _FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_A_TURN = 7, 32, 4096, 6
+_LAP_POINTS, _SAMPLES_A_LAP = 128, 48
 
 
 def true_periods(extrusion: Extrusion) -> list[float | None]:
@@ -39,3 +41,18 @@ def _sample_count(extrusion: Extrusion) -> int:
     pace = extrusion.flow.pace(extrusion.iterate(theta, np.linspace(0, 1, 65))[1]).mean()
     turns = pace * extrusion.iterate_time / (2 * math.pi)
     return int(np.clip(_SAMPLES_A_TURN * turns, _FEWEST_SAMPLES, _MOST_SAMPLES))
+
+
+def mean_lap(extrusion: Extrusion) -> tuple[int, float] | None:
+    """The body that the orbit circles, the smaller if both, and the mean time of a lap."""
+    torus, frame = extrusion.torus, extrusion.frame
+    theta = even_points(_LAP_POINTS, torus.dimension)
+    shares = np.linspace(0, 1, _SAMPLES_A_LAP * _sample_count(extrusion) // _SAMPLES_A_TURN)
+    paths = [extrusion.iterate(theta, shares, island)[1] for island in range(torus.period)]
+    for body in (1, 0):
+        places = (np.array(paths)[..., :2] - frame.body_states[body, :2]) @ [1, 1j]
+        turns = np.angle(places[:, 1:] / places[:, :-1]).sum(axis=1) / (2 * math.pi)
+        # An orbit that only swings to and fro turns as much one way as the other.
+        if turns.min() * turns.max() > 0:
+            return body, extrusion.iterate_time / abs(float(turns.mean()))
+    return None

@@ -1,0 +1,145 @@
+"""The one event finder: where a function of the state changes sign along paths of a flow.
+
+A pass by a body, an impact, an eclipse and a section are each such a function. It takes states
+(..., n) and times (...), and gives a column (..., K) for each thing that it watches.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Flags, Floats, Integers
+from .flow import Flow, Times
+from .paths import paced_nodes
+
+Measure = Callable[[Floats, Floats], Floats]
+
+RADIANS_A_NODE = 0.5  # no distance or angle of a path has two turning points closer than this
+_MOST_STEPS = 60
+# Shares of the step between nodes. A value at a minimum errs by only the square of the second.
+_ROOT_TOLERANCE, _MINIMUM_TOLERANCE = 1e-12, 1e-6
+_DIFFERENCE = 1e-5  # in radians along the path
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """`states` (F, N, n) at `times` (F, N) along N paths, which may run either way in time.
+
+    The flow takes each to the next, unless their times are equal, as they are at a burn.
+    """
+
+    flow: Flow
+    times: Floats
+    states: Floats
+
+    @classmethod
+    def along(
+        cls,
+        flow: Flow,
+        starts: Floats,
+        times: Times,
+        spans: Times,
+        radians: float = RADIANS_A_NODE,
+        stops_at: Callable[[Floats, Floats], Flags] | None = None,
+    ) -> "Nodes":
+        reached, states = paced_nodes(flow, starts, times, spans, radians, stops_at)
+        return cls(flow, times + reached, states)
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """By path, and then in the path's order. Each lies between its `node` and the next."""
+
+    path: Integers
+    node: Integers
+    column: Integers
+    times: Floats
+    states: Floats
+
+
+def crossings(
+    nodes: Nodes, switch: Measure, direction: int = 0, tolerance: float = _ROOT_TOLERANCE
+) -> Crossings:
+    """Where `switch` changes sign: rising in time for a `direction` of 1, and falling for -1."""
+    values, steps = switch(nodes.states, nodes.times), np.diff(nodes.times, axis=0)
+    changes = np.diff((values >= 0).astype(np.int8), axis=0)
+    changes *= np.where(steps < 0, -1, 1).astype(np.int8)[..., None]
+    is_wanted = changes == direction if direction else changes != 0
+    path, node, column = np.nonzero(is_wanted.swapaxes(0, 1))
+    starts, begun, steps = nodes.states[node, path], nodes.times[node, path], steps[node, path]
+
+    def value_at(shares: Floats, which: Integers) -> Floats:
+        spans = shares * steps[which]
+        found = switch(nodes.flow.carry(starts[which], begun[which], spans), begun[which] + spans)
+        return found[np.arange(len(which)), column[which]]
+
+    ends = values[node, path, column], values[node + 1, path, column]
+    spans = steps * _roots(value_at, *ends, np.flatnonzero(steps), tolerance)
+    return Crossings(path, node, column, begun + spans, nodes.flow.carry(starts, begun, spans))
+
+
+def minima(nodes: Nodes, measure: Measure) -> tuple[Crossings, Floats]:
+    """Each local minimum of `measure` between the ends of a path, and its value."""
+
+    def rate(states: Floats, times: Floats) -> Floats:
+        moment = _DIFFERENCE / nodes.flow.pace(states, times)
+        change = nodes.flow.rates(states, times) * moment[..., None]
+        later, earlier = measure(
+            np.stack([states + change, states - change]), np.stack([times + moment, times - moment])
+        )
+        return (later - earlier) / moment[..., None]
+
+    found = crossings(nodes, rate, 1, _MINIMUM_TOLERANCE)
+    return found, measure(found.states, found.times)[np.arange(len(found.path)), found.column]
+
+
+def least(nodes: Nodes, measure: Measure) -> Floats:
+    """The least of each column along each path, as (N, K)."""
+    found, values = minima(nodes, measure)
+    lowest = measure(nodes.states, nodes.times).min(axis=0)
+    np.fmin.at(lowest, (found.path, found.column), values)
+    return lowest
+
+
+def spells(nodes: Nodes, measure: Measure) -> list[Floats]:
+    """For each column, when it begins and ends being negative (S, 2), on one forward path."""
+    # A spell or a break may lie wholly between two nodes, but then so does a turning point.
+    turns = minima(nodes, lambda *at: np.concatenate([found := measure(*at), -found], -1))[0]
+    order = np.lexsort((turns.times, turns.node))
+    times = np.insert(nodes.times[:, 0], turns.node[order] + 1, turns.times[order])
+    states = np.insert(nodes.states[:, 0], turns.node[order] + 1, turns.states[order], axis=0)
+    edges = crossings(Nodes(nodes.flow, times[:, None], states[:, None]), measure)
+    ends = times[[0, -1]]
+    is_open = measure(states[[0, -1]], ends) < 0
+    return [
+        np.sort(np.append(edges.times[edges.column == column], ends[at_ends])).reshape(-1, 2)
+        for column, at_ends in enumerate(is_open.T)
+    ]
+
+
+def _roots(
+    function: Callable[[Floats, Integers], Floats],
+    at_start: Floats,
+    at_end: Floats,
+    active: Integers,
+    tolerance: float,
+) -> Floats:
+    """Each root from 0 to 1, by Anderson and Björck's false position. Those not `active` are 0."""
+    roots = np.zeros(len(at_start))
+    kept, kept_value = np.zeros(len(active)), at_start[active]
+    last, last_value = np.ones(len(active)), at_end[active]
+    for _ in range(_MOST_STEPS):
+        if not len(active):
+            break
+        roots[active] = trial = (kept * last_value - last * kept_value) / (last_value - kept_value)
+        value = function(trial, active)
+        is_beside = (value >= 0) == (last_value >= 0)
+        with np.errstate(all="ignore"):
+            shrink = 1 - value / last_value
+        kept = np.where(is_beside, kept, last)
+        kept_value = np.where(is_beside, kept_value * np.where(shrink > 0, shrink, 0.5), last_value)
+        goes_on = (np.abs(trial - last) > tolerance) & (np.abs(value) > 0)
+        active, kept, kept_value = active[goes_on], kept[goes_on], kept_value[goes_on]
+        last, last_value = trial[goes_on], value[goes_on]
+    return roots

@@ -1,0 +1,174 @@
+"""When Newton's method stops short: the furthest torus that holds, and a request that works."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ..errors import InputError
+from ..flow import frame_in
+from .continuation import both_ways, neighbours
+from .growth import sheet_of
+from .meter import Meter
+from .modes import centre_modes, centre_multipliers
+from .refinement import impact
+from .request import TO_GROW, Request, Shortfall, from_slowest_point, period_text
+from .sheet import Sheet
+from .shooting import Loop
+
+# Nominal seconds of new work: for a smaller torus, for another orbit, and for all other orbits.
+# What needs more is near its own limit, and a poor suggestion. A torus with a mode gets double.
+_TO_SHRINK, _TO_MOVE, _ALL_MOVES = 0.45, 0.2, 2.5
+_NEARBY_SHARES = (0.003, 0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.18, 0.23, 0.3)  # of the period
+_FAR_ARCS, _FAR_STRIDE = 200, 8  # along the family, for an orbit that is deep inside a body
+_SHRINKING = (0.98, 0.75, 0.45, 0.2, 0.05, 0.01)  # shares of what was reached
+_NEAR_ENOUGH = 1.04  # a size that fails, over one that holds
+_WORTHWHILE = 0.25  # of the size asked for; rather than less, another mode or orbit is offered
+_MODE_ARCS = 300  # how far each way the family is searched for centre modes
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A request about `loop` that gave the verified `sheet`. `text` says what was changed."""
+
+    request: Request
+    loop: Loop
+    sheet: Sheet
+    text: str
+    notes: list[str]
+
+
+class Alternatives:
+    """Each is found by running it as the user would, so that it is known to work."""
+
+    def __init__(self, request: Request, loop: Loop, meter: Meter) -> None:
+        self._request, self._loop, self._meter = request, loop, meter
+        self._worked = 0.0
+
+    def furthest(self, shortfall: Shortfall, effort: float = 1.0) -> Trial | None:
+        """The largest torus around this orbit, or else its counterpart at the strongest forcing."""
+        request, flow = self._request, self._request.flow
+        if shortfall.widths and (trial := self._largest(max(shortfall.widths), effort)):
+            return trial
+        bare = request.but(amplitude_km=None, rotation=None, mode=None)
+        if not flow.forcing_period:
+            return self._tried(bare, self._loop, "the periodic orbit itself", _TO_SHRINK)
+        name, whole = flow.forcing
+        reached = shortfall.sheet.flow.forcing[1]
+        values = [_rounded_down(share * reached, 2) for share in _SHRINKING]
+        for value in dict.fromkeys([*([whole] if reached == whole else []), *values, 0.0]):
+            weaker = replace(bare, flow=flow.with_forcing(value), persists=value == whole)
+            text = f"the orbit's own counterpart at {name} = {value:g}"
+            if trial := self._tried(weaker, self._loop, text, _TO_SHRINK):
+                return trial
+        return None
+
+    def best(self, furthest: Trial | None) -> Trial | None:
+        """The nearest thing to the request."""
+        request = self._request
+        has_mode = furthest is not None and furthest.sheet.shape[1] > 1
+        if furthest and has_mode and furthest.sheet.width >= _WORTHWHILE * request.width:
+            return furthest
+        return next(self._others(), None) or furthest or next(self._clear_orbits(), None)
+
+    def _largest(self, width: float, effort: float) -> Trial | None:
+        request, frame = self._request, frame_in(self._request.flow)
+        if frame is None or not frame.has_units:
+            return None
+        best, failed, before = None, width * request.unit_km, self._worked
+
+        def tried(km: float) -> Trial | None:
+            text = f"the largest torus that was verified, of {km:g} km"
+            with suppress(InputError):  # it is below the least size
+                smaller = request.but(amplitude_km=km, rotation=None)
+                return self._tried(smaller, self._loop, text, effort * _TO_SHRINK)
+
+        for size in [_rounded_down(share * failed, 3) for share in _SHRINKING]:
+            if best := tried(size):
+                break
+            failed = size
+        # Halve the gap between what holds and what does not, while that is cheap.
+        while best and self._worked - before < effort * _TO_SHRINK:
+            held = best.sheet.width * request.unit_km
+            if failed < _NEAR_ENOUGH * held:
+                break
+            trial = tried(size := _rounded_down((held + failed) / 2, 3))
+            best, failed = trial or best, failed if trial else size
+        return best
+
+    def _others(self) -> Iterator[Trial]:
+        """The size that was asked for, with the other mode, a nearby orbit or no forcing."""
+        request, settings = replace(self._request, persists=False), self._request.settings
+        if request.width and len(centre_modes(sheet_of(self._loop))) > 1:
+            other = 1 if settings.mode == 2 else 2
+            if trial := self._moved(request.but(mode=other), self._loop, f"mode {other}"):
+                yield trial
+        limit = self._worked + _ALL_MOVES
+        for loop in neighbours(self._loop, _NEARBY_SHARES):
+            if self._worked > limit or self._meter.stopped:
+                break
+            if trial := self._moved(request, loop, f"the period {period_text(loop)}"):
+                yield trial
+        if request.flow.forcing_period and (request.width or settings.rotation):
+            unforced, name = (
+                replace(request, flow=request.flow.weakened(0)),
+                request.flow.forcing[0],
+            )
+            if trial := self._tried(unforced, self._loop, f"{name} = 0", _TO_SHRINK):
+                yield trial
+
+    def _clear_orbits(self) -> Iterator[Trial]:
+        """The last resort: a bare orbit of the family that is outside the bodies."""
+        request = self._request.but(amplitude_km=None, rotation=None, mode=None)
+        request = replace(request, flow=request.flow.weakened(0))
+        for way in both_ways(self._loop):
+            for arc in islice(way, 0, _FAR_ARCS, _FAR_STRIDE):
+                text = f"the periodic orbit of the period {period_text(arc.last.loop)}"
+                if trial := self._moved(request, arc.last.loop, text):
+                    yield trial
+
+    def _moved(self, request: Request, loop: Loop, text: str) -> Trial | None:
+        loop = from_slowest_point(loop)
+        if impact(sheet_of(loop)):
+            return None
+        work = _TO_MOVE * (2 if request.width or request.settings.rotation else 1)
+        return self._tried(request.but(orbit_period=loop.period), loop, text, work)
+
+    def _tried(self, request: Request, loop: Loop, text: str, work: float) -> Trial | None:
+        meter, notes = self._meter.trial(TO_GROW, work), []
+        try:
+            return Trial(request, loop, request.verified(loop, meter, notes), text, notes)
+        except (Shortfall, InputError):
+            return None
+        finally:
+            self._meter.stopped = self._meter.stopped or meter.stopped
+            self._worked += meter.fresh
+
+
+def periods_with_modes(loop: Loop) -> list[tuple[float, float]]:
+    """The least and greatest period of the nearest stretch each way that has a centre mode."""
+    stretches = []
+    for way in both_ways(loop):
+        periods: list[float] = []
+        for arc in islice(way, _MODE_ARCS):
+            before, after = (bool(centre_multipliers(m.loop)) for m in (arc.first, arc.last))
+            if after and impact(sheet_of(arc.last.loop)):
+                break
+            if before != after:
+                edges = [member for _, member in arc.bifurcations()] or [arc.last]
+                periods.append(edges[0].loop.period)
+            if after:
+                periods.append(arc.last.loop.period)
+            elif periods:
+                break
+        if periods:
+            stretches.append((min(periods), max(periods)))
+    return sorted(stretches)
+
+
+def _rounded_down(value: float, digits: int) -> float:
+    if value <= 0:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{math.floor(value / unit) * unit:.{digits}g}")

@@ -1,0 +1,107 @@
+"""Finer grids for a sheet, and whether it is then a torus that clears the bodies."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..crossings import Nodes, least
+from ..flow import frame_in
+from ..search.verify.checks import PROMISE
+from .correction import corrected
+from .meter import Meter, OutOfWork
+from .sheet import Shape, Sheet
+from .shooting import NoConvergence
+
+MOST_POINTS = (401, 129)  # along each angle
+_MOST_POINTS_IN_ALL = 6000  # which keeps the Jacobians and GMRES's basis under 500 MB
+_WIDTH_SLACK = 2e-4
+_MOST_STALLS = 4  # grids in a row that fail to halve the error
+# Far stricter than the promise: an error that finer grids leave above this share of the extent
+# means a resonance, beside which there may be no torus at all.
+_CONVERGED = 1e-6
+# Grids for the distance to the bodies. The finer is for a torus within _CLOSE radii of a centre.
+_FIRST_LOOK, _CLOSE_LOOK, _CLOSE = (25, 9), (201, 41), 1.1
+
+
+def allowed_error(sheet: Sheet) -> float:
+    """A thin torus is judged by its own thickness too, since its orbit alone would pass."""
+    thickness = float(np.linalg.norm(sheet.grid.std(axis=2), axis=-1).mean())
+    return min(_CONVERGED * sheet.extent, PROMISE * thickness or math.inf)
+
+
+def is_invariant(sheet: Sheet) -> bool:
+    return sheet.error < allowed_error(sheet)
+
+
+def polish(
+    sheet: Sheet, tolerance: float, meter: Meter, holds_turn: bool, width: float = 0.0
+) -> Sheet:
+    """The sheet on ever finer grids, until its segment error is below `tolerance` or stays.
+
+    With a `width`, the mode is scaled to that on the way.
+    """
+
+    def error_of(sheet: Sheet) -> float:
+        return math.inf if width and abs(sheet.width / width - 1) > _WIDTH_SLACK else sheet.error
+
+    best, stalls = sheet, 0
+    while stalls < _MOST_STALLS:
+        if error_of(sheet) == math.inf and width:
+            centre = sheet.grid.mean(axis=2, keepdims=True)
+            sheet = replace(sheet, grid=centre + (sheet.grid - centre) * (width / sheet.width))
+        try:
+            sheet = corrected(sheet, tolerance / 3, meter, holds_turn, is_patient=True)[0]
+            stalls = stalls + 1 if sheet.error > best.error / 2 else 0
+        except OutOfWork:
+            break
+        except NoConvergence:  # a nearly resonant mode may lie at this grid's very edge
+            stalls += 1
+        best = sheet if error_of(sheet) <= error_of(best) else best
+        if error_of(best) < tolerance:
+            break
+        if sheet.error >= tolerance:
+            tail = sheet.tails.max() * min(0.3, 0.3 * tolerance / sheet.error)
+            if (shape := finer_shape(sheet, tail)) == sheet.shape:
+                break
+            sheet = sheet.regridded(shape)
+    if error_of(best) == math.inf and width:
+        raise NoConvergence
+    return best
+
+
+def finer_shape(sheet: Sheet, tail: float) -> Shape:
+    """The grid that should bring each tail down to `tail`, if coefficients go on decaying alike."""
+    counts = list(sheet.shape)
+    for angle, now in enumerate(sheet.tails.tolist()):
+        if now > tail:
+            fallen = np.log(max(sheet.spread(angle) / now, 3.0))
+            half = counts[angle] // 2
+            more = np.clip(np.ceil(np.log(now / tail) / fallen * max(1, half - 2)), 1, half + 1)
+            counts[angle] = min(2 * (half + int(more)) + 1, MOST_POINTS[angle])
+    return sheet.shape if counts[0] * counts[1] > _MOST_POINTS_IN_ALL else (counts[0], counts[1])
+
+
+def impact(sheet: Sheet) -> str:
+    """A clause on the body that the sheet enters; empty if it clears them all."""
+    if (frame := frame_in(sheet.flow)) is None:
+        return ""
+    nearest = np.full(len(frame.radii), np.inf)
+    for look in (_FIRST_LOOK, _CLOSE_LOOK):
+        first, second = (n if own > 1 else 1 for n, own in zip(look, sheet.shape, strict=True))
+        nearest = least(segment_nodes(sheet.regridded((first, second))), frame.distances).min(0)
+        if not 1 < (nearest / frame.radii).min() < _CLOSE:
+            break
+    body = int((nearest / frame.radii).argmin())
+    if nearest[body] >= frame.radii[body]:
+        return ""
+    return (
+        f"enters {frame.body_phrase(body)}, to {frame.length_text(nearest[body])} from its centre"
+    )
+
+
+def segment_nodes(sheet: Sheet) -> Nodes:
+    """A path from each grid point of each station to the next station."""
+    clocks, spans, _ = np.broadcast_arrays(sheet.clocks, sheet.spans, sheet.grid[..., 0])
+    starts = sheet.grid.reshape(clocks.size, -1)
+    return Nodes.along(sheet.flow, starts, clocks.ravel(), spans.ravel())

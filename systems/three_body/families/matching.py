@@ -1,0 +1,60 @@
+"""The members of a family at which a measure, such as the Jacobi constant, has a given value."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ....core.newton.continuation import Arc, Member
+
+Measure = Callable[[Member], float]
+
+_MISSED = 1e-7  # relative: a member further than this from what was asked is not that member
+_AT_EXTREME = 1e-12  # relative: a value this near a turning point is taken to be at it
+_LOCATED = 1e-6  # of an arc; the value at a turning point errs by the square of this
+_RANGE_DIGITS = 6  # of the range's width
+
+
+def matches(arcs: list[Arc], measure: Measure, wanted: float) -> list[Member]:
+    """In order along the family, including pairs that straddle a turning point within one arc."""
+    arcs = _split_at_turns(arcs, measure, wanted)
+    crossing = (a for a in arcs if (measure(a.first) < wanted) != (measure(a.last) < wanted))
+    located = (arc.locate(lambda member: measure(member) - wanted) for arc in crossing)
+    found = [m for m in located if abs(measure(m) - wanted) <= _MISSED * abs(wanted)]
+    touching = (a.last for a in arcs if abs(measure(a.last) - wanted) < _AT_EXTREME * abs(wanted))
+    return found or list(touching)[:1]
+
+
+def range_text(arcs: list[Arc], measure: Measure) -> str:
+    """From the least to the greatest value, rounded inward so that either can be asked for."""
+    for pick in (min, max):
+        known = pick(_values(arcs, measure))
+        arcs = _split_at_turns(arcs, measure, known)
+    low, high = min(values := _values(arcs, measure)), max(values)
+    if high - low < _MISSED:
+        return f"only {high:.7f}".rstrip("0").rstrip(".")
+    decimals = max(0, _RANGE_DIGITS - math.floor(math.log10(high - low)))
+    low, high = math.ceil(low * 10**decimals), math.floor(high * 10**decimals)
+    return " to ".join(f"{end / 10**decimals:.{decimals}f}" for end in (low, high))
+
+
+def _values(arcs: list[Arc], measure: Measure) -> list[float]:
+    return [measure(arcs[0].first), *(measure(arc.last) for arc in arcs)]
+
+
+def _split_at_turns(arcs: list[Arc], measure: Measure, wanted: float) -> list[Arc]:
+    """Arcs are cut at each turning point that may reach as far as `wanted`."""
+    values, signs = np.array(_values(arcs, measure)), {}
+    for index, value in enumerate(values):
+        rises = values[max(0, index - 1) : index + 2] - value
+        for sign in (1, -1):
+            # A parabola overshoots its best sample by less than that differs from its neighbours.
+            if (sign * rises >= 0).all() and 0 <= sign * (value - wanted) < np.abs(rises).max():
+                signs |= {index - 1: sign, index: sign}
+    split = []
+    for index, arc in enumerate(arcs):
+        if sign := signs.get(index):
+            split += arc.split_at_least(lambda member, sign=sign: sign * measure(member), _LOCATED)
+        else:
+            split.append(arc)
+    return split

@@ -1,0 +1,5 @@
+"""Readers whose samples take some making, for the test of damaged files."""
+
+
+def more_readers():
+    return {}
