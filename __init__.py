@@ -11,10 +11,12 @@ from .core import builder
 from .core.version import VERSION
 
 if TYPE_CHECKING:
+    from .app.export.flights import export_flight, fly
     from .app.export.options import ExportOptions
     from .app.export.writers import export_torus
     from .app.survey import run_survey
     from .core.errors import InputError
+    from .core.formats.ephemeris.reading import read_ephemeris
     from .core.formats.samples import read_samples
     from .core.formats.seeds import read_seeds
     from .core.methods import find_torus
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
     from .systems.presets import load_preset
     from .systems.registry import make_system
     from .systems.three_body.families.family import Family, find_family
+    from .systems.three_body.flights.flight import Flight
+    from .systems.three_body.flights.identify import identify
     from .systems.three_body.mission.catalogue_file import read_catalogue
     from .systems.three_body.mission.extrusion import extrude
     from .systems.three_body.mission.manifold import Manifold, find_manifold
@@ -42,6 +46,7 @@ __version__ = VERSION
 __all__ = [
     "ExportOptions",
     "Family",
+    "Flight",
     "InputError",
     "Manifold",
     "Outcome",
@@ -50,6 +55,7 @@ __all__ = [
     "Status",
     "System",
     "Torus",
+    "export_flight",
     "export_torus",
     "extrude",
     "find_family",
@@ -57,7 +63,9 @@ __all__ = [
     "find_periodic_orbit",
     "find_torus",
     "find_torus_in_samples",
+    "fly",
     "grid_seeds",
+    "identify",
     "load_coils",
     "load_flow",
     "load_map",
@@ -66,6 +74,7 @@ __all__ = [
     "mission_summary",
     "random_seeds",
     "read_catalogue",
+    "read_ephemeris",
     "read_samples",
     "read_seeds",
     "read_survey",
@@ -73,6 +82,10 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
+    "app.export.flights": ("export_flight", "fly"),
+    "core.formats.ephemeris.reading": ("read_ephemeris",),
+    "systems.three_body.flights.flight": ("Flight",),
+    "systems.three_body.flights.identify": ("identify",),
     "app.export.writers": ("export_torus",),
     "app.export.options": ("ExportOptions",),
     "app.survey": ("run_survey",),

@@ -1,5 +1,6 @@
 """Which kind of thing a path holds, judged by content where that can tell. No code is run."""
 
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 
@@ -25,6 +26,13 @@ class FileKind(StrEnum):
     TRAJECTORY = "trajectory"
     MAP = "map"
     COILS = "coils"
+    FLIGHT = "flight"
+
+
+def is_flight_file(path: PathLike) -> bool:
+    with suppress(InputError):
+        return file_kind(path) is FileKind.FLIGHT
+    return False
 
 
 def file_kind(path: PathLike) -> FileKind:
@@ -41,6 +49,8 @@ def file_kind(path: PathLike) -> FileKind:
         return FileKind.MAP
     if ending == ".torusscope":
         return FileKind.PROJECT
+    if ending == ".flight":
+        return FileKind.FLIGHT
     container = container_of(path, head)
     if container == ".npz":
         names = set(member_names(path))

@@ -1,25 +1,30 @@
 """Trajectories in the real sky: how often the correction converges, and what it costs.
 
-    python benchmarks/sky.py [epochs|speed]
+    python benchmarks/sky.py [epochs|speed|peers]
 
-It needs the `sky` extra. Times are processor seconds, after compilation.
+`peers` needs the `bench` extra. Times are processor seconds, after compilation.
 """
 
+import resource
 import tempfile
 import time
 from collections.abc import Callable
 from datetime import date, timedelta
+from functools import partial
+from itertools import product
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import torusscope as ts
-from numpy.polynomial.polynomial import polyval
+from numba import carray, cfunc
 from report import chosen_parts, print_table
-from scipy.integrate import solve_ivp
-from torusscope.systems.three_body.sky.gravity import Flight, masses_of
+from torusscope.core.numerics.collocation import RATES, Equations
+from torusscope.systems.integrated import carried
+from torusscope.systems.three_body.sky.forces import GM
+from torusscope.systems.three_body.sky.table_kernel import piece_at, value_at
 
 YEAR = 365.25
+KEPT = []  # compiled functions whose addresses are in use
 # Steps of 383 days also move the epoch through the seasons and the Moon's phases.
 EPOCHS = [str(date(2026, 1, 1) + timedelta(383 * index)) for index in range(10)]
 MOON, SUN = {"e": 0.0549}, {"primaries": "sun-earth", "e": 0.0167}
@@ -42,9 +47,9 @@ def torus_of(name: str) -> ts.Torus:
     return ts.find_torus(family.system, orbit.state, settings).torus
 
 
-def export(torus: ts.Torus, epoch: str, years: float) -> tuple:
+def export(torus: ts.Torus, epoch: str, years: float, model: str = "full") -> tuple:
     """The report, and the seconds from the torus to the written file."""
-    options = ts.ExportOptions(model="de421", epoch=epoch, span_days=years * YEAR)
+    options = ts.ExportOptions(model=model, epoch=epoch, span_days=years * YEAR)
     with tempfile.TemporaryDirectory() as folder:
         began = time.process_time()
         return ts.export_torus(torus, Path(folder, "t.oem"), options), time.process_time() - began
@@ -52,11 +57,11 @@ def export(torus: ts.Torus, epoch: str, years: float) -> tuple:
 
 def epochs() -> None:
     rows = []
-    for name, (*_, years) in ORBITS.items():
+    for (name, (*_, years)), model in product(ORBITS.items(), ("de421", "full")):
         torus, reports = torus_of(name), []
         for epoch in EPOCHS:
             try:
-                reports.append(export(torus, epoch, years)[0].to_dict())
+                reports.append(export(torus, epoch, years, model)[0].to_dict())
             except ts.InputError as error:
                 print(f"{name}, {epoch}: {error}")
         passes, km, m_s, stray, same_time, metres = (
@@ -66,61 +71,95 @@ def epochs() -> None:
         )  # fmt: skip
         gaps = f"{1e3 * km:.0e} m, {1e3 * m_s:.0e} mm/s"
         count = f"{len(reports)} of {len(EPOCHS)}"
-        rows.append([name, count, passes, gaps, round(stray), round(same_time), f"{metres:.2f}"])
-    header = ["Orbit", "Converged", "Passes", "Gaps", "From the torus, km", "At the same time, km"]
+        rows.append(
+            [name, model, count, passes, gaps, round(stray), round(same_time), f"{metres:.2f}"]
+        )
+    header = [
+        "Orbit",
+        "Model",
+        "Converged",
+        "Passes",
+        "Gaps",
+        "From the torus, km",
+        "At the same time, km",
+    ]
     print_table("The worst of ten epochs", [*header, "Interpolation, m"], rows)
-
-
-def dop853_gaps(flight: Flight) -> np.ndarray:
-    """One pass by scipy, with its Jacobians. It reads our table, which is quicker than jplephem."""
-    gravity, masses = flight.gravity, masses_of(flight.gravity.bodies)
-    terms, edges = np.moveaxis(gravity.table[:, :, :3], -1, 1), gravity.edges
-
-    def rates(moment: float, values: np.ndarray) -> np.ndarray:
-        piece = min(int((moment - edges[0]) / (edges[1] - edges[0])), len(terms) - 1)
-        rows = polyval(2 * (moment - edges[piece]) / (edges[1] - edges[0]) - 1, terms[piece])
-        vectors, gaps = values.reshape(7, 6), rows[:-1] - values[:3]
-        squares = np.sum(gaps**2, axis=1)
-        pulls = masses / squares**1.5
-        forces = vectors[:, :3] @ ((3 * pulls / squares * gaps.T) @ gaps - pulls.sum() * np.eye(3))
-        forces[0] = pulls @ gaps - rows[-1]
-        return np.hstack([vectors[:, 3:], forces]).ravel()
-
-    # Only the state's error sets the steps.
-    tolerances = {"rtol": 1e-12, "atol": np.r_[[1e-9] * 3, [1e-14] * 3, [np.inf] * 36]}
-    ends = [
-        solve_ivp(rates, flight.times[i : i + 2], np.r_[state, np.eye(6).ravel()], "DOP853",
-                  **tolerances).y[:6, -1]
-        for i, state in enumerate(flight.states[:-1])
-    ]  # fmt: skip
-    return ends - flight.states[1:]
-
-
-def timed(gaps_of: Callable, flights: list[Flight]) -> tuple[str, np.ndarray]:
-    """The seconds for every pass, and the gaps of the last."""
-    began = time.process_time()
-    *_, misses = map(gaps_of, flights)
-    return f"{time.process_time() - began:.3g}", misses
 
 
 def speed() -> None:
     torus, rows = torus_of("9:2 NRHO"), []
     export(torus, "2030-01-01", 0.1)
-    for years in (1, 10):
-        report, seconds = min((export(torus, "2030-01-01", years) for _ in range(3)),
-                              key=lambda run: run[1])  # fmt: skip
-        with patch.object(Flight, "gaps", autospec=True, side_effect=Flight.gaps) as spy:
-            export(torus, "2030-01-01", years)
-        flights = [call.args[0] for call in spy.mock_calls[-report.passes :]]
-        ours, misses = timed(lambda flight: flight.gaps()[0], flights)
-        rows.append([years, report.records, report.passes, f"{seconds:.2f}", ours, "", ""])
-        if years == 1:  # ten years would take scipy a quarter of an hour or more
-            theirs, others = timed(dop853_gaps, flights)
-            rows[-1][-2:] = theirs, f"{1e6 * np.abs(misses - others)[:, :3].max():.1f}"
-    header = ["Years", "Records", "Passes", "Whole export, s", "Its passes, s"]
-    print_table("The 9:2 NRHO", [*header, "The same by DOP853, s", "They differ by, mm"], rows)
+    for model, years in (("de421", 1), ("full", 1), ("full", 15)):
+        runs = [export(torus, "2030-01-01", years, model) for _ in range(3)]
+        report, seconds = min(runs, key=lambda run: run[1])
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+        rows.append([model, years, report.records, report.passes, f"{seconds:.2f}", memory])
+    header = ["Model", "Years", "Records", "Passes", "Whole export, s", "Peak memory so far, MB"]
+    print_table("The 9:2 NRHO", header, rows)
+
+
+def timed(function: Callable) -> tuple[float, np.ndarray]:
+    function()
+    began = time.perf_counter()
+    result = function()
+    return time.perf_counter() - began, result
+
+
+def general_equations(flow: object) -> Equations:
+    """Three point masses about the Moon, as a right-hand side for the general integrator."""
+    terms, edges = flow.frame.table.terms, flow.frame.table.edges
+    masses = np.array([GM[body] for body in flow.frame.table.bodies])
+
+    @cfunc(RATES, fastmath=True)
+    def rates(times: object, states: object, _: object, slopes: object, size: int) -> int:
+        rows, out = carray(states, (6, 8)), carray(slopes, (6, 8))
+        for j in range(8):
+            (piece, x), a, b, c = piece_at(edges, times[j]), 0.0, 0.0, 0.0
+            for body in range(3):
+                u, v = value_at(terms, piece, body, 0, x), value_at(terms, piece, body, 1, x)
+                w = value_at(terms, piece, body, 2, x)
+                fall = 0.0 if body == 1 else masses[body] / (u * u + v * v + w * w) ** 1.5
+                p, q, r = u - rows[0, j], v - rows[1, j], w - rows[2, j]
+                pull = masses[body] / (p * p + q * q + r * r) ** 1.5
+                a, b, c = a + pull * p - fall * u, b + pull * q - fall * v, c + pull * r - fall * w
+            out[0, j], out[1, j], out[2, j] = rows[3, j], rows[4, j], rows[5, j]
+            out[3, j], out[4, j], out[5, j] = a, b, c
+        return 0
+
+    KEPT.append(rates)
+    return Equations(rates.address, np.zeros(1), 1e-15, 86_400.0, 100_000)
+
+
+def peers() -> None:
+    """A year of the NRHO as arcs of one day, each from the same state."""
+    from orekit_peer import OrekitAboutTheMoon
+
+    torus, days, rows = torus_of("9:2 NRHO"), np.arange(365.0), []
+    dates = [f"{date(2030, 1, 1) + timedelta(day)}T00:00:00" for day in range(366)]
+    for model in ("full", "de421"):
+        flight = ts.fly(torus, ts.ExportOptions(model=model, epoch=dates[0]), span_days=365)
+        arcs, flow = (flight.at(days), days * 86_400, 86_400.0), flight.arcs.flow
+        ours, ends = timed(lambda flow=flow, arcs=arcs: flow.carry(*arcs))
+        if model == "full":
+            others = {
+                f"Orekit, steps to {metres:g} m": lambda p=OrekitAboutTheMoon(metres), a=arcs: (  # noqa: B008
+                    np.array([*map(p.carry, a[0], dates, dates[1:])])
+                )
+                for metres in (1e-6, 1e-2)
+            }
+        else:
+            others = {"our general integrator": partial(carried, general_equations(flow), *arcs)}
+        for name, other in others.items():
+            theirs, found = timed(other)
+            gap = 1e3 * np.linalg.norm((found - ends)[:, :3], axis=1).max()
+            rows.append(
+                [model, name, f"{ours:.4f}", f"{theirs:.3f}", f"{theirs / ours:.0f}", f"{gap:.2g}"]
+            )
+    print_table(
+        "Peers", ["Model", "Peer", "Ours, s", "Theirs, s", "Ratio", "They differ by, m"], rows
+    )
 
 
 if __name__ == "__main__":
-    for part in chosen_parts(__doc__, [epochs, speed])[0]:
+    for part in chosen_parts(__doc__, [epochs, speed, peers])[0]:
         part()

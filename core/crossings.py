@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Flags, Floats, Integers
-from .flow import Flow, Times
+from .flow import Motion, Times
 from .paths import paced_nodes
 
 Measure = Callable[[Floats, Floats], Floats]
@@ -29,14 +29,14 @@ class Nodes:
     The flow takes each to the next, unless their times are equal, as they are at a burn.
     """
 
-    flow: Flow
+    flow: Motion
     times: Floats
     states: Floats
 
     @classmethod
     def along(
         cls,
-        flow: Flow,
+        flow: Motion,
         starts: Floats,
         times: Times,
         spans: Times,

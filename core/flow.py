@@ -54,16 +54,37 @@ class Frame(Protocol):
         ...
 
 
-class Flow(Protocol):
-    """A Hamiltonian flow. Methods take states (..., n), and times and spans that broadcast.
+class Motion(Protocol):
+    """Equations of motion. Methods take states (..., n), and times and spans that broadcast.
 
     A state that cannot be followed becomes NaN. Bodies are points, so a path may enter one.
-    It may also have a `frame`, an `energy(states)` while unforced, and facts of its own with which
-    to `describe` orbits and to `describe_torus`.
+    It may also have a `frame`.
     """
 
     @property
     def coordinates(self) -> tuple[str, ...]: ...
+
+    def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
+        """Each state, taken at its time, after its span, which may have either sign."""
+        ...
+
+    def linearize(self, states: Floats, times: Times, spans: Times) -> tuple[Floats, Floats]:
+        """As `carry`, with the Jacobians (..., n, n)."""
+        ...
+
+    def rates(self, states: Floats, times: Times) -> Floats: ...
+
+    def pace(self, states: Floats, times: Times = 0.0) -> Floats:
+        """About how many radians a path turns in unit time, at each state."""
+        ...
+
+
+class Flow(Motion, Protocol):
+    """A Hamiltonian flow that is steady or periodically forced, and so can have tori.
+
+    It may also have an `energy(states)` while unforced, and facts of its own with which to
+    `describe` orbits and to `describe_torus`.
+    """
 
     @property
     def forcing_period(self) -> float | None:
@@ -83,28 +104,14 @@ class Flow(Protocol):
         """The flow with exactly this value of that parameter."""
         ...
 
-    def carry(self, states: Floats, times: Times, spans: Times) -> Floats:
-        """Each state, taken at its time, after its span, which may have either sign."""
-        ...
-
-    def linearize(self, states: Floats, times: Times, spans: Times) -> tuple[Floats, Floats]:
-        """As `carry`, with the Jacobians (..., n, n)."""
-        ...
-
-    def rates(self, states: Floats, times: Times) -> Floats: ...
-
-    def pace(self, states: Floats, times: Times = 0.0) -> Floats:
-        """About how many radians a path turns in unit time, at each state."""
-        ...
-
     def symplectic_form(self) -> Floats: ...
 
 
-def frame_in(flow: Flow) -> Frame | None:
+def frame_in(flow: Motion) -> Frame | None:
     return getattr(flow, "frame", None)
 
 
-def frame_with_units(flow: Flow) -> Frame | None:
+def frame_with_units(flow: Motion) -> Frame | None:
     frame = frame_in(flow)
     return frame if frame is not None and frame.has_units else None
 

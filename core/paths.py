@@ -6,12 +6,12 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import InputError
-from .flow import Flow, Times
+from .flow import Motion, Times
 
 _MAX_NODES = 5_000_000
 
 
-def carry_through(flow: Flow, starts: Floats, time: Times, spans: Floats) -> Floats:
+def carry_through(flow: Motion, starts: Floats, time: Times, spans: Floats) -> Floats:
     """`starts` (N, n) after each of `spans`, (F,) or (F, N), as (F, N, n).
 
     Each span is reached from the next shorter one, so the whole costs as much as the longest.
@@ -32,7 +32,7 @@ def followed(states: Floats) -> Floats:
 
 
 def paced_nodes(
-    flow: Flow,
+    flow: Motion,
     starts: Floats,
     times: Times,
     spans: Times,
@@ -61,7 +61,7 @@ def paced_nodes(
     return np.array(reached), np.array(states)
 
 
-def one_path(flow: Flow, start: Floats, time: float, spans: Floats) -> Floats:
+def one_path(flow: Motion, start: Floats, time: float, spans: Floats) -> Floats:
     """One state after each of very many `spans`, which are reached from a few nodes at once."""
     if not len(spans):
         return np.empty((0, len(start)))

@@ -1,36 +1,57 @@
-"""`torusscope export`: a torus file in another format, or as a trajectory in the real sky."""
+"""`torusscope export`: a torus or a flight in another format, or a torus in the real sky."""
 
-import json
 from argparse import Namespace
 from dataclasses import fields
 
 from ...core.errors import InputError
 from ...core.settings import flag_of
-from ..export.options import SKY, THREE_BODY, ExportOptions, applies
+from ..export.options import FLIGHT, FULL, POINTS, THREE_BODY, ExportOptions, applies
 from ..export.writers import export_torus, format_of
-from .parser import options_from
+from ..file_kinds import is_flight_file
+from .parser import RECORD_OPTIONS, options_from
+from .reports import print_report
 from .source import check_output, read_torus
-from .terminal import is_watched, print_rows, tell
+from .terminal import is_watched, tell
 
 
 def run(arguments: Namespace) -> int:
     ending, given = format_of(arguments.output), options_from(arguments, ExportOptions)
+    if is_flight_file(arguments.torus):
+        return _export_flight(arguments, given)
+    if ending == FLIGHT:
+        given.setdefault("model", FULL)
     options = ExportOptions(**given)
     for option in fields(ExportOptions):
         if option.name in given and not applies(option, ending, options.model):
-            flag, other = flag_of(option.name), THREE_BODY if options.model == SKY else SKY
-            formats = " and ".join(option.metadata["formats"])
-            if applies(option, ending, other):
-                raise InputError(f"{flag} is for --model {other} when writing {ending}")
+            flag, formats = flag_of(option.name), " and ".join(option.metadata["formats"])
+            if models := [m for m in (THREE_BODY, POINTS, FULL) if applies(option, ending, m)]:
+                raise InputError(
+                    f"{flag} is for --model {' or '.join(models)} when writing {ending}"
+                )
             raise InputError(f"{flag} is for {formats}, not {ending}")
     if arguments.json and not options.is_sky(ending):
-        raise InputError(f"--json prints the report of --model {SKY}, and this export has none")
+        raise InputError("--json prints the report on the real sky, and this export has none")
     check_output(arguments)
     progress = (lambda gaps: tell(f"gaps of {gaps}")) if is_watched() else None
-    report = export_torus(read_torus(arguments), arguments.output, options, progress=progress)
-    if report and arguments.json:
-        print(json.dumps(report.to_dict(), allow_nan=False))
-    elif report:
-        print("A trajectory in the real sky (--json lists every periapsis and eclipse)")
-        print_rows(report.rows())
+    if report := export_torus(read_torus(arguments), arguments.output, options, progress=progress):
+        print_report(report, arguments.json)
+    return 0
+
+
+def _export_flight(arguments: Namespace, given: dict) -> int:
+    from ...systems.three_body.flights.flight import Flight  # slow to import
+    from ..export.flights import export_flight
+
+    check_output(arguments)
+    flight = Flight.load(arguments.torus)
+    placing = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
+    allowed = RECORD_OPTIONS + (() if flight.system is None else placing)
+    if stray := [
+        name for name in (*given, *(["param"] if arguments.param else [])) if name not in allowed
+    ]:
+        raise InputError(f"{flag_of(stray[0])} cannot change a finished flight")
+    if flight.system is None:
+        given.setdefault("centre", flight.centre.lower())
+    if report := export_flight(flight, arguments.output, ExportOptions(**given)):
+        print_report(report, arguments.json)
     return 0

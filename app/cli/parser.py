@@ -16,7 +16,13 @@ Parser = argparse.ArgumentParser
 
 # Each command's module in this package.
 _NAMES = ("find", "orbit", "periodic", "family", "manifold", "export", "summary", "survey")
+_NAMES += ("fly", "identify")
 COMMANDS = {name: name for name in _NAMES} | {"list": "listing"}
+
+# The options of an export that choose the forces, and those that shape a flight's file.
+FORCE_OPTIONS = ("model", "kernel", "harmonics", "gravity_field", "area_to_mass")
+RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
+RECORD_OPTIONS += ("oem_version",)
 
 _NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
 
@@ -62,7 +68,9 @@ def build_parser() -> Parser:
         "periodic": (_add_periodic, "correct a periodic orbit, and give its stability"),
         "family": (_add_family, "compute a family of periodic orbits, with its bifurcations"),
         "manifold": (_add_manifold, "write trajectories that leave a torus, or come to it"),
-        "export": (_add_export, "write a torus in another format"),
+        "export": (_add_export, "write a torus or a flight in another format"),
+        "fly": (_add_fly, "carry a real state and date through the real sky"),
+        "identify": (_add_identify, "say which family member a spacecraft's ephemeris flies"),
         "summary": (_add_summary, "describe a three-body torus in km and days"),
         "survey": (_add_survey, "search from many seeds, on this machine or a cluster"),
         "list": (_add_list, "list the presets, systems, families or a catalogue's orbits"),
@@ -116,7 +124,9 @@ def _add_manifold(parser: Parser) -> None:
 
 def _add_export(parser: Parser) -> None:
     _add_torus(parser)
-    parser.add_argument("output", metavar="OUT", help="a .json, .mat, .csv, .vtk, .oem, .e or .npz")
+    parser.add_argument(
+        "output", metavar="OUT", help=".json, .mat, .csv, .vtk, .oem, .e, .bsp, .flight or .npz"
+    )
     parser.add_argument("--json", action="store_true", help="print the real sky's report as JSON")
     groups: dict[tuple[str, ...], Any] = {}
     for option in fields(ExportOptions):
@@ -124,6 +134,37 @@ def _add_export(parser: Parser) -> None:
         if formats not in groups:
             groups[formats] = parser.add_argument_group("for " + " and ".join(formats))
         _add_field(groups[formats], option)
+
+
+def _add_fly(parser: Parser) -> None:
+    start, add = parser.add_mutually_exclusive_group(required=True), parser.add_argument
+    start.add_argument("--state", metavar="X,Y,Z,VX,VY,VZ", help="km and km/s, on the ICRF's axes")
+    start.add_argument(
+        "--ephemeris", metavar="FILE", help="fly its first record, and give the miss"
+    )
+    add("--centre", dest="origin", metavar="moon|earth|sun", help="the state's origin")
+    tip = "negative to go back (default: as long as the file)"
+    add("--span-days", dest="days", metavar="D", type=float, help=tip)
+    _add_flight_output(parser, ("epoch", *FORCE_OPTIONS), without="centre")
+
+
+def _add_identify(parser: Parser) -> None:
+    parser.add_argument("ephemeris", metavar="EPHEMERIS", help="from Horizons, or OEM, STK or SPK")
+    parser.add_argument("--kernel", metavar="FILE.bsp", help="for dates beyond DE421's")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _add_flight_output(parser: Parser, options: tuple[str, ...], without: str = "") -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("-o", "--output", metavar="OUT", help="a .oem, .e, .bsp, .csv or .flight")
+    sky, file = map(parser.add_argument_group, ("the real sky", "the file"))
+    for option in fields(ExportOptions):
+        if option.name == "model":
+            sky.add_argument("--model", metavar="full|de421", help="de421 has point masses alone")
+        elif option.name in options:
+            _add_field(sky, option)
+        elif option.name in RECORD_OPTIONS and option.name != without:
+            _add_field(file, option)
 
 
 def _add_summary(parser: Parser) -> None:

@@ -27,6 +27,7 @@ from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.scales import SIZE_PARAMETERS
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
+from ..export.options import FULL, POINTS, THREE_BODY, ExportOptions
 from .parser import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
@@ -213,6 +214,16 @@ def read_torus(arguments: Namespace) -> Torus:
     return replace(torus, metadata=torus.metadata | {"parameters": system.parameters})
 
 
+def sky_options(arguments: Namespace) -> ExportOptions:
+    """For a command that flies the full model unless it is told otherwise."""
+    given = options_from(arguments, ExportOptions)
+    if given.setdefault("model", FULL) == THREE_BODY:
+        raise InputError(
+            f"{arguments.command} flies the real sky: choose --model {FULL} or {POINTS}"
+        )
+    return ExportOptions(**given)
+
+
 def refuse_stray_flags(arguments: Namespace) -> None:
     given = {name for name, value in vars(arguments).items() if value is not None}
     for name, sources in _APPLIES_TO.items():
@@ -235,7 +246,7 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
 def check_output(arguments: Namespace) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
     check_writable(arguments.output)
-    for name in ("trajectory", "catalogue", *_LOADERS, "torus"):
+    for name in ("trajectory", "catalogue", *_LOADERS, "torus", "ephemeris"):
         with suppress(OSError):
             if (path := getattr(arguments, name, None)) and Path(path).samefile(arguments.output):
                 raise InputError(f"writing {arguments.output} would destroy the input")

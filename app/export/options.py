@@ -9,33 +9,37 @@ from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.oem import OEM_VERSIONS
 from ...core.formats.ephemeris.records import REFERENCE_FRAMES
 from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
+from ...core.formats.gravity_field import MAX_DEGREE
+from ...core.settings import flag_of
 
-EPHEMERIDES = (".oem", ".e")
-THREE_BODY, SKY = "three-body", "de421"
-_SKY_FORMATS = (*EPHEMERIDES, ".csv")
+EPHEMERIDES, FLIGHT = (".oem", ".e", ".bsp"), ".flight"
+THREE_BODY, POINTS, FULL = "three-body", "de421", "full"
+_IN_MODEL, _IN_SKY, _IN_FULL = (THREE_BODY,), (POINTS, FULL), (FULL,)
+_SKY_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
 _SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
 
 
 def _option(
     default: Any, kind: type, formats: tuple[str, ...], help_text: str, **notes: Any
 ) -> Any:
-    """`notes` are `choices`, or `least` and `most`; `flow` marks what needs a flow, and `model`
-    what is for one model only. The window shows any `unit` and `hint`."""
+    """`notes` are `choices`, or `least` and `most`; `flow` marks what needs a flow, and `models`
+    what is for some models only. The window shows any `unit` and `hint`."""
     metadata = {"type": kind, "formats": formats, "help": help_text, "flow": ".oem" in formats}
     return field(default=default, metadata=metadata | notes)
 
 
 def _angle(help_text: str) -> Any:
-    notes = {"least": -360.0, "most": 360.0, "model": THREE_BODY, "unit": "degrees"}
+    notes = {"least": -360.0, "most": 360.0, "models": _IN_MODEL, "unit": "degrees"}
     return _option(0.0, float, EPHEMERIDES, help_text + ", in degrees", **notes)
 
 
 def applies(option: Field[Any], ending: str, model: str) -> bool:
-    """In the real sky a .csv is an ephemeris, with the options that the other two share."""
+    """In the real sky a .csv is an ephemeris, with the options that the others share."""
     notes = option.metadata
-    if model == SKY and ending == ".csv":
-        return ".e" in notes["formats"] and notes.get("model", SKY) == SKY
-    return ending in notes["formats"] and notes.get("model", model) == model
+    if model != THREE_BODY and ending in (".csv", FLIGHT):
+        is_of_records = ending == FLIGHT and notes.get("is_of_records")
+        ending = "" if is_of_records else ".e"
+    return ending in notes["formats"] and model in notes.get("models", (model,))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +47,25 @@ class ExportOptions:
     """Each option applies to the formats in its metadata, and the others pass it over."""
 
     model: str = _option(
-        THREE_BODY, str, _SKY_FORMATS, "the torus's own model, or a trajectory in the real sky",
-        choices=(THREE_BODY, SKY),
+        THREE_BODY, str, _SKY_FORMATS,
+        "the torus's own model; the real sky among point masses; or with the full forces",
+        choices=(THREE_BODY, POINTS, FULL),
     )  # fmt: skip
     kernel: str | None = _option(
         None, str, _SKY_FORMATS, "a planetary .bsp file to use for the real sky (default: DE421)",
-        model=SKY, hint="DE421, or a .bsp file's name",
+        models=_IN_SKY, hint="DE421, or a .bsp file's name",
+    )  # fmt: skip
+    harmonics: int | None = _option(
+        None, int, _SKY_FORMATS, "the degree of the Moon's field (default: 8; 0 for none)",
+        least=0, most=MAX_DEGREE, models=_IN_FULL, hint="degree 8",
+    )  # fmt: skip
+    gravity_field: str | None = _option(
+        None, str, _SKY_FORMATS, "a PDS or ICGEM file of the Moon's field (default: GRAIL's)",
+        models=_IN_FULL, hint="GRAIL's, or a file's name",
+    )  # fmt: skip
+    area_to_mass: float | None = _option(
+        None, float, _SKY_FORMATS, "Cr A/m in m²/kg, for radiation pressure (default: none)",
+        least=0.0, most=10.0, models=_IN_FULL, unit="m²/kg", hint="no radiation pressure",
     )  # fmt: skip
     points: int | None = _option(
         None, int, _SAMPLED, "samples along each angle (default: 512, 96 or 24 by dimension)",
@@ -80,12 +97,12 @@ class ExportOptions:
     )  # fmt: skip
     step_s: float | None = _option(
         None, float, EPHEMERIDES, "seconds between records (default: to suit the orbit)",
-        least=1e-3, most=1e11,
+        least=1e-3, most=1e11, is_of_records=True,
     )  # fmt: skip
     phase: float | None = _option(
         None, float, _SKY_FORMATS,
         "in the real sky, the share of a periodic orbit's period at the epoch (default: 0)",
-        least=0.0, most=1.0, model=SKY, unit="periods", hint="0: furthest from the smaller body",
+        least=0.0, most=1.0, models=_IN_SKY, unit="periods", hint="0: its furthest point",
     )  # fmt: skip
     theta: str | None = _option(
         None, str, EPHEMERIDES, "the orbit's angles on the torus, in turns (default: its start)",
@@ -93,7 +110,7 @@ class ExportOptions:
     )  # fmt: skip
     periapsis_time: str | None = _option(
         None, str, EPHEMERIDES, "a periapsis of the primaries (default: the epoch is at f0)",
-        model=THREE_BODY,
+        models=_IN_MODEL,
     )  # fmt: skip
     inclination: float = _angle("inclination of the primaries' orbit to the frame's equator")
     node: float = _angle("its ascending node")
@@ -103,16 +120,25 @@ class ExportOptions:
         str,
         EPHEMERIDES,
         "the body at the origin",
-        choices=("larger", "smaller", "barycentre"),
+        choices=("larger", "smaller", "barycentre", "earth", "moon", "sun"),
+        is_of_records=True,
     )
     centre_name: str | None = _option(
         None, str, EPHEMERIDES, "its name (default: that of the known body with this mass ratio)",
-        model=THREE_BODY,
+        models=_IN_MODEL,
     )  # fmt: skip
     reference_frame: str = _option(
-        "EME2000", str, EPHEMERIDES, "the inertial axes", choices=REFERENCE_FRAMES
+        "EME2000",
+        str,
+        EPHEMERIDES,
+        "the inertial axes",
+        choices=REFERENCE_FRAMES,
+        is_of_records=True,
     )
-    object_name: str = _option("TORUS", str, _OEM, "the spacecraft's name")
+    object_name: str = _option("TORUS", str, (".oem", ".bsp"), "the spacecraft's name")
+    naif_id: int = _option(
+        -999, int, (".bsp",), "the spacecraft's number in SPICE", least=-(2**31) + 1, most=2**31 - 1
+    )
     time_system: str = _option(
         "TDB", str, _OEM, "the time scale of the dates; GMAT needs UTC", choices=TIME_SYSTEMS
     )
@@ -121,10 +147,10 @@ class ExportOptions:
     )
 
     def time_system_of(self, ending: str) -> str:
-        return {".e": "UTC", ".csv": "TDB"}.get(ending, self.time_system)
+        return {".e": "UTC", ".oem": self.time_system}.get(ending, "TDB")
 
     def is_sky(self, ending: str) -> bool:
-        return self.model == SKY and ending in _SKY_FORMATS
+        return self.model != THREE_BODY and ending in _SKY_FORMATS
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -142,10 +168,21 @@ class ExportOptions:
                 if not least <= (value := finite_number(name, value)) <= most:
                     raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
             object.__setattr__(self, option.name, value)
-        if self.kernel is not None:
-            if not isinstance(self.kernel, str | os.PathLike) or not str(self.kernel):
-                raise InputError(f"the kernel must be a file's name, not {shortened(self.kernel)}")
-            object.__setattr__(self, "model", SKY)
+        for name, path in (("kernel", self.kernel), ("gravity field", self.gravity_field)):
+            if path is not None and not (isinstance(path, str | os.PathLike) and str(path)):
+                raise InputError(f"the {name} must be a file's name, not {shortened(path)}")
+        self._imply_model()
         read_epoch("the epoch", self.epoch)
         if self.periapsis_time is not None:
             read_epoch("the periapsis time", self.periapsis_time)
+
+    def _imply_model(self) -> None:
+        """A kernel asks for the real sky, and a further force for the full model."""
+        forces = {
+            name: getattr(self, name) for name in ("harmonics", "gravity_field", "area_to_mass")
+        }
+        given = [name for name, value in forces.items() if value is not None]
+        if given and self.model == POINTS:
+            raise InputError(f"{flag_of(given[0])} is for --model {FULL}, not {POINTS}")
+        if self.model == THREE_BODY and (given or self.kernel is not None):
+            object.__setattr__(self, "model", FULL if given else POINTS)

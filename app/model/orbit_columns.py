@@ -59,9 +59,8 @@ def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
             periods = [days or np.inf for days in summary.true_periods_days]
             return Cell(f"angles: {periods_text(summary)}", periods)
         case "Size (km)" if orbit.around:
-            return _number(
-                (summary and summary.amplitude_km) or orbit.around.amplitude_km or 0.0, 3
-            )
+            km = (summary and summary.amplitude_km) or orbit.around.amplitude_km or 0.0
+            return Cell(km, km) if isinstance(km, str) else _number(km, 3)
         case "Periapsis (km)" if summary:
             return _number(min(reach.least_km for reach in summary.distances), 4)
         case "Ax, Ay, Az (km)" if summary:

@@ -57,7 +57,7 @@ class Alternatives:
         name, whole = flow.forcing
         reached = shortfall.sheet.flow.forcing[1]
         values = [_rounded_down(share * reached, 2) for share in _SHRINKING]
-        for value in dict.fromkeys([*([whole] if reached == whole else []), *values, 0.0]):
+        for value in dict.fromkeys([whole, *values, 0.0] if reached == whole else [*values, 0.0]):
             weaker = replace(bare, flow=flow.with_forcing(value), persists=value == whole)
             text = f"the orbit's own counterpart at {name} = {value:g}"
             if trial := self._tried(weaker, self._loop, text, _TO_SHRINK):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..crossings import Nodes, crossings
-from ..flow import Flow, Times, frame_in
+from ..flow import Motion, Times, frame_in
 
 _RADIANS_A_NODE = 0.06
 
@@ -20,7 +20,7 @@ class Path:
     body: int | None
 
 
-def paths_from(flow: Flow, starts: Floats, time: Times, span: Times) -> list[Path]:
+def paths_from(flow: Motion, starts: Floats, time: Times, span: Times) -> list[Path]:
     """Each of `starts` followed for `span`, or to the surface of a body."""
     frame = frame_in(flow)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..crossings import Nodes
+from ..crossings import RADIANS_A_NODE, Nodes
 from ..errors import InputError, finite_number, whole_number
 from ..flow import Flow, Stroboscope
 from ..periodic import PeriodicOrbit
@@ -103,12 +103,12 @@ def described(loops: Sequence[Loop]) -> list[PeriodicOrbit]:
     ]
 
 
-def nodes_of(loops: Sequence[Loop]) -> Nodes:
+def nodes_of(loops: Sequence[Loop], radians: float = RADIANS_A_NODE) -> Nodes:
     """A path for each loop, once round. They are of one flow, and have equally many stations."""
-    parts = (
+    states, times, spans = (
         np.concatenate([getattr(x, name) for x in loops]) for name in ("states", "times", "spans")
     )
-    segments, count = Nodes.along(loops[0].flow, *parts), len(loops)
+    segments, count = Nodes.along(loops[0].flow, states, times, spans, radians), len(loops)
 
     def joined(values: Floats) -> Floats:
         by_loop = values.swapaxes(0, 1).reshape(count, -1, *values.shape[2:])

@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 from numpy.polynomial import legendre
 
 from ..arrays import Floats, Integers
-from .compiled import inlined, kernel
+from .compiled import inlined, kernel, part
 from .lanes import WIDTH, lane, load, store, total
 
 _POINTER = types.CPointer(types.float64)
@@ -30,8 +30,6 @@ _COUPLING, _LEGENDRE, _NODES, _WEIGHTS, _AT_END = 0, 8, 16, 17, 18
 _MOST_SWEEPS, _MANY_SWEEPS = 40, 24
 _NOISE = 1e-11  # of the state's size: below this, a change that stops falling is rounding
 _FIRST_STEP = 0.01  # where no period suggests one
-# Counting references to the arrays would cost more than the arithmetic.
-_part = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Equations(NamedTuple):
@@ -135,7 +133,7 @@ def iterate(
     return lengths, endings, durations, work.calls[0]
 
 
-@_part
+@part
 def _advance(
     rule: Floats,
     equations: Equations,
@@ -194,7 +192,7 @@ def _advance(
     return DONE, elapsed, first
 
 
-@_part
+@part
 def _solve(
     rule: Floats, equations: Equations, work: _Work, state: Floats, time: float, h: float
 ) -> tuple[int, int, float]:
@@ -253,7 +251,7 @@ def _change(rule: Floats, work: _Work, column: int, h: float) -> float:
     return total(h * load(rule, _WEIGHTS) * load(work.slopes, column)) + work.rounding[column]
 
 
-@_part
+@part
 def _crossing(rule: Floats, work: _Work, cut: Cut, state: Floats, h: float) -> tuple[float, float]:
     """Roughly at what share of the step the cut is first passed (0 if it is not), and its level."""
     column, turn = cut.column, cut.turns[cut.column]
@@ -271,7 +269,7 @@ def _crossing(rule: Floats, work: _Work, cut: Cut, state: Floats, h: float) -> t
     return 0.0, 0.0
 
 
-@_part
+@part
 def _land(
     rule: Floats,
     equations: Equations,

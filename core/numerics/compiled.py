@@ -25,6 +25,11 @@ def inlined(function: Any) -> Any:
     return njit(function, forceinline=True, error_model="numpy")
 
 
+def part(function: Any) -> Any:
+    """A decorator for a larger part. Counting references to its arrays would cost more than it."""
+    return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 @cache
 def c_function(function: Any, signature: Any) -> Any:
     """`function` compiled for C's calling convention, and cached on disk. It has an `address`."""

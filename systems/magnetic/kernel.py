@@ -11,6 +11,7 @@ from numba.np.numpy_support import carray
 from ...core.arrays import Floats
 from ...core.numerics.compiled import inlined
 from ...core.numerics.lanes import WIDTH, Lanes, larger, largest, load, root, store
+from ...core.numerics.vectors import dot
 
 # The constants. After them each segment has its end, its moment μ0 I L / 4π, and L².
 SEGMENTS, IS_SMOOTH, TOROIDAL, PERIOD_ANGLE, R_LEAST, R_MOST, Z_LEAST, Z_MOST = range(8)
@@ -41,7 +42,7 @@ def line_rates(times: Any, states: Any, constants: Any, slopes: Any, size: int) 
     heading = _cylindrical(field, cosine, sine)
     code = TURNED_BACK if _is_poloidal(heading) else 0
     if constants[SENSE]:
-        strength = root(_dot(field, field))
+        strength = root(dot(field, field))
         along = 1 - constants[MIRROR] * strength  # (v∥/v)²
         # Without curl, (B·∇)B is B ∇B, and the curvature drift is parallel to that of the gradient.
         drift = _scaled(_cross(field, _slope(place, field, constants)), constants[RIGIDITY])
@@ -72,10 +73,10 @@ def _field(place: _Vector, constants: Any) -> _Vector:
     """Exact for straight segments, from the distances to their ends. A smooth coil's are points."""
     x, y, z = place
     field = _scaled((0.0 - y, x, 0.0 * z), constants[TOROIDAL] / (x * x + y * y))
-    near, is_smooth = root(_dot(place, place)), constants[IS_SMOOTH] != 0
+    near, is_smooth = root(dot(place, place)), constants[IS_SMOOTH] != 0
     for row in range(int(constants[SEGMENTS])):
         offset, moment, square = _segment(place, constants, row)
-        far = root(_dot(offset, offset))
+        far = root(dot(offset, offset))
         near = far if is_smooth else near
         both = near + far
         weight = (both + both) / (near * far * (both * both - square))
@@ -90,11 +91,11 @@ def _slope(place: _Vector, way: _Vector, constants: Any) -> _Vector:
     spread = 2 * (x * way[0] + y * way[1]) / (x * x + y * y)
     slope = (y * spread - way[1], way[0] - x * spread, 0.0 * z)
     slope = _scaled(slope, constants[TOROIDAL] / (x * x + y * y))
-    near, near_rate, is_smooth = root(_dot(place, place)), z, constants[IS_SMOOTH] != 0
+    near, near_rate, is_smooth = root(dot(place, place)), z, constants[IS_SMOOTH] != 0
     for row in range(int(constants[SEGMENTS])):
         offset, moment, square = _segment(place, constants, row)
-        far = root(_dot(offset, offset))
-        far_rate = _dot(offset, way) / far
+        far = root(dot(offset, offset))
+        far_rate = dot(offset, way) / far
         near, near_rate = (far, far_rate) if is_smooth else (near, near_rate)
         both, both_rate = near + far, near_rate + far_rate
         product, excess = near * far, both * both - square
@@ -117,17 +118,12 @@ def _segment(place: _Vector, constants: Any, row: int) -> tuple[_Vector, _Vector
 
 @inlined
 def _is_poloidal(heading: _Vector) -> bool:
-    return largest(_LEAST_TOROIDAL**2 * _dot(heading, heading) - heading[1] * heading[1]) > 0
+    return largest(_LEAST_TOROIDAL**2 * dot(heading, heading) - heading[1] * heading[1]) > 0
 
 
 @inlined
 def _cylindrical(u: _Vector, cosine: Lanes, sine: Lanes) -> _Vector:
     return cosine * u[0] + sine * u[1], cosine * u[1] - sine * u[0], u[2]
-
-
-@inlined
-def _dot(u: _Vector, v: _Vector) -> Lanes:
-    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
 
 
 @inlined

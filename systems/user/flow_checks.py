@@ -44,7 +44,7 @@ class FlowChecks:
         widths = np.ptp(list(whole.ranges.values()), axis=1)
         scatter = np.random.default_rng(0).uniform(-1, 1, (_TRIALS - 1, len(widths)))
         states = np.vstack([whole.start, whole.start + _SCATTER * widths * scatter])
-        times = time * (1 + 0.55 * np.arange(_TRIALS))
+        times = np.linspace(time, 3.75 * time, _TRIALS)
         rates = self._rates(times, states)
         if self.flow.period and _differ(rates, self._rates(times + period, states)):
             raise self._fault(f"rates does not repeat after the period {period:.9g}")

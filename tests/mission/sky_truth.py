@@ -34,33 +34,47 @@ class Message:
         self.times = self.seconds([row[0] for row in rows])
         self.states = np.array([row[1:] for row in rows], dtype=float)
         self.centre = next(line[2] for line in lines if line[0] == "CENTER_NAME").title()
+        origins = (line[7][:-1] for line in lines if line[2:4] == ["equations", "are"])
+        self.origin = next(origins, self.centre)
         self.masses = {line[3]: float(line[5]) for line in lines if line[1:3] == ["GM", "of"]}
         self._day = 2451544.5 + (self.midnight - np.datetime64("2000-01-01")).astype(float)
 
     def seconds(self, dates):
         return (np.array(dates, dtype="datetime64[us]") - self.midnight) / np.timedelta64(1, "s")
 
-    def places(self, times):
+    def places(self, times, centre=None):
         """Of each body, from the centre."""
         links = {link for body in self.masses for link in LINKS[body]}
         found = {link: kernel()[link].compute(self._day, times / 86400).T for link in links}
         places = {body: sum(found[link] for link in LINKS[body]) for body in self.masses}
-        return {body: place - places[self.centre] for body, place in places.items()}
+        return {body: place - places[centre or self.centre] for body, place in places.items()}
 
     def fly(self, first, last):
         """Position and velocity as a function of time, from record `first` to record `last`."""
 
         def rates(time, state):
             pull = 0
-            for body, place in self.places(time).items():
+            for body, place in self.places(time, self.origin).items():
                 gap = place - state[:3]
                 pull += self.masses[body] * gap / np.linalg.norm(gap) ** 3
-                if body != self.centre:
+                if body != self.origin:
                     pull -= self.masses[body] * place / np.linalg.norm(place) ** 3
             return np.concatenate([state[3:], pull])
 
-        span, start = self.times[[first, last]], self.states[first]
-        return solve_ivp(rates, span, start, "DOP853", rtol=1e-12, atol=1e-9, dense_output=True).sol
+        span = self.times[[first, last]]
+        start = self.states[first] - self.origin_states(span[0])
+        path = solve_ivp(rates, span, start, "DOP853", rtol=1e-12, atol=1e-9, dense_output=True).sol
+        return lambda times: path(times) + self.origin_states(times)
+
+    def origin_states(self, times):
+        """Of the body that the equations are centred on, from the file's centre."""
+
+        def state(body):
+            links = (kernel()[link] for link in LINKS[body])
+            parts = [link.compute_and_differentiate(self._day, times / 86400) for link in links]
+            return sum(np.concatenate([place, rate / 86400]) for place, rate in parts)
+
+        return state(self.origin) - state(self.centre)
 
     def interpolate(self, times, shift=0):
         """Positions from eight records, as the file prescribes."""

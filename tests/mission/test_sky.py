@@ -1,7 +1,6 @@
 """Trajectories in the real sky, against scipy and jplephem."""
 
 import struct
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,17 @@ from jplephem.excerpter import write_excerpt
 from mission.sky_truth import Message, kernel, preset_torus
 from mission.truth import torus_of
 from scipy.spatial import KDTree
-from torusscope import ExportOptions, InputError, export_torus, extrude
-from torusscope.systems.three_body.sky import correction, pairs
+from torusscope import (
+    ExportOptions,
+    InputError,
+    Settings,
+    export_torus,
+    extrude,
+    find_family,
+    find_torus,
+    make_system,
+)
+from torusscope.systems.three_body.sky import correction, pairs, spk
 
 DAY = 86400
 
@@ -193,8 +201,6 @@ def test_what_cannot_be_flown_leaves_no_file(tmp_path, monkeypatch):
     refused(tmp_path, "below the surface of the Moon on 2030-01-04")
     monkeypatch.setattr(correction, "_MOST_PASSES", 2)
     refused(tmp_path, "does not converge")
-    monkeypatch.setitem(sys.modules, "jplephem", None)
-    refused(tmp_path, "pip install jplephem skyfield-data")
 
 
 def test_damaged_kernels(tmp_path, excerpt):
@@ -224,3 +230,47 @@ def test_the_models_records_follow_the_orbit_when_equal_ones_are_many(tmp_path):
     year, week = message(span_days=365), message(span_days=7)
     assert len(year.times) < 10_000 and np.ptp(np.diff(week.times)[:-1]) == 0
     assert norm(year.interpolate(week.times) - week.states[:, :3]).max() < 1e-3
+
+
+def test_the_path_does_not_depend_on_the_centre(tmp_path):
+    torus, messages = preset_torus("sun-earth-quasi-halo"), []
+    for centre in ("smaller", "larger"):
+        in_sky(tmp_path / "t.oem", torus, centre=centre, span_days=30, step_s=DAY)
+        messages.append(Message(tmp_path / "t.oem"))
+    about_earth, about_sun = messages
+    moved = about_sun.states - about_sun.origin_states(about_sun.times).T
+    assert moved == pytest.approx(about_earth.states, abs=1e-6)
+
+
+@pytest.mark.parametrize(("epoch", "phase"), [("2022-11-25", 0.185), ("2031-03-09", 0.7)])
+def test_the_phase_sets_the_time_of_the_perilune(tmp_path, epoch, phase):
+    report = in_sky(tmp_path / "t.oem", epoch=epoch, phase=phase)
+    days = Message(tmp_path / "t.oem").seconds(report.periapses[0].time) / DAY
+    assert days == pytest.approx((0.5 - phase) % 1 * 6.5624, abs=0.1 / 24)
+
+
+def test_a_kernel_serves_from_its_first_day(tmp_path, excerpt):
+    assert in_sky(tmp_path / "t.oem", epoch="1899-08-01T00:00:00.3").records > 100
+    assert in_sky(tmp_path / "t.oem", epoch="2029-12-02T00:00:00.7", kernel=excerpt).records > 100
+
+
+def test_our_own_fault_is_not_blamed_on_the_kernel(tmp_path, monkeypatch):
+    monkeypatch.setattr(spk.Kernel, "_chain", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        in_sky(tmp_path / "t.oem")
+
+
+def test_a_bicircular_torus_has_its_sun_where_the_real_one_is(tmp_path):
+    system, orbit = make_system("bicircular", sun_angle=1.0), find_family("dro").member(period=2.0)
+    torus = find_torus(system, orbit.state, Settings(method="newton", orbit_period=2.0)).torus
+    report = in_sky(tmp_path / "t.oem", torus, epoch="2030-01-09")
+    message = Message(tmp_path / "t.oem")
+    places, later = (message.places(message.times + wait) for wait in (0, 60))
+    x, z = places["Moon"], np.cross(places["Moon"], later["Moon"])
+    real = np.arctan2(
+        np.sum(np.cross(z, x) * places["Sun"], 1) / norm(z), np.sum(x * places["Sun"], 1)
+    )
+    modelled = 1.0 - system.parameters["sun_rate"] * report.curve[0]
+    # The real Moon runs up to 10 degrees ahead of its mean place.
+    assert np.cos(real - modelled).min() > np.cos(np.radians(11))
+    assert not any("e = " in note for note in report.notes)

@@ -36,7 +36,7 @@ class FamilyChoice:
     index: int = 0
     period: float | None = None
     e: float = 0.0
-    amplitude_km: float | None = None
+    amplitude_km: float | str | None = None
     mode: int | None = None
     offset: tuple[float, ...] = ()
     axes: tuple[str, str] = ("Period", "Periapsis")

@@ -9,17 +9,19 @@ from typing import Any
 from ....core.torus import Torus
 from ....systems.three_body.mission.extrusion import Extrusion, can_extrude
 from ....systems.three_body.sky.pairs import has_sky
-from ...export.options import SKY, THREE_BODY, ExportOptions, applies
+from ...export.options import FULL, POINTS, THREE_BODY, ExportOptions, applies
 from ...export.writers import advice
 from ..shell.preferences import Preferences
 from ..widgets.option_form import OptionForm
 
 _WORDING = {
     THREE_BODY: "three-body: the torus's own",
-    SKY: "de421: the real sky",
+    POINTS: "de421: the real sky, as points",
+    FULL: "full: the real sky, with all forces",
     "model": "model (dimensionless)",
     "km": "km and km/s",
 }
+_CENTRES = ("larger", "smaller", "barycentre")
 _OF_ONE_TORUS = ("theta", "axes", "centre_name")  # and so not remembered
 
 
@@ -32,7 +34,7 @@ class ExportForm(OptionForm):
         if len(pairs := {frame.scales.bodies for frame in frames}) == 1:
             for centre, body in zip(("larger", "smaller"), pairs.pop(), strict=True):
                 wording[centre] = body if body.islower() else f"{centre} body: {body}"
-        super().__init__(fields(ExportOptions), on_edit, wording=wording)
+        super().__init__(fields(ExportOptions), on_edit, {"centre": _CENTRES}, wording)
         self._preferences, self._shown, self._used = preferences, [], {}
         self._unsuited = {
             option.name

@@ -3,8 +3,10 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+
+import numpy as np
 
 from ...arrays import Floats
 from ..atomic import PathLike, atomic_file
@@ -17,7 +19,8 @@ REFERENCE_FRAMES = ("EME2000", "ICRF")
 class Ephemeris:
     """Two or more `states` in km and km/s, about the body `centre` on the axes of `frame`.
 
-    `epoch` and the `seconds` after it are TDB. They rise, by steps that need not be equal.
+    `epoch` and the `seconds` after it are TDB. They rise, by steps that need not be equal. A new
+    segment begins at each of `breaks`, as after a burn, and repeats the time before it.
     """
 
     epoch: datetime
@@ -26,11 +29,20 @@ class Ephemeris:
     centre: str
     frame: str
     comments: tuple[str, ...] = ()
+    breaks: tuple[int, ...] = ()
 
     @property
     def degree(self) -> int:
         """Of the Lagrange interpolation that a reader should use."""
         return min(INTERPOLATION_DEGREE, len(self.seconds) - 1)
+
+    def segments(self) -> list["Ephemeris"]:
+        parts = zip(
+            np.split(self.seconds, self.breaks), np.split(self.states, self.breaks), strict=True
+        )
+        return [
+            replace(self, seconds=seconds, states=states, breaks=()) for seconds, states in parts
+        ]
 
     def record_lines(self, times: Iterable[str]) -> Iterator[str]:
         for time, state in zip(times, self.states.tolist(), strict=True):

@@ -15,6 +15,10 @@ def write_stk(path: PathLike, ephemeris: Ephemeris) -> None:
     (first,) = stamps(ephemeris.epoch, ephemeris.seconds[:1], "UTC")
     year, month, day = first[:10].split("-")
     elapsed = atomic_seconds(ephemeris.epoch, ephemeris.seconds)
+    times, boundaries = [f"{time:.6f}" for time in elapsed - elapsed[0]], []
+    if ephemeris.breaks:
+        listed = [times[index] for index in (0, *ephemeris.breaks, -1)]
+        boundaries = ["BEGIN SegmentBoundaryTimes", *listed, "END SegmentBoundaryTimes", ""]
     lines = [
         "stk.v.10.0",
         "",
@@ -25,14 +29,15 @@ def write_stk(path: PathLike, ephemeris: Ephemeris) -> None:
         f"NumberOfEphemerisPoints {len(elapsed)}",
         f"ScenarioEpoch           {int(day)} {MONTHS[int(month) - 1]} {year} {first[11:]}",
         "InterpolationMethod     Lagrange",
-        f"InterpolationSamplesM1  {ephemeris.degree}",
+        f"InterpolationSamplesM1  {min(segment.degree for segment in ephemeris.segments())}",
         f"CentralBody             {plain_name(ephemeris.centre).title()}",
         f"CoordinateSystem        {_COORDINATE_SYSTEMS[ephemeris.frame]}",
         "DistanceUnit            Kilometers",
         "",
+        *boundaries,
         "EphemerisTimePosVel",
         "",
-        *ephemeris.record_lines(f"{time:.6f}" for time in elapsed - elapsed[0]),
+        *ephemeris.record_lines(times),
         "",
         "END Ephemeris",
     ]

@@ -16,7 +16,7 @@ def write_table(path: PathLike, ephemeris: Ephemeris) -> None:
         f"seconds after {ephemeris.epoch.isoformat()} TDB",
         f"centre: {ephemeris.centre}",
         f"axes: {ephemeris.frame}",
-        f"interpolation: Lagrange of degree {ephemeris.degree}",
+        f"interpolation: Lagrange of degree {ephemeris.degree}, never across a repeated time",
     )
     values = np.column_stack([ephemeris.seconds, days + shares, ephemeris.states])
     write_csv(path, _COLUMNS, values, (*heading, *ephemeris.comments))

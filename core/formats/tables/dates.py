@@ -30,6 +30,11 @@ def seconds_of_date(cell: str) -> float | None:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _ORIGIN).total_seconds()
 
 
+def date_of(seconds: float) -> datetime:
+    """The inverse of `seconds_of_date`, with no time zone."""
+    return _ORIGIN.replace(tzinfo=None) + timedelta(seconds=seconds)
+
+
 def _spelt_out(text: str) -> datetime:
     clock = re.search(_CLOCK, text)
     date = text[: clock.start()] if clock else text

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _AXES = ("x", "y", "z")
 _HORIZONS_RECORD = re.compile(r"\s*(\d+\.\d*) = (?:A\.D\.|B\.C\.)")
 _HORIZONS_LABEL = re.compile(r"\b([A-Za-z]\w*+) *+=")
 _OEM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_XML_STATE = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _STK_FORMAT = re.compile(r"Ephemeris(\w*)TimePos(Vel)?(Acc)?", re.IGNORECASE)
 _STK_TIMES = {"epsec": "s", "epmin": "min", "ephr": "h", "epday": "days", "epdays": "days"}
 _STK_TIMES |= dict.fromkeys(("jdate", "jed", "modjdate"), "days")
@@ -55,10 +57,13 @@ def _read_horizons(text: str, source: str) -> Table:
         raise InputError(f"{source} holds several ephemerides; save each in a file of its own")
     above = reversed(lines[: max(0, start - 1)])
     heading = list(takewhile(lambda line: not line[1].startswith("***"), above))[::-1]
+    pairs = (line.partition(":") for _, line in lines[:start])
+    facts = {"layout": "Horizons"} | {key.strip().lower(): value.strip() for key, _, value in pairs}
+    facts["clock"] = " ".join(line for _, line in heading).split(",")[0][:8]
     if not (body and _HORIZONS_RECORD.match(body[0][1])):
         kept = dict(lines[max(0, start - 2) : start] + body)
         rows = (kept.get(number, "") for number in range(1, lines[-1][0] + 1))
-        return parse_table("\n".join(rows), source)
+        return replace(parse_table("\n".join(rows), source), heading=facts)
     records: list[tuple[int, list[str]]] = []
     for number, line in body:
         if date := _HORIZONS_RECORD.match(line):
@@ -68,13 +73,13 @@ def _read_horizons(text: str, source: str) -> Table:
     labels = _HORIZONS_LABEL.findall(" ".join(records[0][1]))
     names = ("JDTDB", *(labels or " ".join(line for _, line in heading[1:]).split()))
     rows = [(number, _HORIZONS_LABEL.sub(" ", " ".join(parts))) for number, parts in records]
-    return read_rows(rows, _SPACES, len(names), names, source)
+    return replace(read_rows(rows, _SPACES, len(names), names, source), heading=facts)
 
 
 def _read_oem(text: str, source: str) -> Table:
     """Segments are joined, and numbered anew where the object, the frame or the clock changes."""
     if text.lstrip().startswith("<"):
-        raise InputError(f"{source} is an OEM in XML; save it in the keyword form, KVN")
+        text = _oem_keywords(text, source)
     body, keywords, segments, is_covariance = [], {}, {}, False
     for number, line in _filled_lines(text, source):
         key, mark, value = (part.strip() for part in line.upper().partition("="))
@@ -86,12 +91,37 @@ def _read_oem(text: str, source: str) -> Table:
             identity = tuple(map(keywords.get, _OEM_IDENTITY))
             body.append((number, f"{line} {segments.setdefault(identity, len(segments) + 1)}"))
     has_accelerations = bool(body) and len(_SPACES.split(body[0][1])) > 8
-    names = ("epoch", *_state_names("km", 2 + has_accelerations))
+    names = ("epoch", *state_names("km", 2 + has_accelerations))
+    facts = {"layout": "OEM"} | {key.lower(): value for key, value in keywords.items()}
+    facts["leap lines"] = " ".join(str(number) for number, line in body if ":59:60" in line)
     if len(segments) < 2:
         body = [(number, line.rpartition(" ")[0]) for number, line in body]
-        return _joined(read_rows(body, _SPACES, len(names), names, source))
+        table = _joined(read_rows(body, _SPACES, len(names), names, source))
+        return replace(table, heading=facts)
     table = read_rows(body, _SPACES, len(names) + 1, (*names, "segment"), source)
-    return replace(_joined(table), series=len(names))
+    return replace(_joined(table), series=len(names), heading=facts)
+
+
+def _oem_keywords(text: str, source: str) -> str:
+    """An OEM in XML, in the keyword form."""
+    if "<!DOCTYPE" in text or "<!ENTITY" in text:
+        raise InputError(f"{source} declares entities, which no OEM needs")
+    try:
+        root = ElementTree.fromstring(text[text.index("<") :].partition("?>")[2] or text)
+    except ElementTree.ParseError as error:
+        raise InputError(f"{source} is not well-formed XML: {error}") from None
+
+    def tag(element: ElementTree.Element) -> str:
+        return element.tag.rpartition("}")[2]
+
+    lines = []
+    for element in root.iter():
+        parts = {tag(part): " ".join((part.text or "").split()) for part in element}
+        if tag(element) == "metadata":
+            lines += [f"{key} = {parts[key]}" for key in _OEM_IDENTITY if key in parts]
+        elif tag(element) == "stateVector":
+            lines.append(" ".join(parts.get(key) or "?" for key in _XML_STATE))
+    return "\n".join(lines)
 
 
 def _read_stk(text: str, source: str) -> Table:
@@ -103,7 +133,7 @@ def _read_stk(text: str, source: str) -> Table:
         raise InputError(f"{source} is an STK file with no section such as EphemerisTimePosVel")
     keywords = {words[0]: words[-1] for _, line in lines[:start] if (words := line.lower().split())}
     unit = keywords.get("distanceunit", "m").replace("kilo", "k").replace("meters", "m")
-    names = _state_names(unit, 1 + bool(form[2]) + bool(form[3]))
+    names = state_names(unit, 1 + bool(form[2]) + bool(form[3]))
     if "ll" in form[1].lower():
         rates = ("lat rate", "lon rate", "height rate")
         names = ("lat (deg)", "lon (deg)", f"height ({unit})", *rates)[: len(names)]
@@ -112,13 +142,16 @@ def _read_stk(text: str, source: str) -> Table:
     ends = re.compile("end|begin|covariance", re.IGNORECASE)
     body = list(takewhile(lambda line: not ends.match(line[1]), lines[start + 1 :]))
     table = _joined(read_rows(body, _SPACES, len(names), names, source))
+    whole = (line.split(None, 1) for _, line in lines[:start])
+    facts = {"layout": "STK"} | {words[0].lower(): words[-1] for words in whole}
+    table = replace(table, heading=facts)
     count = keywords.get("numberofephemerispoints", str(len(body)))
     if count == str(len(body)):
         return table
     return replace(table, notes=(f"the file announces {shortened(count)} points, not {len(body)}",))
 
 
-def _state_names(unit: str, orders: int) -> tuple[str, ...]:
+def state_names(unit: str, orders: int) -> tuple[str, ...]:
     kinds = (("", ""), ("v", "/s"), ("a", "/s2"))[:orders]
     return tuple(f"{letter}{axis} ({unit}{per})" for letter, per in kinds for axis in _AXES)
 
@@ -133,6 +166,6 @@ def _joined(table: Table) -> Table:
 _LAYOUTS = (
     (r"^ *\*[^\S\n]+\w.*\n\s*\$\s+%", _read_tfs),
     (r"(^|\\n)\$\$SOE", _read_horizons),
-    (r'^ *CCSDS_OEM_VERS|id="CCSDS_OEM_VERS', _read_oem),
+    (r"^ *CCSDS_OEM_VERS|id=.CCSDS_OEM_VERS", _read_oem),
     (r"(?i)^ *stk\.v\.\d", _read_stk),
 )

@@ -37,6 +37,7 @@ class Table:
     series: int | None = None
     surely_named: bool = False  # a comment, or words between spaces, may be no header at all
     notes: tuple[str, ...] = ()  # on rows that were left out
+    heading: dict[str, str] = field(default_factory=dict)  # an ephemeris's layout, centre and so on
 
     @property
     def width(self) -> int:

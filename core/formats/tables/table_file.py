@@ -1,4 +1,4 @@
-"""A table from any file that may hold one: text, .npy, .npz or .mat, told apart by content."""
+"""A table from any file that may hold one: text, .npy, .npz, .mat or SPK, told apart by content."""
 
 import math
 import re
@@ -12,14 +12,16 @@ from numpy.typing import NDArray
 from ...errors import InputError, shortened
 from ..archive import read_archive, read_array
 from ..atomic import PathLike
+from ..ephemeris.spk import read_spk
 from ..text import read_head, read_text
-from .layouts import parse_any_layout
+from .layouts import parse_any_layout, state_names
 from .table import MAX_TABLE_BYTES, Table, check_size
 
 Arrays = dict[str, NDArray[Any]]
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint")
 _MARKS = {".npy": rb"\x93NUMPY", ".npz": rb"PK\x03\x04", ".mat": rb"MATLAB \d\.\d MAT-file"}
+_MARKS[".bsp"] = rb"DAF/SPK|NAIF/DAF"
 
 
 def container_of(path: PathLike, head: bytes) -> str | None:
@@ -44,6 +46,10 @@ def read_table(path: PathLike, variable: str | None = None, width: int | None = 
         arrays = read_archive(path, "a NumPy archive", MAX_TABLE_BYTES)
     elif container == ".mat":
         arrays = _read_matlab(path)
+    elif container == ".bsp":
+        found = read_spk(path, with_ends=False)
+        names = ("time (s)", *state_names("km", 2))
+        return Table(str(path), np.column_stack([found.seconds, found.states]), names)
     elif variable is not None:
         raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
     else:

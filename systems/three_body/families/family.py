@@ -7,7 +7,7 @@ from typing import Any
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_number, shortened, whole_number
 from ....core.formats.atomic import PathLike
-from ....core.newton.continuation import MAX_MEMBERS, Member
+from ....core.newton.continuation import MAX_MEMBERS, Arc, Member
 from ....core.newton.orbits import described
 from ....core.periodic import PeriodicOrbit
 from ....core.units import exact_text
@@ -62,6 +62,11 @@ class Family:
     def bifurcations(self) -> tuple[Bifurcation, ...]:
         found = (pair for arc in self._course.clear for pair in arc.bifurcations())
         return tuple(Bifurcation(kind.value, *self._described([member])) for kind, member in found)
+
+    @property
+    def arcs(self) -> list[Arc]:
+        """The stretches between `orbits`, for finding members between them. Not public."""
+        return self._course.clear
 
     @property
     def ending(self) -> str:

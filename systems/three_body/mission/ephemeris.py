@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,10 @@ from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
 from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_steps, fitted_steps
 from ....core.formats.ephemeris.time_scales import tdb_seconds
 from ....core.torus import Torus
+from ....core.units import DAY
 from .extrusion import Extrusion, follow
 from .frames import RotatingFrame, mean_anomaly, true_anomaly
 
-CENTRES = ("larger", "smaller", "barycentre")
-
-_MICROSECONDS_A_DAY = 86_400_000_000
 _RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
 _MOST_EQUAL_STEPS = 50_000
 _MODEL_NOTES = (
@@ -48,7 +47,7 @@ class EphemerisRequest:
     def span(self, time_s: float) -> int:
         """In microseconds. The default is a revolution of primaries with this unit of time."""
         days = self.span_days
-        span = round(2e6 * math.pi * time_s if days is None else days * _MICROSECONDS_A_DAY)
+        span = round(2e6 * math.pi * time_s if days is None else days * DAY * 1e6)
         if span / 1e6 > (datetime.max - self.epoch).total_seconds():
             raise InputError("the ephemeris would end after the year 9999; shorten the span")
         return span
@@ -64,7 +63,7 @@ def model_ephemeris(torus: Torus, request: EphemerisRequest) -> Ephemeris:
     extrusion = Extrusion(torus)
     frame = extrusion.frame
     time_s, e, f0 = frame.units[1], frame.e, extrusion.section.time
-    centre, section_mean = _centre_name(frame, request), mean_anomaly(f0, e)
+    centre, section_mean = centre_name(frame, request), mean_anomaly(f0, e)
     if request.periapsis_time is None:
         since_periapsis = section_mean * time_s
     else:
@@ -75,10 +74,7 @@ def model_ephemeris(torus: Torus, request: EphemerisRequest) -> Ephemeris:
     def states_at(seconds: Floats) -> Floats:
         anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
         states = follow(torus, anomalies - f0, theta=request.theta)
-        if request.centre != "barycentre":
-            states = states - frame.body_states[CENTRES.index(request.centre)]
-        vectors = frame.convert(states, anomalies, "inertial", "km").reshape(-1, 2, 3)
-        return (vectors @ _orientation(*request.orientation).T).reshape(-1, 6)
+        return oriented(frame.in_km(states, anomalies, request.centre, "inertial"), request)
 
     seconds = request.seconds(_microseconds(extrusion, request, states_at))
     return Ephemeris(
@@ -87,11 +83,11 @@ def model_ephemeris(torus: Torus, request: EphemerisRequest) -> Ephemeris:
         states=states_at(seconds),
         centre=centre,
         frame=request.reference_frame,
-        comments=tuple(_model_comments(extrusion, request, since_periapsis)),
+        comments=tuple(model_comments(extrusion.flow, request, since_periapsis)),
     )
 
 
-def _centre_name(frame: RotatingFrame, request: EphemerisRequest) -> str:
+def centre_name(frame: RotatingFrame, request: EphemerisRequest) -> str:
     if name := (request.centre_name or "").strip():
         return name
     bodies = frame.scales.bodies
@@ -100,7 +96,8 @@ def _centre_name(frame: RotatingFrame, request: EphemerisRequest) -> str:
             f"mu = {frame.mu:g} is of no known pair of bodies, and an ephemeris must name its "
             "centre; export with a centre name (--centre-name), such as Neptune"
         )
-    return (*bodies, "-".join(bodies) + " Barycenter")[CENTRES.index(request.centre)]
+    x = frame.centre_state(request.centre)[0]
+    return "-".join(bodies) + " Barycenter" if x == 0 else bodies[1 if x > 0 else 0]
 
 
 def _microseconds(extrusion: Extrusion, request: EphemerisRequest, states_at: StatesAt) -> Integers:
@@ -118,21 +115,23 @@ def _microseconds(extrusion: Extrusion, request: EphemerisRequest, states_at: St
     return equal_steps(span, step)
 
 
-def _orientation(node: float, inclination: float, argument: float) -> Floats:
+def oriented(states: Floats, request: EphemerisRequest) -> Floats:
+    """From the model's inertial axes to the file's."""
+
     def turn(degrees: float, axes: list[int]) -> Floats:
         cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         matrix = np.eye(3)
         matrix[np.ix_(axes, axes)] = [[cosine, -sine], [sine, cosine]]
         return matrix
 
-    return turn(node, [0, 1]) @ turn(inclination, [1, 2]) @ turn(argument, [0, 1])
+    node, inclination, argument = request.orientation
+    matrix = turn(node, [0, 1]) @ turn(inclination, [1, 2]) @ turn(argument, [0, 1])
+    return (states.reshape(-1, 2, 3) @ matrix.T).reshape(-1, 6)
 
 
-def _model_comments(
-    extrusion: Extrusion, request: EphemerisRequest, since_periapsis: float
-) -> list[str]:
+def model_comments(flow: Any, request: EphemerisRequest, since_periapsis: float) -> list[str]:
     """Enough to integrate the same trajectory in another program."""
-    frame, flow = extrusion.frame, extrusion.flow
+    frame: RotatingFrame = flow.frame
     length_km, time_s = frame.units
     larger, smaller = frame.scales.bodies
     total = length_km**3 / time_s**2

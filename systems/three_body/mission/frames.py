@@ -25,6 +25,7 @@ UNIT_NOTES = {
     ("rotating", "km"): "km and km/s on rotating axes about the barycentre",
     ("inertial", "km"): "km and km/s on inertial axes about the barycentre",
 }
+_KEPLER_STEPS = 40
 SPATIAL = ("x", "y", "z", "vx", "vy", "vz")
 
 
@@ -111,6 +112,29 @@ class RotatingFrame:
         """Of the primaries, in semi-major axes."""
         return (1 - self.e**2) / (1 + self.e * np.cos(anomalies))
 
+    @property
+    def rotating(self) -> "RotatingFrame":
+        return self
+
+    @property
+    def bodies(self) -> tuple[str, str]:
+        return self.scales.bodies
+
+    def centre_state(self, name: str) -> Floats:
+        """That of `larger`, `smaller`, `barycentre`, or a body by its name."""
+        known = dict(zip(("larger", "smaller"), self.body_states, strict=True))
+        known |= dict(zip(map(str.lower, self.bodies), self.body_states, strict=True))
+        known["barycentre"] = np.zeros(6)
+        if name.lower() not in known:
+            raise InputError(f"unknown centre {shortened(name)}; choose from {', '.join(known)}")
+        return known[name.lower()]
+
+    def in_km(self, states: Floats, times: ArrayLike, centre: str, axes: str) -> Floats:
+        return self.convert(states - self.centre_state(centre), times, axes, "km")
+
+    def in_model(self, states: Floats, times: Floats) -> tuple[Floats, Floats]:
+        return times, states
+
     def convert(self, states: Floats, anomalies: ArrayLike, frame: str, units: str) -> Floats:
         """Model `states` at true `anomalies` in another frame, about the barycentre.
 
@@ -157,10 +181,13 @@ def mean_anomaly(true: Any, e: float) -> Any:
 
 def true_anomaly(mean: Floats, e: float) -> Floats:
     """Kepler's equation solved; the result counts revolutions as `mean` does."""
-    # Bisection never fails, however eccentric the orbit.
-    eccentric = np.array(mean, dtype=np.float64)
-    for halving in range(1, 58):
-        eccentric -= np.sign(eccentric - e * np.sin(eccentric) - mean) * e / 2**halving
+    # From Danby's start, Newton's method converges at any eccentricity.
+    eccentric = np.asarray(mean + 0.85 * e * np.sign(np.sin(mean)), dtype=np.float64)
+    for _ in range(_KEPLER_STEPS):
+        step = (eccentric - e * np.sin(eccentric) - mean) / (1 - e * np.cos(eccentric))
+        eccentric = eccentric - step
+        if not np.abs(step).max(initial=0.0) > 1e-9:  # the next would be below rounding
+            break
     ratio = e / (1 + math.sqrt(1 - e**2))
     return eccentric + 2 * np.arctan2(ratio * np.sin(eccentric), 1 - ratio * np.cos(eccentric))
 

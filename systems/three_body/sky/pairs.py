@@ -7,11 +7,15 @@ from datetime import datetime
 import erfa
 
 from ....core.errors import InputError
+from ....core.units import DAY
 from ..mission.bodies import PRIMARIES, Primaries, primaries_with
-from .spk import DAY, NOON_2000
+from ..mission.frames import RotatingFrame
+from ..mission.scales import scales_for
+from .spk import NOON_2000
 
 _CENTURY = 36_525 * DAY
 _EARTH_MOON, _SUN_EARTH = PRIMARIES["earth-moon"], PRIMARIES["sun-earth"]
+_BEYOND_THE_MOON = 2.2  # lunar distances: past the largest DROs, and short of the Sun's L1 and L2
 RADII_KM = {
     body: radius
     for pair in (_EARTH_MOON, _SUN_EARTH, PRIMARIES["sun-jupiter"])
@@ -30,17 +34,19 @@ class Pair:
 
     def mean_anomaly(self, epoch: datetime) -> tuple[float, float]:
         """Of the primaries' orbit, by the IERS's mean elements, and its rate a second."""
-        centuries = (epoch - NOON_2000).total_seconds() / _CENTURY
-        now, next_day = (
-            self.anomaly_after(centuries),
-            self.anomaly_after(centuries + DAY / _CENTURY),
-        )
-        return float(now), float(erfa.anp(next_day - now)) / DAY
+        return mean_angle(self.anomaly_after, epoch)
 
-    def origin(self, centre: str) -> tuple[str, ...]:
-        """The bodies whose barycentre is `centre`."""
-        larger, smaller = self.members
-        return {"larger": larger, "smaller": smaller[:1], "barycentre": larger + smaller}[centre]
+    @property
+    def frame(self) -> RotatingFrame:
+        """The elliptic problem that is most like the pair."""
+        return RotatingFrame(self.primaries.mu, self.primaries.e, scales_for(self.primaries.mu))
+
+
+def mean_angle(after: Callable[[float], float], epoch: datetime) -> tuple[float, float]:
+    """One of ERFA's fundamental arguments, and its rate a second."""
+    centuries = (epoch - NOON_2000).total_seconds() / _CENTURY
+    now, next_day = after(centuries), after(centuries + DAY / _CENTURY)
+    return float(now), float(erfa.anp(next_day - now)) / DAY
 
 
 _PAIRS = (
@@ -49,6 +55,11 @@ _PAIRS = (
         _SUN_EARTH, ("Earth", "Moon", "Sun", "Jupiter"), (("Sun",), ("Earth", "Moon")), erfa.falp03
     ),
 )
+
+
+def pair_near(km_from_earth: float) -> Pair:
+    """The pair in whose rotating frame a spacecraft so far out is best seen."""
+    return _PAIRS[0] if km_from_earth < _BEYOND_THE_MOON * _EARTH_MOON.length_km else _PAIRS[1]
 
 
 def has_sky(mu: float) -> bool:

@@ -1,32 +1,40 @@
-"""A path on a torus laid among the real bodies, as a first guess and as a yardstick.
+"""A path on a torus against the real clock, as a first guess and as a yardstick.
 
-The model's axes follow the real line of the primaries, and its anomaly their mean anomaly. The
-torus's own units play no part, since its shape and its period in revolutions do not depend on them.
+The model's anomaly is the real primaries' mean anomaly, and a bicircular model's Sun is the real
+one. The torus's own units play no part, since its shape and its period in revolutions do not
+depend on them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
+import erfa
 import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.flow import Times
+from ....core.newton.open_arcs import Arcs, Conditions
+from ....core.newton.orbits import unforced_loop
+from ....core.newton.shooting import Loop
+from ..dynamics.bicircular import BicircularFlow
 from ..mission.extrusion import Extrusion, follow
 from ..mission.frames import mean_anomaly, true_anomaly
-from .gravity import Gravity, mass_shares
-from .pairs import Pair
+from ..mission.phase import furthest_share
+from .frame import ModelInSky
+from .pairs import Pair, mean_angle
 
 _SLIDES, _LONGEST_SLIDE = 12, 0.7  # the latter in local time scales
+_HALF_WAY_KM = 0.01  # how nearly a flight must meet the plane that fixes its phase
 
 
 @dataclass(frozen=True, eq=False)
 class TorusPath:
     """The model's path against seconds after `epoch`.
 
-    `theta` is as for the model's ephemeris. Without it, a torus around a periodic orbit is at the
-    share `phase` of its period at the epoch.
+    `theta` is as for the model's ephemeris. Without it, a torus around a periodic orbit has the
+    share `phase` of its period as its first natural angle at the epoch.
     """
 
     extrusion: Extrusion
@@ -45,17 +53,26 @@ class TorusPath:
         follow(torus, [0.0], theta=self.theta)  # refuses angles that are not this torus's
 
     @cached_property
-    def _clock(self) -> tuple[float, float]:
-        """The mean anomaly at the epoch, within a turn past the section, and its rate."""
-        e = self.extrusion.frame.e
+    def clock(self) -> tuple[float, float]:
+        """The mean anomaly at the epoch, within one forcing period past the section; its rate."""
+        flow, e = self.extrusion.flow, self.extrusion.frame.e
         section = mean_anomaly(self.extrusion.section.time, e)
+        if isinstance(flow, BicircularFlow) and flow.mass:
+            elongation, rate = mean_angle(erfa.fad03, self.epoch)  # the Sun is that far behind
+            return (flow.angle + elongation) % (2 * np.pi) / flow.rate, rate / flow.rate
         if not e:
             return section, 1 / self.pair.primaries.time_s
         mean, rate = self.pair.mean_anomaly(self.epoch)
         return section + (mean - section) % (2 * np.pi), rate
 
+    @property
+    def period(self) -> float:
+        """Of a torus with stations, in seconds."""
+        assert self.extrusion.torus.stations is not None
+        return self.extrusion.torus.stations.period * self.pair.primaries.time_s
+
     def anomalies(self, times: Times) -> Floats:
-        mean, rate = self._clock
+        mean, rate = self.clock
         return true_anomaly(mean + rate * np.asarray(times), self.extrusion.frame.e)
 
     def angles(self, times: Floats) -> Floats:
@@ -68,7 +85,7 @@ class TorusPath:
             first, begun = stations.basis @ self.theta, section
         # The Moon's perigee advances, so its anomaly runs 1% slow. Making that up keeps the
         # orbit's period in days, and with it any resonance with the Sun.
-        lag = (1 / self.pair.primaries.time_s - self._clock[1]) * times
+        lag = (1 / self.pair.primaries.time_s - self.clock[1]) * times
         return first + np.outer(self.anomalies(times) - begun + lag, stations.frequencies)
 
     def states(self, times: Floats) -> Floats:
@@ -78,66 +95,96 @@ class TorusPath:
         at_section = self.angles(times) - np.outer(spans, stations.frequencies)
         return self.extrusion.states(at_section @ np.linalg.inv(stations.basis).T, spans[None])[0]
 
+    def mean_states(self, shares: Floats, turns: Floats | None = None) -> Floats:
+        """The torus averaged over the anomaly, at shares of its period and at its mode's `turns`.
+
+        Without those it is averaged over the mode too, which leaves nearly the periodic orbit.
+        """
+        stations = self.extrusion.torus.stations
+        assert stations is not None
+        kept = ~stations.wavenumbers[:, : 2 if turns is None else 1].any(axis=1)
+        mean = replace(
+            stations,
+            wavenumbers=stations.wavenumbers[kept],
+            coefficients=stations.coefficients[:, kept],
+            basis=np.eye(2, dtype=np.int64),
+        )
+        angles = np.stack(np.broadcast_arrays(shares, 0.0 if turns is None else turns), axis=-1)
+        return mean.states(self.extrusion.flow.weakened(0), angles, 0.0)
+
+    @property
+    def orbit(self) -> Loop:
+        """The periodic orbit that a torus with stations surrounds."""
+        period = self.period / self.pair.primaries.time_s
+        (start,) = self.mean_states(np.zeros(1))
+        return unforced_loop(self.extrusion.flow.weakened(0), start, period)[0]
+
+    def slide(self, points: Floats, anomalies: Floats, along: Floats) -> Floats:
+        """The span that takes each point this far `along` its own path, or toward that."""
+        longest = _LONGEST_SLIDE / self.extrusion.flow.pace(points, anomalies)
+        return np.clip(along / np.linalg.norm(points[:, 3:], axis=1), -longest, longest)
+
 
 @dataclass(frozen=True, eq=False)
-class Placement:
-    """`path` about the primary `host`. Its lengths follow the real distance of the primaries if
-    it `pulsates`, as orbits about Lagrange points do, and otherwise stay those of the model."""
+class HalfWay:
+    """A constraint that fixes the phase: at `time`, the flight passes the orbit's half-way point.
 
-    path: TorusPath
-    gravity: Gravity
-    host: int
-    pulsates: bool
+    That is a halo's periapsis. A torus's own angle would not do, since with e > 0 it runs hours
+    ahead of the clock and behind it.
+    """
 
-    def in_sky(self, times: Floats, states: Floats) -> Floats:
-        origin, matrices = self._frames(times)
-        offsets = states - self.path.extrusion.frame.body_states[self.host]
-        return origin + np.einsum("nij,nj->ni", matrices, offsets)
+    time: float
+    point: Floats
+    normal: Floats
+    origin: float  # the torus's own angle at phase 0
 
-    def in_model(self, times: Floats, states: Floats) -> Floats:
-        origin, matrices = self._frames(times)
-        offsets = np.linalg.solve(matrices, (states - origin)[..., None])[..., 0]
-        return offsets + self.path.extrusion.frame.body_states[self.host]
+    @classmethod
+    def of(cls, path: TorusPath) -> "HalfWay":
+        loop, extrusion = path.orbit, path.extrusion
+        origin = furthest_share(loop, extrusion.frame)
+        (state,) = loop.at(np.array([origin + 0.5]) % 1)
+        time = (0.5 - (path.phase or 0.0)) % 1 * path.period
+        return cls(time, state[:3], state[3:] / np.linalg.norm(state[3:]), origin)
 
-    def strays(self, times: Floats, places: Floats) -> tuple[float, float]:
-        """The most km from the model's `places` (N, 3) to the path: to its nearest point, which is
-        found by sliding along it, and to its point at the same time."""
-        flow, points = self.path.extrusion.flow, self.path.states(times)
-        anomalies = self.path.anomalies(times)
-        lengths = np.linalg.norm(self._frames(times)[1][:, :3, 0], axis=1)
-        nearest = lengths * np.linalg.norm(places - points[:, :3], axis=1)
-        at_same_time, sliding = float(nearest.max()), np.arange(len(times))
-        for _ in range(_SLIDES):
-            here = points[sliding]
-            slides = np.sum((places[sliding] - here[:, :3]) * here[:, 3:], axis=1)
-            slides /= np.sum(here[:, 3:] ** 2, axis=1)
-            longest = _LONGEST_SLIDE / flow.pace(here)
-            slides = np.clip(slides, -longest, longest)
-            points[sliding] = flow.carry(here, anomalies[sliding], slides)
-            anomalies[sliding] += slides
-            found = lengths[sliding] * np.linalg.norm(places[sliding] - points[sliding, :3], axis=1)
-            nearest[sliding] = np.fmin(nearest[sliding], found)
-            sliding = sliding[np.abs(slides) > 1e-3 * longest]
-        return float(nearest.max()), at_same_time
+    def met_by(self, path: TorusPath) -> TorusPath:
+        """The path moved along itself until it passes on time."""
+        time, path = np.array([self.time]), replace(path, phase=(path.phase or 0.0) + self.origin)
+        for _ in range(_SLIDES * 3):
+            here = path.states(time)
+            behind = (self.point - here[:, :3]) @ here[0, 3:] / np.linalg.norm(here[0, 3:])
+            shift = path.slide(here, path.anomalies(time), behind)[0]
+            seconds = float(shift) * path.pair.primaries.time_s
+            path = replace(path, phase=(path.phase or 0.0) + seconds / path.period)
+            if abs(seconds) < 60:  # the correction does the rest
+                break
+        return path
 
-    def _frames(self, times: Floats) -> tuple[Floats, Floats]:
-        """The host's state, and the matrices that take the model's offsets from it to the sky."""
-        pair, frame = self.path.pair, self.path.extrusion.frame
-        shares = np.array([mass_shares(pair.bodies, members) for members in pair.members])
-        primaries = shares @ self.gravity.body_states(times)
-        line, motion = np.split(primaries[:, 1] - primaries[:, 0], 2, axis=1)
-        length = np.linalg.norm(line, axis=1)
-        spin = np.cross(line, motion) / length[:, None] ** 2
-        x, z = line / length[:, None], spin / np.linalg.norm(spin, axis=1, keepdims=True)
-        anomalies = self.path.anomalies(times)
-        nearness = 1 + frame.e * np.cos(anomalies)
-        rate = nearness**2 / (1 - frame.e**2) ** 1.5 / pair.primaries.time_s
-        if self.pulsates:
-            growth = np.sum(x * motion, axis=1) / length
-        else:
-            length = pair.primaries.length_km * frame.separation(anomalies)
-            growth = rate * frame.e * np.sin(anomalies) / nearness
-        axes = length[:, None, None] * np.stack([x, np.cross(z, x), z], axis=-1)
-        turning = growth[:, None, None] * axes + np.cross(spin[:, :, None], axes, axis=1)
-        matrices = np.block([[axes, 0 * axes], [turning, rate[:, None, None] * axes]])
-        return primaries[:, self.host], matrices
+    def conditions(self, placed: ModelInSky, arcs: Arcs) -> Conditions:
+        time = np.array([self.time])
+        nodes = arcs.before(time)
+        states, jacobians = arcs.linearized(nodes, time)
+        gradient = self.normal @ np.linalg.inv(placed.matrices(time)[1][0])[:3]
+        miss = (placed.in_model(time, states)[:, :3] - self.point) @ self.normal
+        km = abs(miss[0]) / np.linalg.norm(gradient)
+        return Conditions(nodes, gradient @ jacobians, miss, bool(km < _HALF_WAY_KM))
+
+
+def strays(
+    path: TorusPath, placed: ModelInSky, times: Floats, places: Floats
+) -> tuple[float, float]:
+    """The most km from the model's `places` (N, 3) to the path: to its nearest point, which is
+    found by sliding along it, and to its point at the same time."""
+    flow, points, anomalies = path.extrusion.flow, path.states(times), path.anomalies(times)
+    lengths = placed.sky.line_of_primaries(times)[2]
+    nearest = lengths * np.linalg.norm(places - points[:, :3], axis=1)
+    at_same_time, sliding = float(nearest.max()), np.arange(len(times))
+    for _ in range(_SLIDES):
+        here = points[sliding]
+        along = np.sum((places[sliding] - here[:, :3]) * here[:, 3:], axis=1)
+        slides = path.slide(here, anomalies[sliding], along / np.linalg.norm(here[:, 3:], axis=1))
+        points[sliding] = flow.carry(here, anomalies[sliding], slides)
+        anomalies[sliding] += slides
+        found = lengths[sliding] * np.linalg.norm(places[sliding] - points[sliding, :3], axis=1)
+        nearest[sliding] = np.fmin(nearest[sliding], found)
+        sliding = sliding[np.abs(slides) * flow.pace(here) > 1e-3]
+    return float(nearest.max()), at_same_time

@@ -1,6 +1,6 @@
 """What a designer will check in a trajectory in the real sky. docs/sky.md gives each entry."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ....core.arrays import Floats
@@ -23,10 +23,10 @@ class Eclipse:
         return f"{self.minutes:.0f} min ({self.umbra_minutes:.0f} in the umbra)"
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class SkyReport:
-    """Dates are in `time_system`. `curve` is the trajectory in the torus's rotating frame, as
-    anomalies and states."""
+    """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
+    and states. The gaps and strays are of a trajectory that was corrected from a torus."""
 
     kernel: str
     bodies: tuple[str, ...]
@@ -36,43 +36,63 @@ class SkyReport:
     stop: str
     records: int
     interpolation_m: float
-    arcs: int
-    passes: int
-    gap_km: float
-    gap_m_s: float
-    stray_km: float
-    stray_at_same_time_km: float
+    forces: tuple[str, ...]
+    arcs: int | None = None
+    passes: int | None = None
+    gap_km: float | None = None
+    gap_m_s: float | None = None
+    stray_km: float | None = None
+    stray_at_same_time_km: float | None = None
+    burns: int = 0
+    burns_m_s: float = 0.0
     periapsis_body: str
     periapses: tuple[Periapsis, ...]
     eclipses: tuple[Eclipse, ...]
     notes: tuple[str, ...]
-    curve: tuple[Floats, Floats] = field(repr=False)
+    curve: tuple[Floats, Floats]
 
     @property
     def longest_eclipse(self) -> Eclipse | None:
         return max(self.eclipses, key=lambda eclipse: eclipse.minutes, default=None)
 
     def to_dict(self) -> dict[str, Any]:
-        entries = {name: value for name, value in asdict(self).items() if name != "curve"}
+        entries = asdict(replace(self, curve=()))
+        del entries["curve"]
         return entries | {"longest_eclipse": (longest := self.longest_eclipse) and asdict(longest)}
 
     def rows(self) -> list[tuple[str, str]]:
         """Labels and their text, for people."""
         radii = [periapsis.radius_km for periapsis in self.periapses]
-        return [
+        rows = [
             ("span", f"{self.start[:19]} to {self.stop[:19]} {self.time_system}"),
-            ("forces", f"{', '.join(self.bodies)} as points, from {self.kernel}"),
+            ("forces", f"{'; '.join(self.forces)}; from {self.kernel}"),
             ("records", f"{self.records} about the {self.centre}, which interpolate to "
                         f"{self.interpolation_m:.2g} m"),
-            ("gaps", f"{self.gap_km:.1e} km and {self.gap_m_s:.1e} m/s at most, between "
-                     f"{self.arcs} arcs, after {self.passes} passes"),
-            ("from the torus", f"{self.stray_km:.0f} km at most; {self.stray_at_same_time_km:.0f} "
-                               "km from its point at the same time"),
+        ]  # fmt: skip
+        if self.arcs is not None:
+            rows += [
+                ("gaps", f"{self.gap_km:.1e} km and {self.gap_m_s:.1e} m/s at most, between "
+                         f"{self.arcs} arcs, after {self.passes} passes"),
+                ("from the torus", f"{self.stray_km:.0f} km at most; "
+                                   f"{self.stray_at_same_time_km:.0f} km from its point at the "
+                                   "same time"),
+            ]  # fmt: skip
+        if self.burns:
+            rows.append(("burns", f"{self.burns}, of {self.burns_m_s:.4g} m/s in all"))
+        return [
+            *rows,
             ("periapses", f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from the "
                           f"{self.periapsis_body}'s centre" if radii else "none"),
             *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
             *(("note", note) for note in self.notes),
         ]  # fmt: skip
+
+    def __repr__(self) -> str:
+        longest = f", the longest {self.longest_eclipse}" if self.eclipses else ""
+        return (
+            f"<SkyReport: {self.start[:10]} to {self.stop[:10]}, {len(self.periapses)} periapses, "
+            f"{len(self.eclipses)} eclipses{longest}>"
+        )
 
     def event_rows(self) -> list[tuple[str, str]]:
         """Every periapsis and eclipse, by date."""

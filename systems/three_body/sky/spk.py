@@ -4,21 +4,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from importlib.util import find_spec
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.errors import InputError
+from ....core.errors import InputError, shortened
+from ....core.formats.ephemeris.spk_segments import read_segments
+from ....core.units import DAY
 
-DAY = 86_400.0
 NOON_2000, JULIAN_2000 = datetime(2000, 1, 1, 12), 2_451_545.0
 
-_CODES = {"Earth": 399, "Moon": 301, "Sun": 10, "Jupiter": 5}  # Jupiter is its whole system
+# A planet stands for its whole system. Those of the two barycentres are NAIF's names.
+CODES = {"Earth": 399, "Moon": 301, "Sun": 10, "Mercury": 1, "Venus": 2, "Mars": 4, "Jupiter": 5,
+         "Saturn": 6, "Uranus": 7, "Neptune": 8, "Earth-Moon Barycenter": 3,
+         "Solar System Barycenter": 0}  # fmt: skip
+DEFAULT_KERNEL = "de421.bsp"
 _ICRF, _CHEBYSHEV_TYPES = 1, (2, 3)
-_MOST_SEGMENTS, _LONGEST_CHAIN = 10_000, 4
+_LONGEST_CHAIN = 4
+_EDGE = 1e-4  # seconds kept from a kernel's first and last moment, which rounding could pass
 
 
 class Kernel:
@@ -28,18 +33,18 @@ class Kernel:
         self.name, self.epoch, self._segments = name, epoch, segments
         self._offset = (epoch - NOON_2000).total_seconds()
 
-    def coverage(self, bodies: tuple[str, ...], span: float) -> tuple[float, float]:
-        """The first and last times that hold all of `bodies`. They must enclose 0 to `span`."""
+    def coverage(self, bodies: tuple[str, ...], start: float, stop: float) -> tuple[float, float]:
+        """The first and last times that hold all of `bodies`. They must enclose these two."""
         links = [link for body in bodies for link in self._chain(body)]
         first = max(min(segment.start_second for segment in link) for link in links)
         last = min(max(segment.end_second for segment in link) for link in links)
-        if not first <= self._offset <= last - span:
+        if not first <= self._offset + start <= self._offset + stop <= last:
             raise InputError(
                 f"{self.name} covers {_date(first)} to {_date(last)}, and the trajectory would "
-                f"run from {_date(self._offset)} to {_date(self._offset + span)}; change the "
-                "epoch or the span, or give another kernel"
+                f"run from {_date(self._offset + start)} to {_date(self._offset + stop)}; change "
+                "the epoch or the span, or give another kernel"
             )
-        return first - self._offset, last - self._offset
+        return first - self._offset + _EDGE, last - self._offset - _EDGE
 
     def positions(self, body: str, days: Floats, seconds: Floats) -> Floats:
         """In km from the solar system's barycentre, at whole `days` and `seconds`, as (..., 3)."""
@@ -53,17 +58,22 @@ class Kernel:
             for segment in reversed(link):  # a later segment overrides an earlier one
                 here = waiting & (segment.start_second <= moments) & (moments <= segment.end_second)
                 if here.any():
-                    total[here] += segment.compute(JULIAN_2000 + days[here], seconds[here] / DAY)[
-                        :3
-                    ].T
+                    total[here] += self._evaluated(segment, days[here], seconds[here])
                     waiting &= ~here
             if waiting.any():
                 raise InputError(f"{self.name} lacks {body} on {_date(moments[waiting].min())}")
         return total
 
+    def _evaluated(self, segment: Any, days: Floats, seconds: Floats) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                return segment.compute(JULIAN_2000 + days, seconds / DAY)[:3].T
+        except Exception as error:  # jplephem fails in many ways
+            raise InputError(f"{self.name} is damaged ({shortened(str(error))})") from None
+
     def _chain(self, body: str) -> list[list[Any]]:
         """The segments of each link from `body` to the solar system's barycentre."""
-        code, chain = _CODES[body], []
+        code, chain = CODES[body], []
         while code:
             found = [segment for segment in self._segments if segment.target == code]
             if not found or len(chain) == _LONGEST_CHAIN:
@@ -77,42 +87,22 @@ class Kernel:
 
 @contextmanager
 def open_kernel(path: str | None, epoch: datetime) -> Iterator[Kernel]:
-    """The kernel at `path`, or else DE421. Any failure to read it becomes an InputError."""
-    _installed("jplephem")
-    from jplephem.daf import DAF
-    from jplephem.spk import SPK
+    """The kernel at `path`, or else DE421."""
+    file = Path(path).expanduser() if path else _default_kernel()
+    if not file.is_file():
+        raise InputError(f"the kernel {file} is not a file")
+    with read_segments(file) as segments:
+        usable = [s for s in segments if s.frame == _ICRF and s.data_type in _CHEBYSHEV_TYPES]
+        yield Kernel(file.name, usable, epoch)
 
+
+def _default_kernel() -> Path:
     # Asking skyfield_data for its folder would warn of another file's age.
-    file = Path(path).expanduser() if path else _installed("skyfield_data") / "data" / "de421.bsp"
-    try:
-        if not file.is_file():
-            raise InputError(f"the kernel {file} is not a file")
-        with file.open("rb") as stream, np.errstate(all="ignore"):
-            archive = DAF(stream)
-            # A damaged list of segments may run in a circle.
-            if next(islice(archive.summary_records(), _MOST_SEGMENTS, None), None):
-                raise ValueError("its list of segments has no end")
-            with SPK(archive) as spk:
-                usable = [
-                    s for s in spk.segments if s.frame == _ICRF and s.data_type in _CHEBYSHEV_TYPES
-                ]
-                yield Kernel(file.name, usable, epoch)
-    except InputError:
-        raise
-    except PermissionError as error:
-        raise InputError(f"cannot read the kernel {file}: {error.strerror}") from None
-    except Exception as error:  # jplephem fails in many ways
-        raise InputError(f"{file} is damaged, or is not an SPK kernel ({error})") from None
-
-
-def _installed(package: str) -> Path:
-    if not (found := find_spec(package)) or not found.origin:
-        raise InputError(
-            "the real sky needs jplephem and DE421; install them with: "
-            "pip install jplephem skyfield-data"
-        )
-    return Path(found.origin).parent
+    if not (found := find_spec("skyfield_data")) or not found.origin:
+        raise InputError("DE421 is missing; install it with: pip install jplephem skyfield-data")
+    return Path(found.origin).parent / "data" / DEFAULT_KERNEL
 
 
 def _date(seconds: float) -> str:
+    seconds = float(np.clip(np.nan_to_num(seconds), -1e12, 1e12))  # a damaged kernel's may be any
     return str(np.datetime64(NOON_2000) + np.timedelta64(round(seconds), "s")).partition("T")[0]

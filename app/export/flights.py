@@ -1,0 +1,121 @@
+"""Making a flight from the options of an export, and writing one."""
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.errors import InputError, finite_array
+from ...core.formats.atomic import PathLike, check_writable
+from ...core.formats.ephemeris.epochs import read_epoch
+from ...core.formats.ephemeris.records import Ephemeris
+from ...core.formats.ephemeris.spacing import equal_steps
+from ...core.torus import Torus
+from ...core.units import DAY
+from ...systems.three_body.flights.ephemeris import flight_ephemeris
+from ...systems.three_body.flights.flight import Flight
+from ...systems.three_body.flights.from_state import flight_from
+from ...systems.three_body.flights.from_torus import TorusFlight, flight_near, torus_in_sky
+from ...systems.three_body.flights.reporting import sky_report
+from ...systems.three_body.flights.tracks import track_of
+from ...systems.three_body.sky.correction import Gaps
+from ...systems.three_body.sky.forces import SkyModel
+from ...systems.three_body.sky.report import SkyReport
+from .ephemerides import request_of, write_ephemeris
+from .options import EPHEMERIDES, FLIGHT, FULL, THREE_BODY, ExportOptions
+from .provenance import ephemeris_provenance
+
+FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
+
+
+def sky_model(options: ExportOptions) -> SkyModel:
+    """A torus's own model is no real sky, so it stands for the default, the full one."""
+    given = {option.name: getattr(options, option.name) for option in fields(SkyModel)}
+    model = SkyModel(**given)
+    return replace(model, model=FULL) if options.model == THREE_BODY else model
+
+
+def fly(
+    start: Torus | Ephemeris | ArrayLike,
+    options: ExportOptions | None = None,
+    *,
+    span_days: float | None = None,
+    centre: str | None = None,
+) -> Flight:
+    """A ballistic flight in the real sky, with the forces and the epoch of `options`.
+
+    `start` is a torus to keep near, an ephemeris to fly from its first record, or a state in km and
+    km/s about `centre` on the ICRF's axes. With the last two, a negative span goes back in time.
+    """
+    options = options or ExportOptions()
+    days = options.span_days if span_days is None else span_days
+    if isinstance(start, Torus):
+        return torus_flight(start, replace(options, span_days=days), FLIGHT, lambda _: None).flight
+    if isinstance(start, Ephemeris):
+        track = track_of(start, options.kernel)
+        days = track.times[-1] / DAY if days is None else days
+        epoch, origin = start.epoch, track.frame.table.origin
+        return flight_from(track.states[0], epoch, origin, days, sky_model(options))
+    if centre is None or days is None:
+        raise InputError("a state needs its centre, moon or earth, and a span in days")
+    epoch = read_epoch("the epoch", options.epoch).moment(options.time_system)
+    return flight_from(finite_array("the state", start), epoch, centre, days, sky_model(options))
+
+
+def torus_flight(
+    torus: Torus, options: ExportOptions, ending: str, progress: Callable[[Gaps], None]
+) -> TorusFlight:
+    """The request's elements of the primaries are passed over: the kernel has the real ones."""
+    request = request_of(options, ending)
+    in_sky = torus_in_sky(
+        torus, sky_model(options), request.epoch, 0.0, request.theta, options.phase
+    )
+    span = request.span(in_sky.path.pair.primaries.time_s)
+    if request.step_s is not None:
+        equal_steps(span, round(request.step_s * 1e6))  # too many are refused before any work
+    found = flight_near(replace(in_sky, span=float(request.seconds(np.array([span]))[0])), progress)
+    notes = (*found.flight.notes, *ephemeris_provenance(torus))
+    return replace(found, flight=replace(found.flight, notes=notes))
+
+
+def export_flight(
+    flight: Flight, path: PathLike, options: ExportOptions | None = None
+) -> SkyReport | None:
+    """Write `flight` to `path`, atomically, as .oem, .e, .bsp, .csv or .flight.
+
+    Without `options`, one in the real sky keeps its own centre. It returns its report.
+    """
+    check_flight_path(path)
+    centre = flight.centre.lower() if flight.system is None else "larger"
+    return write_flight(flight, path, options or ExportOptions(centre=centre))
+
+
+def check_flight_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in FLIGHT_FORMATS:
+        raise InputError(f"a flight is written as {', '.join(FLIGHT_FORMATS)}, not as {path}")
+    check_writable(path)
+
+
+def write_flight(
+    flight: Flight,
+    path: PathLike | None,
+    options: ExportOptions,
+    near: TorusFlight | None = None,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> SkyReport | None:
+    """With no `path`, only the report is made."""
+    ending, report = Path(path or "").suffix.lower(), None
+    request = request_of(options, ending)
+    ephemeris, error = flight_ephemeris(flight, request)
+    if flight.system is None:
+        report = sky_report(flight, ephemeris, error, request.time_system, near)
+        findings = (f"{label}: {text}" for label, text in report.rows()[2:])
+        ephemeris = replace(ephemeris, comments=(*ephemeris.comments, *findings))
+    checkpoint()
+    if path is not None and ending == FLIGHT:
+        flight.save(path)
+    elif path is not None:
+        write_ephemeris(path, ephemeris, options)
+    return report

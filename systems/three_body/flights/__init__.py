@@ -1,0 +1,1 @@
+"""Flights: ballistic arcs joined by burns, and the ways of making one."""

@@ -1,0 +1,84 @@
+"""A flight as the records of an ephemeris, with a segment between each burn and the next."""
+
+from functools import partial
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....core.formats.ephemeris.records import Ephemeris
+from ....core.formats.ephemeris.spacing import (
+    MAX_RECORDS,
+    equal_steps,
+    fitted_steps,
+    interpolation_errors,
+)
+from ....core.formats.ephemeris.time_scales import atomic_seconds, tdb_seconds
+from ....core.newton.open_arcs import Arcs
+from ....core.units import DAY
+from ..mission.ephemeris import EphemerisRequest, centre_name, model_comments, oriented
+from ..mission.frames import mean_anomaly
+from ..sky.flow import SkyFlow
+from .flight import Flight
+
+_LONGEST_STEP, _SHORTEST_STEP = 0.5e6 * DAY, 1e6  # in microseconds
+
+
+def flight_ephemeris(flight: Flight, request: EphemerisRequest) -> tuple[Ephemeris, float]:
+    """With its largest error of interpolation, in km. A model's flight starts at the epoch."""
+    flow, frame, start = flight.arcs.flow, flight.frame, float(flight.arcs.times[0])
+    if isinstance(flow, SkyFlow):
+        epoch, centre = flow.frame.table.epoch, flow.frame.centre(request.centre)[0]
+        comments = flow.comments()
+    else:
+        epoch, centre = request.epoch, centre_name(frame.rotating, request)
+        since_periapsis = mean_anomaly(start, frame.rotating.e) * frame.units[1]
+        comments = model_comments(flow, request, since_periapsis)
+
+    def seconds_at(times: Floats) -> Floats:
+        return times if isinstance(flow, SkyFlow) else flight.days_at(times) * DAY
+
+    def states_at(leg: Arcs, begun: float, elapsed: Floats) -> Floats:
+        if isinstance(flow, SkyFlow):
+            return frame.in_km(leg.at(begun + elapsed), begun + elapsed, request.centre, "inertial")
+        times = start + frame.span((begun + elapsed) / DAY, start)
+        return oriented(frame.in_km(leg.at(times), times, request.centre, "inertial"), request)
+
+    segments, error, is_atomic = [], 0.0, request.time_system != "TDB"
+    for leg in flight.legs():
+        # Times are whole microseconds of the file's own clock, so that they print exactly.
+        ends = seconds_at(leg.times[[0, -1]])
+        first, last = np.rint(1e6 * (atomic_seconds(epoch, ends) if is_atomic else ends)).astype(
+            int
+        )
+        if first == last:
+            continue
+        if request.step_s is None:
+            along = partial(states_at, leg, ends[0])
+            steps = fitted_steps(along, int(last - first), _LONGEST_STEP, _SHORTEST_STEP)
+        else:
+            steps = equal_steps(int(last - first), round(request.step_s * 1e6))
+        seconds = (first + steps) / 1e6
+        seconds = tdb_seconds(epoch, seconds) if is_atomic else seconds
+        segments.append((seconds, states_at(leg, 0.0, seconds)))
+        error = max(error, interpolation_errors(partial(states_at, leg, 0.0), seconds).max())
+        if sum(len(each) for each, _ in segments) > MAX_RECORDS:
+            raise InputError(f"an ephemeris holds at most {MAX_RECORDS} records; lengthen the step")
+    seconds, states = (np.concatenate(part) for part in zip(*segments, strict=True))
+    ephemeris = Ephemeris(
+        epoch=epoch,
+        seconds=seconds,
+        states=states,
+        centre=centre,
+        frame=request.reference_frame,
+        comments=(*flight.notes[:1], *comments, *_burn_comments(flight), *flight.notes[1:]),
+        breaks=tuple(np.cumsum([len(each) for each, _ in segments[:-1]], dtype=int).tolist()),
+    )
+    return ephemeris, float(error)
+
+
+def _burn_comments(flight: Flight) -> list[str]:
+    return [
+        f"{'Kick' if burn.is_kick else 'Burn'} of {burn.m_s:.6g} m/s on day {burn.day:.6f}"
+        for burn in flight.burns
+    ]
