@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .app.export.flights import export_flight, fly
     from .app.export.options import ExportOptions
     from .app.export.writers import export_torus
+    from .app.keeping import keep
     from .app.survey import run_survey
     from .core.errors import InputError
     from .core.formats.ephemeris.reading import read_ephemeris
@@ -35,6 +36,9 @@ if TYPE_CHECKING:
     from .systems.three_body.families.family import Family, find_family
     from .systems.three_body.flights.flight import Flight
     from .systems.three_body.flights.identify import identify
+    from .systems.three_body.keeping.options import KeepOptions
+    from .systems.three_body.keeping.result import Keeping
+    from .systems.three_body.libration.section import LibrationSection, libration_section
     from .systems.three_body.mission.catalogue_file import read_catalogue
     from .systems.three_body.mission.extrusion import extrude
     from .systems.three_body.mission.manifold import Manifold, find_manifold
@@ -48,6 +52,9 @@ __all__ = [
     "Family",
     "Flight",
     "InputError",
+    "KeepOptions",
+    "Keeping",
+    "LibrationSection",
     "Manifold",
     "Outcome",
     "PeriodicOrbit",
@@ -66,6 +73,8 @@ __all__ = [
     "fly",
     "grid_seeds",
     "identify",
+    "keep",
+    "libration_section",
     "load_coils",
     "load_flow",
     "load_map",
@@ -88,6 +97,10 @@ _NAMES_BY_MODULE = {
     "systems.three_body.flights.identify": ("identify",),
     "app.export.writers": ("export_torus",),
     "app.export.options": ("ExportOptions",),
+    "systems.three_body.libration.section": ("LibrationSection", "libration_section"),
+    "app.keeping": ("keep",),
+    "systems.three_body.keeping.options": ("KeepOptions",),
+    "systems.three_body.keeping.result": ("Keeping",),
     "app.survey": ("run_survey",),
     "core.errors": ("InputError",),
     "core.formats.samples": ("read_samples",),

@@ -18,7 +18,7 @@ from report import chosen_parts, print_table
 from speed import best_of, find_command, whole_process
 from torusscope import Settings, find_family, find_torus
 from torusscope.systems.three_body.dynamics.flow import ThreeBodyFlow
-from torusscope.systems.three_body.families.course import course_of
+from torusscope.systems.three_body.families.course import _kept_course
 
 MU, E, NRHO = 0.01215058560962404, 0.0549, 1.5111994385867873
 # Of the southern L2 halos: the period, e, and the mode's turns a period.
@@ -63,7 +63,7 @@ def tori(_: int) -> list[list]:
 
 def family(_: int) -> list[list]:
     def whole() -> int:
-        course_of.cache_clear()
+        _kept_course.cache_clear()
         halos = find_family("l2-halo-south")
         return len(halos.bifurcations) and len(halos.orbits)
 

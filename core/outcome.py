@@ -100,7 +100,7 @@ class Alternative:
         """Those of `torusscope find`."""
         words, settings = list(self.orbit_words), dict(self.settings)
         if words:
-            del settings["orbit_period"]
+            settings.pop("orbit_period", None)
         else:
             words = ["--system", self.system, "--state", ",".join(map(exact_text, self.start))]
             for name, value in self.parameters.items():

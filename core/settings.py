@@ -1,9 +1,10 @@
 """The options of a search. Each field's `help` feeds the command line and the window."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .errors import InputError, finite_number, shortened, whole_number
+from .errors import InputError, finite_number, shortened
+from .options import check_options
 from .units import exact_text
 
 METHODS = ("auto", "rre", "newton")
@@ -118,18 +119,7 @@ class Settings:
             "the amplitude", self.amplitude_km
         ):
             object.__setattr__(self, "amplitude_km", None)
-        for option in fields(self):
-            value, notes = getattr(self, option.name), option.metadata
-            if "least" not in notes or (value is None and option.default is None):
-                continue
-            if isinstance(value, str) and value == notes["word"]:
-                continue
-            name, least, most = option.name.replace("_", " "), notes["least"], notes["most"]
-            if notes["type"] is int:
-                value = whole_number(name, value, least, most)
-            elif not least <= (value := finite_number(name, value)) <= most:
-                raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
-            object.__setattr__(self, option.name, value)
+        check_options(self)
         if self.amplitude_km and self.rotation:
             raise InputError("give an amplitude or a rotation, not both: each fixes the other")
         if self.length and self.filter_length and self.length <= 2 * self.filter_length + 1:

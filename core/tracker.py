@@ -82,3 +82,17 @@ def allow_stop() -> None:
     """For a map of unknown speed to call often: it lets the search in progress, if any, stop."""
     if tracker := _WATCHING.get():
         tracker.checkpoint()
+
+
+def watcher(
+    progress: Callable[[str], None] | None, should_stop: Callable[[], bool] | None
+) -> Callable[[str], None]:
+    """For long work other than a search to call with what it is doing. It may raise Stopped."""
+
+    def watch(text: str) -> None:
+        if progress:
+            progress(text)
+        if should_stop and should_stop():
+            raise Stopped("The work was stopped")
+
+    return watch

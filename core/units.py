@@ -2,6 +2,7 @@
 
 import math
 
+YEAR_DAYS = 365.25
 DAY = 86_400.0  # in seconds
 
 

@@ -271,6 +271,7 @@ def _add_field(group: Any, option: Field[Any]) -> None:
     group.add_argument(
         flag_of(option.name),
         dest=option.name,
+        action="append" if option.metadata.get("is_repeated") else "store",
         type=_or_word(kind, word) if (word := option.metadata.get("word")) else kind,
         metavar="|".join(choices) if choices else {int: "N", float: "X", str: "TEXT"}[kind],
         help=(option.metadata["help"] + default).replace("%", "%%"),

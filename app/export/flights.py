@@ -23,6 +23,7 @@ from ...systems.three_body.flights.tracks import track_of
 from ...systems.three_body.sky.correction import Gaps
 from ...systems.three_body.sky.forces import SkyModel
 from ...systems.three_body.sky.report import SkyReport
+from ...systems.three_body.sky.steering import EclipseLimits
 from .ephemerides import request_of, write_ephemeris
 from .options import EPHEMERIDES, FLIGHT, FULL, THREE_BODY, ExportOptions
 from .provenance import ephemeris_provenance
@@ -65,7 +66,11 @@ def fly(
 
 
 def torus_flight(
-    torus: Torus, options: ExportOptions, ending: str, progress: Callable[[Gaps], None]
+    torus: Torus,
+    options: ExportOptions,
+    ending: str,
+    progress: Callable[[Gaps], None],
+    watch: Callable[[str], None] = lambda _: None,
 ) -> TorusFlight:
     """The request's elements of the primaries are passed over: the kernel has the real ones."""
     request = request_of(options, ending)
@@ -75,7 +80,8 @@ def torus_flight(
     span = request.span(in_sky.path.pair.primaries.time_s)
     if request.step_s is not None:
         equal_steps(span, round(request.step_s * 1e6))  # too many are refused before any work
-    found = flight_near(replace(in_sky, span=float(request.seconds(np.array([span]))[0])), progress)
+    in_sky = replace(in_sky, span=float(request.seconds(np.array([span]))[0]))
+    found = flight_near(in_sky, progress, _eclipse_limits(options), watch)
     notes = (*found.flight.notes, *ephemeris_provenance(torus))
     return replace(found, flight=replace(found.flight, notes=notes))
 
@@ -110,7 +116,7 @@ def write_flight(
     request = request_of(options, ending)
     ephemeris, error = flight_ephemeris(flight, request)
     if flight.system is None:
-        report = sky_report(flight, ephemeris, error, request.time_system, near)
+        report = sky_report(flight, ephemeris, error, request.time_system, near, options.sites)
         findings = (f"{label}: {text}" for label, text in report.rows()[2:])
         ephemeris = replace(ephemeris, comments=(*ephemeris.comments, *findings))
     checkpoint()
@@ -119,3 +125,10 @@ def write_flight(
     elif path is not None:
         write_ephemeris(path, ephemeris, options)
     return report
+
+
+def _eclipse_limits(options: ExportOptions) -> EclipseLimits | None:
+    if options.avoid_eclipses is None and options.max_eclipse_min is None:
+        return None
+    most = np.inf if options.max_eclipse_min is None else options.max_eclipse_min
+    return EclipseLimits(0.0 if options.avoid_eclipses else most, most)

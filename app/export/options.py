@@ -1,16 +1,19 @@
 """The options of an export. Each field's metadata feeds the command line and the window."""
 
 import os
-from dataclasses import Field, dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import Field, dataclass
 from typing import Any
 
-from ...core.errors import InputError, finite_number, shortened, whole_number
+from ...core.errors import InputError, shortened
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.oem import OEM_VERSIONS
 from ...core.formats.ephemeris.records import REFERENCE_FRAMES
 from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
 from ...core.formats.gravity_field import MAX_DEGREE
+from ...core.options import check_options, option
 from ...core.settings import flag_of
+from ...systems.three_body.mission.sites import Site, sites_from
 
 EPHEMERIDES, FLIGHT = (".oem", ".e", ".bsp"), ".flight"
 THREE_BODY, POINTS, FULL = "three-body", "de421", "full"
@@ -22,10 +25,10 @@ _SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
 def _option(
     default: Any, kind: type, formats: tuple[str, ...], help_text: str, **notes: Any
 ) -> Any:
-    """`notes` are `choices`, or `least` and `most`; `flow` marks what needs a flow, and `models`
-    what is for some models only. The window shows any `unit` and `hint`."""
-    metadata = {"type": kind, "formats": formats, "help": help_text, "flow": ".oem" in formats}
-    return field(default=default, metadata=metadata | notes)
+    """Of the `notes`, `flow` marks what needs a flow, and `models` what is for some models only."""
+    return option(
+        default, kind, help_text, **{"formats": formats, "flow": ".oem" in formats} | notes
+    )
 
 
 def _angle(help_text: str) -> Any:
@@ -33,9 +36,9 @@ def _angle(help_text: str) -> Any:
     return _option(0.0, float, EPHEMERIDES, help_text + ", in degrees", **notes)
 
 
-def applies(option: Field[Any], ending: str, model: str) -> bool:
+def applies(which: Field[Any], ending: str, model: str) -> bool:
     """In the real sky a .csv is an ephemeris, with the options that the others share."""
-    notes = option.metadata
+    notes = which.metadata
     if model != THREE_BODY and ending in (".csv", FLIGHT):
         is_of_records = ending == FLIGHT and notes.get("is_of_records")
         ending = "" if is_of_records else ".e"
@@ -104,6 +107,19 @@ class ExportOptions:
         "in the real sky, the share of a periodic orbit's period at the epoch (default: 0)",
         least=0.0, most=1.0, models=_IN_SKY, unit="periods", hint="0: its furthest point",
     )  # fmt: skip
+    avoid_eclipses: str | None = _option(
+        None, str, _SKY_FORMATS, "choose the phase, and steer clear of this body's shadow",
+        choices=("earth",), models=_IN_SKY,
+    )  # fmt: skip
+    max_eclipse_min: float | None = _option(
+        None, float, _SKY_FORMATS, "steer so that no eclipse lasts more minutes than this",
+        least=0.0, most=1e5, models=_IN_SKY, unit="min", hint="no limit",
+    )  # fmt: skip
+    site: str | Sequence[str] | None = _option(
+        None, str, _SKY_FORMATS,
+        "report the view from [earth:]LAT,LON[,MASK] in degrees, by default on the Moon",
+        models=_IN_SKY, is_repeated=True, hint="-90,0,10; earth:35,-117,10",
+    )  # fmt: skip
     theta: str | None = _option(
         None, str, EPHEMERIDES, "the orbit's angles on the torus, in turns (default: its start)",
         unit="turns",
@@ -146,6 +162,10 @@ class ExportOptions:
         "2.0", str, _OEM, "the standard's version; GMAT needs 1.0", choices=OEM_VERSIONS
     )
 
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return sites_from(None if self.site is None else str(self.site))
+
     def time_system_of(self, ending: str) -> str:
         return {".e": "UTC", ".oem": self.time_system}.get(ending, "TDB")
 
@@ -153,21 +173,10 @@ class ExportOptions:
         return self.model != THREE_BODY and ending in _SKY_FORMATS
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            value, notes = getattr(self, option.name), option.metadata
-            name = option.name.replace("_", " ")
-            if value is None and option.default is None:
-                continue
-            if "choices" in notes and value not in notes["choices"]:
-                choices = ", ".join(notes["choices"])
-                raise InputError(f"unknown {name} {shortened(value)}; choose from {choices}")
-            if notes["type"] is int:
-                value = whole_number(name, value, notes["least"], notes["most"])
-            elif notes["type"] is float:
-                least, most = notes["least"], notes["most"]
-                if not least <= (value := finite_number(name, value)) <= most:
-                    raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
-            object.__setattr__(self, option.name, value)
+        check_options(self)
+        if not isinstance(self.site, str | None):
+            object.__setattr__(self, "site", ";".join(map(str, self.site)) or None)
+        _ = self.sites
         for name, path in (("kernel", self.kernel), ("gravity field", self.gravity_field)):
             if path is not None and not (isinstance(path, str | os.PathLike) and str(path)):
                 raise InputError(f"the {name} must be a file's name, not {shortened(path)}")
@@ -177,12 +186,15 @@ class ExportOptions:
             read_epoch("the periapsis time", self.periapsis_time)
 
     def _imply_model(self) -> None:
-        """A kernel asks for the real sky, and a further force for the full model."""
+        """A kernel asks for the real sky; a further force, a site or steering, the full one."""
         forces = {
             name: getattr(self, name) for name in ("harmonics", "gravity_field", "area_to_mass")
         }
         given = [name for name, value in forces.items() if value is not None]
         if given and self.model == POINTS:
             raise InputError(f"{flag_of(given[0])} is for --model {FULL}, not {POINTS}")
-        if self.model == THREE_BODY and (given or self.kernel is not None):
-            object.__setattr__(self, "model", FULL if given else POINTS)
+        wants_sky = any(
+            x is not None for x in (self.site, self.avoid_eclipses, self.max_eclipse_min)
+        )
+        if self.model == THREE_BODY and (given or wants_sky or self.kernel is not None):
+            object.__setattr__(self, "model", FULL if given or wants_sky else POINTS)

@@ -101,7 +101,7 @@ def export_torus(
         if options.is_sky(ending):
             from .flights import torus_flight, write_flight  # slow to import
 
-            near = torus_flight(torus, options, ending, checkpoint)
+            near = torus_flight(torus, options, ending, checkpoint, lambda _: checkpoint())
             return write_flight(near.flight, path, options, near, checkpoint)
         ephemeris = model_ephemeris(torus, request_of(options, ending))
         checkpoint()

@@ -10,7 +10,7 @@ from ..flow import Flow
 from .correction import Stalled, corrected
 from .meter import Meter, OutOfWork
 from .modes import Mode, displaced
-from .refinement import finer_shape, polish
+from .refinement import ROUGH_TAIL, finer_shape, polish
 from .sheet import Shape, Sheet, resampled
 from .shooting import Loop, NoConvergence
 
@@ -19,9 +19,7 @@ _LEAST_STEP = 4e-3  # of the way so far; steps that must be shorter are nearing 
 _MAX_ATTEMPTS = 150  # several times what any torus has needed
 _LEAPS = (0.02, 0.05, 0.1, 0.2, 0.4, 1.0)  # steps tried across the gap of a weak resonance
 _EASY_CONTRACTION = 0.12  # of Newton's steps; the next step is sized to give about this
-# On the way, over the size of what is being grown: Newton's tolerance, and the largest tail.
-# Both need only be good enough to predict the next sheet.
-_ROUGHLY_CLOSED, _ROUGH_TAIL = 1e-4, 3e-4
+_ROUGHLY_CLOSED = 1e-4  # of what is being grown: closed well enough to predict the next sheet
 _CAREFUL_POINTS, _CAREFUL_TAIL = 45, 1e-5  # for a second try, with harmonics up to the 22nd
 _RESOLVED = 3e-8  # a segment error, over the extent, that no resonance leaves
 _FASTEST_STATION = 2.5  # the most pace at a station, over that at the first
@@ -116,8 +114,8 @@ def force(sheet: Sheet, flow: Flow, meter: Meter, is_careful: bool = False) -> S
     def solve(guess: Sheet, share: float, tolerance: float) -> tuple[Sheet, float, float]:
         return *corrected(replace(guess, flow=flow.weakened(share)), tolerance, meter), share
 
-    start = sheet.regridded((_CAREFUL_POINTS if is_careful else _FIRST_SHAPE[0], 1))
-    tail = _CAREFUL_TAIL if is_careful else _ROUGH_TAIL
+    start = sheet.regridded((_CAREFUL_POINTS if is_careful else _FIRST_SHAPE[0], sheet.shape[1]))
+    tail = _CAREFUL_TAIL if is_careful else ROUGH_TAIL
     return _resolved(_Continuation(solve, 0, tail), start, meter)
 
 
@@ -134,6 +132,8 @@ def retime(sheet: Sheet, period: float, meter: Meter) -> Sheet:
 def _resolved(continuation: _Continuation, start: Sheet, meter: Meter) -> Sheet:
     """A coarse grid can miss a resonance altogether, so a finer one must bear it out."""
     (sheet,) = deque(continuation.sheets([(0.0, start)], 0.25), maxlen=1)
+    if sheet.shape[1] > 1:  # a torus with a mode is verified as a whole
+        return sheet
     sheet = polish(sheet, _RESOLVED * sheet.extent, meter, holds_turn=True)
     if not sheet.error < 10 * _RESOLVED * sheet.extent:
         raise StoppedShort(sheet, 1.0, is_rough=True)
@@ -165,7 +165,7 @@ def excite(
     if not value > 0:
         raise StoppedShort(first, value)
     yield first
-    continuation = _Continuation(solve, 1, _ROUGH_TAIL, **aims)
+    continuation = _Continuation(solve, 1, ROUGH_TAIL, **aims)
     yield from continuation.sheets([(0.0, start), (value, first)], 30 * value)
 
 

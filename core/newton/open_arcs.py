@@ -4,23 +4,30 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import LinAlgError, solveh_banded
+from scipy.linalg import LinAlgError, cho_solve_banded, cholesky_banded
+from scipy.optimize import lsq_linear
 
 from ..arrays import Flags, Floats, Integers
 from ..crossings import Nodes
 from ..flow import Motion
 
 _LONGEST_STEP = 0.1  # in the scales of a state; beyond it the linearisation misleads
+# Added to the normal equations of the gaps and of the conditions, which rounding may leave singular.
+_ROUNDING, _CONDITION_GIVE = 1e-14, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """Further equations: row k times the change of the state `nodes[k]` should be -`misses[k]`."""
+    """Further equations: row k times the change of the state `nodes[k]` should be -`misses[k]`.
+
+    If they `are_bounds`, it should be at least that.
+    """
 
     nodes: Integers
     rows: Floats
     misses: Floats
     are_met: bool
+    are_bounds: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +117,8 @@ def corrections(
         by_own, by_next, right = _blocks(misses / scales, jacobians * scales / scales[:, None])
         give = np.full(right.shape, np.abs(right).max() ** 2)  # damps the steps while gaps are wide
         give[np.flatnonzero(arcs.is_burn), len(scales) // 2 :] = 1 / (burn_stiffness**2 + 1e-30)
-        if conditions:
-            by_own, by_next, right, give = _with_rows(
-                (by_own, by_next, right, give), conditions, scales
-            )
         try:
-            step = _least_step(by_own, by_next, right, give)
+            step = _least_step(_Chain(by_own, by_next, give), right, conditions, scales)
         except (LinAlgError, ValueError):
             return
         step *= min(1.0, _LONGEST_STEP / (np.abs(step).max() + 1e-300))
@@ -129,37 +132,52 @@ def _blocks(misses: Floats, jacobians: Floats) -> tuple[Floats, Floats, Floats]:
     return by_own, by_next, right
 
 
-def _with_rows(
-    blocks: tuple[Floats, Floats, Floats, Floats], conditions: list[Conditions], scales: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Every block gets as many further rows as the state with the most conditions needs."""
-    nodes = np.concatenate([each.nodes for each in conditions])
-    order = np.argsort(nodes, kind="stable")
-    nodes, rows = nodes[order], np.vstack([each.rows for each in conditions])[order] * scales
-    misses = np.concatenate([each.misses for each in conditions])[order]
-    slots = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
-    room = (0, int(slots.max(initial=-1)) + 1)
-    by_own, by_next = (np.pad(each, [(0, 0), room, (0, 0)]) for each in blocks[:2])
-    right, give = np.pad(blocks[2], [(0, 0), room]), np.pad(blocks[3], [(0, 0), room], "minimum")
-    sizes, slots = np.linalg.norm(rows, axis=1) + 1e-300, slots + len(scales)
-    by_own[nodes, slots], right[nodes, slots] = rows / sizes[:, None], misses / sizes
-    return by_own, by_next, right, give
+class _Chain:
+    """The linear equations of the gaps, each of which may miss by its `give`.
 
-
-def _least_step(by_own: Floats, by_next: Floats, right: Floats, give: Floats) -> Floats:
-    """The least change of the states that cancels `right`; each row may miss by its `give`.
-
-    The normal equations are block tridiagonal, so the cost is in proportion to the span.
+    Their normal equations are block tridiagonal, so the cost is in proportion to the span.
     """
-    count, height = right.shape
-    is_unused = ~by_own.any(axis=2)
-    columns = np.zeros((count, 3 * height, height))
-    columns[:, :height] = by_own @ by_own.swapaxes(1, 2) + by_next @ by_next.swapaxes(1, 2)
-    columns[:, np.arange(height), np.arange(height)] += np.where(is_unused, 1.0, give + 1e-14)
-    columns[:-1, height : 2 * height] = by_own[1:] @ by_next[:-1].swapaxes(1, 2)
-    band = columns[:, np.arange(2 * height)[:, None] + np.arange(height), np.arange(height)]
-    weights = solveh_banded(band.swapaxes(0, 1).reshape(2 * height, -1), right.ravel(), lower=True)
-    weights = weights.reshape(count, height)
-    step = -np.einsum("nji,nj->ni", by_own, weights)
-    step[1:] -= np.einsum("nji,nj->ni", by_next, weights)[:-1]
-    return step
+
+    def __init__(self, by_own: Floats, by_next: Floats, give: Floats) -> None:
+        (count, size), self._own, self._next = give.shape, by_own, by_next
+        columns, diagonal = np.zeros((count, 3 * size, size)), np.arange(size)
+        columns[:, :size] = by_own @ by_own.swapaxes(1, 2) + by_next @ by_next.swapaxes(1, 2)
+        columns[:, diagonal, diagonal] += np.where(by_own.any(axis=2), give + _ROUNDING, 1.0)
+        columns[:-1, size : 2 * size] = by_own[1:] @ by_next[:-1].swapaxes(1, 2)
+        band = columns[:, np.arange(2 * size)[:, None] + diagonal, diagonal]
+        self._factor = cholesky_banded(band.swapaxes(0, 1).reshape(2 * size, -1), lower=True)
+
+    def cancelling(self, gaps: Floats) -> Floats:
+        """The least changes of the states that close these `gaps`; both are (states, n, K)."""
+        flat = gaps.reshape(-1, gaps.shape[2])
+        weights = cho_solve_banded((self._factor, True), flat).reshape(gaps.shape)
+        changes = -self._own.swapaxes(1, 2) @ weights
+        changes[1:] -= (self._next.swapaxes(1, 2) @ weights)[:-1]
+        return changes
+
+    def freed(self, changes: Floats) -> Floats:
+        """The part of each of these changes that opens no gap."""
+        gaps = self._own @ changes + self._next @ np.roll(changes, -1, axis=0)
+        return changes + self.cancelling(gaps)
+
+
+def _least_step(chain: _Chain, gaps: Floats, conditions: list[Conditions], scales: Floats) -> Floats:
+    """The least change of the states, in their `scales`, that meets the conditions too."""
+    step = chain.cancelling(gaps[..., None])[..., 0]
+    if not sum(len(each.nodes) for each in conditions):
+        return step
+    nodes = np.concatenate([each.nodes for each in conditions])
+    rows = np.vstack([each.rows for each in conditions]) * scales
+    sizes = np.linalg.norm(rows, axis=1) + 1e-300
+    rows, misses = rows / sizes[:, None], np.concatenate([c.misses for c in conditions]) / sizes
+    pushes = np.zeros((*step.shape, len(nodes)))
+    pushes[nodes, :, np.arange(len(nodes))] = rows
+    pushes = chain.freed(pushes)
+    effects = np.einsum("ki,kil->kl", rows, pushes[nodes])
+    values, vectors = np.linalg.eigh(effects + effects.T)
+    roots = np.sqrt(values.clip(0) / 2 + np.abs(gaps).max() ** 2 + _CONDITION_GIVE)
+    wanted = -misses - np.sum(rows * step[nodes], axis=1)
+    # A bound can only push one way. These are the Lagrange multipliers of least squares.
+    lowest = np.concatenate([np.full(len(c.nodes), 0 if c.are_bounds else -np.inf) for c in conditions])
+    found = lsq_linear(roots[:, None] * vectors.T, wanted @ vectors / roots, (lowest, np.inf), "bvls")
+    return step + pushes @ found.x

@@ -15,6 +15,7 @@ from .shooting import NoConvergence
 
 MOST_POINTS = (401, 129)  # along each angle
 _MOST_POINTS_IN_ALL = 6000  # which keeps the Jacobians and GMRES's basis under 500 MB
+ROUGH_TAIL = 3e-4  # the largest, over the spread of an angle, that will do to predict a sheet
 _WIDTH_SLACK = 2e-4
 _MOST_STALLS = 4  # grids in a row that fail to halve the error
 # Far stricter than the promise: an error that finer grids leave above this share of the extent
@@ -80,6 +81,13 @@ def finer_shape(sheet: Sheet, tail: float) -> Shape:
             more = np.clip(np.ceil(np.log(now / tail) / fallen * max(1, half - 2)), 1, half + 1)
             counts[angle] = min(2 * (half + int(more)) + 1, MOST_POINTS[angle])
     return sheet.shape if counts[0] * counts[1] > _MOST_POINTS_IN_ALL else (counts[0], counts[1])
+
+
+def coarsened(sheet: Sheet) -> Sheet:
+    """On the fewest points round its mode that still outline it, as growing a torus needs."""
+    counts = range(5, sheet.shape[1], 2)
+    grids = (sheet.regridded((sheet.shape[0], count)) for count in counts)
+    return next((x for x in grids if x.tails[1] < ROUGH_TAIL * sheet.spread(1)), sheet)
 
 
 def impact(sheet: Sheet) -> str:

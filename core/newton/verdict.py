@@ -22,9 +22,14 @@ _SHOWN_STATES = 2000
 
 
 def torus_outcome(
-    sheet: Sheet, loop: Loop, system: System, settings: Settings, was_stopped: bool
+    sheet: Sheet,
+    loop: Loop,
+    system: System,
+    settings: Settings,
+    was_stopped: bool,
+    more: dict[str, Any] | None = None,
 ) -> Outcome:
-    """`loop` is the periodic orbit that the sheet grew from."""
+    """`loop` is the periodic orbit that the sheet grew from, and `more` further facts on it."""
     section = section_of(system)
     assert isinstance(section, Stroboscope)
     torus = torus_of(sheet, section)
@@ -43,6 +48,7 @@ def torus_outcome(
         "settings": settings.to_dict(),
         "version": VERSION,
     } | _facts(torus, sheet, loop)
+    metadata["orbit"] |= more or {}
     note = " when the search was cut short" if was_stopped else ""
     return Outcome(
         status=Status.TORUS,

@@ -1,8 +1,8 @@
 """A family's course from its origin, followed only as far as is needed."""
 
-from functools import lru_cache
-
-import numpy as np
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from itertools import count
 
 from ....core.arrays import Floats
 from ....core.crossings import least
@@ -17,6 +17,7 @@ from .origins import ORIGINS
 
 _ARCS_AT_ONCE = 16
 _DEEPEST = 0.005  # of a body's radius: how near its centre a family is followed, when asked
+_GRAZING = 1e-6  # of its radius: a member no higher than this ends the family
 _ABOVE = 1e-9  # of its radius: how far above a body's surface the last member passes
 
 
@@ -24,7 +25,7 @@ class Course:
     """`arcs` run from the origin. `clear` are those of the first stretch outside the bodies."""
 
     def __init__(self, name: str, flow: ThreeBodyFlow) -> None:
-        self._frame = flow.frame
+        self._name, self._frame = name, flow.frame
         try:
             origin = ORIGINS[name](flow)
         except NoConvergence:
@@ -34,11 +35,35 @@ class Course:
         self._ahead, self._ending = arcs_from(origin), None
         self.arcs: list[Arc] = []
         self._reaches: dict[Member, Floats] = {}
-        while not self._has_entered() and self._advance():
-            pass
-        self.clear, self.ending = self._clear_stretch()
-        if not self.clear:
-            raise InputError(f"every orbit of {name} passes inside a body; set smaller radii")
+
+    @cached_property
+    def clear(self) -> list[Arc]:
+        if not (arcs := list(self.each_clear())):
+            raise InputError(f"every orbit of {self._name} passes inside a body; set smaller radii")
+        return arcs
+
+    @property
+    def ending(self) -> str:
+        """Why the clear stretch ends, as a clause."""
+        heights = self.reaches(self.clear[-1].last)[:2] / self._frame.radii - 1
+        if heights.min() < _GRAZING:
+            return f"meets {self._frame.body_phrase(int(heights.argmin()))}"
+        return str(self._ending or Ending.STALLS)
+
+    def each_clear(self) -> Iterator[Arc]:
+        """The family is followed only as far as these are taken."""
+        for index in count():
+            if index == len(self.arcs) and not self._advance():
+                return
+            arc = self.arcs[index]
+            before, after = self._height(arc.first) > 0, self._height(arc.last) > 0
+            if before and after:
+                yield arc
+            elif before or after:
+                grazing = arc.locate(lambda member: self._height(member) - _ABOVE)
+                yield arc_between(*((arc.first, grazing) if before else (grazing, arc.last)))
+                if before:
+                    return
 
     def reaches(self, member: Member) -> Floats:
         """The least of the frame's `reaches` round the orbit."""
@@ -47,7 +72,7 @@ class Course:
 
     def whole(self) -> list[Arc]:
         """Every arc, with the bodies taken as points, as catalogues take them."""
-        while self._height(self.arcs[-1].last) > _DEEPEST - 1 and self._advance():
+        while self.clear and self._height(self.arcs[-1].last) > _DEEPEST - 1 and self._advance():
             pass
         return self.arcs
 
@@ -57,12 +82,6 @@ class Course:
     def _height(self, member: Member) -> float:
         """Above the nearest surface, in radii of that body."""
         return float((self.reaches(member)[:2] / self._frame.radii).min()) - 1
-
-    def _has_entered(self) -> bool:
-        return any(
-            self._height(arc.first) > 0 >= self._height(arc.last)
-            for arc in self.arcs[-_ARCS_AT_ONCE:]
-        )
 
     def _advance(self) -> bool:
         fresh: list[Arc] = []
@@ -80,25 +99,15 @@ class Course:
     def _measured(self, members: list[Member]) -> Floats:
         return least(nodes_of([member.loop for member in members]), self._frame.reaches)
 
-    def _clear_stretch(self) -> tuple[list[Arc], str]:
-        clear: list[Arc] = []
-        for arc in self.arcs:
-            before, after = self._height(arc.first) > 0, self._height(arc.last) > 0
-            if before and after:
-                clear.append(arc)
-            elif before or after:
-                grazing = arc.locate(lambda member: self._height(member) - _ABOVE)
-                clear.append(
-                    arc_between(*((arc.first, grazing) if before else (grazing, arc.last)))
-                )
-                if before:
-                    body = int(np.argmin(self.reaches(grazing)[:2] / self._frame.radii))
-                    return clear, f"meets {self._frame.body_phrase(body)}"
-        return clear, str(self._ending or Ending.STALLS)
 
-
-@lru_cache(maxsize=8)
-def course_of(name: str, mu: float, bodies: tuple[str, str], radii: tuple[float, float]) -> Course:
+def course_of(name: str, frame: RotatingFrame) -> Course:
     """Kept, since one member after another is usually asked for. It has no physical units."""
+    return _kept_course(name, frame.mu, frame.scales.bodies, frame.radii)
+
+
+@lru_cache(maxsize=16)
+def _kept_course(
+    name: str, mu: float, bodies: tuple[str, str], radii: tuple[float, float]
+) -> Course:
     scales = Scales(bodies, None, None, radii, {})
     return Course(name, ThreeBodyFlow(RotatingFrame(mu, 0.0, scales)))

@@ -149,8 +149,7 @@ class Family:
 
     @cached_property
     def _course(self) -> Course:
-        frame = self._flow.frame
-        return course_of(self.name, frame.mu, frame.scales.bodies, frame.radii)
+        return course_of(self.name, self._flow.frame)
 
     def _described(self, members: list[Member]) -> list[PeriodicOrbit]:
         orbits = described([replace(member.loop, flow=self._flow) for member in members])

@@ -14,9 +14,12 @@ from ..sky.correction import Gaps
 from ..sky.forces import SkyModel
 from ..sky.pairs import pair_with
 from ..sky.placement import TorusPath
+from ..sky.steering import EclipseLimits, Steered, steered
 from ..sky.torus_flight import Corrected, TorusInSky
 from .flight import Flight
-from .impacts import check_clear
+from .impacts import check_clear, date_text
+
+_NAMED_ECLIPSES = 5  # in a note; the report lists them all
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +29,12 @@ class TorusFlight:
     flight: Flight
     in_sky: TorusInSky
     corrected: Corrected
+    steering: Steered | None = None
 
     def facts(self, times: Floats) -> dict[str, Any]:
         """For the report, with its curve and its strays taken at `times`."""
         in_sky, found, states = self.in_sky, self.corrected, self.flight.arcs.at(times)
+        scan = self.steering and self.steering.scan
         stray, stray_at_same_time = in_sky.strays(found, times, states)
         return {
             "arcs": len(found.arcs.times) - 1,
@@ -38,17 +43,39 @@ class TorusFlight:
             "gap_m_s": found.gaps.m_s,
             "stray_km": stray,
             "stray_at_same_time_km": stray_at_same_time,
-            "notes": tuple(in_sky.notes(stray)),
+            "notes": (*in_sky.notes(stray), *self._remaining()),
+            "phase": self.steering and self.steering.phase,
+            "by_phase": None
+            if scan is None
+            else tuple(zip(*np.array([scan.phases, scan.minutes]).tolist(), strict=True)),
             "curve": (found.path.anomalies(times), in_sky.placed.in_model(times, states)),
         }
 
-    def one_a_revolution(self, times: Floats, radii: Floats) -> tuple[Floats, Floats]:
-        """The lowest pass of each revolution, or every pass where those cannot be counted."""
+    def one_a_revolution(
+        self, times: Floats, values: Floats, turn: float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """The event with the least value in each revolution, or all where those cannot be counted.
+
+        Revolutions begin at this `turn` of the torus's first angle.
+        """
         if not (path := self.corrected.path).extrusion.torus.stations:
-            return times, radii
-        order = np.argsort(radii)
-        lowest = order[np.unique(np.floor(path.angles(times[order])[:, 0]), return_index=True)[1]]
-        return times[lowest], radii[lowest]
+            return times, values
+        order = np.argsort(values)
+        laps = np.floor(path.angles(times[order])[:, 0] - turn)
+        least = order[np.unique(laps, return_index=True)[1]]
+        return times[least], values[least]
+
+    def _remaining(self) -> list[str]:
+        if not (found := self.steering.remaining if self.steering else []):
+            return []
+        longest = sorted(found, key=lambda each: each.start - each.end)[:_NAMED_ECLIPSES]
+        names = [
+            f"{(each.end - each.start) / 60:.0f} min by the {each.body} on "
+            f"{date_text(self.in_sky.flow.frame, each.start)}"
+            for each in longest
+        ]
+        more = f", and {len(found) - len(names)} more" if len(found) > len(names) else ""
+        return [f"steering could not clear these eclipses: {', '.join(names)}{more}"]
 
 
 def torus_in_sky(
@@ -64,9 +91,15 @@ def torus_in_sky(
     return TorusInSky(path, model, span)
 
 
-def flight_near(in_sky: TorusInSky, progress: Callable[[Gaps], None]) -> TorusFlight:
-    found = in_sky.corrected(progress)
+def flight_near(
+    in_sky: TorusInSky,
+    progress: Callable[[Gaps], None],
+    limits: EclipseLimits | None = None,
+    watch: Callable[[str], None] = lambda _: None,
+) -> TorusFlight:
+    steering = limits and steered(in_sky, limits, progress, watch)
+    found = steering.corrected if steering else in_sky.corrected(progress)
     note = "This is a ballistic trajectory in the real sky, corrected from the torus given below."
     flight = Flight(found.arcs.between(0.0, in_sky.span).subdivided(), notes=(note,))
     check_clear(flight, "take an orbit that keeps further from it, or a shorter span")
-    return TorusFlight(flight, in_sky, found)
+    return TorusFlight(flight, in_sky, found, steering)

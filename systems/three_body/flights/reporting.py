@@ -1,18 +1,24 @@
 """The report on a flight in the real sky."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from ....core.arrays import Floats
 from ....core.formats.ephemeris.records import Ephemeris
 from ....core.formats.ephemeris.time_scales import stamps
-from ..sky.events import shadows
+from ....core.units import DAY
+from ..mission.sites import Site
+from ..sky.events import SHADING, shadows
 from ..sky.flow import SkyFlow
-from ..sky.report import Eclipse, Periapsis, SkyReport
+from ..sky.report import Eclipse, Periapsis, SiteView, SkyReport
+from ..sky.view import earth_view, gaps_in_view
 from .flight import Flight
 from .from_torus import TorusFlight
 
 _CURVE_POINTS = 40_000
+_HOUR = 3600
 
 
 def sky_report(
@@ -21,6 +27,7 @@ def sky_report(
     interpolation_km: float,
     time_system: str,
     near: TorusFlight | None = None,
+    sites: tuple[Site, ...] = (),
 ) -> SkyReport:
     """`near` is the torus that it was corrected from, if any."""
     flow, arcs = flight.arcs.flow, flight.arcs
@@ -38,6 +45,20 @@ def sky_report(
         facts = {"notes": (), "curve": frame.in_model(arcs.at(times), times)}
     else:
         facts, passes = near.facts(times), near.one_a_revolution(*passes)
+    earth, gaps = earth_view(frame, arcs), [gaps_in_view(frame, arcs, site) for site in sites]
+    views = tuple(site_view(*each, flight.days) for each in zip(sites, gaps, strict=True))
+    events = {
+        **{
+            f"Eclipse by the {body}": [
+                [each.start, each.end] for each in found if each.body == body
+            ]
+            for body in SHADING
+        },
+        "Hidden from the Earth": earth.hidden,
+        **{f"Gap at {site}": own for site, own in zip(sites, gaps, strict=True)},
+        "Periapsis": np.repeat(passes[0], 2),
+        "Burn": np.repeat([arcs.times[0] + b.day * DAY for b in flight.burns if not b.is_kick], 2),
+    }
     start, stop = dates(ephemeris.seconds[[0, -1]])
     return SkyReport(
         kernel=frame.table.kernel_name,
@@ -57,5 +78,18 @@ def sky_report(
             Eclipse(shadow.body, date, (shadow.end - shadow.start) / 60, shadow.umbra / 60)
             for shadow, date in zip(found, dates([each.start for each in found]), strict=True)
         ),
+        sites=views,
+        hidden_from_earth_hours=float(np.diff(earth.hidden).sum()) / _HOUR,
+        longest_hidden_hours=float(np.diff(earth.hidden).max(initial=0.0)) / _HOUR,
+        earth_range_km=earth.range_km,
+        sun_earth_angle_degrees=earth.sun_angle_degrees,
+        days=flight.days,
+        timeline={name: flight.days_at(np.reshape(own, (-1, 2))) for name, own in events.items()},
         **facts,
     )
+
+
+def site_view(site: Site, gaps: Floats, days: float) -> SiteView:
+    seconds = np.diff(gaps)
+    share, longest = 1 - float(seconds.sum()) / (days * DAY), float(seconds.max(initial=0.0))
+    return SiteView(**asdict(site), share=max(share, 0.0), longest_gap_hours=longest / _HOUR, gaps=len(gaps))

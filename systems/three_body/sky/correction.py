@@ -33,12 +33,20 @@ class Gaps:
 def closed(
     passes: Iterator[tuple[Arcs, Floats, bool]],
     report: Callable[[Gaps], None],
-    most: int | None = None,
+    patience: int = _MOST_PASSES,
 ) -> tuple[Arcs, Gaps] | None:
-    """The first of the corrector's `passes` that is closed and meets its constraints."""
-    for number, (arcs, misses, are_met) in enumerate(islice(passes, most or _MOST_PASSES), 1):
+    """The first of the corrector's `passes` that is closed and meets its constraints.
+
+    It gives up after `patience` passes that fail to halve the gaps of a pass that met them.
+    """
+    least, since = np.inf, 0
+    for number, (arcs, misses, are_met) in enumerate(islice(passes, _MOST_PASSES), 1):
         km, km_s = np.linalg.norm(misses.reshape(-1, 2, 3), axis=2).max(axis=0).tolist()
         report(gaps := Gaps(number, km, 1000 * km_s))
         if gaps.are_closed and are_met:
             return arcs, gaps
+        if are_met and km < least / 2:
+            least, since = km, number
+        elif number - since > patience:
+            break
     return None

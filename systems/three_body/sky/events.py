@@ -27,17 +27,18 @@ def angles_between(first: Floats, second: Floats) -> Floats:
     return np.arctan2(across, np.sum(first * second, axis=-1))
 
 
-def clearances(radii: tuple[float, ...], offsets: Floats) -> Floats:
-    """The angles from the Earth's and the Moon's discs to the Sun's nearer limb, and then to its
-    further one. `offsets` (..., 3, 3) lead to the Earth, the Moon and the Sun."""
-    sizes = np.arcsin(np.minimum(radii / np.linalg.norm(offsets, axis=-1), 1.0))
-    gaps = angles_between(offsets[..., :2, :], offsets[..., 2:, :]) - sizes[..., :2]
-    return np.concatenate([gaps - sizes[..., 2:], gaps + sizes[..., 2:]], axis=-1)
+def discs(frame: SkyFrame, states: Floats, times: Floats) -> tuple[Floats, Floats, Floats]:
+    """The angles (..., 2) from the Earth's and the Moon's centres to the Sun's, as seen from each
+    state; the radii of their discs; and that of the Sun's."""
+    offsets = frame.offsets(states, times)
+    sizes = np.arcsin(np.minimum(frame.radii / np.linalg.norm(offsets, axis=-1), 1.0))
+    return angles_between(offsets[..., :2, :], offsets[..., 2:, :]), sizes[..., :2], sizes[..., 2:]
 
 
 def sunlight(frame: SkyFrame, states: Floats, times: Floats) -> Floats:
-    """The `clearances` of each state; a column is negative in that shadow."""
-    return clearances(frame.radii, frame.offsets(states, times))
+    """Columns that are negative in each body's penumbra, and then in its umbra."""
+    apart, sizes, sun = discs(frame, states, times)
+    return np.concatenate([apart - sizes - sun, apart - sizes + sun], axis=-1)
 
 
 def shadows(frame: SkyFrame, nodes: Nodes) -> list[Shadow]:

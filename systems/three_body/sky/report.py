@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ....core.arrays import Floats
+from ..mission.sites import Site
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,34 @@ class Eclipse:
         return f"{self.minutes:.0f} min ({self.umbra_minutes:.0f} in the umbra)"
 
 
+@dataclass(frozen=True)
+class SiteView:
+    """`share` is of the time above the `mask`."""
+
+    body: str
+    latitude: float
+    longitude: float
+    mask: float
+    share: float
+    longest_gap_hours: float
+    gaps: int
+
+    @property
+    def name(self) -> str:
+        return str(Site(self.body, self.latitude, self.longitude))
+
+    def __str__(self) -> str:
+        gap = f"; the longest gap is {self.longest_gap_hours:.3g} hours" if self.gaps else ""
+        return f"above {self.mask:g}° for {self.share:.1%} of the time{gap}"
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class SkyReport:
     """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
-    and states. The gaps and strays are of a trajectory that was corrected from a torus."""
+    and states. The gaps and strays are of a trajectory that was corrected from a torus.
+
+    `by_phase` pairs phases with the minutes of the Earth's longest eclipse before any steering.
+    `timeline` has the first and last days (N, 2) of each kind of event, by name."""
 
     kernel: str
     bodies: tuple[str, ...]
@@ -48,7 +73,16 @@ class SkyReport:
     periapsis_body: str
     periapses: tuple[Periapsis, ...]
     eclipses: tuple[Eclipse, ...]
+    phase: float | None = None
+    by_phase: tuple[tuple[float, float], ...] | None = None
+    sites: tuple[SiteView, ...]
+    hidden_from_earth_hours: float
+    longest_hidden_hours: float
+    earth_range_km: tuple[float, float]
+    sun_earth_angle_degrees: tuple[float, float]
+    days: float
     notes: tuple[str, ...]
+    timeline: dict[str, Floats]
     curve: tuple[Floats, Floats]
 
     @property
@@ -56,8 +90,8 @@ class SkyReport:
         return max(self.eclipses, key=lambda eclipse: eclipse.minutes, default=None)
 
     def to_dict(self) -> dict[str, Any]:
-        entries = asdict(replace(self, curve=()))
-        del entries["curve"]
+        entries = asdict(replace(self, curve=(), timeline={}))
+        del entries["curve"], entries["timeline"]
         return entries | {"longest_eclipse": (longest := self.longest_eclipse) and asdict(longest)}
 
     def rows(self) -> list[tuple[str, str]]:
@@ -77,6 +111,10 @@ class SkyReport:
                                    f"{self.stray_at_same_time_km:.0f} km from its point at the "
                                    "same time"),
             ]  # fmt: skip
+        if self.phase is not None and self.by_phase:
+            clear = sum(not minutes for _, minutes in self.by_phase)
+            rows.append(("phase", f"{self.phase:g}; {clear} of {len(self.by_phase)} were clear "
+                                  "of the Earth's shadow before the correction"))  # fmt: skip
         if self.burns:
             rows.append(("burns", f"{self.burns}, of {self.burns_m_s:.4g} m/s in all"))
         return [
@@ -84,6 +122,12 @@ class SkyReport:
             ("periapses", f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from the "
                           f"{self.periapsis_body}'s centre" if radii else "none"),
             *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
+            ("from the Earth", "{:.0f} to {:.0f} km, and {:.1f}° to {:.1f}° from the Sun".format(
+                *self.earth_range_km, *self.sun_earth_angle_degrees)),
+            ("behind the Moon", f"{self.hidden_from_earth_hours:.3g} hours; the longest spell is "
+                                f"{self.longest_hidden_hours:.3g}"
+                                if self.hidden_from_earth_hours else "never"),
+            *((f"from {site.name}", str(site)) for site in self.sites),
             *(("note", note) for note in self.notes),
         ]  # fmt: skip
 

@@ -46,13 +46,13 @@ class TorusInSky:
     span: float
 
     @cached_property
-    def _survey(self) -> tuple[float, Floats]:
-        """The usual pace, in radians a second, and the usual distance from each primary, in km."""
+    def _survey(self) -> tuple[float, Floats, Floats]:
+        """The usual pace, in radians a second; the usual and the most km from each primary."""
         extrusion, primaries = self.path.extrusion, self.path.pair.primaries
         states = self.path.states(_SURVEY * primaries.time_s)
-        reaches = np.median(extrusion.frame.distances(states, 0 * _SURVEY), axis=0)
+        km = extrusion.frame.distances(states, 0 * _SURVEY) * primaries.length_km
         pace = float(np.median(extrusion.flow.pace(states))) / primaries.time_s
-        return pace, reaches * primaries.length_km
+        return pace, np.median(km, axis=0), km.max(axis=0)
 
     @property
     def pace(self) -> float:
@@ -61,6 +61,11 @@ class TorusInSky:
     @property
     def host(self) -> int:
         return int(self._survey[1].argmin())
+
+    @property
+    def greatest_km(self) -> float:
+        """From the host, roughly."""
+        return float(self._survey[2][self.host])
 
     @property
     def scales(self) -> Floats:
@@ -84,13 +89,17 @@ class TorusInSky:
     def placed(self) -> ModelInSky:
         return ModelInSky(self.flow.frame, self.path.extrusion.frame, self.path.clock, self.host)
 
+    @cached_property
+    def start(self) -> tuple[TorusPath, list[Constraint]]:
+        """The path to correct, and what holds it at its phase, if it has one."""
+        if self.path.phase is None:
+            return self.path, []
+        half_way = HalfWay.of(self.path)
+        return half_way.met_by(self.path), [partial(half_way.conditions, self.placed)]
+
     def corrected(self, report: Callable[[Gaps], None]) -> Corrected:
         """With the least change from the torus."""
-        path, constraints = self.path, []
-        if path.phase is not None:
-            half_way = HalfWay.of(path)
-            path, constraints = half_way.met_by(path), [partial(half_way.conditions, self.placed)]
-        if found := self.attempt(path, constraints, report):
+        if found := self.attempt(*self.start, report):
             return found
         raise InputError(
             "the correction does not converge, so no file is written: near this torus the real sky "

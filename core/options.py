@@ -1,0 +1,30 @@
+"""Dataclasses of options, whose fields' metadata feed the command line and the window."""
+
+from dataclasses import field, fields
+from typing import Any
+
+from .errors import InputError, finite_number, shortened, whole_number
+
+
+def option(default: Any, kind: type, help_text: str, **notes: Any) -> Any:
+    """`notes` are `choices`, or `least` and `most`. The window shows any `unit` and `hint`."""
+    return field(default=default, metadata={"type": kind, "help": help_text} | notes)
+
+
+def check_options(options: Any) -> None:
+    """Refuse a value that is out of its range, and store each number as its field's type."""
+    for each in fields(options):
+        value, notes, name = getattr(options, each.name), each.metadata, each.name.replace("_", " ")
+        is_word = isinstance(value, str) and value == notes.get("word")
+        if is_word or (value is None and each.default is None):
+            continue
+        if "choices" in notes and value not in notes["choices"]:
+            choices = ", ".join(notes["choices"])
+            raise InputError(f"unknown {name} {shortened(value)}; choose from {choices}")
+        if notes["type"] is int:
+            value = whole_number(name, value, notes["least"], notes["most"])
+        elif notes["type"] is float:
+            least, most = notes["least"], notes["most"]
+            if not least <= (value := finite_number(name, value)) <= most:
+                raise InputError(f"{name} must be from {least:g} to {most:g}, not {value:g}")
+        object.__setattr__(options, each.name, value)

@@ -1,0 +1,57 @@
+"""The errors of a spacecraft, and how it is kept on station."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ....core.options import check_options, option
+
+REGULATOR, CROSSING = "regulator", "crossing"
+# Navigation in km and cm/s: the Gateway's figures at the Moon, and typical ones further out.
+_NAVIGATION = {"earth-moon": (1.5, 0.8), "sun-earth": (3.0, 3.0)}
+
+
+def _error(default: float | None, most: float, unit: str, help_text: str, **notes: Any) -> Any:
+    return option(default, float, help_text, least=0.0, most=most, unit=unit, **notes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeepOptions:
+    """Errors are normal, and are given as 3σ on each axis. None suits the orbit and its pair."""
+
+    every_days: float | None = option(
+        None, float, "days between burns (default: once a revolution, or as errors need)",
+        least=0.01, most=1e4, unit="days", hint="to suit the orbit",
+    )  # fmt: skip
+    control: str = option(
+        REGULATOR, str, "a regulator for any orbit, or x-axis crossing control for an NRHO",
+        choices=(REGULATOR, CROSSING),
+    )  # fmt: skip
+    weight: float = option(
+        0.01, float, "the regulator's price on straying; more holds tighter", least=1e-6, most=1e3
+    )
+    runs: int = option(100, int, "how many are flown", least=1, most=100_000)
+    seed: int = option(0, int, "seeds the random errors", least=0, most=2**32 - 1)
+    nav_km: float | None = _error(
+        None, 1e4, "km", "error of position (default: 1.5; Sun-Earth 3)", hint="1.5; Sun-Earth 3"
+    )
+    nav_cm_s: float | None = _error(
+        None, 1e4, "cm/s", "error of velocity (default: 0.8; Sun-Earth 3)", hint="0.8; Sun-Earth 3"
+    )
+    burn_percent: float = _error(1.5, 100.0, "%", "a burn's error of size, in percent")
+    burn_mm_s: float = _error(1.42, 1e4, "mm/s", "and its fixed error of size")
+    burn_degrees: float = _error(1.0, 45.0, "degrees", "and its error of direction")
+    least_cm_s: float = _error(0.0, 1e4, "cm/s", "smaller burns are skipped")
+    kick_cm_s: float = _error(0.0, 1e4, "cm/s", "wheel unloading, at each periapsis")
+    pressure_percent: float = _error(30.0, 100.0, "%", "error of any radiation pressure")
+
+    def __post_init__(self) -> None:
+        check_options(self)
+
+    def for_pair(self, name: str) -> "KeepOptions":
+        """With the pair's own errors of navigation where none are given."""
+        km, cm_s = _NAVIGATION[name]
+        return replace(
+            self,
+            nav_km=km if self.nav_km is None else self.nav_km,
+            nav_cm_s=cm_s if self.nav_cm_s is None else self.nav_cm_s,
+        )

@@ -1,0 +1,173 @@
+"""The cost of station-keeping, gathered from many runs. docs/keeping.md gives each entry."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.errors import whole_number
+from ....core.units import DAY, YEAR_DAYS
+from ..flights.flight import Flight
+from ..flights.from_torus import TorusFlight
+from .options import KeepOptions
+from .plan import MAX_BURNS, Plan, plan_for
+from .runs import BLOCK, flight_of, fly_block
+
+_DIVISORS = (2, 3, 5, 9, 15, 31)  # of the interval, in search of one that holds every run
+_RUNS_TRIED = 300
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Keeping:
+    """`costs` are each run's m/s a year, and infinite for a run that was lost.
+
+    `strays` (T, 2) are the median and the greatest km from the reference's path, on `days`.
+    If runs were lost, none was with a burn `holding_every_days`.
+    """
+
+    options: KeepOptions
+    span_days: float
+    costs: Floats
+    burns_per_year: float | None
+    largest_burn_m_s: float
+    days: Floats
+    strays: Floats
+    stray_km: float | None
+    stray_at_same_time_km: float
+    holding_every_days: float | None = None
+    notes: tuple[str, ...] = ()
+    _plan: Plan
+    _origin: tuple[str, ...]
+
+    @property
+    def lost(self) -> int:
+        return int(np.isinf(self.costs).sum())
+
+    @property
+    def every_days(self) -> float:
+        return self._plan.every_days
+
+    @property
+    def m_s_per_year(self) -> dict[str, float | None]:
+        """There is no `mean` if a run was lost, and no `p95` if over a twentieth were."""
+        held = self.costs[np.isfinite(self.costs)]
+        p95 = float(np.percentile(self.costs, 95, method="higher"))
+        mean = float(held.mean()) if len(held) else None
+        error = float(held.std(ddof=1)) / math.sqrt(len(held)) if len(held) > 1 else None
+        return {
+            "mean": None if self.lost else mean,
+            "p95": p95 if math.isfinite(p95) else None,
+            "standard_error": None if self.lost else error,
+            "mean_of_held": mean,
+        }
+
+    @property
+    def message(self) -> str:
+        cost, runs = self.m_s_per_year, len(self.costs)
+        if not self.lost:
+            error = "" if cost["standard_error"] is None else f" ± {cost['standard_error']:.1g}"
+            most = f"95% of runs need at most {cost['p95']:.3g}"
+            return f"{cost['mean']:.3g}{error} m/s a year, and {most}."
+        remedy = "no shorter interval holds them all either, so reduce the errors"
+        if self.holding_every_days:
+            remedy = f"a burn every {self.holding_every_days:g} days holds them all"
+        return f"{self.lost} of {runs} runs were lost; {remedy}."
+
+    def flight(self, run: int = 0) -> Flight:
+        """That run, counted from 0, as far as it was held."""
+        run = whole_number("the run", run, 0, len(self.costs) - 1)
+        note = f"This is run {run} of station-keeping, with seed {self.options.seed}."
+        if math.isinf(self.costs[run]):
+            note += " It was lost, and ends there."
+        return flight_of(self._plan, self.options, run, (note, *self._origin))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope keep --json` prints."""
+        keys = ("message", "m_s_per_year", "lost", "stray_km", "stray_at_same_time_km")
+        keys += ("burns_per_year", "largest_burn_m_s", "every_days", "holding_every_days")
+        facts = {key: getattr(self, key) for key in (*keys, "span_days", "notes")}
+        return facts | {"runs": len(self.costs), "options": asdict(self.options)}
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Labels and their text, for people."""
+        given, held = self.options, len(self.costs) - self.lost
+        rows = [("runs", f"{len(self.costs)} of {self.span_days:.6g} days; {self.lost} lost")]
+        if held and self.lost:
+            rows.append(("those held", f"{self.m_s_per_year['mean_of_held']:.3g} m/s a year"))
+        if held:
+            rows += [
+                ("burns", f"{self.burns_per_year:.3g} a year by the {given.control} law, planned "
+                          f"every {self.every_days:.3g} days; the largest is "
+                          f"{self.largest_burn_m_s:.2g} m/s"),
+                ("stray", f"{self.stray_km:.3g} km at most from the reference's path"),
+            ]  # fmt: skip
+        return [
+            *rows,
+            ("navigation, 3σ", f"{given.nav_km:g} km and {given.nav_cm_s:g} cm/s"),
+            ("execution, 3σ", f"{given.burn_percent:g}%, {given.burn_mm_s:g} mm/s and "
+                              f"{given.burn_degrees:g}°"),
+            ("least burn", f"{given.least_cm_s:g} cm/s"),
+            ("wheel kicks, 3σ", f"{given.kick_cm_s:g} cm/s"),
+            ("forces", "; ".join(map(str, self._plan.flow.forces))),
+            *(("note", note) for note in self.notes),
+        ]  # fmt: skip
+
+    def __repr__(self) -> str:
+        return f"<Keeping: {self.message}>"
+
+
+def keeping_along(
+    near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
+) -> Keeping:
+    """Over the first `span_days` of the flight."""
+    options = options.for_pair(near.in_sky.path.pair.primaries.name)
+    found = _flown(near, span_days, options, watch)
+    for divisor in _DIVISORS if found.lost else ():
+        days = float(f"{found.every_days / divisor:.3g}")
+        if near.flight.days / days > MAX_BURNS or days < 0.01:
+            break
+        shorter = replace(options, every_days=days, runs=min(options.runs, _RUNS_TRIED))
+        if not _flown(near, span_days, shorter, watch).lost:
+            return replace(found, holding_every_days=days)
+    return found
+
+
+def _flown(
+    near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
+) -> Keeping:
+    plan, years = plan_for(near, span_days * DAY, options), span_days / YEAR_DAYS
+    costs, burns, medians, greatest = [], [], [], np.zeros(len(plan.reference.times))
+    largest = held_stray = at_same_time = 0.0
+    for block in range(math.ceil(options.runs / BLOCK)):
+        watch(f"run {block * BLOCK + 1} of {options.runs}")
+        runs = fly_block(plan, options, block)
+        costs.append(np.where(runs.is_lost, np.inf, runs.m_s / years))
+        burns.append(runs.burns[~runs.is_lost])
+        strays = np.nan_to_num(runs.strays, nan=plan.lost_km)
+        medians, greatest = (
+            medians or [np.median(strays, axis=1)],
+            np.maximum(greatest, strays.max(1)),
+        )
+        held_stray = float(strays[:, ~runs.is_lost].max(initial=held_stray))
+        largest, at_same_time = (
+            max(largest, runs.largest_m_s),
+            max(at_same_time, runs.at_same_time_km),
+        )
+    held = np.concatenate(burns)
+    return Keeping(
+        options=options,
+        span_days=span_days,
+        costs=np.concatenate(costs),
+        burns_per_year=float(held.mean()) / years if len(held) else None,
+        largest_burn_m_s=largest,
+        days=plan.reference.times / DAY,
+        strays=np.column_stack([medians[0], greatest]),
+        stray_km=held_stray if len(held) else None,
+        stray_at_same_time_km=at_same_time,
+        notes=near.facts(near.corrected.arcs.between(0.0, span_days * DAY).times)["notes"],
+        _plan=plan,
+        _origin=near.flight.notes[1:],
+    )
