@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .app.export.flights import export_flight, fly
     from .app.export.options import ExportOptions
     from .app.export.writers import export_torus
+    from .app.figures.plot import plot
     from .app.keeping import keep
     from .app.survey import run_survey
     from .core.errors import InputError
@@ -43,6 +44,9 @@ if TYPE_CHECKING:
     from .systems.three_body.mission.extrusion import extrude
     from .systems.three_body.mission.manifold import Manifold, find_manifold
     from .systems.three_body.mission.summary import mission_summary
+    from .systems.three_body.transfers.connections import find_connections
+    from .systems.three_body.transfers.options import TransferOptions
+    from .systems.three_body.transfers.search import find_transfers
     from .systems.user.flow_file import load_flow
     from .systems.user.map_file import load_map
 
@@ -62,14 +66,17 @@ __all__ = [
     "Status",
     "System",
     "Torus",
+    "TransferOptions",
     "export_flight",
     "export_torus",
     "extrude",
+    "find_connections",
     "find_family",
     "find_manifold",
     "find_periodic_orbit",
     "find_torus",
     "find_torus_in_samples",
+    "find_transfers",
     "fly",
     "grid_seeds",
     "identify",
@@ -81,6 +88,7 @@ __all__ = [
     "load_preset",
     "make_system",
     "mission_summary",
+    "plot",
     "random_seeds",
     "read_catalogue",
     "read_ephemeris",
@@ -101,6 +109,10 @@ _NAMES_BY_MODULE = {
     "app.keeping": ("keep",),
     "systems.three_body.keeping.options": ("KeepOptions",),
     "systems.three_body.keeping.result": ("Keeping",),
+    "systems.three_body.transfers.connections": ("find_connections",),
+    "systems.three_body.transfers.options": ("TransferOptions",),
+    "systems.three_body.transfers.search": ("find_transfers",),
+    "app.figures.plot": ("plot",),
     "app.survey": ("run_survey",),
     "core.errors": ("InputError",),
     "core.formats.samples": ("read_samples",),

@@ -1,5 +1,6 @@
 """Which kind of thing a path holds, judged by content where that can tell. No code is run."""
 
+import re
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..systems.three_body.mission.catalogue_file import looks_like_catalogue
 from ..systems.three_body.mission.catalogue_json import is_json
 
 _HEAD_BYTES = 1 << 16
+_EPHEMERIS_MARKS = rb"^DAF/SPK|^NAIF/DAF|CCSDS_OEM_VERS|stk\.v\.|\$\$SOE"
 
 
 class FileKind(StrEnum):
@@ -33,6 +35,11 @@ def is_flight_file(path: PathLike) -> bool:
     with suppress(InputError):
         return file_kind(path) is FileKind.FLIGHT
     return False
+
+
+def is_ephemeris(path: PathLike) -> bool:
+    """Whether a trajectory is a spacecraft's: from Horizons, or an OEM, STK or SPK file."""
+    return bool(re.search(_EPHEMERIS_MARKS, read_head(path, _HEAD_BYTES).replace(b"\0", b"")))
 
 
 def file_kind(path: PathLike) -> FileKind:

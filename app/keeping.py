@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, ClassVar
 
 from ..core.errors import InputError
+from ..core.system import System
 from ..core.torus import Torus
 from ..core.tracker import Stopped, watcher
 from ..core.units import DAY, YEAR_DAYS
@@ -14,8 +15,12 @@ from ..systems.three_body.flights.reporting import site_view
 from ..systems.three_body.keeping.control import HORIZON
 from ..systems.three_body.keeping.options import CROSSING, KeepOptions
 from ..systems.three_body.keeping.result import Keeping, keeping_along
+from ..systems.three_body.mission.extrusion import NEEDS_FLOW
+from ..systems.three_body.mission.frames import frame_of
 from ..systems.three_body.mission.sites import Site
 from ..systems.three_body.sky.events import shadows
+from ..systems.three_body.sky.flow import SkyFlow
+from ..systems.three_body.sky.pairs import pair_with
 from ..systems.three_body.sky.view import gaps_in_view
 from .export.ephemerides import request_of
 from .export.flights import sky_model, torus_flight
@@ -62,7 +67,12 @@ class Assessor:
 
     options: ExportOptions = field(default_factory=ExportOptions)
     keeping: KeepOptions = field(default_factory=KeepOptions)
-    measures: ClassVar = ("m_s_per_year", "runs_lost", "longest_eclipse_min", "coverage")
+    measures: ClassVar[tuple[str, ...]] = (
+        "m_s_per_year",
+        "runs_lost",
+        "longest_eclipse_min",
+        "coverage",
+    )
 
     @property
     def site(self) -> Site:
@@ -76,6 +86,9 @@ class Assessor:
             near, kept = kept_flight(torus, self.options, self.keeping, watch)
         except InputError as error:
             return {"remark": f"It has no flight: {error}."}
+        return self.measured(near, kept)
+
+    def measured(self, near: TorusFlight, kept: Keeping) -> dict[str, Any]:
         frame, days = near.in_sky.flow.frame, kept.span_days
         arcs = near.flight.arcs.between(0.0, days * DAY)
         longest = max((each.end - each.start for each in shadows(frame, arcs.nodes)), default=0.0)
@@ -84,6 +97,16 @@ class Assessor:
         remarks = [f"{note[0].upper()}{note[1:]}." for note in kept.notes if "strays" in note]
         remarks += [kept.message] if kept.lost else []
         return dict(zip(self.measures, values, strict=True)) | {"remark": " ".join(remarks)}
+
+    def check(self, system: System) -> None:
+        """Refuse what would fail for every torus."""
+        if (frame := frame_of(system)) is None:
+            raise InputError(f"a flight needs {NEEDS_FLOW}")
+        epoch, span = (
+            request_of(self.options, FLIGHT).epoch,
+            (self.options.span_days or YEAR_DAYS) * DAY,
+        )
+        SkyFlow.of(sky_model(self.options), pair_with(frame.mu), "Earth", epoch, (span, span), DAY)
 
     def to_dict(self) -> dict[str, Any]:
         """The options that are not defaults."""

@@ -11,11 +11,13 @@ from ..core.numerics.cores import usable_cores
 from ..core.settings import Settings
 from ..core.survey.backends import cluster_backend, local_backend
 from ..core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
-from ..core.survey.plan import Plan
+from ..core.survey.plan import Assessment, Plan
 from ..core.survey.run import Tally, run_plan
 from ..core.system import System
 from ..systems.base import BaseSystem
 from ..systems.registry import build_system
+from ..systems.three_body.keeping.options import KeepOptions
+from .export.options import ExportOptions
 
 MAX_WORKERS = 256
 MAX_VALUES = 10_000
@@ -32,6 +34,8 @@ def run_survey(
     vary: tuple[str, ArrayLike] | None = None,
     ids: Sequence[int] | None = None,
     periods: ArrayLike | None = None,
+    flown: ExportOptions | None = None,
+    keeping: KeepOptions | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
@@ -45,7 +49,8 @@ def run_survey(
     cluster at `scheduler`. A search still running after `time_limit` seconds is abandoned.
 
     For Newton's method, `periods` are those of the seeds' orbits, and `vary` may also name
-    amplitude_km or rotation.
+    amplitude_km or rotation. With `flown` or `keeping`, each torus is taken into the real sky,
+    for its cost of station-keeping, its longest eclipse and its coverage.
     """
     settings = settings or Settings()
     seeds, size = finite_array("the seeds", starts), len(system.coordinates)
@@ -77,7 +82,8 @@ def run_survey(
         else:
             systems = tuple(_with_parameter(system, varied, value) for value in values)
     whole_number("the number of rows", len(systems) * len(seeds), 1, MAX_SEEDS)
-    plan = Plan(systems, seeds, settings, time_limit, varied, values, ids, periods)
+    assessment = _assessor(system, flown, keeping) if flown or keeping else None
+    plan = Plan(systems, seeds, settings, time_limit, varied, values, ids, periods, assessment)
 
     if scheduler is None:
         count = min(usable_cores(), MAX_WORKERS) if workers is None else workers
@@ -89,6 +95,16 @@ def run_survey(
     return run_plan(
         plan, folder, backend, progress or (lambda _: None), should_stop or (lambda: False)
     )
+
+
+def _assessor(
+    system: System, flown: ExportOptions | None, keeping: KeepOptions | None
+) -> Assessment:
+    from .keeping import Assessor  # slow to import
+
+    assessor = Assessor(flown or ExportOptions(), keeping or KeepOptions())
+    assessor.check(system)
+    return assessor
 
 
 def _with_parameter(system: System, name: str, value: float) -> System:

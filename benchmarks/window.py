@@ -230,7 +230,7 @@ def main() -> None:
         window = MainWindow(pool, Path(home))
         try:
             window.resize(1920, 1080)
-            window.arrange_docks()
+            window.docks.arrange()
             window.show()
             rows += turning(window)
             if is_whole:

@@ -118,6 +118,7 @@ class Outcome:
     collided, in iterates. Where Newton's method stopped short, `reached` is the furthest torus
     that was verified, `instead` is a request that works, and `nearby_period` is that request's if
     it is for another orbit of the family. `periods` are the angles', if samples have a `time_unit`.
+    `history` holds each residual's values on the way, as `events.Measured` gives them.
     """
 
     status: Status
@@ -137,6 +138,7 @@ class Outcome:
     time_unit: str | None = None
     notes: tuple[str, ...] = ()
     timings: dict[str, float] = field(default_factory=dict)
+    history: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
     peaks: Peaks | None = None
     states: Floats | None = None
 

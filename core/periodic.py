@@ -30,6 +30,7 @@ class PeriodicOrbit:
     ay_km: float | None = None
     az_km: float | None = None
     notes: tuple[str, ...] = ()
+    _source: Any = None  # its loop, or its map: what a figure needs
 
     @property
     def stability(self) -> float:
@@ -49,7 +50,7 @@ class PeriodicOrbit:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `torusscope periodic --json` prints."""
-        return vars(self) | {
+        return {key: value for key, value in vars(self).items() if key != "_source"} | {
             "state": self.state.tolist(),
             "multipliers": [[value.real, value.imag] for value in self.multipliers.tolist()],
             "residues": self.residues and list(self.residues),

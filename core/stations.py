@@ -61,7 +61,7 @@ class Stations:
         return flow.carry(states, clocks, spans) - targets, clocks + spans
 
     def locate(
-        self, flow: Flow, theta: Floats, time: float, spans: Times = 0.0
+        self, flow: Flow, theta: Floats, time: Times, spans: Times = 0.0
     ) -> tuple[Floats, Floats]:
         """For the point θ at `time`, after `spans`: its time past the first station, and its φ."""
         natural = theta @ self.basis.T + np.multiply.outer(spans, self.frequencies)
@@ -70,12 +70,12 @@ class Stations:
         mode = natural[..., -1] - self.rotation[1] * past / self.period
         return past, np.stack([forcing, mode], axis=-1) % 1
 
-    def states(self, flow: Flow, theta: Floats, time: float, spans: Times = 0.0) -> Floats:
+    def states(self, flow: Flow, theta: Floats, time: Times, spans: Times = 0.0) -> Floats:
         """The points θ (..., d) at `time`, each after its span however long that is."""
         starts, _, clocks, rest = self._departures(flow, theta, time, spans, with_slopes=False)
         return flow.carry(starts, clocks, rest)
 
-    def slopes(self, flow: Flow, theta: Floats, time: float) -> Floats:
+    def slopes(self, flow: Flow, theta: Floats, time: Times) -> Floats:
         """The derivatives of the states at `time` by θ, as (..., n, d)."""
         starts, by_phase, clocks, rest = self._departures(flow, theta, time, 0.0, with_slopes=True)
         along = flow.rates(starts, clocks) - by_phase[..., 0] / (flow.forcing_period or 1.0)
@@ -84,7 +84,7 @@ class Stations:
         return flow.linearize(starts, clocks, rest)[1] @ moved
 
     def _departures(
-        self, flow: Flow, theta: Floats, time: float, spans: Times, with_slopes: bool
+        self, flow: Flow, theta: Floats, time: Times, spans: Times, with_slopes: bool
     ) -> tuple[Floats, Floats, Floats, Floats]:
         """The state at the last station passed, its slopes by φ, its time, and the span since."""
         past, phases = self.locate(flow, theta, time, spans)

@@ -24,6 +24,7 @@ class Tracker:
         self._began = time.perf_counter()
         self._seconds: dict[str, float] = {}
         self.latest: dict[str, float] = {}
+        self.history: dict[str, list[tuple[int, float]]] = {}
 
     @property
     def timings(self) -> dict[str, float]:
@@ -64,6 +65,7 @@ class Tracker:
         """Report a value of the `Residuals` field `name`."""
         if math.isfinite(value):
             self.latest[name] = value
+            self.history.setdefault(name, []).append((size, value))
             self.emit(Measured(name, size, value))
 
     def report_fit(self, modes: int, validation: float) -> None:

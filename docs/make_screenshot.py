@@ -41,7 +41,7 @@ def main() -> None:
         try:
             window.set_theme("light")
             window.resize(*SIZE)
-            window.arrange_docks()
+            window.docks.arrange()
             window.show()
             families.open("l2-halo-south")
             run_until(is_idle)

@@ -16,7 +16,7 @@ from .base import BaseSystem
 from .registry import make_system
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Preset:
     """A system and a start. `axes` names the two coordinates that show it best.
 
@@ -29,6 +29,10 @@ class Preset:
     state: Floats
     axes: tuple[str, str]
     options: dict[str, Any] = field(default_factory=dict)
+    family: str = ""  # that of its periodic orbit
+
+    def __repr__(self) -> str:
+        return f"<Preset {self.name} of {self.system.name}: {self.description}>"
 
     @property
     def settings(self) -> Settings:
@@ -52,6 +56,7 @@ def load_preset(name: str) -> Preset:
         state,
         tuple(entry["axes"]),
         dict(entry.get("settings", {})),
+        entry.get("family", ""),
     )
 
 

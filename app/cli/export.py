@@ -5,13 +5,22 @@ from dataclasses import fields
 
 from ...core.errors import InputError
 from ...core.settings import flag_of
-from ..export.options import FLIGHT, FULL, POINTS, THREE_BODY, ExportOptions, applies
+from ..export.options import (
+    FLIGHT,
+    FULL,
+    PLACING_OPTIONS,
+    POINTS,
+    RECORD_OPTIONS,
+    THREE_BODY,
+    ExportOptions,
+    applies,
+)
 from ..export.writers import export_torus, format_of
 from ..file_kinds import is_flight_file
-from .parser import RECORD_OPTIONS, options_from
-from .reports import print_report
+from .parser import options_from
+from .reports import print_report, write_figure
 from .source import check_output, read_torus
-from .terminal import is_watched, tell
+from .terminal import status_line
 
 
 def run(arguments: Namespace) -> int:
@@ -29,12 +38,18 @@ def run(arguments: Namespace) -> int:
                     f"{flag} is for --model {' or '.join(models)} when writing {ending}"
                 )
             raise InputError(f"{flag} is for {formats}, not {ending}")
-    if arguments.json and not options.is_sky(ending):
-        raise InputError("--json prints the report on the real sky, and this export has none")
+    if (arguments.json or arguments.plot) and not options.is_sky(ending):
+        flag = "--json prints" if arguments.json else "--plot draws"
+        raise InputError(f"{flag} the report on the real sky, and this export has none")
     check_output(arguments)
-    progress = (lambda gaps: tell(f"gaps of {gaps}")) if is_watched() else None
-    if report := export_torus(read_torus(arguments), arguments.output, options, progress=progress):
+    torus = read_torus(arguments)
+    with status_line() as show:
+        report = export_torus(
+            torus, arguments.output, options, progress=lambda x: show(f"gaps of {x}")
+        )
+    if report:
         print_report(report, arguments.json)
+        write_figure(arguments, report)
     return 0
 
 
@@ -44,8 +59,7 @@ def _export_flight(arguments: Namespace, given: dict) -> int:
 
     check_output(arguments)
     flight = Flight.load(arguments.torus)
-    placing = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
-    allowed = RECORD_OPTIONS + (() if flight.system is None else placing)
+    allowed = RECORD_OPTIONS + (("site",) if flight.system is None else PLACING_OPTIONS)
     if stray := [
         name for name in (*given, *(["param"] if arguments.param else [])) if name not in allowed
     ]:
@@ -54,4 +68,5 @@ def _export_flight(arguments: Namespace, given: dict) -> int:
         given.setdefault("centre", flight.centre.lower())
     if report := export_flight(flight, arguments.output, ExportOptions(**given)):
         print_report(report, arguments.json)
+        write_figure(arguments, report)
     return 0

@@ -2,9 +2,9 @@
 
 import json
 import shlex
-import shutil
-import sys
 from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.outcome import Outcome, Status
 from ...core.search.find import find_torus_in_samples
-from ...core.settings import Settings
+from ...core.settings import Settings, flag_of
 from ...core.system import notes_of
 from ...core.torus import Torus
 from ...systems.three_body.mission.extrusion import NEEDS_FLOW
@@ -23,9 +23,18 @@ from ...systems.three_body.mission.frames import frame_of
 from ...systems.three_body.mission.summary import mission_summary, sizes_text, stability_text
 from ..export.options import EPHEMERIDES
 from .parser import options_from
-from .source import Start, check_output, chosen_settings, in_users_words, read_source
+from .reports import write_figure
+from .source import (
+    Start,
+    check_output,
+    chosen_settings,
+    in_users_words,
+    pair_parameters,
+    read_source,
+    refuse_stray_flags,
+)
 from .summary import print_summary
-from .terminal import NO_TORUS, is_watched, print_rows, printable, stop_requests, tell
+from .terminal import NO_TORUS, is_watched, print_rows, printable, status_line, stop_requests, tell
 
 _RESIDUAL_NAMES = {
     "rre": "R_RRE",
@@ -40,31 +49,64 @@ _RESIDUAL_NAMES = {
 
 def run(arguments: Namespace) -> int:
     Settings(**options_from(arguments, Settings))  # bad settings are refused before any work
-    if (output := arguments.output) is not None:
-        check_output(arguments)
-    source, ending = read_source(arguments), Path(output or "").suffix.lower()
+    check_output(arguments)
+    output, ending = arguments.output, Path(arguments.output or "").suffix.lower()
+    outcome, is_imported = (
+        _on_section(arguments) if arguments.libration else _from_source(arguments)
+    )
+    try:
+        if output is not None and outcome.torus is not None:
+            from ..export.writers import FORMATS, export_torus  # slow to import
+
+            (export_torus if ending in FORMATS else Torus.save)(outcome.torus, output)
+    finally:
+        _report(arguments, outcome, is_imported)
+    if outcome.history:
+        write_figure(arguments, outcome, "residuals")
+    if output is not None and outcome.torus is None:
+        tell(f"{output} was not written: there is no torus ({outcome.status})")
+        return NO_TORUS
+    return 0
+
+
+def _from_source(arguments: Namespace) -> tuple[Outcome, bool]:
+    """The outcome, and whether it is of imported samples."""
+    source = read_source(arguments)
     settings = chosen_settings(arguments, source.settings if isinstance(source, Start) else {})
     if settings.method == "newton" and isinstance(source, Start):
         source = replace(source, warning="")  # being unstable is no obstacle
-    if arguments.summary or ending in EPHEMERIDES:
+    if arguments.summary or Path(arguments.output or "").suffix.lower() in EPHEMERIDES:
         frame = frame_of(source.system) if isinstance(source, Start) else None
         if frame is None:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
         _ = frame.units  # unknown units are refused before the search
+    return _annotated(_search(source, settings), arguments, source), isinstance(source, Samples)
 
-    outcome = _annotated(_search(source, settings), arguments, source)
-    torus = outcome.torus
-    try:
-        if output is not None and torus is not None:
-            from ..export.writers import FORMATS, export_torus  # slow to import
 
-            (export_torus if ending in FORMATS else Torus.save)(torus, output)
-    finally:
-        _report(arguments, source, outcome)
-    if output is not None and torus is None:
-        tell(f"{output} was not written: there is no torus ({outcome.status})")
-        return NO_TORUS
-    return 0
+def _on_section(arguments: Namespace) -> tuple[Outcome, bool]:
+    from ...systems.three_body.libration.section import libration_section  # slow to import
+
+    refuse_stray_flags(arguments)
+    given = options_from(arguments, Settings)
+    implied = {"method": "newton", "hold": "jacobi"}
+    for name in given.keys() - {"tolerance", "time_budget"}:
+        if given[name] != implied.get(name):
+            raise InputError(
+                f"{flag_of(name)} does not go with --libration: the point fixes the torus"
+            )
+    if arguments.jacobi is None or arguments.state is None:
+        raise InputError("--libration needs --jacobi C and --state X,Y; see: torusscope section")
+    section = libration_section(arguments.libration, arguments.jacobi, **pair_parameters(arguments))
+    with _watched() as callbacks:
+        return section.find(arguments.state, Settings(**given), **callbacks), False
+
+
+@contextmanager
+def _watched() -> Iterator[dict[str, Any]]:
+    """A search's two callbacks."""
+    with status_line() as show, stop_requests() as should_stop:
+        progress = _ProgressLine(show).update if is_watched() else None
+        yield {"progress": progress, "should_stop": should_stop}
 
 
 def _search(source: Start | Samples, settings: Settings) -> Outcome:
@@ -78,23 +120,11 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
     if isinstance(source, Start) and is_watched():
         for note in notes_of(source.system):  # one may explain why the search is slow
             tell(f"note: {note}")
-    line = _ProgressLine()
-    try:
-        with stop_requests() as should_stop:
-            if isinstance(source, Samples):
-                return find_torus_in_samples(
-                    source.values,
-                    settings,
-                    angles=source.angles,
-                    coordinates=source.coordinates,
-                    progress=line.update,
-                    should_stop=should_stop,
-                )
-            outcome = find_torus(
-                source.system, source.state, settings, progress=line.update, should_stop=should_stop
-            )
-    finally:
-        line.show("")
+    with _watched() as callbacks:
+        if isinstance(source, Samples):
+            known = {"angles": source.angles, "coordinates": source.coordinates}
+            return find_torus_in_samples(source.values, settings, **known, **callbacks)
+        outcome = find_torus(source.system, source.state, settings, **callbacks)
     if source.warning and outcome.status != Status.TORUS:
         warning = source.warning[0].lower() + source.warning[1:]
         return replace(
@@ -121,14 +151,14 @@ def _annotated(outcome: Outcome, arguments: Namespace, source: Start | Samples) 
     return replace(outcome, notes=tuple(notes))
 
 
-def _report(arguments: Namespace, source: Start | Samples, outcome: Outcome) -> None:
+def _report(arguments: Namespace, outcome: Outcome, is_imported: bool) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
     if arguments.json:
         extras = {"summary": summary.to_dict()} if summary else {}
         print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
-    rows = _rows(outcome, isinstance(source, Samples)) + [("note", n) for n in outcome.notes]
+    rows = _rows(outcome, is_imported) + [("note", n) for n in outcome.notes]
     if outcome.instead:
         rows.append(("instead", f"torusscope find {shlex.join(outcome.instead.arguments)}"))
     print_rows(rows)
@@ -153,7 +183,7 @@ def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
     values |= {
         "Lyapunov": outcome.lyapunov,
         "resonance order": outcome.resonance_order,
-        "modes": torus and torus.n_modes,
+        "modes": torus.n_modes if torus and torus.n_modes > 1 else None,
         "points": outcome.trajectory_length or None,
         "seconds": f"{outcome.timings.get('total', 0):.2f}",
     }
@@ -164,6 +194,7 @@ def _orbit_rows(metadata: dict[str, Any]) -> dict[str, Any]:
     orbit, stability = metadata["orbit"], metadata["stability"]
     days = f" ({orbit['period_days']:.7g} days)" if "period_days" in orbit else ""
     return {
+        "around": orbit.get("around"),
         "orbit's period": f"{orbit['period']:.12g}{days}",
         "orbit's Ax, Ay, Az": sizes_text(orbit) or None,
         "Jacobi constant": orbit.get("jacobi") and f"{orbit['jacobi']:.12g}",
@@ -176,10 +207,10 @@ def _orbit_rows(metadata: dict[str, Any]) -> dict[str, Any]:
 class _ProgressLine:
     """The stage and the latest residual, redrawn in place on a terminal."""
 
-    def __init__(self) -> None:
-        self._watched, self._width = is_watched(), 0
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show = show
         self._stage = self._residual = self._size = ""
-        self.show("starting (the first run compiles, which takes a while)")
+        show("starting (the first run compiles, which takes a while)")
 
     def update(self, event: Event) -> None:
         if isinstance(event, StageStarted):
@@ -188,10 +219,4 @@ class _ProgressLine:
             self._residual = f"{_RESIDUAL_NAMES.get(event.name, event.name)} {event.value:.2g}"
         elif isinstance(event, Grown):
             self._size = f"{event.size} so far"
-        self.show(f"{self._stage:<12}{self._residual:<24}{self._size:<18}Ctrl-C keeps the best")
-
-    def show(self, text: str) -> None:
-        if self._watched:
-            text = text[: shutil.get_terminal_size().columns - 1]
-            print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
-            self._width = len(text)
+        self._show(f"{self._stage:<12}{self._residual:<24}{self._size:<18}Ctrl-C keeps the best")

@@ -9,17 +9,15 @@ from ...core.formats.ephemeris.reading import read_ephemeris
 from ...core.units import DAY
 from ...systems.three_body.flights.from_state import misses_km
 from ...systems.three_body.flights.tracks import track_of
-from ..export.flights import check_flight_path, fly, write_flight
-from .reports import print_report
-from .source import check_output, sky_options
+from ..export.flights import fly, write_flight
+from .reports import check_flight_output, print_report
+from .source import sky_options
 from .terminal import print_rows
 
 
 def run(arguments: Namespace) -> int:
     options, days = sky_options(arguments), arguments.days
-    if arguments.output is not None:
-        check_flight_path(arguments.output)
-        check_output(arguments)
+    check_flight_output(arguments)
     misses = {"miss_km": None, "miss_day": None, "greatest_miss_km": None}
     if arguments.ephemeris is None:
         if None in (arguments.epoch, arguments.origin, days):

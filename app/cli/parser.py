@@ -10,19 +10,23 @@ from typing import Any, NoReturn
 from ...core.errors import InputError
 from ...core.settings import Settings, flag_of
 from ...core.version import VERSION
-from ..export.options import ExportOptions
+from ...systems.three_body.keeping.options import KeepOptions
+from ...systems.three_body.transfers.options import TransferOptions
+from ..export.options import RECORD_OPTIONS, ExportOptions
+from ..figures.pages import Page
 
 Parser = argparse.ArgumentParser
 
 # Each command's module in this package.
 _NAMES = ("find", "orbit", "periodic", "family", "manifold", "export", "summary", "survey")
-_NAMES += ("fly", "identify")
+_NAMES += ("section", "plot", "fly", "identify", "keep", "connect", "transfer")
 COMMANDS = {name: name for name in _NAMES} | {"list": "listing"}
 
-# The options of an export that choose the forces, and those that shape a flight's file.
+# The options of an export that choose the forces.
 FORCE_OPTIONS = ("model", "kernel", "harmonics", "gravity_field", "area_to_mass")
-RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
-RECORD_OPTIONS += ("oem_version",)
+
+# Those that choose a torus's flight.
+FLIGHT_OPTIONS = ("epoch", "span_days", "phase", "avoid_eclipses", "max_eclipse_min")
 
 _NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
 
@@ -64,6 +68,7 @@ def build_parser() -> Parser:
     )
     builders: dict[str, tuple[Callable[[Parser], None], str]] = {
         "find": (_add_find, "find the torus through a start, around an orbit, or in a trajectory"),
+        "section": (_add_section, "compute the rings of tori about L1 or L2, at one energy"),
         "orbit": (_add_orbit, "write the states of one orbit as CSV"),
         "periodic": (_add_periodic, "correct a periodic orbit, and give its stability"),
         "family": (_add_family, "compute a family of periodic orbits, with its bifurcations"),
@@ -71,6 +76,10 @@ def build_parser() -> Parser:
         "export": (_add_export, "write a torus or a flight in another format"),
         "fly": (_add_fly, "carry a real state and date through the real sky"),
         "identify": (_add_identify, "say which family member a spacecraft's ephemeris flies"),
+        "keep": (_add_keep, "give the yearly cost of keeping station near a torus"),
+        "connect": (_add_connect, "find free connections between two tori of one energy"),
+        "transfer": (_add_transfer, "find transfers with burns between tori or low orbits"),
+        "plot": (_add_plot, "draw tori, flights, families, sections or a survey as a figure"),
         "summary": (_add_summary, "describe a three-body torus in km and days"),
         "survey": (_add_survey, "search from many seeds, on this machine or a cluster"),
         "list": (_add_list, "list the presets, systems, families or a catalogue's orbits"),
@@ -82,11 +91,80 @@ def build_parser() -> Parser:
 
 
 def _add_find(parser: Parser) -> None:
-    _add_one_start(parser)
+    _add_one_start(parser, libration=True)
+    _add_figure(parser, "the search's residuals")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--summary", action="store_true", help="add the mission summary")
     parser.add_argument("-o", "--output", metavar="FILE", help="write the torus file (.npz)")
     _add_settings(parser)
+
+
+def _add_section(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--libration", metavar="L1|L2", required=True, help="the point")
+    add("--jacobi", metavar="C", type=float, required=True, help="the Jacobi constant")
+    add("--rings", metavar="N", type=int, default=30, help="about how many (default: 30)")
+    _add_repeated(parser, "--param", "NAME=VALUE", "mu or primaries (default: earth-moon)")
+    add("--json", action="store_true", help="print one JSON object")
+    add("-o", "--output", metavar="FILE", help="a .csv, or a .png, .svg or .pdf")
+
+
+def _add_plot(parser: Parser) -> None:
+    add = parser.add_argument
+    add("files", metavar="FILE", nargs="+", help="any that the window opens, or one of our CSVs")
+    add("-o", "--output", metavar="FIGURE", required=True, help="a .png, .svg or .pdf")
+    add("--kind", metavar="KIND", help="orbit, section, coefficients, family or timeline")
+    add("--view", metavar="xy|xz|yz|3d", help="of orbits (default: all four)")
+    tip = "pulsating (the default), or rotating-N or inertial-N about body 0 or 1"
+    add("--frame", metavar="NAME", default="pulsating", help=tip)
+    add("--axes", metavar="A,B", help="of a section, a family or a survey")
+    _add_repeated(parser, "--label", "TEXT", "for each file in turn (default: its name)")
+    _add_fields(parser, Page)
+
+
+def _add_keep(parser: Parser) -> None:
+    _add_torus(parser)
+    _add_fields(parser.add_argument_group("keeping station; errors are 3σ an axis"), KeepOptions)
+    parser.add_argument("--run", metavar="N", type=int, default=0, help="which to write, from 0")
+    _add_figure(parser, "the spread of the cost, and the stray")
+    _add_flight_output(parser, (*FLIGHT_OPTIONS, *FORCE_OPTIONS))
+
+
+def _add_connect(parser: Parser) -> None:
+    add = parser.add_argument
+    add("first", metavar="FROM.npz", help="an unstable torus or periodic orbit")
+    add("second", metavar="TO.npz", help="another of its Jacobi constant, or the same")
+    add(
+        "--crossings", metavar="N", type=int, default=3, help="the most, of x = 1 - mu (default: 3)"
+    )
+    add("--pick", metavar="N", type=int, default=1, help="which to write (default: the first)")
+    _add_repeated(parser, "--param", "NAME=VALUE", "set length_km, time_s or a body's radius")
+    _add_figure(parser, "the manifolds' cuts")
+    _add_flight_output(parser, ("epoch",), model="")
+
+
+def _add_transfer(parser: Parser) -> None:
+    add, tip = (
+        parser.add_argument,
+        "TORUS.npz, or BODY:ALTITUDE_KM[:INCLINATION] such as moon:100:90",
+    )
+    add("first", metavar="FROM", help=tip)
+    add("second", metavar="TO", help="the same")
+    _add_fields(parser, TransferOptions)
+    add("--pick", metavar="N", type=int, default=1, help="which to write (default: the first)")
+    _add_repeated(parser, "--param", "NAME=VALUE", "the pair of two circular orbits, or a size")
+    _add_figure(parser, "Δv against days")
+    _add_flight_output(parser, ("epoch", *FORCE_OPTIONS), "correct that one into the real sky")
+
+
+def _add_figure(parser: Parser, what: str) -> None:
+    parser.add_argument("--plot", metavar="FIGURE", help=f"draw {what}, as .png, .svg or .pdf")
+
+
+def _add_fields(group: Any, kind: Any, names: tuple[str, ...] | None = None) -> None:
+    for option in fields(kind):
+        if names is None or option.name in names:
+            _add_field(group, option)
 
 
 def _add_orbit(parser: Parser) -> None:
@@ -128,6 +206,7 @@ def _add_export(parser: Parser) -> None:
         "output", metavar="OUT", help=".json, .mat, .csv, .vtk, .oem, .e, .bsp, .flight or .npz"
     )
     parser.add_argument("--json", action="store_true", help="print the real sky's report as JSON")
+    _add_figure(parser, "the real sky's timeline, and eclipses against phase")
     groups: dict[tuple[str, ...], Any] = {}
     for option in fields(ExportOptions):
         formats = option.metadata["formats"]
@@ -145,7 +224,7 @@ def _add_fly(parser: Parser) -> None:
     add("--centre", dest="origin", metavar="moon|earth|sun", help="the state's origin")
     tip = "negative to go back (default: as long as the file)"
     add("--span-days", dest="days", metavar="D", type=float, help=tip)
-    _add_flight_output(parser, ("epoch", *FORCE_OPTIONS), without="centre")
+    _add_flight_output(parser, ("epoch", "site", *FORCE_OPTIONS), without="centre")
 
 
 def _add_identify(parser: Parser) -> None:
@@ -154,17 +233,20 @@ def _add_identify(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def _add_flight_output(parser: Parser, options: tuple[str, ...], without: str = "") -> None:
+def _add_flight_output(
+    parser: Parser,
+    options: tuple[str, ...],
+    model: str = "de421 has point masses alone (default: full)",
+    without: str = "",
+) -> None:
+    """`model` is the help for --model, if there is that flag."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("-o", "--output", metavar="OUT", help="a .oem, .e, .bsp, .csv or .flight")
     sky, file = map(parser.add_argument_group, ("the real sky", "the file"))
-    for option in fields(ExportOptions):
-        if option.name == "model":
-            sky.add_argument("--model", metavar="full|de421", help="de421 has point masses alone")
-        elif option.name in options:
-            _add_field(sky, option)
-        elif option.name in RECORD_OPTIONS and option.name != without:
-            _add_field(file, option)
+    if model:
+        sky.add_argument("--model", metavar="full|de421", help=model)
+    _add_fields(sky, ExportOptions, tuple(name for name in options if name != "model"))
+    _add_fields(file, ExportOptions, tuple(name for name in RECORD_OPTIONS if name != without))
 
 
 def _add_summary(parser: Parser) -> None:
@@ -204,6 +286,10 @@ def _add_survey(parser: Parser) -> None:
         type=float,
         help="abandon a search that ignores its time budget (default: twice that, plus 120)",
     )
+    flown = parser.add_argument_group("with --epoch, each torus's Δv a year, eclipses and coverage")
+    names = (*FLIGHT_OPTIONS, *FORCE_OPTIONS, "site")
+    _add_fields(flown, ExportOptions, names)
+    _add_fields(flown, KeepOptions, tuple(x.name for x in fields(KeepOptions) if x.name != "seed"))
     _add_settings(parser)
 
 
@@ -214,7 +300,7 @@ def _add_list(parser: Parser) -> None:
     _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
 
 
-def _add_system(parser: Parser, trajectory: bool) -> Any:
+def _add_system(parser: Parser, trajectory: bool, libration: bool = False) -> Any:
     source = parser.add_argument_group("source")
     kinds = source.add_mutually_exclusive_group(required=True)
     kinds.add_argument("--preset", metavar="NAME", help="see: torusscope list presets")
@@ -224,6 +310,9 @@ def _add_system(parser: Parser, trajectory: bool) -> Any:
     kinds.add_argument("--coils", metavar="FILE", help="magnetic field lines of MAKEGRID coils")
     kinds.add_argument("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
     kinds.add_argument("--family", metavar="NAME", help="see: torusscope list families")
+    if libration:
+        tip = "the torus through --state X,Y of that point's section at --jacobi"
+        kinds.add_argument("--libration", metavar="L1|L2", help=tip)
     if trajectory:
         kinds.add_argument("--trajectory", metavar="FILE", help="equally spaced samples")
     _add_repeated(source, "--param", "NAME=VALUE", "a parameter of the system")
@@ -231,8 +320,8 @@ def _add_system(parser: Parser, trajectory: bool) -> Any:
     return source
 
 
-def _add_one_start(parser: Parser, trajectory: bool = True) -> None:
-    source = _add_system(parser, trajectory)
+def _add_one_start(parser: Parser, trajectory: bool = True, libration: bool = False) -> None:
+    source = _add_system(parser, trajectory, libration)
     source.add_argument("--state", metavar="A,B,...", help="the start")
     source.add_argument("--row", metavar="ID", help="the catalogue's orbit")
     member = parser.add_argument_group("a family's member, or the period of a rough guess")

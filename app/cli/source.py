@@ -20,7 +20,7 @@ from ...core.units import exact_text
 from ...systems.base import BaseSystem
 from ...systems.magnetic.coils_file import load_coils
 from ...systems.presets import load_preset
-from ...systems.registry import make_system, parameter_sets
+from ...systems.registry import SYSTEMS, make_system, parameter_sets
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.catalogue_file import read_catalogue
 from ...systems.three_body.mission.frames import frame_of
@@ -28,6 +28,7 @@ from ...systems.three_body.mission.scales import SIZE_PARAMETERS
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
 from ..export.options import FULL, POINTS, THREE_BODY, ExportOptions
+from ..figures.pages import figure_ending
 from .parser import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
@@ -35,10 +36,11 @@ _MEMBER_KEYS = ("period_days", "jacobi", "periapsis_km", "az_km", "ay_km")
 _SYSTEMS = ("preset", "system", *_LOADERS)
 # The sources with which each of these flags means something.
 _APPLIES_TO = {
-    "param": (*_SYSTEMS, "catalogue", "family"),
-    **dict.fromkeys(("jacobi", "periapsis_km", "az_km", "ay_km", "match", "periods"), ("family",)),
+    "param": (*_SYSTEMS, "catalogue", "family", "libration"),
+    "jacobi": ("family", "libration"),
+    **dict.fromkeys(("periapsis_km", "az_km", "ay_km", "match", "periods"), ("family",)),
     **dict.fromkeys(("orbit_period", "period_days"), (*_SYSTEMS, "catalogue", "family")),
-    "state": _SYSTEMS,
+    "state": (*_SYSTEMS, "libration"),
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
     **dict.fromkeys(("angle", "ignore", "only", "variable"), ("trajectory",)),
     **dict.fromkeys(("seeds", "random", "grid"), _SYSTEMS),
@@ -199,9 +201,9 @@ def named_system(
     return make_system(arguments.system, **parameters), None
 
 
-def read_torus(arguments: Namespace) -> Torus:
+def read_torus(arguments: Namespace, path: str | None = None) -> Torus:
     """The torus file, with any sizes set by --param. They change its units, not its dynamics."""
-    torus, sizes = Torus.load(arguments.torus), assignments("--param", arguments.param)
+    torus, sizes = Torus.load(path or arguments.torus), assignments("--param", arguments.param)
     if not sizes:
         return torus
     allowed = [parameter.name for parameter in SIZE_PARAMETERS]
@@ -243,10 +245,29 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
     return values
 
 
+def pair_parameters(arguments: Namespace) -> dict[str, Any]:
+    """Those of --param, for a function that has keywords of its own beside the pair's."""
+    parameters, known = (
+        assignments("--param", arguments.param),
+        SYSTEMS["er3bp-spatial"].parameter_list,
+    )
+    names = ["primaries", *(parameter.name for parameter in known)]
+    if others := [name for name in parameters if name not in names]:
+        raise InputError(
+            f"the pair has no parameter {shortened(others[0])}; it takes {', '.join(names)}"
+        )
+    return parameters
+
+
 def check_output(arguments: Namespace) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    check_writable(arguments.output)
-    for name in ("trajectory", "catalogue", *_LOADERS, "torus", "ephemeris"):
-        with suppress(OSError):
-            if (path := getattr(arguments, name, None)) and Path(path).samefile(arguments.output):
-                raise InputError(f"writing {arguments.output} would destroy the input")
+    if (figure := getattr(arguments, "plot", None)) is not None:
+        figure_ending(figure)
+    names = ("trajectory", "catalogue", *_LOADERS, "torus", "ephemeris", "first", "second")
+    inputs = [*(getattr(arguments, name, None) for name in names), *getattr(arguments, "files", ())]
+    for output in (each for each in (arguments.output, figure) if each is not None):
+        check_writable(output)
+        for path in filter(None, inputs):
+            with suppress(OSError):
+                if Path(path).samefile(output):
+                    raise InputError(f"writing {output} would destroy the input")

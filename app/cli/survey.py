@@ -11,12 +11,16 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
 from ...core.formats.seeds import seeds_and_notes
 from ...core.periodic import PeriodicOrbit
+from ...core.settings import flag_of
 from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset
+from ...systems.three_body.keeping.options import KeepOptions
+from ..export.options import ExportOptions
 from ..survey import MAX_VALUES, run_survey
+from .parser import options_from
 from .source import (
     assignments,
     chosen_settings,
@@ -24,6 +28,7 @@ from .source import (
     notes_on,
     open_catalogue,
     refuse_stray_flags,
+    sky_options,
 )
 from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_requests, tell
 
@@ -31,6 +36,7 @@ from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_reque
 def run(arguments: Namespace) -> int:
     refuse_stray_flags(arguments)
     parameters, vary = assignments("--param", arguments.param), _varied(arguments.vary)
+    flights = _flights(arguments)
     is_own = bool(arguments.map or arguments.flow)
     is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and not is_own
     brought = load_preset(arguments.preset).options if arguments.preset else {}
@@ -71,6 +77,7 @@ def run(arguments: Namespace) -> int:
             vary=vary,
             ids=ids,
             periods=periods if settings.method == "newton" else None,
+            **flights,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
             time_limit=arguments.time_limit,
@@ -87,6 +94,16 @@ def run(arguments: Namespace) -> int:
         tell("stopped; run the same command to resume")
         return INTERRUPTED
     return 0
+
+
+def _flights(arguments: Namespace) -> dict[str, Any]:
+    """The keywords by which each torus is flown, if it is."""
+    keeping = {k: v for k, v in options_from(arguments, KeepOptions).items() if k != "seed"}
+    if arguments.epoch is not None:
+        return {"flown": sky_options(arguments), "keeping": KeepOptions(**keeping)}
+    if stray := [*keeping, *options_from(arguments, ExportOptions)]:
+        raise InputError(f"{flag_of(stray[0])} goes only with --epoch, which flies each torus")
+    return {}
 
 
 def _print_notes(notes: tuple[str, ...]) -> None:

@@ -1,9 +1,10 @@
 """What the commands share in talking to a terminal: exit statuses, messages and Ctrl-C."""
 
+import shutil
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 NO_TORUS, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -48,3 +49,27 @@ def stop_requests() -> Iterator[Callable[[], bool]]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Shows each text in place of the last, on a terminal only."""
+    width = 0
+
+    def show(text: str) -> None:
+        nonlocal width
+        if is_watched():
+            text = text[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{text:<{width}}\r", end="", file=sys.stderr, flush=True)
+            width = len(text)
+
+    try:
+        yield show
+    finally:
+        show("")
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())

@@ -24,11 +24,10 @@ from ...systems.three_body.sky.correction import Gaps
 from ...systems.three_body.sky.forces import SkyModel
 from ...systems.three_body.sky.report import SkyReport
 from ...systems.three_body.sky.steering import EclipseLimits
+from ...systems.three_body.transfers.result import Transfer
 from .ephemerides import request_of, write_ephemeris
-from .options import EPHEMERIDES, FLIGHT, FULL, THREE_BODY, ExportOptions
+from .options import FLIGHT, FLIGHT_FORMATS, FULL, THREE_BODY, ExportOptions
 from .provenance import ephemeris_provenance
-
-FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
 
 
 def sky_model(options: ExportOptions) -> SkyModel:
@@ -39,21 +38,24 @@ def sky_model(options: ExportOptions) -> SkyModel:
 
 
 def fly(
-    start: Torus | Ephemeris | ArrayLike,
+    start: Torus | Transfer | Ephemeris | ArrayLike,
     options: ExportOptions | None = None,
     *,
     span_days: float | None = None,
     centre: str | None = None,
 ) -> Flight:
-    """A ballistic flight in the real sky, with the forces and the epoch of `options`.
+    """A flight in the real sky, with the forces and the epoch of `options`.
 
-    `start` is a torus to keep near, an ephemeris to fly from its first record, or a state in km and
-    km/s about `centre` on the ICRF's axes. With the last two, a negative span goes back in time.
+    `start` is a torus to keep near, a transfer to correct, an ephemeris to fly from its first
+    record, or a state in km and km/s about `centre` on the ICRF's axes. With the last two, a
+    negative span goes back in time.
     """
     options = options or ExportOptions()
     days = options.span_days if span_days is None else span_days
     if isinstance(start, Torus):
         return torus_flight(start, replace(options, span_days=days), FLIGHT, lambda _: None).flight
+    if isinstance(start, Transfer):
+        return transfer_flight(start, options, lambda _: None)
     if isinstance(start, Ephemeris):
         track = track_of(start, options.kernel)
         days = track.times[-1] / DAY if days is None else days
@@ -63,6 +65,13 @@ def fly(
         raise InputError("a state needs its centre, moon or earth, and a span in days")
     epoch = read_epoch("the epoch", options.epoch).moment(options.time_system)
     return flight_from(finite_array("the state", start), epoch, centre, days, sky_model(options))
+
+
+def transfer_flight(
+    transfer: Transfer, options: ExportOptions, watch: Callable[[str], None]
+) -> Flight:
+    epoch = read_epoch("the epoch", options.epoch).moment(options.time_system)
+    return transfer.in_sky(sky_model(options), epoch, watch)
 
 
 def torus_flight(

@@ -18,7 +18,11 @@ from ...systems.three_body.mission.sites import Site, sites_from
 EPHEMERIDES, FLIGHT = (".oem", ".e", ".bsp"), ".flight"
 THREE_BODY, POINTS, FULL = "three-body", "de421", "full"
 _IN_MODEL, _IN_SKY, _IN_FULL = (THREE_BODY,), (POINTS, FULL), (FULL,)
-_SKY_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
+FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
+# Those that shape a finished flight's file, and those that also place a model's flight in space.
+RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
+RECORD_OPTIONS += ("oem_version",)
+PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
 _SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
 
 
@@ -50,24 +54,24 @@ class ExportOptions:
     """Each option applies to the formats in its metadata, and the others pass it over."""
 
     model: str = _option(
-        THREE_BODY, str, _SKY_FORMATS,
+        THREE_BODY, str, FLIGHT_FORMATS,
         "the torus's own model; the real sky among point masses; or with the full forces",
         choices=(THREE_BODY, POINTS, FULL),
     )  # fmt: skip
     kernel: str | None = _option(
-        None, str, _SKY_FORMATS, "a planetary .bsp file to use for the real sky (default: DE421)",
+        None, str, FLIGHT_FORMATS, "a planetary .bsp file to use for the real sky (default: DE421)",
         models=_IN_SKY, hint="DE421, or a .bsp file's name",
     )  # fmt: skip
     harmonics: int | None = _option(
-        None, int, _SKY_FORMATS, "the degree of the Moon's field (default: 8; 0 for none)",
+        None, int, FLIGHT_FORMATS, "the degree of the Moon's field (default: 8; 0 for none)",
         least=0, most=MAX_DEGREE, models=_IN_FULL, hint="degree 8",
     )  # fmt: skip
     gravity_field: str | None = _option(
-        None, str, _SKY_FORMATS, "a PDS or ICGEM file of the Moon's field (default: GRAIL's)",
+        None, str, FLIGHT_FORMATS, "a PDS or ICGEM file of the Moon's field (default: GRAIL's)",
         models=_IN_FULL, hint="GRAIL's, or a file's name",
     )  # fmt: skip
     area_to_mass: float | None = _option(
-        None, float, _SKY_FORMATS, "Cr A/m in m²/kg, for radiation pressure (default: none)",
+        None, float, FLIGHT_FORMATS, "Cr A/m in m²/kg, for radiation pressure (default: none)",
         least=0.0, most=10.0, models=_IN_FULL, unit="m²/kg", hint="no radiation pressure",
     )  # fmt: skip
     points: int | None = _option(
@@ -103,20 +107,20 @@ class ExportOptions:
         least=1e-3, most=1e11, is_of_records=True,
     )  # fmt: skip
     phase: float | None = _option(
-        None, float, _SKY_FORMATS,
+        None, float, FLIGHT_FORMATS,
         "in the real sky, the share of a periodic orbit's period at the epoch (default: 0)",
         least=0.0, most=1.0, models=_IN_SKY, unit="periods", hint="0: its furthest point",
     )  # fmt: skip
     avoid_eclipses: str | None = _option(
-        None, str, _SKY_FORMATS, "choose the phase, and steer clear of this body's shadow",
+        None, str, FLIGHT_FORMATS, "choose the phase, and steer clear of this body's shadow",
         choices=("earth",), models=_IN_SKY,
     )  # fmt: skip
     max_eclipse_min: float | None = _option(
-        None, float, _SKY_FORMATS, "steer so that no eclipse lasts more minutes than this",
+        None, float, FLIGHT_FORMATS, "steer so that no eclipse lasts more minutes than this",
         least=0.0, most=1e5, models=_IN_SKY, unit="min", hint="no limit",
     )  # fmt: skip
     site: str | Sequence[str] | None = _option(
-        None, str, _SKY_FORMATS,
+        None, str, FLIGHT_FORMATS,
         "report the view from [earth:]LAT,LON[,MASK] in degrees, by default on the Moon",
         models=_IN_SKY, is_repeated=True, hint="-90,0,10; earth:35,-117,10",
     )  # fmt: skip
@@ -170,7 +174,7 @@ class ExportOptions:
         return {".e": "UTC", ".oem": self.time_system}.get(ending, "TDB")
 
     def is_sky(self, ending: str) -> bool:
-        return self.model != THREE_BODY and ending in _SKY_FORMATS
+        return self.model != THREE_BODY and ending in FLIGHT_FORMATS
 
     def __post_init__(self) -> None:
         check_options(self)

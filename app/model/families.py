@@ -1,6 +1,5 @@
 """Browsing a family of periodic orbits, and asking for the tori around its members."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,45 +7,47 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.settings import Settings
-from ...systems.presets import preset_names
+from ...systems.registry import make_system
+from ...systems.three_body.families.origins import ORIGINS
 from ...systems.three_body.mission.bodies import PRIMARIES
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.scales import mass_ratio
 from ..workers import family_jobs
 from ..workers.pool import Job
-from .project.family import FamilyChoice, Member
+from .project.family import FamilyChoice, Member, family_title, measured
+from .project.orbit import Orbit
 from .project.session import Change
 from .project.space import Space
+from .tasks.family_trials import FamilyTrials
+from .wording import newton_name, setting_words
 from .workbench import Workbench
 
 FIRST_FAMILY = "l2-halo-south"
+# The measures by which a member can be typed, with the keyword of each in `Family.member`.
+TYPED = {
+    "Period": "",
+    "Jacobi constant": "jacobi",
+    "Periapsis": "periapsis_km",
+    "Az": "az_km",
+    "Ay": "ay_km",
+}
 _SAME_STATE = 0.02
 
 
-def family_title(name: str) -> str:
-    return re.sub(r"^(dro|\w)", lambda start: start[0].upper(), name.replace("-", " "))
-
-
-def measured(choice: FamilyChoice) -> dict[str, tuple[str, np.ndarray]]:
-    """The unit and the members' values of each measure; NaN where one is unknown."""
-    scales = choice.frame.scales
-    rows = [[m.period, m.jacobi, m.periapsis, m.stability] for m in choice.members]
-    period, jacobi, periapsis, stability = np.array(rows, dtype=np.float64).T
-    return {
-        "Period": ("days", choice.frame.days(period)) if scales.time_s else ("", period),
-        "Jacobi constant": ("", jacobi),
-        "Periapsis": ("km", periapsis * scales.length_km) if scales.length_km else ("", periapsis),
-        "Stability": ("", np.abs(stability)),
-    }
-
-
 class FamilyBrowser:
-    """The torus last asked for is a trial, which the next replaces unless the user keeps it."""
+    """The torus last asked for is a trial, which the next replaces unless the user keeps it.
+
+    `outsider` is the selected torus if it is around no member; e and the size then apply to it.
+    """
 
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._session = bench, bench.session
         self._job: Job | None = None
-        self._is_asking = False
+        self._is_asking = self._is_size_typed = False
+        self._seen: dict[tuple[str, float], FamilyChoice] = {}
+        self.outsider: Orbit | None = None
+        self.trials = FamilyTrials(bench.session, bench.pool)
+        bench.tickers.append(self._tick)
         self.is_browsing = False  # from a move along the family until an orbit is selected
         self._session.listen(Change.SELECTION, self._follow_selection)
 
@@ -64,16 +65,13 @@ class FamilyBrowser:
     def open(self, name: str, mu: float | None = None, ask: bool = True) -> None:
         """Compute a built-in family. With `ask`, the torus of a member that works is shown."""
         own, sizes = self.primaries
-        arguments = (name, family_title(name), *((sizes, own) if mu is None else ({}, mu)))
-        self._load(family_jobs.built_in, arguments, ask)
+        self._load(family_jobs.built_in, (name, *((sizes, own) if mu is None else ({}, mu))), ask)
 
-    def welcome(self) -> None:
-        """Begin a new project with the first preset, as a trial, and its family."""
-        self._bench.open_preset(preset_names()[0])
-        for orbit in self._session.selection:
-            orbit.is_trial = True
-        self._session.forget_history()
-        self.open(FIRST_FAMILY, ask=False)
+    def begin(self) -> None:
+        """Turn to families, with the usual one if there is none."""
+        self._bench.set_task("family")
+        if self._session.family is None and not self.is_loading:
+            self.open(FIRST_FAMILY, ask=self._session.current is None)
 
     def open_catalogue(self, catalogue: Catalogue, knows_mu: bool) -> None:
         # With no work to disturb, the section need not go on showing another system.
@@ -91,23 +89,49 @@ class FamilyBrowser:
         """Go to a member, whose orbit is drawn. `ask` finds its torus."""
         session = self._session
         if session.family is not None:
-            self.is_browsing = True
-            session.set_family(session.family.but(index=index, period=None))
+            self.is_browsing, self.outsider = True, None
+            # A size that suited some other orbit often fails on this one.
+            size = session.family.amplitude_km if self._is_size_typed else None
+            session.set_family(session.family.but(index=index, period=None, amplitude_km=size))
             if not session.display.show_family:
                 session.set_display(show_family=True)
 
-    def go_to_period(self, value: float) -> None:
-        """Ask for the orbit with this period, in the plot's unit, that is nearest the member."""
+    def go_to(self, measure: str, value: float) -> None:
+        """Ask for the orbit with this value, in the plot's unit, that is nearest the member."""
         choice = self._choice
-        unit, periods = measured(choice)["Period"]
-        misses = periods - value
-        around = np.flatnonzero(misses[:-1] * misses[1:] <= 0)
+        unit, values = measured(choice)[measure]
+        misses, periods = values - value, [member.period or np.nan for member in choice.members]
+        around = np.flatnonzero((misses[:-1] * misses[1:] <= 0) & (misses[:-1] != misses[1:]))
         if not len(around):
-            span = f"{np.fmin.reduce(periods):.6g} to {np.fmax.reduce(periods):.6g} {unit}"
-            raise InputError(f"the family's periods run from {span}")
+            span = f"{np.fmin.reduce(values):.6g} to {np.fmax.reduce(values):.6g} {unit}"
+            raise InputError(f"the family's range is {span.strip()}")
         index = int(around[np.abs(around - choice.index).argmin()])
-        index += int(abs(misses[index + 1]) < abs(misses[index]))
-        self.ask(index=index, period=(choice.members[index].period or 0) * value / periods[index])
+        share = misses[index] / (misses[index] - misses[index + 1])
+        rough = float(periods[index] + share * (periods[index + 1] - periods[index]))
+
+        def ask(found: list[float]) -> None:
+            self.move(index + round(share))
+            self.ask(period=min(found, key=lambda period: abs(period - rough)))
+
+        if choice.name and TYPED[measure] and (unit or measure == "Jacobi constant"):
+            family = choice.name, choice.catalogue.sizes, choice.catalogue.mu
+            arguments = (*family, {TYPED[measure]: value})
+            self._bench.run_errand("Finding the member", family_jobs.member_periods, arguments, ask)
+        else:
+            ask([rough])
+
+    def reshape(self, **changes: Any) -> None:
+        """Ask for the torus in hand at another `e`, `amplitude_km` or `mode`."""
+        self._is_size_typed |= "amplitude_km" in changes
+        if (orbit := self.outsider) is None or orbit.around is None:
+            return self.ask(**changes)
+        if orbit.crossing:
+            raise InputError("this torus is fixed by its point; change it on its libration section")
+        e = {"e": changes.pop("e")} if "e" in changes else {}
+        space = Space.of_system(make_system(orbit.space.name, **orbit.space.parameters | e))
+        settings = replace(orbit.around, rotation=None, **changes)
+        name = newton_name(family_title(orbit.family) or "Orbit", space, settings)
+        self._bench.open_start(space, orbit.start, name, True, settings, family=orbit.family)
 
     def ask(self, is_work: bool = True, **changes: Any) -> None:
         """Find the torus of the choice, with these changes. If it is refused, nothing changes."""
@@ -123,17 +147,20 @@ class FamilyBrowser:
         self._is_asking = True
         try:
             with session.edit("choose a member", is_work):
-                session.remove([orbit for orbit in session.orbits if orbit.is_trial])
+                session.remove(
+                    [orbit for orbit in session.orbits if orbit.is_trial and not orbit.path]
+                )
                 known, space = set(session.orbits), Space.of_system(system)
                 orbit = self._bench.open_start(
                     space,
                     state,
-                    _orbit_name(choice),
+                    _orbit_name(choice, space, settings),
                     settings=settings,
                     note=note,
                     axes=_axes(member),
+                    family=choice.name,
                 )
-                orbit.is_trial = orbit not in known
+                orbit.is_trial, self.outsider = orbit not in known, None
                 session.set_family(choice)
                 session.set_display(show_family=True)
         finally:
@@ -150,30 +177,55 @@ class FamilyBrowser:
 
     def _load(self, function: Any, arguments: tuple, ask: bool) -> None:
         def show(choice: FamilyChoice) -> None:
-            self._session.set_family(choice)
+            self._seen[choice.name, choice.catalogue.mu], self._is_size_typed = choice, False
+            self._session.set_family(choice, is_change=ask)
             self._session.set_display(show_family=True)
             if ask:
                 self.ask(is_work=False)
             else:
-                self._follow_selection()
+                self._place(self._session.current, [choice])
 
         self._bench.cancel_errand(self._job)
         self._job = self._bench.run_errand("Following the family", function, arguments, show)
 
+    def _tick(self) -> None:
+        if not (self._bench.searches.count or self._bench.errands):
+            self.trials.tick()
+
     def _follow_selection(self) -> None:
-        """A selected torus around one of the members brings the choice to itself."""
-        choice, orbit, self.is_browsing = self._session.family, self._session.current, False
-        if self._is_asking or not (choice and orbit and orbit.around and orbit.space.frame):
+        """A selected torus brings its family, and the choice comes to its member."""
+        session, orbit, self.is_browsing = self._session, self._session.current, False
+        if self._is_asking:
             return
-        frame, around = orbit.space.frame, orbit.around
-        if frame.mu != choice.catalogue.mu or len(orbit.start) != len(choice.member.state):
+        known = [*([session.family] if session.family else []), *self._seen.values()]
+        if self._place(orbit, known) or not (
+            orbit and orbit.family in ORIGINS and orbit.space.frame
+        ):
             return
-        rows = np.array([[*member.state, member.period or np.inf] for member in choice.members])
-        gaps = np.abs(rows - [*orbit.start, around.orbit_period]).max(axis=1)
-        if gaps.min() < _SAME_STATE:
-            size = {"amplitude_km": around.amplitude_km, "mode": around.mode, "offset": ()}
-            place = {"index": int(gaps.argmin()), "period": around.orbit_period, "e": frame.e}
-            self._session.set_family(choice.but(**size, **place), is_change=False)
+        frame, shown = orbit.space.frame, session.family
+        if choice := self._seen.get((orbit.family, frame.mu)):
+            session.set_family(choice, is_change=False)
+        elif not (shown and (shown.name, shown.catalogue.mu) == (orbit.family, frame.mu)):
+            self._load(family_jobs.built_in, (orbit.family, frame.scales.given, frame.mu), False)
+
+    def _place(self, orbit: Orbit | None, choices: list[FamilyChoice]) -> bool:
+        """Whether it is around a member of one of these, which then becomes the choice."""
+        frame, around = orbit and orbit.space.frame, orbit and orbit.around
+        self.outsider = orbit if frame and around else None
+        if not (orbit and frame and around and around.orbit_period):
+            return False
+        for choice in choices:
+            if frame.mu != choice.catalogue.mu or len(orbit.start) != len(choice.member.state):
+                continue
+            rows = np.array([[*member.state, member.period or np.inf] for member in choice.members])
+            gaps = np.abs(rows - [*orbit.start, around.orbit_period]).max(axis=1)
+            if gaps.min() < _SAME_STATE:
+                size = {"amplitude_km": around.amplitude_km, "mode": around.mode, "offset": ()}
+                place = {"index": int(gaps.argmin()), "period": around.orbit_period, "e": frame.e}
+                self.outsider, self._is_size_typed = None, False
+                self._session.set_family(choice.but(**size, **place), is_change=False)
+                return True
+        return False
 
 
 def remarks(choice: FamilyChoice) -> list[str]:
@@ -186,14 +238,13 @@ def remarks(choice: FamilyChoice) -> list[str]:
     return [choice.member.warning] * bool(is_iterated and choice.member.warning) + sentences
 
 
-def _orbit_name(choice: FamilyChoice) -> str:
-    unit, periods = measured(choice)["Period"]
-    name = f"Row {choice.member.id}"
-    if choice.name:
-        period = choice.shown_period(periods[choice.index])
-        name = f"{choice.catalogue.title} {period:.4g} {unit[:1]}".strip()
-    size = f"{choice.amplitude_km:g} km" if choice.amplitude_km and not choice.offset else ""
-    return ", ".join(filter(None, [name, f"e {choice.e:g}" * bool(choice.e), size]))
+def _orbit_name(choice: FamilyChoice, space: Space, settings: Settings | None) -> str:
+    title = choice.catalogue.title if choice.name else f"Row {choice.member.id},"
+    if settings is None:
+        return ", ".join(
+            [title.rstrip(",") + (", offset" if choice.offset else ""), *setting_words(space)]
+        )
+    return newton_name(title, space, settings)
 
 
 def _axes(member: Member) -> tuple[str, str]:

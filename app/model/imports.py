@@ -11,7 +11,9 @@ from ...core.outcome import KEPT_STATES, Outcome, Status
 from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.registry import example_parameters, make_system
+from ...systems.user.map_file import register_map
 from ..workers import orbit_jobs
+from ..workers.mission_jobs import Flown
 from .attachment import attach
 from .drawing.torus_shape import rotation_orbit
 from .project.project_file import stored_residuals
@@ -41,7 +43,7 @@ def add_torus(
 
     `keep_view` leaves the view alone if its space is current.
     """
-    space = _space_of(torus, name, torus.metadata.get("fingerprint") or fingerprint)
+    space = Space.of_torus(torus, name, fingerprint)
     show = partial(_show_torus, bench, space, torus, path, name, keep_view)
     if torus.stations is None:
         show(rotation_orbit(torus, KEPT_STATES))
@@ -88,7 +90,40 @@ def add_samples(bench: Workbench, name: str, samples: Samples) -> None:
     space = Space.of_samples(name, samples.coordinates, samples.angles)
     note = "; ".join([f"{len(samples.values)} samples", *samples.notes]) + "."
     with bench.session.edit(f"open {name}"):
-        bench.examine([bench.visit(space, samples.values, name, note=note)])
+        orbit = bench.visit(space, samples.values, name, note=note)
+        orbit.step = (samples.step, samples.time_unit or "") if samples.step else None
+        bench.examine([orbit])
+
+
+def add_flown(bench: Workbench, name: str, flown: Flown, is_trial: bool = False) -> None:
+    """A trial takes the place of any other, and leaves the selection as it is."""
+    session, frame = bench.session, flown.frame
+    space = Space.of_system(
+        make_system("er3bp-spatial", mu=frame.mu, e=frame.e, **frame.scales.given)
+    )
+    details = {"path": flown.path, "flight": flown.flight, "offer": flown.offer, "note": flown.note}
+    with session.edit(f"add {name}", is_work=not is_trial):
+        session.remove([o for o in session.orbits if o.is_trial and o.path and is_trial])
+        orbit = session.add_orbit(
+            space, flown.path.states[:1], name, family=flown.family, is_trial=is_trial, **details
+        )
+        if session.space.frame is None or session.space.frame.mu != frame.mu:
+            bench.go_to(orbit)
+        if not {"space", "plots"} & set(session.display.panes):
+            bench.set_task("family")
+        session.select([*(o for o in session.selection if is_trial and not o.path), orbit])
+
+
+def load_map(bench: Workbench, path: Path) -> None:
+    """Run a user's file, and compile what the window itself calls, without holding it up."""
+
+    def loaded() -> str:
+        name = register_map(path)
+        system = make_system(name, **example_parameters(name))
+        system.allowed(system.example_state()[None])
+        return name
+
+    bench.run_in_thread(f"Loading {path.name}", loaded, partial(add_map, bench))
 
 
 def add_map(bench: Workbench, name: str) -> None:
@@ -106,24 +141,11 @@ def _around(torus: Torus) -> Settings | None:
     if torus.stations is None:
         return None
     orbit = {"method": "newton", "orbit_period": torus.stations.period}
+    if "crossing" in (facts := torus.metadata.get("orbit") or {}):  # its period is not an orbit's
+        orbit |= {"hold": None, "amplitude_km": facts.get("amplitude_km")}
     with suppress(InputError, TypeError):
         return Settings(**(torus.metadata.get("settings") or {}) | orbit)
     return Settings(**orbit)
-
-
-def _space_of(torus: Torus, name: str, fingerprint: str | None) -> Space:
-    metadata, observable = torus.metadata, torus.observable
-    columns = [str(column) for column in metadata.get("coordinates") or []]
-    if len(set(columns)) != observable.state_size or len(columns) != observable.state_size:
-        columns = [f"c{number + 1}" for number in range(observable.state_size)]
-    turns = {circle.angle: circle.turn for circle in observable.circles}
-    if not metadata.get("system"):
-        return Space.of_samples(name, columns, turns)
-    parameters = metadata.get("parameters") or {}
-    space = Space.of_stored(metadata["system"], parameters, columns, turns, fingerprint)
-    if len(space.coordinates) != observable.state_size:
-        raise InputError(f"the torus in {name} does not fit the system that it names")
-    return space
 
 
 def _start_in(space: Space, stored: list[float], name: str) -> Floats:

@@ -13,7 +13,14 @@ from .project.space import parameter_text
 from .wording import periods_text, residual_text, rotation_text
 from .workbench import Workbench
 
-MISSION_HEADINGS = ("Period (d)", "Size (km)", "Periapsis (km)", "e", "Ax, Ay, Az (km)")
+# Each column that needs the orbit's flight: its key in an assessment, its factor and its digits.
+_ASSESSED = {
+    "Δv (m/s a year)": ("m_s_per_year", 1, 3),
+    "Eclipse (min)": ("longest_eclipse_min", 1, 3),
+    "Coverage (%)": ("coverage", 100, 3),
+}
+MISSION_HEADINGS = ("Period (d)", "Size (km)", "Doubling (d)", *_ASSESSED, "Periapsis (km)", "e")
+MISSION_HEADINGS += ("Ax, Ay, Az (km)",)
 HEADINGS = (
     "Name",
     "Colour",
@@ -35,7 +42,17 @@ class Cell(NamedTuple):
 
 def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
     summary, frame = bench.summaries.of(orbit), orbit.space.frame
+    if heading in _ASSESSED:
+        return _assessed(bench, orbit, *_ASSESSED[heading])
     match heading:
+        case "Doubling (d)" if summary and summary.multipliers:
+            return (
+                _number(summary.doubling_days, 3)
+                if summary.doubling_days
+                else Cell("stable", np.inf)
+            )
+        case "Period (d)" if orbit.crossing and not orbit.torus:
+            return Cell()
         case "Colour":
             return Cell("", orbit.colour)
         case "Rotation vector":
@@ -91,6 +108,15 @@ def table_csv(bench: Workbench, orbits: Sequence[Orbit]) -> str:
         for row in zip(*columns, strict=True)
     )
     return b"".join(map(csv_line, rows)).decode()
+
+
+def _assessed(bench: Workbench, orbit: Orbit, key: str, factor: float, digits: int) -> Cell:
+    if (studied := bench.studies.of(orbit)) is None:
+        return Cell("…" if bench.is_studying and bench.studies.is_due(orbit) else "")
+    if (value := studied.measures.get(key)) is None:
+        lost = studied.measures.get("runs_lost")
+        return Cell(f"{lost} lost", np.inf) if lost else Cell()
+    return _number(factor * value, digits)
 
 
 def _number(value: float, digits: int) -> Cell:

@@ -1,4 +1,4 @@
-"""Periodic orbits near a point, the manifolds of what is unstable, and a nearby period's torus."""
+"""Periodic orbits near a point, the manifolds of what is unstable, and a torus nearby."""
 
 import math
 from dataclasses import replace
@@ -10,11 +10,15 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.outcome import Outcome, Status
 from ...core.periodic import PeriodicOrbit
+from ...core.settings import Settings
+from ...systems.registry import make_system
 from ..workers import orbit_jobs
 from .project.curve import MANIFOLD_NAMES
+from .project.family import family_title
 from .project.orbit import Orbit
 from .project.result import Provenance, Result
 from .project.space import Space
+from .wording import newton_name
 from .workbench import Workbench
 
 _DOUBLINGS, _MOST_PERIODS = 15, 30  # enough for a start 1e-4 of the torus away to leave it
@@ -64,18 +68,27 @@ def toggle_manifold(bench: Workbench, orbit: Orbit, kind: str, days: float | Non
         show_manifold(bench, orbit, kind, days)
 
 
-def try_nearby_period(bench: Workbench, orbit: Orbit) -> None:
-    """Ask for the same torus around the orbit from which Newton's method is known to get there."""
-    period, around = orbit.outcome and orbit.outcome.nearby_period, orbit.around
-    if not period or around is None:
-        raise InputError(f"no nearby period is known for {orbit.name}")
-
-    def search(start: Floats) -> None:
-        name, settings = f"Near {orbit.name}", replace(around, orbit_period=period)
-        bench.open_start(orbit.space, start, name, True, settings, keep_view=True)
-
-    arguments = (orbit.space.require_map(), orbit.start, around.orbit_period, period)
-    bench.run_errand("Following the family", orbit_jobs.neighbour, arguments, search)
+def try_instead(bench: Workbench, orbit: Orbit) -> None:
+    """Ask for the torus that is known to exist. It takes the place of a trial that had none."""
+    if (instead := orbit.instead) is None:
+        raise InputError(f"no other request is known for {orbit.name}")
+    session, settings = bench.session, Settings(**instead.settings)
+    space, start = (
+        Space.of_system(make_system(instead.system, **instead.parameters)),
+        np.array(instead.start),
+    )
+    with session.edit("try another request"):
+        if orbit.crossing:
+            at = replace(orbit.crossing, x=instead.start[0], y=instead.start[1])
+            details = {"around": orbit.around, "crossing": at}
+            found = session.add_orbit(space, np.pad(start, (0, 4))[None], orbit.name, **details)
+            bench.pick(found)
+        else:
+            name = newton_name(family_title(orbit.family) or "Orbit", space, settings)
+            found = bench.open_start(space, start, name, True, settings, family=orbit.family)
+        if orbit.is_trial and found is not orbit:
+            found.is_trial = True
+            session.remove([orbit])
 
 
 def _view_scales(bench: Workbench) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import PurePath
 
 from ...core.flow import Stroboscope
+from ...core.formats.samples import periods_in_time
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
 from ...core.units import number_text
@@ -38,11 +39,21 @@ _HEADLINES = {
     Status.UNRESOLVED: "Unresolved",
 }
 _SHAPES = {1: "invariant circle", 2: "2-torus", 3: "3-torus"}
-_GRADES = ((1e-9, "Excellent", "good"), (1e-6, "Good", "ink"), (math.inf, "Rough", "warning"))
+# Below each error over the torus's extent: its grade, its tone, and its dots out of five.
+_GRADES = (
+    (1e-9, "Excellent", "good", 5),
+    (1e-6, "Good", "ink", 4),
+    (1e-4, "Fair", "ink", 3),
+    (math.inf, "Rough", "warning", 2),
+)
 _APSIDES = {"Moon": "Perilune", "Earth": "Perigee", "Sun": "Perihelion", "Jupiter": "Perijove"}
 
 
 def headline(orbit: Orbit) -> str:
+    if orbit.path:
+        return "Flight" if orbit.flight else "A spacecraft's ephemeris"
+    if orbit.activity is Activity.RUNNING and orbit.search and orbit.search.grown:
+        return f"Growing: {orbit.search.grown.size} so far…"
     if orbit.activity is Activity.QUEUED:
         return "Queued"
     if orbit.outcome is None or (orbit.is_pending and orbit.torus is None):
@@ -57,6 +68,8 @@ def headline(orbit: Orbit) -> str:
 def explanation(orbit: Orbit) -> str:
     """What happened, and what to try."""
     outcome = orbit.outcome
+    if orbit.path:
+        return orbit.note
     if orbit.search and orbit.activity is Activity.FAILED:
         return f"The search failed: {orbit.search.failure.rstrip('.')}. Press F5 to try again."
     if orbit.activity is Activity.STOPPED:
@@ -81,8 +94,7 @@ def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
         or (error := result.residual if error is None else error) is None
     ):
         return "", "ink"
-    _, grade, tone = next(entry for entry in _GRADES if error < entry[0])
-    filled = min(5, max(1, round(-math.log10(max(error, 1e-30)) / 2.2)))
+    _, grade, tone, filled = next(entry for entry in _GRADES if error < entry[0])
     off = f"{residual_text(error)} of its size"
     if summary is not None:
         km = summary.position_error_km
@@ -116,6 +128,16 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
         days = summary.doubling_days
         figures["Stability"] = f"errors double in {number_text(days, 3)} days" if days else "stable"
     return figures
+
+
+def sample_periods(orbit: Orbit) -> dict[str, str]:
+    """For imported samples whose times are known."""
+    if not (orbit.step and orbit.torus):
+        return {}
+    periods = periods_in_time(orbit.torus, orbit.step[0])
+    return {
+        "Periods": f"{', '.join(number_text(each, 6) for each in periods)} {orbit.step[1]}".strip()
+    }
 
 
 def periods_text(summary: MissionSummary) -> str:
@@ -178,3 +200,19 @@ def _verdict(outcome: Outcome) -> str:
     if period > 1:
         return f"Chain of {period} islands, each {'an' if shape[0] == 'i' else 'a'} {shape}"
     return shape.capitalize() if shape[0] == "i" else f"Invariant {shape}"
+
+
+def setting_words(space: Space) -> list[str]:
+    """What a name must add, to tell an orbit from its like at another eccentricity or pair."""
+    if (frame := space.frame) is None:
+        return []
+    pair = "-".join(frame.bodies) if frame.bodies[0][0].isupper() else f"mu {frame.mu:.4g}"
+    return [*([f"e {frame.e:g}"] if frame.e else []), *([] if pair == "Earth-Moon" else [pair])]
+
+
+def newton_name(title: str, space: Space, settings: Settings) -> str:
+    """Such as "L2 halo south 6.562 d, e 0.0549, 100 km"."""
+    frame, period, size = space.frame, settings.orbit_period or 0.0, settings.amplitude_km
+    lap = f"{frame.days(period):.4g} d" if frame and frame.has_units else f"{period:.4g}"
+    sizes = ["largest" if isinstance(size, str) else f"{size:g} km"] if size else []
+    return ", ".join([f"{title} {lap}", *setting_words(space), *sizes])

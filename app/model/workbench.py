@@ -1,6 +1,9 @@
 """What the user can do to a session, and the background work that follows from it."""
 
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,7 @@ from ...core.errors import InputError, finite_array
 from ...core.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset, preset_names
-from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
+from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
 from .drawing.torus_shape import dense_states
 from .project.curve import Curve
 from .project.orbit import Orbit
@@ -27,7 +30,7 @@ from .project.plane import (
 from .project.session import Change, Project, Session, default_panes
 from .project.space import Space
 from .tasks.backdrop import Backdrop
-from .tasks.derived import Derived, summary_request, track_request
+from .tasks.derived import Derived, study_request, summary_request, track_request
 from .tasks.searches import Searches
 from .tasks.stability_map import StabilityMaps
 from .tasks.tracer import Tracer, points_wanted
@@ -47,6 +50,7 @@ class Workbench:
     def __init__(self, pool: Pool) -> None:
         self.pool, self.session = pool, Session(blank_project())
         self.notify: Callable[[str], None] = lambda _: None
+        self.offer: Callable[[str, Mapping[str, Callable[[], object]]], None] = lambda *_: None
         self.searches = Searches(self.session, pool, self._notify)
         self.tracer = Tracer(self.session, pool, self._notify)
         self.maps = StabilityMaps(self.session, pool, self._notify)
@@ -54,6 +58,12 @@ class Workbench:
         self.errands: dict[Job, str] = {}
         self.tracks = Derived(self.session, pool, track_request)
         self.summaries = Derived(self.session, pool, summary_request)
+        request = partial(study_request, self.session)
+        self.studies = Derived(self.session, pool, request, Lane.BACKGROUND)
+        self._flown_with = self.session.study.sky, self.session.study.keeping
+        self.session.listen(Change.STUDY, self._restudy)
+        self.tickers: list[Callable[[], None]] = []
+        self._threaded: dict[Job, Future] = {}
         self._usual_panes = self.session.display.panes
         self._framed: tuple[Orbit, list[Projection]] | None = None
         self._to_frame: Orbit | None = None
@@ -63,12 +73,26 @@ class Workbench:
     def is_drawing(self) -> bool:
         return self.tracer.is_busy or self.backdrop.job is not None or self._to_frame is not None
 
+    @property
+    def is_studying(self) -> bool:
+        """Whether tori are flown in the real sky. Few of those on a map's section are meant for
+        it."""
+        return self.session.display.task not in ("", "section")
+
     def tick(self) -> None:
         self.pool.poll()
         self.tracer.tick()
         self.tracks.tick()
         if not self.searches.count:
             self.summaries.tick()
+            if self.is_studying:
+                self.studies.tick()
+        for tick in self.tickers:
+            tick()
+        for job in [job for job, future in self._threaded.items() if future.done()]:
+            future = self._threaded.pop(job)
+            if self.errands.pop(job, None):
+                self._try(lambda job=job, future=future: job.on_done(future.result()))
         if self._framed is not None and self._framed[0].torus is not None:
             self._widen_for_torus(*self._framed)
         if self._to_frame is not None:
@@ -91,6 +115,7 @@ class Workbench:
 
     def cancel(self) -> None:
         self.searches.cancel()
+        self.studies.stop()
         for job in list(self.errands):
             self.cancel_errand(job)
 
@@ -124,6 +149,25 @@ class Workbench:
         self.errands[self.pool.submit(job)] = doing
         return job
 
+    def run_in_thread(
+        self, doing: str, function: Callable[[], Any], then: Callable[..., None]
+    ) -> None:
+        """For slow work whose result must live in this process, such as a user's compiled flow."""
+        job, future = Job(function, (), then, self.notify), Future()
+
+        def work() -> None:
+            try:
+                future.set_result(function())
+            except BaseException as error:  # raised again on the window's thread
+                future.set_exception(error)
+
+        self.errands[job], self._threaded[job] = doing, future
+        threading.Thread(target=work, daemon=True).start()
+
+    def track_of(self, orbit: Orbit) -> Curve | None:
+        """Its continuous path, once that is known."""
+        return orbit.path or self.tracks.of(orbit)
+
     def cancel_errand(self, job: Job | None) -> None:
         if job is not None and self.errands.pop(job, None):
             self.pool.cancel(job, PATIENT_GRACE_SECONDS)
@@ -132,6 +176,7 @@ class Workbench:
         self.cancel()
         self.backdrop.cancel()
         self._to_frame, self._usual_panes = None, ()
+        self.studies.forget()
         self.session.reset(project, path)
 
     def open_preset(self, name: str) -> None:
@@ -139,7 +184,8 @@ class Workbench:
         space, note = Space.of_system(preset.system), preset.description + "."
         settings = preset.settings if preset.options else None
         self.session.set_display(show_family=False)
-        self.open_start(space, preset.state, name, settings=settings, note=note, axes=preset.axes)
+        details = {"note": note, "axes": preset.axes, "family": preset.family}
+        self.open_start(space, preset.state, name, settings=settings, **details)
 
     def open_start(
         self,
@@ -170,6 +216,7 @@ class Workbench:
         keep_view: bool = False,
         note: str = "",
         around: Settings | None = None,
+        family: str = "",
     ) -> Orbit:
         """Select the orbit that begins with `states`, adding it if it is new, and frame it.
 
@@ -177,8 +224,10 @@ class Workbench:
         """
         session = self.session
         same = (o for o in session.orbits if np.array_equal(o.traced[: len(states)], states))
-        orbit = next((o for o in same if (o.space, o.around) == (space, around)), None)
-        orbit = orbit or session.add_orbit(space, states, name, around=around)
+        orbit = next(
+            (o for o in same if (o.space, o.around, o.path) == (space, around, None)), None
+        )
+        orbit = orbit or session.add_orbit(space, states, name, around=around, family=family)
         orbit.is_backdrop, orbit.visible, orbit.note = False, True, note or orbit.note
         view = session.projections[session.active_view]
         if not (keep_view and space == session.space and view.shows(space, orbit.start)):
@@ -203,6 +252,12 @@ class Workbench:
         if pane not in session.display.panes:
             session.toggle_pane(pane)
 
+    def set_task(self, task: str) -> None:
+        self._usual_panes = ()
+        self.session.set_task(task)
+        if task == "section" and not any(orbit.is_backdrop for orbit in self.session.orbits):
+            self.backdrop.fill()
+
     def set_system(self, system: BaseSystem) -> None:
         """Change the system or its parameters. The views stay if only parameters change."""
         session, space = self.session, Space.of_system(system)
@@ -225,7 +280,9 @@ class Workbench:
             if orbit.space == self.session.space:
                 self.session.set_seed(orbit.start)
             else:
-                self.visit(orbit.space, orbit.traced[:1], orbit.name, around=orbit.around)
+                self._enter(orbit.space, orbit.start, None, orbit.around is not None)
+                self._to_frame = orbit
+                self.session.select([orbit])
 
     def launch(self, starts: Floats, arounds: Sequence[Settings | None] = ()) -> list[Orbit]:
         """Add an orbit for each start that exists. One is searched at once, several are queued.
@@ -256,6 +313,8 @@ class Workbench:
     def repeat(self, orbits: Sequence[Orbit]) -> None:
         """Launch the same starts with the current parameters."""
         for orbit in orbits:
+            if orbit.path or orbit.crossing:
+                raise InputError(f"{orbit.name} has no start of its own to repeat")
             if orbit.space.coordinates != self.session.space.coordinates:
                 raise InputError(
                     f"{orbit.name} has other coordinates than {self.session.space.name}"
@@ -273,7 +332,7 @@ class Workbench:
         """Select the orbit, and search it unless that has been done."""
         self.session.select([orbit])
         self._follow(orbit)
-        if orbit.outcome is None and orbit not in self.searches.running:
+        if not (orbit.outcome or orbit.path) and orbit not in self.searches.running:
             self.examine([orbit])
 
     def examine(self, orbits: Sequence[Orbit]) -> None:
@@ -342,9 +401,13 @@ class Workbench:
     ) -> None:
         session, pairs = self.session, suggested_axes(space)
         # The user's choice of panes holds until another kind of orbit is opened.
-        if (panes := default_panes(space, is_newton)) != self._usual_panes:
+        panes, task = default_panes(space, is_newton), session.display.task
+        is_planning = task in ("keep", "transfer") and is_newton
+        if (panes != self._usual_panes or task == "libration") and not is_planning:
             self._usual_panes = panes
-            session.set_display(panes=panes)
+            session.set_display(panes=panes, task=task and ("family" if is_newton else "section"))
+        elif task and not is_planning:
+            session.set_display(task="family" if is_newton else "section")
         if axes is None and space.axes.keys() == session.space.axes.keys():
             pairs = [view.axes for view in session.projections]
         elif axes is not None:
@@ -373,6 +436,11 @@ class Workbench:
             states = dense_states(orbit.torus, 200)
             if not all(view.shows(orbit.space, states) for view in views):
                 self.frame([orbit], overview)
+
+    def _restudy(self) -> None:
+        if (wanted := (self.session.study.sky, self.session.study.keeping)) != self._flown_with:
+            self._flown_with = wanted
+            self.studies.forget()
 
     def _notify(self, message: str) -> None:
         self.notify(message)

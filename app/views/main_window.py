@@ -5,24 +5,30 @@ from functools import partial
 from importlib import resources
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter
 
 from ... import resources as data
+from ..figures.pages import ENDINGS, figure_ending
 from ..model.families import FamilyBrowser
+from ..model.libration import LibrationBrowser
 from ..model.orbit_files import write_curves, write_points
 from ..model.project.orbit import Orbit
-from ..model.project.session import EVERYTHING, PANES, Change
+from ..model.project.session import EVERYTHING, Change
+from ..model.transfers import TransferPlanner
 from ..model.workbench import Workbench
+from ..workers import file_jobs
 from ..workers.pool import Pool
 from .families.panel import FamilyPanel
 from .files.export_dialog import ExportDialog
 from .files.figure_dialog import FigureDialog
-from .files.figures import FIGURE_FILTERS, Figure, save_figure
+from .files.figures import Figures
 from .files.file_dialogs import FileDialogs, file_stem
 from .files.opener import Opener
 from .files.project_commands import ProjectCommands
+from .keeping.panel import KeepingPanel
+from .libration.view import LibrationView
 from .mission.panel import MissionPanel
 from .orbits.profile import TransformProfile
 from .orbits.table import OrbitTable
@@ -31,21 +37,25 @@ from .section.area import SectionArea
 from .setup.seed_panel import SeedPanel
 from .setup.system_panel import SystemPanel
 from .shell.commands import Commands
+from .shell.docks import Docks
 from .shell.manual import Manual
 from .shell.menus import Menus
+from .shell.plots_pane import PlotsPane
 from .shell.preferences import Preferences
 from .shell.status_bar import StatusBar
+from .shell.welcome import Welcome
 from .space.view import SpaceView
 from .survey.panel import SurveyPanel
 from .torus.view import TorusView
+from .transfers.panel import TransferPanel
 from .widgets.banner import Banner
 from .widgets.controls import catch_up, column, holding, row, scrolling
 from .widgets.theme import apply_theme
 
 _TICK_MS = 10
 _PREFERRED_SIZE = QSize(1600, 960)
-_PANE_SHARES = {"section": 2, "space": 2, "torus": 1}
-Area = Qt.DockWidgetArea
+_PANE_SHARES = {"libration": 2, "plots": 2, "section": 2, "space": 2, "torus": 1}
+_DOCK_LETTERS = 40  # the least width of a side panel
 
 
 class MainWindow(QMainWindow):
@@ -58,10 +68,11 @@ class MainWindow(QMainWindow):
         self.bench = bench = Workbench(pool)
         self.session = bench.session
         self.banner, self.status = Banner(), StatusBar(bench)
-        bench.notify = self.banner.say
+        bench.notify = bench.offer = self.banner.say
         self.dialogs = FileDialogs(self, self.preferences)
         self.families = FamilyBrowser(bench)
-        self.projects = ProjectCommands(self, bench, self.families, self.preferences)
+        self.projects = ProjectCommands(self, bench, self.preferences)
+        self.libration, self.planner = LibrationBrowser(bench), TransferPlanner(bench)
 
         self.survey_panel, self.table = SurveyPanel(bench, self.dialogs), OrbitTable(bench)
         self.profile = TransformProfile(self.session)
@@ -72,33 +83,58 @@ class MainWindow(QMainWindow):
         self.family_panel = FamilyPanel(bench, self.families)
         readers = (self.projects, self.families, self.survey_panel)
         self.opener = Opener(self, bench, self.preferences, self.dialogs, *readers, self.show_dock)
+        self.libration_view, self.plots = (
+            LibrationView(bench, self.libration),
+            PlotsPane(bench, self.planner),
+        )
+        self.keeping_panel, self.transfer_panel = (
+            KeepingPanel(bench),
+            TransferPanel(bench, self.planner),
+        )
+        views = (self.libration_view, self.space_view, self.torus_view, self.family_panel)
+        self.figures = Figures(bench, *views, self.search_panel, self.survey_panel, self.plots)
+        self.welcome = Welcome(
+            {
+                "A family of orbits": self.families.begin,
+                "A file…": partial(bench.attempt, self.opener.choose_file),
+                "The standard map": partial(bench.open_preset, "weakly-coupled"),
+                "The stellarator": partial(bench.open_preset, "stellarator"),
+            }
+        )
         self._panes = QSplitter(childrenCollapsible=False)
         self._shown_panes, self._last_space = (), self.session.space
-        self._pane_widgets = (self.section, self.space_view, self.torus_view)
+        self._pane_widgets = (
+            self.libration_view,
+            self.plots,
+            self.section,
+            self.space_view,
+            self.torus_view,
+        )
         for pane in self._pane_widgets:
             self._panes.addWidget(pane)
-        notices = (self.projects.recovery, self.banner)
-        middle = column(*notices, self._panes, self.section.display_bar, spacing=1)
-        middle.setStretch(2, 1)
-        self.setCentralWidget(holding(middle))
         setup = column(self.system_panel, self.seed_panel, None, margin=8, spacing=8)
         orbits = row(self.table, self.profile, spacing=2)
         orbits.setStretch(0, 3)
         orbits.setStretch(1, 2)
-        panels = {
-            "Families": scrolling(self.family_panel),
-            "Setup": scrolling(holding(setup)),
-            "Search": scrolling(self.search_panel),
-            "Mission": scrolling(self.mission_panel),
-            "Survey": self.survey_panel,
-            "Orbits": holding(orbits),
+        sides = {
+            "Families": self.family_panel,
+            "Setup": holding(setup),
+            "Search": self.search_panel,
+            "Mission": self.mission_panel,
+            "Keeping": self.keeping_panel,
+            "Transfers": self.transfer_panel,
         }
-        self.docks = {name: self._dock(name, panel) for name, panel in panels.items()}
+        panels = {name: scrolling(panel, _DOCK_LETTERS) for name, panel in sides.items()}
+        self.docks = Docks(self, panels | {"Survey": self.survey_panel, "Orbits": holding(orbits)})
         self.setStatusBar(self.status)
         self.menus = Menus(self.menuBar(), bench, self.preferences, self._commands())
         self.addToolBar(self.menus.toolbar)
+        above = (self.projects.recovery, self.welcome, self.banner, self.menus.section_bar)
+        middle = column(*above, self._panes, self.section.display_bar, spacing=1)
+        middle.setStretch(len(above), 1)
+        self.setCentralWidget(holding(middle))
         self.table.addActions(self.menus.for_table)
-        for view in self.section.views:
+        for view in (*self.section.views, self.libration_view):
             view.hover_described.connect(self.status.describe_pointer)
         self.survey_panel.map.hover_described.connect(self.status.describe_pointer)
 
@@ -106,9 +142,10 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
         self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - QSize(0, 30)))
-        self.arrange_docks()
+        self.docks.arrange()
         self.preferences.restore_layout(self)
-        self.session.listen(Change.DISPLAY, self._show_panes)
+        self.docks.show_for("", is_afresh=not self.preferences.text("layout"))
+        self.session.listen(Change.DISPLAY | Change.ORBITS, self._show_panes)
         self.session.listen(Change.SPACE, self._raise_setup)
         self.session.listen(Change.FILE, self._show_title)
         self._show_panes()
@@ -119,20 +156,26 @@ class MainWindow(QMainWindow):
         self._ticker.start()
 
     def begin(self, path: Path | None = None) -> None:
-        """Show `path`, or else the first preset, and offer any work that was left unsaved."""
+        """Show `path`, or else where the user last was, and offer any work that was left
+        unsaved."""
         self.section.views[0].plot.setFocus()
+        if path is not None:
+            self.bench.set_task("family")  # until the file says otherwise
         if path is None or not self.open_path(path):
-            self.projects.new()
-        elif not self.session.orbits:
-            self.bench.backdrop.fill()
+            self.projects.resume()
         self.projects.offer_recovery()
 
     def open_path(self, path: Path) -> bool:
         return self.bench.attempt(self.opener.open, path)
 
     def show_dock(self, name: str) -> None:
-        self.docks[name].show()
-        self.docks[name].raise_()
+        self.docks.bring_up(name)
+
+    def set_task(self, task: str) -> None:
+        if task == "family":
+            self.families.begin()
+        else:
+            self.bench.set_task(task)
 
     def export(self) -> None:
         dialog = ExportDialog(self, self.bench, self.dialogs, self.preferences)
@@ -147,74 +190,28 @@ class MainWindow(QMainWindow):
         if folder := self.dialogs.folder("Open a survey"):
             self.opener.open(folder)
 
-    def figures(self) -> dict[str, Figure]:
-        section, plots, survey = self.section, self.search_panel.plots, self.survey_panel
-        residuals = [part for plot in plots.residuals.values() for part in (plot, plot.title)]
-        signs = [section.legend.entries["not yet"], *(view.hatch_layer for view in section.views)]
-        return {
-            "Section": Figure(
-                section, [*(view.plot for view in section.views), section.legend], signs
-            ),
-            "Space": Figure(self.space_view, [self.space_view.canvas]),
-            "Torus": Figure(self.torus_view, [self.torus_view.canvas]),
-            "Family": Figure(self.family_panel.plot, [self.family_panel.plot]),
-            "Search plots": Figure(plots, [*residuals, plots.spectrum, plots.decay]),
-            "Survey plots": Figure(survey, [survey.colour_bar, survey.map, survey.histogram]),
-        }
-
     def save_figure(self, name: str) -> None:
-        dialog = FigureDialog(
-            self, self.bench, self.preferences, self.figures()[name].whole().size()
-        )
+        catch_up(self)
+        panels, dialog = self.figures.panels(name), FigureDialog(self, self.bench, self.preferences)
         dialog.exec()
-        stem = file_stem(name.lower())
-        if not (
-            dialog.page and (path := self.dialogs.to_save("Save the figure", stem, FIGURE_FILTERS))
+        filters = {f"{what} (*{ending})": ending for ending, what in ENDINGS.items()}
+        if dialog.page and (
+            path := self.dialogs.to_save("Save the figure", file_stem(name.lower()), filters)
         ):
-            return
-        own = self.preferences.text("theme", "system")
-        try:
-            self._apply_theme("light" if dialog.page.is_light else own)
-            catch_up(self)
-            save_figure(self.figures()[name], dialog.page, path)
-        finally:
-            self._apply_theme(own)
-        self.status.confirm(f"Wrote {path}")
+            figure_ending(path)
+            self.bench.run_errand(
+                "Drawing the figure",
+                file_jobs.figure,
+                (panels, dialog.page, path),
+                lambda _: self.status.confirm(f"Wrote {path}"),
+            )
 
     def set_theme(self, name: str) -> None:
         self.preferences.set("theme", name)
-        self._apply_theme(name)
-
-    def _apply_theme(self, name: str) -> None:
         apply_theme(name)
         for banner in (self.banner, self.projects.recovery):
             banner.apply_theme()
         self.session.announce(EVERYTHING)
-
-    def arrange_docks(self) -> None:
-        """The default layout."""
-        docks = self.docks
-        for dock in docks.values():
-            dock.setFloating(False)
-            self.removeDockWidget(dock)
-        self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
-        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
-        self.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        for area, (first, *behind) in (
-            (Area.LeftDockWidgetArea, ("Families", "Setup")),
-            (Area.RightDockWidgetArea, ("Search", "Mission", "Survey")),
-            (Area.BottomDockWidgetArea, ("Orbits",)),
-        ):
-            for name in (first, *behind):
-                self.addDockWidget(area, docks[name])
-                if name != first:
-                    self.tabifyDockWidget(docks[first], docks[name])
-                docks[name].show()
-            docks[first].raise_()
-        em, sides = self.fontMetrics().height(), [docks["Families"], docks["Search"]]
-        widths = [max(22 * em, self.width() // 5), max(23 * em, self.width() // 4)]
-        self.resizeDocks(sides, widths, Qt.Orientation.Horizontal)
-        self.resizeDocks([docks["Orbits"]], [self.height() // 5], Qt.Orientation.Vertical)
 
     def force_close(self) -> None:
         """Close without asking. Unsaved work is kept, to be recovered."""
@@ -233,6 +230,8 @@ class MainWindow(QMainWindow):
             return
         self._ticker.stop()
         self.preferences.save_layout(self)
+        self.projects.remember_place()
+        self.families.trials.cancel()
         self.bench.close()
         self.survey_panel.surveyor.close()
         self.projects.autosave.close(keep=self._is_forced_to_close)
@@ -259,7 +258,9 @@ class MainWindow(QMainWindow):
             export=self.export,
             export_points=partial(self._export_table, "the orbit", write_points),
             export_curves=partial(self._export_table, "the curves", write_curves),
-            save_figure={name: partial(self.save_figure, name) for name in self.figures()},
+            save_figure=self.save_figure,
+            figures=lambda: {name: bool(kind[0]) for name, kind in self.figures.kinds.items()},
+            set_task=self.set_task,
             quit=self.close,
             paste_state=self.seed_panel.paste,
             copy_table=self.table.copy_as_csv,
@@ -271,7 +272,7 @@ class MainWindow(QMainWindow):
             set_drag_pans=self._set_drag_pans,
             set_theme=self.set_theme,
             panel_toggles=[dock.toggleViewAction() for dock in self.docks.values()],
-            reset_layout=self.arrange_docks,
+            reset_layout=self.docks.arrange,
             run_survey=self.run_survey,
         )
 
@@ -285,15 +286,21 @@ class MainWindow(QMainWindow):
         self.bench.frame(self.session.selection if to_selection else ())
         self.space_view.fit(to_selection)
         self.torus_view.canvas.fit()
+        for plot in (self.libration_view.plot, *(view.plot for view in self.plots.views)):
+            plot.fit()
 
     def _show_panes(self) -> None:
-        shown = self.session.display.panes
+        shown, task = self.session.display.panes, self.session.display.task
+        is_first = task == "libration" and not self.session.orbits
+        self.welcome.setVisible(is_first)
+        self.docks.show_for("welcome" if is_first else task)
         self.section.display_bar.setVisible("section" in shown)
+        self.menus.section_bar.setVisible("section" in shown or task == "section")
         if shown != self._shown_panes:
             self._shown_panes = shown
-            for pane, widget in zip(PANES, self._pane_widgets, strict=True):
+            for pane, widget in zip(_PANE_SHARES, self._pane_widgets, strict=True):
                 widget.setVisible(pane in shown)
-            self._panes.setSizes([_PANE_SHARES[pane] * self.width() for pane in PANES])
+            self._panes.setSizes([share * self.width() for share in _PANE_SHARES.values()])
             self.status.describe_pointer("")
 
     def _raise_setup(self) -> None:
@@ -309,17 +316,11 @@ class MainWindow(QMainWindow):
     def _follow_system_theme(self) -> None:
         self.set_theme(self.preferences.text("theme", "system"))
 
-    def _dock(self, name: str, panel: QWidget) -> QDockWidget:
-        dock = QDockWidget(name, self)
-        dock.setObjectName(name)
-        dock.setWidget(panel)
-        return dock
-
     def _tick(self) -> None:
         self.bench.tick()
         self.status.show_activity()
         self.menus.actions["Cancel"].setEnabled(
-            bool(self.bench.searches.count or self.bench.errands)
+            bool(self.bench.searches.count or self.bench.errands or self.bench.studies.doing)
         )
 
     def _show_title(self) -> None:

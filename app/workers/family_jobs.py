@@ -1,146 +1,66 @@
-"""Jobs that chart a family: each member's path and periapsis, and which members are special."""
+"""Jobs about a family: charting it, and trying its members for tori."""
 
-import math
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
-from itertools import pairwise
+from typing import Any
 
-import numpy as np
-
-from ...core.crossings import Nodes, least
 from ...core.errors import InputError
-from ...core.flow import Flow, frame_in
-from ...core.periodic import PeriodicOrbit
+from ...core.outcome import Status
 from ...core.settings import Settings
-from ...core.stations import MAX_PERIOD
-from ...core.system import section_of
+from ...core.tracker import watcher
 from ...systems.three_body.mission.bodies import primaries_with
 from ...systems.three_body.mission.catalogue import Catalogue, CatalogueRow
-from ...systems.three_body.mission.frames import RotatingFrame
-from ..model.project.curve import thinned
-from ..model.project.family import FamilyChoice, Member
-from .orbit_jobs import loop_paths
+from ..model.drawing.family_members import of_catalogue, of_family
+from ..model.project.family import FamilyChoice
 from .process import Context
 
-_SYNODIC_DAYS = {"earth-moon": 29.530589}  # an orbit in step with the Sun can avoid eclipses
-_RATIOS = [(p, q) for q in (1, 2) for p in range(1, 6 * q) if math.gcd(p, q) == 1]
-_NEAR_RESONANCE, _MOST_CROSSINGS = 0.01, 3
-_GRAZING = 1 + 1e-6
-_RADIANS_A_NODE, _ROWS_AT_ONCE, _POINTS_IN_ALL = 0.08, 256, 1_000_000
 _TRIED_SHARES, _TRIAL_SECONDS = (0.4, 0.3, 0.75, 0.2, 0.55, 0.1, 0.9), 1.0
 
 
-def built_in(context: Context, name: str, title: str, sizes: dict, mu: float) -> FamilyChoice:
-    """Its bifurcations and resonances are members of their own."""
+def built_in(context: Context, name: str, sizes: dict, mu: float) -> FamilyChoice:
     from ...systems.three_body.families.family import find_family
 
-    family = find_family(name, mu=mu, **sizes)
-    members = [_member(orbit) for orbit in family.orbits]
-    special = [_member(b.orbit, "bifurcation", b.kind) for b in family.bifurcations]
-    choice = FamilyChoice(name, Catalogue(title, mu, sizes, ()))
-    for kind, label, period in _resonances(choice.frame):
-        with suppress(InputError):
-            for match in range(len(_crossings(members, period)[:_MOST_CROSSINGS])):
-                orbit = family.member(period=period, match=match + 1)
-                special.append(_member(orbit, kind, label))
-    for member in special:
-        members.insert(_place_among(members, member), member)
-    rows = tuple(replace(member, id=number) for number, member in enumerate(members, 1))
-    catalogue = replace(choice.catalogue, rows=rows, notes=(f"the family {family.ending}",))
-    return _charted(context, choice.but(catalogue=catalogue))
-
-
-def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyChoice:
-    """The rows nearest its changes of stability and its resonances are marked."""
-    members = [Member(r.id, r.state, r.period, r.jacobi, r.stability) for r in catalogue.rows]
-    members = _along_the_family(members)
-    choice = FamilyChoice("", catalogue, knows_mu)
-    for index in (i for i in range(1, len(members)) if members[i].stable != members[i - 1].stable):
-        members[index] = replace(members[index], mark="bifurcation", label="stability changes")
-    for kind, label, period in _resonances(choice.frame) if knows_mu else ():
-        for index in _crossings(members, period)[:_MOST_CROSSINGS]:
-            miss, index = min(
-                (abs((members[i].period or 0) - period), i) for i in (index, index + 1)
-            )
-            if miss < _NEAR_RESONANCE * period:
-                members[index] = replace(members[index], mark=kind, label=f"≈{label}")
-    choice = choice.but(catalogue=replace(catalogue, rows=tuple(members)))
-    return _charted(context, choice) if knows_mu else choice.but(axes=("Period", "Stability"))
-
-
-def _along_the_family(members: list[Member]) -> list[Member]:
-    """In the order that gives the shortest curve. JPL's, by Jacobi constant, mixes its branches."""
-    keys = np.array([[m.period or 0, m.jacobi or 0, *m.state] for m in members])
-    curve = keys[:, :2] / np.maximum(np.ptp(keys[:, :2], axis=0), 1e-300)
-    orders = [np.arange(len(keys)), *np.argsort(keys, axis=0, kind="stable").T]
-    lengths = [np.hypot(*np.diff(curve[order], axis=0).T).sum() for order in orders]
-    best = orders[int(np.argmin(lengths)) if min(lengths) < 0.99 * lengths[0] else 0]
-    return [members[index] for index in best]
-
-
-def _member(orbit: PeriodicOrbit, mark: str = "", label: str = "") -> Member:
-    facts = (orbit.period, orbit.jacobi, orbit.stability)
-    return Member(0, orbit.state, *facts, mark=mark, label=label.replace("-", " "))
-
-
-def _resonances(frame: RotatingFrame) -> Iterator[tuple[str, str, float]]:
-    """Each p:q, for p laps in q revolutions of the primaries, or in q synodic months."""
-    pair, months = primaries_with(frame.mu), {"sidereal": 2 * math.pi}
-    if pair and pair.name in _SYNODIC_DAYS:
-        months["synodic"] = frame.span(_SYNODIC_DAYS[pair.name])
-    for kind, month in months.items():
-        yield from ((kind, f"{p}:{q} {kind}", month * q / p) for p, q in _RATIOS)
-
-
-def _crossings(members: list[Member], period: float) -> list[int]:
-    pairs = enumerate(pairwise(member.period for member in members))
-    return [index for index, (a, b) in pairs if a and b and (a < period) != (b < period)]
-
-
-def _place_among(members: list[Member], new: Member) -> int:
-    """Where it lengthens the family's curve least."""
-    points = np.array([[m.period, m.jacobi, *m.state] for m in (*members, new)])
-    gaps = np.linalg.norm(points[:-1] - points[-1], axis=1)
-    steps = np.linalg.norm(np.diff(points[:-1], axis=0), axis=1)
-    return int((gaps[:-1] + gaps[1:] - steps).argmin()) + 1
-
-
-def _charted(context: Context, choice: FamilyChoice) -> FamilyChoice:
-    section = section_of(choice.catalogue.start(choice.member)[0])
-    assert section is not None
-    members = list(choice.members)
-    timed = [i for i, member in enumerate(members) if 0 < (member.period or 0) <= MAX_PERIOD]
-    for first in range(0, len(timed), _ROWS_AT_ONCE):
-        if context.should_stop():
-            break
-        places, most = timed[first : first + _ROWS_AT_ONCE], _POINTS_IN_ALL // len(timed)
-        with suppress(InputError):  # rows that cannot be followed are listed all the same
-            followed = _followed(section.flow, [members[i] for i in places], most)
-            for place, member in zip(places, followed, strict=True):
-                members[place] = member
-    choice = choice.but(catalogue=replace(choice.catalogue, rows=tuple(members)))
+    choice = of_family(find_family(name, mu=mu, **sizes), context.should_stop)
     return choice.but(index=_working_member(context, choice))
 
 
-def _followed(flow: Flow, members: list[Member], most: int) -> list[Member]:
-    frame = frame_in(flow)
-    assert frame is not None
-    starts, periods = np.array([m.state for m in members]), np.array([m.period for m in members])
-    halves = (
-        least(Nodes.along(flow, starts, 0.0, way * periods / 2), frame.distances) for way in (1, -1)
-    )
-    paths, found = loop_paths(flow, starts, periods, _RADIANS_A_NODE), []
-    for member, path, nearest in zip(members, paths, np.fmin(*halves), strict=True):
-        assert path.times is not None
-        path = replace(
-            path, states=thinned(path.states[:, :3], most), times=thinned(path.times, most)
+def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyChoice:
+    choice = of_catalogue(catalogue, knows_mu, context.should_stop)
+    return choice.but(index=_working_member(context, choice)) if knows_mu else choice
+
+
+def member_periods(_: Context, name: str, sizes: dict, mu: float, chosen: dict) -> list[float]:
+    """Of every member that is as `chosen`, by the keywords of `Family.member`."""
+    from ...systems.three_body.families.family import find_family
+
+    family = find_family(name, mu=mu, **sizes)
+    periods = [family.member(**chosen).period]
+    with suppress(InputError):
+        while True:
+            periods.append(family.member(**chosen, match=len(periods) + 1).period)
+    return periods
+
+
+def try_member(
+    context: Context, system: Any, state: Any, settings: Settings, study: Any
+) -> dict[str, Any]:
+    """Whether it `has_torus`, which is None if time ran out; and with a `study`, its measures."""
+    from ...core.newton.find import find_by_newton
+
+    try:
+        outcome = find_by_newton(system, state, settings, None, context.should_stop, is_brief=True)
+    except InputError:
+        return {"has_torus": False}
+    if outcome.torus is None:
+        is_cut_short = (
+            outcome.status is Status.UNRESOLVED and outcome.timings["total"] >= settings.time_budget
         )
-        for body in np.flatnonzero(nearest < _GRAZING * np.array(frame.radii)).tolist():
-            member = replace(member, mark="impact", label=f"hits {frame.body_phrase(body)}")
-        periapsis = float(nearest[1]) if np.isfinite(nearest[1]) else None
-        found.append(replace(member, path=path, periapsis=periapsis))
-    return found
+        return {"has_torus": None if is_cut_short else False}
+    if study is None:
+        return {"has_torus": True}
+    from ..keeping import Assessor
+
+    assess = Assessor(study.sky, study.keeping)
+    return {"has_torus": True} | assess(outcome.torus, watcher(None, context.should_stop))
 
 
 def _working_member(context: Context, choice: FamilyChoice) -> int:

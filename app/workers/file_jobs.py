@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
@@ -17,6 +18,7 @@ from ...systems.three_body.sky.correction import Gaps
 from ...systems.three_body.sky.report import SkyReport
 from ..export.options import ExportOptions
 from ..export.writers import export_torus
+from ..figures.pages import Page
 from .process import Context
 
 _MOST_LABELS = 5000
@@ -72,18 +74,32 @@ def survey_results(_: Context, path: Path) -> SurveyResults:
 
 
 def export(
-    context: Context, targets: Mapping[Path, Torus], options: ExportOptions
+    context: Context, targets: Mapping[Path, Any], options: ExportOptions
 ) -> list[SkyReport]:
-    """The reports, if the tori go into the real sky."""
+    """Of tori or flights. The reports are of the tori that go into the real sky."""
 
     def progress(gaps: Gaps) -> None:
         context.report(f"gaps of {gaps}")
 
-    reports = (
-        export_torus(torus, path, options, progress=progress, should_stop=context.should_stop)
-        for path, torus in targets.items()
-    )
+    reports = []
+    for path, subject in targets.items():
+        if isinstance(subject, Torus):
+            reports.append(
+                export_torus(
+                    subject, path, options, progress=progress, should_stop=context.should_stop
+                )
+            )
+        else:
+            from ..export.flights import export_flight  # slow to import
+
+            export_flight(subject, path, options)
     return [report for report in reports if report]
+
+
+def figure(_: Context, panels: Sequence[Any], page: Page, path: Path) -> None:
+    from ..figures.painter import save_panels  # slow to import
+
+    save_panels(panels, page, path)
 
 
 def summary(_: Context, torus: Torus) -> MissionSummary:

@@ -1,7 +1,8 @@
 """The functions that workers run. The window imports their names, so numerics load lazily."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -95,3 +96,8 @@ def worth_drawing(
             break
     least = next((grade for grade in (3, 2) if (grades >= grade).sum() >= _ENOUGH), 1)
     return starts[grades >= least], boxes[grades >= least]
+
+
+def call(_: Context, function: Callable[..., Any], *arguments: Any) -> Any:
+    """For a function that neither reports nor can be stopped."""
+    return function(*arguments)

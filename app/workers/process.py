@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from ...core.errors import InputError
+from ...core.tracker import Stopped
 
 _BACKGROUND_NICENESS = 5
 
@@ -58,7 +59,7 @@ def _run_next(pipe: Connection, context: Context) -> tuple[Reply, Any]:
         return Reply.DONE, function(context, *arguments)
     except (EOFError, ConnectionError):
         raise
-    except InputError as error:
+    except (InputError, Stopped) as error:
         return Reply.FAILED, str(error)
     except Exception as error:
         traceback.print_exc()

@@ -25,7 +25,7 @@ FULL_TURNS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Samples:
     """Equally spaced states. `angles` maps a column of `values` to its full turn.
 
@@ -41,10 +41,16 @@ class Samples:
     time_unit: str | None = None
     objection: str = ""
 
+    def __repr__(self) -> str:
+        return f"<Samples: {len(self.values)} of {', '.join(self.coordinates[:12])}>"
+
     def periods(self, torus: Torus) -> list[float]:
-        """The time of a turn of each angle, if no angle makes half a turn between samples."""
-        step = abs(self.step or 1.0) * torus.period
-        return [step / turns for turns in torus.rotation_vector.tolist()]
+        return periods_in_time(torus, self.step or 1.0)
+
+
+def periods_in_time(torus: Torus, step: float) -> list[float]:
+    """The time of a turn of each angle, if no angle makes half a turn between samples."""
+    return [abs(step) * torus.period / turns for turns in torus.rotation_vector.tolist()]
 
 
 def read_samples(

@@ -37,8 +37,12 @@ def find_by_newton(
     settings: Settings,
     progress: Callable[[Event], None] | None,
     should_stop: Callable[[], bool] | None,
+    is_brief: bool = False,
 ) -> Outcome:
-    """`start` and `settings.orbit_period` are those of an orbit of the unforced flow, roughly."""
+    """`start` and `settings.orbit_period` are those of an orbit of the unforced flow, roughly.
+
+    If it `is_brief`, a failure offers nothing instead.
+    """
     section = section_of(system)
     if not isinstance(section, Stroboscope):
         raise InputError(
@@ -57,12 +61,14 @@ def find_by_newton(
             with tracker.stage(NewtonStage.ORBIT):
                 loop, notes = unforced_loop(section.flow.weakened(0), guess, period)
             spatial = getattr(system, "spatial", system)
-            outcome = _Search(spatial, request, loop, tracker, tuple(guess.tolist())).conclude()
+            outcome = _Search(spatial, request, loop, tracker, tuple(guess.tolist())).conclude(
+                is_brief
+            )
             outcome = replace(outcome, notes=notes + outcome.notes)
         except Stopped as stopped:
             message = f"{stopped} before a torus was verified; allow it more time."
             outcome = Outcome(status=Status.UNRESOLVED, message=message)
-    return replace(outcome, timings=tracker.timings)
+    return replace(outcome, timings=tracker.timings, history=tracker.history)
 
 
 class _Search:
@@ -74,7 +80,7 @@ class _Search:
         self._meter = Meter(tracker, TO_GROW)
         self._alternatives = Alternatives(request, self._loop, self._meter)
 
-    def conclude(self) -> Outcome:
+    def conclude(self, is_brief: bool) -> Outcome:
         notes: list[str] = []
         with self._tracker.stage(NewtonStage.CONTINUE):
             if clause := impact(sheet_of(self._loop)):
@@ -85,6 +91,8 @@ class _Search:
                 raise NoCentreMode(f"{refusal}{_where_modes_are(self._loop)}") from None
             except Shortfall as shortfall:
                 is_largest = self._request.settings.amplitude_km == LARGEST
+                if is_brief and not is_largest:
+                    return Outcome(status=Status.UNRESOLVED, message=f"The torus {shortfall}.")
                 effort = _EFFORT_FOR_LARGEST if is_largest else 1.0
                 furthest = self._alternatives.furthest(shortfall, effort)
                 if not (is_largest and furthest and furthest.sheet.shape[1] > 1):

@@ -12,7 +12,8 @@ from ..crossings import Nodes
 from ..flow import Motion
 
 _LONGEST_STEP = 0.1  # in the scales of a state; beyond it the linearisation misleads
-# Added to the normal equations of the gaps and of the conditions, which rounding may leave singular.
+# Added to the normal equations of the gaps and of the conditions, which rounding may leave
+# singular.
 _ROUNDING, _CONDITION_GIVE = 1e-14, 1e-10
 
 
@@ -105,18 +106,21 @@ def corrections(
 ) -> Iterator[tuple[Arcs, Floats, bool]]:
     """Ever better arcs, each with its gaps and whether its `constraints` are met.
 
-    `scales` are the sizes of a state's entries. With a `burn_stiffness`, a change of a burn counts
-    that many times as much as one of a state. They end only where a step cannot be taken.
+    `scales` are the sizes of a state's entries, or of each state's. With a `burn_stiffness`, a
+    change of a burn counts that many times as much as one of a state. They end only where a step
+    cannot be taken.
     """
+    scales = np.broadcast_to(scales, arcs.states.shape)
     while True:
         misses, jacobians = arcs.gaps()
         if not (np.isfinite(misses).all() and np.isfinite(jacobians).all()):
             return
         conditions = [constraint(arcs) for constraint in constraints]
         yield arcs, misses, all(each.are_met for each in conditions)
-        by_own, by_next, right = _blocks(misses / scales, jacobians * scales / scales[:, None])
+        scaled = jacobians * scales[:-1, None] / scales[1:, :, None]
+        by_own, by_next, right = _blocks(misses / scales[1:], scaled)
         give = np.full(right.shape, np.abs(right).max() ** 2)  # damps the steps while gaps are wide
-        give[np.flatnonzero(arcs.is_burn), len(scales) // 2 :] = 1 / (burn_stiffness**2 + 1e-30)
+        give[np.flatnonzero(arcs.is_burn), scales.shape[1] // 2 :] = 1 / (burn_stiffness**2 + 1e-30)
         try:
             step = _least_step(_Chain(by_own, by_next, give), right, conditions, scales)
         except (LinAlgError, ValueError):
@@ -161,13 +165,15 @@ class _Chain:
         return changes + self.cancelling(gaps)
 
 
-def _least_step(chain: _Chain, gaps: Floats, conditions: list[Conditions], scales: Floats) -> Floats:
+def _least_step(
+    chain: _Chain, gaps: Floats, conditions: list[Conditions], scales: Floats
+) -> Floats:
     """The least change of the states, in their `scales`, that meets the conditions too."""
     step = chain.cancelling(gaps[..., None])[..., 0]
     if not sum(len(each.nodes) for each in conditions):
         return step
     nodes = np.concatenate([each.nodes for each in conditions])
-    rows = np.vstack([each.rows for each in conditions]) * scales
+    rows = np.vstack([each.rows for each in conditions]) * scales[nodes]
     sizes = np.linalg.norm(rows, axis=1) + 1e-300
     rows, misses = rows / sizes[:, None], np.concatenate([c.misses for c in conditions]) / sizes
     pushes = np.zeros((*step.shape, len(nodes)))
@@ -178,6 +184,10 @@ def _least_step(chain: _Chain, gaps: Floats, conditions: list[Conditions], scale
     roots = np.sqrt(values.clip(0) / 2 + np.abs(gaps).max() ** 2 + _CONDITION_GIVE)
     wanted = -misses - np.sum(rows * step[nodes], axis=1)
     # A bound can only push one way. These are the Lagrange multipliers of least squares.
-    lowest = np.concatenate([np.full(len(c.nodes), 0 if c.are_bounds else -np.inf) for c in conditions])
-    found = lsq_linear(roots[:, None] * vectors.T, wanted @ vectors / roots, (lowest, np.inf), "bvls")
+    lowest = np.concatenate(
+        [np.full(len(c.nodes), 0 if c.are_bounds else -np.inf) for c in conditions]
+    )
+    found = lsq_linear(
+        roots[:, None] * vectors.T, wanted @ vectors / roots, (lowest, np.inf), "bvls"
+    )
     return step + pushes @ found.x

@@ -97,6 +97,7 @@ def described(loops: Sequence[Loop]) -> list[PeriodicOrbit]:
             period=float(loop.period),
             multipliers=loop.multipliers,
             error=loop.error,
+            _source=loop,
             **own,
         )
         for loop, own in zip(loops, facts, strict=True)
@@ -200,6 +201,7 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
     return PeriodicOrbit(
         state=images_of(system, states[-1:])[0],  # so that angles lie in their first turn
         period=least,
+        _source=system,
         multipliers=multipliers,
         error=float(np.abs(gaps).max()),
         residues=tuple(((2 - sums[np.argsort(-np.abs(sums))]) / 4).tolist()),

@@ -85,7 +85,8 @@ def _conclude(inquiry: Inquiry) -> Outcome:
         source.close()
         inquiry.confirm()
     except Concluded as concluded:
-        return replace(concluded.outcome, timings=inquiry.tracker.timings)
+        tracker = inquiry.tracker
+        return replace(concluded.outcome, timings=tracker.timings, history=tracker.history)
     except Stopped as stopped:
         if inquiry.best:
             return inquiry.torus_outcome(inquiry.best, " when the search was cut short")

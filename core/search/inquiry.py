@@ -221,6 +221,7 @@ class Inquiry:
             lyapunov=self.source.lyapunov,
             notes=self.source.notes,
             timings=self.tracker.timings,
+            history=self.tracker.history,
             peaks=None if shown is None else Peaks(shown.frequencies, shown.magnitudes),
             states=self.source.trajectory.states[:KEPT_STATES].copy(),
             **facts,

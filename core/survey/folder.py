@@ -192,6 +192,8 @@ def _difference(stored: dict[str, Any], plan: Plan) -> str:
     for key, phrase in _DIFFERENCES.items():
         if stored.get(key) != wanted[key]:
             return f"another {phrase}"
+    if stored.get("assessment") != wanted.get("assessment"):
+        return "other options for its flights"
     # A setting newer than the folder had its default then.
     before = Settings().to_dict() | stored["settings"], stored["parameters"]
     for old, new in zip(before, (wanted["settings"], wanted["parameters"]), strict=True):

@@ -3,16 +3,29 @@
 import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from ..arrays import Floats
 from ..errors import InputError
 from ..settings import Settings
 from ..system import System, digest, fingerprint_of, measures_of
+from ..torus import Torus
 from ..version import VERSION
 from .layout import FAILED, FORMAT_VERSION, VARIABLE_SETTINGS
 
 STARTED = "started"  # what a worker says once it has loaded a job
+
+
+class Assessment(Protocol):
+    """Further columns of a survey, which it computes from each torus. It may add a `remark`."""
+
+    measures: ClassVar[tuple[str, ...]]
+
+    def __call__(self, torus: Torus) -> dict[str, Any]: ...
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its options, which a resumed survey must repeat."""
+        ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +37,7 @@ class Job:
     settings: Settings
     time_limit: float
     version: str = VERSION
+    assessment: Assessment | None = None
 
     def pickled(self) -> bytes:
         try:
@@ -63,6 +77,7 @@ class Plan:
     values: tuple[float, ...] = ()
     ids: Sequence[int] | None = None
     periods: Floats | None = None
+    assessment: Assessment | None = None
 
     @property
     def total(self) -> int:
@@ -74,7 +89,8 @@ class Plan:
         if self.varied in VARIABLE_SETTINGS and self.settings.method == "newton":
             own[self.varied] = self.values[value]
         settings = replace(self.settings, **own) if own else self.settings
-        return Job(self.systems[value], self.starts[seed].copy(), settings, self.time_limit)
+        system, start = self.systems[value], self.starts[seed].copy()
+        return Job(system, start, settings, self.time_limit, assessment=self.assessment)
 
     def inputs(self, index: int) -> tuple[int | None, list[float]]:
         """A row's id, and its seed followed by the value of the varied parameter."""
@@ -85,17 +101,24 @@ class Plan:
     def manifest(self) -> dict[str, Any]:
         system = self.systems[0]
         seeds = [self.starts] if self.periods is None else [self.starts, self.periods]
-        measures = list(measures_of(system))
-        return {
-            "format_version": FORMAT_VERSION if self.settings.method == "newton" or measures else 1,
-            "version": VERSION,
-            "system": system.name,
-            "fingerprint": fingerprint_of(system),
-            "varied": self.varied,
-            "values": list(self.values),
-            "parameters": system.parameters,
-            "coordinates": list(system.coordinates),
-            "settings": self.settings.to_dict(),
-            "seeds": digest(b"".join(part.astype("<f8").tobytes() for part in seeds)),
-            "total": self.total,
-        } | ({"measures": measures} if measures else {})
+        measures = [*measures_of(system), *(self.assessment.measures if self.assessment else ())]
+        flown = {"assessment": self.assessment.to_dict()} if self.assessment else {}
+        return (
+            {
+                "format_version": FORMAT_VERSION
+                if self.settings.method == "newton" or measures
+                else 1,
+                "version": VERSION,
+                "system": system.name,
+                "fingerprint": fingerprint_of(system),
+                "varied": self.varied,
+                "values": list(self.values),
+                "parameters": system.parameters,
+                "coordinates": list(system.coordinates),
+                "settings": self.settings.to_dict(),
+                "seeds": digest(b"".join(part.astype("<f8").tobytes() for part in seeds)),
+                "total": self.total,
+            }
+            | ({"measures": measures} if measures else {})
+            | flown
+        )

@@ -28,7 +28,7 @@ from .layout import columns as column_names
 _MAX_LINE = 1 << 16
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class SurveyResults:
     """The rows so far, in the order of their `index`. What does not apply is NaN.
 
@@ -39,28 +39,33 @@ class SurveyResults:
 
     folder: Path
     system: str
-    fingerprint: str | None = field(default=None, repr=False)
+    fingerprint: str | None = None
     parameters: dict[str, Any]
     coordinates: tuple[str, ...]
-    settings: dict[str, Any] = field(repr=False)
+    settings: dict[str, Any]
     varied: str | None
     total: int
-    index: Integers = field(repr=False)
-    status: NDArray[np.str_] = field(repr=False)
-    starts: Floats = field(repr=False)
-    values: Floats = field(repr=False)
-    ids: Floats = field(repr=False)
-    dimension: Floats = field(repr=False)
-    period: Floats = field(repr=False)
-    omega: Floats = field(repr=False)
-    validation: Floats = field(repr=False)
-    kam: Floats = field(repr=False)
-    seconds: Floats = field(repr=False)
-    messages: list[str] = field(repr=False)
-    periods: Floats | None = field(default=None, repr=False)
-    segment: Floats | None = field(default=None, repr=False)
-    reached: Floats | None = field(default=None, repr=False)
-    measures: dict[str, Floats] = field(default_factory=dict, repr=False)
+    index: Integers
+    status: NDArray[np.str_]
+    starts: Floats
+    values: Floats
+    ids: Floats
+    dimension: Floats
+    period: Floats
+    omega: Floats
+    validation: Floats
+    kam: Floats
+    seconds: Floats
+    messages: list[str]
+    periods: Floats | None = None
+    segment: Floats | None = None
+    reached: Floats | None = None
+    measures: dict[str, Floats] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        counts = zip(*np.unique(self.status, return_counts=True), strict=True)
+        verdicts = "".join(f", {count} {status}" for status, count in counts)
+        return f"<SurveyResults of {self.system}: {len(self.index)} of {self.total} rows{verdicts}>"
 
     def torus(self, index: int) -> Torus:
         return Torus.load(torus_path(self.folder, int(index)))

@@ -62,7 +62,13 @@ def search(job: Job) -> Finding | InputError:
     except InputError as error:
         return Finding({"status": INVALID, "message": str(error), "seconds": 0.0})
     try:
-        return _finding(find_torus(job.system, job.start, job.settings))
+        finding = _finding(outcome := find_torus(job.system, job.start, job.settings))
+        if job.assessment and outcome.torus:
+            finding.cells.update(job.assessment(outcome.torus))
+            finding.cells["message"] = (
+                f"{outcome.message} {finding.cells.pop('remark', '')}".strip()
+            )
+        return finding
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             # No fault of the orbit: the compile cache shares the disk.

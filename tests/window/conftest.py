@@ -57,7 +57,7 @@ def open_window(qtbot, pool, tmp_path, monkeypatch):
         windows.append(window)
         if not (tmp_path / "home" / "window.ini").exists():
             window.resize(1366, 720)
-            window.arrange_docks()
+            window.docks.arrange()
         window.session.set_display(show_map=False, points=500)
         window.show()
         driver = Driver(qtbot, window)

@@ -57,7 +57,7 @@ class Camera:
 
     def fit(self, scene: Scene) -> None:
         """Frame the scene's focus tightly, or else all of it so that it can be turned any way."""
-        cloud = _framed_points(scene)
+        cloud = framed_points(scene)
         self.centre, spans = (cloud.min(axis=0) + cloud.max(axis=0)) / 2, np.ptp(cloud, axis=0)
         # An axis that holds only rounding error is not stretched.
         is_flat = spans <= 1e-11 * np.maximum(np.abs(self.centre), spans.max())
@@ -75,11 +75,11 @@ class Camera:
         """Whether its focus is all in the picture, and is not small there."""
         if scene.focus is not None and not len(scene.focus):
             return True
-        shares = self.project(_framed_points(scene), size)[:, :2] / size
+        shares = self.project(framed_points(scene), size)[:, :2] / size
         return bool(shares.min() > 0 and shares.max() < 1 and np.ptp(shares, axis=0).max() > 0.4)
 
 
-def _framed_points(scene: Scene) -> Floats:
+def framed_points(scene: Scene) -> Floats:
     every = [scene.faces.reshape(-1, 3), scene.points, *(line.points for line in scene.strokes)]
     cloud = np.concatenate(every) if scene.focus is None else scene.focus
     bodies = np.array([body.position for body in scene.bodies if body.radius]).reshape(-1, 3)

@@ -1,6 +1,6 @@
 """The points of a view: projected, sliced and coloured; turned into pixels; and picked."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,14 +57,16 @@ class Cloud:
         high = max((float(values.max()) for values in shades), default=1.0)
         return low, high if high > low else low + 1.0
 
-    def pick(self, point: Sequence[float], reach: Sequence[float]) -> Orbit | None:
+    def pick(
+        self, point: Sequence[float], reach: Sequence[float], is_wanted: Callable[[Orbit], bool]
+    ) -> Orbit | None:
         """The orbit with the nearest dot inside the ellipse of half-axes `reach` about `point`."""
         nearest, least = None, 1.0
         for dots in self.dots:
             near = np.flatnonzero((dots.x > point[0] - reach[0]) & (dots.x < point[0] + reach[0]))
             across, up = (dots.x[near] - point[0]) / reach[0], (dots.y[near] - point[1]) / reach[1]
             distance = np.min(across**2 + up**2, initial=np.inf)
-            if distance <= least:
+            if distance <= least and is_wanted(dots.orbit):
                 nearest, least = dots.orbit, distance
         return nearest
 

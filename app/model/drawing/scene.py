@@ -36,6 +36,7 @@ class Stroke:
     opacity: float = 1.0
     width: int = 1
     name: str = ""
+    shade: float | None = None  # in a figure, its colour on a scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,7 @@ class Scene:
     bodies: tuple[Body, ...] = ()
     focus: Floats | None = None
     unit_km: float | None = None
+    burns: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
 
 @dataclass(frozen=True)

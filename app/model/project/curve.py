@@ -22,6 +22,7 @@ class Curve:
     states: Floats
     times: Floats | None
     breaks: Integers
+    burns: tuple[int, ...] = ()  # which states are at one
 
     @property
     def tone(self) -> str:

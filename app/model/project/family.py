@@ -1,15 +1,27 @@
 """The family of periodic orbits that is being browsed, and the torus asked of it."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
+import numpy as np
+
+from ....core.arrays import Floats
 from ....systems.three_body.mission.catalogue import Catalogue, CatalogueRow
 from ....systems.three_body.mission.frames import RotatingFrame
 from ....systems.three_body.mission.scales import scales_for
 from .curve import Curve
 
 MARKS = ("synodic", "sidereal", "bifurcation", "impact")
-MEASURES = ("Period", "Jacobi constant", "Periapsis", "Stability")
+MEASURES = ("Period", "Jacobi constant", "Periapsis", "Stability", "Az", "Ay")
+# Those that need each member's flight: the key of each in an assessment, its unit and its factor.
+ASSESSED = {
+    "Δv a year": ("m_s_per_year", "m/s", 1.0),
+    "Longest eclipse": ("longest_eclipse_min", "min", 1.0),
+    "Coverage": ("coverage", "%", 100.0),
+}
+Trials = Mapping[int, Mapping[str, Any]]  # what was found for some of the members, by their index
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,3 +73,38 @@ class FamilyChoice:
 
     def but(self, **changes: Any) -> "FamilyChoice":
         return replace(self, **changes)
+
+
+def family_title(name: str) -> str:
+    return re.sub(r"^(dro|dpo|\w)", lambda start: start[0].upper(), name.replace("-", " "))
+
+
+def measured(choice: FamilyChoice, trials: Trials | None = None) -> dict[str, tuple[str, Floats]]:
+    """The unit and the members' values of each measure; NaN where one is unknown."""
+    scales = choice.frame.scales
+    rows = [
+        [m.period, m.jacobi, m.periapsis, m.stability, *_greatest(m.path)] for m in choice.members
+    ]
+    period, jacobi, periapsis, stability, ay, az = np.array(rows, dtype=np.float64).T
+    unit, length = ("km", scales.length_km) if scales.length_km else ("", 1.0)
+    found = [(trials or {}).get(index, {}) for index in range(len(rows))]
+    return {
+        "Period": ("days", choice.frame.days(period)) if scales.time_s else ("", period),
+        "Jacobi constant": ("", jacobi),
+        "Periapsis": (unit, periapsis * length),
+        "Stability": ("", np.abs(stability)),
+        "Az": (unit, az * length),
+        "Ay": (unit, ay * length),
+    } | {
+        name: (unit, factor * np.array([each.get(key) for each in found], dtype=np.float64))
+        for name, (key, unit, factor) in ASSESSED.items()
+    }
+
+
+def measure_label(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _greatest(path: Curve | None) -> list[float | None]:
+    """Of |y| and |z|."""
+    return np.abs(path.states[:, 1:3]).max(axis=0).tolist() if path else [None, None]

@@ -2,17 +2,20 @@
 
 import itertools
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ....core.arrays import Floats
-from ....core.outcome import Outcome
+from ....core.outcome import Alternative, Outcome
 from ....core.settings import Settings
 from ....core.torus import Torus
 from .curve import Curve
+from .libration import SectionPoint
 from .result import Activity, Progress, Result, Search, joined
 from .space import Space
 
-# From Okabe and Ito's and Paul Tol's colour-blind-safe sets: those that show on white and on black.
-COLOURS = ("#0077bb", "#ee7733", "#009e73", "#cc79a7", "#33bbee", "#cc3311", "#999933", "#aa4499")
+if TYPE_CHECKING:  # it is slow to import
+    from ....systems.three_body.flights.flight import Flight
+
 SERIALS = itertools.count()
 
 
@@ -26,6 +29,11 @@ class Orbit:
 
     With `around`, the settings of Newton's method, the start is only a guess at a periodic orbit,
     and is never iterated. A trial gives way to the next member of a family, unless it is taken up.
+    `family` names that family, if it is a built-in one, and `crossing` is the point of a libration
+    section that stands in place of a periodic orbit.
+
+    A row with a `path` is a `flight`, or a real spacecraft, whose torus may be on `offer`. `step`
+    is the time between imported samples, and its unit.
     """
 
     name: str
@@ -41,6 +49,12 @@ class Orbit:
     around: Settings | None = None
     is_trial: bool = False
     curves: tuple[Curve, ...] = ()
+    family: str = ""
+    crossing: SectionPoint | None = None
+    path: Curve | None = None
+    flight: "Flight | None" = None
+    offer: Alternative | None = None
+    step: tuple[float, str] | None = None
     serial: int = field(default_factory=SERIALS.__next__)
 
     @property
@@ -66,7 +80,7 @@ class Orbit:
     @property
     def can_grow(self) -> bool:
         """Whether iterating would add to what is drawn."""
-        return self.states is self.traced and not (self.has_ended or self.around)
+        return self.states is self.traced and not (self.has_ended or self.around or self.path)
 
     @property
     def outcome(self) -> Outcome | None:
@@ -97,7 +111,16 @@ class Orbit:
         return self.activity in (Activity.QUEUED, Activity.RUNNING)
 
     @property
+    def instead(self) -> Alternative | None:
+        """A request that is known to give a torus."""
+        return self.offer or (
+            self.outcome.instead if self.outcome and not self.is_pending else None
+        )
+
+    @property
     def verdict(self) -> str:
+        if self.path:
+            return "flight" if self.flight else "ephemeris"
         if self.is_pending or self.outcome is None:
             return "not examined" if self.activity is Activity.IDLE else self.activity.value
         return self.outcome.status.value

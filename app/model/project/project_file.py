@@ -19,15 +19,19 @@ from ....core.outcome import KEPT_STATES, Lyapunov, Outcome, Peaks, Residuals, S
 from ....core.settings import Settings
 from ....core.torus import torus_from_arrays, torus_to_arrays
 from ....core.version import VERSION
+from ..drawing.among_bodies import VIEWPOINTS
+from .libration import LibrationChoice
 from .orbit import Orbit
 from .plane import MAX_PROJECTIONS, Projection
 from .result import FROM_FILE, Activity, Progress, Provenance, Result, Search
-from .session import MAX_ORBITS, MAX_POINTS, PANES, VIEWPOINTS, Display, Project, default_panes
+from .session import MAX_ORBITS, MAX_POINTS, PANES, TASK_PANES, Display, Project, default_panes
 from .space import Space
 from .stored_family import Arrays, checked_curve, curve_arrays, decode_family, encode_family
+from .stored_missions import decode_alternative, decode_extras, decode_study, encode_extras
+from .study import Study
 
 ENDING = ".torusscope"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_BYTES = 4 << 30
 
 _OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")
@@ -57,6 +61,8 @@ def project_arrays(project: Project, origin: Path | None = None) -> Arrays:
         "orbits": entries,
         "selection": [project.orbits.index(orbit) for orbit in project.selection],
         "family": family,
+        "libration": project.libration and asdict(project.libration),
+        "study": asdict(project.study),
         "origin": origin and str(origin),
     }
     return arrays | {"project": np.array(json.dumps(manifest, allow_nan=False))}
@@ -77,7 +83,14 @@ def read_project(path: PathLike) -> Project:
             return _decode(json.loads(arrays["project"].item()), arrays)
     except KeyError as error:
         raise InputError(f"{path} is damaged or is not a project: it lacks {error}") from None
-    except (ValueError, TypeError, IndexError, AttributeError, RecursionError) as error:
+    except (
+        ValueError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         raise InputError(f"{path} is damaged or is not a project: {error}") from None
     raise InputError(
         f"{path} has project format version {version}, newer than the {FORMAT_VERSION} "
@@ -110,6 +123,8 @@ def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
         "is_trial": orbit.is_trial,
         "curves": [curve.name for curve in orbit.curves],
     }
+    more, paths = encode_extras(orbit)
+    entry, arrays = entry | more, arrays | paths
     for number, curve in enumerate(orbit.curves):
         arrays |= _under(f"curve{number}", curve_arrays(curve))
     for number, (_, own) in enumerate(others):
@@ -120,7 +135,7 @@ def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
 def _encode_result(result: Result) -> tuple[dict[str, Any], Arrays]:
     outcome = result.outcome
     entry = {"id": result.id, "provenance": asdict(result.provenance), "outcome": outcome.to_dict()}
-    entry["is_stable"] = result.is_stable
+    entry |= {"is_stable": result.is_stable, "instead": outcome.instead and asdict(outcome.instead)}
     arrays: Arrays = {} if result.points is None else {"points": result.points}
     if outcome.torus:
         arrays |= _under("torus", torus_to_arrays(outcome.torus))
@@ -174,6 +189,8 @@ def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
         tuple(dict.fromkeys(orbits[number] for number in manifest["selection"])),
         decode_family(family, grouped.get("family", {})) if family else None,
         Path(manifest["origin"]) if manifest.get("origin") else None,
+        LibrationChoice(**manifest["libration"]) if manifest.get("libration") else None,
+        decode_study(manifest["study"]) if "study" in manifest else Study(),
     )
 
 
@@ -208,6 +225,8 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
     viewpoint = entry.get("viewpoint", VIEWPOINTS[0])
     if not set() < set(panes) <= set(PANES) or viewpoint not in VIEWPOINTS:
         raise ValueError("the display names an unknown pane or frame")
+    if (task := entry.get("task", "")) not in ("", *TASK_PANES):
+        raise ValueError("the display names an unknown task")
     return Display(
         entry["slice_axis"],
         abs(finite_number("the slice's tolerance", entry["slice_tolerance"])),
@@ -219,6 +238,7 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
         bool(entry.get("in_km")),
         viewpoint,
         bool(entry.get("show_family", True)),
+        task,
     )
 
 
@@ -248,6 +268,7 @@ def _decode_orbit(entry: dict[str, Any], space: Space, arrays: Arrays) -> Orbit:
             checked_curve(name, grouped[f"curve{number}"], len(space.coordinates))
             for number, name in enumerate(entry.get("curves", []))
         ),
+        **decode_extras(entry, grouped),
     )
 
 
@@ -264,6 +285,7 @@ def _decode_result(entry: dict[str, Any], space: Space, arrays: Arrays) -> Resul
     stated = {key: str(value) for key, value in entry.get("provenance", {}).items()}
     points = _decode_states(arrays["points"], space) if "points" in arrays else None
     outcome = _decode_outcome(entry["outcome"], space, arrays)
+    outcome = replace(outcome, instead=decode_alternative(entry.get("instead")))
     result = Result(outcome, replace(implied, **stated), settings, progress, points)
     return replace(
         result, id=str(entry.get("id", result.id)), is_stable=bool(entry.get("is_stable"))

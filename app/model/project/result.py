@@ -8,6 +8,7 @@ from enum import StrEnum
 from ....core.arrays import Floats
 from ....core.events import (
     Event,
+    Grown,
     Improved,
     Measured,
     NewtonStage,
@@ -96,6 +97,7 @@ class Search:
     progress: Progress = field(default_factory=Progress)
     result: Result | None = None
     failure: str = ""
+    grown: Grown | None = None
 
     def apply(self, event: Event) -> None:
         progress = self.progress
@@ -106,6 +108,8 @@ class Search:
                 progress.seconds[stage.value] = seconds
             case Measured(name, size, value):
                 progress.measures.setdefault(name, []).append((size, value))
+            case Grown():
+                self.grown = event
             case Improved(outcome):
                 self._take(outcome)
 

@@ -13,20 +13,30 @@ from typing import Any
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.settings import Settings
+from ...figures.colours import COLOURS
 from .curve import Curve
 from .family import FamilyChoice
-from .orbit import COLOURS, SERIALS, Orbit
+from .libration import LibrationChoice
+from .orbit import SERIALS, Orbit
 from .plane import Projection, SeedPlane
 from .result import Result, joined
 from .space import Space
+from .study import Study
 
 MAX_ORBITS = 2000
 MAX_POINTS = 1_000_000
 _UNDO_DEPTH = 100
 # What undo restores of an orbit. A search carries whatever it found after the step was taken.
 _UNDONE = ("name", "colour", "visible", "space", "kept", "search", "is_trial", "curves")
-PANES = ("section", "space", "torus")
-VIEWPOINTS = ("pulsating", "rotating-1", "rotating-0", "inertial-1", "inertial-0")
+PANES = ("section", "space", "torus", "libration", "plots")
+# What the user is doing, and the panes for it. A map's section has those that suit its system.
+TASK_PANES = {
+    "libration": ("space", "libration"),
+    "family": ("space",),
+    "section": (),
+    "keep": ("plots",),
+    "transfer": ("space", "plots"),
+}
 
 
 class Change(Flag):
@@ -44,6 +54,9 @@ class Change(Flag):
     MAP = auto()
     FAMILY = auto()
     DERIVED = auto()  # an orbit's path in space, or its summary
+    LIBRATION = auto()  # which section, or its rings
+    STUDY = auto()
+    TRANSFERS = auto()
     FILE = auto()  # the path, the modified mark or the history
 
 
@@ -54,7 +67,8 @@ EVERYTHING = ~Change(0)
 class Display:
     """A slice keeps the points whose `slice_axis` is within `slice_tolerance` of the seed's.
 
-    `viewpoint` is the space view's frame, with the index of the body at its origin.
+    `viewpoint` is the space view's frame, with the index of the body at its origin. `task` chooses
+    the panels; with none, all are shown.
     """
 
     slice_axis: str | None = None
@@ -65,8 +79,9 @@ class Display:
     show_torus: bool = True
     panes: tuple[str, ...] = ("section", "torus")
     in_km: bool = False
-    viewpoint: str = VIEWPOINTS[0]
+    viewpoint: str = "pulsating"
     show_family: bool = True
+    task: str = ""
 
 
 def default_panes(space: Space, is_newton: bool = False) -> tuple[str, ...]:
@@ -89,6 +104,8 @@ class Project:
     selection: tuple[Orbit, ...] = ()
     family: FamilyChoice | None = None
     origin: Path | None = None  # where an autosaved copy belongs
+    libration: LibrationChoice | None = None
+    study: Study = field(default_factory=Study)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +138,7 @@ class Session:
         self.projections, self.display = list(project.projections), project.display
         self.orbits, self.selection = list(project.orbits), list(project.selection)
         self.active_view, self.family = 0, project.family
+        self.libration, self.study = project.libration, project.study
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
         self.path, self._saved_revision = path, self.revision
@@ -129,7 +147,15 @@ class Session:
     def project(self) -> Project:
         views, rows = tuple(self.projections), (tuple(self.orbits), tuple(self.selection))
         return Project(
-            self.space, self.seed, views, self.display, self.settings, *rows, self.family
+            self.space,
+            self.seed,
+            views,
+            self.display,
+            self.settings,
+            *rows,
+            self.family,
+            libration=self.libration,
+            study=self.study,
         )
 
     @property
@@ -187,6 +213,31 @@ class Session:
         """The last one stays."""
         shown = set(self.display.panes) ^ {name} or {name}
         self.set_display(panes=tuple(pane for pane in PANES if pane in shown))
+
+    def set_task(self, task: str) -> None:
+        """With the panes that it needs. A libration section has the whole width until clicked."""
+        panes = TASK_PANES[task] or default_panes(self.space)
+        if task == "libration" and not any(orbit.crossing for orbit in self.orbits):
+            panes = ("libration",)
+        self.set_display(task=task, panes=panes)
+
+    def set_libration(self, choice: LibrationChoice) -> None:
+        self.revision += self.path is not None and choice != self.libration
+        self.libration = choice
+        self.announce(Change.LIBRATION | Change.FILE)
+
+    def set_study(self, study: Study) -> None:
+        if study != self.study:
+            self.study, self.revision = study, self.revision + 1
+            self.announce(Change.STUDY | Change.FILE)
+
+    def is_foreign(self, orbit: Orbit) -> bool:
+        """Whether it belongs to another system than the one shown. All pairs share the space
+        view."""
+        return orbit.space != self.space and not (orbit.space.frame and self.space.frame)
+
+    def select_all(self) -> None:
+        self.select(orbit for orbit in self.orbits if orbit.visible and not self.is_foreign(orbit))
 
     def set_family(self, family: FamilyChoice, is_change: bool = True) -> None:
         self.family = family

@@ -14,6 +14,7 @@ from ....core.errors import InputError
 from ....core.flow import Section
 from ....core.formats.fingerprints import is_fingerprint_of
 from ....core.system import fingerprint_of, section_of
+from ....core.torus import Torus
 from ....systems.base import BaseSystem, Landmark
 from ....systems.registry import SYSTEMS, example_parameters, make_system
 from ....systems.three_body.mission.frames import RotatingFrame, frame_of
@@ -64,6 +65,22 @@ class Space:
             return cls.of_system(make_system(name, **parameters))
         text, angles = json.dumps(parameters, sort_keys=True), tuple(sorted(turns.items()))
         return cls(name, text, tuple(coordinates), angles, False, fingerprint or "")
+
+    @classmethod
+    def of_torus(cls, torus: Torus, name: str, fingerprint: str | None = None) -> "Space":
+        """`fingerprint` stands in if the torus records none. `name` is for messages."""
+        metadata, observable = torus.metadata, torus.observable
+        columns = [str(column) for column in metadata.get("coordinates") or []]
+        if len(set(columns)) != observable.state_size or len(columns) != observable.state_size:
+            columns = [f"c{number + 1}" for number in range(observable.state_size)]
+        turns = {circle.angle: circle.turn for circle in observable.circles}
+        if not metadata.get("system"):
+            return cls.of_samples(name, columns, turns)
+        parameters, own = metadata.get("parameters") or {}, metadata.get("fingerprint")
+        space = cls.of_stored(metadata["system"], parameters, columns, turns, own or fingerprint)
+        if len(space.coordinates) != observable.state_size:
+            raise InputError(f"the torus in {name} does not fit the system that it names")
+        return space
 
     def on_loaded_map(self) -> "Space | None":
         """These parameters on the registered map of this name, whichever edition that is."""

@@ -11,7 +11,7 @@ from ....core.settings import Settings
 from ....systems.three_body.mission.catalogue import Catalogue
 from ....systems.three_body.mission.scales import mass_ratio, scales_for
 from .curve import Curve
-from .family import MARKS, MEASURES, FamilyChoice, Member
+from .family import ASSESSED, MARKS, MEASURES, FamilyChoice, Member
 
 Arrays = dict[str, NDArray[Any]]
 _NUMBERS = ("period", "jacobi", "stability", "periapsis")
@@ -24,7 +24,9 @@ def curve_arrays(curve: Curve) -> Arrays:
 
 def checked_curve(name: str, arrays: Arrays, size: int) -> Curve:
     """`size` is that of the map's states."""
-    states, breaks = finite_array("a curve", arrays["states"]), arrays["breaks"].astype(np.int64)
+    states, breaks = finite_array("a curve", arrays["states"]), arrays["breaks"]
+    if breaks.dtype.kind not in "iu":
+        raise ValueError("a curve's breaks are not whole numbers")
     times = finite_array("a curve's times", arrays["times"]) if "times" in arrays else None
     is_whole = states.shape[1:] == (size,) if times is None else times.shape == states.shape[:1]
     is_wide = states.ndim == 2 and states.shape[1] >= min(size, 3)
@@ -32,7 +34,7 @@ def checked_curve(name: str, arrays: Arrays, size: int) -> Curve:
         raise ValueError("a curve has the wrong shape")
     if (np.diff(breaks, prepend=0, append=len(states)) <= 0).any():
         raise ValueError("a curve has an empty piece")
-    return Curve(str(name), states, times, breaks)
+    return Curve(str(name), states, times, breaks.astype(np.int64))
 
 
 def encode_family(choice: FamilyChoice) -> tuple[dict[str, Any], Arrays]:
@@ -69,7 +71,7 @@ def decode_family(entry: dict[str, Any], arrays: Arrays) -> FamilyChoice:
         tuple(map(str, stored["notes"])),
     )
     (across, up), size = entry["axes"], {key: entry[key] for key in ("amplitude_km", "mode")}
-    if across not in MEASURES or up not in MEASURES:
+    if not {across, up} <= {*MEASURES, *ASSESSED}:
         raise ValueError("the family's plot has unknown axes")
     asked = Settings(orbit_period=entry["period"], **size)
     return FamilyChoice(

@@ -6,39 +6,61 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ....core.outcome import Status
-from ...workers import file_jobs, orbit_jobs
-from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Pool
+from ....systems.three_body.sky.pairs import has_sky
+from ...workers import file_jobs, jobs, mission_jobs
+from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
+from ..drawing import tracks
 from ..project.orbit import Orbit
 from ..project.session import Change, Session
 
 Request = tuple[Any, ...]  # a job's function and its arguments; empty if there is nothing to ask
+STOPPED = "it was stopped"
 _TRACK_STARTS = 200
 
 
 def track_request(orbit: Orbit) -> Request:
     system = orbit.space.system
-    if not orbit.space.has_flow:
+    if not orbit.space.has_flow or orbit.path or (orbit.crossing and not orbit.torus):
         return ()
     # A saddle's own states are kept, since iterating would leave them.
     is_periodic = orbit.outcome is not None and orbit.outcome.status is Status.PERIODIC
     known = orbit.states[: _TRACK_STARTS if orbit.torus or is_periodic else 1]
     if orbit.space.section is None:
-        return orbit_jobs.swept_track, system, known, is_periodic
+        return jobs.call, tracks.swept_track, system, known, is_periodic
     if orbit.around and orbit.torus is None:
         period = orbit.around.orbit_period
-        return (orbit_jobs.guessed_track, system, orbit.start, period) if period else ()
-    return orbit_jobs.track, system, known, orbit.torus, is_periodic
+        return (jobs.call, tracks.guessed_track, system, orbit.start, period) if period else ()
+    return jobs.call, tracks.track, system, known, orbit.torus, is_periodic
 
 
 def summary_request(orbit: Orbit) -> Request:
     return (file_jobs.summary, orbit.torus) if orbit.torus and orbit.space.frame else ()
 
 
-class Derived:
-    """The selection is served first. An answer lives as long as the result that it is about."""
+def study_request(session: Session, orbit: Orbit) -> Request:
+    frame = orbit.space.frame
+    if not (frame and frame.has_units and has_sky(frame.mu)):
+        return ()
+    if orbit.flight and orbit.flight.system is None:
+        return mission_jobs.study_flight, orbit.flight, session.study
+    return (mission_jobs.study_torus, orbit.torus, session.study) if orbit.torus else ()
 
-    def __init__(self, session: Session, pool: Pool, request: Callable[[Orbit], Request]) -> None:
-        self._session, self._pool, self._request = session, pool, request
+
+class Derived:
+    """The selection is served first. An answer lives as long as the result that it is about.
+
+    `doing` is what the job in hand last reported.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        pool: Pool,
+        request: Callable[[Orbit], Request],
+        lane: Lane = Lane.FOREGROUND,
+    ) -> None:
+        self._session, self._pool, self._request, self._lane = session, pool, request, lane
+        self.doing = ""
         self._answers: WeakKeyDictionary[object, tuple[Any, str]] = WeakKeyDictionary()
         self._job: Job | None = None
         self._is_stale = True
@@ -66,17 +88,36 @@ class Derived:
             if not orbit.is_pending and self.is_due(orbit):
                 function, *arguments = self._request(orbit)
                 done = partial(self._keep, orbit.result or orbit)
-                job = Job(function, tuple(arguments), done, partial(done, None))
+                job = Job(
+                    function, tuple(arguments), done, partial(done, None), self._hear, self._lane
+                )
                 self._job = self._pool.submit(job)
                 return
 
     def cancel(self) -> None:
         self._pool.cancel(self._job, PATIENT_GRACE_SECONDS)
-        self._job = None
+        self._job, self.doing = None, ""
+
+    def stop(self) -> None:
+        """Give up on every orbit that is waiting, until `forget`."""
+        if self._job is not None:
+            self.cancel()
+            for orbit in filter(self.is_due, self._session.orbits):
+                self._keep(orbit.result or orbit, None, STOPPED)
+
+    def forget(self) -> None:
+        self.cancel()
+        self._answers.clear()
+        self._wake()
+        self._session.announce(Change.DERIVED)
+
+    def _hear(self, text: str) -> None:
+        self.doing = text
 
     def _wake(self) -> None:
         self._is_stale = True
 
     def _keep(self, subject: object, value: Any, failure: str = "") -> None:
         self._answers[subject], self._job, self._is_stale = (value, failure), None, True
+        self.doing = ""
         self._session.announce(Change.DERIVED)

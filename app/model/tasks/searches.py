@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
+from ....core.errors import InputError
 from ....core.events import Event, Improved, Traced
 from ....core.outcome import Outcome, Status
 from ....core.settings import Settings
-from ...workers import jobs
+from ...workers import jobs, mission_jobs
 from ...workers.pool import Job, Pool
 from ..project.orbit import Orbit
 from ..project.result import Activity, Search
@@ -72,6 +73,9 @@ class Searches:
         if space.is_samples:
             function = jobs.search_samples
             arguments = (orbit.traced, space.coordinates, dict(space.turns), search.settings)
+        elif orbit.crossing:
+            function = mission_jobs.torus_through
+            arguments = (orbit.crossing, space.parameters, search.settings)
         else:
             function, arguments = jobs.search, (space.system, orbit.start, search.settings)
         search.activity = Activity.RUNNING
@@ -121,5 +125,7 @@ class Searches:
 
 
 def _require_input(orbit: Orbit) -> None:
+    if orbit.path:
+        raise InputError(f"{orbit.name} is a path through time, and has no torus to search for")
     if not (orbit.space.is_samples and len(orbit.traced) > 1):
         orbit.space.require_map()

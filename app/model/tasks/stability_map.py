@@ -1,7 +1,7 @@
 """The stability map of each view's seed plane, refined coarse to fine in the background."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..project.plane import SeedPlane, cell_centres
 from ..project.session import Change, Session
 from ..project.space import Range
 
-UNKNOWN = -1
+UNKNOWN, _REGULAR = -1, 0  # the latter as `Regime` has it, which is slow to import
 _COARSEST, _FINEST = 8, 256
 _SECONDS_A_JOB = 0.2
 _FEWEST_CELLS = 16
@@ -114,6 +114,16 @@ class StabilityMaps:
     @property
     def unfinished(self) -> list[StabilityGrid]:
         return [grids[-1] for grids in self.layers.values() if not grids[-1].is_finished]
+
+    def is_regular_at(self, view: int, point: Sequence[float]) -> bool | None:
+        """None where the view's map does not say."""
+        for grid in self.layers.get(view, [])[::-1]:
+            shares = (point - np.array(grid.ranges)[:, 0]) / np.ptp(grid.ranges, axis=1)
+            if ((shares >= 0) & (shares < 1)).all():
+                regime = grid.regimes[tuple((shares * grid.regimes.shape).astype(int))]
+                if regime != UNKNOWN:
+                    return bool(regime == _REGULAR)
+        return None
 
     def tick(self) -> None:
         if self._changed_at is not None:

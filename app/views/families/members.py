@@ -6,8 +6,7 @@ from typing import Any
 from PySide6.QtGui import QColor
 
 from ....core.units import number_text
-from ...model.families import measured
-from ...model.project.family import FamilyChoice, Member
+from ...model.project.family import FamilyChoice, Member, measured
 from ..widgets.controls import tooltip
 from ..widgets.table import Role, RowModel
 from ..widgets.theme import theme

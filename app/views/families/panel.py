@@ -3,18 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QModelIndex, QTimer
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from ....core.errors import InputError, finite_number
+from ....core.settings import LARGEST
 from ....systems.three_body.families.origins import ORIGINS
 from ....systems.three_body.mission.bodies import PRIMARIES, primaries_with
-from ...model.families import FamilyBrowser, family_title, measured, remarks
-from ...model.project.family import MEASURES, FamilyChoice
+from ...model.families import TYPED, FamilyBrowser, remarks
+from ...model.project.family import FamilyChoice, family_title, measure_label, measured
 from ...model.project.session import Change
 from ...model.project.space import parameter_text
 from ...model.workbench import Workbench
 from ..setup.seed_panel import parse_numbers
+from ..widgets.chart_view import ChartKey
 from ..widgets.controls import (
     Choice,
     Collapsible,
@@ -30,10 +33,9 @@ from ..widgets.controls import (
     slider,
     watch,
 )
-from ..widgets.plot import small_font
 from ..widgets.table import RowTable
 from .members import MemberRows
-from .plot import SYMBOLS, FamilyPlot
+from .plot import FamilyPlot
 
 _RESTING_MS = 250  # on one member, before its torus is sought
 _NO_MU = "The file does not give its mass ratio: choose the bodies, or type mu."
@@ -52,15 +54,13 @@ class FamilyPanel(QWidget):
         self.plot, self.slider = FamilyPlot(), slider(0, "Move along the family")
         self.plot.moved.connect(self._move)
         self.slider.valueChanged.connect(self._slide)
-        self._key = {mark: Text() for mark in SYMBOLS}
-        key = holding(row(*self._key.values(), None, spacing=8))
-        key.setFont(small_font(self))
+        self._key = key = ChartKey()
         self.rows = MemberRows()
         self.table = RowTable(
             self.rows, ("00.000 d", "000 000 km", "0:0 sidereal", "Stability", "0.000000")
         )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.table.setMinimumHeight(5 * self.fontMetrics().height())
+        self.table.setMinimumHeight(3 * self.fontMetrics().height())
         self.table.selectionModel().currentRowChanged.connect(lambda index, _: self._step(index))
         self.table.clicked.connect(self._pick)
         self.table.activated.connect(self._pick)
@@ -75,40 +75,39 @@ class FamilyPanel(QWidget):
         browsing.setStretch(1, 1)
         self._controls = holding(self._torus_controls())
         layout = column(row(self.family, self.pair, spacing=3), browsing, self.table, margin=6)
-        layout.addWidget(self._controls)
         layout.addWidget(self.message)
+        layout.addWidget(self._controls)
         layout.setStretch(1, 5)
         layout.setStretch(2, 3)
         self.setLayout(layout)
         self._for_family = (*self.axes, between, key, self.slider, self.table, self._controls)
         self._listed: object = None
+        self._described: object = ()
         self._is_following = False
-        watch(self, self._session, Change.FAMILY | Change.ORBITS, self._refresh)
+        watch(self, self._session, Change.FAMILY | Change.ORBITS | Change.SELECTION, self._refresh)
         self._session.listen(Change.SELECTION, self._resting.stop)
 
     def _torus_controls(self) -> Any:
-        self.period = Field(
-            lambda: self._try(self._edit_period), "Go to the orbit with this period"
-        )
-        self._period_label = Text()
+        self.value = Field(lambda: self._try(self._edit_value), "Go to the orbit with this value")
+        self.measure = Choice(self._show_value, "What the orbit is chosen by", 7)
         tip = "Let the bodies move on ellipses, as they really do"
         self.eccentric = check_box("Eccentricity", lambda on: self._try(self._edit_e, on), tip)
         self.e = Field(lambda: self._try(self._edit_e, True), "Of the bodies' orbit")
-        tip = (
-            "How far the torus stands from the orbit: a quasi-halo's width, or a Lissajous's height"
-        )
+        tip = "How far the torus stands from its periodic orbit, or max for the largest"
         self.amplitude = Field(lambda: self._try(self._edit_amplitude), tip, "0")
         tip = "Keep this torus in the table. Otherwise the next one takes its place"
         self.keep_button = button("Keep", self._browser.keep, tip)
         tip = "Which oscillation gives the size, if the orbit has two"
-        self.mode = Choice(lambda: self._ask(mode=self.mode.value), tip, 4)
+        self.mode = Choice(
+            lambda: self._try(lambda: self._browser.reshape(mode=self.mode.value)), tip, 4
+        )
         tip = "The mass ratio, from the file if it gives or implies one"
         self.mu = Field(lambda: self._try(self._browser.set_mass_ratio, self.mu.text()), tip)
         tip = "Search the trajectory that starts this far from the member's state instead"
         self.offset = Field(lambda: self._try(self._edit_offset), tip, "none, or 4 or 6 numbers")
         self.stable_only = check_box("List stable members only", lambda _: self._refresh())
         main, rest = form(), form()
-        main.addRow(self._period_label, self.period)
+        main.addRow(self.measure, self.value)
         main.addRow(self.eccentric, self.e)
         main.addRow("Torus size (km)", row(self.amplitude, self.keep_button, spacing=3))
         for label, field in (("mode", self.mode), ("mu", self.mu), ("offset", self.offset)):
@@ -134,20 +133,17 @@ class FamilyPanel(QWidget):
             )
             pairs = [("-".join(each.bodies), each) for each in PRIMARIES.values()]
             self.pair.offer([("other bodies", None)] * (pair is None) + pairs, pair)
-        self.plot.show_family(
-            choice, "Choose a family of periodic orbits above, or open a catalogue."
-        )
+        outsider, note = self._browser.outsider, "Choose a family above, or open a catalogue."
+        self.plot.show_family(choice, self._browser.trials.found, outsider is None, note)
+        self._key.show_chart(self.plot.chart)
         for widget in self._for_family:
             widget.setVisible(choice is not None)
-        if choice is None:
-            self.message.show_text("")
-            return
+        self._controls.setVisible(bool(choice or outsider))
         self.keep_button.setEnabled(any(orbit.is_trial for orbit in self._session.orbits))
-        for mark, text in self._key.items():
-            is_used = any(member.mark == mark for member in choice.members)
-            text.show_text(SYMBOLS[mark][1] * is_used, SYMBOLS[mark][2])
-        if (choice, self.stable_only.isChecked()) != self._listed:
+        if choice and (choice, self.stable_only.isChecked()) != self._listed:
             self._show_place(choice)
+        if (choice, outsider) != self._described:
+            self._described = choice, outsider
             self._show_fields(choice)
 
     def _show_place(self, choice: FamilyChoice) -> None:
@@ -172,28 +168,52 @@ class FamilyPanel(QWidget):
         self.slider.setInvertedControls(runs_left)
         self._is_following = False
 
-    def _show_fields(self, choice: FamilyChoice) -> None:
-        measures, pair = measured(choice), primaries_with(choice.catalogue.mu)
-        labels = [f"{name} ({measures[name][0]})".removesuffix(" ()") for name in MEASURES]
-        for side, axis in zip(self.axes, choice.axes, strict=True):
-            side.offer(zip(labels, MEASURES, strict=True), axis)
-        self._period_label.setText(labels[0])
-        period = choice.shown_period(measures["Period"][1][choice.index])
-        self.period.show_text(f"{period:.7g}" if choice.member.period else "")
-        self.eccentric.setChecked(choice.e > 0)
-        self.e.show_text(parameter_text(choice.e or (pair.e if pair else 0.0)))
-        self.amplitude.show_text(parameter_text(choice.amplitude_km or ""))
-        self.mode.offer([("nearer the plane", None), ("the other", 2)], choice.mode)
-        self.mu.show_text(parameter_text(choice.catalogue.mu) if choice.knows_mu else "")
-        self.offset.show_text(parameter_text(choice.offset))
-        self.message.show_text(" ".join(remarks(choice)) if choice.knows_mu else _NO_MU, "warning")
+    def _show_fields(self, choice: FamilyChoice | None) -> None:
+        outsider, message = self._browser.outsider, ""
+        if choice:
+            labels = {
+                name: measure_label(name, unit) for name, (unit, _) in measured(choice).items()
+            }
+            for side, axis in zip(self.axes, choice.axes, strict=True):
+                side.offer([(label, name) for name, label in labels.items()], axis)
+            self.measure.offer([(labels[name], name) for name in TYPED], self.measure.value)
+            self.mu.show_text(parameter_text(choice.catalogue.mu) if choice.knows_mu else "")
+            self.offset.show_text(parameter_text(choice.offset))
+            self._show_torus(choice.catalogue.mu, choice.e, choice)
+            message = " ".join(remarks(choice)) if choice.knows_mu else _NO_MU
+        if outsider and (frame := outsider.space.frame):
+            self._show_torus(frame.mu, frame.e, outsider.around)
+            message = f"{outsider.name} is around no member here; the fields below change it."
+        self._show_value()
+        self.message.show_text(message, "faint" if outsider else "warning")
+
+    def _show_torus(self, mu: float, e: float, size: Any) -> None:
+        pair = primaries_with(mu)
+        self.eccentric.setChecked(e > 0)
+        self.e.show_text(parameter_text(e or (pair.e if pair else 0.0)))
+        self.amplitude.show_text(parameter_text(size.amplitude_km or "", 7))
+        self.mode.offer([("nearer the plane", None), ("the other", 2)], size.mode)
+
+    def _show_value(self) -> None:
+        choice, value = self._session.family, np.nan
+        if choice and self._browser.outsider is None:
+            periods, values = (measured(choice)[name][1] for name in ("Period", self.measure.value))
+            near = slice(max(0, choice.index - 1), choice.index + 2)
+            order, wanted = np.argsort(periods[near]), choice.shown_period(periods[choice.index])
+            value = (
+                np.interp(wanted, periods[near][order], values[near][order])
+                if choice.period
+                else values[choice.index]
+            )
+        digits = 4 if self.measure.value in ("Periapsis", "Az", "Ay") else 7
+        self.value.show_text(f"{float(f'{value:.{digits}g}'):.10g}" if np.isfinite(value) else "")
 
     def _try(self, command: Callable[..., None], *arguments: Any) -> None:
         self._resting.stop()
         try:
             command(*arguments)
         except InputError as error:
-            self.eccentric.setChecked(bool(self._session.family and self._session.family.e))
+            self._show_fields(self._session.family)
             self.message.show_text(sentence(str(error)), "warning")
 
     def _ask(self, **changes: Any) -> None:
@@ -230,17 +250,19 @@ class FamilyPanel(QWidget):
             self._move(self.rows.places[self.rows.rows[index.row()]])
 
     def _pick(self, index: QModelIndex) -> None:
-        self._ask(index=self.rows.places[self.rows.rows[index.row()]], period=None)
+        self._browser.move(self.rows.places[self.rows.rows[index.row()]])
+        self._ask()
 
-    def _edit_period(self) -> None:
-        self._browser.go_to_period(finite_number("the period", self.period.text()))
+    def _edit_value(self) -> None:
+        self._browser.go_to(self.measure.value, finite_number("the value", self.value.text()))
 
     def _edit_e(self, is_on: bool) -> None:
-        self._browser.ask(e=finite_number("e", self.e.text().strip() or 0) if is_on else 0.0)
+        self._browser.reshape(e=finite_number("e", self.e.text().strip() or 0) if is_on else 0.0)
 
     def _edit_amplitude(self) -> None:
-        size = finite_number("the size", self.amplitude.text().strip() or 0)
-        self._browser.ask(amplitude_km=size or None)
+        text = self.amplitude.text().strip()
+        size = text if text == LARGEST else finite_number("the size", text or 0)
+        self._browser.reshape(amplitude_km=size or None)
 
     def _edit_offset(self) -> None:
         self._browser.ask(offset=tuple(parse_numbers(self.offset.text()).tolist()))

@@ -1,24 +1,26 @@
-"""Writes the selected tori, in any format and with that format's options."""
+"""Writes the selected tori, or flights, in any format and with that format's options."""
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
 
 from ....core.errors import InputError
 from ....core.formats.atomic import check_writable
-from ....core.torus import Torus
 from ....systems.three_body.sky.report import SkyReport
+from ...export.options import FLIGHT_FORMATS
 from ...export.writers import FORMATS, formats_for
 from ...model.workbench import Workbench
 from ...workers import file_jobs
 from ..shell.preferences import Preferences
-from ..widgets.controls import Choice, Field, Text, button, form, row
+from ..widgets.controls import Choice, Field, Text, button, form, row, scrolling
 from ..widgets.task_dialog import TaskDialog
 from .export_form import ExportForm
 from .file_dialogs import Answer, FileDialogs, ask, file_stem
 
+_OTHER_PIXELS = 280  # of the dialog's height, besides its options and its report
 _SKY_CURVE = "In the real sky"
 
 
@@ -33,34 +35,43 @@ class ExportDialog(TaskDialog):
         super().__init__(parent, bench, "Export", "Export")
         selection, self._dialogs = bench.session.selection, dialogs
         self._preferences = preferences
-        self._orbits = [orbit for orbit in selection if orbit.torus]
-        self._tori = [(orbit.name, orbit.torus) for orbit in selection if orbit.torus]
-        endings = [e for e in FORMATS if all(e in formats_for(torus) for _, torus in self._tori)]
+        are_flights = bool(bench.session.current and bench.session.current.flight)
+        self._orbits = [
+            orbit for orbit in selection if (orbit.flight if are_flights else orbit.torus)
+        ]
+        self._subjects: list[tuple[str, Any]] = [
+            (o.name, o.flight or o.torus) for o in self._orbits
+        ]
+        what, plural = ("flight", "flights") if are_flights else ("torus", "tori")
+        usable = [FLIGHT_FORMATS if are_flights else formats_for(own) for _, own in self._subjects]
+        endings = [ending for ending in FORMATS if all(ending in each for each in usable)]
         self.format = Choice(self._choose_format)
         offered = [(f"{FORMATS[ending]} ({ending})", ending) for ending in endings]
         self.format.offer(offered, preferences.text("export_format"))
         self._endings = endings
         self.path = Field()
         self.path.setMinimumWidth(340)
-        stem = file_stem(self._tori[0][0]) if len(self._tori) == 1 else "tori"
+        stem = file_stem(self._subjects[0][0]) if len(self._subjects) == 1 else plural
         self.path.setText(str(dialogs.last_folder / f"{stem}{self.format.value}"))
         self.path.textEdited.connect(lambda _: self._follow_ending())
         self.options = ExportForm(
-            [torus for _, torus in self._tori], preferences, self._show_options
+            [own for _, own in self._subjects], preferences, self._show_options
         )
-        self.advice = Text(wrap=True)
+        self.advice, self._scrolled = Text(wrap=True), scrolling(self.options)
         self.report = QPlainTextEdit(readOnly=True)
         self.report.hide()
         self.report.setFixedSize(620, 190)
         where = form()
         where.addRow("Format", self.format)
         where.addRow("File", row(self.path, button("Browse…", self._browse)))
-        subject = f"The torus of {self._tori[0][0]}."
-        if len(self._tori) > 1:
-            subject = f"{len(self._tori)} tori. Each orbit's name is added to the file's name."
-        if skipped := len(selection) - len(self._tori):
-            subject += f" Selected orbits with no torus are passed over: {skipped}."
-        self.arrange(Text(subject, wrap=True), where, self.advice, self.options, self.report)
+        subject = f"The {what} of {self._subjects[0][0]}."
+        if len(self._subjects) > 1:
+            subject = (
+                f"{len(self._subjects)} {plural}. Each orbit's name is added to the file's name."
+            )
+        if skipped := len(selection) - len(self._subjects):
+            subject += f" Selected orbits with no {what} are passed over: {skipped}."
+        self.arrange(Text(subject, wrap=True), where, self.advice, self._scrolled, self.report)
         if layout := self.layout():
             layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self._confirmed: Path | None = None
@@ -91,13 +102,13 @@ class ExportDialog(TaskDialog):
             pass
         raise InputError("give the name of the file to write")
 
-    def _targets(self) -> dict[Path, Torus]:
+    def _targets(self) -> dict[Path, Any]:
         path, targets = self._named_path(), {}
         if Path(self.path.text().strip()).suffix.lower() in FORMATS.keys() - self._endings:
             raise InputError(f"this selection can be written as {', '.join(self._endings)} only")
-        if len(self._tori) == 1:
-            return {path: self._tori[0][1]}
-        for number, (name, torus) in enumerate(self._tori, 1):
+        if len(self._subjects) == 1:
+            return {path: self._subjects[0][1]}
+        for number, (name, torus) in enumerate(self._subjects, 1):
             target = path.with_stem(f"{path.stem}-{file_stem(name)}")
             while str(target).casefold() in {str(other).casefold() for other in targets}:
                 target = target.with_stem(f"{target.stem}-{number}")
@@ -115,6 +126,13 @@ class ExportDialog(TaskDialog):
 
     def _show_options(self) -> None:
         self.advice.show_text(self.options.show_for(self.format.value))
+        # The real sky has more options than a small screen has room for.
+        room = (
+            self.screen().availableGeometry().height()
+            - _OTHER_PIXELS
+            - (0 if self.report.isHidden() else 190)
+        )
+        self._scrolled.setFixedHeight(min(self.options.sizeHint().height(), max(room, 100)))
 
     def _browse(self) -> None:
         ending = self.format.value
@@ -141,4 +159,5 @@ class ExportDialog(TaskDialog):
             lines += [*(f"{label}:  {text}" for label, text in rows), ""]
         self.report.setPlainText("\n".join(lines))
         self.report.show()
+        self._show_options()
         self.cancel_button.setText("Close")

@@ -1,127 +1,103 @@
-"""Figures: a part of the window as a PNG or SVG file."""
+"""The panels of each figure that the window can save, as it shows them."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
-import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QEvent, QPoint, QRect, QRectF, QSize
-from PySide6.QtGui import QColor, QImage, QPainter
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication, QGraphicsView, QWidget
+import numpy as np
 
 from ....core.errors import InputError
-from ....core.formats.atomic import atomic_file
-from ..widgets.scene_canvas import SceneCanvas
-from ..widgets.theme import theme
-
-FIGURE_FILTERS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
-
-
-@dataclass(frozen=True)
-class Page:
-    width_mm: float
-    height_mm: float
-    dots_an_inch: float
-    is_light: bool
-
-    def size_at(self, dots_an_inch: float) -> QSize:
-        return QSize(*(round(mm * dots_an_inch / 25.4) for mm in (self.width_mm, self.height_mm)))
+from ...figures import search_charts
+from ...figures.chart import Chart
+from ...figures.section_chart import section_chart
+from ...figures.views import Panel
+from ...model.drawing.space_scene import subject_space
+from ...model.workbench import Workbench
+from ..families.panel import FamilyPanel
+from ..libration.view import LibrationView
+from ..search.panel import SearchPanel
+from ..shell.plots_pane import PlotsPane
+from ..space.view import SpaceView
+from ..survey.panel import SurveyPanel
+from ..torus.view import TorusView
 
 
 @dataclass(frozen=True)
-class Figure:
-    """The visible `parts` of a `panel`, as it places them, less the signs of work in hand."""
+class Figures:
+    bench: Workbench
+    libration: LibrationView
+    space: SpaceView
+    torus: TorusView
+    family: FamilyPanel
+    search: SearchPanel
+    survey: SurveyPanel
+    plots: PlotsPane
 
-    panel: QWidget
-    parts: list[QWidget]
-    signs: Sequence[QWidget | pg.GraphicsObject] = ()
+    @property
+    def kinds(self) -> dict[str, tuple[Any, Callable[[], list]]]:
+        """By name: whether there is one now, and what makes its panels."""
+        session, orbit = self.bench.session, self.bench.session.current
+        return {
+            "Section": (session.shown_orbits(), self._section),
+            "Libration section": (
+                self.libration.plot.chart,
+                lambda: [self.libration.plot.as_seen()],
+            ),
+            "Space": (
+                subject_space(session).has_flow and (session.orbits or session.family),
+                self._space,
+            ),
+            "Torus": (orbit and not orbit.path, self._torus),
+            "Family": (self.family.plot.chart, lambda: [self.family.plot.as_seen()]),
+            "Search plots": (orbit and (orbit.progress.measures or orbit.torus), self._search),
+            "Survey plots": (self.survey.map.results, self._survey),
+            "Keeping or transfer plots": (self.plots.views[0].plot.chart, self._plots),
+        }
 
-    def areas(self) -> dict[QWidget, QRect]:
-        shown = [part for part in self.parts if part.isVisible()]
-        if not shown:
-            raise InputError("that figure is not showing; open its panel first")
-        return {part: part.rect().translated(part.mapTo(self.panel, QPoint())) for part in shown}
+    def panels(self, name: str) -> list[Panel]:
+        is_there, make = self.kinds[name]
+        if not (is_there and (panels := make())):
+            raise InputError("there is nothing in that figure yet")
+        return panels
 
-    def whole(self) -> QRect:
-        whole = QRect()
-        for area in self.areas().values():
-            whole = whole.united(area)
-        return whole
+    def _section(self) -> list[Chart]:
+        session, layers = self.bench.session, self.bench.maps.layers
+        return [
+            section_chart(session, view, layers.get(view, []))
+            for view in range(len(session.projections))
+        ]
 
+    def _space(self) -> list[Panel]:
+        return [self.space.canvas.as_seen(self.space.scene())]
 
-def save_figure(figure: Figure, page: Page, path: Path) -> None:
-    """The figure is laid out afresh for the page, so its text keeps its size."""
-    buffer, ending, screen_dpi = QBuffer(), path.suffix.lower(), figure.panel.logicalDpiX()
-    size = page.size_at(screen_dpi)
-    if ending == ".png":
-        canvas = QImage(page.size_at(page.dots_an_inch), QImage.Format.Format_RGB32)
-        canvas.setDevicePixelRatio(page.dots_an_inch / screen_dpi)
-    elif ending == ".svg":
-        canvas = _svg_canvas(buffer, size, screen_dpi)
-    else:
-        raise InputError(f"a figure's name must end in .png or .svg, not {path.name}")
-    with _laid_out(figure, size), QPainter(canvas) as painter:
-        painter.fillRect(0, 0, size.width() + 1, size.height() + 1, QColor(theme().paper))
-        # A panel that cannot be made so small is scaled down.
-        whole = figure.whole()
-        scale = min(1.0, size.width() / whole.width(), size.height() / whole.height())
-        painter.scale(scale, scale)
-        for part, area in figure.areas().items():
-            painter.save()
-            painter.translate(area.topLeft() - whole.topLeft())
-            painter.setClipRect(part.rect())
-            _draw(part, painter)
-            painter.restore()
-    if isinstance(canvas, QImage):
-        canvas.setDotsPerMeterX(round(page.dots_an_inch / 0.0254))
-        canvas.setDotsPerMeterY(canvas.dotsPerMeterX())
-        canvas.save(buffer, "PNG")  # type: ignore[call-overload]
-    with atomic_file(path) as stream:
-        stream.write(buffer.data().data())
+    def _torus(self) -> list[Panel]:
+        orbit: Any = self.bench.session.current
+        return [self.torus.canvas.as_seen(self.torus.scene(orbit), orbit.colour, orbit.name)]
 
+    def _search(self) -> list[Chart]:
+        """Those of the tab that is open."""
+        orbit: Any = self.bench.session.current
+        plots, peaks = self.search.plots, orbit.outcome and orbit.outcome.peaks
+        if plots.currentWidget() is plots.spectrum and peaks and len(peaks.frequencies):
+            return [_within(search_charts.spectrum_chart(peaks), plots.spectrum)]
+        if orbit.torus and (plots.currentWidget() is plots.decay or not orbit.progress.measures):
+            return [search_charts.decay_chart(orbit.torus)]
+        return search_charts.residual_charts(orbit.progress.measures)
 
-@contextmanager
-def _laid_out(figure: Figure, size: QSize) -> Iterator[None]:
-    def resize(wanted: QSize) -> None:
-        figure.panel.resize(wanted)
-        for view in figure.panel.findChildren(QGraphicsView):
-            QApplication.sendPostedEvents(view.scene(), QEvent.Type.LayoutRequest)
+    def _survey(self) -> list[Chart]:
+        results: Any = self.survey.map.results
+        across, up = (choice.value for choice in self.survey.axes)
+        first, *rest = search_charts.survey_charts(results, (across, up))
+        return [_within(first, self.survey.map), *rest]
 
-    before, signs = figure.panel.size(), [sign for sign in figure.signs if sign.isVisible()]
-    for sign in signs:
-        sign.hide()
-    resize(before + size - figure.whole().size())
-    try:
-        yield
-    finally:
-        resize(before)
-        for sign in signs:
-            sign.show()
-
-
-def _svg_canvas(buffer: QBuffer, size: QSize, dots_an_inch: int) -> QSvgGenerator:
-    canvas = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
-    canvas.setOutputDevice(buffer)
-    canvas.setSize(size)
-    canvas.setViewBox(QRectF(0, 0, size.width(), size.height()))
-    canvas.setResolution(dots_an_inch)
-    canvas.setTitle("Torusscope figure")
-    canvas.setDescription("")
-    return canvas
+    def _plots(self) -> list[Chart]:
+        return [chart for view in self.plots.views if (chart := view.plot.as_seen())]
 
 
-def _draw(part: QWidget, painter: QPainter) -> None:
-    if isinstance(part, QGraphicsView):
-        # On screen, markers are copied from a bitmap, which an SVG cannot do.
-        markers = [item for item in part.items() if isinstance(item, pg.ScatterPlotItem)]
-        for item in markers:
-            item.setExportMode(True, {"antialias": True})
-        QGraphicsView.render(part, painter, QRectF(part.rect()), part.viewport().rect())
-        for item in markers:
-            item.setExportMode(False)
-    elif isinstance(part, SceneCanvas):
-        part.draw(painter)
-    else:
-        part.render(painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+def _within(chart: Chart, plot: Any) -> Chart:
+    """With the limits of a `plot` that holds logarithms along the chart's logarithmic axes."""
+    x, y = (
+        replace(axis, limits=tuple(np.power(10.0, ends) if axis.is_log else ends))
+        for axis, ends in zip((chart.x, chart.y), plot.box.viewRange(), strict=True)
+    )
+    return replace(chart, x=x, y=y)

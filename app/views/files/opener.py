@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -10,13 +11,12 @@ from ....core.errors import InputError
 from ....core.torus import Torus
 from ....systems.magnetic.coils_file import Machine, register_machine
 from ....systems.three_body.mission.catalogue import Catalogue
-from ....systems.user.map_file import register_map
-from ...file_kinds import FileKind, file_kind
+from ...file_kinds import FileKind, file_kind, is_ephemeris
 from ...model.families import FamilyBrowser
-from ...model.imports import add_map, add_torus
+from ...model.imports import add_flown, add_map, add_torus, load_map
 from ...model.project.project_file import ENDING
 from ...model.workbench import Workbench
-from ...workers import file_jobs
+from ...workers import file_jobs, mission_jobs
 from ..shell.preferences import Preferences
 from ..survey.panel import SurveyPanel
 from .file_dialogs import FileDialogs
@@ -25,7 +25,7 @@ from .trajectory_dialog import TrajectoryDialog
 
 _FILTERS = [
     f"Projects, tori and data (*{ENDING} *.npz *.npy *.mat *.json *.csv *.tsv *.txt *.dat "
-    "*.tfs *.oem *.e coils.* *.coils)",
+    "*.tfs *.oem *.e *.xml *.bsp *.flight coils.* *.coils)",
     f"Projects (*{ENDING})",
     "All files (*)",
 ]
@@ -49,7 +49,7 @@ class Opener:
     def load_map(self) -> None:
         title = "Load a map or a flow (this runs the file)"
         if path := self.dialogs.to_open(title, ["Python file (*.py)"]):
-            add_map(self.bench, register_map(path))
+            load_map(self.bench, path)
 
     def open(self, path: Path) -> None:
         bench = self.bench
@@ -61,9 +61,13 @@ class Opener:
                 self.show_dock("Search")
             case FileKind.CATALOGUE:
                 bench.run_errand("Reading the catalogue", file_jobs.catalogue, (path,), self._list)
+            case FileKind.FLIGHT:
+                show = partial(add_flown, bench, path.stem)
+                bench.run_errand("Reading the flight", mission_jobs.read_flight, (path,), show)
+            case FileKind.TRAJECTORY if is_ephemeris(path):
+                self._open_spacecraft(path)
             case FileKind.TRAJECTORY:
-                TrajectoryDialog(self.parent, bench, path).open()
-                self.show_dock("Search")
+                self._open_samples(path)
             case FileKind.SURVEY:
                 self.survey_panel.open(path)
                 self.show_dock("Survey")
@@ -75,6 +79,26 @@ class Opener:
                     "If you trust it, load it with File > Load map"
                 )
         self.preferences.remember_file(path)
+
+    def _open_samples(self, path: Path) -> None:
+        TrajectoryDialog(self.parent, self.bench, path).open()
+        self.show_dock("Search")
+
+    def _open_spacecraft(self, path: Path) -> None:
+        """Any ephemeris can be searched as plain samples, even one that has no place in the sky."""
+        bench, offers = self.bench, {"Search it as samples…": partial(self._open_samples, path)}
+
+        def show(flown: mission_jobs.Flown) -> None:
+            add_flown(bench, path.stem, flown)
+            bench.set_task("family")
+            bench.offer(f"{path.name}: {flown.note}", offers)
+
+        def refuse(message: str) -> None:
+            bench.offer(message, offers)
+
+        bench.run_errand(
+            "Identifying the orbit", mission_jobs.read_spacecraft, (path,), show, refuse
+        )
 
     def _add_coils(self, machine: Machine) -> None:
         add_map(self.bench, register_machine(machine))

@@ -1,11 +1,13 @@
 """New, open, save and recover, none of which loses work without asking."""
 
 import time
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from ...model.families import FamilyBrowser
+from ....core.errors import InputError
 from ...model.imports import open_project
 from ...model.project.project_file import ENDING, project_arrays, read_project, write_project
 from ...model.workbench import Workbench, blank_project
@@ -16,19 +18,41 @@ from .file_dialogs import Answer, FileDialogs, ask
 
 
 class ProjectCommands:
-    def __init__(
-        self, window: QWidget, bench: Workbench, families: FamilyBrowser, preferences: Preferences
-    ) -> None:
-        self._families = families
+    def __init__(self, window: QWidget, bench: Workbench, preferences: Preferences) -> None:
         self._window, self._bench, self._session = window, bench, bench.session
         self._preferences, self._dialogs = preferences, FileDialogs(window, preferences)
         self.autosave = Autosave(window, self._session, preferences.home / "autosave", bench.notify)
-        self.recovery = Banner()
+        self.recovery, self._last = Banner(), preferences.home / f"last{ENDING}"
 
     def new(self) -> None:
         if self.may_discard():
             self._bench.open_project(blank_project(), None)
-            self._families.welcome()
+            self._bench.set_task("libration")
+
+    def resume(self) -> None:
+        """Go back to where the user was when the window last closed, or else begin afresh."""
+        try:
+            project = read_project(self._last)
+            path = project.origin if project.origin and project.origin.is_file() else None
+            open_project(self._bench, read_project(path) if path else project, path)
+        except InputError:
+            return self.new()
+        if self._session.display.task == "section" and not self._session.orbits:
+            self._bench.backdrop.fill()
+
+    def remember_place(self) -> None:
+        """Unsaved orbits are left out: the user has discarded them, or the autosave has them."""
+        session = self._session
+        project = session.project()
+        if session.is_modified or session.path:
+            project = replace(project, orbits=(), selection=())
+            if session.display.task in ("libration", "keep", "transfer"):
+                project = replace(
+                    project,
+                    display=replace(project.display, task="libration", panes=("libration",)),
+                )
+        with suppress(InputError):  # it is only a convenience
+            write_project(project_arrays(project, session.path), self._last)
 
     def open(self, path: Path) -> None:
         project = read_project(path)

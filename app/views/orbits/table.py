@@ -19,7 +19,7 @@ from ..widgets.theme import theme
 
 _TRIAL = " The family's next member will take its place, unless you keep it."
 _WIDEST = {
-    "Name": "M" * 17,
+    "Name": "M" * 19,
     "Verdict": "not examined",
     "Rotation vector": "0.00000, 0.00000, 0.00000",
     "Start": "-0.0000, " * 5,
@@ -47,7 +47,7 @@ class OrbitRows(RowModel):
             font = QFont()
             font.setItalic(True)
             return font
-        if role == Role.ForegroundRole and row.space != self._session.space:
+        if role == Role.ForegroundRole and self._session.is_foreign(row):
             return QColor(theme().faint)
         return tooltip(_tip(row, heading)) if role == Role.ToolTipRole else None
 
@@ -83,7 +83,7 @@ class OrbitTable(RowTable):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.selectionModel().selectionChanged.connect(self._publish_selection)
         self.doubleClicked.connect(self._open_cell)
-        topics = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.DERIVED
+        topics = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.DERIVED | Change.DISPLAY
         watch(self, self._session, topics, self._refresh, 10)
 
     def rename(self) -> None:
@@ -141,7 +141,7 @@ class OrbitTable(RowTable):
             self.edit(index)
         elif heading == "Colour":
             self.choose_colour()
-        elif orbit.space != self._session.space:
+        elif orbit.space != self._session.space and not orbit.path:
             self._bench.go_to(orbit)
         else:
             self._bench.attempt(self._bench.pick, orbit)
@@ -168,6 +168,10 @@ def _tip(orbit: Orbit, heading: str) -> str:
         "Start": parameter_text(orbit.states[0].tolist()),
         "Period (d)": "Of its periodic orbit, or of a lap round a body, or else of each angle",
         "Size (km)": "How far the torus stands from its periodic orbit",
+        "Doubling (d)": "The days in which an error doubles",
+        "Δv (m/s a year)": "The mean cost of keeping station, with the Keep panel's assumptions",
+        "Eclipse (min)": "The longest, by the Earth or the Moon",
+        "Coverage (%)": "The share of the time in view from the first site",
         "Ax, Ay, Az (km)": "Half the range of x, and the greatest |y| and |z|",
         "Periapsis (km)": "The least distance from the centre of either body",
     }.get(heading, orbit.space.description)

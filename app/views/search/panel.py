@@ -1,10 +1,10 @@
 """The side panel: the selected orbit's verdict, figures, stages and plots."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....core.outcome import Status
-from ....core.units import number_text
-from ...model.periodic import try_nearby_period
+from ...model.periodic import try_instead
 from ...model.project.orbit import Orbit
 from ...model.project.result import FROM_FILE, Activity
 from ...model.project.session import Change
@@ -17,6 +17,7 @@ from ...model.wording import (
     residual_text,
     result_label,
     rotation_text,
+    sample_periods,
 )
 from ...model.workbench import Workbench
 from ..widgets.controls import (
@@ -24,8 +25,8 @@ from ..widgets.controls import (
     Collapsible,
     Text,
     button,
-    clear_form,
     column,
+    fill_form,
     form,
     holding,
     tooltip,
@@ -41,6 +42,7 @@ _WELCOME = (
     "Click an orbit to find its torus. Click an empty spot to launch a new orbit, or drag to "
     "launch a line of them. Tori start in the stability map's regular region."
 )
+_REMEDY_LETTERS = 42  # the message above the button says it in full
 _REPEAT = "Ctrl+R repeats it with the current parameters."
 _ACCURACY_HELP = (
     "How far the model's flow carries a point of the torus from where the torus says, over one "
@@ -65,7 +67,7 @@ class SearchPanel(QWidget):
         self.message, self.foreign = Text(wrap=True), Text(wrap=True)
         self.go_button = button("Show it with its own parameters", self._go_to_current)
         self.results = Choice(self._choose_result, "Which of this orbit's results is shown", 12)
-        self.remedy_button = button("", self._try_nearby, "Ask for the same torus there")
+        self.remedy_button = button("", self._try_instead, "This is known to give a torus")
         self.accuracy, self.manifolds = Text(wrap=True), ManifoldBar(bench)
         self.accuracy.setToolTip(tooltip(_ACCURACY_HELP))
         self.figures: dict[str, str] = {}
@@ -85,10 +87,16 @@ class SearchPanel(QWidget):
         layout = column(*verdict, *offers, self._stage_list, margin=8, spacing=5)
         layout.addWidget(self.plots, 1)
         layout.addWidget(details)
+        layout.addStretch()
         layout.addWidget(self.settings_section)
         self.setLayout(layout)
         topics = (
-            Change.SELECTION | Change.PROGRESS | Change.RESULTS | Change.ORBITS | Change.DERIVED
+            Change.SELECTION
+            | Change.PROGRESS
+            | Change.RESULTS
+            | Change.ORBITS
+            | Change.DERIVED
+            | Change.DISPLAY
         )
         watch(self, self._session, topics, self._refresh, 40)
 
@@ -110,23 +118,36 @@ class SearchPanel(QWidget):
             self._facts.setRowVisible(value, name in facts)
         for part in (self.manifolds, self._stage_list, self.plots):
             part.show_orbit(orbit)
+        for part in (self._stage_list, self.plots):
+            part.setVisible(not (orbit and orbit.path))
 
     def _show_verdict(self, orbit: Orbit | None) -> None:
-        is_foreign = orbit is not None and orbit.space != self._session.space
+        is_shown = "section" in self._session.display.panes  # only a section is of one system
+        is_foreign = orbit is not None and orbit.space != self._session.space and is_shown
         owner = f"This belongs to {orbit.space.description}. {_REPEAT}" if orbit else ""
-        self.foreign.show_text(owner if is_foreign else "", "warning")
+        self.foreign.show_text(owner if is_foreign else "", "faint")
         self.go_button.setVisible(is_foreign)
-        self.remedy_button.setText(_remedy(orbit) if orbit else "")
+        remedy, room = (
+            _remedy(orbit) if orbit else "",
+            _REMEDY_LETTERS * self.fontMetrics().averageCharWidth(),
+        )
+        self.remedy_button.setText(
+            self.fontMetrics().elidedText(remedy, Qt.TextElideMode.ElideRight, room)
+        )
         self.remedy_button.setVisible(bool(self.remedy_button.text()))
         if orbit is None:
             self.name.show_text("")
             self.headline.show_text("No orbit selected", "ink")
-            self.message.show_text(_WELCOME)
+            self.message.show_text(
+                _WELCOME if is_shown else "Click a section, or choose a family's member."
+            )
             return
         status = orbit.outcome.status if orbit.outcome else None
         is_good = status in (Status.TORUS, Status.PERIODIC)
         is_bad = status is not None or orbit.activity is Activity.FAILED
-        self.name.show_text(f"{orbit.name}: {orbit.note}" if orbit.note else orbit.name)
+        self.name.show_text(
+            f"{orbit.name}: {orbit.note}" if orbit.note and not orbit.path else orbit.name
+        )
         self.headline.show_text(
             headline(orbit), "good" if is_good else "warning" if is_bad else "ink"
         )
@@ -144,17 +165,15 @@ class SearchPanel(QWidget):
     def _show_figures(self, orbit: Orbit | None) -> None:
         result, summary = orbit and orbit.result, orbit and self._bench.summaries.of(orbit)
         self.accuracy.show_text(*(accuracy(result, summary) if result else ("",)))
-        figures = key_figures(summary) if summary else {}
+        figures = key_figures(summary) if summary else sample_periods(orbit) if orbit else {}
         if orbit and orbit.torus and orbit.space.units and not summary:
             figures = {"Period": "" if self._bench.summaries.failure(orbit) else "measuring…"}
         if figures != self.figures:
             self.figures = figures
-            clear_form(self._figures)
-            for label, value in figures.items():
-                self._figures.addRow(Text(label, tone="faint"), Text(value, wrap=True))
+            fill_form(self._figures, figures.items())
 
-    def _try_nearby(self) -> None:
-        self._bench.attempt(try_nearby_period, self._bench, self._session.current)
+    def _try_instead(self) -> None:
+        self._bench.attempt(try_instead, self._bench, self._session.current)
 
     def _choose_result(self) -> None:
         orbit = self._session.current
@@ -173,21 +192,24 @@ def _facts(orbit: Orbit) -> dict[str, str]:
     kam = "unavailable" if outcome.residuals.kam is None else residual_text(outcome.residuals.kam)
     relative, segment = outcome.residuals.invariance, residual_text(outcome.residuals.segment)
     errors = [f"{residual_text(relative)} of its extent"] * (relative is not None)
-    sizes = [f"{torus.n_modes} modes"]
+    sizes = [f"{torus.n_modes} modes"] if torus.n_modes > 1 else []
     sizes += [f"{outcome.trajectory_length} points"] * bool(outcome.trajectory_length)
     sizes += [f"resonance order {outcome.resonance_order}"] * bool(outcome.resonance_order)
-    return {
-        "ω": rotation_text(orbit, 12 if torus.dimension < 3 else 10),
-        "error": ", ".join([*errors, f"segments {segment}" if segment else f"R_KAM {kam}"]),
-        "fit": ", ".join(sizes),
-    } | ({"chaos": f"Lyapunov time above {bound.time_text}"} if (bound := outcome.lyapunov) else {})
+    return (
+        {
+            "ω": rotation_text(orbit, 12 if torus.dimension < 3 else 10),
+            "error": ", ".join([*errors, f"segments {segment}" if segment else f"R_KAM {kam}"]),
+        }
+        | ({"fit": ", ".join(sizes)} if sizes else {})
+        | (
+            {"chaos": f"Lyapunov time above {bound.time_text}"}
+            if (bound := outcome.lyapunov)
+            else {}
+        )
+    )
 
 
 def _remedy(orbit: Orbit) -> str:
-    period, frame = orbit.outcome and orbit.outcome.nearby_period, orbit.space.frame
-    if not period or orbit.is_pending:
-        return ""
-    seconds = frame and frame.scales.time_s
-    return "Try the period " + (
-        f"{number_text(period * seconds / 86400, 4)} days" if seconds else f"{period:g}"
-    )
+    if orbit.offer:
+        return "Find its torus"
+    return f"Try {orbit.instead.text}" if orbit.instead else ""

@@ -8,39 +8,26 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget
 
+from ...figures.colours import COLOURS
+from ...figures.search_charts import MOST_LABELS, RESIDUAL_PLOTS
 from ...model.drawing.torus_shape import coefficient_decay
-from ...model.project.orbit import COLOURS, Orbit
+from ...model.project.orbit import Orbit
 from ...model.wording import RESIDUAL_HELP, residual_text
 from ..widgets.controls import Caption, Text, column, grid_layout, holding
 from ..widgets.plot import Plot, decades, small_font
 from ..widgets.theme import theme, translucent
 
-_SYMBOLS = {
-    "rre": "R_RRE",
-    "weighted_birkhoff": "R_WB",
-    "log_posterior": "L_MAP",
-    "validation": "R_h",
-    "kam": "R_KAM",
-    "segment": "",
-}
-_TITLES = {
-    "rre": "Regularity",
-    "log_posterior": "Labelling",
-    "validation": "Fit error",
-    "kam": "Invariance",
-    "segment": "Gap between segments",
-}
-_MOST_LABELS = 30
 _NO_RESIDUALS = "Residuals appear here as a search measures them."
 
 
 class ResidualPlot(Plot):
-    """The history of the residuals `names` against a size, with the latest value as its title."""
+    """The history of some residuals against a size, with the latest value as its title."""
 
-    def __init__(self, names: tuple[str, ...], against: str) -> None:
+    def __init__(self, key: str) -> None:
+        self._words, against, self._symbols = RESIDUAL_PLOTS[key]
+        names = tuple(self._symbols)
         self._is_logarithmic = names != ("log_posterior",)
         self._in_decades = np.array([names != ("segment",), True]) & self._is_logarithmic
-        self._words = _TITLES[names[0]]
         sides = tuple(compress(("bottom", "left"), self._in_decades))
         super().__init__(f"{self._words}: {RESIDUAL_HELP[names[0]]}", sides)
         self.title = Caption()
@@ -75,7 +62,7 @@ class ResidualPlot(Plot):
         name = next(iter(latest or self.curves))
         value = latest.get(name)
         text = residual_text(value) if self._is_logarithmic or value is None else f"{value:.4g}"
-        self.title.setText(f"{self._words}  {text}  {_SYMBOLS[name]}".strip())
+        self.title.setText(f"{self._words}  {text}  {self._symbols[name]}".strip())
         points = np.concatenate(drawn)
         if len(points):
             low, high = points.min(axis=0), points.max(axis=0)
@@ -114,7 +101,7 @@ class SpectrumPlot(Plot):
             x, y, pen=None, symbol="o", symbolSize=5, symbolBrush=COLOURS[0], symbolPen=None
         )
         for index, label in enumerate(
-            [] if peaks.wavenumbers is None else peaks.wavenumbers[:_MOST_LABELS]
+            [] if peaks.wavenumbers is None else peaks.wavenumbers[:MOST_LABELS]
         ):
             text = pg.TextItem(f"({','.join(map(str, label))})", theme().ink, anchor=(0.5, 0.95))
             text.setFont(small_font(self))
@@ -159,13 +146,7 @@ class DecayPlot(Plot):
 class SearchPlots(QTabWidget):
     def __init__(self) -> None:
         super().__init__(documentMode=True)
-        self._every = {
-            "rre": ResidualPlot(("rre", "weighted_birkhoff"), "points"),
-            "log_posterior": ResidualPlot(("log_posterior",), "peaks"),
-            "validation": ResidualPlot(("validation",), "modes"),
-            "kam": ResidualPlot(("kam",), "modes"),
-            "segment": ResidualPlot(("segment",), "Newton's steps"),
-        }
+        self._every = {key: ResidualPlot(key) for key in RESIDUAL_PLOTS}
         self.residuals: dict[str, ResidualPlot] = {}  # those with something to show
         self.spectrum, self.decay = SpectrumPlot(), DecayPlot()
         self._grid, self._note = grid_layout(4, 4), Text(tone="faint", wrap=True)

@@ -1,6 +1,7 @@
 """One projection of the section: its axes, what is drawn in it, and what a click does there."""
 
 from collections.abc import Hashable
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -10,12 +11,14 @@ from PySide6.QtWidgets import QFrame
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
+from ....core.outcome import Status
+from ...figures.section_chart import allowed_cells, projected_lines
 from ...model.drawing.cloud import Cloud, Dots, Pixels, in_slice
-from ...model.drawing.torus_shape import breaks_at_wraps, dense_states, wires
+from ...model.drawing.torus_shape import dense_states, wires
 from ...model.periodic import find_cycle
 from ...model.project.curve import MANIFOLD_NAMES
 from ...model.project.orbit import Orbit
-from ...model.project.plane import Projection, cell_centres
+from ...model.project.plane import Projection
 from ...model.project.session import Change
 from ...model.project.space import Range
 from ...model.surveyor import Surveyor
@@ -25,7 +28,6 @@ from ..widgets.layers import DotLayer, GridLayer, HatchLayer, MarkLayer
 from ..widgets.pointer_plot import PointerPlot
 from ..widgets.theme import shaded, theme, translucent
 
-_FORBIDDEN_CELLS = 320
 _SLICED_TORUS_POINTS = 250_000
 _UNSELECTED_OPACITY = 0.65
 VERDICT_TONES = {
@@ -219,15 +221,8 @@ class SectionView(QFrame):
             self._set_lines(lines, pieces, QColor(getattr(theme(), tone)))
 
     def _set_lines(self, lines: pg.PlotCurveItem, pieces: list[Floats], colour: QColor) -> None:
-        if not pieces:
-            lines.setData([], [])
-            return
-        space, axes = self.session.space, self.projection.axes
-        x, y = (space.values(np.concatenate(pieces), axis) for axis in axes)
-        cuts = breaks_at_wraps(space, axes[0], x) | breaks_at_wraps(space, axes[1], y)
-        joined = np.append(~cuts, False)
-        joined[np.cumsum([len(piece) for piece in pieces]) - 1] = False
-        lines.setData(x, y, connect=joined, pen=pg.mkPen(colour))
+        points = projected_lines(self.session.space, self.projection.axes, pieces)
+        lines.setData(*points.T, connect="finite", pen=pg.mkPen(colour))
 
     def _draw_map(self) -> None:
         # The last entry, which UNKNOWN indexes, is transparent.
@@ -245,14 +240,10 @@ class SectionView(QFrame):
         self.verdict_rims.set_groups([(x, y, QColor(theme().ink).rgba()) for x, y, _ in groups])
 
     def _shade_forbidden(self) -> None:
-        system, grids = self.session.space.system, []
-        if self.is_in_use and system is not None:
-            ranges = self.projection.ranges
-            points = cell_centres(ranges, _FORBIDDEN_CELLS)
-            allowed = system.allowed(self.session.plane(self.index).states(points.reshape(-1, 2)))
+        grids = []
+        if self.is_in_use and not (is_allowed := allowed_cells(self.session, self.index)).all():
             shade = np.uint32(QColor(theme().forbidden).rgba())
-            if not allowed.all():
-                grids = [(shade * ~allowed.reshape(points.shape[:2]), ranges)]
+            grids = [(np.where(is_allowed, np.uint32(0), shade), self.projection.ranges)]
         self.forbidden_layer.set_grids(grids)
         self.redrawn.emit()
 
@@ -285,7 +276,24 @@ class SectionView(QFrame):
         if keys & Qt.KeyboardModifier.ShiftModifier:
             return None
         self.cloud.update(self.session, self.projection.axes)
-        return self.cloud.pick(point.tolist(), self.plot.pick_reach().tolist())
+        is_regular = partial(self.bench.maps.is_regular_at, self.index)
+
+        def is_wanted(orbit: Orbit) -> bool:
+            """Where a click would give a torus, only an orbit that may have one is picked."""
+            if (
+                orbit.torus
+                or keys & Qt.KeyboardModifier.ControlModifier
+                or not is_regular(point.tolist())
+            ):
+                return True
+            if orbit.outcome or orbit.has_ended:
+                return bool(orbit.outcome and orbit.outcome.status is Status.PERIODIC)
+            return (
+                is_regular((self.session.plane(self.index).weights @ orbit.start).tolist())
+                is not False
+            )
+
+        return self.cloud.pick(point.tolist(), self.plot.pick_reach().tolist(), is_wanted)
 
     def _click(self, point: Floats, keys: Qt.KeyboardModifier) -> None:
         orbit, selection = self._orbit_at(point, keys), self.session.selection

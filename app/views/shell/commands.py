@@ -21,7 +21,9 @@ class Commands:
     export: Command
     export_points: Command
     export_curves: Command
-    save_figure: Mapping[str, Command]
+    save_figure: Callable[[str], object]
+    figures: Callable[[], Mapping[str, bool]]  # whether each can be saved now
+    set_task: Callable[[str], object]
     quit: Command
     paste_state: Command
     copy_table: Command

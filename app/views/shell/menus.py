@@ -22,7 +22,16 @@ _PANE_TIPS = (
     "The Poincaré section",
     "The orbits among the bodies",
     "The section's torus in three dimensions",
+    "The section of a libration point",
+    "The plots of station-keeping or of transfers",
 )
+TASKS = {
+    "libration": ("Libration point", "Click a halo or a Lissajous orbit on its section"),
+    "family": ("Families", "Move along a family of periodic orbits"),
+    "section": ("Map", "Click orbits on the section of any map or flow"),
+    "keep": ("Keep", "What the orbits cost to keep, their eclipses and what they see"),
+    "transfer": ("Transfer", "From one orbit to another"),
+}
 _FOR_SECTION = ("Fill view", "Drag pans", "Stability map", "Torus on section")
 _CONTROLS = """\
 In the section
@@ -58,6 +67,7 @@ class Menus:
         self._fill_file(bar.addMenu("&File"))
         self._fill_edit(bar.addMenu("&Edit"))
         self._fill_view(bar.addMenu("&View"))
+        self._fill_tasks(bar.addMenu("&Task"))
         self._fill_orbits(bar.addMenu("&Orbits"))
         self.presets = bar.addMenu("&Presets")
         self._fill_presets(self.presets)
@@ -65,13 +75,20 @@ class Menus:
         self.view_count = Choice(
             lambda: self._bench.set_view_count(self.view_count.value), "Linked projections"
         )
-        self.toolbar = self._toolbar()
+        self.toolbar, self.section_bar = self._toolbar(), self._section_bar()
         shared = ("Find torus", "Export…", "Rename", "Colour…", "Show or hide", "Copy state")
         more = ("Copy table as CSV", "Seed plane through orbit", "Repeat with current parameters")
         self.for_table = [
             self.actions[name] for name in (*shared, *more, "Remove curves", "Delete")
         ]
-        topics = Change.FILE | Change.SELECTION | Change.RESULTS | Change.DISPLAY | Change.VIEWS
+        topics = (
+            Change.FILE
+            | Change.SELECTION
+            | Change.RESULTS
+            | Change.DISPLAY
+            | Change.VIEWS
+            | Change.ORBITS
+        )
         self._session.listen(topics, self._refresh)
         self._refresh()
 
@@ -88,7 +105,7 @@ class Menus:
     def _fill_file(self, menu: QMenu) -> None:
         commands = self._commands
         self._add(menu, "&New project", commands.new_project, "Ctrl+N")
-        tip = "Open a project, torus, catalogue, trajectory or survey"
+        tip = "Open a project, torus, flight, catalogue, ephemeris, trajectory or survey"
         self._add(menu, "&Open…", commands.choose_file, "Ctrl+O", tip)
         self._add(menu, "Open sur&vey…", commands.open_survey)
         self._add(menu, "Load &map or flow…", commands.load_map, "Ctrl+M")
@@ -104,9 +121,10 @@ class Menus:
         )
         self._add(menu, "Export manifolds and &curves…", commands.export_curves)
         figures = menu.addMenu("Save &figure")
-        for name, save in commands.save_figure.items():
+        for name in commands.figures():
             keys = "Ctrl+Shift+E" if name == "Section" else ""
-            self._add(figures, f"{name}…", save, keys)
+            self._add(figures, f"{name}…", partial(commands.save_figure, name), keys)
+        figures.aboutToShow.connect(self._refresh)
         menu.addSeparator()
         self._add(menu, "&Quit", commands.quit, "Ctrl+Q")
 
@@ -118,7 +136,7 @@ class Menus:
         copy = self._add(menu, "&Copy state", self._copy_states, "Ctrl+C")
         self._add(menu, "Copy &table as CSV", commands.copy_table, "Ctrl+Shift+C")
         self._add(menu, "&Paste state", commands.paste_state, "Ctrl+V")
-        self._add(menu, "Select &all", lambda: session.select(session.shown_orbits()), "Ctrl+A")
+        self._add(menu, "Select &all", session.select_all, "Ctrl+A")
         self._add(menu, "Select n&one", lambda: session.select([]), "Ctrl+Shift+A")
         menu.addSeparator()
         self._for_selection += [
@@ -163,6 +181,11 @@ class Menus:
             group.addAction(action)
         menu.addMenu("&Panels").addActions(commands.panel_toggles)
         self._add(menu, "&Reset layout", commands.reset_layout)
+
+    def _fill_tasks(self, menu: QMenu) -> None:
+        for number, (task, (name, tip)) in enumerate(TASKS.items(), 1):
+            command = partial(self._commands.set_task, task)
+            self._add(menu, name, command, f"Ctrl+Alt+{number}", tip).setCheckable(True)
 
     def _fill_orbits(self, menu: QMenu) -> None:
         bench, session = self._bench, self._session
@@ -213,10 +236,16 @@ class Menus:
         for group in (
             ("Open…", "Save"),
             ("Find torus", "Cancel", "Export…"),
-            ("Section", "Space", "Torus"),
+            [name for name, _ in TASKS.values()],
             ("Fit all", "Fit selection"),
-            _FOR_SECTION,
         ):
+            bar.addActions([self.actions[name] for name in group])
+            bar.addSeparator()
+        return bar
+
+    def _section_bar(self) -> QToolBar:
+        bar = QToolBar("Section", movable=False)
+        for group in (("Section", "Space", "Torus"), _FOR_SECTION):
             bar.addActions([self.actions[name] for name in group])
             bar.addSeparator()
         bar.addWidget(self.view_count)
@@ -229,17 +258,45 @@ class Menus:
             actions[name].setEnabled(label is not None)
         for action in self._for_selection:
             action.setEnabled(bool(session.selection))
-        actions["Export…"].setEnabled(any(orbit.torus for orbit in session.selection))
+        selection, current = session.selection, session.current
+        has_map, is_plain = session.space.system is not None, not any(o.path for o in selection)
+        for name, can_work in {
+            "Export…": any(orbit.torus for orbit in selection) or (current and current.flight),
+            "Export orbit's points…": current and not current.path,
+            "Find torus": selection and is_plain and not any(o.space.needs_map for o in selection),
+            "Repeat with current parameters": selection
+            and has_map
+            and is_plain
+            and all(
+                o.space.coordinates == session.space.coordinates and not o.crossing
+                for o in selection
+            ),
+            "Seed plane through orbit": selection and is_plain,
+            "Paste state": has_map,
+            "Copy table as CSV": session.orbits,
+            "Select all": session.orbits,
+            "Select none": selection,
+            **{f"{name}…": is_there for name, is_there in self._commands.figures().items()},
+        }.items():
+            actions[name].setEnabled(bool(can_work))
+        for task, (name, _) in TASKS.items():
+            actions[name].setChecked(task == session.display.task)
         for name in ("Export manifolds and curves…", "Remove curves"):
             actions[name].setEnabled(bool(session.current and session.current.curves))
         actions["Stability map"].setChecked(session.display.show_map)
         actions["Torus on section"].setChecked(session.display.show_torus)
         for pane in PANES:
             actions[pane.capitalize()].setChecked(pane in session.display.panes)
-        names = (*_FOR_SECTION, "Periodic orbit near the pointer")
-        for part in (*(actions[name] for name in names), self.view_count):
-            part.setEnabled("section" in session.display.panes)
-        counts = range(1, MAX_PROJECTIONS + 1)
+        is_shown, counts = "section" in session.display.panes, range(1, MAX_PROJECTIONS + 1)
+        for name in ("Drag pans", "Torus on section", "Whole range", *map(_views_text, counts)):
+            actions[name].setEnabled(is_shown)
+        for name in (
+            "Fill view",
+            "Stability map",
+            "Periodic orbit near the pointer",
+            "Survey view…",
+        ):
+            actions[name].setEnabled(is_shown and has_map)
         self.view_count.offer([(_views_text(n), n) for n in counts], len(session.projections))
 
     def _list_recent(self) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
 from PySide6.QtWidgets import QMainWindow
 
 _RECENT_FILES = 10
-_LAYOUT_VERSION = 2
+_LAYOUT_VERSION = 3
 
 
 def default_home() -> Path:

@@ -5,15 +5,19 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 from ...model.workbench import Workbench
 from ..widgets.controls import Caption, Text
 
-_HINT = "Click: select or launch    Drag: launch a line    Right-drag: pan    Wheel: zoom"
-_SPACE_HINT = "Drag: turn    Right-drag: pan    Wheel: zoom    Double-click: reset"
+_HINTS = {
+    "libration": "Click: find the torus through that point    Drag: pan    Wheel: zoom",
+    "section": "Click: select or launch    Drag: launch a line    Right-drag: pan    Wheel: zoom",
+    "plots": "Drag: pan    Wheel: zoom",
+    "space": "Drag: turn    Right-drag: pan    Wheel: zoom    Double-click: reset",
+}
 
 
 class StatusBar(QStatusBar):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self.pointer, self.activity = Caption(_HINT), Text()
+        self.pointer, self.activity = Caption(), Text()
         self._spinner = QProgressBar(maximum=0, textVisible=False)
         self._spinner.setFixedSize(70, 10)
         self.addWidget(self.pointer, 1)
@@ -25,8 +29,9 @@ class StatusBar(QStatusBar):
         self.pointer.setText(text)
 
     def describe_pointer(self, text: str) -> None:
+        panes = self._bench.session.display.panes
         self.pointer.setText(
-            text or (_HINT if "section" in self._bench.session.display.panes else _SPACE_HINT)
+            text or next((hint for pane, hint in _HINTS.items() if pane in panes), "")
         )
 
     def show_activity(self) -> None:
@@ -39,6 +44,8 @@ class StatusBar(QStatusBar):
             text = f"{next(iter(bench.errands.values()))}…"
         elif count := bench.searches.count:
             text = "Searching…" if count == 1 else f"Searching: {count} orbits to go"
+        elif bench.studies.doing:
+            text = f"In the real sky: {bench.studies.doing}…"
         elif bench.is_drawing:
             text = "Tracing orbits…"
         self.activity.setText(text)

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from ...model.drawing.among_bodies import VIEWPOINTS, Viewpoint
 from ...model.drawing.camera import ANGLES
-from ...model.drawing.space_scene import SpaceScenes, Viewpoint, subject_space
+from ...model.drawing.scene import Scene
+from ...model.drawing.space_scene import SpaceScenes, subject_space
 from ...model.families import FamilyBrowser
-from ...model.project.session import VIEWPOINTS, Change
+from ...model.project.session import Change
 from ...model.workbench import Workbench
 from ..widgets.controls import (
     Choice,
@@ -31,7 +33,7 @@ class SpaceView(QWidget):
     def __init__(self, bench: Workbench, browser: FamilyBrowser) -> None:
         super().__init__()
         self._bench, self._session, self._browser = bench, bench.session, browser
-        self._scenes, self.canvas = SpaceScenes(bench.session, bench.tracks.of), SceneCanvas()
+        self._scenes, self.canvas = SpaceScenes(bench.session, bench.track_of), SceneCanvas()
         self.viewpoint = Choice(
             lambda: self._session.set_display(viewpoint=self.viewpoint.value),
             "The frame. A pulsating one holds the bodies still, and its km are those at their mean "
@@ -58,7 +60,13 @@ class SpaceView(QWidget):
         self.canvas.turned.connect(self._show_angle)
         self._subject: object = None
         content = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.DERIVED
-        watch(self, self._session, content | Change.FAMILY | Change.DISPLAY, self._refresh, 5)
+        watch(
+            self,
+            self._session,
+            content | Change.PROGRESS | Change.FAMILY | Change.DISPLAY,
+            self._refresh,
+            20,
+        )
         self._show_angle()
 
     def fit(self, to_selection: bool) -> None:
@@ -67,6 +75,11 @@ class SpaceView(QWidget):
             every = np.concatenate([np.empty((0, 3)), *(line.points for line in scene.strokes)])
             self.canvas.camera.fit(scene if to_selection else replace(scene, focus=every))
             self.canvas.update()
+
+    def scene(self) -> Scene:
+        return self._scenes.scene(
+            2 * math.pi * self.anomaly.value() / _STEPS, self._browser.is_browsing
+        )
 
     def _refresh(self) -> None:
         session, tracks = self._session, self._bench.tracks
@@ -84,8 +97,8 @@ class SpaceView(QWidget):
             self.canvas.show_scene(None, note="This system has no flow, so no orbits in space.")
             return
         is_browsing = self._browser.is_browsing
-        scene = self._scenes.scene(2 * math.pi * self.anomaly.value() / _STEPS, is_browsing)
-        drawn = [(tracks.of(orbit), orbit.curves) for orbit in session.selection]
+        scene = self.scene()
+        drawn = [(self._bench.track_of(orbit), orbit.curves) for orbit in session.selection]
         subject = (space.name, frame and frame.mu, viewpoint, drawn)
         is_waiting = current is not None and (current.is_pending or tracks.is_due(current))
         note = "following the orbit…" if is_waiting else tracks.failure(current) if current else ""

@@ -7,16 +7,15 @@ from PySide6.QtGui import QColor
 
 from ....core.arrays import Floats
 from ....core.survey.results import SurveyResults
-from ...model.project.orbit import COLOURS
+from ...figures.colours import COLOURS
+from ...figures.search_charts import RESONANCE_ORDER
+from ...model.drawing.survey_columns import resonance_lines, survey_columns, survey_residuals
 from ...model.project.space import Range
-from ...model.surveyor import resonance_lines, survey_columns, survey_residuals
 from ...model.wording import residual_text
 from ..widgets.layers import DotLayer, MarkLayer
 from ..widgets.plot import Plot, decades
 from ..widgets.pointer_plot import PointerPlot
 from ..widgets.theme import shaded, theme, translucent
-
-_RESONANCE_ORDER = 7
 
 
 class FrequencyMap(PointerPlot):
@@ -30,7 +29,7 @@ class FrequencyMap(PointerPlot):
         self.points: Floats = np.empty((0, 2))
         self.colour_range: Range = (-14.0, -3.0)
         self.dots, self._chosen = DotLayer(1, 5), MarkLayer(2)
-        self.lines = [pg.PlotCurveItem(antialias=True) for _ in range(_RESONANCE_ORDER)]
+        self.lines = [pg.PlotCurveItem(antialias=True) for _ in range(RESONANCE_ORDER)]
         self._resonances: list[tuple[int, int, int]] = []
         for layer in (*self.lines, self.dots, self._chosen):
             self.box.addItem(layer, ignoreBounds=True)
@@ -76,7 +75,7 @@ class FrequencyMap(PointerPlot):
         self._draw_resonances((axes[0].startswith("ω"), axes[1].startswith("ω")))
 
     def _draw_resonances(self, is_frequency: tuple[bool, bool]) -> None:
-        lines = resonance_lines(is_frequency, _RESONANCE_ORDER)
+        lines = resonance_lines(is_frequency, RESONANCE_ORDER)
         self._resonances = [resonance for resonance, _ in lines]
         for order, curve in enumerate(self.lines, 1):
             ends = np.array([e for (a, b, _), e in lines if abs(a) + abs(b) == order])

@@ -7,9 +7,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ....core.survey.results import SurveyResults
+from ...model.drawing.survey_columns import survey_columns
 from ...model.project.session import Change
 from ...model.project.space import parameter_text
-from ...model.surveyor import Surveyor, survey_columns
+from ...model.surveyor import Surveyor
 from ...model.workbench import Workbench
 from ...workers import file_jobs
 from ..files.file_dialogs import FileDialogs

@@ -18,7 +18,7 @@ from ..widgets.controls import Choice, Text, column, holding, row, slider, watch
 from ..widgets.scene_canvas import SceneCanvas
 from ..widgets.theme import theme
 
-_RING, _PRINCIPAL, _COORDINATES = "Angles as rings", "Widest axes", "Coordinates"
+_RING, _PRINCIPAL, _COORDINATES = "Angles as rings", "Principal axes", "Coordinates"
 _SLIDER_STEPS = 100
 
 
@@ -47,6 +47,14 @@ class TorusView(QWidget):
         self._drawn: tuple[Hashable, Hashable] = (None, None)
         topics = Change.SELECTION | Change.RESULTS | Change.POINTS | Change.ORBITS | Change.SPACE
         watch(self, self._session, topics | Change.DISPLAY, self._refresh, 60)
+
+    def scene(self, orbit: Orbit) -> Scene:
+        """As it is drawn, or would be if this view were shown."""
+        axes = [choice.value for choice in self.axes]
+        if [*orbit.space.axes, ""] != self._offered:
+            axes = [*orbit.space.axes, ""][:3]
+        slices = Slices(self.held.value, self.angle.value() / _SLIDER_STEPS, self.count.value)
+        return _scene(orbit, self.mode.value, axes, slices)
 
     def _choose_mode(self) -> None:
         self._preferred = self.mode.value
@@ -118,7 +126,9 @@ def _scene(orbit: Orbit, mode: str, axes: list[str], slices: Slices) -> Scene:
     if orbit.torus and mode == _RING:
         return orbit_scene(orbit, ring_embedding(orbit.torus), (), slices, True)
     if orbit.torus and mode == _PRINCIPAL:
-        return orbit_scene(orbit, principal_embedding(orbit.torus), ("1", "2", "3"), slices)
+        return orbit_scene(
+            orbit, principal_embedding(orbit.torus), ("axis 1", "axis 2", "axis 3"), slices
+        )
     is_position = orbit.space.are_positions(axes)
     embedding = coordinate_embedding(orbit.space, axes)
     return orbit_scene(orbit, embedding, tuple(axes), slices, is_position)

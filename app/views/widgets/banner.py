@@ -1,6 +1,6 @@
 """A message across the top of the section, which does not interrupt the work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QPushButton, QToolButton
@@ -25,7 +25,7 @@ class Banner(QFrame):
         self.setLayout(self._row)
         self.hide()
 
-    def say(self, message: str, offers: dict[str, Callable[[], object]] | None = None) -> None:
+    def say(self, message: str, offers: Mapping[str, Callable[[], object]] | None = None) -> None:
         """Show `message`, with a button for each of `offers`; no message hides the banner."""
         if not message:
             self.hide()

@@ -263,10 +263,12 @@ def holding(layout: QLayout) -> QWidget:
     return widget
 
 
-def scrolling(widget: QWidget) -> QScrollArea:
+def scrolling(widget: QWidget, letters: int = 0) -> QScrollArea:
+    """It is never narrower than so many `letters`."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidget(widget)
+    area.setMinimumWidth(letters * area.fontMetrics().averageCharWidth())
     return area
 
 
@@ -281,3 +283,10 @@ def _fill(layout: QBoxLayout, items: Sequence[Item], margin: int, spacing: int) 
         else:
             layout.addWidget(item)
     return layout
+
+
+def fill_form(layout: QFormLayout, rows: Iterable[tuple[str, str]]) -> None:
+    """With labels and their text, in place of what it held."""
+    clear_form(layout)
+    for label, value in rows:
+        layout.addRow(Text(label, tone="faint"), Text(value, wrap=True))

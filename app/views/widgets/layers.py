@@ -37,7 +37,6 @@ class Layer(pg.GraphicsObject):
         view, to_pixels = self.boundingRect(), self.sceneTransform()
         area = to_pixels.mapRect(view)
         if area.width() >= 1 and area.height() >= 1:
-            # What remains of the transform is the magnification of an exported figure.
             painter.setTransform(to_pixels.inverted()[0] * painter.transform())
             self.draw(painter, area, ((view.left(), view.right()), (view.top(), view.bottom())))
 

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import Field as DataField
+from dataclasses import fields, replace
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ....core.errors import InputError, finite_number, shortened
+from ...export.options import FULL, POINTS
+from ...model.project.session import Change, Session
 from ...model.project.space import parameter_text
-from .controls import Choice, Field, Text, form, tooltip
+from .controls import Choice, Field, Text, column, form, sentence, tooltip, watch
 
 
 class OptionForm(QWidget):
@@ -26,11 +29,12 @@ class OptionForm(QWidget):
         self._options, self._form, self._wording = options, form(), wording or {}
         self.labels: dict[str, Text] = {}
         self.editors: dict[str, Choice | Field | QCheckBox] = {}
-        self._choices: dict[str, Sequence[str]] = {}
+        self._choices: dict[str, Sequence[str | None]] = {}
         for option in options:
             tip = option.metadata["help"]
             if offered := (choices or {}).get(option.name) or option.metadata.get("choices"):
-                self._choices[option.name], editor = offered, Choice(on_edit, tip)
+                unset = [None] if option.default is None else []
+                self._choices[option.name], editor = [*unset, *offered], Choice(on_edit, tip, 8)
             elif option.metadata["type"] is bool:
                 editor = QCheckBox()
                 editor.setToolTip(tooltip(tip))
@@ -40,9 +44,11 @@ class OptionForm(QWidget):
                 hint = option.metadata.get("hint", hint)
                 editor = Field(on_edit, tip, hint)
             self.editors[option.name] = editor
-            words = re.sub(r"_(days|s)$", r" (\1)", option.name).replace("_", " ")
-            unit = option.metadata.get("unit")
-            self.labels[option.name] = label = Text(f"{words} ({unit})" if unit else words)
+            words, unit = option.name, option.metadata.get("unit")
+            if unit:
+                words = re.sub(r"_(km|[cm]m_s|days|min|percent|degrees)$", "", words) + f" ({unit})"
+            words = re.sub(r"_(days|s|mm)$", r" (\1)", words).replace("_", " ")
+            self.labels[option.name] = label = Text(words)
             label.setToolTip(tooltip(tip))
             self._form.addRow(label, editor)
         self.setLayout(self._form)
@@ -51,7 +57,8 @@ class OptionForm(QWidget):
         for name, editor in self.editors.items():
             value = getattr(source, name)
             if isinstance(editor, Choice):
-                editor.offer([(self._wording.get(c, c), c) for c in self._choices[name]], value)
+                offered = [(self._wording.get(c, c) if c else "—", c) for c in self._choices[name]]
+                editor.offer(offered, value)
             elif isinstance(editor, QCheckBox):
                 editor.setChecked(value)
             else:
@@ -72,9 +79,39 @@ class OptionForm(QWidget):
         if isinstance(editor, QCheckBox):
             return editor.isChecked()
         text, name = editor.text().strip(), option.name.replace("_", " ")
-        if not text or kind not in (int, float):
+        if not text or kind not in (int, float) or text == option.metadata.get("word"):
             return text or option.default
         number = finite_number(name, text)
         if kind is int and not number.is_integer():
             raise InputError(f"{name} must be a whole number, not {shortened(text)}")
         return kind(number)
+
+
+class StudyForm(QWidget):
+    """Some fields of one `part` of the session's study. A bad value is named, and changes
+    nothing."""
+
+    def __init__(self, session: Session, part: str, names: Sequence[str]) -> None:
+        super().__init__()
+        self._session, self._part = session, part
+        known = {option.name: option for option in fields(getattr(session.study, part))}
+        self.form = OptionForm(
+            [known[name] for name in names], self._edit, {"model": (FULL, POINTS)}
+        )
+        self.error = Text(wrap=True)
+        self.setLayout(column(self.form, self.error, spacing=2))
+        watch(self, session, Change.STUDY, self._refresh)
+
+    def _refresh(self) -> None:
+        self.form.show_values(getattr(self._session.study, self._part))
+        self.error.show_text("")
+
+    def _edit(self) -> None:
+        study = self._session.study
+        try:
+            changed = replace(getattr(study, self._part), **self.form.values())
+        except InputError as error:
+            self.error.show_text(f"{sentence(str(error))} Nothing has changed.", "warning")
+        else:
+            self.error.show_text("")
+            self._session.set_study(replace(study, **{self._part: changed}))

@@ -12,6 +12,7 @@ from PySide6.QtGui import QFont, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
+from ...figures.chart import round_step, tick_text
 from .controls import tooltip
 from .theme import colour_scale, theme, translucent
 
@@ -46,11 +47,41 @@ class DecadeAxis(pg.AxisItem):
         return [f"{10**v:g}" if 0 <= v <= 3 else f"1e{v:g}" for v in values]
 
 
+class RoundAxis(pg.AxisItem):
+    """As many round values as there is room for, each written in full."""
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
+        factor: Any = self.scale
+        low, high = sorted((minVal * factor, maxVal * factor))
+        if self.logMode:
+            decades = DecadeAxis.tickValues(self, low, high, size)  # pyright: ignore
+            if len(decades[0][1]) > 1:
+                return decades
+            parts = np.log10([1, 2, 5] if high - low > 0.7 else range(1, 10))
+            every = np.add.outer(np.arange(math.floor(low), math.ceil(high) + 1), parts).ravel()
+            return [(1, every[(low <= every) & (every <= high)].tolist())]
+        if not (high - low > 1e-300 and size > 0 and math.isfinite(high - low)):
+            return []
+        letters = max(len(tick_text(end, round_step((high - low) / 6))) for end in (low, high))
+        room = size / (24 if self.orientation == "left" else 7 * letters + 14)
+        step = round_step((high - low) / min(max(room, 2.5), 10))
+        values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        return [(step / factor, (values / factor).tolist())]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return [f"{10**value:.3g}".replace("e+0", "e").replace("e-0", "e-") for value in values]
+        return [tick_text(value * scale, spacing * scale) for value in values]
+
+
 class Plot(pg.PlotWidget):
     """`decades` names the axes ("left", "bottom") that carry logarithms."""
 
     def __init__(self, tip: str = "", decades: tuple[str, ...] = (), box: Any = None) -> None:
-        axes = {side: DecadeAxis(side) for side in decades}
+        axes = {
+            side: (DecadeAxis if side in decades else RoundAxis)(side)
+            for side in ("left", "bottom")
+        }
         super().__init__(viewBox=box, axisItems=axes, enableMenu=False)
         self.item: Any = self.getPlotItem()
         self.box: Any = self.item.getViewBox()
@@ -64,7 +95,6 @@ class Plot(pg.PlotWidget):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(tickFont=small_font(self), maxTextLevel=0, maxTickLevel=1, tickLength=-4)
             axis.setStyle(hideOverlappingLabels=4 if side == "bottom" else False)
-            axis.setTickDensity(1.3)
         self.item.layout.setContentsMargins(2, 8, 10, 0)
         self.apply_theme()
 

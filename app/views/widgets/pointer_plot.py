@@ -29,8 +29,8 @@ class PointerPlot(Plot):
     dragged = Signal(object)  # points along a line
     hovered = Signal(object, object)  # as `clicked`; the point is None outside the plot
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, tip: str = "") -> None:
+        super().__init__(tip)
         self.left_drag_pans = False
         self._press: QPointF | None = None
         self._last = QPointF()

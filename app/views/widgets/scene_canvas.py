@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
 from ....core.units import number_text
+from ...figures.views import Panel, panel_as_seen
 from ...model.drawing.camera import ANGLES, Camera
 from ...model.drawing.scene import Scene, Stroke
 from .controls import tooltip
@@ -72,6 +73,14 @@ class SceneCanvas(QWidget):
         self.camera.angles = self._home = angles
         self.fit()
         self.turned.emit()
+
+    def as_seen(self, scene: Scene, colour: str = "", name: str = "") -> Panel:
+        """For a figure. A view that is hidden is framed afresh, from its own angles."""
+        camera, size = self.camera, self._size
+        if not self.isVisible():
+            camera, size = Camera(camera.angles), np.array([400.0, 300.0])
+            camera.fit(scene)
+        return panel_as_seen(scene, camera, size, colour, name)
 
     def shows_well(self, scene: Scene) -> bool:
         return self.camera.shows_well(scene, self._size)
@@ -127,6 +136,7 @@ class SceneCanvas(QWidget):
                 self._draw_stroke(painter, stroke)
             self._draw_solids(painter, self.scene)
             self._draw_bodies(painter, self.scene)
+            self._draw_burns(painter, self.scene)
             self._draw_axes(painter, self.scene)
             self._draw_key(painter, self.scene)
             if self.scene.unit_km:
@@ -193,7 +203,7 @@ class SceneCanvas(QWidget):
         return 0xFF000000 | (lit.clip(0, 255).astype(np.int64) << [16, 8, 0]).sum(axis=1)
 
     def _colour_of(self, stroke: Stroke) -> QColor:
-        return QColor(getattr(theme(), stroke.colour, stroke.colour) or self._colour)
+        return QColor(theme().colour(stroke.colour) or self._colour)
 
     def _draw_stroke(self, painter: QPainter, stroke: Stroke) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -213,6 +223,12 @@ class SceneCanvas(QWidget):
         ]
         draw_places(painter, QRectF(self.rect()), places)
 
+    def _draw_burns(self, painter: QPainter, scene: Scene) -> None:
+        painter.setPen(QPen(QColor(theme().paper), 1))
+        painter.setBrush(QColor(theme().ink))
+        for pixel in self.project(scene.burns)[:, :2]:
+            painter.drawConvexPolygon(_polygon(pixel + np.array([[0, -6.5], [5.5, 4], [-5.5, 4]])))
+
     def _draw_axes(self, painter: QPainter, scene: Scene) -> None:
         origin = QPointF(34, self.height() - 30)
         painter.setPen(theme().faint)
@@ -227,7 +243,7 @@ class SceneCanvas(QWidget):
 
     def _draw_key(self, painter: QPainter, scene: Scene) -> None:
         metrics = self.fontMetrics()
-        named = [stroke for stroke in scene.strokes[::-1] if stroke.name][:_MOST_NAMES]
+        named = list({x.name: x for x in scene.strokes[::-1] if x.name}.values())[:_MOST_NAMES]
         for line, stroke in enumerate(named):
             name = metrics.elidedText(stroke.name, Qt.TextElideMode.ElideRight, self.width() - 34)
             area = QRectF(

@@ -1,52 +1,37 @@
 """The light and dark themes."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle
 
+from ...figures.colours import DARK, LIGHT, Theme
 from ...model.drawing.cloud import Pixels
 
 THEME_NAMES = ("system", "light", "dark")
 
 
-@dataclass(frozen=True)
-class Theme:
-    """`regimes` tints regular, chaotic, escaped and collided; they differ in lightness too."""
-
-    window: str
-    paper: str
-    button: str
-    ink: str
-    faint: str
-    rule: str
-    accent: str
-    good: str
-    warning: str
-    notice: str
-    regimes: tuple[str, str, str, str]
-    forbidden: str
-    unstable: str
-    stable: str
-
-
-LIGHT = Theme(
-    window="#f1f2f4", paper="#ffffff", button="#fafafb", ink="#1c2026", faint="#646c78",
-    rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
-    regimes=("#d9edfb", "#f8e3b8", "#e9ebe6", "#d9c9de"), forbidden="#a9aeb6",
-    unstable="#b5122e", stable="#1a9850",
-)  # fmt: skip
-DARK = Theme(
-    window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
-    rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
-    regimes=("#11283a", "#42341a", "#24272a", "#54455c"), forbidden="#4a4f57",
-    unstable="#ff6b6b", stable="#5fd68b",
-)  # fmt: skip
-
+_TICK_BOXES = (
+    QStyle.PrimitiveElement.PE_IndicatorCheckBox,
+    QStyle.PrimitiveElement.PE_IndicatorItemViewItemCheck,
+)
 _current = LIGHT
+
+
+class _Style(QProxyStyle):
+    """Fusion outlines a tick box in a darker shade of the window, which is lost on a dark one."""
+
+    def drawPrimitive(self, element: Any, option: Any, painter: Any, widget: Any = None) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if _current is DARK and element in _TICK_BOXES:
+            painter.save()
+            painter.setPen(QColor(DARK.faint))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
 
 
 def theme() -> Theme:
@@ -72,8 +57,8 @@ def apply_theme(name: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(colours.ink, 0.4))
-    if QApplication.style().name() != "fusion":
-        QApplication.setStyle("fusion")
+    if not isinstance(QApplication.style(), _Style):
+        QApplication.setStyle(_Style("fusion"))
     QApplication.setPalette(palette)
 
 

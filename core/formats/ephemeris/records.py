@@ -9,13 +9,14 @@ from datetime import datetime
 import numpy as np
 
 from ...arrays import Floats
+from ...units import DAY
 from ..atomic import PathLike, atomic_file
 
 INTERPOLATION_DEGREE = 7
 REFERENCE_FRAMES = ("EME2000", "ICRF")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Ephemeris:
     """Two or more `states` in km and km/s, about the body `centre` on the axes of `frame`.
 
@@ -35,6 +36,12 @@ class Ephemeris:
     def degree(self) -> int:
         """Of the Lagrange interpolation that a reader should use."""
         return min(INTERPOLATION_DEGREE, len(self.seconds) - 1)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Ephemeris about the {self.centre}: {len(self.seconds)} records over "
+            f"{np.ptp(self.seconds) / DAY:.5g} days from {self.epoch:%Y-%m-%dT%H:%M} TDB>"
+        )
 
     def segments(self) -> list["Ephemeris"]:
         parts = zip(

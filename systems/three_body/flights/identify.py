@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,7 @@ class Identification:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `torusscope identify --json` prints."""
-        return asdict(self) | {"orbit": self.orbit and self.orbit.to_dict(), "find": self.arguments}
+        return vars(self) | {"orbit": self.orbit and self.orbit.to_dict(), "find": self.arguments}
 
     def __repr__(self) -> str:
         return f"<Identification: {self.message}>"

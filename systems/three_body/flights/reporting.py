@@ -92,4 +92,6 @@ def sky_report(
 def site_view(site: Site, gaps: Floats, days: float) -> SiteView:
     seconds = np.diff(gaps)
     share, longest = 1 - float(seconds.sum()) / (days * DAY), float(seconds.max(initial=0.0))
-    return SiteView(**asdict(site), share=max(share, 0.0), longest_gap_hours=longest / _HOUR, gaps=len(gaps))
+    return SiteView(
+        **asdict(site), share=max(share, 0.0), longest_gap_hours=longest / _HOUR, gaps=len(gaps)
+    )

@@ -13,13 +13,8 @@ from ....core.newton.shooting import Loop
 from ....core.units import exact_text
 from ..dynamics.flow import ThreeBodyFlow
 from ..families.course import course_of
-from ..mission.bodies import lagrange_points
+from .energies import jacobi_at, usual_energies
 from .rings import upward_crossings
-
-POINTS = ("L1", "L2")
-# The Jacobi constant below the point's own, in units of mu^(2/3), by which Hill's problem scales.
-# The halos branch off at about 0.3, and the axial orbits, which end the picture, at about 3.
-_SLIDER_DEPTHS, _USUAL_DEPTH = (0.02, 2.0), 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,22 +26,10 @@ class Centre:
     loop: Loop
 
 
-def jacobi_at(flow: ThreeBodyFlow, point: str) -> float:
-    return float(flow.jacobi(np.array([*lagrange_points(flow.frame.mu)[point], 0, 0, 0, 0])))
-
-
-def usual_energies(flow: ThreeBodyFlow, point: str) -> tuple[float, float, float]:
-    """Jacobi constants: the least and the greatest worth looking at, and one to begin with."""
-    depths = np.array([*_SLIDER_DEPTHS[::-1], _USUAL_DEPTH]) * flow.frame.mu ** (2 / 3)
-    decimals = 1 - int(np.floor(np.log10(depths[2])))
-    least, greatest, usual = (jacobi_at(flow, point) - depths).tolist()
-    return least, greatest, round(usual, decimals)
-
-
 def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
     """The planar Lyapunov orbit."""
     name, branches = f"{point.lower()}-lyapunov", []
-    least, greatest, _ = usual_energies(flow, point)
+    least, greatest, _ = usual_energies(flow.frame.mu, point)
     if (loop := _first_member(name, flow, jacobi)) is None or jacobi < least:
         for arc in course_of(name, flow.frame).each_clear():
             branches += [member for kind, member in arc.bifurcations() if kind is Kind.BRANCH]
@@ -54,7 +37,7 @@ def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
             if len(branches) > 1:  # the axial family's
                 break
     if loop is None or jacobi < least:
-        greatest = jacobi_at(flow, point)
+        greatest = jacobi_at(flow.frame.mu, point)
         digits = 4 - int(np.log10(greatest - least))
         raise InputError(
             f"{point} has this section for Jacobi constants from {least + 10**-digits:.{digits}f} "

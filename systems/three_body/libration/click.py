@@ -27,12 +27,14 @@ from ....core.settings import Settings
 from ....core.tracker import Stopped, Tracker
 from ....core.units import exact_text
 from ...base import BaseSystem
+from ..mission.bodies import PRIMARIES
 from .nest import Nest
-from .rings import ACROSS_THE_AXIS, Ring, encloses, radius_of
+from .outlines import encloses, just_inside, radius_of
+from .rings import ACROSS_THE_AXIS, Ring
 
+_USUAL = {"mu": PRIMARIES["earth-moon"].mu, "e": 0.0, "f0": 0.0}
 _BELOW = np.array([1.0, 1.0, -1.0, 1.0, 1.0, -1.0])
 _AT_CENTRE = 1e-5  # of the rim's radius: a point so near a centre means the periodic orbit
-_INSIDE = 2e-3  # of the rim's radius: how far inside its ring an offered point lies
 _TOWARD_CENTRE = (0.5, 0.2, 0.0)  # of the way out to a point whose torus breaks up when forced
 _RINGS_TRIED, _TRIAL_WORK = 4, 1.5  # the latter in nominal seconds
 
@@ -90,7 +92,7 @@ def torus_through(
         except Stopped as stopped:
             message = f"{stopped} before a torus was verified; allow it more time."
             outcome = Outcome(status=Status.UNRESOLVED, message=message)
-    return replace(outcome, timings=tracker.timings)
+    return replace(outcome, timings=tracker.timings, history=tracker.history)
 
 
 class _Click:
@@ -186,7 +188,7 @@ class _Click:
         size = radius_of(self._section.rim)
         decimals = 6 - math.floor(math.log10(size))
         if centre is None:
-            inside = [_inside(ring, point, _INSIDE * size) for ring in self._section.rings]
+            inside = [just_inside(ring.states, point, size) for ring in self._section.rings]
             inside.sort(key=lambda other: math.dist(other, point))
             yield from (other.round(decimals - 1) for other in inside[:_RINGS_TRIED])
             centre = self._section.nests[0].centre.state[:2]
@@ -198,7 +200,7 @@ class _Click:
         words = ["--libration", section.point, "--jacobi", exact_text(section.jacobi)]
         words += ["--state", f"{exact_text(x)},{exact_text(y)}"]
         for name, value in section.system.parameters.items():
-            words += ["--param", f"{name}={exact_text(value)}"]
+            words += [] if _USUAL.get(name) == value else ["--param", f"{name}={exact_text(value)}"]
         return Alternative(
             text=f"the point {self._flow.frame.length_text(math.dist(point, other))} away",
             system=section.system.name,
@@ -217,12 +219,3 @@ def _southern(found: _Found) -> _Found:
         found.family.replace("north", "south"),
         found.crossing * ACROSS_THE_AXIS,
     )
-
-
-def _inside(ring: Ring, point: Floats, depth: float) -> Floats:
-    """A little inside the ring, where it is nearest `point`."""
-    places = ring.states[:-1, :2]
-    nearest = int(np.linalg.norm(places - point, axis=1).argmin())
-    dx, dy = places[(nearest + 1) % len(places)] - places[nearest - 1]
-    step = np.array([-dy, dx]) * depth / math.hypot(dx, dy)
-    return places[nearest] + (step if encloses(places, places[nearest] + step) else -step)

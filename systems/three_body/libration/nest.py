@@ -17,7 +17,8 @@ from ....core.newton.sheet import Sheet
 from ....core.newton.shooting import NoConvergence
 from ....core.tracker import Tracker
 from .centres import Centre
-from .rings import Cut, encloses
+from .outlines import encloses
+from .rings import Cut
 
 _WORK = 1.5  # nominal seconds, for all of a centre's rings
 # Toward a separatrix the grid must grow without end. Verifying a torus about doubles it.

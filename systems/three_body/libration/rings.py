@@ -8,6 +8,7 @@ from ....core.arrays import Floats, Integers
 from ....core.crossings import Crossings, Nodes, crossings
 from ....core.newton.refinement import segment_nodes
 from ....core.newton.sheet import Sheet, wavenumbers
+from .outlines import area_of, radius_of
 
 _FEWEST_POINTS, _POINTS_A_MODE = 97, 3  # enough for a smooth line on a screen
 _FOOT_STEPS, _FOOT_TURNS = 8, 1 / _FEWEST_POINTS  # no step need go past a neighbouring point
@@ -83,20 +84,3 @@ class Cut:
 
 def upward_crossings(nodes: Nodes) -> Crossings:
     return crossings(nodes, lambda states, _: states[..., 2:3], 1)
-
-
-def area_of(outline: Floats) -> float:
-    """Of the closed polygon of these states; positive if it runs anticlockwise."""
-    x, y = (outline - outline[0]).T[:2]
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
-
-
-def radius_of(outline: Floats) -> float:
-    """That of a circle of the same area."""
-    return float(np.sqrt(abs(area_of(outline)) / np.pi))
-
-
-def encloses(outline: Floats, point: Floats) -> bool:
-    """Whether the closed polygon of these states winds round the point (x, y)."""
-    spokes = (outline[:, :2] - point) @ [1, 1j]
-    return bool(abs(np.angle(np.roll(spokes, -1) * spokes.conj()).sum()) > np.pi)

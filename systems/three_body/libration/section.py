@@ -25,10 +25,12 @@ from ...base import BaseSystem
 from ..dynamics.flow import ThreeBodyFlow
 from ..families.family import find_family
 from ..mission.frames import SPATIAL, RotatingFrame
-from .centres import POINTS, centre_of, rim_of
+from .centres import centre_of, rim_of
 from .click import torus_through
+from .energies import POINTS
 from .nest import Nest
-from .rings import ACROSS_THE_AXIS, Cut, Ring, radius_of
+from .outlines import radius_of
+from .rings import ACROSS_THE_AXIS, Cut, Ring
 
 MAX_RINGS = 300
 _RIM_POINTS = 256
@@ -114,9 +116,23 @@ class LibrationSection:
             ),
             f"written by Torusscope {VERSION}",
         ]
-        names = ["ring", *SPATIAL, "around", "period", "rotation", "error"]
+        names = ["ring", *SPATIAL, "around", "torus_period", "rotation", "error"]
         table = np.hstack([rows[:, :1], np.vstack(outlines), rows[:, 1:]], dtype=np.float64)
         write_csv(path, names, table, comments)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope section --json` prints."""
+        return {
+            "libration": self.point,
+            "jacobi": self.jacobi,
+            "rim": f"{self.point.lower()}-lyapunov",
+            "centres": {name: state.tolist() for name, state in self.centres.items()},
+            "rings": [
+                {"around": x.family, "state": x.states[0].tolist()}
+                | {key: getattr(x, key) for key in ("period", "rotation", "error")}
+                for x in self.rings
+            ],
+        }
 
     def __repr__(self) -> str:
         return f"<LibrationSection of {self.title}, around {', '.join(self.centres)}>"

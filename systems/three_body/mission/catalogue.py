@@ -52,7 +52,7 @@ class CatalogueRow:
         return abs(math.remainder(2 * math.pi / self.period, 1)) if self.period else None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Catalogue:
     """`sizes` holds the units and radii that the file gives, as parameters of the ER3BP.
 
@@ -65,6 +65,9 @@ class Catalogue:
     rows: tuple[CatalogueRow, ...]
     implied: tuple[float, float] | None = None
     notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Catalogue {self.title}: {len(self.rows)} orbits at mu = {self.mu:.10g}>"
 
     def notes_at(self, mu: float) -> tuple[str, ...]:
         """The notes on the file, and one more if its orbits belong to another mass ratio."""

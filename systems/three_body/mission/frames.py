@@ -112,6 +112,15 @@ class RotatingFrame:
         """Of the primaries, in semi-major axes."""
         return (1 - self.e**2) / (1 + self.e * np.cos(anomalies))
 
+    def speed(self, anomalies: ArrayLike) -> Floats:
+        """The unit of the model's velocities, over the primaries' mean speed."""
+        return (1 + self.e * np.cos(anomalies)) / math.sqrt(1 - self.e**2)
+
+    @property
+    def m_s(self) -> float:
+        """The primaries' mean speed."""
+        return 1000 * self.units[0] / self.units[1]
+
     @property
     def rotating(self) -> "RotatingFrame":
         return self

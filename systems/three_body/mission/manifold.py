@@ -21,7 +21,7 @@ from .frames import SPATIAL, UNIT_NOTES, RotatingFrame
 KINDS = ("stable", "unstable")
 MAX_TRAJECTORIES, MAX_REVOLUTIONS = 2000, 100
 _OFFSET = 1e-4  # of the torus's extent
-_LEAST_GROWTH = 1.05  # a period; below it the direction takes too many periods to find
+LEAST_GROWTH = 1.05  # a period; below it the direction takes too many periods to find
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +39,21 @@ class ManifoldTrajectory:
     impact: str | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Manifold:
     kind: str
     offset_km: float
     trajectories: tuple[ManifoldTrajectory, ...]
     _frame: RotatingFrame
     _metadata: dict
+
+    def __repr__(self) -> str:
+        hits = sum(each.impact is not None for each in self.trajectories)
+        days = max(abs(each.days[-1]) for each in self.trajectories)
+        return (
+            f"<Manifold, {self.kind}: {len(self.trajectories)} trajectories of up to {days:.4g} "
+            f"days, of which {hits} meet a body>"
+        )
 
     def save(self, path: PathLike, *, frame: str = "rotating", units: str = "model") -> None:
         """Write the trajectories as .csv or .vtk, atomically."""
@@ -104,10 +112,10 @@ def find_manifold(
     if not 0 < (offset_km := finite_number("the offset", offset_km)) < 0.1 * length_km:
         raise InputError(f"the offset must be positive and below {0.1 * length_km:.0f} km")
     growth = float(growth_factors(stations, flow)[0]) if stations else 1.0
-    if stations is None or growth < _LEAST_GROWTH:
+    if stations is None or growth < LEAST_GROWTH:
         raise InputError(
             f"this torus has no manifolds to follow: errors beside it grow by less than "
-            f"{_LEAST_GROWTH - 1:.0%} a period"
+            f"{LEAST_GROWTH - 1:.0%} a period"
         )
 
     theta, sign = even_points(count, torus.dimension), -1 if kind == "stable" else 1

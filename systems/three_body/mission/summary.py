@@ -35,7 +35,7 @@ class BodyDistance:
     radius_km: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MissionSummary:
     """Distances and heights are over the whole extruded torus. Errors are the largest found
     after one iterate of the map, which takes `iterate_days` on average. `true_periods_days` are the
@@ -77,6 +77,15 @@ class MissionSummary:
     lap_body: str | None = None
     lap_days: float | None = None
     apsides_days: float | None = None
+
+    def __repr__(self) -> str:
+        near = min(self.distances, key=lambda reach: reach.least_km)
+        days = self.orbit_period_days or self.lap_days
+        lap = f"{days:.6g} days a lap, " if days else ""
+        return (
+            f"<MissionSummary: {lap}{near.least_km:.0f} to {near.greatest_km:.0f} km from the "
+            f"centre of {near.body}>"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"note": self.note}

@@ -1,0 +1,36 @@
+"""`torusscope plot`: files as one figure."""
+
+from argparse import Namespace
+
+from ...core.errors import InputError, shortened
+from ..figures.files import things_in
+from ..figures.pages import Page, figure_ending
+from ..figures.subjects import Look, panels_for
+from .parser import options_from
+from .source import check_output
+
+MAX_FILES = 64
+
+
+def run(arguments: Namespace) -> int:
+    from ..figures.painter import save_panels  # slow to import
+
+    figure_ending(arguments.output)
+    page, files, labels = Page(**options_from(arguments, Page)), arguments.files, arguments.label
+    if len(files) > MAX_FILES:
+        raise InputError(f"a figure shows at most {MAX_FILES} files, not {len(files)}")
+    if labels is not None and len(labels) != len(files):
+        raise InputError(f"give a --label for each of the {len(files)} files, or none")
+    axes = arguments.axes and tuple(name.strip() for name in arguments.axes.split(","))
+    if axes is not None and len(axes) != 2:
+        raise InputError(f"--axes takes two names, such as x,vx, not {shortened(arguments.axes)}")
+    check_output(arguments)
+    named = [
+        (thing, label or name)
+        for path, label in zip(files, labels or [None] * len(files), strict=True)
+        for thing, name in things_in(path)
+    ]
+    things, names = zip(*named, strict=True)
+    look = Look(arguments.view, arguments.frame, axes)
+    save_panels(panels_for(things, names, arguments.kind, look), page, arguments.output)
+    return 0

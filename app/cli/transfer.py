@@ -1,0 +1,75 @@
+"""`torusscope transfer`: transfers with burns, between tori or low circular orbits."""
+
+import json
+import os
+from argparse import Namespace
+from typing import Any
+
+from ...core.errors import InputError, whole_number
+from ...core.torus import Torus
+from ...systems.three_body.flights.flight import Flight
+from ...systems.three_body.transfers.options import TransferOptions
+from ...systems.three_body.transfers.result import Transfers
+from ...systems.three_body.transfers.search import find_transfers
+from ..export.flights import transfer_flight
+from ..export.options import THREE_BODY, ExportOptions
+from .parser import options_from
+from .reports import check_flight_output, write_figure, write_own_flight
+from .source import pair_parameters, read_torus
+from .terminal import INTERRUPTED, print_table, status_line, stop_requests
+
+
+def run(arguments: Namespace) -> int:
+    options = ExportOptions(**options_from(arguments, ExportOptions))
+    if arguments.max_days is None:
+        raise InputError("give the most days that a transfer may take, with --max-days")
+    if options.model != THREE_BODY and arguments.epoch is None:
+        raise InputError("the real sky needs a date to begin from; give --epoch")
+    check_flight_output(arguments)
+    found, in_sky = _searched(arguments), None
+    if found.transfers:
+        chosen = found.transfers[
+            whole_number("the pick", arguments.pick, 1, len(found.transfers)) - 1
+        ]
+        if options.model != THREE_BODY:
+            with status_line() as show:
+                in_sky = transfer_flight(chosen, options, show)
+        if arguments.output is not None:
+            write_own_flight(arguments, in_sky or chosen.flight, options)
+        write_figure(arguments, found)
+    if arguments.json:
+        facts = found.to_dict() | {"sky": in_sky and _sky_facts(in_sky)}
+        print(json.dumps(facts, allow_nan=False))
+    else:
+        print(found.message)
+        print_table(found.table())
+        if in_sky:
+            burns = " + ".join(f"{burn.m_s:.1f}" for burn in in_sky.burns)
+            print(
+                f"In the real sky, number {arguments.pick} takes {in_sky.m_s:.1f} m/s ({burns}). "
+                f"It begins on {(in_sky.epoch or '')[:16]} TDB, {in_sky.burns[0].day:.4g} days "
+                "before its first burn."
+            )
+    return 0 if found.is_complete else INTERRUPTED
+
+
+def _searched(arguments: Namespace) -> Transfers:
+    first, second = (_end(arguments, text) for text in (arguments.first, arguments.second))
+    has_torus = isinstance(first, Torus) or isinstance(second, Torus)
+    parameters: dict[str, Any] = {} if has_torus else pair_parameters(arguments)
+    options = TransferOptions(**options_from(arguments, TransferOptions))
+    with status_line() as show, stop_requests() as should_stop:
+        parameters["progress"] = lambda x: show(
+            f"{x.transfers[0].m_s:.1f} m/s so far; Ctrl-C keeps it"
+        )
+        return find_transfers(first, second, options, should_stop=should_stop, **parameters)
+
+
+def _end(arguments: Namespace, text: str) -> Torus | str:
+    is_file = os.path.lexists(text) or ":" not in text or text.lower().endswith(".npz")
+    return read_torus(arguments, text) if is_file else text
+
+
+def _sky_facts(flight: Flight) -> dict[str, Any]:
+    burns = {"burns_m_s": [x.m_s for x in flight.burns], "burn_days": [x.day for x in flight.burns]}
+    return {"epoch": flight.epoch, "m_s": flight.m_s} | burns

@@ -1,0 +1,1 @@
+"""Figures as plain data, which the window shows and matplotlib saves."""

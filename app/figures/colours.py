@@ -1,0 +1,44 @@
+"""The colours of the light and dark themes. A saved figure is always light."""
+
+from dataclasses import dataclass
+
+# From Okabe and Ito's and Paul Tol's colour-blind-safe sets: those that show on white and on black.
+COLOURS = ("#0077bb", "#ee7733", "#009e73", "#cc79a7", "#33bbee", "#cc3311", "#999933", "#aa4499")
+
+
+@dataclass(frozen=True)
+class Theme:
+    """`regimes` tints regular, chaotic, escaped and collided; they differ in lightness too."""
+
+    window: str
+    paper: str
+    button: str
+    ink: str
+    faint: str
+    rule: str
+    accent: str
+    good: str
+    warning: str
+    notice: str
+    regimes: tuple[str, str, str, str]
+    forbidden: str
+    unstable: str
+    stable: str
+
+    def colour(self, tone: str) -> str:
+        """`tone` is one of these names, or is already #rrggbb."""
+        return getattr(self, tone, tone)
+
+
+LIGHT = Theme(
+    window="#f1f2f4", paper="#ffffff", button="#fafafb", ink="#1c2026", faint="#646c78",
+    rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
+    regimes=("#d9edfb", "#f8e3b8", "#e9ebe6", "#d9c9de"), forbidden="#a9aeb6",
+    unstable="#cc3311", stable="#009988",
+)  # fmt: skip
+DARK = Theme(
+    window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
+    rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
+    regimes=("#11283a", "#42341a", "#24272a", "#54455c"), forbidden="#4a4f57",
+    unstable="#ff7f50", stable="#44ccbb",
+)  # fmt: skip

@@ -1,0 +1,355 @@
+"""Draws panels with matplotlib, which needs no display. Nothing else imports it."""
+
+import math
+import string
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch
+from matplotlib.ticker import Formatter, MaxNLocator, MultipleLocator, NullFormatter
+from matplotlib.transforms import Bbox
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+from ...core.errors import InputError
+from ...core.formats.atomic import PathLike, atomic_file
+from .chart import Axis, Chart, Place, Series, joined, round_step, tick_text
+from .colours import LIGHT
+from .pages import Page, figure_ending
+from .views import Panel, Perspective
+
+_STYLE = {
+    "font.size": 7.5, "axes.titlesize": 7.5, "axes.linewidth": 0.6, "legend.fontsize": 7,
+    "xtick.labelsize": 6.5, "ytick.labelsize": 6.5,
+    "xtick.major.size": 2.5, "ytick.major.size": 2.5,
+    "xtick.major.width": 0.6, "ytick.major.width": 0.6, "axes.labelpad": 2.5,
+    "figure.facecolor": "white", "axes.facecolor": "white", "savefig.facecolor": "white",
+    "text.color": "black", "axes.labelcolor": "black", "axes.edgecolor": "black",
+    "xtick.color": "black", "ytick.color": "black", "text.usetex": False,
+    "svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "torusscope",
+    "agg.path.chunksize": 20_000,
+}  # fmt: skip
+_MARKERS = {"o": "o", "s": "s", "d": "D", "x": "x", "t": "^", "ring": "o"}
+_POINTS_A_WIDTH = 0.6  # a line of width 1, in printer's points
+_DENSE_DOTS, _DENSE_LINE = 2000, 60_000  # points beyond which a series is a picture, not a drawing
+_MOST_IN_LEGEND, _LONGEST_NAME = 16, 60
+_SCALE = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0.0, 0.88, 256)))
+_POINTS_A_LETTER, _POINTS_A_SLANTED_TICK = 4.2, 28  # the room that tick labels need
+_MM_AN_INCH = 25.4
+
+
+class _InFull(Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        axis: Any = self.axis
+        step = float(np.diff(axis.get_majorticklocs()).min(initial=abs(x) or 1.0))
+        return self.fix_minus(tick_text(x, step))
+
+
+def figure_of(panels: Sequence[Panel], page: Page, ax: Any = None) -> Figure:
+    """With `ax`, which is one of matplotlib's axes for each panel, the figure is theirs."""
+    with matplotlib.rc_context(None if ax is not None else _STYLE):  # pyright: ignore
+        if ax is None:
+            figure, axes = _laid_out(panels, page)
+        else:
+            axes = list(np.ravel(np.array(ax, dtype=object)))
+            if len(axes) != len(panels):
+                raise InputError(f"this figure has {len(panels)} panels, but {len(axes)} axes")
+            figure = axes[0].figure
+        keys: dict[str, Any] = {}
+        for own, panel in zip(axes, panels, strict=True):
+            if (own.name == "3d") != isinstance(panel, Perspective):
+                raise InputError("the view 3d, and no other, needs axes with projection='3d'")
+            keys |= _draw_chart(own, panel) if isinstance(panel, Chart) else _draw_solid(own, panel)
+        if shading := next((panel.shading for panel in panels if panel.shading), None):
+            bar = figure.colorbar(_scale(shading), ax=axes, aspect=35, pad=0.02, shrink=0.8)
+            bar.set_label(shading.title, parse_math=False)
+        _add_legend(figure, axes[0] if ax is not None else None, keys)
+        if ax is None:
+            _settle(figure, axes)
+        for own, panel in zip(axes, panels, strict=True):
+            if isinstance(panel, Chart):
+                _name_places(own, panel.places)
+    return figure
+
+
+def save_panels(panels: Sequence[Panel], page: Page, path: PathLike) -> None:
+    """Atomically, in the format that its ending names."""
+    ending, figure = figure_ending(path), figure_of(panels, page)
+    with matplotlib.rc_context(_STYLE), atomic_file(path) as stream:  # pyright: ignore
+        figure.savefig(stream, format=ending[1:], dpi=page.dpi)
+
+
+def keep_text_as_text() -> None:
+    """For a figure that its user saves: matplotlib reads these only then, and has no other way."""
+    for key in ("svg.fonttype", "pdf.fonttype"):
+        if matplotlib.rcParams[key] == matplotlib.rcParamsDefault[key]:
+            matplotlib.rcParams[key] = _STYLE[key]
+
+
+def _laid_out(panels: Sequence[Panel], page: Page) -> tuple[Figure, list[Any]]:
+    is_spatial = any(isinstance(each, Perspective) or each.is_to_scale for each in panels)
+    across = 2 if len(panels) > 1 and (is_spatial or page.width_mm > 120) else 1
+    down = math.ceil(len(panels) / across)
+    shape = 0.72 if down == 1 or across > 1 else 0.5
+    if scaled := [
+        np.ptp(each.ranges, axis=1)
+        for each in panels
+        if isinstance(each, Chart) and each.is_to_scale
+    ]:
+        wide, tall = np.max(scaled, axis=0)
+        shape = float(np.clip(0.25 + 0.7 * tall / wide, 0.7 if down > 1 else 0.5, 1.0))
+    elif is_spatial:
+        shape = 0.9
+    height = page.height_mm or page.width_mm / across * shape * down + 10
+    size = page.width_mm / _MM_AN_INCH, height / _MM_AN_INCH
+    figure = Figure(figsize=size, dpi=min(page.dpi, 150), layout="constrained")
+    if any(isinstance(each, Perspective) for each in panels):  # whose labels the layout misjudges
+        figure.get_layout_engine().set(rect=(0, 0, 1 - 5 / page.width_mm, 1))  # pyright: ignore
+    axes = [
+        figure.add_subplot(
+            down, across, number, projection="3d" if isinstance(p, Perspective) else None
+        )
+        for number, p in enumerate(panels, 1)
+    ]
+    for letter, own, panel in zip(string.ascii_lowercase, axes, panels, strict=False):
+        words = [f"({letter})" if len(panels) > 1 else "", getattr(panel, "title", "")]
+        own.set_title(" ".join(words).strip(), loc="left", parse_math=False)
+    return figure, axes
+
+
+def _settle(figure: Figure, axes: list[Any]) -> None:
+    """Panels drawn to scale share one scale, and have as many ticks as there is room for."""
+    figure.draw_without_rendering()
+    flat = [own for own in axes if own.name != "3d"]
+    if len(scaled := [own for own in flat if own.get_aspect() == 1]) > 1:
+        sizes = [
+            np.array(own.get_position(original=True).size) * figure.bbox.size for own in scaled
+        ]
+        ends = [np.array([own.get_xlim(), own.get_ylim()]) for own in scaled]
+        unit = max(
+            (np.ptp(end, axis=1) / size).max() for end, size in zip(ends, sizes, strict=True)
+        )
+        for own, end, size in zip(scaled, ends, sizes, strict=True):
+            across, up = end.mean(axis=1, keepdims=True) + np.outer(unit * size, [-0.5, 0.5])
+            own.set(xlim=across, ylim=up)
+    for own in (each for each in flat if each.get_xscale() == "linear"):
+        letters = max(len(label.get_text()) for label in own.get_xticklabels())
+        room = own.bbox.width * 72 / figure.dpi / (_POINTS_A_LETTER * letters + 8)
+        own.xaxis.set_major_locator(
+            MultipleLocator(round_step(np.ptp(own.get_xlim()) / min(room, 8)))
+        )
+    for own in (each for each in axes if each.name == "3d"):
+        spans = np.ptp([own.get_xlim(), own.get_ylim(), own.get_zlim()], axis=1)
+        room = own.bbox.width * 72 / figure.dpi / _POINTS_A_SLANTED_TICK * own.get_box_aspect()
+        for axis, span, count in zip((own.xaxis, own.yaxis, own.zaxis), spans, room, strict=True):
+            axis.set_major_locator(MultipleLocator(round_step(span / np.clip(count, 1.9, 5))))
+    figure.draw_without_rendering()
+
+
+def _scale(shading: Axis) -> ScalarMappable:
+    low, high = shading.limits or (None, None)
+    return ScalarMappable((LogNorm if shading.is_log else Normalize)(low, high), _SCALE)
+
+
+def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
+    """Returns the legend's entries."""
+    keys = {}
+    for tint in chart.tints:
+        cells, extent = np.ma.masked_less(tint.cells.T, 0), np.ravel(tint.ranges)
+        scale = {
+            "cmap": ListedColormap(tint.colours),
+            "vmin": -0.5,
+            "vmax": len(tint.colours) - 0.5,
+        }
+        ax.imshow(
+            cells, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **scale
+        )
+        for index in np.unique(cells.compressed()):
+            keys[tint.names[index]] = Patch(facecolor=tint.colours[index], edgecolor=LIGHT.rule)
+    for series in chart.series:
+        key = _draw_series(ax, series, chart.shading)
+        keys |= {series.name: key} if series.name else {}
+    for own, axis, ends in zip((ax.xaxis, ax.yaxis), (chart.x, chart.y), chart.ranges, strict=True):
+        letter = own.axis_name
+        ax.set(**{f"{letter}scale": "log" if axis.is_log else "linear", f"{letter}lim": ends})
+        own.set_label_text(axis.title, parse_math=False)
+        if axis.names:
+            own.set_ticks(range(len(axis.names)), axis.names, parse_math=False)
+        elif axis.is_log:
+            own.set_minor_formatter(NullFormatter())
+        else:
+            own.set_major_formatter(_InFull())
+            own.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    if chart.is_to_scale:
+        ax.set_aspect(1)
+    for place in (
+        each for each in chart.places if _is_inside(ax, each) and each.radius is not None
+    ):
+        keys |= _draw_place(ax, (place.x, place.y), place.radius or 0.0)
+        if place.radius and chart.is_to_scale:
+            ax.add_patch(
+                Circle((place.x, place.y), place.radius, color=LIGHT.faint, lw=0, zorder=4)
+            )
+    return keys
+
+
+def _draw_series(ax: Any, series: Series, shading: Axis | None) -> Any:
+    colour: Any = LIGHT.colour(series.colour)
+    style: dict[str, Any] = {"alpha": series.opacity}
+    if series.shades is not None and shading:
+        colour = _scale(shading).to_rgba(series.shades)
+    if series.kind == "line":
+        colour = colour if isinstance(colour, str) else colour[0]
+        style |= {"lw": _POINTS_A_WIDTH * series.width, "solid_capstyle": "projecting"}
+        ax.plot(
+            *series.points.T, color=colour, rasterized=len(series.points) > _DENSE_LINE, **style
+        )
+        return Line2D([], [], color=colour, lw=min(3, 0.9 + 0.5 * series.width))
+    size = series.width * (3.5 if series.kind == "marks" else 0.7)
+    edge = {"mew": 0.8 if series.symbol in ("x", "ring") else 0, "ls": ""}
+    edge |= {"marker": _MARKERS[series.symbol]} | (
+        {"mfc": "none"} if series.symbol == "ring" else {}
+    )
+    style |= {
+        "rasterized": len(series.points) > _DENSE_DOTS,
+        "zorder": 3 if series.kind == "marks" else 2,
+    }
+    if isinstance(colour, str):
+        ax.plot(*series.points.T, color=colour, ms=size, **edge, **style)
+    else:
+        ax.scatter(*series.points.T, s=size**2, c=colour, lw=0, **style)
+    return Line2D([], [], color=colour if isinstance(colour, str) else _SCALE(0.5), ms=4, **edge)
+
+
+def _draw_place(ax: Any, position: Sequence[float], radius: float) -> dict[str, Any]:
+    """A body too small to see at its true size is a dot."""
+    style: dict[str, Any] = (
+        {"marker": "o", "ms": 1.6, "color": LIGHT.faint, "mew": 0}
+        if radius
+        else {"marker": "+", "ms": 4.5, "color": "black", "mew": 0.7}
+    )
+    ax.plot(*np.array(position)[:, None], ls="", zorder=5, **style)
+    return {"Body" if radius else "Libration point": Line2D([], [], ls="", **dict(style, ms=4.5))}
+
+
+def _is_inside(ax: Any, place: Place) -> bool:
+    return min(ax.get_xlim()) < place.x < max(ax.get_xlim()) and min(ax.get_ylim()) < place.y < max(
+        ax.get_ylim()
+    )
+
+
+def _name_places(ax: Any, places: Sequence[Place]) -> None:
+    """Each at a free corner, or not at all."""
+    taken: list[Bbox] = []
+    for place in (each for each in places if _is_inside(ax, each)):
+        for across, up in ((1, 1), (-1, -1), (-1, 1), (1, -1)):
+            label = ax.annotate(
+                place.name, (place.x, place.y), (2.5 * across, 2.5 * up),
+                textcoords="offset points", parse_math=False, zorder=6,
+                ha="left" if across > 0 else "right", va="bottom" if up > 0 else "top", size=6.5,
+                bbox={"fc": "white", "alpha": 0.75, "lw": 0, "pad": 0.4},
+            )  # fmt: skip
+            label.set_in_layout(False)
+            area = label.get_window_extent()
+            if not area.count_overlaps(taken) and ax.bbox.count_contains(area.corners()) == 4:
+                taken.append(area)
+                break
+            label.remove()
+
+
+def _draw_solid(ax: Any, view: Perspective) -> dict[str, Any]:
+    scene, unit, keys, colour = view.scene, view.unit, {}, LIGHT.colour(view.colour)
+
+    def inside(points: np.ndarray) -> np.ndarray:
+        return unit * np.where(view.holds(points)[:, None], points, np.nan)
+
+    if len(faces := scene.faces[view.holds(scene.faces).all(axis=1)]):
+        surface = Poly3DCollection(unit * faces, facecolors=colour, shade=True, antialiased=False)
+        ax.add_collection3d(surface).set_rasterized(True)
+        keys[view.name or "Torus"] = Patch(facecolor=colour)
+    drawn = [
+        replace(
+            Series("line", inside(joined(np.split(line.points, line.breaks), 3)), line.name),
+            colour=line.colour or view.colour, width=line.width, opacity=line.opacity,
+            shades=None if line.shade is None else np.array([line.shade]),
+        )
+        for line in scene.strokes
+    ]  # fmt: skip
+    dots = scene.points[: 0 if len(faces) else None]
+    drawn.append(Series("dots", inside(dots), view.name, view.colour, 1.5))
+    drawn.append(Series("marks", inside(scene.burns), "Burn", "ink", symbol="t"))
+    for series in (each for each in drawn if len(each.points)):
+        key = _draw_series(ax, series, view.shading)
+        keys |= {series.name: key} if series.name else {}
+    for body in (each for each in scene.bodies if view.holds(each.position)):
+        keys |= _draw_place(ax, (unit * body.position).tolist(), body.radius)
+        ax.text(*(unit * body.position), f" {body.name}", size=6.5, parse_math=False, zorder=6)
+        if body.radius:
+            around, down = np.mgrid[0 : 2 * np.pi : 17j, 0 : np.pi : 9j]
+            ball = np.array(
+                [np.cos(around) * np.sin(down), np.sin(around) * np.sin(down), np.cos(down)]
+            )
+            ax.plot_surface(
+                *(unit * (body.position[:, None, None] + body.radius * ball)), color=LIGHT.rule
+            )
+    _frame_solid(ax, view)
+    return keys
+
+
+def _frame_solid(ax: Any, view: Perspective) -> None:
+    """Long numbers would collide along a slanting axis, so large ones are in thousands of km."""
+    ends, (azimuth, elevation) = view.unit * view.box, np.degrees(view.angles)
+    sides = np.ptp(ends, axis=1) if view.scene.is_to_scale else np.ones(3)
+    factor = 1000 if view.scene.unit_km and sides.max() > 5000 else 1
+    ax.set(xlim=ends[0], ylim=ends[1], zlim=ends[2], proj_type="ortho")
+    ax.set_box_aspect(sides, zoom=0.78)
+    ax.view_init(elevation, -90 - azimuth)
+    ax.computed_zorder = False
+    for own, title in zip((ax.xaxis, ax.yaxis, ax.zaxis), view.titles, strict=True):
+        own.set_label_text(
+            title.replace("(km)", "(1000 km)") if factor > 1 else title, parse_math=False, size=6.5
+        )
+        own.set_major_formatter(lambda value, _: Formatter.fix_minus(f"{value / factor:.10g}"))
+        own.set_tick_params(pad=-3, labelsize=6)
+        own.set_pane_color((0.93, 0.94, 0.95, 0.6))
+        own.labelpad = -5
+    ax.grid(False)
+
+
+def _add_legend(figure: Any, ax: Any, keys: dict[str, Any]) -> None:
+    names = sorted(keys, key=lambda name: name in ("Body", "Libration point"))
+    handles = [keys[name] for name in names[:_MOST_IN_LEGEND]]
+    labels = [
+        n if len(n) <= _LONGEST_NAME else n[:_LONGEST_NAME] + "…" for n in names[:_MOST_IN_LEGEND]
+    ]
+    if len(names) > _MOST_IN_LEGEND:
+        handles.append(Line2D([], [], ls=""))
+        labels.append(f"and {len(names) - _MOST_IN_LEGEND} more")
+    if not names:
+        return
+    # The labels are set afterwards, or those that begin with _ would be dropped.
+    style = {
+        "handles": handles,
+        "labels": ["x"] * len(handles),
+        "handlelength": 1.4,
+        "handletextpad": 0.5,
+    }
+    if ax is None:
+        room = figure.get_figwidth() * 72 / (3.9 * max(map(len, labels)) + 24)
+        legend = figure.legend(
+            loc="outside lower center",
+            ncols=max(1, int(room)),
+            frameon=False,
+            columnspacing=1.0,
+            **style,
+        )
+    else:
+        legend = ax.legend(**style)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)

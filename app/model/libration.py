@@ -1,0 +1,219 @@
+"""Looking at a libration point's section, and clicking it for tori."""
+
+import math
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.settings import Settings
+from ...systems.registry import make_system
+from ...systems.three_body.libration.energies import usual_energies
+from ...systems.three_body.libration.outlines import encloses, just_inside, radius_of
+from ...systems.three_body.mission.bodies import PRIMARIES
+from ..figures.chart import Chart, Series
+from ..figures.mission_charts import libration_chart, ring_kind, section_scale
+from ..workers import mission_jobs
+from ..workers.pool import PATIENT_GRACE_SECONDS, Job
+from .project.libration import LibrationChoice, SectionPoint
+from .project.orbit import Orbit
+from .project.plane import Projection, default_projection
+from .project.session import Change
+from .project.space import Space
+from .wording import setting_words
+from .workbench import Workbench
+
+_RESTING_SECONDS = 0.05  # between moves of the slider, before rings are computed
+_NEWTON = Settings(method="newton", hold="jacobi")
+
+
+class LibrationBrowser:
+    """`rim`, `centres` and `rings` are those of `shown`, which follows the session's choice."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._session = bench, bench.session
+        self.shown: LibrationChoice | None = None
+        self.rim, self.failure = np.empty((0, 6)), ""
+        self.centres: dict[str, Floats] = {}
+        self.rings: list[Any] = []
+        self._job: Job | None = None
+        self._asked: LibrationChoice | None = None
+        self._changed_at = 0.0
+        bench.tickers.append(self._tick)
+        self._session.listen(Change.SELECTION, self._follow_selection)
+
+    @property
+    def choice(self) -> LibrationChoice:
+        return self._session.libration or _usual("L1", PRIMARIES["earth-moon"].mu)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._job is not None or self._is_due
+
+    def choose(self, **changes: Any) -> None:
+        """Another pair begins at its usual energy, as does a point that lacks this one."""
+        before = self.choice
+        choice, self._changed_at = replace(before, **changes), time.monotonic()
+        if choice.mu != before.mu:
+            choice = _usual(choice.point, choice.mu)
+        elif choice.point != before.point:
+            least, greatest, usual = usual_energies(choice.mu, choice.point)
+            choice = choice if least < choice.jacobi < greatest else replace(choice, jacobi=usual)
+        self._session.set_libration(choice)
+
+    def set_eccentricity(self, e: float) -> None:
+        """The selected point's torus is continued to it."""
+        _space_of(replace(self.choice, e=e))
+        orbit = self._session.current
+        self.choose(e=e)
+        if orbit and orbit.crossing and self._is_on_section(orbit):
+            self.ask(np.array([orbit.crossing.x, orbit.crossing.y]))
+
+    def click(self, point: Floats) -> None:
+        """`point` is in the model's units. Where the picture shows no torus, it says so at once."""
+        if self.shown != replace(self.choice, e=0.0) or not len(self.rim):
+            return
+        if not encloses(self.rim, point):
+            why = f"Outside the rim no orbit of this energy stays at {self.choice.point}"
+        elif self.is_busy or self.family_at(point):
+            return self.ask(point)
+        else:
+            why = "This point lies by a separatrix, between families of rings"
+        inside = [just_inside(ring.states, point, radius_of(self.rim)) for ring in self.rings]
+        nearest = min(inside, key=lambda other: math.dist(other, point), default=None)
+        take = partial(self._bench.attempt, self.ask, nearest)
+        self._bench.offer(why, {} if nearest is None else {"Take the nearest torus": take})
+
+    def family_at(self, point: Floats) -> str:
+        """That of the centre whose rings hold the point; empty if none do."""
+        outermost = {ring.family: ring for ring in self.rings}
+        return next((name for name, ring in outermost.items() if encloses(ring.states, point)), "")
+
+    def ask(self, point: Floats) -> None:
+        session, choice, (x, y) = self._session, self.choice, point.tolist()
+        space, at = _space_of(choice), SectionPoint(choice.point, choice.jacobi, x, y)
+        family = self.family_at(point) or min(
+            self.centres,
+            key=lambda name: math.dist(self.centres[name][:2], point),
+            default="vertical",
+        )
+        name = ", ".join(
+            [f"{at.point} {ring_kind(family)[1]}", f"C {at.jacobi:.7g}", *setting_words(space)]
+        )
+        with session.edit("click the section"):
+            known = (each for each in session.orbits if (each.space, each.crossing) == (space, at))
+            start = np.array([[x, y, 0, 0, 0, 0]])
+            orbit = next(known, None) or session.add_orbit(
+                space, start, name, around=_NEWTON, crossing=at
+            )
+            if session.space != space:
+                session.set_space(
+                    space,
+                    session.seed if session.space.name == space.name else start[0],
+                    _views(space),
+                )
+            session.set_libration(choice)
+            if "space" not in session.display.panes:
+                session.toggle_pane("space")
+            self._bench.pick(orbit)
+
+    def chart(self) -> Chart | None:
+        """With a dot where each shown torus of this energy crosses."""
+        if self.shown is None:
+            return None
+        frame, point, session = self.shown.frame, self.shown.point, self._session
+        chart, (origin, unit) = (
+            libration_chart(frame, point, self.rim, self.centres, self.rings),
+            section_scale(frame, point),
+        )
+        dots = []
+        for orbit in (
+            each for each in session.orbits if each.visible and self._is_on_section(each)
+        ):
+            is_selected, track = orbit in session.selection, self._bench.track_of(orbit)
+            if track and orbit.torus:
+                places = (_upward_crossings(track.states) - origin) * unit
+                dots.append(
+                    Series("marks", places, orbit.name, "ink" if is_selected else "faint", 0.6)
+                )
+            if is_selected:
+                dots.append(
+                    Series(
+                        "marks",
+                        (orbit.start[None, :2] - origin) * unit,
+                        "",
+                        "ink",
+                        1.8,
+                        symbol="ring",
+                    )
+                )
+        x, y = (
+            replace(axis, limits=ends)
+            for axis, ends in zip((chart.x, chart.y), chart.ranges, strict=True)
+        )
+        return replace(chart, x=x, y=y, series=(*chart.series, *dots))
+
+    @property
+    def _is_due(self) -> bool:
+        return "libration" in self._session.display.panes and self._asked != replace(
+            self.choice, e=0.0
+        )
+
+    def _is_on_section(self, orbit: Orbit) -> bool:
+        at, frame, choice = orbit.crossing, orbit.space.frame, self.choice
+        return bool(
+            at
+            and frame
+            and (at.point, at.jacobi, frame.mu) == (choice.point, choice.jacobi, choice.mu)
+        )
+
+    def _tick(self) -> None:
+        if self._is_due and time.monotonic() > self._changed_at + _RESTING_SECONDS:
+            self._bench.pool.cancel(self._job, PATIENT_GRACE_SECONDS)
+            self._asked = choice = replace(self.choice, e=0.0)
+            arguments = choice.point, choice.jacobi, _space_of(choice).parameters
+            job = Job(mission_jobs.rings, arguments, lambda _: self._end(""), self._end, self._add)
+            self._job = self._bench.pool.submit(job)
+
+    def _add(self, event: Any) -> None:
+        if isinstance(event, tuple):
+            (self.rim, self.centres), self.rings = event, []
+            self.shown, self.failure = self._asked, ""
+        else:
+            self.rings.append(event)
+        self._session.announce(Change.LIBRATION)
+
+    def _end(self, failure: str) -> None:
+        self._job, self.failure = None, failure
+        if failure:
+            self.shown, self.rim, self.rings = None, self.rim[:0], []
+        self._session.announce(Change.LIBRATION)
+
+    def _follow_selection(self) -> None:
+        orbit = self._session.current
+        if orbit and (at := orbit.crossing) and (frame := orbit.space.frame):
+            choice = LibrationChoice(at.point, at.jacobi, frame.mu, frame.e, frame.scales.given)
+            if choice != self._session.libration:
+                self._session.set_libration(choice)
+
+
+def _usual(point: str, mu: float) -> LibrationChoice:
+    return LibrationChoice(point, usual_energies(mu, point)[2], mu)
+
+
+def _space_of(choice: LibrationChoice) -> Space:
+    return Space.of_system(make_system("er3bp-spatial", mu=choice.mu, e=choice.e, **choice.sizes))
+
+
+def _views(space: Space) -> list[Projection]:
+    return [default_projection(space, ("x", "y"))]
+
+
+def _upward_crossings(states: Floats) -> Floats:
+    rows = np.flatnonzero((states[:-1, 2] < 0) & (states[1:, 2] >= 0))
+    before, after = states[rows], states[rows + 1]
+    share = (before[:, 2] / (before[:, 2] - after[:, 2]))[:, None]
+    return before[:, :2] + share * (after - before)[:, :2]

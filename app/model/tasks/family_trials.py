@@ -1,0 +1,102 @@
+"""Tries some of a family's members in the background: for a torus, and for its flight's figures."""
+
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import InputError
+from ....core.settings import Settings
+from ...workers import family_jobs
+from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
+from ..project.family import ASSESSED, FamilyChoice
+from ..project.session import Change, Session
+
+_MEMBERS, _SECONDS = 24, 3.0
+_PROBE = 1e-5  # of the unit of length: the size tried when every member would trivially pass
+
+
+class FamilyTrials:
+    """`found` is by the members' index, at the eccentricity and the size that are chosen."""
+
+    def __init__(self, session: Session, pool: Pool) -> None:
+        self._session, self._pool = session, pool
+        self.found: dict[int, dict[str, Any]] = {}
+        self.waiting: list[int] = []
+        self._key: Hashable = None
+        self._job: Job | None = None
+        session.listen(Change.FAMILY | Change.STUDY, self._plan)
+
+    def tick(self) -> None:
+        choice = self._session.family
+        if self._job or not (choice and self.waiting and self._session.display.task == "family"):
+            return
+        index, study = self.waiting[0], self._session.study if _is_flown(choice) else None
+        size, frame = choice.amplitude_km, choice.frame
+        if not (size or choice.e or study) and frame.has_units:
+            size = _PROBE * frame.units[0]
+        try:
+            system, state = choice.catalogue.start(choice.members[index], e=choice.e)
+            period = choice.members[index].period
+            settings = Settings(
+                method="newton",
+                orbit_period=period,
+                amplitude_km=size,
+                mode=choice.mode,
+                time_budget=_SECONDS,
+                tolerance=None if study else 1e-6,
+            )
+        except InputError:
+            return self._keep(index, {"has_torus": None})
+        done, failed = partial(self._keep, index), lambda _: self._keep(index, {"has_torus": None})
+        job = Job(
+            family_jobs.try_member,
+            (system, state, settings, study),
+            done,
+            failed,
+            lane=Lane.BACKGROUND,
+        )
+        self._job = self._pool.submit(job)
+
+    def cancel(self) -> None:
+        self._pool.cancel(self._job, PATIENT_GRACE_SECONDS)
+        self._job, self.waiting = None, []
+
+    def _plan(self) -> None:
+        choice, study = self._session.family, self._session.study
+        key = choice and (
+            choice.catalogue,
+            choice.e,
+            choice.amplitude_km,
+            choice.mode,
+            _is_flown(choice) and study,
+        )
+        if key != self._key:
+            self.cancel()
+            self._key, self.found = key, {}
+            self.waiting = _members_to_try(choice) if choice and choice.knows_mu else []
+
+    def _keep(self, index: int, found: dict[str, Any]) -> None:
+        self._job, self.found, self.waiting = None, self.found | {index: found}, self.waiting[1:]
+        self._session.announce(Change.FAMILY)
+
+
+def _is_flown(choice: FamilyChoice) -> bool:
+    return bool(ASSESSED.keys() & set(choice.axes))
+
+
+def _members_to_try(choice: FamilyChoice) -> list[int]:
+    """Evenly along the family's periods and energies, coarsely first; and its synodic
+    resonances."""
+    usable = [
+        i for i, member in enumerate(choice.members) if member.path and member.mark != "impact"
+    ]
+    if not usable:
+        return []
+    keys = np.array([[choice.members[i].period, choice.members[i].jacobi or 0] for i in usable])
+    steps = np.linalg.norm(np.diff(keys, axis=0) / (np.ptp(keys, axis=0) + 1e-300), axis=1)
+    along, count = np.append(0, np.cumsum(steps)), _MEMBERS
+    shares = (np.argsort(np.argsort(np.arange(count) * (5**0.5 - 1) / 2 % 1)) + 0.5) / count
+    even = [usable[place] for place in np.searchsorted(along, shares * along[-1])]
+    return list(dict.fromkeys([*even, *(i for i in usable if choice.members[i].mark == "synodic")]))

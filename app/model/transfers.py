@@ -1,0 +1,138 @@
+"""Seeking transfers and connections between the selected orbits, and choosing among them."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...core.errors import InputError
+from ..figures.chart import Chart, Series
+from ..figures.mission_charts import connection_points, cuts_chart, transfer_chart, transfer_points
+from ..workers import mission_jobs
+from ..workers.pool import Job
+from .imports import add_flown
+from .project.orbit import Orbit
+from .project.session import Change
+from .workbench import Workbench
+
+
+class TransferPlanner:
+    """`found` holds transfers or connections, and `chosen` is the place of the one that is
+    drawn."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._session = bench, bench.session
+        self.found: Any = None
+        self.chosen: int | None = None
+        self.title = self.failure = ""
+        self._job: Job | None = None
+        self._drawing: Job | None = None
+        bench.tickers.append(self._notice_cancel)
+
+    @property
+    def is_searching(self) -> bool:
+        return self._job in self._bench.errands
+
+    @property
+    def are_transfers(self) -> bool:
+        return hasattr(self.found, "transfers")
+
+    @property
+    def options(self) -> tuple:
+        return (
+            ()
+            if self.found is None
+            else getattr(self.found, "transfers", None) or getattr(self.found, "connections", ())
+        )
+
+    @property
+    def tori(self) -> list[Orbit]:
+        """The selected ones that can be ends."""
+        return [orbit for orbit in self._session.selection if orbit.torus and orbit.space.frame]
+
+    def ends(self, low: str, is_reversed: bool) -> list[Orbit | str]:
+        """Low orbits, parted by a semicolon, come first. One torus alone is both ends."""
+        lows = [each.strip() for each in low.split(";") if each.strip()]
+        ends: list[Orbit | str] = [*self.tori] if len(self.tori) > 1 else [*lows, *self.tori]
+        ends = ends * 2 if len(ends) == 1 and self.tori else ends
+        if len(ends) != 2:
+            raise InputError("select two tori in the table, or one and type a low orbit")
+        return ends[::-1] if is_reversed else ends
+
+    def seek_transfers(self, low: str, is_reversed: bool) -> None:
+        ends, frame = self.ends(low, is_reversed), self._session.space.frame
+        if ends[0] is ends[1]:
+            raise InputError("select a second torus, or type a low orbit")
+        pair = {"mu": frame.mu, **frame.scales.given} if frame and not self.tori else {}
+        self._seek("Seeking transfers", mission_jobs.transfers, ends, self._session.study, pair)
+
+    def seek_connections(self, is_reversed: bool, crossings: int) -> None:
+        self._seek(
+            "Seeking connections", mission_jobs.connections, self.ends("", is_reversed), crossings
+        )
+
+    def choose(self, place: int) -> None:
+        """It is drawn as a trial, which the next one replaces."""
+        self.chosen, option = place, self.options[place]
+        what = f"Transfer {option.m_s:.1f} m/s" if self.are_transfers else "Connection"
+        show = partial(add_flown, self._bench, f"{what}, {option.days:.3g} d", is_trial=True)
+        self._bench.cancel_errand(self._drawing)
+        self._drawing = self._bench.run_errand("Flying it", mission_jobs.flown, (option,), show)
+        self._session.announce(Change.TRANSFERS)
+
+    def take_into_sky(self) -> None:
+        if self.chosen is None or not self.are_transfers:
+            raise InputError("choose a transfer first")
+
+        def show(flown: mission_jobs.Flown) -> None:
+            add_flown(self._bench, f"Transfer from {flown.flight.epoch[:10]}", flown)
+
+        arguments = self.options[self.chosen], self._session.study
+        self._bench.run_errand("Correcting into the real sky", mission_jobs.in_sky, arguments, show)
+
+    def keep(self) -> None:
+        self._session.restyle("keep", [o for o in self._session.orbits if o.is_trial and o.path])
+
+    def points(self) -> Any:
+        """Where each option is on the chart."""
+        return transfer_points(self.found) if self.are_transfers else connection_points(self.found)
+
+    def chart(self) -> Chart | None:
+        if self.found is None:
+            return None
+        chart = transfer_chart(self.found) if self.are_transfers else cuts_chart(self.found)
+        if self.chosen is None:
+            return chart
+        ring = Series("marks", self.points()[[self.chosen]], "Chosen", "accent", 2.6, symbol="ring")
+        return replace(chart, series=(*chart.series, ring))
+
+    def _notice_cancel(self) -> None:
+        if self._job is not None and not self.is_searching:
+            self._job = None
+            self._session.announce(Change.TRANSFERS)
+
+    def _seek(self, doing: str, function: Any, ends: list[Orbit | str], *more: Any) -> None:
+        self._bench.cancel_errand(self._job)
+        given = tuple(end if isinstance(end, str) else end.torus for end in ends)
+        self.title = " → ".join(end if isinstance(end, str) else end.name for end in ends)
+        self._job = self._bench.run_errand(
+            doing, function, (given, *more), self._finish, self._fail
+        )
+        self._job.on_event, self.failure = self._take, ""
+        self._take(None)
+
+    def _take(self, found: Any) -> None:
+        """The one chosen keeps its place for as long as it is among the best."""
+        before = None if self.chosen is None else self.points()[self.chosen].tolist()
+        self.found, self.chosen = found, None
+        if before and found is not None and before in (places := self.points().tolist()):
+            self.chosen = places.index(before)
+        self._session.announce(Change.TRANSFERS)
+
+    def _finish(self, found: Any) -> None:
+        self._take(found)
+        if self.options and self.chosen is None:
+            self.choose(0)
+
+    def _fail(self, message: str) -> None:
+        self.failure = message
+        self._session.announce(Change.TRANSFERS)

@@ -1,0 +1,88 @@
+"""What the selected orbit costs to keep and what it sees, and the assumptions behind that."""
+
+from dataclasses import fields
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from ....core.errors import finite_number, whole_number
+from ....systems.three_body.keeping.options import KeepOptions
+from ...model.imports import add_flown
+from ...model.project.session import Change
+from ...model.workbench import Workbench
+from ...workers import mission_jobs
+from ..widgets.controls import (
+    Collapsible,
+    Field,
+    Text,
+    button,
+    column,
+    fill_form,
+    form,
+    holding,
+    row,
+    sentence,
+    watch,
+)
+from ..widgets.option_form import StudyForm
+
+_FLIGHT = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
+_FORCES = ("model", "harmonics", "area_to_mass", "gravity_field", "kernel")
+_NOTHING = "Select a torus of the Earth-Moon or the Sun-Earth problem, to fly it in the real sky."
+
+
+class KeepingPanel(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, session = bench, bench.session
+        self.name, self.headline = Text(tone="faint", wrap=True), Text(wrap=True, bold=True)
+        self.rows: list[tuple[str, str]] = []
+        self._form = form()
+        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapLongRows)
+        self.again_button = button("Try again", bench.studies.forget)
+        self.run = Field(None, "Counted from 0", "0")
+        tip = "Put this run in the table, to be seen in space and exported"
+        self.run_button = button("Add as a flight", lambda: bench.attempt(self._add_run), tip)
+        self._run_row = holding(row(Text("Run"), self.run, self.run_button))
+        self.flight = StudyForm(session, "sky", _FLIGHT)
+        self.errors = StudyForm(session, "keeping", [option.name for option in fields(KeepOptions)])
+        sections = (
+            Collapsible("Date, sites and eclipses", self.flight),
+            Collapsible("Burns, and errors as 3σ", self.errors),
+            Collapsible("Forces", StudyForm(session, "sky", _FORCES)),
+        )
+        found = (self.name, self.headline, self.again_button, self._form, self._run_row)
+        self.setLayout(column(*found, *sections, None, margin=8, spacing=5))
+        topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED
+        watch(self, session, topics, self._refresh)
+
+    def _refresh(self) -> None:
+        orbit, studies = self._bench.session.current, self._bench.studies
+        studied, failure = (studies.of(orbit), studies.failure(orbit)) if orbit else (None, "")
+        self.name.show_text(orbit.name if orbit else "")
+        if studied:
+            self.headline.show_text(
+                studied.message, "warning" if studied.measures.get("runs_lost") else "ink"
+            )
+        elif failure:
+            self.headline.show_text(sentence(failure), "warning")
+        else:
+            is_due = orbit is not None and (orbit.is_pending or studies.is_due(orbit))
+            self.headline.show_text("Flying it…" if is_due else _NOTHING, "faint")
+        self.again_button.setVisible(bool(failure))
+        self._run_row.setVisible(bool(studied and orbit and orbit.torus))
+        if (rows := studied.rows if studied else []) != self.rows:
+            self.rows = rows
+            fill_form(self._form, rows)
+
+    def _add_run(self) -> None:
+        bench, study = self._bench, self._bench.session.study
+        number = finite_number("the run", self.run.text().strip() or 0)
+        run = whole_number(
+            "the run", int(number) if number.is_integer() else number, 0, study.keeping.runs - 1
+        )
+        if (orbit := bench.session.current) is not None:
+            show = partial(add_flown, bench, f"{orbit.name}, run {run}")
+            bench.run_errand(
+                "Flying the run", mission_jobs.kept_run, (orbit.torus, study, run), show
+            )

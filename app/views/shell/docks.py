@@ -1,0 +1,80 @@
+"""Where the panels lie, and which of them each task shows."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+Area = Qt.DockWidgetArea
+_AREAS = {
+    Area.LeftDockWidgetArea: ("Families", "Setup"),
+    Area.RightDockWidgetArea: ("Search", "Mission", "Survey", "Keeping", "Transfers"),
+    Area.BottomDockWidgetArea: ("Orbits",),
+}
+_SHOWN = {
+    "welcome": (),
+    "libration": ("Search", "Mission", "Orbits"),
+    "family": ("Families", "Search", "Mission", "Orbits"),
+    "section": ("Setup", "Search", "Mission", "Survey", "Orbits"),
+    "keep": ("Keeping", "Orbits"),
+    "transfer": ("Transfers", "Search", "Orbits"),
+    "": ("Families", "Setup", "Search", "Mission", "Survey", "Orbits"),
+}
+
+
+class Docks(dict[str, QDockWidget]):
+    def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget]) -> None:
+        super().__init__({name: QDockWidget(name, window) for name in panels})
+        for name, dock in self.items():
+            dock.setObjectName(name)
+            dock.setWidget(panels[name])
+        self._window, self._task = window, ""
+
+    def arrange(self) -> None:
+        """The default layout."""
+        window = self._window
+        for dock in self.values():
+            dock.setFloating(False)
+            window.removeDockWidget(dock)
+        window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        for area, (first, *behind) in _AREAS.items():
+            window.addDockWidget(area, self[first])
+            for name in behind:
+                window.addDockWidget(area, self[name])
+                window.tabifyDockWidget(self[first], self[name])
+        self.show_for(self._task, is_afresh=True)
+
+    def show_for(self, task: str, is_afresh: bool = False) -> None:
+        """The user's own choice of panels holds until the task changes."""
+        if task == self._task and not is_afresh:
+            return
+        window, shown, self._task = self._window, _SHOWN[task], task
+        empty = [
+            area
+            for area, names in _AREAS.items()
+            if is_afresh or all(self[n].isHidden() for n in names)
+        ]
+        for name in sorted(self, key=lambda name: name not in shown):
+            self[name].setVisible(name in shown)
+        em = window.fontMetrics().height()
+        sizes = (
+            max(22 * em, window.width() // 5),
+            max(23 * em, window.width() // 4),
+            window.height() // 5,
+        )
+        for (area, names), size in zip(_AREAS.items(), sizes, strict=True):
+            if first := next((self[name] for name in shown if name in names), None):
+                first.raise_()
+                is_level = area == Area.BottomDockWidgetArea
+                if area in empty:
+                    window.resizeDocks(
+                        [first],
+                        [size],
+                        Qt.Orientation.Vertical if is_level else Qt.Orientation.Horizontal,
+                    )
+
+    def bring_up(self, name: str) -> None:
+        self[name].show()
+        self[name].raise_()

@@ -1,0 +1,129 @@
+"""The ends and the limits of a transfer, and the table of what was found."""
+
+from dataclasses import fields
+from typing import Any
+
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from ....core.errors import InputError
+from ....systems.three_body.transfers.options import TransferOptions
+from ...model.project.session import Change
+from ...model.transfers import TransferPlanner
+from ...model.workbench import Workbench
+from ..widgets.controls import (
+    Choice,
+    Collapsible,
+    Field,
+    Text,
+    button,
+    check_box,
+    column,
+    form,
+    holding,
+    row,
+    sentence,
+    watch,
+)
+from ..widgets.option_form import StudyForm
+from ..widgets.table import Role, RowModel, RowTable
+
+_CROSSINGS = (1, 2, 3, 4, 5)
+
+
+class _Found(RowModel):
+    """Each row is its number and its cells."""
+
+    def show_table(self, table: list[tuple[str, ...]]) -> None:
+        self.beginResetModel()
+        self.headings, self.rows = (table[0][1:], table[1:]) if table else ((), [])
+        self.endResetModel()
+
+    def cell(self, row: Any, heading: str, role: int) -> Any:
+        return row[1 + self.headings.index(heading)] if role == Role.DisplayRole else None
+
+
+class TransferPanel(QWidget):
+    def __init__(self, bench: Workbench, planner: TransferPlanner) -> None:
+        super().__init__()
+        self._bench, self._planner, session = bench, planner, bench.session
+        self.ends, self.message = Text(wrap=True, bold=True), Text(wrap=True)
+        tip = "BODY:ALTITUDE_KM[:INCLINATION], the other end when one torus is selected"
+        self.low = Field(None, tip, "earth:200, or moon:100:90")
+        self.low.textChanged.connect(lambda _: self._refresh())
+        self.reversed = check_box("The other way", lambda _: self._refresh())
+        self.limit = StudyForm(session, "transfer", ["max_days"])
+        self.go_button = button(
+            "Transfer", lambda: bench.attempt(self._transfer), "With up to three burns"
+        )
+        tip = "Paths with no burn, between two unstable tori of one Jacobi constant"
+        self.connect_button = button("Connect", lambda: bench.attempt(self._connect), tip)
+        self.crossings = Choice(lambda: None, "The most crossings of the smaller body's plane")
+        self.crossings.offer([(str(count), count) for count in _CROSSINGS], 3)
+        self.rows = _Found()
+        self.table = RowTable(self.rows, ())
+        self.table.setSortingEnabled(False)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.setMinimumHeight(5 * self.fontMetrics().height())
+        self.table.selectionModel().currentRowChanged.connect(lambda at, _: self._choose(at.row()))
+        self.keep_button = button("Keep", planner.keep, "Keep this flight in the table")
+        tip = "Correct it into the real sky, at the first suitable date from the epoch"
+        self.sky_button = button(
+            "Into the real sky", lambda: bench.attempt(planner.take_into_sky), tip
+        )
+        where, more = form(), form()
+        where.addRow("low orbit", self.low)
+        more.addRow("crossings, to connect", self.crossings)
+        rest = StudyForm(
+            session, "transfer", [option.name for option in fields(TransferOptions)][1:]
+        )
+        others = holding(
+            column(rest, more, StudyForm(session, "sky", ["epoch", "model"]), spacing=2)
+        )
+        buttons = row(self.go_button, self.connect_button, self.reversed)
+        layout = column(self.ends, where, self.limit, buttons, self.message, margin=8, spacing=4)
+        layout.addWidget(self.table, 1)
+        layout.addLayout(row(self.keep_button, self.sky_button))
+        layout.addWidget(Collapsible("More", others))
+        self.setLayout(layout)
+        self._listed: object = None
+        self._is_following = False
+        topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.TRANSFERS
+        watch(self, session, topics, self._refresh)
+
+    def _transfer(self) -> None:
+        self._planner.seek_transfers(self.low.text(), self.reversed.isChecked())
+
+    def _connect(self) -> None:
+        self._planner.seek_connections(self.reversed.isChecked(), self.crossings.value)
+
+    def _choose(self, place: int) -> None:
+        if place >= 0 and not self._is_following:
+            self._planner.choose(place)
+
+    def _refresh(self) -> None:
+        planner, found = self._planner, self._planner.found
+        try:
+            ends = planner.ends(self.low.text(), self.reversed.isChecked())
+            self.ends.setText(" → ".join(end if isinstance(end, str) else end.name for end in ends))
+        except InputError as error:
+            ends = []
+            self.ends.setText(sentence(str(error).capitalize()))
+        self.low.setEnabled(len(planner.tori) < 2)
+        self.go_button.setEnabled(bool(ends) and ends[0] is not ends[1])
+        self.connect_button.setEnabled(bool(ends) and not any(isinstance(end, str) for end in ends))
+        if planner.failure:
+            self.message.show_text(sentence(planner.failure), "warning")
+        elif planner.is_searching:
+            self.message.show_text("Searching; Cancel keeps what has been found.", "faint")
+        else:
+            self.message.show_text(f"{planner.title}: {found.message}" if found else "", "ink")
+        self._is_following = True
+        if found is not self._listed:
+            self._listed = found
+            self.rows.show_table(found.table() if found else [])
+            self.table.resizeColumnsToContents()
+        if planner.chosen is not None:
+            self.table.selectRow(planner.chosen)
+        self._is_following = False
+        self.keep_button.setEnabled(any(o.is_trial and o.path for o in self._bench.session.orbits))
+        self.sky_button.setEnabled(planner.chosen is not None and planner.are_transfers)

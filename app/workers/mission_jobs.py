@@ -1,0 +1,158 @@
+"""Jobs about libration sections, flights and transfers. Their numerics load in the worker."""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.outcome import Alternative, Outcome
+from ...core.settings import Settings
+from ...core.torus import Torus
+from ...core.tracker import watcher
+from ...core.units import DAY
+from ...systems.three_body.mission.frames import RotatingFrame
+from ..figures.chart import Chart
+from ..figures.mission_charts import keeping_charts, phase_charts, timeline_chart
+from ..model.drawing.tracks import flight_track
+from ..model.project.curve import Curve
+from ..model.project.libration import SectionPoint
+from ..model.project.study import Study
+from .process import Context
+
+
+@dataclass(frozen=True, eq=False)
+class Studied:
+    """What was learnt of an orbit's flight. `measures` are an assessment's."""
+
+    message: str
+    rows: list[tuple[str, str]]
+    charts: list[Chart]
+    measures: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Flown:
+    """A row for the table: a flight, or a real spacecraft's `path`."""
+
+    frame: RotatingFrame
+    path: Curve
+    note: str
+    flight: Any = None
+    offer: Alternative | None = None
+    family: str = ""
+
+
+@lru_cache(maxsize=4)
+def _section(point: str, jacobi: float, parameters: tuple[tuple[str, Any], ...]) -> Any:
+    from ...systems.three_body.libration.section import libration_section
+
+    return libration_section(point, jacobi, **dict(parameters))
+
+
+def rings(context: Context, point: str, jacobi: float, parameters: dict[str, Any]) -> None:
+    """Reports the rim with the centres, and then each ring."""
+    section = _section(point, jacobi, tuple(sorted(parameters.items())))
+    context.report((section.rim, section.centres))
+    for ring in section.each_ring(context.should_stop):
+        context.report(ring)
+
+
+def torus_through(
+    context: Context, at: SectionPoint, parameters: dict[str, Any], settings: Settings
+) -> Outcome:
+    section = _section(at.point, at.jacobi, tuple(sorted(parameters.items())))
+    return section.find(
+        (at.x, at.y), settings, progress=context.report, should_stop=context.should_stop
+    )
+
+
+def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
+    from ..export.flights import write_flight
+    from ..keeping import Assessor, kept_flight
+
+    near, kept = kept_flight(
+        torus, study.sky, study.keeping, watcher(context.report, context.should_stop)
+    )
+    within = replace(near.flight, arcs=near.flight.arcs.between(0.0, kept.span_days * DAY))
+    report: Any = write_flight(within, None, study.sky, near)
+    rows = [*kept.rows()[:3], *(row for row in report.rows()[4:] if row not in kept.rows()[:3])]
+    charts = [*keeping_charts(kept), timeline_chart(report), *phase_charts(report)]
+    return Studied(kept.message, rows, charts, Assessor(study.sky).measured(near, kept))
+
+
+def study_flight(_: Context, flight: Any, study: Study) -> Studied:
+    from ..export.flights import write_flight
+
+    report: Any = write_flight(flight, None, study.sky)
+    longest = report.longest_eclipse
+    measures = {"longest_eclipse_min": longest.minutes if longest else 0.0}
+    measures |= {"coverage": report.sites[0].share} if report.sites else {}
+    return Studied(
+        repr(flight).strip("<>") + ".", report.rows(), [timeline_chart(report)], measures
+    )
+
+
+def kept_run(context: Context, torus: Torus, study: Study, run: int) -> Flown:
+    from ..keeping import kept_flight
+
+    watch = watcher(None, context.should_stop)
+    return flown(context, kept_flight(torus, study.sky, study.keeping, watch)[1].flight(run))
+
+
+def flown(_: Context, source: Any) -> Flown:
+    """`source` is a flight, or has one."""
+    flight = getattr(source, "flight", source)
+    burns = " + ".join(f"{burn.m_s:.4g}" for burn in flight.burns[:4])
+    note = repr(flight).strip("<>") + (f" ({burns})." if 1 < len(flight.burns) < 4 else ".")
+    return Flown(flight.frame.rotating, flight_track(flight), note, flight)
+
+
+def in_sky(context: Context, transfer: Any, study: Study) -> Flown:
+    from ..export.flights import transfer_flight
+
+    return flown(context, transfer_flight(transfer, study.sky, watcher(None, context.should_stop)))
+
+
+def read_flight(context: Context, path: Path) -> Flown:
+    from ...systems.three_body.flights.flight import Flight
+
+    return flown(context, Flight.load(path))
+
+
+def read_spacecraft(_: Context, path: Path) -> Flown:
+    from ...core.formats.ephemeris.reading import read_ephemeris
+    from ...systems.three_body.flights.identify import identify
+    from ...systems.three_body.flights.tracks import track_of
+
+    found, track = identify(ephemeris := read_ephemeris(path)), track_of(ephemeris)
+    (anomalies, states), frame, offer = track.in_model(), track.frame.rotating, None
+    if found.orbit is not None:
+        offer = Alternative(
+            text=f"{found.family} of {found.period_days:.4g} days",
+            system="er3bp-spatial",
+            parameters={"mu": frame.mu, "e": frame.e},
+            start=tuple(found.orbit.state.tolist()),
+            settings={"method": "newton", "orbit_period": found.orbit.period},
+        )
+    note = found.message + (f" It starts at phase {found.phase:.2f}." if offer else "")
+    return Flown(
+        frame, Curve.of_pieces("", [states], [anomalies]), note, None, offer, found.family or ""
+    )
+
+
+def transfers(context: Context, ends: tuple, study: Study, parameters: dict[str, Any]) -> Any:
+    from ...systems.three_body.transfers.search import find_transfers
+
+    callbacks: dict[str, Any] = {"progress": context.report, "should_stop": context.should_stop}
+    return find_transfers(ends[0], ends[1], study.transfer, **callbacks, **parameters)
+
+
+def connections(context: Context, ends: tuple, crossings: int) -> Any:
+    from ...systems.three_body.transfers.connections import find_connections
+
+    if (
+        found := find_connections(*ends, crossings=crossings, should_stop=context.should_stop)
+    ) is None:
+        raise InputError("it was stopped")
+    return found

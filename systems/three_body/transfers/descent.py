@@ -1,0 +1,127 @@
+"""Lowering the cost of many transfers at once, by Gauss-Newton steps reweighted for Σ |Δv|.
+
+A step is damped by how far it moves the joint and the ends, and not by the size of its numbers:
+those differ in effect by many orders. After each step the joint's gap is closed again.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ....core.arrays import Flags, Floats, Integers
+from .problem import SPANS, Problem, Trials
+
+CLOSED = 1e-10  # faults that count as none
+_NEARLY_CLOSED = 3e-4
+_LONGEST_MOVE = 0.4  # in local units; beyond it the linearisation misleads
+_FAULT_PRICE = 1.0  # in speed, for each local unit
+_REWEIGHTINGS = 4
+_STIFFNESS = 1e6  # of a limit that has been reached, beside the damping
+_SMOOTHING = 1e-4  # of the total cost: smaller burns are weighted as if they were this
+_SETTLED = 2e-5  # a relative gain in cost that is too small to pursue
+_SAME_COST, _SAME_TIME = 2e-3, 0.03  # shares within which two transfers count as one
+_QUICKER = 0.08  # of the time allowed: a saving for which a dearer transfer is pursued
+_FIRST_DAMPING = 0.3  # times the cost
+
+
+class Descent:
+    """`trials` get better with each `step`. Those that are `settled` are local optima."""
+
+    def __init__(self, problem: Problem, rows: Floats) -> None:
+        self._problem, self.trials = problem, problem.tried(rows)
+        self._damping = _FIRST_DAMPING * self.trials.costs
+        self._idle = np.zeros(len(rows), dtype=np.int64)
+        self.keep(len(rows))
+
+    @property
+    def merits(self) -> Floats:
+        return _merits(self.trials)
+
+    @property
+    def is_settled(self) -> Flags:
+        return self._idle >= 3
+
+    def keep(self, count: int) -> None:
+        """The best so many that are distinct, and any that is the best for its time."""
+        merits, spans = self.merits, self.trials.rows[:, SPANS].sum(axis=1) / self._problem.longest
+        chosen = distinct(merits, spans)
+        is_quickest = (
+            spans[chosen] < np.minimum.accumulate(np.append(np.inf, spans[chosen]))[:-1] - _QUICKER
+        )
+        chosen = chosen[(np.arange(len(chosen)) < count) | is_quickest]
+        self.trials, self._damping = self.trials[chosen], self._damping[chosen]
+        self._idle = self._idle[chosen]
+
+    def run(self, steps: int, checkpoint: Callable[[], None]) -> None:
+        for _ in range(steps):
+            checkpoint()
+            if len(active := np.flatnonzero(~self.is_settled)):
+                self._step(active)
+
+    def _step(self, active: Integers) -> None:
+        old, damping = self.trials[active], self._damping[active]
+        new = restored(self._problem, self._problem.tried(_moved(old, damping)), _NEARLY_CLOSED, 2)
+        gains = (_merits(old) - _merits(new)) / _merits(old)
+        is_better = gains > 0
+        self.trials[active[is_better]] = new[is_better]
+        self._damping[active] = damping * np.where(is_better, 0.4, 5.0)
+        is_idle = np.where(is_better, gains < _SETTLED, damping > 1e3 * old.costs)
+        self._idle[active] = np.where(is_better & ~is_idle, 0, self._idle[active] + is_idle)
+
+
+def distinct(costs: Floats, shares: Floats) -> Integers:
+    """Cheapest first, with one of any that are alike in cost and in their `shares` of the time."""
+    chosen: list[int] = []
+    for index in np.argsort(costs)[: np.isfinite(costs).sum()].tolist():
+        is_alike = costs[chosen] * (1 + _SAME_COST) > costs[index]
+        if not (is_alike & (np.abs(shares[chosen] - shares[index]) < _SAME_TIME)).any():
+            chosen.append(index)
+    return np.array(chosen, dtype=np.int64)
+
+
+def restored(problem: Problem, trials: Trials, tolerance: float, steps: int) -> Trials:
+    """With their faults brought below `tolerance` by the least moves, where that can be done."""
+    for _ in range(steps):
+        faults = trials.faults
+        if not len(faulty := np.flatnonzero((tolerance < faults) & (faults < np.inf))):
+            break
+        trials[faulty] = problem.tried(_moved(trials[faulty], None))
+    return trials
+
+
+def _merits(trials: Trials) -> Floats:
+    return np.nan_to_num(trials.costs + _FAULT_PRICE * trials.faults, nan=np.inf, posinf=np.inf)
+
+
+def _moved(trials: Trials, damping: Floats | None) -> Floats:
+    """The rows after one step. Without `damping` it only mends the faults."""
+    count, size = trials.rows.shape
+    metric = trials.moves.swapaxes(1, 2) @ trials.moves
+    metric += np.eye(size) * (1e-2 + 1e-12 * np.trace(metric, axis1=1, axis2=2))[:, None, None]
+    weight = np.ones(count) if damping is None else damping
+    matrix, right = np.zeros((count, size + 3, size + 3)), np.zeros((count, size + 3))
+    matrix[:, size:, :size], matrix[:, :size, size:] = trials.by_gaps, trials.by_gaps.swapaxes(1, 2)
+    matrix[:, size:, size:], right[:, size:] = -1e-13 * np.eye(3), -trials.gaps
+    change, is_held = np.zeros((count, size)), trials.limits < 0
+    by_burns = trials.by_burns.reshape(count, 9, size)
+    stiffness = _STIFFNESS * (weight + (0 if damping is None else trials.costs))[:, None]
+    for _ in range(_REWEIGHTINGS):
+        held = trials.by_limits.swapaxes(1, 2) * (stiffness * is_held)[:, None]
+        matrix[:, :size, :size] = weight[:, None, None] * metric + held @ trials.by_limits
+        right[:, :size] = -_times(held, trials.limits)
+        if damping is not None:
+            sizes = np.linalg.norm(trials.burns + _times(trials.by_burns, change[:, None]), axis=2)
+            sizes = np.maximum(sizes, _SMOOTHING * trials.costs[:, None])
+            weighted = by_burns.swapaxes(1, 2) / np.repeat(sizes, 3, axis=1)[:, None]
+            matrix[:, :size, :size] += weighted @ by_burns
+            right[:, :size] -= _times(weighted, trials.burns.reshape(count, 9))
+        change = np.linalg.solve(matrix, right[..., None])[:, :size, 0]
+        is_held = trials.limits + _times(trials.by_limits, change) < 0
+    lengths = np.abs(_times(trials.moves, change)).max(axis=1)
+    rows = trials.rows + change * np.minimum(1.0, _LONGEST_MOVE / (lengths + 1e-300))[:, None]
+    rows[:, SPANS] = rows[:, SPANS].clip(0)
+    return rows
+
+
+def _times(matrices: Floats, vectors: np.ndarray) -> Floats:
+    return (matrices @ vectors[..., None])[..., 0]
