@@ -105,8 +105,7 @@ def _on_section(arguments: Namespace) -> tuple[Outcome, bool]:
 def _watched() -> Iterator[dict[str, Any]]:
     """A search's two callbacks."""
     with status_line() as show, stop_requests() as should_stop:
-        progress = _ProgressLine(show).update if is_watched() else None
-        yield {"progress": progress, "should_stop": should_stop}
+        yield {"progress": _ProgressLine(show).update, "should_stop": should_stop}
 
 
 def _search(source: Start | Samples, settings: Settings) -> Outcome:

@@ -139,17 +139,24 @@ def _settle(figure: Figure, axes: list[Any]) -> None:
             across, up = end.mean(axis=1, keepdims=True) + np.outer(unit * size, [-0.5, 0.5])
             own.set(xlim=across, ylim=up)
     for own in (each for each in flat if each.get_xscale() == "linear"):
-        letters = max(len(label.get_text()) for label in own.get_xticklabels())
-        room = own.bbox.width * 72 / figure.dpi / (_POINTS_A_LETTER * letters + 8)
-        own.xaxis.set_major_locator(
-            MultipleLocator(round_step(np.ptp(own.get_xlim()) / min(room, 8)))
-        )
+        _space_ticks(own, own.bbox.width * 72 / figure.dpi)
     for own in (each for each in axes if each.name == "3d"):
         spans = np.ptp([own.get_xlim(), own.get_ylim(), own.get_zlim()], axis=1)
         room = own.bbox.width * 72 / figure.dpi / _POINTS_A_SLANTED_TICK * own.get_box_aspect()
         for axis, span, count in zip((own.xaxis, own.yaxis, own.zaxis), spans, room, strict=True):
             axis.set_major_locator(MultipleLocator(round_step(span / np.clip(count, 1.9, 5))))
     figure.draw_without_rendering()
+
+
+def _space_ticks(ax: Any, points: float) -> None:
+    """Along an x axis so many `points` wide. Two are the least that give a scale."""
+    (low, high), letters = sorted(ax.get_xlim()), max(len(x.get_text()) for x in ax.get_xticklabels())
+    label = _POINTS_A_LETTER * letters * (high - low) / points
+    step = round_step(max(1.25 * label, (high - low) / 8))
+    while math.floor(high / step) - math.ceil(low / step) < 1:
+        step = round_step(0.39 * step)
+    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.tick_params("x", labelrotation=35 if step < label else 0)
 
 
 def _scale(shading: Axis) -> ScalarMappable:

@@ -212,13 +212,16 @@ class FamilyBrowser:
         """Whether it is around a member of one of these, which then becomes the choice."""
         frame, around = orbit and orbit.space.frame, orbit and orbit.around
         self.outsider = orbit if frame and around else None
-        if not (orbit and frame and around and around.orbit_period):
+        start = orbit.start if orbit else np.empty(0)
+        if orbit and orbit.offer:  # a spacecraft brings the member that it flies
+            start, around = np.array(orbit.offer.start), Settings(**orbit.offer.settings)
+        if not (frame and around and around.orbit_period):
             return False
         for choice in choices:
-            if frame.mu != choice.catalogue.mu or len(orbit.start) != len(choice.member.state):
+            if frame.mu != choice.catalogue.mu or len(start) != len(choice.member.state):
                 continue
             rows = np.array([[*member.state, member.period or np.inf] for member in choice.members])
-            gaps = np.abs(rows - [*orbit.start, around.orbit_period]).max(axis=1)
+            gaps = np.abs(rows - [*start, around.orbit_period]).max(axis=1)
             if gaps.min() < _SAME_STATE:
                 size = {"amplitude_km": around.amplitude_km, "mode": around.mode, "offset": ()}
                 place = {"index": int(gaps.argmin()), "period": around.orbit_period, "e": frame.e}

@@ -87,6 +87,9 @@ class LibrationBrowser:
         take = partial(self._bench.attempt, self.ask, nearest)
         self._bench.offer(why, {} if nearest is None else {"Take the nearest torus": take})
 
+    def close(self) -> None:
+        self._bench.pool.cancel(self._job, PATIENT_GRACE_SECONDS)
+
     def family_at(self, point: Floats) -> str:
         """That of the centre whose rings hold the point; empty if none do."""
         outermost = {ring.family: ring for ring in self.rings}

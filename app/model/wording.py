@@ -131,13 +131,12 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
 
 
 def sample_periods(orbit: Orbit) -> dict[str, str]:
-    """For imported samples whose times are known."""
-    if not (orbit.step and orbit.torus):
+    """Of the angles of a torus that was found in imported samples."""
+    if not (orbit.space.is_samples and orbit.torus and orbit.torus.rotation_vector.all()):
         return {}
-    periods = periods_in_time(orbit.torus, orbit.step[0])
-    return {
-        "Periods": f"{', '.join(number_text(each, 6) for each in periods)} {orbit.step[1]}".strip()
-    }
+    step, unit = orbit.step or (1.0, "samples")
+    periods = ", ".join(number_text(each, 6) for each in periods_in_time(orbit.torus, step))
+    return {"Periods": f"{periods} {unit}"}
 
 
 def periods_text(summary: MissionSummary) -> str:

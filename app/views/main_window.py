@@ -232,6 +232,7 @@ class MainWindow(QMainWindow):
         self.preferences.save_layout(self)
         self.projects.remember_place()
         self.families.trials.cancel()
+        self.libration.close()
         self.bench.close()
         self.survey_panel.surveyor.close()
         self.projects.autosave.close(keep=self._is_forced_to_close)

@@ -14,8 +14,9 @@ from ...core.trajectory import Fate, OrbitBatch
 from ...systems.base import BaseSystem
 from .process import Context
 
-_TRIALS_AT_ONCE, _TRIAL_SECONDS = 16, 2.0
+_TRIALS_AT_ONCE, _TRIAL_SECONDS = 8, 0.6  # the picture should be of use within two seconds
 _TRIAL_LENGTH, _SHARE_IN_VIEW, _ENOUGH = 32, 0.75, 3
+_QUICK_TRIAL = 0.04  # seconds: after a slower one, telling chaos from order would take too long
 
 
 def search(context: Context, system: BaseSystem, start: Floats, settings: Settings) -> Outcome:
@@ -72,30 +73,32 @@ def classify(_: Context, system: BaseSystem, starts: Floats, length: int) -> tup
 
 def worth_drawing(
     context: Context, system: BaseSystem, starts: Floats, weights: Floats, ranges: Floats
-) -> tuple[Floats, Floats]:
-    """Some of `starts`, and the box that each one's orbit fills, in shares of `ranges`.
+) -> tuple[list[Floats], Floats]:
+    """The first states from some of `starts`, and the box that each one's orbit fills, in shares of `ranges`.
 
     Regular orbits that keep to the ranges are best; failing enough of them, any that survive.
     """
     from ...core.search.classify.regimes import Regime, classify_starts
 
     grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
-    shares, deadline = -(-len(starts) // _TRIALS_AT_ONCE), np.inf
+    system.orbits(starts[:1], 2)  # any compiling comes before the clock starts
+    shares, spent, states = -(-len(starts) // _TRIALS_AT_ONCE), 0.0, {}
     for share in range(shares):
-        tried = np.arange(share, len(starts), shares)
+        tried, began = np.arange(share, len(starts), shares), time.process_time()
         batch = system.orbits(starts[tried], _TRIAL_LENGTH)
+        seconds = time.process_time() - began
+        states |= {i: own[:n] for i, own, n in zip(tried, batch.states, batch.lengths, strict=True)}
         shown = (batch.states @ weights.T - ranges[:, 0]) / np.ptp(ranges, axis=1)
         boxes[tried] = np.hstack([shown.min(axis=1), shown.max(axis=1)]).clip(0, 1)
         inside = (np.abs(shown - 0.5) <= 0.5).all(axis=2).mean(axis=1) >= _SHARE_IN_VIEW
         grades[tried] = (batch.fates == Fate.BOUNDED) * (1 + inside)
-        if len(staying := tried[grades[tried] == 2]):
+        if seconds < _QUICK_TRIAL and len(staying := tried[grades[tried] == 2]):
             grades[staying] += classify_starts(system, starts[staying], 128) == Regime.REGULAR
-        # The clock starts after the first share, which may have paid for compilation.
-        deadline = min(deadline, time.process_time() + _TRIAL_SECONDS)
-        if context.should_stop() or (time.process_time() > deadline and grades.any()):
+        spent += min(time.process_time() - began, 10 * seconds)  # classifying may compile too
+        if context.should_stop() or (spent > _TRIAL_SECONDS and grades.any()):
             break
     least = next((grade for grade in (3, 2) if (grades >= grade).sum() >= _ENOUGH), 1)
-    return starts[grades >= least], boxes[grades >= least]
+    return [states[index] for index in np.flatnonzero(grades >= least)], boxes[grades >= least]
 
 
 def call(_: Context, function: Callable[..., Any], *arguments: Any) -> Any:

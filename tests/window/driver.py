@@ -65,6 +65,20 @@ class Driver:
     def click(self, x, y, keys=NO_KEYS, view=0):
         QTest.mouseClick(self.view(view).plot.viewport(), LEFT, keys, self.pixel(x, y, view))
 
+    def click_chart(self, plot, x, y):
+        at = plot.mapFromScene(plot.box.mapViewToScene(QPointF(x, y)))
+        QTest.mouseClick(plot.viewport(), LEFT, NO_KEYS, at)
+
+    def begin(self):
+        """A first launch, once its rings are drawn."""
+        self.window.begin()
+        self.wait(lambda: not self.window.libration.is_busy)
+        self.settle()
+
+    def studied(self):
+        self.wait(lambda: not self.bench.studies.is_busy)
+        self.settle()
+
     def launch(self, x, y):
         self.click(x, y, SHIFT)
         return self.finish()

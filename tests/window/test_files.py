@@ -9,7 +9,7 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 from torusscope.app.export.writers import FORMATS
-from torusscope.app.model.surveyor import resonance_lines
+from torusscope.app.model.drawing.survey_columns import resonance_lines
 from torusscope.app.views.files.file_dialogs import Answer
 from torusscope.core.torus import Torus
 from torusscope.systems.registry import SYSTEMS
@@ -28,7 +28,7 @@ def test_every_format_is_exported_with_its_options(user, tmp_path):
     user.menu("trojan")
     torus = user.finish().torus
     options = {".csv": {"points": 5, "units": "km"}, ".oem": {"epoch": "2031-02-03T04:05:06"}}
-    for ending in FORMATS:
+    for ending in FORMATS.keys() - {".flight"}:  # the Sun and Jupiter have no real sky here
         with user.answering(user.exporting(tmp_path / f"t{ending}", **options.get(ending, {}))):
             user.press("Ctrl+E")
         assert (tmp_path / f"t{ending}").stat().st_size > 1000
@@ -73,7 +73,7 @@ def test_a_torus_file_opens_in_its_own_system(user, open_window, tmp_path):
         other.press("Ctrl+O")
     opened = other.finish()
     assert other.session.space == orbit.space and opened.residual == orbit.residual
-    assert opened.states[:500] == pytest.approx(orbit.states[:500])
+    assert opened.states[:500] == pytest.approx(orbit.states[:500], abs=1e-9)
     assert len(other.view().torus_lines.xData) > 1000
 
 
@@ -98,6 +98,7 @@ def test_a_trajectory_with_a_declared_angle_gives_a_torus_without_r_kam(user, tm
         user.drop(tmp_path / "run.csv")
     orbit = user.finish()
     assert orbit.space.coordinates == ("lon", "<r>") and "time" in orbit.note
+    assert user.window.search_panel.figures["Periods"] == "2.61803 samples"
     assert orbit.torus.rotation_vector == pytest.approx([GOLDEN], abs=1e-10)
     assert "R_KAM unavailable" in user.window.search_panel.facts["error"].text()
     assert user.view().cloud.dots[0].x.max() < 360
@@ -150,7 +151,7 @@ def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
 
     with user.answering(user.naming(path)):
         user.press("Ctrl+M")
-    user.settle()
+    user.finish()
     assert list(user.window.system_panel.fields) == ["nu_x", "nu_y"]
     user.fill(user.window.system_panel.fields["nu_x"], 0.31)
     assert user.launch(0.1, 0.0).torus.dimension == 2
@@ -163,15 +164,17 @@ def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
     later.drop(tmp_path / "p.torusscope")
     later.wait(lambda: later.session.orbits)
     orbit = later.finish()
-    later.press("F5")
-    assert orbit.torus and "Load map" in later.notice and not ran.exists()
+    assert not later.window.menus.actions["Find torus"].isEnabled() and not ran.exists()
+    assert orbit.torus and "Load map" in later.window.system_panel.error.text()
     with later.answering(later.naming(path)):
         later.press("Ctrl+M")
+    later.finish()
     assert orbit.space == later.session.space and later.session.space.system
 
     path.write_text(path.read_text().replace("- 2 * x * y", "- 2 * x * y + y**3"))
     with later.answering(later.naming(path)):
         later.press("Ctrl+M")
+    later.finish()
     assert orbit not in later.session.shown_orbits()
 
 

@@ -1,13 +1,11 @@
-"""Saving and opening projects, what is remembered, and figures."""
+"""Saving and opening projects, and what is remembered."""
 
 import json
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QTextBrowser
 from torusscope import Settings
 from torusscope.app.model.project.project_file import read_project
@@ -102,7 +100,7 @@ def places(value, path=()):
             yield from places(entry, (*path, key))
 
 
-@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_stem("project-v2")], ids=["1", "2"])
+@pytest.mark.parametrize("sample", [SAMPLE.with_stem(f"project-v{n}") for n in "123"], ids="123")
 @pytest.mark.slow
 def test_a_project_with_any_one_value_spoilt_opens_or_is_refused(tmp_path, sample):
     arrays, generator = dict(np.load(sample)), np.random.default_rng(1)
@@ -134,29 +132,6 @@ def test_the_layout_and_theme_are_remembered(user, open_window):
     assert not again.window.docks["Setup"].isVisible() and not again.window.windowIcon().isNull()
     again.menu("Reset layout")
     assert again.window.docks["Setup"].isVisible()
-
-
-@pytest.mark.parametrize("figure", ["Section", "Torus", "Search plots"])
-def test_figures_are_written_as_png_and_svg(user, tmp_path, figure):
-    user.launch(0.3, 0.62)
-    user.menu("Dark")
-
-    def size_it(dialog):
-        for name, value in (("width", 127), ("height", 101.6), ("resolution", 200)):
-            user.fill(dialog.fields[name], value, confirm=False)
-        user.push(dialog.go_button)
-
-    for ending in ("png", "svg"):
-        with user.answering(size_it, user.naming(tmp_path / f"figure.{ending}")):
-            user.menu(f"{figure}…")
-    image = QImage(str(tmp_path / "figure.png")).convertToFormat(QImage.Format.Format_RGBA8888)
-    assert image.size().toTuple() == (1000, 800) and image.pixelColor(999, 400).name() == "#ffffff"
-    red, _, blue, _ = np.frombuffer(image.constBits(), dtype=np.uint8).reshape(-1, 4).T.astype(int)
-    assert np.sum(blue - red > 60) > 200  # the first orbit and the first curve are blue
-    shapes = {
-        element.tag.split("}")[1] for element in ElementTree.parse(tmp_path / "figure.svg").iter()
-    }
-    assert "path" in shapes and (figure == "Torus" or "text" in shapes)
 
 
 def test_recovered_work_goes_back_to_its_own_file(user, open_window, tmp_path):

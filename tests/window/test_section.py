@@ -226,7 +226,7 @@ def test_the_saddle_near_the_pointer_is_found_and_its_manifolds_drawn(user):
     for kind, button in panel.manifolds.buttons.items():
         user.push(button)
         user.finish()
-        assert np.ptp(user.view().curve_lines[kind].xData) > 0.9
+        assert np.nanmax(across := user.view().curve_lines[kind].xData) - np.nanmin(across) > 0.9
     user.hover(0.01, 0.01)
     user.press("P")
     assert user.finish().name == "Centre of period 1" and panel.manifolds.isHidden()

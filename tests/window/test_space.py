@@ -80,15 +80,19 @@ def test_newtons_settings_on_a_planar_start_give_a_spatial_torus_that_ctrl_r_rep
     assert second.torus.metadata["parameters"]["e"] == 0.001 and second.around == first.around
 
 
-def test_a_nearby_period_is_tried_with_one_click(user):
-    user.menu("l1-lissajous")
-    orbit = user.finish()
-    stopped = replace(orbit.outcome, nearby_period=2.71)
-    user.session.move(orbit, orbit.space, [replace(orbit.result, outcome=stopped)])
-    user.settle()
+def test_what_works_instead_is_one_click_away_and_is_saved(user, tmp_path):
+    user.menu("nrho-9-2")
+    user.finish()
+    user.fill(user.window.family_panel.amplitude, 3000)
+    failed = user.finish()
+    write_project(project_arrays(user.session.project()), tmp_path / "p")
+    assert (
+        failed.torus is None and read_project(tmp_path / "p").orbits[-1].instead == failed.instead
+    )
     user.push(user.window.search_panel.remedy_button)
-    found = user.finish().torus.metadata["orbit"]
-    assert (found["period"], found["amplitude_km"]) == pytest.approx((2.71, 6000), rel=1e-3)
+    found = user.finish()
+    assert 1000 < found.torus.metadata["orbit"]["amplitude_km"] < 3000
+    assert failed not in user.session.orbits and found.name.startswith("L2 halo south 6.562 d")
 
 
 def test_a_newton_surveys_rows_open_and_are_searched_with_its_own_settings(user, tmp_path):

@@ -46,6 +46,7 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     window, session = user.window, user.session
     panel, side, canvas = window.family_panel, window.search_panel, window.space_view.canvas
     window.begin()
+    user.push(window.welcome.buttons["A family of orbits"])
     assert user.finish().torus and session.space.frame.scales.bodies == ("Earth", "Moon")
     assert canvas.isVisible() and canvas.width() > 600
 

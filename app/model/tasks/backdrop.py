@@ -42,14 +42,14 @@ class Backdrop:
         self._pool.cancel(self.job, PATIENT_GRACE_SECONDS)
         self.job = None
 
-    def _add(self, space: Space, found: tuple[Floats, Floats]) -> None:
-        self.job, session, (starts, boxes) = None, self._session, found
+    def _add(self, space: Space, found: tuple[list[Floats], Floats]) -> None:
+        self.job, session, (orbits, boxes) = None, self._session, found
         if space != session.space:
             return
         session.remove([orbit for orbit in session.orbits if orbit.is_backdrop])
         room = min(_ORBITS, MAX_ORBITS - len(session.orbits))
-        for start in starts[_spread_out(boxes, room)]:
-            session.add_orbit(space, start[None], is_backdrop=True)
+        for index in _spread_out(boxes, room):
+            session.add_orbit(space, orbits[index], is_backdrop=True)
 
     def _fail(self, message: str) -> None:
         self.job = None

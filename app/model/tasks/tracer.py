@@ -15,7 +15,7 @@ from ..project.session import MAX_POINTS, Change, Session
 _SLICE_FACTOR = 20  # a slice keeps few points, so it is given longer orbits
 _MOST_POINTS_IN_ALL = 5_000_000
 _ORBITS_AT_ONCE = 16
-_FIRST_LENGTH, _LEAST_LENGTH = 400, 64
+_LEAST_LENGTH = 16  # with which a new system is timed
 _SECONDS_A_JOB = 0.3
 
 
@@ -30,7 +30,7 @@ class Tracer:
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
         self._session, self._pool, self._on_failure = session, pool, on_failure
         self.job: Job | None = None
-        self._points_a_job = 0
+        self._points_a_job, self._timed = 0, session.space
         self._is_stale, self._has_failed = True, False
         session.listen(Change.ORBITS | Change.RESULTS | Change.DISPLAY | Change.SPACE, self._wake)
 
@@ -49,8 +49,9 @@ class Tracer:
         short.reverse()  # among equals, the newest first
         short = sorted(short, key=lambda orbit: len(orbit.states))[:_ORBITS_AT_ONCE]
         known = [orbit.states for orbit in short]
-        affordable = max(_LEAST_LENGTH, self._points_a_job // len(short))
-        length = min(wanted - len(known[0]), affordable if len(known[0]) > 1 else _FIRST_LENGTH) + 1
+        if self._timed != session.space:
+            self._timed, self._points_a_job = session.space, 0
+        length = 1 + min(wanted - len(known[0]), max(_LEAST_LENGTH, self._points_a_job // len(short)))
         arguments = (session.space.system, np.array([states[-1] for states in known]), length)
         callbacks = partial(self._extend, short, known), partial(self._fail, short)
         job = Job(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)

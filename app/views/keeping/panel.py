@@ -38,7 +38,8 @@ class KeepingPanel(QWidget):
         self.name, self.headline = Text(tone="faint", wrap=True), Text(wrap=True, bold=True)
         self.rows: list[tuple[str, str]] = []
         self._form = form()
-        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapLongRows)
+        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
+        self._form.setVerticalSpacing(0)
         self.again_button = button("Try again", bench.studies.forget)
         self.run = Field(None, "Counted from 0", "0")
         tip = "Put this run in the table, to be seen in space and exported"
@@ -51,8 +52,10 @@ class KeepingPanel(QWidget):
             Collapsible("Burns, and errors as 3σ", self.errors),
             Collapsible("Forces", StudyForm(session, "sky", _FORCES)),
         )
-        found = (self.name, self.headline, self.again_button, self._form, self._run_row)
-        self.setLayout(column(*found, *sections, None, margin=8, spacing=5))
+        found = (self.name, self.headline, self.again_button)
+        self.setLayout(
+            column(*found, *sections, self._run_row, self._form, None, margin=8, spacing=5)
+        )
         topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED
         watch(self, session, topics, self._refresh)
 

@@ -19,7 +19,7 @@ from ..widgets.theme import theme
 
 _TRIAL = " The family's next member will take its place, unless you keep it."
 _WIDEST = {
-    "Name": "M" * 19,
+    "Name": "M" * 21,
     "Verdict": "not examined",
     "Rotation vector": "0.00000, 0.00000, 0.00000",
     "Start": "-0.0000, " * 5,
@@ -76,6 +76,7 @@ class OrbitTable(RowTable):
         super().__init__(self.orbit_rows, [_WIDEST.get(name, name) for name in HEADINGS[:-1]])
         for place, heading in enumerate(MISSION_HEADINGS, HEADINGS.index("Verdict") + 1):
             self.horizontalHeader().moveSection(HEADINGS.index(heading), place)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
         self._bench, self._session = bench, bench.session
         self._is_following = False
         self._current: Orbit | None = None

@@ -48,6 +48,9 @@ class PlotsPane(QWidget):
         if (charts, note, theme()) == self._shown:
             return
         self._shown, count = (charts, note, theme()), max(1, len(charts))
+        for line in (0, 1):
+            self._grid.setRowStretch(line, 1 if count > 2 * line else 0)
+            self._grid.setColumnStretch(line, 1)
         for index, view in enumerate(self.views):
             self._grid.removeWidget(view)
             is_alone = index == count - 1 and index % 2 == 0

@@ -35,6 +35,9 @@ class ChartPlot(PointerPlot):
         self.box.addItem(self._names, ignoreBounds=True)
         self._framed: object = None
 
+    def sizeHint(self) -> Any:
+        return self.minimumSize()
+
     def show_chart(self, chart: Chart | None, note: str = "") -> None:
         """A view that the user has moved stays until the chart's own ranges change."""
         self.chart = chart

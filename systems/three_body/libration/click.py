@@ -122,7 +122,9 @@ class _Click:
             return torus_outcome(sheet, found.loop, self._section.system, settings, False, where)
 
     def _found(self, point: Floats, meter: Meter) -> _Found:
-        if not encloses(self._section.rim, point):
+        with self._tracker.stage(NewtonStage.ORBIT):
+            is_inside = encloses(self._section.rim, point)
+        if not is_inside:
             raise _NoTorus(
                 f"Outside the rim no orbit of this energy stays at {self._section.point}"
             )

@@ -155,7 +155,11 @@ def mission_summary(torus: Torus) -> MissionSummary:
 def sizes_text(facts: Mapping[str, Any]) -> str:
     """Ax, Ay and Az of an orbit's `facts`; empty where they are unknown."""
     sizes = [facts.get(name) for name in ("ax_km", "ay_km", "az_km")]
-    return "" if None in sizes else ", ".join(f"{km:.1f}" for km in sizes) + " km"
+    return (
+        ""
+        if None in sizes
+        else ", ".join(f"{abs(km or 0):.{1 if abs(km or 0) < 1e5 else 0}f}" for km in sizes) + " km"
+    )
 
 
 def stability_text(multipliers: Sequence[float], doubling_days: float | None) -> str:

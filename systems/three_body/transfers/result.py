@@ -168,7 +168,7 @@ class Transfers:
             (str(number), f"{x.m_s:.1f}", f"{x.days:.4g}", x.burns_text, f"{min(x.heights_km):.0f}")
             for number, x in enumerate(self.transfers, 1)
         ]
-        return [("", "Δv (m/s)", "days", "burns (m/s)", "least height (km)"), *rows] if rows else []
+        return [("", "Δv (m/s)", "days", "burns (m/s)", "lowest (km)"), *rows] if rows else []
 
     def __repr__(self) -> str:
         return f"<Transfers from {self.ends[0]} to {self.ends[1]}: {self.message}>"
