@@ -7,9 +7,11 @@ Needs the `bench` extra. Run it on an idle machine.
 
 import logging
 import math
+import os
 import time
 from collections.abc import Callable
 from functools import cache
+from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
@@ -64,8 +66,9 @@ def tori(_: int) -> list[list]:
 def family(_: int) -> list[list]:
     def whole() -> int:
         _kept_course.cache_clear()
-        halos = find_family("l2-halo-south")
-        return len(halos.bifurcations) and len(halos.orbits)
+        with TemporaryDirectory() as os.environ["TORUSSCOPE_CACHE"]:
+            halos = find_family("l2-halo-south")
+            return len(halos.bifurcations) and len(halos.orbits)
 
     hiten_halos(0.04)  # compiles it; the second seed differs, since it remembers its results
     count, (theirs, periods) = whole(), hiten_halos(0.05)

@@ -154,7 +154,7 @@ def turning(window: MainWindow) -> Iterator[Row]:
         canvas.repaint()
 
     def seconds() -> float:
-        run_until(lambda: not (bench.errands or bench.searches.count or bench.tracks.is_busy))
+        run_until(lambda: not (bench.jobs or bench.searches.count or bench.tracks.is_busy))
         run_until(lambda: not bench.summaries.is_busy)
         run_for(0.3)
         QTest.mousePress(canvas, left, pos=QPoint(200, 200))

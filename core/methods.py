@@ -9,7 +9,6 @@ from .errors import InputError
 from .events import Event
 from .flow import frame_in
 from .outcome import Outcome
-from .search import find as from_trajectory
 from .settings import Settings
 from .system import System, section_of
 
@@ -27,8 +26,9 @@ def find_torus(
     `progress` receives the search's events. `should_stop` is polled often; when it returns True,
     or the time budget runs out, the result is the best verified torus so far.
     """
+    # Each method is slow to import, and a process often needs only one.
     if settings is not None and settings.method == "newton":
-        from .newton.find import find_by_newton  # slow to import, and often not needed
+        from .newton.find import find_by_newton
 
         outcome = find_by_newton(system, start, settings, progress, should_stop)
     elif settings is not None and (settings.amplitude_km or settings.rotation):
@@ -36,6 +36,8 @@ def find_torus(
             f"an amplitude or a rotation needs the method newton, not {settings.method}"
         )
     else:
+        from .search import find as from_trajectory
+
         outcome = from_trajectory.find_torus(
             system, start, settings, progress=progress, should_stop=should_stop
         )

@@ -36,7 +36,7 @@ def main() -> None:
         bench, families = window.bench, window.families
 
         def is_idle() -> bool:
-            return not (bench.searches.count or bench.errands or bench.summaries.is_busy)
+            return not (bench.searches.count or bench.jobs or bench.summaries.is_busy)
 
         try:
             window.set_theme("light")

@@ -11,9 +11,9 @@ from ..core.flow import Times
 from ..core.numerics import collocation
 from ..core.numerics.collocation import EXHAUSTED, GRAZED, SINGULAR, Cut, Equations, gauss_rule
 from ..core.trajectory import Fate, OrbitBatch, Trajectory
+from ..core.work import SECONDS_A_STEP
 from .base import BaseSystem
 
-_SECONDS_A_STEP = 4e-7  # of the ER3BP's integrator, in which a trajectory's cost is counted
 SECONDS_A_CALL = 3e-7  # nominal, of a compiled right-hand side of a few terms
 _PATIENCE, _FEWEST_CALLS, _MOST_CALLS = 0.3, 3000, 200_000  # nominal seconds, and calls
 
@@ -118,7 +118,7 @@ class IntegratedSystem(BaseSystem):
                 end_remedy=ending.remedy,
                 end_status=ending.status,
             )
-        cost = calls / (len(states) - len(trajectory)) * self.seconds_a_call / _SECONDS_A_STEP
+        cost = calls / (len(states) - len(trajectory)) * self.seconds_a_call / SECONDS_A_STEP
         return Trajectory(states, variable_steps=1 + int(cost))
 
     def swept(self, states: Floats, steps: int) -> tuple[Floats, Floats]:

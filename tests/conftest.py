@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,9 @@ from torusscope.app.display import window_obstacle
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTEST_QT_API"] = "pyside6"
+# Tests neither read nor fill the user's own cache.
+CACHE = tempfile.TemporaryDirectory()
+os.environ["TORUSSCOPE_CACHE"] = CACHE.name
 
 # Without bytecode on disk, each of the many processes started would compile every import.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -14,7 +14,6 @@ from ...core.events import Event, Grown, Measured, StageStarted
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.outcome import Outcome, Status
-from ...core.search.find import find_torus_in_samples
 from ...core.settings import Settings, flag_of
 from ...core.system import notes_of
 from ...core.torus import Torus
@@ -121,6 +120,8 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
             tell(f"note: {note}")
     with _watched() as callbacks:
         if isinstance(source, Samples):
+            from ...core.search.find import find_torus_in_samples  # slow to import
+
             known = {"angles": source.angles, "coordinates": source.coordinates}
             return find_torus_in_samples(source.values, settings, **known, **callbacks)
         outcome = find_torus(source.system, source.state, settings, **callbacks)

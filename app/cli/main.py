@@ -1,5 +1,6 @@
 """The `torusscope` command: it picks what to run, and turns bad input into one line."""
 
+import atexit
 import gc
 import io
 import os
@@ -20,7 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv`, and return the exit status."""
     if argv is None:
         # numba and scipy make many lasting objects, which frequent collections would walk again.
-        gc.set_threshold(50_000)
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)  # as would the last one, for a tenth of a second
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

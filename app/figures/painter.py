@@ -150,7 +150,10 @@ def _settle(figure: Figure, axes: list[Any]) -> None:
 
 def _space_ticks(ax: Any, points: float) -> None:
     """Along an x axis so many `points` wide. Two are the least that give a scale."""
-    (low, high), letters = sorted(ax.get_xlim()), max(len(x.get_text()) for x in ax.get_xticklabels())
+    (low, high), letters = (
+        sorted(ax.get_xlim()),
+        max(len(x.get_text()) for x in ax.get_xticklabels()),
+    )
     label = _POINTS_A_LETTER * letters * (high - low) / points
     step = round_step(max(1.25 * label, (high - low) / 8))
     while math.floor(high / step) - math.ceil(low / step) < 1:

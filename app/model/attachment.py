@@ -27,7 +27,7 @@ def attach(bench: Workbench, orbits: Iterable[Orbit]) -> None:
         else:
             tori = [result.outcome.torus for result in orbit.results]
             then = partial(_judge, bench, orbit, loaded, orbit.results)
-            bench.run_errand(f"Checking {orbit.name}", jobs.measure, (loaded.system, tori), then)
+            bench.run_job(f"Checking {orbit.name}", jobs.measure, (loaded.system, tori), then)
 
 
 def _judge(

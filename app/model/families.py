@@ -53,7 +53,7 @@ class FamilyBrowser:
 
     @property
     def is_loading(self) -> bool:
-        return self._job in self._bench.errands
+        return self._job in self._bench.jobs
 
     @property
     def primaries(self) -> tuple[float, dict[str, float]]:
@@ -116,7 +116,7 @@ class FamilyBrowser:
         if choice.name and TYPED[measure] and (unit or measure == "Jacobi constant"):
             family = choice.name, choice.catalogue.sizes, choice.catalogue.mu
             arguments = (*family, {TYPED[measure]: value})
-            self._bench.run_errand("Finding the member", family_jobs.member_periods, arguments, ask)
+            self._bench.run_job("Finding the member", family_jobs.member_periods, arguments, ask)
         else:
             ask([rough])
 
@@ -185,11 +185,11 @@ class FamilyBrowser:
             else:
                 self._place(self._session.current, [choice])
 
-        self._bench.cancel_errand(self._job)
-        self._job = self._bench.run_errand("Following the family", function, arguments, show)
+        self._bench.cancel_job(self._job)
+        self._job = self._bench.run_job("Following the family", function, arguments, show)
 
     def _tick(self) -> None:
-        if not (self._bench.searches.count or self._bench.errands):
+        if not (self._bench.searches.count or self._bench.jobs):
             self.trials.tick()
 
     def _follow_selection(self) -> None:

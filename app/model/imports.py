@@ -50,7 +50,7 @@ def add_torus(
     elif space.system is None:
         show(rotation_orbit(torus, _POINTS_WITHOUT_MAP))
     else:
-        bench.run_errand("Reading the torus", orbit_jobs.points_by_rotation, (torus,), show)
+        bench.run_job("Reading the torus", orbit_jobs.points_by_rotation, (torus,), show)
 
 
 def _show_torus(

@@ -30,7 +30,7 @@ def find_cycle(bench: Workbench, guess: Floats) -> None:
     space = bench.session.space
     arguments = (space.require_map(), space.require_map().check_state(guess), _view_scales(bench))
     then = partial(_add_cycle, bench, space)
-    bench.run_errand("Seeking a periodic orbit", orbit_jobs.nearest_cycle, arguments, then)
+    bench.run_job("Seeking a periodic orbit", orbit_jobs.nearest_cycle, arguments, then)
 
 
 def has_manifolds(orbit: Orbit) -> bool:
@@ -58,7 +58,7 @@ def show_manifold(bench: Workbench, orbit: Orbit, kind: str, days: float | None 
         arguments = (orbit.space.require_map(), cycle, kind, _view_scales(bench))
         request = orbit_jobs.cycle_manifold, arguments
     then = partial(bench.show_curve, orbit)
-    bench.run_errand(f"Following the {kind} manifold", *request, then)
+    bench.run_job(f"Following the {kind} manifold", *request, then)
 
 
 def toggle_manifold(bench: Workbench, orbit: Orbit, kind: str, days: float | None = None) -> None:

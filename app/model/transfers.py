@@ -30,7 +30,7 @@ class TransferPlanner:
 
     @property
     def is_searching(self) -> bool:
-        return self._job in self._bench.errands
+        return self._job in self._bench.jobs
 
     @property
     def are_transfers(self) -> bool:
@@ -75,8 +75,8 @@ class TransferPlanner:
         self.chosen, option = place, self.options[place]
         what = f"Transfer {option.m_s:.1f} m/s" if self.are_transfers else "Connection"
         show = partial(add_flown, self._bench, f"{what}, {option.days:.3g} d", is_trial=True)
-        self._bench.cancel_errand(self._drawing)
-        self._drawing = self._bench.run_errand("Flying it", mission_jobs.flown, (option,), show)
+        self._bench.cancel_job(self._drawing)
+        self._drawing = self._bench.run_job("Flying it", mission_jobs.flown, (option,), show)
         self._session.announce(Change.TRANSFERS)
 
     def take_into_sky(self) -> None:
@@ -87,7 +87,7 @@ class TransferPlanner:
             add_flown(self._bench, f"Transfer from {flown.flight.epoch[:10]}", flown)
 
         arguments = self.options[self.chosen], self._session.study
-        self._bench.run_errand("Correcting into the real sky", mission_jobs.in_sky, arguments, show)
+        self._bench.run_job("Correcting into the real sky", mission_jobs.in_sky, arguments, show)
 
     def keep(self) -> None:
         self._session.restyle("keep", [o for o in self._session.orbits if o.is_trial and o.path])
@@ -111,12 +111,10 @@ class TransferPlanner:
             self._session.announce(Change.TRANSFERS)
 
     def _seek(self, doing: str, function: Any, ends: list[Orbit | str], *more: Any) -> None:
-        self._bench.cancel_errand(self._job)
+        self._bench.cancel_job(self._job)
         given = tuple(end if isinstance(end, str) else end.torus for end in ends)
         self.title = " → ".join(end if isinstance(end, str) else end.name for end in ends)
-        self._job = self._bench.run_errand(
-            doing, function, (given, *more), self._finish, self._fail
-        )
+        self._job = self._bench.run_job(doing, function, (given, *more), self._finish, self._fail)
         self._job.on_event, self.failure = self._take, ""
         self._take(None)
 

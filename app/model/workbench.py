@@ -55,7 +55,7 @@ class Workbench:
         self.tracer = Tracer(self.session, pool, self._notify)
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.backdrop = Backdrop(self.session, pool, self._notify)
-        self.errands: dict[Job, str] = {}
+        self.jobs: dict[Job, str] = {}
         self.tracks = Derived(self.session, pool, track_request)
         self.summaries = Derived(self.session, pool, summary_request)
         request = partial(study_request, self.session)
@@ -91,7 +91,7 @@ class Workbench:
             tick()
         for job in [job for job, future in self._threaded.items() if future.done()]:
             future = self._threaded.pop(job)
-            if self.errands.pop(job, None):
+            if self.jobs.pop(job, None):
                 self._try(lambda job=job, future=future: job.on_done(future.result()))
         if self._framed is not None and self._framed[0].torus is not None:
             self._widen_for_torus(*self._framed)
@@ -116,8 +116,8 @@ class Workbench:
     def cancel(self) -> None:
         self.searches.cancel()
         self.studies.stop()
-        for job in list(self.errands):
-            self.cancel_errand(job)
+        for job in list(self.jobs):
+            self.cancel_job(job)
 
     def close(self) -> None:
         self.cancel()
@@ -127,7 +127,7 @@ class Workbench:
         for job in (self.tracer.job, *self.maps.jobs.values()):
             self.pool.cancel(job, PATIENT_GRACE_SECONDS)
 
-    def run_errand(
+    def run_job(
         self,
         doing: str,
         function: Callable[..., Any],
@@ -138,15 +138,15 @@ class Workbench:
         """Have a worker do one thing, such as write a file. `doing` says so in the status bar."""
 
         def finish(result: Any) -> None:
-            del self.errands[job]
+            del self.jobs[job]
             self._try(then, result)
 
         def fail(message: str) -> None:
-            del self.errands[job]
+            del self.jobs[job]
             (otherwise or self.notify)(message)
 
         job = Job(function, arguments, finish, fail, urgent=True)
-        self.errands[self.pool.submit(job)] = doing
+        self.jobs[self.pool.submit(job)] = doing
         return job
 
     def run_in_thread(
@@ -161,15 +161,15 @@ class Workbench:
             except BaseException as error:  # raised again on the window's thread
                 future.set_exception(error)
 
-        self.errands[job], self._threaded[job] = doing, future
+        self.jobs[job], self._threaded[job] = doing, future
         threading.Thread(target=work, daemon=True).start()
 
     def track_of(self, orbit: Orbit) -> Curve | None:
         """Its continuous path, once that is known."""
         return orbit.path or self.tracks.of(orbit)
 
-    def cancel_errand(self, job: Job | None) -> None:
-        if job is not None and self.errands.pop(job, None):
+    def cancel_job(self, job: Job | None) -> None:
+        if job is not None and self.jobs.pop(job, None):
             self.pool.cancel(job, PATIENT_GRACE_SECONDS)
 
     def open_project(self, project: Project, path: Path | None) -> None:

@@ -199,7 +199,7 @@ class MainWindow(QMainWindow):
             path := self.dialogs.to_save("Save the figure", file_stem(name.lower()), filters)
         ):
             figure_ending(path)
-            self.bench.run_errand(
+            self.bench.run_job(
                 "Drawing the figure",
                 file_jobs.figure,
                 (panels, dialog.page, path),
@@ -321,7 +321,7 @@ class MainWindow(QMainWindow):
         self.bench.tick()
         self.status.show_activity()
         self.menus.actions["Cancel"].setEnabled(
-            bool(self.bench.searches.count or self.bench.errands or self.bench.studies.doing)
+            bool(self.bench.searches.count or self.bench.jobs or self.bench.studies.doing)
         )
 
     def _show_title(self) -> None:

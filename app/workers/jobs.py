@@ -74,7 +74,8 @@ def classify(_: Context, system: BaseSystem, starts: Floats, length: int) -> tup
 def worth_drawing(
     context: Context, system: BaseSystem, starts: Floats, weights: Floats, ranges: Floats
 ) -> tuple[list[Floats], Floats]:
-    """The first states from some of `starts`, and the box that each one's orbit fills, in shares of `ranges`.
+    """The first states from some of `starts`, and the box that each one's orbit fills, in shares of
+    `ranges`.
 
     Regular orbits that keep to the ranges are best; failing enough of them, any that survive.
     """

@@ -191,7 +191,7 @@ def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
     """The family beyond `start`, arc by arc, and at last why it ends."""
     member, step, rest = start, _FIRST_STEP, 0
     for count in range(MAX_MEMBERS):
-        if (rest := rest - 1) < 0 and member.loop.is_hurried and not member.is_bifurcation:
+        if (rest := rest - 1) < 0 and member.loop.has_fast_station and not member.is_bifurcation:
             with suppress(NoConvergence):
                 member, rest = member.restationed(), 8
         while True:

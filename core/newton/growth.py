@@ -25,6 +25,12 @@ _RESOLVED = 3e-8  # a segment error, over the extent, that no resonance leaves
 _FASTEST_STATION = 2.5  # the most pace at a station, over that at the first
 _AMPLE_POINTS = 19  # round a mode: enough for a resonance of order 6 and its neighbours
 _FLATTENED = 20  # a coordinate that shrinks so much in one step has jumped to another family
+_SHRINK = 2.5  # of a step that failed; halving it usually fails once more
+_GROWTH = (1.2, 3.0)  # of a step that succeeded; beyond threefold, the extrapolation misleads
+_STRETCH = 1.2  # of a step, if that reaches the goal and so spares a last short one
+_CLEAR_OF_GAP = 0.9  # of the way so far: sheets before it are not yet bent by the resonance
+_FIRST_FORCING_STEP = 0.25  # of the forcing; at small eccentricities the response is near linear
+_FIRST_MODE_STEP = 30  # times the first torus, which is small enough for linear theory
 
 Known = Sequence[tuple[float, Sheet]]  # sheets, each with its value of the parameter
 
@@ -58,7 +64,7 @@ class _Continuation:
             if abs(value / self.goal - 1) < self.slack:
                 return
             step, scale = min(step, self.longest_step), value if self.angle else self.goal
-            wanted = self.goal if value + 1.2 * step > self.goal else value + step
+            wanted = self.goal if value + _STRETCH * step > self.goal else value + step
             tolerance = _ROUGHLY_CLOSED * (sheet.spread(self.angle) or 1e-3)
             try:
                 guess = predicted((known if leaps is None else basis)[-3:], wanted, shape)
@@ -69,13 +75,14 @@ class _Continuation:
             except (OutOfWork, Stalled):
                 break
             except NoConvergence:
-                step = abs(wanted - value) / 2.5
+                step = abs(wanted - value) / _SHRINK
                 if (failures := failures + 1) > 1 and shape[0] > 1 and 1 < shape[1] < _AMPLE_POINTS:
                     # A second failure is often due to a resonant harmonic at the grid's very edge.
-                    shape, step = (shape[0], _AMPLE_POINTS), 2.5 * step
+                    shape, step = (shape[0], _AMPLE_POINTS), _SHRINK * step
                 if leaps is None and step < _LEAST_STEP * max(value, 0.02 * scale):
                     # A weak resonance opens only a narrow gap, so aim past it from well before it.
-                    leaps, basis = iter(_LEAPS), [pair for pair in known if pair[0] <= 0.9 * value]
+                    basis = [pair for pair in known if pair[0] <= _CLEAR_OF_GAP * value]
+                    leaps = iter(_LEAPS)
                 if leaps is not None and not (step := scale * next(leaps, 0.0)):
                     break
                 continue
@@ -89,7 +96,7 @@ class _Continuation:
                 known = known[:-1]  # a point close upon the last would spoil the extrapolation
             known, leaps, failures = [*known, (reached, found)], None, 0
             ease = np.sqrt(_EASY_CONTRACTION / (contraction + 1e-9))
-            step = abs(wanted - value) * float(np.clip(ease, 1.2, 3))
+            step = abs(wanted - value) * float(np.clip(ease, *_GROWTH))
             yield found
         raise StoppedShort(known[-1][1], known[-1][0])
 
@@ -131,7 +138,7 @@ def retime(sheet: Sheet, period: float, meter: Meter) -> Sheet:
 
 def _resolved(continuation: _Continuation, start: Sheet, meter: Meter) -> Sheet:
     """A coarse grid can miss a resonance altogether, so a finer one must bear it out."""
-    (sheet,) = deque(continuation.sheets([(0.0, start)], 0.25), maxlen=1)
+    (sheet,) = deque(continuation.sheets([(0.0, start)], _FIRST_FORCING_STEP), maxlen=1)
     if sheet.shape[1] > 1:  # a torus with a mode is verified as a whole
         return sheet
     sheet = polish(sheet, _RESOLVED * sheet.extent, meter, holds_turn=True)
@@ -166,7 +173,7 @@ def excite(
         raise StoppedShort(first, value)
     yield first
     continuation = _Continuation(solve, 1, ROUGH_TAIL, **aims)
-    yield from continuation.sheets([(0.0, start), (value, first)], 30 * value)
+    yield from continuation.sheets([(0.0, start), (value, first)], _FIRST_MODE_STEP * value)
 
 
 def has_flattened(before: Sheet, after: Sheet, factor: float) -> bool:

@@ -13,7 +13,7 @@ from .shooting import STATIONS, Loop, NoConvergence
 
 _TIME_A_SEGMENT, _MOST_STATIONS = 0.6, 60
 _GOOD_ENOUGH = 1e-6
-_TETHERS, _STEPS_A_TETHER = (1.0, 0.1, 0.01), 15
+_PENALTIES, _STEPS_A_PENALTY = (1.0, 0.1, 0.01), 15
 
 
 def resting_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
@@ -31,20 +31,20 @@ def guessed_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     except InputError:
         raise NoConvergence from None
     loop = Loop(flow, np.concatenate([later[:, 0], earlier[:0:-1, 0]]), shares, period, time)
-    for tether in (None, *_TETHERS):
-        if tether and _GOOD_ENOUGH < loop.error < np.inf:
-            loop = _eased(loop, np.append(state, period), tether)
-        loop = loop.restationed(count) if loop.is_hurried else loop
+    for penalty in (None, *_PENALTIES):
+        if penalty and _GOOD_ENOUGH < loop.error < np.inf:
+            loop = _eased(loop, np.append(state, period), penalty)
+        loop = loop.restationed(count) if loop.has_fast_station else loop
     return loop
 
 
-def _eased(loop: Loop, anchor: Floats, tether: float) -> Loop:
+def _eased(loop: Loop, anchor: Floats, penalty: float) -> Loop:
     """With the least gaps that keep its first state and its period near `anchor`.
 
-    Untethered, the first steps from wide gaps may lead to any orbit at all.
+    Without that penalty, the first steps from wide gaps may lead to any orbit at all.
     """
     size, is_free = len(anchor) - 1, loop.flow.forcing_period is None
-    pull = tether * np.eye(len(loop.vector))[[*range(size), -1]]
+    pull = penalty * np.eye(len(loop.vector))[[*range(size), -1]]
 
     @lru_cache(maxsize=1)
     def trial(*vector: float) -> Loop:
@@ -54,7 +54,7 @@ def _eased(loop: Loop, anchor: Floats, tether: float) -> Loop:
     def misses(vector: Floats) -> Floats:
         # A path that is lost counts as a wide gap, so that the step is shortened.
         gaps = np.nan_to_num(trial(*vector).gaps, nan=1e6)
-        return np.append(gaps, pull @ vector - tether * anchor)
+        return np.append(gaps, pull @ vector - penalty * anchor)
 
     def slopes(vector: Floats) -> Floats:
         matrix = np.vstack([trial(*vector).equations[:-1, :-1], pull])
@@ -67,6 +67,6 @@ def _eased(loop: Loop, anchor: Floats, tether: float) -> Loop:
         slopes,  # pyright: ignore[reportArgumentType]
         method="lm",
         x_scale=1.0,
-        max_nfev=_STEPS_A_TETHER,
+        max_nfev=_STEPS_A_PENALTY,
     )
     return trial(*best.x)

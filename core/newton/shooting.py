@@ -12,7 +12,7 @@ STATIONS = 7  # odd, so that none falls on a close pass opposite the first
 _CLOSED, _ROUNDING = 1e-13, 1e-10
 _SHIFTS = np.linspace(-0.35, 0.35, 15)
 # A station is moved off a close pass once the path turns this many radians in a mean segment.
-_HURRIED = 4.0
+_FASTEST_TURN = 4.0
 
 
 class NoConvergence(Exception):
@@ -78,15 +78,15 @@ class Loop:
     def restationed(self, count: int, origin: float = 0.0) -> "Loop":
         """The same orbit from the share `origin`, with stations that keep clear of close passes."""
         options = (np.arange(1, count)[:, None] + _SHIFTS) / count
-        hurry = self.flow.pace(self.at(origin + options)) * self.period / count
-        cost = np.maximum(hurry, _HURRIED / 2) * (1 + np.abs(_SHIFTS))
+        turns = self.flow.pace(self.at(origin + options)) * self.period / count
+        cost = np.maximum(turns, _FASTEST_TURN / 2) * (1 + np.abs(_SHIFTS))
         shares = np.append(0.0, options[np.arange(count - 1), cost.argmin(axis=1)])
         return replace(self, states=self.at(origin + shares), shares=shares)
 
     @property
-    def is_hurried(self) -> bool:
+    def has_fast_station(self) -> bool:
         paces = self.flow.pace(self.states[1:])
-        return bool(paces.max() * self.period / len(self.states) > _HURRIED)
+        return bool(paces.max() * self.period / len(self.states) > _FASTEST_TURN)
 
     @cached_property
     def transverse_monodromy(self) -> Floats:

@@ -32,6 +32,11 @@ def cache_for(function: Any) -> Any:
         settings.CACHE_DIR = usual
 
 
+def digest_of_sources(path: Path) -> str:
+    texts = (_source(file)[0] for file in sorted(source_files(path)))
+    return hashlib.sha256(b"\0".join(texts)).hexdigest()[:16]
+
+
 def source_files(path: Path) -> set[Path]:
     """The file, and all that it reaches by relative imports."""
     found, waiting = set(), {path}
@@ -67,8 +72,7 @@ class _Entries(caching.CompileResultCacheImpl):
     """The files' names hold a digest of the sources, so other sources never find them."""
 
     def __init__(self, function: Any) -> None:
-        files = sorted(source_files(Path(inspect.getfile(function))))
-        self._digest = hashlib.sha256(b"\0".join(_source(f)[0] for f in files)).hexdigest()[:16]
+        self._digest = digest_of_sources(Path(inspect.getfile(function)))
         super().__init__(function)
 
     def get_filename_base(self, fullname: str, abiflags: str) -> str:

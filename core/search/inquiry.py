@@ -113,6 +113,10 @@ class Inquiry:
         length, validation = self._closest
         return self.best is None and -length == len(self.source.values) and validation < _NEAR_MISS
 
+    @property
+    def may_be_chaotic(self) -> bool:
+        return self.best is None or (self.best.residuals.invariance or 0.0) > _SURELY_REGULAR
+
     def accept_spectrum(self, spectrum: Spectrum) -> None:
         """Take the newest spectrum, and give up a torus whose frequencies the orbit has left."""
         self.spectrum, best = spectrum, self.best
@@ -170,7 +174,7 @@ class Inquiry:
         """The last checks on the best torus: chaos that it may hide, and the full quadrature."""
         best = self.best
         error = np.inf if best is None else best.residuals.invariance or 0.0
-        if error > _SURELY_REGULAR:
+        if self.may_be_chaotic:
             self.dismiss_if_diverging(look_ahead=True)
         if best and error > _SURELY_STEADY and self._passed_at < len(self.source.values):
             # It fitted an early stretch only, of an orbit that creeps onto some other torus.

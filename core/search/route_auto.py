@@ -20,15 +20,18 @@ from .sources import MapSource, SampleSource
 from .spectrum import Labelling
 from .verify.checks import PROMISE
 
-_FIRST_LENGTH = 256
-_LONGEST_BY_DEFAULT = 1 << 19
+_FIRST_LENGTH = 256  # the fewest samples whose spectrum tells two frequencies apart
+_LONGEST_BY_DEFAULT = 1 << 19  # beyond it, the fit's arrays take hundreds of megabytes
+_GOOD = 1e-8  # an error that serves every use, so that a smaller one is only polish
 # Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
-_GOOD, _SECONDS_TO_FIND, _SECONDS_TO_POLISH = 1e-8, 8.0, 1.2
-_FEW_STEPS, _FINE = 20, 1.5e-11
-_SHORT_ENOUGH_FOR_RRE = 8192
+_SECONDS_TO_FIND, _SECONDS_TO_POLISH = 8.0, 1.2
+_SECONDS_AN_ATTEMPT = 0.05  # while a trajectory costs less than a fit, it is quadrupled
+_FEW_STEPS = 20  # an iterate of fewer integrator steps costs less than its share of the fit
+_FINE = 1.5e-11  # so near the default tolerance that twice the samples are not worth the wait
+_SHORT_ENOUGH_FOR_RRE = 8192  # with more samples, an FFT resolves all that RRE would
 _STEPS_WORTH_A_ZOOM = 120_000  # a shorter integration is quicker to repeat
 _LONG = 2048  # samples enough that their lines seldom pass for a floor of noise
-_ENOUGH_FOR_LINES = 1 << 15
+_ENOUGH_FOR_LINES = 1 << 15  # more samples slow the extraction of lines, and add few
 _ROUNDING_LINES = 0.15  # the strongest lines that rounding makes, in its steps
 
 
@@ -39,6 +42,8 @@ def search_automatically(inquiry: Inquiry) -> None:
         # A second orbit is followed only while there is room for doubt.
         if inquiry.best is before:
             inquiry.dismiss_if_diverging()
+        if isinstance(source, MapSource) and inquiry.may_be_chaotic:
+            source.prepare_neighbour()
         with inquiry.tracker.stage(Stage.FREQUENCIES), one_blas_thread():
             spectra = [windowed_spectrum(source.values)]
             if len(source.values) * source.trajectory.cost > _STEPS_WORTH_A_ZOOM:
@@ -86,7 +91,8 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
     length, before, stalls = _FIRST_LENGTH, np.inf, 0
     while True:
         inquiry.lengthen(length)
-        length *= 4 if length * source.seconds_a_sample < 0.05 and not is_loose else 2
+        is_cheap = length * source.seconds_a_sample < _SECONDS_AN_ATTEMPT
+        length *= 4 if is_cheap and not is_loose else 2
         if may_go_on := length <= longest(_SECONDS_TO_FIND):
             source.prepare(length)
         is_quick = (

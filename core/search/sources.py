@@ -19,6 +19,7 @@ from ..system import System, fingerprint_of, is_unproven, notes_of, section_of
 from ..torus import Torus
 from ..trajectory import Fate, Trajectory
 from ..units import duration_text
+from ..work import SECONDS_A_STEP
 from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
 from .classify.lyapunov import in_days, lyapunov_bound, lyapunov_estimate
@@ -27,7 +28,7 @@ from .noise import rounding_steps
 
 MAX_SAMPLE_VALUES = 20_000_000
 _CHAOTIC_GROWTH = 500.0
-_SECONDS_A_STEP, _SECONDS_A_SAMPLE = 4e-7, 1e-5
+_SECONDS_A_SAMPLE = 1e-5  # nominal, of the spectrum and the fit
 _LOOK_AHEAD = 16
 _SECONDS_A_CHUNK = 0.05
 _LAG, _CHEAP_SECONDS, _LEAST_FOLLOWED = 4, 0.05, 256
@@ -48,6 +49,7 @@ class MapSource:
         self._nearby: Trajectory | None = None
         self._stays_near: Trajectory | None = None
         self._ahead: dict[int, Ahead[Trajectory]] = {}
+        self._nearby_ahead: Ahead[Trajectory] | None = None
         self.lyapunov: Lyapunov | None = None
         self._observe()
         # Compiling belongs to start-up, not to the search's timings or its budget.
@@ -58,7 +60,7 @@ class MapSource:
     @property
     def seconds_a_sample(self) -> float:
         """A nominal cost. Limits rest on it, not on a clock, so that verdicts are repeatable."""
-        return _SECONDS_A_SAMPLE + _SECONDS_A_STEP * self.trajectory.cost
+        return _SECONDS_A_SAMPLE + SECONDS_A_STEP * self.trajectory.cost
 
     def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
         if length in self._ahead:
@@ -70,10 +72,19 @@ class MapSource:
 
     def prepare(self, length: int) -> None:
         """Begin on what `grow(length)` would compute, if a core is free; the result is the same."""
-        if self.trajectory.cost and not is_unproven(self.system) and has_spare_core():
+        if self._may_work_ahead:
             self._ahead[length] = Ahead(partial(self._extended, self.trajectory, length))
 
+    def prepare_neighbour(self) -> None:
+        """Likewise for `diverges` with a look ahead, unless the trajectory needs the core."""
+        own = self.trajectory
+        if self._may_work_ahead and not self._ahead and not self._is_cheap_to_extend:
+            self._nearby_ahead = Ahead(partial(self._extended, self._neighbour(own), len(own)))
+
     def close(self) -> None:
+        if self._nearby_ahead:
+            self._nearby_ahead.abandon()
+        self._nearby_ahead = None
         while self._ahead:
             self._ahead.popitem()[1].abandon()
 
@@ -83,19 +94,17 @@ class MapSource:
         A second orbit doubles the cost, so where that matters it lags. To `look_ahead` is to
         follow it to the trajectory's end, and both well past that if it is cheap.
         """
-        own, step = self.trajectory, _SECONDS_A_STEP * self.trajectory.cost
-        if look_ahead and _LOOK_AHEAD * len(own) * step < 1:
+        own, step = self.trajectory, SECONDS_A_STEP * self.trajectory.cost
+        if look_ahead and self._is_cheap_to_extend:
             own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
         if own is self._stays_near:
             return False
         wanted = len(own)
         if step and not look_ahead:
             wanted = min(wanted, max(wanted // _LAG, int(_CHEAP_SECONDS / step), _LEAST_FOLLOWED))
-        if self._nearby is None or self._nearby.steps != own.steps:
-            # Constant coordinates stay put: a planar orbit is judged within its plane.
-            start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
-            self._nearby = Trajectory(start, steps=own.steps, variable_steps=own.variable_steps)
-        self._nearby = nearby = self._extended(self._nearby, wanted, checkpoint)
+        if look_ahead and self._nearby_ahead:
+            self._nearby = self._nearby_ahead.result(checkpoint)
+        self._nearby = nearby = self._extended(self._neighbour(own), wanted, checkpoint)
         length = min(len(own), len(nearby))
         if length < 2:
             return False
@@ -130,6 +139,22 @@ class MapSource:
     def in_own_units(self, torus: Torus) -> Torus:
         return torus
 
+    @property
+    def _may_work_ahead(self) -> bool:
+        return bool(self.trajectory.cost) and not is_unproven(self.system) and has_spare_core()
+
+    @property
+    def _is_cheap_to_extend(self) -> bool:
+        return _LOOK_AHEAD * len(self.trajectory) * SECONDS_A_STEP * self.trajectory.cost < 1
+
+    def _neighbour(self, own: Trajectory) -> Trajectory:
+        """The orbit beside `own`, as far as it is known."""
+        if self._nearby is not None and self._nearby.steps == own.steps:
+            return self._nearby
+        # Constant coordinates stay put: a planar orbit is judged within its plane.
+        start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
+        return Trajectory(start, steps=own.steps, variable_steps=own.variable_steps)
+
     def _observe(self) -> None:
         self.observable = self.system.observable(self.trajectory.states)
         self.values = self.observable.observe(self.trajectory.states)
@@ -140,7 +165,7 @@ class MapSource:
         while len(trajectory) < length and trajectory.fate == Fate.BOUNDED:
             checkpoint()
             # Chunks are short enough to stop between, and long enough that copying stays linear.
-            cost = _SECONDS_A_STEP * max(1, trajectory.cost)
+            cost = SECONDS_A_STEP * max(1, trajectory.cost)
             chunk = max(
                 16, len(trajectory) // 64, min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
             )

@@ -43,7 +43,7 @@ class Driver:
     def finish(self):
         """Wait for the searches, the files and the drawing."""
         bench = self.bench
-        self.wait(lambda: not (bench.searches.count or bench.errands or bench.is_drawing))
+        self.wait(lambda: not (bench.searches.count or bench.jobs or bench.is_drawing))
         self.settle()
         return self.session.current
 

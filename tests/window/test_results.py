@@ -173,7 +173,7 @@ def test_a_released_survey_resumes_and_keeps_to_its_map(user, twist, tmp_path):
 
     surveyor, results = user.window.survey_panel.surveyor, read_survey(folder)
     surveyor.open_row(results, 0)
-    assert user.session.current.space.system and not user.bench.errands
+    assert user.session.current.space.system and not user.bench.jobs
     edited = twist(1.7)
     surveyor.open_row(results, 0)
     assert user.session.current.space != edited and user.session.space.needs_map

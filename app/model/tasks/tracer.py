@@ -51,7 +51,9 @@ class Tracer:
         known = [orbit.states for orbit in short]
         if self._timed != session.space:
             self._timed, self._points_a_job = session.space, 0
-        length = 1 + min(wanted - len(known[0]), max(_LEAST_LENGTH, self._points_a_job // len(short)))
+        length = 1 + min(
+            wanted - len(known[0]), max(_LEAST_LENGTH, self._points_a_job // len(short))
+        )
         arguments = (session.space.system, np.array([states[-1] for states in known]), length)
         callbacks = partial(self._extend, short, known), partial(self._fail, short)
         job = Job(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)

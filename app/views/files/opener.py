@@ -60,10 +60,10 @@ class Opener:
                 add_torus(bench, Torus.load(path), path, path.stem)
                 self.show_dock("Search")
             case FileKind.CATALOGUE:
-                bench.run_errand("Reading the catalogue", file_jobs.catalogue, (path,), self._list)
+                bench.run_job("Reading the catalogue", file_jobs.catalogue, (path,), self._list)
             case FileKind.FLIGHT:
                 show = partial(add_flown, bench, path.stem)
-                bench.run_errand("Reading the flight", mission_jobs.read_flight, (path,), show)
+                bench.run_job("Reading the flight", mission_jobs.read_flight, (path,), show)
             case FileKind.TRAJECTORY if is_ephemeris(path):
                 self._open_spacecraft(path)
             case FileKind.TRAJECTORY:
@@ -72,7 +72,7 @@ class Opener:
                 self.survey_panel.open(path)
                 self.show_dock("Survey")
             case FileKind.COILS:
-                bench.run_errand("Reading the coils", file_jobs.coils, (path,), self._add_coils)
+                bench.run_job("Reading the coils", file_jobs.coils, (path,), self._add_coils)
             case FileKind.MAP:
                 raise InputError(
                     f"{path.name} is a program, and has not been run. "
@@ -96,9 +96,7 @@ class Opener:
         def refuse(message: str) -> None:
             bench.offer(message, offers)
 
-        bench.run_errand(
-            "Identifying the orbit", mission_jobs.read_spacecraft, (path,), show, refuse
-        )
+        bench.run_job("Identifying the orbit", mission_jobs.read_spacecraft, (path,), show, refuse)
 
     def _add_coils(self, machine: Machine) -> None:
         add_map(self.bench, register_machine(machine))

@@ -86,6 +86,4 @@ class KeepingPanel(QWidget):
         )
         if (orbit := bench.session.current) is not None:
             show = partial(add_flown, bench, f"{orbit.name}, run {run}")
-            bench.run_errand(
-                "Flying the run", mission_jobs.kept_run, (orbit.torus, study, run), show
-            )
+            bench.run_job("Flying the run", mission_jobs.kept_run, (orbit.torus, study, run), show)

@@ -40,8 +40,8 @@ class StatusBar(QStatusBar):
             text = "Compiling the numerical code, which is slow only this once…"
         elif bench.pool.is_starting:
             text = "Starting the workers…"
-        elif bench.errands:
-            text = f"{next(iter(bench.errands.values()))}…"
+        elif bench.jobs:
+            text = f"{next(iter(bench.jobs.values()))}…"
         elif count := bench.searches.count:
             text = "Searching…" if count == 1 else f"Searching: {count} orbits to go"
         elif bench.studies.doing:

@@ -86,7 +86,7 @@ class SurveyPanel(QWidget):
 
     def open(self, path: Path) -> None:
         self.surveyor.require_idle()
-        self._bench.run_errand("Reading the survey", file_jobs.survey_results, (path,), self._show)
+        self._bench.run_job("Reading the survey", file_jobs.survey_results, (path,), self._show)
 
     def _show(self, results: SurveyResults) -> None:
         self.surveyor.show(results)

@@ -47,11 +47,11 @@ class TaskDialog(QDialog):
             self._report("")
             self._guarded(then, result)
 
-        self.bench.cancel_errand(self._job)
+        self.bench.cancel_job(self._job)
         self.message.show_text(f"{doing}…", "faint")
         self.go_button.setEnabled(False)
         self.cancel_button.setText("Cancel")
-        self._job = self.bench.run_errand(doing, function, arguments, succeed, self._report)
+        self._job = self.bench.run_job(doing, function, arguments, succeed, self._report)
         self._job.on_event = lambda event: self.message.show_text(f"{doing}: {event}…", "faint")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -62,7 +62,7 @@ class TaskDialog(QDialog):
             self.move(own.left(), max(room.top(), room.bottom() - own.height()))
 
     def done(self, result: int) -> None:
-        self.bench.cancel_errand(self._job)
+        self.bench.cancel_job(self._job)
         super().done(result)
 
     def _guarded(self, step: Callable[..., None], *arguments: Any) -> None:

@@ -32,7 +32,7 @@ class ModeLattice:
         return shifted[:, None] // self._units % _KEY_BASE - _KEY_BASE // 2
 
     def neighbourhood(
-        self, keys: Integers, sizes: Floats, least: float, boldness: float
+        self, keys: Integers, sizes: Floats, least: float, extrapolation: float
     ) -> tuple[Integers, Floats]:
         """`keys` and the modes expected above `least`, each with the size expected of it.
 
@@ -46,7 +46,7 @@ class ModeLattice:
         step = np.full(len(self._units), _NEIGHBOUR_SHARE)
         ladders = [_coupling(keys, sizes, offset) for offset in self._resonances]
         shares = np.concatenate([step, step**2, ladders, step[0] * sizes[partners] / sizes[0]])
-        expected = sizes[:, None] * np.minimum(boldness * shares, np.maximum(shares, 0.5))
+        expected = sizes[:, None] * np.minimum(extrapolation * shares, np.maximum(shares, 0.5))
 
         offset, parent = np.nonzero(least < expected.T)  # in sorted runs, which merge quickly
         base, shift, expected = keys[parent], offsets[offset], expected[parent, offset]

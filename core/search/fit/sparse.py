@@ -25,7 +25,7 @@ _MAX_ROUNDS = 30
 _SAMPLES_A_PAIR = 3
 _FAINTEST = 5e-4  # the least size of a mode, over the present error
 _PLAUSIBLE = 300.0  # how far a new mode may exceed its expected size
-_BOLD = 10.0  # how much more is expected of far modes once growth stalls
+_FAR_EXTRAPOLATION = 10.0  # how much more is expected of far modes once growth stalls
 # A generous bound on the wander that rounding causes, over the extent and length^(3/2).
 _WANDER = 1e-13
 _LEAST_FOR_WANDER = 200
@@ -89,7 +89,7 @@ class _Growth:
         self._target = max(target * seed.period**0.5, 0.3 * self._waves.precision * self._extent)
         self._wander = _WANDER * self._fitted**1.5 * self._extent
         self._capacity = min(_MAX_PAIRS, self._fitted // _SAMPLES_A_PAIR + 2)
-        self._boldness, self._stalls, self._vain = 1.0, 0, 0
+        self._extrapolation, self._stalls, self._overfits = 1.0, 0, 0
         self._unseen = self._signal[:, -self._pad :].copy()
         self._walk: Wander | None = None
         if earlier:
@@ -134,17 +134,17 @@ class _Growth:
         is_slow = self.error > 0.8 * error
         if (
             is_slow
-            and self._boldness == 1
+            and self._extrapolation == 1
             and self._wander < self.error
             and 2 * count < self._capacity
         ):
-            self._boldness = _BOLD
+            self._extrapolation = _FAR_EXTRAPOLATION
         else:
             self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
         # Where the samples leave gaps in the torus, the fit gains on them alone.
-        is_vain = self.miss > max(0.7 * miss, _OVERFITTED * self.error, self._wander)
-        self._vain = self._vain + 1 if is_vain else 0
-        return self.error > self._target and self._stalls < 2 and self._vain < 2
+        is_overfitted = self.miss > max(0.7 * miss, _OVERFITTED * self.error, self._wander)
+        self._overfits = self._overfits + 1 if is_overfitted else 0
+        return self.error > self._target and self._stalls < 2 and self._overfits < 2
 
     @property
     def is_exact(self) -> bool:
@@ -187,7 +187,7 @@ class _Growth:
         sizes = np.append(self._extent, series.sizes[1:])
         threshold = max(_FAINTEST * self.error, self._target / np.sqrt(len(sizes)))
         keys, expected = self._lattice.neighbourhood(
-            self._keys, sizes, threshold / 10, self._boldness
+            self._keys, sizes, threshold / 10, self._extrapolation
         )
         current, wavenumbers = np.searchsorted(keys, self._keys), self._lattice.wavenumbers(keys)
         frequencies = np.append(wrapped(wavenumbers @ series.rotation_vector), joint.probes)

@@ -48,9 +48,8 @@ def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance 
     along = (torus.wavenumbers @ direction.astype(np.int64))[:, None]
 
     def on_lattice(island: int, origin: Floats) -> Floats:
-        terms = (
-            torus.coefficients[island] * np.exp(2j * np.pi * torus.wavenumbers @ origin)[:, None]
-        )
+        phases = np.exp(2j * np.pi * (torus.wavenumbers @ origin))
+        terms = torus.coefficients[island] * phases[:, None]
         return Torus(np.zeros(1), along, terms[None]).grid([count])
 
     origin, observable = _ORIGIN[: torus.dimension], torus.observable

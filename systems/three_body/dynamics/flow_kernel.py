@@ -12,7 +12,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.numerics.compiled import inlined, kernel
 from ....core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store
-from .kernels import MAX_STEPS, UNSETTLED, crowding_of, inverse_cube, squared_distances
+from .kernels import MAX_STEPS, UNSETTLED, inverse_cube, squared_distances, step_ratio_of
 from .tableau import COUPLING, NODES, ROUGHNESS, STAGES, WEIGHTS
 
 # Rows of `clocks`. REACH is the step over the local time scale, which changes slowly.
@@ -273,11 +273,11 @@ def carry(
 
         for k in range(WIDTH):
             reach = abs(clocks[_STEP, k]) * lane(paces, k)
-            crowding = crowding_of(lane(roughness, k), 0.0) if lane(roughness, k) < 1 else 4.0
-            allowed = 0.85 * reach / max(min(crowding, 4.0), 1e-3)
+            step_ratio = step_ratio_of(lane(roughness, k), 0.0) if lane(roughness, k) < 1 else 4.0
+            allowed = 0.85 * reach / max(min(step_ratio, 4.0), 1e-3)
             clocks[_REACH, k] = min(allowed, 1.3 * clocks[_REACH, k], _LONGEST_REACH)
             clocks[_STEPS_LEFT, k] -= 1
-            if crowding > 1:  # a rejected step becomes one of no length
+            if step_ratio > 1:  # a rejected step becomes one of no length
                 clocks[_STEP, k] = 0.0
                 for row in range(_KICK_ROWS):
                     kicks[row, k] = 0.0

@@ -16,10 +16,10 @@ ESCAPE_RADIUS = 10.0
 MIN_STEPS = 8
 _TURN = 2 * math.pi
 _PROBE_PERIODS = 16
-# Past the probe an orbit may get this much more crowded before it is restarted with more steps.
+# Past the probe an orbit may need this many times its steps before it is restarted with more.
 _PATIENCE = 1.1
 _COSTLY_STEPS = 400
-_BELOW_ROUNDING = 0.65  # a crowding; the error goes as its 16th power
+_BELOW_ROUNDING = 0.65  # a step ratio; the error goes as its 16th power
 _MAX_HALVINGS = 24
 _FEWEST_IN_LANES = 6
 _FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED])
@@ -65,15 +65,15 @@ def integrate(
         steps = _constant_steps(_run(model, start, min(length, _PROBE_PERIODS + 1), None, 1.0)[1])
     while True:
         if steps > _COSTLY_STEPS and len(known) == 1:
-            run, crowding = _run(model, start, length, None, _BELOW_ROUNDING)
-            steps = max(steps, _constant_steps(crowding))
+            run, step_ratio = _run(model, start, length, None, _BELOW_ROUNDING)
+            steps = max(steps, _constant_steps(step_ratio))
             if run.fate != Fate.BOUNDED or 1.5 * run.variable_steps < steps or steps == MAX_STEPS:
                 return replace(run, steps=steps)
-        run, crowding = _run(model, known, length, steps, _PATIENCE)
+        run, step_ratio = _run(model, known, length, steps, _PATIENCE)
         if run.fate != Fate.STALLED:
             return run
-        # The crowding of a step far too long is only a hint.
-        known, steps = start, int(_on_ladder(np.array(steps * min(1.1 * crowding, 4.0)), 8))
+        # The step ratio of a step far too long is only a hint.
+        known, steps = start, int(_on_ladder(np.array(steps * min(1.1 * step_ratio, 4.0)), 8))
 
 
 def integrate_with_steps(model: Model, start: Floats, length: int, steps: int) -> Run:
@@ -97,12 +97,12 @@ def integrate_batch(model: Model, starts: Floats, length: int) -> OrbitBatch:
 
     def advance(members: Integers, centre: int, level: int | None) -> Floats:
         latest, wanted = states[members, lengths[members] - 1], length - lengths[members] + 1
-        paths, filled, endings, crowdings = _run_many(model, centre, level, latest, wanted)
+        paths, filled, endings, step_ratios = _run_many(model, centre, level, latest, wanted)
         member, row = np.nonzero(np.arange(1, paths.shape[1]) < filled[:, None])
         states[members[member], lengths[members[member]] + row] = paths[member, row + 1]
         lengths[members] += filled - 1
         fates[members] = _FATES[endings]
-        return crowdings
+        return step_ratios
 
     for centre in (0, 1):
         waiting = np.flatnonzero((centres == centre) & (fates == Fate.BOUNDED) & (length > 1))
@@ -112,8 +112,8 @@ def integrate_batch(model: Model, starts: Floats, length: int) -> OrbitBatch:
             level = int(steps[ahead].min())
             members = ahead[steps[ahead] == level]
             if len(members) >= _FEWEST_IN_LANES:
-                crowdings = advance(members, centre, level)
-                steps[members] = _on_ladder(level * np.minimum(crowdings, 8.0), 2)
+                step_ratios = advance(members, centre, level)
+                steps[members] = _on_ladder(level * np.minimum(step_ratios, 8.0), 2)
                 waiting = waiting[fates[waiting] == Fate.STALLED]
         if len(waiting):
             advance(waiting, centre, None)
@@ -129,22 +129,22 @@ def _run_many(
     paths = np.zeros((len(starts), int(wanted.max()), 6))
     paths[:, 0] = frame.enter(starts)
     filled, endings = np.empty((2, len(starts)), dtype=np.int64)
-    crowdings = np.empty(len(starts))
+    step_ratios = np.empty(len(starts))
     inputs = frame.kernel_inputs(_PATIENCE)
     if steps:
-        kernels.run_orbits(*inputs, paths, wanted, filled, endings, crowdings)
+        kernels.run_orbits(*inputs, paths, wanted, filled, endings, step_ratios)
     else:
         for i, path in enumerate(paths):
-            endings[i], filled[i], _, crowdings[i], _ = kernels.run_variable(
+            endings[i], filled[i], _, step_ratios[i], _ = kernels.run_variable(
                 *inputs, path[: wanted[i]]
             )
-    return frame.leave(paths), filled, endings, crowdings
+    return frame.leave(paths), filled, endings, step_ratios
 
 
 def _run(
     model: Model, known: Floats, length: int, steps: int | None, patience: float
 ) -> tuple[Run, float]:
-    """One orbit and its crowding, with constant `steps` or else with variable ones."""
+    """One orbit and its step ratio, with constant `steps` or else with variable ones."""
     fate = Fate(_fates_at_start(model, known[:1])[0])
     if fate != Fate.BOUNDED:
         body = int(np.argmin(_distances(model, known[:1])[:, 0] - model.radii))
@@ -155,17 +155,17 @@ def _run(
     path[0] = frame.enter(known[-1])
     inputs = frame.kernel_inputs(patience)
     if steps:
-        (ending, filled, share, crowding), taken = kernels.run_orbit(*inputs, path), 0
+        (ending, filled, share, step_ratio), taken = kernels.run_orbit(*inputs, path), 0
     else:
-        ending, filled, share, crowding, taken = kernels.run_variable(*inputs, path)
+        ending, filled, share, step_ratio, taken = kernels.run_variable(*inputs, path)
     states = np.concatenate([known, frame.leave(path[1:filled])])
     end_time = None if ending == kernels.DONE else len(states) - 1 + share
     body = {kernels.HIT_NEAR: centre, kernels.HIT_FAR: 1 - centre}.get(ending)
-    return Run(states, steps or 0, taken, Fate(_FATES[ending]), end_time, body), crowding
+    return Run(states, steps or 0, taken, Fate(_FATES[ending]), end_time, body), step_ratio
 
 
-def _constant_steps(crowding: float) -> int:
-    return int(_on_ladder(np.array(FIRST_STEPS * crowding), 8))
+def _constant_steps(step_ratio: float) -> int:
+    return int(_on_ladder(np.array(FIRST_STEPS * step_ratio), 8))
 
 
 def _on_ladder(steps: Floats, rungs_an_octave: int) -> Integers:

@@ -174,15 +174,15 @@ def _strides(
 
 
 @inlined
-def crowding_of(roughness: float, stride: float) -> float:
+def step_ratio_of(roughness: float, stride: float) -> float:
     """How many times more steps are needed, from the squares of the two measures."""
     return max((roughness / _MAX_ROUGHNESS**2) ** (1 / 14), np.sqrt(stride) / _MAX_STRIDE)
 
 
 @inlined
-def _ending(crowding: float, near: float, far: float, reach: float, constants: Floats) -> int:
-    """How a step ends, from its crowding and its extreme squared distances."""
-    if not crowding <= constants[PATIENCE]:
+def _ending(step_ratio: float, near: float, far: float, reach: float, constants: Floats) -> int:
+    """How a step ends, from its step ratio and its extreme squared distances."""
+    if not step_ratio <= constants[PATIENCE]:
         return TOO_COARSE
     if near < constants[NEAR_RADIUS]:
         return HIT_NEAR
@@ -252,7 +252,7 @@ def _take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> 
 
 
 @inlined
-def _trespass(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
+def _boundary_crossed(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
     """Whether a stage is inside a body or past the escape radius, and the first that is."""
     depth = larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale)
     if largest(larger(depth, near - constants[ESCAPE_RADIUS])) > 0:
@@ -297,13 +297,13 @@ def run_orbit(
     """Fill `path` from its first row, one row for each pass through `schedule`.
 
     Returns the ending, the number of rows filled, the share of the next pass that was done,
-    and the crowding.
+    and the step ratio.
     """
     steps = len(schedule) // STEP_ROWS
     step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
     zero = load(tableau, NODES) * 0.0
     axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
-    worst_roughness = worst_stride = crowding = 0.0
+    worst_roughness = worst_stride = step_ratio = 0.0
     for row in range(1, len(path)):
         for index in range(steps):
             first = index * STEP_ROWS
@@ -315,15 +315,15 @@ def run_orbit(
                 worst_roughness = max(worst_roughness, roughness)
                 worst_stride = max(worst_stride, stride)
                 is_finite = roughness + stride < np.inf
-                crowding = crowding_of(worst_roughness, worst_stride) if is_finite else np.inf
-                if crowding >= constants[PATIENCE]:
-                    return TOO_COARSE, row, index / steps, crowding
-            ending, stage = _trespass(near, far, load(schedule, first + SCALE), constants)
+                step_ratio = step_ratio_of(worst_roughness, worst_stride) if is_finite else np.inf
+                if step_ratio >= constants[PATIENCE]:
+                    return TOO_COARSE, row, index / steps, step_ratio
+            ending, stage = _boundary_crossed(near, far, load(schedule, first + SCALE), constants)
             if ending != DONE:
-                return ending, row, (index + tableau[NODES, stage]) / steps, crowding
+                return ending, row, (index + tableau[NODES, stage]) / steps, step_ratio
             axes, guess = _take_step(tableau, matrices[2], axes, kicks)
         _write_axes(path[row], axes)
-    return DONE, len(path), 0.0, crowding
+    return DONE, len(path), 0.0, step_ratio
 
 
 @kernel
@@ -334,7 +334,7 @@ def run_variable(
     most steps that a pass took.
 
     Rows 2n and 2n + 1 of `turns` are w at the stages of a first step halved n times. The
-    crowding is that of unhalved steps, and so says what constant step would do.
+    step ratio is that of unhalved steps, and so says what constant step would do.
     """
     masses, eccentricity = (constants[NEAR_MASS], constants[FAR_MASS]), constants[ECCENTRICITY]
     weights, deepest = load(tableau, WEIGHTS), len(turns) // 2 - 1
@@ -354,24 +354,24 @@ def run_variable(
             kicks, near, far, roughness, stride = _solve_stages(
                 tableau, matrices, axes, guess, (wx, wy, pull), step, masses
             )
-            crowding = crowding_of(roughness, stride) if roughness + stride < np.inf else np.inf
+            step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
             taken += 1
             most = max(most, taken)
-            if crowding > constants[PATIENCE]:
+            if step_ratio > constants[PATIENCE]:
                 if depth == deepest:
                     return TOO_COARSE, row, tick / ticks, np.inf, most
                 depth, step = depth + 1, step / 2
                 axes, guess = _rescaled(axes, 0.5), (zero, zero, zero)
                 continue
-            worst = max(worst, crowding * (1 << depth))
+            worst = max(worst, step_ratio * (1 << depth))
             unit, width = stretch * (1 - eccentricity**2), 1 << (deepest - depth)
-            ending, stage = _trespass(near, far, unit * unit, constants)
+            ending, stage = _boundary_crossed(near, far, unit * unit, constants)
             if ending != DONE or taken > MAX_STEPS:
                 share = (tick + width * tableau[NODES, stage]) / ticks
                 return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
             axes, guess = _take_step(tableau, matrices[2], axes, kicks)
             tick += width
-            if crowding < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
+            if step_ratio < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
                 depth, step = depth - 1, step * 2
                 axes, guess = _rescaled(axes, 2.0), (zero, zero, zero)
         _write_axes(path[row], _rescaled(axes, float(1 << depth)))
@@ -397,7 +397,7 @@ def _pass_in_lanes(
 ) -> None:
     """Take eight orbits, the columns of `state`, once through `schedule`.
 
-    The rows of `ends` are each lane's ending, its crowding, and 1 while it runs. A lane that
+    The rows of `ends` are each lane's ending, its step ratio, and 1 while it runs. A lane that
     ends is parked on a harmless orbit so that it cannot slow the iteration.
     """
     step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
@@ -481,12 +481,14 @@ def _pass_in_lanes(
                 if lane(alive, k) == 0:
                     continue
                 measures = lane(roughness, k), lane(stride, k)
-                crowding = crowding_of(*measures) if measures[0] + measures[1] < np.inf else np.inf
+                step_ratio = (
+                    step_ratio_of(*measures) if measures[0] + measures[1] < np.inf else np.inf
+                )
                 ends[0, k] = _ending(
-                    crowding, -lane(nearest, k), -lane(farthest, k), lane(reach, k), constants
+                    step_ratio, -lane(nearest, k), -lane(farthest, k), lane(reach, k), constants
                 )
                 if ends[0, k] != DONE:
-                    ends[1, k], ends[2, k] = crowding, 0.0
+                    ends[1, k], ends[2, k] = step_ratio, 0.0
                     state[:, k], kicks[:, k] = 0.0, 0.0
                     state[2, k] = 1.0
             alive = load(ends, 2)
@@ -494,7 +496,7 @@ def _pass_in_lanes(
                 return
     for k in range(WIDTH):
         if ends[0, k] == DONE:
-            ends[1, k] = crowding_of(lane(worst_roughness, k), lane(worst_stride, k))
+            ends[1, k] = step_ratio_of(lane(worst_roughness, k), lane(worst_stride, k))
 
 
 @kernel
@@ -506,7 +508,7 @@ def run_orbits(
     wanted: Integers,
     filled: Integers,
     endings: Integers,
-    crowdings: Floats,
+    step_ratios: Floats,
 ) -> None:
     """Fill up to `wanted[i]` rows of each `paths[i]` from its first row; report as `run_orbit`.
 
@@ -521,7 +523,7 @@ def run_orbits(
         for k in range(WIDTH):
             if owner[k] < 0 and waiting < len(paths):
                 owner[k] = waiting
-                filled[waiting], crowdings[waiting] = 1, 0.0
+                filled[waiting], step_ratios[waiting] = 1, 0.0
                 waiting += 1
             busy = max(busy, owner[k])
         if busy < 0:
@@ -537,7 +539,7 @@ def run_orbits(
             if orbit < 0:
                 continue
             endings[orbit] = int(ends[0, k])
-            crowdings[orbit] = max(crowdings[orbit], ends[1, k])
+            step_ratios[orbit] = max(step_ratios[orbit], ends[1, k])
             if endings[orbit] == DONE:
                 for axis in range(6):
                     paths[orbit, filled[orbit], axis] = state[axis, k]

@@ -1,8 +1,9 @@
-"""A family's course from its origin, followed only as far as is needed."""
+"""A family's course from its origin, followed only as far as is needed, and cached."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Generator, Iterator
 from functools import cached_property, lru_cache
-from itertools import count
+from itertools import count, islice
 
 from ....core.arrays import Floats
 from ....core.crossings import least
@@ -10,10 +11,12 @@ from ....core.errors import InputError
 from ....core.newton.continuation import Arc, Ending, Member, arc_between, arcs_from
 from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import NoConvergence
+from ....core.user_cache import CacheEntry
 from ..dynamics.flow import ThreeBodyFlow
 from ..mission.frames import RotatingFrame
 from ..mission.scales import Scales
 from .origins import ORIGINS
+from .stored import arcs_in, arrays_of
 
 _ARCS_AT_ONCE = 16
 _DEEPEST = 0.005  # of a body's radius: how near its centre a family is followed, when asked
@@ -25,21 +28,21 @@ class Course:
     """`arcs` run from the origin. `clear` are those of the first stretch outside the bodies."""
 
     def __init__(self, name: str, flow: ThreeBodyFlow) -> None:
-        self._name, self._frame = name, flow.frame
-        try:
-            origin = ORIGINS[name](flow)
-        except NoConvergence:
-            raise InputError(
-                f"the family {name} cannot be found at mu = {flow.frame.mu:g}"
-            ) from None
-        self._ahead, self._ending = arcs_from(origin), None
+        self._name, self._flow, self._frame = name, flow, flow.frame
+        self._entry = CacheEntry(__file__, name, flow.frame.mu, flow.frame.radii)
         self.arcs: list[Arc] = []
         self._reaches: dict[Member, Floats] = {}
+        self._ending: Ending | None = None
+        if stored := self._entry.load():
+            self.arcs, self._reaches = arcs_in(stored, flow)
+            self._ending = Ending(ending) if (ending := stored["ending"].item()) else None
+        self._stored = len(self.arcs)
 
     @cached_property
     def clear(self) -> list[Arc]:
         if not (arcs := list(self.each_clear())):
             raise InputError(f"every orbit of {self._name} passes inside a body; set smaller radii")
+        self._store()
         return arcs
 
     @property
@@ -74,6 +77,7 @@ class Course:
         """Every arc, with the bodies taken as points, as catalogues take them."""
         while self.clear and self._height(self.arcs[-1].last) > _DEEPEST - 1 and self._advance():
             pass
+        self._store()
         return self.arcs
 
     def enters_body(self, member: Member) -> bool:
@@ -82,6 +86,23 @@ class Course:
     def _height(self, member: Member) -> float:
         """Above the nearest surface, in radii of that body."""
         return float((self.reaches(member)[:2] / self._frame.radii).min()) - 1
+
+    @cached_property
+    def _ahead(self) -> Generator[Arc, None, Ending]:
+        """The arcs after those from the cache, which are traced again to get the same steps."""
+        try:
+            arcs = arcs_from(ORIGINS[self._name](self._flow))
+        except NoConvergence:
+            raise InputError(
+                f"the family {self._name} cannot be found at mu = {self._frame.mu:g}"
+            ) from None
+        deque(islice(arcs, len(self.arcs)), maxlen=0)
+        return arcs
+
+    def _store(self) -> None:
+        if len(self.arcs) > self._stored:
+            self._entry.save(arrays_of(self.arcs, self._reaches) | {"ending": self._ending or ""})
+            self._stored = len(self.arcs)
 
     def _advance(self) -> bool:
         fresh: list[Arc] = []
