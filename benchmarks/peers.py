@@ -44,8 +44,11 @@ class Heyoka:
         )
 
     def orbit(self, start: np.ndarray, length: int) -> np.ndarray:
+        return self.path(start, TURN * np.arange(length))
+
+    def path(self, start: np.ndarray, times: np.ndarray) -> np.ndarray:
         self._single.time, self._single.state[:] = 0.0, start
-        return self._single.propagate_grid(TURN * np.arange(length))[-1]
+        return self._single.propagate_grid(times)[-1]
 
     def orbits(self, starts: np.ndarray, length: int) -> None:
         times = np.repeat(TURN * np.arange(length)[:, None], self.lanes, axis=1)

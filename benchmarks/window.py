@@ -162,6 +162,7 @@ def turning(window: MainWindow) -> Iterator[Row]:
         QTest.mouseRelease(canvas, left)
         return taken
 
+    window.bench.set_task("family")
     window.families.open("l2-vertical")
     run_until(lambda: window.session.family)
     window.space_view.fit(to_selection=False)
@@ -230,7 +231,6 @@ def main() -> None:
         window = MainWindow(pool, Path(home))
         try:
             window.resize(1920, 1080)
-            window.docks.arrange()
             window.show()
             rows += turning(window)
             if is_whole:

@@ -112,6 +112,7 @@ class MainWindow(QMainWindow):
         )
         for pane in self._pane_widgets:
             self._panes.addWidget(pane)
+            pane.hide()  # or the window would open wide enough for all
         setup = column(self.system_panel, self.seed_panel, None, margin=8, spacing=8)
         orbits = row(self.table, self.profile, spacing=2)
         orbits.setStretch(0, 3)
@@ -293,6 +294,10 @@ class MainWindow(QMainWindow):
     def _show_panes(self) -> None:
         shown, task = self.session.display.panes, self.session.display.task
         is_first = task == "libration" and not self.session.orbits
+        # What goes is hidden first, or the window would grow to hold both for a moment.
+        for pane, widget in zip(_PANE_SHARES, self._pane_widgets, strict=True):
+            if pane not in shown:
+                widget.hide()
         self.welcome.setVisible(is_first)
         self.docks.show_for("welcome" if is_first else task)
         self.section.display_bar.setVisible("section" in shown)

@@ -82,7 +82,7 @@ def _conclude(inquiry: Inquiry) -> Outcome:
     route = search_by_rre if settings.method == "rre" else search_automatically
     try:
         route(inquiry)
-        source.close()
+        source.stop_growing()
         inquiry.confirm()
     except Concluded as concluded:
         tracker = inquiry.tracker

@@ -85,6 +85,9 @@ class MapSource:
         if self._nearby_ahead:
             self._nearby_ahead.abandon()
         self._nearby_ahead = None
+        self.stop_growing()
+
+    def stop_growing(self) -> None:
         while self._ahead:
             self._ahead.popitem()[1].abandon()
 
@@ -232,6 +235,8 @@ class SampleSource:
 
     def close(self) -> None:
         """Nothing runs ahead."""
+
+    stop_growing = close
 
     def describe(self) -> dict[str, Any]:
         return _description(None, {}, self.coordinates, self)

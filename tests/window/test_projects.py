@@ -84,9 +84,9 @@ def test_the_first_releases_project_still_opens(user):
 def test_a_newer_or_damaged_project_is_refused_and_nothing_is_lost(user, tmp_path):
     orbit = user.launch(0.3, 0.62)
     with (tmp_path / "new.torusscope").open("wb") as stream:
-        np.savez(stream, format_version=3)
+        np.savez(stream, format_version=99)
     (tmp_path / "cut.torusscope").write_bytes(SAMPLE.read_bytes()[:3000])
-    for name, cause in (("new", "version 3, newer"), ("cut", "damaged"), ("none", "Cannot read")):
+    for name, cause in (("new", "version 99, newer"), ("cut", "damaged"), ("none", "Cannot read")):
         user.drop(tmp_path / f"{name}.torusscope")
         user.wait(lambda cause=cause: cause in user.notice)
     assert user.session.orbits == [orbit]

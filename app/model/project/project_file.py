@@ -1,4 +1,4 @@
-"""The project file. docs/projects.md describes the layout."""
+"""The project file. docs/formats.md describes the layout."""
 
 import json
 import math

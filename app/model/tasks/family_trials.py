@@ -30,8 +30,10 @@ class FamilyTrials:
 
     def tick(self) -> None:
         choice = self._session.family
-        if self._job or not (choice and self.waiting and self._session.display.task == "family"):
+        if self._job or not (choice and self.waiting):
             return
+        if self._session.display.task != "family" and not _is_flown(choice):
+            return  # nobody has asked, and the plot is out of sight
         index, study = self.waiting[0], self._session.study if _is_flown(choice) else None
         size, frame = choice.amplitude_km, choice.frame
         if not (size or choice.e or study) and frame.has_units:

@@ -28,7 +28,7 @@ class Manual(QDialog):
         self.pages.setSource(QUrl.fromLocalFile(str(_ROOT / page)))
 
     def _drop_pictures(self) -> None:
-        """The only one is of the window itself, and is wider than this."""
+        """They are not installed with the pages."""
         document = self.pages.document()
         while not (found := document.find("\ufffc")).isNull():
             found.removeSelectedText()

@@ -41,7 +41,7 @@ class SiteView:
         return str(Site(self.body, self.latitude, self.longitude))
 
     def __str__(self) -> str:
-        gap = f"; the longest gap is {self.longest_gap_hours:.3g} hours" if self.gaps else ""
+        gap = f"; the longest gap is {_hours(self.longest_gap_hours)}" if self.gaps else ""
         return f"above {self.mask:g}° for {self.share:.1%} of the time{gap}"
 
 
@@ -124,8 +124,8 @@ class SkyReport:
             *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
             ("from the Earth", "{:.0f} to {:.0f} km, and {:.1f}° to {:.1f}° from the Sun".format(
                 *self.earth_range_km, *self.sun_earth_angle_degrees)),
-            ("behind the Moon", f"{self.hidden_from_earth_hours:.3g} hours; the longest spell is "
-                                f"{self.longest_hidden_hours:.3g}"
+            ("behind the Moon", f"{_hours(self.hidden_from_earth_hours)}; the longest spell is "
+                                f"{_hours(self.longest_hidden_hours)}"
                                 if self.hidden_from_earth_hours else "never"),
             *((f"from {site.name}", str(site)) for site in self.sites),
             *(("note", note) for note in self.notes),
@@ -149,3 +149,7 @@ class SkyReport:
             return "none"
         longest = max(found, key=lambda eclipse: eclipse.minutes)
         return f"{len(found)}; the longest, from {longest.start[:16]}, is {longest}"
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:.3g} hours" if hours < 100 else f"{hours / 24:.4g} days"

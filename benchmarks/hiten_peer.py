@@ -1,0 +1,57 @@
+"""HITEN's centre-manifold map and its own example of a connection, through its public API."""
+
+import logging
+import time
+
+import numpy as np
+from hiten import System
+from hiten.algorithms.connections import ConnectionPipeline
+from hiten.algorithms.connections.config import ConnectionConfig
+from hiten.algorithms.connections.options import ConnectionOptions
+from hiten.algorithms.poincare import SynodicMapConfig
+
+logging.disable(logging.CRITICAL)
+
+
+def section(mu: float, jacobi: float, degree: int, count: int) -> tuple[float, float, np.ndarray]:
+    """Seconds for the normal form and for the map at L1, and the states of `count` of its dots."""
+    point, began = System.from_mu(mu).get_libration_point(1), time.perf_counter()
+    manifold = point.get_center_manifold(degree=degree)
+    manifold.compute()
+    normal_form, x = time.perf_counter() - began, point.position[0]
+    at_point = x**2 + 2 * (1 - mu) / (x + mu) + 2 * mu / (1 - mu - x)
+    energy = (at_point - jacobi) / 2 / (1 - mu - x) ** 2  # its unit is L1's distance
+    picture, began = manifold.poincare_map(energy=energy), time.perf_counter()
+    picture.compute(section_coord="q3")
+    seconds, dots = time.perf_counter() - began, picture.get_points("q3")
+    chosen = dots[np.random.default_rng(0).choice(len(dots), count)]
+    return normal_form, seconds, np.array([picture.to_synodic(dot) for dot in chosen])
+
+
+def connections() -> tuple[float, list[float], list[tuple[np.ndarray, float]]]:
+    """Seconds for the manifolds and the search, each answer's Δv, and the two halos."""
+    system, halos = System.from_bodies("earth", "moon"), []
+    for point, height, side in ((1, 0.5, "southern"), (2, 0.3663368, "northern")):
+        halo = system.get_libration_point(point).create_orbit(
+            "halo", amplitude_z=height, zenith=side
+        )
+        halo.correct()
+        halo.propagate()
+        halos.append(halo)
+    began = time.perf_counter()
+    arriving = halos[0].manifold(stable=True, direction="positive")
+    arriving.compute(integration_fraction=0.9, step=0.005, show_progress=False)
+    leaving = halos[1].manifold(stable=False, direction="negative")
+    leaving.compute(integration_fraction=1.0, step=0.005, show_progress=False)
+    plane = SynodicMapConfig(
+        section_axis="x", section_offset=1 - system.mu, plane_coords=("y", "z")
+    )
+    search = ConnectionPipeline.with_default_engine(ConnectionConfig(section=plane, direction=-1))
+    options = ConnectionOptions(delta_v_tol=1, ballistic_tol=1e-8, eps2d=1e-3)
+    search.solve(arriving, leaving, options=options)
+    seconds = time.perf_counter() - began
+    return (
+        seconds,
+        [x.delta_v for x in search.results],
+        [(x.initial_state, x.period) for x in halos],
+    )
