@@ -6,6 +6,7 @@ of each preset's section as the window first shows it.
 
 import argparse
 import os
+import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
@@ -46,6 +47,7 @@ def inside_the_rim(count: int) -> list[str]:
 def row(name: str, count: int) -> list[str]:
     verdicts = Counter(inside_the_rim(count) if name == "L1" else in_regular_regions(name, count))
     others = ", ".join(f"{n} {status}" for status, n in verdicts.items() if status != "torus")
+    print(name, dict(verdicts), file=sys.stderr, flush=True)  # the whole takes ten minutes
     return [name, f"{verdicts['torus']} of {verdicts.total()}", others]
 
 

@@ -13,19 +13,19 @@ from hiten.algorithms.poincare import SynodicMapConfig
 logging.disable(logging.CRITICAL)
 
 
-def section(mu: float, jacobi: float, degree: int, count: int) -> tuple[float, float, np.ndarray]:
-    """Seconds for the normal form and for the map at L1, and the states of `count` of its dots."""
+def section(mu: float, jacobi: float, degree: int, count: int) -> tuple[float, np.ndarray]:
+    """Seconds for the normal form and the map at L1, and the states of `count` of its dots."""
     point, began = System.from_mu(mu).get_libration_point(1), time.perf_counter()
     manifold = point.get_center_manifold(degree=degree)
     manifold.compute()
-    normal_form, x = time.perf_counter() - began, point.position[0]
+    x = point.position[0]
     at_point = x**2 + 2 * (1 - mu) / (x + mu) + 2 * mu / (1 - mu - x)
     energy = (at_point - jacobi) / 2 / (1 - mu - x) ** 2  # its unit is L1's distance
-    picture, began = manifold.poincare_map(energy=energy), time.perf_counter()
+    picture = manifold.poincare_map(energy=energy)
     picture.compute(section_coord="q3")
     seconds, dots = time.perf_counter() - began, picture.get_points("q3")
     chosen = dots[np.random.default_rng(0).choice(len(dots), count)]
-    return normal_form, seconds, np.array([picture.to_synodic(dot) for dot in chosen])
+    return seconds, np.array([picture.to_synodic(dot) for dot in chosen])
 
 
 def connections() -> tuple[float, list[float], list[tuple[np.ndarray, float]]]:
@@ -46,7 +46,8 @@ def connections() -> tuple[float, list[float], list[tuple[np.ndarray, float]]]:
     plane = SynodicMapConfig(
         section_axis="x", section_offset=1 - system.mu, plane_coords=("y", "z")
     )
-    search = ConnectionPipeline.with_default_engine(ConnectionConfig(section=plane, direction=-1))
+    config = ConnectionConfig(section=plane, direction=-1)
+    search = ConnectionPipeline.with_default_engine(config=config)
     options = ConnectionOptions(delta_v_tol=1, ballistic_tol=1e-8, eps2d=1e-3)
     search.solve(arriving, leaving, options=options)
     seconds = time.perf_counter() - began

@@ -27,6 +27,10 @@ MU, JACOBI, M_S = 0.01215058560962404, 3.15, 1024.5
 NRHO = ("l2-halo-south", 6.5624)
 SKY = ts.ExportOptions(model="full", epoch="2030-01-01", span_days=365)
 DOTS = 12
+LISSAJOUS = (  # of one energy: the family, the period and the rotation
+    ("l1-vertical", 2.9959024731255486, 0.058418199707698945),
+    ("l2-vertical", 3.5700178553932576, 0.06037033066985657),
+)
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:
@@ -65,8 +69,8 @@ def section() -> None:
     times = f"{len(rings)} rings in {whole:.2f} s, the first in {first:.2f} s"
     rows = [["Torusscope", f"{times}; a click in {np.median(clicks):.2f} s", error(dots)]]
     hiten_peer.section(MU, JACOBI + 0.01, 4, 1)  # compiles it
-    normal_form, seconds, states = hiten_peer.section(MU, JACOBI, 6, DOTS)
-    times = f"its default map in {seconds:.1f} s, after {normal_form:.1f} s for the normal form"
+    seconds, states = hiten_peer.section(MU, JACOBI, 6, DOTS)
+    times = f"its default map in {seconds:.1f} s, with the normal form"
     rows.append(["HITEN, degree 6", times, error(states)])
     print_table("The section", ["Program", "Time", "Error: median, worst"], rows)
 
@@ -107,9 +111,8 @@ def connections() -> None:
         seconds, found = timed(lambda: ts.find_connections(*ends, crossings))
         return [what, f"{seconds:.2f} s", f"{len(found.connections)}, with no burn"]
 
-    size = {"jacobi": 3.15, "hold": "jacobi", "amplitude_km": 5000}
-    tori = (torus_of(f"{point}-lyapunov", **size) for point in ("l1", "l2"))
-    rows = [row("Lissajous tori of L1 and L2, two crossings", *tori, crossings=2)]
+    tori = (torus_of(name, period=period, rotation=turn) for name, period, turn in LISSAJOUS)
+    rows = [row("Lissajous tori of L1 and L2", *tori, crossings=1)]
     hiten_peer.connections()  # compiles it
     seconds, burns, halos = hiten_peer.connections()
     cheapest = f"the least with {M_S * min(burns):.0f} m/s" if burns else "none"
