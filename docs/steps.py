@@ -1,8 +1,8 @@
 """Runs the commands and the Python of a page of the manual, in the current folder.
 
-A `console` block has commands after "$ ", each followed by its output, and an `sh` block has commands
-alone. A `python` block is run, and a `text` block directly after it holds its output. One whose first
-line is a comment with a file's name is saved as that file instead.
+A `console` block has commands after "$ ", each followed by its output, and an `sh` block has
+commands alone. A `python` block is run, and a `text` block directly after it holds its output. One
+whose first line is a comment with a file's name is saved as that file instead.
 """
 
 import io
