@@ -1,7 +1,9 @@
 """How many seeded clicks give a torus: inside a libration section's rim, and in the regular regions
 of each preset's section as the window first shows it.
 
-    python benchmarks/clicks.py [--count 50] [--workers 2]
+    python benchmarks/clicks.py [PRESET...] [--count 50] [--workers 2]
+
+A click counts if its torus is verified within three seconds on one core.
 """
 
 import argparse
@@ -47,16 +49,18 @@ def inside_the_rim(count: int) -> list[str]:
 def row(name: str, count: int) -> list[str]:
     verdicts = Counter(inside_the_rim(count) if name == "L1" else in_regular_regions(name, count))
     others = ", ".join(f"{n} {status}" for status, n in verdicts.items() if status != "torus")
-    print(name, dict(verdicts), file=sys.stderr, flush=True)  # the whole takes ten minutes
+    print(name, dict(verdicts), file=sys.stderr, flush=True)  # the whole takes a quarter of an hour
     return [name, f"{verdicts['torus']} of {verdicts.total()}", others]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("presets", nargs="*")
     parser.add_argument("--count", type=int, default=50)
     parser.add_argument("--workers", type=int, default=2)
     given = parser.parse_args()
-    names = ["L1", *(name for name in preset_names() if not ts.load_preset(name).options)]
+    every = ["L1", *(name for name in preset_names() if not ts.load_preset(name).options)]
+    names = given.presets or every
     with ProcessPoolExecutor(given.workers) as pool:
         rows = list(pool.map(row, names, [given.count] * len(names)))
     print_table("Clicks", ["Section", "Tori", "Others"], rows)

@@ -82,5 +82,6 @@ def test_resume_after_the_disk_fills(capsys, tmp_path, fate, victim):
     assert "cannot write" in err and victim in err
     before = rows_of(tmp_path / "out")
     assert run(capsys, *words)[0] == 0
-    assert rows_of(tmp_path / "out")[: len(before)] == before
+    kept = [row for row in before if row["status"] != "failed"]  # the others are done again
+    assert rows_of(tmp_path / "out")[: len(kept)] == kept
     assert_complete(tmp_path / "out", 12)

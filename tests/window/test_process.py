@@ -29,6 +29,7 @@ def look():
     if order == "close":
         window.close()
     if order == "rename":
+        window.bench.open_preset("weakly-coupled")
         window.session.restyle("rename", window.session.orbits[:1], name="unsaved")
 
 timer = QTimer(interval=10, timeout=look)

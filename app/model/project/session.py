@@ -344,10 +344,6 @@ class Session:
     def redo_label(self) -> str | None:
         return self._redo[-1].label if self._redo else None
 
-    def forget_history(self) -> None:
-        self._undo, self._redo = [], []
-        self.announce(Change.FILE)
-
     def undo(self) -> None:
         self._travel(self._undo, self._redo)
 
