@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-TUTORIALS = sorted(ROOT.glob("docs/tutorial-*.md"))
+SLOW_TUTORIALS = [
+    pytest.param(path, marks=pytest.mark.slow) for path in sorted(ROOT.glob("docs/tutorial-*.md"))
+]
 
 
 def verdicts(page):
@@ -14,7 +16,7 @@ def verdicts(page):
     return re.findall(r"^\$ (.*)\n([A-Za-z]*)", page, re.MULTILINE)
 
 
-@pytest.mark.parametrize("path", [ROOT / "README.md", *TUTORIALS], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [ROOT / "README.md", *SLOW_TUTORIALS], ids=lambda path: path.stem)
 def test_every_command_and_snippet_runs(path, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "docs")
     monkeypatch.chdir(tmp_path)
