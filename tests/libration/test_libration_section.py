@@ -62,6 +62,7 @@ def test_the_halos_branch_off_as_the_energy_rises():
     assert len(section("L1", 3.174).centres) == 3
 
 
+@pytest.mark.slow
 def test_most_clicks_inside_the_rim_give_a_torus():
     random, rim = np.random.default_rng(3), section().rim[:, :2]
     points = random.uniform(rim.min(axis=0), rim.max(axis=0), (100, 2))

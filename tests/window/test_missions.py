@@ -66,6 +66,7 @@ def test_the_slider_shows_the_halos_branch_off_and_the_rim_offers_a_torus(open_w
     user.wait(lambda: "Jacobi constants from 3.02" in browser.failure)
 
 
+@pytest.mark.slow
 def test_a_returning_user_is_back_where_they_were(open_window):
     user = open_window()
     user.begin()
@@ -82,6 +83,7 @@ def test_a_returning_user_is_back_where_they_were(open_window):
     assert last.session.current.name == "stellarator" and last.window.section.isVisible()
 
 
+@pytest.mark.slow
 def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_window):
     user = open_window()
     panel, session = user.window.family_panel, user.session
@@ -110,6 +112,7 @@ def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_windo
     )
 
 
+@pytest.mark.slow
 def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user = open_window()
     window, panel = user.window, user.window.keeping_panel
@@ -139,6 +142,7 @@ def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user.wait(lambda: np.isfinite(window.family_panel.plot.points[:, 1]).sum() > 1)
 
 
+@pytest.mark.slow
 def test_a_transfer_is_sought_chosen_kept_and_taken_into_the_sky(open_window, tmp_path):
     user = open_window()
     window, panel, planner = user.window, user.window.transfer_panel, user.window.planner
@@ -172,6 +176,7 @@ def test_a_transfer_is_sought_chosen_kept_and_taken_into_the_sky(open_window, tm
     assert saved.orbits[-1].flight.at(1.0) == pytest.approx(user.session.current.flight.at(1.0))
 
 
+@pytest.mark.slow
 def test_a_connection_is_chosen_on_the_manifolds_cuts(open_window):
     user = open_window()
     window, planner = user.window, user.window.planner

@@ -32,6 +32,7 @@ def test_the_section_keeps_its_limits_and_is_light_in_any_theme(user, tmp_path):
     assert figure.has_point(orbit.start[[0, 2]])
 
 
+@pytest.mark.slow
 def test_a_residual_and_a_familys_member_are_where_their_axes_say(user, tmp_path):
     user.menu("nrho-9-2")
     orbit = user.finish()
