@@ -44,6 +44,7 @@ def test_a_png_has_the_body_to_scale_in_its_place(tmp_path):
         assert (pixels[up, across].max() < 0.6) == is_moon
 
 
+@pytest.mark.slow
 def test_a_family_a_section_and_a_manifold(saved):
     family = ts.find_family("l2-halo-south")
     member = family.member(period_days=10)
@@ -58,6 +59,7 @@ def test_a_family_a_section_and_a_manifold(saved):
     assert saved(manifold).has_point(KM * manifold.trajectories[0].states[-1, :2])
 
 
+@pytest.mark.slow
 def test_a_searchs_residuals_and_spectrum_and_a_survey(saved):
     preset = ts.load_preset("weakly-coupled")
     outcome = ts.find_torus(preset.system, preset.state, ts.Settings(method="rre"))
@@ -93,6 +95,7 @@ def test_names_stay_plain_text_and_dense_dots_are_a_picture(capsys, tmp_path):
     assert b"/FontFile2" in (tmp_path / "f.pdf").read_bytes()
 
 
+@pytest.mark.slow
 def test_our_own_files_are_plotted(capsys, tmp_path):
     outcome_of("l2-halo-south", 3.3).torus.save(torus := tmp_path / "t.npz")
     run(

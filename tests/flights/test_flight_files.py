@@ -112,6 +112,7 @@ def test_each_file_is_read_back_and_flown_again(capsys, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["t.xml", "t.bsp"])
+@pytest.mark.slow
 def test_spk_and_xml_are_trajectories_too(capsys, tmp_path, name):
     preset_torus("dro-planar").save(torus := tmp_path / "t.npz")
     path = tmp_path / name.replace("xml", "oem")

@@ -27,6 +27,7 @@ def test_an_exported_orbit_is_recognised(tmp_path, family, period):
     assert found.phase == pytest.approx(0.3, abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_low_orbit_flies_no_family(tmp_path):
     export_flight(fly([7000, 0, 0, 0, 5, 5.6], span_days=0.2, centre="earth"), tmp_path / "t.oem")
     found = identify(read_ephemeris(tmp_path / "t.oem"))

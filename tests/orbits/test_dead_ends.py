@@ -19,6 +19,7 @@ CATALOGUED = {
 
 
 @pytest.mark.parametrize("name", CATALOGUED)
+@pytest.mark.slow
 def test_jpls_rows_are_members(name):
     jacobi, period = CATALOGUED[name]
     assert find_family(name).member(jacobi=jacobi).period == pytest.approx(period, abs=2e-9)
@@ -88,6 +89,7 @@ def test_no_centre_mode_names_the_members_that_have_one(capsys):
     ],
     ids=["too large", "resonant", "a fold in e", "inside the Moon", "a preset"],
 )
+@pytest.mark.slow
 def test_instead_gives_a_torus_and_reached_is_verified(capsys, words):
     failed = run_json(capsys, "find", *words)
     assert failed["status"] != "torus" and "_km" not in failed["message"]

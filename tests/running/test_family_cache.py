@@ -36,6 +36,7 @@ def test_a_cached_family_can_be_followed_further(folder):
     assert member(days=5.7) == inside_the_moon
 
 
+@pytest.mark.slow
 def test_damaged_and_misplaced_entries_change_nothing(folder):
     expected = member()
     (entry,) = folder.iterdir()

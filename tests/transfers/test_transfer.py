@@ -66,6 +66,7 @@ def test_between_low_orbits_it_is_hohmanns(capsys):
     ],
     ids=["quasi-halo", "eccentric", "from a trajectory", "sun-earth"],
 )  # fmt: skip
+@pytest.mark.slow
 def test_other_kinds_of_end(ends, days, most, system):
     first, second = ends()
     best = ts.find_transfers(first, second, ts.TransferOptions(max_days=days, rounds=1)).transfers[

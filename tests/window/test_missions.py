@@ -48,6 +48,7 @@ def test_one_click_gives_a_quasi_halo_and_two_more_export_it(open_window, tmp_pa
     assert user.session.selection == [orbit, eccentric] and not user.session.is_foreign(orbit)
 
 
+@pytest.mark.slow
 def test_the_slider_shows_the_halos_branch_off_and_the_rim_offers_a_torus(open_window):
     user = open_window()
     user.begin()
@@ -197,6 +198,7 @@ def test_a_connection_is_chosen_on_the_manifolds_cuts(open_window):
     assert planner.chosen == 1 and user.finish().name == "Connection, 16.5 d"
 
 
+@pytest.mark.slow
 def test_a_spacecraft_opens_among_its_family_with_its_torus_a_click_away(user, tmp_path):
     days = np.linspace(0, 6.5, 400)
     (path := tmp_path / "capstone.txt").write_text(horizons_text(days, capstone_flight().at(days)))
