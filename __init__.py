@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from .systems.registry import make_system
     from .systems.three_body.families.family import Family, find_family
     from .systems.three_body.flights.flight import Flight
-    from .systems.three_body.flights.identify import identify
+    from .systems.three_body.identification.identify import identify
     from .systems.three_body.keeping.options import KeepOptions
     from .systems.three_body.keeping.result import Keeping
     from .systems.three_body.libration.section import LibrationSection, libration_section
@@ -102,7 +102,7 @@ _NAMES_BY_MODULE = {
     "app.export.flights": ("export_flight", "fly"),
     "core.formats.ephemeris.reading": ("read_ephemeris",),
     "systems.three_body.flights.flight": ("Flight",),
-    "systems.three_body.flights.identify": ("identify",),
+    "systems.three_body.identification.identify": ("identify",),
     "app.export.writers": ("export_torus",),
     "app.export.options": ("ExportOptions",),
     "systems.three_body.libration.section": ("LibrationSection", "libration_section"),

@@ -22,7 +22,6 @@ from ..systems.three_body.sky.events import shadows
 from ..systems.three_body.sky.flow import SkyFlow
 from ..systems.three_body.sky.pairs import pair_with
 from ..systems.three_body.sky.view import gaps_in_view
-from .export.ephemerides import request_of
 from .export.flights import sky_model, torus_flight
 from .export.options import FLIGHT, ExportOptions
 
@@ -52,8 +51,8 @@ def kept_flight(
     torus: Torus, options: ExportOptions, keeping: KeepOptions, watch: Callable[[str], None]
 ) -> tuple[TorusFlight, Keeping]:
     """The reference, which runs on past the span, and the runs along it."""
-    days, epoch = options.span_days or YEAR_DAYS, request_of(options, FLIGHT).epoch
-    in_sky = torus_in_sky(torus, sky_model(options), epoch, 0.0)
+    days = options.span_days or YEAR_DAYS
+    in_sky = torus_in_sky(torus, sky_model(options), options.moment, 0.0)
     lap = in_sky.path.period if torus.stations else 6 / in_sky.pace
     laps = HORIZON + 0.5 if keeping.control == CROSSING else _LAPS_AHEAD
     longer = replace(options, span_days=days + laps * lap / DAY)
@@ -102,11 +101,9 @@ class Assessor:
         """Refuse what would fail for every torus."""
         if (frame := frame_of(system)) is None:
             raise InputError(f"a flight needs {NEEDS_FLOW}")
-        epoch, span = (
-            request_of(self.options, FLIGHT).epoch,
-            (self.options.span_days or YEAR_DAYS) * DAY,
-        )
-        SkyFlow.of(sky_model(self.options), pair_with(frame.mu), "Earth", epoch, (span, span), DAY)
+        span = (self.options.span_days or YEAR_DAYS) * DAY
+        model = sky_model(self.options)
+        SkyFlow.of(model, pair_with(frame.mu), "Earth", self.options.moment, (span, span), DAY)
 
     def to_dict(self) -> dict[str, Any]:
         """The options that are not defaults."""

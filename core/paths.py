@@ -9,6 +9,8 @@ from .errors import InputError
 from .flow import Motion, Times
 
 _MAX_NODES = 5_000_000
+# In radians of a path's own pace: beyond the first it bends too much, and the second is nothing.
+_LONGEST_SLIDE, _SHORTEST_SLIDE = 0.7, 1e-3
 
 
 def carry_through(flow: Motion, starts: Floats, time: Times, spans: Floats) -> Floats:
@@ -59,6 +61,34 @@ def paced_nodes(
         if stops_at:
             ends = np.where(stops_at(states[-1], times + stops), stops, ends)
     return np.array(reached), np.array(states)
+
+
+def slid_toward(
+    flow: Motion, states: Floats, times: Floats, places: Floats, slides: int
+) -> tuple[Floats, Floats]:
+    """Each state moved along its own path toward the point nearest its place (N, 3); and its time.
+
+    A state has three positions and then their velocities. It stops once a slide hardly moves it,
+    and a slide that would take it further from the place is not made.
+    """
+    states = states.copy()
+    times = times.copy()
+    moving = np.arange(len(states))
+    for _ in range(slides):
+        here = states[moving]
+        offsets = places[moving] - here[:, :3]
+        paces = flow.pace(here, times[moving])
+        along = np.sum(offsets * here[:, 3:], axis=1) / np.sum(here[:, 3:] ** 2, axis=1)
+        radians = np.clip(along * paces, -_LONGEST_SLIDE, _LONGEST_SLIDE)
+        slid = flow.carry(here, times[moving], radians / paces)
+        gaps = np.linalg.norm(places[moving] - slid[:, :3], axis=1)
+        is_nearer = gaps < np.linalg.norm(offsets, axis=1)
+        states[moving[is_nearer]] = slid[is_nearer]
+        times[moving[is_nearer]] += (radians / paces)[is_nearer]
+        moving = moving[is_nearer & (np.abs(radians) > _SHORTEST_SLIDE)]
+        if not len(moving):
+            break
+    return states, times
 
 
 def one_path(flow: Motion, start: Floats, time: float, spans: Floats) -> Floats:

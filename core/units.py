@@ -4,6 +4,7 @@ import math
 
 YEAR_DAYS = 365.25
 DAY = 86_400.0  # in seconds
+AU_KM = 149_597_870.7
 
 
 def number_text(value: float, digits: int) -> str:

@@ -1,5 +1,6 @@
 """`torusscope export`: a torus or a flight in another format, or a torus in the real sky."""
 
+import json
 from argparse import Namespace
 from dataclasses import fields
 
@@ -66,7 +67,10 @@ def _export_flight(arguments: Namespace, given: dict) -> int:
         raise InputError(f"{flag_of(stray[0])} cannot change a finished flight")
     if flight.system is None:
         given.setdefault("centre", flight.centre.lower())
-    if report := export_flight(flight, arguments.output, ExportOptions(**given)):
+    report = export_flight(flight, arguments.output, ExportOptions(**given))
+    if report:
         print_report(report, arguments.json)
-        write_figure(arguments, report)
+    elif arguments.json:
+        print(json.dumps(flight.to_dict(), allow_nan=False))
+    write_figure(arguments, report or flight)
     return 0

@@ -1,28 +1,44 @@
-"""`torusscope identify`: which family member a real spacecraft flies."""
+"""`torusscope identify`: which orbit a real spacecraft flies."""
 
 import json
 import shlex
 from argparse import Namespace
 
+from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.reading import read_ephemeris
-from ...systems.three_body.flights.identify import identify
+from ...systems.three_body.identification.identify import Identification, identify
 from ...systems.three_body.mission.summary import sizes_text
 from .terminal import print_rows
 
 
 def run(arguments: Namespace) -> int:
-    found = identify(read_ephemeris(arguments.ephemeris), kernel=arguments.kernel)
+    kernel = arguments.kernel
+    ephemeris = read_ephemeris(arguments.ephemeris, spacecraft=arguments.spacecraft, kernel=kernel)
+    if arguments.epoch is not None or arguments.span_days is not None:
+        start = arguments.epoch and read_epoch("the epoch", arguments.epoch).moment("TDB")
+        ephemeris = ephemeris.excerpt(start or None, arguments.span_days)
+    found = identify(ephemeris, kernel=kernel)
     if arguments.json:
         print(json.dumps(found.to_dict(), allow_nan=False))
-        return 0
-    print(found.message)
+    else:
+        print(found.message)
+        print_rows(_rows(found))
+    return 0
+
+
+def _rows(found: Identification) -> list[tuple[str, str]]:
+    rows = []
+    if elements := found.elements:
+        angles = "node {node:.2f}°, argument {argument:.2f}°, true anomaly {anomaly:.2f}°"
+        rows.append(("osculating at", f"{found.epoch} TDB, with x toward the smaller body then"))
+        rows.append(("angles", angles.format(**elements)))
     if found.orbit and found.arguments:
-        print_rows([
+        rows += [
             ("phase", f"{found.phase:.4f} past its furthest point, at {found.epoch} TDB"),
             ("distance", f"{found.distance_km:.0f} km RMS and {found.greatest_km:.0f} km at most, "
                          f"over {found.laps:.3g} laps"),
             ("Ax, Ay, Az", sizes_text(vars(found.orbit))),
             ("periapsis", f"{found.orbit.periapsis_km:.0f} km from the centre"),
             ("its torus", f"torusscope find {shlex.join(found.arguments)}"),
-        ])  # fmt: skip
-    return 0
+        ]  # fmt: skip
+    return rows

@@ -75,7 +75,7 @@ def build_parser() -> Parser:
         "manifold": (_add_manifold, "write trajectories that leave a torus, or come to it"),
         "export": (_add_export, "write a torus or a flight in another format"),
         "fly": (_add_fly, "carry a real state and date through the real sky"),
-        "identify": (_add_identify, "say which family member a spacecraft's ephemeris flies"),
+        "identify": (_add_identify, "say which orbit a spacecraft's ephemeris flies"),
         "keep": (_add_keep, "give the yearly cost of keeping station near a torus"),
         "connect": (_add_connect, "find free connections between two tori of one energy"),
         "transfer": (_add_transfer, "find transfers with burns between tori or low orbits"),
@@ -140,7 +140,7 @@ def _add_connect(parser: Parser) -> None:
     add("--pick", metavar="N", type=int, default=1, help="which to write (default: the first)")
     _add_repeated(parser, "--param", "NAME=VALUE", "set length_km, time_s or a body's radius")
     _add_figure(parser, "the manifolds' cuts")
-    _add_flight_output(parser, ("epoch",), model="")
+    _add_flight_output(parser, ("epoch",), model="", centre="larger")
 
 
 def _add_transfer(parser: Parser) -> None:
@@ -154,7 +154,12 @@ def _add_transfer(parser: Parser) -> None:
     add("--pick", metavar="N", type=int, default=1, help="which to write (default: the first)")
     _add_repeated(parser, "--param", "NAME=VALUE", "the pair of two circular orbits, or a size")
     _add_figure(parser, "Δv against days")
-    _add_flight_output(parser, ("epoch", *FORCE_OPTIONS), "correct that one into the real sky")
+    _add_flight_output(
+        parser,
+        ("epoch", *FORCE_OPTIONS),
+        model="correct that one into the real sky",
+        centre="larger; with --model, smaller",
+    )
 
 
 def _add_figure(parser: Parser, what: str) -> None:
@@ -212,23 +217,33 @@ def _add_export(parser: Parser) -> None:
         formats = option.metadata["formats"]
         if formats not in groups:
             groups[formats] = parser.add_argument_group("for " + " and ".join(formats))
-        _add_field(groups[formats], option)
+        usual = "larger; a flight in the real sky keeps its own" if option.name == "centre" else ""
+        _add_field(groups[formats], option, usual)
 
 
 def _add_fly(parser: Parser) -> None:
     start, add = parser.add_mutually_exclusive_group(required=True), parser.add_argument
     start.add_argument("--state", metavar="X,Y,Z,VX,VY,VZ", help="km and km/s, on the ICRF's axes")
     start.add_argument(
-        "--ephemeris", metavar="FILE", help="fly its first record, and give the miss"
+        "--ephemeris", metavar="FILE", help="fly from its first record or --epoch; give the miss"
     )
+    _add_spacecraft(parser)
     add("--centre", dest="origin", metavar="moon|earth|sun", help="the state's origin")
     tip = "negative to go back (default: as long as the file)"
     add("--span-days", dest="days", metavar="D", type=float, help=tip)
-    _add_flight_output(parser, ("epoch", "site", *FORCE_OPTIONS), without="centre")
+    _add_flight_output(parser, ("epoch", "site", *FORCE_OPTIONS), centre="")
+
+
+def _add_spacecraft(parser: Parser) -> None:
+    tip = "which of a file's several: its number in an SPK file, or its name in an OEM"
+    parser.add_argument("--spacecraft", metavar="ID", help=tip)
 
 
 def _add_identify(parser: Parser) -> None:
     parser.add_argument("ephemeris", metavar="EPHEMERIS", help="from Horizons, or OEM, STK or SPK")
+    _add_spacecraft(parser)
+    parser.add_argument("--epoch", metavar="DATE", help="look from then on; TDB unless it says")
+    parser.add_argument("--span-days", metavar="D", type=float, help="and for so long")
     parser.add_argument("--kernel", metavar="FILE.bsp", help="for dates beyond DE421's")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
@@ -237,16 +252,18 @@ def _add_flight_output(
     parser: Parser,
     options: tuple[str, ...],
     model: str = "de421 has point masses alone (default: full)",
-    without: str = "",
+    centre: str = "the primary that the orbit is nearer",
 ) -> None:
-    """`model` is the help for --model, if there is that flag."""
+    """The help for --model, and the default of --centre; without them there is no such flag."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("-o", "--output", metavar="OUT", help="a .oem, .e, .bsp, .csv or .flight")
     sky, file = map(parser.add_argument_group, ("the real sky", "the file"))
     if model:
         sky.add_argument("--model", metavar="full|de421", help=model)
     _add_fields(sky, ExportOptions, tuple(name for name in options if name != "model"))
-    _add_fields(file, ExportOptions, tuple(name for name in RECORD_OPTIONS if name != without))
+    _add_fields(file, ExportOptions, tuple(name for name in RECORD_OPTIONS if name != "centre"))
+    if centre:
+        _add_field(file, next(x for x in fields(ExportOptions) if x.name == "centre"), centre)
 
 
 def _add_summary(parser: Parser) -> None:
@@ -339,7 +356,8 @@ def _add_one_start(parser: Parser, trajectory: bool = True, libration: bool = Fa
     _add_repeated(columns, "--angle", "COLUMN=TURN", "an angle: deg, rad, turns or its full turn")
     _add_repeated(columns, "--ignore", "COLUMN", "a column to leave out")
     _add_repeated(columns, "--only", "COLUMN=VALUE", "read one particle's or monitor's rows")
-    columns.add_argument("--variable", metavar="NAME", help="which array of a .npz or .mat file")
+    tip = "which array of a .npz or .mat file, or which body of an SPK file"
+    columns.add_argument("--variable", "--spacecraft", metavar="NAME", help=tip)
 
 
 def _add_settings(parser: Parser) -> None:
@@ -353,10 +371,13 @@ def _add_settings(parser: Parser) -> None:
             _add_field(group, option)
 
 
-def _add_field(group: Any, option: Field[Any]) -> None:
-    """The dataclass checks the value, so that the message is the same everywhere."""
+def _add_field(group: Any, option: Field[Any], usual: str = "") -> None:
+    """The dataclass checks the value, so that the message is the same everywhere.
+
+    `usual` describes the default, where a command has its own.
+    """
     kind, choices = option.metadata["type"], option.metadata.get("choices")
-    default = "" if option.default is None else f" (default: {option.default})"
+    default = "" if option.default is None else f" (default: {usual or option.default})"
     group.add_argument(
         flag_of(option.name),
         dest=option.name,

@@ -2,9 +2,11 @@
 
 import json
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from ...core.errors import whole_number
 from ..export.options import ExportOptions
 from .source import check_output
 from .terminal import print_rows
@@ -12,6 +14,8 @@ from .terminal import print_rows
 if TYPE_CHECKING:  # they are slow to import
     from ...systems.three_body.flights.flight import Flight
     from ...systems.three_body.sky.report import SkyReport
+
+Found = TypeVar("Found")
 
 
 def print_report(report: "SkyReport", as_json: bool, more: dict[str, Any] | None = None) -> None:
@@ -23,12 +27,19 @@ def print_report(report: "SkyReport", as_json: bool, more: dict[str, Any] | None
         print_rows(report.rows())
 
 
-def check_flight_output(arguments: Namespace) -> None:
+def for_flight_output(arguments: Namespace, options: ExportOptions) -> ExportOptions:
+    """The options as they apply to -o, which is refused now if it cannot be written."""
     from ..export.flights import check_flight_path
 
     if arguments.output is not None:
-        check_flight_path(arguments.output)
+        check_flight_path(arguments.output, options)
     check_output(arguments)
+    return options.for_file(arguments.output)
+
+
+def picked(arguments: Namespace, found: Sequence[Found]) -> Found:
+    """The one that --pick names, counted from 1."""
+    return found[whole_number("the pick", arguments.pick, 1, len(found)) - 1]
 
 
 def write_own_flight(arguments: Namespace, flight: "Flight", options: ExportOptions) -> None:

@@ -1,16 +1,15 @@
 """From the flags that name a source to a system and a start, or to samples."""
 
+import os
 from argparse import Namespace
-from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
-from ...core.formats.atomic import check_writable
+from ...core.formats.atomic import check_not_input, check_writable
 from ...core.formats.samples import Samples, read_samples
 from ...core.outcome import Alternative
 from ...core.periodic import PeriodicOrbit
@@ -32,6 +31,9 @@ from ..figures.pages import figure_ending
 from .parser import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
+# Every argument that names one file to read.
+INPUT_FLAGS = ("trajectory", "catalogue", *_LOADERS, "seeds", "torus", "first", "second")
+INPUT_FLAGS += ("ephemeris", "kernel", "gravity_field")
 _MEMBER_KEYS = ("period_days", "jacobi", "periapsis_km", "az_km", "ay_km")
 _SYSTEMS = ("preset", "system", *_LOADERS)
 # The sources with which each of these flags means something.
@@ -261,13 +263,14 @@ def pair_parameters(arguments: Namespace) -> dict[str, Any]:
 
 def check_output(arguments: Namespace) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    if (figure := getattr(arguments, "plot", None)) is not None:
+    figure = getattr(arguments, "plot", None)
+    if figure is not None:
         figure_ending(figure)
-    names = ("trajectory", "catalogue", *_LOADERS, "torus", "ephemeris", "first", "second")
-    inputs = [*(getattr(arguments, name, None) for name in names), *getattr(arguments, "files", ())]
-    for output in (each for each in (arguments.output, figure) if each is not None):
+    inputs = [getattr(arguments, name, None) for name in INPUT_FLAGS]
+    inputs += getattr(arguments, "files", ())
+    outputs = [each for each in (arguments.output, figure) if each is not None]
+    for output in outputs:
         check_writable(output)
-        for path in filter(None, inputs):
-            with suppress(OSError):
-                if Path(path).samefile(output):
-                    raise InputError(f"writing {output} would destroy the input")
+        check_not_input(output, inputs)
+    if len({os.path.realpath(output) for output in outputs}) < len(outputs):
+        raise InputError(f"the output and the figure are both {figure}; give each its own name")

@@ -5,7 +5,7 @@ import os
 from argparse import Namespace
 from typing import Any
 
-from ...core.errors import InputError, whole_number
+from ...core.errors import InputError
 from ...core.torus import Torus
 from ...systems.three_body.flights.flight import Flight
 from ...systems.three_body.transfers.options import TransferOptions
@@ -14,29 +14,33 @@ from ...systems.three_body.transfers.search import find_transfers
 from ..export.flights import transfer_flight
 from ..export.options import THREE_BODY, ExportOptions
 from .parser import options_from
-from .reports import check_flight_output, write_figure, write_own_flight
+from .reports import for_flight_output, picked, write_figure, write_own_flight
 from .source import pair_parameters, read_torus
 from .terminal import INTERRUPTED, print_table, status_line, stop_requests
 
 
 def run(arguments: Namespace) -> int:
     options = ExportOptions(**options_from(arguments, ExportOptions))
-    if arguments.max_days is None:
-        raise InputError("give the most days that a transfer may take, with --max-days")
     if options.model != THREE_BODY and arguments.epoch is None:
         raise InputError("the real sky needs a date to begin from; give --epoch")
-    check_flight_output(arguments)
-    found, in_sky = _searched(arguments), None
-    if found.transfers:
-        chosen = found.transfers[
-            whole_number("the pick", arguments.pick, 1, len(found.transfers)) - 1
-        ]
-        if options.model != THREE_BODY:
-            with status_line() as show:
-                in_sky = transfer_flight(chosen, options, show)
-        if arguments.output is not None:
-            write_own_flight(arguments, in_sky or chosen.flight, options)
-        write_figure(arguments, found)
+    options = for_flight_output(arguments, options)
+    found = _searched(arguments)
+    in_sky = None
+    try:
+        if found.transfers:
+            write_figure(arguments, found)
+            chosen = picked(arguments, found.transfers)
+            if options.model != THREE_BODY:
+                with status_line() as show:
+                    in_sky = transfer_flight(chosen, options, show)
+            if arguments.output is not None:
+                write_own_flight(arguments, in_sky or chosen.flight, options)
+    finally:  # the search is done, whatever becomes of the one that was picked
+        _report(arguments, found, in_sky)
+    return 0 if found.is_complete else INTERRUPTED
+
+
+def _report(arguments: Namespace, found: Transfers, in_sky: Flight | None) -> None:
     if arguments.json:
         facts = found.to_dict() | {"sky": in_sky and _sky_facts(in_sky)}
         print(json.dumps(facts, allow_nan=False))
@@ -50,7 +54,6 @@ def run(arguments: Namespace) -> int:
                 f"It begins on {(in_sky.epoch or '')[:16]} TDB, {in_sky.burns[0].day:.4g} days "
                 "before its first burn."
             )
-    return 0 if found.is_complete else INTERRUPTED
 
 
 def _searched(arguments: Namespace) -> Transfers:

@@ -2,30 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import fields, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.errors import InputError, finite_array
-from ...core.formats.atomic import PathLike, check_writable
-from ...core.formats.ephemeris.epochs import read_epoch
+from ...core.formats.atomic import PathLike
 from ...core.formats.ephemeris.records import Ephemeris
 from ...core.formats.ephemeris.spacing import equal_steps
 from ...core.torus import Torus
-from ...core.units import DAY
 from ...systems.three_body.flights.ephemeris import flight_ephemeris
 from ...systems.three_body.flights.flight import Flight
-from ...systems.three_body.flights.from_state import flight_from
+from ...systems.three_body.flights.from_state import flight_along, flight_from
 from ...systems.three_body.flights.from_torus import TorusFlight, flight_near, torus_in_sky
 from ...systems.three_body.flights.reporting import sky_report
-from ...systems.three_body.flights.tracks import track_of
+from ...systems.three_body.flights.tracks import Track, track_of
 from ...systems.three_body.sky.correction import Gaps
 from ...systems.three_body.sky.forces import SkyModel
 from ...systems.three_body.sky.report import SkyReport
 from ...systems.three_body.sky.steering import EclipseLimits
 from ...systems.three_body.transfers.result import Transfer
-from .ephemerides import request_of, write_ephemeris
+from .ephemerides import check_target, request_of, write_ephemeris
 from .options import FLIGHT, FLIGHT_FORMATS, FULL, THREE_BODY, ExportOptions
 from .provenance import ephemeris_provenance
 
@@ -46,9 +45,9 @@ def fly(
 ) -> Flight:
     """A flight in the real sky, with the forces and the epoch of `options`.
 
-    `start` is a torus to keep near, a transfer to correct, an ephemeris to fly from its first
-    record, or a state in km and km/s about `centre` on the ICRF's axes. With the last two, a
-    negative span goes back in time.
+    `start` is a torus to keep near, a transfer to correct, an ephemeris, or a state in km and
+    km/s about `centre` on the ICRF's axes. With the last two, a negative span goes back in time.
+    An ephemeris is flown from the epoch if it covers that, and otherwise from its first record.
     """
     options = options or ExportOptions()
     days = options.span_days if span_days is None else span_days
@@ -57,21 +56,26 @@ def fly(
     if isinstance(start, Transfer):
         return transfer_flight(start, options, lambda _: None)
     if isinstance(start, Ephemeris):
-        track = track_of(start, options.kernel)
-        days = track.times[-1] / DAY if days is None else days
-        epoch, origin = start.epoch, track.frame.table.origin
-        return flight_from(track.states[0], epoch, origin, days, sky_model(options))
+        is_covered = options.epoch != ExportOptions.epoch and start.covers(options.moment)
+        return fly_ephemeris(start, options.moment if is_covered else None, days, options)[0]
     if centre is None or days is None:
         raise InputError("a state needs its centre, moon or earth, and a span in days")
-    epoch = read_epoch("the epoch", options.epoch).moment(options.time_system)
-    return flight_from(finite_array("the state", start), epoch, centre, days, sky_model(options))
+    state = finite_array("the state", start)
+    return flight_from(state, options.moment, centre, days, sky_model(options))
+
+
+def fly_ephemeris(
+    ephemeris: Ephemeris, epoch: datetime | None, days: float | None, options: ExportOptions
+) -> tuple[Flight, Track]:
+    """The flight from `epoch`, or else from the first record; and the records on its clock."""
+    track = track_of(ephemeris.starting_at(epoch), options.kernel)
+    return flight_along(track, days, sky_model(options)), track
 
 
 def transfer_flight(
     transfer: Transfer, options: ExportOptions, watch: Callable[[str], None]
 ) -> Flight:
-    epoch = read_epoch("the epoch", options.epoch).moment(options.time_system)
-    return transfer.in_sky(sky_model(options), epoch, watch)
+    return transfer.in_sky(sky_model(options), options.moment, watch)
 
 
 def torus_flight(
@@ -102,15 +106,16 @@ def export_flight(
 
     Without `options`, one in the real sky keeps its own centre. It returns its report.
     """
-    check_flight_path(path)
     centre = flight.centre.lower() if flight.system is None else "larger"
-    return write_flight(flight, path, options or ExportOptions(centre=centre))
+    options = options or ExportOptions(centre=centre)
+    check_flight_path(path, options)
+    return write_flight(flight, path, options)
 
 
-def check_flight_path(path: PathLike) -> None:
+def check_flight_path(path: PathLike, options: ExportOptions) -> None:
     if Path(path).suffix.lower() not in FLIGHT_FORMATS:
         raise InputError(f"a flight is written as {', '.join(FLIGHT_FORMATS)}, not as {path}")
-    check_writable(path)
+    check_target(path, options)
 
 
 def write_flight(
@@ -120,19 +125,25 @@ def write_flight(
     near: TorusFlight | None = None,
     checkpoint: Callable[[], None] = lambda: None,
 ) -> SkyReport | None:
-    """With no `path`, only the report is made."""
-    ending, report = Path(path or "").suffix.lower(), None
+    """With no `path`, only the report is made. That and a flight file need no records."""
+    ending = Path(path or "").suffix.lower()
     request = request_of(options, ending)
-    ephemeris, error = flight_ephemeris(flight, request)
+    report = None
     if flight.system is None:
-        report = sky_report(flight, ephemeris, error, request.time_system, near, options.sites)
-        findings = (f"{label}: {text}" for label, text in report.rows()[2:])
+        report = sky_report(flight, request.centre, request.time_system, near, options.sites)
+    checkpoint()
+    if path is None:
+        return report
+    if ending == FLIGHT:
+        flight.save(path)
+        return report
+    ephemeris, error_km = flight_ephemeris(flight, request, is_hermite=ending == ".bsp")
+    if report:
+        report = replace(report, records=len(ephemeris.seconds), interpolation_m=1000 * error_km)
+        findings = (f"{label}: {text}" for label, text in report.findings())
         ephemeris = replace(ephemeris, comments=(*ephemeris.comments, *findings))
     checkpoint()
-    if path is not None and ending == FLIGHT:
-        flight.save(path)
-    elif path is not None:
-        write_ephemeris(path, ephemeris, options)
+    write_ephemeris(path, ephemeris, options)
     return report
 
 

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import Field, dataclass
+from dataclasses import Field, dataclass, replace
+from datetime import datetime
 from typing import Any
 
 from ...core.errors import InputError, shortened
+from ...core.formats.atomic import PathLike
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.oem import OEM_VERSIONS
 from ...core.formats.ephemeris.records import REFERENCE_FRAMES
@@ -67,7 +69,7 @@ class ExportOptions:
         least=0, most=MAX_DEGREE, models=_IN_FULL, hint="degree 8",
     )  # fmt: skip
     gravity_field: str | None = _option(
-        None, str, FLIGHT_FORMATS, "a PDS or ICGEM file of the Moon's field (default: GRAIL's)",
+        None, str, FLIGHT_FORMATS, "a lunar field from the PDS, ICGEM or GMAT (default: GRAIL's)",
         models=_IN_FULL, hint="GRAIL's, or a file's name",
     )  # fmt: skip
     area_to_mass: float | None = _option(
@@ -96,7 +98,7 @@ class ExportOptions:
         "2000-01-01T12:00:00",
         str,
         EPHEMERIDES,
-        "time of the first record, in the file's time system unless it ends in one, such as UTC",
+        "the date of the start, in --time-system (for .e, in UTC) unless it ends in another",
     )
     span_days: float | None = _option(
         None, float, EPHEMERIDES, "days covered (default: one revolution)", least=1e-6, most=3e6,
@@ -170,8 +172,24 @@ class ExportOptions:
     def sites(self) -> tuple[Site, ...]:
         return sites_from(None if self.site is None else str(self.site))
 
+    @property
+    def moment(self) -> datetime:
+        """The epoch in TDB. This is its one meaning, once the options are `for_file`."""
+        return read_epoch("the epoch", self.epoch).moment(self.time_system)
+
+    @property
+    def inputs(self) -> tuple[str | None, ...]:
+        """The files that these options read."""
+        return self.kernel, self.gravity_field
+
+    def for_file(self, path: PathLike | None) -> "ExportOptions":
+        """An STK file is always in UTC, and so is the epoch that is given for one."""
+        is_stk = path is not None and os.fspath(path).lower().endswith(".e")
+        return replace(self, time_system="UTC") if is_stk else self
+
     def time_system_of(self, ending: str) -> str:
-        return {".e": "UTC", ".oem": self.time_system}.get(ending, "TDB")
+        """That of a file's dates, or with no `ending` of a report's."""
+        return {".e": "UTC", ".oem": self.time_system, "": self.time_system}.get(ending, "TDB")
 
     def is_sky(self, ending: str) -> bool:
         return self.model != THREE_BODY and ending in FLIGHT_FORMATS

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
-from ...core.formats.atomic import PathLike, check_writable
+from ...core.formats.atomic import PathLike
 from ...core.formats.coefficients import write_json, write_matlab
 from ...core.formats.csv_file import write_csv
 from ...core.formats.vtk import grid_cells, write_vtk
@@ -21,7 +21,7 @@ from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
 from ...systems.three_body.sky.correction import Gaps
 from ...systems.three_body.sky.pairs import has_sky
 from ...systems.three_body.sky.report import SkyReport
-from .ephemerides import request_of, write_ephemeris
+from .ephemerides import check_target, request_of, write_ephemeris
 from .options import EPHEMERIDES, FLIGHT, FULL, ExportOptions
 from .provenance import ephemeris_provenance, metadata_of, provenance
 from .sampling import SampledTorus, sample_torus
@@ -84,7 +84,7 @@ def export_torus(
     Once `should_stop` returns true, nothing is written or returned.
     """
     ending, options = format_of(path), options or ExportOptions()
-    check_writable(path)
+    check_target(path, options)
     if ending == FLIGHT and not options.is_sky(ending):
         options = replace(options, model=FULL)  # a torus's own model needs no flight
 

@@ -76,7 +76,7 @@ def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
     )
     within = replace(near.flight, arcs=near.flight.arcs.between(0.0, kept.span_days * DAY))
     report: Any = write_flight(within, None, study.sky, near)
-    rows = [*kept.rows()[:3], *(row for row in report.rows()[4:] if row not in kept.rows()[:3])]
+    rows = [*kept.findings(), *(row for row in report.findings() if row[0] != "gaps")]
     charts = [*keeping_charts(kept), timeline_chart(report), *phase_charts(report)]
     return Studied(kept.message, rows, charts, Assessor(study.sky).measured(near, kept))
 
@@ -122,12 +122,12 @@ def read_flight(context: Context, path: Path) -> Flown:
 
 def read_spacecraft(_: Context, path: Path) -> Flown:
     from ...core.formats.ephemeris.reading import read_ephemeris
-    from ...systems.three_body.flights.identify import identify
     from ...systems.three_body.flights.tracks import track_of
+    from ...systems.three_body.identification.identify import identify
 
     found, track = identify(ephemeris := read_ephemeris(path)), track_of(ephemeris)
     (anomalies, states), frame, offer = track.in_model(), track.frame.rotating, None
-    if found.orbit is not None:
+    if found.family and found.orbit:
         offer = Alternative(
             text=f"{found.family} of {found.period_days:.4g} days",
             system="er3bp-spatial",

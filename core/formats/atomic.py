@@ -1,10 +1,13 @@
 """Writing a file so that it is either complete or untouched."""
 
 import os
+import platform
+import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -13,12 +16,21 @@ from ..errors import InputError
 
 PathLike = str | os.PathLike[str]
 _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; enough for a virus scanner or an indexer
+# A scratch file is named for its target, and for the machine and the process that write it.
+_SCRATCH = re.compile(r"\..+\.(?:(?P<machine>[0-9a-f]{8})-(?P<pid>\d{1,9})-)?[0-9a-f]{8}\.partial")
+_MACHINE = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
+_ABANDONED_SECONDS = 3600  # no writer pauses so long
 
 
 @contextmanager
-def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
-    """A binary stream that replaces `path` once the block ends without an error."""
+def atomic_file(path: PathLike, tidy: bool = True) -> Iterator[BinaryIO]:
+    """A binary stream that replaces `path` once the block ends without an error.
+
+    To be `tidy`, it first looks through the folder for what killed writers left there.
+    """
     target, scratch = _target_and_scratch(path)
+    if tidy:
+        _remove_abandoned(target.parent)
     try:
         with scratch.open("xb") as stream:
             yield stream
@@ -44,6 +56,36 @@ def check_writable(path: PathLike) -> None:
         raise _cannot_write(path, error) from None
 
 
+def check_not_input(output: PathLike, inputs: Iterable[PathLike | None]) -> None:
+    """Refuse an output that is one of the `inputs`, by any name or link."""
+    for path in filter(None, inputs):
+        try:
+            is_same = Path(path).expanduser().samefile(output)
+        except (OSError, RuntimeError, ValueError):  # a missing file cannot be destroyed
+            continue
+        if is_same:
+            raise InputError(f"writing {output} would destroy the input")
+
+
+def _remove_abandoned(folder: Path) -> None:
+    with suppress(OSError):
+        for scratch in folder.glob(".*.partial"):
+            with suppress(OSError):
+                if _is_abandoned(scratch):
+                    scratch.unlink()
+
+
+def _is_abandoned(scratch: Path) -> bool:
+    if not (name := _SCRATCH.fullmatch(scratch.name)):
+        return False
+    if name["machine"] == _MACHINE and os.name == "posix":
+        try:
+            os.kill(int(name["pid"]), 0)  # sends nothing, and only asks after the process
+        except ProcessLookupError:
+            return True
+    return time.time() - scratch.stat().st_mtime > _ABANDONED_SECONDS
+
+
 def _replace(scratch: Path, target: Path) -> None:
     """Windows refuses while another program has either file open, which is often for a moment."""
     for pause in _PAUSES:
@@ -63,7 +105,8 @@ def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:
     if taken:
         kind = "a folder" if target.is_dir() else "not a regular file"
         raise InputError(f"cannot write {path}: it is {kind}")
-    return target, target.with_name(f".{target.name[:64]}.{secrets.token_hex(4)}.partial")
+    writer = f"{_MACHINE}-{os.getpid()}-{secrets.token_hex(4)}"
+    return target, target.with_name(f".{target.name[:48]}.{writer}.partial")
 
 
 def _cannot_write(path: PathLike, error: OSError) -> InputError:

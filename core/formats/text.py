@@ -1,7 +1,10 @@
 """Reading a user's file as bytes or as text, whatever saved it."""
 
 import codecs
+import gzip
+import io
 import stat
+import zlib
 from pathlib import Path
 
 from ..errors import InputError
@@ -15,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_GZIP_MARK = b"\x1f\x8b"
 
 
 def read_head(path: PathLike, count: int, max_bytes: int | None = None) -> bytes:
@@ -33,13 +37,24 @@ def read_head(path: PathLike, count: int, max_bytes: int | None = None) -> bytes
 
 
 def read_text(path: PathLike, max_bytes: int) -> str:
-    return decode(read_head(path, max_bytes, max_bytes), str(path))
+    """A file that is compressed with gzip is unpacked, within the same limit."""
+    data = read_head(path, max_bytes, max_bytes)
+    if data.startswith(_GZIP_MARK):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(max_bytes + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError(f"{path} is damaged: it cannot be unpacked as gzip") from None
+        if len(data) > max_bytes:
+            raise InputError(f"{path} is too large: the limit is {max_bytes >> 20} MiB, unpacked")
+    return decode(data, str(path))
 
 
 def decode(data: bytes, source: str) -> str:
     """`data` as text, with every line ending made a newline."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{source} is a workbook or an archive, not text; save the table as CSV")
+    if data.startswith(_GZIP_MARK):
+        raise InputError(f"{source} is compressed with gzip; unpack it first")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)

@@ -1,5 +1,6 @@
 """The likely cause of a verdict, where it lies in a user's map or samples and not in the orbit."""
 
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from ..arrays import Floats
 from ..outcome import Outcome, Status
 from ..settings import period_limit
 from ..system import is_unproven
-from .classify.columns import typical_cycles, white_columns
+from .classify.columns import typical_cycles, white_columns, wrapping_unit
 from .classify.evidence import orbit_period
 from .inquiry import Inquiry
 from .sources import MapSource, SampleSource
@@ -22,6 +23,20 @@ def diagnosed(outcome: Outcome, inquiry: Inquiry) -> Outcome:
     if isinstance(source, MapSource):
         return _of_map(outcome, inquiry, source) if is_unproven(source.system) else outcome
     return _of_samples(outcome, source) if outcome.status is Status.UNRESOLVED else outcome
+
+
+def undeclared_angle(source: SampleSource) -> str:
+    """A message on a column that jumps as it wraps round, which no Fourier series can follow."""
+    for column in source.observable.plain_coordinates:
+        if unit := wrapping_unit(source.trajectory.states[:, column]):
+            name = source.coordinates[column]
+            is_numbered = name in (f"c{column + 1}", f"column {column + 1}")
+            label, given = (f"Column {column + 1}", column + 1) if is_numbered else (name, name)
+            return (
+                f"{label} looks like a wrapped angle; declare it as one, with "
+                f"--angle {shlex.quote(f'{given}={unit}')}."
+            )
+    return ""
 
 
 def _of_map(outcome: Outcome, inquiry: Inquiry, source: MapSource) -> Outcome:

@@ -14,7 +14,7 @@ from ..outcome import Outcome, Status
 from ..settings import Settings
 from ..system import System
 from ..tracker import Stopped, Tracker
-from .diagnosis import diagnosed
+from .diagnosis import diagnosed, undeclared_angle
 from .inquiry import Concluded, Inquiry
 from .route_auto import search_automatically
 from .route_rre import search_by_rre
@@ -79,6 +79,8 @@ def _search(
 
 def _conclude(inquiry: Inquiry) -> Outcome:
     source, settings = inquiry.source, inquiry.settings
+    if isinstance(source, SampleSource) and (message := undeclared_angle(source)):
+        return inquiry.verdict(Status.UNRESOLVED, message)
     route = search_by_rre if settings.method == "rre" else search_automatically
     try:
         route(inquiry)

@@ -62,7 +62,7 @@ class SurveyFolder:
         if finding.torus_file is None:
             torus_path.unlink(missing_ok=True)
         else:
-            with atomic_file(torus_path) as stream:
+            with atomic_file(torus_path, tidy=False) as stream:  # the folder was tidied on opening
                 stream.write(finding.torus_file)
         row_id, inputs = self._plan.inputs(index)
         cells = finding.cells | {

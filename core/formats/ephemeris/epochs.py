@@ -7,17 +7,17 @@ from fractions import Fraction
 
 from ...errors import InputError, shortened
 from ...units import DAY
-from .time_scales import BEHIND_TT, leap_seconds, to_tdb
+from .time_scales import JULIAN_2000, NOON_2000, READABLE_SCALES, leap_seconds, to_tdb
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
-_SCALE = "|".join(["TDB", *BEHIND_TT])
+_SCALE = "|".join(READABLE_SCALES)
 _SUFFIX = re.compile(rf" (?:({_SCALE})(?:G|GREGORIAN|(MODJULIAN))?|(JDATE))$")
 _NAMED_MONTH = re.compile(rf"(\d\d?) ({'|'.join(MONTHS).upper()}) (\d{{4}})\b")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?!\d)")
 _SECOND_60 = re.compile(r"(?<=:\d\d:)60")
 # The day count at noon on 2000-01-01. GMAT's "modified" date is not the usual one.
-_NOON_2000 = {"JDATE": 2_451_545, "MODJULIAN": 21_545}
+_NOON_2000 = {"JDATE": round(JULIAN_2000), "MODJULIAN": 21_545}
 _SECOND = timedelta(seconds=1)
 
 
@@ -69,7 +69,7 @@ def _from_days(text: str, count: str) -> datetime:
     if not re.fullmatch(r"\d{1,7}(\.\d{0,30})?", text):
         raise ValueError(text)
     days = Fraction(text) - _NOON_2000[count]  # a float would be off by microseconds
-    return datetime(2000, 1, 1, 12) + timedelta(microseconds=round(days * round(DAY * 1e6)))
+    return NOON_2000 + timedelta(microseconds=round(days * round(DAY * 1e6)))
 
 
 def _from_calendar(text: str) -> datetime:

@@ -1,10 +1,10 @@
-"""An ephemeris from Horizons, an OEM, STK or SPICE, in km and TDB on the ICRF's axes."""
+"""An ephemeris from Horizons, an OEM, STK or SPICE, in km and TDB on the ICRF's axes.
 
-import re
-from dataclasses import replace
-from datetime import timedelta
+A line of a heading that changes what the numbers mean is either understood or refused by name.
+"""
 
-import erfa
+from datetime import datetime, timedelta
+
 import numpy as np
 
 from ...arrays import Floats
@@ -16,139 +16,149 @@ from ..tables.table import Table
 from ..tables.table_file import container_of, read_table
 from ..text import read_head
 from .epochs import read_epoch
+from .horizons import horizons_ephemeris
+from .joining import joined
 from .records import Ephemeris
-from .spk import J2000, read_spk
-from .time_scales import BEHIND_TT, tdb_seconds, to_tdb
+from .spk import read_spk
+from .time_scales import JULIAN_2000, NOON_2000, READABLE_SCALES, tdb_seconds, to_tdb
 
-_CENTRES = {
-    "earth": "Earth",
-    "moon": "Moon",
-    "sun": "Sun",
-    "earth moon barycenter": "Earth-Moon Barycenter",
-    "earth barycenter": "Earth-Moon Barycenter",
-    "solar system barycenter": "Solar System Barycenter",
-}
-_EQUATORIAL = ("icrf", "eme2000", "j2000", "gcrf", "icrf/j2000.0", "icrf2", "icrf3")
-_ECLIPTIC = ("ecliptic of j2000.0", "eclipj2000")
-_OBLIQUITY = np.radians(84_381.448 / 3600)
-_AU_KM = 149_597_870.7
-_HORIZONS_UNITS = {"km-s": (1.0, 1.0), "km-d": (1.0, DAY), "au-d": (_AU_KM, DAY)}
-_STK_UNITS = {"meters": 1e-3, "kilometers": 1.0}
-_JULIAN_2000 = 2_451_545.0
+_STK_UNITS = {"meters": 1e-3, "m": 1e-3, "kilometers": 1.0, "km": 1.0}
+# STK's formats of time: in seconds after its epoch, dates by their scale, and Julian dates.
+_STK_ELAPSED = {"epsec": 1.0, "epmin": 60.0, "ephr": 3600.0, "epday": DAY, "epdays": DAY}
+_STK_DATES = {"iso-ymd": "UTC", "iso-yd": "UTC", "utcg": "UTC", "taig": "TAI", "tdtg": "TT"}
+_STK_DATES |= {"tdbg": "TDB", "gpsg": "GPS"}
+_STK_JULIAN = {"jdate": "UTC", "jed": "TT", "jdtdb": "TDB"}
+_MOST_SECONDS = 1e10  # three centuries
 
 
-def read_ephemeris(path: PathLike) -> Ephemeris:
-    """A file whose centre, axes or clock are unknown is refused by their name."""
+def read_ephemeris(
+    path: PathLike, *, spacecraft: str | int | None = None, kernel: str | None = None
+) -> Ephemeris:
+    """A file whose centre, axes or clock are unknown is refused by their name.
+
+    `spacecraft` chooses one of several, by its number in an SPK file or its name in an OEM.
+    The planetary `kernel`, by default DE421, joins segments about different centres and takes
+    out light time.
+    """
+    source = str(path)
+    chosen = None if spacecraft is None else str(spacecraft)
     if container_of(path, read_head(path, 32)) == ".bsp":
-        found = read_spk(path)
-        return replace(found, centre=_centre(str(path), found.centre))
+        return joined(source, read_spk(path, chosen), kernel)
     table = read_table(path)
-    readers = {"Horizons": _of_horizons, "OEM": _of_oem, "STK": _of_stk}
-    if (reader := readers.get(table.heading.get("layout", ""))) is None:
+    layout = table.heading.get("layout")
+    if layout == "OEM":
+        segments = [_of_oem(each) for each in _of_one_object(table, chosen)]
+    elif layout is None:
         raise InputError(
             f"{path} gives no dates, centre and axes; an ephemeris is from Horizons, or is an OEM, "
             "STK or SPK file"
         )
-    columns = [table.find(name) for name in ("x", "y", "z", "vx", "vy", "vz")]
-    if None in columns or len(table.values) < 2:
-        raise InputError(f"{path} must hold positions and velocities at two or more times")
-    found = reader(table, table.numbers([column or 0 for column in columns]))
-    if (np.diff(found.seconds) < 0).any() or found.seconds[-1] == 0:
-        raise InputError(f"the times in {path} do not rise")
-    return found
+    elif chosen is not None:
+        raise InputError(f"{path} holds one spacecraft, so there is none to choose")
+    elif layout == "STK":
+        segments = [_of_stk(table)]
+    else:
+        segments = [horizons_ephemeris(table, _states(table), kernel)]
+    return joined(source, segments, kernel)
 
 
-def _of_horizons(table: Table, states: Floats) -> Ephemeris:
-    facts, source = table.heading, table.source
-    if (site := facts.get("center-site name", "BODY CENTER")).upper() != "BODY CENTER":
-        raise InputError(f"{source} is about the site {shortened(site)}; ask for the body's centre")
-    if (units := _HORIZONS_UNITS.get(facts.get("output units", "").lower()[:4])) is None:
-        raise InputError(f"{source} does not give its units as KM-S, KM-D or AU-D")
-    frame = facts.get("reference frame", "")
-    # Older files name the plane on a line of its own.
-    if plane := facts.get("coordinate systm", "").lower():
-        known = {
-            "ecliptic and mean equinox of ref": _ECLIPTIC[0],
-            "earth mean equator and equinox o": frame,
-        }
-        frame = known.get(plane[:32], plane)
-    days = table.numbers([0])[:, 0] - _JULIAN_2000
-    if not np.abs(days).max() < 5e5:
-        raise InputError(f"{source} does not begin its records with Julian dates")
-    epoch, seconds = J2000 + timedelta(days=days[0]), (days - days[0]) * DAY
-    if facts["clock"].strip().upper().startswith("JDUT"):
-        start = to_tdb(epoch, "UTC")
-        moments = (to_tdb(J2000 + timedelta(days=day), "UTC") for day in days.tolist())
-        epoch, seconds = start, np.array([(moment - start).total_seconds() for moment in moments])
-    states = states * units[0] / np.repeat([1.0, units[1]], 3)
-    centre = re.split(r"[({]", facts.get("center body name", ""))[0]
-    return _on_icrf(
-        source, Ephemeris(epoch=epoch, seconds=seconds, states=states, centre=centre, frame=frame)
-    )
+def _states(table: Table) -> Floats:
+    found = (table.find(name) for name in ("x", "y", "z", "vx", "vy", "vz"))
+    columns = [column for column in found if column is not None]
+    if len(columns) < 6:
+        raise InputError(f"{table.source} must hold positions and velocities at two or more times")
+    return table.numbers(columns)
 
 
-def _of_oem(table: Table, states: Floats) -> Ephemeris:
-    facts, source = table.heading, table.source
-    if table.series is not None:
-        raise InputError(f"{source} changes its object, centre, axes or clock; split it there")
-    if (scale := facts.get("time_system", "")) not in ("TDB", *BEHIND_TT):
-        raise InputError(f"{source} has the unknown time system {shortened(scale)}")
+def _of_one_object(table: Table, chosen: str | None) -> list[Table]:
+    def names(segment: Table) -> tuple[str, str]:
+        return segment.heading.get("object_name", ""), segment.heading.get("object_id", "")
+
+    listed = shortened(", ".join(dict.fromkeys(names(each)[0] for each in table.segments)))
+    own = [each for each in table.segments if chosen is None or chosen.upper() in names(each)]
+    if not own:
+        raise InputError(f"{table.source} has no spacecraft {shortened(chosen)}, only {listed}")
+    if len({names(each) for each in own}) > 1:
+        raise InputError(
+            f"{table.source} holds several spacecraft, {listed}; choose one with --spacecraft, by "
+            "its OBJECT_NAME or OBJECT_ID"
+        )
+    return own
+
+
+def _of_oem(segment: Table) -> Ephemeris:
+    facts = segment.heading
+    scale = facts.get("time_system", "")
+    if scale not in READABLE_SCALES:
+        raise InputError(
+            f"{segment.source} has the time system {shortened(scale)}; give it in one of "
+            f"{', '.join(READABLE_SCALES)}"
+        )
+    centre = facts.get("center_name", "")
+    frame = facts.get("ref_frame", "")
+    return Ephemeris.at_moments(_dated_moments(segment, scale), _states(segment), centre, frame)
+
+
+def _dated_moments(table: Table, scale: str) -> list[datetime]:
+    """In TDB, of a first column of dates in `scale`."""
     if 0 not in table.dated or table.lines is None:
-        raise InputError(f"{source} does not begin its records with dates")
+        raise InputError(f"{table.source} does not begin its records with dates")
     # A table counts second 60 as the next day's first, when the clock has already been set back.
-    leaps = np.isin(table.lines, [int(line) for line in facts["leap lines"].split()]).astype(float)
+    leap_lines = {int(line) for line in table.heading["leap lines"].split()}
+    moments = []
+    for line, seconds in zip(table.lines.tolist(), table.numbers([0])[:, 0].tolist(), strict=True):
+        leap = 1 if line in leap_lines else 0
+        try:
+            moments.append(to_tdb(date_of(seconds - leap), scale) + timedelta(seconds=leap))
+        except OverflowError:
+            raise InputError(f"{table.source} has a date outside the years 1 to 9999") from None
+    return moments
+
+
+def _of_stk(table: Table) -> Ephemeris:
+    facts = table.heading
+    if facts["section"].lower() not in ("", "eci"):
+        raise InputError(
+            f"{table.source} holds {shortened(facts['section'])} coordinates; give it as "
+            "EphemerisTimePosVel, in the ICRF or J2000"
+        )
+    unit = _STK_UNITS.get(facts.get("distanceunit", "meters").lower())
+    if unit is None:
+        raise InputError(
+            f"{table.source} has the unit {shortened(facts['distanceunit'])}; give it in Meters or "
+            "Kilometers"
+        )
+    centre = facts.get("centralbody", "Earth")
+    frame = facts.get("coordinatesystem", "Fixed")  # STK's own default
+    return Ephemeris.at_moments(_stk_moments(table), unit * _states(table), centre, frame)
+
+
+def _stk_moments(table: Table) -> list[datetime]:
+    facts = table.heading
+    form = facts.get("timeformat", "epsec").lower()
+    if form in _STK_DATES:
+        return _dated_moments(table, _STK_DATES[form])
+    if form not in _STK_JULIAN and form not in _STK_ELAPSED:
+        raise InputError(
+            f"{table.source} has the time format {shortened(facts['timeformat'])}; give it in "
+            "EpSec, UTCG, ISO-YMD or JDate"
+        )
+    times = table.numbers([0])[:, 0]
+    seconds = (times - JULIAN_2000) * DAY if form in _STK_JULIAN else times * _STK_ELAPSED[form]
+    if not np.abs(seconds).max() < _MOST_SECONDS:
+        raise InputError(f"{table.source} spans centuries")
+    if form in _STK_JULIAN:
+        readings = (NOON_2000 + timedelta(seconds=each) for each in seconds.tolist())
+        return [to_tdb(reading, _STK_JULIAN[form]) for reading in readings]
+    if "scenarioepoch" not in facts:
+        raise InputError(f"{table.source} gives times after a ScenarioEpoch, but lacks that")
+    epoch = read_epoch(f"the epoch of {table.source}", facts["scenarioepoch"]).moment("UTC")
+    scale = facts.get("timescale", "TAI").upper()
+    if scale not in ("TAI", "TDB"):
+        raise InputError(f"{table.source} has the time scale {shortened(scale)}; give it in TAI")
+    if scale == "TAI":
+        seconds = tdb_seconds(epoch, seconds)
     try:
-        moments = [
-            to_tdb(date_of(seconds - leap), scale) + timedelta(seconds=leap)
-            for seconds, leap in zip(table.numbers([0])[:, 0].tolist(), leaps.tolist(), strict=True)
-        ]
+        return [epoch + timedelta(seconds=each) for each in seconds.tolist()]
     except OverflowError:
-        raise InputError(f"{source} has a date outside the years 1 to 9999") from None
-    seconds = np.array([(moment - moments[0]).total_seconds() for moment in moments])
-    centre, frame = facts.get("center_name", ""), facts.get("ref_frame", "")
-    return _on_icrf(
-        source,
-        Ephemeris(epoch=moments[0], seconds=seconds, states=states, centre=centre, frame=frame),
-    )
-
-
-def _of_stk(table: Table, states: Floats) -> Ephemeris:
-    facts, source = table.heading, table.source
-    if facts.get("timeformat", "epsec").lower() != "epsec" or "scenarioepoch" not in facts:
-        raise InputError(f"{source} must give seconds after a ScenarioEpoch")
-    if (unit := _STK_UNITS.get(facts.get("distanceunit", "meters").lower())) is None:
-        raise InputError(f"{source} has the unknown unit {shortened(facts['distanceunit'])}")
-    epoch = read_epoch(f"the epoch of {source}", facts["scenarioepoch"]).moment("UTC")
-    elapsed = table.numbers([0])[:, 0]
-    if not np.abs(elapsed).max() < 1e10:
-        raise InputError(f"{source} spans centuries")
-    seconds = tdb_seconds(epoch, elapsed)
-    found = Ephemeris(
-        epoch=epoch + timedelta(seconds=seconds[0]),
-        seconds=seconds - seconds[0],
-        states=states * unit,
-        centre=facts.get("centralbody", "Earth"),
-        frame=facts.get("coordinatesystem", "Fixed"),  # STK's own default
-    )
-    return _on_icrf(source, found)
-
-
-def _on_icrf(source: str, found: Ephemeris) -> Ephemeris:
-    frame, states = found.frame.strip().lower(), found.states
-    if frame in _ECLIPTIC:
-        states = (states.reshape(-1, 2, 3) @ erfa.rx(_OBLIQUITY, np.eye(3))).reshape(-1, 6)
-    elif frame not in _EQUATORIAL:
-        raise InputError(
-            f"{source} is in the frame {shortened(found.frame)}; give it in the ICRF, EME2000 or "
-            "the ecliptic of J2000"
-        )
-    return replace(found, states=states, frame="ICRF", centre=_centre(source, found.centre))
-
-
-def _centre(source: str, name: str) -> str:
-    if (centre := _CENTRES.get(" ".join(re.split(r"[-_\s]+", name.strip().lower())))) is None:
-        raise InputError(
-            f"{source} is about {shortened(name.strip())}; give it about the Earth, the Moon, the "
-            "Sun, or the barycentre of the first two or of the solar system"
-        )
-    return centre
+        raise InputError(f"{table.source} has a date outside the years 1 to 9999") from None

@@ -2,18 +2,25 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
 from ...arrays import Floats
+from ...errors import InputError, finite_number
 from ...units import DAY
 from ..atomic import PathLike, atomic_file
+from .time_scales import stamps
 
+SAME_MOMENT = 1e-3  # seconds: files round their dates, Julian ones most of all
 INTERPOLATION_DEGREE = 7
 REFERENCE_FRAMES = ("EME2000", "ICRF")
+_SPELT_OUT = str.maketrans(
+    {"°": " deg", "²": "**2", "³": "**3", "σ": " sigma", "Δ": "delta-", "±": "+/-", "μ": "mu"}
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -31,6 +38,45 @@ class Ephemeris:
     frame: str
     comments: tuple[str, ...] = ()
     breaks: tuple[int, ...] = ()
+
+    @classmethod
+    def at_moments(
+        cls, moments: Sequence[datetime], states: Floats, centre: str, frame: str
+    ) -> "Ephemeris":
+        seconds = np.array([(moment - moments[0]).total_seconds() for moment in moments])
+        return cls(epoch=moments[0], seconds=seconds, states=states, centre=centre, frame=frame)
+
+    def counted_from(self, epoch: datetime) -> "Ephemeris":
+        """The same records, with their seconds after another epoch."""
+        seconds = self.seconds + (self.epoch - epoch).total_seconds()
+        return replace(self, epoch=epoch, seconds=seconds)
+
+    def covers(self, moment: datetime) -> bool:
+        seconds = (moment - self.epoch).total_seconds()
+        return bool(self.seconds[0] - SAME_MOMENT <= seconds <= self.seconds[-1] + SAME_MOMENT)
+
+    def starting_at(self, moment: datetime | None) -> "Ephemeris":
+        """Counted from a `moment` that it covers, if one is given. It keeps its earlier records."""
+        if moment is None:
+            return self
+        if not self.covers(moment):
+            first, last = stamps(self.epoch, self.seconds[[0, -1]], "TDB")
+            raise InputError(
+                f"the file runs from {first[:19]} to {last[:19]} TDB, so the epoch "
+                f"{moment.isoformat(timespec='seconds')} TDB is outside it"
+            )
+        return self.counted_from(moment)
+
+    def excerpt(self, start: datetime | None, days: float | None) -> "Ephemeris":
+        """The records of so many `days` from `start`. None stands for either end."""
+        whole = self.starting_at(start)
+        last = np.inf if days is None else DAY * finite_number("the span", days)
+        is_kept = (whole.seconds > -SAME_MOMENT) & (whole.seconds < last + SAME_MOMENT)
+        seconds = whole.seconds[is_kept]
+        if len(np.unique(seconds)) < 2:
+            raise InputError("the file has fewer than two records in that span")
+        breaks = tuple((np.flatnonzero(np.diff(seconds) == 0) + 1).tolist())
+        return replace(whole, seconds=seconds, states=whole.states[is_kept], breaks=breaks)
 
     @property
     def degree(self) -> int:
@@ -57,7 +103,10 @@ class Ephemeris:
 
 
 def comment_lines(mark: str, comments: Iterable[str]) -> list[str]:
-    return [f"{mark} {line}" for text in comments for line in textwrap.wrap(_ascii(text), 110)]
+    # A letter keeps its base, and loses only its accent.
+    decomposed = (unicodedata.normalize("NFKD", text.translate(_SPELT_OUT)) for text in comments)
+    texts = (_ascii(re.sub("[\u0300-\u036f]", "", text)) for text in decomposed)
+    return [f"{mark} {line}" for text in texts for line in textwrap.wrap(text, 110)]
 
 
 def plain_name(text: str) -> str:

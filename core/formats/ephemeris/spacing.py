@@ -10,6 +10,7 @@ from ...errors import InputError
 from .records import INTERPOLATION_DEGREE
 
 MAX_RECORDS = 200_000
+HERMITE_RECORDS = 4  # from whose positions and velocities SPICE interpolates our kernels
 StatesAt = Callable[[Floats], Floats]  # of rising seconds
 
 # Well within a metre, since the error peaks off the middle of a step near a file's ends, and
@@ -19,11 +20,15 @@ _FREE_ROUNDS, _MOST_ROUNDS = 5, 14  # only in the first may steps lengthen, so t
 _GRADE = 0.1  # the most by which a step exceeds the one beside it
 
 
-def equal_steps(span: int, step: int) -> Integers:
+def equal_steps(span: int, step: int, fewest: int = 1) -> Integers:
+    """The steps are shorter if there would be under `fewest` of them."""
     if span / step >= MAX_RECORDS or span < 1:
         raise _too_many(str(span // step + 1))
     # A last record close upon the one before it would spoil interpolation.
-    return np.append(np.arange(0, max(1, span - step // 100), step), span)
+    times = np.append(np.arange(0, max(1, span - step // 100), step), span)
+    if len(times) > fewest:
+        return times
+    return np.linspace(0, span, min(fewest, span) + 1).round().astype(np.int64)
 
 
 def fitted_steps(states_at: StatesAt, span: int, longest: float, shortest: float) -> Integers:
@@ -51,18 +56,30 @@ def fitted_steps(states_at: StatesAt, span: int, longest: float, shortest: float
     return times
 
 
-def interpolation_errors(states_at: StatesAt, seconds: Floats) -> Floats:
-    """In km, at the middle of each step, from the records around it."""
+def interpolation_errors(states_at: StatesAt, seconds: Floats, is_hermite: bool = False) -> Floats:
+    """In km, at the middle of each step, from the records around it.
+
+    Lagrange's interpolation takes their positions, and Hermite's their velocities too.
+    """
     count = len(seconds)
     both = np.interp(np.arange(2 * count - 1) / 2, np.arange(count), seconds)
-    positions, width = states_at(both)[:, :3], min(INTERPOLATION_DEGREE + 1, count)
+    states = states_at(both)
+    width = min(HERMITE_RECORDS if is_hermite else INTERPOLATION_DEGREE + 1, count)
     windows = np.clip(np.arange(count - 1) + 1 - width // 2, 0, count - width)
     windows = windows + np.arange(width)[:, None]
-    offsets, misses = seconds[windows] - both[1::2], np.zeros((count - 1, 3))
+    offsets = seconds[windows] - both[1::2]
+    misses = np.zeros((count - 1, 3))
     for index, records in enumerate(windows):
+        own = offsets[index]
         others = np.delete(offsets, index, axis=0)
-        weights = np.prod(others / (others - offsets[index]), axis=0)
-        misses += weights[:, None] * (positions[2 * records] - positions[1::2])
+        weights = np.prod(others / (others - own), axis=0)[:, None]
+        places = states[2 * records, :3] - states[1::2, :3]
+        if is_hermite:
+            slopes = np.sum(1 / (own - others), axis=0)[:, None]
+            rates = states[2 * records, 3:] - 2 * slopes * places
+            misses += weights**2 * (places - own[:, None] * rates)
+        else:
+            misses += weights * places
     return np.linalg.norm(misses, axis=1)
 
 

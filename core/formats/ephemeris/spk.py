@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,12 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError, shortened
 from ..atomic import PathLike, atomic_file
+from .planets import is_planetary_kernel
 from .records import Ephemeris, comment_lines, plain_name
-from .spacing import MAX_RECORDS
+from .spacing import HERMITE_RECORDS, MAX_RECORDS
 from .spk_segments import read_segments
+from .time_scales import NOON_2000
 
-J2000 = datetime(2000, 1, 1, 12)
-_HERMITE_DEGREE = 7  # four records, with their velocities
 _WORDS_A_SAMPLE, _FEWEST_SAMPLES = 2, 256  # a record takes seven words, so is sampled a few times
 _INERTIAL_FRAMES = range(1, 22)  # those that SPICE knows without a further kernel
 
@@ -30,18 +30,18 @@ def write_spk(path: PathLike, ephemeris: Ephemeris, naif_id: int, object_name: s
         centre, is_known = spice.bods2c(ephemeris.centre)
     if not is_known or centre == naif_id:
         raise InputError(f"SPICE cannot take {ephemeris.centre} as the centre; choose another")
-    name, start = plain_name(object_name)[:30] or "TORUS", (ephemeris.epoch - J2000).total_seconds()
+    name = plain_name(object_name)[:30] or "TORUS"
+    start = (ephemeris.epoch - NOON_2000).total_seconds()
     comments = [line.strip() for line in comment_lines("", ephemeris.comments)] or [name]
     with _scratch_kernel() as scratch, _spice_errors(f"cannot write {path}"):
         handle = spice.spkopn(str(scratch), name, sum(map(len, comments)) + len(comments))
         try:
             spice.dafac(handle, comments)
             for number, segment in enumerate(ephemeris.segments(), 1):
-                times, degree = (
-                    start + segment.seconds,
-                    min(_HERMITE_DEGREE, 2 * len(segment.seconds) - 1),
-                )
-                label, records = f"{name} {number}", (len(times), segment.states, times)
+                times = start + segment.seconds
+                degree = 2 * min(HERMITE_RECORDS, len(times)) - 1
+                label = f"{name} {number}"
+                records = len(times), segment.states, times
                 spice.spkw13(
                     handle, naif_id, centre, "J2000", *times[[0, -1]], label, degree, *records
                 )
@@ -51,11 +51,17 @@ def write_spk(path: PathLike, ephemeris: Ephemeris, naif_id: int, object_name: s
             shutil.copyfileobj(written, stream)
 
 
-def read_spk(path: PathLike, with_ends: bool = True) -> Ephemeris:
-    """Its one spacecraft at equal steps, and `with_ends` at each segment's ends too."""
-    spice = _spice()
+def check_not_planetary(path: PathLike) -> None:
+    """A planetary kernel is always an input, whether or not this request names it."""
+    file = Path(path)
+    if file.suffix.lower() == ".bsp" and file.is_file() and is_planetary_kernel(file):
+        raise InputError(f"writing {path} would destroy the input, a planetary kernel")
+
+
+def read_spk(path: PathLike, chosen: str | None, with_ends: bool = True) -> list[Ephemeris]:
+    """A spacecraft's segments at equal steps, and `with_ends` at each one's ends too."""
     with read_segments(Path(path)) as found:
-        segments = _of_one_spacecraft(path, found)
+        segments = _of_one_spacecraft(path, found, chosen)
     ends = np.array([[segment.start_second, segment.end_second] for segment in segments])
     if not (np.abs(ends).max() < 5e10 and ends.min() < ends.max()):
         raise InputError(f"{path} is damaged: its dates make no sense")
@@ -65,23 +71,20 @@ def read_spk(path: PathLike, with_ends: bool = True) -> Ephemeris:
     owners = np.full(len(times), -1)
     for index, (first, last) in enumerate(ends):  # a later segment overrides an earlier one
         owners[np.searchsorted(times, first) : np.searchsorted(times, last, "right")] = index
-    times, owners, states = times[owners >= 0], owners[owners >= 0], []
+    times = times[owners >= 0]
+    owners = owners[owners >= 0]
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
     with _scratch_kernel() as scratch, _spice_errors(f"{path} is damaged"):
         shutil.copyfile(path, scratch)
-        handle = spice.dafopr(str(scratch))
+        handle = _spice().dafopr(str(scratch))
         try:
-            for index in np.unique(owners):
-                states.append(_evaluated(handle, segments[index], times[owners == index]))
+            runs = zip(owners[firsts], np.split(times, firsts[1:]), strict=True)
+            pieces = [_evaluated(handle, segments[owner], own) for owner, own in runs]
         finally:
-            spice.dafcls(handle)
-    ordered = np.vstack(states)[np.argsort(np.argsort(owners, kind="stable"))]
-    if not np.isfinite(ordered).all():
+            _spice().dafcls(handle)
+    if not all(np.isfinite(piece.states).all() for piece in pieces):
         raise InputError(f"{path} is damaged: its states are not finite")
-    epoch = J2000 + timedelta(seconds=(start := round(times[0])))
-    centre = spice.bodc2s(segments[0].center)
-    return Ephemeris(
-        epoch=epoch, seconds=times - start, states=ordered, centre=centre, frame="ICRF"
-    )
+    return pieces
 
 
 def _spice() -> Any:
@@ -90,27 +93,40 @@ def _spice() -> Any:
     return spiceypy
 
 
-def _of_one_spacecraft(path: PathLike, segments: list[Any]) -> list[Any]:
+def _of_one_spacecraft(path: PathLike, segments: list[Any], chosen: str | None) -> list[Any]:
     targets = sorted({segment.target for segment in segments})
-    spacecraft = [target for target in targets if target < 0] or targets
-    if len(spacecraft) != 1:
-        raise InputError(f"{path} must hold one spacecraft, but holds {shortened(spacecraft)}")
-    own = [segment for segment in segments if segment.target == spacecraft[0]]
-    if len(centres := sorted({segment.center for segment in own})) > 1:
-        raise InputError(f"{path} changes its centre, among the bodies {centres}; split it there")
+    if chosen is None:
+        # SPICE numbers spacecraft below zero. What moves about one, such as its antenna, is a part.
+        orbiting = {each.target for each in segments if each.target < 0 <= each.center}
+        wanted = sorted(orbiting) or targets
+    else:
+        wanted = [target for target in targets if str(target) == chosen.strip()]
+    if len(wanted) != 1:
+        raise InputError(
+            f"{path} holds the bodies {shortened(targets)}; choose one of those numbers with "
+            "--spacecraft"
+        )
+    own = [segment for segment in segments if segment.target == wanted[0]]
     if frames := [segment.frame for segment in own if segment.frame not in _INERTIAL_FRAMES]:
         raise InputError(f"{path} is in SPICE's frame {frames[0]}, which is not an inertial one")
     return own
 
 
-def _evaluated(handle: int, segment: Any, times: Floats) -> Floats:
+def _evaluated(handle: int, segment: Any, times: Floats) -> Ephemeris:
     spice = _spice()
     numbers = segment.target, segment.center, segment.frame, segment.data_type
     summary = spice.dafps(
         2, 6, [segment.start_second, segment.end_second], [*numbers, segment.start_i, segment.end_i]
     )
     states = np.array([spice.spkpvn(handle, summary[:5], time)[1] for time in times.tolist()])
-    return states @ spice.sxform(spice.frmnam(segment.frame), "J2000", 0.0).T
+    start = round(times[0])
+    return Ephemeris(
+        epoch=NOON_2000 + timedelta(seconds=start),
+        seconds=times - start,
+        states=states @ spice.sxform(spice.frmnam(segment.frame), "J2000", 0.0).T,
+        centre=spice.bodc2s(segment.center),
+        frame="ICRF",
+    )
 
 
 @contextmanager

@@ -14,9 +14,12 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...units import DAY
 
+NOON_2000 = datetime(2000, 1, 1, 12)
+JULIAN_2000 = 2_451_545.0
 TIME_SYSTEMS = ("TDB", "UTC")
 # What each clock reads less than TT, in seconds. UTC is behind by its leap seconds too.
-BEHIND_TT = {"TT": 0.0, "TAI": 32.184, "UTC": 32.184, "A1": 32.184 - 0.0343817}
+BEHIND_TT = {"TT": 0.0, "TAI": 32.184, "UTC": 32.184, "A1": 32.184 - 0.0343817, "GPS": 51.184}
+READABLE_SCALES = ("TDB", *BEHIND_TT)
 
 _ERFA: Any = erfa.ufunc
 _JULIAN_DATE_OF_DAY_0 = 1_721_424.5  # of `datetime.toordinal`

@@ -9,8 +9,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from ...arrays import Flags
 from ...errors import InputError, shortened
 from .cells import Dialect
+from .dates import seconds_of_date
 from .table import Table
 from .text_table import Line, numbered_lines, parse_table, read_rows
 
@@ -19,6 +21,8 @@ _AXES = ("x", "y", "z")
 _HORIZONS_RECORD = re.compile(r"\s*(\d+\.\d*) = (?:A\.D\.|B\.C\.)")
 _HORIZONS_LABEL = re.compile(r"\b([A-Za-z]\w*+) *+=")
 _OEM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_OEM_USEABLE = ("USEABLE_START_TIME", "USEABLE_STOP_TIME")
+_SAME_DATE = 1e-3  # seconds: a heading may give its dates with fewer digits than the records
 _XML_STATE = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _STK_FORMAT = re.compile(r"Ephemeris(\w*)TimePos(Vel)?(Acc)?", re.IGNORECASE)
 _STK_TIMES = {"epsec": "s", "epmin": "min", "ephr": "h", "epday": "days", "epdays": "days"}
@@ -59,7 +63,7 @@ def _read_horizons(text: str, source: str) -> Table:
     heading = list(takewhile(lambda line: not line[1].startswith("***"), above))[::-1]
     pairs = (line.partition(":") for _, line in lines[:start])
     facts = {"layout": "Horizons"} | {key.strip().lower(): value.strip() for key, _, value in pairs}
-    facts["clock"] = " ".join(line for _, line in heading).split(",")[0][:8]
+    facts["clock"] = re.split(r"[\s,]", heading[0][1])[0] if heading else ""
     if not (body and _HORIZONS_RECORD.match(body[0][1])):
         kept = dict(lines[max(0, start - 2) : start] + body)
         rows = (kept.get(number, "") for number in range(1, lines[-1][0] + 1))
@@ -80,26 +84,69 @@ def _read_oem(text: str, source: str) -> Table:
     """Segments are joined, and numbered anew where the object, the frame or the clock changes."""
     if text.lstrip().startswith("<"):
         text = _oem_keywords(text, source)
-    body, keywords, segments, is_covariance = [], {}, {}, False
+    blocks = _oem_blocks(text, source)
+    body = [line for _, lines in blocks for line in lines]
+    has_accelerations = bool(body) and len(_SPACES.split(body[0][1])) > 7
+    names = ("epoch", *state_names("km", 3 if has_accelerations else 2))
+    whole = read_rows(body, _SPACES, len(names), names, source)
+    segments, is_useable, series, identities = [], [], [], {}
+    first = 0
+    for keywords, lines in blocks:
+        own = whole.rows(slice(first, first + len(lines)))
+        first += len(lines)
+        is_useable.append(_useable_rows(own, keywords))
+        facts = {key.lower(): value for key, value in keywords.items()} | _leap_lines(lines)
+        segments.append(replace(own.rows(is_useable[-1]), heading=facts))
+        identity = tuple(map(keywords.get, _OEM_IDENTITY))
+        series += [identities.setdefault(identity, len(identities) + 1)] * len(lines)
+    if len(identities) > 1:
+        values = np.column_stack([whole.values, series])
+        whole = replace(whole, values=values, names=(*names, "segment"), series=len(names))
+    table = _joined(whole.rows(np.concatenate(is_useable)))
+    return replace(table, heading={"layout": "OEM"}, segments=tuple(segments))
+
+
+def _oem_blocks(text: str, source: str) -> list[tuple[dict[str, str], list[Line]]]:
+    """Each segment's keywords and records, without its covariances."""
+    blocks: list[tuple[dict[str, str], list[Line]]] = [({}, [])]
+    is_covariance = False
     for number, line in _filled_lines(text, source):
         key, mark, value = (part.strip() for part in line.upper().partition("="))
+        keywords, records = blocks[-1]
         if key.startswith("COVARIANCE_"):
             is_covariance = key == "COVARIANCE_START"
-        elif mark or key.startswith(("COMMENT", "META_")):
+        elif key.startswith("META_START"):
+            # What a segment fails to repeat is the last one's, except for its useable span.
+            blocks.append(({k: keywords[k] for k in _OEM_IDENTITY if k in keywords}, []))
+        elif is_covariance or key.startswith(("COMMENT", "META_")):
+            continue
+        elif not mark:
+            records.append((number, line))
+        elif records and key in (*_OEM_IDENTITY, *_OEM_USEABLE):
+            raise InputError(f"{source}, line {number}: {key} must follow a META_START")
+        else:
             keywords[key] = value
-        elif not is_covariance:
-            identity = tuple(map(keywords.get, _OEM_IDENTITY))
-            body.append((number, f"{line} {segments.setdefault(identity, len(segments) + 1)}"))
-    has_accelerations = bool(body) and len(_SPACES.split(body[0][1])) > 8
-    names = ("epoch", *state_names("km", 2 + has_accelerations))
-    facts = {"layout": "OEM"} | {key.lower(): value for key, value in keywords.items()}
-    facts["leap lines"] = " ".join(str(number) for number, line in body if ":59:60" in line)
-    if len(segments) < 2:
-        body = [(number, line.rpartition(" ")[0]) for number, line in body]
-        table = _joined(read_rows(body, _SPACES, len(names), names, source))
-        return replace(table, heading=facts)
-    table = read_rows(body, _SPACES, len(names) + 1, (*names, "segment"), source)
-    return replace(_joined(table), series=len(names), heading=facts)
+    return [block for block in blocks if block[1]]
+
+
+def _useable_rows(segment: Table, keywords: dict[str, str]) -> Flags:
+    """The others are padding for an interpolator, and need not lie on the trajectory."""
+    ends = []
+    for key, default in zip(_OEM_USEABLE, (-np.inf, np.inf), strict=True):
+        end = seconds_of_date(keywords[key]) if keywords.get(key) else default
+        if end is None:
+            raise InputError(f"{segment.source}: {key} is {shortened(keywords[key])}, not a date")
+        ends.append(end)
+    times = segment.values[:, 0]
+    is_padding = (times < ends[0] - _SAME_DATE) | (times > ends[1] + _SAME_DATE)
+    if is_padding.all():
+        raise InputError(f"{segment.place(0)}: no record of this segment is in its useable span")
+    return ~is_padding
+
+
+def _leap_lines(lines: list[Line]) -> dict[str, str]:
+    """The numbers of the lines that are dated within a leap second."""
+    return {"leap lines": " ".join(str(number) for number, line in lines if ":59:60" in line)}
 
 
 def _oem_keywords(text: str, source: str) -> str:
@@ -118,7 +165,11 @@ def _oem_keywords(text: str, source: str) -> str:
     for element in root.iter():
         parts = {tag(part): " ".join((part.text or "").split()) for part in element}
         if tag(element) == "metadata":
-            lines += [f"{key} = {parts[key]}" for key in _OEM_IDENTITY if key in parts]
+            known = (key for key in (*_OEM_IDENTITY, *_OEM_USEABLE) if key in parts)
+            lines += ["META_START", *(f"{key} = {parts[key]}" for key in known)]
+        elif tag(element) in _XML_STATE and element.get("units", "km") not in ("km", "km/s"):
+            unit = shortened(element.get("units"))
+            raise InputError(f"{source} gives {tag(element)} in {unit}; an OEM is in km and km/s")
         elif tag(element) == "stateVector":
             lines.append(" ".join(parts.get(key) or "?" for key in _XML_STATE))
     return "\n".join(lines)
@@ -143,8 +194,8 @@ def _read_stk(text: str, source: str) -> Table:
     body = list(takewhile(lambda line: not ends.match(line[1]), lines[start + 1 :]))
     table = _joined(read_rows(body, _SPACES, len(names), names, source))
     whole = (line.split(None, 1) for _, line in lines[:start])
-    facts = {"layout": "STK"} | {words[0].lower(): words[-1] for words in whole}
-    table = replace(table, heading=facts)
+    facts = {words[0].lower(): words[-1] for words in whole} | _leap_lines(body)
+    table = replace(table, heading=facts | {"layout": "STK", "section": form[1]})
     count = keywords.get("numberofephemerispoints", str(len(body)))
     if count == str(len(body)):
         return table

@@ -38,6 +38,7 @@ class Table:
     surely_named: bool = False  # a comment, or words between spaces, may be no header at all
     notes: tuple[str, ...] = ()  # on rows that were left out
     heading: dict[str, str] = field(default_factory=dict)  # an ephemeris's layout, centre and so on
+    segments: tuple["Table", ...] = ()  # an OEM's, each with its own heading
 
     @property
     def width(self) -> int:
@@ -63,8 +64,8 @@ class Table:
                 cause = f"holds {shortened(text)}; begin a date with its year, or name its month"
         raise InputError(f"{self.place(int(row))}: {self.label(column)} {cause}")
 
-    def rows(self, chosen: NDArray[np.bool_]) -> "Table":
-        """The table of the rows at which `chosen` is true."""
+    def rows(self, chosen: NDArray[np.bool_] | slice) -> "Table":
+        """The table of the rows at which `chosen` is true, or of a slice of them."""
         words = {column: cells[chosen] for column, cells in self.words.items()}
         lines = None if self.lines is None else self.lines[chosen]
         return replace(self, values=self.values[chosen], lines=lines, words=words)

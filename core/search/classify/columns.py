@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Flags, Floats
+from ...arrays import Complexes, Flags, Floats
 from ..noise import coloured_power, periodogram
 
 _ENOUGH = 64  # samples, to tell noise from motion
@@ -13,6 +13,10 @@ _FEW_CYCLES = 3
 _MANY_CYCLES, _UNFORESEEN, _CHANGED = 12, 0.15, 0.4
 _ENOUGH_FOR_CHAOS = 800  # in fewer samples, a rich torus has lines in every bin
 _LONGEST = 1 << 16
+FULL_TURNS = {"rad": 2 * np.pi, "deg": 360.0, "turns": 1.0}
+# A jump spreads power over the whole spectrum. Taking a smooth column for an angle spreads it too,
+# so a floor this many times lower, as an angle, leaves no doubt.
+_LOWER_FLOOR = 100.0
 
 
 def typical_cycles(values: Floats) -> Floats:
@@ -25,6 +29,23 @@ def white_columns(values: Floats) -> Flags:
     """The columns that vary, with no line or band above a flat spectrum."""
     centred = (values - values.mean(axis=0))[:_LONGEST].T[:, :, None]
     return np.array([c.any() and coloured_power(c / c.std()) < 0.05 for c in centred])
+
+
+def wrapping_unit(column: Floats) -> str | None:
+    """The name of the full turn at which the column wraps round, if it plainly does."""
+    column = column[:_LONGEST]
+    for unit, turn in FULL_TURNS.items():
+        if len(column) >= _ENOUGH and turn / 2 < np.ptp(column) <= turn:
+            as_angle = _spectral_floor(np.exp(2j * np.pi * column / turn))
+            if _LOWER_FLOOR * as_angle < _spectral_floor(column):
+                return unit
+    return None
+
+
+def _spectral_floor(values: Floats | Complexes) -> float:
+    """The power between the lines, over the mean power. It is never taken as below rounding."""
+    power = np.abs(np.fft.fft((values - values.mean()) * np.kaiser(len(values), 20))) ** 2
+    return max(float(np.median(power) / (power.mean() + 1e-300)), 1e-16)
 
 
 def idle_columns(values: Floats, moving: Flags) -> Flags:

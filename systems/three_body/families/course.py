@@ -1,7 +1,7 @@
 """A family's course from its origin, followed only as far as is needed, and cached."""
 
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import cached_property, lru_cache
 from itertools import count, islice
 
@@ -67,6 +67,16 @@ class Course:
                 yield arc_between(*((arc.first, grazing) if before else (grazing, arc.last)))
                 if before:
                     return
+
+    def clear_while(self, is_wanted: Callable[[Floats], bool]) -> list[Arc]:
+        """The first of `clear`, up to and with the one whose last `reaches` are not wanted."""
+        arcs = []
+        for arc in self.each_clear():
+            arcs.append(arc)
+            if not is_wanted(self.reaches(arc.last)):
+                break
+        self._store()
+        return arcs
 
     def reaches(self, member: Member) -> Floats:
         """The least of the frame's `reaches` round the orbit."""

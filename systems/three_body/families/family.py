@@ -54,24 +54,24 @@ class Family:
     @cached_property
     def orbits(self) -> tuple[PeriodicOrbit, ...]:
         """Members in order along the family, as far as they stay outside the bodies."""
-        arcs = self._course.clear
+        arcs = self.course.clear
         members = [arcs[0].first, *(arc.last for arc in arcs)]
         return tuple(self._described([member for member in members if not member.is_bifurcation]))
 
     @cached_property
     def bifurcations(self) -> tuple[Bifurcation, ...]:
-        found = (pair for arc in self._course.clear for pair in arc.bifurcations())
+        found = (pair for arc in self.course.clear for pair in arc.bifurcations())
         return tuple(Bifurcation(kind.value, *self._described([member])) for kind, member in found)
 
     @property
     def arcs(self) -> list[Arc]:
         """The stretches between `orbits`, for finding members between them. Not public."""
-        return self._course.clear
+        return self.course.clear
 
     @property
     def ending(self) -> str:
         """Why it ends, as a clause such as "meets the Moon"."""
-        return self._course.ending
+        return self.course.ending
 
     def member(
         self,
@@ -100,16 +100,16 @@ class Family:
         ((key, value),) = given.items()
         (what, unit), measure = _LABELS[key], self._measure(key)
         wanted = finite_number(f"the {what}", value)
-        found = matches(self._course.clear, measure, wanted)
+        found = matches(self.course.clear, measure, wanted)
         match = whole_number("the match", match, 1, MAX_MEMBERS)
         # Catalogues are listed by Jacobi constant, and go on inside the bodies.
         if len(found) < match or key == "jacobi":
-            every = matches(self._course.whole(), measure, wanted)
-            found += [member for member in every if self._course.enters_body(member)]
+            every = matches(self.course.whole(), measure, wanted)
+            found += [member for member in every if self.course.enters_body(member)]
         if not found:
             raise InputError(
                 f"no orbit of {self.name} has the {what} {exact_text(wanted)}{unit}; its range is "
-                f"{range_text(self._course.clear, measure)}{unit}, and then it {self.ending}"
+                f"{range_text(self.course.clear, measure)}{unit}, and then it {self.ending}"
             )
         orbits = self._described(found)
         orbit = orbits[whole_number("the match", match, 1, len(found)) - 1]
@@ -125,9 +125,7 @@ class Family:
     def match_of(self, period: float, state: Floats) -> int:
         """Which of the members with this period passes through `state`; 0 if none does."""
         jacobi = self._flow.jacobi(state)
-        for match, member in enumerate(
-            matches(self._course.clear, self._measure("period"), period)
-        ):
+        for match, member in enumerate(matches(self.course.clear, self._measure("period"), period)):
             if abs(self._flow.jacobi(member.loop.states[0]) - jacobi) < _SAME_JACOBI:
                 return match + 1
         return 0
@@ -147,8 +145,13 @@ class Family:
             "orbits": [orbit.to_dict() for orbit in self.orbits],
         }
 
+    def orbit_of(self, member: Member) -> PeriodicOrbit:
+        """For a member of its `course`. Not public."""
+        return self._described([member])[0]
+
     @cached_property
-    def _course(self) -> Course:
+    def course(self) -> Course:
+        """Its members as they are traced. Not public."""
         return course_of(self.name, self._flow.frame)
 
     def _described(self, members: list[Member]) -> list[PeriodicOrbit]:
@@ -156,7 +159,7 @@ class Family:
         return [replace(orbit, state=_on_its_plane(self._flow, orbit.state)) for orbit in orbits]
 
     def _measure(self, key: str) -> Measure:
-        frame, course = self._flow.frame, self._course
+        frame, course = self._flow.frame, self.course
         if key == "jacobi":
             return lambda member: float(self._flow.jacobi(member.loop.states[0]))
         if key.endswith("_km"):

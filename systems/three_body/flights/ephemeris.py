@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
-from ....core.formats.ephemeris.records import Ephemeris
+from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
 from ....core.formats.ephemeris.spacing import (
     MAX_RECORDS,
     equal_steps,
@@ -24,7 +24,9 @@ from .flight import Flight
 _LONGEST_STEP, _SHORTEST_STEP = 0.5e6 * DAY, 1e6  # in microseconds
 
 
-def flight_ephemeris(flight: Flight, request: EphemerisRequest) -> tuple[Ephemeris, float]:
+def flight_ephemeris(
+    flight: Flight, request: EphemerisRequest, is_hermite: bool = False
+) -> tuple[Ephemeris, float]:
     """With its largest error of interpolation, in km. A model's flight starts at the epoch."""
     flow, frame, start = flight.arcs.flow, flight.frame, float(flight.arcs.times[0])
     if isinstance(flow, SkyFlow):
@@ -45,23 +47,27 @@ def flight_ephemeris(flight: Flight, request: EphemerisRequest) -> tuple[Ephemer
         return oriented(frame.in_km(leg.at(times), times, request.centre, "inertial"), request)
 
     segments, error, is_atomic = [], 0.0, request.time_system != "TDB"
-    for leg in flight.legs():
+    legs = flight.legs()
+    # An STK file has one degree for all its segments, so a short one would lower that of the rest.
+    fewest = INTERPOLATION_DEGREE if len(legs) > 1 else 1
+    for leg in legs:
         # Times are whole microseconds of the file's own clock, so that they print exactly.
         ends = seconds_at(leg.times[[0, -1]])
         first, last = np.rint(1e6 * (atomic_seconds(epoch, ends) if is_atomic else ends)).astype(
             int
         )
-        if first == last:
+        if last - first < fewest:
             continue
         if request.step_s is None:
             along = partial(states_at, leg, ends[0])
             steps = fitted_steps(along, int(last - first), _LONGEST_STEP, _SHORTEST_STEP)
         else:
-            steps = equal_steps(int(last - first), round(request.step_s * 1e6))
+            steps = equal_steps(int(last - first), round(request.step_s * 1e6), fewest)
         seconds = (first + steps) / 1e6
         seconds = tdb_seconds(epoch, seconds) if is_atomic else seconds
         segments.append((seconds, states_at(leg, 0.0, seconds)))
-        error = max(error, interpolation_errors(partial(states_at, leg, 0.0), seconds).max())
+        errors = interpolation_errors(partial(states_at, leg, 0.0), seconds, is_hermite)
+        error = max(error, errors.max())
         if sum(len(each) for each, _ in segments) > MAX_RECORDS:
             raise InputError(f"an ephemeris holds at most {MAX_RECORDS} records; lengthen the step")
     seconds, states = (np.concatenate(part) for part in zip(*segments, strict=True))

@@ -77,9 +77,11 @@ class Flight:
 
     @property
     def host(self) -> int:
-        """The body that it is mostly nearest."""
-        distances = self.frame.distances(self.arcs.states, self.arcs.times)
-        return int(np.median(distances, axis=0).argmin())
+        """The primary that it is mostly nearer. The Moon is none, in the Sun-Earth problem."""
+        frame = self.frame
+        usual = np.median(frame.distances(self.arcs.states, self.arcs.times), axis=0)
+        primaries = [frame.bodies.index(name) for name in frame.rotating.bodies]
+        return min(primaries, key=lambda body: usual[body])
 
     @cached_property
     def burns(self) -> tuple[Burn, ...]:
@@ -146,6 +148,18 @@ class Flight:
         """Read a flight file of this or any earlier release."""
         arrays = read_archive(path, "a flight file", flight_file.MAX_BYTES)
         return flight_from_arrays(arrays, str(path))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope export --json` prints for a model's flight."""
+        return {
+            "system": self.system and self.system.name,
+            "parameters": self.system and self.system.parameters,
+            "days": self.days,
+            "burns": sum(not burn.is_kick for burn in self.burns),
+            "burns_m_s": self.m_s,
+            "notes": self.notes,
+            "sites": (),  # a model has no dates, so no site has a view
+        }
 
     def __repr__(self) -> str:
         where = (

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.formats.ephemeris.records import Ephemeris
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.units import DAY
 from ..mission.sites import Site
@@ -18,18 +17,18 @@ from .flight import Flight
 from .from_torus import TorusFlight
 
 _CURVE_POINTS = 40_000
+_CURVE_PARTS = 6  # of an arc, which turns by up to half a radian
 _HOUR = 3600
 
 
 def sky_report(
     flight: Flight,
-    ephemeris: Ephemeris,
-    interpolation_km: float,
+    centre: str,
     time_system: str,
     near: TorusFlight | None = None,
     sites: tuple[Site, ...] = (),
 ) -> SkyReport:
-    """`near` is the torus that it was corrected from, if any."""
+    """`near` is the torus that it was corrected from, if any. It counts no records."""
     flow, arcs = flight.arcs.flow, flight.arcs
     assert isinstance(flow, SkyFlow)
     frame, host = flow.frame, flight.host
@@ -37,8 +36,9 @@ def sky_report(
     def dates(seconds: Any) -> list[str]:
         return stamps(frame.table.epoch, np.asarray(seconds, dtype=np.float64), time_system)
 
-    # The records are as dense as a picture needs, unless the user has spaced them widely.
-    times = ephemeris.seconds if len(ephemeris.seconds) > len(arcs.times) else arcs.times
+    count = len(arcs.times)
+    parts = int(np.clip(_CURVE_POINTS // count, 1, _CURVE_PARTS))
+    times = np.interp(np.arange((count - 1) * parts + 1) / parts, np.arange(count), arcs.times)
     passes, found = flight.passes(host), shadows(frame, arcs.nodes)
     if near is None:
         times = times[:: 1 + len(times) // _CURVE_POINTS]
@@ -59,17 +59,15 @@ def sky_report(
         "Periapsis": np.repeat(passes[0], 2),
         "Burn": np.repeat([arcs.times[0] + b.day * DAY for b in flight.burns if not b.is_kick], 2),
     }
-    start, stop = dates(ephemeris.seconds[[0, -1]])
+    start, stop = dates(arcs.times[[0, -1]])
     return SkyReport(
         kernel=frame.table.kernel_name,
         bodies=frame.table.bodies,
         forces=tuple(map(str, flow.forces)),
-        centre=ephemeris.centre,
+        centre=frame.centre(centre)[0],
         time_system=time_system,
         start=start,
         stop=stop,
-        records=len(ephemeris.seconds),
-        interpolation_m=1000 * interpolation_km,
         burns=sum(not burn.is_kick for burn in flight.burns),
         burns_m_s=flight.m_s,
         periapsis_body=frame.bodies[host],

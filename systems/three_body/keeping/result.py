@@ -1,7 +1,7 @@
 """The cost of station-keeping, gathered from many runs. docs/keeping.md gives each entry."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -9,15 +9,16 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import whole_number
+from ....core.formats.ephemeris.time_scales import stamps
 from ....core.units import DAY, YEAR_DAYS
 from ..flights.flight import Flight
 from ..flights.from_torus import TorusFlight
 from .options import KeepOptions
 from .plan import MAX_BURNS, Plan, plan_for
-from .runs import BLOCK, flight_of, fly_block
+from .runs import BLOCK, Runs, flight_of, fly_block
+from .strays import StrayTally
 
 _DIVISORS = (2, 3, 5, 9, 15, 31)  # of the interval, in search of one that holds every run
-_RUNS_TRIED = 300
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -47,6 +48,11 @@ class Keeping:
         return int(np.isinf(self.costs).sum())
 
     @property
+    def epoch(self) -> str:
+        """The date of the start, in TDB."""
+        return stamps(self._plan.flow.frame.table.epoch, np.zeros(1), "TDB")[0]
+
+    @property
     def every_days(self) -> float:
         return self._plan.every_days
 
@@ -71,7 +77,7 @@ class Keeping:
             error = "" if cost["standard_error"] is None else f" ± {cost['standard_error']:.1g}"
             most = f"95% of runs need at most {cost['p95']:.3g}"
             return f"{cost['mean']:.3g}{error} m/s a year, and {most}."
-        remedy = "no shorter interval holds them all either, so reduce the errors"
+        remedy = "no shorter interval that was tried holds them all, so reduce the errors"
         if self.holding_every_days:
             remedy = f"a burn every {self.holding_every_days:g} days holds them all"
         return f"{self.lost} of {runs} runs were lost; {remedy}."
@@ -88,13 +94,15 @@ class Keeping:
         """The object that `torusscope keep --json` prints."""
         keys = ("message", "m_s_per_year", "lost", "stray_km", "stray_at_same_time_km")
         keys += ("burns_per_year", "largest_burn_m_s", "every_days", "holding_every_days")
-        facts = {key: getattr(self, key) for key in (*keys, "span_days", "notes")}
+        facts = {key: getattr(self, key) for key in (*keys, "epoch", "span_days", "notes")}
         return facts | {"runs": len(self.costs), "options": asdict(self.options)}
 
-    def rows(self) -> list[tuple[str, str]]:
-        """Labels and their text, for people."""
-        given, held = self.options, len(self.costs) - self.lost
-        rows = [("runs", f"{len(self.costs)} of {self.span_days:.6g} days; {self.lost} lost")]
+    def findings(self) -> list[tuple[str, str]]:
+        """The rows that say what came out, and not what was assumed."""
+        given = self.options
+        held = len(self.costs) - self.lost
+        span = f"{self.span_days:.6g} days from {self.epoch[:19]} TDB"
+        rows = [("runs", f"{len(self.costs)} of {span}; {self.lost} lost")]
         if held and self.lost:
             rows.append(("those held", f"{self.m_s_per_year['mean_of_held']:.3g} m/s a year"))
         if held:
@@ -104,8 +112,13 @@ class Keeping:
                           f"{self.largest_burn_m_s:.2g} m/s"),
                 ("stray", f"{self.stray_km:.3g} km at most from the reference's path"),
             ]  # fmt: skip
+        return rows
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Labels and their text, for people."""
+        given = self.options
         return [
-            *rows,
+            *self.findings(),
             ("navigation, 3σ", f"{given.nav_km:g} km and {given.nav_cm_s:g} cm/s"),
             ("execution, 3σ", f"{given.burn_percent:g}%, {given.burn_mm_s:g} mm/s and "
                               f"{given.burn_degrees:g}°"),
@@ -129,33 +142,39 @@ def keeping_along(
         days = float(f"{found.every_days / divisor:.3g}")
         if near.flight.days / days > MAX_BURNS or days < 0.01:
             break
-        shorter = replace(options, every_days=days, runs=min(options.runs, _RUNS_TRIED))
-        if not _flown(near, span_days, shorter, watch).lost:
+        if _holds_all(near, span_days, replace(options, every_days=days), watch):
             return replace(found, holding_every_days=days)
     return found
+
+
+def _holds_all(
+    near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
+) -> bool:
+    plan = plan_for(near, span_days * DAY, options)
+    return not any(runs.is_lost.any() for runs in _blocks(plan, options, watch))
+
+
+def _blocks(plan: Plan, options: KeepOptions, watch: Callable[[str], None]) -> Iterator[Runs]:
+    for block in range(math.ceil(options.runs / BLOCK)):
+        watch(f"run {block * BLOCK + 1} of {options.runs}")
+        yield fly_block(plan, options, block)
 
 
 def _flown(
     near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
 ) -> Keeping:
-    plan, years = plan_for(near, span_days * DAY, options), span_days / YEAR_DAYS
-    costs, burns, medians, greatest = [], [], [], np.zeros(len(plan.reference.times))
+    plan = plan_for(near, span_days * DAY, options)
+    years = span_days / YEAR_DAYS
+    costs, burns = [], []
+    strays = StrayTally(len(plan.reference.times), plan.lost_km)
     largest = held_stray = at_same_time = 0.0
-    for block in range(math.ceil(options.runs / BLOCK)):
-        watch(f"run {block * BLOCK + 1} of {options.runs}")
-        runs = fly_block(plan, options, block)
+    for runs in _blocks(plan, options, watch):
         costs.append(np.where(runs.is_lost, np.inf, runs.m_s / years))
         burns.append(runs.burns[~runs.is_lost])
-        strays = np.nan_to_num(runs.strays, nan=plan.lost_km)
-        medians, greatest = (
-            medians or [np.median(strays, axis=1)],
-            np.maximum(greatest, strays.max(1)),
-        )
-        held_stray = float(strays[:, ~runs.is_lost].max(initial=held_stray))
-        largest, at_same_time = (
-            max(largest, runs.largest_m_s),
-            max(at_same_time, runs.at_same_time_km),
-        )
+        strays.add(runs.strays)
+        held_stray = float(runs.strays[:, ~runs.is_lost].max(initial=held_stray))
+        largest = max(largest, runs.largest_m_s)
+        at_same_time = max(at_same_time, runs.at_same_time_km)
     held = np.concatenate(burns)
     return Keeping(
         options=options,
@@ -164,7 +183,7 @@ def _flown(
         burns_per_year=float(held.mean()) / years if len(held) else None,
         largest_burn_m_s=largest,
         days=plan.reference.times / DAY,
-        strays=np.column_stack([medians[0], greatest]),
+        strays=np.column_stack([strays.medians, strays.greatest]),
         stray_km=held_stray if len(held) else None,
         stray_at_same_time_km=at_same_time,
         notes=near.facts(near.corrected.arcs.between(0.0, span_days * DAY).times)["notes"],

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....core.arrays import Complexes, Floats
-from ....core.formats.gravity_field import GravityField
+from ....core.formats.gravity_field import GravityField, norm_of
 
 GRAIL_DEGREE = 8
 # NASA's GRGM1200A: the degree, the order, and the normalised C and S on the principal axes.
@@ -81,9 +81,7 @@ def derived_series(field: GravityField, size: int) -> Floats:
     n, m = np.indices((size, size))
     potential = np.zeros((size, size), dtype=np.complex128)
     for degree, order in zip(*np.nonzero(field.coefficients), strict=True):
-        ratio = math.exp((math.lgamma(degree - order + 1) - math.lgamma(degree + order + 1)) / 2)
-        scale = ratio * math.sqrt((2 if order else 1) * (2 * degree + 1))
-        potential[degree, order] = field.coefficients[degree, order] * scale
+        potential[degree, order] = field.coefficients[degree, order] * norm_of(degree, order)
     x, y, z = _slopes(potential * field.gm / field.radius, field.radius)
     (xx, xy, xz), (_, yy, yz), (_, _, zz) = (_slopes(each, field.radius) for each in (x, y, z))
     terms = [part for a in (x, y, z, xx, yy, zz, xy, xz, yz) for part in (a.real, -a.imag)]

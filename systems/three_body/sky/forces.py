@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ....core.errors import InputError
 from ....core.formats.gravity_field import GravityField, read_gravity_field
+from ....core.units import AU_KM
 from .fields import GRAIL_DEGREE, earth_oblateness, grail_field
 from .pairs import Pair
 
@@ -13,7 +14,7 @@ GM = {"Earth": 398_600.436233, "Moon": 4902.800076, "Sun": 132_712_440_040.944,
       "Mercury": 22_032.09, "Venus": 324_858.592, "Mars": 42_828.375214,
       "Jupiter": 126_712_764.8, "Saturn": 37_940_585.2, "Uranus": 5_794_548.6,
       "Neptune": 6_836_535.0}  # fmt: skip
-_SUNLIGHT, _AU_KM = 4.56e-6, 149_597_870.7  # the pressure in N/m² at that distance
+_SUNLIGHT = 4.56e-6  # the pressure in N/m² at 1 au
 _LIKE_THE_MOON = 0.01  # how far a file's GM and radius may be from the Moon's
 
 
@@ -63,7 +64,7 @@ class RadiationPressure:
     @property
     def strength(self) -> float:
         """The acceleration times the squared distance from the Sun, in km³/s²."""
-        return _SUNLIGHT * self.area_to_mass / 1000 * _AU_KM**2
+        return _SUNLIGHT * self.area_to_mass / 1000 * AU_KM**2
 
     def __str__(self) -> str:
         return f"radiation pressure on {self.area_to_mass:.6g} m²/kg"
@@ -104,10 +105,11 @@ class SkyModel:
             if degree > GRAIL_DEGREE:
                 raise InputError(
                     f"the built-in lunar field ends at degree {GRAIL_DEGREE}; for degree {degree}, "
-                    "give a PDS or ICGEM file with --gravity-field"
+                    "give a PDS, ICGEM or GMAT file with --gravity-field"
                 )
             return grail_field(degree)
-        field, known = read_gravity_field(self.gravity_field, degree), grail_field(2)
+        field = read_gravity_field(self.gravity_field, degree, or_less=self.harmonics is None)
+        known = grail_field(2)
         misses = field.gm / known.gm - 1, field.radius / known.radius - 1
         if not max(map(abs, misses)) < _LIKE_THE_MOON:
             raise InputError(

@@ -6,9 +6,8 @@ import erfa
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.formats.ephemeris.time_scales import julian_dates
+from ....core.formats.ephemeris.time_scales import JULIAN_2000, julian_dates
 from ....core.units import DAY
-from .spk import JULIAN_2000
 
 # The IAU's series (Archinal and others 2011), in degrees: each argument at J2000 and its rate a
 # day, and its terms in the pole's right ascension and declination and in the prime meridian.

@@ -7,11 +7,11 @@ from datetime import datetime
 import erfa
 
 from ....core.errors import InputError
+from ....core.formats.ephemeris.time_scales import NOON_2000
 from ....core.units import DAY
 from ..mission.bodies import PRIMARIES, Primaries, primaries_with
 from ..mission.frames import RotatingFrame
 from ..mission.scales import scales_for
-from .spk import NOON_2000
 
 _CENTURY = 36_525 * DAY
 _EARTH_MOON, _SUN_EARTH = PRIMARIES["earth-moon"], PRIMARIES["sun-earth"]

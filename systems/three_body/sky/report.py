@@ -49,6 +49,7 @@ class SiteView:
 class SkyReport:
     """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
     and states. The gaps and strays are of a trajectory that was corrected from a torus.
+    `records` is 0 unless an ephemeris was written.
 
     `by_phase` pairs phases with the minutes of the Earth's longest eclipse before any steering.
     `timeline` has the first and last days (N, 2) of each kind of event, by name."""
@@ -59,8 +60,8 @@ class SkyReport:
     time_system: str
     start: str
     stop: str
-    records: int
-    interpolation_m: float
+    records: int = 0
+    interpolation_m: float = 0.0
     forces: tuple[str, ...]
     arcs: int | None = None
     passes: int | None = None
@@ -96,13 +97,19 @@ class SkyReport:
 
     def rows(self) -> list[tuple[str, str]]:
         """Labels and their text, for people."""
-        radii = [periapsis.radius_km for periapsis in self.periapses]
-        rows = [
+        return [
             ("span", f"{self.start[:19]} to {self.stop[:19]} {self.time_system}"),
             ("forces", f"{'; '.join(self.forces)}; from {self.kernel}"),
-            ("records", f"{self.records} about the {self.centre}, which interpolate to "
-                        f"{self.interpolation_m:.2g} m"),
-        ]  # fmt: skip
+            *self.findings(),
+        ]
+
+    def findings(self) -> list[tuple[str, str]]:
+        """The rows that say what came out, and not what was asked."""
+        radii = [periapsis.radius_km for periapsis in self.periapses]
+        rows = []
+        if self.records:
+            rows.append(("records", f"{self.records} about the {self.centre}, which interpolate to "
+                                    f"{self.interpolation_m:.2g} m"))  # fmt: skip
         if self.arcs is not None:
             rows += [
                 ("gaps", f"{self.gap_km:.1e} km and {self.gap_m_s:.1e} m/s at most, between "

@@ -10,8 +10,8 @@ from numpy.polynomial import polynomial
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
+from ....core.formats.ephemeris.planets import open_kernel
 from ....core.units import DAY
-from .spk import open_kernel
 from .table_kernel import TERMS, body_states
 
 NEAR_BODIES = ("Earth", "Moon", "Sun")  # every table begins with these

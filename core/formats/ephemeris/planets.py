@@ -1,7 +1,7 @@
-"""The positions of bodies from an SPK kernel, read with jplephem."""
+"""The positions of bodies from a planetary SPK kernel, read with jplephem."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import Floats
-from ....core.errors import InputError, shortened
-from ....core.formats.ephemeris.spk_segments import read_segments
-from ....core.units import DAY
-
-NOON_2000, JULIAN_2000 = datetime(2000, 1, 1, 12), 2_451_545.0
+from ...arrays import Floats
+from ...errors import InputError, shortened
+from ...units import DAY
+from .spk_segments import read_segments
+from .time_scales import JULIAN_2000, NOON_2000
 
 # A planet stands for its whole system. Those of the two barycentres are NAIF's names.
 CODES = {"Earth": 399, "Moon": 301, "Sun": 10, "Mercury": 1, "Venus": 2, "Mars": 4, "Jupiter": 5,
@@ -24,6 +23,7 @@ DEFAULT_KERNEL = "de421.bsp"
 _ICRF, _CHEBYSHEV_TYPES = 1, (2, 3)
 _LONGEST_CHAIN = 4
 _EDGE = 1e-4  # seconds kept from a kernel's first and last moment, which rounding could pass
+_MOMENT = 8.0  # seconds, for a velocity by differences: rounding and curvature both leave 1 µm/s
 
 
 class Kernel:
@@ -64,6 +64,14 @@ class Kernel:
                 raise InputError(f"{self.name} lacks {body} on {_date(moments[waiting].min())}")
         return total
 
+    def states(self, body: str, seconds: Floats) -> Floats:
+        """Its positions and velocities, as (N, 6)."""
+        self.coverage((body,), seconds.min() - _MOMENT, seconds.max() + _MOMENT)
+        days, rest = np.divmod(seconds, DAY)
+        nudged = np.add.outer([-_MOMENT, 0.0, _MOMENT], rest)
+        before, now, after = self.positions(body, days, nudged)
+        return np.hstack([now, (after - before) / (2 * _MOMENT)])
+
     def _evaluated(self, segment: Any, days: Floats, seconds: Floats) -> Floats:
         try:
             with np.errstate(all="ignore"):
@@ -94,6 +102,14 @@ def open_kernel(path: str | None, epoch: datetime) -> Iterator[Kernel]:
     with read_segments(file) as segments:
         usable = [s for s in segments if s.frame == _ICRF and s.data_type in _CHEBYSHEV_TYPES]
         yield Kernel(file.name, usable, epoch)
+
+
+def is_planetary_kernel(path: Path) -> bool:
+    """Whether it is an SPK kernel that holds the Earth or the Moon."""
+    bodies = CODES["Earth"], CODES["Moon"]
+    with suppress(InputError), read_segments(path) as segments:
+        return any(s.target in bodies and s.data_type in _CHEBYSHEV_TYPES for s in segments)
+    return False
 
 
 def _default_kernel() -> Path:

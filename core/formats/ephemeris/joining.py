@@ -1,0 +1,46 @@
+"""One ephemeris from segments, each of which may have its own epoch and centre."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from .axes import on_icrf
+from .planets import open_kernel
+from .records import Ephemeris
+
+
+def joined(source: str, segments: Sequence[Ephemeris], kernel: str | None) -> Ephemeris:
+    """On the ICRF's axes, about the first one's centre. Of two that overlap, the later holds.
+
+    The planetary `kernel` is read only if the centres differ.
+    """
+    if any((np.diff(each.seconds) < 0).any() for each in segments):
+        raise InputError(f"the times in {source} do not rise")
+    epoch = min(each.epoch for each in segments)
+    pieces = [on_icrf(source, each).counted_from(epoch) for each in segments]
+    pieces.sort(key=lambda piece: piece.seconds[0])
+    pieces = _about_first_centre(pieces, kernel)
+    ends = [*(piece.seconds[0] for piece in pieces[1:]), np.inf]
+    kept = [piece.seconds <= end for piece, end in zip(pieces, ends, strict=True)]
+    is_kept = np.concatenate(kept)
+    seconds = np.concatenate([piece.seconds for piece in pieces])[is_kept]
+    if seconds[0] == seconds[-1]:
+        raise InputError(f"{source} must hold positions and velocities at two or more times")
+    states = np.vstack([piece.states for piece in pieces])[is_kept]
+    breaks = np.flatnonzero(np.diff(seconds) == 0) + 1
+    return replace(pieces[0], seconds=seconds, states=states, breaks=tuple(breaks.tolist()))
+
+
+def _about_first_centre(pieces: list[Ephemeris], kernel: str | None) -> list[Ephemeris]:
+    centre = pieces[0].centre
+    if all(piece.centre == centre for piece in pieces):
+        return pieces
+    moved = []
+    with open_kernel(kernel, pieces[0].epoch) as planets:
+        for piece in pieces:
+            own = planets.states(piece.centre, piece.seconds)
+            offsets = own - planets.states(centre, piece.seconds)
+            moved.append(replace(piece, states=piece.states + offsets, centre=centre))
+    return moved
