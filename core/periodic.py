@@ -15,7 +15,8 @@ class PeriodicOrbit:
     `multipliers` are the eigenvalues of the monodromy matrix, the largest first. `residues` are
     Greene's, (2 - λ - 1/λ) / 4, one for each pair of a map's multipliers. `error` is the largest
     gap left between the pieces of the orbit. `ax_km` is half the range of x, and `ay_km` and
-    `az_km` are the greatest |y| and |z|. `notes` are remarks for the user.
+    `az_km` are the greatest |y| and |z|. `centre_y_km` is the middle of the range of y, which is
+    far from 0 about L4 and L5. `notes` are remarks for the user.
     """
 
     state: Floats
@@ -29,6 +30,7 @@ class PeriodicOrbit:
     ax_km: float | None = None
     ay_km: float | None = None
     az_km: float | None = None
+    centre_y_km: float | None = None
     notes: tuple[str, ...] = ()
     _source: Any = None  # its loop, or its map: what a figure needs
 

@@ -11,7 +11,16 @@ from .source import assignments, check_output, notes_on
 from .terminal import print_rows
 
 _SHOWN_MEMBERS = 12
-_TITLES = ("period", "days", "jacobi", "periapsis km", "Ax km", "Ay km", "Az km", "stability")
+_TITLES = (
+    "period",
+    "days",
+    "jacobi",
+    "periapsis km",
+    "Ax km",
+    "most |y| km",
+    "most |z| km",
+    "stability",
+)
 
 
 def run(arguments: Namespace) -> int:

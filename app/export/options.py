@@ -24,6 +24,9 @@ FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
 # Those that shape a finished flight's file, and those that also place a model's flight in space.
 RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
 RECORD_OPTIONS += ("oem_version",)
+# Those that a project's study sets, besides the model.
+STUDY_OPTIONS = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
+STUDY_OPTIONS += ("harmonics", "area_to_mass", "gravity_field", "kernel")
 PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
 _SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
 

@@ -12,7 +12,7 @@ from .colours import COLOURS
 # Each mark's symbol, its entry in a legend, and its colour.
 MARK_STYLES: dict[str, tuple[Any, str, str]] = {
     "synodic": ("o", "synodic", "good"),
-    "sidereal": ("ring", "sidereal", "good"),
+    "sidereal": ("ring", "sidereal", COLOURS[7]),
     "bifurcation": ("d", "bifurcation", "ink"),
     "impact": ("x", "impact", "warning"),
 }

@@ -47,7 +47,7 @@ def libration_chart(
 ) -> Chart:
     origin, unit = section_scale(frame, point)
     series, places = (
-        [Series("line", (rim[:, :2] - origin) * unit, "Planar Lyapunov orbit", "ink", 2)],
+        [Series("line", (rim[:, :2] - origin) * unit, "Planar Lyapunov orbit", COLOURS[7], 2)],
         [],
     )
     for family, state in centres.items():
@@ -93,10 +93,10 @@ def timeline_chart(report: "SkyReport") -> Chart:
     """A row for each kind of event. Each is also ticked, since most are too short to show."""
     names, series = [name.replace(" at ", " at\n") for name in report.timeline], []
     for row, spans in enumerate(report.timeline.values()):
-        colour, starts = COLOURS[row % len(COLOURS)], spans[:, :1].repeat(4, axis=1)
+        starts = spans[:, :1].repeat(4, axis=1)
         starts[:, 2:] = spans[:, 1:]
         corners = np.stack([starts, 0 * starts + row + [-0.3, 0.3, 0.3, -0.3]], axis=-1)
-        series.append(Series("line", joined(list(corners[:, [0, 1, 2, 3, 0]])), colour=colour))
+        series.append(Series("line", joined(list(corners[:, [0, 1, 2, 3, 0]])), colour="faint"))
     days = Axis(f"Days after {report.start[:10]}", (-0.005 * report.days, 1.005 * report.days))
     return Chart(days, Axis("Event", names=tuple(names)), tuple(series))
 
@@ -109,7 +109,12 @@ def phase_charts(report: "SkyReport") -> list[Chart]:
     series = (
         Series("line", points, "Before steering", COLOURS[4], 2),
         Series(
-            "marks", points[points[:, 0] == report.phase], "Phase chosen", "ink", 1.3, symbol="d"
+            "marks",
+            points[points[:, 0] == report.phase],
+            "Phase chosen",
+            COLOURS[5],
+            1.3,
+            symbol="d",
         ),
     )
     return [

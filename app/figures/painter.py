@@ -13,7 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch
-from matplotlib.ticker import Formatter, MaxNLocator, MultipleLocator, NullFormatter
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 from matplotlib.transforms import Bbox
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
@@ -41,6 +41,7 @@ _DENSE_DOTS, _DENSE_LINE = 2000, 60_000  # points beyond which a series is a pic
 _MOST_IN_LEGEND, _LONGEST_NAME = 16, 60
 _SCALE = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0.0, 0.88, 256)))
 _POINTS_A_LETTER, _POINTS_A_SLANTED_TICK = 4.2, 28  # the room that tick labels need
+_FEW_DECADES = 300  # over less, the powers of ten alone would be too few ticks
 _MM_AN_INCH = 25.4
 
 
@@ -193,6 +194,9 @@ def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
             own.set_ticks(range(len(axis.names)), axis.names, parse_math=False)
         elif axis.is_log:
             own.set_minor_formatter(NullFormatter())
+            if ends[1] < _FEW_DECADES * ends[0]:
+                own.set_major_locator(LogLocator(subs=(1, 3)))
+                own.set_major_formatter(lambda value, _: f"{value:.10g}".replace("e-0", "e-"))
         else:
             own.set_major_formatter(_InFull())
             own.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -286,7 +290,7 @@ def _draw_solid(ax: Any, view: Perspective) -> dict[str, Any]:
     drawn = [
         replace(
             Series("line", inside(joined(np.split(line.points, line.breaks), 3)), line.name),
-            colour=line.colour or view.colour, width=line.width, opacity=line.opacity,
+            colour=line.colour or view.colour, width=line.width, opacity=line.printed_opacity,
             shades=None if line.shade is None else np.array([line.shade]),
         )
         for line in scene.strokes
@@ -294,7 +298,7 @@ def _draw_solid(ax: Any, view: Perspective) -> dict[str, Any]:
     dots = scene.points[: 0 if len(faces) else None]
     drawn.append(Series("dots", inside(dots), view.name, view.colour, 1.5))
     drawn.append(Series("marks", inside(scene.burns), "Burn", "ink", symbol="t"))
-    for series in (each for each in drawn if len(each.points)):
+    for series in (each for each in drawn if np.isfinite(each.points).any()):
         key = _draw_series(ax, series, view.shading)
         keys |= {series.name: key} if series.name else {}
     for body in (each for each in scene.bodies if view.holds(each.position)):
@@ -327,7 +331,8 @@ def _frame_solid(ax: Any, view: Perspective) -> None:
         )
         own.set_major_formatter(lambda value, _: Formatter.fix_minus(f"{value / factor:.10g}"))
         own.set_tick_params(pad=-3, labelsize=6)
-        own.set_pane_color((0.93, 0.94, 0.95, 0.6))
+        own.set_pane_color((1.0, 1.0, 1.0, 0.0))
+        own.pane.set(edgecolor=LIGHT.rule, alpha=None, linewidth=0.5)
         own.labelpad = -5
     ax.grid(False)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ from ..model.project.plane import suggested_axes
 from ..model.project.space import Space
 from . import mission_charts, search_charts
 from .chart import Axis, Chart, Series
-from .colours import COLOURS
+from .colours import distinct_colour
 from .family_chart import family_chart
 from .section_chart import section_places
 from .views import Panel, panels_of
@@ -134,7 +135,7 @@ def _orbit_panels(things: list[tuple[Any, str | None]], look: Look) -> list[Pane
         raise InputError(
             f"unknown frame {shortened(look.frame)}; choose from {', '.join(VIEWPOINTS)}"
         )
-    viewpoint, colours = Viewpoint(look.frame), iter(COLOURS * len(things))
+    viewpoint, colours = Viewpoint(look.frame), map(distinct_colour, count())
     strokes, burns, frames, shading = [], [np.empty((0, 3))], [], None
     for thing, label in things:
         if isinstance(thing, Family | Catalogue):
@@ -263,7 +264,7 @@ def _section_panels(things: list[tuple[Any, str | None]], look: Look) -> list[Pa
         points = np.column_stack([space.values(dots.states, axis) for axis in axes]) * factors
         kind: Any = "marks" if len(points) < _FEW_POINTS else "dots"
         name = label or (f"{dots.name} ({number + 1})" if len(every) > 1 else dots.name)
-        series.append(Series(kind, points, name, COLOURS[number % len(COLOURS)]))
+        series.append(Series(kind, points, name, distinct_colour(number)))
     across, up = (Axis(measure_label(a, unit)) for a, (unit, _) in zip(axes, units, strict=True))
     places = section_places(space, axes, factors)
     return [Chart(across, up, tuple(series), places, is_to_scale=space.are_positions(axes))]

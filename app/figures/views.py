@@ -47,7 +47,7 @@ class Perspective:
                 line.name,
                 line.colour or self.colour,
                 line.width,
-                line.opacity,
+                line.printed_opacity,
                 shades=None if line.shade is None else np.array([line.shade]),
             )
             for line in scene.strokes
@@ -93,13 +93,27 @@ def panels_of(scene: Scene, view: str | None, shading: Axis | None = None) -> li
     return [whole.projected(each) if each in PLANES else whole for each in views]
 
 
+def _box_in_view(scene: Scene, camera: Camera, size: Floats) -> Floats:
+    """The cube that the picture looks into, less any part that is beyond the whole scene."""
+    focus = framed_points(scene)
+    every = [scene.faces.reshape(-1, 3), scene.points, *(line.points for line in scene.strokes)]
+    whole = box_around(np.vstack([*every, focus]), scene.is_to_scale)
+    if not camera.scales.all():  # a flat scene has no depth to cut
+        return whole
+    whole += np.outer(np.ptp(whole, axis=1), [-0.5, 0.5]) * max(0.0, 1 / camera.zoom - 1)
+    pixels = camera.project(focus, size)
+    is_seen = ((pixels[:, :2] >= 0) & (pixels[:, :2] <= size)).all(axis=1)
+    depths = pixels[is_seen, 2] if is_seen.any() else pixels[:, 2]
+    middle = camera.unproject(np.append(size / 2, (depths.min() + depths.max()) / 2), size)
+    half = size.max() / 2 / camera.pixels_a_unit(size) / camera.scales
+    low = np.maximum(whole[:, 0], middle - half)
+    high = np.minimum(whole[:, 1], middle + half)
+    return np.column_stack([low, high] if (low < high).all() else [middle - half, middle + half])
+
+
 def panel_as_seen(scene: Scene, camera: Camera, size: Floats, colour: str, name: str) -> Panel:
     """What the `camera` shows in a picture of `size`."""
-    every = [scene.faces.reshape(-1, 3), scene.points, *(line.points for line in scene.strokes)]
-    points = np.vstack([*every, framed_points(scene)])
-    pixels = camera.project(points, size)[:, :2]
-    seen = points[((pixels >= 0) & (pixels <= size)).all(axis=1)]
-    box = box_around(seen if len(seen) > 1 else points, scene.is_to_scale)
+    box = _box_in_view(scene, camera, size)
     whole = Perspective(scene, box, camera.angles, colour or "accent", name)
     plane = next((each for each in PLANES if camera.angles == ANGLES[each]), None)
     if plane is None or len(scene.faces):

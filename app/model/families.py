@@ -7,14 +7,14 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.settings import Settings
-from ...systems.registry import make_system
 from ...systems.three_body.families.origins import ORIGINS
 from ...systems.three_body.mission.bodies import PRIMARIES
 from ...systems.three_body.mission.catalogue import Catalogue
 from ...systems.three_body.mission.scales import mass_ratio
 from ..workers import family_jobs
 from ..workers.pool import Job
-from .project.family import FamilyChoice, Member, family_title, measured
+from .continuing import continued
+from .project.family import FamilyChoice, Member, measured
 from .project.orbit import Orbit
 from .project.session import Change
 from .project.space import Space
@@ -35,7 +35,7 @@ _SAME_STATE = 0.02
 
 
 class FamilyBrowser:
-    """The torus last asked for is a trial, which the next replaces unless the user keeps it.
+    """The torus last asked for is a trial, which the next replaces unless the user pins it.
 
     `outsider` is the selected torus if it is around no member; e and the size then apply to it.
     """
@@ -70,6 +70,8 @@ class FamilyBrowser:
     def begin(self) -> None:
         """Turn to families, with the usual one if there is none."""
         self._bench.set_task("family")
+        if (orbit := self._session.current) and orbit.section_jacobi:
+            self._follow_selection()
         if self._session.family is None and not self.is_loading:
             self.open(FIRST_FAMILY, ask=self._session.current is None)
 
@@ -125,13 +127,7 @@ class FamilyBrowser:
         self._is_size_typed |= "amplitude_km" in changes
         if (orbit := self.outsider) is None or orbit.around is None:
             return self.ask(**changes)
-        if orbit.crossing:
-            raise InputError("this torus is fixed by its point; change it on its libration section")
-        e = {"e": changes.pop("e")} if "e" in changes else {}
-        space = Space.of_system(make_system(orbit.space.name, **orbit.space.parameters | e))
-        settings = replace(orbit.around, rotation=None, **changes)
-        name = newton_name(family_title(orbit.family) or "Orbit", space, settings)
-        self._bench.open_start(space, orbit.start, name, True, settings, family=orbit.family)
+        continued(self._bench, orbit, **changes)
 
     def ask(self, is_work: bool = True, **changes: Any) -> None:
         """Find the torus of the choice, with these changes. If it is refused, nothing changes."""
@@ -166,8 +162,8 @@ class FamilyBrowser:
         finally:
             self._is_asking = False
 
-    def keep(self) -> None:
-        self._session.restyle("keep", [orbit for orbit in self._session.orbits if orbit.is_trial])
+    def pin(self) -> None:
+        self._session.restyle("pin", [orbit for orbit in self._session.orbits if orbit.is_trial])
 
     @property
     def _choice(self) -> FamilyChoice:
@@ -198,20 +194,24 @@ class FamilyBrowser:
         if self._is_asking:
             return
         known = [*([session.family] if session.family else []), *self._seen.values()]
-        if self._place(orbit, known) or not (
-            orbit and orbit.family in ORIGINS and orbit.space.frame
-        ):
+        if self._place(orbit, known) or not (orbit and (frame := orbit.space.frame)):
             return
-        frame, shown = orbit.space.frame, session.family
-        if choice := self._seen.get((orbit.family, frame.mu)):
+        name = orbit.centre_family
+        # Clicks on a libration section are not held up for a family that is not being looked at.
+        if name not in ORIGINS or (orbit.crossing and session.display.task != "family"):
+            return
+        shown = session.family
+        if choice := self._seen.get((name, frame.mu)):
             session.set_family(choice, is_change=False)
-        elif not (shown and (shown.name, shown.catalogue.mu) == (orbit.family, frame.mu)):
-            self._load(family_jobs.built_in, (orbit.family, frame.scales.given, frame.mu), False)
+        elif not (shown and (shown.name, shown.catalogue.mu) == (name, frame.mu)):
+            self._load(family_jobs.built_in, (name, frame.scales.given, frame.mu), False)
 
     def _place(self, orbit: Orbit | None, choices: list[FamilyChoice]) -> bool:
         """Whether it is around a member of one of these, which then becomes the choice."""
         frame, around = orbit and orbit.space.frame, orbit and orbit.around
         self.outsider = orbit if frame and around else None
+        if orbit and orbit.section_jacobi:
+            return self._place_crossing(orbit, choices)
         start = orbit.start if orbit else np.empty(0)
         if orbit and orbit.offer:  # a spacecraft brings the member that it flies
             start, around = np.array(orbit.offer.start), Settings(**orbit.offer.settings)
@@ -229,6 +229,30 @@ class FamilyBrowser:
                 self._session.set_family(choice.but(**size, **place), is_change=False)
                 return True
         return False
+
+    def _place_crossing(self, orbit: Orbit, choices: list[FamilyChoice]) -> bool:
+        """A libration section's torus is around the member of its family that has its energy.
+
+        It stays the `outsider`, since its size is fixed by its point.
+        """
+        wanted = orbit.centre_family, orbit.space.frame and orbit.space.frame.mu
+        choice = next((x for x in choices if (x.name, x.catalogue.mu) == wanted), None)
+        if choice is None:
+            return False
+        # The families of a section begin at its point, and reach its energy before any fold.
+        misses = measured(choice)["Jacobi constant"][1] - (orbit.section_jacobi or 0.0)
+        past = int(np.argmax(misses <= 0))
+        index = min(past, max(0, past - 1), key=lambda each: abs(misses[each]))
+        self._session.set_family(choice.but(index=index, period=None), is_change=False)
+        return True
+
+    @property
+    def is_on_member(self) -> bool:
+        """Whether the torus in hand is around the family's chosen member."""
+        orbit, choice = self.outsider, self._session.family
+        return orbit is None or bool(
+            orbit.section_jacobi and choice and choice.name == orbit.centre_family
+        )
 
 
 def remarks(choice: FamilyChoice) -> list[str]:

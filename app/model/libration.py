@@ -15,7 +15,7 @@ from ...systems.three_body.libration.energies import usual_energies
 from ...systems.three_body.libration.outlines import encloses, just_inside, radius_of
 from ...systems.three_body.mission.bodies import PRIMARIES
 from ..figures.chart import Chart, Series
-from ..figures.mission_charts import libration_chart, ring_kind, section_scale
+from ..figures.mission_charts import libration_chart, section_scale
 from ..workers import mission_jobs
 from ..workers.pool import PATIENT_GRACE_SECONDS, Job
 from .project.libration import LibrationChoice, SectionPoint
@@ -23,7 +23,7 @@ from .project.orbit import Orbit
 from .project.plane import Projection, default_projection
 from .project.session import Change
 from .project.space import Space
-from .wording import setting_words
+from .wording import crossing_name
 from .workbench import Workbench
 
 _RESTING_SECONDS = 0.05  # between moves of the slider, before rings are computed
@@ -42,6 +42,7 @@ class LibrationBrowser:
         self._job: Job | None = None
         self._asked: LibrationChoice | None = None
         self._changed_at = 0.0
+        self._followed: Orbit | None = None
         bench.tickers.append(self._tick)
         self._session.listen(Change.SELECTION, self._follow_selection)
 
@@ -101,16 +102,14 @@ class LibrationBrowser:
         family = self.family_at(point) or min(
             self.centres,
             key=lambda name: math.dist(self.centres[name][:2], point),
-            default="vertical",
+            default=f"{choice.point.lower()}-vertical",
         )
-        name = ", ".join(
-            [f"{at.point} {ring_kind(family)[1]}", f"C {at.jacobi:.7g}", *setting_words(space)]
-        )
+        name = crossing_name(at, family, space)
         with session.edit("click the section"):
             known = (each for each in session.orbits if (each.space, each.crossing) == (space, at))
             start = np.array([[x, y, 0, 0, 0, 0]])
             orbit = next(known, None) or session.add_orbit(
-                space, start, name, around=_NEWTON, crossing=at
+                space, start, name, around=_NEWTON, crossing=at, family=family
             )
             if session.space != space:
                 session.set_space(
@@ -132,27 +131,19 @@ class LibrationBrowser:
             libration_chart(frame, point, self.rim, self.centres, self.rings),
             section_scale(frame, point),
         )
+        shown = [each for each in session.orbits if each.visible and self._is_on_section(each)]
         dots = []
-        for orbit in (
-            each for each in session.orbits if each.visible and self._is_on_section(each)
+        for name, colour, is_selected in (
+            ("Other tori", "faint", False),
+            ("Selected", "ink", True),
         ):
-            is_selected, track = orbit in session.selection, self._bench.track_of(orbit)
-            if track and orbit.torus:
-                places = (_upward_crossings(track.states) - origin) * unit
-                dots.append(
-                    Series("marks", places, orbit.name, "ink" if is_selected else "faint", 0.6)
-                )
-            if is_selected:
-                dots.append(
-                    Series(
-                        "marks",
-                        (orbit.start[None, :2] - origin) * unit,
-                        "",
-                        "ink",
-                        1.8,
-                        symbol="ring",
-                    )
-                )
+            own = (x for x in shown if x.torus and (x in session.selection) == is_selected)
+            tracks = filter(None, map(self._bench.track_of, own))
+            if places := [_upward_crossings(track.states) for track in tracks]:
+                dots.append(Series("marks", (np.vstack(places) - origin) * unit, name, colour, 0.6))
+        if starts := [orbit.start[:2] for orbit in shown if orbit in session.selection]:
+            places = (np.array(starts) - origin) * unit
+            dots.append(Series("marks", places, "", "ink", 1.8, symbol="ring"))
         x, y = (
             replace(axis, limits=ends)
             for axis, ends in zip((chart.x, chart.y), chart.ranges, strict=True)
@@ -196,7 +187,11 @@ class LibrationBrowser:
         self._session.announce(Change.LIBRATION)
 
     def _follow_selection(self) -> None:
+        """Only when another row comes to be selected: the user may have moved on from this one."""
         orbit = self._session.current
+        if orbit is self._followed or (orbit and orbit.path):
+            return
+        self._followed = orbit
         if orbit and (at := orbit.crossing) and (frame := orbit.space.frame):
             choice = LibrationChoice(at.point, at.jacobi, frame.mu, frame.e, frame.scales.given)
             if choice != self._session.libration:

@@ -8,9 +8,10 @@ import numpy as np
 from ...core.formats.csv_file import csv_line
 from ...core.formats.tables.cells import as_text_cell
 from ...core.units import number_text
+from ...systems.three_body.mission.summary import MissionSummary
 from .project.orbit import Orbit
 from .project.space import parameter_text
-from .wording import periods_text, residual_text, rotation_text
+from .wording import amplitudes_text, periods_text, residual_text, rotation_text
 from .workbench import Workbench
 
 # Each column that needs the orbit's flight: its key in an assessment, its factor and its digits.
@@ -20,7 +21,7 @@ _ASSESSED = {
     "Coverage (%)": ("coverage", 100, 3),
 }
 MISSION_HEADINGS = ("Period (d)", "Size (km)", "Doubling (d)", *_ASSESSED, "Periapsis (km)", "e")
-MISSION_HEADINGS += ("Ax, Ay, Az (km)",)
+MISSION_HEADINGS += ("Amplitudes (km)",)
 HEADINGS = (
     "Name",
     "Colour",
@@ -76,13 +77,11 @@ def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
             periods = [days or np.inf for days in summary.true_periods_days]
             return Cell(f"angles: {periods_text(summary)}", periods)
         case "Size (km)" if orbit.around:
-            km = (summary and summary.amplitude_km) or orbit.around.amplitude_km or 0.0
-            return Cell(km, km) if isinstance(km, str) else _number(km, 3)
+            return _size(orbit, summary)
         case "Periapsis (km)" if summary:
             return _number(min(reach.least_km for reach in summary.distances), 4)
-        case "Ax, Ay, Az (km)" if summary:
-            sizes = [summary.ax_km, summary.ay_km, summary.az_km]
-            return Cell(", ".join(f"{km:.0f}" for km in sizes), sizes)
+        case "Amplitudes (km)" if summary and summary.amplitudes_km:
+            return Cell(amplitudes_text(summary), list(summary.amplitudes_km))
         case "e" if frame:
             return Cell(f"{frame.e:g}", frame.e)
     text = {"Name": orbit.name, "Verdict": orbit.verdict, "System": orbit.space.description}.get(
@@ -108,6 +107,17 @@ def table_csv(bench: Workbench, orbits: Sequence[Orbit]) -> str:
         for row in zip(*columns, strict=True)
     )
     return b"".join(map(csv_line, rows)).decode()
+
+
+def _size(orbit: Orbit, summary: MissionSummary | None) -> Cell:
+    """As measured, or else as asked for. A point of a section, or a rotation, does not tell it."""
+    assert orbit.around is not None
+    km = summary.amplitude_km if summary else None
+    if km is None and not (orbit.crossing or orbit.around.rotation):
+        km = orbit.around.amplitude_km or 0.0
+    if km is None:
+        return Cell("…" if orbit.torus or orbit.is_pending else "")
+    return Cell(km, km) if isinstance(km, str) else _number(km, 3)
 
 
 def _assessed(bench: Workbench, orbit: Orbit, key: str, factor: float, digits: int) -> Cell:

@@ -80,7 +80,7 @@ def try_instead(bench: Workbench, orbit: Orbit) -> None:
     with session.edit("try another request"):
         if orbit.crossing:
             at = replace(orbit.crossing, x=instead.start[0], y=instead.start[1])
-            details = {"around": orbit.around, "crossing": at}
+            details = {"around": orbit.around, "crossing": at, "family": orbit.family}
             found = session.add_orbit(space, np.pad(start, (0, 4))[None], orbit.name, **details)
             bench.pick(found)
         else:

@@ -9,6 +9,7 @@ from ..figures.chart import Chart, Series
 from ..figures.mission_charts import connection_points, cuts_chart, transfer_chart, transfer_points
 from ..workers import mission_jobs
 from ..workers.pool import Job
+from .continuing import continued
 from .imports import add_flown
 from .project.orbit import Orbit
 from .project.session import Change
@@ -23,7 +24,10 @@ class TransferPlanner:
         self._bench, self._session = bench, bench.session
         self.found: Any = None
         self.chosen: int | None = None
-        self.title = self.failure = ""
+        self.title = ""
+        self._failure = ""
+        self._refused: object = None  # the request that failed
+        self._is_fresh = False  # from a request until its first finding
         self._job: Job | None = None
         self._drawing: Job | None = None
         bench.tickers.append(self._notice_cancel)
@@ -58,6 +62,31 @@ class TransferPlanner:
             raise InputError("select two tori in the table, or one and type a low orbit")
         return ends[::-1] if is_reversed else ends
 
+    def failure(self, ends: list[Orbit | str]) -> str:
+        """Why the last request failed, until its ends or its limits are changed."""
+        return self._failure if self._refused == self._request(ends) else ""
+
+    def unlike_ends(self) -> tuple[Orbit, float] | None:
+        """Of two tori at different eccentricities, one that can be continued to the other's."""
+        if len(self.tori) != 2:
+            return None
+        first, second = (orbit.space.frame for orbit in self.tori)
+        if not (first and second) or first.mu != second.mu or first.e == second.e:
+            return None
+        # The greater eccentricity is usually the real one, so the circular end is the one to move.
+        moves = zip(self.tori, (second.e, first.e), strict=True)
+        return max((move for move in moves if move[0].around), key=lambda x: x[1], default=None)
+
+    def match_ends(self) -> None:
+        """Continue one end to the other's eccentricity, and select it in its place."""
+        if (unlike := self.unlike_ends()) is None:
+            raise InputError("select two tori of different eccentricities")
+        orbit, e = unlike
+        ends = self.tori
+        with self._session.edit("continue an end"):
+            ends[ends.index(orbit)] = continued(self._bench, orbit, e)
+            self._session.select(ends)
+
     def seek_transfers(self, low: str, is_reversed: bool) -> None:
         ends, frame = self.ends(low, is_reversed), self._session.space.frame
         if ends[0] is ends[1]:
@@ -74,9 +103,12 @@ class TransferPlanner:
         """It is drawn as a trial, which the next one replaces."""
         self.chosen, option = place, self.options[place]
         what = f"Transfer {option.m_s:.1f} m/s" if self.are_transfers else "Connection"
-        show = partial(add_flown, self._bench, f"{what}, {option.days:.3g} d", is_trial=True)
+        name = f"{what}, {option.days:.3g} d"
+        show = partial(add_flown, self._bench, name, is_trial=True)
         self._bench.cancel_job(self._drawing)
-        self._drawing = self._bench.run_job("Flying it", mission_jobs.flown, (option,), show)
+        self._drawing = self._bench.run_job(
+            "Flying it", mission_jobs.flown_transfer, (option,), show
+        )
         self._session.announce(Change.TRANSFERS)
 
     def take_into_sky(self) -> None:
@@ -89,8 +121,8 @@ class TransferPlanner:
         arguments = self.options[self.chosen], self._session.study
         self._bench.run_job("Correcting into the real sky", mission_jobs.in_sky, arguments, show)
 
-    def keep(self) -> None:
-        self._session.restyle("keep", [o for o in self._session.orbits if o.is_trial and o.path])
+    def pin(self) -> None:
+        self._session.restyle("pin", [o for o in self._session.orbits if o.is_trial and o.path])
 
     def points(self) -> Any:
         """Where each option is on the chart."""
@@ -110,27 +142,39 @@ class TransferPlanner:
             self._job = None
             self._session.announce(Change.TRANSFERS)
 
+    def _request(self, ends: list[Orbit | str]) -> object:
+        return [end if isinstance(end, str) else end.torus for end in ends], self._session.study
+
     def _seek(self, doing: str, function: Any, ends: list[Orbit | str], *more: Any) -> None:
+        """What was found before stays until this search finds something."""
         self._bench.cancel_job(self._job)
         given = tuple(end if isinstance(end, str) else end.torus for end in ends)
-        self.title = " → ".join(end if isinstance(end, str) else end.name for end in ends)
-        self._job = self._bench.run_job(doing, function, (given, *more), self._finish, self._fail)
-        self._job.on_event, self.failure = self._take, ""
-        self._take(None)
-
-    def _take(self, found: Any) -> None:
-        """The one chosen keeps its place for as long as it is among the best."""
-        before = None if self.chosen is None else self.points()[self.chosen].tolist()
-        self.found, self.chosen = found, None
-        if before and found is not None and before in (places := self.points().tolist()):
-            self.chosen = places.index(before)
+        title = " → ".join(end if isinstance(end, str) else end.name for end in ends)
+        finish = partial(self._finish, title)
+        fail = partial(self._fail, self._request(ends))
+        self._job = self._bench.run_job(doing, function, (given, *more), finish, fail)
+        self._job.on_event = partial(self._take, title)
+        self._is_fresh = True
+        self._refused = None
         self._session.announce(Change.TRANSFERS)
 
-    def _finish(self, found: Any) -> None:
-        self._take(found)
+    def _take(self, title: str, found: Any) -> None:
+        """The one chosen in this search keeps its place for as long as it is among the best."""
+        is_chosen = self.chosen is not None and not self._is_fresh
+        before = self.points()[self.chosen].tolist() if is_chosen else None
+        self.title = title
+        self.found = found
+        self._is_fresh = False
+        places = self.points().tolist()
+        self.chosen = places.index(before) if before in places else None
+        self._session.announce(Change.TRANSFERS)
+
+    def _finish(self, title: str, found: Any) -> None:
+        self._take(title, found)
         if self.options and self.chosen is None:
             self.choose(0)
 
-    def _fail(self, message: str) -> None:
-        self.failure = message
+    def _fail(self, request: object, message: str) -> None:
+        self._refused = request
+        self._failure = message
         self._session.announce(Change.TRANSFERS)

@@ -9,7 +9,9 @@ from ...core.formats.samples import periods_in_time
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
 from ...core.units import number_text
-from ...systems.three_body.mission.summary import MissionSummary, sizes_text
+from ...systems.three_body.mission.summary import MissionSummary
+from ..figures.mission_charts import ring_kind
+from .project.libration import SectionPoint
 from .project.orbit import Orbit
 from .project.result import FROM_FILE, Activity, Result
 from .project.space import Space
@@ -118,12 +120,14 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
     if len(summary.true_periods_days) > 1 or not figures:
         name = "Angles' periods" if len(summary.true_periods_days) > 1 else "Angle's period"
         figures[name] = f"{periods_text(summary)} days"
-    if sizes := sizes_text(vars(summary)):
-        figures["Ax, Ay, Az"] = sizes
+    if summary.amplitudes_km:
+        figures["Amplitudes"] = f"{amplitudes_text(summary)} km in x, y, z (pulsating frame)"
     if summary.orbit_period_days and (days := summary.libration_days):
         degrees = 360 * summary.orbit_period_days / days
         figures["Libration"] = f"{number_text(days, 3)} days ({degrees:.1f}° a lap)"
-    figures[_APSIDES.get(nearest.body, "Periapsis")] = f"{near} km; furthest {far} km"
+    figures[_APSIDES.get(nearest.body, "Periapsis")] = (
+        f"{near} km; furthest {far} km (true distances)"
+    )
     if summary.multipliers:
         days = summary.doubling_days
         figures["Stability"] = f"errors double in {number_text(days, 3)} days" if days else "stable"
@@ -137,6 +141,10 @@ def sample_periods(orbit: Orbit) -> dict[str, str]:
     step, unit = orbit.step or (1.0, "samples")
     periods = ", ".join(number_text(each, 6) for each in periods_in_time(orbit.torus, step))
     return {"Periods": f"{periods} {unit}"}
+
+
+def amplitudes_text(summary: MissionSummary) -> str:
+    return ", ".join(number_text(round(km), 1) for km in summary.amplitudes_km or ())
 
 
 def periods_text(summary: MissionSummary) -> str:
@@ -207,6 +215,12 @@ def setting_words(space: Space) -> list[str]:
         return []
     pair = "-".join(frame.bodies) if frame.bodies[0][0].isupper() else f"mu {frame.mu:.4g}"
     return [*([f"e {frame.e:g}"] if frame.e else []), *([] if pair == "Earth-Moon" else [pair])]
+
+
+def crossing_name(at: SectionPoint, family: str, space: Space) -> str:
+    """Such as "L2 Southern quasi-halo, C 3.14", for a torus around a member of `family`."""
+    kind = ring_kind(family)[1] if family else "torus"
+    return ", ".join([f"{at.point} {kind}", f"C {at.jacobi:.7g}", *setting_words(space)])
 
 
 def newton_name(title: str, space: Space, settings: Settings) -> str:

@@ -61,6 +61,8 @@ class Workbench:
         request = partial(study_request, self.session)
         self.studies = Derived(self.session, pool, request, Lane.BACKGROUND)
         self._flown_with = self.session.study.sky, self.session.study.keeping
+        # What the last export changed of the study. It holds until the study itself changes.
+        self.export_edits: dict[str, Any] = {}
         self.session.listen(Change.STUDY, self._restudy)
         self.tickers: list[Callable[[], None]] = []
         self._threaded: dict[Job, Future] = {}
@@ -177,6 +179,7 @@ class Workbench:
         self.backdrop.cancel()
         self._to_frame, self._usual_panes = None, ()
         self.studies.forget()
+        self.export_edits.clear()
         self.session.reset(project, path)
 
     def open_preset(self, name: str) -> None:
@@ -440,6 +443,7 @@ class Workbench:
     def _restudy(self) -> None:
         if (wanted := (self.session.study.sky, self.session.study.keeping)) != self._flown_with:
             self._flown_with = wanted
+            self.export_edits.clear()
             self.studies.forget()
 
     def _notify(self, message: str) -> None:

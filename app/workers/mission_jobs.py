@@ -5,6 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.errors import InputError
 from ...core.outcome import Alternative, Outcome
 from ...core.settings import Settings
@@ -77,6 +79,8 @@ def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
     within = replace(near.flight, arcs=near.flight.arcs.between(0.0, kept.span_days * DAY))
     report: Any = write_flight(within, None, study.sky, near)
     rows = [*kept.findings(), *(row for row in report.findings() if row[0] != "gaps")]
+    # The reference is ballistic, and it is the runs that burn.
+    report = replace(report, timeline=report.timeline | {"Burn": np.outer(kept.burn_days, [1, 1])})
     charts = [*keeping_charts(kept), timeline_chart(report), *phase_charts(report)]
     return Studied(kept.message, rows, charts, Assessor(study.sky).measured(near, kept))
 
@@ -100,18 +104,25 @@ def kept_run(context: Context, torus: Torus, study: Study, run: int) -> Flown:
     return flown(context, kept_flight(torus, study.sky, study.keeping, watch)[1].flight(run))
 
 
-def flown(_: Context, source: Any) -> Flown:
-    """`source` is a flight, or has one."""
-    flight = getattr(source, "flight", source)
+def flown(_: Context, flight: Any, between_ends: float | None = None) -> Flown:
+    """`between_ends` are the days of a transfer, whose flight begins before it and ends after."""
     burns = " + ".join(f"{burn.m_s:.4g}" for burn in flight.burns[:4])
     note = repr(flight).strip("<>") + (f" ({burns})." if 1 < len(flight.burns) < 4 else ".")
+    if between_ends is not None:
+        note += f" The transfer takes {between_ends:.4g} days; the rest is spent on its two orbits."
     return Flown(flight.frame.rotating, flight_track(flight), note, flight)
+
+
+def flown_transfer(context: Context, transfer: Any) -> Flown:
+    """Or a connection."""
+    return flown(context, transfer.flight, transfer.days)
 
 
 def in_sky(context: Context, transfer: Any, study: Study) -> Flown:
     from ..export.flights import transfer_flight
 
-    return flown(context, transfer_flight(transfer, study.sky, watcher(None, context.should_stop)))
+    flight = transfer_flight(transfer, study.sky, watcher(None, context.should_stop))
+    return flown(context, flight, flight.burns[-1].day - flight.burns[0].day)
 
 
 def read_flight(context: Context, path: Path) -> Flown:
@@ -137,7 +148,7 @@ def read_spacecraft(_: Context, path: Path) -> Flown:
         )
     note = found.message + (f" It starts at phase {found.phase:.2f}." if offer else "")
     return Flown(
-        frame, Curve.of_pieces("", [states], [anomalies]), note, None, offer, found.family or ""
+        frame, Curve.of_pieces("", [states], [anomalies]), note, None, offer, found.nearest or ""
     )
 
 

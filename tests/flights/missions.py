@@ -1,11 +1,13 @@
 """Real spacecraft's states, as published, and files made from them."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 
 import numpy as np
 from mission.sky_truth import preset_torus
 from torusscope import ExportOptions, fly
+from torusscope.core.newton.open_arcs import Arcs
 
 DAY = 86400
 # Two perilunes of NASA's reference for the Gateway: TDB seconds past J2000, and km about the Moon.
@@ -36,14 +38,23 @@ def nrho_flight():
     return fly(preset_torus("nrho-9-2"), ExportOptions(epoch="2030-01-01"), span_days=30)
 
 
-def horizons_text(days, states, centre="Moon (301)", frame="ICRF", units="KM-S"):
+def with_burn(flight, day=10.0, m_s=(3.0, -4.0, 12.0)):
+    first, time = flight.arcs.between(0.0, day * DAY), day * DAY
+    after = first.states[-1] + np.append([0, 0, 0], m_s) / 1000
+    states = np.vstack([first.states, after, flight.arcs.flow.carry(after, time, 5 * DAY)])
+    arcs = Arcs(flight.arcs.flow, np.append(first.times, [time, time + 5 * DAY]), states)
+    return replace(flight, arcs=arcs.subdivided())
+
+
+def horizons_text(days, states, centre="Moon (301)", frame="ICRF", units="KM-S", kind="GEOMETRIC"):
     stars = "*" * 30
     lines = [
         stars,
         f"Center body name: {centre}   {{source: test}}",
         "Center-site name: BODY CENTER",
     ]
-    lines += [f"Output units    : {units}", f"Reference frame : {frame}", stars]
+    lines += [f"Output units    : {units}", f"Output type     : {kind}"]
+    lines += [f"Reference frame : {frame}", stars]
     lines += ["JDTDB", "   X     Y     Z", "   VX    VY    VZ", stars, "$$SOE"]
     for day, state in zip(days, states.tolist(), strict=True):
         lines.append(f"{2459908.5 + day:.9f} = A.D. 2022-Nov-25 00:00:00.0000 TDB")
@@ -59,7 +70,8 @@ def xml_text(oem_text):
     rows = [line.split() for line in oem_text.splitlines()]
     keys = {row[0]: " ".join(row[2:]) for row in rows if row[1:2] == ["="]}
     names = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-    meta = "".join(f"<{k}>{keys[k]}</{k}>" for k in ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM"))
+    known = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM", "USEABLE_START_TIME", "USEABLE_STOP_TIME")
+    meta = "".join(f"<{k}>{keys[k]}</{k}>" for k in known if k in keys)
     vectors = (
         "".join(f"<{name}>{word}</{name}>" for name, word in zip(names, row, strict=True))
         for row in rows
@@ -74,10 +86,18 @@ def xml_text(oem_text):
 
 
 def field_text(field, layout):
-    """In the PDS's layout or the ICGEM's."""
+    """In the layout of the PDS, the ICGEM or GMAT."""
     terms = [
         (n, m, field.coefficients[n, m]) for n in range(2, field.degree + 1) for m in range(n + 1)
     ]
+    if layout == "cof":
+        sizes = "".join(f"{x:21.14e}" for x in (field.gm * 1e9, field.radius * 1e3, 1))
+        rows = [
+            f"RECOEF  {n:3}{m:3}   {c.real:21.14e}" + (f"{-c.imag:21.14e}" if m else "")
+            for n, m, c in terms
+        ]
+        heading = f"POTFIELD{field.degree:3}{field.degree:3}  0{sizes}"
+        return "\n".join(["COMMENT   1", "CCCC a test", heading, *rows, "END"])
     if layout == "pds":
         rows = [f"{n:5},{m:5},{c.real: .12e},{-c.imag: .12e}, 0.0, 0.0" for n, m, c in terms]
         return "\n".join([f"{field.radius}, {field.gm}, 0.0, 99, 99, 1, 0.0, 0.0", *rows])

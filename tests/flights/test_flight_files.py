@@ -1,25 +1,22 @@
 """Flights as files: our own, and those that SPICE and other readers take."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import spiceypy as spice
 from cli.commands import SAMPLES, refusal, run, run_json
-from flights.missions import CAPSTONE, DAY, capstone_flight, horizons_text, nrho_flight, xml_text
+from flights.missions import (
+    CAPSTONE,
+    DAY,
+    capstone_flight,
+    horizons_text,
+    nrho_flight,
+    with_burn,
+    xml_text,
+)
 from jplephem.excerpter import write_excerpt
 from mission.sky_truth import kernel, preset_torus
 from oem import OrbitEphemerisMessage
 from torusscope import ExportOptions, Flight, InputError, export_flight, fly, read_ephemeris
-from torusscope.core.newton.open_arcs import Arcs
-
-
-def with_burn(flight, day=10.0, m_s=(3.0, -4.0, 12.0)):
-    first, time = flight.arcs.between(0.0, day * DAY), day * DAY
-    after = first.states[-1] + np.append([0, 0, 0], m_s) / 1000
-    states = np.vstack([first.states, after, flight.arcs.flow.carry(after, time, 5 * DAY)])
-    arcs = Arcs(flight.arcs.flow, np.append(first.times, [time, time + 5 * DAY]), states)
-    return replace(flight, arcs=arcs.subdivided())
 
 
 def test_a_flight_gives_states_within_it_and_refuses_others():

@@ -147,7 +147,7 @@ def test_what_cannot_be_flown_gets_one_line_and_no_file(capsys, tmp_path, words,
         ("    3,    1,", "    3,    x,", "line 6"),
         ("    3,    1,", "    3,    2,", "lacks the term of degree 3 and order 1"),
         ("4902.8", "398600.4", "not the Moon's field"),
-        ("99, 99, 1,", "99, 99, 0,", "not normalised"),
+        ("99, 99, 1,", "99, 99, 2,", "its normalisation is 2"),
     ],
 )
 def test_a_damaged_field_is_named(capsys, tmp_path, old, new, cause):

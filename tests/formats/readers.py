@@ -28,7 +28,7 @@ def more_readers():
         **{name: (read_ephemeris, "t.dat", data) for name, data in readers.items()},
         **{
             name: (field, "f", field_text(grail_field(4), name).encode())
-            for name in ("pds", "icgem")
+            for name in ("pds", "icgem", "cof")
         },
         **{p.name: (Flight.load, "t.flight", p.read_bytes()) for p in SAMPLES.glob("*.flight")},
     }

@@ -1,6 +1,8 @@
+import re
+
 import numpy as np
 import pytest
-from cli.commands import refusal, run_json
+from cli.commands import refusal, run, run_json
 from orbits.orbit_values import HOWELL, RESONANT
 from orbits.second_opinion import MU, flown
 from torusscope import find_family, find_periodic_orbit, make_system
@@ -21,6 +23,28 @@ def test_resonant_elliptic_orbits_from_four_digits(x, z, vy, half_turns):
     if (x, z, vy, half_turns) == RESONANT[-1]:
         real = np.sort(orbit.multipliers.real)[::-1][:2]
         assert real == pytest.approx([1542700, 1.0086], rel=2e-4)
+
+
+def test_peng_and_xus_halo_is_a_cycle_of_the_map():
+    system = make_system("er3bp-spatial", mu=0.0122, e=0.0554)
+    state = np.array([0.851666641652152, 0, 0.183285539178136, 0, 0.25828972225268, 0])
+    orbit = find_periodic_orbit(system, state, 4 * np.pi)
+    assert orbit.state == pytest.approx(state, abs=1e-8)
+    assert np.abs(orbit.multipliers).max() == pytest.approx(1_542_700, rel=2e-4)
+
+
+def test_kumars_unstable_resonant_orbit():
+    state = [0.834875967543, 0, 0, 0, -0.37200499129, 0]
+    orbit = find_periodic_orbit(make_system("er3bp-spatial", mu=MU, e=0), state, 6.3952)
+    assert orbit.state == pytest.approx(state, abs=2e-5) and orbit.stability > 1
+    assert orbit.jacobi == pytest.approx(3.05, abs=2e-5)
+
+
+def test_an_orbit_of_l4_has_its_amplitudes_about_its_own_centre(capsys):
+    words = "periodic", "--family", "l4-short", "--ay-km", 350_000
+    assert run_json(capsys, *words)["ay_km"] == pytest.approx(350_000)
+    found = re.search(r"Ax, Ay, Az +\S+ (\S+), \S+ km, about y = (\d+)", run(capsys, *words)[1])
+    assert [float(found[1]), float(found[2])] == pytest.approx([17_000, 333_000], abs=500)
 
 
 def test_rough_guesses_return_to_their_orbits():

@@ -14,6 +14,8 @@ KNOWN = [
     (("l2-halo-south", 6.5624), ("dro", 13.0), 25.0, 334.4),
     (("l1-halo-north", 12.0), ("l2-halo-south", 14.3), 30.0, 109.7),
 ]
+# What the search finds for each with its usual seed, which the tests hold it to.
+FOUND = [699.2, 3522.0, 3676.2, 3952.1, 145.4, 304.1, 61.5]
 
 
 @cache

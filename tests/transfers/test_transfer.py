@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import torusscope as ts
-from cli.commands import refusal, run_json
+from cli.commands import refusal, run, run_json
 from mission.sky_truth import Message, preset_torus
 from orbits.second_opinion import MU, flown
-from transfers.known_transfers import KNOWN, search, torus_of
+from transfers.known_transfers import FOUND, KNOWN, search, torus_of
 
 KM, M_S, NRHO = 384_400, 384_400e3 / 375_190.26195277344, ("l2-halo-south", 6.5624)
 SUN_EARTH = (("primaries", "sun-earth"),)
@@ -33,11 +33,38 @@ def check_by_scipy(transfer, e=0.0, mu=MU, km=KM, m_s=M_S):
 def test_the_known_transfers_are_matched_and_correct_into_the_real_sky(case):
     found = search(case)
     best, costs = found.transfers[0], [each.m_s for each in found.transfers]
-    assert best.m_s < 1.01 * KNOWN[case][3] and best.days <= KNOWN[case][2] + 1e-6
+    assert best.m_s < FOUND[case] + 0.15 and best.days <= KNOWN[case][2] + 1e-6
     assert costs == sorted(costs)
     check_by_scipy(best)
     flight = ts.fly(best, ts.ExportOptions(epoch="2030-01-01"))
     assert flight.m_s == pytest.approx(best.m_s, rel=0.04) and flight.epoch >= "2030-01-01"
+
+
+@pytest.mark.slow
+def test_more_days_cost_no_more_and_no_trace_of_a_burn_is_left():
+    options = (ts.TransferOptions(max_days=days) for days in (5, 15, 35))
+    best = [ts.find_transfers("earth:167", "moon:100", each).transfers[0] for each in options]
+    assert np.diff([each.m_s for each in best]).max() < 0.05 and best[1].m_s < 3947.7
+    assert [len(each.burns_m_s) for each in best] == [2, 2, 2]
+
+
+@pytest.mark.slow
+def test_the_published_month_long_transfer_is_found():
+    best = ts.find_transfers("earth:463", "moon:200", ts.TransferOptions(max_days=35)).transfers[0]
+    assert (best.m_s, best.days) == pytest.approx((3818.4, 31.9), abs=0.3)
+
+
+def test_the_days_have_a_default_and_a_bad_pick_loses_nothing(capsys, monkeypatch, tmp_path):
+    asked = []
+    monkeypatch.setattr(
+        "torusscope.app.cli.transfer.find_transfers", lambda *x, **_: asked.append(x) or search(0)
+    )
+    status, out, err = run(capsys, "transfer", "earth:200", "moon:100", "--pick", 99)
+    assert status == 2 and "699.2 m/s" in out and "the pick must be" in err
+    assert asked[0][2].max_days == 20
+    search(0).transfers[0].flight.save(tmp_path / "t.flight")
+    facts = run_json(capsys, "export", tmp_path / "t.flight", tmp_path / "t.oem")
+    assert facts["burns_m_s"] == pytest.approx(699.2, abs=0.1)
 
 
 def test_between_low_orbits_it_is_hohmanns(capsys):
@@ -116,7 +143,6 @@ def test_a_seed_repeats_a_height_binds_and_stopping_keeps_what_was_found():
         ("nrho.npz mars:100 --max-days 9", "choose earth or moon"),
         ("nrho.npz moon:100:200 --max-days 9", "0 to 180"),
         ("earth:200 nrho.npz --max-days 0.01 --rounds 1", "allow it more days"),
-        ("nrho.npz moon:100", "--max-days"),
     ],
 )
 def test_bad_requests_get_one_line(capsys, tmp_path, monkeypatch, words, cause):

@@ -9,7 +9,8 @@ import pytest
 from flights.missions import capstone_flight, horizons_text
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QScrollArea
-from torusscope import Flight, Torus
+from torusscope import Flight, Torus, read_ephemeris
+from torusscope.app.model.orbit_columns import cell
 from torusscope.app.model.project.project_file import project_arrays, read_project, write_project
 from torusscope.systems.three_body.dynamics import flow_kernel
 from window.driver import LEFT
@@ -94,7 +95,7 @@ def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_windo
     user.fill(panel.value, 6.5624)  # it does not inherit the 3000 km
     nrho = user.finish()
     assert nrho.torus.dimension == 1
-    user.push(panel.keep_button)
+    user.push(panel.pin_button)
     user.choose(panel.pair, "Jupiter-Europa")
     assert "Jupiter-Europa" in user.finish().name
     session.select([nrho])
@@ -165,7 +166,7 @@ def test_a_transfer_is_sought_chosen_kept_and_taken_into_the_sky(open_window, tm
         chosen.flight.m_s == pytest.approx(planner.options[1].m_s) and len(user.session.orbits) == 2
     )
     assert len(window.space_view.canvas.scene.burns) == len(planner.options[1].burns_m_s)
-    user.push(panel.keep_button)
+    user.push(panel.pin_button)
     user.click_cell(panel.table, 0, 0)
     user.finish()
     user.push(panel.sky_button)
@@ -227,3 +228,84 @@ def test_a_chaotic_orbits_dot_does_not_steal_a_click_in_a_regular_region(user):
     user.wait(lambda: user.bench.maps.is_regular_at(0, [x, y]))
     user.click(x, y)
     assert user.finish() is not chaotic
+
+
+def test_export_starts_from_the_study_and_its_timeline_shows_the_burns(user, tmp_path):
+    user.menu("nrho-9-2")
+    user.finish()
+    QTest.mouseClick(tool(user, "Keep"), LEFT)
+    editors = user.window.keeping_panel.flight.form.editors
+    for name, text in (("span_days", 20), ("epoch", "2031-02-03"), ("site", "earth:35,-117,10")):
+        user.fill(editors[name], text)
+    user.wait(lambda: user.bench.studies.of(user.session.current))
+    timeline = user.window.plots.keeping_charts()[2]
+    assert timeline.y.names[-1] == "Burn" and len(timeline.series[-1].points)
+
+    def export(dialog):
+        user.exporting(tmp_path / "t.bsp")(dialog)
+        user.wait(dialog.report.isVisible)
+        assert "35° N" in dialog.report.toPlainText()
+        dialog.cancel_button.click()
+
+    with user.answering(export):
+        user.press("Ctrl+E", user.window.table)
+    found = read_ephemeris(tmp_path / "t.bsp")
+    assert (found.epoch.isoformat()[:10], found.seconds[-1]) == ("2031-02-03", 20 * 86400)
+
+
+@pytest.mark.slow
+def test_a_transfer_between_unlike_ends_loses_nothing_and_moves_nothing(open_window):
+    user = open_window()
+    window, panel = user.window, user.window.transfer_panel
+    user.begin()
+    user.click_chart(window.libration_view.plot, *QUASI_HALO)
+    assert cell(user.bench, user.session.current, "Size (km)").text == "…"
+    clicked = user.finish()
+    QTest.mouseClick(tool(user, "Families"), LEFT)
+    user.finish()
+    choice = user.session.family
+    assert choice.name == "l1-halo-north" and choice.member.jacobi == pytest.approx(3.15, abs=0.003)
+    assert "around the ringed member" in window.family_panel.message.text()
+
+    user.menu("nrho-9-2")
+    nrho = user.finish()
+    QTest.mouseClick(tool(user, "Transfer"), LEFT)
+    user.session.select([nrho, clicked])
+    user.fill(panel.limit.form.editors["max_days"], 4)
+    place = panel.low.mapTo(window, panel.low.pos())
+    assert not panel.go_button.isEnabled() and "second to e = 0.0549" in panel.match_button.text()
+    user.push(panel.match_button)
+    assert user.finish().torus.metadata["parameters"]["e"] == 0.0549
+    window.libration.choose(jacobi=3.16)
+    user.push(panel.go_button)
+    user.finish()
+    found = window.planner.found
+    window.planner.choose(0)
+    assert "The transfer takes 4 days" in user.finish().note
+    assert window.libration.choice.jacobi == 3.16
+    assert len({orbit.colour for orbit in user.session.orbits}) == len(user.session.orbits)
+
+    user.fill(panel.limit.form.editors["max_days"], 9000)
+    user.push(panel.go_button)
+    user.finish()
+    assert "takes at most" in panel.message.text() and window.planner.found is found
+    assert panel.low.mapTo(window, panel.low.pos()) == place
+    user.fill(panel.limit.form.editors["max_days"], 5)
+    assert "The best of" in panel.message.text()
+
+
+def test_the_familys_plot_keeps_its_size_and_a_saved_space_its_zoom(user):
+    user.menu("nrho-9-2")
+    user.finish()
+    panel, canvas = user.window.family_panel, user.window.space_view.canvas
+    places = panel.plot.geometry(), panel.value.mapTo(panel, panel.value.pos())
+    user.fill(panel.value, "1e9")
+    assert "range is" in panel.message.text() and panel.pin_button.text() == "Pin"
+    assert (panel.plot.geometry(), panel.value.mapTo(panel, panel.value.pos())) == places
+    user.wait(lambda: user.bench.track_of(user.session.current))
+    user.settle()
+    widths = []
+    for notches in (-5, 5, 5):
+        user.scroll(canvas, canvas.rect().center(), notches)
+        widths.append(np.ptp(user.window.figures.panels("Space")[0].box, axis=1).max())
+    assert widths[0] > 1.5 * widths[1] > 2.25 * widths[2]

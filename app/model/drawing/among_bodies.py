@@ -45,7 +45,7 @@ def path_stroke(
     """`points` are the first of the `path`'s, as placed. A lesser `strength` is paler and
     thinner."""
     is_dense = len(path.states) > _DENSE or len(path.breaks) > 1
-    opacity, width = (0.6 * strength, 1) if is_dense else (strength, 2 if strength == 1 else 1)
+    opacity, width = (0.85 * strength, 1) if is_dense else (strength, 2 if strength == 1 else 1)
     return Stroke(points, path.breaks[path.breaks < len(points)], colour, opacity, width, name)
 
 
@@ -59,7 +59,7 @@ def landmarks(
     names, radii = (*frame.scales.bodies, *points), (*frame.radii, *[0.0] * len(points))
     tracks = (viewpoint.place(frame, np.tile(at, (len(turn), 1)), turn) for at in places[:2])
     moving = (
-        Stroke(t, colour="faint", opacity=0.5, name="A body's path")
+        Stroke(t, colour="forbidden", opacity=0.8, name="A body's path")
         for t in tracks
         if np.ptp(t, axis=0).max() > 1e-9
     )

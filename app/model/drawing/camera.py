@@ -40,6 +40,12 @@ class Camera:
         matrix = self.scales[:, None] * self.rotation.T * stretch
         return (points - self.centre) @ matrix + np.append(size / 2 - self.middle * stretch[:2], 0)
 
+    def unproject(self, pixel: Floats, size: Floats) -> Floats:
+        """The inverse of `project`, where no axis is flat."""
+        stretch = self.pixels_a_unit(size) * np.array([1, -1, 1])
+        seen = (pixel - np.append(size / 2, 0)) / stretch + np.append(self.middle, 0)
+        return self.centre + seen @ self.rotation / self.scales
+
     def turn(self, across: float, down: float) -> None:
         azimuth, elevation = self.angles
         self.angles = azimuth + across, float(np.clip(elevation + down, -np.pi / 2, np.pi / 2))

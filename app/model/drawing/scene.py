@@ -38,6 +38,11 @@ class Stroke:
     name: str = ""
     shade: float | None = None  # in a figure, its colour on a scale
 
+    @property
+    def printed_opacity(self) -> float:
+        """A figure's lines are finer than a screen's, so they need more ink to look as strong."""
+        return self.opacity if self.colour == "faint" else self.opacity**0.6
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:

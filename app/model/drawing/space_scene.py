@@ -16,6 +16,7 @@ from .among_bodies import Viewpoint, landmarks, path_stroke
 from .scene import Scene, Stroke
 
 _MOST_ORBITS, _POINTS_UNSELECTED = 30, 2500
+_UNSELECTED = 0.3  # the strength of the other tracks, beside a selected one
 _MOST_MEMBERS, _MEMBER_POINTS = 200, 160
 
 
@@ -55,7 +56,9 @@ class SpaceScenes:
             strokes[:0] = self._family_strokes(choice, viewpoint)
             if (path := choice.member.path) and (is_browsing or not focus):
                 points = viewpoint.place(choice.frame, path.states, path.times)
-                strokes.append(Stroke(points, colour="ink", width=2, name="The member chosen"))
+                strokes.append(
+                    Stroke(points, colour="highlight", width=2, name="The member chosen")
+                )
                 focus = [points]
         bodies, tracks = landmarks(frame, viewpoint, anomaly) if frame else ((), ())
         if coils := getattr(space.system, "fixtures", ()):
@@ -89,7 +92,8 @@ class SpaceScenes:
 
     def _strokes(self, orbit: Orbit, viewpoint: Viewpoint, is_selected: bool) -> Iterator[Stroke]:
         """Its curves, and then its own track."""
-        frame, strength = orbit.space.frame, 1.0 if is_selected else 0.4
+        frame = orbit.space.frame
+        strength = 1.0 if is_selected or not self._session.selection else _UNSELECTED
         for curve in (curve for curve in orbit.curves if curve.times is not None):
             points = viewpoint.place(frame, curve.states, curve.times)
             name = curve.name if is_selected else ""

@@ -102,6 +102,7 @@ def measured(choice: FamilyChoice, trials: Trials | None = None) -> dict[str, tu
 
 
 def measure_label(name: str, unit: str) -> str:
+    name = "Ay, the greatest |y|" if name == "Ay" else name  # about L4, that is no amplitude
     return f"{name} ({unit})" if unit else name
 
 

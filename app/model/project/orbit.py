@@ -91,6 +91,21 @@ class Orbit:
         return outcome.torus if (outcome := self.outcome) else None
 
     @property
+    def centre_family(self) -> str:
+        """That of the orbit which it goes round. A libration section's torus tells it itself."""
+        facts = (self.torus and self.torus.metadata.get("orbit")) or {}
+        return str(facts.get("around") or self.family)
+
+    @property
+    def section_jacobi(self) -> float | None:
+        """That of its libration section, if it is of one."""
+        if self.crossing:
+            return self.crossing.jacobi
+        facts = (self.torus and self.torus.metadata.get("orbit")) or {}
+        is_stored = "crossing" in facts and isinstance(facts.get("jacobi"), float)
+        return facts["jacobi"] if is_stored else None
+
+    @property
     def residual(self) -> float | None:
         return result.residual if (result := self.result) else None
 

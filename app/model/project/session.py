@@ -1,6 +1,5 @@
 """Everything that a project holds, with the selection and the history of edits."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from typing import Any
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.settings import Settings
-from ...figures.colours import COLOURS
+from ...figures.colours import distinct_colour
 from .curve import Curve
 from .family import FamilyChoice
 from .libration import LibrationChoice
@@ -270,12 +269,13 @@ class Session:
     def add_orbit(self, space: Space, states: Floats, name: str = "", **details: Any) -> Orbit:
         if len(self.orbits) >= MAX_ORBITS:
             raise InputError(f"a project holds at most {MAX_ORBITS} orbits; a survey takes more")
-        uses = Counter(orbit.colour for orbit in self.orbits if orbit.space.name == space.name)
+        used = {orbit.colour for orbit in self.orbits}
+        colour = next(each for each in map(distinct_colour, count()) if each not in used)
         taken = {orbit.name for orbit in self.orbits}
         if not name or name in taken:
             numbered = (f"{name} ({n + 1})" if name else f"Orbit {n}" for n in count(1))
             name = next(new for new in numbered if new not in taken)
-        orbit = Orbit(name, min(COLOURS, key=uses.__getitem__), space, states, **details)
+        orbit = Orbit(name, colour, space, states, **details)
         self.orbits.append(orbit)
         self.announce(Change.ORBITS)
         return orbit

@@ -22,6 +22,7 @@ from ..widgets.controls import (
     Choice,
     Collapsible,
     Field,
+    Notice,
     Text,
     button,
     check_box,
@@ -54,7 +55,7 @@ class FamilyPanel(QWidget):
         self.plot, self.slider = FamilyPlot(), slider(0, "Move along the family")
         self.plot.moved.connect(self._move)
         self.slider.valueChanged.connect(self._slide)
-        self._key = key = ChartKey()
+        self._key = key = ChartKey(lines=2)
         self.rows = MemberRows()
         self.table = RowTable(
             self.rows, ("00.000 d", "000 000 km", "0:0 sidereal", "Stability", "0.000000")
@@ -64,7 +65,7 @@ class FamilyPanel(QWidget):
         self.table.selectionModel().currentRowChanged.connect(lambda index, _: self._step(index))
         self.table.clicked.connect(self._pick)
         self.table.activated.connect(self._pick)
-        self.message = Text(wrap=True)
+        self.message = Notice()
         self._resting = QTimer(self, singleShot=True, interval=_RESTING_MS)
         self._resting.timeout.connect(self._ask)
         between = Text("vs")
@@ -75,8 +76,8 @@ class FamilyPanel(QWidget):
         browsing.setStretch(1, 1)
         self._controls = holding(self._torus_controls())
         layout = column(row(self.family, self.pair, spacing=3), browsing, self.table, margin=6)
-        layout.addWidget(self.message)
         layout.addWidget(self._controls)
+        layout.addWidget(self.message)
         layout.setStretch(1, 5)
         layout.setStretch(2, 3)
         self.setLayout(layout)
@@ -95,8 +96,8 @@ class FamilyPanel(QWidget):
         self.e = Field(lambda: self._try(self._edit_e, True), "Of the bodies' orbit")
         tip = "How far the torus stands from its periodic orbit, or max for the largest"
         self.amplitude = Field(lambda: self._try(self._edit_amplitude), tip, "0")
-        tip = "Keep this torus in the table. Otherwise the next one takes its place"
-        self.keep_button = button("Keep", self._browser.keep, tip)
+        tip = "Pin this torus in the table. Otherwise the next one takes its place"
+        self.pin_button = button("Pin", self._browser.pin, tip)
         tip = "Which oscillation gives the size, if the orbit has two"
         self.mode = Choice(
             lambda: self._try(lambda: self._browser.reshape(mode=self.mode.value)), tip, 4
@@ -109,7 +110,7 @@ class FamilyPanel(QWidget):
         main, rest = form(), form()
         main.addRow(self.measure, self.value)
         main.addRow(self.eccentric, self.e)
-        main.addRow("Torus size (km)", row(self.amplitude, self.keep_button, spacing=3))
+        main.addRow("Torus size (km)", row(self.amplitude, self.pin_button, spacing=3))
         for label, field in (("mode", self.mode), ("mu", self.mu), ("offset", self.offset)):
             rest.addRow(label, field)
         rest.addRow(self.stable_only)
@@ -134,12 +135,12 @@ class FamilyPanel(QWidget):
             pairs = [("-".join(each.bodies), each) for each in PRIMARIES.values()]
             self.pair.offer([("other bodies", None)] * (pair is None) + pairs, pair)
         outsider, note = self._browser.outsider, "Choose a family above, or open a catalogue."
-        self.plot.show_family(choice, self._browser.trials.found, outsider is None, note)
+        self.plot.show_family(choice, self._browser.trials.found, self._browser.is_on_member, note)
         self._key.show_chart(self.plot.chart)
         for widget in self._for_family:
             widget.setVisible(choice is not None)
         self._controls.setVisible(bool(choice or outsider))
-        self.keep_button.setEnabled(any(orbit.is_trial for orbit in self._session.orbits))
+        self.pin_button.setEnabled(any(orbit.is_trial for orbit in self._session.orbits))
         if choice and (choice, self.stable_only.isChecked()) != self._listed:
             self._show_place(choice)
         if (choice, outsider) != self._described:
@@ -183,7 +184,9 @@ class FamilyPanel(QWidget):
             message = " ".join(remarks(choice)) if choice.knows_mu else _NO_MU
         if outsider and (frame := outsider.space.frame):
             self._show_torus(frame.mu, frame.e, outsider.around)
-            message = f"{outsider.name} is around no member here; the fields below change it."
+            where = "the ringed member" if self._browser.is_on_member else "no member here"
+            change = "Its point fixes its size" if outsider.crossing else "The fields change it"
+            message = f"{outsider.name} is around {where}. {change}."
         self._show_value()
         self.message.show_text(message, "faint" if outsider else "warning")
 
@@ -196,7 +199,7 @@ class FamilyPanel(QWidget):
 
     def _show_value(self) -> None:
         choice, value = self._session.family, np.nan
-        if choice and self._browser.outsider is None:
+        if choice and self._browser.is_on_member:
             periods, values = (measured(choice)[name][1] for name in ("Period", self.measure.value))
             near = slice(max(0, choice.index - 1), choice.index + 2)
             order, wanted = np.argsort(periods[near]), choice.shown_period(periods[choice.index])

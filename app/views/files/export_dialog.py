@@ -54,9 +54,8 @@ class ExportDialog(TaskDialog):
         stem = file_stem(self._subjects[0][0]) if len(self._subjects) == 1 else plural
         self.path.setText(str(dialogs.last_folder / f"{stem}{self.format.value}"))
         self.path.textEdited.connect(lambda _: self._follow_ending())
-        self.options = ExportForm(
-            [own for _, own in self._subjects], preferences, self._show_options
-        )
+        subjects = [own for _, own in self._subjects]
+        self.options = ExportForm(subjects, bench, preferences, self._show_options)
         self.advice, self._scrolled = Text(wrap=True), scrolling(self.options)
         self.report = QPlainTextEdit(readOnly=True)
         self.report.hide()

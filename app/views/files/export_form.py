@@ -1,4 +1,4 @@
-"""The options of an export that suit some tori and a format, as they were last used."""
+"""The options of an export that suit some tori and a format."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from ....core.torus import Torus
+from ....core.units import YEAR_DAYS
 from ....systems.three_body.mission.extrusion import Extrusion, can_extrude
 from ....systems.three_body.sky.pairs import has_sky
 from ...export.options import (
@@ -15,11 +16,13 @@ from ...export.options import (
     PLACING_OPTIONS,
     POINTS,
     RECORD_OPTIONS,
+    STUDY_OPTIONS,
     THREE_BODY,
     ExportOptions,
     applies,
 )
 from ...export.writers import advice
+from ...model.workbench import Workbench
 from ..shell.preferences import Preferences
 from ..widgets.option_form import OptionForm
 
@@ -31,13 +34,19 @@ _WORDING = {
     "km": "km and km/s",
 }
 _CENTRES = ("larger", "smaller", "barycentre")
-_OF_ONE_TORUS = ("theta", "axes", "centre_name")  # and so not remembered
+# Those of one torus, and those that the project holds.
+_NOT_REMEMBERED = ("theta", "axes", "centre_name", *STUDY_OPTIONS)
 
 
 class ExportForm(OptionForm):
     def __init__(
-        self, subjects: Sequence[Any], preferences: Preferences, on_edit: Callable[[], None]
+        self,
+        subjects: Sequence[Any],
+        bench: Workbench,
+        preferences: Preferences,
+        on_edit: Callable[[], None],
     ) -> None:
+        self._bench = bench
         tori = [each for each in subjects if isinstance(each, Torus)]
         self._flights = [each for each in subjects if each not in tori]
         frames = [Extrusion(torus).frame for torus in tori if can_extrude(torus)]
@@ -60,7 +69,8 @@ class ExportForm(OptionForm):
         if self._flights:
             own = () if any(each.system is None for each in self._flights) else PLACING_OPTIONS
             self._unsuited = {x.name for x in fields(ExportOptions)} - {*RECORD_OPTIONS, *own}
-        self.show_values(SimpleNamespace(**asdict(ExportOptions()) | self._remembered()))
+        values = asdict(ExportOptions()) | self._remembered()
+        self.show_values(SimpleNamespace(**values | self._of_study(values["model"])))
 
     def show_for(self, ending: str) -> str:
         """Show the options that apply to this format, and return the advice on it."""
@@ -86,8 +96,21 @@ class ExportForm(OptionForm):
 
     def remember(self) -> None:
         """Keep what was last `chosen`, for the next export."""
-        kept = {name: value for name, value in self._used.items() if name not in _OF_ONE_TORUS}
+        kept = {name: value for name, value in self._used.items() if name not in _NOT_REMEMBERED}
+        edits = self._used.keys() & {"model", *STUDY_OPTIONS}
+        self._bench.export_edits |= {name: self._used[name] for name in edits}
         self._preferences.set("export_options", json.dumps(self._remembered() | kept))
+
+    def _of_study(self, model: str) -> dict[str, Any]:
+        """The project's date, span, sites and forces; and its model, while studying."""
+        session = self._bench.session
+        sky = session.study.sky
+        values = {name: getattr(sky, name) for name in STUDY_OPTIONS}
+        if "model" not in self._unsuited:
+            values["span_days"] = sky.span_days or YEAR_DAYS
+        if model != THREE_BODY or session.display.task in ("keep", "transfer"):
+            values["model"] = sky.model
+        return values | self._bench.export_edits
 
     def _remembered(self) -> dict[str, Any]:
         try:

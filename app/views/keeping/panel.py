@@ -12,8 +12,10 @@ from ...model.project.session import Change
 from ...model.workbench import Workbench
 from ...workers import mission_jobs
 from ..widgets.controls import (
+    Caption,
     Collapsible,
     Field,
+    Notice,
     Text,
     button,
     column,
@@ -35,7 +37,8 @@ class KeepingPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench, session = bench, bench.session
-        self.name, self.headline = Text(tone="faint", wrap=True), Text(wrap=True, bold=True)
+        self.name = Caption(tone="faint")
+        self.headline = Notice(3, bold=True)
         self.rows: list[tuple[str, str]] = []
         self._form = form()
         self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
@@ -52,9 +55,10 @@ class KeepingPanel(QWidget):
             Collapsible("Burns, and errors as 3σ", self.errors),
             Collapsible("Forces", StudyForm(session, "sky", _FORCES)),
         )
-        found = (self.name, self.headline, self.again_button)
+        # What comes and goes is below the fields, so that it never moves them.
+        found = (self.again_button, self._run_row, self._form)
         self.setLayout(
-            column(*found, *sections, self._run_row, self._form, None, margin=8, spacing=5)
+            column(self.name, self.headline, *sections, *found, None, margin=8, spacing=5)
         )
         topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED
         watch(self, session, topics, self._refresh)
@@ -62,7 +66,7 @@ class KeepingPanel(QWidget):
     def _refresh(self) -> None:
         orbit, studies = self._bench.session.current, self._bench.studies
         studied, failure = (studies.of(orbit), studies.failure(orbit)) if orbit else (None, "")
-        self.name.show_text(orbit.name if orbit else "")
+        self.name.setText(orbit.name if orbit else "")
         if studied:
             self.headline.show_text(
                 studied.message, "warning" if studied.measures.get("runs_lost") else "ink"

@@ -17,14 +17,14 @@ from ..widgets.controls import tooltip, watch
 from ..widgets.table import Index, Role, RowModel, RowTable
 from ..widgets.theme import theme
 
-_TRIAL = " The family's next member will take its place, unless you keep it."
+_TRIAL = " The family's next member will take its place, unless you pin it."
 _WIDEST = {
     "Name": "M" * 21,
     "Verdict": "not examined",
     "Rotation vector": "0.00000, 0.00000, 0.00000",
     "Start": "-0.0000, " * 5,
     "Period (d)": "angles: 00.00, 00.00",
-    "Ax, Ay, Az (km)": "00000, 00000, 00000",
+    "Amplitudes (km)": "00000, 00000, 00000",
     "e": "0.00000",
 }
 
@@ -173,6 +173,7 @@ def _tip(orbit: Orbit, heading: str) -> str:
         "Δv (m/s a year)": "The mean cost of keeping station, with the Keep panel's assumptions",
         "Eclipse (min)": "The longest, by the Earth or the Moon",
         "Coverage (%)": "The share of the time in view from the first site",
-        "Ax, Ay, Az (km)": "Half the range of x, and the greatest |y| and |z|",
+        "Amplitudes (km)": "Half the ranges of x, y and z, in the frame that pulsates with the "
+        "bodies' distance, and at its mean",
         "Periapsis (km)": "The least distance from the centre of either body",
     }.get(heading, orbit.space.description)

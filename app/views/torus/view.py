@@ -19,6 +19,7 @@ from ..widgets.scene_canvas import SceneCanvas
 from ..widgets.theme import theme
 
 _RING, _PRINCIPAL, _COORDINATES = "Angles as rings", "Principal axes", "Coordinates"
+_PRINCIPAL_LABELS = ("widest", "second widest", "third widest")
 _SLIDER_STEPS = 100
 
 
@@ -126,9 +127,7 @@ def _scene(orbit: Orbit, mode: str, axes: list[str], slices: Slices) -> Scene:
     if orbit.torus and mode == _RING:
         return orbit_scene(orbit, ring_embedding(orbit.torus), (), slices, True)
     if orbit.torus and mode == _PRINCIPAL:
-        return orbit_scene(
-            orbit, principal_embedding(orbit.torus), ("axis 1", "axis 2", "axis 3"), slices
-        )
+        return orbit_scene(orbit, principal_embedding(orbit.torus), _PRINCIPAL_LABELS, slices)
     is_position = orbit.space.are_positions(axes)
     embedding = coordinate_embedding(orbit.space, axes)
     return orbit_scene(orbit, embedding, tuple(axes), slices, is_position)

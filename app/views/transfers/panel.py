@@ -14,7 +14,7 @@ from ..widgets.controls import (
     Choice,
     Collapsible,
     Field,
-    Text,
+    Notice,
     button,
     check_box,
     column,
@@ -46,12 +46,14 @@ class TransferPanel(QWidget):
     def __init__(self, bench: Workbench, planner: TransferPlanner) -> None:
         super().__init__()
         self._bench, self._planner, session = bench, planner, bench.session
-        self.ends, self.message = Text(wrap=True, bold=True), Text(wrap=True)
+        self.ends = Notice(3, bold=True)
+        self.message = Notice(3)
+        self.match_button = button("", lambda: bench.attempt(planner.match_ends))
         tip = "BODY:ALTITUDE_KM[:INCLINATION], the other end when one torus is selected"
         self.low = Field(None, tip, "earth:200, or moon:100:90")
         self.low.textChanged.connect(lambda _: self._refresh())
         self.reversed = check_box("The other way", lambda _: self._refresh())
-        self.limit = StudyForm(session, "transfer", ["max_days"])
+        self.limit = StudyForm(session, "transfer", ["max_days"], self.message)
         self.go_button = button(
             "Transfer", lambda: bench.attempt(self._transfer), "With up to three burns"
         )
@@ -65,7 +67,8 @@ class TransferPanel(QWidget):
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.setMinimumHeight(5 * self.fontMetrics().height())
         self.table.selectionModel().currentRowChanged.connect(lambda at, _: self._choose(at.row()))
-        self.keep_button = button("Keep", planner.keep, "Keep this flight in the table")
+        tip = "Pin this flight in the table. Otherwise the next one takes its place"
+        self.pin_button = button("Pin", planner.pin, tip)
         tip = "Correct it into the real sky, at the first suitable date from the epoch"
         self.sky_button = button(
             "Into the real sky", lambda: bench.attempt(planner.take_into_sky), tip
@@ -81,14 +84,15 @@ class TransferPanel(QWidget):
         )
         buttons = row(self.go_button, self.connect_button, self.reversed)
         layout = column(self.ends, where, self.limit, buttons, self.message, margin=8, spacing=4)
+        layout.addWidget(self.match_button)
         layout.addWidget(self.table, 1)
-        layout.addLayout(row(self.keep_button, self.sky_button))
+        layout.addLayout(row(self.pin_button, self.sky_button))
         layout.addWidget(Collapsible("More", others))
         self.setLayout(layout)
         self._listed: object = None
         self._is_following = False
         topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.TRANSFERS
-        watch(self, session, topics, self._refresh)
+        watch(self, session, topics | Change.STUDY, self._refresh, 1)  # after the forms' own
 
     def _transfer(self) -> None:
         self._planner.seek_transfers(self.low.text(), self.reversed.isChecked())
@@ -104,15 +108,25 @@ class TransferPanel(QWidget):
         planner, found = self._planner, self._planner.found
         try:
             ends = planner.ends(self.low.text(), self.reversed.isChecked())
-            self.ends.setText(" → ".join(end if isinstance(end, str) else end.name for end in ends))
+            self.ends.show_text(
+                " → ".join(end if isinstance(end, str) else end.name for end in ends)
+            )
         except InputError as error:
             ends = []
-            self.ends.setText(sentence(str(error).capitalize()))
+            self.ends.show_text(sentence(str(error).capitalize()))
         self.low.setEnabled(len(planner.tori) < 2)
-        self.go_button.setEnabled(bool(ends) and ends[0] is not ends[1])
-        self.connect_button.setEnabled(bool(ends) and not any(isinstance(end, str) for end in ends))
-        if planner.failure:
-            self.message.show_text(sentence(planner.failure), "warning")
+        unlike = planner.unlike_ends()
+        self.go_button.setEnabled(bool(ends) and ends[0] is not ends[1] and not unlike)
+        are_tori = bool(ends) and not any(isinstance(end, str) for end in ends)
+        self.connect_button.setEnabled(are_tori and not unlike)
+        self.match_button.setVisible(bool(unlike))
+        if unlike:
+            orbit, e = unlike
+            place = "first" if ends.index(orbit) == 0 else "second"
+            self.match_button.setText(f"Continue the {place} to e = {e:g}")
+            self.message.show_text("The ends are at different eccentricities.", "warning")
+        elif failure := planner.failure(ends):
+            self.message.show_text(sentence(failure), "warning")
         elif planner.is_searching:
             self.message.show_text("Searching; Cancel keeps what has been found.", "faint")
         else:
@@ -125,5 +139,5 @@ class TransferPanel(QWidget):
         if planner.chosen is not None:
             self.table.selectRow(planner.chosen)
         self._is_following = False
-        self.keep_button.setEnabled(any(o.is_trial and o.path for o in self._bench.session.orbits))
+        self.pin_button.setEnabled(any(o.is_trial and o.path for o in self._bench.session.orbits))
         self.sky_button.setEnabled(planner.chosen is not None and planner.are_transfers)

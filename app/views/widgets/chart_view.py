@@ -114,13 +114,18 @@ class ChartPlot(PointerPlot):
 
 
 class ChartKey(Text):
-    """A chart's legend, as a line of text."""
+    """A chart's legend, as text. With a fixed room of so many `lines`, its plot never resizes."""
 
-    def __init__(self) -> None:
+    def __init__(self, lines: int = 0) -> None:
         super().__init__(wrap=True)
         self.setTextFormat(Qt.TextFormat.RichText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
         self.setFont(small_font(self))
+        if lines:
+            self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 2)
+
+    def heightForWidth(self, width: int) -> int:
+        return min(super().heightForWidth(width), self.maximumHeight())
 
     def show_chart(self, chart: Chart | None) -> None:
         entries = [

@@ -106,6 +106,26 @@ class Caption(Text):
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
+class Notice(Text):
+    """A message with a fixed room of so many `lines`, so that nothing moves when it changes.
+
+    Its tooltip has the whole of one that is longer.
+    """
+
+    def __init__(self, lines: int = 3, bold: bool = False) -> None:
+        super().__init__(wrap=True, bold=bold)
+        self.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setFixedHeight(lines * self.fontMetrics().lineSpacing())
+
+    def heightForWidth(self, width: int) -> int:
+        return self.maximumHeight()
+
+    def show_text(self, text: str, tone: str = "") -> None:
+        super().show_text(text, tone)
+        self.setToolTip(tooltip(text))
+        self.show()
+
+
 class Choice(QComboBox):
     """A drop-down list of labelled values. `on_choice` hears only of the user's choices."""
 

@@ -12,7 +12,7 @@ from ....core.errors import InputError, finite_number, shortened
 from ...export.options import FULL, POINTS
 from ...model.project.session import Change, Session
 from ...model.project.space import parameter_text
-from .controls import Choice, Field, Text, column, form, sentence, tooltip, watch
+from .controls import Choice, Field, Notice, Text, column, form, sentence, tooltip, watch
 
 
 class OptionForm(QWidget):
@@ -89,17 +89,19 @@ class OptionForm(QWidget):
 
 class StudyForm(QWidget):
     """Some fields of one `part` of the session's study. A bad value is named, and changes
-    nothing."""
+    nothing. That is said in `error`, if the panel has such a place, and otherwise below."""
 
-    def __init__(self, session: Session, part: str, names: Sequence[str]) -> None:
+    def __init__(
+        self, session: Session, part: str, names: Sequence[str], error: Notice | None = None
+    ) -> None:
         super().__init__()
         self._session, self._part = session, part
         known = {option.name: option for option in fields(getattr(session.study, part))}
         self.form = OptionForm(
             [known[name] for name in names], self._edit, {"model": (FULL, POINTS)}
         )
-        self.error = Text(wrap=True)
-        self.setLayout(column(self.form, self.error, spacing=2))
+        self.error = error or Notice(2)
+        self.setLayout(column(self.form) if error else column(self.form, self.error, spacing=2))
         watch(self, session, Change.STUDY, self._refresh)
 
     def _refresh(self) -> None:

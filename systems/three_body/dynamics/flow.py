@@ -94,7 +94,7 @@ class ThreeBodyFlow:
         facts = {"jacobi": None if self.forcing_period else float(self.jacobi(sheet.grid).mean())}
         if not frame.has_units:
             return facts
-        sizes = {"ax_km": orbit.ax_km, "ay_km": orbit.ay_km, "az_km": orbit.az_km}
+        sizes = {key: getattr(orbit, key) for key in ("ax_km", "ay_km", "az_km", "centre_y_km")}
         days, km = frame.days(sheet.period), sheet.width * frame.units[0]
         return {"period_days": days, "amplitude_km": km} | sizes | facts
 

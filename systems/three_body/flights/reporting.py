@@ -57,8 +57,9 @@ def sky_report(
         "Hidden from the Earth": earth.hidden,
         **{f"Gap at {site}": own for site, own in zip(sites, gaps, strict=True)},
         "Periapsis": np.repeat(passes[0], 2),
-        "Burn": np.repeat([arcs.times[0] + b.day * DAY for b in flight.burns if not b.is_kick], 2),
     }
+    if burns := [arcs.times[0] + burn.day * DAY for burn in flight.burns if not burn.is_kick]:
+        events["Burn"] = np.repeat(burns, 2)
     start, stop = dates(arcs.times[[0, -1]])
     return SkyReport(
         kernel=frame.table.kernel_name,

@@ -53,6 +53,11 @@ class Keeping:
         return stamps(self._plan.flow.frame.table.epoch, np.zeros(1), "TDB")[0]
 
     @property
+    def burn_days(self) -> Floats:
+        """When burns are planned."""
+        return self.days[list(self._plan.gains)]
+
+    @property
     def every_days(self) -> float:
         return self._plan.every_days
 

@@ -171,10 +171,12 @@ class RotatingFrame:
 
 
 def sizes_from(least: Floats) -> dict[str, float]:
-    """The periapsis, half the range of x, and the greatest |y| and |z|, of the least reaches."""
+    """The periapsis, half the range of x, the greatest |y| and |z|, and the middle of the range of
+    y, of the least reaches."""
     low, high = least[2:5], -least[5:]
     _, ay, az = np.maximum(np.abs(low), np.abs(high)).tolist()
-    return {"periapsis": float(least[1]), "ax": float(high[0] - low[0]) / 2, "ay": ay, "az": az}
+    sizes = {"periapsis": float(least[1]), "ax": float(high[0] - low[0]) / 2, "ay": ay, "az": az}
+    return sizes | {"centre_y": float(high[1] + low[1]) / 2}
 
 
 def frame_of(system: System) -> RotatingFrame | None:

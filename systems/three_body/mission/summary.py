@@ -23,6 +23,7 @@ _TURN = 2 * math.pi
 _SURVEY_POINTS, _SURVEY_SPANS = 768, 128
 _CLIMBS, _DIFFERENCE = 6, 1e-4
 _ERROR_POINTS = 256
+_OFF_AXIS = 0.01  # of its greatest |y|: an orbit whose centre is nearer y = 0 is about that
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class MissionSummary:
     once in `libration_days`.
 
     `ax_km` is half the torus's range of x, and `ay_km` and `az_km` are its greatest |y| and |z|.
+    `amplitudes_km` are half its ranges of all three, so about its own centre. Like `ax_km` they are
+    in the pulsating frame, at the primaries' mean separation; all other km are true distances.
 
     A torus from a trajectory may circle `lap_body`, once in `lap_days` on average. Its apsides then
     turn once in `apsides_days`. Both are as seen in the rotating frame."""
@@ -77,6 +80,7 @@ class MissionSummary:
     lap_body: str | None = None
     lap_days: float | None = None
     apsides_days: float | None = None
+    amplitudes_km: tuple[float, ...] | None = None
 
     def __repr__(self) -> str:
         near = min(self.distances, key=lambda reach: reach.least_km)
@@ -119,8 +123,9 @@ class MissionSummary:
             rows.append((f"Distance to the centre of {reach.body}", text + remark))
         height = f"{_km(self.lowest_z_km)} to {_km(self.highest_z_km)} km"
         error = f"{self.position_error_km:.2g} km, {self.velocity_error_m_s:.2g} m/s"
-        if sizes := sizes_text(vars(self)):
-            rows.append(("Ax, Ay, Az", sizes))
+        if self.amplitudes_km:
+            sizes = ", ".join(map(_km, self.amplitudes_km))
+            rows.append(("Amplitudes in x, y, z", f"{sizes} km, in the pulsating frame"))
         return [*rows, ("Out of the plane", height), (f"Invariance error {each}", error)]
 
 
@@ -149,17 +154,20 @@ def mission_summary(torus: Torus) -> MissionSummary:
         ax_km=sizes["ax"] * length_km,
         ay_km=sizes["ay"] * length_km,
         az_km=max(-least[2], greatest[2]),
+        amplitudes_km=tuple(sizes[f"half {axis}"] * length_km for axis in "xyz"),
     )
 
 
 def sizes_text(facts: Mapping[str, Any]) -> str:
-    """Ax, Ay and Az of an orbit's `facts`; empty where they are unknown."""
-    sizes = [facts.get(name) for name in ("ax_km", "ay_km", "az_km")]
-    return (
-        ""
-        if None in sizes
-        else ", ".join(f"{abs(km or 0):.{1 if abs(km or 0) < 1e5 else 0}f}" for km in sizes) + " km"
-    )
+    """Ax, Ay and Az of an orbit's `facts`, about its own centre; empty where they are unknown."""
+    if any(facts.get(name) is None for name in ("ax_km", "ay_km", "az_km")):
+        return ""
+    centre = facts.get("centre_y_km") or 0.0
+    if abs(centre) < _OFF_AXIS * facts["ay_km"]:
+        centre = 0.0
+    sizes = facts["ax_km"], facts["ay_km"] - abs(centre), facts["az_km"]
+    text = ", ".join(f"{abs(km):.{1 if abs(km) < 1e5 else 0}f}" for km in sizes)
+    return f"{text} km, about y = {centre:.0f} km" if centre else f"{text} km"
 
 
 def stability_text(multipliers: Sequence[float], doubling_days: float | None) -> str:
@@ -216,6 +224,8 @@ def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float], dict[str,
     anomalies, states = (np.array(part) for part in zip(*islands, strict=True))
     survey = _measures(frame, anomalies, states)
     sizes = sizes_from(frame.reaches(states, anomalies).min(axis=(0, 1, 2)))
+    halves = np.ptp(states[..., :3], axis=(0, 1, 2)) / 2
+    sizes |= {f"half {axis}": half for axis, half in zip("xyz", halves.tolist(), strict=True)}
 
     def extreme(measure: int, sign: int) -> float:
         values = sign * survey[..., measure]

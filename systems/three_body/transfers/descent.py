@@ -1,7 +1,9 @@
 """Lowering the cost of many transfers at once, by Gauss-Newton steps reweighted for Σ |Δv|.
 
 A step is damped by how far it moves the joint and the ends, and not by the size of its numbers:
-those differ in effect by many orders. After each step the joint's gap is closed again.
+those differ in effect by many orders. After each step the joint's gap is closed again, and its burn
+is brought to what the step foresaw. Otherwise the bend of a long valley would show as a burn there,
+and only short steps would pay.
 """
 
 from collections.abc import Callable
@@ -17,17 +19,19 @@ _LONGEST_MOVE = 0.4  # in local units; beyond it the linearisation misleads
 _FAULT_PRICE = 1.0  # in speed, for each local unit
 _REWEIGHTINGS = 4
 _STIFFNESS = 1e6  # of a limit that has been reached, beside the damping
-_SMOOTHING = 1e-4  # of the total cost: smaller burns are weighted as if they were this
-_SETTLED = 2e-5  # a relative gain in cost that is too small to pursue
+_SMOOTHING = 1e-5  # of the total cost: smaller burns are weighted as if they were this
+_SETTLED, _FINELY_SETTLED = 2e-5, 5e-7  # relative gains in cost that are too small to pursue
 _SAME_COST, _SAME_TIME = 2e-3, 0.03  # shares within which two transfers count as one
 _QUICKER = 0.08  # of the time allowed: a saving for which a dearer transfer is pursued
+_UNSETTLED = 3  # so many of the best go on to be lowered further
 _FIRST_DAMPING = 0.3  # times the cost
 
 
 class Descent:
     """`trials` get better with each `step`. Those that are `settled` are local optima."""
 
-    def __init__(self, problem: Problem, rows: Floats) -> None:
+    def __init__(self, problem: Problem, rows: Floats, is_fine: bool = False) -> None:
+        self._settled = _FINELY_SETTLED if is_fine else _SETTLED
         self._problem, self.trials = problem, problem.tried(rows)
         self._damping = _FIRST_DAMPING * self.trials.costs
         self._idle = np.zeros(len(rows), dtype=np.int64)
@@ -58,14 +62,23 @@ class Descent:
             if len(active := np.flatnonzero(~self.is_settled)):
                 self._step(active)
 
+    def optima(self) -> Floats:
+        """Their rows, closed. One still falling is no optimum, and is kept only among the best."""
+        is_best = self.merits.argsort().argsort() < _UNSETTLED
+        trials = restored(self._problem, self.trials[self.is_settled | is_best], CLOSED, 8)
+        return trials.rows[trials.faults < _NEARLY_CLOSED]
+
     def _step(self, active: Integers) -> None:
         old, damping = self.trials[active], self._damping[active]
-        new = restored(self._problem, self._problem.tried(_moved(old, damping)), _NEARLY_CLOSED, 2)
+        rows = _moved(old, damping)
+        foreseen = old.burns[:, 1] + _times(old.by_burns[:, 1], rows - old.rows)
+        new = self._problem.tried(rows)
+        new = restored(self._problem, new, _NEARLY_CLOSED, 2, foreseen)
         gains = (_merits(old) - _merits(new)) / _merits(old)
         is_better = gains > 0
         self.trials[active[is_better]] = new[is_better]
         self._damping[active] = damping * np.where(is_better, 0.4, 5.0)
-        is_idle = np.where(is_better, gains < _SETTLED, damping > 1e3 * old.costs)
+        is_idle = np.where(is_better, gains < self._settled, damping > 1e3 * old.costs)
         self._idle[active] = np.where(is_better & ~is_idle, 0, self._idle[active] + is_idle)
 
 
@@ -79,13 +92,21 @@ def distinct(costs: Floats, shares: Floats) -> Integers:
     return np.array(chosen, dtype=np.int64)
 
 
-def restored(problem: Problem, trials: Trials, tolerance: float, steps: int) -> Trials:
-    """With their faults brought below `tolerance` by the least moves, where that can be done."""
+def restored(
+    problem: Problem, trials: Trials, tolerance: float, steps: int, burns: Floats | None = None
+) -> Trials:
+    """With their faults brought below `tolerance` by the least moves, where that can be done.
+
+    The `burns` (N, 3) at their joints are met too, if they are given.
+    """
     for _ in range(steps):
         faults = trials.faults
+        if burns is not None:
+            faults = faults + np.linalg.norm(trials.burns[:, 1] - burns, axis=1)
         if not len(faulty := np.flatnonzero((tolerance < faults) & (faults < np.inf))):
             break
-        trials[faulty] = problem.tried(_moved(trials[faulty], None))
+        wanted = None if burns is None else burns[faulty]
+        trials[faulty] = problem.tried(_moved(trials[faulty], None, wanted))
     return trials
 
 
@@ -93,15 +114,22 @@ def _merits(trials: Trials) -> Floats:
     return np.nan_to_num(trials.costs + _FAULT_PRICE * trials.faults, nan=np.inf, posinf=np.inf)
 
 
-def _moved(trials: Trials, damping: Floats | None) -> Floats:
-    """The rows after one step. Without `damping` it only mends the faults."""
+def _moved(trials: Trials, damping: Floats | None, burns: Floats | None = None) -> Floats:
+    """The rows after one step. With no `damping` it only mends the faults and any `burns`."""
     count, size = trials.rows.shape
     metric = trials.moves.swapaxes(1, 2) @ trials.moves
     metric += np.eye(size) * (1e-2 + 1e-12 * np.trace(metric, axis1=1, axis2=2))[:, None, None]
     weight = np.ones(count) if damping is None else damping
-    matrix, right = np.zeros((count, size + 3, size + 3)), np.zeros((count, size + 3))
-    matrix[:, size:, :size], matrix[:, :size, size:] = trials.by_gaps, trials.by_gaps.swapaxes(1, 2)
-    matrix[:, size:, size:], right[:, size:] = -1e-13 * np.eye(3), -trials.gaps
+    misses, slopes = trials.gaps, trials.by_gaps
+    if burns is not None:
+        misses = np.hstack([misses, trials.burns[:, 1] - burns])
+        slopes = np.hstack([slopes, trials.by_burns[:, 1]])
+    equations = misses.shape[1]
+    matrix = np.zeros((count, size + equations, size + equations))
+    matrix[:, size:, :size] = slopes
+    matrix[:, :size, size:] = slopes.swapaxes(1, 2)
+    matrix[:, size:, size:] = -1e-13 * np.eye(equations)
+    right = np.pad(-misses, [(0, 0), (size, 0)])
     change, is_held = np.zeros((count, size)), trials.limits < 0
     by_burns = trials.by_burns.reshape(count, 9, size)
     stiffness = _STIFFNESS * (weight + (0 if damping is None else trials.costs))[:, None]

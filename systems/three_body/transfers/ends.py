@@ -23,6 +23,8 @@ from ..mission.extrusion import Extrusion
 
 _TURN = 2 * math.pi
 _STATES_A_LAP = 9
+_FLAT = 1e-9
+_PLANAR_SHARE = 0.75  # of the seeds, where both ends may lie in the plane of the primaries
 _SEED_BURNS = (3e-4, 0.8)  # from about what leaves a halo to what leaves the pair
 _SEED_EXCESS = (0.3, 8.0)  # speeds of escape from the smaller body, in Hill radii a radian
 
@@ -40,6 +42,10 @@ class TorusEnd:
         """A section that is not taken at equal times leaves out the angle along the path."""
         is_whole = isinstance(self.extrusion.section, Stroboscope)
         return self.extrusion.torus.dimension + (0 if is_whole else 1)
+
+    @property
+    def may_be_planar(self) -> bool:
+        return bool(np.abs(self.typical_states[:, 2]).max() < _FLAT)
 
     @cached_property
     def lap(self) -> float:
@@ -79,9 +85,14 @@ class TorusEnd:
     def burn_axes(self, angles: Floats) -> Floats:
         return np.broadcast_to(np.eye(3), (len(angles), 3, 3))
 
+    def seed_angles(self, random: np.random.Generator, count: int, other: "End") -> Floats:
+        return random.random((count, self.size))
+
     def seed_burns(self, random: np.random.Generator, count: int, other: "End") -> Floats:
         """In any direction, and scaled by the pair's own speed near the smaller body."""
         headings = random.standard_normal((count, 3))
+        if self.may_be_planar and other.may_be_planar:
+            headings[random.random(count) < _PLANAR_SHARE, 2] = 0.0
         sizes = _log_uniform(random, _SEED_BURNS, count)[:, None]
         hill = hill_radius(self.flow)
         reach = np.median(self.flow.frame.distances(self.typical_states, 0.0)[:, 1])
@@ -110,6 +121,10 @@ class CircleEnd:
     @property
     def size(self) -> int:
         return 3 if self.inclination is None else 2
+
+    @property
+    def may_be_planar(self) -> bool:
+        return self.inclination in (None, 0.0, math.pi)
 
     @property
     def mass(self) -> float:
@@ -144,11 +159,23 @@ class CircleEnd:
         node, latitude = _TURN * angles[:, 0], _TURN * angles[:, 1:2]
         tilt = _TURN * angles[:, 2] if self.inclination is None else self.inclination + 0 * node
         line = np.column_stack([np.cos(node), np.sin(node), 0 * node])
+        rising = np.column_stack(
+            [-line[:, 1] * np.cos(tilt), line[:, 0] * np.cos(tilt), np.sin(tilt)]
+        )
         pole = np.column_stack(
             [line[:, 1] * np.sin(tilt), -line[:, 0] * np.sin(tilt), np.cos(tilt)]
         )
-        outward = line * np.cos(latitude) + np.cross(pole, line) * np.sin(latitude)
-        return np.stack([outward, np.cross(pole, outward), pole], axis=-1)
+        outward = line * np.cos(latitude) + rising * np.sin(latitude)
+        along = rising * np.cos(latitude) - line * np.sin(latitude)
+        return np.stack([outward, along, pole], axis=-1)
+
+    def seed_angles(self, random: np.random.Generator, count: int, other: "End") -> Floats:
+        """Paths meet far more often within a plane, and the best between planar ends lie there."""
+        angles = random.random((count, self.size))
+        if self.inclination is None and other.may_be_planar:
+            is_planar = random.random(count) < _PLANAR_SHARE
+            angles[is_planar, 2] = np.rint(2 * angles[is_planar, 2]) / 2
+        return angles
 
     def seed_burns(self, random: np.random.Generator, count: int, other: "End") -> Floats:
         """Along the track, to reach about as far as the other end."""

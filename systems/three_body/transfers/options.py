@@ -24,7 +24,13 @@ class TransferOptions:
     min_height_km: float = _height("smaller")
     min_height_larger_km: float = _height("larger")
     seed: int = option(0, int, "seeds the search", least=0, most=2**32 - 1)
-    rounds: int = option(2, int, "of the search; more may find cheaper ones", least=1, most=1000)
+    rounds: int = option(
+        2,
+        int,
+        "of the search; more may find cheaper ones",
+        least=1,
+        most=1000,
+    )
 
     def __post_init__(self) -> None:
         check_options(self)

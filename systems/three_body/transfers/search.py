@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,16 +17,17 @@ from ...base import BaseSystem
 from .descent import CLOSED, Descent, distinct, restored
 from .ends import CircleEnd, ends_of
 from .options import TransferOptions
-from .problem import BURNS, SPANS, Problem
+from .problem import BURNS, SPANS, Problem, Trials
 from .result import Transfer, Transfers
+from .rounds import rounds_up_to
 from .seeds import seed_rows
 
 MAX_REVOLUTIONS = 20  # of the primaries, in the time allowed
-# A round's paths from each end, and its seeds. The first is small, for a quick answer.
-_FIRST_ROUND, _FULL_ROUND = (400, 24), (2000, 96)
-_STAGES = ((10, 0.5), (10, 0.25), (40, 0.25))  # steps, and the share of the seeds that go on
+_STAGES = ((10, 0.5), (10, 0.2))  # steps, and the share of the seeds that go on
+_REJOINED_STEPS, _FINE_STEPS = 40, 40
 _REJOINED, _JOINTS = 5, (0.1, 0.25, 0.4, 0.55, 0.7, 0.85)  # the best, and shares of their time
 _MOST_KEPT, _DEAREST = 30, 3.0  # the latter times the cheapest
+_NO_DEARER = 1e-5  # of the cost: a burn that saves less is not worth making
 _VERIFIED_M, _GRAZED_KM = 1.0, 1e-3
 _ABSURD = 3.0  # times the speed of escape from the larger body's surface
 
@@ -78,19 +81,21 @@ def _posed(
 def _improving(
     problem: Problem, system: BaseSystem, options: TransferOptions, checkpoint: Callable[[], None]
 ) -> Iterator[tuple[Transfer, ...]]:
-    random, found, rows = np.random.default_rng(options.seed), [], []
-    for sizes in (_FIRST_ROUND, *[_FULL_ROUND] * options.rounds, None):
+    """Those found so far: after each round, and then once they are polished."""
+    frame = problem.flow.frame
+    random = np.random.default_rng(options.seed)
+    rows = np.empty((0, problem.size))
+    found: list[Transfer] = []
+    for each in rounds_up_to(options.max_days, frame.days(1.0), options.rounds):
         checkpoint()
-        seeds = seed_rows(problem, random, *sizes) if sizes else _rejoined(problem, rows)
-        for row in _optima(problem, seeds, checkpoint):
-            if _is_sound(transfer := Transfer.of(problem, system, row), problem):
-                found.append(transfer)
-                rows.append(row)
-        costs, days = np.array([(each.m_s, each.days) for each in found]).reshape(-1, 2).T
-        chosen = distinct(costs, days / options.max_days)
-        chosen = chosen[costs[chosen] <= _DEAREST * costs.min(initial=np.inf)][:_MOST_KEPT]
-        found, rows = [found[i] for i in chosen], [rows[i] for i in chosen]
+        rung = replace(problem, longest=float(frame.span(each.most_days)))
+        seeds = seed_rows(rung, random, each.paths, each.seeds, frame.span(each.least_days))
+        fresh = _optima(rung, np.vstack([seeds, rows]), checkpoint)
+        rows = _best_rows(rung, np.vstack([rows, fresh]))
+        found = _best(found + _transfers(rung, system, fresh), options.max_days)
         yield tuple(found)
+    polished = _polished(problem, rows, checkpoint)
+    yield tuple(_best(found + _transfers(problem, system, polished), options.max_days))
 
 
 def _optima(problem: Problem, seeds: Floats, checkpoint: Callable[[], None]) -> Floats:
@@ -101,21 +106,85 @@ def _optima(problem: Problem, seeds: Floats, checkpoint: Callable[[], None]) -> 
         for steps, share in _STAGES:
             descent.run(steps, checkpoint)
             descent.keep(round(share * len(seeds)))
-        # One still falling is kept only if it is the best, since it is no optimum yet.
-        trials = descent.trials[descent.is_settled | (np.arange(len(descent.merits)) == 0)]
-        return restored(problem, trials, CLOSED, 8).rows
+        rows = descent.trials.rows
+        if not len(rows):
+            return rows
+        descent = Descent(problem, np.vstack([rows, _rejoined(problem, rows[:_REJOINED])]))
+        descent.run(_REJOINED_STEPS, checkpoint)
+        descent.keep(len(rows))
+        return descent.optima()
 
 
-def _rejoined(problem: Problem, rows: list[Floats]) -> Floats:
-    """The best so far, with their joints moved along them: a burn there may lower the cost."""
-    if not rows:
-        return np.empty((0, problem.size))
-    trials = problem.tried(np.array(rows[:_REJOINED]))
+def _polished(problem: Problem, rows: Floats, checkpoint: Callable[[], None]) -> Floats:
+    """The `rows` brought to the very bottom of their valleys."""
+    if not len(rows):
+        return rows
+    with np.errstate(all="ignore"):
+        descent = Descent(problem, rows, is_fine=True)
+        descent.run(_FINE_STEPS, checkpoint)
+        return descent.optima()
+
+
+def _best_rows(problem: Problem, rows: Floats) -> Floats:
+    """The few that the next round takes up again, cheapest first."""
+    if not len(rows):
+        return rows
+    costs = problem.tried(rows).costs
+    return rows[distinct(costs, rows[:, SPANS].sum(axis=1) / problem.longest)][:_REJOINED]
+
+
+def _transfers(problem: Problem, system: BaseSystem, rows: Floats) -> list[Transfer]:
+    """Those that are sound, each without its middle burn where it has no need of that."""
+    if not len(rows):
+        return []
+    with np.errstate(all="ignore"):
+        plain = _without_middle_burns(problem, rows)
+    found = []
+    for row, other in zip(rows, plain, strict=True):
+        own = (
+            Transfer.of(problem, system, each) for each in (other, row) if np.isfinite(each).all()
+        )
+        found += islice((each for each in own if _is_sound(each, problem)), 1)
+    return found
+
+
+def _without_middle_burns(problem: Problem, rows: Floats) -> Floats:
+    """The same as one leg each; NaN where that costs more.
+
+    A descent leaves a trace of a middle burn, or makes it a part of an end's burn.
+    """
+    trials = problem.tried(rows)
+    coasting = restored(
+        problem, problem.tried(_folded(problem, trials)), CLOSED, 6, 0 * trials.gaps
+    )
+    misses = coasting.faults + np.linalg.norm(coasting.burns[:, 1], axis=1)
+    is_as_cheap = (misses < 10 * CLOSED) & (coasting.costs < trials.costs * (1 + _NO_DEARER))
+    plain = np.where(is_as_cheap[:, None], coasting.rows, np.nan)
+    plain[:, SPANS] = np.outer(plain[:, SPANS].sum(axis=1), [1, 0])
+    return plain
+
+
+def _best(found: list[Transfer], max_days: float) -> list[Transfer]:
+    costs, days = np.array([(each.m_s, each.days) for each in found]).reshape(-1, 2).T
+    burns = np.array([len(each.burns_m_s) for each in found])
+    chosen = distinct(costs * (1 + _NO_DEARER * burns), days / max_days)
+    chosen = chosen[costs[chosen] <= _DEAREST * costs.min(initial=np.inf)][:_MOST_KEPT]
+    return sorted((found[index] for index in chosen), key=lambda each: each.m_s)
+
+
+def _folded(problem: Problem, trials: Trials) -> Floats:
+    """The rows, with the burn of a joint that is at an end made a part of that end's."""
     folded = trials.rows.copy()
-    for side in (0, 1):  # a joint at an end is part of that end's burn
+    for side in (0, 1):
         is_empty = folded[:, SPANS][:, side] < 1e-3 * problem.longest
         axes = problem.ends[side].burn_axes(folded[:, problem.angles[side]])
         folded[is_empty, BURNS[side]] += np.einsum("nij,ni->nj", axes, trials.burns[:, 1])[is_empty]
+    return folded
+
+
+def _rejoined(problem: Problem, rows: Floats) -> Floats:
+    """The best so far, with their joints moved along them: a burn there may lower the cost."""
+    folded = _folded(problem, problem.tried(rows))
     seeds, shares = np.repeat(folded, len(_JOINTS), axis=0), np.tile(_JOINTS, len(folded))
     seeds[:, SPANS] = seeds[:, SPANS].sum(axis=1, keepdims=True) * np.column_stack(
         [shares, 1 - shares]

@@ -29,10 +29,15 @@ class _Paths:
     places: Floats
 
 
-def seed_rows(problem: Problem, random: np.random.Generator, paths: int, count: int) -> Floats:
-    """The `count` most promising pairs among so many `paths` from each end, no path twice."""
+def seed_rows(
+    problem: Problem, random: np.random.Generator, paths: int, count: int, shortest: float
+) -> Floats:
+    """The `count` most promising pairs among so many `paths` from each end, no path twice.
+
+    They last from about `shortest` to about the time allowed.
+    """
     ahead, behind = (_paths(problem, side, random, paths) for side in (0, 1))
-    if not len(pairs := _nearest_pairs(problem, ahead, behind)):
+    if not len(pairs := _nearest_pairs(problem, ahead, behind, shortest)):
         return np.empty((0, problem.size))
     first, second = pairs.T
     guesses = np.linalg.norm(ahead.places[first] - behind.places[second], axis=1)
@@ -55,10 +60,8 @@ def seed_rows(problem: Problem, random: np.random.Generator, paths: int, count: 
 
 def _paths(problem: Problem, side: int, random: np.random.Generator, count: int) -> _Paths:
     flow, end, way = problem.flow, problem.ends[side], -1.0 if side else 1.0
-    angles, times = (
-        random.random((count, end.size)),
-        random.random(count) * (flow.forcing_period or 0),
-    )
+    angles = end.seed_angles(random, count, problem.ends[1 - side])
+    times = random.random(count) * (flow.forcing_period or 0)
     burns = end.seed_burns(random, count, problem.ends[1 - side])
     starts, spans = (
         problem.starts(side, angles, times, burns)[1],
@@ -75,13 +78,16 @@ def _paths(problem: Problem, side: int, random: np.random.Generator, count: int)
     return _Paths(angles, times, burns, path, np.abs(nodes[:, 0]), places)
 
 
-def _nearest_pairs(problem: Problem, ahead: _Paths, behind: _Paths) -> Integers:
+def _nearest_pairs(problem: Problem, ahead: _Paths, behind: _Paths, shortest: float) -> Integers:
     """For each forward node, the nearest backward node that about fits in the time left."""
     slices, pairs = (ahead.spans / problem.longest * _SLICES).astype(int), [np.empty((0, 2), int)]
     for number in range(_SLICES + 1):
         own = np.flatnonzero(slices == number)
-        left = problem.longest * max(0.0, 1 - (number + 0.3) / _SLICES)
-        if len(own) and len(others := np.flatnonzero(behind.spans <= left)):
+        flown = problem.longest * (number + 0.3) / _SLICES
+        is_in_time = (behind.spans <= max(0.0, problem.longest - flown)) & (
+            behind.spans >= shortest - flown
+        )
+        if len(own) and len(others := np.flatnonzero(is_in_time)):
             tree = KDTree(behind.places[others], balanced_tree=False, compact_nodes=False)
             pairs.append(np.column_stack([own, others[tree.query(ahead.places[own], eps=1.0)[1]]]))
     return np.vstack(pairs)
