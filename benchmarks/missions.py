@@ -1,6 +1,7 @@
 """The libration section, station-keeping, connections and transfers, each beside a peer.
 
     python benchmarks/missions.py [section] [keeping] [eclipses] [connections] [transfers]
+                                  [identification]
 
 Needs the `bench` extra. Run it on an idle machine.
 """
@@ -20,8 +21,9 @@ import torusscope as ts
 from peers import Heyoka
 from report import chosen_parts, print_table
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests/transfers"))
-from known_transfers import KNOWN, torus_of
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from flights.own_exports import KINDS, seeded_case
+from transfers.known_transfers import KNOWN, torus_of
 
 MU, JACOBI, M_S = 0.01215058560962404, 3.15, 1024.5
 NRHO = ("l2-halo-south", 6.5624)
@@ -131,7 +133,7 @@ def connections() -> None:
 def transfers() -> None:
     ts.find_transfers("earth:200", "moon:100", ts.TransferOptions(max_days=4, rounds=1))
     rows = []
-    for *ends, days, known in KNOWN:
+    for *ends, days, known in [*KNOWN, ("earth:463", "moon:200", 35.0, 3818.4)]:
         names = [x if isinstance(x, str) else f"{x[0]}, {x[1]:g} d" for x in ends]
         ends = [x if isinstance(x, str) else torus_of(*x) for x in ends]
         firsts, wholes, costs = zip(*(searched(ends, days, seed) for seed in range(3)), strict=True)
@@ -148,6 +150,28 @@ def searched(ends: list, days: float, seed: int) -> tuple[float, float, float]:
     return heard[0] - began, time.perf_counter() - began, found.transfers[0].m_s
 
 
+def identification() -> None:
+    """On seeds that neither the tests nor the choice of its thresholds used."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "t.oem")
+        for kind in KINDS:
+            times = []
+            named = described = wrong = 0
+            for case in filter(None, (seeded_case(kind, seed) for seed in range(1000, 1040))):
+                ts.export_flight(case.flight, path)
+                seconds, found = timed(lambda: ts.identify(ts.read_ephemeris(path)))
+                times.append(seconds)
+                named += bool(found.family)
+                described += bool(found.kind and not found.family)
+                wrong += found.family not in (None, *case.families)
+            cells = f"{np.median(times):.2f}", f"{max(times):.1f}"
+            rows.append([kind, len(times), named, described, wrong, *cells])
+    header = ["Flights", "Count", "Family", "Described", "Wrong", "Median, s", "Worst, s"]
+    print_table("Identification", header, rows)
+
+
 if __name__ == "__main__":
-    for part in chosen_parts(__doc__, [transfers, keeping, eclipses, section, connections])[0]:
+    parts = [transfers, keeping, eclipses, section, connections, identification]
+    for part in chosen_parts(__doc__, parts)[0]:
         part()

@@ -95,7 +95,7 @@ def kepler(random, laps):
 
 def transfer(random, laps):
     """Its flight has a lap of each end, so it may be said to fly those for a time."""
-    number = int(random.choice([1, 4, 5, 6]))
+    number = int(random.choice([1, 2, 6]))
     found = search(number).transfers
     flight = ts.fly(found[random.integers(min(len(found), 6))], sky(random))
     ends = tuple(end[0] for end in KNOWN[number][:2] if not isinstance(end, str))

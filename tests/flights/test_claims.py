@@ -143,7 +143,7 @@ def test_a_report_or_a_flight_file_needs_no_records(capsys):
 @pytest.mark.slow
 def test_an_interval_is_said_to_hold_only_if_it_holds_every_run():
     torus = torus_of("l2-halo-south", 14.3)
-    sky = ts.ExportOptions(model="de421", span_days=60)
+    sky = ts.ExportOptions(model="de421", epoch="2030-01-01", span_days=60)
     asked = ts.KeepOptions(runs=3000, seed=1, every_days=24)
     found = ts.keep(torus, sky, asked)
     assert (

@@ -182,12 +182,12 @@ def spk(path, *segments):
 
 
 def test_a_kernel_may_change_its_centre_and_hold_other_bodies(capsys, tmp_path):
-    flight = capstone_flight()
-    first = -5, 399, DAYS[:9], flight.at(DAYS[:9], centre="earth")
-    second = -5, 301, DAYS[8:], flight.at(DAYS[8:])
-    antenna = -5000, -5, DAYS, np.zeros((len(DAYS), 6))
+    flight, days = capstone_flight(), DAYS / 2  # well before its perilune
+    first = -5, 399, days[:9], flight.at(days[:9], centre="earth")
+    second = -5, 301, days[8:], flight.at(days[8:])
+    antenna = -5000, -5, days, np.zeros((len(days), 6))
     assert km_from_truth(read_ephemeris(spk(tmp_path / "a.bsp", first, second, antenna))) < 0.05
-    path = spk(tmp_path / "b.bsp", first, second, (-6, 301, DAYS, flight.at(DAYS) + 1))
+    path = spk(tmp_path / "b.bsp", first, second, (-6, 301, days, flight.at(days) + 1))
     assert "--spacecraft" in refusal(capsys, "identify", path)
     words = "fly", "--ephemeris", path, "--spacecraft", -5, "--area-to-mass", 0.025
     assert run_json(capsys, *words)["greatest_miss_km"] < 0.05

@@ -189,7 +189,7 @@ def test_a_connection_is_chosen_on_the_manifolds_cuts(open_window):
         window.families.go_to("Jacobi constant", 3.13)
         user.finish()
         user.finish()
-        window.families.keep()
+        window.families.pin()
     user.session.select_all()
     user.menu("Transfer")
     user.settle()

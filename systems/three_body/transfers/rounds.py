@@ -14,10 +14,9 @@ _RUNGS = (1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0)  # times a power of 
 _LOWEST_RADIANS = 2.0  # of the primaries. Quicker transfers are few, and need no ladder.
 # Quick ways are the easiest to hit, and would crowd out the new ones that a rung allows. So its
 # seeds last at least this share of the last rung's limit.
-_OVERLAP = 0.5
-# Paths from each end, and seeds. The first round is small, for a quick answer, and a later rung has
-# fewer seeds because it also takes up the best so far.
-_QUICK_SIZES, _FIRST_RUNG_SIZES, _LATER_SIZES = (400, 24), (3000, 128), (3000, 96)
+_OVERLAP = 0.85
+# Paths from each end, and seeds. The first round is small, for a quick answer.
+_QUICK_SIZES, _SIZES = (400, 24), (4000, 160)
 
 
 @dataclass(frozen=True)
@@ -31,15 +30,18 @@ class Round:
 
 
 def rounds_up_to(max_days: float, radian_days: float, rounds: int) -> Iterator[Round]:
-    """So many `rounds` on the first rung, and half as many on each later one."""
+    """So many `rounds` on the first rung, and half as many on each later one.
+
+    A search that ends below the first rung has no later one to try its best again, so has one more.
+    """
     before = 0.0
     for rung in _rungs_from(_LOWEST_RADIANS * radian_days):
         limit = min(rung, max_days)
         if before:
-            yield from [Round(_OVERLAP * before, limit, *_LATER_SIZES)] * math.ceil(rounds / 2)
+            yield from [Round(_OVERLAP * before, limit, *_SIZES)] * math.ceil(rounds / 2)
         else:
             yield Round(0.0, limit, *_QUICK_SIZES)
-            yield from [Round(0.0, limit, *_FIRST_RUNG_SIZES)] * rounds
+            yield from [Round(0.0, limit, *_SIZES)] * (rounds if max_days >= rung else rounds + 1)
         if limit == max_days:
             return
         before = limit
