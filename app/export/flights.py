@@ -128,22 +128,21 @@ def write_flight(
     """With no `path`, only the report is made. That and a flight file need no records."""
     ending = Path(path or "").suffix.lower()
     request = request_of(options, ending)
+    ephemeris, error_km = None, 0.0
+    if path is not None and ending != FLIGHT:
+        ephemeris, error_km = flight_ephemeris(flight, request, is_hermite=ending == ".bsp")
     report = None
     if flight.system is None:
-        report = sky_report(flight, request.centre, request.time_system, near, options.sites)
+        seconds = np.empty(0) if ephemeris is None else ephemeris.seconds
+        report = sky_report(flight, request, seconds, error_km, near, options.sites)
     checkpoint()
-    if path is None:
-        return report
-    if ending == FLIGHT:
+    if path is not None and ephemeris is not None:
+        findings = (f"{label}: {text}" for label, text in (report.findings() if report else ()))
+        write_ephemeris(
+            path, replace(ephemeris, comments=(*ephemeris.comments, *findings)), options
+        )
+    elif path is not None:
         flight.save(path)
-        return report
-    ephemeris, error_km = flight_ephemeris(flight, request, is_hermite=ending == ".bsp")
-    if report:
-        report = replace(report, records=len(ephemeris.seconds), interpolation_m=1000 * error_km)
-        findings = (f"{label}: {text}" for label, text in report.findings())
-        ephemeris = replace(ephemeris, comments=(*ephemeris.comments, *findings))
-    checkpoint()
-    write_ephemeris(path, ephemeris, options)
     return report
 
 

@@ -20,7 +20,8 @@ from torusscope import (
     find_torus,
     make_system,
 )
-from torusscope.systems.three_body.sky import correction, pairs, spk
+from torusscope.core.formats.ephemeris import planets
+from torusscope.systems.three_body.sky import correction, pairs
 
 DAY = 86400
 
@@ -255,7 +256,7 @@ def test_a_kernel_serves_from_its_first_day(tmp_path, excerpt):
 
 
 def test_our_own_fault_is_not_blamed_on_the_kernel(tmp_path, monkeypatch):
-    monkeypatch.setattr(spk.Kernel, "_chain", lambda *_: 1 / 0)
+    monkeypatch.setattr(planets.Kernel, "_chain", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         in_sky(tmp_path / "t.oem")
 

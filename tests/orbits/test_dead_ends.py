@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cli.commands import refusal, run, run_json
 from orbits.second_opinion import flown, outcome_of
-from torusscope import InputError, find_family, mission_summary
+from torusscope import InputError, Settings, find_family, find_torus, mission_summary
 
 HALO = ("--family", "l2-halo-south")
 # JPL's rows: the Jacobi constant and the period.
@@ -110,7 +110,10 @@ def test_the_largest_torus_is_given_outright(capsys):
 
 def test_the_command_prints_what_python_gives(capsys):
     printed = run_json(capsys, "find", *HALO, "--period", 3.3)
-    given = outcome_of("l2-halo-south", 3.3).to_dict()
+    family = find_family("l2-halo-south")
+    orbit = family.member(period=3.3)  # whose own period may differ from that in the last bit
+    settings = Settings(method="newton", orbit_period=orbit.period)
+    given = find_torus(family.system, orbit.state, settings).to_dict()
     assert printed | {"timings": None} == given | {"timings": None}
     assert run_json(capsys, "family", "l2-halo-south") == find_family("l2-halo-south").to_dict()
 

@@ -15,7 +15,7 @@ KNOWN = [
     (("l1-halo-north", 12.0), ("l2-halo-south", 14.3), 30.0, 109.7),
 ]
 # What the search finds for each with its usual seed, which the tests hold it to.
-FOUND = [699.2, 3522.0, 3676.2, 3952.1, 145.4, 304.1, 61.5]
+FOUND = [699.2, 3522.0, 3676.2, 3952.1, 145.4, 304.1, 61.4]
 
 
 @cache

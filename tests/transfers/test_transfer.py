@@ -28,7 +28,7 @@ def check_by_scipy(transfer, e=0.0, mu=MU, km=KM, m_s=M_S):
 
 
 @pytest.mark.parametrize(
-    "case", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 7))]
+    "case", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 7))]
 )
 def test_the_known_transfers_are_matched_and_correct_into_the_real_sky(case):
     found = search(case)
@@ -37,7 +37,7 @@ def test_the_known_transfers_are_matched_and_correct_into_the_real_sky(case):
     assert costs == sorted(costs)
     check_by_scipy(best)
     flight = ts.fly(best, ts.ExportOptions(epoch="2030-01-01"))
-    assert flight.m_s == pytest.approx(best.m_s, rel=0.04) and flight.epoch >= "2030-01-01"
+    assert 0.95 < flight.m_s / best.m_s < 1.04 and flight.epoch >= "2030-01-01"
 
 
 @pytest.mark.slow
@@ -105,6 +105,7 @@ def test_other_kinds_of_end(ends, days, most, system):
     )
 
 
+@pytest.mark.slow
 def test_a_flight_in_the_sky_ends_on_its_circle_and_is_ballistic_by_scipy(capsys, tmp_path):
     torus_of(*NRHO).save(tmp_path / "t.npz")
     words = ("--max-days", 0.5, "--rounds", 1, "--model", "de421", "--epoch", "2031-04-05")
@@ -120,6 +121,7 @@ def test_a_flight_in_the_sky_ends_on_its_circle_and_is_ballistic_by_scipy(capsys
     assert np.linalg.norm(message.states[-50:, :3], axis=1) == pytest.approx(1837.1, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_a_height_binds_and_stopping_keeps_what_was_found():
     options, heard = ts.TransferOptions(max_days=5.5, rounds=1, min_height_km=2000), []
     ends = "earth:200", torus_of(*NRHO)

@@ -8,6 +8,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.units import DAY
+from ..mission.ephemeris import EphemerisRequest
 from ..mission.sites import Site
 from ..sky.events import SHADING, shadows
 from ..sky.flow import SkyFlow
@@ -23,22 +24,21 @@ _HOUR = 3600
 
 def sky_report(
     flight: Flight,
-    centre: str,
-    time_system: str,
+    request: EphemerisRequest,
+    record_times: Floats,
+    interpolation_km: float,
     near: TorusFlight | None = None,
     sites: tuple[Site, ...] = (),
 ) -> SkyReport:
-    """`near` is the torus that it was corrected from, if any. It counts no records."""
+    """`near` is the torus that it was corrected from, if any. There may be no `record_times`."""
     flow, arcs = flight.arcs.flow, flight.arcs
     assert isinstance(flow, SkyFlow)
     frame, host = flow.frame, flight.host
 
     def dates(seconds: Any) -> list[str]:
-        return stamps(frame.table.epoch, np.asarray(seconds, dtype=np.float64), time_system)
+        return stamps(frame.table.epoch, np.asarray(seconds, dtype=np.float64), request.time_system)
 
-    count = len(arcs.times)
-    parts = int(np.clip(_CURVE_POINTS // count, 1, _CURVE_PARTS))
-    times = np.interp(np.arange((count - 1) * parts + 1) / parts, np.arange(count), arcs.times)
+    times = _curve_times(arcs.times, record_times)
     passes, found = flight.passes(host), shadows(frame, arcs.nodes)
     if near is None:
         times = times[:: 1 + len(times) // _CURVE_POINTS]
@@ -65,10 +65,12 @@ def sky_report(
         kernel=frame.table.kernel_name,
         bodies=frame.table.bodies,
         forces=tuple(map(str, flow.forces)),
-        centre=frame.centre(centre)[0],
-        time_system=time_system,
+        centre=frame.centre(request.centre)[0],
+        time_system=request.time_system,
         start=start,
         stop=stop,
+        records=len(record_times),
+        interpolation_m=1000 * interpolation_km,
         burns=sum(not burn.is_kick for burn in flight.burns),
         burns_m_s=flight.m_s,
         periapsis_body=frame.bodies[host],
@@ -86,6 +88,15 @@ def sky_report(
         timeline={name: flight.days_at(np.reshape(own, (-1, 2))) for name, own in events.items()},
         **facts,
     )
+
+
+def _curve_times(nodes: Floats, records: Floats) -> Floats:
+    """The records are as dense as a picture needs, unless they are widely spaced or absent."""
+    if len(records) > len(nodes):
+        return records
+    parts = int(np.clip(_CURVE_POINTS // len(nodes), 1, _CURVE_PARTS))
+    places = np.arange((len(nodes) - 1) * parts + 1) / parts
+    return np.interp(places, np.arange(len(nodes)), nodes)
 
 
 def site_view(site: Site, gaps: Floats, days: float) -> SiteView:

@@ -60,8 +60,8 @@ class SkyReport:
     time_system: str
     start: str
     stop: str
-    records: int = 0
-    interpolation_m: float = 0.0
+    records: int
+    interpolation_m: float
     forces: tuple[str, ...]
     arcs: int | None = None
     passes: int | None = None

@@ -62,11 +62,17 @@ class Descent:
             if len(active := np.flatnonzero(~self.is_settled)):
                 self._step(active)
 
-    def optima(self) -> Floats:
-        """Their rows, closed. One still falling is no optimum, and is kept only among the best."""
-        is_best = self.merits.argsort().argsort() < _UNSETTLED
-        trials = restored(self._problem, self.trials[self.is_settled | is_best], CLOSED, 8)
-        return trials.rows[trials.faults < _NEARLY_CLOSED]
+    def closed_rows(self) -> tuple[Floats, Floats]:
+        """Those that are worth going on with, and those of them that are optima.
+
+        One that is still falling is no optimum, but counts as one if it is the best.
+        """
+        ranks = self.merits.argsort().argsort()
+        is_kept = self.is_settled | (ranks < _UNSETTLED)
+        is_optimum = (self.is_settled | (ranks == 0))[is_kept]
+        trials = restored(self._problem, self.trials[is_kept], CLOSED, 8)
+        is_closed = trials.faults < _NEARLY_CLOSED
+        return trials.rows[is_closed], trials.rows[is_closed & is_optimum]
 
     def _step(self, active: Integers) -> None:
         old, damping = self.trials[active], self._damping[active]

@@ -90,17 +90,20 @@ def _improving(
         checkpoint()
         rung = replace(problem, longest=float(frame.span(each.most_days)))
         seeds = seed_rows(rung, random, each.paths, each.seeds, frame.span(each.least_days))
-        fresh = _optima(rung, np.vstack([seeds, rows]), checkpoint)
+        fresh, optima = _descended(rung, np.vstack([seeds, rows]), checkpoint)
         rows = _best_rows(rung, np.vstack([rows, fresh]))
-        found = _best(found + _transfers(rung, system, fresh), options.max_days)
+        found = _best(found + _transfers(rung, system, optima), options.max_days)
         yield tuple(found)
     polished = _polished(problem, rows, checkpoint)
     yield tuple(_best(found + _transfers(problem, system, polished), options.max_days))
 
 
-def _optima(problem: Problem, seeds: Floats, checkpoint: Callable[[], None]) -> Floats:
+def _descended(
+    problem: Problem, seeds: Floats, checkpoint: Callable[[], None]
+) -> tuple[Floats, Floats]:
+    """The rows that are worth going on with, and those of them that are optima."""
     if not len(seeds):
-        return seeds
+        return seeds, seeds
     with np.errstate(all="ignore"):  # a trial that cannot be flown is NaN, and is dropped
         descent = Descent(problem, seeds)
         for steps, share in _STAGES:
@@ -108,11 +111,11 @@ def _optima(problem: Problem, seeds: Floats, checkpoint: Callable[[], None]) -> 
             descent.keep(round(share * len(seeds)))
         rows = descent.trials.rows
         if not len(rows):
-            return rows
+            return rows, rows
         descent = Descent(problem, np.vstack([rows, _rejoined(problem, rows[:_REJOINED])]))
         descent.run(_REJOINED_STEPS, checkpoint)
         descent.keep(len(rows))
-        return descent.optima()
+        return descent.closed_rows()
 
 
 def _polished(problem: Problem, rows: Floats, checkpoint: Callable[[], None]) -> Floats:
@@ -122,7 +125,7 @@ def _polished(problem: Problem, rows: Floats, checkpoint: Callable[[], None]) ->
     with np.errstate(all="ignore"):
         descent = Descent(problem, rows, is_fine=True)
         descent.run(_FINE_STEPS, checkpoint)
-        return descent.optima()
+        return descent.closed_rows()[1]
 
 
 def _best_rows(problem: Problem, rows: Floats) -> Floats:
