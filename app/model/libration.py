@@ -187,9 +187,10 @@ class LibrationBrowser:
         self._session.announce(Change.LIBRATION)
 
     def _follow_selection(self) -> None:
-        """Only when another row comes to be selected: the user may have moved on from this one."""
         orbit = self._session.current
-        if orbit is self._followed or (orbit and orbit.path):
+        # Transfers come and go beside a selected end, from whose energy the user may have moved on.
+        is_unseen = "libration" not in self._session.display.panes
+        if (orbit is self._followed and is_unseen) or (orbit and orbit.path):
             return
         self._followed = orbit
         if orbit and (at := orbit.crossing) and (frame := orbit.space.frame):

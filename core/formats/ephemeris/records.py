@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -56,9 +56,9 @@ class Ephemeris:
         return bool(self.seconds[0] - SAME_MOMENT <= seconds <= self.seconds[-1] + SAME_MOMENT)
 
     def starting_at(self, moment: datetime | None) -> "Ephemeris":
-        """Counted from a `moment` that it covers, if one is given. It keeps its earlier records."""
+        """Counted from a `moment` that it covers, or its first record. It keeps every record."""
         if moment is None:
-            return self
+            return self.counted_from(self.epoch + timedelta(seconds=float(self.seconds[0])))
         if not self.covers(moment):
             first, last = stamps(self.epoch, self.seconds[[0, -1]], "TDB")
             raise InputError(
