@@ -147,6 +147,7 @@ def test_the_public_names_all_resolve():
     assert not hasattr(torusscope, "absent")
 
 
+@pytest.mark.slow
 def test_the_manuals_python_runs_and_names_the_whole_api(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     manual, formats = (

@@ -24,6 +24,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize(("panel", "axes"), [(0, [0, 1]), (1, [0, 2]), (2, [1, 2])])
+@pytest.mark.slow
 def test_an_orbit_is_drawn_in_km_at_one_scale(saved, panel, axes):
     orbit = ts.find_family("l2-halo-south").member(period=3.3)
     for thing in (orbit, outcome_of("l2-halo-south", 3.3).torus):
@@ -72,6 +73,7 @@ def test_a_searchs_residuals_and_spectrum_and_a_survey(saved):
     assert saved(results, axes=("ω1", "row")).has_point([results.omega[row, 0], results.index[row]])
 
 
+@pytest.mark.slow
 def test_keeping_a_timeline_and_transfers(saved):
     kept = ts.keep(preset_torus("nrho-9-2"), ts.ExportOptions(epoch="2030-01-01", span_days=30))
     assert saved(kept).has_point([np.sort(kept.costs)[49], 50])
@@ -156,6 +158,7 @@ def test_it_draws_into_the_users_axes():
         ts.plot(3)
 
 
+@pytest.mark.slow
 def test_matplotlib_is_imported_only_to_plot_and_qt_never():
     script = (
         "import sys, torusscope as ts; plot = ts.plot; before = 'matplotlib' in sys.modules;"

@@ -37,6 +37,7 @@ def test_a_flight_that_would_be_eclipsed_is_steered_clear_by_a_plain_check(tmp_p
     assert (apart > 6378.137 / near + 695_700 / far).all() and report.gap_km < 1e-5
 
 
+@pytest.mark.slow
 def test_the_phase_is_chosen_and_what_cannot_be_cleared_is_named(tmp_path):
     report = steered(
         tmp_path / "t.oem", model="de421", epoch="2030-01-01", span_days=365, avoid_eclipses="earth"

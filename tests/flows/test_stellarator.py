@@ -104,6 +104,7 @@ def test_a_file_gives_a_surface_that_vtk_reads_with_its_coils(
     assert np.column_stack([np.hypot(x, y), z]) == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_a_survey_gives_the_transforms_profile(tmp_path, capsys):
     words = "--grid", "R=1.02:1.25:2", "--length", 256, "--workers", 1, "-o", tmp_path
     assert run(capsys, "survey", "--preset", "stellarator", *words)[0] == 0

@@ -138,6 +138,7 @@ def test_it_reports_its_progress_and_can_be_stopped():
     assert stopped is None and heard[-1] == "run 1 of 100"
 
 
+@pytest.mark.slow
 def test_a_survey_has_the_cost_the_eclipse_and_the_coverage(capsys, tmp_path):
     words = [
         "survey",

@@ -82,6 +82,7 @@ def test_a_nearly_resonant_torus_gets_a_longer_trajectory():
 
 
 @pytest.mark.parametrize("rotation", [[GOLDEN, 0.25 + 2e-6 * GOLDEN], [GOLDEN, 1 / 3]])
+@pytest.mark.slow
 def test_a_very_long_trajectory_is_subsampled_without_aliasing(rotation):
     system, outcome = search(rotation, [0.3, 0.1], length=1_200_000)
     assert invariance_at_random_points(system, outcome.torus) < 1e-8

@@ -64,6 +64,7 @@ def test_the_chaotic_preset_is_chaotic(method):
 
 
 @pytest.mark.parametrize("method", ["auto", "rre"])
+@pytest.mark.slow
 def test_the_filamentary_peaks_are_the_published_ones(method):
     peaks, table = search("filamentary", method).peaks, np.array(TABLE_2)
     assert peaks.magnitudes[:15] == pytest.approx(

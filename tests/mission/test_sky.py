@@ -261,6 +261,7 @@ def test_our_own_fault_is_not_blamed_on_the_kernel(tmp_path, monkeypatch):
         in_sky(tmp_path / "t.oem")
 
 
+@pytest.mark.slow
 def test_a_bicircular_torus_has_its_sun_where_the_real_one_is(tmp_path):
     system, orbit = make_system("bicircular", sun_angle=1.0), find_family("dro").member(period=2.0)
     torus = find_torus(system, orbit.state, Settings(method="newton", orbit_period=2.0)).torus

@@ -26,6 +26,7 @@ def test_jpls_rows_are_members(name):
 
 
 @pytest.mark.parametrize(("p", "q"), [(3, 1), (1, 2)])
+@pytest.mark.slow
 def test_a_resonant_orbit_makes_p_laps_in_q_revolutions(p, q):
     family = find_family(f"resonant-{p}:{q}")
     orbit = family.orbits[len(family.orbits) // 4]
@@ -69,6 +70,7 @@ def test_a_halo_is_chosen_and_described_by_its_sizes(capsys):
     assert [summary.ax_km, summary.ay_km, summary.az_km] == pytest.approx(sizes, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_no_centre_mode_names_the_members_that_have_one(capsys):
     words = ("find", "--family", "l2-lyapunov", "--amplitude-km", 2000, "--period-days")
     message = refusal(capsys, *words, 14.9)

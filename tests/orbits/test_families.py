@@ -68,6 +68,7 @@ def test_members_close_by_a_second_integrator(name, pair):
     assert np.prod(orbit.multipliers) == pytest.approx(1, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_rounding_makes_no_bifurcations_where_the_motion_is_nearly_keplers():
     family = find_family("low-prograde-west", primaries="sun-earth")
     assert family.orbits[0].period < 0.002 and min(b.orbit.period for b in family.bifurcations) > 1

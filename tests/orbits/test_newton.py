@@ -84,6 +84,7 @@ def test_the_presets(capsys, name):
     assert found["orbit"]["amplitude_km"] == pytest.approx(asked, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_fold_says_how_far_it_got_and_what_would_work(capsys):
     found = run_json(capsys, *HALO, "--period", 2.3, "--param", "e=0.0549")
     assert found["status"] == "unresolved" and 0 < found["reached"]["e"] < 0.0549

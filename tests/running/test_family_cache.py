@@ -28,6 +28,7 @@ def test_a_second_process_gets_the_same_bits_without_tracing(folder, monkeypatch
     assert ts.find_family("l2-halo-south").ending == "meets the Moon"
 
 
+@pytest.mark.slow
 def test_a_cached_family_can_be_followed_further(folder):
     inside_the_moon = member(days=5.7)
     for entry in folder.iterdir():

@@ -29,6 +29,7 @@ from torusscope.core.version import VERSION
 FROZEN = SAMPLES / "survey-v1"
 
 
+@pytest.mark.slow
 def test_rows_are_single_searches_whatever_the_number_of_workers(tmp_path):
     tallies = []
     tally = run_survey(SYSTEM, SEEDS, tmp_path / "a", SETTINGS, workers=1, progress=tallies.append)
@@ -56,6 +57,7 @@ def test_grids_and_boxes():
     assert not np.array_equal(box, random_seeds(SYSTEM, 500, {"y1": (-2, -1)}, [0.5, 0]))
 
 
+@pytest.mark.slow
 def test_a_family_over_a_range_of_eccentricity(capsys, tmp_path):
     flags = ("--catalogue", SAMPLES / "catalogue.csv", "--vary", "e=0:0.01:2", "--length", 512)
     status, out, err = run(capsys, "survey", *flags, "--workers", 1, "-o", tmp_path)

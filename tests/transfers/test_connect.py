@@ -42,6 +42,7 @@ def lissajous():
         (lissajous, 1, LISSAJOUS),
     ],
 )
+@pytest.mark.slow
 def test_the_known_connections_are_found_both_ways(ends, crossings, known):
     for way, mirror in ((1, 1), (-1, REVERSED)):
         found = ts.find_connections(*ends()[::way], crossings).connections

@@ -67,6 +67,7 @@ def test_the_days_have_a_default_and_a_bad_pick_loses_nothing(capsys, monkeypatc
     assert facts["burns_m_s"] == pytest.approx(699.2, abs=0.1)
 
 
+@pytest.mark.slow
 def test_between_low_orbits_it_is_hohmanns(capsys):
     low, high, gm = 6378.137 + 300, 6378.137 + 2000, 403_503.2355 * (1 - MU)
     between = np.sqrt(2 * gm / (low + high) * np.array([high / low, low / high]))

@@ -10,6 +10,7 @@ def without_backdrop(user, monkeypatch):
     monkeypatch.setattr(user.bench.backdrop, "fill", lambda: None)
 
 
+@pytest.mark.slow
 def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
     user.menu("trojan")
     user.finish()
@@ -26,6 +27,7 @@ def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
     assert lines[0] == "CCSDS_OEM_VERS = 1.0" and "TIME_SYSTEM = UTC" in lines
 
 
+@pytest.mark.slow
 def test_the_real_sky_is_reported_drawn_and_remembered(user, tmp_path):
     user.menu("dro-small")
     user.finish()

@@ -24,6 +24,7 @@ CATALOGUE = """Id,x0,y0,z0,vx0,vy0,vz0,Period,Stability index
 """
 
 
+@pytest.mark.slow
 def test_every_format_is_exported_with_its_options(user, tmp_path):
     user.menu("trojan")
     torus = user.finish().torus
@@ -142,6 +143,7 @@ def test_a_faulty_trajectory_is_refused_in_the_dialog_by_line(user, tmp_path):
     assert not user.session.orbits
 
 
+@pytest.mark.slow
 def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
     path, ran = tmp_path / "mine.py", tmp_path / "ran"
     path.write_text((SAMPLES / "henon.py").read_text() + f"\nopen({str(ran)!r}, 'w').close()\n")
@@ -219,6 +221,7 @@ def click_survey_point(user, row):
     return user.finish()
 
 
+@pytest.mark.slow
 def test_a_survey_of_the_view_is_run_shown_clicked_and_reopened(user, open_window, tmp_path):
     user.view().plot.box.setRange(xRange=(0.1, 0.5), yRange=(0.55, 0.68), padding=0)
     panel, folder = user.window.survey_panel, tmp_path / "grid"

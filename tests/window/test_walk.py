@@ -40,6 +40,7 @@ def slide_to(user, label):
     QTest.mouseRelease(slider, LEFT, NO_KEYS, QPoint(x, slider.height() // 2))
 
 
+@pytest.mark.slow
 def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path, monkeypatch):
     monkeypatch.setattr(flow_kernel, "carry", None)  # only workers may run compiled flows
     user = open_window()
