@@ -82,7 +82,7 @@ def worth_drawing(
     from ...core.search.classify.regimes import Regime, classify_starts
 
     grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
-    system.orbits(starts[:1], 2)  # any compiling comes before the clock starts
+    system.orbits(starts[:_TRIALS_AT_ONCE], 2)  # any compiling comes before the clock starts
     shares, spent, states = -(-len(starts) // _TRIALS_AT_ONCE), 0.0, {}
     for share in range(shares):
         tried, began = np.arange(share, len(starts), shares), time.process_time()
