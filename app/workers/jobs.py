@@ -82,24 +82,35 @@ def worth_drawing(
     from ...core.search.classify.regimes import Regime, classify_starts
 
     grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
-    system.orbits(starts[:_TRIALS_AT_ONCE], 2)  # any compiling comes before the clock starts
     shares, spent, states = -(-len(starts) // _TRIALS_AT_ONCE), 0.0, {}
     for share in range(shares):
-        tried, began = np.arange(share, len(starts), shares), time.process_time()
-        batch = system.orbits(starts[tried], _TRIAL_LENGTH)
-        seconds = time.process_time() - began
+        tried = np.arange(share, len(starts), shares)
+        batch, seconds = _timed(system.orbits, starts[tried], _TRIAL_LENGTH)
+        spent += seconds
         states |= {i: own[:n] for i, own, n in zip(tried, batch.states, batch.lengths, strict=True)}
         shown = (batch.states @ weights.T - ranges[:, 0]) / np.ptp(ranges, axis=1)
         boxes[tried] = np.hstack([shown.min(axis=1), shown.max(axis=1)]).clip(0, 1)
         inside = (np.abs(shown - 0.5) <= 0.5).all(axis=2).mean(axis=1) >= _SHARE_IN_VIEW
         grades[tried] = (batch.fates == Fate.BOUNDED) * (1 + inside)
         if seconds < _QUICK_TRIAL and len(staying := tried[grades[tried] == 2]):
-            grades[staying] += classify_starts(system, starts[staying], 128) == Regime.REGULAR
-        spent += min(time.process_time() - began, 10 * seconds)  # classifying may compile too
+            regimes, seconds = _timed(classify_starts, system, starts[staying], 128)
+            grades[staying] += regimes == Regime.REGULAR
+            spent += seconds
         if context.should_stop() or (spent > _TRIAL_SECONDS and grades.any()):
             break
     least = next((grade for grade in (3, 2) if (grades >= grade).sum() >= _ENOUGH), 1)
     return [states[index] for index in np.flatnonzero(grades >= least)], boxes[grades >= least]
+
+
+def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Its result, and the seconds that it took besides compiling, which any orbit may set off."""
+    from numba.core.event import install_timer  # slow to import
+
+    compiling: list[float] = []
+    began = time.process_time()
+    with install_timer("numba:compiler_lock", compiling.append):
+        result = function(*arguments)
+    return result, max(0.0, time.process_time() - began - sum(compiling))
 
 
 def call(_: Context, function: Callable[..., Any], *arguments: Any) -> Any:
