@@ -54,7 +54,7 @@ def _run(application: Any, pool: Pool, path: Path | None) -> int:
     from pyqtgraph.util.garbage_collector import GarbageCollector
 
     from .views.main_window import MainWindow
-    from .views.shell.preferences import default_home
+    from .views.preferences import default_home
 
     application.setApplicationName("Torusscope")
     # A collection in a worker's listening thread could destroy Qt's objects there, and deadlock.

@@ -17,11 +17,11 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import torusscope as ts
 from report import print_table
-from torusscope.app.model.project.plane import SeedPlane, overview
-from torusscope.app.model.project.space import Space
+from torusscope.app.project.plane import SeedPlane, overview
+from torusscope.app.project.space import Space
 from torusscope.core.search.classify.regimes import Regime, classify_starts
+from torusscope.systems.mission.libration.outlines import encloses
 from torusscope.systems.presets import preset_names
-from torusscope.systems.three_body.libration.outlines import encloses
 
 CANDIDATES, LENGTH, BUDGET = 12, 256, 3.0  # the first is for each click wanted
 

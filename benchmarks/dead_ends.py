@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 from torusscope import InputError, find_family
 from torusscope.app.cli.main import main as torusscope
-from torusscope.systems.three_body.families.family import FAMILY_NAMES
-from torusscope.systems.three_body.mission.bodies import PRIMARIES
+from torusscope.systems.bodies.primaries import PRIMARIES
+from torusscope.systems.mission.families.family import FAMILY_NAMES
 
 MISSION_FAMILIES = [
     *(

@@ -19,8 +19,8 @@ from peers import HeyokaTangents
 from report import chosen_parts, print_table
 from speed import best_of, find_command, whole_process
 from torusscope import Settings, find_family, find_torus
-from torusscope.systems.three_body.dynamics.flow import ThreeBodyFlow
-from torusscope.systems.three_body.families.course import _kept_course
+from torusscope.systems.mission.families.course import _kept_course
+from torusscope.systems.three_body.flow import ThreeBodyFlow
 
 MU, E, NRHO = 0.01215058560962404, 0.0549, 1.5111994385867873
 # Of the southern L2 halos: the period, e, and the mode's turns a period.

@@ -20,8 +20,8 @@ from numba import carray, cfunc
 from report import chosen_parts, print_table
 from torusscope.core.numerics.collocation import RATES, Equations
 from torusscope.systems.integrated import carried
-from torusscope.systems.three_body.sky.forces import GM
-from torusscope.systems.three_body.sky.table_kernel import piece_at, value_at
+from torusscope.systems.mission.sky.forces import GM
+from torusscope.systems.mission.sky.table_kernel import piece_at, value_at
 
 YEAR = 365.25
 KEPT = []  # compiled functions whose addresses are in use

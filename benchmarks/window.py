@@ -26,9 +26,9 @@ from PySide6.QtWidgets import QApplication
 from report import print_table
 from torusscope import Settings, load_preset
 from torusscope.app.model.periodic import show_manifold
-from torusscope.app.model.project.plane import default_projection
-from torusscope.app.model.project.session import Display, Project
-from torusscope.app.model.project.space import Space
+from torusscope.app.project.plane import default_projection
+from torusscope.app.project.session import Display, Project
+from torusscope.app.project.space import Space
 from torusscope.app.views.main_window import MainWindow
 from torusscope.app.workers.pool import Pool
 

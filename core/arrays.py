@@ -1,5 +1,7 @@
 """Array type names."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,3 +9,6 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
+
+
+Arrays = dict[str, NDArray[Any]]  # by name, as in an archive

@@ -57,15 +57,31 @@ class Crossings:
     times: Floats
     states: Floats
 
+    @property
+    def numbers(self) -> Integers:
+        """Of each along its own path, from 0."""
+        return np.arange(len(self.path)) - np.searchsorted(self.path, self.path)
+
 
 def crossings(
-    nodes: Nodes, switch: Measure, direction: int = 0, tolerance: float = _ROOT_TOLERANCE
+    nodes: Nodes,
+    switch: Measure,
+    direction: int = 0,
+    tolerance: float = _ROOT_TOLERANCE,
+    most: int | None = None,
 ) -> Crossings:
-    """Where `switch` changes sign: rising in time for a `direction` of 1, and falling for -1."""
+    """Where `switch` changes sign: rising in time for a `direction` of 1, and falling for -1.
+
+    With `most`, each column has only its first so many on a path. A node at no time (NaN) lies
+    past its path's end.
+    """
     values, steps = switch(nodes.states, nodes.times), np.diff(nodes.times, axis=0)
     changes = np.diff((values >= 0).astype(np.int8), axis=0)
     changes *= np.where(steps < 0, -1, 1).astype(np.int8)[..., None]
     is_wanted = changes == direction if direction else changes != 0
+    is_wanted &= ~np.isnan(steps)[..., None]
+    if most is not None:
+        is_wanted &= np.cumsum(is_wanted, axis=0) <= most
     path, node, column = np.nonzero(is_wanted.swapaxes(0, 1))
     starts, begun, steps = nodes.states[node, path], nodes.times[node, path], steps[node, path]
 
@@ -116,6 +132,16 @@ def spells(nodes: Nodes, measure: Measure) -> list[Floats]:
         np.sort(np.append(edges.times[edges.column == column], ends[at_ends])).reshape(-1, 2)
         for column, at_ends in enumerate(is_open.T)
     ]
+
+
+def rises_between(states: Floats, values: Floats) -> Floats:
+    """The states at which `values` rise through 0, on straight lines between close `states`.
+
+    It is for a picture of a path whose flow is not at hand.
+    """
+    rows = np.flatnonzero((values[:-1] < 0) & (values[1:] >= 0))
+    shares = values[rows] / (values[rows] - values[rows + 1])
+    return states[rows] + shares[:, None] * (states[rows + 1] - states[rows])
 
 
 def _roots(

@@ -9,8 +9,8 @@ from .errors import InputError
 from .flow import Motion, Times
 
 _MAX_NODES = 5_000_000
-# In radians of a path's own pace: beyond the first it bends too much, and the second is nothing.
-_LONGEST_SLIDE, _SHORTEST_SLIDE = 0.7, 1e-3
+_LONGEST_SLIDE = 0.7  # in radians of a path's own pace; beyond this it bends too much
+_SHORTEST_SLIDE = 1e-3  # in radians too; one this short changes nothing
 
 
 def carry_through(flow: Motion, starts: Floats, time: Times, spans: Floats) -> Floats:
@@ -63,6 +63,16 @@ def paced_nodes(
     return np.array(reached), np.array(states)
 
 
+def slide_spans(states: Floats, offsets: Floats, paces: Floats | float) -> Floats:
+    """The span that takes each state nearest the place `offsets` from it, were its path straight.
+
+    It is cut short where a path with this pace has bent too much.
+    """
+    velocities = states[..., 3:]
+    spans = np.sum(offsets * velocities, axis=-1) / np.sum(velocities**2, axis=-1)
+    return np.clip(spans, -_LONGEST_SLIDE / paces, _LONGEST_SLIDE / paces)
+
+
 def slid_toward(
     flow: Motion, states: Floats, times: Floats, places: Floats, slides: int
 ) -> tuple[Floats, Floats]:
@@ -78,14 +88,13 @@ def slid_toward(
         here = states[moving]
         offsets = places[moving] - here[:, :3]
         paces = flow.pace(here, times[moving])
-        along = np.sum(offsets * here[:, 3:], axis=1) / np.sum(here[:, 3:] ** 2, axis=1)
-        radians = np.clip(along * paces, -_LONGEST_SLIDE, _LONGEST_SLIDE)
-        slid = flow.carry(here, times[moving], radians / paces)
+        spans = slide_spans(here, offsets, paces)
+        slid = flow.carry(here, times[moving], spans)
         gaps = np.linalg.norm(places[moving] - slid[:, :3], axis=1)
         is_nearer = gaps < np.linalg.norm(offsets, axis=1)
         states[moving[is_nearer]] = slid[is_nearer]
-        times[moving[is_nearer]] += (radians / paces)[is_nearer]
-        moving = moving[is_nearer & (np.abs(radians) > _SHORTEST_SLIDE)]
+        times[moving[is_nearer]] += spans[is_nearer]
+        moving = moving[is_nearer & (np.abs(spans) * paces > _SHORTEST_SLIDE)]
         if not len(moving):
             break
     return states, times

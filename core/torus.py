@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import builder
-from .arrays import Complexes, Floats, Integers
+from . import builder, torus_file
+from .arrays import Arrays, Complexes, Floats, Integers
 from .errors import InputError, finite_array, whole_number
+from .files.archive import read_archive
+from .files.atomic import PathLike, atomic_file
 from .flow import Section
-from .formats import torus_file
-from .formats.archive import read_archive
-from .formats.atomic import PathLike, atomic_file
 from .numerics.series import series_slopes, sum_series
 from .observable import Observable
 from .stations import Stations
@@ -137,7 +136,7 @@ class Torus:
         return section
 
 
-def torus_to_arrays(torus: Torus) -> dict[str, NDArray[Any]]:
+def torus_to_arrays(torus: Torus) -> Arrays:
     """The arrays of the torus file, for files and messages that embed one."""
     return torus_file.encode(
         (

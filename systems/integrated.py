@@ -9,7 +9,14 @@ import numpy as np
 from ..core.arrays import Floats, Integers
 from ..core.flow import Times
 from ..core.numerics import collocation
-from ..core.numerics.collocation import EXHAUSTED, GRAZED, SINGULAR, Cut, Equations, gauss_rule
+from ..core.numerics.collocation import (
+    EXHAUSTED,
+    GRAZED,
+    SINGULAR,
+    Equations,
+    ReturnRule,
+    gauss_rule,
+)
 from ..core.trajectory import Fate, OrbitBatch, Trajectory
 from ..core.work import SECONDS_A_STEP
 from .base import BaseSystem
@@ -22,7 +29,7 @@ Run = tuple[OrbitBatch, Integers, Floats, int]
 
 
 @dataclass(frozen=True)
-class Ending:
+class OrbitEnding:
     """Why an orbit ends: `note` follows "the orbit". A `remedy` or `status` replaces the fate's."""
 
     fate: Fate
@@ -66,18 +73,18 @@ def _broadcast(states: Floats, *numbers: Times) -> tuple[Floats, list[Floats]]:
 class IntegratedSystem(BaseSystem):
     """A subclass supplies `equations` and `cut`, and an ending for each code that they return."""
 
-    integrator_endings: ClassVar[dict[int, Ending]] = {
-        SINGULAR: Ending(
+    integrator_endings: ClassVar[dict[int, OrbitEnding]] = {
+        SINGULAR: OrbitEnding(
             Fate.ESCAPED,
             "met a point where the flow blows up or is undefined",
             "check the equations, or start elsewhere",
         ),
-        EXHAUSTED: Ending(
+        EXHAUSTED: OrbitEnding(
             Fate.STALLED,
             "did not come back to the section",
             "it may never do so, or the flow is too stiff to follow",
         ),
-        GRAZED: Ending(Fate.STALLED, "met the section at a tangent", "start a little aside"),
+        GRAZED: OrbitEnding(Fate.STALLED, "met the section at a tangent", "start a little aside"),
     }
 
     @property
@@ -86,14 +93,14 @@ class IntegratedSystem(BaseSystem):
 
     @property
     @abstractmethod
-    def cut(self) -> Cut: ...
+    def cut(self) -> ReturnRule: ...
 
     @property
     def seconds_a_call(self) -> float:
         return SECONDS_A_CALL
 
     @property
-    def endings(self) -> dict[int, Ending]:
+    def endings(self) -> dict[int, OrbitEnding]:
         return self.integrator_endings
 
     def lift(self, states: Floats) -> Floats:

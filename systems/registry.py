@@ -4,13 +4,13 @@ from typing import Any
 
 from ..core.errors import InputError, shortened
 from .base import BaseSystem
+from .bodies.primaries import PRIMARIES
+from .bodies.scales import MASS_PARAMETER
 from .magnetic.lines import HelicalCoils
 from .standard_map import StandardMap
-from .three_body.dynamics.bicircular import Bicircular
-from .three_body.dynamics.elliptic import PlanarEr3bp, SpatialEr3bp
-from .three_body.dynamics.section import Cr3bpSection
-from .three_body.mission.bodies import PRIMARIES
-from .three_body.mission.scales import MASS_PARAMETER
+from .three_body.bicircular import Bicircular
+from .three_body.elliptic import PlanarEr3bp, SpatialEr3bp
+from .three_body.section import Cr3bpSection
 
 SYSTEMS: dict[str, type[BaseSystem]] = {
     "standard-map": StandardMap,

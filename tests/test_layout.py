@@ -1,26 +1,17 @@
-"""Imports run one way, and the package lists every folder."""
+"""Imports run one way, as the manual draws them, and the package lists every folder."""
 
 import ast
 import re
 import tomllib
+from collections import Counter
 from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
 QT = ("PySide6", "pyqtgraph", "torusscope.app.views")
 FOLDERS = ("app", "core", "systems", "resources")
-FORBIDDEN = {
-    "core": ("torusscope.systems", "torusscope.app", *QT),
-    "systems": ("torusscope.app", *QT),
-    "app": ("torusscope.systems.three_body.dynamics",),
-    "app/cli": QT,
-    "app/model": QT,
-    "app/workers": QT,
-}
 
 
 def package_of(path):
@@ -51,21 +42,71 @@ def sources():
     return [*ROOT.glob("*.py"), *inner]
 
 
-@pytest.mark.parametrize("folder", FORBIDDEN)
-def test_imports_never_run_backwards(folder):
-    found = [(path.name, name) for path in (ROOT / folder).rglob("*.py") for name in imports(path)]
-    assert found
-    assert [pair for pair in found if pair[1].startswith(FORBIDDEN[folder])] == []
+def listed_folders():
+    """In the manual's order, each as the parts of its path."""
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    listing = page.partition("```text\n")[2].partition("```")[0]
+    folders = [()]
+    for indent, name in re.findall(r"^( *)(\w+)/", listing, re.MULTILINE):
+        folders.append((*folders[-1][: len(indent) // 2], name))
+    return folders[1:]
 
 
-def test_imports_form_no_circle():
-    modules = {f"{package_of(p)}.{p.stem}".removesuffix(".__init__"): p for p in sources()}
-    graph = {
-        module: {name if name in modules else name.rpartition(".")[0] for name in imports(path)}
-        for module, path in modules.items()
-    }
-    order = list(TopologicalSorter(graph).static_order())  # a CycleError names the circle
-    assert order.index("torusscope.core.torus") < order.index("torusscope.app.launch")
+@cache
+def sibling_imports():
+    """Each import as the two siblings that it joins, folders or files, with its own file."""
+    modules = {path.relative_to(ROOT).with_suffix("").parts: path for path in sources()}
+    found = {}
+    for own, path in modules.items():
+        for name in imports(path):
+            package, *other = name.split(".")
+            if package != "torusscope":
+                continue
+            for depth, (first, second) in enumerate(zip(own, other, strict=False), 1):
+                if first != second:
+                    found[own[:depth], tuple(other[:depth])] = path
+                    break
+    return found
+
+
+def test_the_manual_lists_every_folder():
+    folders = {path.parent.relative_to(ROOT).parts for path in sources()}
+    assert sorted(listed_folders()) == sorted(folders - {()})
+
+
+def test_a_folder_imports_only_those_listed_above_it():
+    rank = {folder: number for number, folder in enumerate(listed_folders())}
+    between = {pair: path for pair, path in sibling_imports().items() if rank.keys() >= set(pair)}
+    assert (("app", "model"), ("app", "workers")) in between
+    assert {pair: path for pair, path in between.items() if rank[pair[0]] < rank[pair[1]]} == {}
+
+
+def test_folders_and_loose_files_form_no_circle():
+    sorter = TopologicalSorter()
+    for importer, imported in sibling_imports():
+        sorter.add(importer, imported)
+    order = list(sorter.static_order())  # a CycleError names the circle
+    assert order.index(("core", "files")) < order.index(("core", "torus"))
+    assert order.index(("core", "torus")) < order.index(("core", "formats"))
+
+
+def test_only_the_window_imports_qt():
+    users = {path for path in sources() if any(name.startswith(QT) for name in imports(path))}
+    outside = {path for path in users if not path.is_relative_to(ROOT / "app/views")}
+    assert outside == {ROOT / "app/launch.py"}
+
+
+def test_the_program_reaches_the_equations_only_through_a_system():
+    names = [name for path in (ROOT / "app").rglob("*.py") for name in imports(path)]
+    assert "torusscope.systems.registry.make_system" in names
+    assert [name for name in names if name.startswith("torusscope.systems.three_body")] == []
+
+
+def test_no_two_classes_share_a_name():
+    texts = (path.read_text(encoding="utf-8") for path in sources())
+    names = Counter(name for text in texts for name in re.findall(r"^class ([A-Z]\w*)", text, re.M))
+    assert names["Torus"] == 1
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_views_leave_edits_to_the_model():

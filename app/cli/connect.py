@@ -1,29 +1,28 @@
 """`torusscope connect`: free connections between two tori of one Jacobi constant."""
 
-import json
 from argparse import Namespace
 
-from ...systems.three_body.transfers.connections import find_connections
-from ..export.options import ExportOptions
+from ...systems.mission.transfers.connections import find_connections
+from ..operations.options import ExportOptions
 from .parser import options_from
-from .reports import for_flight_output, picked, write_figure, write_own_flight
+from .reports import flight_request, picked, write_figure, write_own_flight
 from .source import read_torus
-from .terminal import NO_TORUS, print_table, tell
+from .terminal import NO_TORUS, print_json, print_table, tell
 
 
 def run(arguments: Namespace) -> int:
-    options = for_flight_output(arguments, ExportOptions(**options_from(arguments, ExportOptions)))
+    request = flight_request(arguments, ExportOptions(**options_from(arguments, ExportOptions)))
     ends = (read_torus(arguments, path) for path in (arguments.first, arguments.second))
     found = find_connections(*ends, crossings=arguments.crossings)
     assert found is not None
     if arguments.json:
-        print(json.dumps(found.to_dict(), allow_nan=False))
+        print_json(found.to_dict())
     else:
         print(found.message)
         print_table(found.table())
     write_figure(arguments, found)
     if arguments.output is not None and found.connections:
-        write_own_flight(arguments, picked(arguments, found.connections).flight, options)
+        write_own_flight(arguments, picked(arguments, found.connections).flight, request)
     if arguments.output is not None and not found.connections:
         tell(f"{arguments.output} was not written: there is no connection")
         return NO_TORUS

@@ -1,27 +1,25 @@
 """`torusscope export`: a torus or a flight in another format, or a torus in the real sky."""
 
-import json
 from argparse import Namespace
 from dataclasses import fields
 
 from ...core.errors import InputError
 from ...core.settings import flag_of
-from ..export.options import (
+from ...systems.mission.sky.forces import FULL, POINT_MASSES
+from ..operations.export.torus import export_torus, format_of
+from ..operations.file_kinds import is_flight_file
+from ..operations.options import (
     FLIGHT,
-    FULL,
     PLACING_OPTIONS,
-    POINTS,
     RECORD_OPTIONS,
     THREE_BODY,
     ExportOptions,
     applies,
 )
-from ..export.writers import export_torus, format_of
-from ..file_kinds import is_flight_file
 from .parser import options_from
 from .reports import print_report, write_figure
 from .source import check_output, read_torus
-from .terminal import status_line
+from .terminal import print_json, status_line
 
 
 def run(arguments: Namespace) -> int:
@@ -34,7 +32,9 @@ def run(arguments: Namespace) -> int:
     for option in fields(ExportOptions):
         if option.name in given and not applies(option, ending, options.model):
             flag, formats = flag_of(option.name), " and ".join(option.metadata["formats"])
-            if models := [m for m in (THREE_BODY, POINTS, FULL) if applies(option, ending, m)]:
+            if models := [
+                m for m in (THREE_BODY, POINT_MASSES, FULL) if applies(option, ending, m)
+            ]:
                 raise InputError(
                     f"{flag} is for --model {' or '.join(models)} when writing {ending}"
                 )
@@ -55,8 +55,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _export_flight(arguments: Namespace, given: dict) -> int:
-    from ...systems.three_body.flights.flight import Flight  # slow to import
-    from ..export.flights import export_flight
+    from ...systems.mission.flights.flight import Flight  # slow to import
+    from ..operations.export.flight import export_flight
 
     check_output(arguments)
     flight = Flight.load(arguments.torus)
@@ -71,6 +71,6 @@ def _export_flight(arguments: Namespace, given: dict) -> int:
     if report:
         print_report(report, arguments.json)
     elif arguments.json:
-        print(json.dumps(flight.to_dict(), allow_nan=False))
+        print_json(flight.to_dict())
     write_figure(arguments, report or flight)
     return 0

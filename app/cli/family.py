@@ -1,14 +1,13 @@
 """`torusscope family`: a family of periodic orbits, as a table or as a catalogue file."""
 
-import json
 from argparse import Namespace
 
 import numpy as np
 
-from ...core.periodic import PeriodicOrbit
-from ...systems.three_body.families.family import find_family
+from ...core.newton.periodic_orbit import PeriodicOrbit
+from ...systems.mission.families.family import find_family
 from .source import assignments, check_output, notes_on
-from .terminal import print_rows
+from .terminal import print_json, print_rows
 
 _SHOWN_MEMBERS = 12
 _TITLES = (
@@ -30,7 +29,7 @@ def run(arguments: Namespace) -> int:
         family.save(arguments.output)
     notes = notes_on(family.system)
     if arguments.json:
-        print(json.dumps(family.to_dict(), allow_nan=False))
+        print_json(family.to_dict())
         return 0
     orbits = family.orbits
     print(f"{family.name}: {len(orbits)} orbits, and then the family {family.ending}")

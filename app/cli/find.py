@@ -1,6 +1,5 @@
 """`torusscope find`: one search, reported for a person or as JSON."""
 
-import json
 import shlex
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -17,10 +16,10 @@ from ...core.outcome import Outcome, Status
 from ...core.settings import Settings, flag_of
 from ...core.system import notes_of
 from ...core.torus import Torus
-from ...systems.three_body.mission.extrusion import NEEDS_FLOW
-from ...systems.three_body.mission.frames import frame_of
-from ...systems.three_body.mission.summary import mission_summary, sizes_text, stability_text
-from ..export.options import EPHEMERIDES
+from ...systems.bodies.frames import frame_of
+from ...systems.mission.orbits.extrusion import NEEDS_FLOW
+from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
+from ..operations.options import EPHEMERIDES
 from .parser import options_from
 from .reports import write_figure
 from .source import (
@@ -33,7 +32,16 @@ from .source import (
     refuse_stray_flags,
 )
 from .summary import print_summary
-from .terminal import NO_TORUS, is_watched, print_rows, printable, status_line, stop_requests, tell
+from .terminal import (
+    NO_TORUS,
+    is_watched,
+    print_json,
+    print_rows,
+    printable,
+    status_line,
+    stop_requests,
+    tell,
+)
 
 _RESIDUAL_NAMES = {
     "rre": "R_RRE",
@@ -55,7 +63,7 @@ def run(arguments: Namespace) -> int:
     )
     try:
         if output is not None and outcome.torus is not None:
-            from ..export.writers import FORMATS, export_torus  # slow to import
+            from ..operations.export.torus import FORMATS, export_torus  # slow to import
 
             (export_torus if ending in FORMATS else Torus.save)(outcome.torus, output)
     finally:
@@ -83,7 +91,7 @@ def _from_source(arguments: Namespace) -> tuple[Outcome, bool]:
 
 
 def _on_section(arguments: Namespace) -> tuple[Outcome, bool]:
-    from ...systems.three_body.libration.section import libration_section  # slow to import
+    from ...systems.mission.libration.section import libration_section  # slow to import
 
     refuse_stray_flags(arguments)
     given = options_from(arguments, Settings)
@@ -155,7 +163,7 @@ def _report(arguments: Namespace, outcome: Outcome, is_imported: bool) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
     if arguments.json:
         extras = {"summary": summary.to_dict()} if summary else {}
-        print(json.dumps(outcome.to_dict() | extras, allow_nan=False))
+        print_json(outcome.to_dict() | extras)
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
     rows = _rows(outcome, is_imported) + [("note", n) for n in outcome.notes]

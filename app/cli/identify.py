@@ -1,14 +1,13 @@
 """`torusscope identify`: which orbit a real spacecraft flies."""
 
-import json
 import shlex
 from argparse import Namespace
 
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.reading import read_ephemeris
-from ...systems.three_body.identification.identify import Identification, identify
-from ...systems.three_body.mission.summary import sizes_text
-from .terminal import print_rows
+from ...systems.mission.identification.identify import Identification, identify
+from ...systems.mission.orbits.summary import sizes_text
+from .terminal import print_json, print_rows
 
 
 def run(arguments: Namespace) -> int:
@@ -19,7 +18,7 @@ def run(arguments: Namespace) -> int:
         ephemeris = ephemeris.excerpt(start or None, arguments.span_days)
     found = identify(ephemeris, kernel=kernel)
     if arguments.json:
-        print(json.dumps(found.to_dict(), allow_nan=False))
+        print_json(found.to_dict())
     else:
         print(found.message)
         print_rows(_rows(found))

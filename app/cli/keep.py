@@ -1,31 +1,29 @@
 """`torusscope keep`: the yearly cost of keeping station near a torus."""
 
-import json
 from argparse import Namespace
 
 from ...core.errors import whole_number
-from ...systems.three_body.keeping.options import KeepOptions
-from ..keeping import keep
+from ...systems.mission.keeping.options import KeepOptions
+from ..operations.keep import kept_flight
 from .parser import options_from
-from .reports import for_flight_output, write_figure, write_own_flight
+from .reports import flight_request, write_figure, write_own_flight
 from .source import read_torus, sky_options
-from .terminal import print_rows, status_line
+from .terminal import print_json, print_rows, status_line
 
 
 def run(arguments: Namespace) -> int:
     options, keeping = sky_options(arguments), KeepOptions(**options_from(arguments, KeepOptions))
     whole_number("the run to write", arguments.run, 0, keeping.runs - 1)
-    options = for_flight_output(arguments, options)
+    request = flight_request(arguments, options)
     with status_line() as show:
-        kept = keep(read_torus(arguments), options, keeping, progress=show)
-    assert kept is not None
+        _, kept = kept_flight(read_torus(arguments), request, keeping, show)
     try:
         if arguments.output is not None:
-            write_own_flight(arguments, kept.flight(arguments.run), options)
+            write_own_flight(arguments, kept.flight(arguments.run), request)
         write_figure(arguments, kept)
     finally:  # the runs are done, whatever becomes of the files
         if arguments.json:
-            print(json.dumps(kept.to_dict(), allow_nan=False))
+            print_json(kept.to_dict())
         else:
             print(kept.message)
             print_rows(kept.rows())

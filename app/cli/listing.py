@@ -5,9 +5,9 @@ import textwrap
 from argparse import Namespace
 
 from ...core.errors import InputError, shortened
+from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.presets import load_preset, preset_names
 from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
-from ...systems.three_body.mission.catalogue import Catalogue
 from .source import assignments, open_catalogue
 from .terminal import print_rows, printable
 
@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> int:
         print("Presets, for --preset")
         print_rows((name, load_preset(name).description) for name in preset_names())
     if what in (None, "families"):
-        from ...systems.three_body.families.family import FAMILY_NAMES  # slow to import
+        from ...systems.mission.families.family import FAMILY_NAMES  # slow to import
 
         print("\nFamilies, for --family")
         print(

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections import Counter
 
-from ...systems.three_body.mission.manifold import check_ending, find_manifold
+from ...systems.mission.orbits.manifold import check_ending, find_manifold
 from .source import check_output, read_torus
 from .terminal import printable
 

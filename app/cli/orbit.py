@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from ...core.errors import whole_number
-from ...core.formats.csv_file import write_csv
 from ...core.formats.samples import Samples
+from ...core.formats.tables.csv_file import write_csv
 from ...core.trajectory import MAX_LENGTH, Fate, Trajectory
 from .source import check_output, read_source
 from .terminal import tell

@@ -10,10 +10,10 @@ from typing import Any, NoReturn
 from ...core.errors import InputError
 from ...core.settings import Settings, flag_of
 from ...core.version import VERSION
-from ...systems.three_body.keeping.options import KeepOptions
-from ...systems.three_body.transfers.options import TransferOptions
-from ..export.options import RECORD_OPTIONS, ExportOptions
+from ...systems.mission.keeping.options import KeepOptions
+from ...systems.mission.transfers.options import TransferOptions
 from ..figures.pages import Page
+from ..operations.options import RECORD_OPTIONS, ExportOptions
 
 Parser = argparse.ArgumentParser
 

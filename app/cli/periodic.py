@@ -1,17 +1,16 @@
 """`torusscope periodic`: one periodic orbit, corrected from a guess or taken from a family."""
 
-import json
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
 
 from ...core.errors import InputError
 from ...core.newton.orbits import find_periodic_orbit
-from ...core.periodic import PeriodicOrbit
-from ...systems.three_body.mission.frames import frame_of
-from ...systems.three_body.mission.summary import sizes_text
+from ...core.newton.periodic_orbit import PeriodicOrbit
+from ...systems.bodies.frames import frame_of
+from ...systems.mission.orbits.summary import sizes_text
 from .source import read_start
-from .terminal import print_rows
+from .terminal import print_json, print_rows
 
 
 def run(arguments: Namespace) -> int:
@@ -28,7 +27,7 @@ def run(arguments: Namespace) -> int:
         orbit = start.orbit
     orbit = replace(orbit, notes=tuple(dict.fromkeys([*start.notes, *orbit.notes])))
     if arguments.json:
-        print(json.dumps(orbit.to_dict(), allow_nan=False))
+        print_json(orbit.to_dict())
     else:
         print(f"A periodic orbit of {system.name}, closed to {orbit.error:.1e}")
         print_rows([(", ".join(system.coordinates), _listed(orbit.state, 16)), *_rows(orbit)])

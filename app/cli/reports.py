@@ -1,19 +1,18 @@
 """What the commands about flights share: the report, the file of a flight, and a figure."""
 
-import json
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...core.errors import whole_number
-from ..export.options import ExportOptions
+from ..operations.options import ExportOptions
+from ..operations.request import FlightRequest, ending_of
 from .source import check_output
-from .terminal import print_rows
+from .terminal import print_json, print_rows
 
 if TYPE_CHECKING:  # they are slow to import
-    from ...systems.three_body.flights.flight import Flight
-    from ...systems.three_body.sky.report import SkyReport
+    from ...systems.mission.flights.flight import Flight
+    from ...systems.mission.reports.report import SkyReport
 
 Found = TypeVar("Found")
 
@@ -21,20 +20,21 @@ Found = TypeVar("Found")
 def print_report(report: "SkyReport", as_json: bool, more: dict[str, Any] | None = None) -> None:
     """`more` are further keys of the JSON."""
     if as_json:
-        print(json.dumps(report.to_dict() | (more or {}), allow_nan=False))
+        print_json(report.to_dict() | (more or {}))
     else:
         print("A trajectory in the real sky (--json lists every periapsis and eclipse)")
         print_rows(report.rows())
 
 
-def for_flight_output(arguments: Namespace, options: ExportOptions) -> ExportOptions:
-    """The options as they apply to -o, which is refused now if it cannot be written."""
-    from ..export.flights import check_flight_path
+def flight_request(arguments: Namespace, options: ExportOptions) -> FlightRequest:
+    """For -o, which is refused now if it cannot be written."""
+    from ..operations.export.flight import check_flight_path  # slow to import
 
+    request = FlightRequest.of(options, ending_of(arguments.output))
     if arguments.output is not None:
-        check_flight_path(arguments.output, options)
+        check_flight_path(arguments.output, request.forces)
     check_output(arguments)
-    return options.for_file(arguments.output)
+    return request
 
 
 def picked(arguments: Namespace, found: Sequence[Found]) -> Found:
@@ -42,16 +42,16 @@ def picked(arguments: Namespace, found: Sequence[Found]) -> Found:
     return found[whole_number("the pick", arguments.pick, 1, len(found)) - 1]
 
 
-def write_own_flight(arguments: Namespace, flight: "Flight", options: ExportOptions) -> None:
+def write_own_flight(arguments: Namespace, flight: "Flight", request: FlightRequest) -> None:
     """To -o. One in the real sky keeps its own centre, unless --centre is given."""
-    from ..export.flights import write_flight
+    from ..operations.export.flight import write_flight
 
     if flight.system is None and arguments.centre is None:
-        options = replace(options, centre=flight.centre.lower())
-    write_flight(flight, arguments.output, options)
+        request = request.about(flight.centre)
+    write_flight(flight, arguments.output, request)
 
 
-def write_figure(arguments: Namespace, thing: Any, kind: str | None = None) -> None:
+def write_figure(arguments: Namespace, thing: object, kind: str | None = None) -> None:
     """To --plot, if that was given."""
     if arguments.plot is not None:
         from ..figures.plot import save_plot

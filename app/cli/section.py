@@ -1,14 +1,13 @@
 """`torusscope section`: the rings of tori about a libration point."""
 
-import json
 from argparse import Namespace
 from pathlib import Path
 
 from ...core.errors import InputError
-from ...systems.three_body.libration.section import libration_section
+from ...systems.mission.libration.section import libration_section
 from ..figures.pages import ENDINGS
 from .source import check_output, pair_parameters
-from .terminal import print_table
+from .terminal import print_json, print_table
 
 
 def run(arguments: Namespace) -> int:
@@ -32,7 +31,7 @@ def run(arguments: Namespace) -> int:
         save_plot(section, output)
     facts = section.to_dict()
     if arguments.json:
-        print(json.dumps(facts, allow_nan=False))
+        print_json(facts)
         return 0
     print(f"{section.title}, inside {facts['rim']}")
     rows = [

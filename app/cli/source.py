@@ -9,25 +9,26 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
-from ...core.formats.atomic import check_not_input, check_writable
+from ...core.files.atomic import check_not_input, check_writable
 from ...core.formats.samples import Samples, read_samples
+from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.outcome import Alternative
-from ...core.periodic import PeriodicOrbit
 from ...core.settings import Settings, flag_of, flag_words
 from ...core.torus import Torus
 from ...core.units import exact_text
 from ...systems.base import BaseSystem
-from ...systems.magnetic.coils_file import load_coils
+from ...systems.bodies.frames import frame_of
+from ...systems.bodies.scales import SIZE_PARAMETERS
+from ...systems.mission.catalogues.catalogue import Catalogue
+from ...systems.mission.catalogues.catalogue_file import read_catalogue
+from ...systems.mission.sky.forces import FULL, POINT_MASSES
 from ...systems.presets import load_preset
 from ...systems.registry import SYSTEMS, make_system, parameter_sets
-from ...systems.three_body.mission.catalogue import Catalogue
-from ...systems.three_body.mission.catalogue_file import read_catalogue
-from ...systems.three_body.mission.frames import frame_of
-from ...systems.three_body.mission.scales import SIZE_PARAMETERS
+from ...systems.user.coils_file import load_coils
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
-from ..export.options import FULL, POINTS, THREE_BODY, ExportOptions
 from ..figures.pages import figure_ending
+from ..operations.options import THREE_BODY, ExportOptions
 from .parser import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
@@ -108,7 +109,7 @@ def read_start(arguments: Namespace) -> Start:
 
 
 def _member(arguments: Namespace, parameters: dict[str, str]) -> Start:
-    from ...systems.three_body.families.family import find_family  # slow to import
+    from ...systems.mission.families.family import find_family  # slow to import
 
     family = find_family(arguments.family, **parameters)
     chosen = {name: getattr(arguments, name) for name in _MEMBER_KEYS}
@@ -145,7 +146,7 @@ def in_users_words(instead: Alternative, arguments: Namespace, start: Start) -> 
 
 def _member_flags(name: str, parameters: dict[str, str], instead: Alternative) -> dict[str, Any]:
     """Those that choose its orbit from the family; none if that lies beyond the family's end."""
-    from ...systems.three_body.families.family import find_family
+    from ...systems.mission.families.family import find_family
 
     family, period = find_family(name, **parameters), instead.settings["orbit_period"]
     match = family.match_of(period, np.array(instead.start))
@@ -223,7 +224,7 @@ def sky_options(arguments: Namespace) -> ExportOptions:
     given = options_from(arguments, ExportOptions)
     if given.setdefault("model", FULL) == THREE_BODY:
         raise InputError(
-            f"{arguments.command} flies the real sky: choose --model {FULL} or {POINTS}"
+            f"{arguments.command} flies the real sky: choose --model {FULL} or {POINT_MASSES}"
         )
     return ExportOptions(**given)
 

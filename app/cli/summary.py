@@ -1,18 +1,17 @@
 """`torusscope summary`: a three-body torus in kilometres and days."""
 
-import json
 import textwrap
 from argparse import Namespace
 
-from ...systems.three_body.mission.summary import MissionSummary, mission_summary
+from ...systems.mission.orbits.summary import MissionSummary, mission_summary
 from .source import read_torus
-from .terminal import print_rows
+from .terminal import print_json, print_rows
 
 
 def run(arguments: Namespace) -> int:
     summary = mission_summary(read_torus(arguments))
     if arguments.json:
-        print(json.dumps(summary.to_dict(), allow_nan=False))
+        print_json(summary.to_dict())
     else:
         print_summary(summary)
     return 0

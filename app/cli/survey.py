@@ -10,16 +10,16 @@ from tqdm import tqdm
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
 from ...core.formats.seeds import seeds_and_notes
-from ...core.periodic import PeriodicOrbit
+from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.settings import flag_of
 from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
 from ...systems.base import BaseSystem
+from ...systems.mission.keeping.options import KeepOptions
 from ...systems.presets import load_preset
-from ...systems.three_body.keeping.options import KeepOptions
-from ..export.options import ExportOptions
-from ..survey import MAX_VALUES, run_survey
+from ..operations.options import ExportOptions
+from ..operations.survey import MAX_VALUES, run_survey
 from .parser import options_from
 from .source import (
     assignments,
@@ -114,7 +114,7 @@ def _print_notes(notes: tuple[str, ...]) -> None:
 def _members(
     arguments: Namespace, parameters: dict[str, str]
 ) -> tuple[BaseSystem, Sequence[PeriodicOrbit]]:
-    from ...systems.three_body.families.family import find_family  # slow to import
+    from ...systems.mission.families.family import find_family  # slow to import
 
     family = find_family(arguments.family, **parameters)
     _print_notes(notes_on(family.system))

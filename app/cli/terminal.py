@@ -1,10 +1,11 @@
 """What the commands share in talking to a terminal: exit statuses, messages and Ctrl-C."""
 
+import json
 import shutil
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 NO_TORUS, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -73,3 +74,8 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_json(facts: Mapping[str, object]) -> None:
+    """One strict JSON object on one line."""
+    print(json.dumps(facts, allow_nan=False))

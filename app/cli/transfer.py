@@ -1,29 +1,27 @@
 """`torusscope transfer`: transfers with burns, between tori or low circular orbits."""
 
-import json
 import os
 from argparse import Namespace
 from typing import Any
 
 from ...core.errors import InputError
 from ...core.torus import Torus
-from ...systems.three_body.flights.flight import Flight
-from ...systems.three_body.transfers.options import TransferOptions
-from ...systems.three_body.transfers.result import Transfers
-from ...systems.three_body.transfers.search import find_transfers
-from ..export.flights import transfer_flight
-from ..export.options import THREE_BODY, ExportOptions
+from ...systems.mission.flights.flight import Flight
+from ...systems.mission.transfers.options import TransferOptions
+from ...systems.mission.transfers.result import Transfers
+from ...systems.mission.transfers.search import find_transfers
+from ..operations.options import THREE_BODY, ExportOptions
 from .parser import options_from
-from .reports import for_flight_output, picked, write_figure, write_own_flight
+from .reports import flight_request, picked, write_figure, write_own_flight
 from .source import pair_parameters, read_torus
-from .terminal import INTERRUPTED, print_table, status_line, stop_requests
+from .terminal import INTERRUPTED, print_json, print_table, status_line, stop_requests
 
 
 def run(arguments: Namespace) -> int:
     options = ExportOptions(**options_from(arguments, ExportOptions))
     if options.model != THREE_BODY and arguments.epoch is None:
         raise InputError("the real sky needs a date to begin from; give --epoch")
-    options = for_flight_output(arguments, options)
+    request = flight_request(arguments, options)
     found = _searched(arguments)
     in_sky = None
     try:
@@ -32,9 +30,9 @@ def run(arguments: Namespace) -> int:
             chosen = picked(arguments, found.transfers)
             if options.model != THREE_BODY:
                 with status_line() as show:
-                    in_sky = transfer_flight(chosen, options, show)
+                    in_sky = chosen.in_sky(request.forces, request.span.epoch, show)
             if arguments.output is not None:
-                write_own_flight(arguments, in_sky or chosen.flight, options)
+                write_own_flight(arguments, in_sky or chosen.flight, request)
     finally:  # the search is done, whatever becomes of the one that was picked
         _report(arguments, found, in_sky)
     return 0 if found.is_complete else INTERRUPTED
@@ -43,7 +41,7 @@ def run(arguments: Namespace) -> int:
 def _report(arguments: Namespace, found: Transfers, in_sky: Flight | None) -> None:
     if arguments.json:
         facts = found.to_dict() | {"sky": in_sky and _sky_facts(in_sky)}
-        print(json.dumps(facts, allow_nan=False))
+        print_json(facts)
     else:
         print(found.message)
         print_table(found.table())

@@ -1,1 +1,1 @@
-"""Figures as plain data, which the window shows and matplotlib saves."""
+"""Each result described as charts or scenes, and painted on paper."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...core.errors import InputError
-from ...core.formats.atomic import PathLike
+from ...core.files.atomic import PathLike
 from ...core.options import check_options, option
 
 ENDINGS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document"}

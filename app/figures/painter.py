@@ -18,11 +18,11 @@ from matplotlib.transforms import Bbox
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from ...core.errors import InputError
-from ...core.formats.atomic import PathLike, atomic_file
-from .chart import Axis, Chart, Place, Series, joined, round_step, tick_text
-from .colours import LIGHT
+from ...core.files.atomic import PathLike, atomic_file
+from ..drawing.chart import Axis, Chart, Place, Series, joined, round_step, tick_text
+from ..drawing.colours import LIGHT
+from ..drawing.panels import Panel, Perspective
 from .pages import Page, figure_ending
-from .views import Panel, Perspective
 
 _STYLE = {
     "font.size": 7.5, "axes.titlesize": 7.5, "axes.linewidth": 0.6, "legend.fontsize": 7,
@@ -54,6 +54,7 @@ class _InFull(Formatter):
 
 def figure_of(panels: Sequence[Panel], page: Page, ax: Any = None) -> Figure:
     """With `ax`, which is one of matplotlib's axes for each panel, the figure is theirs."""
+    panels = [each.in_shown_units() if isinstance(each, Chart) else each for each in panels]
     with matplotlib.rc_context(None if ax is not None else _STYLE):  # pyright: ignore
         if ax is None:
             figure, axes = _laid_out(panels, page)
@@ -173,8 +174,9 @@ def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
     keys = {}
     for tint in chart.tints:
         cells, extent = np.ma.masked_less(tint.cells.T, 0), np.ravel(tint.ranges)
+        colours = [LIGHT.colour(each) for each in tint.colours]
         scale = {
-            "cmap": ListedColormap(tint.colours),
+            "cmap": ListedColormap(colours),
             "vmin": -0.5,
             "vmax": len(tint.colours) - 0.5,
         }
@@ -182,7 +184,7 @@ def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
             cells, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **scale
         )
         for index in np.unique(cells.compressed()):
-            keys[tint.names[index]] = Patch(facecolor=tint.colours[index], edgecolor=LIGHT.rule)
+            keys[tint.names[index]] = Patch(facecolor=colours[index], edgecolor=LIGHT.rule)
     for series in chart.series:
         key = _draw_series(ax, series, chart.shading)
         keys |= {series.name: key} if series.name else {}

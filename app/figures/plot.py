@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
-from ...core.formats.atomic import PathLike
+from ...core.files.atomic import PathLike
 from .pages import Page
 from .subjects import Look, panels_for
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    *things: Any,
+    *things: object,
     kind: str | None = None,
     labels: Sequence[str | None] | None = None,
     view: str | None = None,
@@ -42,7 +42,7 @@ def plot(
     return figure_of(panels, Page(width_mm=width_mm), ax)
 
 
-def save_plot(thing: Any, path: PathLike, kind: str | None = None) -> None:
+def save_plot(thing: object, path: PathLike, kind: str | None = None) -> None:
     """At the usual size."""
     from .painter import save_panels
 

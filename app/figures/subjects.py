@@ -1,54 +1,62 @@
 """What can be plotted, and the panels of each kind of figure."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
+from ...core.flow import frame_in
 from ...core.formats.ephemeris.records import Ephemeris
+from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.newton.shooting import Loop
-from ...core.outcome import Outcome
-from ...core.periodic import PeriodicOrbit
+from ...core.outcome import Outcome, Peaks
 from ...core.survey.results import SurveyResults
 from ...core.torus import Torus
-from ...systems.three_body.families.family import Family
-from ...systems.three_body.flights.flight import Flight
-from ...systems.three_body.flights.tracks import track_of
-from ...systems.three_body.keeping.result import Keeping
-from ...systems.three_body.libration.section import LibrationSection
-from ...systems.three_body.mission.catalogue import Catalogue
-from ...systems.three_body.mission.extrusion import Extrusion, can_extrude
-from ...systems.three_body.mission.frames import RotatingFrame
-from ...systems.three_body.mission.manifold import Manifold
-from ...systems.three_body.sky.report import SkyReport
-from ...systems.three_body.transfers.connections import Connection, Connections
-from ...systems.three_body.transfers.result import Transfer, Transfers
-from ..export.flights import write_flight
-from ..export.options import ExportOptions
-from ..model.drawing import tracks
-from ..model.drawing.among_bodies import VIEWPOINTS, Viewpoint, landmarks, path_stroke
-from ..model.drawing.family_members import of_catalogue, of_family
-from ..model.drawing.scene import Scene, Stroke
-from ..model.drawing.torus_shape import rotation_orbit
-from ..model.project.curve import Curve
-from ..model.project.family import FamilyChoice, measure_label, measured
-from ..model.project.plane import suggested_axes
-from ..model.project.space import Space
-from . import mission_charts, search_charts
-from .chart import Axis, Chart, Series
-from .colours import distinct_colour
-from .family_chart import family_chart
-from .section_chart import section_places
-from .views import Panel, panels_of
+from ...systems.base import BaseSystem
+from ...systems.bodies.frames import RotatingFrame
+from ...systems.mission.catalogues.catalogue import Catalogue
+from ...systems.mission.families.family import Family
+from ...systems.mission.flights.flight import Flight
+from ...systems.mission.flights.tracks import track_of
+from ...systems.mission.keeping.result import Keeping
+from ...systems.mission.libration.section import LibrationSection
+from ...systems.mission.orbits.extrusion import Extrusion, can_extrude
+from ...systems.mission.orbits.manifold import Manifold
+from ...systems.mission.reports.report import SkyReport
+from ...systems.mission.transfers.connections import Connection, Connections
+from ...systems.mission.transfers.result import Transfer, Transfers
+from ..drawing.among_bodies import VIEWPOINTS, Viewpoint, landmarks, path_stroke
+from ..drawing.chart import Axis, Chart, Series
+from ..drawing.colours import distinct_colour
+from ..drawing.curve import Curve
+from ..drawing.panels import Panel, panels_of
+from ..drawing.scene import Scene, Stroke
+from ..operations.fly import flight_report
+from ..operations.options import ExportOptions
+from ..operations.request import FlightRequest
+from ..project.family import MEASURES, FamilyChoice, measure_label, measured
+from ..project.plane import suggested_axes
+from ..project.space import Space
+from .charts import mission_charts, search_charts
+from .charts.family_chart import family_chart
+from .charts.section_chart import FEW_POINTS, section_axis, section_places
+from .charts.survey_charts import survey_charts
+from .shapes import tracks
+from .shapes.cloud import projected
+from .shapes.family_members import of_catalogue, of_family
+from .shapes.survey_columns import survey_columns
+from .shapes.torus_shape import rotation_orbit
 
-_MEMBERS, _SECTION_POINTS, _FEW_POINTS = 24, 20_000, 200
+_MEMBERS = 24  # of a family that are drawn, so that each can be told from the next
+_SECTION_POINTS = 20_000
+_TRACK_STARTS = 200  # iterates of a torus, more than its track has points for
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class NamedPath:
     """A `curve` in the pulsating `frame`, with the name that it has unless given another."""
 
     frame: RotatingFrame
@@ -57,11 +65,11 @@ class Path:
 
 
 @dataclass(frozen=True, eq=False)
-class Dots:
+class NamedOrbit:
     """The `states` of a map's orbit."""
 
     space: Space
-    states: np.ndarray
+    states: Floats
     name: str
 
 
@@ -74,7 +82,7 @@ class Look:
     axes: tuple[str, str] | None = None
 
 
-def kinds_of(thing: Any) -> tuple[str, ...]:
+def kinds_of(thing: object) -> tuple[str, ...]:
     """The usual one first."""
     match thing:
         case Outcome():
@@ -83,19 +91,19 @@ def kinds_of(thing: Any) -> tuple[str, ...]:
         case Torus():
             return (*(["orbit"] if can_extrude(thing) else []), "section", "coefficients")
         case PeriodicOrbit():
-            return ("orbit",) if isinstance(thing._source, Loop) else ("section",)
+            return ("orbit",) if thing.loop else ("section",)
         case Family() | Catalogue():
             return "orbit", "family"
         case Flight():
             return ("orbit", "timeline") if thing.system is None else ("orbit",)
-        case Manifold() | Ephemeris() | Transfer() | Connection() | Path():
+        case Manifold() | Ephemeris() | Transfer() | Connection() | NamedPath():
             return ("orbit",)
     others = {LibrationSection: "rings", SurveyResults: "survey", SkyReport: "timeline"}
     others |= {
         Keeping: "keeping",
         Transfers: "transfers",
         Connections: "cuts",
-        Dots: "section",
+        NamedOrbit: "section",
         Chart: "chart",
     }
     if type(thing) not in others:
@@ -106,7 +114,7 @@ def kinds_of(thing: Any) -> tuple[str, ...]:
 
 
 def panels_for(
-    things: Sequence[Any], labels: Sequence[str | None], kind: str | None, look: Look
+    things: Sequence[object], labels: Sequence[str | None], kind: str | None, look: Look
 ) -> list[Panel]:
     """Orbits and sections are drawn together, and anything else in panels of its own."""
     kinds = [kind or kinds_of(thing)[0] for thing in things]
@@ -124,13 +132,13 @@ def panels_for(
         if together := {"orbit": _orbit_panels, "section": _section_panels}.get(own):
             panels += together(alike, look)
         else:
-            panels += [chart for thing, _ in alike for chart in _CHARTS[own](thing, look)]
+            panels += [chart for thing, _ in alike for chart in _charts_of(thing, own, look)]
     if not panels:
         raise InputError("there is nothing to plot")
     return panels
 
 
-def _orbit_panels(things: list[tuple[Any, str | None]], look: Look) -> list[Panel]:
+def _orbit_panels(things: list[tuple[object, str | None]], look: Look) -> list[Panel]:
     if look.frame not in VIEWPOINTS:
         raise InputError(
             f"unknown frame {shortened(look.frame)}; choose from {', '.join(VIEWPOINTS)}"
@@ -174,40 +182,40 @@ def _orbit_panels(things: list[tuple[Any, str | None]], look: Look) -> list[Pane
     return panels_of(scene, look.view, shading)
 
 
-def _path_of(thing: Any) -> Path:
+def _path_of(thing: object) -> NamedPath:
     match thing:
         case Outcome():
             return _path_of(thing.torus)
         case Torus():
             whole = Extrusion(thing)
-            states = rotation_orbit(thing, _FEW_POINTS)
-            return Path(
+            states = rotation_orbit(thing, _TRACK_STARTS)
+            return NamedPath(
                 whole.frame, tracks.track(whole.system, states, thing, False), _torus_name(thing)
             )
-        case PeriodicOrbit():
-            loop: Any = thing._source
-            if not isinstance(frame := getattr(loop.flow, "frame", None), RotatingFrame):
+        case PeriodicOrbit(loop=Loop() as loop):
+            if not isinstance(frame := frame_in(loop.flow), RotatingFrame):
                 raise InputError("only an orbit among a pair of bodies is drawn in space")
             shares = np.linspace(0, 1, 2000)
             curve = Curve.of_pieces("", [loop.at(shares)], [loop.time + loop.period * shares])
             days = f" of {thing.period_days:.4g} days" if thing.period_days else ""
-            return Path(frame, curve, f"Periodic orbit{days}")
+            return NamedPath(frame, curve, f"Periodic orbit{days}")
         case Manifold():
             curve = tracks.manifold_track(thing)
-            return Path(thing._frame, curve, curve.name)
+            return NamedPath(thing.frame, curve, curve.name)
         case Transfer():
             return replace(_path_of(thing.flight), name=f"Transfer of {thing.m_s:.1f} m/s")
         case Connection():
             return replace(_path_of(thing.flight), name=f"Connection of {thing.days:.3g} days")
         case Flight():
-            return Path(
+            return NamedPath(
                 thing.frame.rotating, tracks.flight_track(thing), f"Flight of {thing.days:.4g} days"
             )
         case Ephemeris():
             anomalies, states = (track := track_of(thing)).in_model()
-            return Path(
+            return NamedPath(
                 track.frame.rotating, Curve.of_pieces("", [states], [anomalies]), "Spacecraft"
             )
+    assert isinstance(thing, NamedPath)
     return thing
 
 
@@ -248,78 +256,78 @@ def _member_strokes(
     return strokes, None if colour else Axis(measure_label("Period", unit), limits)
 
 
-def _section_panels(things: list[tuple[Any, str | None]], look: Look) -> list[Panel]:
-    every = [(_dots_of(thing), label) for thing, label in things]
+def _section_panels(things: list[tuple[object, str | None]], look: Look) -> list[Panel]:
+    every = [(_orbit_of(thing), label) for thing, label in things]
     space = every[0][0].space
-    if any(dots.space.coordinates != space.coordinates for dots, _ in every):
+    if any(orbit.space.coordinates != space.coordinates for orbit, _ in every):
         raise InputError("these have different coordinates; plot them apart")
     axes = look.axes or suggested_axes(space)[0]
     if unknown := [axis for axis in axes if axis not in space.axes]:
         raise InputError(
             f"unknown axis {shortened(unknown[0])}; choose from {', '.join(space.axes)}"
         )
-    units = [space.units.get(axis, ("", 1.0)) for axis in axes]
-    factors, series = np.array([factor for _, factor in units]), []
-    for number, (dots, label) in enumerate(every):
-        points = np.column_stack([space.values(dots.states, axis) for axis in axes]) * factors
-        kind: Any = "marks" if len(points) < _FEW_POINTS else "dots"
-        name = label or (f"{dots.name} ({number + 1})" if len(every) > 1 else dots.name)
+    series = []
+    for number, (orbit, label) in enumerate(every):
+        points = projected(space, axes, orbit.states)
+        kind = "marks" if len(points) < FEW_POINTS else "dots"
+        name = label or (f"{orbit.name} ({number + 1})" if len(every) > 1 else orbit.name)
         series.append(Series(kind, points, name, distinct_colour(number)))
-    across, up = (Axis(measure_label(a, unit)) for a, (unit, _) in zip(axes, units, strict=True))
-    places = section_places(space, axes, factors)
+    across, up = (section_axis(axis, space.units) for axis in axes)
+    places = section_places(space, axes)
     return [Chart(across, up, tuple(series), places, is_to_scale=space.are_positions(axes))]
 
 
-def _dots_of(thing: Any) -> Dots:
-    if isinstance(thing, Dots):
-        return thing
-    if isinstance(thing, PeriodicOrbit):
-        states = thing._source.orbit(thing.state, int(thing.period)).states
-        return Dots(Space.of_system(thing._source), states, f"Orbit of period {thing.period}")
-    torus: Any = thing.torus if isinstance(thing, Outcome) else thing
-    return Dots(
-        Space.of_torus(torus, "the torus"),
-        rotation_orbit(torus, _SECTION_POINTS),
-        _torus_name(torus),
-    )
+def _orbit_of(thing: object) -> NamedOrbit:
+    match thing:
+        case PeriodicOrbit(system=BaseSystem() as system):
+            states = system.orbit(thing.state, int(thing.period)).states
+            return NamedOrbit(Space.of_system(system), states, f"Orbit of period {thing.period}")
+        case PeriodicOrbit():
+            raise InputError("only an orbit of a system from make_system or load_map is drawn")
+        case (Torus() as torus) | Outcome(torus=Torus() as torus):
+            states = rotation_orbit(torus, _SECTION_POINTS)
+            return NamedOrbit(Space.of_torus(torus, "the torus"), states, _torus_name(torus))
+    assert isinstance(thing, NamedOrbit)
+    return thing
+
+
+def _charts_of(thing: object, kind: str, look: Look) -> list[Chart]:
+    """`kind` is one of the thing's own, and neither orbit nor section."""
+    match thing:
+        case Outcome() if kind == "residuals":
+            return search_charts.residual_charts(thing.history)
+        case Outcome(peaks=Peaks() as peaks) if kind == "spectrum":
+            return [search_charts.spectrum_chart(peaks)]
+        case (Torus() as torus) | Outcome(torus=Torus() as torus):
+            return [search_charts.decay_chart(torus)]
+        case Family() | Catalogue():
+            return list(_family_charts(thing, look))
+        case LibrationSection():
+            parts = thing.rim, thing.centres, thing.rings, thing.title
+            return [mission_charts.libration_chart(thing.frame, thing.point, *parts)]
+        case Flight():
+            return _charts_of(flight_report(thing, FlightRequest.of(ExportOptions())), kind, look)
+        case SkyReport():
+            return [mission_charts.timeline_chart(thing), *mission_charts.phase_charts(thing)]
+        case SurveyResults():
+            columns = survey_columns(thing)
+            if look.axes and not columns.keys() >= set(look.axes):
+                raise InputError(f"this survey's axes are two of {', '.join(columns)}")
+            return survey_charts(thing, look.axes)
+        case Keeping():
+            return mission_charts.keeping_charts(thing)
+        case Transfers():
+            return [mission_charts.transfer_chart(thing)]
+        case Connections():
+            return [mission_charts.cuts_chart(thing)]
+    assert isinstance(thing, Chart)
+    return [thing]
 
 
 def _family_charts(family: Family | Catalogue, look: Look) -> Iterator[Chart]:
     choice = _charted(family)
-    names = {name.lower().split()[0]: name for name in list(measured(choice))[:6]}
+    names = {name.lower().split()[0]: name for name in MEASURES}
     for axes in [look.axes] if look.axes else [("period", "periapsis"), ("period", "stability")]:
         if not names.keys() >= set(axes):
             raise InputError(f"a family's axes are two of {', '.join(names)}")
         yield family_chart(choice.but(axes=tuple(names[axis] for axis in axes)))
-
-
-def _ring_charts(section: LibrationSection, _: Look) -> list[Chart]:
-    parts = section.rim, section.centres, section.rings, section.title
-    return [mission_charts.libration_chart(section.frame, section.point, *parts)]
-
-
-def _timeline_charts(thing: Flight | SkyReport, _: Look) -> list[Chart]:
-    report: Any = write_flight(thing, None, ExportOptions()) if isinstance(thing, Flight) else thing
-    return [mission_charts.timeline_chart(report), *mission_charts.phase_charts(report)]
-
-
-def _survey_charts(results: SurveyResults, look: Look) -> list[Chart]:
-    columns = search_charts.survey_columns(results)
-    if look.axes and not columns.keys() >= set(look.axes):
-        raise InputError(f"this survey's axes are two of {', '.join(columns)}")
-    return search_charts.survey_charts(results, look.axes)
-
-
-_CHARTS: dict[str, Callable[[Any, Look], Any]] = {
-    "family": _family_charts,
-    "chart": lambda chart, _: [chart],
-    "rings": _ring_charts,
-    "timeline": _timeline_charts,
-    "survey": _survey_charts,
-    "residuals": lambda outcome, _: search_charts.residual_charts(outcome.history),
-    "spectrum": lambda outcome, _: [search_charts.spectrum_chart(outcome.peaks)],
-    "coefficients": lambda thing, _: [search_charts.decay_chart(getattr(thing, "torus", thing))],
-    "keeping": lambda keeping, _: mission_charts.keeping_charts(keeping),
-    "transfers": lambda found, _: [mission_charts.transfer_chart(found)],
-    "cuts": lambda found, _: [mission_charts.cuts_chart(found)],
-}

@@ -1,1 +1,1 @@
-"""The state of a session. No Qt here."""
+"""What the user can do in the window, and the work that follows. No Qt here."""

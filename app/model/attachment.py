@@ -6,10 +6,10 @@ from functools import partial
 
 from ...core.outcome import Residuals
 from ...core.search.verify.checks import PROMISE
+from ..project.orbit import Orbit
+from ..project.result import Result
+from ..project.space import Space
 from ..workers import jobs
-from .project.orbit import Orbit
-from .project.result import Result
-from .project.space import Space
 from .wording import residual_text
 from .workbench import Workbench
 

@@ -4,10 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError
+from ...core.settings import Settings
 from ...systems.registry import make_system
-from .project.family import family_title
-from .project.orbit import Orbit
-from .project.space import Space
+from ..project.family import family_title
+from ..project.libration import SectionPoint
+from ..project.orbit import Orbit
+from ..project.session import Session
+from ..project.space import Space
 from .wording import crossing_name, newton_name
 from .workbench import Workbench
 
@@ -23,10 +26,22 @@ def continued(bench: Workbench, orbit: Orbit, e: float | None = None, **size: An
         return bench.open_start(space, orbit.start, name, True, settings, family=orbit.family)
     if size:
         raise InputError("this torus is fixed by its point; change it on its libration section")
-    session = bench.session
-    known = (each for each in session.orbits if (each.space, each.crossing) == (space, at))
-    details = {"around": orbit.around, "crossing": at, "family": orbit.family}
     name = crossing_name(at, orbit.centre_family, space)
-    found = next(known, None) or session.add_orbit(space, orbit.start[None], name, **details)
+    found = row_of_crossing(bench.session, space, at, name, orbit.family, orbit.around)
     bench.pick(found)
     return found
+
+
+def row_of_crossing(
+    session: Session,
+    space: Space,
+    at: SectionPoint,
+    name: str,
+    family: str,
+    around: Settings | None,
+) -> Orbit:
+    """That of a point of a libration section, which is added if it is new."""
+    for orbit in session.orbits:
+        if (orbit.space, orbit.crossing) == (space, at):
+            return orbit
+    return session.add_orbit(space, at.state[None], name, around=around, crossing=at, family=family)

@@ -7,17 +7,17 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.settings import Settings
-from ...systems.three_body.families.origins import ORIGINS
-from ...systems.three_body.mission.bodies import PRIMARIES
-from ...systems.three_body.mission.catalogue import Catalogue
-from ...systems.three_body.mission.scales import mass_ratio
+from ...systems.bodies.primaries import PRIMARIES
+from ...systems.bodies.scales import mass_ratio
+from ...systems.mission.catalogues.catalogue import Catalogue
+from ...systems.mission.families.origins import ORIGINS
+from ..project.family import ChartedMember, FamilyChoice, measured
+from ..project.orbit import Orbit
+from ..project.session import Change
+from ..project.space import Space
 from ..workers import family_jobs
-from ..workers.pool import Job
+from ..workers.pool import PoolJob
 from .continuing import continued
-from .project.family import FamilyChoice, Member, measured
-from .project.orbit import Orbit
-from .project.session import Change
-from .project.space import Space
 from .tasks.family_trials import FamilyTrials
 from .wording import newton_name, setting_words
 from .workbench import Workbench
@@ -42,7 +42,7 @@ class FamilyBrowser:
 
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._session = bench, bench.session
-        self._job: Job | None = None
+        self._job: PoolJob | None = None
         self._is_asking = self._is_size_typed = False
         self._seen: dict[tuple[str, float], FamilyChoice] = {}
         self.outsider: Orbit | None = None
@@ -274,7 +274,7 @@ def _orbit_name(choice: FamilyChoice, space: Space, settings: Settings | None) -
     return newton_name(title, space, settings)
 
 
-def _axes(member: Member) -> tuple[str, str]:
+def _axes(member: ChartedMember) -> tuple[str, str]:
     """Those of the section that show more of it."""
     _, across, up = np.ptp(member.path.states, axis=0) if member.path else (0, 1, 0)
     return "x", "z" if up > across / 2 else "y"

@@ -12,14 +12,14 @@ from ...core.settings import Settings
 from ...core.torus import Torus
 from ...systems.registry import example_parameters, make_system
 from ...systems.user.map_file import register_map
+from ..figures.shapes.torus_shape import rotation_orbit
+from ..project.project_file import stored_residuals
+from ..project.result import FROM_FILE, Provenance, Result
+from ..project.session import Project
+from ..project.space import Space
 from ..workers import orbit_jobs
 from ..workers.mission_jobs import Flown
 from .attachment import attach
-from .drawing.torus_shape import rotation_orbit
-from .project.project_file import stored_residuals
-from .project.result import FROM_FILE, Provenance, Result
-from .project.session import Project
-from .project.space import Space
 from .wording import outdone_text
 from .workbench import Workbench
 

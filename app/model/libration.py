@@ -4,27 +4,32 @@ import math
 import time
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.crossings import rises_between
 from ...core.settings import Settings
+from ...systems.bodies.primaries import PRIMARIES
+from ...systems.mission.libration.energies import usual_energies
+from ...systems.mission.libration.outlines import encloses, just_inside, radius_of
 from ...systems.registry import make_system
-from ...systems.three_body.libration.energies import usual_energies
-from ...systems.three_body.libration.outlines import encloses, just_inside, radius_of
-from ...systems.three_body.mission.bodies import PRIMARIES
-from ..figures.chart import Chart, Series
-from ..figures.mission_charts import libration_chart, section_scale
+from ..drawing.chart import Chart, Series
+from ..figures.charts.mission_charts import libration_chart, section_scale
+from ..project.libration import LibrationChoice, SectionPoint
+from ..project.orbit import Orbit
+from ..project.plane import Projection, default_projection
+from ..project.session import Change
+from ..project.space import Space
 from ..workers import mission_jobs
-from ..workers.pool import PATIENT_GRACE_SECONDS, Job
-from .project.libration import LibrationChoice, SectionPoint
-from .project.orbit import Orbit
-from .project.plane import Projection, default_projection
-from .project.session import Change
-from .project.space import Space
+from ..workers.pool import PATIENT_GRACE_SECONDS, PoolJob
+from .continuing import row_of_crossing
 from .wording import crossing_name
 from .workbench import Workbench
+
+if TYPE_CHECKING:  # it is slow to import
+    from ...systems.mission.libration.rings import Ring
 
 _RESTING_SECONDS = 0.05  # between moves of the slider, before rings are computed
 _NEWTON = Settings(method="newton", hold="jacobi")
@@ -38,8 +43,8 @@ class LibrationBrowser:
         self.shown: LibrationChoice | None = None
         self.rim, self.failure = np.empty((0, 6)), ""
         self.centres: dict[str, Floats] = {}
-        self.rings: list[Any] = []
-        self._job: Job | None = None
+        self.rings: list[Ring] = []
+        self._job: PoolJob | None = None
         self._asked: LibrationChoice | None = None
         self._changed_at = 0.0
         self._followed: Orbit | None = None
@@ -106,15 +111,11 @@ class LibrationBrowser:
         )
         name = crossing_name(at, family, space)
         with session.edit("click the section"):
-            known = (each for each in session.orbits if (each.space, each.crossing) == (space, at))
-            start = np.array([[x, y, 0, 0, 0, 0]])
-            orbit = next(known, None) or session.add_orbit(
-                space, start, name, around=_NEWTON, crossing=at, family=family
-            )
+            orbit = row_of_crossing(session, space, at, name, family, _NEWTON)
             if session.space != space:
                 session.set_space(
                     space,
-                    session.seed if session.space.name == space.name else start[0],
+                    session.seed if session.space.name == space.name else at.state,
                     _views(space),
                 )
             session.set_libration(choice)
@@ -139,7 +140,7 @@ class LibrationBrowser:
         ):
             own = (x for x in shown if x.torus and (x in session.selection) == is_selected)
             tracks = filter(None, map(self._bench.track_of, own))
-            if places := [_upward_crossings(track.states) for track in tracks]:
+            if places := [rises_between(t.states[:, :2], t.states[:, 2]) for t in tracks]:
                 dots.append(Series("marks", (np.vstack(places) - origin) * unit, name, colour, 0.6))
         if starts := [orbit.start[:2] for orbit in shown if orbit in session.selection]:
             places = (np.array(starts) - origin) * unit
@@ -169,10 +170,12 @@ class LibrationBrowser:
             self._bench.pool.cancel(self._job, PATIENT_GRACE_SECONDS)
             self._asked = choice = replace(self.choice, e=0.0)
             arguments = choice.point, choice.jacobi, _space_of(choice).parameters
-            job = Job(mission_jobs.rings, arguments, lambda _: self._end(""), self._end, self._add)
+            job = PoolJob(
+                mission_jobs.rings, arguments, lambda _: self._end(""), self._end, self._add
+            )
             self._job = self._bench.pool.submit(job)
 
-    def _add(self, event: Any) -> None:
+    def _add(self, event: "tuple[Floats, dict[str, Floats]] | Ring") -> None:
         if isinstance(event, tuple):
             (self.rim, self.centres), self.rings = event, []
             self.shown, self.failure = self._asked, ""
@@ -209,10 +212,3 @@ def _space_of(choice: LibrationChoice) -> Space:
 
 def _views(space: Space) -> list[Projection]:
     return [default_projection(space, ("x", "y"))]
-
-
-def _upward_crossings(states: Floats) -> Floats:
-    rows = np.flatnonzero((states[:-1, 2] < 0) & (states[1:, 2] >= 0))
-    before, after = states[rows], states[rows + 1]
-    share = (before[:, 2] / (before[:, 2] - after[:, 2]))[:, None]
-    return before[:, :2] + share * (after - before)[:, :2]

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.formats.csv_file import csv_line
 from ...core.formats.tables.cells import as_text_cell
+from ...core.formats.tables.csv_file import csv_line
 from ...core.units import number_text
-from ...systems.three_body.mission.summary import MissionSummary
-from .project.orbit import Orbit
-from .project.space import parameter_text
+from ...systems.mission.orbits.summary import MissionSummary
+from ..project.orbit import Orbit
+from ..project.space import parameter_text
 from .wording import amplitudes_text, periods_text, residual_text, rotation_text
 from .workbench import Workbench
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.formats.csv_file import write_csv
-from .project.orbit import Orbit
+from ...core.formats.tables.csv_file import write_csv
+from ..project.orbit import Orbit
 
 
 def write_points(orbit: Orbit, path: Path) -> None:

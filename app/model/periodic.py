@@ -8,16 +8,17 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
+from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.outcome import Outcome, Status
-from ...core.periodic import PeriodicOrbit
 from ...core.settings import Settings
 from ...systems.registry import make_system
+from ..drawing.curve import MANIFOLD_NAMES
+from ..project.family import family_title
+from ..project.orbit import Orbit
+from ..project.result import Provenance, Result
+from ..project.space import Space
 from ..workers import orbit_jobs
-from .project.curve import MANIFOLD_NAMES
-from .project.family import family_title
-from .project.orbit import Orbit
-from .project.result import Provenance, Result
-from .project.space import Space
+from .continuing import row_of_crossing
 from .wording import newton_name
 from .workbench import Workbench
 
@@ -77,17 +78,17 @@ def try_instead(bench: Workbench, orbit: Orbit) -> None:
         Space.of_system(make_system(instead.system, **instead.parameters)),
         np.array(instead.start),
     )
+    rows_before = set(session.orbits)
     with session.edit("try another request"):
         if orbit.crossing:
             at = replace(orbit.crossing, x=instead.start[0], y=instead.start[1])
-            details = {"around": orbit.around, "crossing": at, "family": orbit.family}
-            found = session.add_orbit(space, np.pad(start, (0, 4))[None], orbit.name, **details)
+            found = row_of_crossing(session, space, at, orbit.name, orbit.family, orbit.around)
             bench.pick(found)
         else:
             name = newton_name(family_title(orbit.family) or "Orbit", space, settings)
             found = bench.open_start(space, start, name, True, settings, family=orbit.family)
         if orbit.is_trial and found is not orbit:
-            found.is_trial = True
+            found.is_trial |= found not in rows_before  # one that was kept stays kept
             session.remove([orbit])
 
 

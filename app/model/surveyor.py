@@ -15,10 +15,10 @@ from ...core.survey.layout import MANIFEST, VARIABLE_SETTINGS, torus_path
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally
 from ...systems.base import BaseSystem
+from ..project.plane import cell_centres
+from ..project.session import Change
+from ..project.space import Space
 from .imports import add_torus
-from .project.plane import cell_centres
-from .project.session import Change
-from .project.space import Space
 from .workbench import Workbench
 
 _LEAST_SECONDS_BETWEEN_READS = 0.5
@@ -122,7 +122,7 @@ class Surveyor:
         return results.starts[rows], results.status[rows]
 
     def _run(self, system: BaseSystem, starts: Floats, folder: Path, settings: Settings) -> None:
-        from ..survey import run_survey
+        from ..operations.survey import run_survey
 
         def note(tally: Tally) -> None:
             self.tally, began = tally, time.monotonic()

@@ -5,14 +5,19 @@ from functools import partial
 from typing import Any
 
 from ...core.errors import InputError
-from ..figures.chart import Chart, Series
-from ..figures.mission_charts import connection_points, cuts_chart, transfer_chart, transfer_points
+from ..drawing.chart import Chart, Series
+from ..figures.charts.mission_charts import (
+    connection_points,
+    cuts_chart,
+    transfer_chart,
+    transfer_points,
+)
+from ..project.orbit import Orbit
+from ..project.session import Change
 from ..workers import mission_jobs
-from ..workers.pool import Job
+from ..workers.pool import PoolJob
 from .continuing import continued
 from .imports import add_flown
-from .project.orbit import Orbit
-from .project.session import Change
 from .workbench import Workbench
 
 
@@ -28,8 +33,8 @@ class TransferPlanner:
         self._failure = ""
         self._refused: object = None  # the request that failed
         self._is_fresh = False  # from a request until its first finding
-        self._job: Job | None = None
-        self._drawing: Job | None = None
+        self._job: PoolJob | None = None
+        self._drawing: PoolJob | None = None
         bench.tickers.append(self._notice_cancel)
 
     @property
@@ -116,6 +121,7 @@ class TransferPlanner:
             raise InputError("choose a transfer first")
 
         def show(flown: mission_jobs.Flown) -> None:
+            assert flown.flight and flown.flight.epoch
             add_flown(self._bench, f"Transfer from {flown.flight.epoch[:10]}", flown)
 
         arguments = self.options[self.chosen], self._session.study

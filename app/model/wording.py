@@ -9,12 +9,12 @@ from ...core.formats.samples import periods_in_time
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
 from ...core.units import number_text
-from ...systems.three_body.mission.summary import MissionSummary
-from ..figures.mission_charts import ring_kind
-from .project.libration import SectionPoint
-from .project.orbit import Orbit
-from .project.result import FROM_FILE, Activity, Result
-from .project.space import Space
+from ...systems.mission.orbits.summary import MissionSummary
+from ..figures.charts.mission_charts import ring_kind
+from ..project.libration import SectionPoint
+from ..project.orbit import Orbit
+from ..project.result import FROM_FILE, Activity, Result
+from ..project.space import Space
 
 RESIDUAL_HELP = {
     "rre": "R_RRE, the residual of the Birkhoff reduced rank extrapolation, against the length of "

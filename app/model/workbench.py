@@ -15,11 +15,10 @@ from ...core.errors import InputError, finite_array
 from ...core.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.presets import load_preset, preset_names
-from ..workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
-from .drawing.torus_shape import dense_states
-from .project.curve import Curve
-from .project.orbit import Orbit
-from .project.plane import (
+from ..drawing.curve import Curve
+from ..figures.shapes.torus_shape import dense_states
+from ..project.orbit import Orbit
+from ..project.plane import (
     Projection,
     default_projection,
     framing,
@@ -27,13 +26,14 @@ from .project.plane import (
     staying,
     suggested_axes,
 )
-from .project.session import Change, Project, Session, default_panes
-from .project.space import Space
+from ..project.session import Change, Project, Session, default_panes
+from ..project.space import Space
+from ..workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 from .tasks.backdrop import Backdrop
 from .tasks.derived import Derived, study_request, summary_request, track_request
 from .tasks.searches import Searches
 from .tasks.stability_map import StabilityMaps
-from .tasks.tracer import Tracer, points_wanted
+from .tasks.tracer import Tracer
 
 Fit = Callable[[Space, tuple[str, str], Floats], Projection]
 
@@ -55,7 +55,7 @@ class Workbench:
         self.tracer = Tracer(self.session, pool, self._notify)
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.backdrop = Backdrop(self.session, pool, self._notify)
-        self.jobs: dict[Job, str] = {}
+        self.jobs: dict[PoolJob, str] = {}
         self.tracks = Derived(self.session, pool, track_request)
         self.summaries = Derived(self.session, pool, summary_request)
         request = partial(study_request, self.session)
@@ -65,7 +65,7 @@ class Workbench:
         self.export_edits: dict[str, Any] = {}
         self.session.listen(Change.STUDY, self._restudy)
         self.tickers: list[Callable[[], None]] = []
-        self._threaded: dict[Job, Future] = {}
+        self._threaded: dict[PoolJob, Future] = {}
         self._usual_panes = self.session.display.panes
         self._framed: tuple[Orbit, list[Projection]] | None = None
         self._to_frame: Orbit | None = None
@@ -136,7 +136,7 @@ class Workbench:
         arguments: tuple,
         then: Callable[..., None],
         otherwise: Callable[[str], None] | None = None,
-    ) -> Job:
+    ) -> PoolJob:
         """Have a worker do one thing, such as write a file. `doing` says so in the status bar."""
 
         def finish(result: Any) -> None:
@@ -147,7 +147,7 @@ class Workbench:
             del self.jobs[job]
             (otherwise or self.notify)(message)
 
-        job = Job(function, arguments, finish, fail, urgent=True)
+        job = PoolJob(function, arguments, finish, fail, urgent=True)
         self.jobs[self.pool.submit(job)] = doing
         return job
 
@@ -155,7 +155,7 @@ class Workbench:
         self, doing: str, function: Callable[[], Any], then: Callable[..., None]
     ) -> None:
         """For slow work whose result must live in this process, such as a user's compiled flow."""
-        job, future = Job(function, (), then, self.notify), Future()
+        job, future = PoolJob(function, (), then, self.notify), Future()
 
         def work() -> None:
             try:
@@ -170,7 +170,7 @@ class Workbench:
         """Its continuous path, once that is known."""
         return orbit.path or self.tracks.of(orbit)
 
-    def cancel_job(self, job: Job | None) -> None:
+    def cancel_job(self, job: PoolJob | None) -> None:
         if job is not None and self.jobs.pop(job, None):
             self.pool.cancel(job, PATIENT_GRACE_SECONDS)
 
@@ -383,7 +383,7 @@ class Workbench:
         session = self.session
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
         chosen = chosen or [o for o in session.shown_orbits() if o.torus or not o.has_ended]
-        drawn = [staying(orbit, points_wanted(session)) for orbit in chosen]
+        drawn = [staying(orbit, session.points_wanted) for orbit in chosen]
         drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
         return fit(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
 

@@ -14,17 +14,16 @@ from ..figures.pages import ENDINGS, figure_ending
 from ..model.families import FamilyBrowser
 from ..model.libration import LibrationBrowser
 from ..model.orbit_files import write_curves, write_points
-from ..model.project.orbit import Orbit
-from ..model.project.session import EVERYTHING, Change
 from ..model.transfers import TransferPlanner
 from ..model.workbench import Workbench
+from ..project.orbit import Orbit
+from ..project.session import EVERYTHING, Change
 from ..workers import file_jobs
 from ..workers.pool import Pool
 from .families.panel import FamilyPanel
 from .files.export_dialog import ExportDialog
 from .files.figure_dialog import FigureDialog
 from .files.figures import Figures
-from .files.file_dialogs import FileDialogs, file_stem
 from .files.opener import Opener
 from .files.project_commands import ProjectCommands
 from .keeping.panel import KeepingPanel
@@ -32,6 +31,7 @@ from .libration.view import LibrationView
 from .mission.panel import MissionPanel
 from .orbits.profile import TransformProfile
 from .orbits.table import OrbitTable
+from .preferences import Preferences
 from .search.panel import SearchPanel
 from .section.area import SectionArea
 from .setup.seed_panel import SeedPanel
@@ -41,7 +41,6 @@ from .shell.docks import Docks
 from .shell.manual import Manual
 from .shell.menus import Menus
 from .shell.plots_pane import PlotsPane
-from .shell.preferences import Preferences
 from .shell.status_bar import StatusBar
 from .shell.welcome import Welcome
 from .space.view import SpaceView
@@ -50,6 +49,7 @@ from .torus.view import TorusView
 from .transfers.panel import TransferPanel
 from .widgets.banner import Banner
 from .widgets.controls import catch_up, column, holding, row, scrolling
+from .widgets.file_dialogs import FileDialogs, file_stem
 from .widgets.theme import apply_theme
 
 _TICK_MS = 10

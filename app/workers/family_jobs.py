@@ -3,21 +3,24 @@
 from contextlib import suppress
 from typing import Any
 
+from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.outcome import Status
 from ...core.settings import Settings
+from ...core.system import System
 from ...core.tracker import watcher
-from ...systems.three_body.mission.bodies import primaries_with
-from ...systems.three_body.mission.catalogue import Catalogue, CatalogueRow
-from ..model.drawing.family_members import of_catalogue, of_family
-from ..model.project.family import FamilyChoice
+from ...systems.bodies.primaries import primaries_with
+from ...systems.mission.catalogues.catalogue import Catalogue, CatalogueRow
+from ..figures.shapes.family_members import of_catalogue, of_family
+from ..project.family import FamilyChoice
+from ..project.study import Study
 from .process import Context
 
 _TRIED_SHARES, _TRIAL_SECONDS = (0.4, 0.3, 0.75, 0.2, 0.55, 0.1, 0.9), 1.0
 
 
 def built_in(context: Context, name: str, sizes: dict, mu: float) -> FamilyChoice:
-    from ...systems.three_body.families.family import find_family
+    from ...systems.mission.families.family import find_family
 
     choice = of_family(find_family(name, mu=mu, **sizes), context.should_stop)
     return choice.but(index=_working_member(context, choice))
@@ -30,7 +33,7 @@ def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyC
 
 def member_periods(_: Context, name: str, sizes: dict, mu: float, chosen: dict) -> list[float]:
     """Of every member that is as `chosen`, by the keywords of `Family.member`."""
-    from ...systems.three_body.families.family import find_family
+    from ...systems.mission.families.family import find_family
 
     family = find_family(name, mu=mu, **sizes)
     periods = [family.member(**chosen).period]
@@ -41,7 +44,7 @@ def member_periods(_: Context, name: str, sizes: dict, mu: float, chosen: dict) 
 
 
 def try_member(
-    context: Context, system: Any, state: Any, settings: Settings, study: Any
+    context: Context, system: System, state: Floats, settings: Settings, study: Study | None
 ) -> dict[str, Any]:
     """Whether it `has_torus`, which is None if time ran out; and with a `study`, its measures."""
     from ...core.newton.find import find_by_newton
@@ -57,7 +60,7 @@ def try_member(
         return {"has_torus": None if is_cut_short else False}
     if study is None:
         return {"has_torus": True}
-    from ..keeping import Assessor
+    from ..operations.assess import Assessor
 
     assess = Assessor(study.sky, study.keeping)
     return {"has_torus": True} | assess(outcome.torus, watcher(None, context.should_stop))

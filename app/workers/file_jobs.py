@@ -6,19 +6,19 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
+from ...core.formats.state_tables import read_state_table
 from ...core.formats.tables.series import choosable_columns
-from ...core.formats.tables.table_file import read_table
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.torus import Torus
-from ...systems.magnetic.coils_file import Machine, read_machine
-from ...systems.three_body.mission.catalogue import Catalogue
-from ...systems.three_body.mission.catalogue_file import read_catalogue
-from ...systems.three_body.mission.summary import MissionSummary, mission_summary
-from ...systems.three_body.sky.correction import Gaps
-from ...systems.three_body.sky.report import SkyReport
-from ..export.options import ExportOptions
-from ..export.writers import export_torus
+from ...systems.mission.catalogues.catalogue import Catalogue
+from ...systems.mission.catalogues.catalogue_file import read_catalogue
+from ...systems.mission.correction.gaps import Gaps
+from ...systems.mission.orbits.summary import MissionSummary, mission_summary
+from ...systems.mission.reports.report import SkyReport
+from ...systems.user.coils_file import Machine, read_machine
 from ..figures.pages import Page
+from ..operations.export.torus import export_torus
+from ..operations.options import ExportOptions
 from .process import Context
 
 _MOST_LABELS = 5000
@@ -28,7 +28,7 @@ def column_summaries(
     _: Context, path: Path, variable: str | None
 ) -> list[tuple[str, str, list[str]]]:
     """Each column's name, the range of its values, and the labels by which it chooses rows."""
-    table, summaries = read_table(path, variable), []
+    table, summaries = read_state_table(path, variable), []
     choosable = choosable_columns(table)
     for column in range(table.width):
         try:
@@ -90,7 +90,7 @@ def export(
                 )
             )
         else:
-            from ..export.flights import export_flight  # slow to import
+            from ..operations.export.flight import export_flight  # slow to import
 
             export_flight(subject, path, options)
     return [report for report in reports if report]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,14 +13,21 @@ from ...core.settings import Settings
 from ...core.torus import Torus
 from ...core.tracker import watcher
 from ...core.units import DAY
-from ...systems.three_body.mission.frames import RotatingFrame
-from ..figures.chart import Chart
-from ..figures.mission_charts import keeping_charts, phase_charts, timeline_chart
-from ..model.drawing.tracks import flight_track
-from ..model.project.curve import Curve
-from ..model.project.libration import SectionPoint
-from ..model.project.study import Study
+from ...systems.bodies.frames import RotatingFrame
+from ..drawing.chart import Chart
+from ..drawing.curve import Curve
+from ..figures.charts.mission_charts import keeping_charts, phase_charts, timeline_chart
+from ..figures.shapes.tracks import flight_track
+from ..operations.request import FlightRequest
+from ..project.libration import SectionPoint
+from ..project.study import Study
 from .process import Context
+
+if TYPE_CHECKING:  # they are slow to import
+    from ...systems.mission.flights.flight import Flight
+    from ...systems.mission.libration.section import LibrationSection
+    from ...systems.mission.transfers.connections import Connection, Connections
+    from ...systems.mission.transfers.result import Transfer, Transfers
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +47,16 @@ class Flown:
     frame: RotatingFrame
     path: Curve
     note: str
-    flight: Any = None
+    flight: "Flight | None" = None
     offer: Alternative | None = None
     family: str = ""
 
 
 @lru_cache(maxsize=4)
-def _section(point: str, jacobi: float, parameters: tuple[tuple[str, Any], ...]) -> Any:
-    from ...systems.three_body.libration.section import libration_section
+def _section(
+    point: str, jacobi: float, parameters: tuple[tuple[str, Any], ...]
+) -> "LibrationSection":
+    from ...systems.mission.libration.section import libration_section
 
     return libration_section(point, jacobi, **dict(parameters))
 
@@ -70,73 +79,74 @@ def torus_through(
 
 
 def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
-    from ..export.flights import write_flight
-    from ..keeping import Assessor, kept_flight
+    from ..operations.assess import Assessor
+    from ..operations.fly import flight_report
+    from ..operations.keep import kept_flight
 
-    near, kept = kept_flight(
-        torus, study.sky, study.keeping, watcher(context.report, context.should_stop)
-    )
+    request = FlightRequest.of(study.sky)
+    watch = watcher(context.report, context.should_stop)
+    near, kept = kept_flight(torus, request, study.keeping, watch)
     within = replace(near.flight, arcs=near.flight.arcs.between(0.0, kept.span_days * DAY))
-    report: Any = write_flight(within, None, study.sky, near)
-    rows = [*kept.findings(), *(row for row in report.findings() if row[0] != "gaps")]
+    report = flight_report(within, request, near)
+    rows = [*kept.findings(), *report.findings(with_gaps=False)]
     # The reference is ballistic, and it is the runs that burn.
     report = replace(report, timeline=report.timeline | {"Burn": np.outer(kept.burn_days, [1, 1])})
     charts = [*keeping_charts(kept), timeline_chart(report), *phase_charts(report)]
     return Studied(kept.message, rows, charts, Assessor(study.sky).measured(near, kept))
 
 
-def study_flight(_: Context, flight: Any, study: Study) -> Studied:
-    from ..export.flights import write_flight
+def study_flight(_: Context, flight: "Flight", study: Study) -> Studied:
+    from ..operations.fly import flight_report
 
-    report: Any = write_flight(flight, None, study.sky)
+    report = flight_report(flight, FlightRequest.of(study.sky))
     longest = report.longest_eclipse
     measures = {"longest_eclipse_min": longest.minutes if longest else 0.0}
     measures |= {"coverage": report.sites[0].share} if report.sites else {}
-    return Studied(
-        repr(flight).strip("<>") + ".", report.rows(), [timeline_chart(report)], measures
-    )
+    return Studied(flight.description + ".", report.rows(), [timeline_chart(report)], measures)
 
 
 def kept_run(context: Context, torus: Torus, study: Study, run: int) -> Flown:
-    from ..keeping import kept_flight
+    from ..operations.keep import kept_flight
 
     watch = watcher(None, context.should_stop)
-    return flown(context, kept_flight(torus, study.sky, study.keeping, watch)[1].flight(run))
+    _, kept = kept_flight(torus, FlightRequest.of(study.sky), study.keeping, watch)
+    return flown(context, kept.flight(run))
 
 
-def flown(_: Context, flight: Any, between_ends: float | None = None) -> Flown:
+def flown(_: Context, flight: "Flight", between_ends: float | None = None) -> Flown:
     """`between_ends` are the days of a transfer, whose flight begins before it and ends after."""
     burns = " + ".join(f"{burn.m_s:.4g}" for burn in flight.burns[:4])
-    note = repr(flight).strip("<>") + (f" ({burns})." if 1 < len(flight.burns) < 4 else ".")
+    note = flight.description + (f" ({burns})." if 1 < len(flight.burns) < 4 else ".")
     if between_ends is not None:
         note += f" The transfer takes {between_ends:.4g} days; the rest is spent on its two orbits."
     return Flown(flight.frame.rotating, flight_track(flight), note, flight)
 
 
-def flown_transfer(context: Context, transfer: Any) -> Flown:
+def flown_transfer(context: Context, transfer: "Transfer | Connection") -> Flown:
     """Or a connection."""
     return flown(context, transfer.flight, transfer.days)
 
 
-def in_sky(context: Context, transfer: Any, study: Study) -> Flown:
-    from ..export.flights import transfer_flight
-
-    flight = transfer_flight(transfer, study.sky, watcher(None, context.should_stop))
+def in_sky(context: Context, transfer: "Transfer", study: Study) -> Flown:
+    request = FlightRequest.of(study.sky)
+    flight = transfer.in_sky(request.forces, request.span.epoch, watcher(None, context.should_stop))
     return flown(context, flight, flight.burns[-1].day - flight.burns[0].day)
 
 
 def read_flight(context: Context, path: Path) -> Flown:
-    from ...systems.three_body.flights.flight import Flight
+    from ...systems.mission.flights.flight import Flight
 
     return flown(context, Flight.load(path))
 
 
 def read_spacecraft(_: Context, path: Path) -> Flown:
     from ...core.formats.ephemeris.reading import read_ephemeris
-    from ...systems.three_body.flights.tracks import track_of
-    from ...systems.three_body.identification.identify import identify
+    from ...systems.mission.flights.tracks import track_of
+    from ...systems.mission.identification.identify import identify
 
-    found, track = identify(ephemeris := read_ephemeris(path)), track_of(ephemeris)
+    ephemeris = read_ephemeris(path)
+    found = identify(ephemeris)
+    track = track_of(ephemeris)
     (anomalies, states), frame, offer = track.in_model(), track.frame.rotating, None
     if found.family and found.orbit:
         offer = Alternative(
@@ -152,18 +162,26 @@ def read_spacecraft(_: Context, path: Path) -> Flown:
     )
 
 
-def transfers(context: Context, ends: tuple, study: Study, parameters: dict[str, Any]) -> Any:
-    from ...systems.three_body.transfers.search import find_transfers
+def transfers(
+    context: Context, ends: tuple, study: Study, parameters: dict[str, Any]
+) -> "Transfers":
+    from ...systems.mission.transfers.search import find_transfers
 
-    callbacks: dict[str, Any] = {"progress": context.report, "should_stop": context.should_stop}
-    return find_transfers(ends[0], ends[1], study.transfer, **callbacks, **parameters)
+    first, second = ends
+    return find_transfers(
+        first,
+        second,
+        study.transfer,
+        progress=context.report,
+        should_stop=context.should_stop,
+        **parameters,
+    )
 
 
-def connections(context: Context, ends: tuple, crossings: int) -> Any:
-    from ...systems.three_body.transfers.connections import find_connections
+def connections(context: Context, ends: tuple, crossings: int) -> "Connections":
+    from ...systems.mission.transfers.connections import find_connections
 
-    if (
-        found := find_connections(*ends, crossings=crossings, should_stop=context.should_stop)
-    ) is None:
+    found = find_connections(*ends, crossings=crossings, should_stop=context.should_stop)
+    if found is None:
         raise InputError("it was stopped")
     return found

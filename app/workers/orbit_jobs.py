@@ -9,11 +9,11 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.flow import Stroboscope
-from ...core.periodic import PeriodicOrbit
+from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.system import System, section_of
 from ...core.torus import Torus
-from ..model.drawing.tracks import manifold_track
-from ..model.project.curve import MANIFOLD_NAMES, Curve
+from ..drawing.curve import MANIFOLD_NAMES, Curve
+from ..figures.shapes.tracks import manifold_track
 from .process import Context
 
 _POINTS_BY_ROTATION = 2000
@@ -26,7 +26,7 @@ def points_by_rotation(_: Context, torus: Torus) -> Floats:
 
 
 def torus_manifold(_: Context, torus: Torus, kind: str, span_days: float) -> Curve:
-    from ...systems.three_body.mission.manifold import find_manifold
+    from ...systems.mission.orbits.manifold import find_manifold
 
     return manifold_track(find_manifold(torus, kind, span_days, count=_MANIFOLD_COUNT))
 

@@ -33,7 +33,7 @@ def _ignore(_: Any) -> None:
 
 
 @dataclass(eq=False)
-class Job:
+class PoolJob:
     """`function(context, *arguments)` in a worker. After `cancel`, no callback is called."""
 
     function: Callable[..., Any]
@@ -49,7 +49,7 @@ class _Worker:
     def __init__(self, lane: Lane, threads: int, replies: queue.SimpleQueue[Any]) -> None:
         context = multiprocessing.get_context("spawn")
         self.lane = lane
-        self.job: Job | None = None
+        self.job: PoolJob | None = None
         self.is_ready = self.is_compiling = self.is_warm = False
         self.kill_at: float | None = None
         self.stop_flag = context.RawValue("b", 0)
@@ -79,7 +79,7 @@ class Pool:
         self.on_worker_lost: Callable[[str], None] = _ignore
         self._threads = max(1, cores // self.foreground_size)
         self._workers: list[_Worker] = []
-        self._waiting: list[Job] = []
+        self._waiting: list[PoolJob] = []
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     @property
@@ -96,17 +96,17 @@ class Pool:
         running = (worker.job for worker in self._workers if worker.job)
         return any(job.lane is lane for job in (*self._waiting, *running))
 
-    def process_ids(self, job: Job | None = None) -> list[int]:
+    def process_ids(self, job: PoolJob | None = None) -> list[int]:
         """Of every worker, or of the one that runs `job`."""
         return [w.process.pid or 0 for w in self._workers if job is None or w.job is job]
 
-    def submit(self, job: Job) -> Job:
+    def submit(self, job: PoolJob) -> PoolJob:
         self._waiting.append(job)
         self._waiting.sort(key=lambda waiting: not waiting.urgent)
         self._dispatch()
         return job
 
-    def cancel(self, job: Job | None, grace: float = GRACE_SECONDS) -> None:
+    def cancel(self, job: PoolJob | None, grace: float = GRACE_SECONDS) -> None:
         if job in self._waiting:
             self._waiting.remove(job)
         for worker in self._workers:
@@ -154,7 +154,7 @@ class Pool:
             if wanted:
                 (wanted.on_done if reply is Reply.DONE else wanted.on_failure)(value)
 
-    def _replace_lost(self, worker: _Worker, job: Job | None, cause: str | None) -> None:
+    def _replace_lost(self, worker: _Worker, job: PoolJob | None, cause: str | None) -> None:
         worker.process.join(0.1)
         self._retire(worker)
         code = worker.process.exitcode or 0
@@ -187,7 +187,7 @@ class Pool:
             if unserved > 0 and len(workers) < size and not any(w.is_compiling for w in workers):
                 self._spawn(lane)
 
-    def _hand_over(self, job: Job, worker: _Worker) -> None:
+    def _hand_over(self, job: PoolJob, worker: _Worker) -> None:
         worker.job, worker.stop_flag.value = job, 0
         try:
             request = pickle.dumps((job.function, job.arguments))

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays import Complexes
 from ..errors import InputError, shortened
-from .atomic import PathLike
-from .text import read_text
+from ..files.atomic import PathLike
+from ..files.text import read_text
 
 MAX_DEGREE = 100  # the recursion is not normalised, and would overflow a little beyond this
 _MAX_BYTES = 256 << 20

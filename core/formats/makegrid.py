@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, shortened
-from .atomic import PathLike
-from .text import read_text
+from ..files.atomic import PathLike
+from ..files.text import read_text
 
 MAX_SEGMENTS, MAX_PERIODS = 100_000, 100
 _MAX_BYTES = 32 << 20

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, finite_number, shortened
+from ..files.atomic import PathLike
 from ..torus import Torus
-from .arcs import FEWEST_SAMPLES, is_short_arc
-from .atomic import PathLike
+from .state_tables import read_state_table
 from .tables.series import check_one_series, label_columns, rows_with
+from .tables.short_arcs import FEWEST_SAMPLES, is_short_arc
 from .tables.table import Table, name_key, split_unit
-from .tables.table_file import read_table
 from .tables.times import ends_early, even_step, named_times, runs_one_way, uneven_steps
 
 Column = str | int  # a name, or a number from 1
@@ -67,7 +67,7 @@ def read_samples(
     "rad" or "turns"; None takes it from the unit in the header. `only` chooses the rows of one
     particle or monitor, as in {"id": 2}.
     """
-    table = read_table(path, variable)
+    table = read_state_table(path, variable)
     for given, value in (only or {}).items():
         table = rows_with(table, _column(table, given), value)
     turns = {}

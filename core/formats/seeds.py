@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from .atomic import PathLike
+from ..files.atomic import PathLike
+from .state_tables import read_state_table
 from .tables.table import Table, name_key, split_unit
-from .tables.table_file import read_table
 
 _INDEX_NAMES = ("", "index", "id", "n", "i", "row", "seed", "unnamed0")
 _PHYSICAL_UNITS = ("km", "m", "km/s", "m/s", "au", "deg")
@@ -21,7 +21,7 @@ def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
 
 def seeds_and_notes(path: PathLike, coordinates: Sequence[str]) -> tuple[Floats, tuple[str, ...]]:
     """As `read_seeds`, with a note for each row that was left out."""
-    table = read_table(path, width=len(coordinates))
+    table = read_state_table(path, width=len(coordinates))
     columns = _named_columns(table, coordinates) or _columns_in_order(table, coordinates)
     for column in columns:
         if table.names and (unit := split_unit(table.names[column])[1]) in _PHYSICAL_UNITS:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
-from .atomic import PathLike, atomic_file
+from ..files.atomic import PathLike, atomic_file
 from .coefficients import numeric_entries
 
 _CELL_TYPES = {2: 3, 4: 9}  # a line and a quadrilateral, by their corners

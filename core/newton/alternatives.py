@@ -8,13 +8,13 @@ from itertools import islice
 
 from ..errors import InputError
 from ..flow import frame_in
+from .budget import WorkBudget
 from .continuation import both_ways, neighbours
-from .growth import sheet_of
-from .meter import Meter
+from .growth import mesh_of
+from .mesh import TorusMesh
 from .modes import centre_modes, centre_multipliers
 from .refinement import impact
 from .request import TO_GROW, Request, Shortfall, from_slowest_point, period_text
-from .sheet import Sheet
 from .shooting import Loop
 
 # Nominal seconds of new work: for a smaller torus, for another orbit, and for all other orbits.
@@ -30,11 +30,11 @@ _MODE_ARCS = 300  # how far each way the family is searched for centre modes
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A request about `loop` that gave the verified `sheet`. `text` says what was changed."""
+    """A request about `loop` that gave the verified `mesh`. `text` says what was changed."""
 
     request: Request
     loop: Loop
-    sheet: Sheet
+    mesh: TorusMesh
     text: str
     notes: list[str]
 
@@ -42,8 +42,8 @@ class Trial:
 class Alternatives:
     """Each is found by running it as the user would, so that it is known to work."""
 
-    def __init__(self, request: Request, loop: Loop, meter: Meter) -> None:
-        self._request, self._loop, self._meter = request, loop, meter
+    def __init__(self, request: Request, loop: Loop, budget: WorkBudget) -> None:
+        self._request, self._loop, self._budget = request, loop, budget
         self._worked = 0.0
 
     def furthest(self, shortfall: Shortfall, effort: float = 1.0) -> Trial | None:
@@ -55,7 +55,7 @@ class Alternatives:
         if not flow.forcing_period:
             return self._tried(bare, self._loop, "the periodic orbit itself", _TO_SHRINK)
         name, whole = flow.forcing
-        reached = shortfall.sheet.flow.forcing[1]
+        reached = shortfall.mesh.flow.forcing[1]
         values = [_rounded_down(share * reached, 2) for share in _SHRINKING]
         for value in dict.fromkeys([whole, *values, 0.0] if reached == whole else [*values, 0.0]):
             weaker = replace(bare, flow=flow.with_forcing(value), persists=value == whole)
@@ -67,8 +67,8 @@ class Alternatives:
     def best(self, furthest: Trial | None) -> Trial | None:
         """The nearest thing to the request."""
         request = self._request
-        has_mode = furthest is not None and furthest.sheet.shape[1] > 1
-        if furthest and has_mode and furthest.sheet.width >= _WORTHWHILE * request.width:
+        has_mode = furthest is not None and furthest.mesh.shape[1] > 1
+        if furthest and has_mode and furthest.mesh.width >= _WORTHWHILE * request.width:
             return furthest
         return next(self._others(), None) or furthest or next(self._clear_orbits(), None)
 
@@ -90,7 +90,7 @@ class Alternatives:
             failed = size
         # Halve the gap between what holds and what does not, while that is cheap.
         while best and self._worked - before < effort * _TO_SHRINK:
-            held = best.sheet.width * request.unit_km
+            held = best.mesh.width * request.unit_km
             if failed < _NEAR_ENOUGH * held:
                 break
             trial = tried(size := _rounded_down((held + failed) / 2, 3))
@@ -100,13 +100,13 @@ class Alternatives:
     def _others(self) -> Iterator[Trial]:
         """The size that was asked for, with the other mode, a nearby orbit or no forcing."""
         request, settings = replace(self._request, persists=False), self._request.settings
-        if request.width and len(centre_modes(sheet_of(self._loop))) > 1:
+        if request.width and len(centre_modes(mesh_of(self._loop))) > 1:
             other = 1 if settings.mode == 2 else 2
             if trial := self._moved(request.but(mode=other), self._loop, f"mode {other}"):
                 yield trial
         limit = self._worked + _ALL_MOVES
         for loop in neighbours(self._loop, _NEARBY_SHARES):
-            if self._worked > limit or self._meter.stopped:
+            if self._worked > limit or self._budget.stopped:
                 break
             if trial := self._moved(request, loop, f"the period {period_text(loop)}"):
                 yield trial
@@ -130,20 +130,20 @@ class Alternatives:
 
     def _moved(self, request: Request, loop: Loop, text: str) -> Trial | None:
         loop = from_slowest_point(loop)
-        if impact(sheet_of(loop)):
+        if impact(mesh_of(loop)):
             return None
         work = _TO_MOVE * (2 if request.width or request.settings.rotation else 1)
         return self._tried(request.but(orbit_period=loop.period), loop, text, work)
 
     def _tried(self, request: Request, loop: Loop, text: str, work: float) -> Trial | None:
-        meter, notes = self._meter.trial(TO_GROW, work), []
+        budget, notes = self._budget.trial(TO_GROW, work), []
         try:
-            return Trial(request, loop, request.verified(loop, meter, notes), text, notes)
+            return Trial(request, loop, request.verified(loop, budget, notes), text, notes)
         except (Shortfall, InputError):
             return None
         finally:
-            self._meter.stopped = self._meter.stopped or meter.stopped
-            self._worked += meter.fresh
+            self._budget.stopped = self._budget.stopped or budget.stopped
+            self._worked += budget.fresh
 
 
 def periods_with_modes(loop: Loop) -> list[tuple[float, float]]:
@@ -153,7 +153,7 @@ def periods_with_modes(loop: Loop) -> list[tuple[float, float]]:
         periods: list[float] = []
         for arc in islice(way, _MODE_ARCS):
             before, after = (bool(centre_multipliers(m.loop)) for m in (arc.first, arc.last))
-            if after and impact(sheet_of(arc.last.loop)):
+            if after and impact(mesh_of(arc.last.loop)):
                 break
             if before != after:
                 edges = [member for _, member in arc.bifurcations()] or [arc.last]

@@ -1,4 +1,4 @@
-"""An invariant sheet as a torus of the system's map."""
+"""An invariant mesh as a torus of the system's map."""
 
 from dataclasses import replace
 
@@ -10,33 +10,33 @@ from ..search.fit.layout import mode_magnitudes
 from ..search.reduce import reduced_basis
 from ..stations import Stations
 from ..torus import Torus
+from .mesh import TorusMesh, wavenumbers
 from .refinement import MOST_POINTS
-from .sheet import Sheet, wavenumbers
 
 # Points of the outline along the orbit, by the torus's dimension, and at most around it.
 _OUTLINE_ALONG, _OUTLINE_AROUND = {1: 1023, 2: 255}, 13
 _FAINTEST = 1e-7  # of the outline's modes, over the strongest
 
 
-def stations_of(sheet: Sheet) -> Stations:
-    numbers, coefficients = _series(sheet.grid)
-    natural = np.eye(1 + (sheet.shape[1] > 1), dtype=np.int64)
-    return Stations(sheet.period, sheet.times, sheet.rotation, numbers, coefficients, natural)
+def stations_of(mesh: TorusMesh) -> Stations:
+    numbers, coefficients = _series(mesh.grid)
+    natural = np.eye(1 + (mesh.shape[1] > 1), dtype=np.int64)
+    return Stations(mesh.period, mesh.times, mesh.rotation, numbers, coefficients, natural)
 
 
-def sheet_from(stations: Stations, flow: Flow) -> Sheet:
+def mesh_from(stations: Stations, flow: Flow) -> TorusMesh:
     shape = np.minimum(2 * np.abs(stations.wavenumbers).max(axis=0) + 1, MOST_POINTS).tolist()
     grid = stations.at(np.moveaxis(np.indices(shape), 0, -1) / shape)
-    return Sheet(flow, stations.period, stations.times, grid, float(stations.rotation[1]))
+    return TorusMesh(flow, stations.period, stations.times, grid, float(stations.rotation[1]))
 
 
-def torus_of(sheet: Sheet, section: Stroboscope) -> Torus:
+def torus_of(mesh: TorusMesh, section: Stroboscope) -> Torus:
     """Its angles are KZ-reduced by its outline, as those of a torus from a trajectory are."""
-    stations = stations_of(sheet)
+    stations = stations_of(mesh)
     dimension = len(stations.basis)
-    shape = (_OUTLINE_ALONG[dimension], min(sheet.shape[1], _OUTLINE_AROUND))
+    shape = (_OUTLINE_ALONG[dimension], min(mesh.shape[1], _OUTLINE_AROUND))
     theta = np.moveaxis(np.indices(shape), 0, -1) / shape
-    states = stations.states(sheet.flow, theta[..., :dimension], section.time)
+    states = stations.states(mesh.flow, theta[..., :dimension], section.time)
     numbers, coefficients = _series(states[None])
     outline = Torus(section.period * stations.frequencies, numbers[:, :dimension], coefficients)
     sizes = mode_magnitudes(outline)

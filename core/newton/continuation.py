@@ -26,7 +26,7 @@ _SHARPEST_TURN = 0.15  # radians between successive tangents
 _LARGEST_INDEX_CHANGE = 0.5  # of asinh(λ + 1/λ), so that no pair of bifurcations is stepped over
 
 
-class Ending(StrEnum):
+class FamilyEnding(StrEnum):
     """Why a family ends, as a clause."""
 
     JOINS = "joins another family"
@@ -36,7 +36,7 @@ class Ending(StrEnum):
     TOO_LONG = f"goes on beyond {MAX_MEMBERS} members"
 
 
-class Kind(StrEnum):
+class BifurcationKind(StrEnum):
     """Of bifurcation."""
 
     BRANCH = "branch"  # a pair of multipliers passes 1, and another family of this period crosses
@@ -79,15 +79,15 @@ class Member:
         """A bound on that of the tests, from how far the monodromy is from keeping volume."""
         return 100 * abs(float(np.linalg.det(self.loop.transverse_monodromy)) - 1)
 
-    def test(self, kind: Kind) -> float:
+    def test(self, kind: BifurcationKind) -> float:
         """A function that changes sign at a bifurcation of this kind."""
         total, product = self.indices
-        if kind is Kind.KREIN:
+        if kind is BifurcationKind.KREIN:
             return total**2 - 4 * product
-        if kind is Kind.FOLD:
+        if kind is BifurcationKind.FOLD:
             gradient = self.loop.rates @ self.loop.flow.symplectic_form()
             return float(gradient.ravel() @ self.tangent[:-1])
-        return 4 + product + (2 if kind is Kind.PERIOD_DOUBLING else -2) * total
+        return 4 + product + (2 if kind is BifurcationKind.PERIOD_DOUBLING else -2) * total
 
     def ahead(self, step: float) -> "Member":
         return self.corrected(step * self.tangent)
@@ -150,24 +150,26 @@ class Arc:
                 return [arc_between(self.first, middle), arc_between(middle, self.last)]
         return [self]
 
-    def bifurcations(self) -> list[tuple[Kind, Member]]:
+    def bifurcations(self) -> list[tuple[BifurcationKind, Member]]:
         return [pair for arc in self._halves() for pair in arc._crossings()]
 
     def _halves(self) -> list["Arc"]:
         """Cut in two where a pair of multipliers touches -1, and may leave the circle briefly."""
-        kind, ends = Kind.PERIOD_DOUBLING, (self.first, self.last)
+        kind, ends = BifurcationKind.PERIOD_DOUBLING, (self.first, self.last)
         is_near = all(np.abs(_index_pair(member) + 2).min() < _TOUCHING for member in ends)
         if is_near and self.first.test(kind) * self.last.test(kind) > 0:
             return self.split_at_least(lambda m: m.test(kind) / self.first.test(kind), 1e-3)
         return [self]
 
-    def _crossings(self) -> list[tuple[Kind, Member]]:
+    def _crossings(self) -> list[tuple[BifurcationKind, Member]]:
         crossed = _crossed(self.first, self.last)
-        if Kind.FOLD in crossed:
-            crossed -= {Kind.BRANCH}
+        if BifurcationKind.FOLD in crossed:
+            crossed -= {BifurcationKind.BRANCH}
         found = [(kind, self.locate(lambda m, kind=kind: m.test(kind))) for kind in sorted(crossed)]
         # Pairs that meet on the real axis change nothing.
-        found = [(k, m) for k, m in found if k is not Kind.KREIN or abs(m.indices[0]) < 4]
+        found = [
+            (k, m) for k, m in found if k is not BifurcationKind.KREIN or abs(m.indices[0]) < 4
+        ]
         found.sort(key=lambda pair: float(self.first.normal @ pair[1].loop.vector))
         return [(kind, self._along(member)) for kind, member in found]
 
@@ -187,7 +189,7 @@ def member_of(loop: Loop, direction: Floats, floor: float) -> Member:
     return replace(member, tangent=direction / np.sqrt(member.normal @ direction))
 
 
-def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
+def arcs_from(start: Member) -> Generator[Arc, None, FamilyEnding]:
     """The family beyond `start`, arc by arc, and at last why it ends."""
     member, step, rest = start, _FIRST_STEP, 0
     for count in range(MAX_MEMBERS):
@@ -196,7 +198,7 @@ def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
                 member, rest = member.restationed(), 8
         while True:
             if step < _SHORTEST_STEP:
-                return Ending.STALLS
+                return FamilyEnding.STALLS
             try:
                 ahead = member.ahead(step)
                 strain = _strain(member, ahead, step)
@@ -205,27 +207,27 @@ def arcs_from(start: Member) -> Generator[Arc, None, Ending]:
             # Where the energy turns back with the period, or with no multiplier passing 1, the
             # family has met another, and goes on as its own mirror image.
             crossed = _crossed(member, ahead) if strain <= 1 else set()
-            is_mirrored = Kind.FOLD in crossed and (
-                Kind.BRANCH not in crossed or member.tangent[-1] * ahead.tangent[-1] < 0
+            is_mirrored = BifurcationKind.FOLD in crossed and (
+                BifurcationKind.BRANCH not in crossed or member.tangent[-1] * ahead.tangent[-1] < 0
             )
             if is_mirrored and step < _JOINING_STEP:
-                return Ending.JOINS
+                return FamilyEnding.JOINS
             if strain <= 1 and not is_mirrored:
                 break
             step /= 2
         if ahead.loop.period > MAX_PERIOD:
-            return Ending.TOO_SLOW
+            return FamilyEnding.TOO_SLOW
         yield Arc(member, ahead, step)
         if count > 10 and _passes(start, member, ahead):
-            return Ending.CLOSES
+            return FamilyEnding.CLOSES
         member, step = ahead, min(_LONGEST_STEP, step * min(2.0, 0.7 / max(strain, 0.1)))
-    return Ending.TOO_LONG
+    return FamilyEnding.TOO_LONG
 
 
-def daughter(parent: Member, kind: Kind) -> Member:
+def daughter(parent: Member, kind: BifurcationKind) -> Member:
     """The bifurcating orbit, with the direction of the family that branches off there."""
     loop, along = parent.loop, parent.tangent
-    if kind is Kind.PERIOD_DOUBLING:
+    if kind is BifurcationKind.PERIOD_DOUBLING:
         states, shares = np.vstack([loop.states] * 2), np.append(loop.shares, 1 + loop.shares) / 2
         loop = replace(loop, states=states, shares=shares, period=2 * loop.period)
         along = np.append(np.tile(along[:-1], 2), 2 * along[-1])
@@ -235,10 +237,10 @@ def daughter(parent: Member, kind: Kind) -> Member:
     return replace(origin, is_bifurcation=True)
 
 
-def _crossed(first: Member, last: Member) -> set[Kind]:
+def _crossed(first: Member, last: Member) -> set[BifurcationKind]:
     if first.is_bifurcation:
         return set()
-    tests = {kind: (first.test(kind), last.test(kind)) for kind in Kind}
+    tests = {kind: (first.test(kind), last.test(kind)) for kind in BifurcationKind}
     noise = {kind: max(least, first.rounding, last.rounding) for kind, least in _NOISE.items()}
     return {
         kind
@@ -261,7 +263,9 @@ def _strain(member: Member, ahead: Member, step: float) -> float:
 
 def _index_pair(member: Member) -> Floats:
     """The real part of λ + 1/λ for each pair of multipliers."""
-    return (member.indices[0] + np.array([-1, 1]) * max(member.test(Kind.KREIN), 0.0) ** 0.5) / 2
+    return (
+        member.indices[0] + np.array([-1, 1]) * max(member.test(BifurcationKind.KREIN), 0.0) ** 0.5
+    ) / 2
 
 
 def _passes(start: Member, first: Member, last: Member) -> bool:

@@ -1,4 +1,4 @@
-"""Newton's steps toward an invariant sheet.
+"""Newton's steps toward an invariant mesh.
 
 Sliding a torus along one of its own angles gives the same torus, so the equations are singular.
 For each angle one equation is added, that the step does not slide, and one unknown to keep the
@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg import circulant, lu_factor, lu_solve
 
 from ..arrays import Floats
-from .meter import Meter
-from .sheet import Sheet, first_harmonic, shifted, slope, wavenumbers
+from .budget import WorkBudget
+from .mesh import TorusMesh, first_harmonic, shifted, slope, wavenumbers
 from .shooting import NoConvergence, chained, solved
 
 _MOST_DENSE_POINTS = 90  # of a grid with two angles
@@ -41,39 +41,43 @@ class _Borders:
 
 
 def corrected(
-    sheet: Sheet, tolerance: float, meter: Meter, holds_turn: bool = False, is_patient: bool = False
-) -> tuple[Sheet, float]:
-    """The invariant sheet near `sheet`, and how much the second step was shorter than the first.
+    mesh: TorusMesh,
+    tolerance: float,
+    budget: WorkBudget,
+    holds_turn: bool = False,
+    is_patient: bool = False,
+) -> tuple[TorusMesh, float]:
+    """The invariant mesh near `mesh`, and how much the second step was shorter than the first.
 
     It keeps the size of the mode, or else its turn. Steps end once the next would be below
     `tolerance`. Unless it `is_patient`, slow steps are a failure: they may lead to another branch.
     """
-    key = sheet.flow.forcing, sheet.period, sheet.turn, sheet.grid.shape, sheet.grid.tobytes()
-    return meter.remembered(
+    key = mesh.flow.forcing, mesh.period, mesh.turn, mesh.grid.shape, mesh.grid.tobytes()
+    return budget.remembered(
         (*key, tolerance, holds_turn, is_patient),
-        lambda: _corrected(sheet, tolerance, meter, holds_turn, is_patient),
+        lambda: _corrected(mesh, tolerance, budget, holds_turn, is_patient),
     )
 
 
 def _corrected(
-    sheet: Sheet, tolerance: float, meter: Meter, holds_turn: bool, is_patient: bool
-) -> tuple[Sheet, float]:
+    mesh: TorusMesh, tolerance: float, budget: WorkBudget, holds_turn: bool, is_patient: bool
+) -> tuple[TorusMesh, float]:
     sizes: list[float] = []
     krylov: _Krylov | None = None
     for _ in range(_MAX_STEPS * (1 + is_patient)):
-        gaps = sheet.segments[0] - sheet.targets(sheet.grid)
+        gaps = mesh.segments[0] - mesh.targets(mesh.grid)
         if not np.isfinite(gaps).all():
             break
-        borders, (rows, columns) = _borders(sheet, holds_turn), sheet.shape
-        meter.report(float(np.abs(gaps).max()))
-        meter.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
+        borders, (rows, columns) = _borders(mesh, holds_turn), mesh.shape
+        budget.report(float(np.abs(gaps).max()))
+        budget.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
         stretch = 0.0
         if rows == 1 or columns == 1 or rows * columns <= _MOST_DENSE_POINTS:
-            meter.spend(_SECONDS_A_FLOP * gaps[0].size ** 3)
-            change, extras, stretch = _solve_dense(sheet, borders, gaps)
+            budget.spend(_SECONDS_A_FLOP * gaps[0].size ** 3)
+            change, extras, stretch = _solve_dense(mesh, borders, gaps)
         else:
-            krylov = krylov or _Krylov(sheet, borders, meter)
-            change, extras, left = krylov.solve(sheet, borders, gaps)
+            krylov = krylov or _Krylov(mesh, borders, budget)
+            change, extras, left = krylov.solve(mesh, borders, gaps)
             if left > _STALLED and not is_patient:
                 raise Stalled
         sizes.append(float(np.abs(change).max()))
@@ -83,14 +87,14 @@ def _corrected(
         if len(sizes) > 1 and ratio > _FIRST_CONTRACTION:
             # Rounding, magnified by small divisors, sets a floor under the steps.
             if np.abs(gaps).max() < max(tolerance, 1e-12):
-                return sheet, 0.0
+                return mesh, 0.0
             if not is_patient or sizes[-1] > 10 * sizes[0]:
                 break
-        turn = sheet.turn + (extras[-1] if columns > 1 and not holds_turn else 0.0)
-        sheet = replace(sheet, grid=sheet.grid + change, turn=float(turn))
-        sheet = sheet.with_period(sheet.period * (1 + stretch)) if stretch else sheet
+        turn = mesh.turn + (extras[-1] if columns > 1 and not holds_turn else 0.0)
+        mesh = replace(mesh, grid=mesh.grid + change, turn=float(turn))
+        mesh = mesh.with_period(mesh.period * (1 + stretch)) if stretch else mesh
         if sizes[-1] * ratio <= tolerance:
-            return sheet, sizes[1] / sizes[0] if len(sizes) > 1 else 0.0
+            return mesh, sizes[1] / sizes[0] if len(sizes) > 1 else 0.0
     raise NoConvergence
 
 
@@ -108,20 +112,20 @@ def shift_matrix(count: int, turns: float) -> Floats:
     return circulant(np.fft.ifft(np.exp(2j * np.pi * turns * wavenumbers(count))).real)
 
 
-def _borders(sheet: Sheet, holds_turn: bool) -> _Borders:
-    rows = [tangent / np.linalg.norm(tangent) for tangent in sheet.phase_tangents]
-    columns = [row @ sheet.flow.symplectic_form() for row in rows]
-    if sheet.shape[1] > 1 and not holds_turn:
-        harmonic = first_harmonic(sheet.grid[0])
+def _borders(mesh: TorusMesh, holds_turn: bool) -> _Borders:
+    rows = [tangent / np.linalg.norm(tangent) for tangent in mesh.phase_tangents]
+    columns = [row @ mesh.flow.symplectic_form() for row in rows]
+    if mesh.shape[1] > 1 and not holds_turn:
+        harmonic = first_harmonic(mesh.grid[0])
         rows.append(harmonic / np.linalg.norm(harmonic))
-        columns.append(-slope(sheet.grid[0], 1))
-    return _Borders(np.array(rows), shifted(np.array(columns), sheet.rotation))
+        columns.append(-slope(mesh.grid[0], 1))
+    return _Borders(np.array(rows), shifted(np.array(columns), mesh.rotation))
 
 
-def _condensed(sheet: Sheet, borders: _Borders) -> Floats:
+def _condensed(mesh: TorusMesh, borders: _Borders) -> Floats:
     """With the Jacobians multiplied together, only the first station's change is unknown."""
-    size, shift = sheet.grid.shape[-1], np.kron(*map(shift_matrix, sheet.shape, sheet.rotation))
-    matrix = closing_matrix(chained(sheet.segments[1]).reshape(-1, size, size), shift)
+    size, shift = mesh.grid.shape[-1], np.kron(*map(shift_matrix, mesh.shape, mesh.rotation))
+    matrix = closing_matrix(chained(mesh.segments[1]).reshape(-1, size, size), shift)
     rows, columns = (part.reshape(len(part), -1) for part in (borders.rows, borders.columns))
     return np.block([[matrix, columns.T], [rows, np.zeros((len(rows),) * 2)]])
 
@@ -140,36 +144,36 @@ def _propagated(jacobians: Floats, gaps: Floats, first: Floats) -> Floats:
     return np.array(changes)
 
 
-def _solve_dense(sheet: Sheet, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats, float]:
+def _solve_dense(mesh: TorusMesh, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats, float]:
     """The change of the grid, that of the borders' unknowns, and the period's relative change."""
-    jacobians, extra = sheet.segments[1], len(borders.rows)
-    matrix = _condensed(sheet, borders)
+    jacobians, extra = mesh.segments[1], len(borders.rows)
+    matrix = _condensed(mesh, borders)
 
     def right_side(gaps: Floats) -> Floats:
         return np.append(-_propagated(jacobians, gaps, 0 * gaps[0])[-1], np.zeros(extra))
 
-    if sheet.energy is None:
+    if mesh.energy is None:
         solution, stretch = solved(matrix, right_side(gaps)), 0.0
     else:
-        flow: Any = sheet.flow
-        later = flow.rates(sheet.segments[0], 0.0) * sheet.spans[..., None]
-        gradient = flow.rates(sheet.grid[0], 0.0) @ flow.symplectic_form() / sheet.shape[1]
+        flow: Any = mesh.flow
+        later = flow.rates(mesh.segments[0], 0.0) * mesh.spans[..., None]
+        gradient = flow.rates(mesh.grid[0], 0.0) @ flow.symplectic_form() / mesh.shape[1]
         row = np.append(gradient, np.zeros(extra + 1))
         matrix = np.vstack([np.column_stack([matrix, -right_side(later)]), row])
-        shortage = sheet.energy - flow.energy(sheet.grid[0]).mean()
+        shortage = mesh.energy - flow.energy(mesh.grid[0]).mean()
         solution, (stretch,) = np.split(solved(matrix, np.append(right_side(gaps), shortage)), [-1])
         gaps = gaps + stretch * later
     first = solution[:-extra].reshape(gaps[0].shape)
     return _propagated(jacobians, gaps, first)[:-1], solution[-extra:], float(stretch)
 
 
-def _averaged_solver(sheet: Sheet, borders: _Borders) -> Solve:
+def _averaged_solver(mesh: TorusMesh, borders: _Borders) -> Solve:
     """Solves as if the Jacobians did not depend on the mode's angle, which parts its harmonics."""
-    jacobians, (rows, columns) = sheet.segments[1].mean(axis=2, keepdims=True), sheet.shape
-    monodromies, shift = chained(jacobians)[:, 0], shift_matrix(rows, sheet.rotation[0])
+    jacobians, (rows, columns) = mesh.segments[1].mean(axis=2, keepdims=True), mesh.shape
+    monodromies, shift = chained(jacobians)[:, 0], shift_matrix(rows, mesh.rotation[0])
     factors = [
         lu_factor(closing_matrix(monodromies, shift * phase), overwrite_a=True, check_finite=False)
-        for phase in np.exp(2j * np.pi * sheet.turn * np.arange(columns // 2 + 1))
+        for phase in np.exp(2j * np.pi * mesh.turn * np.arange(columns // 2 + 1))
     ]
 
     def unbordered(right: Floats) -> Floats:
@@ -190,10 +194,10 @@ def _averaged_solver(sheet: Sheet, borders: _Borders) -> Solve:
     return solve
 
 
-def _factored_solver(sheet: Sheet, borders: _Borders) -> Solve:
-    """Solves exactly at this sheet, and so nearly at the next few of Newton's steps."""
-    jacobians, extra = sheet.segments[1], len(borders.rows)
-    factors = lu_factor(_condensed(sheet, borders).T, overwrite_a=True, check_finite=False)
+def _factored_solver(mesh: TorusMesh, borders: _Borders) -> Solve:
+    """Solves exactly at this mesh, and so nearly at the next few of Newton's steps."""
+    jacobians, extra = mesh.segments[1], len(borders.rows)
+    factors = lu_factor(_condensed(mesh, borders).T, overwrite_a=True, check_finite=False)
 
     def solve(gaps: Floats, conditions: Floats) -> tuple[Floats, Floats]:
         right = -np.append(_propagated(jacobians, gaps, 0 * gaps[0])[-1], conditions)
@@ -207,21 +211,23 @@ def _factored_solver(sheet: Sheet, borders: _Borders) -> Solve:
 class _Krylov:
     """GMRES with the averaged solver, until that has cost as much as the factored one would."""
 
-    def __init__(self, sheet: Sheet, borders: _Borders, meter: Meter) -> None:
-        meter.spend(_SECONDS_A_FLOP * 2 * sheet.shape[1] * sheet.grid[0, :, 0].size ** 3)
-        self._meter, self._approximate = meter, _averaged_solver(sheet, borders)
-        self._can_factor = sheet.grid[0].size <= _MOST_FACTORED
+    def __init__(self, mesh: TorusMesh, borders: _Borders, budget: WorkBudget) -> None:
+        budget.spend(_SECONDS_A_FLOP * 2 * mesh.shape[1] * mesh.grid[0, :, 0].size ** 3)
+        self._budget, self._approximate = budget, _averaged_solver(mesh, borders)
+        self._can_factor = mesh.grid[0].size <= _MOST_FACTORED
 
-    def solve(self, sheet: Sheet, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats, float]:
+    def solve(
+        self, mesh: TorusMesh, borders: _Borders, gaps: Floats
+    ) -> tuple[Floats, Floats, float]:
         if self._can_factor:
             factoring = _SECONDS_A_FLOP * gaps[0].size ** 3 / 2
             steps = int(np.clip(factoring / _step_seconds(gaps), _FEWEST_STEPS, _KRYLOV_STEPS))
-            found = _solve_krylov(sheet, borders, gaps, self._approximate, self._meter, steps)
+            found = _solve_krylov(mesh, borders, gaps, self._approximate, self._budget, steps)
             if found[2] < _GOOD_ENOUGH:
                 return found
-            self._meter.spend(factoring)
-            self._approximate, self._can_factor = _factored_solver(sheet, borders), False
-        return _solve_krylov(sheet, borders, gaps, self._approximate, self._meter, _KRYLOV_STEPS)
+            self._budget.spend(factoring)
+            self._approximate, self._can_factor = _factored_solver(mesh, borders), False
+        return _solve_krylov(mesh, borders, gaps, self._approximate, self._budget, _KRYLOV_STEPS)
 
 
 def _step_seconds(gaps: Floats) -> float:
@@ -229,7 +235,12 @@ def _step_seconds(gaps: Floats) -> float:
 
 
 def _solve_krylov(
-    sheet: Sheet, borders: _Borders, gaps: Floats, approximate: Solve, meter: Meter, steps: int
+    mesh: TorusMesh,
+    borders: _Borders,
+    gaps: Floats,
+    approximate: Solve,
+    budget: WorkBudget,
+    steps: int,
 ) -> tuple[Floats, Floats, float]:
     """The changes, and the share of the gaps that they leave.
 
@@ -237,15 +248,15 @@ def _solve_krylov(
     """
     from scipy.sparse.linalg import LinearOperator, gmres  # slow to import, and often not needed
 
-    jacobians = sheet.segments[1]
+    jacobians = mesh.segments[1]
 
     def guess(right: Floats) -> tuple[Floats, Floats]:
         return approximate(right[: gaps.size].reshape(gaps.shape), right[gaps.size :])
 
     def closed_by(right: Floats) -> Floats:
-        meter.spend(_step_seconds(gaps))
+        budget.spend(_step_seconds(gaps))
         change, extras = guess(right)
-        effect = _applied(jacobians, change) - sheet.targets(change)
+        effect = _applied(jacobians, change) - mesh.targets(change)
         effect[-1] += np.tensordot(extras, borders.columns, 1)
         return -np.append(effect, np.tensordot(borders.rows, change[0], 3)).astype(np.float64)
 

@@ -17,12 +17,12 @@ from ..settings import LARGEST, Settings
 from ..system import System, section_of
 from ..tracker import Stopped, Tracker
 from .alternatives import Alternatives, Trial, periods_with_modes
-from .growth import sheet_of
-from .meter import Meter
+from .budget import WorkBudget
+from .growth import mesh_of
+from .mesh import TorusMesh
 from .orbits import checked_period, unforced_loop
 from .refinement import impact, polish
 from .request import TO_GROW, TO_POLISH, NoCentreMode, Request, Shortfall, from_slowest_point
-from .sheet import Sheet
 from .shooting import Loop
 from .verdict import torus_outcome
 
@@ -77,16 +77,16 @@ class _Search:
     ) -> None:
         self._system, self._request, self._guess = system, request, guess
         self._loop, self._tracker = from_slowest_point(loop), tracker
-        self._meter = Meter(tracker, TO_GROW)
-        self._alternatives = Alternatives(request, self._loop, self._meter)
+        self._budget = WorkBudget(tracker, TO_GROW)
+        self._alternatives = Alternatives(request, self._loop, self._budget)
 
     def conclude(self, is_brief: bool) -> Outcome:
         notes: list[str] = []
         with self._tracker.stage(NewtonStage.CONTINUE):
-            if clause := impact(sheet_of(self._loop)):
+            if clause := impact(mesh_of(self._loop)):
                 return self._offering(Status.COLLIDED, f"The periodic orbit {clause}", None)
             try:
-                sheet = self._request.verified(self._loop, self._meter, notes, self._show)
+                mesh = self._request.verified(self._loop, self._budget, notes, self._show)
             except NoCentreMode as refusal:
                 raise NoCentreMode(f"{refusal}{_where_modes_are(self._loop)}") from None
             except Shortfall as shortfall:
@@ -95,38 +95,38 @@ class _Search:
                     return Outcome(status=Status.UNRESOLVED, message=f"The torus {shortfall}.")
                 effort = _EFFORT_FOR_LARGEST if is_largest else 1.0
                 furthest = self._alternatives.furthest(shortfall, effort)
-                if not (is_largest and furthest and furthest.sheet.shape[1] > 1):
+                if not (is_largest and furthest and furthest.mesh.shape[1] > 1):
                     return self._unfinished(shortfall, furthest)
                 what = "the torus" if shortfall.collides else "the family of tori"
-                sheet, notes = furthest.sheet, [*furthest.notes, f"beyond it {what} {shortfall}"]
-                self._meter.spent = 0.0
-        return replace(self._finished(sheet), notes=tuple(notes))
+                mesh, notes = furthest.mesh, [*furthest.notes, f"beyond it {what} {shortfall}"]
+                self._budget.spent = 0.0
+        return replace(self._finished(mesh), notes=tuple(notes))
 
-    def _finished(self, sheet: Sheet) -> Outcome:
-        tracker, meter, settings = self._tracker, self._meter, self._request.settings
-        with nullcontext() if meter.stopped else tracker.stage(NewtonStage.REFINE):
-            meter.limit = math.inf if settings.tolerance else TO_POLISH
+    def _finished(self, mesh: TorusMesh) -> Outcome:
+        tracker, budget, settings = self._tracker, self._budget, self._request.settings
+        with nullcontext() if budget.stopped else tracker.stage(NewtonStage.REFINE):
+            budget.limit = math.inf if settings.tolerance else TO_POLISH
             tolerance = settings.tolerance or DEFAULT_TOLERANCE
-            sheet = polish(sheet, tolerance, meter, bool(settings.rotation))
-        with nullcontext() if meter.stopped else tracker.stage(NewtonStage.VERIFY):
-            meter.report(sheet.error)
-            return torus_outcome(sheet, self._loop, self._system, settings, bool(meter.stopped))
+            mesh = polish(mesh, tolerance, budget, bool(settings.rotation))
+        with nullcontext() if budget.stopped else tracker.stage(NewtonStage.VERIFY):
+            budget.report(mesh.error)
+            return torus_outcome(mesh, self._loop, self._system, settings, bool(budget.stopped))
 
-    def _show(self, sheet: Sheet) -> None:
-        if self._tracker.is_watched and (frame := frame_in(sheet.flow)):
+    def _show(self, mesh: TorusMesh) -> None:
+        if self._tracker.is_watched and (frame := frame_in(mesh.flow)):
             first, second = _DRAWN_SHAPE
-            grid = sheet.regridded((min(first, sheet.shape[0]), second)).grid
+            grid = mesh.regridded((min(first, mesh.shape[0]), second)).grid
             self._tracker.emit(
-                Grown(frame.length_text(sheet.width), grid.reshape(-1, grid.shape[-1]))
+                Grown(frame.length_text(mesh.width), grid.reshape(-1, grid.shape[-1]))
             )
 
     def _unfinished(self, shortfall: Shortfall, furthest: Trial | None) -> Outcome:
-        if self._meter.stopped:
-            raise self._meter.stopped
+        if self._budget.stopped:
+            raise self._budget.stopped
         if shortfall.collides:
             outcome = self._offering(Status.COLLIDED, f"The torus {shortfall}", furthest)
-            return replace(outcome, residuals=Residuals(segment=shortfall.sheet.error))
-        if clause := impact(shortfall.sheet):
+            return replace(outcome, residuals=Residuals(segment=shortfall.mesh.error))
+        if clause := impact(shortfall.mesh):
             what = f"Before it gets there, the torus {clause}"
             return self._offering(Status.COLLIDED, what, furthest)
         return self._offering(Status.UNRESOLVED, f"The family of tori {shortfall}", furthest)
@@ -161,16 +161,16 @@ class _Search:
 
     def _reached(self, furthest: Trial) -> tuple[dict[str, float], str]:
         """How far the tori were verified, by the settings' names and in words."""
-        request, sheet, reached, words = self._request, furthest.sheet, {}, []
+        request, mesh, reached, words = self._request, furthest.mesh, {}, []
         if request.flow.forcing_period:
             name, value = furthest.request.flow.forcing
             reached[name] = value
             words += [f"{name} = {value:g}"] if value != request.flow.forcing[1] else []
-        if (request.width or request.settings.rotation) and (frame := frame_with_units(sheet.flow)):
-            reached["amplitude_km"] = sheet.width * frame.units[0]
-            words += [f"a size of {frame.length_text(sheet.width)}"] if sheet.width else []
-        if sheet.shape[1] > 1:
-            reached["rotation"] = sheet.turn
+        if (request.width or request.settings.rotation) and (frame := frame_with_units(mesh.flow)):
+            reached["amplitude_km"] = mesh.width * frame.units[0]
+            words += [f"a size of {frame.length_text(mesh.width)}"] if mesh.width else []
+        if mesh.shape[1] > 1:
+            reached["rotation"] = mesh.turn
         return reached, " and ".join(words)
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..flow import Flow
+from .budget import OutOfWork, WorkBudget
 from .correction import Stalled, corrected
-from .meter import Meter, OutOfWork
+from .mesh import Shape, TorusMesh, resampled
 from .modes import Mode, displaced
 from .refinement import ROUGH_TAIL, finer_shape, polish
-from .sheet import Shape, Sheet, resampled
 from .shooting import Loop, NoConvergence
 
 _FIRST_SHAPE = (9, 5)  # the fewest points that leave a tail to judge the grid by
@@ -19,7 +19,7 @@ _LEAST_STEP = 4e-3  # of the way so far; steps that must be shorter are nearing 
 _MAX_ATTEMPTS = 150  # several times what any torus has needed
 _LEAPS = (0.02, 0.05, 0.1, 0.2, 0.4, 1.0)  # steps tried across the gap of a weak resonance
 _EASY_CONTRACTION = 0.12  # of Newton's steps; the next step is sized to give about this
-_ROUGHLY_CLOSED = 1e-4  # of what is being grown: closed well enough to predict the next sheet
+_ROUGHLY_CLOSED = 1e-4  # of what is being grown: closed well enough to predict the next mesh
 _CAREFUL_POINTS, _CAREFUL_TAIL = 45, 1e-5  # for a second try, with harmonics up to the 22nd
 _RESOLVED = 3e-8  # a segment error, over the extent, that no resonance leaves
 _FASTEST_STATION = 2.5  # the most pace at a station, over that at the first
@@ -28,49 +28,49 @@ _FLATTENED = 20  # a coordinate that shrinks so much in one step has jumped to a
 _SHRINK = 2.5  # of a step that failed; halving it usually fails once more
 _GROWTH = (1.2, 3.0)  # of a step that succeeded; beyond threefold, the extrapolation misleads
 _STRETCH = 1.2  # of a step, if that reaches the goal and so spares a last short one
-_CLEAR_OF_GAP = 0.9  # of the way so far: sheets before it are not yet bent by the resonance
+_CLEAR_OF_GAP = 0.9  # of the way so far: meshes before it are not yet bent by the resonance
 _FIRST_FORCING_STEP = 0.25  # of the forcing; at small eccentricities the response is near linear
 _FIRST_MODE_STEP = 30  # times the first torus, which is small enough for linear theory
 
-Known = Sequence[tuple[float, Sheet]]  # sheets, each with its value of the parameter
+Known = Sequence[tuple[float, TorusMesh]]  # meshes, each with its value of the parameter
 
 
 class StoppedShort(Exception):
-    """`sheet` is the last that was found, at this `value` of the parameter."""
+    """`mesh` is the last that was found, at this `value` of the parameter."""
 
-    def __init__(self, sheet: Sheet, value: float, is_rough: bool = False) -> None:
+    def __init__(self, mesh: TorusMesh, value: float, is_rough: bool = False) -> None:
         super().__init__(value)
-        self.sheet, self.value, self.is_rough = sheet, value, is_rough
+        self.mesh, self.value, self.is_rough = mesh, value, is_rough
 
 
 @dataclass(frozen=True)
 class _Continuation:
-    """`solve` takes a guess, the value meant and a tolerance, and gives a sheet, Newton's
-    contraction and the value reached. `tail` is the largest allowed, over the sheet's spread along
+    """`solve` takes a guess, the value meant and a tolerance, and gives a mesh, Newton's
+    contraction and the value reached. `tail` is the largest allowed, over the mesh's spread along
     the `angle` that grows. It has arrived within the share `slack` of its `goal`."""
 
-    solve: Callable[[Sheet, float, float], tuple[Sheet, float, float]]
+    solve: Callable[[TorusMesh, float, float], tuple[TorusMesh, float, float]]
     angle: int
     tail: float
     goal: float = 1.0
     slack: float = 1e-9
     longest_step: float = np.inf
 
-    def sheets(self, known: Known, step: float) -> Iterator[Sheet]:
-        """Each in turn. Until the last step, a mode's sheets do not depend on the goal."""
+    def meshes(self, known: Known, step: float) -> Iterator[TorusMesh]:
+        """Each in turn. Until the last step, a mode's meshes do not depend on the goal."""
         shape, leaps, basis, failures = known[-1][1].shape, None, known, 0
         for _ in range(_MAX_ATTEMPTS):
-            value, sheet = known[-1]
+            value, mesh = known[-1]
             if abs(value / self.goal - 1) < self.slack:
                 return
             step, scale = min(step, self.longest_step), value if self.angle else self.goal
             wanted = self.goal if value + _STRETCH * step > self.goal else value + step
-            tolerance = _ROUGHLY_CLOSED * (sheet.spread(self.angle) or 1e-3)
+            tolerance = _ROUGHLY_CLOSED * (mesh.spread(self.angle) or 1e-3)
             try:
                 guess = predicted((known if leaps is None else basis)[-3:], wanted, shape)
                 found, contraction, reached = self.solve(guess, wanted, tolerance)
                 is_short = not abs(reached - wanted) < abs(value - wanted) / 2
-                if is_short or has_flattened(sheet, found, _FLATTENED):
+                if is_short or has_flattened(mesh, found, _FLATTENED):
                     raise NoConvergence
             except (OutOfWork, Stalled):
                 break
@@ -89,7 +89,7 @@ class _Continuation:
             if found.tails.max() > (allowed := self.tail * found.spread(self.angle)):
                 shape = finer_shape(found, allowed / 3)
                 if shape == found.shape:
-                    raise StoppedShort(sheet, value, is_rough=True)
+                    raise StoppedShort(mesh, value, is_rough=True)
             if leaps is not None:
                 known = basis[-1:]
             elif len(known) > 2 and abs(reached - value) < 1e-3 * value:
@@ -101,7 +101,7 @@ class _Continuation:
         raise StoppedShort(known[-1][1], known[-1][0])
 
 
-def sheet_of(loop: Loop) -> Sheet:
+def mesh_of(loop: Loop) -> TorusMesh:
     """`loop`, whose first station should be a slow one, without its stations near close passes.
 
     A small change of timing moves those far, which would take many more grid points.
@@ -109,87 +109,87 @@ def sheet_of(loop: Loop) -> Sheet:
     paces = loop.flow.pace(loop.states)
     kept = paces < _FASTEST_STATION * paces[0]
     times = loop.period * loop.shares[kept]
-    return Sheet(loop.flow, loop.period, times, loop.states[kept, None, None])
+    return TorusMesh(loop.flow, loop.period, times, loop.states[kept, None, None])
 
 
-def force(sheet: Sheet, flow: Flow, meter: Meter, is_careful: bool = False) -> Sheet:
-    """The counterpart of `sheet`, which is of the unforced flow, in the forced `flow`.
+def force(mesh: TorusMesh, flow: Flow, budget: WorkBudget, is_careful: bool = False) -> TorusMesh:
+    """The counterpart of `mesh`, which is of the unforced flow, in the forced `flow`.
 
     It `is_careful` to have from the start the high harmonics that a resonance magnifies.
     """
 
-    def solve(guess: Sheet, share: float, tolerance: float) -> tuple[Sheet, float, float]:
-        return *corrected(replace(guess, flow=flow.weakened(share)), tolerance, meter), share
+    def solve(guess: TorusMesh, share: float, tolerance: float) -> tuple[TorusMesh, float, float]:
+        return *corrected(replace(guess, flow=flow.weakened(share)), tolerance, budget), share
 
-    start = sheet.regridded((_CAREFUL_POINTS if is_careful else _FIRST_SHAPE[0], sheet.shape[1]))
+    start = mesh.regridded((_CAREFUL_POINTS if is_careful else _FIRST_SHAPE[0], mesh.shape[1]))
     tail = _CAREFUL_TAIL if is_careful else ROUGH_TAIL
-    return _resolved(_Continuation(solve, 0, tail), start, meter)
+    return _resolved(_Continuation(solve, 0, tail), start, budget)
 
 
-def retime(sheet: Sheet, period: float, meter: Meter) -> Sheet:
-    """The forced `sheet`, which has no mode, continued to another period."""
+def retime(mesh: TorusMesh, period: float, budget: WorkBudget) -> TorusMesh:
+    """The forced `mesh`, which has no mode, continued to another period."""
 
-    def solve(guess: Sheet, share: float, tolerance: float) -> tuple[Sheet, float, float]:
-        now = period + (1 - share) * (sheet.period - period)
-        return *corrected(guess.with_period(now), tolerance, meter), share
+    def solve(guess: TorusMesh, share: float, tolerance: float) -> tuple[TorusMesh, float, float]:
+        now = period + (1 - share) * (mesh.period - period)
+        return *corrected(guess.with_period(now), tolerance, budget), share
 
-    return _resolved(_Continuation(solve, 0, _CAREFUL_TAIL), sheet, meter)
+    return _resolved(_Continuation(solve, 0, _CAREFUL_TAIL), mesh, budget)
 
 
-def _resolved(continuation: _Continuation, start: Sheet, meter: Meter) -> Sheet:
+def _resolved(continuation: _Continuation, start: TorusMesh, budget: WorkBudget) -> TorusMesh:
     """A coarse grid can miss a resonance altogether, so a finer one must bear it out."""
-    (sheet,) = deque(continuation.sheets([(0.0, start)], _FIRST_FORCING_STEP), maxlen=1)
-    if sheet.shape[1] > 1:  # a torus with a mode is verified as a whole
-        return sheet
-    sheet = polish(sheet, _RESOLVED * sheet.extent, meter, holds_turn=True)
-    if not sheet.error < 10 * _RESOLVED * sheet.extent:
-        raise StoppedShort(sheet, 1.0, is_rough=True)
-    return sheet
+    (mesh,) = deque(continuation.meshes([(0.0, start)], _FIRST_FORCING_STEP), maxlen=1)
+    if mesh.shape[1] > 1:  # a torus with a mode is verified as a whole
+        return mesh
+    mesh = polish(mesh, _RESOLVED * mesh.extent, budget, holds_turn=True)
+    if not mesh.error < 10 * _RESOLVED * mesh.extent:
+        raise StoppedShort(mesh, 1.0, is_rough=True)
+    return mesh
 
 
 def excite(
-    sheet: Sheet,
+    mesh: TorusMesh,
     mode: Mode,
     size: float,
-    measure: Callable[[Sheet], float],
-    meter: Meter,
+    measure: Callable[[TorusMesh], float],
+    budget: WorkBudget,
     **aims: float,
-) -> Iterator[Sheet]:
+) -> Iterator[TorusMesh]:
     """Ever larger tori of `mode`, from about `size` in state, until their `measure` is the goal.
 
     The `aims` are the `goal`, `slack` and `longest_step` of a continuation.
     """
 
-    def solve(guess: Sheet, _: float, tolerance: float) -> tuple[Sheet, float, float]:
-        found, contraction = corrected(guess, tolerance, meter)
+    def solve(guess: TorusMesh, _: float, tolerance: float) -> tuple[TorusMesh, float, float]:
+        found, contraction = corrected(guess, tolerance, budget)
         return found, contraction, measure(found)
 
-    start = replace(sheet.regridded((sheet.shape[0], _FIRST_SHAPE[1])), turn=mode.turn)
+    start = replace(mesh.regridded((mesh.shape[0], _FIRST_SHAPE[1])), turn=mode.turn)
     try:
         first, _, value = solve(displaced(start, mode, size), 0.0, _ROUGHLY_CLOSED * size / 100)
     except NoConvergence:
-        raise StoppedShort(sheet, 0.0) from None
+        raise StoppedShort(mesh, 0.0) from None
     if not value > 0:
         raise StoppedShort(first, value)
     yield first
     continuation = _Continuation(solve, 1, ROUGH_TAIL, **aims)
-    yield from continuation.sheets([(0.0, start), (value, first)], _FIRST_MODE_STEP * value)
+    yield from continuation.meshes([(0.0, start), (value, first)], _FIRST_MODE_STEP * value)
 
 
-def has_flattened(before: Sheet, after: Sheet, factor: float) -> bool:
+def has_flattened(before: TorusMesh, after: TorusMesh, factor: float) -> bool:
     """Whether a coordinate has shrunk by `factor`, as on the way onto another, flatter family."""
-    old, new = (np.ptp(sheet.grid, axis=(0, 1, 2)) for sheet in (before, after))
+    old, new = (np.ptp(mesh.grid, axis=(0, 1, 2)) for mesh in (before, after))
     return bool((new < old / factor - 1e-12).any())
 
 
-def predicted(known: Known, value: float, shape: Shape) -> Sheet:
-    """The sheet at this `value` of the parameter, by the polynomial through those `known`."""
+def predicted(known: Known, value: float, shape: Shape) -> TorusMesh:
+    """The mesh at this `value` of the parameter, by the polynomial through those `known`."""
     values = np.array([each for each, _ in known])
     weights = [
         np.prod([(value - other) / (own - other) for other in values if other != own])
         for own in values
     ]
-    grid = np.tensordot(weights, [resampled(sheet.grid, shape) for _, sheet in known], 1)
-    turn, period = np.dot(weights, [[sheet.turn, sheet.period] for _, sheet in known]).tolist()
+    grid = np.tensordot(weights, [resampled(mesh.grid, shape) for _, mesh in known], 1)
+    turn, period = np.dot(weights, [[mesh.turn, mesh.period] for _, mesh in known]).tolist()
     guess = replace(known[-1][1], grid=grid, turn=turn)
     return guess if guess.energy is None else guess.with_period(period)

@@ -12,7 +12,7 @@ _RADIANS_A_NODE = 0.06
 
 
 @dataclass(frozen=True, eq=False)
-class Path:
+class FollowedPath:
     """States at the flow's `times`, from beside the torus outward. `body` is the one it hits."""
 
     times: Floats
@@ -20,7 +20,7 @@ class Path:
     body: int | None
 
 
-def paths_from(flow: Motion, starts: Floats, time: Times, span: Times) -> list[Path]:
+def paths_from(flow: Motion, starts: Floats, time: Times, span: Times) -> list[FollowedPath]:
     """Each of `starts` followed for `span`, or to the surface of a body."""
     frame = frame_in(flow)
 
@@ -38,6 +38,6 @@ def paths_from(flow: Motion, starts: Floats, time: Times, span: Times) -> list[P
     times[hits.node + 1, hits.path], states[hits.node + 1, hits.path] = hits.times, hits.states
     bodies = dict(zip(hits.path.tolist(), hits.column.tolist(), strict=True))
     return [
-        Path(times[: end + 1, index], states[: end + 1, index], bodies.get(index))
+        FollowedPath(times[: end + 1, index], states[: end + 1, index], bodies.get(index))
         for index, end in enumerate((nodes.times != nodes.times[-1]).sum(axis=0))
     ]

@@ -12,10 +12,10 @@ from ..arrays import Floats
 from ..crossings import RADIANS_A_NODE, Nodes
 from ..errors import InputError, finite_number, whole_number
 from ..flow import Flow, Stroboscope
-from ..periodic import PeriodicOrbit
 from ..stations import MAX_PERIOD
 from ..system import System, images_of, jacobians_of, section_of
 from .guess import guessed_loop, resting_loop
+from .periodic_orbit import PeriodicOrbit
 from .shooting import (
     Loop,
     NoConvergence,
@@ -97,7 +97,7 @@ def described(loops: Sequence[Loop]) -> list[PeriodicOrbit]:
             period=float(loop.period),
             multipliers=loop.multipliers,
             error=loop.error,
-            _source=loop,
+            loop=loop,
             **own,
         )
         for loop, own in zip(loops, facts, strict=True)
@@ -201,7 +201,7 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
     return PeriodicOrbit(
         state=images_of(system, states[-1:])[0],  # so that angles lie in their first turn
         period=least,
-        _source=system,
+        system=system,
         multipliers=multipliers,
         error=float(np.abs(gaps).max()),
         residues=tuple(((2 - sums[np.argsort(-np.abs(sums))]) / 4).tolist()),

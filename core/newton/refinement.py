@@ -1,4 +1,4 @@
-"""Finer grids for a sheet, and whether it is then a torus that clears the bodies."""
+"""Finer grids for a mesh, and whether it is then a torus that clears the bodies."""
 
 import math
 from dataclasses import replace
@@ -8,14 +8,14 @@ import numpy as np
 from ..crossings import Nodes, least
 from ..flow import frame_in
 from ..search.verify.checks import PROMISE
+from .budget import OutOfWork, WorkBudget
 from .correction import corrected
-from .meter import Meter, OutOfWork
-from .sheet import Shape, Sheet
+from .mesh import Shape, TorusMesh
 from .shooting import NoConvergence
 
 MOST_POINTS = (401, 129)  # along each angle
 _MOST_POINTS_IN_ALL = 6000  # which keeps the Jacobians and GMRES's basis under 500 MB
-ROUGH_TAIL = 3e-4  # the largest, over the spread of an angle, that will do to predict a sheet
+ROUGH_TAIL = 3e-4  # the largest, over the spread of an angle, that will do to predict a mesh
 _WIDTH_SLACK = 2e-4
 _MOST_STALLS = 4  # grids in a row that fail to halve the error
 # Far stricter than the promise: an error that finer grids leave above this share of the extent
@@ -25,79 +25,79 @@ _CONVERGED = 1e-6
 _FIRST_LOOK, _CLOSE_LOOK, _CLOSE = (25, 9), (201, 41), 1.1
 
 
-def allowed_error(sheet: Sheet) -> float:
+def allowed_error(mesh: TorusMesh) -> float:
     """A thin torus is judged by its own thickness too, since its orbit alone would pass."""
-    thickness = float(np.linalg.norm(sheet.grid.std(axis=2), axis=-1).mean())
-    return min(_CONVERGED * sheet.extent, PROMISE * thickness or math.inf)
+    thickness = float(np.linalg.norm(mesh.grid.std(axis=2), axis=-1).mean())
+    return min(_CONVERGED * mesh.extent, PROMISE * thickness or math.inf)
 
 
-def is_invariant(sheet: Sheet) -> bool:
-    return sheet.error < allowed_error(sheet)
+def is_invariant(mesh: TorusMesh) -> bool:
+    return mesh.error < allowed_error(mesh)
 
 
 def polish(
-    sheet: Sheet, tolerance: float, meter: Meter, holds_turn: bool, width: float = 0.0
-) -> Sheet:
-    """The sheet on ever finer grids, until its segment error is below `tolerance` or stays.
+    mesh: TorusMesh, tolerance: float, budget: WorkBudget, holds_turn: bool, width: float = 0.0
+) -> TorusMesh:
+    """The mesh on ever finer grids, until its segment error is below `tolerance` or stays.
 
     With a `width`, the mode is scaled to that on the way.
     """
 
-    def error_of(sheet: Sheet) -> float:
-        return math.inf if width and abs(sheet.width / width - 1) > _WIDTH_SLACK else sheet.error
+    def error_of(mesh: TorusMesh) -> float:
+        return math.inf if width and abs(mesh.width / width - 1) > _WIDTH_SLACK else mesh.error
 
-    best, stalls = sheet, 0
+    best, stalls = mesh, 0
     while stalls < _MOST_STALLS:
-        if error_of(sheet) == math.inf and width:
-            centre = sheet.grid.mean(axis=2, keepdims=True)
-            sheet = replace(sheet, grid=centre + (sheet.grid - centre) * (width / sheet.width))
+        if error_of(mesh) == math.inf and width:
+            centre = mesh.grid.mean(axis=2, keepdims=True)
+            mesh = replace(mesh, grid=centre + (mesh.grid - centre) * (width / mesh.width))
         try:
-            sheet = corrected(sheet, tolerance / 3, meter, holds_turn, is_patient=True)[0]
-            stalls = stalls + 1 if sheet.error > best.error / 2 else 0
+            mesh = corrected(mesh, tolerance / 3, budget, holds_turn, is_patient=True)[0]
+            stalls = stalls + 1 if mesh.error > best.error / 2 else 0
         except OutOfWork:
             break
         except NoConvergence:  # a nearly resonant mode may lie at this grid's very edge
             stalls += 1
-        best = sheet if error_of(sheet) <= error_of(best) else best
+        best = mesh if error_of(mesh) <= error_of(best) else best
         if error_of(best) < tolerance:
             break
-        if sheet.error >= tolerance:
-            tail = sheet.tails.max() * min(0.3, 0.3 * tolerance / sheet.error)
-            if (shape := finer_shape(sheet, tail)) == sheet.shape:
+        if mesh.error >= tolerance:
+            tail = mesh.tails.max() * min(0.3, 0.3 * tolerance / mesh.error)
+            if (shape := finer_shape(mesh, tail)) == mesh.shape:
                 break
-            sheet = sheet.regridded(shape)
+            mesh = mesh.regridded(shape)
     if error_of(best) == math.inf and width:
         raise NoConvergence
     return best
 
 
-def finer_shape(sheet: Sheet, tail: float) -> Shape:
+def finer_shape(mesh: TorusMesh, tail: float) -> Shape:
     """The grid that should bring each tail down to `tail`, if coefficients go on decaying alike."""
-    counts = list(sheet.shape)
-    for angle, now in enumerate(sheet.tails.tolist()):
+    counts = list(mesh.shape)
+    for angle, now in enumerate(mesh.tails.tolist()):
         if now > tail:
-            fallen = np.log(max(sheet.spread(angle) / now, 3.0))
+            fallen = np.log(max(mesh.spread(angle) / now, 3.0))
             half = counts[angle] // 2
             more = np.clip(np.ceil(np.log(now / tail) / fallen * max(1, half - 2)), 1, half + 1)
             counts[angle] = min(2 * (half + int(more)) + 1, MOST_POINTS[angle])
-    return sheet.shape if counts[0] * counts[1] > _MOST_POINTS_IN_ALL else (counts[0], counts[1])
+    return mesh.shape if counts[0] * counts[1] > _MOST_POINTS_IN_ALL else (counts[0], counts[1])
 
 
-def coarsened(sheet: Sheet) -> Sheet:
+def coarsened(mesh: TorusMesh) -> TorusMesh:
     """On the fewest points round its mode that still outline it, as growing a torus needs."""
-    counts = range(5, sheet.shape[1], 2)
-    grids = (sheet.regridded((sheet.shape[0], count)) for count in counts)
-    return next((x for x in grids if x.tails[1] < ROUGH_TAIL * sheet.spread(1)), sheet)
+    counts = range(5, mesh.shape[1], 2)
+    grids = (mesh.regridded((mesh.shape[0], count)) for count in counts)
+    return next((x for x in grids if x.tails[1] < ROUGH_TAIL * mesh.spread(1)), mesh)
 
 
-def impact(sheet: Sheet) -> str:
-    """A clause on the body that the sheet enters; empty if it clears them all."""
-    if (frame := frame_in(sheet.flow)) is None:
+def impact(mesh: TorusMesh) -> str:
+    """A clause on the body that the mesh enters; empty if it clears them all."""
+    if (frame := frame_in(mesh.flow)) is None:
         return ""
     nearest = np.full(len(frame.radii), np.inf)
     for look in (_FIRST_LOOK, _CLOSE_LOOK):
-        first, second = (n if own > 1 else 1 for n, own in zip(look, sheet.shape, strict=True))
-        nearest = least(segment_nodes(sheet.regridded((first, second))), frame.distances).min(0)
+        first, second = (n if own > 1 else 1 for n, own in zip(look, mesh.shape, strict=True))
+        nearest = least(segment_nodes(mesh.regridded((first, second))), frame.distances).min(0)
         if not 1 < (nearest / frame.radii).min() < _CLOSE:
             break
     body = int((nearest / frame.radii).argmin())
@@ -108,8 +108,8 @@ def impact(sheet: Sheet) -> str:
     )
 
 
-def segment_nodes(sheet: Sheet) -> Nodes:
+def segment_nodes(mesh: TorusMesh) -> Nodes:
     """A path from each grid point of each station to the next station."""
-    clocks, spans, _ = np.broadcast_arrays(sheet.clocks, sheet.spans, sheet.grid[..., 0])
-    starts = sheet.grid.reshape(clocks.size, -1)
-    return Nodes.along(sheet.flow, starts, clocks.ravel(), spans.ravel())
+    clocks, spans, _ = np.broadcast_arrays(mesh.clocks, mesh.spans, mesh.grid[..., 0])
+    starts = mesh.grid.reshape(clocks.size, -1)
+    return Nodes.along(mesh.flow, starts, clocks.ravel(), spans.ravel())

@@ -1,4 +1,4 @@
-"""From a periodic orbit to the verified sheet that is asked for, or to why there is none."""
+"""From a periodic orbit to the verified mesh that is asked for, or to why there is none."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -11,12 +11,12 @@ import numpy as np
 from ..errors import InputError
 from ..flow import Flow, frame_in, frame_with_units
 from ..settings import LARGEST, Settings
+from .budget import WorkBudget
 from .continuation import neighbours
-from .growth import StoppedShort, excite, force, has_flattened, retime, sheet_of
-from .meter import Meter
+from .growth import StoppedShort, excite, force, has_flattened, mesh_of, retime
+from .mesh import TorusMesh
 from .modes import Mode, centre_modes, forced_mode
 from .refinement import allowed_error, impact, is_invariant, polish
-from .sheet import Sheet
 from .shooting import STATIONS, Loop, NoConvergence
 
 TO_GROW, TO_POLISH = 3.0, 6.0  # nominal seconds: to grow a torus, and to polish it too
@@ -37,10 +37,10 @@ class NoCentreMode(InputError):
 class Shortfall(Exception):
     """`cause` is a clause about the family of tori, unless one of them `collides` with a body.
 
-    `sheet` is the last that was found, and `widths` are those of the tori on the way to it.
+    `mesh` is the last that was found, and `widths` are those of the tori on the way to it.
     """
 
-    sheet: Sheet
+    mesh: TorusMesh
     cause: str
     widths: list[float] = field(default_factory=list)
     collides: bool = False
@@ -91,82 +91,82 @@ class Request:
     def verified(
         self,
         loop: Loop,
-        meter: Meter,
+        budget: WorkBudget,
         notes: list[str],
-        on_growth: Callable[[Sheet], None] = lambda _: None,
-    ) -> Sheet:
-        """The sheet, on a grid just fine enough to verify it. `loop` is of the unforced flow."""
+        on_growth: Callable[[TorusMesh], None] = lambda _: None,
+    ) -> TorusMesh:
+        """The mesh, on a grid just fine enough to verify it. `loop` is of the unforced flow."""
         widths: list[float] = []
         try:
-            sheet = self._base(loop, meter, notes)
-            if (mode := self._mode(loop, sheet)) is not None:
-                for sheet in self._excited(sheet, mode, loop.extent, meter):  # noqa: B020
-                    widths.append(sheet.width)
-                    on_growth(sheet)
+            mesh = self._base(loop, budget, notes)
+            if (mode := self._mode(loop, mesh)) is not None:
+                for mesh in self._excited(mesh, mode, loop.extent, budget):  # noqa: B020
+                    widths.append(mesh.width)
+                    on_growth(mesh)
             turn = self.settings.rotation
-            sheet = replace(sheet, turn=turn) if turn else sheet
-            meter.limit = max(meter.limit, TO_POLISH)
+            mesh = replace(mesh, turn=turn) if turn else mesh
+            budget.limit = max(budget.limit, TO_POLISH)
             try:
-                sheet = polish(sheet, allowed_error(sheet), meter, bool(turn), self.width)
+                mesh = polish(mesh, allowed_error(mesh), budget, bool(turn), self.width)
             except NoConvergence:
-                raise StoppedShort(sheet, 1.0) from None
-            if not is_invariant(sheet):
-                raise StoppedShort(sheet, 1.0, is_rough=True)
+                raise StoppedShort(mesh, 1.0) from None
+            if not is_invariant(mesh):
+                raise StoppedShort(mesh, 1.0, is_rough=True)
         except StoppedShort as short:
             raise replace(self._shortfall(short), widths=widths) from None
-        if clause := impact(sheet):
-            raise Shortfall(sheet, clause, widths, collides=True)
-        return sheet
+        if clause := impact(mesh):
+            raise Shortfall(mesh, clause, widths, collides=True)
+        return mesh
 
-    def _base(self, loop: Loop, meter: Meter, notes: list[str]) -> Sheet:
+    def _base(self, loop: Loop, budget: WorkBudget, notes: list[str]) -> TorusMesh:
         """The orbit, or its counterpart in the forced flow."""
-        sheet = sheet_of(loop)
+        mesh = mesh_of(loop)
         if self.width or self.settings.rotation:
-            self._unforced_mode(sheet)  # a refusal comes before any work
+            self._unforced_mode(mesh)  # a refusal comes before any work
         if self.settings.hold == "jacobi" and (energy := getattr(self.flow, "energy", None)):
-            return replace(sheet, energy=float(energy(loop.states[0])))
+            return replace(mesh, energy=float(energy(loop.states[0])))
         if not self.flow.forcing_period:
-            return sheet
+            return mesh
         try:
-            return force(sheet, self.flow, meter)
+            return force(mesh, self.flow, budget)
         except StoppedShort:
             if not self.persists:
                 raise
-        return self._persisting(loop, meter, notes)
+        return self._persisting(loop, budget, notes)
 
-    def _persisting(self, loop: Loop, meter: Meter, notes: list[str]) -> Sheet:
-        """The forced sheet on a finer grid, or else by way of a slightly different period."""
-        limit, meter.limit = meter.limit, meter.limit * _CAREFUL_SHARE
+    def _persisting(self, loop: Loop, budget: WorkBudget, notes: list[str]) -> TorusMesh:
+        """The forced mesh on a finer grid, or else by way of a slightly different period."""
+        limit, budget.limit = budget.limit, budget.limit * _CAREFUL_SHARE
         try:
-            return force(sheet_of(loop), self.flow, meter, is_careful=True)
+            return force(mesh_of(loop), self.flow, budget, is_careful=True)
         except StoppedShort as short:
             shortfall = self._shortfall(short)
-            if has_flattened(sheet_of(loop), short.sheet, 3):
+            if has_flattened(mesh_of(loop), short.mesh, 3):
                 shortfall.cause = "flattens, and merges into the family that it branched from"
         finally:
-            meter.limit = limit
+            budget.limit = limit
         for other in neighbours(loop, _DETOURS):
             with suppress(StoppedShort):
-                sheet = retime(force(sheet_of(other), self.flow, meter), loop.period, meter)
+                mesh = retime(force(mesh_of(other), self.flow, budget), loop.period, budget)
                 notes.append(
                     "the tori that grow from this orbit stop at {} = {:.2g}; this one continues "
                     "those of the period {}".format(
-                        *shortfall.sheet.flow.forcing, period_text(other)
+                        *shortfall.mesh.flow.forcing, period_text(other)
                     )
                 )
-                return sheet
+                return mesh
         raise shortfall
 
-    def _mode(self, loop: Loop, base: Sheet) -> Mode | None:
+    def _mode(self, loop: Loop, base: TorusMesh) -> Mode | None:
         if not (self.width or self.settings.rotation):
             return None
-        mode = self._unforced_mode(sheet_of(loop))
+        mode = self._unforced_mode(mesh_of(loop))
         if self.flow.forcing_period and (mode := forced_mode(base, mode)) is None:
             raise Shortfall(base, "loses that centre mode on the way")
         return mode
 
-    def _unforced_mode(self, sheet: Sheet) -> Mode:
-        modes, number, turn = centre_modes(sheet), self.settings.mode, self.settings.rotation
+    def _unforced_mode(self, mesh: TorusMesh) -> Mode:
+        modes, number, turn = centre_modes(mesh), self.settings.mode, self.settings.rotation
         if not modes:
             raise NoCentreMode("this orbit has no centre mode, so no tori surround it")
         if number is not None and number > len(modes):
@@ -175,25 +175,27 @@ class Request:
             return min(modes, key=lambda mode: abs(mode.turn - turn))
         return modes[(number or 1) - 1]
 
-    def _excited(self, sheet: Sheet, mode: Mode, extent: float, meter: Meter) -> Iterator[Sheet]:
+    def _excited(
+        self, mesh: TorusMesh, mode: Mode, extent: float, budget: WorkBudget
+    ) -> Iterator[TorusMesh]:
         if (turn := self.settings.rotation) is None:
             size, goal = min(FIRST_SIZE * extent, self.width), self.width
-            sheets = excite(sheet, mode, size, lambda x: x.width, meter, goal=goal, slack=_SLACK)
+            meshes = excite(mesh, mode, size, lambda x: x.width, budget, goal=goal, slack=_SLACK)
             is_largest = self.settings.amplitude_km == LARGEST
-            yield from sheets if is_largest else _while_gaining(sheets, goal, meter)
+            yield from meshes if is_largest else _while_gaining(meshes, goal, budget)
             return
 
-        def share(grown: Sheet) -> float:
+        def share(grown: TorusMesh) -> float:
             """The turn changes as the square of the size."""
             change = (grown.turn - mode.turn) / (turn - mode.turn or 1e-300)
             return math.copysign(math.sqrt(abs(change)), change)
 
         try:
-            yield from excite(sheet, mode, 10 * FIRST_SIZE * extent, share, meter, slack=_SLACK)
+            yield from excite(mesh, mode, 10 * FIRST_SIZE * extent, share, budget, slack=_SLACK)
         except StoppedShort as short:
             if short.value >= 0:
                 raise
-            way = "rises" if short.sheet.turn > mode.turn else "falls"
+            way = "rises" if short.mesh.turn > mode.turn else "falls"
             raise InputError(
                 f"the rotation number {way} from {mode.turn:.7g} as the torus grows, "
                 f"away from {turn:g}"
@@ -201,18 +203,20 @@ class Request:
 
     def _shortfall(self, short: StoppedShort) -> Shortfall:
         cause = "grows too rough for any grid" if short.is_rough else "folds back or breaks up"
-        resonance = _resonance(replace(short.sheet, flow=self.flow))
-        return Shortfall(short.sheet, cause + (f" near {resonance}" if resonance else ""))
+        resonance = _resonance(replace(short.mesh, flow=self.flow))
+        return Shortfall(short.mesh, cause + (f" near {resonance}" if resonance else ""))
 
 
-def _while_gaining(sheets: Iterator[Sheet], goal: float, meter: Meter) -> Iterator[Sheet]:
+def _while_gaining(
+    meshes: Iterator[TorusMesh], goal: float, budget: WorkBudget
+) -> Iterator[TorusMesh]:
     """Beside a resonance the steps only creep, so more work is allowed only after a real gain."""
-    limit, mark = meter.limit, -math.inf
-    for sheet in sheets:
-        if sheet.width >= mark:
-            mark = sheet.width + _REAL_GAIN * (goal - sheet.width)
-            meter.limit = min(limit, max(meter.spent + _PATIENCE, 3 * meter.spent))
-        yield sheet
+    limit, mark = budget.limit, -math.inf
+    for mesh in meshes:
+        if mesh.width >= mark:
+            mark = mesh.width + _REAL_GAIN * (goal - mesh.width)
+            budget.limit = min(limit, max(budget.spent + _PATIENCE, 3 * budget.spent))
+        yield mesh
 
 
 def period_text(loop: Loop) -> str:
@@ -229,10 +233,10 @@ def from_slowest_point(loop: Loop) -> Loop:
     return loop.restationed(max(STATIONS, len(loop.states)), origin)
 
 
-def _resonance(sheet: Sheet) -> str:
-    """The simplest relation that the sheet's frequencies nearly obey, in words, if any."""
-    forced, turn = sheet.rotation
-    if sheet.shape[1] == 1:
+def _resonance(mesh: TorusMesh) -> str:
+    """The simplest relation that the mesh's frequencies nearly obey, in words, if any."""
+    forced, turn = mesh.rotation
+    if mesh.shape[1] == 1:
         for laps in range(1, 13):
             if forced and abs(laps * forced - round(laps * forced)) < 0.1 / laps**2:
                 return f"the {laps}:{round(laps * forced)} resonance with the forcing"

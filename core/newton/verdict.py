@@ -1,4 +1,4 @@
-"""A verified sheet as the outcome of a search, with the metadata that its file keeps."""
+"""A verified mesh as the outcome of a search, with the metadata that its file keeps."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -13,8 +13,8 @@ from ..system import System, fingerprint_of, section_of
 from ..torus import Torus
 from ..version import VERSION
 from .assembly import torus_of
+from .mesh import TorusMesh
 from .orbits import described
-from .sheet import Sheet
 from .shooting import Loop
 from .stability import doubling_time, growth_factors
 
@@ -22,21 +22,21 @@ _SHOWN_STATES = 2000
 
 
 def torus_outcome(
-    sheet: Sheet,
+    mesh: TorusMesh,
     loop: Loop,
     system: System,
     settings: Settings,
     was_stopped: bool,
     more: dict[str, Any] | None = None,
 ) -> Outcome:
-    """`loop` is the periodic orbit that the sheet grew from, and `more` further facts on it."""
+    """`loop` is the periodic orbit that the mesh grew from, and `more` further facts on it."""
     section = section_of(system)
     assert isinstance(section, Stroboscope)
-    torus = torus_of(sheet, section)
+    torus = torus_of(mesh, section)
     assert torus.stations is not None
     theta = np.arange(_SHOWN_STATES)[:, None] * torus.rotation_vector
-    states = torus.stations.states(sheet.flow, theta, section.time)
-    residuals = Residuals(segment=sheet.error, invariance=sheet.error / torus.extent)
+    states = torus.stations.states(mesh.flow, theta, section.time)
+    residuals = Residuals(segment=mesh.error, invariance=mesh.error / torus.extent)
     metadata = {
         "system": system.name,
         "fingerprint": fingerprint_of(system),
@@ -47,7 +47,7 @@ def torus_outcome(
         "residuals": asdict(residuals),
         "settings": settings.to_dict(),
         "version": VERSION,
-    } | _facts(torus, sheet, loop)
+    } | _facts(torus, mesh, loop)
     metadata["orbit"] |= more or {}
     note = " when the search was cut short" if was_stopped else ""
     return Outcome(
@@ -63,14 +63,14 @@ def torus_outcome(
     )
 
 
-def _facts(torus: Torus, sheet: Sheet, loop: Loop) -> dict[str, Any]:
+def _facts(torus: Torus, mesh: TorusMesh, loop: Loop) -> dict[str, Any]:
     assert torus.stations is not None
-    factors = growth_factors(torus.stations, sheet.flow)
-    doubling = doubling_time(factors, sheet.period)
+    factors = growth_factors(torus.stations, mesh.flow)
+    doubling = doubling_time(factors, mesh.period)
     stability = {"multipliers": factors.tolist(), "doubling_time": doubling}
-    orbit = {"period": sheet.period, "rotation": sheet.turn if torus.dimension > 1 else None}
-    if frame := frame_with_units(sheet.flow):
+    orbit = {"period": mesh.period, "rotation": mesh.turn if torus.dimension > 1 else None}
+    if frame := frame_with_units(mesh.flow):
         stability["doubling_days"] = doubling and frame.days(doubling)
-    if describe := getattr(sheet.flow, "describe_torus", None):
-        orbit |= describe(*described([loop]), sheet)
+    if describe := getattr(mesh.flow, "describe_torus", None):
+        orbit |= describe(*described([loop]), mesh)
     return {"stability": stability, "orbit": orbit}

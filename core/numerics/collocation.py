@@ -42,7 +42,7 @@ class Equations(NamedTuple):
     most_calls: int
 
 
-class Cut(NamedTuple):
+class ReturnRule(NamedTuple):
     """An iterate takes one `period`, or else ends where `column` passes `level` in `direction`.
 
     `turns` has each coordinate's full turn, and 0 where it is no angle.
@@ -97,7 +97,7 @@ def carry(rule: Floats, equations: Equations, states: Floats, times: Floats, spa
     """Each row of `states` becomes its image, or NaN. The equations' codes are ignored."""
     work, turns = _work(states.shape[1]), np.zeros(states.shape[1])
     for row in range(len(states)):
-        cut = Cut(turns, spans[row], -1, 0.0, 1.0)
+        cut = ReturnRule(turns, spans[row], -1, 0.0, 1.0)
         if _advance(rule, equations, work, cut, states[row], times[row], spans[row], np.bool_(0))[
             0
         ]:
@@ -106,7 +106,7 @@ def carry(rule: Floats, equations: Equations, states: Floats, times: Floats, spa
 
 @kernel
 def iterate(
-    rule: Floats, equations: Equations, cut: Cut, paths: Floats
+    rule: Floats, equations: Equations, cut: ReturnRule, paths: Floats
 ) -> tuple[Integers, Integers, Floats, int]:
     """Fills `paths` (N, L, n) from their first states, each iterate starting at time 0.
 
@@ -138,7 +138,7 @@ def _advance(
     rule: Floats,
     equations: Equations,
     work: _Work,
-    cut: Cut,
+    cut: ReturnRule,
     state: Floats,
     time: float,
     step: float,
@@ -252,7 +252,9 @@ def _change(rule: Floats, work: _Work, column: int, h: float) -> float:
 
 
 @part
-def _crossing(rule: Floats, work: _Work, cut: Cut, state: Floats, h: float) -> tuple[float, float]:
+def _crossing(
+    rule: Floats, work: _Work, cut: ReturnRule, state: Floats, h: float
+) -> tuple[float, float]:
     """Roughly at what share of the step the cut is first passed (0 if it is not), and its level."""
     column, turn = cut.column, cut.turns[cut.column]
     share, height = 0.0, cut.direction * (state[column] - cut.level)

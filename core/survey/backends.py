@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import InputError, shortened
 from .layout import FAILED, WORKERS_DIED
-from .plan import Finding, Job
+from .plan import Finding, SurveyJob
 from .processes import SearchProcesses
 
 _CONNECT_SECONDS = 10
@@ -27,7 +27,7 @@ _processes_by_survey: dict[str, SearchProcesses] = {}
 class Backend:
     """`slots()` is how many jobs can run at once just now."""
 
-    submit: Callable[[Job], Future[Finding]]
+    submit: Callable[[SurveyJob], Future[Finding]]
     slots: Callable[[], int]
 
 
@@ -80,7 +80,7 @@ class _Cluster:
         self._slots, self._counted_at = 0, -_RECOUNT_SECONDS
         self._running: set[Any] = set()
 
-    def submit(self, job: Job) -> Future[Finding]:
+    def submit(self, job: SurveyJob) -> Future[Finding]:
         result: Future[Finding] = Future()
         try:
             remote = self._client.submit(_run_on_worker, self._survey, job, pure=False)
@@ -130,7 +130,7 @@ class _Cluster:
         return record.levelno < logging.WARNING
 
 
-def _run_on_worker(survey: str, job: Job) -> Finding:
+def _run_on_worker(survey: str, job: SurveyJob) -> Finding:
     return _processes_by_survey.setdefault(survey, SearchProcesses(_IDLE_SECONDS)).run(job)
 
 

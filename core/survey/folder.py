@@ -15,15 +15,15 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..errors import InputError, shortened
-from ..formats.atomic import PathLike, atomic_file
-from ..formats.csv_file import csv_line
+from ..files.atomic import PathLike, atomic_file
 from ..formats.fingerprints import is_fingerprint_of
 from ..formats.tables.cells import as_text_cell
+from ..formats.tables.csv_file import csv_line
 from ..settings import Settings
 from ..version import VERSION
 from . import layout
 from .layout import FAILED, LOCK, MANIFEST, RESULTS, TORI
-from .plan import Finding, Plan
+from .plan import Finding, SurveyPlan
 from .results import read_survey, stored_rows
 
 _MAX_MESSAGE = 600
@@ -39,7 +39,7 @@ _DIFFERENCES = {
 class SurveyFolder:
     """An open folder, held by this run alone. `counts` are of the rows in it, by status."""
 
-    def __init__(self, path: Path, plan: Plan, results: BinaryIO) -> None:
+    def __init__(self, path: Path, plan: SurveyPlan, results: BinaryIO) -> None:
         self.counts: Counter[str] = Counter()
         self._path, self._plan, self._results = path, plan, results
         self._header = layout.columns(manifest := plan.manifest())
@@ -101,7 +101,7 @@ class SurveyFolder:
 
 
 @contextmanager
-def open_folder(folder: PathLike, plan: Plan) -> Iterator[SurveyFolder]:
+def open_folder(folder: PathLike, plan: SurveyPlan) -> Iterator[SurveyFolder]:
     """Create the folder, or take it up again if it holds this same survey."""
     path = Path(folder)
     try:
@@ -139,7 +139,7 @@ def _lock(stream: BinaryIO, path: Path) -> None:
         pass  # Some network file systems have no locks, which should not bar them.
 
 
-def _claim(path: Path, plan: Plan) -> None:
+def _claim(path: Path, plan: SurveyPlan) -> None:
     if (path / MANIFEST).exists():
         stored, seeds = layout.read_manifest(path), plan.manifest()["seeds"]
         if stored.get("seeds") != seeds and _has_same_orbits(path, stored, plan):
@@ -156,7 +156,7 @@ def _claim(path: Path, plan: Plan) -> None:
             stream.write(json.dumps(plan.manifest(), indent=1).encode() + b"\n")
 
 
-def _has_same_orbits(path: Path, stored: dict[str, Any], plan: Plan) -> bool:
+def _has_same_orbits(path: Path, stored: dict[str, Any], plan: SurveyPlan) -> bool:
     """A family's members are computed, so their last digits vary with the machine and release."""
     if plan.periods is None or stored["total"] != plan.total:
         return False
@@ -167,7 +167,7 @@ def _has_same_orbits(path: Path, stored: dict[str, Any], plan: Plan) -> bool:
     return np.allclose(np.column_stack([done.starts, done.periods]), wanted, 0, _SAME_ORBIT)
 
 
-def _drop_failures(path: Path, plan: Plan) -> None:
+def _drop_failures(path: Path, plan: SurveyPlan) -> None:
     """Take out the failed rows, to do them again: the fault may have been the machine's."""
     header = layout.columns(plan.manifest())
     failed = (row for row in stored_rows(path, header, plan.total) if row.status == FAILED)
@@ -185,7 +185,7 @@ def _release_notes(path: Path) -> tuple[str, ...]:
     )
 
 
-def _difference(stored: dict[str, Any], plan: Plan) -> str:
+def _difference(stored: dict[str, Any], plan: SurveyPlan) -> str:
     wanted, system = plan.manifest(), plan.systems[0]
     if stored["system"] == system.name and not is_fingerprint_of(stored["fingerprint"], system):
         return "another map file"

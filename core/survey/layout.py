@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files.text import read_text
+from ..files.versions import checked_version, decoding
 from ..formats.tables.cells import as_text_cell
-from ..formats.text import read_text
 
 # With Newton's columns or a system's measures; other surveys are still written as version 1.
 FORMAT_VERSION = 2
@@ -62,14 +63,9 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         manifest = json.loads(text)
     except (ValueError, RecursionError):
         raise InputError(f"{path} is damaged: it is not valid JSON") from None
-    version = manifest.get("format_version") if isinstance(manifest, dict) else None
-    if not isinstance(version, int) or version < 1:
-        raise InputError(f"{path} is damaged or is not of a survey: it has no format version")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{folder} has survey format version {version}, newer than the {FORMAT_VERSION} "
-            "that this release reads; upgrade Torusscope"
-        )
+    with decoding(path, "survey", "of a survey"):
+        version = manifest.get("format_version") if isinstance(manifest, dict) else None
+        checked_version(version, FORMAT_VERSION)
     manifest.setdefault("fingerprint", manifest.get("definition"))  # its name in release 0.1.0
     for key, kind in _MANIFEST_TYPES.items():
         if key not in manifest or not isinstance(manifest[key], kind):

@@ -29,7 +29,7 @@ class Assessment(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class SurveyJob:
     """One orbit, with all that a worker needs. It is abandoned after `time_limit` seconds."""
 
     system: System
@@ -63,7 +63,7 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class SurveyPlan:
     """`systems` differ in the parameter `varied` alone. Rows go through all seeds for each.
 
     `varied` may name a setting instead. `periods` are the seeds', for Newton's method.
@@ -83,14 +83,14 @@ class Plan:
     def total(self) -> int:
         return len(self.systems) * len(self.starts)
 
-    def job(self, index: int) -> Job:
+    def job(self, index: int) -> SurveyJob:
         value, seed = divmod(index, len(self.starts))
         own: dict[str, Any] = {} if self.periods is None else {"orbit_period": self.periods[seed]}
         if self.varied in VARIABLE_SETTINGS and self.settings.method == "newton":
             own[self.varied] = self.values[value]
         settings = replace(self.settings, **own) if own else self.settings
         system, start = self.systems[value], self.starts[seed].copy()
-        return Job(system, start, settings, self.time_limit, assessment=self.assessment)
+        return SurveyJob(system, start, settings, self.time_limit, assessment=self.assessment)
 
     def inputs(self, index: int) -> tuple[int | None, list[float]]:
         """A row's id, and its seed followed by the value of the varied parameter."""

@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..outcome import Status
 from ..version import VERSION
 from .layout import FAILED
-from .plan import STARTED, Finding, Job
+from .plan import STARTED, Finding, SurveyJob
 
 _ONE_THREAD = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")), "1"
@@ -40,7 +40,7 @@ class SearchProcesses:
         self._busy: set[_Child] = set()
         self._closed = False
 
-    def run(self, job: Job) -> Finding:
+    def run(self, job: SurveyJob) -> Finding:
         """Raises InputError if no job could run, and otherwise always gives a row."""
         if job.version != VERSION:
             raise InputError(f"a worker has Torusscope {VERSION}, not {job.version}; match them")
@@ -107,7 +107,7 @@ class _Ended(Exception):
         self.code, self.started, self.timed_out = code, started, timed_out
 
 
-def _verdict(ended: _Ended, job: Job, seconds: float) -> Finding:
+def _verdict(ended: _Ended, job: SurveyJob, seconds: float) -> Finding:
     if not ended.started:
         raise InputError(f"a search process could not start (exit code {ended.code})")
     if ended.timed_out:
@@ -140,7 +140,7 @@ class _Child:
         self._timed_out = False
         self.expiry: threading.Timer | None = None
 
-    def search(self, job: Job) -> Finding:
+    def search(self, job: SurveyJob) -> Finding:
         requests, started = self.process.stdin, False
         assert requests is not None
         try:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
 from ..errors import InputError
-from ..formats.atomic import PathLike
+from ..files.atomic import PathLike
 from ..torus import Torus
 from .layout import (
     MANIFEST,

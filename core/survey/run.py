@@ -8,10 +8,10 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from ..formats.atomic import PathLike
+from ..files.atomic import PathLike
 from .backends import Backend
 from .folder import SurveyFolder, open_folder
-from .plan import Finding, Plan
+from .plan import Finding, SurveyPlan
 
 _POLL_SECONDS = 0.1
 _JOBS_A_SLOT = 3
@@ -36,7 +36,7 @@ class Tally:
 
 
 def run_plan(
-    plan: Plan,
+    plan: SurveyPlan,
     path: PathLike,
     backend: AbstractContextManager[Backend],
     progress: Callable[[Tally], None],
@@ -69,7 +69,7 @@ def run_plan(
 
 def _fill(
     folder: SurveyFolder,
-    plan: Plan,
+    plan: SurveyPlan,
     backend: Backend,
     report: Callable[[int], Tally],
     should_stop: Callable[[], bool],

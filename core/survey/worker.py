@@ -17,7 +17,7 @@ from ..methods import find_torus
 from ..outcome import Outcome
 from ..torus import torus_to_arrays
 from .layout import FAILED, INVALID, OMEGA_COLUMNS
-from .plan import STARTED, Finding, Job
+from .plan import STARTED, Finding, SurveyJob
 
 
 def main() -> None:
@@ -46,7 +46,7 @@ def main() -> None:
     while True:
         request = jobs.get()
         try:
-            job: Job = pickle.loads(request)
+            job: SurveyJob = pickle.loads(request)
         except Exception as error:
             reply(InputError(f"a worker cannot load the system: {_one_line(error)}"))
         else:
@@ -54,7 +54,7 @@ def main() -> None:
             reply(search(job))
 
 
-def search(job: Job) -> Finding | InputError:
+def search(job: SurveyJob) -> Finding | InputError:
     """Whatever goes wrong with one orbit is that orbit's row."""
     began = time.perf_counter()
     try:

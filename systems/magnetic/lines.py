@@ -10,23 +10,23 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_number
-from ...core.numerics.collocation import EXHAUSTED, SINGULAR, Cut, Equations
+from ...core.numerics.collocation import EXHAUSTED, SINGULAR, Equations, ReturnRule
 from ...core.outcome import Outcome, Status
 from ...core.trajectory import Fate
 from ..base import Parameter
-from ..integrated import Ending, IntegratedSystem
+from ..integrated import IntegratedSystem, OrbitEnding
 from . import kernel
 from .coils import Coils, helical_coils
 from .particles import PARTICLE_PARAMETERS, particle_parameters, rigidity
-from .transform import Axis, axis_near, find_axis, rotational_transform
+from .transform import MagneticAxis, axis_near, find_axis, rotational_transform
 
 _INWARD = "start nearer the axis"
 _ENDINGS = {
-    kernel.LEFT: Ending(Fate.ESCAPED, "is lost: it is outside the coils", _INWARD),
-    kernel.TURNED_BACK: Ending(Fate.ESCAPED, "is lost: it turns back beside a coil", _INWARD),
-    SINGULAR: Ending(Fate.ESCAPED, "is lost: it runs into a coil", _INWARD),
-    EXHAUSTED: Ending(Fate.ESCAPED, "is lost: it winds round a coil", _INWARD),
-    kernel.TRAPPED: Ending(
+    kernel.LEFT: OrbitEnding(Fate.ESCAPED, "is lost: it is outside the coils", _INWARD),
+    kernel.TURNED_BACK: OrbitEnding(Fate.ESCAPED, "is lost: it turns back beside a coil", _INWARD),
+    SINGULAR: OrbitEnding(Fate.ESCAPED, "is lost: it runs into a coil", _INWARD),
+    EXHAUSTED: OrbitEnding(Fate.ESCAPED, "is lost: it winds round a coil", _INWARD),
+    kernel.TRAPPED: OrbitEnding(
         Fate.STALLED,
         "is that of a trapped particle, which bounces",
         "only a passing one has a drift surface here, so raise the size of the pitch",
@@ -55,7 +55,7 @@ class FieldLines(IntegratedSystem):
         return self.coils.seconds_a_call * (_PARTICLE_COST if self.is_particle else 1)
 
     @cached_property
-    def magnetic_axis(self) -> Axis | None:
+    def magnetic_axis(self) -> MagneticAxis | None:
         lines, coils = FieldLines(self.coils), self.coils
         found = (find_axis(lines, coils.periods, box) for box in (coils.box, coils.inner_box))
         return next(filter(None, found), None)
@@ -65,11 +65,11 @@ class FieldLines(IntegratedSystem):
         return self.coils.equations(kernel.line_rates, self._particle)
 
     @property
-    def cut(self) -> Cut:
-        return Cut(np.zeros(2), 1.0)
+    def cut(self) -> ReturnRule:
+        return ReturnRule(np.zeros(2), 1.0)
 
     @property
-    def endings(self) -> dict[int, Ending]:
+    def endings(self) -> dict[int, OrbitEnding]:
         return _ENDINGS
 
     @property

@@ -18,14 +18,14 @@ _LINES, _STEPS_A_TURN = 16, 48
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class MagneticAxis:
     """Its R and Z on the section, and the rotational transform there."""
 
     state: Floats
     iota: float
 
 
-def find_axis(system: IntegratedSystem, periods: int, box: Floats) -> Axis | None:
+def find_axis(system: IntegratedSystem, periods: int, box: Floats) -> MagneticAxis | None:
     """Sought from the middle of the lines that stay in the `box` of R and Z, half way up."""
     (inner, outer), heights = box
     radii = np.linspace(inner, outer, _CANDIDATES + 2)[1:-1]
@@ -35,7 +35,7 @@ def find_axis(system: IntegratedSystem, periods: int, box: Floats) -> Axis | Non
     return next(filter(None, (axis_near(system, periods, starts[i]) for i in order[:_TRIED])), None)
 
 
-def axis_near(system: IntegratedSystem, periods: int, guess: Floats) -> Axis | None:
+def axis_near(system: IntegratedSystem, periods: int, guess: Floats) -> MagneticAxis | None:
     from ...core.newton.orbits import find_periodic_orbit  # slow to import
 
     with suppress(InputError):
@@ -44,11 +44,13 @@ def axis_near(system: IntegratedSystem, periods: int, guess: Floats) -> Axis | N
             sense = np.sign(jacobians_of(system, orbit.state[None])[0, 1, 0])
             share = sense * math.acos(1 - 2 * orbit.residues[0]) / math.tau
             swept = _turns(system, periods, orbit.state, orbit.state[None] * [1 + 1e-5, 1])
-            return Axis(orbit.state, periods * abs(float(share + round(swept - share))))
+            return MagneticAxis(orbit.state, periods * abs(float(share + round(swept - share))))
     return None
 
 
-def rotational_transform(system: IntegratedSystem, periods: int, axis: Axis, torus: Torus) -> float:
+def rotational_transform(
+    system: IntegratedSystem, periods: int, axis: MagneticAxis, torus: Torus
+) -> float:
     """The rotation number has its digits, and lines followed through a period its whole turns."""
     count, lines = torus.period, max(2, _LINES // torus.period)
     starts = np.vstack([torus.grid([lines], island=island) for island in range(count)])

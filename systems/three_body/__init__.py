@@ -1,1 +1,1 @@
-"""The restricted three-body problem."""
+"""The restricted three-body problem: compiled kernels, its flows and its maps."""

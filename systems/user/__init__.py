@@ -1,1 +1,1 @@
-"""Systems that a user defines in a Python file."""
+"""Systems from a user's file: a map, a flow or coils."""

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import InputError, shortened
-from ...core.formats.atomic import PathLike
-from ...core.numerics.collocation import Cut, Equations
+from ...core.files.atomic import PathLike
+from ...core.numerics.collocation import Equations, ReturnRule
 from ...core.numerics.roots import roots_by_parabolas
 from ...core.trajectory import Fate
 from ..base import BaseSystem
-from ..integrated import Ending, IntegratedSystem, Run, equations_of, rates_of
+from ..integrated import IntegratedSystem, OrbitEnding, Run, equations_of, rates_of
 from ..registry import build_system
 from .callback import BEYOND, Callback, callback_of
 from .definition import describe_failure, run_definition
@@ -70,15 +70,15 @@ class UserFlow(UserSystem, IntegratedSystem):
         return self._equations_of(self.flow.rates)
 
     @property
-    def cut(self) -> Cut:
+    def cut(self) -> ReturnRule:
         flow = self.flow
         turns = np.array([flow.whole.turns.get(i, 0.0) for i in range(len(flow.whole.start))])
-        return Cut(turns, self._period, flow.column, flow.level, flow.direction)
+        return ReturnRule(turns, self._period, flow.column, flow.level, flow.direction)
 
     @property
-    def endings(self) -> dict[int, Ending]:
+    def endings(self) -> dict[int, OrbitEnding]:
         note = f"blew up, or went beyond {self.definition.escape_radius:g}"
-        return super().endings | {BEYOND: Ending(Fate.ESCAPED, note)}
+        return super().endings | {BEYOND: OrbitEnding(Fate.ESCAPED, note)}
 
     def lift(self, states: Floats) -> Floats:
         """NaN where the flow does not cross the section in its direction, at this energy."""

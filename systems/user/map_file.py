@@ -13,8 +13,8 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
-from ...core.formats.atomic import PathLike
-from ...core.formats.text import read_text
+from ...core.files.atomic import PathLike
+from ...core.files.text import read_text
 from ...core.tracker import allow_stop
 from ...core.trajectory import Fate, Trajectory
 from ..base import BaseSystem, with_room

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_number
-from ...core.formats.atomic import PathLike
-from ...core.formats.text import read_text
+from ...core.files.atomic import PathLike
+from ...core.files.text import read_text
 from ...core.observable import Circle, Observable
 from ...core.system import digest
 from ..base import BaseSystem, Parameter

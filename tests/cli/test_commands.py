@@ -11,8 +11,9 @@ import torusscope
 from cli.commands import SAMPLES, run, run_json, start, start_python
 from torusscope import Settings, Torus, load_preset
 from torusscope.app.cli import find
-from torusscope.app.cli.parser import flag_of, options_from, parse_arguments
+from torusscope.app.cli.parser import options_from, parse_arguments
 from torusscope.core.events import Improved
+from torusscope.core.settings import flag_of
 from torusscope.systems.presets import preset_names
 from torusscope.systems.registry import SYSTEMS
 

@@ -17,8 +17,8 @@ from mission.sky_truth import Message, kernel, preset_torus
 from torusscope.app.cli.parser import build_parser
 from torusscope.app.cli.source import INPUT_FLAGS
 from torusscope.core.newton.open_arcs import Arcs
-from torusscope.systems.three_body.keeping.runs import fly_block
-from torusscope.systems.three_body.sky.fields import grail_field
+from torusscope.systems.mission.keeping.runs import fly_block
+from torusscope.systems.mission.sky.fields import grail_field
 from transfers.known_transfers import torus_of
 
 STATE = "--state", ",".join(map(str, CAPSTONE[0])), "--centre", "moon"
@@ -64,7 +64,7 @@ def test_every_argument_that_names_a_file_is_guarded():
 
 def test_a_later_write_removes_what_a_killed_one_left(tmp_path):
     code = (
-        "from torusscope.core.formats.atomic import atomic_file\n"
+        "from torusscope.core.files.atomic import atomic_file\n"
         "with atomic_file('x.npz'): print(flush=True); input()"
     )
     killed, living = (start_python("-c", code, stdin=-1) for _ in range(2))

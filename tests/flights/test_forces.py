@@ -14,11 +14,11 @@ from scipy.integrate import solve_ivp
 from scipy.special import factorial, lpmv
 from torusscope import ExportOptions, export_flight, fly
 from torusscope.core.formats.gravity_field import GravityField
-from torusscope.systems.three_body.sky.fields import grail_field
-from torusscope.systems.three_body.sky.flow import SkyFlow
-from torusscope.systems.three_body.sky.forces import SkyModel
-from torusscope.systems.three_body.sky.orientation import moon_principal_axes
-from torusscope.systems.three_body.sky.pairs import pair_near
+from torusscope.systems.mission.sky.fields import grail_field
+from torusscope.systems.mission.sky.flow import SkyFlow
+from torusscope.systems.mission.sky.forces import SkyModel
+from torusscope.systems.mission.sky.orientation import moon_principal_axes
+from torusscope.systems.mission.sky.pairs import pair_near
 
 EPOCH = datetime(2030, 3, 4)
 STATE = ("--state", "1900,0,0,0,0.9,1.35", "--centre", "moon", "--epoch", "2030-01-01")

@@ -18,7 +18,7 @@ from torusscope import (
     identify,
     read_ephemeris,
 )
-from torusscope.systems.three_body.mission.elements import Elements
+from torusscope.systems.bodies.elements import Elements
 
 
 def test_capstone_flies_a_southern_l2_halo(capsys, tmp_path):

@@ -7,10 +7,11 @@ from pathlib import Path
 from cli.commands import SAMPLES
 from flights.missions import CAPSTONE, field_text, horizons_text, xml_text
 from torusscope import Flight, read_ephemeris
-from torusscope.app.export.ephemerides import write_ephemeris
-from torusscope.app.export.options import ExportOptions
+from torusscope.app.operations.export.ephemerides import write_ephemeris
+from torusscope.app.operations.options import ExportOptions
+from torusscope.app.operations.request import FlightRequest
 from torusscope.core.formats.gravity_field import read_gravity_field
-from torusscope.systems.three_body.sky.fields import grail_field
+from torusscope.systems.mission.sky.fields import grail_field
 
 
 def more_readers():
@@ -18,9 +19,9 @@ def more_readers():
     with tempfile.TemporaryDirectory() as folder:
         (first := Path(folder, "h.txt")).write_bytes(readers["ephemeris Horizons"])
         for ending in (".oem", ".e", ".bsp"):
-            write_ephemeris(
-                path := first.with_suffix(ending), read_ephemeris(first), ExportOptions()
-            )
+            path = first.with_suffix(ending)
+            records = FlightRequest.of(ExportOptions()).records
+            write_ephemeris(path, read_ephemeris(first), records, "TDB")
             readers[f"ephemeris {ending}"] = path.read_bytes()
     readers["ephemeris XML"] = xml_text(readers["ephemeris .oem"].decode()).encode()
     field = partial(read_gravity_field, degree=4)

@@ -18,8 +18,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 from torusscope import InputError, Torus, read_catalogue, read_samples, read_seeds, read_survey
-from torusscope.app.file_kinds import file_kind
-from torusscope.app.model.project.project_file import read_project
+from torusscope.app.operations.file_kinds import file_kind
+from torusscope.app.project.project_file import read_project
 from torusscope.core.formats.ephemeris.epochs import read_epoch
 from torusscope.core.formats.makegrid import read_coils
 

@@ -13,7 +13,7 @@ from flights.missions import DAY, capstone_flight, field_text, horizons_text, xm
 from mission.sky_truth import kernel
 from torusscope import ExportOptions, InputError, fly, read_ephemeris, read_samples
 from torusscope.core.formats.gravity_field import read_gravity_field
-from torusscope.systems.three_body.sky.fields import grail_field
+from torusscope.systems.mission.sky.fields import grail_field
 
 START, JULIAN, C = datetime(2022, 11, 25), 2459908.5, 299_792.458
 DAYS = np.linspace(0, 2, 17)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cli.commands import refusal, run, run_json
 from torusscope import InputError, read_samples, read_seeds
-from torusscope.app.file_kinds import file_kind
+from torusscope.app.operations.file_kinds import file_kind
 from torusscope.core.formats.seeds import seeds_and_notes
 from torusscope.core.formats.tables.dates import seconds_of_date
 

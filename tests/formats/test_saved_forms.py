@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cli.commands import SAMPLES
 from torusscope import InputError, read_catalogue, read_samples, read_seeds
-from torusscope.app.file_kinds import file_kind
+from torusscope.app.operations.file_kinds import file_kind
 
 NAMES = ("x", "y", "vx", "vy")
 STATES = np.random.default_rng(1).normal(size=(30, 4))

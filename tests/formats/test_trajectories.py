@@ -5,7 +5,7 @@ import pytest
 from cli.commands import SAMPLES, refusal, run, run_json
 from scipy.io import savemat
 from torusscope import InputError, Torus, load_preset, read_samples, read_seeds
-from torusscope.app.file_kinds import file_kind
+from torusscope.app.operations.file_kinds import file_kind
 
 STATES = np.random.default_rng(2).normal(size=(200, 3))
 TIMES = 2451545.0 + 27.321661 * np.arange(200)

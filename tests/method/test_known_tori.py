@@ -11,7 +11,7 @@ from known_tori import (
     sample_series,
 )
 from torusscope import Settings, find_torus, find_torus_in_samples, load_preset, make_system
-from torusscope.systems.three_body.mission.bodies import lagrange_points
+from torusscope.systems.bodies.primaries import lagrange_points
 
 GOLDEN = (3 - 5**0.5) / 2
 

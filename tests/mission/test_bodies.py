@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cli.commands import refusal, run, run_json
 from torusscope import InputError, read_catalogue
-from torusscope.app.file_kinds import file_kind
+from torusscope.app.operations.file_kinds import file_kind
 
 SUN_EARTH, TITAN = 3.0542e-6, 2.366393158331484e-4
 # A distant retrograde orbit of the Earth, and its period.

@@ -4,13 +4,13 @@ from cli.commands import run, run_json
 from mission.truth import barycentric, kepler_state, lunar_torus, newtonian, torus_of
 from scipy.integrate import solve_ivp
 from torusscope import InputError, Torus, extrude, make_system, mission_summary
-from torusscope.systems.three_body.mission.extrusion import (
+from torusscope.systems.bodies.frames import mean_anomaly, true_anomaly
+from torusscope.systems.mission.orbits.extrusion import (
     body_positions,
     body_sizes,
     follow,
     system_of,
 )
-from torusscope.systems.three_body.mission.frames import mean_anomaly, true_anomaly
 
 
 @pytest.mark.parametrize("span", [1e-7, 0.3, -2.0, 2 * np.pi])

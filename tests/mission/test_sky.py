@@ -21,7 +21,8 @@ from torusscope import (
     make_system,
 )
 from torusscope.core.formats.ephemeris import planets
-from torusscope.systems.three_body.sky import correction, pairs
+from torusscope.systems.mission.correction import gaps
+from torusscope.systems.mission.sky import pairs
 
 DAY = 86400
 
@@ -200,7 +201,7 @@ def test_what_cannot_be_flown_leaves_no_file(tmp_path, monkeypatch):
     refused(tmp_path, "theta alone", torus_of("dro-small"), phase=0.5)
     monkeypatch.setitem(pairs.RADII_KM, "Moon", 4000.0)
     refused(tmp_path, "below the surface of the Moon on 2030-01-04")
-    monkeypatch.setattr(correction, "_MOST_PASSES", 2)
+    monkeypatch.setattr(gaps, "_MOST_PASSES", 2)
     refused(tmp_path, "does not converge")
 
 

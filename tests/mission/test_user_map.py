@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cli.commands import SAMPLES, refusal, run_json
 from torusscope import InputError, Torus, find_torus, load_map, make_system
-from torusscope.app.file_kinds import file_kind
+from torusscope.app.operations.file_kinds import file_kind
 from torusscope.core.trajectory import Fate
 from torusscope.systems import registry
 from torusscope.systems.user import map_file as user_map

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from torusscope import InputError, Settings, find_torus, load_map, make_system
-from torusscope.app.model.project.space import Space
+from torusscope.app.project.space import Space
 
 # The helper keeps numba out, which would take longer than these searches.
 CHIRIKOV = """

@@ -3,7 +3,7 @@ import pytest
 from cli.commands import refusal, run
 from orbits.second_opinion import MU, flown, outcome_of, reference_outcome
 from torusscope import find_manifold
-from torusscope.systems.three_body.mission.extrusion import follow
+from torusscope.systems.mission.orbits.extrusion import follow
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 

@@ -13,7 +13,7 @@ from torusscope import (
     mission_summary,
 )
 from torusscope.core.events import Measured, StageStarted
-from torusscope.systems.three_body.mission.extrusion import follow
+from torusscope.systems.mission.orbits.extrusion import follow
 
 HALO = ("find", "--family", "l2-halo-south")
 

@@ -66,7 +66,7 @@ def test_the_cache_follows_what_a_kernel_imports_and_nothing_else(package):
 
 
 def test_the_shipped_kernels_are_followed_into_their_helpers():
-    files = compile_cache.source_files(ROOT / "systems/three_body/dynamics/flow_kernel.py")
+    files = compile_cache.source_files(ROOT / "systems/three_body/flow_kernel.py")
     assert {"kernels", "lanes", "tableau", "compiled"} <= {file.stem for file in files}
     assert not {"integrator", "errors", "version"} & {file.stem for file in files}
     sources = [*(ROOT / "core").rglob("*.py"), *(ROOT / "systems").rglob("*.py")]

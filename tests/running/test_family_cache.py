@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import torusscope as ts
-from torusscope.core import user_cache
-from torusscope.systems.three_body.families import course
+from torusscope.core.files import user_cache
+from torusscope.systems.mission.families import course
 
 
 @pytest.fixture

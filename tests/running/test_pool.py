@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from cli.commands import wait_until
-from torusscope.app.workers.pool import Job, Lane, Pool
+from torusscope.app.workers.pool import Lane, Pool, PoolJob
 
 
 class Unloadable:
@@ -30,7 +30,7 @@ def pool(monkeypatch):
 def test_what_cannot_be_pickled_fails_and_the_pool_goes_on(pool):
     def outcome(argument):
         heard = []
-        pool.submit(Job(answer, (argument,), heard.append, heard.append, lane=Lane.BACKGROUND))
+        pool.submit(PoolJob(answer, (argument,), heard.append, heard.append, lane=Lane.BACKGROUND))
         assert not heard  # callbacks belong to `poll`
         return wait_until(lambda: pool.poll() or heard)[0]
 

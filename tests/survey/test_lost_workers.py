@@ -7,7 +7,7 @@ import pytest
 from survey.surveys import SEEDS, SETTINGS, SYSTEM, assert_complete
 from torusscope.core.survey.backends import Backend
 from torusscope.core.survey.layout import WORKERS_DIED
-from torusscope.core.survey.plan import Finding, Plan
+from torusscope.core.survey.plan import Finding, SurveyPlan
 from torusscope.core.survey.run import run_plan
 
 
@@ -22,7 +22,7 @@ def test_a_lost_orbit_is_retried_a_few_times_and_again_on_resuming(tmp_path, los
         return future
 
     def survey():
-        plan, backend = Plan((SYSTEM,), SEEDS, SETTINGS, 1.0), Backend(submit, lambda: 1)
+        plan, backend = SurveyPlan((SYSTEM,), SEEDS, SETTINGS, 1.0), Backend(submit, lambda: 1)
         return run_plan(plan, tmp_path, nullcontext(backend), lambda _: None, lambda: False)
 
     assert survey().counts.get("failed", 0) == failed

@@ -11,8 +11,8 @@ from torusscope import load_preset, make_system
 from torusscope.core.search.classify.regimes import Regime, classify_starts
 from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
 from torusscope.core.trajectory import Fate
-from torusscope.systems.three_body.dynamics import tableau
-from torusscope.systems.three_body.dynamics.integrator import integrate_with_steps
+from torusscope.systems.three_body import tableau
+from torusscope.systems.three_body.integrator import integrate_with_steps
 
 MU = 0.01215058560962404
 

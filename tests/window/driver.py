@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTabBar
-from torusscope.app.model.project.plane import default_projection, suggested_axes
-from torusscope.app.model.project.session import Project
-from torusscope.app.model.project.space import Space
+from torusscope.app.project.plane import default_projection, suggested_axes
+from torusscope.app.project.session import Project
+from torusscope.app.project.space import Space
 from torusscope.systems.registry import make_system
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -234,3 +234,22 @@ class Driver:
         bar, index = next((bar, i) for bar, i in tabs if bar.isVisible() and bar.tabText(i) == name)
         QTest.mouseClick(bar, LEFT, NO_KEYS, bar.tabRect(index).center())
         self.settle()
+
+
+def plotted(plot, name):
+    """The points of the series of that name, as the plot's own items hold them."""
+    found = [np.empty((0, 2))]
+    for batch, item in plot.series_items.drawn.values():
+        assert item.scene() is plot.scene()
+        parts = item.groups if hasattr(item, "groups") else [item.getData()]
+        found += [
+            np.column_stack(part[:2])
+            for series, part in zip(batch, parts, strict=True)
+            if series.name == name
+        ]
+    return np.vstack(found)
+
+
+def counted(histogram, name):
+    """The sum of a histogram's bars, each of which has two corners."""
+    return plotted(histogram.plot, name)[:, 1].sum() / 2

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
-from torusscope.app.export.writers import FORMATS
-from torusscope.app.model.drawing.survey_columns import resonance_lines
-from torusscope.app.views.files.file_dialogs import Answer
+from torusscope.app.figures.shapes.survey_columns import resonance_lines
+from torusscope.app.operations.export.torus import FORMATS
+from torusscope.app.views.widgets.file_dialogs import Answer
 from torusscope.core.torus import Torus
 from torusscope.systems.registry import SYSTEMS
-from window.driver import LEFT, NO_KEYS
+from window.driver import LEFT, NO_KEYS, counted, plotted
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 GOLDEN = (3 - math.sqrt(5)) / 2
@@ -75,7 +75,7 @@ def test_a_torus_file_opens_in_its_own_system(user, open_window, tmp_path):
     opened = other.finish()
     assert other.session.space == orbit.space and opened.residual == orbit.residual
     assert opened.states[:500] == pytest.approx(orbit.states[:500], abs=1e-9)
-    assert len(other.view().torus_lines.xData) > 1000
+    assert len(plotted(other.view().plot, "Its torus")) > 1000
 
 
 def test_a_trajectory_with_a_declared_angle_gives_a_torus_without_r_kam(user, tmp_path):
@@ -238,12 +238,12 @@ def test_a_survey_of_the_view_is_run_shown_clicked_and_reopened(user, open_windo
     assert np.unique(results.starts[:, 0]) == pytest.approx([0.15, 0.25, 0.35, 0.45])
     assert (results.starts[:, [1, 3]] == [0.0, 0.293]).all()
     tori = np.flatnonzero(results.status == "torus")
-    assert len(tori) >= 12 and panel.histogram.counts["R_KAM"].sum() == len(tori)
+    assert len(tori) >= 12 and counted(panel.histogram, "R_KAM") == len(tori)
     assert np.array_equal(panel.map.points[tori], results.omega[tori, :2])
 
     views, orbit = list(user.session.projections), click_survey_point(user, tori[0])
     assert orbit.torus.rotation_vector == pytest.approx(results.omega[tori[0], :2], abs=2e-3)
-    assert user.view().marks.starts == [tuple(orbit.start[[0, 2]])]
+    assert user.view().start_rings.points == [tuple(orbit.start[[0, 2]])]
     assert user.session.projections == views
 
     other = open_window()

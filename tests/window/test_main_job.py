@@ -3,6 +3,7 @@
 import numpy as np
 from torusscope.core.torus import Torus
 from torusscope.systems.registry import make_system
+from window.driver import plotted
 
 
 def test_a_clicked_orbit_gives_a_torus_that_the_map_preserves(open_window, tmp_path):
@@ -19,7 +20,7 @@ def test_a_clicked_orbit_gives_a_torus_that_the_map_preserves(open_window, tmp_p
     user.click(nearest.x[7], nearest.y[7])
     assert user.finish() is nearest.orbit
     assert user.window.search_panel.headline.text() == "Invariant 2-torus"
-    assert len(user.view().torus_lines.xData) > 1000
+    assert len(plotted(user.view().plot, "Its torus")) > 1000
 
     with user.answering(user.exporting(tmp_path / "clicked")):
         user.press("Ctrl+E")

@@ -11,8 +11,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QScrollArea
 from torusscope import Flight, Torus, read_ephemeris
 from torusscope.app.model.orbit_columns import cell
-from torusscope.app.model.project.project_file import project_arrays, read_project, write_project
-from torusscope.systems.three_body.dynamics import flow_kernel
+from torusscope.app.project.project_file import project_arrays, read_project, write_project
+from torusscope.systems.three_body import flow_kernel
 from window.driver import LEFT
 
 SAMPLES = Path(__file__).parents[1] / "samples"

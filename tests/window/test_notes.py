@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 from torusscope import find_torus_in_samples
-from torusscope.app.model.project.orbit import Orbit
-from torusscope.app.model.project.project_file import project_arrays, read_project, write_project
-from torusscope.app.model.project.result import Provenance, Result
-from torusscope.app.model.project.space import Space
 from torusscope.app.model.wording import explanation
+from torusscope.app.project.orbit import Orbit
+from torusscope.app.project.project_file import project_arrays, read_project, write_project
+from torusscope.app.project.result import Provenance, Result
+from torusscope.app.project.space import Space
 
 
 def test_notes_and_noise_are_explained_and_kept(tmp_path):

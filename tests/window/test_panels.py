@@ -6,9 +6,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea
-from torusscope.app.model.project.session import Change
+from torusscope.app.drawing.chart import Axis, Chart, Series
+from torusscope.app.figures.charts.search_charts import RESIDUAL_PANELS
+from torusscope.app.project.session import Change
+from torusscope.app.views.widgets.chart_view import ChartKey
 from torusscope.core.events import Stage
-from window.driver import CTRL, LEFT, NO_KEYS
+from window.driver import CTRL, LEFT, NO_KEYS, plotted
 
 
 def column(table, heading):
@@ -30,14 +33,15 @@ def test_the_panel_follows_each_stage_of_the_papers_method(user):
     assert all(name.text().startswith("✓") and time.text() for name, time in panel.stages.values())
     assert f"{orbit.torus.rotation_vector[0]:.12f}" in panel.facts["ω"].text()
     for name, plot in panel.plots.residuals.items():
-        assert len(plot.curves[name].xData) >= 1 and plot.title.text().split()[0] in plot.toolTip()
+        assert len(plotted(plot, RESIDUAL_PANELS[name].symbols[name])) >= 1
+        assert plot.title.text().split()[0] in plot.toolTip()
     user.open_tab("Spectrum")
-    labels = [label.toPlainText() for label in panel.plots.spectrum.labels]
+    labels = [place.name for place in panel.plots.spectrum.place_layer.places]
     assert labels[0] == "({},{})".format(*orbit.outcome.peaks.wavenumbers[0])
     user.open_tab("Coefficients")
-    falls = [
-        curve.yData.max() - curve.yData[-1] for curve in panel.plots.decay.item.listDataItems()
-    ]
+    decay = panel.plots.decay.plot
+    curves = [plotted(decay, series.name)[:, 1] for series in decay.chart.series]
+    falls = [curve.max() - curve[-1] for curve in curves]
     assert len(falls) == 2 and min(falls) > 3
 
 
@@ -140,7 +144,7 @@ def test_results_stay_with_the_parameters_that_made_them(user):
 
     user.click_cell(window.table, 0)
     assert "k = 0.1, 0.05, 0.05, 0.05" in window.search_panel.foreign.text()
-    assert not len(user.view().torus_lines.xData)
+    assert not len(plotted(user.view().plot, "Its torus"))
     user.press("Ctrl+R")
     again = user.finish()
     assert again.torus.metadata["parameters"] == {"k": [0.2, 0, 0, 0.1]}
@@ -148,7 +152,7 @@ def test_results_stay_with_the_parameters_that_made_them(user):
     user.click_cell(window.table, 0)
     user.push(window.search_panel.go_button)
     user.finish()
-    assert field.text() == "0.1, 0.05, 0.05, 0.05" and len(user.view().torus_lines.xData)
+    assert field.text() == "0.1, 0.05, 0.05, 0.05" and len(plotted(user.view().plot, "Its torus"))
 
 
 def test_the_torus_view_turns_and_shows_every_island(user):
@@ -224,4 +228,8 @@ def test_everything_fits_a_small_screen(user):
     assert all(
         label.textFormat() == Qt.TextFormat.PlainText
         for label in window.search_panel.findChildren(QLabel)
+        if not isinstance(label, ChartKey)
     )
+    key = window.search_panel.plots.decay.key  # its swatches need rich text, so it escapes names
+    key.show_chart(Chart(Axis(""), Axis(""), (Series("line", np.ones((2, 2)), "<b>x"),)))
+    assert "&lt;b&gt;x" in key.text()

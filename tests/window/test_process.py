@@ -6,7 +6,7 @@ import sys
 
 import psutil
 import pytest
-from torusscope.app.model.project.project_file import ENDING
+from torusscope.app.project.project_file import ENDING
 
 pytestmark = pytest.mark.slow
 

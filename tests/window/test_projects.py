@@ -8,9 +8,9 @@ import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QTextBrowser
 from torusscope import Settings
-from torusscope.app.model.project.project_file import read_project
-from torusscope.app.views.files.file_dialogs import Answer
-from torusscope.app.views.widgets.theme import DARK
+from torusscope.app.drawing.colours import DARK
+from torusscope.app.project.project_file import read_project
+from torusscope.app.views.widgets.file_dialogs import Answer
 from torusscope.core.errors import InputError
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "project-v1.torusscope"

@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from torusscope.app.model.drawing.cloud import rasterise
-from torusscope.app.model.project.session import Change
+from torusscope.app.drawing.raster import rasterise
+from torusscope.app.project.session import Change
 from torusscope.app.views.widgets.theme import theme
 from torusscope.core.search.classify.regimes import Regime
-from window.driver import CTRL, LEFT, NO_KEYS, RIGHT, SHIFT
+from window.driver import CTRL, LEFT, NO_KEYS, RIGHT, SHIFT, plotted
 
 PIXEL = 0.005  # a little more than a pixel of the unit square
 
@@ -113,7 +113,8 @@ def test_four_views_share_the_selection_and_each_has_its_own_plane(user):
     user.click(*first.states[5, [1, 3]], view=1)
     user.settle()
     for view in user.window.section.views:
-        ((x, _, _),) = view.selected_dots.groups
+        x = plotted(view.plot, first.name)[:, 0]
+        assert view.start_rings.points == [tuple(plotted(view.plot, first.name)[0])]
         assert view.isVisible()
         assert np.array_equal(
             x, user.session.space.values(first.states[:500], view.projection.axes[0])
@@ -131,7 +132,7 @@ def test_a_click_on_a_momentum_axis_sets_the_velocity(user):
 
 def test_bodies_are_drawn_to_scale_in_position_views_only(user):
     user.show_system("er3bp-planar", [0.5, 0.86, 0.0, 0.0], primaries="earth-moon", e=0)
-    marks = {mark.name: mark for mark in user.view().marks.landmarks}
+    marks = {mark.name: mark for mark in user.view().plot.place_layer.places}
     assert {"Earth", "Moon", "L1", "L2", "L3", "L4", "L5"} == marks.keys()
     centre, radius = 1 - 0.01215058560962404, 1737.1 / 384400
     user.view().plot.box.setRange(xRange=(centre - 0.01, centre + 0.01), yRange=(-0.01, 0.01))
@@ -140,7 +141,7 @@ def test_bodies_are_drawn_to_scale_in_position_views_only(user):
         assert user.colour_at(centre + 0.9 * radius * across, 0.9 * radius * up) != paper
         assert user.colour_at(centre + 1.1 * radius * across, 1.1 * radius * up) == paper
     user.choose(user.view().axis_choices[1], "vy")
-    assert not user.view().marks.landmarks
+    assert not user.view().plot.place_layer.places
 
 
 def test_a_slice_turns_a_band_into_a_curve_and_the_slider_moves_it(user):
@@ -168,7 +169,9 @@ def test_a_slice_turns_a_band_into_a_curve_and_the_slider_moves_it(user):
 def test_points_can_be_coloured_by_a_hidden_coordinate(user):
     orbit = user.launch(0.3, 0.62)
     user.choose(user.window.section.display_bar.colour_axis, "x2")
-    ((_, _, colours),) = user.view().selected_dots.groups
+    drawn = user.view().plot.series_items.drawn.values()
+    (layer,) = (item for batch, item in drawn if batch[0].name == orbit.name)
+    ((_, _, colours),) = layer.groups
     greens = (colours >> 8 & 255)[np.argsort(orbit.states[:500, 1])].astype(int)
     assert np.all(np.diff(greens) >= 0) and np.ptp(greens) > 150  # viridis grows greener
     assert user.window.section.legend.colour_bar.isVisible()
@@ -184,8 +187,8 @@ def test_the_stability_map_refines_and_follows_the_view(user):
     user.settle()
     assert sizes[0] == 8 and sizes == sorted(sizes)
     # The map's elliptic fixed point is at x = 0, and its hyperbolic one at x = 1/2.
-    assert user.colour_at(0.02, 0.02).name() == theme().regimes[Regime.REGULAR]
-    assert user.colour_at(0.5, 0.02).name() == theme().regimes[Regime.CHAOTIC]
+    assert user.colour_at(0.02, 0.02).name() == theme().regular
+    assert user.colour_at(0.5, 0.02).name() == theme().chaotic
     assert all(user.window.section.legend.entries[r.name.lower()].isVisible() for r in Regime)
 
     user.scroll(user.view().plot.viewport(), user.pixel(0.5, 0.0), 3)
@@ -226,7 +229,11 @@ def test_the_saddle_near_the_pointer_is_found_and_its_manifolds_drawn(user):
     for kind, button in panel.manifolds.buttons.items():
         user.push(button)
         user.finish()
-        assert np.nanmax(across := user.view().curve_lines[kind].xData) - np.nanmin(across) > 0.9
+        assert (
+            np.nanmax(across := plotted(user.view().plot, f"{kind.title()} manifold")[:, 0])
+            - np.nanmin(across)
+            > 0.9
+        )
     user.hover(0.01, 0.01)
     user.press("P")
     assert user.finish().name == "Centre of period 1" and panel.manifolds.isHidden()

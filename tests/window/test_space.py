@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 from torusscope import InputError, Settings, load_preset, read_survey, run_survey
-from torusscope.app.model.project.project_file import project_arrays, read_project, write_project
-from window.driver import RIGHT
+from torusscope.app.project.project_file import project_arrays, read_project, write_project
+from window.driver import RIGHT, counted, plotted
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "project-v2.torusscope"
 
@@ -104,12 +104,10 @@ def test_a_newton_surveys_rows_open_and_are_searched_with_its_own_settings(user,
     panel = user.window.survey_panel
     user.drop(tmp_path / "s")
     user.wait(lambda: user.session.current and panel.map.results)
-    assert user.finish().torus.stations and panel.histogram.counts["segment error"].sum() == 1
+    assert user.finish().torus.stations and counted(panel.histogram, "segment error") == 1
     user.push(panel.overlay)
     user.settle()
-    assert sorted(x for group in user.view().verdict_dots.groups for x in group[0]) == [
-        0.5,
-        0.82645,
-    ]
+    dots = [plotted(user.view().plot, status) for status in set(panel.map.results.status)]
+    assert sorted(np.vstack(dots)[:, 0]) == [0.5, 0.82645]
     panel.surveyor.open_row(read_survey(tmp_path / "s"), 1)
     assert user.session.current.settings == replace(settings, orbit_period=0.3)

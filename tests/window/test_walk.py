@@ -10,10 +10,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QScrollArea
 from scipy.integrate import solve_ivp
 from torusscope import Torus
-from torusscope.app.model.project.project_file import project_arrays, read_project, write_project
+from torusscope.app.project.project_file import project_arrays, read_project, write_project
 from torusscope.core.events import NewtonStage
-from torusscope.systems.three_body.dynamics import flow_kernel
-from window.driver import LEFT, NO_KEYS
+from torusscope.systems.three_body import flow_kernel
+from window.driver import LEFT, NO_KEYS, plotted
 
 MU, E, LENGTH_KM = 0.01215058560962404, 0.0549, 384_400
 NRHO_DAYS = 2 * 29.530589 / 9
@@ -64,7 +64,9 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     assert session.orbits == [orbit] and len(orbit.traced) == 1
     assert side.headline.text() == "Invariant 2-torus" and list(side.stages) == list(NewtonStage)
     assert all(name.text().startswith("✓") for name, _ in side.stages.values())
-    (gaps,) = (plot.curves["segment"].yData for plot in side.plots.residuals.values())
+    (gaps,) = (
+        plotted(plot, "Gap between segments")[:, 1] for plot in side.plots.residuals.values()
+    )
     assert gaps[0] > -5 and gaps[-1] < -10
 
     user.push(side.manifolds.buttons["unstable"])
@@ -94,7 +96,7 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     assert user.finish().states == pytest.approx(orbit.states) and len(session.current.traced) == 1
     QTest.keyClick(window, Qt.Key.Key_1, Qt.KeyboardModifier.AltModifier)
     user.settle()
-    assert user.view().isVisible() and len(user.view().torus_lines.xData) > 1000
+    assert user.view().isVisible() and len(plotted(user.view().plot, "Its torus")) > 1000
 
     monkeypatch.undo()
     torus, least_km = Torus.load(tmp_path / "nrho.npz"), np.inf

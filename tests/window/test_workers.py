@@ -1,7 +1,7 @@
 """Cancelling, superseding, and workers that die."""
 
 import psutil
-from torusscope.app.model.project.session import Change
+from torusscope.app.project.session import Change
 from window.driver import SHIFT
 
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Floats
+from ...project.session import MAX_ORBITS, Session
+from ...project.space import Space
 from ...workers import jobs
-from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
-from ..project.session import MAX_ORBITS, Session
-from ..project.space import Space
+from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 _ORBITS, _CANDIDATES = 12, 64
 _PLASTIC_NUMBER = 1.324717957244746  # its inverse powers step evenly through the unit square
@@ -18,7 +18,7 @@ _PLASTIC_NUMBER = 1.324717957244746  # its inverse powers step evenly through th
 class Backdrop:
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
         self._session, self._pool, self._on_failure = session, pool, on_failure
-        self.job: Job | None = None
+        self.job: PoolJob | None = None
 
     def fill(self) -> None:
         """Replace the backdrop by orbits that start on the active view's plane and stay in it."""
@@ -35,7 +35,7 @@ class Backdrop:
         if allowed.any():
             arguments = (system, starts[allowed], plane.weights, ranges)
             on_done = partial(self._add, session.space)
-            job = Job(jobs.worth_drawing, arguments, on_done, self._fail, lane=Lane.BACKGROUND)
+            job = PoolJob(jobs.worth_drawing, arguments, on_done, self._fail, lane=Lane.BACKGROUND)
             self.job = self._pool.submit(job)
 
     def cancel(self) -> None:

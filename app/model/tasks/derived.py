@@ -6,12 +6,12 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ....core.outcome import Status
-from ....systems.three_body.sky.pairs import has_sky
+from ....systems.mission.sky.pairs import has_sky
+from ...figures.shapes import tracks
+from ...project.orbit import Orbit
+from ...project.session import Change, Session
 from ...workers import file_jobs, jobs, mission_jobs
-from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
-from ..drawing import tracks
-from ..project.orbit import Orbit
-from ..project.session import Change, Session
+from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 Request = tuple[Any, ...]  # a job's function and its arguments; empty if there is nothing to ask
 STOPPED = "it was stopped"
@@ -62,7 +62,7 @@ class Derived:
         self._session, self._pool, self._request, self._lane = session, pool, request, lane
         self.doing = ""
         self._answers: WeakKeyDictionary[object, tuple[Any, str]] = WeakKeyDictionary()
-        self._job: Job | None = None
+        self._job: PoolJob | None = None
         self._is_stale = True
         session.listen(Change.ORBITS | Change.RESULTS | Change.SELECTION, self._wake)
 
@@ -88,7 +88,7 @@ class Derived:
             if not orbit.is_pending and self.is_due(orbit):
                 function, *arguments = self._request(orbit)
                 done = partial(self._keep, orbit.result or orbit)
-                job = Job(
+                job = PoolJob(
                     function, tuple(arguments), done, partial(done, None), self._hear, self._lane
                 )
                 self._job = self._pool.submit(job)

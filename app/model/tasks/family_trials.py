@@ -8,10 +8,10 @@ import numpy as np
 
 from ....core.errors import InputError
 from ....core.settings import Settings
+from ...project.family import ASSESSED, FamilyChoice
+from ...project.session import Change, Session
 from ...workers import family_jobs
-from ...workers.pool import PATIENT_GRACE_SECONDS, Job, Lane, Pool
-from ..project.family import ASSESSED, FamilyChoice
-from ..project.session import Change, Session
+from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 _MEMBERS, _SECONDS = 24, 3.0
 _PROBE = 1e-5  # of the unit of length: the size tried when every member would trivially pass
@@ -25,7 +25,7 @@ class FamilyTrials:
         self.found: dict[int, dict[str, Any]] = {}
         self.waiting: list[int] = []
         self._key: Hashable = None
-        self._job: Job | None = None
+        self._job: PoolJob | None = None
         session.listen(Change.FAMILY | Change.STUDY, self._plan)
 
     def tick(self) -> None:
@@ -52,7 +52,7 @@ class FamilyTrials:
         except InputError:
             return self._keep(index, {"has_torus": None})
         done, failed = partial(self._keep, index), lambda _: self._keep(index, {"has_torus": None})
-        job = Job(
+        job = PoolJob(
             family_jobs.try_member,
             (system, state, settings, study),
             done,

@@ -8,18 +8,18 @@ from ....core.errors import InputError
 from ....core.events import Event, Improved, Traced
 from ....core.outcome import Outcome, Status
 from ....core.settings import Settings
+from ...project.orbit import Orbit
+from ...project.result import Activity, Search
+from ...project.session import Change, Session
 from ...workers import jobs, mission_jobs
-from ...workers.pool import Job, Pool
-from ..project.orbit import Orbit
-from ..project.result import Activity, Search
-from ..project.session import Change, Session
+from ...workers.pool import Pool, PoolJob
 from ..wording import outdone_text
 
 
 class Searches:
     def __init__(self, session: Session, pool: Pool, notify: Callable[[str], None]) -> None:
         self._session, self._pool, self._notify = session, pool, notify
-        self.running: dict[Orbit, Job] = {}
+        self.running: dict[Orbit, PoolJob] = {}
         self._pending: dict[Orbit, Search] = {}  # running or queued, in the order asked for
         self._clicked: Orbit | None = None
         session.listen(Change.ORBITS, self._drop_unwanted)
@@ -80,7 +80,7 @@ class Searches:
             function, arguments = jobs.search, (space.system, orbit.start, search.settings)
         search.activity = Activity.RUNNING
         done, failed, event = (partial(f, orbit) for f in (self._finish, self._fail, self._advance))
-        job = Job(function, arguments, done, failed, event, urgent=orbit is self._clicked)
+        job = PoolJob(function, arguments, done, failed, event, urgent=orbit is self._clicked)
         self.running[orbit] = self._pool.submit(job)
 
     def _advance(self, orbit: Orbit, event: Event) -> None:

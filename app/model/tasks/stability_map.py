@@ -9,11 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ....core.arrays import Floats, Integers
 from ....systems.base import BaseSystem
+from ...drawing.chart import Range, Tint
+from ...drawing.colours import REGIMES
+from ...project.plane import SeedPlane, cell_centres
+from ...project.session import Change, Session
 from ...workers import jobs
-from ...workers.pool import Job, Lane, Pool
-from ..project.plane import SeedPlane, cell_centres
-from ..project.session import Change, Session
-from ..project.space import Range
+from ...workers.pool import Lane, Pool, PoolJob
 
 UNKNOWN, _REGULAR = -1, 0  # the latter as `Regime` has it, which is slow to import
 _COARSEST, _FINEST = 8, 256
@@ -104,7 +105,7 @@ class StabilityMaps:
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
         self._session, self._pool, self._on_failure = session, pool, on_failure
         self.layers: dict[int, list[StabilityGrid]] = {}
-        self.jobs: dict[tuple[StabilityGrid, int], Job] = {}
+        self.jobs: dict[tuple[StabilityGrid, int], PoolJob] = {}
         self._failures = 0
         self._planes: dict[int, Hashable] = {}
         self._changed_at: float | None = 0.0
@@ -114,6 +115,10 @@ class StabilityMaps:
     @property
     def unfinished(self) -> list[StabilityGrid]:
         return [grids[-1] for grids in self.layers.values() if not grids[-1].is_finished]
+
+    def tints(self, view: int) -> list[Tint]:
+        grids = self.layers.get(view, [])
+        return [Tint(grid.regimes, grid.ranges, REGIMES, REGIMES) for grid in grids]
 
     def is_regular_at(self, view: int, point: Sequence[float]) -> bool | None:
         """None where the view's map does not say."""
@@ -137,7 +142,7 @@ class StabilityMaps:
             cells, starts = grid.take()
             key, arguments = (grid, int(cells[0])), (grid.system, starts, grid.length)
             callbacks = partial(self._record, grid, cells), partial(self._fail, grid, cells)
-            job = Job(jobs.classify, arguments, *callbacks, lane=Lane.BACKGROUND)
+            job = PoolJob(jobs.classify, arguments, *callbacks, lane=Lane.BACKGROUND)
             self.jobs[key] = self._pool.submit(job)
 
     def _forget_other_planes(self) -> None:

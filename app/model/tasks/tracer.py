@@ -7,29 +7,20 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.trajectory import Fate, OrbitBatch
+from ...project.orbit import Orbit
+from ...project.session import Change, Session
 from ...workers import jobs
-from ...workers.pool import Job, Lane, Pool
-from ..project.orbit import Orbit
-from ..project.session import MAX_POINTS, Change, Session
+from ...workers.pool import Lane, Pool, PoolJob
 
-_SLICE_FACTOR = 20  # a slice keeps few points, so it is given longer orbits
-_MOST_POINTS_IN_ALL = 5_000_000
 _ORBITS_AT_ONCE = 16
 _LEAST_LENGTH = 16  # with which a new system is timed
 _SECONDS_A_JOB = 0.3
 
 
-def points_wanted(session: Session) -> int:
-    """How many points of each orbit are drawn."""
-    display = session.display
-    wanted = display.points * (_SLICE_FACTOR if display.slice_axis else 1)
-    return min(wanted, MAX_POINTS, _MOST_POINTS_IN_ALL // max(1, len(session.shown_orbits())))
-
-
 class Tracer:
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
         self._session, self._pool, self._on_failure = session, pool, on_failure
-        self.job: Job | None = None
+        self.job: PoolJob | None = None
         self._points_a_job, self._timed = 0, session.space
         self._is_stale, self._has_failed = True, False
         session.listen(Change.ORBITS | Change.RESULTS | Change.DISPLAY | Change.SPACE, self._wake)
@@ -41,7 +32,7 @@ class Tracer:
     def tick(self) -> None:
         if self.job is not None or not self._is_stale:
             return
-        session, wanted = self._session, points_wanted(self._session)
+        session, wanted = self._session, self._session.points_wanted
         short = [o for o in session.shown_orbits() if o.can_grow and len(o.states) < wanted]
         self._is_stale = False
         if session.space.system is None or not short:
@@ -56,7 +47,7 @@ class Tracer:
         )
         arguments = (session.space.system, np.array([states[-1] for states in known]), length)
         callbacks = partial(self._extend, short, known), partial(self._fail, short)
-        job = Job(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)
+        job = PoolJob(jobs.trace, arguments, *callbacks, lane=Lane.BACKGROUND, urgent=True)
         self.job = self._pool.submit(job)
 
     def _wake(self) -> None:

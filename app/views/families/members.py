@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtGui import QColor
 
 from ....core.units import number_text
-from ...model.project.family import FamilyChoice, Member, measured
+from ...project.family import ChartedMember, FamilyChoice, measured
 from ..widgets.controls import tooltip
 from ..widgets.table import Role, RowModel
 from ..widgets.theme import theme
@@ -24,7 +24,7 @@ class MemberRows(RowModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.places: dict[Member, int] = {}
+        self.places: dict[ChartedMember, int] = {}
         self._measures: dict[str, tuple[str, Any]] = {}
 
     def show_members(self, choice: FamilyChoice, stable_only: bool) -> None:
@@ -33,7 +33,7 @@ class MemberRows(RowModel):
         self._measures = measured(choice)
         self.set_rows([member for member in choice.members if member.stable or not stable_only])
 
-    def cell(self, row: Member, heading: str, role: int) -> Any:
+    def cell(self, row: ChartedMember, heading: str, role: int) -> Any:
         value = self.sort_key(row, heading)
         if role == Role.DisplayRole and value is not None:
             if heading not in _MEASURES:
@@ -45,7 +45,7 @@ class MemberRows(RowModel):
             return QColor(theme().warning)
         return tooltip(row.label) if role == Role.ToolTipRole else None
 
-    def sort_key(self, row: Member, heading: str) -> Any:
+    def sort_key(self, row: ChartedMember, heading: str) -> Any:
         if heading not in _MEASURES:
             return row.id if heading == "Id" else row.label or None
         value = float(self._measures[_MEASURES[heading]][1][self.places[row]])

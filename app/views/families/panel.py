@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from ....core.errors import InputError, finite_number
 from ....core.settings import LARGEST
-from ....systems.three_body.families.origins import ORIGINS
-from ....systems.three_body.mission.bodies import PRIMARIES, primaries_with
+from ....systems.bodies.primaries import PRIMARIES, primaries_with
+from ....systems.mission.families.origins import ORIGINS
 from ...model.families import TYPED, FamilyBrowser, remarks
-from ...model.project.family import FamilyChoice, family_title, measure_label, measured
-from ...model.project.session import Change
-from ...model.project.space import parameter_text
 from ...model.workbench import Workbench
+from ...project.family import FamilyChoice, family_title, measure_label, measured
+from ...project.session import Change
+from ...project.space import parameter_text
 from ..setup.seed_panel import parse_numbers
 from ..widgets.chart_view import ChartKey
 from ..widgets.controls import (

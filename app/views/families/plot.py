@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from ....core.arrays import Floats
-from ...figures.chart import Chart, Series
-from ...figures.family_chart import family_chart, member_points
-from ...model.project.family import FamilyChoice, Trials
+from ...drawing.chart import Chart, Series
+from ...figures.charts.family_chart import family_chart, member_points
+from ...project.family import FamilyChoice, Trials
 from ..widgets.chart_view import ChartPlot
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from ...model.project.project_file import ENDING, Arrays, project_arrays, write_project
-from ...model.project.session import Session
+from ....core.arrays import Arrays
+from ...project.project_file import ENDING, project_arrays, write_project
+from ...project.session import Session
 
 _INTERVAL_MS = 3000
 

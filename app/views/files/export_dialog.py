@@ -8,17 +8,17 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
 
 from ....core.errors import InputError
-from ....core.formats.atomic import check_writable
-from ....systems.three_body.sky.report import SkyReport
-from ...export.options import FLIGHT_FORMATS
-from ...export.writers import FORMATS, formats_for
+from ....core.files.atomic import check_writable
+from ....systems.mission.reports.report import SkyReport
 from ...model.workbench import Workbench
+from ...operations.export.torus import FORMATS, formats_for
+from ...operations.options import FLIGHT_FORMATS
 from ...workers import file_jobs
-from ..shell.preferences import Preferences
+from ..preferences import Preferences
 from ..widgets.controls import Choice, Field, Text, button, form, row, scrolling
+from ..widgets.file_dialogs import Answer, FileDialogs, ask, file_stem
 from ..widgets.task_dialog import TaskDialog
 from .export_form import ExportForm
-from .file_dialogs import Answer, FileDialogs, ask, file_stem
 
 _OTHER_PIXELS = 280  # of the dialog's height, besides its options and its report
 _SKY_CURVE = "In the real sky"

@@ -8,27 +8,26 @@ from typing import Any
 
 from ....core.torus import Torus
 from ....core.units import YEAR_DAYS
-from ....systems.three_body.mission.extrusion import Extrusion, can_extrude
-from ....systems.three_body.sky.pairs import has_sky
-from ...export.options import (
+from ....systems.mission.orbits.extrusion import Extrusion, can_extrude
+from ....systems.mission.sky.forces import FULL, POINT_MASSES
+from ....systems.mission.sky.pairs import has_sky
+from ...model.workbench import Workbench
+from ...operations.export.torus import advice
+from ...operations.options import (
     FLIGHT,
-    FULL,
     PLACING_OPTIONS,
-    POINTS,
     RECORD_OPTIONS,
     STUDY_OPTIONS,
     THREE_BODY,
     ExportOptions,
     applies,
 )
-from ...export.writers import advice
-from ...model.workbench import Workbench
-from ..shell.preferences import Preferences
+from ..preferences import Preferences
 from ..widgets.option_form import OptionForm
 
 _WORDING = {
     THREE_BODY: "three-body: the torus's own",
-    POINTS: "de421: the real sky, as points",
+    POINT_MASSES: "de421: the real sky, as points",
     FULL: "full: the real sky, with all forces",
     "model": "model (dimensionless)",
     "km": "km and km/s",

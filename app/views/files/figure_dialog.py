@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...figures.pages import Page
 from ...model.workbench import Workbench
-from ..shell.preferences import Preferences
+from ..preferences import Preferences
 from ..widgets.option_form import OptionForm
 from ..widgets.task_dialog import TaskDialog
 

@@ -1,17 +1,13 @@
 """The panels of each figure that the window can save, as it shows them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from ....core.errors import InputError
-from ...figures import search_charts
-from ...figures.chart import Chart
-from ...figures.section_chart import section_chart
-from ...figures.views import Panel
-from ...model.drawing.space_scene import subject_space
+from ...drawing.chart import Chart
+from ...drawing.panels import Panel
+from ...figures.charts.section_chart import SectionChart
+from ...figures.scenes.space_scene import subject_space
 from ...model.workbench import Workbench
 from ..families.panel import FamilyPanel
 from ..libration.view import LibrationView
@@ -20,6 +16,7 @@ from ..shell.plots_pane import PlotsPane
 from ..space.view import SpaceView
 from ..survey.panel import SurveyPanel
 from ..torus.view import TorusView
+from ..widgets.chart_view import ChartPlot
 
 
 @dataclass(frozen=True)
@@ -34,23 +31,23 @@ class Figures:
     plots: PlotsPane
 
     @property
-    def kinds(self) -> dict[str, tuple[Any, Callable[[], list]]]:
+    def kinds(self) -> dict[str, tuple[object, Callable[[], Sequence[Panel]]]]:
         """By name: whether there is one now, and what makes its panels."""
         session, orbit = self.bench.session, self.bench.session.current
         return {
             "Section": (session.shown_orbits(), self._section),
-            "Libration section": (
-                self.libration.plot.chart,
-                lambda: [self.libration.plot.as_seen()],
-            ),
+            "Libration section": (self.libration.plot.chart, lambda: _as_seen(self.libration.plot)),
             "Space": (
                 subject_space(session).has_flow and (session.orbits or session.family),
                 self._space,
             ),
             "Torus": (orbit and not orbit.path, self._torus),
-            "Family": (self.family.plot.chart, lambda: [self.family.plot.as_seen()]),
+            "Family": (self.family.plot.chart, lambda: _as_seen(self.family.plot)),
             "Search plots": (orbit and (orbit.progress.measures or orbit.torus), self._search),
-            "Survey plots": (self.survey.map.results, self._survey),
+            "Survey plots": (
+                self.survey.map.results,
+                lambda: _as_seen(self.survey.map, self.survey.histogram.plot),
+            ),
             "Keeping or transfer plots": (self.plots.views[0].plot.chart, self._plots),
         }
 
@@ -58,46 +55,28 @@ class Figures:
         is_there, make = self.kinds[name]
         if not (is_there and (panels := make())):
             raise InputError("there is nothing in that figure yet")
-        return panels
+        return list(panels)
 
     def _section(self) -> list[Chart]:
-        session, layers = self.bench.session, self.bench.maps.layers
-        return [
-            section_chart(session, view, layers.get(view, []))
-            for view in range(len(session.projections))
-        ]
+        session = self.bench.session
+        views = range(len(session.projections))
+        return [SectionChart(session, view).whole(self.bench.maps.tints(view)) for view in views]
 
     def _space(self) -> list[Panel]:
         return [self.space.canvas.as_seen(self.space.scene())]
 
     def _torus(self) -> list[Panel]:
-        orbit: Any = self.bench.session.current
+        orbit = self.bench.session.current
+        assert orbit is not None
         return [self.torus.canvas.as_seen(self.torus.scene(orbit), orbit.colour, orbit.name)]
 
     def _search(self) -> list[Chart]:
-        """Those of the tab that is open."""
-        orbit: Any = self.bench.session.current
-        plots, peaks = self.search.plots, orbit.outcome and orbit.outcome.peaks
-        if plots.currentWidget() is plots.spectrum and peaks and len(peaks.frequencies):
-            return [_within(search_charts.spectrum_chart(peaks), plots.spectrum)]
-        if orbit.torus and (plots.currentWidget() is plots.decay or not orbit.progress.measures):
-            return [search_charts.decay_chart(orbit.torus)]
-        return search_charts.residual_charts(orbit.progress.measures)
-
-    def _survey(self) -> list[Chart]:
-        results: Any = self.survey.map.results
-        across, up = (choice.value for choice in self.survey.axes)
-        first, *rest = search_charts.survey_charts(results, (across, up))
-        return [_within(first, self.survey.map), *rest]
+        orbit = self.bench.session.current
+        return self.search.plots.as_seen(orbit) if orbit else []
 
     def _plots(self) -> list[Chart]:
-        return [chart for view in self.plots.views if (chart := view.plot.as_seen())]
+        return _as_seen(*(view.plot for view in self.plots.views))
 
 
-def _within(chart: Chart, plot: Any) -> Chart:
-    """With the limits of a `plot` that holds logarithms along the chart's logarithmic axes."""
-    x, y = (
-        replace(axis, limits=tuple(np.power(10.0, ends) if axis.is_log else ends))
-        for axis, ends in zip((chart.x, chart.y), plot.box.viewRange(), strict=True)
-    )
-    return replace(chart, x=x, y=y)
+def _as_seen(*plots: ChartPlot) -> list[Chart]:
+    return [chart for plot in plots if (chart := plot.as_seen())]

@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ....core.torus import Torus
-from ....systems.magnetic.coils_file import Machine, register_machine
-from ....systems.three_body.mission.catalogue import Catalogue
-from ...file_kinds import FileKind, file_kind, is_ephemeris
+from ....systems.mission.catalogues.catalogue import Catalogue
+from ....systems.user.coils_file import Machine, register_machine
 from ...model.families import FamilyBrowser
 from ...model.imports import add_flown, add_map, add_torus, load_map
-from ...model.project.project_file import ENDING
 from ...model.workbench import Workbench
+from ...operations.file_kinds import FileKind, file_kind, is_ephemeris
+from ...project.project_file import ENDING
 from ...workers import file_jobs, mission_jobs
-from ..shell.preferences import Preferences
+from ..preferences import Preferences
 from ..survey.panel import SurveyPanel
-from .file_dialogs import FileDialogs
+from ..widgets.file_dialogs import FileDialogs
 from .project_commands import ProjectCommands
 from .trajectory_dialog import TrajectoryDialog
 

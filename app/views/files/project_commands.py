@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ...model.imports import open_project
-from ...model.project.project_file import ENDING, project_arrays, read_project, write_project
 from ...model.workbench import Workbench, blank_project
-from ..shell.preferences import Preferences
+from ...project.project_file import ENDING, project_arrays, read_project, write_project
+from ..preferences import Preferences
 from ..widgets.banner import Banner
+from ..widgets.file_dialogs import Answer, FileDialogs, ask
 from .autosave import Autosave
-from .file_dialogs import Answer, FileDialogs, ask
 
 
 class ProjectCommands:

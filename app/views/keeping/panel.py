@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import finite_number, whole_number
-from ....systems.three_body.keeping.options import KeepOptions
+from ....systems.mission.keeping.options import KeepOptions
 from ...model.imports import add_flown
-from ...model.project.session import Change
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ...workers import mission_jobs
 from ..widgets.controls import (
     Caption,

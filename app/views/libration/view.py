@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
 from ....core.errors import finite_number
-from ....systems.three_body.libration.energies import POINTS, usual_energies
-from ....systems.three_body.libration.outlines import encloses
-from ....systems.three_body.mission.bodies import PRIMARIES, primaries_with
-from ...figures.mission_charts import ring_kind, section_scale
+from ....systems.bodies.primaries import PRIMARIES, primaries_with
+from ....systems.mission.libration.energies import POINTS, usual_energies
+from ....systems.mission.libration.outlines import encloses
+from ...figures.charts.mission_charts import ring_kind, section_scale
 from ...model.libration import LibrationBrowser
-from ...model.project.session import Change
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ..widgets.chart_view import ChartView
 from ..widgets.controls import Choice, Field, Text, check_box, column, row, sentence, slider, watch
 

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from ....systems.three_body.mission.extrusion import can_extrude
-from ...model.project.session import Change
+from ....systems.mission.orbits.extrusion import can_extrude
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ..widgets.controls import Text, button, clear_form, column, form, row, sentence, watch
 
 

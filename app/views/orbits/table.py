@@ -8,11 +8,11 @@ from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QColorDialog
 
 from ...model.orbit_columns import HEADINGS, MISSION_HEADINGS, cell, table_csv
-from ...model.project.orbit import Orbit
-from ...model.project.session import Change
-from ...model.project.space import parameter_text
 from ...model.wording import explanation, rotation_text
 from ...model.workbench import Workbench
+from ...project.orbit import Orbit
+from ...project.session import Change
+from ...project.space import parameter_text
 from ..widgets.controls import tooltip, watch
 from ..widgets.table import Index, Role, RowModel, RowTable
 from ..widgets.theme import theme

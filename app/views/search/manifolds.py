@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import finite_number
+from ...drawing.curve import MANIFOLD_NAMES
 from ...model.periodic import default_span_days, has_manifolds, show_manifold, toggle_manifold
-from ...model.project.curve import MANIFOLD_NAMES
-from ...model.project.orbit import Orbit
 from ...model.workbench import Workbench
+from ...project.orbit import Orbit
 from ..widgets.controls import Field, Text, row, toggle
 
 _TIPS = {"unstable": "Draw the paths that leave it", "stable": "Draw the paths that lead to it"}

@@ -5,9 +5,6 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.outcome import Status
 from ...model.periodic import try_instead
-from ...model.project.orbit import Orbit
-from ...model.project.result import FROM_FILE, Activity
-from ...model.project.session import Change
 from ...model.wording import (
     RESIDUAL_HELP,
     accuracy,
@@ -20,6 +17,9 @@ from ...model.wording import (
     sample_periods,
 )
 from ...model.workbench import Workbench
+from ...project.orbit import Orbit
+from ...project.result import FROM_FILE, Activity
+from ...project.session import Change
 from ..widgets.controls import (
     Choice,
     Collapsible,

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ....core.settings import METHODS, Settings
-from ...model.project.session import Change, Session
+from ...project.session import Change, Session
 from ..widgets.controls import Collapsible, Text, button, column, row, sentence, watch
 from ..widgets.option_form import OptionForm
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....core.events import NewtonStage, Stage
-from ...model.project.orbit import Orbit
+from ...project.orbit import Orbit
 from ..widgets.controls import Text, grid_layout, tooltip
 from ..widgets.plot import small_font
 

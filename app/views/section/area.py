@@ -5,12 +5,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError, finite_number
-from ...model.project.plane import MAX_PROJECTIONS, framing
-from ...model.project.session import Change
-from ...model.project.space import Range
+from ...drawing.chart import Range
 from ...model.surveyor import Surveyor
 from ...model.wording import section_text
 from ...model.workbench import Workbench
+from ...project.plane import MAX_PROJECTIONS, framing
+from ...project.session import Change
 from ..widgets.controls import (
     Choice,
     Field,

@@ -3,8 +3,9 @@
 from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
-from ...model.project.session import Change
+from ...drawing.colours import REGIMES
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ..widgets.controls import Caption, Text, column, grid_layout, holding, row, tooltip, watch
 from ..widgets.plot import ColourBar, small_font
 from ..widgets.theme import hatching, theme
@@ -48,7 +49,8 @@ class Legend(QWidget):
     def _arrange(self) -> None:
         """Only the width sets the height, or the map would restart as entries come and go."""
         entries = list(self.entries.values())
-        lines = 1 + (sum(entry.sizeHint().width() + 7 for entry in entries) > self.width())
+        width = sum(entry.sizeHint().width() + 7 for entry in entries)
+        lines = 2 if width > self.width() else 1
         for index, entry in enumerate(entries):
             self._grid.addWidget(entry, *divmod(index, len(entries) // lines))
         self.setFixedHeight((1 + lines) * self.fontMetrics().height() + 4)
@@ -60,14 +62,14 @@ class Legend(QWidget):
         title = (
             f"Map of launches with {held}" if held else "Map of what a launch from each point does"
         )
-        self.title.setText(title * has_map)
+        self.title.setText(title if has_map else "")
         self.title.setToolTip(tooltip(self.title.text()))
         shown = {
-            "forbidden": any(view.forbidden_layer.grids for view in self._views),
+            "forbidden": any(view.has_forbidden for view in self._views),
             "not yet": any(grid.has_gaps for grid in self._bench.maps.unfinished),
         }
         brushes = [
-            *(QBrush(QColor(tint)) for tint in (*theme().regimes, theme().forbidden)),
+            *(QBrush(QColor(theme().colour(name))) for name in (*REGIMES, "forbidden")),
             hatching(),
         ]
         for name, swatch, brush in zip(_ENTRIES, self._swatches, brushes, strict=True):

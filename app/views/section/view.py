@@ -1,35 +1,34 @@
 """One projection of the section: its axes, what is drawn in it, and what a click does there."""
 
-from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.outcome import Status
-from ...figures.section_chart import allowed_cells, projected_lines
-from ...model.drawing.cloud import Cloud, Dots, Pixels, in_slice
-from ...model.drawing.torus_shape import dense_states, wires
+from ...drawing.chart import Series, Tint
+from ...figures.charts.section_chart import (
+    SectionChart,
+    orbit_series,
+)
+from ...figures.shapes.cloud import projected
 from ...model.periodic import find_cycle
-from ...model.project.curve import MANIFOLD_NAMES
-from ...model.project.orbit import Orbit
-from ...model.project.plane import Projection
-from ...model.project.session import Change
-from ...model.project.space import Range
 from ...model.surveyor import Surveyor
 from ...model.workbench import Workbench
+from ...project.orbit import Orbit
+from ...project.plane import Projection
+from ...project.session import Change
+from ..widgets.chart_view import ChartPlot
 from ..widgets.controls import Caption, Choice, check_box, column, row, tooltip, watch
-from ..widgets.layers import DotLayer, GridLayer, HatchLayer, MarkLayer
-from ..widgets.pointer_plot import PointerPlot
-from ..widgets.theme import shaded, theme, translucent
+from ..widgets.layers import DotLayer, HatchLayer, RingLayer
+from ..widgets.series_items import dot_group
 
-_SLICED_TORUS_POINTS = 250_000
 _UNSELECTED_OPACITY = 0.65
+_VERDICT_WIDTH = 3.5  # of a survey's dots, which must stand out from the orbits'
 VERDICT_TONES = {
     "torus": "good",
     "periodic": "good",
@@ -49,7 +48,10 @@ class SectionView(QFrame):
         super().__init__()
         self._surveyor = surveyor
         self.bench, self.session, self.index = bench, bench.session, index
-        self.cloud, self.plot = Cloud(), PointerPlot()
+        self._chart = SectionChart(self.session, index)
+        self.cloud = self._chart.cloud
+        self.plot = ChartPlot()
+        self.plot.left_drag_pans = False
         self.axis_choices = [
             Choice(lambda side=side: self._choose_axis(side), tip)
             for side, tip in enumerate(("Horizontal axis", "Vertical axis"))
@@ -61,25 +63,15 @@ class SectionView(QFrame):
         header.setStretch(3, 1)
         self.setLayout(column(header, self.plot, margin=2, spacing=2))
 
-        self.map_layer, self.forbidden_layer = GridLayer(-20), GridLayer(-10)
-        self.dots, self.selected_dots = DotLayer(0, 2), DotLayer(1, 2)
-        self.hovered_dots, self.torus_dots = DotLayer(2, 3), DotLayer(3, 1)
-        self.torus_lines, self.marks = pg.PlotCurveItem(antialias=True), MarkLayer(10)
-        self.torus_lines.setZValue(3)
-        grids, dots = (self.map_layer, self.forbidden_layer), (self.dots, self.selected_dots)
-        over = (self.hovered_dots, self.torus_dots, self.torus_lines, self.marks)
-        self.hatch_layer, self.verdict_rims, self.verdict_dots = (
-            HatchLayer(-30),
-            DotLayer(4, 9),
-            DotLayer(5, 7),
-        )
-        self.curve_lines = {tone: pg.PlotCurveItem(antialias=True) for tone in MANIFOLD_NAMES}
-        more = (self.hatch_layer, self.verdict_rims, self.verdict_dots, *self.curve_lines.values())
-        for layer in (*grids, *dots, *over, *more):
+        self._hatch = HatchLayer(-2)
+        self._hovered_dots = DotLayer(0.99, 3)
+        self.start_rings = RingLayer(2)
+        for layer in (self._hatch, self._hovered_dots, self.start_rings):
             self.plot.box.addItem(layer, ignoreBounds=True)
+        self._series: list[Series] = []
+        self._verdicts: list[Series] = []
+        self._forbidden: list[Tint] = []
         self._hovered: Orbit | None = None
-        self._drawn_torus: Hashable = None
-        self._torus_states: tuple[object, Floats] | None = None
         self._applied: Projection | None = None
         self._asked: Projection | None = None
         self._is_applying = False
@@ -119,18 +111,17 @@ class SectionView(QFrame):
     def has_pointer(self) -> bool:
         return self._pointer is not None
 
+    @property
+    def has_forbidden(self) -> bool:
+        return bool(self._forbidden)
+
     def _show_projection(self) -> None:
         if not self.is_in_use:
             return
         space, projection = self.session.space, self.projection
-        self.plot.apply_theme()
-        units = space.units if self.session.display.in_km else {}
-        sides = zip(("bottom", "left"), self.axis_choices, projection.axes, strict=True)
-        for side, choice, axis in sides:
+        self.plot.show_axes(*self._chart.axes())
+        for choice, axis in zip(self.axis_choices, projection.axes, strict=True):
             choice.offer([(name, name) for name in space.axes], axis)
-            unit, factor = units.get(axis, ("", 1.0))
-            self.plot.name_axis(side, f"{axis} ({unit})" if unit else axis)
-            self.plot.item.getAxis(side).setScale(factor)
         self.in_km.setVisible(bool(space.units) and self.index == 0)
         self.in_km.setChecked(self.session.display.in_km)
         if projection is not self._applied:
@@ -161,90 +152,59 @@ class SectionView(QFrame):
     def _redraw(self) -> None:
         if not self.is_in_use:
             return
-        session, axes = self.session, self.projection.axes
-        self.cloud.update(session, axes)
-        selected = set(session.selection)
-        shades = self.cloud.shade_range()
-        groups = [(dots.orbit in selected, _group(dots, shades)) for dots in self.cloud.dots]
-        self.dots.set_groups([group for is_selected, group in groups if not is_selected])
-        self.selected_dots.set_groups([group for is_selected, group in groups if is_selected])
-        is_faded = self.selected_dots.groups and not session.display.colour_axis
-        self.dots.setOpacity(_UNSELECTED_OPACITY if is_faded else 1.0)
-        self.dots.dot = 1 if is_faded else 2
-        # A fixed point or a short periodic orbit needs larger dots to be seen.
-        few = sum(len(group[0]) for group in self.selected_dots.groups) < 200
-        is_periodic = any(o.outcome and o.outcome.dimension == 0 for o in selected)
-        self.selected_dots.dot = 5 if few or (is_periodic and len(selected) == 1) else 3
+        session = self.session
+        orbits = self._chart.orbits()
+        selection = set(session.selection)
+        selected = [dots.orbit for dots in self.cloud.dots if dots.orbit in selection]
+        if selected and not session.display.colour_axis:
+            others = slice(-len(selected))
+            orbits[others] = [
+                replace(each, width=0.5, opacity=_UNSELECTED_OPACITY) for each in orbits[others]
+            ]
+        self._series = [*orbits, *self._chart.torus(), *self._chart.manifolds()]
+        self._show_series()
         self._highlight(None)
-        starts = [dots.orbit.states[0] for dots in self.cloud.dots if dots.orbit in selected]
-        self.marks.starts = [
-            (float(session.space.values(s, axes[0])), float(session.space.values(s, axes[1])))
-            for s in starts
-        ]
-        self.marks.landmarks, self.marks.axes = session.space.landmarks(axes), axes
-        self.marks.update()
+        self.plot.show_places(self._chart.places())
+        axes = self.projection.axes
+        self.start_rings.set_points(
+            projected(session.space, axes, orbit.states[0]).tolist() for orbit in selected
+        )
         is_active = len(session.projections) > 1 and session.active_view == self.index
         self.caption.show_text(self._plane_text(), "ink" if is_active else "faint")
         self.caption.setToolTip(tooltip(self.caption.text()))
-        self._draw_torus()
-        self._draw_curves()
         self.redrawn.emit()
 
-    def _draw_torus(self) -> None:
-        session, axes, orbit = self.session, self.projection.axes, self.session.current
-        space, display = session.space, session.display
-        is_shown = orbit and orbit.visible and orbit.space == space and display.show_torus
-        torus = orbit.torus if orbit and is_shown else None
-        wanted = (torus, axes, theme(), display, display.slice_axis and tuple(session.seed))
-        if wanted == self._drawn_torus:
-            return
-        self._drawn_torus = wanted
-        self.torus_lines.setData([], [])
-        self.torus_dots.set_groups([])
-        if torus and display.slice_axis:
-            if self._torus_states is None or self._torus_states[0] is not torus:
-                self._torus_states = torus, dense_states(torus, _SLICED_TORUS_POINTS)
-            states = self._torus_states[1][in_slice(session, self._torus_states[1])]
-            x, y = (space.values(states, axis) for axis in axes)
-            self.torus_dots.set_groups([(x, y, QColor(theme().ink).rgba())])
-        elif torus:
-            curves = wires(torus, session.plane(self.index).weights)
-            colour = translucent(theme().ink, 0.9 if torus.dimension == 1 else 0.5)
-            self._set_lines(self.torus_lines, curves, colour)
+    def _show_series(self) -> None:
+        self.plot.show_series([*self._series, *self._verdicts], self._chart.shading())
 
-    def _draw_curves(self) -> None:
-        curves = [
-            c for orbit in self.session.shown_orbits() for c in orbit.curves if c.times is None
-        ]
-        for tone, lines in self.curve_lines.items():
-            pieces = [p for c in curves if c.tone == tone for p in np.split(c.states, c.breaks)]
-            self._set_lines(lines, pieces, QColor(getattr(theme(), tone)))
-
-    def _set_lines(self, lines: pg.PlotCurveItem, pieces: list[Floats], colour: QColor) -> None:
-        points = projected_lines(self.session.space, self.projection.axes, pieces)
-        lines.setData(*points.T, connect="finite", pen=pg.mkPen(colour))
+    def _show_tints(self) -> None:
+        stability = self.bench.maps.tints(self.index)
+        self._hatch.setVisible(bool(stability))
+        self.plot.show_tints([*stability, *self._forbidden])
 
     def _draw_map(self) -> None:
-        # The last entry, which UNKNOWN indexes, is transparent.
-        tints = np.array([*(QColor(tint).rgba() for tint in theme().regimes), 0], dtype=np.uint32)
-        grids = self.bench.maps.layers.get(self.index, [])
-        self.map_layer.set_grids([(tints[grid.regimes], grid.ranges) for grid in grids])
-        self.hatch_layer.setVisible(bool(grids))
-        space, groups = self.session.space, []
-        if self.is_in_use and (verdicts := self._surveyor.verdicts_in(space)):
-            x, y = (space.values(verdicts[0], axis) for axis in self.projection.axes)
-            for status in np.unique(verdicts[1]):
-                own, tone = verdicts[1] == status, VERDICT_TONES.get(status, "paper")
-                groups.append((x[own], y[own], QColor(getattr(theme(), tone)).rgba()))
-        self.verdict_dots.set_groups(groups)
-        self.verdict_rims.set_groups([(x, y, QColor(theme().ink).rgba()) for x, y, _ in groups])
+        self._show_tints()
+        verdicts = self._verdict_series()
+        if verdicts or self._verdicts:
+            self._verdicts = verdicts
+            self._show_series()
+
+    def _verdict_series(self) -> list[Series]:
+        """A dot with a rim for each row of a survey that is laid over the section."""
+        space = self.session.space
+        if not (self.is_in_use and (verdicts := self._surveyor.verdicts_in(space))):
+            return []
+        starts, statuses = verdicts
+        points = projected(space, self.projection.axes, starts)
+        series = [Series("dots", points, colour="ink", width=_VERDICT_WIDTH + 1)]
+        for status in np.unique(statuses).tolist():
+            tone = VERDICT_TONES.get(status, "paper")
+            series.append(Series("dots", points[statuses == status], status, tone, _VERDICT_WIDTH))
+        return series
 
     def _shade_forbidden(self) -> None:
-        grids = []
-        if self.is_in_use and not (is_allowed := allowed_cells(self.session, self.index)).all():
-            shade = np.uint32(QColor(theme().forbidden).rgba())
-            grids = [(np.where(is_allowed, np.uint32(0), shade), self.projection.ranges)]
-        self.forbidden_layer.set_grids(grids)
+        self._forbidden = self._chart.forbidden() if self.is_in_use else []
+        self._show_tints()
         self.redrawn.emit()
 
     def _plane_text(self) -> str:
@@ -335,11 +295,9 @@ class SectionView(QFrame):
 
     def _highlight(self, orbit: Orbit | None) -> None:
         if orbit is not self._hovered:
-            self._hovered, shades = orbit, self.cloud.shade_range()
-            own = [_group(dots, shades) for dots in self.cloud.dots if dots.orbit is orbit]
-            self.hovered_dots.set_groups(own)
-
-
-def _group(dots: Dots, shades: Range) -> tuple[Floats, Floats, Pixels | int]:
-    plain = QColor(dots.orbit.colour).rgba()
-    return dots.x, dots.y, plain if dots.shades is None else shaded(dots.shades, *shades)
+            self._hovered = orbit
+            own = [
+                orbit_series(dots, "dots", 1.0) for dots in self.cloud.dots if dots.orbit is orbit
+            ]
+            shading = self._chart.shading()
+            self._hovered_dots.set_groups([dot_group(each, shading) for each in own])

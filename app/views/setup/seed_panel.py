@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_number
-from ...model.project.session import Change
-from ...model.project.space import parameter_text
 from ...model.workbench import Workbench
+from ...project.session import Change
+from ...project.space import parameter_text
 from ..widgets.controls import (
     Field,
     Text,

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ....systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
-from ...model.project.session import Change
-from ...model.project.space import Space, parameter_text
 from ...model.workbench import Workbench
+from ...project.session import Change
+from ...project.space import Space, parameter_text
 from ..widgets.controls import (
     Choice,
     Collapsible,

@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QMessageBox, QToolB
 
 from ....core.version import VERSION
 from ....systems.presets import load_preset, preset_names
-from ...model.project.plane import MAX_PROJECTIONS
-from ...model.project.session import PANES, Change
-from ...model.project.space import parameter_text
 from ...model.workbench import Workbench
+from ...project.plane import MAX_PROJECTIONS
+from ...project.session import PANES, Change
+from ...project.space import parameter_text
+from ..preferences import Preferences
 from ..widgets.controls import Choice, tooltip
 from ..widgets.theme import THEME_NAMES
 from .commands import Commands
-from .preferences import Preferences
 
 _PANE_TIPS = (
     "The Poincaré section",

@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
-from ...figures.chart import Chart
-from ...model.project.session import Change
+from ...drawing.chart import Chart
 from ...model.transfers import TransferPlanner
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ..widgets.chart_view import ChartView
 from ..widgets.controls import grid_layout, watch
 from ..widgets.theme import theme

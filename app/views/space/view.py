@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from ...model.drawing.among_bodies import VIEWPOINTS, Viewpoint
-from ...model.drawing.camera import ANGLES
-from ...model.drawing.scene import Scene
-from ...model.drawing.space_scene import SpaceScenes, subject_space
+from ...drawing.among_bodies import VIEWPOINTS, Viewpoint
+from ...drawing.camera import ANGLES
+from ...drawing.scene import Scene
+from ...figures.scenes.space_scene import SpaceScenes, subject_space
 from ...model.families import FamilyBrowser
-from ...model.project.session import Change
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ..widgets.controls import (
     Choice,
     Text,

@@ -1,5 +1,6 @@
 """Runs a survey of the visible seed plane, or shows one from a folder."""
 
+import math
 from collections import Counter
 from pathlib import Path
 
@@ -7,14 +8,15 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ....core.survey.results import SurveyResults
-from ...model.drawing.survey_columns import survey_columns
-from ...model.project.session import Change
-from ...model.project.space import parameter_text
+from ...figures.charts.survey_charts import residual_histogram
+from ...figures.shapes.survey_columns import survey_columns
 from ...model.surveyor import Surveyor
 from ...model.workbench import Workbench
+from ...project.session import Change
+from ...project.space import parameter_text
 from ...workers import file_jobs
-from ..files.file_dialogs import FileDialogs
 from ..section.view import VERDICT_TONES
+from ..widgets.chart_view import ChartPlot, ChartView
 from ..widgets.controls import (
     Choice,
     Text,
@@ -27,9 +29,10 @@ from ..widgets.controls import (
     tooltip,
     watch,
 )
+from ..widgets.file_dialogs import FileDialogs
 from ..widgets.plot import ColourBar, small_font
 from ..widgets.theme import theme
-from .frequency_map import FrequencyMap, ResidualHistogram
+from .frequency_map import FrequencyMap
 
 _SIDES = (4, 8, 12, 16, 24, 32, 48, 64, 100)
 
@@ -51,7 +54,9 @@ class SurveyPanel(QWidget):
         self.colour_bar.setToolTip(
             tooltip("R_KAM, or the segment error; a row with no torus is grey")
         )
-        self.map, self.histogram = FrequencyMap(), ResidualHistogram()
+        self.map = FrequencyMap()
+        self.histogram = ChartView(ChartPlot("How many tori have each decade of residual"))
+        self.histogram.plot.hold_still()
         self.map.row_chosen.connect(lambda *row: bench.attempt(self.surveyor.open_row, *row))
         buttons = (self.run_button, self.stop_button, self.resume_button, self.open_button)
         header = row(*self.axes, None, self.colour_bar, spacing=3)
@@ -120,7 +125,10 @@ class SurveyPanel(QWidget):
                 )
             self._plotted = (results, theme())
             self.summary.show_text(_summary(results) if results else "")
-            self.histogram.show_results(results)
+            self.histogram.show_chart(
+                results and residual_histogram(results),
+                "The residuals of the survey's tori appear here.",
+            )
             self._plot()
 
     def _plot(self) -> None:
@@ -132,8 +140,10 @@ class SurveyPanel(QWidget):
         for choice, name in zip(self.axes, chosen, strict=True):
             choice.offer([(each, each) for each in names], name)
         self.map.show_results(results, (chosen[0], chosen[1]))
-        self.colour_bar.show_ends(*(f"1e{end:.0f}" for end in self.map.colour_range))
-        self.colour_bar.setVisible(results is not None)
+        shading = self.map.chart and self.map.chart.shading
+        self.colour_bar.setVisible(shading is not None)
+        if shading and shading.limits:
+            self.colour_bar.show_ends(*(f"1e{math.log10(end):.0f}" for end in shading.limits))
 
 
 def _summary(results: SurveyResults) -> str:
@@ -143,7 +153,7 @@ def _summary(results: SurveyResults) -> str:
         [results.system, *(f"{k} = {parameter_text(v, 6)}" for k, v in fixed.items())]
     )
     rows = f"{len(results.index)} of {results.total} rows"
-    return f"{results.folder.name}: {system}\n{rows}{': ' * bool(counts)}{counts}"
+    return f"{results.folder.name}: {system}\n{rows}" + (f": {counts}" if counts else "")
 
 
 def _rough_time(seconds: float) -> str:

@@ -4,16 +4,17 @@ from collections.abc import Callable, Hashable
 
 from PySide6.QtWidgets import QWidget
 
-from ...model.drawing.scene import Scene, Slices, orbit_scene
-from ...model.drawing.torus_shape import (
+from ...drawing.scene import Scene
+from ...figures.scenes.torus_scene import Slices, orbit_scene
+from ...figures.shapes.torus_shape import (
     coordinate_embedding,
     principal_embedding,
     ring_embedding,
     thinnest_angle,
 )
-from ...model.project.orbit import Orbit
-from ...model.project.session import Change
 from ...model.workbench import Workbench
+from ...project.orbit import Orbit
+from ...project.session import Change
 from ..widgets.controls import Choice, Text, column, holding, row, slider, watch
 from ..widgets.scene_canvas import SceneCanvas
 from ..widgets.theme import theme

@@ -6,10 +6,10 @@ from typing import Any
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from ....core.errors import InputError
-from ....systems.three_body.transfers.options import TransferOptions
-from ...model.project.session import Change
+from ....systems.mission.transfers.options import TransferOptions
 from ...model.transfers import TransferPlanner
 from ...model.workbench import Workbench
+from ...project.session import Change
 from ..widgets.controls import (
     Choice,
     Collapsible,

@@ -1,67 +1,90 @@
 """Shows a chart on the screen: the same data that a saved figure is drawn from."""
 
 import html
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
-from ...figures.chart import Chart, Series
+from ...drawing.chart import Axis, Chart, Place, Series, Tint
+from ...drawing.raster import Pixels
 from .controls import Text, column
-from .layers import DotLayer, NameLayer
+from .layers import GridLayer, PlaceLayer
 from .plot import small_font
 from .pointer_plot import PointerPlot
-from .theme import theme, translucent
+from .series_items import SeriesItems
+from .theme import theme
 
 _GLYPHS = {"o": "●", "s": "■", "d": "◆", "x": "✖", "t": "▲", "ring": "○"}
-_SYMBOLS = {"ring": "o", "t": "t1"}
-_MARK_PIXELS = 7
 
 
 class ChartPlot(PointerPlot):
-    """Its coordinates are logarithms along a logarithmic axis; `placed` gives them."""
+    """Its coordinates are logarithms along a logarithmic axis; `placed` gives them.
+
+    A plot that frames itself, as the section does, shows a chart's parts one by one.
+    """
 
     def __init__(self, tip: str = "") -> None:
         super().__init__(tip)
         self.chart: Chart | None = None
         self.left_drag_pans = True
-        self._items: list[Any] = []
-        self._names = NameLayer(40, small_font(self, 0.85))
-        self.box.addItem(self._names, ignoreBounds=True)
+        self.tint_layer = GridLayer(-1)
+        self.place_layer = PlaceLayer(1, small_font(self, 0.85))
+        self.series_items = SeriesItems(self.box)
+        for layer in (self.tint_layer, self.place_layer):
+            self.box.addItem(layer, ignoreBounds=True)
+        self._are_log = (False, False)
         self._framed: object = None
 
-    def sizeHint(self) -> Any:
+    def sizeHint(self) -> QSize:
         return self.minimumSize()
 
-    def show_chart(self, chart: Chart | None, note: str = "") -> None:
+    def show_chart(self, chart: Chart | None, note: str = "", keeps_view: bool = False) -> None:
         """A view that the user has moved stays until the chart's own ranges change."""
         self.chart = chart
-        self.apply_theme()
         self.set_note("" if chart else note or " ")
-        for item in self._items:
-            self.box.removeItem(item)
-        self._items = [self._item_of(series) for series in chart.series] if chart else []
-        for depth, item in enumerate(self._items):
-            item.setZValue(depth)
-            self.box.addItem(item, ignoreBounds=True)
-        places = chart.places if chart else ()
-        self._names.set_names([(*self.placed(np.array([p.x, p.y])), p.name) for p in places])
-        if chart is None:
-            return
-        for side, axis in (("bottom", chart.x), ("left", chart.y)):
-            self.name_axis(side, "" if axis.names else axis.title)
-            self.item.getAxis(side).setLogMode(axis.is_log)
-            names = [name.partition(" at\n")[0] for name in axis.names]
-            self.item.getAxis(side).setTicks([list(enumerate(names))] if names else None)
-        self.box.invertY(bool(chart.y.names))
-        if self._framed != (chart.ranges, chart.x.title, chart.y.title):
-            self._framed = chart.ranges, chart.x.title, chart.y.title
+        shown = chart or Chart(Axis(""), Axis(""))
+        self.show_axes(shown.x, shown.y)
+        self.show_series(shown.series, shown.shading)
+        self.show_tints(shown.tints)
+        self.show_places(shown.places)
+        framing = shown.ranges, shown.x.title, shown.y.title
+        if chart and self._framed != framing and not keeps_view:
+            self._framed = framing
             self.fit()
+
+    def show_axes(self, x: Axis, y: Axis) -> None:
+        self.apply_theme()
+        self._are_log = (x.is_log, y.is_log)
+        for side, axis in (("bottom", x), ("left", y)):
+            self.name_axis(side, "" if axis.names else axis.title)
+            item = self.item.getAxis(side)
+            item.setLogMode(axis.is_log)
+            item.setScale(axis.factor)
+            short_names = [name.partition(" at\n")[0] for name in axis.names]
+            item.setTicks([list(enumerate(short_names))] if short_names else None)
+        self.box.invertY(bool(y.names))
+
+    def show_series(self, series: Sequence[Series], shading: Axis | None) -> None:
+        if any(self._are_log):
+            series = [replace(each, points=self.placed(each.points)) for each in series]
+        self.series_items.show(series, shading)
+
+    def show_tints(self, tints: Sequence[Tint]) -> None:
+        self.tint_layer.set_grids([(_tinted(tint), tint.ranges) for tint in tints])
+
+    def show_places(self, places: Sequence[Place]) -> None:
+        points = self.placed(np.array([(place.x, place.y) for place in places]).reshape(-1, 2))
+        self.place_layer.set_places(
+            [
+                replace(place, x=x, y=y)
+                for place, (x, y) in zip(places, points.tolist(), strict=True)
+            ]
+        )
 
     def fit(self) -> None:
         if self.chart is not None:
@@ -73,9 +96,8 @@ class ChartPlot(PointerPlot):
 
     def nearest(self, points: Floats, at: Floats) -> Floats:
         """How far each of the chart's `points` is from `at`, in units of a click's reach."""
-        return np.nan_to_num(
-            np.hypot(*((self.placed(points) - at) / self.pick_reach()).T), nan=np.inf
-        )
+        gaps = (self.placed(points) - at) / self.pick_reach()
+        return np.nan_to_num(np.hypot(*gaps.T), nan=np.inf)
 
     def as_seen(self) -> Chart | None:
         """With the limits that are on the screen."""
@@ -85,32 +107,6 @@ class ChartPlot(PointerPlot):
         across, up = np.where(self._are_log, 10 ** ends.clip(-300, 300), ends).T.tolist()
         y = self.chart.y if self.chart.y.names else replace(self.chart.y, limits=tuple(up))
         return replace(self.chart, x=replace(self.chart.x, limits=tuple(across)), y=y)
-
-    @property
-    def _are_log(self) -> list[bool]:
-        return [self.chart.x.is_log, self.chart.y.is_log] if self.chart else [False, False]
-
-    def _item_of(self, series: Series) -> Any:
-        colour, points = (
-            translucent(theme().colour(series.colour), series.opacity),
-            self.placed(series.points),
-        )
-        if series.kind == "line":
-            pen = pg.mkPen(colour, width=series.width)
-            return pg.PlotCurveItem(*points.T, pen=pen, connect="finite", antialias=True)
-        points = points[np.isfinite(points).all(axis=1)]
-        if series.kind == "dots":
-            dots = DotLayer(0, 2)
-            dots.set_groups([(points[:, 0], points[:, 1], QColor(colour.name()).rgba())])
-            return dots
-        is_ring = series.symbol == "ring"
-        return pg.ScatterPlotItem(
-            pos=points,
-            symbol=_SYMBOLS.get(series.symbol, series.symbol),
-            size=_MARK_PIXELS * series.width,
-            pen=pg.mkPen(colour, width=1.6) if is_ring else None,
-            brush=None if is_ring else colour,
-        )
 
 
 class ChartKey(Text):
@@ -151,3 +147,8 @@ class ChartView(QWidget):
     def show_chart(self, chart: Chart | None, note: str = "") -> None:
         self.plot.show_chart(chart, note)
         self.key.show_chart(chart)
+
+
+def _tinted(tint: Tint) -> Pixels:
+    colours = [QColor(theme().colour(each)).rgba() for each in tint.colours]
+    return np.array([*colours, 0], dtype=np.uint32)[tint.cells]  # -1 takes the last, which is clear

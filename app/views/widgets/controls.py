@@ -29,7 +29,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...model.project.session import Change, Session
+from ...project.session import Change, Session
 from .theme import theme
 
 Item = QWidget | QLayout | None  # None is a stretch

@@ -1,21 +1,20 @@
-"""What a section is drawn from: rasterised dots, coloured grids, and landmarks."""
+"""What a plot is drawn from: rasterised dots, coloured grids, rings and named places."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
+from PySide6.QtWidgets import QStyleOptionGraphicsItem, QWidget
 
 from ....core.arrays import Floats
-from ....systems.base import Landmark
-from ...model.drawing.cloud import Pixels, rasterise
-from ...model.project.space import Range
+from ...drawing.chart import Place, Range
+from ...drawing.raster import Pixels, rasterise
 from .plot import image_of
 from .theme import hatching, theme, translucent
 
-Place = tuple[QPointF, float, str]  # a centre and a radius in pixels, and a name
+PixelPlace = tuple[QPointF, float, str]  # a centre and a radius in pixels, and a name
 _LEAST_BODY_PIXELS = 2.5
 
 
@@ -33,7 +32,9 @@ class Layer(pg.GraphicsObject):
         super().viewTransformChanged()
         self.prepareGeometryChange()
 
-    def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
+    def paint(
+        self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
+    ) -> None:
         view, to_pixels = self.boundingRect(), self.sceneTransform()
         area = to_pixels.mapRect(view)
         if area.width() >= 1 and area.height() >= 1:
@@ -54,7 +55,7 @@ class DotLayer(Layer):
         super().__init__(depth)
         self.dot = dot
         self.groups: Sequence[tuple[Floats, Floats, Pixels | int]] = []
-        self._made_for: Any = None
+        self._made_for: object = None
         self._pixels: Pixels = np.zeros((1, 1), dtype=np.uint32)
 
     def set_groups(self, groups: Sequence[tuple[Floats, Floats, Pixels | int]]) -> None:
@@ -99,48 +100,55 @@ class HatchLayer(Layer):
         painter.fillRect(area, hatching())
 
 
-class MarkLayer(Layer):
-    """Bodies to scale, equilibria as crosses, and a ring at the start of each selected orbit."""
+class RingLayer(Layer):
+    """A ring that stands out from any background, at each of `points`."""
 
     def __init__(self, depth: float) -> None:
         super().__init__(depth)
-        self.landmarks: list[Landmark] = []
-        self.axes: tuple[str, str] = ("", "")
-        self.starts: list[tuple[float, float]] = []
+        self.points: list[tuple[float, float]] = []
+
+    def set_points(self, points: Iterable[Sequence[float]]) -> None:
+        self.points = [(float(x), float(y)) for x, y in points]
+        self.update()
 
     def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
-        places = []
-        for mark in sorted(self.landmarks, key=lambda mark: not mark.radius):
-            x, y = (mark.position[axis] for axis in self.axes)
-            centre = self.pixel(x, y)
-            places.append((centre, self.pixel(x + mark.radius, y).x() - centre.x(), mark.name))
-        draw_places(painter, area, places)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for pen in (QPen(QColor(theme().paper), 4), QPen(QColor(theme().ink), 1.6)):
             painter.setPen(pen)
-            for x, y in self.starts:
+            for x, y in self.points:
                 if area.contains(self.pixel(x, y)):
                     painter.drawEllipse(self.pixel(x, y), 5, 5)
 
 
-class NameLayer(Layer):
-    """Names beside points (x, y, name), as many as have room."""
+class PlaceLayer(Layer):
+    """Bodies to scale and equilibria as crosses; and in `font`, as many mere names as have room."""
 
     def __init__(self, depth: float, font: QFont) -> None:
         super().__init__(depth)
         self._font = font
-        self._names: Sequence[tuple[float, float, str]] = []
+        self.places: Sequence[Place] = ()
 
-    def set_names(self, names: Sequence[tuple[float, float, str]]) -> None:
-        self._names = names
+    def set_places(self, places: Sequence[Place]) -> None:
+        self.places = places
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
+        marked = []
+        named = []
+        for place in sorted(self.places, key=lambda place: not place.radius):
+            centre = self.pixel(place.x, place.y)
+            if place.radius is None:
+                named.append((centre, _LEAST_BODY_PIXELS, place.name))
+            else:
+                radius = self.pixel(place.x + place.radius, place.y).x() - centre.x()
+                marked.append((centre, radius, place.name))
+        draw_places(painter, area, marked)
         painter.setFont(self._font)
-        draw_names(painter, area, [(self.pixel(x, y), 2.0, name) for x, y, name in self._names])
+        draw_names(painter, area, named)
 
 
-def draw_places(painter: QPainter, area: QRectF, places: Sequence[Place]) -> None:
+def draw_places(painter: QPainter, area: QRectF, places: Sequence[PixelPlace]) -> None:
     """Bodies as discs, and what has no radius as a cross, with their names."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(QColor(theme().ink), 1.2))
@@ -158,7 +166,7 @@ def draw_places(painter: QPainter, area: QRectF, places: Sequence[Place]) -> Non
     draw_names(painter, area, seen)
 
 
-def draw_names(painter: QPainter, area: QRectF, places: Sequence[Place]) -> None:
+def draw_names(painter: QPainter, area: QRectF, places: Sequence[PixelPlace]) -> None:
     """Each name goes at a free corner of its place, on a pale patch, or is left out."""
     taken = [QRectF(c.x() - r, c.y() - r, 2 * r, 2 * r) for c, r, _ in places]
     named: list[QPointF] = []

@@ -9,9 +9,9 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ....core.errors import InputError, finite_number, shortened
-from ...export.options import FULL, POINTS
-from ...model.project.session import Change, Session
-from ...model.project.space import parameter_text
+from ....systems.mission.sky.forces import FULL, POINT_MASSES
+from ...project.session import Change, Session
+from ...project.space import parameter_text
 from .controls import Choice, Field, Notice, Text, column, form, sentence, tooltip, watch
 
 
@@ -98,7 +98,7 @@ class StudyForm(QWidget):
         self._session, self._part = session, part
         known = {option.name: option for option in fields(getattr(session.study, part))}
         self.form = OptionForm(
-            [known[name] for name in names], self._edit, {"model": (FULL, POINTS)}
+            [known[name] for name in names], self._edit, {"model": (FULL, POINT_MASSES)}
         )
         self.error = error or Notice(2)
         self.setLayout(column(self.form) if error else column(self.form, self.error, spacing=2))

@@ -6,20 +6,15 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from numpy.typing import ArrayLike
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QFont, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from ....core.arrays import Floats
-from ...figures.chart import round_step, tick_text
+from ...drawing.chart import round_step, tick_text
 from .controls import tooltip
 from .theme import colour_scale, theme, translucent
 
-
-def decades(values: ArrayLike) -> Floats:
-    """Base-10 logarithms, with a floor that keeps an exact zero on the plot."""
-    return np.log10(np.maximum(np.asarray(values, dtype=np.float64), 1e-18))
+Ticks = tuple[float, list[float]]  # their spacing, and their values
 
 
 def small_font(widget: QWidget, scale: float = 0.88) -> QFont:
@@ -35,31 +30,14 @@ def image_of(pixels: np.ndarray) -> QImage:
     return QImage(data, width, height, 4 * width, QImage.Format.Format_ARGB32).copy()
 
 
-class DecadeAxis(pg.AxisItem):
-    """For values that are already base-10 logarithms: ticks at whole decades, as 1e-8."""
-
-    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
-        room = max(1.0, size / (20 if self.orientation == "left" else 42))
-        step = max(1, math.ceil((maxVal - minVal) / room))
-        return [(step, list(range(math.ceil(minVal / step) * step, math.floor(maxVal) + 1, step)))]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10**v:g}" if 0 <= v <= 3 else f"1e{v:g}" for v in values]
-
-
 class RoundAxis(pg.AxisItem):
     """As many round values as there is room for, each written in full."""
 
-    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Any]:
-        factor: Any = self.scale
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Ticks]:
+        factor: Any = self.scale  # pyqtgraph's number hides Qt's method of that name
         low, high = sorted((minVal * factor, maxVal * factor))
         if self.logMode:
-            decades = DecadeAxis.tickValues(self, low, high, size)  # pyright: ignore
-            if len(decades[0][1]) > 1:
-                return decades
-            parts = np.log10([1, 2, 5] if high - low > 0.7 else range(1, 10))
-            every = np.add.outer(np.arange(math.floor(low), math.ceil(high) + 1), parts).ravel()
-            return [(1, every[(low <= every) & (every <= high)].tolist())]
+            return [self._decades(low, high, size)]
         if not (high - low > 1e-300 and size > 0 and math.isfinite(high - low)):
             return []
         letters = max(len(tick_text(end, round_step((high - low) / 6))) for end in (low, high))
@@ -70,19 +48,32 @@ class RoundAxis(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
-            return [f"{10**value:.3g}".replace("e+0", "e").replace("e-0", "e-") for value in values]
+            return [_short_text(10**value) for value in values]
         return [tick_text(value * scale, spacing * scale) for value in values]
+
+    def _decades(self, low: float, high: float, size: float) -> Ticks:
+        """Whole ones, unless fewer than two of those are in view."""
+        room = max(1.0, size / (20 if self.orientation == "left" else 42))
+        step = max(1, math.ceil((high - low) / room))
+        if math.floor(high) > math.ceil(low):
+            return step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step))
+        parts = np.log10([1, 2, 5] if high - low > 0.7 else range(1, 10))
+        every = np.add.outer(np.arange(math.floor(low), math.ceil(high) + 1), parts).ravel()
+        return 1, every[(low <= every) & (every <= high)].tolist()
+
+
+def _short_text(value: float) -> str:
+    """Of a number with one figure, such as 0.2, 500 or 1e-8."""
+    if 0.01 <= value < 9999:
+        return f"{value:.4g}"
+    figure, _, power = f"{value:.0e}".partition("e")
+    return f"{figure}e{int(power)}"
 
 
 class Plot(pg.PlotWidget):
-    """`decades` names the axes ("left", "bottom") that carry logarithms."""
-
-    def __init__(self, tip: str = "", decades: tuple[str, ...] = (), box: Any = None) -> None:
-        axes = {
-            side: (DecadeAxis if side in decades else RoundAxis)(side)
-            for side in ("left", "bottom")
-        }
-        super().__init__(viewBox=box, axisItems=axes, enableMenu=False)
+    def __init__(self, tip: str = "") -> None:
+        axes = {side: RoundAxis(side) for side in ("left", "bottom")}
+        super().__init__(axisItems=axes, enableMenu=False)
         self.item: Any = self.getPlotItem()
         self.box: Any = self.item.getViewBox()
         self.item.hideButtons()
@@ -120,7 +111,7 @@ class Plot(pg.PlotWidget):
             self.item.showAxis(side, not note)
         self.viewport().update()
 
-    def drawForeground(self, painter: QPainter, rect: Any) -> None:
+    def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         if self._note:
             painter.setPen(theme().faint)
             painter.setFont(small_font(self))

@@ -32,15 +32,23 @@ class PointerPlot(Plot):
     def __init__(self, tip: str = "") -> None:
         super().__init__(tip)
         self.left_drag_pans = False
+        self._is_still = False
         self._press: QPointF | None = None
         self._last = QPointF()
-        self._is_dragging = self._pans = False
+        self._is_dragging = False
+        self._pans = False
         self._line = pg.PlotDataItem(symbol="o", symbolSize=6)
         self._line.setZValue(50)
         self.box.addItem(self._line, ignoreBounds=True)
         self.box.disableAutoRange()
         self.box.setLimits(xMin=-1e15, xMax=1e15, yMin=-1e15, yMax=1e15)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def hold_still(self) -> None:
+        """For a plot that always shows all of its chart: nothing pans or zooms it."""
+        self._is_still = True
+        self.box.setMouseEnabled(False, False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def point_at(self, position: QPointF) -> Floats:
         point = self.box.mapSceneToView(self.mapToScene(position.toPoint()))
@@ -52,7 +60,7 @@ class PointerPlot(Plot):
 
     def mousePressEvent(self, ev: QMouseEvent) -> None:
         self.pressed.emit()
-        if self._is_inside(ev.position()):
+        if self._is_inside(ev.position()) and not self._is_still:
             self._press, self._last, self._is_dragging = ev.position(), ev.position(), False
             self._pans = self.left_drag_pans or ev.button() != Qt.MouseButton.LeftButton
 

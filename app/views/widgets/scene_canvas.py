@@ -20,9 +20,9 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
 from ....core.units import number_text
-from ...figures.views import Panel, panel_as_seen
-from ...model.drawing.camera import ANGLES, Camera
-from ...model.drawing.scene import Scene, Stroke
+from ...drawing.camera import ANGLES, Camera
+from ...drawing.panels import Panel, panel_as_seen
+from ...drawing.scene import Scene, Stroke
 from .controls import tooltip
 from .layers import draw_places
 from .plot import small_font

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from ....core.errors import InputError
 from ...model.workbench import Workbench
-from ...workers.pool import Job
+from ...workers.pool import PoolJob
 from .controls import Item, Text, column, sentence
 
 
@@ -17,7 +17,7 @@ class TaskDialog(QDialog):
     def __init__(self, parent: QWidget, bench: Workbench, title: str, verb: str) -> None:
         super().__init__(parent)
         self.bench = bench
-        self._job: Job | None = None
+        self._job: PoolJob | None = None
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.message = Text(wrap=True)

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QPalette
 from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle
 
-from ...figures.colours import DARK, LIGHT, Theme
-from ...model.drawing.cloud import Pixels
+from ...drawing.colours import DARK, LIGHT, Theme
+from ...drawing.raster import Pixels
 
 THEME_NAMES = ("system", "light", "dark")
 

@@ -29,8 +29,7 @@ def joined(source: str, segments: Sequence[Ephemeris], kernel: str | None) -> Ep
     if seconds[0] == seconds[-1]:
         raise InputError(f"{source} must hold positions and velocities at two or more times")
     states = np.vstack([piece.states for piece in pieces])[is_kept]
-    breaks = np.flatnonzero(np.diff(seconds) == 0) + 1
-    return replace(pieces[0], seconds=seconds, states=states, breaks=tuple(breaks.tolist()))
+    return pieces[0].with_records(seconds, states)
 
 
 def _about_first_centre(pieces: list[Ephemeris], kernel: str | None) -> list[Ephemeris]:

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from ..atomic import PathLike
+from ...files.atomic import PathLike
 from .records import Ephemeris, comment_lines, plain_name, write_lines
 from .time_scales import leap_second_notes, stamps
 

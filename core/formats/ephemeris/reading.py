@@ -9,12 +9,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, shortened
+from ...files.atomic import PathLike
+from ...files.text import read_head
 from ...units import DAY
-from ..atomic import PathLike
 from ..tables.dates import date_of
 from ..tables.table import Table
 from ..tables.table_file import container_of, read_table
-from ..text import read_head
 from .epochs import read_epoch
 from .horizons import horizons_ephemeris
 from .joining import joined

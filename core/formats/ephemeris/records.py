@@ -11,11 +11,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, finite_number
+from ...files.atomic import PathLike, atomic_file
 from ...units import DAY
-from ..atomic import PathLike, atomic_file
+from ..tables.dates import SAME_MOMENT
 from .time_scales import stamps
 
-SAME_MOMENT = 1e-3  # seconds: files round their dates, Julian ones most of all
 INTERPOLATION_DEGREE = 7
 REFERENCE_FRAMES = ("EME2000", "ICRF")
 _SPELT_OUT = str.maketrans(
@@ -75,8 +75,12 @@ class Ephemeris:
         seconds = whole.seconds[is_kept]
         if len(np.unique(seconds)) < 2:
             raise InputError("the file has fewer than two records in that span")
-        breaks = tuple((np.flatnonzero(np.diff(seconds) == 0) + 1).tolist())
-        return replace(whole, seconds=seconds, states=whole.states[is_kept], breaks=breaks)
+        return whole.with_records(seconds, whole.states[is_kept])
+
+    def with_records(self, seconds: Floats, states: Floats) -> "Ephemeris":
+        """A new segment begins wherever a time repeats."""
+        breaks = np.flatnonzero(np.diff(seconds) == 0) + 1
+        return replace(self, seconds=seconds, states=states, breaks=tuple(breaks.tolist()))
 
     @property
     def degree(self) -> int:

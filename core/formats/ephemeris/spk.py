@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, shortened
-from ..atomic import PathLike, atomic_file
+from ...files.atomic import PathLike, atomic_file
 from .planets import is_planetary_kernel
 from .records import Ephemeris, comment_lines, plain_name
 from .spacing import HERMITE_RECORDS, MAX_RECORDS

@@ -1,7 +1,7 @@
 """Writing an STK ephemeris (.e): an epoch in UTC, and records at elapsed seconds after it."""
 
 from ...errors import InputError
-from ..atomic import PathLike
+from ...files.atomic import PathLike
 from .epochs import MONTHS
 from .records import Ephemeris, comment_lines, plain_name, write_lines
 from .time_scales import atomic_seconds, leap_second_notes, stamps

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..atomic import PathLike
-from ..csv_file import write_csv
+from ...files.atomic import PathLike
+from ..tables.csv_file import write_csv
 from .records import Ephemeris
 from .time_scales import julian_dates
 

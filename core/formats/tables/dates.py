@@ -18,6 +18,7 @@ _CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d*+)?)?"
 DATE = rf"(?i:(?:{_DAY})(?:(?:T| ++){_CLOCK}(?: ?[AP]M)?(?:Z| (?:UTC?G?|TDB|TT|TAI|GMT))?)?)"
 
 _DATE = re.compile(DATE, re.ASCII)
+SAME_MOMENT = 1e-3  # seconds: files round their dates, Julian ones most of all
 _ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 
 

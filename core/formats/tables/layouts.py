@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Flags
 from ...errors import InputError, shortened
 from .cells import Dialect
-from .dates import seconds_of_date
+from .dates import SAME_MOMENT, seconds_of_date
 from .table import Table
 from .text_table import Line, numbered_lines, parse_table, read_rows
 
@@ -22,7 +22,6 @@ _HORIZONS_RECORD = re.compile(r"\s*(\d+\.\d*) = (?:A\.D\.|B\.C\.)")
 _HORIZONS_LABEL = re.compile(r"\b([A-Za-z]\w*+) *+=")
 _OEM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
 _OEM_USEABLE = ("USEABLE_START_TIME", "USEABLE_STOP_TIME")
-_SAME_DATE = 1e-3  # seconds: a heading may give its dates with fewer digits than the records
 _XML_STATE = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _STK_FORMAT = re.compile(r"Ephemeris(\w*)TimePos(Vel)?(Acc)?", re.IGNORECASE)
 _STK_TIMES = {"epsec": "s", "epmin": "min", "ephr": "h", "epday": "days", "epdays": "days"}
@@ -138,7 +137,7 @@ def _useable_rows(segment: Table, keywords: dict[str, str]) -> Flags:
             raise InputError(f"{segment.source}: {key} is {shortened(keywords[key])}, not a date")
         ends.append(end)
     times = segment.values[:, 0]
-    is_padding = (times < ends[0] - _SAME_DATE) | (times > ends[1] + _SAME_DATE)
+    is_padding = (times < ends[0] - SAME_MOMENT) | (times > ends[1] + SAME_MOMENT)
     if is_padding.all():
         raise InputError(f"{segment.place(0)}: no record of this segment is in its useable span")
     return ~is_padding

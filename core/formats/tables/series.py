@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Integers
 from ...errors import InputError, shortened
-from ..arcs import FEWEST_SAMPLES
+from .short_arcs import FEWEST_SAMPLES
 from .table import Table
 from .times import named_times
 

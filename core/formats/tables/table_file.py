@@ -1,24 +1,20 @@
-"""A table from any file that may hold one: text, .npy, .npz, .mat or SPK, told apart by content."""
+"""A table from any file that may hold one: text, .npy, .npz or .mat, told apart by content."""
 
 import math
 import re
 import warnings
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...arrays import Arrays
 from ...errors import InputError, shortened
-from ..archive import read_archive, read_array
-from ..atomic import PathLike
-from ..ephemeris.joining import joined
-from ..ephemeris.spk import read_spk
-from ..text import read_head, read_text
-from .layouts import parse_any_layout, state_names
+from ...files.archive import read_archive, read_array
+from ...files.atomic import PathLike
+from ...files.text import read_head, read_text
+from .layouts import parse_any_layout
 from .table import MAX_TABLE_BYTES, Table, check_size
-
-Arrays = dict[str, NDArray[Any]]
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint")
 _MARKS = {".npy": rb"\x93NUMPY", ".npz": rb"PK\x03\x04", ".mat": rb"MATLAB \d\.\d MAT-file"}
@@ -35,7 +31,7 @@ def container_of(path: PathLike, head: bytes) -> str | None:
 
 
 def read_table(path: PathLike, variable: str | None = None, width: int | None = None) -> Table:
-    """`variable` picks one array of several, or one body of an SPK file.
+    """`variable` picks one array of several.
 
     An array may lie either way: its columns are the axis of length `width` if there is only one
     such, and otherwise the shorter axis.
@@ -47,8 +43,6 @@ def read_table(path: PathLike, variable: str | None = None, width: int | None = 
         arrays = read_archive(path, "a NumPy archive", MAX_TABLE_BYTES)
     elif container == ".mat":
         arrays = _read_matlab(path)
-    elif container == ".bsp":
-        return _read_kernel(path, variable)
     elif variable is not None:
         raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
     else:
@@ -56,15 +50,6 @@ def read_table(path: PathLike, variable: str | None = None, width: int | None = 
     if any({f"{x}wavenumbers", f"{x}coefficients"} <= arrays.keys() for x in ("", "station_")):
         raise InputError(f"{path} holds a torus, not a table of states")
     return _table_of(arrays, str(path), variable, width)
-
-
-def _read_kernel(path: PathLike, spacecraft: str | None) -> Table:
-    segments = read_spk(path, spacecraft, with_ends=False)
-    if len({each.centre for each in segments}) > 1:
-        segments = [joined(str(path), segments, None)]
-    seconds = np.concatenate([each.counted_from(segments[0].epoch).seconds for each in segments])
-    states = np.vstack([each.states for each in segments])
-    return Table(str(path), np.column_stack([seconds, states]), ("time (s)", *state_names("km", 2)))
 
 
 def _read_matlab(path: PathLike) -> Arrays:

@@ -12,7 +12,7 @@ from ..frequencies.lines import separate
 from ..noise import WhiteNoise, coloured_power, power_beyond_rounding
 from ..spectrum import Labelling, wavenumber_box, wrapped
 from .layout import Fit, NoiseBudget, assemble_fit, split_samples
-from .phase_drift import PhaseDrift, Series
+from .phase_drift import CosineSeries, PhaseDrift
 
 _MAX_ROUNDS = 20
 _MOST_PAIRS, _SAMPLES_A_PAIR = 600, 8
@@ -68,7 +68,7 @@ def fit_noisy(
 
 def _grow(
     rows: Floats, rotation: Floats, wavenumbers: Integers, checkpoint: Callable[[], None]
-) -> tuple[Series, float]:
+) -> tuple[CosineSeries, float]:
     """The series, and the power of the modes around it that are too faint to admit singly."""
     length, signal = len(rows), pack(rows)
     waves = Waves(length, 2 * len(signal))
@@ -79,9 +79,9 @@ def _grow(
         """Of two modes at one frequency, or of ±k, the earlier."""
         return wavenumbers[separate(wrapped(wavenumbers @ rotation), length)]
 
-    def solve() -> tuple[Series, Complexes]:
+    def solve() -> tuple[CosineSeries, Complexes]:
         parts, residual = solve_waves(waves, signal, wrapped(wavenumbers @ rotation), passes=1)
-        return Series(rotation, wavenumbers, *parts), residual
+        return CosineSeries(rotation, wavenumbers, *parts), residual
 
     wavenumbers, faint = usable(np.vstack([0 * wavenumbers[:1], wavenumbers]))[:capacity], 0.0
     steps = wavenumber_box([2 if len(rotation) < 3 else 1] * len(rotation))

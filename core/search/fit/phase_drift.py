@@ -16,7 +16,7 @@ _PROBE_BINS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class CosineSeries:
     """Σ_m cosines[m] cos 2πt k_m·ω + sines[m] sin 2πt k_m·ω."""
 
     rotation_vector: Floats
@@ -46,7 +46,7 @@ class PhaseDrift:
         self._waves, self._weights = waves, weights
         self._time_variance = float(weights @ waves.times**2)
 
-    def rotation_step(self, series: Series, residual: Complexes) -> Floats:
+    def rotation_step(self, series: CosineSeries, residual: Complexes) -> Floats:
         """A Gauss-Newton step on ω."""
         ramped = residual * (self._weights * self._waves.times)
         cosines, sines = self._waves.project(series.frequencies, ramped)
@@ -62,7 +62,7 @@ class JointStep:
     Modes a bin or two from a strong one can mimic its drift, so separate steps would both take it.
     """
 
-    def __init__(self, series: Series, length: int) -> None:
+    def __init__(self, series: CosineSeries, length: int) -> None:
         pulls = np.abs(series.wavenumbers) * series.sizes[:, None]
         most = min(_LEADERS, 2 + length // 100)
         self.leaders, self._length = np.unique(np.argsort(-pulls, axis=0)[:most]), length

@@ -17,7 +17,7 @@ from ...torus import Torus
 from ..spectrum import Labelling, wrapped
 from .layout import Fit, assemble_fit, phases_at, split_samples
 from .modes import ModeLattice, merged
-from .phase_drift import JointStep, Series
+from .phase_drift import CosineSeries, JointStep
 from .wander import Wander
 
 _MAX_PAIRS = 30_000
@@ -105,7 +105,7 @@ class _Growth:
         terms[0] = terms[0] / 2 - self._centre
         terms = np.pad(terms, ((0, 0), (0, terms.shape[1] % 2)))
         self._keys, none = self._lattice.keys(wavenumbers), np.zeros(terms.shape)
-        self._move(Series(rotation, wavenumbers, none, none), terms.real, -terms.imag, 0.0)
+        self._move(CosineSeries(rotation, wavenumbers, none, none), terms.real, -terms.imag, 0.0)
 
     def _begin(self, seed: Labelling) -> None:
         self._keys, expected = merged(
@@ -113,7 +113,9 @@ class _Growth:
             np.append(self._extent, 2 * seed.peaks.magnitudes),
         )
         empty = np.zeros((len(self._keys), 2 * len(self._signal)))
-        series = Series(seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty)
+        series = CosineSeries(
+            seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty
+        )
         projections = self._waves.project(series.frequencies, self._signal * (2 * self._weights))
         ridge = (1e-5 * self._extent / (expected + 1e-100)) ** 2
         self._move(series, *solve_normal(series.frequencies, self._fitted, ridge, projections), 0.0)
@@ -156,7 +158,7 @@ class _Growth:
         return float(np.linalg.norm(self._misses) / np.sqrt(len(self._misses)))
 
     @property
-    def draft(self) -> tuple[Series, Floats]:
+    def draft(self) -> tuple[CosineSeries, Floats]:
         """The series, and its misses on the held-out samples: what `fit` needs."""
         return self._series, self._misses
 
@@ -166,7 +168,7 @@ class _Growth:
         miss = float(np.linalg.norm(self._misses[:, : self._rows.shape[1]]))
         return 2 * len(self._keys) - 1, miss / size if size else 0.0
 
-    def fit(self, series: Series, misses: Floats) -> Fit:
+    def fit(self, series: CosineSeries, misses: Floats) -> Fit:
         amplitudes = (series.cosines - 1j * series.sines)[:, : self._rows.shape[1]]
         amplitudes[0] += self._centre
         return assemble_fit(
@@ -179,7 +181,7 @@ class _Growth:
             misses,
         )
 
-    def _reselect(self, joint: JointStep) -> tuple[Series, Pair, Pair, Floats]:
+    def _reselect(self, joint: JointStep) -> tuple[CosineSeries, Pair, Pair, Floats]:
         """Drop faint modes and admit new ones; returns them, the projections on them and at
         the probes of `joint`, and their ridge.
         """
@@ -209,13 +211,17 @@ class _Growth:
         kept[0, current], kept[1, current] = series.cosines, series.sines
         prior = np.maximum(expected, 0.1 * np.minimum(calls, _PLAUSIBLE * expected))[chosen]
         return (
-            Series(series.rotation_vector, wavenumbers[chosen], kept[0, chosen], kept[1, chosen]),
+            CosineSeries(
+                series.rotation_vector, wavenumbers[chosen], kept[0, chosen], kept[1, chosen]
+            ),
             (cosines[chosen], sines[chosen]),
             (both[0][len(keys) :], both[1][len(keys) :]),
             (0.8 * self.error / root_length / prior) ** 2,
         )
 
-    def _move(self, series: Series, cosines: Floats, sines: Floats, turn: Floats | float) -> None:
+    def _move(
+        self, series: CosineSeries, cosines: Floats, sines: Floats, turn: Floats | float
+    ) -> None:
         self._series = series = replace(
             series,
             rotation_vector=series.rotation_vector + turn,

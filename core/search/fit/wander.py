@@ -12,7 +12,7 @@ from scipy.linalg import solveh_banded
 
 from ...arrays import Complexes, Floats
 from ...numerics.waves import Waves
-from .phase_drift import Series
+from .phase_drift import CosineSeries
 
 _KNOTS = 256
 _SAMPLES_A_KNOT = 16
@@ -21,7 +21,7 @@ _SAMPLES_A_KNOT = 16
 class Wander:
     """A wander of at most about `bound` along the torus `series`, which need only be near right."""
 
-    def __init__(self, waves: Waves, weights: Floats, series: Series, bound: float) -> None:
+    def __init__(self, waves: Waves, weights: Floats, series: CosineSeries, bound: float) -> None:
         self._tangents = np.array(
             [
                 waves.synthesize(series.frequencies, series.sines * k, -series.cosines * k)

@@ -1,0 +1,144 @@
+"""A two-dimensional plot as plain data. A colour is #rrggbb, or names one of the theme's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ...core.arrays import Floats, Integers
+
+Range = tuple[float, float]
+Symbol = Literal["o", "s", "d", "x", "t", "ring"]
+LOG_FLOOR = 1e-18  # keeps an exact zero on a logarithmic axis
+_MARGIN = 0.05
+
+
+@dataclass(frozen=True)
+class Axis:
+    """With `names`, it has a row for each at 0, 1, 2 and so on.
+
+    Its ticks show the values times `factor`, so a change of units leaves the points as they are.
+    """
+
+    title: str
+    limits: Range | None = None
+    is_log: bool = False
+    names: tuple[str, ...] = ()
+    factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`points` (N, 2) are along the axes, and a NaN breaks a line. One with a `name` is in the
+    legend. `shades` colour its dots by the chart's scale, and a line by the first of them."""
+
+    kind: Literal["line", "dots", "marks"]
+    points: Floats
+    name: str = ""
+    colour: str = "accent"
+    width: float = 1.0
+    opacity: float = 1.0
+    symbol: Symbol = "o"
+    shades: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Place:
+    """A body; with no radius, an equilibrium; with None, only its name."""
+
+    name: str
+    x: float
+    y: float
+    radius: float | None = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Tint:
+    """`cells[x, y]` index the `colours` and their `names`. Negative ones are clear."""
+
+    cells: Integers
+    ranges: tuple[Range, Range]
+    colours: tuple[str, ...]
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...] = ()
+    places: tuple[Place, ...] = ()
+    tints: tuple[Tint, ...] = ()
+    is_to_scale: bool = False
+    title: str = ""
+    shading: Axis | None = None
+
+    @property
+    def ranges(self) -> tuple[Range, Range]:
+        """The axes' limits, or else a little more than holds every series."""
+        points = np.vstack([np.empty((0, 2)), *(each.points for each in self.series)])
+        return _range_of(self.x, points[:, 0]), _range_of(self.y, points[:, 1])
+
+    def in_shown_units(self) -> "Chart":
+        """The same picture, with its axes' factors taken into its numbers."""
+        across = self.x.factor
+        up = self.y.factor
+        if across == up == 1:
+            return self
+        return replace(
+            self,
+            x=replace(self.x, limits=_scaled(self.ranges[0], across), factor=1.0),
+            y=replace(self.y, limits=_scaled(self.ranges[1], up), factor=1.0),
+            series=tuple(replace(each, points=each.points * [across, up]) for each in self.series),
+            places=tuple(
+                Place(each.name, each.x * across, each.y * up, each.radius and each.radius * across)
+                for each in self.places
+            ),
+            tints=tuple(
+                replace(each, ranges=(_scaled(each.ranges[0], across), _scaled(each.ranges[1], up)))
+                for each in self.tints
+            ),
+        )
+
+
+def joined(pieces: Sequence[Floats], width: int = 2) -> Floats:
+    """As one line, broken between them."""
+    gap = np.full((1, width), np.nan)
+    return np.vstack([gap[:0], *(part for piece in pieces for part in (piece, gap))])
+
+
+def round_step(least: float) -> float:
+    """The least of 1, 2 or 5 times a power of ten that is no smaller."""
+    decade = 10.0 ** np.floor(np.log10(least))
+    return float(
+        next(each * decade for each in (1, 2, 5, 10) if each * decade >= least * (1 - 1e-9))
+    )
+
+
+def tick_text(value: float, step: float) -> str:
+    """In full, with its thousands parted: no offset or factor is left to overlook."""
+    if not 1e-7 < step < 1e9:
+        return f"{value:.12g}"
+    decimals = next((n for n in range(12) if abs(round(step, n) - step) < 1e-3 * step), 12)
+    text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    return text.replace(",", "\N{THIN SPACE}" if abs(value) >= 1e4 else "")
+
+
+def _scaled(ends: Range, factor: float) -> Range:
+    return ends[0] * factor, ends[1] * factor
+
+
+def _range_of(axis: Axis, values: Floats) -> Range:
+    if axis.limits or axis.names:
+        return axis.limits or (len(axis.names) - 0.4, -0.6)
+    values = values[np.isfinite(values) & ((values > 0) | (not axis.is_log))]
+    if not len(values):
+        return (1.0, 10.0) if axis.is_log else (0.0, 1.0)
+    if axis.is_log:
+        low, high = np.log10([values.min(), values.max()])
+        margin = max(_MARGIN * (high - low), 0.55 - (high - low) / 2, 0.1)  # to show a decade
+        return float(10 ** (low - margin)), float(10 ** (high + margin))
+    low, high = float(values.min()), float(values.max())
+    margin = _MARGIN * ((high - low if high - low > 1e-12 * abs(high) else abs(high)) or 1.0)
+    return low - margin, high + margin

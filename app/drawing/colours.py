@@ -1,0 +1,63 @@
+"""The colours of the light and dark themes. A saved figure is always light."""
+
+import colorsys
+from dataclasses import dataclass
+
+# From Okabe and Ito's and Paul Tol's colour-blind-safe sets: those that show on white and on black.
+COLOURS = ("#0077bb", "#ee7733", "#009e73", "#cc79a7", "#33bbee", "#cc3311", "#999933", "#aa4499")
+REGIMES = ("regular", "chaotic", "escaped", "collided")  # in the order of a stability map's codes
+_GOLDEN = (5**0.5 - 1) / 2  # of a turn: each next hue falls in the widest gap
+
+
+def distinct_colour(number: int) -> str:
+    """One of COLOURS while they last, and then a new hue each time."""
+    if number < len(COLOURS):
+        return COLOURS[number]
+    lightness = (0.36, 0.58, 0.46)[number % 3]  # all show on white and on black
+    channels = colorsys.hls_to_rgb(number * _GOLDEN % 1, lightness, 0.62)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The tints of the REGIMES differ in lightness too.
+
+    The last three are drawn among orbits, so they are none of COLOURS.
+    """
+
+    window: str
+    paper: str
+    button: str
+    ink: str
+    faint: str
+    rule: str
+    accent: str
+    good: str
+    warning: str
+    notice: str
+    regular: str
+    chaotic: str
+    escaped: str
+    collided: str
+    forbidden: str
+    unstable: str
+    stable: str
+    highlight: str
+
+    def colour(self, tone: str) -> str:
+        """`tone` is one of these names, or is already #rrggbb."""
+        return getattr(self, tone, tone)
+
+
+LIGHT = Theme(
+    window="#f1f2f4", paper="#ffffff", button="#fafafb", ink="#1c2026", faint="#646c78",
+    rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
+    regular="#d9edfb", chaotic="#f8e3b8", escaped="#e9ebe6", collided="#d9c9de",
+    forbidden="#a9aeb6", unstable="#8c1d04", stable="#3b2f9e", highlight="#c79a00",
+)  # fmt: skip
+DARK = Theme(
+    window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
+    rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
+    regular="#11283a", chaotic="#42341a", escaped="#24272a", collided="#54455c",
+    forbidden="#4a4f57", unstable="#ff8fa3", stable="#b3a6ff", highlight="#ffd166",
+)  # fmt: skip

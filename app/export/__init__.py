@@ -1,1 +1,0 @@
-"""A torus in the formats that other programs read."""

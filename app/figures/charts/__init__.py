@@ -1,0 +1,1 @@
+"""Each plot in two dimensions, described once for the screen and for paper."""

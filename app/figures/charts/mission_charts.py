@@ -1,0 +1,185 @@
+"""Charts of a libration section, of station-keeping, of a flight's events, and of transfers."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....systems.bodies.frames import RotatingFrame
+from ....systems.bodies.primaries import lagrange_points
+from ...drawing.chart import Axis, Chart, Place, Series, joined
+from ...drawing.colours import COLOURS
+
+if TYPE_CHECKING:  # they are slow to import
+    from ....systems.mission.keeping.result import Keeping
+    from ....systems.mission.libration.rings import Ring
+    from ....systems.mission.reports.report import SkyReport
+    from ....systems.mission.transfers.connections import Connections
+    from ....systems.mission.transfers.result import Transfers
+
+# For each kind of centre: its orbit's name, that of the tori around it, and their colour.
+RING_KINDS = {
+    "vertical": ("Vertical orbit", "Lissajous", COLOURS[0]),
+    "north": ("Northern halo", "Northern quasi-halo", COLOURS[1]),
+    "south": ("Southern halo", "Southern quasi-halo", COLOURS[2]),
+}
+_NEAR_CUTS = 5  # times the usual distance of a first crossing from the body
+_CUT_AXES = {"y": 1, "z": 2, "vx": 3, "vy": 4, "vz": 5}
+
+
+def ring_kind(family: str) -> tuple[str, str, str]:
+    return RING_KINDS[family.rpartition("-")[2]]
+
+
+def section_scale(frame: RotatingFrame, point: str) -> tuple[Floats, float]:
+    """The origin of a libration section's axes, and their unit: km, where that is known."""
+    return np.array(lagrange_points(frame.mu)[point]), frame.scales.length_km or 1.0
+
+
+def libration_chart(
+    frame: RotatingFrame,
+    point: str,
+    rim: Floats,
+    centres: Mapping[str, Floats],
+    rings: Sequence["Ring"],
+    title: str = "",
+) -> Chart:
+    origin, unit = section_scale(frame, point)
+    series, places = (
+        [Series("line", (rim[:, :2] - origin) * unit, "Planar Lyapunov orbit", COLOURS[7], 2)],
+        [],
+    )
+    for family, state in centres.items():
+        name, around, colour = ring_kind(family)
+        own = [(ring.states[:, :2] - origin) * unit for ring in rings if ring.family == family]
+        x, y = ((state[:2] - origin) * unit).tolist()
+        series += [Series("line", joined(own), around, colour)] if own else []
+        series.append(Series("marks", np.array([[x, y]]), colour=colour))
+        places.append(Place(name, x, y, None))
+    km = " (km)" if frame.scales.length_km else ""
+    axes = Axis(f"x from {point}{km}"), Axis(f"y{km}")
+    return Chart(*axes, tuple(series), tuple(places), title=title)
+
+
+def keeping_charts(keeping: "Keeping") -> list[Chart]:
+    held, charts = np.sort(keeping.costs[np.isfinite(keeping.costs)]), []
+    if len(held):
+        shares = 100 * np.arange(len(held) + 1) / len(keeping.costs)
+        steps = np.column_stack([held.repeat(2), shares.repeat(2)[1:-1]])
+        marks = [
+            Series("line", np.array([[value, 0], [value, 100]]), name, colour)
+            for name, key, colour in (
+                ("Mean", "mean", "ink"),
+                ("95th percentile", "p95", COLOURS[1]),
+            )
+            if (value := keeping.m_s_per_year[key]) is not None
+        ]
+        lost = f"{keeping.lost} of {len(keeping.costs)} runs were lost" if keeping.lost else ""
+        axes = Axis("Δv (m/s a year)"), Axis("Runs that need less (%)", (0, 102))
+        charts.append(
+            Chart(*axes, (Series("line", steps, "Runs", COLOURS[0], 2), *marks), title=lost)
+        )
+    lines = (
+        Series("line", np.column_stack([keeping.days, km]), name, colour)
+        for km, name, colour in zip(
+            keeping.strays.T, ("Median stray", "Greatest stray"), COLOURS[2:], strict=False
+        )
+    )
+    return [*charts, Chart(Axis("Days", (0, keeping.span_days)), Axis("Stray (km)"), tuple(lines))]
+
+
+def timeline_chart(report: "SkyReport") -> Chart:
+    """A row for each kind of event. Each is also ticked, since most are too short to show."""
+    names, series = [name.replace(" at ", " at\n") for name in report.timeline], []
+    for row, spans in enumerate(report.timeline.values()):
+        starts = spans[:, :1].repeat(4, axis=1)
+        starts[:, 2:] = spans[:, 1:]
+        corners = np.stack([starts, 0 * starts + row + [-0.3, 0.3, 0.3, -0.3]], axis=-1)
+        series.append(Series("line", joined(list(corners[:, [0, 1, 2, 3, 0]])), colour="faint"))
+    days = Axis(f"Days after {report.start[:10]}", (-0.005 * report.days, 1.005 * report.days))
+    return Chart(days, Axis("Event", names=tuple(names)), tuple(series))
+
+
+def phase_charts(report: "SkyReport") -> list[Chart]:
+    """One, if phases were scanned."""
+    if not report.by_phase:
+        return []
+    points = np.array(report.by_phase)
+    series = (
+        Series("line", points, "Before steering", COLOURS[4], 2),
+        Series(
+            "marks",
+            points[points[:, 0] == report.phase],
+            "Phase chosen",
+            COLOURS[5],
+            1.3,
+            symbol="d",
+        ),
+    )
+    return [
+        Chart(
+            Axis("Phase at the epoch (periods)", (0, 1)),
+            Axis("Earth's longest eclipse (min)"),
+            series,
+        )
+    ]
+
+
+def transfer_points(found: "Transfers") -> Floats:
+    return np.array([(each.days, each.m_s) for each in found.transfers]).reshape(-1, 2)
+
+
+def transfer_chart(found: "Transfers") -> Chart:
+    points = transfer_points(found)
+    is_front = points[:, 0] <= np.minimum.accumulate(points[:, 0])
+    series = (
+        Series("marks", points[is_front], "Cheapest found for its time", COLOURS[0], 1.3),
+        Series("marks", points[~is_front], "Other local optimum", COLOURS[1], 1.1, symbol="s"),
+    )
+    days = Axis("Time of flight (days)", (0, 1.04 * found.max_days))
+    return Chart(days, Axis("Δv (m/s)"), tuple(each for each in series if len(each.points)))
+
+
+def connection_points(found: "Connections", axes: tuple[str, str] = ("y", "vy")) -> Floats:
+    """Where each is on the plane, at the crossing in which its two manifolds were matched."""
+    middles = [each.states[len(each.states) // 2] for each in found.connections]
+    return _on_plane(found, np.reshape(middles, (-1, 6)), axes)
+
+
+def cuts_chart(found: "Connections", axes: tuple[str, str] = ("y", "vy")) -> Chart:
+    series = [
+        Series(
+            "dots", _on_plane(found, np.vstack(cuts), axes), f"{kind.title()} manifold", kind, 1.3
+        )
+        for kind, cuts in zip(("unstable", "stable"), found.cuts, strict=True)
+    ]
+    marks = connection_points(found, axes)
+    # Later crossings far from the body, and the fastest passes by it, would set the scale.
+    first = np.vstack([cuts[0] for cuts in found.cuts])
+    distances = np.linalg.norm(first[:, 1:3], axis=1)
+    every = _on_plane(
+        found, first[distances < _NEAR_CUTS * np.median([*distances[distances < 0.5], 0])], axes
+    )
+    ends = np.percentile(every, [8, 92], axis=0) if len(every) else np.array([[-1, -1], [1, 1]])
+    ends = np.vstack([ends, marks])
+    limits = (
+        ends.min(axis=0) - 0.15 * np.ptp(ends, axis=0),
+        ends.max(axis=0) + 0.15 * np.ptp(ends, axis=0),
+    )
+    across, up = (
+        Axis(f"{name} ({'m/s' if name[0] == 'v' else 'km'})", (low, high) if low < high else None)
+        for name, low, high in zip(axes, *limits, strict=True)
+    )
+    series += (
+        [Series("marks", marks, "Connection", "ink", 1.7, symbol="ring")] if len(marks) else []
+    )
+    return Chart(across, up, tuple(series), title="Cuts with the plane x = 1 − μ")
+
+
+def _on_plane(found: "Connections", states: Floats, axes: tuple[str, str]) -> Floats:
+    system: Any = found.system
+    frame = system.section.flow.frame
+    return (states * np.repeat([frame.units[0], frame.m_s], 3))[
+        :, [_CUT_AXES[name] for name in axes]
+    ]

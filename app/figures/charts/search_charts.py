@@ -1,0 +1,89 @@
+"""Charts of a search's evidence."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.outcome import Peaks
+from ....core.torus import Torus
+from ...drawing.chart import LOG_FLOOR, Axis, Chart, Place, Series, joined
+from ...drawing.colours import COLOURS
+from ..shapes.torus_shape import coefficient_decay
+
+History = Mapping[str, Sequence[tuple[int, float]]]  # the sizes and values of each residual
+_MOST_LABELS = 30  # of a spectrum's peaks; more would hide it
+
+
+@dataclass(frozen=True)
+class ResidualPanel:
+    """A plot of some residuals, which have these `symbols`, by their names."""
+
+    across: Axis
+    up: Axis
+    symbols: dict[str, str]
+
+
+_POINTS = Axis("Points", is_log=True)
+_MODES = Axis("Modes", is_log=True)
+RESIDUAL_PANELS = {
+    "rre": ResidualPanel(
+        _POINTS, Axis("Regularity", is_log=True), {"rre": "R_RRE", "weighted_birkhoff": "R_WB"}
+    ),
+    "log_posterior": ResidualPanel(Axis("Peaks"), Axis("Labelling"), {"log_posterior": "L_MAP"}),
+    "validation": ResidualPanel(_MODES, Axis("Fit error", is_log=True), {"validation": "R_h"}),
+    "kam": ResidualPanel(_MODES, Axis("Invariance", is_log=True), {"kam": "R_KAM"}),
+    "segment": ResidualPanel(
+        Axis("Newton's steps"), Axis("Gap between segments", is_log=True), {"segment": ""}
+    ),
+}
+
+
+def residual_charts(history: History) -> list[Chart]:
+    """Those that have points. They share a legend, so no two residuals have one colour."""
+    colours = iter(COLOURS)
+    charts = (residual_chart(panel, history, colours) for panel in RESIDUAL_PANELS.values())
+    return [chart for chart in charts if chart.series]
+
+
+def residual_chart(panel: ResidualPanel, history: History, colours: Iterator[str]) -> Chart:
+    series = []
+    for name, symbol in panel.symbols.items():
+        points = np.array(history.get(name, ()), dtype=np.float64).reshape(-1, 2)
+        points = points[np.isfinite(points).all(axis=1)]
+        if not len(points):
+            continue
+        if panel.up.is_log:
+            points = points.clip(LOG_FLOOR)
+        colour = next(colours)
+        shape = "s" if series else "o"
+        # A search that starts again from a smaller size begins a new line.
+        pieces = np.split(points, np.flatnonzero(np.diff(points[:, 0]) <= 0) + 1)
+        series.append(Series("line", joined(pieces), colour=colour))
+        series.append(Series("marks", points, symbol or panel.up.title, colour, 0.8, symbol=shape))
+    return Chart(panel.across, panel.up, tuple(series))
+
+
+def spectrum_chart(peaks: Peaks) -> Chart:
+    points = np.column_stack([peaks.frequencies, peaks.magnitudes.clip(LOG_FLOOR)])
+    floor, top = points[:, 1].min() / 3, points[:, 1].max() * 5
+    stems = joined([np.array([[x, floor], [x, y]]) for x, y in points])
+    labels = () if peaks.wavenumbers is None else peaks.wavenumbers[:_MOST_LABELS]
+    places = (
+        Place(f"({','.join(map(str, label))})", x, y, None)
+        for label, (x, y) in zip(labels, points.tolist(), strict=False)
+    )
+    series = (
+        Series("line", stems, colour=COLOURS[0], opacity=0.35),
+        Series("marks", points, "Peak, with its wavenumbers", COLOURS[0], 0.8),
+    )
+    across = Axis("Frequency (turns an iterate)", (-0.04, 0.54))
+    return Chart(across, Axis("Magnitude", (floor, top), is_log=True), series, tuple(places))
+
+
+def decay_chart(torus: Torus) -> Chart:
+    series = (
+        Series("line", np.column_stack(curve), f"θ{angle + 1}", COLOURS[angle], 2)
+        for angle, curve in enumerate(coefficient_decay(torus))
+    )
+    return Chart(Axis("Wavenumber |k|"), Axis("Largest coefficient", is_log=True), tuple(series))

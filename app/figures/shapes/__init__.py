@@ -1,0 +1,1 @@
+"""Orbits, tori, families and surveys as points and lines to draw."""

@@ -1,0 +1,100 @@
+"""What a table holds that can be plotted: a section or a manifold that we wrote, or any orbit."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_array, finite_number
+from ...core.files.text import read_head
+from ...core.formats.samples import read_samples
+from ...core.formats.tables.csv_file import fields_in
+from ...core.formats.tables.table_file import read_table
+from ...systems.bodies.frames import RotatingFrame
+from ...systems.bodies.scales import mass_ratio, scales_for
+from ...systems.mission.libration.energies import POINTS
+from ...systems.mission.libration.rings import Ring
+from ..drawing.chart import Chart
+from ..drawing.curve import MANIFOLD_NAMES, Curve
+from ..project.space import Space
+from .charts.mission_charts import RING_KINDS, libration_chart
+from .subjects import NamedOrbit, NamedPath
+
+_HEAD_BYTES = 4096  # which hold the header and every comment
+
+
+def thing_in_table(path: Path) -> Chart | NamedPath | NamedOrbit:
+    head = read_head(path, _HEAD_BYTES).decode(errors="replace")
+    fields = fields_in(head) or _fields_in_prose(head)
+    try:
+        if "libration" in fields:
+            return _section(path, fields)
+        if "manifold" in fields:
+            return _manifold(path, fields)
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: its comments lack {error}") from None
+    samples = read_samples(path)
+    space = Space.of_samples(path.stem, samples.coordinates, samples.angles)
+    return NamedOrbit(space, samples.values, "")
+
+
+def _section(path: Path, fields: dict[str, str]) -> Chart:
+    rows = _columns(path, "ring", "x", "y", "around")
+    families = {}
+    centres = {}
+    for number in range(1, 1 + len(RING_KINDS)):
+        family = fields.get(f"family{number}", "")
+        if family.rpartition("-")[2] in RING_KINDS:
+            families[number] = family
+            centres[family] = finite_array("a centre", [fields[f"x{number}"], fields[f"y{number}"]])
+    if fields["libration"] not in POINTS:
+        raise InputError(f"{path} is damaged: its section is of neither L1 nor L2")
+    rim, *others = np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1)
+    rings = [Ring(families.get(own[0, 3], ""), own[:, 1:3], 0.0, 0.0, 0.0) for own in others]
+    return libration_chart(_frame(fields), fields["libration"], rim[:, 1:3], centres, rings)
+
+
+def _manifold(path: Path, fields: dict[str, str]) -> NamedPath:
+    if (fields.get("frame"), fields.get("units")) != ("rotating", "model"):
+        raise InputError(f"{path} is plotted only in the model's own units and frame; write it so")
+    if fields["manifold"] not in MANIFOLD_NAMES:
+        raise InputError(f"{path} is damaged: its manifold is neither stable nor unstable")
+    rows = _columns(path, "trajectory", "anomaly", "x", "y", "z")
+    breaks = np.flatnonzero(np.diff(rows[:, 0])) + 1
+    curve = Curve(MANIFOLD_NAMES[fields["manifold"]], rows[:, 2:], rows[:, 1], breaks)
+    return NamedPath(_frame(fields), curve, curve.name)
+
+
+def _frame(fields: dict[str, str]) -> RotatingFrame:
+    mu = mass_ratio(fields["mu"])
+    e = finite_number("e", fields.get("e", 0.0))
+    if not 0 <= e < 1:
+        raise InputError(f"the eccentricity e must be from 0 to below 1, not {e:g}")
+    return RotatingFrame(mu, e, scales_for(mu))
+
+
+def _columns(path: Path, *wanted: str) -> Floats:
+    table = read_table(path)
+    names = table.names or ()
+    if not set(wanted) <= set(names):
+        raise InputError(f"{path} is damaged: it lacks one of the columns {', '.join(wanted)}")
+    return table.numbers([names.index(name) for name in wanted])
+
+
+def _fields_in_prose(head: str) -> dict[str, str]:
+    """The same, for a file of a release that wrote no line of fields."""
+    patterns = {
+        "libration": r" (L[12]) at Jacobi",
+        "manifold": r"# (\w*stable) manifold",
+        "mu": r"\bmu'?(?::| =) ([\d.e+-]+)",
+        "e": r"\be': (0\.\d+)",
+    }
+    fields = {name: found[1] for name, each in patterns.items() if (found := re.search(each, head))}
+    if "dimensionless: pulsating rotating frame" in head:
+        fields |= {"frame": "rotating", "units": "model"}
+    for number, family, x, y in re.findall(
+        r"around (\d): (\S+) at x = (\S+) and y = ([\d.e+-]+)", head
+    ):
+        fields |= {f"family{number}": family, f"x{number}": x, f"y{number}": y}
+    return fields if "mu" in fields else {}

@@ -1,1 +1,0 @@
-"""Orbits and tori as plain geometry, ready to be drawn."""

@@ -1,0 +1,1 @@
+"""What the commands, the window and Python all call."""

@@ -1,0 +1,1 @@
+"""A torus or a flight in the formats that other programs read."""

@@ -1,0 +1,91 @@
+"""Making a flight in the real sky, and reporting on one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.errors import InputError, finite_array
+from ...core.formats.ephemeris.records import Ephemeris
+from ...core.formats.ephemeris.spacing import equal_steps
+from ...core.torus import Torus
+from ...systems.mission.correction.gaps import Gaps
+from ...systems.mission.correction.torus_flight import TorusFlight, flight_near, torus_in_sky
+from ...systems.mission.flights.flight import Flight
+from ...systems.mission.flights.from_state import flight_along, flight_from
+from ...systems.mission.flights.tracks import Track, track_of
+from ...systems.mission.reports.report import SkyReport
+from ...systems.mission.reports.reporting import sky_report
+from ...systems.mission.sky.forces import SkyModel
+from ...systems.mission.transfers.result import Transfer
+from .options import FLIGHT, ExportOptions
+from .provenance import ephemeris_provenance
+from .request import FlightRequest
+
+
+def fly(
+    start: Torus | Transfer | Ephemeris | ArrayLike,
+    options: ExportOptions | None = None,
+    *,
+    span_days: float | None = None,
+    centre: str | None = None,
+) -> Flight:
+    """A flight in the real sky, with the forces and the epoch of `options`.
+
+    `start` is a torus to keep near, a transfer to correct, an ephemeris, or a state in km and
+    km/s about `centre` on the ICRF's axes. With the last two, a negative span goes back in time.
+    An ephemeris is flown from the epoch if it covers that, and otherwise from its first record.
+    """
+    options = options or ExportOptions()
+    days = options.span_days if span_days is None else span_days
+    if isinstance(start, Torus):
+        request = FlightRequest.of(replace(options, span_days=days), FLIGHT)
+        return torus_flight(start, request, lambda _: None).flight
+    request = FlightRequest.of(options)
+    epoch = request.span.epoch
+    if isinstance(start, Transfer):
+        return start.in_sky(request.forces, epoch, lambda _: None)
+    if isinstance(start, Ephemeris):
+        is_covered = options.epoch != ExportOptions.epoch and start.covers(epoch)
+        return fly_ephemeris(start, epoch if is_covered else None, days, request.forces)[0]
+    if centre is None or days is None:
+        raise InputError("a state needs its centre, moon or earth, and a span in days")
+    state = finite_array("the state", start)
+    return flight_from(state, epoch, centre, days, request.forces)
+
+
+def fly_ephemeris(
+    ephemeris: Ephemeris, epoch: datetime | None, days: float | None, forces: SkyModel
+) -> tuple[Flight, Track]:
+    """The flight from `epoch`, or else from the first record; and the records on its clock."""
+    track = track_of(ephemeris.starting_at(epoch), forces.kernel)
+    return flight_along(track, days, forces), track
+
+
+def torus_flight(
+    torus: Torus,
+    request: FlightRequest,
+    progress: Callable[[Gaps], None],
+    watch: Callable[[str], None] = lambda _: None,
+) -> TorusFlight:
+    """The request's placement is passed over: the kernel has the primaries' real orbit."""
+    start = request.start
+    in_sky = torus_in_sky(torus, request.forces, request.span.epoch, 0.0, start.theta, start.phase)
+    span = request.span.microseconds(in_sky.path.pair.primaries.time_s)
+    if request.records.step_s is not None:
+        equal_steps(span, round(request.records.step_s * 1e6))  # refuses too many, before any work
+    in_sky = replace(in_sky, span=float(request.span.seconds(np.array([span]))[0]))
+    found = flight_near(in_sky, progress, start.eclipses, watch)
+    notes = (*found.flight.notes, *ephemeris_provenance(torus))
+    return replace(found, flight=replace(found.flight, notes=notes))
+
+
+def flight_report(
+    flight: Flight, request: FlightRequest, near: TorusFlight | None = None
+) -> SkyReport:
+    """On a flight in the real sky of which no ephemeris is written."""
+    return sky_report(
+        flight, request.records.centre, request.span.clock, np.empty(0), 0.0, near, request.sites
+    )

@@ -1,0 +1,213 @@
+"""The options of an export, as users give them. `request` turns them into parts for the work.
+
+Each field's metadata feeds the command line and the window.
+"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import Field, dataclass
+from typing import Any
+
+from ...core.errors import InputError, shortened
+from ...core.formats.ephemeris.epochs import read_epoch
+from ...core.formats.ephemeris.oem import OEM_VERSIONS
+from ...core.formats.ephemeris.records import REFERENCE_FRAMES
+from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
+from ...core.formats.gravity_field import MAX_DEGREE
+from ...core.options import check_options, option
+from ...core.settings import flag_of
+from ...systems.mission.reports.sites import Site, sites_from
+from ...systems.mission.sky.forces import FULL, POINT_MASSES
+
+EPHEMERIDES = (".oem", ".e", ".bsp")
+FLIGHT = ".flight"
+THREE_BODY = "three-body"
+_IN_MODEL, _IN_SKY, _IN_FULL = (THREE_BODY,), (POINT_MASSES, FULL), (FULL,)
+FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
+# Those that shape a finished flight's file, and those that also place a model's flight in space.
+RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
+RECORD_OPTIONS += ("oem_version",)
+# Those that a project's study sets, besides the model.
+STUDY_OPTIONS = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
+STUDY_OPTIONS += ("harmonics", "area_to_mass", "gravity_field", "kernel")
+PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
+_SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
+
+
+def _option(
+    default: Any, kind: type, formats: tuple[str, ...], help_text: str, **notes: Any
+) -> Any:
+    """Of the `notes`, `flow` marks what needs a flow, and `models` what is for some models only."""
+    return option(
+        default, kind, help_text, **{"formats": formats, "flow": ".oem" in formats} | notes
+    )
+
+
+def _angle(help_text: str) -> Any:
+    notes = {"least": -360.0, "most": 360.0, "models": _IN_MODEL, "unit": "degrees"}
+    return _option(0.0, float, EPHEMERIDES, help_text + ", in degrees", **notes)
+
+
+def applies(which: Field[object], ending: str, model: str) -> bool:
+    """In the real sky a .csv is an ephemeris, with the options that the others share."""
+    notes = which.metadata
+    if model != THREE_BODY and ending in (".csv", FLIGHT):
+        is_of_records = ending == FLIGHT and notes.get("is_of_records")
+        ending = "" if is_of_records else ".e"
+    return ending in notes["formats"] and model in notes.get("models", (model,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportOptions:
+    """Each option applies to the formats in its metadata, and the others pass it over."""
+
+    model: str = _option(
+        THREE_BODY, str, FLIGHT_FORMATS,
+        "the torus's own model; the real sky among point masses; or with the full forces",
+        choices=(THREE_BODY, POINT_MASSES, FULL),
+    )  # fmt: skip
+    kernel: str | None = _option(
+        None, str, FLIGHT_FORMATS, "a planetary .bsp file to use for the real sky (default: DE421)",
+        models=_IN_SKY, hint="DE421, or a .bsp file's name",
+    )  # fmt: skip
+    harmonics: int | None = _option(
+        None, int, FLIGHT_FORMATS, "the degree of the Moon's field (default: 8; 0 for none)",
+        least=0, most=MAX_DEGREE, models=_IN_FULL, hint="degree 8",
+    )  # fmt: skip
+    gravity_field: str | None = _option(
+        None, str, FLIGHT_FORMATS, "a lunar field from the PDS, ICGEM or GMAT (default: GRAIL's)",
+        models=_IN_FULL, hint="GRAIL's, or a file's name",
+    )  # fmt: skip
+    area_to_mass: float | None = _option(
+        None, float, FLIGHT_FORMATS, "Cr A/m in m²/kg, for radiation pressure (default: none)",
+        least=0.0, most=10.0, models=_IN_FULL, unit="m²/kg", hint="no radiation pressure",
+    )  # fmt: skip
+    points: int | None = _option(
+        None, int, _SAMPLED, "samples along each angle (default: 512, 96 or 24 by dimension)",
+        least=3, most=1_000_000,
+    )  # fmt: skip
+    anomalies: int = _option(
+        1, int, _SAMPLED, "extrude along the flow, to this many anomalies in one iterate",
+        least=1, most=10_000, flow=True,
+    )  # fmt: skip
+    units: str = _option(
+        "model", str, _SAMPLED, "the model's own units, or km and km/s",
+        choices=("model", "km"), flow=True,
+    )  # fmt: skip
+    frame: str = _option(
+        "rotating", str, _SAMPLED, "axes that turn with the primaries, or fixed ones",
+        choices=("rotating", "inertial"), flow=True,
+    )  # fmt: skip
+    axes: str | None = _option(None, str, (".vtk",), "coordinates to draw, such as x,y,vx")
+
+    epoch: str = _option(
+        "2000-01-01T12:00:00",
+        str,
+        EPHEMERIDES,
+        "the date of the start, in --time-system (for .e, in UTC) unless it ends in another",
+    )
+    span_days: float | None = _option(
+        None, float, EPHEMERIDES, "days covered (default: one revolution)", least=1e-6, most=3e6,
+        hint="a revolution of the primaries",
+    )  # fmt: skip
+    step_s: float | None = _option(
+        None, float, EPHEMERIDES, "seconds between records (default: to suit the orbit)",
+        least=1e-3, most=1e11, is_of_records=True,
+    )  # fmt: skip
+    phase: float | None = _option(
+        None, float, FLIGHT_FORMATS,
+        "in the real sky, the share of a periodic orbit's period at the epoch (default: 0)",
+        least=0.0, most=1.0, models=_IN_SKY, unit="periods", hint="0: its furthest point",
+    )  # fmt: skip
+    avoid_eclipses: str | None = _option(
+        None, str, FLIGHT_FORMATS, "choose the phase, and steer clear of this body's shadow",
+        choices=("earth",), models=_IN_SKY,
+    )  # fmt: skip
+    max_eclipse_min: float | None = _option(
+        None, float, FLIGHT_FORMATS, "steer so that no eclipse lasts more minutes than this",
+        least=0.0, most=1e5, models=_IN_SKY, unit="min", hint="no limit",
+    )  # fmt: skip
+    site: str | Sequence[str] | None = _option(
+        None, str, FLIGHT_FORMATS,
+        "report the view from [earth:]LAT,LON[,MASK] in degrees, by default on the Moon",
+        models=_IN_SKY, is_repeated=True, hint="-90,0,10; earth:35,-117,10",
+    )  # fmt: skip
+    theta: str | None = _option(
+        None, str, EPHEMERIDES, "the orbit's angles on the torus, in turns (default: its start)",
+        unit="turns",
+    )  # fmt: skip
+    periapsis_time: str | None = _option(
+        None, str, EPHEMERIDES, "a periapsis of the primaries (default: the epoch is at f0)",
+        models=_IN_MODEL,
+    )  # fmt: skip
+    inclination: float = _angle("inclination of the primaries' orbit to the frame's equator")
+    node: float = _angle("its ascending node")
+    periapsis_argument: float = _angle("its argument of periapsis")
+    centre: str = _option(
+        "larger",
+        str,
+        EPHEMERIDES,
+        "the body at the origin",
+        choices=("larger", "smaller", "barycentre", "earth", "moon", "sun"),
+        is_of_records=True,
+    )
+    centre_name: str | None = _option(
+        None, str, EPHEMERIDES, "its name (default: that of the known body with this mass ratio)",
+        models=_IN_MODEL,
+    )  # fmt: skip
+    reference_frame: str = _option(
+        "EME2000",
+        str,
+        EPHEMERIDES,
+        "the inertial axes",
+        choices=REFERENCE_FRAMES,
+        is_of_records=True,
+    )
+    object_name: str = _option("TORUS", str, (".oem", ".bsp"), "the spacecraft's name")
+    naif_id: int = _option(
+        -999, int, (".bsp",), "the spacecraft's number in SPICE", least=-(2**31) + 1, most=2**31 - 1
+    )
+    time_system: str = _option(
+        "TDB", str, _OEM, "the time scale of the dates; GMAT needs UTC", choices=TIME_SYSTEMS
+    )
+    oem_version: str = _option(
+        "2.0", str, _OEM, "the standard's version; GMAT needs 1.0", choices=OEM_VERSIONS
+    )
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return sites_from(None if self.site is None else str(self.site))
+
+    def time_system_of(self, ending: str) -> str:
+        """That of a file's dates, or with no `ending` of a report's."""
+        return {".e": "UTC", ".oem": self.time_system, "": self.time_system}.get(ending, "TDB")
+
+    def is_sky(self, ending: str) -> bool:
+        return self.model != THREE_BODY and ending in FLIGHT_FORMATS
+
+    def __post_init__(self) -> None:
+        check_options(self)
+        if not isinstance(self.site, str | None):
+            object.__setattr__(self, "site", ";".join(map(str, self.site)) or None)
+        _ = self.sites
+        for name, path in (("kernel", self.kernel), ("gravity field", self.gravity_field)):
+            if path is not None and not (isinstance(path, str | os.PathLike) and str(path)):
+                raise InputError(f"the {name} must be a file's name, not {shortened(path)}")
+        self._imply_model()
+        read_epoch("the epoch", self.epoch)
+        if self.periapsis_time is not None:
+            read_epoch("the periapsis time", self.periapsis_time)
+
+    def _imply_model(self) -> None:
+        """A kernel asks for the real sky; a further force, a site or steering, the full one."""
+        forces = {
+            name: getattr(self, name) for name in ("harmonics", "gravity_field", "area_to_mass")
+        }
+        given = [name for name, value in forces.items() if value is not None]
+        if given and self.model == POINT_MASSES:
+            raise InputError(f"{flag_of(given[0])} is for --model {FULL}, not {POINT_MASSES}")
+        wants_sky = any(
+            x is not None for x in (self.site, self.avoid_eclipses, self.max_eclipse_min)
+        )
+        if self.model == THREE_BODY and (given or wants_sky or self.kernel is not None):
+            object.__setattr__(self, "model", FULL if given or wants_sky else POINT_MASSES)

@@ -1,0 +1,118 @@
+"""A survey: the search for a torus from each of many seeds, kept in a folder."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from ...core.errors import InputError, finite_array, finite_number, whole_number
+from ...core.files.atomic import PathLike
+from ...core.numerics.cores import usable_cores
+from ...core.settings import Settings
+from ...core.survey.backends import cluster_backend, local_backend
+from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
+from ...core.survey.plan import Assessment, SurveyPlan
+from ...core.survey.run import Tally, run_plan
+from ...core.system import System
+from ...systems.base import BaseSystem
+from ...systems.mission.keeping.options import KeepOptions
+from ...systems.registry import build_system
+from .options import ExportOptions
+
+MAX_WORKERS = 256
+MAX_VALUES = 10_000
+# Beyond its budget a search gets time to finish its stage, and a new process time to compile.
+_GRACE_SECONDS = 120.0
+
+
+def run_survey(
+    system: System,
+    starts: ArrayLike,
+    folder: PathLike,
+    settings: Settings | None = None,
+    *,
+    vary: tuple[str, ArrayLike] | None = None,
+    ids: Sequence[int] | None = None,
+    periods: ArrayLike | None = None,
+    flown: ExportOptions | None = None,
+    keeping: KeepOptions | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Tally], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Tally:
+    """Search from each row of `starts`, writing to `folder`. Calling again resumes.
+
+    `vary` is a parameter's name and values, for each of which every seed is run. `ids` labels
+    the seeds. Work is done by `workers` local processes (default: one a core), or by the Dask
+    cluster at `scheduler`. A search still running after `time_limit` seconds is abandoned.
+
+    For Newton's method, `periods` are those of the seeds' orbits, and `vary` may also name
+    amplitude_km or rotation. With `flown` or `keeping`, each torus is taken into the real sky,
+    for its cost of station-keeping, its longest eclipse and its coverage.
+    """
+    settings = settings or Settings()
+    seeds, size = finite_array("the seeds", starts), len(system.coordinates)
+    if seeds.ndim != 2 or seeds.shape[1] != size or not len(seeds):
+        raise InputError(f"the seeds must be one or more rows of {', '.join(system.coordinates)}")
+    if ids is not None:
+        ids = [whole_number("an id", value, -(2**53), 2**53) for value in ids]
+        if len(ids) != len(seeds):
+            raise InputError(f"there are {len(seeds)} seeds but {len(ids)} ids")
+    if periods is not None:
+        periods = finite_array("the periods", periods)
+        if periods.shape != (len(seeds),) or periods.min() <= 0:
+            raise InputError(f"the {len(seeds)} seeds need a positive period each")
+    elif settings.method == "newton" and settings.orbit_period is None:
+        raise InputError(
+            "Newton's method needs each orbit's period; survey a family or a catalogue"
+        )
+    if time_limit is None:
+        time_limit = 2 * settings.time_budget + _GRACE_SECONDS
+    elif (time_limit := finite_number("the time limit", time_limit)) <= 0:
+        raise InputError(f"the time limit must be positive, not {time_limit:g}")
+
+    varied, values, systems = None, (), (system,)
+    if vary is not None:
+        varied, values = vary[0], tuple(finite_array(vary[0], vary[1]).ravel().tolist())
+        whole_number(f"the number of values of {varied}", len(values), 1, MAX_VALUES)
+        if varied in VARIABLE_SETTINGS and settings.method == "newton":
+            systems = tuple(system for value in values if replace(settings, **{varied: value}))
+        else:
+            systems = tuple(_with_parameter(system, varied, value) for value in values)
+    whole_number("the number of rows", len(systems) * len(seeds), 1, MAX_SEEDS)
+    assessment = _assessor(system, flown, keeping) if flown or keeping else None
+    plan = SurveyPlan(
+        systems, seeds, settings, time_limit, varied, values, ids, periods, assessment
+    )
+
+    if scheduler is None:
+        count = min(usable_cores(), MAX_WORKERS) if workers is None else workers
+        backend = local_backend(whole_number("the number of workers", count, 1, MAX_WORKERS))
+    elif workers is None:
+        backend = cluster_backend(scheduler)
+    else:
+        raise InputError("give a number of workers or a scheduler, not both")
+    return run_plan(
+        plan, folder, backend, progress or (lambda _: None), should_stop or (lambda: False)
+    )
+
+
+def _assessor(
+    system: System, flown: ExportOptions | None, keeping: KeepOptions | None
+) -> Assessment:
+    from .assess import Assessor  # slow to import
+
+    assessor = Assessor(flown or ExportOptions(), keeping or KeepOptions())
+    assessor.check(system)
+    return assessor
+
+
+def _with_parameter(system: System, name: str, value: float) -> System:
+    if not isinstance(system, BaseSystem):
+        raise InputError("only a system from make_system or load_map has a parameter to vary")
+    varied = build_system(type(system), system.parameters | {name: value})
+    if varied.coordinates != system.coordinates:
+        raise InputError(f"{name} is not a single number here, so it cannot be varied")
+    return varied

@@ -1,0 +1,59 @@
+"""The osculating elements of an orbit about one body."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats
+
+_UNDEFINED = 1e-12  # a sine of the inclination, or an eccentricity, that gives no direction
+
+
+@dataclass(frozen=True)
+class Elements:
+    """Angles are in degrees, and `anomaly` is the true one. An orbit in the plane has its node on
+    the x axis, and a circular one its periapsis at the node."""
+
+    a_km: float
+    ecc: float
+    i: float
+    node: float
+    argument: float
+    anomaly: float
+
+    @classmethod
+    def of(cls, state: Floats, gm: float) -> "Elements":
+        """`state` is in km and km/s, about the body, on axes that do not turn."""
+        place, velocity = state[:3], state[3:]
+        pole = np.cross(place, velocity)
+        pole /= np.linalg.norm(pole)
+        node = np.cross([0.0, 0.0, 1.0], pole)
+        if np.linalg.norm(node) < _UNDEFINED:
+            node = np.array([1.0, 0.0, 0.0])
+        laplace = _eccentricity_vectors(state, gm)
+        periapsis = laplace if np.linalg.norm(laplace) > _UNDEFINED else node
+
+        def degrees(start: Floats, end: Floats) -> float:
+            return float(np.degrees(np.arctan2(np.cross(start, end) @ pole, start @ end)) % 360)
+
+        return cls(
+            a_km=float(sizes_and_shapes(state, gm)[0]),
+            ecc=float(np.linalg.norm(laplace)),
+            i=float(np.degrees(np.arctan2(np.hypot(pole[0], pole[1]), pole[2]))),
+            node=float(np.degrees(np.arctan2(node[1], node[0])) % 360),
+            argument=degrees(node, periapsis),
+            anomaly=degrees(periapsis, place),
+        )
+
+
+def sizes_and_shapes(states: Floats, gm: float) -> tuple[Floats, Floats]:
+    """The semi-major axis, which is negative for a hyperbola, and the eccentricity of each."""
+    distances = np.linalg.norm(states[..., :3], axis=-1)
+    axes = 1 / (2 / distances - np.sum(states[..., 3:] ** 2, axis=-1) / gm)
+    return axes, np.linalg.norm(_eccentricity_vectors(states, gm), axis=-1)
+
+
+def _eccentricity_vectors(states: Floats, gm: float) -> Floats:
+    places, velocities = states[..., :3], states[..., 3:]
+    outward = places / np.linalg.norm(places, axis=-1, keepdims=True)
+    return np.cross(velocities, np.cross(places, velocities)) / gm - outward

@@ -1,0 +1,1 @@
+"""Catalogues of periodic orbits, in the layouts of JPL."""

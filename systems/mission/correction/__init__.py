@@ -1,0 +1,1 @@
+"""From a torus to a continuous flight in the real sky."""

@@ -1,0 +1,106 @@
+"""A ballistic flight near a torus, in the real sky."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.torus import Torus
+from ..flights.flight import Flight
+from ..flights.impacts import check_clear, date_text
+from ..orbits.extrusion import Extrusion
+from ..sky.forces import SkyModel
+from ..sky.pairs import pair_with
+from .gaps import Gaps
+from .placement import TorusPath
+from .start import EclipseLimits
+from .steering import Steered, steered
+from .torus_in_sky import Corrected, TorusInSky
+
+_NAMED_ECLIPSES = 5  # in a note; the report lists them all
+
+
+@dataclass(frozen=True, eq=False)
+class TorusFlight:
+    """A `flight`, with the torus that it keeps near."""
+
+    flight: Flight
+    in_sky: TorusInSky
+    corrected: Corrected
+    steering: Steered | None = None
+
+    def facts(self, times: Floats) -> dict[str, Any]:
+        """For the report, with its curve and its strays taken at `times`."""
+        in_sky, found, states = self.in_sky, self.corrected, self.flight.arcs.at(times)
+        scan = self.steering and self.steering.scan
+        stray, stray_at_same_time = in_sky.strays(found, times, states)
+        return {
+            "arcs": len(found.arcs.times) - 1,
+            "passes": found.gaps.number,
+            "gap_km": found.gaps.km,
+            "gap_m_s": found.gaps.m_s,
+            "stray_km": stray,
+            "stray_at_same_time_km": stray_at_same_time,
+            "notes": (*in_sky.notes(stray), *self._remaining()),
+            "phase": self.steering and self.steering.phase,
+            "by_phase": None
+            if scan is None
+            else tuple(zip(*np.array([scan.phases, scan.minutes]).tolist(), strict=True)),
+            "curve": (found.path.anomalies(times), in_sky.placed.in_model(times, states)),
+        }
+
+    def one_a_revolution(
+        self, times: Floats, values: Floats, turn: float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """The event with the least value in each revolution, or all where those cannot be counted.
+
+        Revolutions begin at this `turn` of the torus's first angle.
+        """
+        if not (path := self.corrected.path).extrusion.torus.stations:
+            return times, values
+        order = np.argsort(values)
+        laps = np.floor(path.angles(times[order])[:, 0] - turn)
+        least = order[np.unique(laps, return_index=True)[1]]
+        return times[least], values[least]
+
+    def _remaining(self) -> list[str]:
+        if not (found := self.steering.remaining if self.steering else []):
+            return []
+        longest = sorted(found, key=lambda each: each.start - each.end)[:_NAMED_ECLIPSES]
+        names = [
+            f"{(each.end - each.start) / 60:.0f} min by the {each.body} on "
+            f"{date_text(self.in_sky.flow.frame, each.start)}"
+            for each in longest
+        ]
+        more = f", and {len(found) - len(names)} more" if len(found) > len(names) else ""
+        return [f"steering could not clear these eclipses: {', '.join(names)}{more}"]
+
+
+def torus_in_sky(
+    torus: Torus,
+    model: SkyModel,
+    epoch: datetime,
+    span: float,
+    theta: Floats | None = None,
+    phase: float | None = None,
+) -> TorusInSky:
+    extrusion = Extrusion(torus)
+    path = TorusPath(extrusion, pair_with(extrusion.frame.mu), epoch, theta, phase)
+    return TorusInSky(path, model, span)
+
+
+def flight_near(
+    in_sky: TorusInSky,
+    progress: Callable[[Gaps], None],
+    limits: EclipseLimits | None = None,
+    watch: Callable[[str], None] = lambda _: None,
+) -> TorusFlight:
+    steering = limits and steered(in_sky, limits, progress, watch)
+    found = steering.corrected if steering else in_sky.corrected(progress)
+    note = "This is a ballistic trajectory in the real sky, corrected from the torus given below."
+    flight = Flight(found.arcs.between(0.0, in_sky.span).subdivided(), notes=(note,))
+    check_clear(flight)
+    return TorusFlight(flight, in_sky, found, steering)

@@ -1,0 +1,154 @@
+"""From a path on a torus to continuous arcs in the real sky: where to cut it, and what to try."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....core.newton.open_arcs import Arcs, Conditions, corrections
+from ....core.units import DAY
+from ...bodies.influence import host_of
+from ...three_body.bicircular import BicircularFlow
+from ..sky.flow import SkyFlow
+from ..sky.forces import SkyModel
+from ..sky.frame import ModelInSky
+from .gaps import Gaps, closed
+from .placement import HalfWay, TorusPath, strays
+
+MAX_ARCS = 50_000
+STRAYS_FAR = "the trajectory strays so far that it may not be the orbit that you meant"
+
+# In the orbit's usual time scale. The margins keep the loose ends of the flight out of the file.
+ARC, _MARGIN = 0.7, 4.0
+_FASTEST_JOINT = 2.0  # times the usual pace; a joint in a close pass would spoil the linearisation
+_SURVEY = np.sort(np.arange(256) * (5**0.5 - 1) / 2 % 1) * 12  # in the primaries' unit of time
+_FAR = 0.25  # of the usual distance from the nearer body: a stray beyond it gets a note
+
+Constraint = Callable[[Arcs], Conditions]
+
+
+@dataclass(frozen=True, eq=False)
+class Corrected:
+    """Closed `arcs`, with their margins, and the `path` that they were corrected from."""
+
+    arcs: Arcs
+    gaps: Gaps
+    path: TorusPath
+
+
+@dataclass(frozen=True, eq=False)
+class TorusInSky:
+    """A torus among the real bodies for `span` seconds, about the primary that it is nearer."""
+
+    path: TorusPath
+    model: SkyModel
+    span: float
+
+    @cached_property
+    def _survey(self) -> tuple[float, Floats]:
+        """The usual pace, in radians a second; and the km (N, 2) from each primary."""
+        extrusion, primaries = self.path.extrusion, self.path.pair.primaries
+        states = self.path.states(_SURVEY * primaries.time_s)
+        km = extrusion.frame.distances(states, 0 * _SURVEY) * primaries.length_km
+        pace = float(np.median(extrusion.flow.pace(states))) / primaries.time_s
+        return pace, km
+
+    @property
+    def pace(self) -> float:
+        return self._survey[0]
+
+    @cached_property
+    def host(self) -> int:
+        return host_of(self._survey[1])
+
+    @property
+    def greatest_km(self) -> float:
+        """From the host, roughly."""
+        return float(self._survey[1][:, self.host].max())
+
+    @property
+    def scales(self) -> Floats:
+        """The sizes of a state's entries."""
+        return np.median(self._survey[1][:, self.host]) * np.repeat([1.0, self.pace], 3)
+
+    @cached_property
+    def flow(self) -> SkyFlow:
+        if self.span * self.pace > MAX_ARCS * ARC:
+            raise InputError(
+                f"this orbit can be corrected for at most {MAX_ARCS * ARC / self.pace / DAY:.0f} "
+                "days; shorten the span"
+            )
+        path, margin = self.path, _MARGIN / self.pace
+        origin = path.pair.members[self.host][0]
+        # A phase is fixed within one period, which a short span might not hold.
+        last = self.span if path.phase is None else max(self.span, path.period)
+        return SkyFlow.of(self.model, path.pair, origin, path.epoch, (0.0, last), margin)
+
+    @cached_property
+    def placed(self) -> ModelInSky:
+        return ModelInSky(self.flow.frame, self.path.extrusion.frame, self.path.clock, self.host)
+
+    @cached_property
+    def start(self) -> tuple[TorusPath, list[Constraint]]:
+        """The path to correct, and what holds it at its phase, if it has one."""
+        if self.path.phase is None:
+            return self.path, []
+        half_way = HalfWay.of(self.path)
+        return half_way.met_by(self.path), [partial(half_way.conditions, self.placed)]
+
+    def corrected(self, report: Callable[[Gaps], None]) -> Corrected:
+        """With the least change from the torus."""
+        if found := self.attempt(*self.start, report):
+            return found
+        raise InputError(
+            "the correction does not converge, so no file is written: near this torus the real sky "
+            "may hold no trajectory that long; try a shorter span, another start or a nearby orbit"
+        )
+
+    def attempt(
+        self, path: TorusPath, constraints: Sequence[Constraint], report: Callable[[Gaps], None]
+    ) -> Corrected | None:
+        times, states = self._joints(path)
+        placements = self.placed, replace(self.placed, pulsates=False)
+        guesses = [Arcs(self.flow, times, each.in_sky(times, states)) for each in placements]
+        guesses.sort(key=lambda x: np.nan_to_num(np.abs(x.gaps()[0] / self.scales), nan=1.0).mean())
+        for guess in guesses:
+            if found := closed(corrections(guess, self.scales, constraints), report):
+                return Corrected(*found, path)
+        return None
+
+    def strays(self, found: Corrected, times: Floats, states: Floats) -> tuple[float, float]:
+        return strays(found.path, self.placed, times, self.placed.in_model(times, states)[:, :3])
+
+    def notes(self, stray_km: float) -> list[str]:
+        extrusion, sky, notes = self.path.extrusion, self.path.pair.primaries, []
+        frame = extrusion.frame
+        if stray_km > _FAR * self.scales[0]:
+            notes.append(STRAYS_FAR)
+        if isinstance(extrusion.flow, BicircularFlow):
+            notes.append("the torus is bicircular, and its Sun was turned to the real one's phase")
+        elif abs(frame.e / sky.e - 1) > 0.1:
+            notes.append(
+                f"the torus has e = {frame.e:g}; one with the real {sky.e:g} is a closer guess"
+            )
+        if abs((ratio := sky.time_s / frame.units[1]) - 1) > 1e-3:
+            notes.append(
+                f"the torus's units are not the sky's, "
+                f"where its periods are {ratio:.4g} times as long"
+            )
+        return notes
+
+    def _joints(self, path: TorusPath) -> tuple[Floats, Floats]:
+        """Times that enclose the span, at the slower points of the path, and its states then."""
+        edges = self.flow.frame.table.edges
+        count = np.ceil((edges[-1] - edges[0]) * self.pace / ARC)
+        times = np.linspace(edges[0], edges[-1], int(count) + 1)
+        states = path.states(times)
+        paces = path.extrusion.flow.pace(states) / path.pair.primaries.time_s
+        kept = paces < _FASTEST_JOINT * self.pace
+        kept[0] |= not kept[times <= 0].any()
+        kept[-1] |= not kept[times >= self.span].any()
+        return times[kept], states[kept]

@@ -1,0 +1,1 @@
+"""A torus or a flight as the records of an ephemeris."""

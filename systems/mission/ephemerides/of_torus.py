@@ -1,0 +1,121 @@
+"""A trajectory on a torus, in the three-body model, as the records of an ephemeris."""
+
+import math
+
+import numpy as np
+
+from ....core.arrays import Floats, Integers
+from ....core.errors import InputError
+from ....core.flow import Motion
+from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
+from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_steps, fitted_steps
+from ....core.torus import Torus
+from ...bodies.frames import RotatingFrame, mean_anomaly, rotating_frame, true_anomaly
+from ..orbits.extrusion import Extrusion, follow
+from .request import ModelPlacement, Records, Span
+
+_RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
+_MOST_EQUAL_STEPS = 50_000
+_MODEL_NOTES = (
+    "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
+    "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
+)
+
+
+def model_ephemeris(
+    torus: Torus, theta: Floats | None, span: Span, records: Records, placement: ModelPlacement
+) -> Ephemeris:
+    """The orbit that has the angles `theta` at the last section up to the epoch."""
+    extrusion = Extrusion(torus)
+    frame = extrusion.frame
+    time_s, e, f0 = frame.units[1], frame.e, extrusion.section.time
+    centre, section_mean = centre_name(frame, records, placement), mean_anomaly(f0, e)
+    if placement.periapsis_time is None:
+        since_periapsis = section_mean * time_s
+    else:
+        since_periapsis = (span.epoch - placement.periapsis_time).total_seconds()
+    # The margin keeps an epoch that is at the section from being taken as just before it.
+    past_section = (since_periapsis / time_s - section_mean + 1e-9) % (2 * math.pi) - 1e-9
+
+    def states_at(seconds: Floats) -> Floats:
+        anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
+        states = follow(torus, anomalies - f0, theta=theta)
+        return oriented(frame.in_km(states, anomalies, records.centre, "inertial"), placement)
+
+    seconds = span.seconds(_microseconds(extrusion, span, records.step_s, states_at))
+    return Ephemeris(
+        epoch=span.epoch,
+        seconds=seconds,
+        states=states_at(seconds),
+        centre=centre,
+        frame=records.reference_frame,
+        comments=tuple(model_comments(extrusion.flow, records, placement, since_periapsis)),
+    )
+
+
+def centre_name(frame: RotatingFrame, records: Records, placement: ModelPlacement) -> str:
+    if name := (placement.centre_name or "").strip():
+        return name
+    bodies = frame.scales.bodies
+    if any(body.islower() for body in bodies):
+        raise InputError(
+            f"mu = {frame.mu:g} is of no known pair of bodies, and an ephemeris must name its "
+            "centre; export with a centre name (--centre-name), such as Neptune"
+        )
+    x = frame.centre_state(records.centre)[0]
+    return "-".join(bodies) + " Barycenter" if x == 0 else bodies[1 if x > 0 else 0]
+
+
+def _microseconds(
+    extrusion: Extrusion, span: Span, step_s: float | None, states_at: StatesAt
+) -> Integers:
+    """Equal steps that suit the quickest point or, if those are many, steps fitted to the orbit."""
+    time_s = extrusion.frame.units[1]
+    whole = span.microseconds(time_s)
+    if step_s is not None:
+        return equal_steps(whole, round(step_s * 1e6))
+    longest = 2e6 * math.pi * time_s / _FEWEST_A_REVOLUTION
+    quickest = 1e6 * time_s / (_RECORDS_A_RADIAN * extrusion.quickest_pace)
+    step = min(longest, quickest, whole / INTERPOLATION_DEGREE)
+    unit = 10 ** max(0, math.floor(math.log10(max(1, step))) - 1)
+    step = max(1, unit * math.floor(step / unit))
+    if whole / step > _MOST_EQUAL_STEPS and whole / longest < MAX_RECORDS:
+        return fitted_steps(states_at, whole, longest, step / 4)
+    return equal_steps(whole, step)
+
+
+def oriented(states: Floats, placement: ModelPlacement) -> Floats:
+    """From the model's inertial axes to the file's."""
+
+    def turn(degrees: float, axes: list[int]) -> Floats:
+        cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+        matrix = np.eye(3)
+        matrix[np.ix_(axes, axes)] = [[cosine, -sine], [sine, cosine]]
+        return matrix
+
+    node, inclination, argument = placement.orientation
+    matrix = turn(node, [0, 1]) @ turn(inclination, [1, 2]) @ turn(argument, [0, 1])
+    return (states.reshape(-1, 2, 3) @ matrix.T).reshape(-1, 6)
+
+
+def model_comments(
+    flow: Motion, records: Records, placement: ModelPlacement, since_periapsis: float
+) -> list[str]:
+    """Enough to integrate the same trajectory in another program."""
+    frame = rotating_frame(flow)
+    length_km, time_s = frame.units
+    larger, smaller = frame.scales.bodies
+    total = length_km**3 / time_s**2
+    node, inclination, argument = placement.orientation
+    return [
+        *getattr(flow, "model_notes", _MODEL_NOTES),
+        f"GM of {larger} = {total * (1 - frame.mu):.16g} km**3/s**2",
+        f"GM of {smaller} = {total * frame.mu:.16g} km**3/s**2",
+        f"Orbit of {smaller} about {larger}, in {records.reference_frame}:",
+        f"semi-major axis = {length_km:.16g} km",
+        f"eccentricity = {frame.e:.16g}",
+        f"inclination = {inclination:.16g} deg",
+        f"ascending node = {node:.16g} deg",
+        f"argument of periapsis = {argument:.16g} deg",
+        f"time past periapsis at START_TIME = {since_periapsis:.16g} s",
+    ]

@@ -1,0 +1,1 @@
+"""Ballistic arcs joined by burns, their file, and flights from a real state."""

@@ -1,0 +1,114 @@
+"""Flying a block of runs together, each with its own errors, through the full forces."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.arrays import Flags, Floats
+from ....core.newton.open_arcs import Arcs
+from ....core.paths import slid_toward, slide_spans
+from ..flights.flight import Flight
+from .options import KeepOptions
+from .plan import BurnPlan
+
+BLOCK = 100  # a run's errors depend on the seed and its number alone, however many are flown
+_SLIDE = 1e-2  # radians along the path, beyond which its curve matters to a stray
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """For each run: its `m_s` in all, how many `burns`, and whether it `is_lost`.
+
+    `strays` (times, runs) are the km from the reference's path, and NaN once a run is lost.
+    """
+
+    m_s: Floats
+    burns: Floats
+    is_lost: Flags
+    strays: Floats
+    largest_m_s: float
+    at_same_time_km: float
+
+
+def fly_block(plan: BurnPlan, options: KeepOptions, block: int, log: list | None = None) -> Runs:
+    """`log` takes each time, the runs' states then, and their burns and kicks there in turn."""
+    random, reference = np.random.default_rng([options.seed, block]), plan.reference
+    count = min(BLOCK, options.runs - block * BLOCK)
+
+    def noise(three_sigma: float | Floats, size: int = 1) -> Floats:
+        return random.standard_normal((BLOCK, size))[:count] * three_sigma / 3
+
+    navigation = np.repeat([options.nav_km or 0.0, (options.nav_cm_s or 0.0) / 1e5], 3)
+    misses = noise(navigation, 6)  # it is put on station only as well as it is navigated
+    (m_s, burns), light = np.zeros((2, count)), np.ones(count)
+    strays, largest, at_same_time = np.zeros((len(reference.times), count)), 0.0, 0.0
+    for index, span in enumerate(np.diff(reference.times).tolist()):
+        time, burn, kick = reference.times[index], *np.zeros((2, count, 3))
+        if (gain := plan.gains.get(index)) is not None:
+            wanted = (misses + noise(navigation, 6)) @ gain.T
+            burn = _executed(wanted, options, noise(1.0, 5))
+            sizes = 1000 * np.linalg.norm(burn, axis=1)
+            m_s, burns = m_s + sizes, burns + (sizes > 0)
+            largest = max(largest, float(sizes.max()))
+            light = 1 + noise(options.pressure_percent / 100)[:, 0]
+        if plan.is_kick[index]:
+            kick = noise(options.kick_cm_s / 1e5, 3)
+        states = reference.states[index] + misses
+        if log is not None:
+            log.append((time, states.copy(), burn, kick))
+        states[:, 3:] += burn + kick
+        # Measured from the reference's own image, a run is not disturbed by its gaps of a few mm.
+        misses = plan.flow.carry_among_solids(states, time, span, light) - plan.images[index]
+        strays[index + 1] = _from_path(plan, index + 1, misses)
+        is_lost = ~(strays[index + 1] < plan.lost_km)
+        misses[is_lost] = strays[index + 1, is_lost] = np.nan
+        at_same_time = np.fmax.reduce(np.linalg.norm(misses[:, :3], axis=1), initial=at_same_time)
+    if log is not None:
+        log.append((reference.times[-1], reference.states[-1] + misses, *np.zeros((2, count, 3))))
+    return Runs(m_s, burns, np.isnan(strays[-1]), strays, largest, float(at_same_time))
+
+
+def flight_of(plan: BurnPlan, options: KeepOptions, run: int, notes: tuple[str, ...]) -> Flight:
+    """One run, as far as it is held."""
+    log, own, times, states, kicks = [], run % BLOCK, [], [], []
+    fly_block(plan, options, run // BLOCK, log)
+    for time, every, burn, kick in log:
+        if not np.isfinite(every[own]).all():
+            break
+        times.append(time)
+        states.append(every[own])
+        for change in (burn, kick):
+            if change[own].any():
+                kicks += [len(times) - 1] if change is kick else []
+                times.append(time)
+                states.append(states[-1] + np.append(np.zeros(3), change[own]))
+    arcs = Arcs(plan.flow, np.array(times), np.array(states)).subdivided()
+    is_kick = np.isin(np.flatnonzero(np.diff(times) == 0), kicks)
+    return Flight(arcs, kicks=tuple(np.flatnonzero(arcs.is_burn)[is_kick].tolist()), notes=notes)
+
+
+def _executed(wanted: Floats, options: KeepOptions, errors: Floats) -> Floats:
+    """`errors` (runs, 5) have a 3σ of 1: two of size, and three of direction."""
+    sizes = np.linalg.norm(wanted, axis=1, keepdims=True)
+    is_fired = sizes > options.least_cm_s / 1e5  # which a lost run's NaN is not
+    heading = wanted / np.where(is_fired, sizes, 1.0)
+    heading += np.cross(np.radians(options.burn_degrees) * errors[:, 2:], heading)
+    sizes = sizes * (1 + options.burn_percent / 100 * errors[:, :1])
+    return np.where(is_fired, (sizes + options.burn_mm_s / 1e6 * errors[:, 1:2]) * heading, 0.0)
+
+
+def _from_path(plan: BurnPlan, index: int, misses: Floats) -> Floats:
+    """The km from the reference's path, so that being a little early or late does not count."""
+    state = plan.reference.states[index]
+    time = plan.reference.times[index]
+    pace = float(plan.flow.pace(state, time))
+    places = state[:3] + misses[:, :3]
+    nearest = np.tile(state, (len(misses), 1))
+    is_far = np.abs(slide_spans(state, misses[:, :3], pace)) * pace > _SLIDE
+    if is_far.any():
+        times = np.full(is_far.sum(), time)
+        nearest[is_far], _ = slid_toward(plan.flow, nearest[is_far], times, places[is_far], 1)
+    # What is left is short enough to be taken as straight.
+    offsets = places - nearest[:, :3]
+    along = slide_spans(nearest, offsets, pace)[:, None] * nearest[:, 3:]
+    return np.linalg.norm(offsets - along, axis=1)

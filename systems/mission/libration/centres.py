@@ -1,0 +1,70 @@
+"""The periodic orbits of one energy that frame the section: its rim and its centres."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....core.newton.continuation import BifurcationKind
+from ....core.newton.orbits import nodes_of
+from ....core.newton.request import from_slowest_point
+from ....core.newton.shooting import Loop
+from ....core.units import exact_text
+from ...three_body.flow import ThreeBodyFlow
+from ..families.course import course_of
+from .energies import jacobi_at, usual_energies
+from .rings import upward_crossings
+
+
+@dataclass(frozen=True, eq=False)
+class Centre:
+    """A periodic orbit of the `family`, and the `state` in which it crosses z = 0 upward."""
+
+    family: str
+    state: Floats
+    loop: Loop
+
+
+def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
+    """The planar Lyapunov orbit."""
+    name, branches = f"{point.lower()}-lyapunov", []
+    least, greatest, _ = usual_energies(flow.frame.mu, point)
+    if (loop := _first_member(name, flow, jacobi)) is None or jacobi < least:
+        for arc in course_of(name, flow.frame).each_clear():
+            branches += [
+                member for kind, member in arc.bifurcations() if kind is BifurcationKind.BRANCH
+            ]
+            least = float(flow.jacobi((branches[1:] or [arc.last])[0].loop.states[0]))
+            if len(branches) > 1:  # the axial family's
+                break
+    if loop is None or jacobi < least:
+        greatest = jacobi_at(flow.frame.mu, point)
+        digits = 4 - int(np.log10(greatest - least))
+        raise InputError(
+            f"{point} has this section for Jacobi constants from {least + 10**-digits:.{digits}f} "
+            f"to {greatest - 10**-digits:.{digits}f}, not {exact_text(jacobi)}"
+        )
+    return loop
+
+
+def centre_of(flow: ThreeBodyFlow, family: str, jacobi: float) -> Centre | None:
+    """None if the family has not yet begun at this energy."""
+    if (loop := _first_member(family, flow, jacobi)) is None:
+        return None
+    loop = from_slowest_point(loop)
+    # Begun off its own stations, since a crossing at the very start would be missed.
+    nodes = nodes_of([loop.restationed(len(loop.states), 0.1)])
+    return Centre(family, upward_crossings(nodes).states[0], loop)
+
+
+def _first_member(name: str, flow: ThreeBodyFlow, jacobi: float) -> Loop | None:
+    """On the stretch from the family's origin along which the Jacobi constant falls."""
+    for arc in course_of(name, flow.frame).each_clear():
+        before, after = (flow.jacobi(end.loop.states[0]) for end in (arc.first, arc.last))
+        if before < jacobi or after > before + 1e-12:
+            return None
+        if after <= jacobi:
+            found = arc.locate(lambda member: float(flow.jacobi(member.loop.states[0])) - jacobi)
+            return replace(found.loop, flow=flow)
+    return None

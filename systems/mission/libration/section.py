@@ -1,0 +1,188 @@
+"""The section z = 0, vz > 0 of the bounded orbits about L1 or L2, at one Jacobi constant."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ....core.arrays import Floats
+from ....core.errors import InputError, finite_number, shortened, whole_number
+from ....core.events import Event
+from ....core.files.atomic import PathLike
+from ....core.formats.tables.csv_file import fields_comment, write_csv
+from ....core.newton.budget import WorkBudget
+from ....core.newton.refinement import impact, is_invariant, polish
+from ....core.numerics.blas import one_blas_thread
+from ....core.outcome import Outcome
+from ....core.settings import Settings
+from ....core.tracker import Tracker
+from ....core.units import exact_text
+from ....core.version import VERSION
+from ...base import BaseSystem
+from ...bodies.frames import SPATIAL, RotatingFrame, rotating_frame
+from ...three_body.flow import ThreeBodyFlow
+from ..families.family import find_family
+from .centres import centre_of, rim_of
+from .click import torus_through
+from .energies import POINTS
+from .nested_tori import NestedTori
+from .outlines import radius_of
+from .rings import ACROSS_THE_AXIS, Ring, RingOfMesh
+
+MAX_RINGS = 300
+_RIM_POINTS = 256
+_RING_ERROR = 1e-9
+_RADII_IN_ALL = 1.5  # about what the three nests' radii add up to, in radii of the rim
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LibrationSection:
+    """Its states are the circular problem's. `system` is where the tori of its points are sought.
+
+    `rim` is the planar Lyapunov orbit. The rings are computed when they are first asked for.
+    """
+
+    point: str
+    jacobi: float
+    system: BaseSystem
+    rim: Floats
+    nests: tuple[NestedTori, ...]
+    _rings: list[Ring] = field(default_factory=list)
+
+    @property
+    def frame(self) -> RotatingFrame:
+        return rotating_frame(self.nests[0].centre.loop.flow)
+
+    @cached_property
+    def centres(self) -> dict[str, Floats]:
+        """Where each family's periodic orbit crosses."""
+        found = {nest.centre.family: nest.centre.state for nest in self.nests}
+        return found | {_southern(n): s * ACROSS_THE_AXIS for n, s in found.items() if "north" in n}
+
+    @property
+    def rings(self) -> tuple[Ring, ...]:
+        """Outward from each centre in turn."""
+        return tuple(self._rings or self.each_ring())
+
+    @property
+    def title(self) -> str:
+        pair = "-".join(self.frame.bodies)
+        return f"{pair} {self.point} at Jacobi constant {self.jacobi:.10g}"
+
+    def each_ring(self, should_stop: Callable[[], bool] | None = None) -> Iterator[Ring]:
+        """As they are computed. Not public."""
+        tracker, rings = Tracker(np.inf, None, should_stop), []
+        with one_blas_thread():
+            for nest in self.nests:
+                for cut in _verified_cuts(nest, tracker):
+                    fresh = [_ring(nest.centre.family, cut, cut.states)]
+                    if "north" in (name := nest.centre.family):
+                        fresh.append(_ring(_southern(name), cut, cut.states * ACROSS_THE_AXIS))
+                    rings += fresh
+                    yield from fresh
+        self._rings[:] = sorted(rings, key=lambda ring: list(self.centres).index(ring.family))
+
+    def find(
+        self,
+        point: ArrayLike | str,
+        settings: Settings | None = None,
+        *,
+        progress: Callable[[Event], None] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> Outcome:
+        """The torus through the `point` (x, y), continued to the system's eccentricity.
+
+        Of the `settings`, only the tolerance and the time budget apply.
+        """
+        return torus_through(self, point, settings or Settings(), progress, should_stop)
+
+    def save(self, path: PathLike) -> None:
+        """Write the rim as ring 0, and then each ring, as CSV."""
+        outlines = [self.rim, *(ring.states for ring in self.rings)]
+        families = [-1, *(list(self.centres).index(ring.family) for ring in self.rings)]
+        facts = [(0, 0, 0), *((r.period, r.rotation, r.error) for r in self.rings)]
+        rows = np.column_stack([np.arange(len(facts)), np.add(families, 1), facts])
+        rows = np.repeat(rows, [len(outline) for outline in outlines], axis=0)
+        fields = {"libration": self.point, "mu": self.frame.mu}
+        for number, (name, state) in enumerate(self.centres.items(), 1):
+            fields |= {f"family{number}": name, f"x{number}": state[0], f"y{number}": state[1]}
+        comments = [
+            f"{self.title}: z = 0 with vz > 0, in the model's units; mu = {self.frame.mu!r}",
+            f"around 0: the rim, {self.point.lower()}-lyapunov",
+            *(
+                f"around {number}: {name}, at x = {state[0]:.12g} and y = {state[1]:.12g}"
+                for number, (name, state) in enumerate(self.centres.items(), 1)
+            ),
+            f"written by Torusscope {VERSION}",
+            fields_comment(fields),
+        ]
+        names = ["ring", *SPATIAL, "around", "torus_period", "rotation", "error"]
+        table = np.hstack([rows[:, :1], np.vstack(outlines), rows[:, 1:]], dtype=np.float64)
+        write_csv(path, names, table, comments)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope section --json` prints."""
+        return {
+            "libration": self.point,
+            "jacobi": self.jacobi,
+            "rim": f"{self.point.lower()}-lyapunov",
+            "centres": {name: state.tolist() for name, state in self.centres.items()},
+            "rings": [
+                {"around": x.family, "state": x.states[0].tolist()}
+                | {key: getattr(x, key) for key in ("period", "rotation", "error")}
+                for x in self.rings
+            ],
+        }
+
+    def __repr__(self) -> str:
+        return f"<LibrationSection of {self.title}, around {', '.join(self.centres)}>"
+
+
+def libration_section(
+    point: str, jacobi: float, /, *, rings: int = 30, **parameters: Any
+) -> LibrationSection:
+    """With about so many `rings`. Parameters are er3bp-spatial's: Earth-Moon, unless given."""
+    if (name := str(point).upper()) not in POINTS:
+        raise InputError(f"the section is of L1 or L2, not {shortened(point)}")
+    jacobi = finite_number("the Jacobi constant", jacobi)
+    rings = whole_number("the number of rings", rings, 3, MAX_RINGS)
+    system: Any = find_family(f"{name.lower()}-lyapunov", **parameters).system
+    flow: ThreeBodyFlow = system.section.flow.weakened(0)
+    rim = rim_of(flow, name, jacobi).at(np.linspace(0, 1, _RIM_POINTS))
+    centres = [centre_of(flow, f"{name.lower()}-{n}", jacobi) for n in ("vertical", "halo-north")]
+    if centres[0] is None:
+        raise InputError(f"{name} has no vertical orbit at Jacobi constant {exact_text(jacobi)}")
+    step = radius_of(rim) * _RADII_IN_ALL / rings
+    return LibrationSection(
+        name, jacobi, system, rim, tuple(NestedTori(c, step) for c in centres if c)
+    )
+
+
+def _verified_cuts(nest: NestedTori, tracker: Tracker) -> Iterator[RingOfMesh]:
+    """About a step apart, and then the outermost that can be verified."""
+
+    def verified(rough: RingOfMesh) -> RingOfMesh | None:
+        tracker.checkpoint()
+        mesh = polish(rough.mesh, _RING_ERROR, WorkBudget(tracker, np.inf, is_silent=True), False)
+        return RingOfMesh.of(mesh) if is_invariant(mesh) and not impact(mesh) else None
+
+    reached = 0.0
+    for rough in nest.outward(tracker):
+        if rough.radius > reached + 0.7 * nest.step and (cut := verified(rough)):
+            reached = rough.radius
+            yield cut
+    beyond = (verified(rough) for rough in nest.cuts[::-1] if rough.radius > reached)
+    if last := next(filter(None, beyond), None):
+        yield last
+
+
+def _ring(family: str, cut: RingOfMesh, states: Floats) -> Ring:
+    closed = np.vstack([states, states[:1]])
+    return Ring(family, closed, cut.mesh.period, cut.mesh.turn, cut.mesh.error)
+
+
+def _southern(name: str) -> str:
+    return name.replace("north", "south")

@@ -1,0 +1,1 @@
+"""A torus as a continuous orbit among the bodies: its summary and its manifolds."""

@@ -1,0 +1,1 @@
+"""What a designer checks in a flight: passes, eclipses and coverage."""

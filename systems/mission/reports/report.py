@@ -1,0 +1,160 @@
+"""What a designer will check in a trajectory in the real sky. docs/sky.md gives each entry."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ....core.arrays import Floats
+from .sites import Site
+
+
+@dataclass(frozen=True)
+class Periapsis:
+    time: str
+    radius_km: float
+
+
+@dataclass(frozen=True)
+class Eclipse:
+    body: str
+    start: str
+    minutes: float
+    umbra_minutes: float
+
+    def __str__(self) -> str:
+        return f"{self.minutes:.0f} min ({self.umbra_minutes:.0f} in the umbra)"
+
+
+@dataclass(frozen=True)
+class SiteView:
+    """`share` is of the time above the `mask`."""
+
+    body: str
+    latitude: float
+    longitude: float
+    mask: float
+    share: float
+    longest_gap_hours: float
+    gaps: int
+
+    @property
+    def name(self) -> str:
+        return str(Site(self.body, self.latitude, self.longitude))
+
+    def __str__(self) -> str:
+        gap = f"; the longest gap is {_hours(self.longest_gap_hours)}" if self.gaps else ""
+        return f"above {self.mask:g}° for {self.share:.1%} of the time{gap}"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class SkyReport:
+    """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
+    and states. The gaps and strays are of a trajectory that was corrected from a torus.
+    `records` is 0 unless an ephemeris was written.
+
+    `by_phase` pairs phases with the minutes of the Earth's longest eclipse before any steering.
+    `timeline` has the first and last days (N, 2) of each kind of event, by name."""
+
+    kernel: str
+    bodies: tuple[str, ...]
+    centre: str
+    time_system: str
+    start: str
+    stop: str
+    records: int
+    interpolation_m: float
+    forces: tuple[str, ...]
+    arcs: int | None = None
+    passes: int | None = None
+    gap_km: float | None = None
+    gap_m_s: float | None = None
+    stray_km: float | None = None
+    stray_at_same_time_km: float | None = None
+    burns: int = 0
+    burns_m_s: float = 0.0
+    periapsis_body: str
+    periapses: tuple[Periapsis, ...]
+    eclipses: tuple[Eclipse, ...]
+    phase: float | None = None
+    by_phase: tuple[tuple[float, float], ...] | None = None
+    sites: tuple[SiteView, ...]
+    hidden_from_earth_hours: float
+    longest_hidden_hours: float
+    earth_range_km: tuple[float, float]
+    sun_earth_angle_degrees: tuple[float, float]
+    days: float
+    notes: tuple[str, ...]
+    timeline: dict[str, Floats]
+    curve: tuple[Floats, Floats]
+
+    @property
+    def longest_eclipse(self) -> Eclipse | None:
+        return max(self.eclipses, key=lambda eclipse: eclipse.minutes, default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = asdict(replace(self, curve=(), timeline={}))
+        del entries["curve"], entries["timeline"]
+        return entries | {"longest_eclipse": (longest := self.longest_eclipse) and asdict(longest)}
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Labels and their text, for people."""
+        return [
+            ("span", f"{self.start[:19]} to {self.stop[:19]} {self.time_system}"),
+            ("forces", f"{'; '.join(self.forces)}; from {self.kernel}"),
+            *self.findings(),
+        ]
+
+    def findings(self, with_gaps: bool = True) -> list[tuple[str, str]]:
+        """The rows that say what came out, and not what was asked."""
+        radii = [periapsis.radius_km for periapsis in self.periapses]
+        rows = []
+        if self.records:
+            rows.append(("records", f"{self.records} about the {self.centre}, which interpolate to "
+                                    f"{self.interpolation_m:.2g} m"))  # fmt: skip
+        if self.arcs is not None and with_gaps:
+            gaps = f"{self.gap_km:.1e} km and {self.gap_m_s:.1e} m/s at most"
+            rows.append(("gaps", f"{gaps}, between {self.arcs} arcs, after {self.passes} passes"))
+        if self.arcs is not None:
+            at_same_time = f"{self.stray_at_same_time_km:.0f} km from its point at the same time"
+            rows.append(("from the torus", f"{self.stray_km:.0f} km at most; {at_same_time}"))
+        if self.phase is not None and self.by_phase:
+            clear = sum(not minutes for _, minutes in self.by_phase)
+            rows.append(("phase", f"{self.phase:g}; {clear} of {len(self.by_phase)} were clear "
+                                  "of the Earth's shadow before the correction"))  # fmt: skip
+        if self.burns:
+            rows.append(("burns", f"{self.burns}, of {self.burns_m_s:.4g} m/s in all"))
+        return [
+            *rows,
+            ("periapses", f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from the "
+                          f"{self.periapsis_body}'s centre" if radii else "none"),
+            *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
+            ("from the Earth", "{:.0f} to {:.0f} km, and {:.1f}° to {:.1f}° from the Sun".format(
+                *self.earth_range_km, *self.sun_earth_angle_degrees)),
+            ("behind the Moon", f"{_hours(self.hidden_from_earth_hours)}; the longest spell is "
+                                f"{_hours(self.longest_hidden_hours)}"
+                                if self.hidden_from_earth_hours else "never"),
+            *((f"from {site.name}", str(site)) for site in self.sites),
+            *(("note", note) for note in self.notes),
+        ]  # fmt: skip
+
+    def __repr__(self) -> str:
+        longest = f", the longest {self.longest_eclipse}" if self.eclipses else ""
+        return (
+            f"<SkyReport: {self.start[:10]} to {self.stop[:10]}, {len(self.periapses)} periapses, "
+            f"{len(self.eclipses)} eclipses{longest}>"
+        )
+
+    def event_rows(self) -> list[tuple[str, str]]:
+        """Every periapsis and eclipse, by date."""
+        passes = [(each.time, f"periapsis at {each.radius_km:.0f} km") for each in self.periapses]
+        shadows = [(each.start, f"eclipse by the {each.body}, {each}") for each in self.eclipses]
+        return [(time[:19], text) for time, text in sorted(passes + shadows)]
+
+    def _eclipses_by(self, body: str) -> str:
+        if not (found := [eclipse for eclipse in self.eclipses if eclipse.body == body]):
+            return "none"
+        longest = max(found, key=lambda eclipse: eclipse.minutes)
+        return f"{len(found)}; the longest, from {longest.start[:16]}, is {longest}"
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:.3g} hours" if hours < 100 else f"{hours / 24:.4g} days"

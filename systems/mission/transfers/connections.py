@@ -1,0 +1,256 @@
+"""Free connections: paths that leave one torus on its manifold and reach another on that one's."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import minimum_filter
+from scipy.spatial import KDTree
+
+from ....core.arrays import Floats
+from ....core.crossings import Nodes, crossings
+from ....core.errors import InputError, whole_number
+from ....core.newton.open_arcs import Arcs, corrections
+from ....core.numerics.blas import one_blas_thread
+from ....core.torus import Torus
+from ....core.tracker import Stopped, watcher
+from ...base import BaseSystem
+from ...bodies.influence import hill_radius
+from ..flights.flight import Flight
+from .ends import TorusEnd, ends_of
+from .tubes import Tube, TubeCut
+
+MAX_CROSSINGS = 7
+_SAME_JACOBI = 1e-7
+_PAIRS, _NEWTON_STEPS = 200, 18
+_LONGEST_STEP = 0.05  # in laps or turns; a few cells of a torus's grid
+_MET, _CLOSED, _SAME = 2e-7, 1e-10, 1e-5  # of a state: before multiple shooting, after, and twins
+_LEAVING_TOLERANCE = 1e-6  # of a step; the two paths are so close that rounding hides the rest
+_SPEED_WORTH = 0.25  # in length, when the cuts are compared: about the time scale beside the body
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Connection:
+    """`states` are at its crossings of x = 1 - mu. `days` run from when it has left the first
+    torus to when it nears the second. `closest_km` is from the smaller body's centre."""
+
+    states: Floats
+    days: float
+    closest_km: float
+    flight: Flight
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"days": self.days, "closest_km": self.closest_km, "states": self.states.tolist()}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Connection of {self.days:.4g} days, with {len(self.states)} of the plane's "
+            f"crossings, passing at {self.closest_km:.0f} km>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Connections:
+    """Quickest first. `cuts` are the states of the unstable and the stable manifold on the plane,
+    crossing by crossing. `nearest` is in km and m/s, if there is no connection."""
+
+    connections: tuple[Connection, ...]
+    message: str
+    within_km: float
+    nearest: tuple[float, float] | None
+    cuts: tuple[tuple[Floats, ...], tuple[Floats, ...]]
+    system: BaseSystem
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `torusscope connect --json` prints."""
+        return {
+            "message": self.message,
+            "connections": [each.to_dict() for each in self.connections],
+            "within_km": self.within_km,
+            "nearest": self.nearest and dict(zip(("km", "m_s"), self.nearest, strict=True)),
+        }
+
+    def table(self) -> list[tuple[str, ...]]:
+        """A heading and a row for each, for people."""
+        rows = [
+            (str(number), f"{x.days:.4g}", str(len(x.states)), f"{x.closest_km:.0f}")
+            for number, x in enumerate(self.connections, 1)
+        ]
+        return [("", "days", "crossings", "closest (km)"), *rows] if rows else []
+
+    def __repr__(self) -> str:
+        return f"<Connections: {self.message}>"
+
+
+def find_connections(
+    start: Torus,
+    end: Torus,
+    crossings: int = 3,
+    *,
+    should_stop: Callable[[], bool] | None = None,
+) -> Connections | None:
+    """Those that cross the smaller body's plane, x = 1 - mu, at most so many times.
+
+    Once `should_stop` returns true, the result is None.
+    """
+    count = whole_number("the number of crossings", crossings, 1, MAX_CROSSINGS)
+    if not (isinstance(start, Torus) and isinstance(end, Torus)):
+        raise InputError("a free connection joins two tori; a circular orbit needs transfer")
+    system, *ends = ends_of((start, end), {})
+    if ends[0].flow.forcing_period:
+        raise InputError("connections need a Jacobi constant, and so e = 0; use transfer")
+    with one_blas_thread(), np.errstate(all="ignore"), suppress(Stopped):
+        return _searched(system, ends, count, watcher(None, should_stop))  # pyright: ignore
+    return None
+
+
+def _searched(
+    system: BaseSystem, ends: list[TorusEnd], count: int, watch: Callable[[str], None]
+) -> Connections:
+    tubes = Tube.of(ends[0], 1), Tube.of(ends[1], -1)
+    ahead, behind = tubes[0].cuts(count // 2 + 1), tubes[1].cuts((count + 1) // 2)
+    jacobis = [float(end.flow.jacobi(end.typical_states).mean()) for end in ends]
+    is_alike, found, misses = abs(jacobis[0] - jacobis[1]) < _SAME_JACOBI, [], [np.empty((0, 6))]
+    for number in range(count):
+        watch("")
+        cuts = ahead[(number + 1) // 2], behind[number // 2]
+        grids, spans, gaps = _met(tubes, *_nearest_pairs(*cuts))
+        misses.append(gaps[np.isfinite(gaps).all(axis=1)])
+        for index in np.flatnonzero(np.abs(gaps).max(axis=1) < _MET) if is_alike else ():
+            joint = tubes[0].flow.carry(tubes[0].starts(grids[0, index])[1], 0.0, spans[0, index])
+            if not any(np.abs(x.states - joint).max(axis=1).min() < _SAME for x in found):
+                watch("")
+                new = _closed(system, ends, tubes, grids[:, index], spans[:, index])
+                found += [new] if new and len(new.states) <= count else []
+    frame, gaps, nearest = tubes[0].flow.frame, np.vstack(misses), None
+    if len(gaps) and not found:
+        km, m_s = np.linalg.norm(gaps[_sizes(gaps).argmin()].reshape(2, 3), axis=1).tolist()
+        nearest = km * frame.units[0], m_s * frame.m_s
+    found.sort(key=lambda each: each.days)
+    within = round(tubes[0].leaving * frame.units[0], 6)
+    message = _message(found, nearest, None if is_alike else jacobis, count, within)
+    shown = (tuple(cut.states[np.isfinite(cut.spans)] for cut in own) for own in (ahead, behind))
+    return Connections(tuple(found), message, within, nearest, (next(shown), next(shown)), system)
+
+
+def _message(
+    found: list[Connection],
+    nearest: tuple[float, float] | None,
+    jacobis: list[float] | None,
+    count: int,
+    within: float,
+) -> str:
+    if found:
+        return (
+            f"Found {len(found)}; the quickest takes {found[0].days:.4g} days from {within:g} km "
+            f"off the first torus to {within:g} km off the second."
+        )
+    what = f"None was found with up to {count} of the plane's crossings"
+    if jacobis:
+        what = "The Jacobi constants differ ({:.9g} and {:.9g}), so none exists".format(*jacobis)
+    near = "the manifolds do not both reach the plane"
+    if nearest:
+        near = "the manifolds come within {:.4g} km and {:.3g} m/s".format(*nearest)
+    return f"{what}: {near}; use transfer, which adds burns."
+
+
+def _sizes(gaps: Floats) -> Floats:
+    return np.linalg.norm(gaps * np.repeat([1.0, _SPEED_WORTH], 3), axis=-1)
+
+
+def _nearest_pairs(first: TubeCut, second: TubeCut) -> tuple[Floats, Floats]:
+    """The starts (2, N, 3) and spans (2, N) where the cuts come nearer than they do round about."""
+    weights = np.repeat([1.0, _SPEED_WORTH], 3)
+    is_own, is_other = np.isfinite(first.spans), np.isfinite(second.spans)
+    distances, partners = np.full(is_own.shape, np.inf), np.zeros(is_own.shape, dtype=np.int64)
+    if is_other.any():
+        tree = KDTree(second.states[is_other] * weights, balanced_tree=False)
+        distances[is_own], partners[is_own] = tree.query(first.states[is_own] * weights, eps=0.2)
+    is_dip = (distances == minimum_filter(distances, (1, 3, 3), mode="wrap")) & (distances < np.inf)
+    best = np.argsort(distances[is_dip])[:_PAIRS]
+    others = partners[is_dip][best]
+    grids = first.grid[is_dip][best], second.grid[is_other][others]
+    return np.array(grids), np.array([first.spans[is_dip][best], second.spans[is_other][others]])
+
+
+def _met(tubes: tuple[Tube, Tube], grids: Floats, spans: Floats) -> tuple[Floats, Floats, Floats]:
+    """The starts and spans that bring each pair nearest, by Newton's method, and their gaps."""
+    flow, weights = tubes[0].flow, np.repeat([1.0, _SPEED_WORTH], 3)
+    best = grids.copy(), spans.copy(), np.full((spans.shape[1], 6), np.inf)
+    for _ in range(_NEWTON_STEPS if spans.size else 0):
+        _, starts, slopes = map(np.array, zip(*map(Tube.starts, tubes, grids), strict=True))
+        states, jacobians = flow.linearize(starts, 0.0, spans)
+        for _ in range(3):
+            longest = 0.5 / flow.pace(states)
+            waits = (-tubes[0].from_plane(states)[..., 0] / states[..., 3]).clip(-longest, longest)
+            states, step = flow.linearize(states, 0.0, waits)
+            jacobians, spans = step @ jacobians, spans + waits
+        gaps, slopes, rates = states[0] - states[1], jacobians @ slopes, flow.rates(states, 0.0)
+        is_better = _sizes(gaps) < _sizes(best[2])
+        best[0][:, is_better], best[1][:, is_better] = grids[:, is_better], spans[:, is_better]
+        best[2][is_better] = gaps[is_better]
+        delays = -slopes[..., 0, :] / rates[..., :1]
+        on_plane = slopes + rates[..., None] * delays[..., None, :]
+        matrix = np.nan_to_num(
+            np.concatenate([on_plane[0], -on_plane[1]], axis=-1) * weights[:, None]
+        )
+        steps = -(np.linalg.pinv(matrix, 1e-9) @ np.nan_to_num(gaps * weights)[..., None])[..., 0]
+        steps *= np.minimum(
+            1.0, _LONGEST_STEP / (np.abs(steps).max(axis=1, keepdims=True) + 1e-300)
+        )
+        steps = steps.reshape(-1, 2, 2).swapaxes(0, 1)
+        grids = grids + np.pad(steps, [(0, 0), (0, 0), (1, 0)])
+        spans = spans + np.nan_to_num(np.sum(delays * steps, axis=-1)).clip(-1, 1)
+    return best
+
+
+def _closed(
+    system: BaseSystem, ends: list[TorusEnd], tubes: tuple[Tube, Tube], grids: Floats, spans: Floats
+) -> Connection | None:
+    """By multiple shooting. None if that fails, or the path enters a body."""
+    flow, frame, total = tubes[0].flow, tubes[0].flow.frame, float(spans[0] - spans[1])
+    (on_first, first, _), (on_second, last, _) = map(Tube.starts, tubes, grids)
+    times = np.linspace(0.0, total, 2 + math.ceil(2 * total))
+    is_first = times < spans[0]
+    states = flow.carry(
+        np.where(is_first[:, None], first, last), 0.0, np.where(is_first, times, times - total)
+    )
+    is_slow = flow.pace(states) < 2 * np.median(flow.pace(states))
+    is_slow[[0, -1]] = True
+    passes = corrections(
+        Arcs(flow, times[is_slow], states[is_slow]), np.full(6, hill_radius(flow.frame.mu))
+    )
+    tries = [(float(np.abs(misses).max()), arcs) for arcs, misses, _ in islice(passes, 5)]
+    error, arcs = min(tries, key=lambda pair: pair[0], default=(np.inf, None))
+    if arcs is None or not error < _CLOSED:
+        return None
+    note = "This is a free connection from {} to {}.".format(*ends)
+    flight = Flight(arcs.subdivided(), system, notes=(note,))
+    lowest = [float(flight.lowest(body)[1].min()) for body in (0, 1)]
+    if (np.array(lowest) < np.array(frame.radii) * frame.units[0]).any():
+        return None
+    left = _leaving_time(tubes[0], on_first, first)
+    arrived = total + _leaving_time(tubes[1], on_second, last)
+    hits = crossings(flight.arcs.nodes, tubes[0].from_plane)
+    is_between = (min(left, spans[0]) - 1e-6 < hits.times) & (
+        hits.times < max(arrived, spans[0]) + 1e-6
+    )
+    return Connection(hits.states[is_between], float(frame.days(arrived - left)), lowest[1], flight)
+
+
+def _leaving_time(tube: Tube, on_torus: Floats, beside: Floats) -> float:
+    """When a path is first `leaving` from the torus's own, which began beside it."""
+
+    def beyond(states: Floats, times: Floats) -> Floats:
+        apart = states - tube.flow.carry(on_torus, 0.0, times)
+        return np.linalg.norm(apart[..., :3], axis=-1, keepdims=True) - tube.leaving
+
+    laps = 1.5 + math.log(tube.leaving / tube.offset) / math.log(tube.growth)
+    span = tube.way * tube.period * laps
+    nodes = Nodes.along(tube.flow, beside[None], 0.0, span)
+    found = crossings(nodes, beyond, tolerance=_LEAVING_TOLERANCE, most=1)
+    return float(found.times[0]) if len(found.times) else span

@@ -1,1 +1,0 @@
-"""The equations: compiled kernels, what drives them, and the maps."""

@@ -1,1 +1,0 @@
-"""Flights: ballistic arcs joined by burns, and the ways of making one."""

@@ -1,0 +1,311 @@
+"""Many states carried with their Jacobians, each from its own anomaly over its own span.
+
+The frame and the Gauss-Legendre step are those of `kernels`. Each SIMD lane holds one state and
+chooses its own steps, and takes the next state when it is done. A lane's vectors are its state
+(q, v) and then the columns of its Jacobian, which is the exact derivative of the steps taken.
+"""
+
+import math
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.numerics.compiled import inlined, kernel
+from ...core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store
+from ..bodies.influence import hill_radius
+from .kernels import MAX_STEPS, UNSETTLED, inverse_cube, squared_distances, step_ratio_of
+from .tableau import COUPLING, NODES, ROUGHNESS, STAGES, WEIGHTS
+
+_hill_radius = inlined(hill_radius)
+
+# Rows of `clocks`. REACH is the step over the local time scale, which changes slowly.
+_STEP, _ELAPSED, _REACH, _STEPS_LEFT, _CENTRE, _NEAR_MASS = range(6)
+_FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _CLOCK_ROWS = range(6, 11)
+# The rows of a stage in `field`: w, h b k, h b, and the six entries of the kick's derivative.
+_WX, _WY, _PULL, _SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _FIELD_ROWS = range(11)
+_KICK_ROWS = 3 * STAGES
+
+_FIRST_REACH, _LONGEST_REACH, _LONGEST_STEP, _SHORTEST_STEP = 0.7, 1.4, 0.8, 1e-14
+_MAX_SWEEPS = 12
+# A sweep gains about three digits, so one that changes this little leaves only rounding.
+_CONVERGED = 1e-13**2
+_SERIES = tuple(1 / (n * (n + 1)) for n in range(17, 0, -1))
+
+
+@inlined
+def _cosine_and_sine(angle: Lanes) -> tuple:
+    """Exact to rounding up to _LONGEST_STEP."""
+    square = angle * angle
+    cosine = sine = 1.0 - square * 0.0
+    for index in range(0, len(_SERIES) - 1, 2):
+        cosine = 1.0 - (square * _SERIES[index]) * cosine
+        sine = 1.0 - (square * _SERIES[index + 1]) * sine
+    return 1.0 - (square * 0.5) * cosine, angle * sine
+
+
+@inlined
+def _stage_position(
+    tableau: Floats, vectors: Floats, kicks: Floats, vector: int, stage: int, step: Lanes
+) -> tuple:
+    at, first, node = 6 * vector, _KICK_ROWS * vector, tableau[NODES, stage]
+    x, y = load(vectors, at + 3) * node, load(vectors, at + 4) * node
+    z = load(vectors, at + 5) * node
+    for other in range(STAGES):
+        weight, row = tableau[COUPLING + other, stage], first + 3 * other
+        x += load(kicks, row) * weight
+        y += load(kicks, row + 1) * weight
+        z += load(kicks, row + 2) * weight
+    return (
+        load(vectors, at) + step * x,
+        load(vectors, at + 1) + step * y,
+        load(vectors, at + 2) + step * z,
+    )
+
+
+@inlined
+def _lay_field(tableau: Floats, clocks: Floats, field: Floats) -> None:
+    step, far_x, far_y = load(clocks, _STEP), load(clocks, _FAR_X), load(clocks, _FAR_Y)
+    for stage in range(STAGES):
+        cosine, sine = _cosine_and_sine(step * tableau[NODES, stage])
+        wx, wy = far_x * cosine - far_y * sine, far_y * cosine + far_x * sine
+        nearness = 1.0 + wx * load(clocks, _PERIAPSIS_X) + wy * load(clocks, _PERIAPSIS_Y)
+        row, spring = _FIELD_ROWS * stage, step * tableau[WEIGHTS, stage]
+        store(field, row + _WX, wx)
+        store(field, row + _WY, wy)
+        store(field, row + _PULL, spring / nearness)
+        store(field, row + _SPRING, spring)
+
+
+@inlined
+def _solve_state(
+    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, kicks: Floats
+) -> tuple:
+    """Gauss-Seidel sweeps on the kicks. Returns their number and the squared roughness."""
+    step, near_mass = load(clocks, _STEP), load(clocks, _NEAR_MASS)
+    zero, far_mass = step * 0.0, 1.0 - near_mass
+    qx, qy, qz = load(vectors, 0), load(vectors, 1), load(vectors, 2)
+    size, change, sweeps = qx * qx + qy * qy + qz * qz, zero, 0
+    while sweeps < _MAX_SWEEPS:
+        change, sweeps = zero, sweeps + 1
+        for stage in range(STAGES):
+            row = _FIELD_ROWS * stage
+            wx, wy, pull = load(field, row + _WX), load(field, row + _WY), load(field, row + _PULL)
+            x, y, z = _stage_position(tableau, vectors, kicks, 0, stage, step)
+            near, far = squared_distances(x, y, z, wx, wy)
+            near_pull = (pull * near_mass) * inverse_cube(near)
+            far_pull = (pull * far_mass) * inverse_cube(far)
+            tide = pull * far_mass - far_pull
+            radial = (pull - load(field, row + _SPRING)) - far_pull - near_pull
+            for axis, kick in enumerate(
+                (radial * x + tide * wx, radial * y + tide * wy, radial * z)
+            ):
+                moved = (kick - load(kicks, 3 * stage + axis)) * step
+                change += moved * moved
+                store(kicks, 3 * stage + axis, kick)
+        if largest(change - size * _CONVERGED) <= 0:
+            break
+    force, roughness = size * (step * step) + 1e-300, zero
+    for axis in range(3):
+        highest = zero
+        for stage in range(STAGES):
+            kick = load(kicks, 3 * stage + axis)
+            highest += kick * tableau[ROUGHNESS, stage]
+            force += kick * kick * float(STAGES)
+        roughness += highest * highest
+    return sweeps, roughness / force + change * UNSETTLED / size
+
+
+@inlined
+def _lay_gradients(
+    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, kicks: Floats
+) -> None:
+    step, near_mass = load(clocks, _STEP), load(clocks, _NEAR_MASS)
+    for stage in range(STAGES):
+        row = _FIELD_ROWS * stage
+        wx, wy, pull = load(field, row + _WX), load(field, row + _WY), load(field, row + _PULL)
+        x, y, z = _stage_position(tableau, vectors, kicks, 0, stage, step)
+        near, far = squared_distances(x, y, z, wx, wy)
+        near_pull = (pull * near_mass) * inverse_cube(near)
+        far_pull = (pull * (1.0 - near_mass)) * inverse_cube(far)
+        radial = (pull - load(field, row + _SPRING)) - far_pull - near_pull
+        a, b, u, v = 3.0 * near_pull / near, 3.0 * far_pull / far, x + wx, y + wy
+        store(field, row + _XX, radial + a * x * x + b * u * u)
+        store(field, row + _YY, radial + a * y * y + b * v * v)
+        store(field, row + _ZZ, radial + (a + b) * z * z)
+        store(field, row + _XY, a * x * y + b * u * v)
+        store(field, row + _XZ, (a * x + b * u) * z)
+        store(field, row + _YZ, (a * y + b * v) * z)
+
+
+@inlined
+def _sweep_columns(
+    tableau: Floats, step: Lanes, field: Floats, vectors: Floats, kicks: Floats
+) -> None:
+    for stage in range(STAGES):
+        row = _FIELD_ROWS * stage
+        for vector in range(1, 7):
+            x, y, z = _stage_position(tableau, vectors, kicks, vector, stage, step)
+            xy, xz, yz = load(field, row + _XY), load(field, row + _XZ), load(field, row + _YZ)
+            at = _KICK_ROWS * vector + 3 * stage
+            store(kicks, at, load(field, row + _XX) * x + xy * y + xz * z)
+            store(kicks, at + 1, xy * x + load(field, row + _YY) * y + yz * z)
+            store(kicks, at + 2, xz * x + yz * y + load(field, row + _ZZ) * z)
+
+
+@inlined
+def _take_step(tableau: Floats, step: Lanes, vectors: Floats, kicks: Floats) -> None:
+    """Also clears the kicks, which is the next step's first guess."""
+    zero = step * 0.0
+    for vector in range(len(vectors) // 6):
+        for axis in range(3):
+            kick = lever = zero
+            for stage in range(STAGES):
+                row = _KICK_ROWS * vector + 3 * stage + axis
+                kick += load(kicks, row)
+                lever += load(kicks, row) * (1 - tableau[NODES, stage])
+                store(kicks, row, zero)
+            at = 6 * vector + axis
+            store(vectors, at, load(vectors, at) + step * (load(vectors, at + 3) + lever))
+            store(vectors, at + 3, load(vectors, at + 3) + kick)
+
+
+@inlined
+def _pace(clocks: Floats, vectors: Floats) -> Lanes:
+    """The quickest rate, of falling toward either body or of passing it."""
+    wx, wy, mass = load(clocks, _FAR_X), load(clocks, _FAR_Y), load(clocks, _NEAR_MASS)
+    near, far = squared_distances(load(vectors, 0), load(vectors, 1), load(vectors, 2), wx, wy)
+    vx, vy, vz = load(vectors, 3), load(vectors, 4), load(vectors, 5)
+    from_near, from_far = squared_distances(vx, vy, vz, 0.0 - wy, wx)
+    return root(
+        1.0
+        + larger(
+            (from_near + mass / root(near)) / near, (from_far + (1.0 - mass) / root(far)) / far
+        )
+    )
+
+
+@inlined
+def _enter(
+    mu: float, e: float, state: Floats, anomaly: float, k: int, clocks: Floats, vectors: Floats
+) -> None:
+    """Put a state of the rotating frame in lane k, with the identity as its Jacobian."""
+    along, across = state[0] + mu, state[1] ** 2 + state[2] ** 2
+    is_near_smaller = along > 0.5 and (along - 1) ** 2 + across < (3 * _hill_radius(mu)) ** 2
+    centre = 1.0 if is_near_smaller else 0.0
+    side = 2 * centre - 1
+    clocks[_ELAPSED, k], clocks[_REACH, k], clocks[_CENTRE, k] = 0.0, _FIRST_REACH, centre
+    clocks[_NEAR_MASS, k] = mu if centre else 1 - mu
+    clocks[_FAR_X, k], clocks[_FAR_Y, k] = side, 0.0
+    clocks[_PERIAPSIS_X, k] = side * e * math.cos(anomaly)
+    clocks[_PERIAPSIS_Y, k] = -side * e * math.sin(anomaly)
+    for row in range(len(vectors)):
+        vectors[row, k] = state[row] if row < 6 else 1.0 * (row // 6 - 1 == row % 6)
+    vectors[0, k] -= centre - mu
+    for at in range(0, len(vectors), 6):
+        vectors[at + 3, k] -= vectors[at + 1, k]
+        vectors[at + 4, k] += vectors[at, k]
+
+
+@inlined
+def _leave(mu: float, k: int, clocks: Floats, vectors: Floats, images: Floats, index: int) -> None:
+    side = 2 * clocks[_CENTRE, k] - 1
+    cosine, sine = side * clocks[_FAR_X, k], side * clocks[_FAR_Y, k]
+    for vector in range(len(vectors) // 6):
+        for half in (0, 3):
+            at = 6 * vector + half
+            images[index, vector, half] = cosine * vectors[at, k] + sine * vectors[at + 1, k]
+            images[index, vector, half + 1] = cosine * vectors[at + 1, k] - sine * vectors[at, k]
+            images[index, vector, half + 2] = vectors[at + 2, k]
+        images[index, vector, 3] += images[index, vector, 1]
+        images[index, vector, 4] -= images[index, vector, 0]
+    images[index, 0, 0] += clocks[_CENTRE, k] - mu
+
+
+@inlined
+def _idle(k: int, clocks: Floats, vectors: Floats) -> None:
+    """Park lane k where steps of no length keep it finite."""
+    for row in range(len(vectors)):
+        vectors[row, k] = 1.0 * (row == 2)
+    for row in range(_CLOCK_ROWS):
+        clocks[row, k] = 0.0
+
+
+@kernel
+def carry(
+    tableau: Floats,
+    mu: float,
+    e: float,
+    states: Floats,
+    anomalies: Floats,
+    spans: Floats,
+    images: Floats,
+) -> None:
+    """`images[i, 0]` becomes the image of `states[i]`, and any six further rows the columns of
+    its Jacobian. Those of a state that cannot be followed are left as they are."""
+    count = images.shape[1]
+    clocks, field = np.empty((_CLOCK_ROWS, WIDTH)), np.zeros((_FIELD_ROWS * STAGES, WIDTH))
+    vectors, kicks = np.empty((6 * count, WIDTH)), np.zeros((_KICK_ROWS * count, WIDTH))
+    owner, waiting = np.full(WIDTH, -1), 0
+    for k in range(WIDTH):
+        _idle(k, clocks, vectors)
+    while True:
+        busy = 0
+        for k in range(WIDTH):
+            if owner[k] < 0 and waiting < len(states):
+                _enter(mu, e, states[waiting], anomalies[waiting], k, clocks, vectors)
+                clocks[_STEPS_LEFT, k] = 2000 + MAX_STEPS * abs(spans[waiting]) / (2 * math.pi)
+                owner[k], waiting = waiting, waiting + 1
+            busy += owner[k] >= 0
+        if not busy:
+            return
+
+        paces = _pace(clocks, vectors)
+        for k in range(WIDTH):
+            if owner[k] >= 0:
+                left = spans[owner[k]] - clocks[_ELAPSED, k]
+                longest = clocks[_REACH, k] / lane(paces, k)
+                if longest > _SHORTEST_STEP and clocks[_STEPS_LEFT, k] > 0:
+                    pieces = max(1.0, np.ceil(abs(left) / min(longest, _LONGEST_STEP)))
+                    # The step is made to add to the clock without rounding.
+                    end = clocks[_ELAPSED, k] + left / pieces
+                    clocks[_STEP, k] = left if pieces == 1 else end - clocks[_ELAPSED, k]
+                else:
+                    owner[k] = -1
+                    _idle(k, clocks, vectors)
+        _lay_field(tableau, clocks, field)
+        sweeps, roughness = _solve_state(tableau, clocks, field, vectors, kicks)
+
+        for k in range(WIDTH):
+            reach = abs(clocks[_STEP, k]) * lane(paces, k)
+            step_ratio = step_ratio_of(lane(roughness, k), 0.0) if lane(roughness, k) < 1 else 4.0
+            allowed = 0.85 * reach / max(min(step_ratio, 4.0), 1e-3)
+            clocks[_REACH, k] = min(allowed, 1.3 * clocks[_REACH, k], _LONGEST_REACH)
+            clocks[_STEPS_LEFT, k] -= 1
+            if step_ratio > 1:  # a rejected step becomes one of no length
+                clocks[_STEP, k] = 0.0
+                for row in range(_KICK_ROWS):
+                    kicks[row, k] = 0.0
+                for stage in range(STAGES):
+                    field[_FIELD_ROWS * stage + _PULL, k] = 0.0
+                    field[_FIELD_ROWS * stage + _SPRING, k] = 0.0
+        step = load(clocks, _STEP)
+        if count > 1:
+            _lay_gradients(tableau, clocks, field, vectors, kicks)
+            for _ in range(sweeps):
+                _sweep_columns(tableau, step, field, vectors, kicks)
+        _take_step(tableau, step, vectors, kicks)
+
+        for k in range(WIDTH):
+            if owner[k] >= 0:
+                is_done = clocks[_STEP, k] == spans[owner[k]] - clocks[_ELAPSED, k]
+                elapsed = spans[owner[k]] if is_done else clocks[_ELAPSED, k] + clocks[_STEP, k]
+                side = 2 * clocks[_CENTRE, k] - 1
+                clocks[_ELAPSED, k] = elapsed
+                clocks[_FAR_X, k], clocks[_FAR_Y, k] = (
+                    side * math.cos(elapsed),
+                    side * math.sin(elapsed),
+                )
+                if is_done:
+                    _leave(mu, k, clocks, vectors, images, owner[k])
+                    owner[k] = -1
+                    _idle(k, clocks, vectors)

@@ -1,0 +1,548 @@
+"""The compiled ER3BP steps: one orbit with its stages in SIMD lanes, or many orbits in lanes.
+
+All work in the non-rotating pulsating frame centred on the nearer body, where the equations
+are q'' = (k - 1) q + k (m_far (w - (q + w) / |q + w|³) - m_near q / |q|³), with
+k = 1 / (1 + e cos f) and the far body at -w. Centring there keeps the distance to the near body
+free of cancellation. A state is (q, V), with V the velocity times the step.
+"""
+
+import numpy as np
+from numba import njit
+
+from ...core.arrays import Floats, Integers
+from ...core.numerics.compiled import inlined, kernel
+from ...core.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    lane,
+    larger,
+    largest,
+    load,
+    narrow,
+    root,
+    store,
+    swapped,
+    total,
+    widen,
+)
+from .tableau import (
+    COUPLING,
+    NODES,
+    PREDICTOR,
+    ROUGHNESS,
+    STAGES,
+    SWAPPED_COUPLING,
+    SWAPPED_PREDICTOR,
+    WEIGHTS,
+)
+
+# How a run ends.
+DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE = range(5)
+# The rows of a step in the schedule: w, the pull k h² b, and the distance unit squared.
+FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
+# The entries of `constants`; lengths are squared.
+NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, PATIENCE = range(7)
+ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y = range(7, 10)  # e cos f = w·periapsis
+
+FIRST_STEPS = 8
+MAX_STEPS = 1 << 17
+
+_MAX_ITERATIONS = 24
+_CONVERGED = 4e-16**2  # an unconverged iteration is not symplectic, and shows as drift
+_BATCH_CONVERGED = 1e-13**2
+# A step is resolved when its roughness is below this share of the force (error near 1e-15)...
+_MAX_ROUGHNESS = 1e-6
+# ... and it moves less than this many distances to either body, so that no flyby is jumped.
+_MAX_STRIDE = 1.4
+# An iteration that has not settled counts as rough, since its stages may look smooth.
+UNSETTLED = (_MAX_ROUGHNESS / 1e-12) ** 2
+
+
+@inlined
+def squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
+    """To the near and to the far body."""
+    fx, fy, height = x + wx, y + wy, z * z
+    return x * x + (y * y + height), fx * fx + (fy * fy + height)
+
+
+@inlined
+def inverse_cube(square: Lanes) -> Lanes:
+    # Dividing by r⁴ runs beside the square root instead of after it.
+    return 1.0 / (square * square) * root(square)
+
+
+@inlined
+def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
+    """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
+    (x, y, z), (wx, wy, pull) = position, field
+    near_pull, far_pull = (pull * masses[0]) * cubes[0], (pull * masses[1]) * cubes[1]
+    tide = pull * masses[1] - far_pull
+    radial = (pull - spring) - far_pull - near_pull
+    return radial * x + tide * wx, radial * y + tide * wy, radial * z
+
+
+@inlined
+def _matrix(tableau: Floats, row: int) -> tuple:
+    return (
+        load(tableau, row), load(tableau, row + 1),
+        load(tableau, row + 2), load(tableau, row + 3),
+        load(tableau, row + 4), load(tableau, row + 5),
+        load(tableau, row + 6), load(tableau, row + 7),
+    )  # fmt: skip
+
+
+@inlined
+def _matrices(tableau: Floats) -> tuple:
+    """The coupling, the same in narrow lanes, and the predictor."""
+    m = _matrix(tableau, SWAPPED_COUPLING)
+    return m, (
+        narrow(m[0]), narrow(m[1]), narrow(m[2]), narrow(m[3]),
+        narrow(m[4]), narrow(m[5]), narrow(m[6]), narrow(m[7]),
+    ), _matrix(tableau, SWAPPED_PREDICTOR)  # fmt: skip
+
+
+@inlined
+def _mix(m: tuple, kicks: Lanes) -> Lanes:
+    """matrix @ kicks, summed as a tree to shorten the dependency chain."""
+    a = (
+        m[0] * kicks
+        + m[1] * swapped(kicks, 1)
+        + m[2] * swapped(kicks, 2)
+        + m[3] * swapped(kicks, 3)
+    )
+    b = swapped(m[4], 4) * kicks + swapped(m[5], 4) * swapped(kicks, 1)
+    b = b + swapped(m[6], 4) * swapped(kicks, 2) + swapped(m[7], 4) * swapped(kicks, 3)
+    return a + swapped(b, 4)
+
+
+@inlined
+def _gradient(
+    position: tuple, squares: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple
+) -> tuple:
+    """The narrow derivatives of the kicks by the position: xx, yy, zz, xy, xz and yz."""
+    near_pull, far_pull = (field[2] * masses[0]) * cubes[0], (field[2] * masses[1]) * cubes[1]
+    radial = narrow((field[2] - spring) - far_pull - near_pull)
+    a, b = (
+        narrow(near_pull) / narrow(squares[0] * (1 / 3)),
+        narrow(far_pull) / narrow(squares[1] * (1 / 3)),
+    )
+    x, y, z = narrow(position[0]), narrow(position[1]), narrow(position[2])
+    u, v = narrow(position[0] + field[0]), narrow(position[1] + field[1])
+    return (
+        radial + a * (x * x) + b * (u * u),
+        radial + a * (y * y) + b * (v * v),
+        radial + a * (z * z) + b * (z * z),
+        a * (x * y) + b * (u * v),
+        a * (x * z) + b * (u * z),
+        a * (y * z) + b * (v * z),
+    )
+
+
+@inlined
+def _response(coupling: tuple, gradient: tuple, change: tuple) -> tuple:
+    """How the kicks answer a small `change` in those that place the stages."""
+    x, y, z = _mix(coupling, change[0]), _mix(coupling, change[1]), _mix(coupling, change[2])
+    xx, yy, zz, xy, xz, yz = gradient
+    return xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
+
+
+@inlined
+def _add(value: Lanes, lost: Lanes, increment: Lanes) -> tuple:
+    """A compensated sum: the new value, and what rounding lost from it."""
+    owed = increment + lost
+    result = value + owed
+    kept = result - value
+    return result, (value - (result - kept)) + (owed - kept)
+
+
+@inlined
+def _advance(axis: tuple, kick: Lanes, moment: Lanes) -> tuple:
+    """One axis (q, lost, V, lost) after a step with Σ L = `kick` and Σ c L = `moment`."""
+    velocity, velocity_lost = _add(axis[2], axis[3], kick)
+    position, lost = _add(axis[0], axis[1], velocity)
+    position, lost = _add(position, lost + velocity_lost, 0.0 - moment)
+    return position, lost, velocity, velocity_lost
+
+
+@inlined
+def _strides(
+    vx: Lanes, vy: Lanes, vz: Lanes, wx: Lanes, wy: Lanes, step: float
+) -> tuple[Lanes, Lanes]:
+    """The squared length of a step as seen from the near and from the far body."""
+    ux, uy = vx - wy * step, vy + wx * step
+    return vx * vx + vy * vy + vz * vz, ux * ux + uy * uy + vz * vz
+
+
+@inlined
+def step_ratio_of(roughness: float, stride: float) -> float:
+    """How many times more steps are needed, from the squares of the two measures."""
+    return max((roughness / _MAX_ROUGHNESS**2) ** (1 / 14), np.sqrt(stride) / _MAX_STRIDE)
+
+
+@inlined
+def _ending(step_ratio: float, near: float, far: float, reach: float, constants: Floats) -> int:
+    """How a step ends, from its step ratio and its extreme squared distances."""
+    if not step_ratio <= constants[PATIENCE]:
+        return TOO_COARSE
+    if near < constants[NEAR_RADIUS]:
+        return HIT_NEAR
+    if far < constants[FAR_RADIUS]:
+        return HIT_FAR
+    return ESCAPED if reach > constants[ESCAPE_RADIUS] else DONE
+
+
+@inlined
+def _solve_stages(
+    tableau: Floats,
+    matrices: tuple,
+    axes: tuple,
+    guess: tuple,
+    field: tuple,
+    step: float,
+    masses: tuple,
+) -> tuple:
+    """One step's kicks and squared distances, then the squares of its roughness and stride.
+
+    `field` holds w and the pull at the stages.
+    """
+    (ax, ay, az), (kx, ky, kz), (wx, wy, _) = axes, guess, field
+    nodes, rough = load(tableau, NODES), load(tableau, ROUGHNESS)
+    spring = load(tableau, WEIGHTS) * (step * step)
+    bx = nodes * ax[2] + (ax[1] + nodes * ax[3])
+    by = nodes * ay[2] + (ay[1] + nodes * ay[3])
+    bz = nodes * az[2] + (az[1] + nodes * az[3])
+    size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
+    near = far = nodes
+    (coupling, rounded, _), change = matrices, np.inf
+    for _ in range(_MAX_ITERATIONS):
+        x = (_mix(coupling, kx) + bx) + ax[0]
+        y = (_mix(coupling, ky) + by) + ay[0]
+        z = (_mix(coupling, kz) + bz) + az[0]
+        near, far = squared_distances(x, y, z, wx, wy)
+        cubes = inverse_cube(near), inverse_cube(far)
+        nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
+        dx, dy, dz = nx - kx, ny - ky, nz - kz
+        # Newton's method: what the next three iterations would add is linear, and small.
+        gradient = _gradient((x, y, z), (near, far), cubes, field, spring, masses)
+        a = _response(rounded, gradient, (narrow(dx), narrow(dy), narrow(dz)))
+        b = _response(rounded, gradient, a)
+        c = _response(rounded, gradient, b)
+        kx, ky = nx + widen(a[0] + b[0] + c[0]), ny + widen(a[1] + b[1] + c[1])
+        kz = nz + widen(a[2] + b[2] + c[2])
+        ex, ey, ez, moved = widen(c[0]), widen(c[1]), widen(c[2]), dx * dx + dy * dy + dz * dz
+        change = total(moved * moved * (STAGES / size) + ex * ex + ey * ey + ez * ez)
+        if change <= _CONVERGED * size:
+            break
+    force = STAGES * total(kx * kx + ky * ky + kz * kz) + size * step**4
+    roughness = total(rough * kx) ** 2 + total(rough * ky) ** 2 + total(rough * kz) ** 2
+    from_near, from_far = _strides(ax[2], ay[2], az[2], wx, wy, step)
+    stride = largest(larger(from_near / near, from_far / far))
+    return (kx, ky, kz), near, far, roughness / force + UNSETTLED * change / size, stride
+
+
+@inlined
+def _take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> tuple:
+    """The axes after the step, and the guess at the next one's kicks."""
+    nodes, (kx, ky, kz) = load(tableau, NODES), kicks
+    return (
+        _advance(axes[0], total(kx), total(nodes * kx)),
+        _advance(axes[1], total(ky), total(nodes * ky)),
+        _advance(axes[2], total(kz), total(nodes * kz)),
+    ), (_mix(predictor, kx), _mix(predictor, ky), _mix(predictor, kz))
+
+
+@inlined
+def _boundary_crossed(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
+    """Whether a stage is inside a body or past the escape radius, and the first that is."""
+    depth = larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale)
+    if largest(larger(depth, near - constants[ESCAPE_RADIUS])) > 0:
+        for stage in range(STAGES):
+            reach, unit = lane(near, stage), lane(scale, stage)
+            ending = _ending(0.0, reach * unit, lane(far, stage) * unit, reach, constants)
+            if ending != DONE:
+                return ending, stage
+    return DONE, 0
+
+
+@inlined
+def _read_axes(state: Floats) -> tuple:
+    return (
+        (state[0], 0.0, state[3], 0.0),
+        (state[1], 0.0, state[4], 0.0),
+        (state[2], 0.0, state[5], 0.0),
+    )
+
+
+@inlined
+def _write_axes(state: Floats, axes: tuple) -> None:
+    for index, axis in enumerate(axes):
+        state[index], state[3 + index] = axis[0], axis[2]
+
+
+@inlined
+def _rescaled(axes: tuple, factor: float) -> tuple:
+    """The axes for a step `factor` times as long."""
+    x, y, z = axes
+    return (
+        (x[0], x[1], x[2] * factor, x[3] * factor),
+        (y[0], y[1], y[2] * factor, y[3] * factor),
+        (z[0], z[1], z[2] * factor, z[3] * factor),
+    )
+
+
+@kernel
+def run_orbit(
+    tableau: Floats, schedule: Floats, constants: Floats, path: Floats
+) -> tuple[int, int, float, float]:
+    """Fill `path` from its first row, one row for each pass through `schedule`.
+
+    Returns the ending, the number of rows filled, the share of the next pass that was done,
+    and the step ratio.
+    """
+    steps = len(schedule) // STEP_ROWS
+    step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
+    zero = load(tableau, NODES) * 0.0
+    axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
+    worst_roughness = worst_stride = step_ratio = 0.0
+    for row in range(1, len(path)):
+        for index in range(steps):
+            first = index * STEP_ROWS
+            wx, wy = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
+            kicks, near, far, roughness, stride = _solve_stages(
+                tableau, matrices, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
+            )
+            if not (roughness <= worst_roughness and stride <= worst_stride):
+                worst_roughness = max(worst_roughness, roughness)
+                worst_stride = max(worst_stride, stride)
+                is_finite = roughness + stride < np.inf
+                step_ratio = step_ratio_of(worst_roughness, worst_stride) if is_finite else np.inf
+                if step_ratio >= constants[PATIENCE]:
+                    return TOO_COARSE, row, index / steps, step_ratio
+            ending, stage = _boundary_crossed(near, far, load(schedule, first + SCALE), constants)
+            if ending != DONE:
+                return ending, row, (index + tableau[NODES, stage]) / steps, step_ratio
+            axes, guess = _take_step(tableau, matrices[2], axes, kicks)
+        _write_axes(path[row], axes)
+    return DONE, len(path), 0.0, step_ratio
+
+
+@kernel
+def run_variable(
+    tableau: Floats, turns: Floats, constants: Floats, path: Floats
+) -> tuple[int, int, float, float, int]:
+    """As `run_orbit`, with FIRST_STEPS a pass that are halved where needed. Also returns the
+    most steps that a pass took.
+
+    Rows 2n and 2n + 1 of `turns` are w at the stages of a first step halved n times. The
+    step ratio is that of unhalved steps, and so says what constant step would do.
+    """
+    masses, eccentricity = (constants[NEAR_MASS], constants[FAR_MASS]), constants[ECCENTRICITY]
+    weights, deepest = load(tableau, WEIGHTS), len(turns) // 2 - 1
+    ticks = FIRST_STEPS << deepest
+    zero = weights * 0.0
+    axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
+    depth, step, worst, most = 0, constants[STEP], 0.0, 0
+    for row in range(1, len(path)):
+        tick = taken = 0
+        while tick < ticks:
+            elapsed = constants[STEP] * (tick / (1 << deepest))
+            cosine, sine = np.cos(elapsed), np.sin(elapsed)
+            ux, uy = load(turns, 2 * depth), load(turns, 2 * depth + 1)
+            wx, wy = ux * cosine - uy * sine, uy * cosine + ux * sine
+            stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
+            pull = stretch * (weights * (step * step))
+            kicks, near, far, roughness, stride = _solve_stages(
+                tableau, matrices, axes, guess, (wx, wy, pull), step, masses
+            )
+            step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
+            taken += 1
+            most = max(most, taken)
+            if step_ratio > constants[PATIENCE]:
+                if depth == deepest:
+                    return TOO_COARSE, row, tick / ticks, np.inf, most
+                depth, step = depth + 1, step / 2
+                axes, guess = _rescaled(axes, 0.5), (zero, zero, zero)
+                continue
+            worst = max(worst, step_ratio * (1 << depth))
+            unit, width = stretch * (1 - eccentricity**2), 1 << (deepest - depth)
+            ending, stage = _boundary_crossed(near, far, unit * unit, constants)
+            if ending != DONE or taken > MAX_STEPS:
+                share = (tick + width * tableau[NODES, stage]) / ticks
+                return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
+            axes, guess = _take_step(tableau, matrices[2], axes, kicks)
+            tick += width
+            if step_ratio < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
+                depth, step = depth - 1, step * 2
+                axes, guess = _rescaled(axes, 2.0), (zero, zero, zero)
+        _write_axes(path[row], _rescaled(axes, float(1 << depth)))
+    return DONE, len(path), 0.0, worst, most
+
+
+@inlined
+def _combine(tableau: Floats, row: int, stride: int, column: int, kicks: Floats) -> tuple:
+    """Σ_j coefficient_j kicks_j for each axis, with coefficients a column or a row of `tableau`."""
+    weight = tableau[row, column]
+    x, y, z = load(kicks, 0) * weight, load(kicks, 1) * weight, load(kicks, 2) * weight
+    for j in range(1, STAGES):
+        weight = tableau[row + stride * j, column + (1 - stride) * j]
+        x += load(kicks, 3 * j) * weight
+        y += load(kicks, 3 * j + 1) * weight
+        z += load(kicks, 3 * j + 2) * weight
+    return x, y, z
+
+
+@njit(error_model="numpy")
+def _pass_in_lanes(
+    tableau: Floats, schedule: Floats, constants: Floats, state: Floats, work: Floats, ends: Floats
+) -> None:
+    """Take eight orbits, the columns of `state`, once through `schedule`.
+
+    The rows of `ends` are each lane's ending, its step ratio, and 1 while it runs. A lane that
+    ends is parked on a harmless orbit so that it cannot slow the iteration.
+    """
+    step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
+    kicks, fresh = work[0], work[1]
+    zero = load(tableau, NODES) * 0.0
+    alive = zero + 1.0
+    kicks[:] = 0.0
+    worst_roughness = worst_stride = zero
+    limit = constants[PATIENCE]
+    rough_limit, stride_limit = (_MAX_ROUGHNESS * limit**7) ** 2, (_MAX_STRIDE * limit) ** 2
+    for first in range(0, len(schedule), STEP_ROWS):
+        qx, qy, qz = load(state, 0), load(state, 1), load(state, 2)
+        vx, vy, vz = load(state, 3), load(state, 4), load(state, 5)
+        for i in range(STAGES):
+            gx, gy, gz = _combine(tableau, PREDICTOR, 1, i, kicks)
+            store(fresh, 3 * i, gx)
+            store(fresh, 3 * i + 1, gy)
+            store(fresh, 3 * i + 2, gz)
+        kicks, fresh = fresh, kicks
+        size = qx * qx + qy * qy + qz * qz
+        change = force = nearest = farthest = reach = zero
+        for _ in range(_MAX_ITERATIONS):
+            change = force = reach = zero
+            nearest = farthest = zero - np.inf  # minus the least squared distances
+            for i in range(STAGES):
+                x, y, z = _combine(tableau, COUPLING, 1, i, kicks)
+                node, spring = tableau[NODES, i], tableau[WEIGHTS, i] * step * step
+                x, y, z = qx + (vx * node + x), qy + (vy * node + y), qz + (vz * node + z)
+                wx, wy = schedule[first + FAR_X, i], schedule[first + FAR_Y, i]
+                near, far = squared_distances(x, y, z, wx, wy)
+                cubes, field = (
+                    (inverse_cube(near), inverse_cube(far)),
+                    (wx, wy, schedule[first + PULL, i]),
+                )
+                nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
+                nx, ny, nz = nx * alive, ny * alive, nz * alive
+                dx, dy = nx - load(kicks, 3 * i), ny - load(kicks, 3 * i + 1)
+                dz = nz - load(kicks, 3 * i + 2)
+                change += dx * dx + dy * dy + dz * dz
+                force += nx * nx + ny * ny + nz * nz
+                scale = -schedule[first + SCALE, i]
+                nearest, farthest = larger(nearest, near * scale), larger(farthest, far * scale)
+                reach = larger(reach, near)
+                store(fresh, 3 * i, nx)
+                store(fresh, 3 * i + 1, ny)
+                store(fresh, 3 * i + 2, nz)
+            kicks, fresh = fresh, kicks
+            if largest(change - size * _BATCH_CONVERGED) <= 0:
+                break
+
+        rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, kicks)
+        roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
+        roughness += change * UNSETTLED / size
+        wx, wy = schedule[first + FAR_X, 3], schedule[first + FAR_Y, 3]
+        from_near, from_far = _strides(vx, vy, vz, wx, wy, step)
+        stride = larger(from_near / (0.0 - nearest), from_far / (0.0 - farthest))
+        stride = stride * schedule[first + SCALE, 3] * alive
+        worst_roughness = larger(worst_roughness, roughness)
+        worst_stride = larger(worst_stride, stride)
+
+        sx, sy, sz = load(kicks, 0), load(kicks, 1), load(kicks, 2)
+        for j in range(1, STAGES):
+            sx, sy = sx + load(kicks, 3 * j), sy + load(kicks, 3 * j + 1)
+            sz += load(kicks, 3 * j + 2)
+        mx, my, mz = _combine(tableau, NODES, 0, 0, kicks)
+        for axis, (position, velocity, moment) in enumerate(
+            ((qx, vx + sx, mx), (qy, vy + sy, my), (qz, vz + sz, mz))
+        ):
+            store(state, axis, position + (velocity - moment))
+            store(state, 3 + axis, velocity)
+
+        trouble = larger(
+            larger(nearest + constants[NEAR_RADIUS], farthest + constants[FAR_RADIUS]),
+            larger(
+                larger(roughness - rough_limit, stride - stride_limit),
+                reach - constants[ESCAPE_RADIUS],
+            ),
+        )
+        if largest(trouble * alive) > 0 or not total(roughness + stride) < np.inf:
+            for k in range(WIDTH):
+                if lane(alive, k) == 0:
+                    continue
+                measures = lane(roughness, k), lane(stride, k)
+                step_ratio = (
+                    step_ratio_of(*measures) if measures[0] + measures[1] < np.inf else np.inf
+                )
+                ends[0, k] = _ending(
+                    step_ratio, -lane(nearest, k), -lane(farthest, k), lane(reach, k), constants
+                )
+                if ends[0, k] != DONE:
+                    ends[1, k], ends[2, k] = step_ratio, 0.0
+                    state[:, k], kicks[:, k] = 0.0, 0.0
+                    state[2, k] = 1.0
+            alive = load(ends, 2)
+            if total(alive) == 0:
+                return
+    for k in range(WIDTH):
+        if ends[0, k] == DONE:
+            ends[1, k] = step_ratio_of(lane(worst_roughness, k), lane(worst_stride, k))
+
+
+@kernel
+def run_orbits(
+    tableau: Floats,
+    schedule: Floats,
+    constants: Floats,
+    paths: Floats,
+    wanted: Integers,
+    filled: Integers,
+    endings: Integers,
+    step_ratios: Floats,
+) -> None:
+    """Fill up to `wanted[i]` rows of each `paths[i]` from its first row; report as `run_orbit`.
+
+    A lane whose orbit has ended takes the next one at the start of a pass.
+    """
+    state = np.empty((6, WIDTH))
+    work, ends = np.empty((2, 3 * STAGES, WIDTH)), np.empty((3, WIDTH))
+    owner = np.full(WIDTH, -1)
+    waiting = 0
+    while True:
+        busy = -1
+        for k in range(WIDTH):
+            if owner[k] < 0 and waiting < len(paths):
+                owner[k] = waiting
+                filled[waiting], step_ratios[waiting] = 1, 0.0
+                waiting += 1
+            busy = max(busy, owner[k])
+        if busy < 0:
+            return
+        for k in range(WIDTH):
+            orbit = owner[k] if owner[k] >= 0 else busy  # an idle lane repeats a busy one
+            for axis in range(6):
+                state[axis, k] = paths[orbit, filled[orbit] - 1, axis]
+            ends[0, k], ends[2, k] = DONE, 1.0
+        _pass_in_lanes(tableau, schedule, constants, state, work, ends)
+        for k in range(WIDTH):
+            orbit = owner[k]
+            if orbit < 0:
+                continue
+            endings[orbit] = int(ends[0, k])
+            step_ratios[orbit] = max(step_ratios[orbit], ends[1, k])
+            if endings[orbit] == DONE:
+                for axis in range(6):
+                    paths[orbit, filled[orbit], axis] = state[axis, k]
+                filled[orbit] += 1
+            if endings[orbit] != DONE or filled[orbit] >= wanted[orbit]:
+                owner[k] = -1

@@ -1,1 +1,0 @@
-"""What a designer needs: bodies, units, catalogues, summaries and ephemerides."""
