@@ -17,8 +17,8 @@ Measure = Callable[[Floats, Floats], Floats]
 
 RADIANS_A_NODE = 0.5  # no distance or angle of a path has two turning points closer than this
 _MOST_STEPS = 60
-# Shares of the step between nodes. A value at a minimum errs by only the square of the second.
-_ROOT_TOLERANCE, _MINIMUM_TOLERANCE = 1e-12, 1e-6
+_ROOT_TOLERANCE = 1e-12  # a share of the step between nodes
+_MINIMUM_TOLERANCE = 1e-6  # the value at a minimum errs by only the square of this share
 _DIFFERENCE = 1e-5  # in radians along the path
 
 
@@ -75,7 +75,8 @@ def crossings(
     With `most`, each column has only its first so many on a path. A node at no time (NaN) lies
     past its path's end.
     """
-    values, steps = switch(nodes.states, nodes.times), np.diff(nodes.times, axis=0)
+    values = switch(nodes.states, nodes.times)
+    steps = np.diff(nodes.times, axis=0)
     changes = np.diff((values >= 0).astype(np.int8), axis=0)
     changes *= np.where(steps < 0, -1, 1).astype(np.int8)[..., None]
     is_wanted = changes == direction if direction else changes != 0
@@ -83,7 +84,9 @@ def crossings(
     if most is not None:
         is_wanted &= np.cumsum(is_wanted, axis=0) <= most
     path, node, column = np.nonzero(is_wanted.swapaxes(0, 1))
-    starts, begun, steps = nodes.states[node, path], nodes.times[node, path], steps[node, path]
+    starts = nodes.states[node, path]
+    begun = nodes.times[node, path]
+    steps = steps[node, path]
 
     def value_at(shares: Floats, which: Integers) -> Floats:
         spans = shares * steps[which]
@@ -153,8 +156,10 @@ def _roots(
 ) -> Floats:
     """Each root from 0 to 1, by Anderson and Björck's false position. Those not `active` are 0."""
     roots = np.zeros(len(at_start))
-    kept, kept_value = np.zeros(len(active)), at_start[active]
-    last, last_value = np.ones(len(active)), at_end[active]
+    kept = np.zeros(len(active))
+    kept_value = at_start[active]
+    last = np.ones(len(active))
+    last_value = at_end[active]
     for _ in range(_MOST_STEPS):
         if not len(active):
             break
@@ -166,6 +171,9 @@ def _roots(
         kept = np.where(is_beside, kept, last)
         kept_value = np.where(is_beside, kept_value * np.where(shrink > 0, shrink, 0.5), last_value)
         goes_on = (np.abs(trial - last) > tolerance) & (np.abs(value) > 0)
-        active, kept, kept_value = active[goes_on], kept[goes_on], kept_value[goes_on]
-        last, last_value = trial[goes_on], value[goes_on]
+        active = active[goes_on]
+        kept = kept[goes_on]
+        kept_value = kept_value[goes_on]
+        last = trial[goes_on]
+        last_value = value[goes_on]
     return roots

@@ -56,7 +56,8 @@ class Observable:
             return values
         states = np.empty((*values.shape[:-1], self.state_size))
         for slot, circle in enumerate(self.circles):
-            cosine, sine = values[..., 2 * slot], values[..., 2 * slot + 1]
+            cosine = values[..., 2 * slot]
+            sine = values[..., 2 * slot + 1]
             states[..., circle.angle] = np.arctan2(sine, cosine) / (2 * np.pi) % 1 * circle.turn
             if circle.radius is not None:
                 states[..., circle.radius] = np.hypot(cosine, sine) - circle.offset

@@ -14,7 +14,9 @@ def option(default: Any, kind: type, help_text: str, **notes: Any) -> Any:
 def check_options(options: Any) -> None:
     """Refuse a value that is out of its range, and store each number as its field's type."""
     for each in fields(options):
-        value, notes, name = getattr(options, each.name), each.metadata, each.name.replace("_", " ")
+        value = getattr(options, each.name)
+        notes = each.metadata
+        name = each.name.replace("_", " ")
         is_word = isinstance(value, str) and value == notes.get("word")
         if is_word or (value is None and each.default is None):
             continue

@@ -98,7 +98,8 @@ class Alternative:
     @property
     def arguments(self) -> list[str]:
         """Those of `torusscope find`."""
-        words, settings = list(self.orbit_words), dict(self.settings)
+        words = list(self.orbit_words)
+        settings = dict(self.settings)
         if words:
             settings.pop("orbit_period", None)
         else:

@@ -20,7 +20,8 @@ def carry_through(flow: Motion, starts: Floats, time: Times, spans: Floats) -> F
     """
     spans = spans[:, None] if spans.ndim == 1 else spans
     images = np.empty((len(spans), *starts.shape))
-    states, reached = starts, np.zeros(1)
+    states = starts
+    reached = np.zeros(1)
     for index in np.argsort(spans[:, 0] * (-1 if spans.max(initial=0.0) <= 0 else 1)):
         images[index] = states = flow.carry(states, time + reached, spans[index] - reached)
         reached = spans[index]
@@ -47,11 +48,13 @@ def paced_nodes(
     a state and time that it `stops_at`.
     """
     ends = np.broadcast_to(np.asarray(spans, dtype=np.float64), len(starts)).copy()
-    reached, states = [np.zeros(len(starts))], [starts]
+    reached = [np.zeros(len(starts))]
+    states = [starts]
     while (reached[-1] != ends).any():
         if len(states) * len(starts) > _MAX_NODES:
             raise InputError(f"the paths need more than {_MAX_NODES} points; shorten the span")
-        left, longest = ends - reached[-1], radians / flow.pace(states[-1], times + reached[-1])
+        left = ends - reached[-1]
+        longest = radians / flow.pace(states[-1], times + reached[-1])
         stops = np.where(np.abs(left) <= longest, ends, reached[-1] + np.sign(left) * longest)
         images = flow.carry(states[-1], times + reached[-1], stops - reached[-1])
         lost = ~np.isfinite(images).all(axis=1) | (stops == reached[-1])

@@ -61,14 +61,16 @@ class Torus:
 
     def evaluate(self, theta: ArrayLike, island: int = 0) -> Floats:
         """The observable h at angles (..., d); the result is (..., D)."""
-        terms, angles = self._island(island), self._angles(theta)
+        terms = self._island(island)
+        angles = self._angles(theta)
         if self.stations:
             return self.stations.states(self._section.flow, angles, self._section.time)
         return sum_series(self.wavenumbers, terms, angles)
 
     def derivative(self, theta: ArrayLike, island: int = 0) -> Floats:
         """∂h/∂θ at angles (..., d); the result is (..., D, d)."""
-        terms, angles = self._island(island), self._angles(theta)
+        terms = self._island(island)
+        angles = self._angles(theta)
         if self.stations:
             return self.stations.slopes(self._section.flow, angles, self._section.time)
         return series_slopes(self.wavenumbers, terms, angles)

@@ -88,8 +88,10 @@ def _stations(arrays: Mapping[str, NDArray[Any]], dimension: int, outline: Compl
     if np.abs(numbers).max(initial=0) > MAX_WAVENUMBER or round(abs(np.linalg.det(basis))) != 1:
         raise ValueError("its stations' wavenumbers or its angles are out of range")
     angles = np.flatnonzero([is_forced, dimension > 1])
-    rotation, wavenumbers = np.zeros(2), np.zeros((len(numbers), 2), dtype=np.int64)
-    rotation[angles], wavenumbers[:, angles] = turns, numbers
+    rotation = np.zeros(2)
+    wavenumbers = np.zeros((len(numbers), 2), dtype=np.int64)
+    rotation[angles] = turns
+    wavenumbers[:, angles] = numbers
     return Stations(period, times.astype(np.float64), rotation, wavenumbers, terms, basis)
 
 

@@ -20,7 +20,9 @@ class Tracker:
         progress: Callable[[Event], None] | None,
         should_stop: Callable[[], bool] | None,
     ) -> None:
-        self._budget, self._progress, self._should_stop = time_budget, progress, should_stop
+        self._budget = time_budget
+        self._progress = progress
+        self._should_stop = should_stop
         self._began = time.perf_counter()
         self._seconds: dict[str, float] = {}
         self.latest: dict[str, float] = {}

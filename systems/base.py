@@ -121,7 +121,8 @@ class BaseSystem(ABC):
             orbit = self.extend(Trajectory(start[None]), length)
             states[index, : len(orbit)] = orbit.states
             states[index, len(orbit) :] = orbit.states[-1]
-            lengths[index], fates[index] = len(orbit), orbit.fate
+            lengths[index] = len(orbit)
+            fates[index] = orbit.fate
         return OrbitBatch(states, lengths, fates)
 
 

@@ -22,7 +22,9 @@ from ..core.work import SECONDS_A_STEP
 from .base import BaseSystem
 
 SECONDS_A_CALL = 3e-7  # nominal, of a compiled right-hand side of a few terms
-_PATIENCE, _FEWEST_CALLS, _MOST_CALLS = 0.3, 3000, 200_000  # nominal seconds, and calls
+_PATIENCE = 0.3  # nominal seconds
+_FEWEST_CALLS = 3000
+_MOST_CALLS = 200_000
 
 # The orbits, their codes, the time of each one's last iterate, and the calls that they took.
 Run = tuple[OrbitBatch, Integers, Floats, int]
@@ -130,7 +132,9 @@ class IntegratedSystem(BaseSystem):
 
     def swept(self, states: Floats, steps: int) -> tuple[Floats, Floats]:
         """The times (F, N) and the flow's states (F, N, n) in `steps` from `states` to the next."""
-        cut, equations, along = self.cut, self.equations, [self.lift(states)]
+        cut = self.cut
+        equations = self.equations
+        along = [self.lift(states)]
         spans = np.full(len(states), cut.period) if cut.column < 0 else self._run(states, 2)[2]
         times = np.linspace(0, spans, steps + 1)
         for time in times[:-1]:

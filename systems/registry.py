@@ -39,7 +39,8 @@ def make_system(name: str, /, **parameters: Any) -> BaseSystem:
 
 def build_system(kind: type[BaseSystem], parameters: dict[str, Any]) -> BaseSystem:
     """An instance of `kind`, once no parameter is unknown or missing."""
-    name, accepted = kind.name, {parameter.name: parameter for parameter in kind.parameter_list}
+    name = kind.name
+    accepted = {parameter.name: parameter for parameter in kind.parameter_list}
     for key in parameters:
         if key not in accepted:
             names = ", ".join(accepted) or "none"

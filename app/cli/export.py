@@ -23,7 +23,8 @@ from .terminal import print_json, status_line
 
 
 def run(arguments: Namespace) -> int:
-    ending, given = format_of(arguments.output), options_from(arguments, ExportOptions)
+    ending = format_of(arguments.output)
+    given = options_from(arguments, ExportOptions)
     if is_flight_file(arguments.torus):
         return _export_flight(arguments, given)
     if ending == FLIGHT:
@@ -31,7 +32,8 @@ def run(arguments: Namespace) -> int:
     options = ExportOptions(**given)
     for option in fields(ExportOptions):
         if option.name in given and not applies(option, ending, options.model):
-            flag, formats = flag_of(option.name), " and ".join(option.metadata["formats"])
+            flag = flag_of(option.name)
+            formats = " and ".join(option.metadata["formats"])
             if models := [
                 m for m in (THREE_BODY, POINT_MASSES, FULL) if applies(option, ending, m)
             ]:

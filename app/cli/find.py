@@ -57,7 +57,8 @@ _RESIDUAL_NAMES = {
 def run(arguments: Namespace) -> int:
     Settings(**options_from(arguments, Settings))  # bad settings are refused before any work
     check_output(arguments)
-    output, ending = arguments.output, Path(arguments.output or "").suffix.lower()
+    output = arguments.output
+    ending = Path(arguments.output or "").suffix.lower()
     outcome, is_imported = (
         _on_section(arguments) if arguments.libration else _from_source(arguments)
     )

@@ -12,7 +12,8 @@ from .terminal import print_json, print_rows, status_line
 
 
 def run(arguments: Namespace) -> int:
-    options, keeping = sky_options(arguments), KeepOptions(**options_from(arguments, KeepOptions))
+    options = sky_options(arguments)
+    keeping = KeepOptions(**options_from(arguments, KeepOptions))
     whole_number("the run to write", arguments.run, 0, keeping.runs - 1)
     request = flight_request(arguments, options)
     with status_line() as show:

@@ -144,10 +144,8 @@ def _add_connect(parser: Parser) -> None:
 
 
 def _add_transfer(parser: Parser) -> None:
-    add, tip = (
-        parser.add_argument,
-        "TORUS.npz, or BODY:ALTITUDE_KM[:INCLINATION] such as moon:100:90",
-    )
+    add = parser.add_argument
+    tip = "TORUS.npz, or BODY:ALTITUDE_KM[:INCLINATION] such as moon:100:90"
     add("first", metavar="FROM", help=tip)
     add("second", metavar="TO", help="the same")
     _add_fields(parser, TransferOptions)
@@ -222,7 +220,8 @@ def _add_export(parser: Parser) -> None:
 
 
 def _add_fly(parser: Parser) -> None:
-    start, add = parser.add_mutually_exclusive_group(required=True), parser.add_argument
+    start = parser.add_mutually_exclusive_group(required=True)
+    add = parser.add_argument
     start.add_argument("--state", metavar="X,Y,Z,VX,VY,VZ", help="km and km/s, on the ICRF's axes")
     start.add_argument(
         "--ephemeris", metavar="FILE", help="fly from its first record or --epoch; give the miss"
@@ -376,7 +375,8 @@ def _add_field(group: Any, option: Field[Any], usual: str = "") -> None:
 
     `usual` describes the default, where a command has its own.
     """
-    kind, choices = option.metadata["type"], option.metadata.get("choices")
+    kind = option.metadata["type"]
+    choices = option.metadata.get("choices")
     default = "" if option.default is None else f" (default: {usual or option.default})"
     group.add_argument(
         flag_of(option.name),

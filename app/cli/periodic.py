@@ -15,11 +15,14 @@ from .terminal import print_json, print_rows
 
 def run(arguments: Namespace) -> int:
     start = read_start(arguments)
-    system, state, period = start.system, start.state, start.settings.get("orbit_period")
+    system = start.system
+    state = start.state
+    period = start.settings.get("orbit_period")
     if period is None:
         raise InputError("give the orbit's period, roughly, with --period")
     if arguments.catalogue is not None and (spatial := getattr(system, "spatial", None)):
-        system, state = spatial, system.section.lift(state)  # pyright: ignore
+        state = system.section.lift(state)  # pyright: ignore
+        system = spatial
     frame = frame_of(system)
     if start.orbit is None or (frame and frame.e):
         orbit = find_periodic_orbit(system, state, period)

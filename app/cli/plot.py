@@ -16,7 +16,9 @@ def run(arguments: Namespace) -> int:
     from ..figures.painter import save_panels  # slow to import
 
     figure_ending(arguments.output)
-    page, files, labels = Page(**options_from(arguments, Page)), arguments.files, arguments.label
+    page = Page(**options_from(arguments, Page))
+    files = arguments.files
+    labels = arguments.label
     if len(files) > MAX_FILES:
         raise InputError(f"a figure shows at most {MAX_FILES} files, not {len(files)}")
     if labels is not None and len(labels) != len(files):

@@ -11,7 +11,8 @@ from .terminal import print_json, print_table
 
 
 def run(arguments: Namespace) -> int:
-    output, ending = arguments.output, Path(arguments.output or "").suffix.lower()
+    output = arguments.output
+    ending = Path(arguments.output or "").suffix.lower()
     if output is not None and ending not in (".csv", *ENDINGS):
         raise InputError(f"a section is written as .csv, .png, .svg or .pdf, not as {output}")
     check_output(arguments)

@@ -91,7 +91,8 @@ def read_start(arguments: Namespace) -> Start:
             )
         row = catalogue.row(arguments.row)
         system, state = catalogue.start(row, arguments.offset, **parameters)
-        notes, settings = notes_on(system, catalogue), {"orbit_period": row.period}
+        notes = notes_on(system, catalogue)
+        settings = {"orbit_period": row.period}
         start = Start(system, state, row.warning, notes, settings)
     else:
         system, usual_state = named_system(arguments, parameters)
@@ -148,7 +149,8 @@ def _member_flags(name: str, parameters: dict[str, str], instead: Alternative) -
     """Those that choose its orbit from the family; none if that lies beyond the family's end."""
     from ...systems.mission.families.family import find_family
 
-    family, period = find_family(name, **parameters), instead.settings["orbit_period"]
+    family = find_family(name, **parameters)
+    period = instead.settings["orbit_period"]
     match = family.match_of(period, np.array(instead.start))
     return {"orbit_period": period, "match": match if match > 1 else None} if match else {}
 
@@ -206,7 +208,8 @@ def named_system(
 
 def read_torus(arguments: Namespace, path: str | None = None) -> Torus:
     """The torus file, with any sizes set by --param. They change its units, not its dynamics."""
-    torus, sizes = Torus.load(path or arguments.torus), assignments("--param", arguments.param)
+    torus = Torus.load(path or arguments.torus)
+    sizes = assignments("--param", arguments.param)
     if not sizes:
         return torus
     allowed = [parameter.name for parameter in SIZE_PARAMETERS]
@@ -250,10 +253,8 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
 
 def pair_parameters(arguments: Namespace) -> dict[str, Any]:
     """Those of --param, for a function that has keywords of its own beside the pair's."""
-    parameters, known = (
-        assignments("--param", arguments.param),
-        SYSTEMS["er3bp-spatial"].parameter_list,
-    )
+    parameters = assignments("--param", arguments.param)
+    known = SYSTEMS["er3bp-spatial"].parameter_list
     names = ["primaries", *(parameter.name for parameter in known)]
     if others := [name for name in parameters if name not in names]:
         raise InputError(

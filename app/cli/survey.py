@@ -35,14 +35,16 @@ from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_reque
 
 def run(arguments: Namespace) -> int:
     refuse_stray_flags(arguments)
-    parameters, vary = assignments("--param", arguments.param), _varied(arguments.vary)
+    parameters = assignments("--param", arguments.param)
+    vary = _varied(arguments.vary)
     flights = _flights(arguments)
     is_own = bool(arguments.map or arguments.flow)
     is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and not is_own
     brought = load_preset(arguments.preset).options if arguments.preset else {}
     if is_sized or arguments.family is not None:
         brought = brought | {"method": "newton"}
-    settings, periods = chosen_settings(arguments, brought), None
+    settings = chosen_settings(arguments, brought)
+    periods = None
     if vary is not None and not is_sized:
         if vary[0] in parameters:
             raise InputError(f"{vary[0]} is set by both --param and --vary")
@@ -51,21 +53,24 @@ def run(arguments: Namespace) -> int:
         raise InputError("--box and --seed go only with --random")
     if arguments.family is not None:
         system, orbits = _members(arguments, parameters)
-        starts, periods = np.array([x.state for x in orbits]), [x.period for x in orbits]
-        ids, unstable = list(range(1, len(orbits) + 1)), 0
+        starts = np.array([x.state for x in orbits])
+        periods = [x.period for x in orbits]
+        ids = list(range(1, len(orbits) + 1))
+        unstable = 0
     elif arguments.catalogue is not None:
         catalogue = open_catalogue(arguments.catalogue, parameters)
         system, starts = catalogue.starts(arguments.offset, **parameters)
         _print_notes(notes_on(system, catalogue))
-        ids, unstable = (
-            [row.id for row in catalogue.rows],
-            sum(not r.stable for r in catalogue.rows),
-        )
+        ids = [row.id for row in catalogue.rows]
+        unstable = sum(not r.stable for r in catalogue.rows)
         if settings.method == "newton":
-            periods, unstable = [row.period for row in catalogue.rows if row.period] or None, 0
+            periods = [row.period for row in catalogue.rows if row.period] or None
+            unstable = 0
     else:
         system, usual_state = named_system(arguments, parameters)
-        starts, ids, unstable = _seeds(arguments, system, usual_state), None, 0
+        starts = _seeds(arguments, system, usual_state)
+        ids = None
+        unstable = 0
         _print_notes(notes_on(system))
 
     with stop_requests() as should_stop, _ProgressBar(arguments.scheduler is not None) as bar:

@@ -8,7 +8,9 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-NO_TORUS, BAD_INPUT, INTERRUPTED = 1, 2, 130
+NO_TORUS = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def tell(message: str) -> None:

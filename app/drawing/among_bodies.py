@@ -53,10 +53,12 @@ def landmarks(
     frame: RotatingFrame, viewpoint: Viewpoint, anomaly: float
 ) -> tuple[tuple[Body, ...], tuple[Stroke, ...]]:
     """The bodies and the Lagrange points, and the tracks of the bodies that move."""
-    points, turn = lagrange_points(frame.mu), np.linspace(0, 2 * np.pi, 181)
+    points = lagrange_points(frame.mu)
+    turn = np.linspace(0, 2 * np.pi, 181)
     places = np.vstack([frame.body_states[:, :3], [[*at, 0.0] for at in points.values()]])
     seen = viewpoint.place(frame, places, np.full(len(places), anomaly))
-    names, radii = (*frame.scales.bodies, *points), (*frame.radii, *[0.0] * len(points))
+    names = (*frame.scales.bodies, *points)
+    radii = (*frame.radii, *[0.0] * len(points))
     tracks = (viewpoint.place(frame, np.tile(at, (len(turn), 1)), turn) for at in places[:2])
     moving = (
         Stroke(t, colour="forbidden", opacity=0.8, name="A body's path")

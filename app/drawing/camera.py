@@ -10,7 +10,8 @@ from .scene import Scene, near_places
 # Azimuth and elevation, in radians.
 ANGLES = {"3D": (-0.6, 0.45), "xy": (0.0, np.pi / 2), "xz": (0.0, 0.0), "yz": (-np.pi / 2, 0.0)}
 _FILLED = 0.84  # of the picture's width or height
-_LEAST_ZOOM, _MOST_ZOOM = 0.002, 2000.0
+_LEAST_ZOOM = 0.002
+_MOST_ZOOM = 2000.0
 
 
 @dataclass
@@ -27,7 +28,8 @@ class Camera:
     @property
     def rotation(self) -> Floats:
         """Rows: the picture's right, its up, and towards the viewer."""
-        (ca, ce), (sa, se) = np.cos(self.angles), np.sin(self.angles)
+        ca, ce = np.cos(self.angles)
+        sa, se = np.sin(self.angles)
         return np.array([[ca, -sa, 0], [se * sa, se * ca, ce], [-ce * sa, -ce * ca, se]])
 
     def pixels_a_unit(self, size: Floats) -> float:
@@ -63,14 +65,17 @@ class Camera:
     def fit(self, scene: Scene) -> None:
         """Frame the scene's focus tightly, or else all of it so that it can be turned any way."""
         cloud = framed_points(scene)
-        self.centre, spans = (cloud.min(axis=0) + cloud.max(axis=0)) / 2, np.ptp(cloud, axis=0)
+        self.centre = (cloud.min(axis=0) + cloud.max(axis=0)) / 2
+        spans = np.ptp(cloud, axis=0)
         # An axis that holds only rounding error is not stretched.
         is_flat = spans <= 1e-11 * np.maximum(np.abs(self.centre), spans.max())
         scales = np.ones(3) if scene.is_to_scale else 1 / np.where(is_flat, np.inf, spans)
         offsets = (cloud - self.centre) * scales
         radius = 1.0 if is_flat.all() else float(np.linalg.norm(offsets, axis=1).max())
-        self.scales, self.zoom = scales / radius, 1.0
-        self.middle, self.reach = np.zeros(2), np.full(2, _FILLED + 0.03)
+        self.scales = scales / radius
+        self.zoom = 1.0
+        self.middle = np.zeros(2)
+        self.reach = np.full(2, _FILLED + 0.03)
         if scene.focus is not None:
             seen = offsets / radius @ self.rotation[:2].T
             self.middle = (seen.min(axis=0) + seen.max(axis=0)) / 2

@@ -39,7 +39,9 @@ class Perspective:
 
     def projected(self, plane: str, limits: list[Range] | None = None) -> Chart:
         """`limits` are in the scene's own unit."""
-        scene, unit, axes = self.scene, self.unit, list(PLANES[plane])
+        scene = self.scene
+        unit = self.unit
+        axes = list(PLANES[plane])
         lines = [
             Series(
                 "line",

@@ -23,7 +23,8 @@ def rasterise(
     (left, right), (bottom, top) = ranges
     # Points out of view are clipped onto a border, which is cheaper than leaving them out.
     framed = np.zeros((height + dot + 1, width + dot + 1), dtype=np.uint32)
-    pixels, offset = framed.reshape(-1), (dot + 1) / 2
+    pixels = framed.reshape(-1)
+    offset = (dot + 1) / 2
     for x, y, colours in layers:
         for first in range(0, len(x), _POINTS_AT_ONCE):
             part = slice(first, first + _POINTS_AT_ONCE)

@@ -37,7 +37,8 @@ def things_in(name: str) -> list[tuple[object, str | None]]:
 
 def _in_project(path: Path) -> list[tuple[object, str | None]]:
     """The shown orbits that are like the selected one: among its bodies, or on its section."""
-    project, found = read_project(path), []
+    project = read_project(path)
+    found = []
     space = project.selection[-1].space if project.selection else project.space
     for orbit in (each for each in project.orbits if each.visible):
         frame = orbit.space.frame

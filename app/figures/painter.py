@@ -37,10 +37,15 @@ _STYLE = {
 }  # fmt: skip
 _MARKERS = {"o": "o", "s": "s", "d": "D", "x": "x", "t": "^", "ring": "o"}
 _POINTS_A_WIDTH = 0.6  # a line of width 1, in printer's points
-_DENSE_DOTS, _DENSE_LINE = 2000, 60_000  # points beyond which a series is a picture, not a drawing
-_MOST_IN_LEGEND, _LONGEST_NAME = 16, 60
+# Points beyond which a series is a picture, not a drawing.
+_DENSE_DOTS = 2000
+_DENSE_LINE = 60_000
+_MOST_IN_LEGEND = 16
+_LONGEST_NAME = 60
 _SCALE = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0.0, 0.88, 256)))
-_POINTS_A_LETTER, _POINTS_A_SLANTED_TICK = 4.2, 28  # the room that tick labels need
+# The room that tick labels need.
+_POINTS_A_LETTER = 4.2
+_POINTS_A_SLANTED_TICK = 28
 _FEW_DECADES = 300  # over less, the powers of ten alone would be too few ticks
 _MM_AN_INCH = 25.4
 
@@ -82,7 +87,8 @@ def figure_of(panels: Sequence[Panel], page: Page, ax: Any = None) -> Figure:
 
 def save_panels(panels: Sequence[Panel], page: Page, path: PathLike) -> None:
     """Atomically, in the format that its ending names."""
-    ending, figure = figure_ending(path), figure_of(panels, page)
+    ending = figure_ending(path)
+    figure = figure_of(panels, page)
     with matplotlib.rc_context(_STYLE), atomic_file(path) as stream:  # pyright: ignore
         figure.savefig(stream, format=ending[1:], dpi=page.dpi)
 
@@ -152,10 +158,8 @@ def _settle(figure: Figure, axes: list[Any]) -> None:
 
 def _space_ticks(ax: Any, points: float) -> None:
     """Along an x axis so many `points` wide. Two are the least that give a scale."""
-    (low, high), letters = (
-        sorted(ax.get_xlim()),
-        max(len(x.get_text()) for x in ax.get_xticklabels()),
-    )
+    low, high = sorted(ax.get_xlim())
+    letters = max(len(x.get_text()) for x in ax.get_xticklabels())
     label = _POINTS_A_LETTER * letters * (high - low) / points
     step = round_step(max(1.25 * label, (high - low) / 8))
     while math.floor(high / step) - math.ceil(low / step) < 1:
@@ -173,7 +177,8 @@ def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
     """Returns the legend's entries."""
     keys = {}
     for tint in chart.tints:
-        cells, extent = np.ma.masked_less(tint.cells.T, 0), np.ravel(tint.ranges)
+        cells = np.ma.masked_less(tint.cells.T, 0)
+        extent = np.ravel(tint.ranges)
         colours = [LIGHT.colour(each) for each in tint.colours]
         scale = {
             "cmap": ListedColormap(colours),
@@ -280,7 +285,10 @@ def _name_places(ax: Any, places: Sequence[Place]) -> None:
 
 
 def _draw_solid(ax: Any, view: Perspective) -> dict[str, Any]:
-    scene, unit, keys, colour = view.scene, view.unit, {}, LIGHT.colour(view.colour)
+    scene = view.scene
+    unit = view.unit
+    keys = {}
+    colour = LIGHT.colour(view.colour)
 
     def inside(points: np.ndarray) -> np.ndarray:
         return unit * np.where(view.holds(points)[:, None], points, np.nan)
@@ -320,7 +328,8 @@ def _draw_solid(ax: Any, view: Perspective) -> dict[str, Any]:
 
 def _frame_solid(ax: Any, view: Perspective) -> None:
     """Long numbers would collide along a slanting axis, so large ones are in thousands of km."""
-    ends, (azimuth, elevation) = view.unit * view.box, np.degrees(view.angles)
+    ends = view.unit * view.box
+    azimuth, elevation = np.degrees(view.angles)
     sides = np.ptp(ends, axis=1) if view.scene.is_to_scale else np.ones(3)
     factor = 1000 if view.scene.unit_km and sides.max() > 5000 else 1
     ax.set(xlim=ends[0], ylim=ends[1], zlim=ends[2], proj_type="ortho")

@@ -143,21 +143,25 @@ def _orbit_panels(things: list[tuple[object, str | None]], look: Look) -> list[P
         raise InputError(
             f"unknown frame {shortened(look.frame)}; choose from {', '.join(VIEWPOINTS)}"
         )
-    viewpoint, colours = Viewpoint(look.frame), map(distinct_colour, count())
-    strokes, burns, frames, shading = [], [np.empty((0, 3))], [], None
+    viewpoint = Viewpoint(look.frame)
+    colours = map(distinct_colour, count())
+    strokes = []
+    burns = [np.empty((0, 3))]
+    frames = []
+    shading = None
     for thing, label in things:
         if isinstance(thing, Family | Catalogue):
             choice = _charted(thing)
             own, scale = _member_strokes(
                 choice, viewpoint, label, None if len(things) == 1 else next(colours)
             )
-            strokes, frames, shading = [*strokes, *own], [*frames, choice.frame], scale
+            strokes = [*strokes, *own]
+            frames = [*frames, choice.frame]
+            shading = scale
             continue
         path = _path_of(thing)
-        points, tone = (
-            viewpoint.place(path.frame, path.curve.states, path.curve.times),
-            path.curve.tone,
-        )
+        points = viewpoint.place(path.frame, path.curve.states, path.curve.times)
+        tone = path.curve.tone
         name = label or path.name
         name += f" ({len(strokes) + 1})" if name in (each.name for each in strokes) else ""
         strokes.append(
@@ -234,7 +238,8 @@ def _member_strokes(
     choice: FamilyChoice, viewpoint: Viewpoint, label: str | None, colour: str | None
 ) -> tuple[list[Stroke], Axis | None]:
     """Without a `colour`, they are shaded by their periods."""
-    (unit, periods), name = measured(choice)["Period"], label or choice.catalogue.title
+    unit, periods = measured(choice)["Period"]
+    name = label or choice.catalogue.title
     known = [
         (m.path, float(days)) for m, days in zip(choice.members, periods, strict=True) if m.path
     ]

@@ -37,7 +37,8 @@ def _judge(
     results: tuple[Result, ...],
     measured: list[Residuals | None],
 ) -> None:
-    session, stored = bench.session, orbit.space
+    session = bench.session
+    stored = orbit.space
     if orbit not in session.orbits or orbit.results != results:
         return
     checked = []

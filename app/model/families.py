@@ -41,7 +41,8 @@ class FamilyBrowser:
     """
 
     def __init__(self, bench: Workbench) -> None:
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self._job: PoolJob | None = None
         self._is_asking = self._is_size_typed = False
         self._seen: dict[tuple[str, float], FamilyChoice] = {}
@@ -81,7 +82,8 @@ class FamilyBrowser:
         self._load(family_jobs.from_file, (catalogue, knows_mu), ask)
 
     def set_mass_ratio(self, value: float | str) -> None:
-        choice, mu = self._session.family, mass_ratio(value)
+        choice = self._session.family
+        mu = mass_ratio(value)
         if choice is None or choice.name:
             self.open(choice.name if choice else FIRST_FAMILY, mu)
         else:
@@ -91,7 +93,8 @@ class FamilyBrowser:
         """Go to a member, whose orbit is drawn. `ask` finds its torus."""
         session = self._session
         if session.family is not None:
-            self.is_browsing, self.outsider = True, None
+            self.is_browsing = True
+            self.outsider = None
             # A size that suited some other orbit often fails on this one.
             size = session.family.amplitude_km if self._is_size_typed else None
             session.set_family(session.family.but(index=index, period=None, amplitude_km=size))
@@ -102,7 +105,8 @@ class FamilyBrowser:
         """Ask for the orbit with this value, in the plot's unit, that is nearest the member."""
         choice = self._choice
         unit, values = measured(choice)[measure]
-        misses, periods = values - value, [member.period or np.nan for member in choice.members]
+        misses = values - value
+        periods = [member.period or np.nan for member in choice.members]
         around = np.flatnonzero((misses[:-1] * misses[1:] <= 0) & (misses[:-1] != misses[1:]))
         if not len(around):
             span = f"{np.fmin.reduce(values):.6g} to {np.fmax.reduce(values):.6g} {unit}"
@@ -131,12 +135,15 @@ class FamilyBrowser:
 
     def ask(self, is_work: bool = True, **changes: Any) -> None:
         """Find the torus of the choice, with these changes. If it is refused, nothing changes."""
-        choice, session = self._choice.but(**changes), self._session
+        choice = self._choice.but(**changes)
+        session = self._session
         if not choice.knows_mu:
             raise InputError("the file does not give its mass ratio: choose the bodies, or type mu")
-        member, period = choice.member, choice.period or choice.member.period
+        member = choice.member
+        period = choice.period or choice.member.period
         system, state = choice.catalogue.start(member, choice.offset or None, e=choice.e)
-        settings, size = None, {"amplitude_km": choice.amplitude_km, "mode": choice.mode}
+        settings = None
+        size = {"amplitude_km": choice.amplitude_km, "mode": choice.mode}
         if period and not choice.offset:
             settings = Settings(method="newton", orbit_period=period, **size)
         note = " ".join([f"From {choice.catalogue.title}."] * (not choice.name) + remarks(choice))
@@ -146,7 +153,8 @@ class FamilyBrowser:
                 session.remove(
                     [orbit for orbit in session.orbits if orbit.is_trial and not orbit.path]
                 )
-                known, space = set(session.orbits), Space.of_system(system)
+                known = set(session.orbits)
+                space = Space.of_system(system)
                 orbit = self._bench.open_start(
                     space,
                     state,
@@ -156,7 +164,8 @@ class FamilyBrowser:
                     axes=_axes(member),
                     family=choice.name,
                 )
-                orbit.is_trial, self.outsider = orbit not in known, None
+                orbit.is_trial = orbit not in known
+                self.outsider = None
                 session.set_family(choice)
                 session.set_display(show_family=True)
         finally:
@@ -173,7 +182,8 @@ class FamilyBrowser:
 
     def _load(self, function: Any, arguments: tuple, ask: bool) -> None:
         def show(choice: FamilyChoice) -> None:
-            self._seen[choice.name, choice.catalogue.mu], self._is_size_typed = choice, False
+            self._seen[choice.name, choice.catalogue.mu] = choice
+            self._is_size_typed = False
             self._session.set_family(choice, is_change=ask)
             self._session.set_display(show_family=True)
             if ask:
@@ -190,7 +200,9 @@ class FamilyBrowser:
 
     def _follow_selection(self) -> None:
         """A selected torus brings its family, and the choice comes to its member."""
-        session, orbit, self.is_browsing = self._session, self._session.current, False
+        session = self._session
+        orbit = self._session.current
+        self.is_browsing = False
         if self._is_asking:
             return
         known = [*([session.family] if session.family else []), *self._seen.values()]
@@ -208,13 +220,15 @@ class FamilyBrowser:
 
     def _place(self, orbit: Orbit | None, choices: list[FamilyChoice]) -> bool:
         """Whether it is around a member of one of these, which then becomes the choice."""
-        frame, around = orbit and orbit.space.frame, orbit and orbit.around
+        frame = orbit and orbit.space.frame
+        around = orbit and orbit.around
         self.outsider = orbit if frame and around else None
         if orbit and orbit.section_jacobi:
             return self._place_crossing(orbit, choices)
         start = orbit.start if orbit else np.empty(0)
         if orbit and orbit.offer:  # a spacecraft brings the member that it flies
-            start, around = np.array(orbit.offer.start), Settings(**orbit.offer.settings)
+            start = np.array(orbit.offer.start)
+            around = Settings(**orbit.offer.settings)
         if not (frame and around and around.orbit_period):
             return False
         for choice in choices:
@@ -225,7 +239,8 @@ class FamilyBrowser:
             if gaps.min() < _SAME_STATE:
                 size = {"amplitude_km": around.amplitude_km, "mode": around.mode, "offset": ()}
                 place = {"index": int(gaps.argmin()), "period": around.orbit_period, "e": frame.e}
-                self.outsider, self._is_size_typed = None, False
+                self.outsider = None
+                self._is_size_typed = False
                 self._session.set_family(choice.but(**size, **place), is_change=False)
                 return True
         return False
@@ -249,7 +264,8 @@ class FamilyBrowser:
     @property
     def is_on_member(self) -> bool:
         """Whether the torus in hand is around the family's chosen member."""
-        orbit, choice = self.outsider, self._session.family
+        orbit = self.outsider
+        choice = self._session.family
         return orbit is None or bool(
             orbit.section_jacobi and choice and choice.name == orbit.centre_family
         )

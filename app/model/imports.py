@@ -62,7 +62,8 @@ def _show_torus(
     keep_view: bool,
     points: Floats,
 ) -> None:
-    session, metadata = bench.session, torus.metadata
+    session = bench.session
+    metadata = torus.metadata
     length = metadata.get("trajectory_length")
     if not space.is_samples and metadata.get("start"):
         points[0] = _start_in(space, metadata["start"], name)
@@ -97,7 +98,8 @@ def add_samples(bench: Workbench, name: str, samples: Samples) -> None:
 
 def add_flown(bench: Workbench, name: str, flown: Flown, is_trial: bool = False) -> None:
     """A trial takes the place of any other, and leaves the selection as it is."""
-    session, frame = bench.session, flown.frame
+    session = bench.session
+    frame = flown.frame
     space = Space.of_system(
         make_system("er3bp-spatial", mu=frame.mu, e=frame.e, **frame.scales.given)
     )
@@ -128,7 +130,8 @@ def load_map(bench: Workbench, path: Path) -> None:
 
 def add_map(bench: Workbench, name: str) -> None:
     """Show a user's map that has just been registered, and give it back the orbits it made."""
-    session, space = bench.session, bench.session.space
+    session = bench.session
+    space = bench.session.space
     resumed = space.on_loaded_map() if space.needs_map and space.name == name else None
     system = resumed.require_map() if resumed else make_system(name, **example_parameters(name))
     with session.edit(f"load {name}", is_work=False):

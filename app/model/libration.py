@@ -39,9 +39,11 @@ class LibrationBrowser:
     """`rim`, `centres` and `rings` are those of `shown`, which follows the session's choice."""
 
     def __init__(self, bench: Workbench) -> None:
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self.shown: LibrationChoice | None = None
-        self.rim, self.failure = np.empty((0, 6)), ""
+        self.rim = np.empty((0, 6))
+        self.failure = ""
         self.centres: dict[str, Floats] = {}
         self.rings: list[Ring] = []
         self._job: PoolJob | None = None
@@ -62,7 +64,8 @@ class LibrationBrowser:
     def choose(self, **changes: Any) -> None:
         """Another pair begins at its usual energy, as does a point that lacks this one."""
         before = self.choice
-        choice, self._changed_at = replace(before, **changes), time.monotonic()
+        choice = replace(before, **changes)
+        self._changed_at = time.monotonic()
         if choice.mu != before.mu:
             choice = _usual(choice.point, choice.mu)
         elif choice.point != before.point:
@@ -102,8 +105,11 @@ class LibrationBrowser:
         return next((name for name, ring in outermost.items() if encloses(ring.states, point)), "")
 
     def ask(self, point: Floats) -> None:
-        session, choice, (x, y) = self._session, self.choice, point.tolist()
-        space, at = _space_of(choice), SectionPoint(choice.point, choice.jacobi, x, y)
+        session = self._session
+        choice = self.choice
+        x, y = point.tolist()
+        space = _space_of(choice)
+        at = SectionPoint(choice.point, choice.jacobi, x, y)
         family = self.family_at(point) or min(
             self.centres,
             key=lambda name: math.dist(self.centres[name][:2], point),
@@ -127,11 +133,11 @@ class LibrationBrowser:
         """With a dot where each shown torus of this energy crosses."""
         if self.shown is None:
             return None
-        frame, point, session = self.shown.frame, self.shown.point, self._session
-        chart, (origin, unit) = (
-            libration_chart(frame, point, self.rim, self.centres, self.rings),
-            section_scale(frame, point),
-        )
+        frame = self.shown.frame
+        point = self.shown.point
+        session = self._session
+        chart = libration_chart(frame, point, self.rim, self.centres, self.rings)
+        origin, unit = section_scale(frame, point)
         shown = [each for each in session.orbits if each.visible and self._is_on_section(each)]
         dots = []
         for name, colour, is_selected in (
@@ -158,7 +164,9 @@ class LibrationBrowser:
         )
 
     def _is_on_section(self, orbit: Orbit) -> bool:
-        at, frame, choice = orbit.crossing, orbit.space.frame, self.choice
+        at = orbit.crossing
+        frame = orbit.space.frame
+        choice = self.choice
         return bool(
             at
             and frame
@@ -177,16 +185,21 @@ class LibrationBrowser:
 
     def _add(self, event: "tuple[Floats, dict[str, Floats]] | Ring") -> None:
         if isinstance(event, tuple):
-            (self.rim, self.centres), self.rings = event, []
-            self.shown, self.failure = self._asked, ""
+            self.rim, self.centres = event
+            self.rings = []
+            self.shown = self._asked
+            self.failure = ""
         else:
             self.rings.append(event)
         self._session.announce(Change.LIBRATION)
 
     def _end(self, failure: str) -> None:
-        self._job, self.failure = None, failure
+        self._job = None
+        self.failure = failure
         if failure:
-            self.shown, self.rim, self.rings = None, self.rim[:0], []
+            self.shown = None
+            self.rim = self.rim[:0]
+            self.rings = []
         self._session.announce(Change.LIBRATION)
 
     def _follow_selection(self) -> None:

@@ -42,7 +42,8 @@ class Cell(NamedTuple):
 
 
 def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
-    summary, frame = bench.summaries.of(orbit), orbit.space.frame
+    summary = bench.summaries.of(orbit)
+    frame = orbit.space.frame
     if heading in _ASSESSED:
         return _assessed(bench, orbit, *_ASSESSED[heading])
     match heading:

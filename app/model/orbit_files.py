@@ -14,7 +14,8 @@ def write_points(orbit: Orbit, path: Path) -> None:
 
 def write_curves(orbit: Orbit, path: Path) -> None:
     """The columns are the curve, its piece, and as much of the time and state as all have."""
-    curves, section = orbit.curves, orbit.space.section
+    curves = orbit.curves
+    section = orbit.space.section
     flow = section.flow if section and all(c.times is not None for c in curves) else None
     names = (flow or orbit.space).coordinates[: min(curve.states.shape[1] for curve in curves)]
     blocks = []

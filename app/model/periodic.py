@@ -22,7 +22,8 @@ from .continuing import row_of_crossing
 from .wording import newton_name
 from .workbench import Workbench
 
-_DOUBLINGS, _MOST_PERIODS = 15, 30  # enough for a start 1e-4 of the torus away to leave it
+_DOUBLINGS = 15  # enough for a start 1e-4 of the torus away to leave it
+_MOST_PERIODS = 30
 _UNSTABLE = 1.001
 
 
@@ -73,11 +74,10 @@ def try_instead(bench: Workbench, orbit: Orbit) -> None:
     """Ask for the torus that is known to exist. It takes the place of a trial that had none."""
     if (instead := orbit.instead) is None:
         raise InputError(f"no other request is known for {orbit.name}")
-    session, settings = bench.session, Settings(**instead.settings)
-    space, start = (
-        Space.of_system(make_system(instead.system, **instead.parameters)),
-        np.array(instead.start),
-    )
+    session = bench.session
+    settings = Settings(**instead.settings)
+    space = Space.of_system(make_system(instead.system, **instead.parameters))
+    start = np.array(instead.start)
     rows_before = set(session.orbits)
     with session.edit("try another request"):
         if orbit.crossing:
@@ -94,14 +94,17 @@ def try_instead(bench: Workbench, orbit: Orbit) -> None:
 
 def _view_scales(bench: Workbench) -> Floats:
     """The size of the active view along each coordinate; the hidden ones shrink with it."""
-    space, view = bench.session.space, bench.session.projections[bench.session.active_view]
+    space = bench.session.space
+    view = bench.session.projections[bench.session.active_view]
     shares = np.ptp(view.ranges, axis=1) / [np.ptp(space.default_range(a)) for a in view.axes]
-    own, share = dict(zip(view.axes, shares, strict=True)), math.sqrt(shares.prod())
+    own = dict(zip(view.axes, shares, strict=True))
+    share = math.sqrt(shares.prod())
     return np.array([np.ptp(space.default_range(c)) * own.get(c, share) for c in space.coordinates])
 
 
 def _add_cycle(bench: Workbench, space: Space, found: tuple[PeriodicOrbit, Floats]) -> None:
-    (periodic, states), session = found, bench.session
+    periodic, states = found
+    session = bench.session
     largest = periodic.multipliers[0]
     is_stable = bool(abs(largest) < _UNSTABLE)
     kind = "Centre" if is_stable else "Saddle"

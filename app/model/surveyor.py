@@ -51,19 +51,22 @@ class Surveyor:
         """Survey a side × side grid over the active view, in `place` or a new folder inside it."""
         self.require_idle()
         session = self._bench.session
-        system, view = session.space.require_map(), session.active_view
+        system = session.space.require_map()
+        view = session.active_view
         points = cell_centres(session.projections[view].ranges, side).reshape(-1, 2)
         starts = session.plane(view).states(points)
         starts = starts[system.allowed(starts)]
         if not len(starts):
             raise InputError("there is nothing to survey: the whole view is forbidden")
-        self._plan, self.results = (system, starts, _survey_folder(place), session.settings), None
+        self._plan = (system, starts, _survey_folder(place), session.settings)
+        self.results = None
         self.resume()
 
     def resume(self) -> None:
         if self._plan is not None:
             self._stop.clear()
-            self.tally, self.failure = None, ""
+            self.tally = None
+            self.failure = ""
             self._thread = threading.Thread(target=self._run, args=self._plan)
             self._thread.start()
 
@@ -81,7 +84,10 @@ class Surveyor:
 
     def show(self, results: SurveyResults) -> None:
         self.require_idle()
-        self.results, self.tally, self.failure, self._plan = results, None, "", None
+        self.results = results
+        self.tally = None
+        self.failure = ""
+        self._plan = None
         # With no work to disturb, the section need not go on showing another system.
         tori = np.flatnonzero(results.status == Status.TORUS)
         if len(tori) and not self._bench.session.is_modified:
@@ -89,7 +95,8 @@ class Surveyor:
 
     def open_row(self, results: SurveyResults, row: int) -> None:
         """Show the row's torus; a row that has none is searched again."""
-        bench, index = self._bench, int(results.index[row])
+        bench = self._bench
+        index = int(results.index[row])
         name = f"{results.folder.name} #{index}"
         if results.status[row] == Status.TORUS:
             path = torus_path(results.folder, index)
@@ -125,7 +132,8 @@ class Surveyor:
         from ..operations.survey import run_survey
 
         def note(tally: Tally) -> None:
-            self.tally, began = tally, time.monotonic()
+            self.tally = tally
+            began = time.monotonic()
             if began >= self._next_read:
                 self.results = read_survey(folder)
                 pause = 10 * (time.monotonic() - began)

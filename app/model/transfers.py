@@ -26,7 +26,8 @@ class TransferPlanner:
     drawn."""
 
     def __init__(self, bench: Workbench) -> None:
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self.found: Any = None
         self.chosen: int | None = None
         self.title = ""
@@ -93,7 +94,8 @@ class TransferPlanner:
             self._session.select(ends)
 
     def seek_transfers(self, low: str, is_reversed: bool) -> None:
-        ends, frame = self.ends(low, is_reversed), self._session.space.frame
+        ends = self.ends(low, is_reversed)
+        frame = self._session.space.frame
         if ends[0] is ends[1]:
             raise InputError("select a second torus, or type a low orbit")
         pair = {"mu": frame.mu, **frame.scales.given} if frame and not self.tori else {}
@@ -106,7 +108,8 @@ class TransferPlanner:
 
     def choose(self, place: int) -> None:
         """It is drawn as a trial, which the next one replaces."""
-        self.chosen, option = place, self.options[place]
+        self.chosen = place
+        option = self.options[place]
         what = f"Transfer {option.m_s:.1f} m/s" if self.are_transfers else "Connection"
         name = f"{what}, {option.days:.3g} d"
         show = partial(add_flown, self._bench, name, is_trial=True)

@@ -153,7 +153,8 @@ def periods_text(summary: MissionSummary) -> str:
 
 def section_text(space: Space) -> str:
     """What one dot of the section is."""
-    section, frame = space.section, space.frame
+    section = space.section
+    frame = space.frame
     if own := getattr(space.system, "section_text", ""):
         return own
     if space.system is None or section is None:
@@ -203,7 +204,8 @@ def _verdict(outcome: Outcome) -> str:
         )
     if outcome.torus is None:
         return _HEADLINES[outcome.status]
-    shape, period = _SHAPES[outcome.torus.dimension], outcome.torus.period
+    shape = _SHAPES[outcome.torus.dimension]
+    period = outcome.torus.period
     if period > 1:
         return f"Chain of {period} islands, each {'an' if shape[0] == 'i' else 'a'} {shape}"
     return shape.capitalize() if shape[0] == "i" else f"Invariant {shape}"
@@ -225,7 +227,9 @@ def crossing_name(at: SectionPoint, family: str, space: Space) -> str:
 
 def newton_name(title: str, space: Space, settings: Settings) -> str:
     """Such as "L2 halo south 6.562 d, e 0.0549, 100 km"."""
-    frame, period, size = space.frame, settings.orbit_period or 0.0, settings.amplitude_km
+    frame = space.frame
+    period = settings.orbit_period or 0.0
+    size = settings.amplitude_km
     lap = f"{frame.days(period):.4g} d" if frame and frame.has_units else f"{period:.4g}"
     sizes = ["largest" if isinstance(size, str) else f"{size:g} km"] if size else []
     return ", ".join([f"{title} {lap}", *setting_words(space), *sizes])

@@ -48,7 +48,8 @@ class Workbench:
     """Call `tick` often. Commands raise InputError; trouble that comes later goes to `notify`."""
 
     def __init__(self, pool: Pool) -> None:
-        self.pool, self.session = pool, Session(blank_project())
+        self.pool = pool
+        self.session = Session(blank_project())
         self.notify: Callable[[str], None] = lambda _: None
         self.offer: Callable[[str, Mapping[str, Callable[[], object]]], None] = lambda *_: None
         self.searches = Searches(self.session, pool, self._notify)
@@ -155,7 +156,8 @@ class Workbench:
         self, doing: str, function: Callable[[], Any], then: Callable[..., None]
     ) -> None:
         """For slow work whose result must live in this process, such as a user's compiled flow."""
-        job, future = PoolJob(function, (), then, self.notify), Future()
+        job = PoolJob(function, (), then, self.notify)
+        future = Future()
 
         def work() -> None:
             try:
@@ -163,7 +165,8 @@ class Workbench:
             except BaseException as error:  # raised again on the window's thread
                 future.set_exception(error)
 
-        self.jobs[job], self._threaded[job] = doing, future
+        self.jobs[job] = doing
+        self._threaded[job] = future
         threading.Thread(target=work, daemon=True).start()
 
     def track_of(self, orbit: Orbit) -> Curve | None:
@@ -177,14 +180,16 @@ class Workbench:
     def open_project(self, project: Project, path: Path | None) -> None:
         self.cancel()
         self.backdrop.cancel()
-        self._to_frame, self._usual_panes = None, ()
+        self._to_frame = None
+        self._usual_panes = ()
         self.studies.forget()
         self.export_edits.clear()
         self.session.reset(project, path)
 
     def open_preset(self, name: str) -> None:
         preset = load_preset(name)
-        space, note = Space.of_system(preset.system), preset.description + "."
+        space = Space.of_system(preset.system)
+        note = preset.description + "."
         settings = preset.settings if preset.options else None
         self.session.set_display(show_family=False)
         details = {"note": note, "axes": preset.axes, "family": preset.family}
@@ -231,7 +236,9 @@ class Workbench:
             (o for o in same if (o.space, o.around, o.path) == (space, around, None)), None
         )
         orbit = orbit or session.add_orbit(space, states, name, around=around, family=family)
-        orbit.is_backdrop, orbit.visible, orbit.note = False, True, note or orbit.note
+        orbit.is_backdrop = False
+        orbit.visible = True
+        orbit.note = note or orbit.note
         view = session.projections[session.active_view]
         if not (keep_view and space == session.space and view.shows(space, orbit.start)):
             self._enter(space, orbit.start, axes, around is not None)
@@ -244,13 +251,15 @@ class Workbench:
 
         `states` are the flow's, or their positions alone, at its times `anomalies`.
         """
-        times, points = finite_array("the anomalies", anomalies), finite_array("the states", states)
+        times = finite_array("the anomalies", anomalies)
+        points = finite_array("the states", states)
         if not points.size or points.ndim != 2 or times.shape != points.shape[:1]:
             raise InputError("a curve needs one state for each anomaly")
         self.show_curve(orbit, Curve.of_pieces(name, [points], [times]))
 
     def show_curve(self, orbit: Orbit, curve: Curve) -> None:
-        session, pane = self.session, "section" if curve.times is None else "space"
+        session = self.session
+        pane = "section" if curve.times is None else "space"
         session.add_curve(orbit, curve)
         if pane not in session.display.panes:
             session.toggle_pane(pane)
@@ -263,7 +272,8 @@ class Workbench:
 
     def set_system(self, system: BaseSystem) -> None:
         """Change the system or its parameters. The views stay if only parameters change."""
-        session, space = self.session, Space.of_system(system)
+        session = self.session
+        space = Space.of_system(system)
         is_alike = (space.name, space.coordinates) == (
             session.space.name,
             session.space.coordinates,
@@ -292,7 +302,8 @@ class Workbench:
 
         `arounds` are the starts' own settings of Newton's method, where they have them.
         """
-        session, system = self.session, self.session.space.require_map()
+        session = self.session
+        system = self.session.space.require_map()
         kept = np.flatnonzero(system.allowed(starts)).tolist() if len(starts) > 1 else [0]
         checked = np.array([system.check_state(starts[index]) for index in kept])
         if not len(checked) or not system.allowed(checked).all():
@@ -391,7 +402,8 @@ class Workbench:
         """Move the seed to the orbit's start, as far as the active seed plane goes."""
         session = self.session
         if orbit.space == session.space and orbit.space.system:
-            seed, free = session.seed.copy(), session.plane(session.active_view).free
+            seed = session.seed.copy()
+            free = session.plane(session.active_view).free
             seed[free] = orbit.start[free]
             session.set_seed(seed)
 
@@ -402,9 +414,11 @@ class Workbench:
         axes: tuple[str, str] | None = None,
         is_newton: bool = False,
     ) -> None:
-        session, pairs = self.session, suggested_axes(space)
+        session = self.session
+        pairs = suggested_axes(space)
         # The user's choice of panes holds until another kind of orbit is opened.
-        panes, task = default_panes(space, is_newton), session.display.task
+        panes = default_panes(space, is_newton)
+        task = session.display.task
         is_planning = task in ("keep", "transfer") and is_newton
         if (panes != self._usual_panes or task == "libration") and not is_planning:
             self._usual_panes = panes
@@ -434,7 +448,8 @@ class Workbench:
 
     def _widen_for_torus(self, orbit: Orbit, views: list[Projection]) -> None:
         """A slow orbit's first points show little of its torus. A view the user moved stays."""
-        self._framed, session = None, self.session
+        self._framed = None
+        session = self.session
         if orbit.torus and orbit.space == session.space and views == session.projections:
             states = dense_states(orbit.torus, 200)
             if not all(view.shows(orbit.space, states) for view in views):
@@ -456,7 +471,8 @@ def _around(settings: Settings | None) -> Settings | None:
 
 def _for_newton(space: Space, states: Floats) -> tuple[Space, Floats]:
     """Where the tori around the periodic orbits of `space` lie, and its states there."""
-    spatial, section = getattr(space.system, "spatial", None), space.section
+    spatial = getattr(space.system, "spatial", None)
+    section = space.section
     return (
         (Space.of_system(spatial), section.lift(states)) if spatial and section else (space, states)
     )

@@ -60,7 +60,8 @@ class Assessor:
         return self.measured(near, kept)
 
     def measured(self, near: TorusFlight, kept: Keeping) -> dict[str, Any]:
-        frame, days = near.in_sky.flow.frame, kept.span_days
+        frame = near.in_sky.flow.frame
+        days = kept.span_days
         arcs = near.flight.arcs.between(0.0, days * DAY)
         longest = max((each.end - each.start for each in shadows(frame, arcs.nodes)), default=0.0)
         view = site_view(self.site, gaps_in_view(frame, arcs, self.site), days)

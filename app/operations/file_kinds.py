@@ -49,7 +49,8 @@ def file_kind(path: PathLike) -> FileKind:
         if (file / MANIFEST).is_file():
             return FileKind.SURVEY
         raise InputError(f"{path} is a folder but not a survey: it has no {MANIFEST}")
-    head, ending = read_head(path, _HEAD_BYTES), file.suffix.lower()
+    head = read_head(path, _HEAD_BYTES)
+    ending = file.suffix.lower()
     if file.name in (MANIFEST, RESULTS) and file.with_name(MANIFEST).is_file():
         return FileKind.SURVEY
     if ending == ".py":

@@ -22,7 +22,9 @@ from ...systems.mission.sky.forces import FULL, POINT_MASSES
 EPHEMERIDES = (".oem", ".e", ".bsp")
 FLIGHT = ".flight"
 THREE_BODY = "three-body"
-_IN_MODEL, _IN_SKY, _IN_FULL = (THREE_BODY,), (POINT_MASSES, FULL), (FULL,)
+_IN_MODEL = (THREE_BODY,)
+_IN_SKY = (POINT_MASSES, FULL)
+_IN_FULL = (FULL,)
 FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
 # Those that shape a finished flight's file, and those that also place a model's flight in space.
 RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
@@ -31,7 +33,8 @@ RECORD_OPTIONS += ("oem_version",)
 STUDY_OPTIONS = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
 STUDY_OPTIONS += ("harmonics", "area_to_mass", "gravity_field", "kernel")
 PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
-_SAMPLED, _OEM = (".csv", ".vtk"), (".oem",)
+_SAMPLED = (".csv", ".vtk")
+_OEM = (".oem",)
 
 
 def _option(

@@ -53,7 +53,8 @@ def run_survey(
     for its cost of station-keeping, its longest eclipse and its coverage.
     """
     settings = settings or Settings()
-    seeds, size = finite_array("the seeds", starts), len(system.coordinates)
+    seeds = finite_array("the seeds", starts)
+    size = len(system.coordinates)
     if seeds.ndim != 2 or seeds.shape[1] != size or not len(seeds):
         raise InputError(f"the seeds must be one or more rows of {', '.join(system.coordinates)}")
     if ids is not None:
@@ -73,9 +74,12 @@ def run_survey(
     elif (time_limit := finite_number("the time limit", time_limit)) <= 0:
         raise InputError(f"the time limit must be positive, not {time_limit:g}")
 
-    varied, values, systems = None, (), (system,)
+    varied = None
+    values = ()
+    systems = (system,)
     if vary is not None:
-        varied, values = vary[0], tuple(finite_array(vary[0], vary[1]).ravel().tolist())
+        varied = vary[0]
+        values = tuple(finite_array(vary[0], vary[1]).ravel().tolist())
         whole_number(f"the number of values of {varied}", len(values), 1, MAX_VALUES)
         if varied in VARIABLE_SETTINGS and settings.method == "newton":
             systems = tuple(system for value in values if replace(settings, **{varied: value}))

@@ -149,7 +149,9 @@ class Orbit:
         return self.search if self.is_pending else self.result or self.search
 
     def begin(self, search: Search) -> None:
-        self.kept, self.search, self.is_backdrop = self.results, search, False
+        self.kept = self.results
+        self.search = search
+        self.is_backdrop = False
 
     def adopt(self, states: Floats, is_all: bool = False) -> None:
         """Take the iterates that a search computed, if they are more or if the orbit ends there."""

@@ -80,7 +80,8 @@ def overview(space: Space, axes: tuple[str, str], states: Floats) -> Projection:
 
 def staying(orbit: Orbit, count: int) -> Floats:
     """Its first states, less those of an escape, which would drag a view away."""
-    states, space = orbit.states[:count], orbit.space
+    states = orbit.states[:count]
+    space = orbit.space
     if orbit.torus or space.system is None or not (orbit.has_ended or space.frame):
         return states
     low, high = np.array([space.default_range(name) for name in space.coordinates]).T
@@ -90,7 +91,8 @@ def staying(orbit: Orbit, count: int) -> Floats:
 
 def suggested_axes(space: Space) -> list[tuple[str, str]]:
     """Pairs of axes, the most telling first: positions beside bodies, then conjugate pairs."""
-    names, half = space.coordinates, len(space.coordinates) // 2
+    names = space.coordinates
+    half = len(space.coordinates) // 2
     every = list(itertools.combinations(list(space.axes)[:12], 2)) or [(names[0], names[0])]
     with_bodies = [pair for pair in every if space.landmarks(pair)]
     conjugate = [] if space.is_samples else list(zip(names[:half], names[half:], strict=False))
@@ -102,7 +104,8 @@ def _with_bodies(space: Space, axes: tuple[str, str], states: Floats) -> Floats:
         return states
     bodies = [mark.position for mark in space.landmarks(axes) if mark.radius]
     places = np.array([[at.get(name, 0.0) for name in space.coordinates] for at in bodies])
-    places, columns = places.reshape(-1, states.shape[1]), [*map(space.coordinates.index, axes)]
+    places = places.reshape(-1, states.shape[1])
+    columns = [*map(space.coordinates.index, axes)]
     return np.vstack([states, places[near_places(states[:, columns], places[:, columns])]])
 
 

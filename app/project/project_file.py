@@ -109,7 +109,8 @@ def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
         "curves": [curve.name for curve in orbit.curves],
     }
     more, paths = encode_extras(orbit)
-    entry, arrays = entry | more, arrays | paths
+    entry = entry | more
+    arrays = arrays | paths
     for number, curve in enumerate(orbit.curves):
         arrays |= _under(f"curve{number}", curve_arrays(curve))
     for number, (_, own) in enumerate(others):
@@ -154,12 +155,14 @@ def _by_owner(arrays: Arrays) -> dict[str, Arrays]:
 
 def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
     spaces = [_decode_space(entry) for entry in manifest["spaces"]]
-    space, seed = spaces[0], finite_array("the seed", manifest["seed"])
+    space = spaces[0]
+    seed = finite_array("the seed", manifest["seed"])
     if seed.shape != (len(space.coordinates),):
         raise ValueError("the seed has the wrong length")
     whole_number("the number of views", len(manifest["views"]), 1, MAX_PROJECTIONS)
     whole_number("the number of orbits", len(manifest["orbits"]), 0, MAX_ORBITS)
-    grouped, family = _by_owner(arrays), manifest.get("family")
+    grouped = _by_owner(arrays)
+    family = manifest.get("family")
     orbits = tuple(
         _decode_orbit(entry, spaces[entry["space"]], grouped[f"orbit{number}"])
         for number, entry in enumerate(manifest["orbits"])
@@ -180,7 +183,8 @@ def _decode(manifest: dict[str, Any], arrays: Arrays) -> Project:
 
 
 def _decode_space(entry: dict[str, Any]) -> Space:
-    name, columns = str(entry["name"]), [str(column) for column in entry["coordinates"]]
+    name = str(entry["name"])
+    columns = [str(column) for column in entry["coordinates"]]
     turns = {
         whole_number("an angle's column", index, 0, len(columns) - 1): finite_number("a turn", turn)
         for index, turn in entry["turns"]
@@ -189,12 +193,14 @@ def _decode_space(entry: dict[str, Any]) -> Space:
         raise ValueError(f"the coordinates of {shortened(name)} are malformed")
     if entry["is_samples"]:
         return Space.of_samples(name, columns, turns)
-    parameters, fingerprint = dict(entry["parameters"]), str(entry["fingerprint"])
+    parameters = dict(entry["parameters"])
+    fingerprint = str(entry["fingerprint"])
     return Space.of_stored(name, parameters, columns, turns, fingerprint)
 
 
 def _decode_view(entry: dict[str, Any], space: Space) -> Projection:
-    (first, second), ends = entry["axes"], finite_array("a view's ranges", entry["ranges"])
+    first, second = entry["axes"]
+    ends = finite_array("a view's ranges", entry["ranges"])
     if not {first, second} <= space.axes.keys() or ends.shape != (2, 2):
         raise ValueError("a view has unknown axes or malformed ranges")
     (left, right), (bottom, top) = ends.tolist()
@@ -287,7 +293,9 @@ def _decode_record(entry: dict[str, Any]) -> tuple[Settings | None, Progress]:
 
 
 def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outcome:
-    status, torus, peaks = Status(entry["status"]), None, None
+    status = Status(entry["status"])
+    torus = None
+    peaks = None
     if status is Status.TORUS:
         own = {name.removeprefix("torus/"): array for name, array in arrays.items()}
         torus = torus_from_arrays(own, "one of its tori")

@@ -135,18 +135,26 @@ class Session:
 
     def reset(self, project: Project, path: Path | None) -> None:
         """Become `project`, unmodified and with no history."""
-        self.space, self.seed, self.settings = project.space, project.seed, project.settings
-        self.projections, self.display = list(project.projections), project.display
-        self.orbits, self.selection = list(project.orbits), list(project.selection)
-        self.active_view, self.family = 0, project.family
-        self.libration, self.study = project.libration, project.study
+        self.space = project.space
+        self.seed = project.seed
+        self.settings = project.settings
+        self.projections = list(project.projections)
+        self.display = project.display
+        self.orbits = list(project.orbits)
+        self.selection = list(project.selection)
+        self.active_view = 0
+        self.family = project.family
+        self.libration = project.libration
+        self.study = project.study
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
-        self.path, self._saved_revision = path, self.revision
+        self.path = path
+        self._saved_revision = self.revision
         self.announce(EVERYTHING)
 
     def project(self) -> Project:
-        views, rows = tuple(self.projections), (tuple(self.orbits), tuple(self.selection))
+        views = tuple(self.projections)
+        rows = (tuple(self.orbits), tuple(self.selection))
         return Project(
             self.space,
             self.seed,
@@ -168,7 +176,8 @@ class Session:
         self.announce(Change.FILE)
 
     def mark_saved(self, path: Path | None) -> None:
-        self.path, self._saved_revision = path, self.revision
+        self.path = path
+        self._saved_revision = self.revision
         self.announce(Change.FILE)
 
     @property
@@ -212,7 +221,8 @@ class Session:
         self.announce(Change.RANGES)
 
     def set_display(self, **changes: Any) -> None:
-        before, self.display = self.display, replace(self.display, **changes)
+        before = self.display
+        self.display = replace(self.display, **changes)
         self.revision += self.path is not None and self.display != before
         self.announce(Change.DISPLAY | Change.FILE)
 
@@ -235,7 +245,8 @@ class Session:
 
     def set_study(self, study: Study) -> None:
         if study != self.study:
-            self.study, self.revision = study, self.revision + 1
+            self.study = study
+            self.revision = self.revision + 1
             self.announce(Change.STUDY | Change.FILE)
 
     def is_foreign(self, orbit: Orbit) -> bool:
@@ -264,7 +275,8 @@ class Session:
     def set_space(self, space: Space, seed: Floats, projections: Sequence[Projection]) -> None:
         if space.axes.keys() != self.space.axes.keys():
             self.display = replace(self.display, slice_axis=None, colour_axis=None)
-        self.space, self.seed = space, seed
+        self.space = space
+        self.seed = seed
         self.projections = list(projections)
         self.active_view = min(self.active_view, len(projections) - 1)
         self.orbits = [orbit for orbit in self.orbits if not orbit.is_backdrop]
@@ -340,7 +352,8 @@ class Session:
         finally:
             self._edit_depth -= 1
         if not self._edit_depth:
-            self._undo, self._redo = [*self._undo[1 - _UNDO_DEPTH :], before], []
+            self._undo = [*self._undo[1 - _UNDO_DEPTH :], before]
+            self._redo = []
             self.revision += is_work or self.path is not None
             self.announce(Change.FILE)
 
@@ -359,7 +372,8 @@ class Session:
         self._travel(self._redo, self._undo)
 
     def _set_results(self, orbit: Orbit, results: Sequence[Result]) -> None:
-        orbit.kept, orbit.search = tuple(results), None
+        orbit.kept = tuple(results)
+        orbit.search = None
         self.announce(Change.ORBITS | Change.RESULTS)
 
     def _step(self, label: str) -> _Step:
@@ -379,10 +393,13 @@ class Session:
         if project.space != self.space or any(orbit.is_backdrop for orbit in project.orbits):
             arrived = []
         if project.space != self.space:
-            self.projections, self.display = list(project.projections), project.display
+            self.projections = list(project.projections)
+            self.display = project.display
             self.active_view = 0
-        self.space, self.seed = project.space, project.seed
-        self.orbits, self.selection = [*project.orbits, *arrived], list(project.selection)
+        self.space = project.space
+        self.seed = project.seed
+        self.orbits = [*project.orbits, *arrived]
+        self.selection = list(project.selection)
         for orbit, values in zip(project.orbits, step.rows, strict=True):
             vars(orbit).update(zip(_UNDONE, values, strict=True))
         self.announce(EVERYTHING)

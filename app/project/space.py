@@ -62,20 +62,23 @@ class Space:
         example = make_system(name, **example_parameters(name)) if name in SYSTEMS else None
         if example and is_fingerprint_of(fingerprint, example):
             return cls.of_system(make_system(name, **parameters))
-        text, angles = json.dumps(parameters, sort_keys=True), tuple(sorted(turns.items()))
+        text = json.dumps(parameters, sort_keys=True)
+        angles = tuple(sorted(turns.items()))
         return cls(name, text, tuple(coordinates), angles, False, fingerprint or "")
 
     @classmethod
     def of_torus(cls, torus: Torus, name: str, fingerprint: str | None = None) -> "Space":
         """`fingerprint` stands in if the torus records none. `name` is for messages."""
-        metadata, observable = torus.metadata, torus.observable
+        metadata = torus.metadata
+        observable = torus.observable
         columns = [str(column) for column in metadata.get("coordinates") or []]
         if len(set(columns)) != observable.state_size or len(columns) != observable.state_size:
             columns = [f"c{number + 1}" for number in range(observable.state_size)]
         turns = {circle.angle: circle.turn for circle in observable.circles}
         if not metadata.get("system"):
             return cls.of_samples(name, columns, turns)
-        parameters, own = metadata.get("parameters") or {}, metadata.get("fingerprint")
+        parameters = metadata.get("parameters") or {}
+        own = metadata.get("fingerprint")
         space = cls.of_stored(metadata["system"], parameters, columns, turns, own or fingerprint)
         if len(space.coordinates) != observable.state_size:
             raise InputError(f"the torus in {name} does not fit the system that it names")
@@ -110,7 +113,8 @@ class Space:
     @cached_property
     def units(self) -> dict[str, tuple[str, float]]:
         """The unit, km or km/s, and the factor of each coordinate that one factor converts."""
-        frame, section = self.frame, self.section
+        frame = self.frame
+        section = self.section
         if not (frame and section and frame.scales.length_km and frame.scales.time_s):
             return {}
         names = section.flow.coordinates
@@ -144,7 +148,8 @@ class Space:
         """The coordinate `axis` of each state, with an angle brought into its first turn."""
         if axis not in self.coordinates:
             return states @ self.axes[axis]
-        column, turn = states[..., self.coordinates.index(axis)], self.turn(axis)
+        column = states[..., self.coordinates.index(axis)]
+        turn = self.turn(axis)
         return column - turn * np.floor(column / turn) if turn else column.copy()
 
     def default_range(self, axis: str) -> Range:

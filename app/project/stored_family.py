@@ -23,7 +23,8 @@ def curve_arrays(curve: Curve) -> Arrays:
 
 def checked_curve(name: str, arrays: Arrays, size: int) -> Curve:
     """`size` is that of the map's states."""
-    states, breaks = finite_array("a curve", arrays["states"]), arrays["breaks"]
+    states = finite_array("a curve", arrays["states"])
+    breaks = arrays["breaks"]
     if breaks.dtype.kind not in "iu":
         raise ValueError("a curve's breaks are not whole numbers")
     times = finite_array("a curve's times", arrays["times"]) if "times" in arrays else None
@@ -53,14 +54,16 @@ def encode_family(choice: FamilyChoice) -> tuple[dict[str, Any], Arrays]:
 
 
 def decode_family(entry: dict[str, Any], arrays: Arrays) -> FamilyChoice:
-    stored, paths = entry["catalogue"], []
+    stored = entry["catalogue"]
+    paths = []
     if arrays:
         whole = checked_curve("", arrays, 3)
         times = np.split(arrays["times"], whole.breaks)
         pieces = zip(np.split(whole.states[:, [0, 1, 2]], whole.breaks), times, strict=True)
         paths = [Curve.of_pieces("", [states], [own]) for states, own in pieces][::-1]
     rows = tuple(_member(row, paths.pop() if row["has_path"] else None) for row in stored["rows"])
-    mu, implied = mass_ratio(stored["mu"]), stored["implied"] or None
+    mu = mass_ratio(stored["mu"])
+    implied = stored["implied"] or None
     catalogue = Catalogue(
         str(stored["title"]),
         mu,
@@ -69,7 +72,8 @@ def decode_family(entry: dict[str, Any], arrays: Arrays) -> FamilyChoice:
         implied and (finite_number("mu", implied[0]), finite_number("mu", implied[1])),
         tuple(map(str, stored["notes"])),
     )
-    (across, up), size = entry["axes"], {key: entry[key] for key in ("amplitude_km", "mode")}
+    across, up = entry["axes"]
+    size = {key: entry[key] for key in ("amplitude_km", "mode")}
     if not {across, up} <= {*MEASURES, *ASSESSED}:
         raise ValueError("the family's plot has unknown axes")
     asked = Settings(orbit_period=entry["period"], **size)

@@ -66,5 +66,6 @@ def decode_alternative(entry: dict[str, Any] | None) -> Alternative | None:
 
 
 def decode_study(entry: dict[str, Any]) -> Study:
-    sky, keeping = ExportOptions(**entry["sky"]), KeepOptions(**entry["keeping"])
+    sky = ExportOptions(**entry["sky"])
+    keeping = KeepOptions(**entry["keeping"])
     return Study(sky, keeping, TransferOptions(**entry["transfer"]))

@@ -67,30 +67,32 @@ class MainWindow(QMainWindow):
         apply_theme(self.preferences.text("theme", "system"))
         self.bench = bench = Workbench(pool)
         self.session = bench.session
-        self.banner, self.status = Banner(), StatusBar(bench)
+        self.banner = Banner()
+        self.status = StatusBar(bench)
         bench.notify = bench.offer = self.banner.say
         self.dialogs = FileDialogs(self, self.preferences)
         self.families = FamilyBrowser(bench)
         self.projects = ProjectCommands(self, bench, self.preferences)
-        self.libration, self.planner = LibrationBrowser(bench), TransferPlanner(bench)
+        self.libration = LibrationBrowser(bench)
+        self.planner = TransferPlanner(bench)
 
-        self.survey_panel, self.table = SurveyPanel(bench, self.dialogs), OrbitTable(bench)
+        self.survey_panel = SurveyPanel(bench, self.dialogs)
+        self.table = OrbitTable(bench)
         self.profile = TransformProfile(self.session)
         self.section = SectionArea(bench, self.survey_panel.surveyor)
-        self.space_view, self.torus_view = SpaceView(bench, self.families), TorusView(bench)
-        self.system_panel, self.seed_panel = SystemPanel(bench), SeedPanel(bench)
-        self.search_panel, self.mission_panel = SearchPanel(bench), MissionPanel(bench)
+        self.space_view = SpaceView(bench, self.families)
+        self.torus_view = TorusView(bench)
+        self.system_panel = SystemPanel(bench)
+        self.seed_panel = SeedPanel(bench)
+        self.search_panel = SearchPanel(bench)
+        self.mission_panel = MissionPanel(bench)
         self.family_panel = FamilyPanel(bench, self.families)
         readers = (self.projects, self.families, self.survey_panel)
         self.opener = Opener(self, bench, self.preferences, self.dialogs, *readers, self.show_dock)
-        self.libration_view, self.plots = (
-            LibrationView(bench, self.libration),
-            PlotsPane(bench, self.planner),
-        )
-        self.keeping_panel, self.transfer_panel = (
-            KeepingPanel(bench),
-            TransferPanel(bench, self.planner),
-        )
+        self.libration_view = LibrationView(bench, self.libration)
+        self.plots = PlotsPane(bench, self.planner)
+        self.keeping_panel = KeepingPanel(bench)
+        self.transfer_panel = TransferPanel(bench, self.planner)
         views = (self.libration_view, self.space_view, self.torus_view, self.family_panel)
         self.figures = Figures(bench, *views, self.search_panel, self.survey_panel, self.plots)
         self.welcome = Welcome(
@@ -102,7 +104,8 @@ class MainWindow(QMainWindow):
             }
         )
         self._panes = QSplitter(childrenCollapsible=False)
-        self._shown_panes, self._last_space = (), self.session.space
+        self._shown_panes = ()
+        self._last_space = self.session.space
         self._pane_widgets = (
             self.libration_view,
             self.plots,
@@ -193,7 +196,8 @@ class MainWindow(QMainWindow):
 
     def save_figure(self, name: str) -> None:
         catch_up(self)
-        panels, dialog = self.figures.panels(name), FigureDialog(self, self.bench, self.preferences)
+        panels = self.figures.panels(name)
+        dialog = FigureDialog(self, self.bench, self.preferences)
         dialog.exec()
         filters = {f"{what} (*{ending})": ending for ending, what in ENDINGS.items()}
         if dialog.page and (
@@ -279,7 +283,8 @@ class MainWindow(QMainWindow):
         )
 
     def _export_table(self, what: str, write: Callable[[Orbit, Path], None]) -> None:
-        orbit, endings = self.session.selection[-1], {"CSV (*.csv)": ".csv"}
+        orbit = self.session.selection[-1]
+        endings = {"CSV (*.csv)": ".csv"}
         if path := self.dialogs.to_save(f"Export {what}", file_stem(orbit.name), endings):
             write(orbit, path)
             self.status.confirm(f"Wrote {path}")
@@ -292,7 +297,8 @@ class MainWindow(QMainWindow):
             plot.fit()
 
     def _show_panes(self) -> None:
-        shown, task = self.session.display.panes, self.session.display.task
+        shown = self.session.display.panes
+        task = self.session.display.task
         is_first = task == "libration" and not self.session.orbits
         # What goes is hidden first, or the window would grow to hold both for a moment.
         for pane, widget in zip(_PANE_SHARES, self._pane_widgets, strict=True):
@@ -311,7 +317,8 @@ class MainWindow(QMainWindow):
 
     def _raise_setup(self) -> None:
         """Families are of no use to a system without bodies."""
-        space, self._last_space = self._last_space, self.session.space
+        space = self._last_space
+        self._last_space = self.session.space
         if self._last_space != space and self._last_space.frame is None:
             self.docks["Setup"].raise_()
 
@@ -330,5 +337,6 @@ class MainWindow(QMainWindow):
         )
 
     def _show_title(self) -> None:
-        path, mark = self.session.path, "*" * self.session.is_modified
+        path = self.session.path
+        mark = "*" * self.session.is_modified
         self.setWindowTitle(f"{path.name}{mark} — Torusscope" if path else f"Torusscope{mark}")

@@ -46,7 +46,8 @@ class Preferences:
         self.set("layout", window.saveState(_LAYOUT_VERSION))
 
     def restore_layout(self, window: QMainWindow) -> None:
-        geometry, layout = self._store.value("geometry"), self._store.value("layout")
+        geometry = self._store.value("geometry")
+        layout = self._store.value("layout")
         if isinstance(geometry, QByteArray) and isinstance(layout, QByteArray):
             window.restoreGeometry(geometry)
             window.restoreState(layout, _LAYOUT_VERSION)

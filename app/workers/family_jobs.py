@@ -16,7 +16,8 @@ from ..project.family import FamilyChoice
 from ..project.study import Study
 from .process import Context
 
-_TRIED_SHARES, _TRIAL_SECONDS = (0.4, 0.3, 0.75, 0.2, 0.55, 0.1, 0.9), 1.0
+_TRIED_SHARES = (0.4, 0.3, 0.75, 0.2, 0.55, 0.1, 0.9)
+_TRIAL_SECONDS = 1.0
 
 
 def built_in(context: Context, name: str, sizes: dict, mu: float) -> FamilyChoice:

@@ -28,7 +28,8 @@ def column_summaries(
     _: Context, path: Path, variable: str | None
 ) -> list[tuple[str, str, list[str]]]:
     """Each column's name, the range of its values, and the labels by which it chooses rows."""
-    table, summaries = read_state_table(path, variable), []
+    table = read_state_table(path, variable)
+    summaries = []
     choosable = choosable_columns(table)
     for column in range(table.width):
         try:

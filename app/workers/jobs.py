@@ -14,8 +14,11 @@ from ...core.trajectory import Fate, OrbitBatch
 from ...systems.base import BaseSystem
 from .process import Context
 
-_TRIALS_AT_ONCE, _TRIAL_SECONDS = 8, 0.6  # the picture should be of use within two seconds
-_TRIAL_LENGTH, _SHARE_IN_VIEW, _ENOUGH = 32, 0.75, 3
+_TRIALS_AT_ONCE = 8
+_TRIAL_SECONDS = 0.6  # the picture should be of use within two seconds
+_TRIAL_LENGTH = 32
+_SHARE_IN_VIEW = 0.75
+_ENOUGH = 3
 _QUICK_TRIAL = 0.04  # seconds: after a slower one, telling chaos from order would take too long
 
 
@@ -81,8 +84,11 @@ def worth_drawing(
     """
     from ...core.search.classify.regimes import Regime, classify_starts
 
-    grades, boxes = np.zeros(len(starts), dtype=np.int64), np.zeros((len(starts), 4))
-    shares, spent, states = -(-len(starts) // _TRIALS_AT_ONCE), 0.0, {}
+    grades = np.zeros(len(starts), dtype=np.int64)
+    boxes = np.zeros((len(starts), 4))
+    shares = -(-len(starts) // _TRIALS_AT_ONCE)
+    spent = 0.0
+    states = {}
     for share in range(shares):
         tried = np.arange(share, len(starts), shares)
         batch, seconds = _timed(system.orbits, starts[tried], _TRIAL_LENGTH)

@@ -147,7 +147,9 @@ def read_spacecraft(_: Context, path: Path) -> Flown:
     ephemeris = read_ephemeris(path)
     found = identify(ephemeris)
     track = track_of(ephemeris)
-    (anomalies, states), frame, offer = track.in_model(), track.frame.rotating, None
+    anomalies, states = track.in_model()
+    frame = track.frame.rotating
+    offer = None
     if found.family and found.orbit:
         offer = Alternative(
             text=f"{found.family} of {found.period_days:.4g} days",

@@ -17,8 +17,11 @@ from ..figures.shapes.tracks import manifold_track
 from .process import Context
 
 _POINTS_BY_ROTATION = 2000
-_MANIFOLD_COUNT, _SADDLE_LENGTH = 16, 5.0
-_LONGEST_CYCLE, _CYCLE_SECONDS, _NEAR = 24, 3.0, 0.02
+_MANIFOLD_COUNT = 16
+_SADDLE_LENGTH = 5.0
+_LONGEST_CYCLE = 24
+_CYCLE_SECONDS = 3.0
+_NEAR = 0.02
 
 
 def points_by_rotation(_: Context, torus: Torus) -> Floats:
@@ -47,9 +50,12 @@ def nearest_cycle(
     """
     from ...core.newton.orbits import find_periodic_orbit
 
-    section, gaps = section_of(system), system.observable(guess[None]).gaps
+    section = section_of(system)
+    gaps = system.observable(guess[None]).gaps
     iterate = section.period if isinstance(section, Stroboscope) else 1
-    best, least, deadline = None, math.inf, math.inf
+    best = None
+    least = math.inf
+    deadline = math.inf
     for count in range(1, _LONGEST_CYCLE + 1):
         with suppress(InputError):
             orbit = find_periodic_orbit(system, guess, count * iterate)
@@ -58,7 +64,8 @@ def nearest_cycle(
             distances = np.linalg.norm(gaps(states[:-1], guess) / scales, axis=1)
             # A longer orbit must be much nearer, since there are so many of them.
             if closes and (distance := distances.min() * (len(states) - 1)) < least:
-                best, least = (orbit, np.roll(states[:-1], -distances.argmin(), axis=0)), distance
+                best = (orbit, np.roll(states[:-1], -distances.argmin(), axis=0))
+                least = distance
         # The clock starts after the first try, which may have paid for compilation.
         deadline = min(deadline, time.process_time() + _CYCLE_SECONDS)
         if least < _NEAR or context.should_stop() or time.process_time() > deadline:

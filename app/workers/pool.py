@@ -18,7 +18,8 @@ from .process import Reply, serve
 GRACE_SECONDS = 0.2
 # Letting a short job finish costs less than replacing its worker.
 PATIENT_GRACE_SECONDS = 5.0
-_MOST_FOREGROUND_WORKERS, _MOST_BACKGROUND_WORKERS = 5, 4
+_MOST_FOREGROUND_WORKERS = 5
+_MOST_BACKGROUND_WORKERS = 4
 
 
 class Lane(Enum):
@@ -147,7 +148,9 @@ class Pool:
             if wanted:
                 wanted.on_event(value)
         else:
-            worker.job, worker.kill_at, worker.is_warm = None, None, True
+            worker.job = None
+            worker.kill_at = None
+            worker.is_warm = True
             # A spare lets a click start while the search before it is still stopping.
             if worker.lane is Lane.FOREGROUND and len(self._in_lane(worker.lane)) == 1:
                 self._spawn(worker.lane)
@@ -188,7 +191,8 @@ class Pool:
                 self._spawn(lane)
 
     def _hand_over(self, job: PoolJob, worker: _Worker) -> None:
-        worker.job, worker.stop_flag.value = job, 0
+        worker.job = job
+        worker.stop_flag.value = 0
         try:
             request = pickle.dumps((job.function, job.arguments))
         except Exception as error:

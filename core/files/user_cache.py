@@ -25,7 +25,8 @@ from ..numerics.compile_cache import digest_of_sources
 from .archive import read_archive
 from .atomic import atomic_file
 
-MAX_ENTRIES, _MAX_BYTES = 64, 64 << 20
+MAX_ENTRIES = 64
+_MAX_BYTES = 64 << 20
 
 
 class CacheEntry:

@@ -10,9 +10,11 @@ from ..errors import InputError, shortened
 from ..files.atomic import PathLike
 from ..files.text import read_text
 
-MAX_SEGMENTS, MAX_PERIODS = 100_000, 100
+MAX_SEGMENTS = 100_000
+MAX_PERIODS = 100
 _MAX_BYTES = 32 << 20
-_MOST_METRES, _MOST_AMPERES = 1e6, 1e15
+_MOST_METRES = 1e6
+_MOST_AMPERES = 1e15
 _CIRCLE_SIDES = 180  # a tenth of its radius away, the field is the circle's to about 1e-6
 
 
@@ -37,7 +39,11 @@ def read_coils(path: PathLike) -> Filaments:
     first = next((i for i, line in enumerate(lines) if line.split()[:1] == ["periods"]), None)
     if first is None:
         raise InputError(f"{path} is not a MAKEGRID coils file: no line gives its `periods`")
-    periods, coils, labels, rows, segments = 0, [], [], [], 0
+    periods = 0
+    coils = []
+    labels = []
+    rows = []
+    segments = 0
     for number, line in enumerate(lines[first:], first + 1):
         words = line.partition("!")[0].partition("#")[0].replace(",", " ").split()
         try:

@@ -109,7 +109,9 @@ def read_samples(
 def _times_and_labels(table: Table, columns: list[int]) -> tuple[list[int], dict[int, str]]:
     """Which of `columns` are times, and why others are no coordinates either."""
     named = named_times(table) if len(table.values) > 1 else []
-    labels, times, reasons = label_columns(table), [], {}
+    labels = label_columns(table)
+    times = []
+    reasons = {}
     for column in columns:
         values = table.values[:, column]
         if column in named:

@@ -38,7 +38,8 @@ def seeds_and_notes(path: PathLike, coordinates: Sequence[str]) -> tuple[Floats,
 
 def _ends_with_sum(seeds: Floats) -> bool:
     """A totals row, whatever its label. The end of a grid or a line is a sum only by chance."""
-    above, last = seeds[:-1], seeds[-1]
+    above = seeds[:-1]
+    last = seeds[-1]
     with np.errstate(all="ignore"):
         is_sum = np.allclose(above.sum(axis=0), last, rtol=1e-9, atol=1e-14)
         is_line = len(seeds) == 3 and np.allclose(seeds[1], 2 * seeds[0])

@@ -14,7 +14,8 @@ from .coefficients import numeric_entries
 
 _CELL_TYPES = {2: 3, 4: 9}  # a line and a quadrilateral, by their corners
 _TYPE_NAMES = {">f8": "double", "|u1": "unsigned_char"}
-_MAX_TITLE, _MAX_NAME_BYTES = 255, 80
+_MAX_TITLE = 255
+_MAX_NAME_BYTES = 80
 # What cannot be in a word, and the first letter of a name that VTK would take for a keyword.
 _UNSAFE = re.compile(rb"[^\w.]|^(?=metadata|null_array).", re.IGNORECASE)
 

@@ -17,11 +17,14 @@ from .refinement import impact
 from .request import TO_GROW, Request, Shortfall, from_slowest_point, period_text
 from .shooting import Loop
 
-# Nominal seconds of new work: for a smaller torus, for another orbit, and for all other orbits.
-# What needs more is near its own limit, and a poor suggestion. A torus with a mode gets double.
-_TO_SHRINK, _TO_MOVE, _ALL_MOVES = 0.45, 0.2, 2.5
+# Nominal seconds of new work, doubled for a torus with a mode. What needs more is near its own
+# limit, and a poor suggestion.
+_TO_SHRINK = 0.45  # for a smaller torus
+_TO_MOVE = 0.2  # for another orbit
+_ALL_MOVES = 2.5  # for all other orbits
 _NEARBY_SHARES = (0.003, 0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.18, 0.23, 0.3)  # of the period
-_FAR_ARCS, _FAR_STRIDE = 200, 8  # along the family, for an orbit that is deep inside a body
+_FAR_ARCS = 200  # along the family, for an orbit that is deep inside a body
+_FAR_STRIDE = 8
 _SHRINKING = (0.98, 0.75, 0.45, 0.2, 0.05, 0.01)  # shares of what was reached
 _NEAR_ENOUGH = 1.04  # a size that fails, over one that holds
 _WORTHWHILE = 0.25  # of the size asked for; rather than less, another mode or orbit is offered
@@ -43,12 +46,15 @@ class Alternatives:
     """Each is found by running it as the user would, so that it is known to work."""
 
     def __init__(self, request: Request, loop: Loop, budget: WorkBudget) -> None:
-        self._request, self._loop, self._budget = request, loop, budget
+        self._request = request
+        self._loop = loop
+        self._budget = budget
         self._worked = 0.0
 
     def furthest(self, shortfall: Shortfall, effort: float = 1.0) -> Trial | None:
         """The largest torus around this orbit, or else its counterpart at the strongest forcing."""
-        request, flow = self._request, self._request.flow
+        request = self._request
+        flow = self._request.flow
         if shortfall.widths and (trial := self._largest(max(shortfall.widths), effort)):
             return trial
         bare = request.but(amplitude_km=None, rotation=None, mode=None)
@@ -73,10 +79,13 @@ class Alternatives:
         return next(self._others(), None) or furthest or next(self._clear_orbits(), None)
 
     def _largest(self, width: float, effort: float) -> Trial | None:
-        request, frame = self._request, frame_in(self._request.flow)
+        request = self._request
+        frame = frame_in(self._request.flow)
         if frame is None or not frame.has_units:
             return None
-        best, failed, before = None, width * request.unit_km, self._worked
+        best = None
+        failed = width * request.unit_km
+        before = self._worked
 
         def tried(km: float) -> Trial | None:
             text = f"the largest torus that was verified, of {km:g} km"
@@ -94,12 +103,14 @@ class Alternatives:
             if failed < _NEAR_ENOUGH * held:
                 break
             trial = tried(size := _rounded_down((held + failed) / 2, 3))
-            best, failed = trial or best, failed if trial else size
+            best = trial or best
+            failed = failed if trial else size
         return best
 
     def _others(self) -> Iterator[Trial]:
         """The size that was asked for, with the other mode, a nearby orbit or no forcing."""
-        request, settings = replace(self._request, persists=False), self._request.settings
+        request = replace(self._request, persists=False)
+        settings = self._request.settings
         if request.width and len(centre_modes(mesh_of(self._loop))) > 1:
             other = 1 if settings.mode == 2 else 2
             if trial := self._moved(request.but(mode=other), self._loop, f"mode {other}"):
@@ -111,10 +122,8 @@ class Alternatives:
             if trial := self._moved(request, loop, f"the period {period_text(loop)}"):
                 yield trial
         if request.flow.forcing_period and (request.width or settings.rotation):
-            unforced, name = (
-                replace(request, flow=request.flow.weakened(0)),
-                request.flow.forcing[0],
-            )
+            unforced = replace(request, flow=request.flow.weakened(0))
+            name = request.flow.forcing[0]
             if trial := self._tried(unforced, self._loop, f"{name} = 0", _TO_SHRINK):
                 yield trial
 
@@ -136,7 +145,8 @@ class Alternatives:
         return self._tried(request.but(orbit_period=loop.period), loop, text, work)
 
     def _tried(self, request: Request, loop: Loop, text: str, work: float) -> Trial | None:
-        budget, notes = self._budget.trial(TO_GROW, work), []
+        budget = self._budget.trial(TO_GROW, work)
+        notes = []
         try:
             return Trial(request, loop, request.verified(loop, budget, notes), text, notes)
         except (Shortfall, InputError):

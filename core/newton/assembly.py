@@ -13,8 +13,9 @@ from ..torus import Torus
 from .mesh import TorusMesh, wavenumbers
 from .refinement import MOST_POINTS
 
-# Points of the outline along the orbit, by the torus's dimension, and at most around it.
-_OUTLINE_ALONG, _OUTLINE_AROUND = {1: 1023, 2: 255}, 13
+# points of the outline along the orbit, by the torus's dimension
+_OUTLINE_ALONG = {1: 1023, 2: 255}
+_OUTLINE_AROUND = 13  # the most points around it
 _FAINTEST = 1e-7  # of the outline's modes, over the strongest
 
 

@@ -18,7 +18,10 @@ from .shooting import Loop, NoConvergence, close, holding_period
 MAX_MEMBERS = 3000
 _ARCS_A_NEIGHBOUR = 20
 # Steps are relative changes, of the period and of the states over the orbit's size.
-_FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _JOINING_STEP = 2e-3, 0.025, 1e-7, 5e-4
+_FIRST_STEP = 2e-3
+_LONGEST_STEP = 0.025
+_SHORTEST_STEP = 1e-7
+_JOINING_STEP = 5e-4
 # Near Kepler's problem all multipliers are 1, and tests smaller than these are rounding.
 _NOISE = {"branch": 1e-10, "krein-collision": 1e-6}
 _TOUCHING = 0.1
@@ -117,7 +120,8 @@ class Arc:
 
     def at(self, step: float) -> Member:
         """The member `step` ahead of the first, from a cubic through both ends."""
-        first, share = self.first, step / self.length
+        first = self.first
+        share = step / self.length
         chord = (self.last.loop.vector - first.loop.vector) / self.length
         arriving = self.last.tangent / (first.normal @ self.last.tangent)
         bend = (1 - share) * (first.tangent - chord) - share * (arriving - chord)
@@ -155,7 +159,8 @@ class Arc:
 
     def _halves(self) -> list["Arc"]:
         """Cut in two where a pair of multipliers touches -1, and may leave the circle briefly."""
-        kind, ends = BifurcationKind.PERIOD_DOUBLING, (self.first, self.last)
+        kind = BifurcationKind.PERIOD_DOUBLING
+        ends = (self.first, self.last)
         is_near = all(np.abs(_index_pair(member) + 2).min() < _TOUCHING for member in ends)
         if is_near and self.first.test(kind) * self.last.test(kind) > 0:
             return self.split_at_least(lambda m: m.test(kind) / self.first.test(kind), 1e-3)
@@ -191,11 +196,14 @@ def member_of(loop: Loop, direction: Floats, floor: float) -> Member:
 
 def arcs_from(start: Member) -> Generator[Arc, None, FamilyEnding]:
     """The family beyond `start`, arc by arc, and at last why it ends."""
-    member, step, rest = start, _FIRST_STEP, 0
+    member = start
+    step = _FIRST_STEP
+    rest = 0
     for count in range(MAX_MEMBERS):
         if (rest := rest - 1) < 0 and member.loop.has_fast_station and not member.is_bifurcation:
             with suppress(NoConvergence):
-                member, rest = member.restationed(), 8
+                member = member.restationed()
+                rest = 8
         while True:
             if step < _SHORTEST_STEP:
                 return FamilyEnding.STALLS
@@ -203,7 +211,8 @@ def arcs_from(start: Member) -> Generator[Arc, None, FamilyEnding]:
                 ahead = member.ahead(step)
                 strain = _strain(member, ahead, step)
             except NoConvergence:
-                ahead, strain = member, np.inf
+                ahead = member
+                strain = np.inf
             # Where the energy turns back with the period, or with no multiplier passing 1, the
             # family has met another, and goes on as its own mirror image.
             crossed = _crossed(member, ahead) if strain <= 1 else set()
@@ -220,15 +229,18 @@ def arcs_from(start: Member) -> Generator[Arc, None, FamilyEnding]:
         yield Arc(member, ahead, step)
         if count > 10 and _passes(start, member, ahead):
             return FamilyEnding.CLOSES
-        member, step = ahead, min(_LONGEST_STEP, step * min(2.0, 0.7 / max(strain, 0.1)))
+        member = ahead
+        step = min(_LONGEST_STEP, step * min(2.0, 0.7 / max(strain, 0.1)))
     return FamilyEnding.TOO_LONG
 
 
 def daughter(parent: Member, kind: BifurcationKind) -> Member:
     """The bifurcating orbit, with the direction of the family that branches off there."""
-    loop, along = parent.loop, parent.tangent
+    loop = parent.loop
+    along = parent.tangent
     if kind is BifurcationKind.PERIOD_DOUBLING:
-        states, shares = np.vstack([loop.states] * 2), np.append(loop.shares, 1 + loop.shares) / 2
+        states = np.vstack([loop.states] * 2)
+        shares = np.append(loop.shares, 1 + loop.shares) / 2
         loop = replace(loop, states=states, shares=shares, period=2 * loop.period)
         along = np.append(np.tile(along[:-1], 2), 2 * along[-1])
     normal = Member(loop, along, parent.floor).normal
@@ -271,7 +283,8 @@ def _index_pair(member: Member) -> Floats:
 def _passes(start: Member, first: Member, last: Member) -> bool:
     """Whether the step from `first` to `last` goes by `start`, in period and first state."""
     ends = np.array([[*m.loop.states[0], m.loop.period] for m in (start, first, last)])
-    gap, chord = ends[0] - ends[1], ends[2] - ends[1]
+    gap = ends[0] - ends[1]
+    chord = ends[2] - ends[1]
     share = float(gap @ chord / (chord @ chord))
     aside = np.linalg.norm(gap - share * chord) / np.linalg.norm(chord)
     return 0 <= share <= 1 and bool(aside < _SHARPEST_TURN)
@@ -288,7 +301,8 @@ def both_ways(loop: Loop) -> list[Iterator[Arc]]:
 
 def neighbours(loop: Loop, shares: Sequence[float]) -> Iterator[Loop]:
     """Members of the loop's family whose periods differ by these `shares`, to either side."""
-    ways, arcs = both_ways(loop), []
+    ways = both_ways(loop)
+    arcs = []
     for share in shares:
         for way in ways:
             for arc in islice(way, _ARCS_A_NEIGHBOUR):

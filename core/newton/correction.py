@@ -18,12 +18,17 @@ from .mesh import TorusMesh, first_harmonic, shifted, slope, wavenumbers
 from .shooting import NoConvergence, chained, solved
 
 _MOST_DENSE_POINTS = 90  # of a grid with two angles
-_KRYLOV_TOLERANCE, _KRYLOV_STEPS = 1e-5, 150
+_KRYLOV_TOLERANCE = 1e-5
+_KRYLOV_STEPS = 150
 _MOST_FACTORED = 3400  # unknowns, whose matrix takes 90 MB
-_FEWEST_STEPS, _GOOD_ENOUGH = 20, 1e-3
+_FEWEST_STEPS = 20
+_GOOD_ENOUGH = 1e-3
 _STALLED = 3e-2  # the share of the gaps that GMRES may leave; with more, Newton's method crawls
-_FIRST_CONTRACTION, _MAX_STEPS = 0.5, 8
-_SECONDS_A_POINT, _SECONDS_A_FLOP, _SECONDS_A_CALL = 7e-6, 1 / 30e9, 1e-3
+_FIRST_CONTRACTION = 0.5
+_MAX_STEPS = 8
+_SECONDS_A_POINT = 7e-6
+_SECONDS_A_FLOP = 1 / 30e9
+_SECONDS_A_CALL = 1e-3
 
 Solve = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
@@ -68,7 +73,8 @@ def _corrected(
         gaps = mesh.segments[0] - mesh.targets(mesh.grid)
         if not np.isfinite(gaps).all():
             break
-        borders, (rows, columns) = _borders(mesh, holds_turn), mesh.shape
+        borders = _borders(mesh, holds_turn)
+        rows, columns = mesh.shape
         budget.report(float(np.abs(gaps).max()))
         budget.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
         stretch = 0.0
@@ -124,7 +130,8 @@ def _borders(mesh: TorusMesh, holds_turn: bool) -> _Borders:
 
 def _condensed(mesh: TorusMesh, borders: _Borders) -> Floats:
     """With the Jacobians multiplied together, only the first station's change is unknown."""
-    size, shift = mesh.grid.shape[-1], np.kron(*map(shift_matrix, mesh.shape, mesh.rotation))
+    size = mesh.grid.shape[-1]
+    shift = np.kron(*map(shift_matrix, mesh.shape, mesh.rotation))
     matrix = closing_matrix(chained(mesh.segments[1]).reshape(-1, size, size), shift)
     rows, columns = (part.reshape(len(part), -1) for part in (borders.rows, borders.columns))
     return np.block([[matrix, columns.T], [rows, np.zeros((len(rows),) * 2)]])
@@ -146,14 +153,16 @@ def _propagated(jacobians: Floats, gaps: Floats, first: Floats) -> Floats:
 
 def _solve_dense(mesh: TorusMesh, borders: _Borders, gaps: Floats) -> tuple[Floats, Floats, float]:
     """The change of the grid, that of the borders' unknowns, and the period's relative change."""
-    jacobians, extra = mesh.segments[1], len(borders.rows)
+    jacobians = mesh.segments[1]
+    extra = len(borders.rows)
     matrix = _condensed(mesh, borders)
 
     def right_side(gaps: Floats) -> Floats:
         return np.append(-_propagated(jacobians, gaps, 0 * gaps[0])[-1], np.zeros(extra))
 
     if mesh.energy is None:
-        solution, stretch = solved(matrix, right_side(gaps)), 0.0
+        solution = solved(matrix, right_side(gaps))
+        stretch = 0.0
     else:
         flow: Any = mesh.flow
         later = flow.rates(mesh.segments[0], 0.0) * mesh.spans[..., None]
@@ -169,8 +178,10 @@ def _solve_dense(mesh: TorusMesh, borders: _Borders, gaps: Floats) -> tuple[Floa
 
 def _averaged_solver(mesh: TorusMesh, borders: _Borders) -> Solve:
     """Solves as if the Jacobians did not depend on the mode's angle, which parts its harmonics."""
-    jacobians, (rows, columns) = mesh.segments[1].mean(axis=2, keepdims=True), mesh.shape
-    monodromies, shift = chained(jacobians)[:, 0], shift_matrix(rows, mesh.rotation[0])
+    jacobians = mesh.segments[1].mean(axis=2, keepdims=True)
+    rows, columns = mesh.shape
+    monodromies = chained(jacobians)[:, 0]
+    shift = shift_matrix(rows, mesh.rotation[0])
     factors = [
         lu_factor(closing_matrix(monodromies, shift * phase), overwrite_a=True, check_finite=False)
         for phase in np.exp(2j * np.pi * mesh.turn * np.arange(columns // 2 + 1))
@@ -196,7 +207,8 @@ def _averaged_solver(mesh: TorusMesh, borders: _Borders) -> Solve:
 
 def _factored_solver(mesh: TorusMesh, borders: _Borders) -> Solve:
     """Solves exactly at this mesh, and so nearly at the next few of Newton's steps."""
-    jacobians, extra = mesh.segments[1], len(borders.rows)
+    jacobians = mesh.segments[1]
+    extra = len(borders.rows)
     factors = lu_factor(_condensed(mesh, borders).T, overwrite_a=True, check_finite=False)
 
     def solve(gaps: Floats, conditions: Floats) -> tuple[Floats, Floats]:
@@ -213,7 +225,8 @@ class _Krylov:
 
     def __init__(self, mesh: TorusMesh, borders: _Borders, budget: WorkBudget) -> None:
         budget.spend(_SECONDS_A_FLOP * 2 * mesh.shape[1] * mesh.grid[0, :, 0].size ** 3)
-        self._budget, self._approximate = budget, _averaged_solver(mesh, borders)
+        self._budget = budget
+        self._approximate = _averaged_solver(mesh, borders)
         self._can_factor = mesh.grid[0].size <= _MOST_FACTORED
 
     def solve(
@@ -226,7 +239,8 @@ class _Krylov:
             if found[2] < _GOOD_ENOUGH:
                 return found
             self._budget.spend(factoring)
-            self._approximate, self._can_factor = _factored_solver(mesh, borders), False
+            self._approximate = _factored_solver(mesh, borders)
+            self._can_factor = False
         return _solve_krylov(mesh, borders, gaps, self._approximate, self._budget, _KRYLOV_STEPS)
 
 

@@ -51,7 +51,8 @@ def find_by_newton(
         )
     if settings.orbit_period is None:
         raise InputError("Newton's method starts from a periodic orbit, so give its period")
-    guess, period = section.lift(system.check_state(start)), checked_period(settings.orbit_period)
+    guess = section.lift(system.check_state(start))
+    period = checked_period(settings.orbit_period)
     request = Request(section.flow, settings)
     section.flow.linearize(guess, 0.0, 0.0)  # compiling is start-up, so before the clock starts
     load_fpylll()
@@ -75,8 +76,11 @@ class _Search:
     def __init__(
         self, system: System, request: Request, loop: Loop, tracker: Tracker, guess: tuple
     ) -> None:
-        self._system, self._request, self._guess = system, request, guess
-        self._loop, self._tracker = from_slowest_point(loop), tracker
+        self._system = system
+        self._request = request
+        self._guess = guess
+        self._loop = from_slowest_point(loop)
+        self._tracker = tracker
         self._budget = WorkBudget(tracker, TO_GROW)
         self._alternatives = Alternatives(request, self._loop, self._budget)
 
@@ -98,12 +102,15 @@ class _Search:
                 if not (is_largest and furthest and furthest.mesh.shape[1] > 1):
                     return self._unfinished(shortfall, furthest)
                 what = "the torus" if shortfall.collides else "the family of tori"
-                mesh, notes = furthest.mesh, [*furthest.notes, f"beyond it {what} {shortfall}"]
+                mesh = furthest.mesh
+                notes = [*furthest.notes, f"beyond it {what} {shortfall}"]
                 self._budget.spent = 0.0
         return replace(self._finished(mesh), notes=tuple(notes))
 
     def _finished(self, mesh: TorusMesh) -> Outcome:
-        tracker, budget, settings = self._tracker, self._budget, self._request.settings
+        tracker = self._tracker
+        budget = self._budget
+        settings = self._request.settings
         with nullcontext() if budget.stopped else tracker.stage(NewtonStage.REFINE):
             budget.limit = math.inf if settings.tolerance else TO_POLISH
             tolerance = settings.tolerance or DEFAULT_TOLERANCE
@@ -132,7 +139,8 @@ class _Search:
         return self._offering(Status.UNRESOLVED, f"The family of tori {shortfall}", furthest)
 
     def _offering(self, status: Status, what: str, furthest: Trial | None) -> Outcome:
-        best, reached = self._alternatives.best(furthest), None
+        best = self._alternatives.best(furthest)
+        reached = None
         if furthest is not None:
             reached, place = self._reached(furthest)
             what += (
@@ -161,7 +169,10 @@ class _Search:
 
     def _reached(self, furthest: Trial) -> tuple[dict[str, float], str]:
         """How far the tori were verified, by the settings' names and in words."""
-        request, mesh, reached, words = self._request, furthest.mesh, {}, []
+        request = self._request
+        mesh = furthest.mesh
+        reached = {}
+        words = []
         if request.flow.forcing_period:
             name, value = furthest.request.flow.forcing
             reached[name] = value

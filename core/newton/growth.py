@@ -20,7 +20,8 @@ _MAX_ATTEMPTS = 150  # several times what any torus has needed
 _LEAPS = (0.02, 0.05, 0.1, 0.2, 0.4, 1.0)  # steps tried across the gap of a weak resonance
 _EASY_CONTRACTION = 0.12  # of Newton's steps; the next step is sized to give about this
 _ROUGHLY_CLOSED = 1e-4  # of what is being grown: closed well enough to predict the next mesh
-_CAREFUL_POINTS, _CAREFUL_TAIL = 45, 1e-5  # for a second try, with harmonics up to the 22nd
+_CAREFUL_POINTS = 45  # for a second try, with harmonics up to the 22nd
+_CAREFUL_TAIL = 1e-5
 _RESOLVED = 3e-8  # a segment error, over the extent, that no resonance leaves
 _FASTEST_STATION = 2.5  # the most pace at a station, over that at the first
 _AMPLE_POINTS = 19  # round a mode: enough for a resonance of order 6 and its neighbours
@@ -40,7 +41,9 @@ class StoppedShort(Exception):
 
     def __init__(self, mesh: TorusMesh, value: float, is_rough: bool = False) -> None:
         super().__init__(value)
-        self.mesh, self.value, self.is_rough = mesh, value, is_rough
+        self.mesh = mesh
+        self.value = value
+        self.is_rough = is_rough
 
 
 @dataclass(frozen=True)
@@ -58,12 +61,16 @@ class _Continuation:
 
     def meshes(self, known: Known, step: float) -> Iterator[TorusMesh]:
         """Each in turn. Until the last step, a mode's meshes do not depend on the goal."""
-        shape, leaps, basis, failures = known[-1][1].shape, None, known, 0
+        shape = known[-1][1].shape
+        leaps = None
+        basis = known
+        failures = 0
         for _ in range(_MAX_ATTEMPTS):
             value, mesh = known[-1]
             if abs(value / self.goal - 1) < self.slack:
                 return
-            step, scale = min(step, self.longest_step), value if self.angle else self.goal
+            step = min(step, self.longest_step)
+            scale = value if self.angle else self.goal
             wanted = self.goal if value + _STRETCH * step > self.goal else value + step
             tolerance = _ROUGHLY_CLOSED * (mesh.spread(self.angle) or 1e-3)
             try:
@@ -78,7 +85,8 @@ class _Continuation:
                 step = abs(wanted - value) / _SHRINK
                 if (failures := failures + 1) > 1 and shape[0] > 1 and 1 < shape[1] < _AMPLE_POINTS:
                     # A second failure is often due to a resonant harmonic at the grid's very edge.
-                    shape, step = (shape[0], _AMPLE_POINTS), _SHRINK * step
+                    shape = (shape[0], _AMPLE_POINTS)
+                    step = _SHRINK * step
                 if leaps is None and step < _LEAST_STEP * max(value, 0.02 * scale):
                     # A weak resonance opens only a narrow gap, so aim past it from well before it.
                     basis = [pair for pair in known if pair[0] <= _CLEAR_OF_GAP * value]
@@ -94,7 +102,9 @@ class _Continuation:
                 known = basis[-1:]
             elif len(known) > 2 and abs(reached - value) < 1e-3 * value:
                 known = known[:-1]  # a point close upon the last would spoil the extrapolation
-            known, leaps, failures = [*known, (reached, found)], None, 0
+            known = [*known, (reached, found)]
+            leaps = None
+            failures = 0
             ease = np.sqrt(_EASY_CONTRACTION / (contraction + 1e-9))
             step = abs(wanted - value) * float(np.clip(ease, *_GROWTH))
             yield found

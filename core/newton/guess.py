@@ -11,9 +11,11 @@ from ..flow import Flow
 from ..paths import carry_through
 from .shooting import STATIONS, Loop, NoConvergence
 
-_TIME_A_SEGMENT, _MOST_STATIONS = 0.6, 60
+_TIME_A_SEGMENT = 0.6
+_MOST_STATIONS = 60
 _GOOD_ENOUGH = 1e-6
-_PENALTIES, _STEPS_A_PENALTY = (1.0, 0.1, 0.01), 15
+_PENALTIES = (1.0, 0.1, 0.01)
+_STEPS_A_PENALTY = 15
 
 
 def resting_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
@@ -43,7 +45,8 @@ def _eased(loop: Loop, anchor: Floats, penalty: float) -> Loop:
 
     Without that penalty, the first steps from wide gaps may lead to any orbit at all.
     """
-    size, is_free = len(anchor) - 1, loop.flow.forcing_period is None
+    size = len(anchor) - 1
+    is_free = loop.flow.forcing_period is None
     pull = penalty * np.eye(len(loop.vector))[[*range(size), -1]]
 
     @lru_cache(maxsize=1)

@@ -35,7 +35,8 @@ def paths_from(flow: Motion, starts: Floats, time: Times, span: Times) -> list[F
     nodes = Nodes.along(flow, starts, time, span, _RADIANS_A_NODE, is_inside)
     times, states = nodes.times.copy(), nodes.states.copy()
     hits = crossings(nodes, heights)
-    times[hits.node + 1, hits.path], states[hits.node + 1, hits.path] = hits.times, hits.states
+    times[hits.node + 1, hits.path] = hits.times
+    states[hits.node + 1, hits.path] = hits.states
     bodies = dict(zip(hits.path.tolist(), hits.column.tolist(), strict=True))
     return [
         FollowedPath(times[: end + 1, index], states[: end + 1, index], bodies.get(index))

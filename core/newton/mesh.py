@@ -70,7 +70,8 @@ class TorusMesh:
     @property
     def phase_tangents(self) -> list[Floats]:
         """The changes of the first station that merely relabel the torus."""
-        first, forcing = self.grid[0], self.flow.forcing_period
+        first = self.grid[0]
+        forcing = self.flow.forcing_period
         along = self.flow.rates(first, self.clocks[0])
         along = along - slope(first, 0) / forcing if forcing else along
         return [along, slope(first, 1)] if self.shape[1] > 1 else [along]
@@ -91,7 +92,8 @@ class TorusMesh:
         if self.shape[1] == 1:
             return 0.0
         fine = self.regridded((_WIDTH_POINTS[0] if self.shape[0] > 1 else 1, self.shape[1]))
-        half, centre = self.grid.shape[-1] // 2, fine.grid.mean(axis=2, keepdims=True)
+        half = self.grid.shape[-1] // 2
+        centre = fine.grid.mean(axis=2, keepdims=True)
         offsets = (fine.grid - centre)[..., :half]
         heading = self.flow.rates(centre, fine.clocks)[..., :half]
         along = np.sum(offsets * heading, axis=-1) / (np.sum(heading**2, axis=-1) + 1e-300)

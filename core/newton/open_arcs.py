@@ -12,9 +12,9 @@ from ..crossings import Nodes
 from ..flow import Motion
 
 _LONGEST_STEP = 0.1  # in the scales of a state; beyond it the linearisation misleads
-# Added to the normal equations of the gaps and of the conditions, which rounding may leave
-# singular.
-_ROUNDING, _CONDITION_GIVE = 1e-14, 1e-10
+# Added to normal equations, which rounding may leave singular.
+_ROUNDING = 1e-14  # to those of the gaps
+_CONDITION_GIVE = 1e-10  # to those of the conditions
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +143,11 @@ class _Chain:
     """
 
     def __init__(self, by_own: Floats, by_next: Floats, give: Floats) -> None:
-        (count, size), self._own, self._next = give.shape, by_own, by_next
-        columns, diagonal = np.zeros((count, 3 * size, size)), np.arange(size)
+        count, size = give.shape
+        self._own = by_own
+        self._next = by_next
+        columns = np.zeros((count, 3 * size, size))
+        diagonal = np.arange(size)
         columns[:, :size] = by_own @ by_own.swapaxes(1, 2) + by_next @ by_next.swapaxes(1, 2)
         columns[:, diagonal, diagonal] += np.where(by_own.any(axis=2), give + _ROUNDING, 1.0)
         columns[:-1, size : 2 * size] = by_own[1:] @ by_next[:-1].swapaxes(1, 2)
@@ -175,7 +178,8 @@ def _least_step(
     nodes = np.concatenate([each.nodes for each in conditions])
     rows = np.vstack([each.rows for each in conditions]) * scales[nodes]
     sizes = np.linalg.norm(rows, axis=1) + 1e-300
-    rows, misses = rows / sizes[:, None], np.concatenate([c.misses for c in conditions]) / sizes
+    rows = rows / sizes[:, None]
+    misses = np.concatenate([c.misses for c in conditions]) / sizes
     pushes = np.zeros((*step.shape, len(nodes)))
     pushes[nodes, :, np.arange(len(nodes))] = rows
     pushes = chain.freed(pushes)

@@ -43,10 +43,12 @@ def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -
     `period` counts iterates, unless the system is a flow seen at equal times: then it is a time.
     It is held if an orbit with that period is near; if not, the result has a note.
     """
-    section, state = section_of(system), system.check_state(guess)
+    section = section_of(system)
+    state = system.check_state(guess)
     if not isinstance(section, Stroboscope):
         return _cycle(system, state, period)
-    flow, period = section.flow, checked_period(period)
+    flow = section.flow
+    period = checked_period(period)
     if flow.forcing_period is None:
         loop, notes = unforced_loop(flow, section.lift(state), period)
     else:
@@ -109,7 +111,8 @@ def nodes_of(loops: Sequence[Loop], radians: float = RADIANS_A_NODE) -> Nodes:
     states, times, spans = (
         np.concatenate([getattr(x, name) for x in loops]) for name in ("states", "times", "spans")
     )
-    segments, count = Nodes.along(loops[0].flow, states, times, spans, radians), len(loops)
+    segments = Nodes.along(loops[0].flow, states, times, spans, radians)
+    count = len(loops)
 
     def joined(values: Floats) -> Floats:
         by_loop = values.swapaxes(0, 1).reshape(count, -1, *values.shape[2:])
@@ -127,7 +130,8 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
             f"a periodic orbit of this system takes whole multiples of {forcing:.7g}, which no "
             f"few laps of {period:g} make; its counterpart is a torus, so use find --method newton"
         )
-    whole, loop = checked_period(ratio.numerator * forcing), None
+    whole = checked_period(ratio.numerator * forcing)
+    loop = None
     try:
         if ratio.denominator == 1:
             return _whole_loop(flow, state, time, whole)
@@ -138,7 +142,8 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
         for step in range(1, _FORCING_STEPS + 1):
             ahead = 2 * loop.states - before.states
             guess = replace(loop, flow=flow.weakened(step / _FORCING_STEPS), states=ahead)
-            before, loop = loop, close(guess, steps=_STEPS, damped=True)
+            before = loop
+            loop = close(guess, steps=_STEPS, damped=True)
     except NoConvergence:
         if loop is None:
             raise InputError(_UNCONVERGED) from None
@@ -188,7 +193,8 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
             better = (x for x in trials if np.linalg.norm(gaps_of(x)) < 0.99 * np.linalg.norm(gaps))
             if (moved := next(better, None)) is None:
                 break
-            states, gaps = moved, gaps_of(moved)
+            gaps = gaps_of(moved)
+            states = moved
     tolerance = 1e-10 * max(1.0, float(np.abs(states).max()))
     if not np.abs(gaps).max() < tolerance:
         raise failure

@@ -21,8 +21,9 @@ _MOST_STALLS = 4  # grids in a row that fail to halve the error
 # Far stricter than the promise: an error that finer grids leave above this share of the extent
 # means a resonance, beside which there may be no torus at all.
 _CONVERGED = 1e-6
-# Grids for the distance to the bodies. The finer is for a torus within _CLOSE radii of a centre.
-_FIRST_LOOK, _CLOSE_LOOK, _CLOSE = (25, 9), (201, 41), 1.1
+_FIRST_LOOK = (25, 9)  # a grid for the distance to the bodies
+_CLOSE_LOOK = (201, 41)  # a finer one, for a torus that comes close
+_CLOSE = 1.1  # in radii of a body, from its centre
 
 
 def allowed_error(mesh: TorusMesh) -> float:
@@ -46,7 +47,8 @@ def polish(
     def error_of(mesh: TorusMesh) -> float:
         return math.inf if width and abs(mesh.width / width - 1) > _WIDTH_SLACK else mesh.error
 
-    best, stalls = mesh, 0
+    best = mesh
+    stalls = 0
     while stalls < _MOST_STALLS:
         if error_of(mesh) == math.inf and width:
             centre = mesh.grid.mean(axis=2, keepdims=True)

@@ -19,13 +19,16 @@ from .modes import Mode, centre_modes, forced_mode
 from .refinement import allowed_error, impact, is_invariant, polish
 from .shooting import STATIONS, Loop, NoConvergence
 
-TO_GROW, TO_POLISH = 3.0, 6.0  # nominal seconds: to grow a torus, and to polish it too
+TO_GROW = 3.0  # nominal seconds to grow a torus
+TO_POLISH = 6.0  # and to polish it too
 FIRST_SIZE = 3e-4  # of a mode, over the orbit's extent: well within the linear range
-_LEAST_WIDTH, _MOST_WIDTH = 1e-9, 0.5  # in the unit of length
+_LEAST_WIDTH = 1e-9  # in the unit of length
+_MOST_WIDTH = 0.5
 _CAREFUL_SHARE = 0.7  # of the work allowed
 _DETOURS = (0.004, 0.012)  # relative changes of period
 _SLACK = 0.02  # of the way; the rest is made up while the grid is refined
-_REAL_GAIN, _PATIENCE = 0.1, 0.9  # a share of the way that is left, and nominal seconds
+_REAL_GAIN = 0.1  # a share of the way that is left
+_PATIENCE = 0.9  # nominal seconds
 _SAMPLES = 64
 
 
@@ -136,7 +139,8 @@ class Request:
 
     def _persisting(self, loop: Loop, budget: WorkBudget, notes: list[str]) -> TorusMesh:
         """The forced mesh on a finer grid, or else by way of a slightly different period."""
-        limit, budget.limit = budget.limit, budget.limit * _CAREFUL_SHARE
+        limit = budget.limit
+        budget.limit = budget.limit * _CAREFUL_SHARE
         try:
             return force(mesh_of(loop), self.flow, budget, is_careful=True)
         except StoppedShort as short:
@@ -166,7 +170,9 @@ class Request:
         return mode
 
     def _unforced_mode(self, mesh: TorusMesh) -> Mode:
-        modes, number, turn = centre_modes(mesh), self.settings.mode, self.settings.rotation
+        modes = centre_modes(mesh)
+        number = self.settings.mode
+        turn = self.settings.rotation
         if not modes:
             raise NoCentreMode("this orbit has no centre mode, so no tori surround it")
         if number is not None and number > len(modes):
@@ -179,7 +185,8 @@ class Request:
         self, mesh: TorusMesh, mode: Mode, extent: float, budget: WorkBudget
     ) -> Iterator[TorusMesh]:
         if (turn := self.settings.rotation) is None:
-            size, goal = min(FIRST_SIZE * extent, self.width), self.width
+            size = min(FIRST_SIZE * extent, self.width)
+            goal = self.width
             meshes = excite(mesh, mode, size, lambda x: x.width, budget, goal=goal, slack=_SLACK)
             is_largest = self.settings.amplitude_km == LARGEST
             yield from meshes if is_largest else _while_gaining(meshes, goal, budget)
@@ -211,7 +218,8 @@ def _while_gaining(
     meshes: Iterator[TorusMesh], goal: float, budget: WorkBudget
 ) -> Iterator[TorusMesh]:
     """Beside a resonance the steps only creep, so more work is allowed only after a real gain."""
-    limit, mark = budget.limit, -math.inf
+    limit = budget.limit
+    mark = -math.inf
     for mesh in meshes:
         if mesh.width >= mark:
             mark = mesh.width + _REAL_GAIN * (goal - mesh.width)
@@ -221,7 +229,8 @@ def _while_gaining(
 
 def period_text(loop: Loop) -> str:
     """As the flag takes it, and in days."""
-    frame, exact = frame_with_units(loop.flow), f"{loop.period:.9g}"
+    frame = frame_with_units(loop.flow)
+    exact = f"{loop.period:.9g}"
     return f"{exact} ({frame.time_text(loop.period)})" if frame else exact
 
 

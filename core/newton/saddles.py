@@ -10,9 +10,12 @@ from ..system import System, images_of, jacobians_of
 from .shooting import chained
 
 # Lengths are in the caller's scales.
-_LINEAR, _SPACING, _FINEST = 1e-4, 0.01, 1e-13
+_LINEAR = 1e-4
+_SPACING = 0.01
+_FINEST = 1e-13
 _LEAST_GROWTH = 1.001
-_MOST_POINTS, _NEWTON_STEPS = 4000, 8
+_MOST_POINTS = 4000
+_NEWTON_STEPS = 8
 
 
 def saddle_manifold(
@@ -47,10 +50,15 @@ def saddle_manifold(
     # A negative multiplier swaps the sides, so one side followed for two laps gives both.
     laps, sides = (1, (1, -1)) if strongest.real > 0 else (2, (1,))
     shares = np.geomspace(abs(strongest) ** -laps, 1, 4)[:, None]
-    ends, pieces = list(np.roll(cycle[::-1], 1, axis=0) if is_stable else cycle) * laps, []
+    ends = list(np.roll(cycle[::-1], 1, axis=0) if is_stable else cycle) * laps
+    pieces = []
     for side in sides:
-        piece, tips, covered = cycle[0] + side * shares * direction, list(ends), 0.0
-        tips[0], count, is_whole = piece[-1], 0, True
+        piece = cycle[0] + side * shares * direction
+        tips = list(ends)
+        covered = 0.0
+        tips[0] = piece[-1]
+        count = 0
+        is_whole = True
         pieces.append(piece)
         while is_whole and covered < length * laps and count < _MOST_POINTS:
             # Each piece continues the one that was made a whole number of laps before it.
@@ -62,7 +70,8 @@ def saddle_manifold(
             if is_whole:
                 steps = gaps(piece[1:], piece[:-1]) / scales
                 covered += float(np.linalg.norm(steps, axis=1).sum())
-                tips[0], count = piece[-1], count + len(piece)
+                tips[0] = piece[-1]
+                count = count + len(piece)
     return pieces
 
 
@@ -75,7 +84,9 @@ def _image(
     room: int,
 ) -> tuple[Floats, bool]:
     """The image of a polyline, whose steps are halved as needed; and whether it is whole."""
-    source, ahead, images = piece[0], list(piece[:0:-1]), [move(piece[0], guess)]
+    source = piece[0]
+    ahead = list(piece[:0:-1])
+    images = [move(piece[0], guess)]
     while ahead and len(images) < room and np.isfinite(images[0]).all():
         image = move(ahead[-1], images[-1])
         if np.linalg.norm(gaps(image, images[-1]) / scales) <= _SPACING:

@@ -9,7 +9,8 @@ from ..arrays import Complexes, Floats
 from ..flow import Flow
 
 STATIONS = 7  # odd, so that none falls on a close pass opposite the first
-_CLOSED, _ROUNDING = 1e-13, 1e-10
+_CLOSED = 1e-13
+_ROUNDING = 1e-10
 _SHIFTS = np.linspace(-0.35, 0.35, 15)
 # A station is moved off a close pass once the path turns this many radians in a mean segment.
 _FASTEST_TURN = 4.0
@@ -128,7 +129,8 @@ class Loop:
         """Newton's change of the vector: orthogonal to `held`, or else the least that will do."""
         if self.flow.forcing_period:
             # A weak forcing hardly fixes the phase, so the step is damped by the gaps' own size.
-            matrix, gaps = cyclic_matrix(self.segments[1]), self.gaps.ravel()
+            matrix = cyclic_matrix(self.segments[1])
+            gaps = self.gaps.ravel()
             damping = np.linalg.norm(gaps) * np.eye(len(gaps))
             return np.append(solved(np.vstack([matrix, damping]), np.append(-gaps, 0 * gaps)), 0.0)
         right = np.append(-self.gaps, 0.0)
@@ -151,7 +153,8 @@ def close(loop: Loop, held: Floats | None = None, steps: int = 8, damped: bool =
             break
         if loop.error < _CLOSED * min(1.0, 10 * loop.extent):
             return loop
-        change, size = loop.step(held), np.linalg.norm(loop.gaps)
+        change = loop.step(held)
+        size = np.linalg.norm(loop.gaps)
         if not abs(change[-1]) < loop.period / 4:
             change *= loop.period / 4 / abs(change[-1])
         trials = (loop.moved(change / 2**halving) for halving in range(10 if damped else 1))
@@ -174,7 +177,8 @@ def holding_period(loop: Loop) -> Floats:
 def cyclic_matrix(jacobians: Floats) -> Floats:
     """The derivative of each image less the next station, by all the stations."""
     count, size = jacobians.shape[:2]
-    matrix, rows = np.zeros((count, size, count, size)), np.arange(count)
+    matrix = np.zeros((count, size, count, size))
+    rows = np.arange(count)
     matrix[rows, :, rows] = jacobians
     matrix[rows, :, (rows + 1) % count] -= np.eye(size)
     return matrix.reshape(count * size, -1)

@@ -10,7 +10,8 @@ from .shooting import chained, paired_eigenvalues
 
 # Growth slower than this a period cannot be told from a torus's shear in _PERIODS periods.
 SLOWEST_GROWTH = 1.01
-_SETTLING, _PERIODS = 200, 400
+_SETTLING = 200
+_PERIODS = 400
 _SETTLED = 30.0  # e-foldings after which a vector has turned into the unstable direction
 
 
@@ -29,7 +30,8 @@ def growth_factors(stations: Stations, flow: Flow) -> Floats:
     else:
         phases = np.arange(_SETTLING + _PERIODS)[:, None] * stations.rotation
         size = stations.coefficients.shape[2]
-        axes, logarithms = _oblique(size, size // 2), []
+        axes = _oblique(size, size // 2)
+        logarithms = []
         for matrix in monodromies(stations, flow, phases):
             axes, triangle = np.linalg.qr(matrix @ axes)
             logarithms.append(np.log(np.abs(triangle.diagonal())))

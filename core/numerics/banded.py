@@ -63,10 +63,12 @@ def overlap_slopes(frequencies: Floats, chosen: Integers, length: int) -> csr_ar
     Its columns are the chosen cosines, then sines. Its four blocks of rows are twice the weighted
     products with every cosine, every sine, and the derivatives of each.
     """
-    order, bins = np.argsort(np.abs(frequencies)), frequencies * length
+    order = np.argsort(np.abs(frequencies))
+    bins = frequencies * length
     edges = np.abs(bins[chosen]) + np.array([[-_LOBE_BINS], [_LOBE_BINS]])
     column, rank = _spans(*np.searchsorted(np.abs(bins[order]), edges))
-    row, own = order[rank], bins[chosen][column]
+    row = order[rank]
+    own = bins[chosen][column]
     (a, b), (c, d) = (
         [_overlap(own + sign * bins[row], length, derivative) for sign in (-1, 1)]
         for derivative in (1, 2)
@@ -113,9 +115,11 @@ def _solve_in_place(
     row the width of the most crowded one.
     """
     for i in range(len(order)):
-        row, own = diagonal[i] - i, order[i]
+        row = diagonal[i] - i
+        own = order[i]
         for j in range(firsts[i], i + 1):
-            other, value = diagonal[j] - j, entries[row + j]
+            other = diagonal[j] - j
+            value = entries[row + j]
             for k in range(firsts[i], j):
                 value -= entries[np.uintp(row + k)] * entries[np.uintp(other + k)]
             if j < i:
@@ -129,11 +133,13 @@ def _solve_in_place(
             else:
                 return False
     for i in range(len(order) - 1, -1, -1):
-        row, own = diagonal[i] - i, order[i]
+        row = diagonal[i] - i
+        own = order[i]
         for c in range(x.shape[1]):
             x[own, c] *= entries[row + i]
         for j in range(firsts[i], i):
-            value, earlier = entries[row + j], order[j]
+            value = entries[row + j]
+            earlier = order[j]
             for c in range(x.shape[1]):
                 x[earlier, c] -= value * x[own, c]
     return True

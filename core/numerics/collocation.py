@@ -22,12 +22,20 @@ _POINTER = types.CPointer(types.float64)
 # rates(times[8], states[n, 8], constants, slopes[n, 8], n) fills in the slopes. It returns 0, or a
 # positive code for why a path that has come to these states ends there.
 RATES = types.int64(_POINTER, _POINTER, _POINTER, _POINTER, types.int64)
-DONE, SINGULAR, EXHAUSTED, GRAZED = 0, -1, -2, -3
+DONE = 0
+SINGULAR = -1
+EXHAUSTED = -2
+GRAZED = -3
 ROUNDING = 2e-16  # the least tolerance
 
 # Rows of the rule. A matrix takes one row for each of its columns.
-_COUPLING, _LEGENDRE, _NODES, _WEIGHTS, _AT_END = 0, 8, 16, 17, 18
-_MOST_SWEEPS, _MANY_SWEEPS = 40, 24
+_COUPLING = 0
+_LEGENDRE = 8
+_NODES = 16
+_WEIGHTS = 17
+_AT_END = 18
+_MOST_SWEEPS = 40
+_MANY_SWEEPS = 24
 _NOISE = 1e-11  # of the state's size: below this, a change that stops falling is rounding
 _FIRST_STEP = 0.01  # where no period suggests one
 
@@ -80,7 +88,8 @@ def gauss_rule() -> Floats:
 @kernel
 def evaluate(equations: Equations, times: Floats, states: Floats) -> Floats:
     """The right-hand side at each of `states` (N, n)."""
-    work, rates = _work(states.shape[1]), np.empty_like(states)
+    work = _work(states.shape[1])
+    rates = np.empty_like(states)
     for first in range(0, len(states), WIDTH):
         for j in range(WIDTH):
             row = min(first + j, len(states) - 1)
@@ -95,7 +104,8 @@ def evaluate(equations: Equations, times: Floats, states: Floats) -> Floats:
 @kernel
 def carry(rule: Floats, equations: Equations, states: Floats, times: Floats, spans: Floats) -> None:
     """Each row of `states` becomes its image, or NaN. The equations' codes are ignored."""
-    work, turns = _work(states.shape[1]), np.zeros(states.shape[1])
+    work = _work(states.shape[1])
+    turns = np.zeros(states.shape[1])
     for row in range(len(states)):
         cut = ReturnRule(turns, spans[row], -1, 0.0, 1.0)
         if _advance(rule, equations, work, cut, states[row], times[row], spans[row], np.bool_(0))[
@@ -113,8 +123,11 @@ def iterate(
     Returns their lengths, their endings, the time of each one's last iterate, and the calls made.
     """
     count, length, size = paths.shape
-    lengths, endings = np.ones(count, np.int64), np.zeros(count, np.int64)
-    work, state, durations = _work(size), np.empty(size), np.zeros(count)
+    lengths = np.ones(count, np.int64)
+    endings = np.zeros(count, np.int64)
+    work = _work(size)
+    state = np.empty(size)
+    durations = np.zeros(count)
     for row in range(count):
         _copy(paths[row, 0], state)
         step = cut.period if cut.column < 0 else _FIRST_STEP
@@ -145,8 +158,11 @@ def _advance(
     heeds_codes: bool,
 ) -> tuple[int, float, float]:
     """Moves `state` to the cut. Returns the ending, the time taken, and a good first step."""
-    elapsed, wanted, first = 0.0, min(abs(step), equations.longest_step), 0.0
-    last_call, is_fresh = work.calls[0] + equations.most_calls, True
+    elapsed = 0.0
+    wanted = min(abs(step), equations.longest_step)
+    first = 0.0
+    last_call = work.calls[0] + equations.most_calls
+    is_fresh = True
     for i in range(len(state)):
         work.rounding[i] = 0.0
         if not math.isfinite(state[i]):
@@ -201,20 +217,26 @@ def _solve(
     Returns the sweeps made (0 if they fail), the equations' code, and the size of the state.
     """
     store(work.times, 0, time + h * load(rule, _NODES))
-    weights, code, last, before = h * load(rule, _WEIGHTS), 0, np.inf, np.inf
+    weights = h * load(rule, _WEIGHTS)
+    code = 0
+    last = np.inf
+    before = np.inf
     # Stopping early errs always the same way, so at full accuracy the last bit must settle.
     settled = equations.tolerance - 0.95 * ROUNDING
     for sweep in range(_MOST_SWEEPS):
         changes = sizes = 0.0 * weights
         for i in range(len(state)):
-            kicks, moved = weights * load(work.slopes, i), 0.0 * weights + work.rounding[i]
+            kicks = weights * load(work.slopes, i)
+            moved = 0.0 * weights + work.rounding[i]
             for j in range(WIDTH):
                 moved += load(rule, _COUPLING + j) * lane(kicks, j)
             stages = state[i] + moved
             gaps = stages - load(work.stages, i)
-            changes, sizes = changes + gaps * gaps, sizes + stages * stages
+            changes = changes + gaps * gaps
+            sizes = sizes + stages * stages
             store(work.stages, i, stages)
-        change, size = math.sqrt(total(changes) / WIDTH), math.sqrt(total(sizes) / WIDTH)
+        change = math.sqrt(total(changes) / WIDTH)
+        size = math.sqrt(total(sizes) / WIDTH)
         if sweep:
             if not size < np.inf:
                 break
@@ -224,7 +246,8 @@ def _solve(
                 return sweep, code, size
             if is_stuck:
                 break
-            before, last = last, change
+            before = last
+            last = change
         code = _call(equations, work)
     return 0, 0, 0.0
 
@@ -256,18 +279,22 @@ def _crossing(
     rule: Floats, work: _Work, cut: ReturnRule, state: Floats, h: float
 ) -> tuple[float, float]:
     """Roughly at what share of the step the cut is first passed (0 if it is not), and its level."""
-    column, turn = cut.column, cut.turns[cut.column]
-    share, height = 0.0, cut.direction * (state[column] - cut.level)
+    column = cut.column
+    turn = cut.turns[cut.column]
+    share = 0.0
+    height = cut.direction * (state[column] - cut.level)
     for j in range(WIDTH + 1):
         value = (
             work.stages[column, j] if j < WIDTH else state[column] + _change(rule, work, column, h)
         )
-        node, later = rule[_NODES, j] if j < WIDTH else 1.0, cut.direction * (value - cut.level)
+        node = rule[_NODES, j] if j < WIDTH else 1.0
+        later = cut.direction * (value - cut.level)
         goal = turn * (np.floor(height / turn) + 1) if turn else 0.0
         if height < goal <= later:
             share += (node - share) * (goal - height) / (later - height)
             return share, cut.level + cut.direction * goal
-        share, height = node, later
+        share = node
+        height = later
     return 0.0, 0.0
 
 
@@ -284,7 +311,8 @@ def _land(
     share: float,
 ) -> tuple[float, int]:
     """The step that ends on the `level`, by Newton's method on its length, and its code."""
-    h, last = share * whole, np.inf
+    h = share * whole
+    last = np.inf
     for _ in range(_MOST_SWEEPS):
         sweeps, code, _ = _solve(rule, equations, work, state, time, h)
         miss = (state[column] - level) + _change(rule, work, column, h)
@@ -293,7 +321,8 @@ def _land(
             break
         if abs(shift) < 2e-16 * whole or last / 2 <= abs(shift) < 1e-9 * whole:
             return h, code
-        h, last = h - shift, abs(shift)
+        h = h - shift
+        last = abs(shift)
     return h, GRAZED
 
 

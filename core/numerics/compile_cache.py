@@ -39,7 +39,8 @@ def digest_of_sources(path: Path) -> str:
 
 def source_files(path: Path) -> set[Path]:
     """The file, and all that it reaches by relative imports."""
-    found, waiting = set(), {path}
+    found = set()
+    waiting = {path}
     while waiting:
         found |= waiting
         waiting = {imported for file in waiting for imported in _source(file)[1]} - found
@@ -49,7 +50,8 @@ def source_files(path: Path) -> set[Path]:
 @cache
 def _source(path: Path) -> tuple[bytes, list[Path]]:
     """The file's text, and the files that it imports."""
-    text, modules = path.read_bytes(), []
+    text = path.read_bytes()
+    modules = []
     for dots, name, names in _RELATIVE_IMPORT.findall(text.decode(errors="replace")):
         module = path.parents[len(dots) - 1].joinpath(*name.split("."))
         modules += [module, *(module / each for each in re.findall(r"\w+", names))]

@@ -19,14 +19,16 @@ Lanes = Any  # exists in compiled code only
 
 _DOUBLE = ir.DoubleType()
 _INDEX = ir.IntType(32)
-_VECTOR, _NARROW = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(ir.FloatType(), WIDTH)
+_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
+_NARROW = ir.VectorType(ir.FloatType(), WIDTH)
 
 
 class _LanesType(types.Type):
     pass
 
 
-_lanes, _narrow = _LanesType("Lanes"), _LanesType("NarrowLanes")
+_lanes = _LanesType("Lanes")
+_narrow = _LanesType("NarrowLanes")
 
 
 @register_model(_LanesType)

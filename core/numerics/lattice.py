@@ -32,7 +32,8 @@ def korkine_zolotarev(basis: Rows) -> Rows:
 
 def unimodular_to_axis(vector: Integers) -> Integers:
     """A unimodular U for which U @ vector is zero but for its last entry."""
-    rest, transform = vector.copy(), np.eye(len(vector), dtype=np.int64)
+    rest = vector.copy()
+    transform = np.eye(len(vector), dtype=np.int64)
     for index in range(len(vector) - 1):
         while rest[index]:
             quotient = rest[-1] // rest[index]

@@ -43,7 +43,9 @@ def korkine_zolotarev(basis: Rows) -> Rows:
         # Euclid's algorithm on the weights turns one row into the shortest vector.
         for other in range(1, len(weights)):
             while weights[other]:
-                quotient, a, b = weights[0] // weights[other], rows[first], rows[first + other]
+                quotient = weights[0] // weights[other]
+                a = rows[first]
+                b = rows[first + other]
                 weights[0], weights[other] = weights[other], weights[0] - quotient * weights[other]
                 rows[first] = [y + quotient * x for x, y in zip(a, b, strict=True)]
                 rows[first + other] = a
@@ -53,7 +55,8 @@ def korkine_zolotarev(basis: Rows) -> Rows:
 
 def _integral_gram_schmidt(rows: Rows) -> tuple[list[int], Rows]:
     """The Gram matrix's leading minors d_i, and the integers d_(j+1) μ_ij."""
-    minors, scaled = [1], [[0] * len(rows) for _ in rows]
+    minors = [1]
+    scaled = [[0] * len(rows) for _ in rows]
     for i, row in enumerate(rows):
         for j in range(i + 1):
             value = sum(a * b for a, b in zip(row, rows[j], strict=True))
@@ -68,13 +71,15 @@ def _shortest_projected(rows: Rows, first: int) -> list[int]:
     """The weights on rows[first:] of their shortest vector orthogonal to the earlier rows."""
     minors, scaled = _integral_gram_schmidt(rows)
     squares = [Fraction(minors[i + 1], minors[i]) for i in range(len(rows))]
-    best_square, best = squares[first], [1] + [0] * (len(rows) - first - 1)
+    best_square = squares[first]
+    best = [1] + [0] * (len(rows) - first - 1)
 
     def descend(level: int, weights: list[int], square: Fraction) -> None:
         nonlocal best_square, best
         if level < first:
             if any(weights):
-                best_square, best = square, weights
+                best_square = square
+                best = weights
             return
         pull = sum(w * scaled[level + 1 + i][level] for i, w in enumerate(weights))
         centre = Fraction(-pull, minors[level + 1])

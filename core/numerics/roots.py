@@ -6,7 +6,9 @@ import numpy as np
 
 from ..arrays import Floats
 
-_MOST_STEPS, _DIFFERENCE, _SETTLED = 30, 1e-4, 1e-10
+_MOST_STEPS = 30
+_DIFFERENCE = 1e-4
+_SETTLED = 1e-10
 
 
 def roots_by_parabolas(
@@ -16,17 +18,21 @@ def roots_by_parabolas(
 
     The search starts between `low` and `high`. NaN stands for no root.
     """
-    branch, width = np.array([[1.0], [-1.0]]), high - low
-    roots, settled = np.tile((low + high) / 2 + 0.19 * width * branch, count), False
+    branch = np.array([[1.0], [-1.0]])
+    width = high - low
+    roots = np.tile((low + high) / 2 + 0.19 * width * branch, count)
+    settled = False
     with np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             gap = _DIFFERENCE * (width + np.abs(roots))
             before, here, after = function(np.array([roots - gap, roots, roots + gap]))
-            slope, bend = (after - before) / (2 * gap), (after - 2 * here + before) / gap**2
+            slope = (after - before) / (2 * gap)
+            bend = (after - 2 * here + before) / gap**2
             square = slope**2 - 2 * here * bend
             # A parabola that misses zero sends the search to its vertex.
             step = np.where(square < 0, slope / bend, 2 * here / (slope + branch * np.sqrt(square)))
-            roots, is_small = roots - step, ~(np.abs(step) > _SETTLED * (width + np.abs(roots)))
+            is_small = ~(np.abs(step) > _SETTLED * (width + np.abs(roots)))
+            roots = roots - step
             settled = is_small & (square > 0)
             if (settled | ~(np.abs(step) > gap) & ~(square > 0)).all():
                 break

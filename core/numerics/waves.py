@@ -35,7 +35,8 @@ class Waves:
 
     def synthesize(self, frequencies: Floats, cosines: Floats, sines: Floats) -> Complexes:
         """Σ_m cosines[m] cos 2πf_m t + sines[m] sin 2πf_m t."""
-        even, odd = pack(cosines), 1j * pack(sines)
+        even = pack(cosines)
+        odd = 1j * pack(sines)
         self._set(frequencies)
         strengths = np.concatenate([even - odd, even + odd], axis=1) / 2
         return np.asarray(self._plan.execute(strengths), dtype=np.complex128)

@@ -47,7 +47,8 @@ class Attempts:
                 return
 
     def _fit(self, values: Floats, seed: Labelling) -> Fit:
-        source, settings = self._inquiry.source, self._inquiry.settings
+        source = self._inquiry.source
+        settings = self._inquiry.settings
         size = float(np.linalg.norm(source.values) / np.sqrt(len(source.values)))
         # The map can magnify an error thousands of times, so a loose tolerance relaxes nothing.
         target = 0.03 * min(settings.tolerance or 1.0, DEFAULT_TOLERANCE) * size
@@ -56,7 +57,8 @@ class Attempts:
         if is_whole and isinstance(source, MapSource):
             earlier = self._earlier if _has_angles_of(seed, self._earlier) else None
             judge = partial(_quick_error, source) if source.trajectory.cost else None
-        report, held_out = self._inquiry.tracker.report_fit, settings.validation_fraction
+        report = self._inquiry.tracker.report_fit
+        held_out = settings.validation_fraction
         self._latest = found = fit_sparse(values, seed, held_out, target, report, earlier, judge)
         if is_whole and found.held_out_error < _PREDICTS * found.torus.extent:
             self._earlier = found.torus
@@ -64,7 +66,8 @@ class Attempts:
 
     def _only_lacks_samples(self) -> bool:
         """Whether the fit that just failed had the right angles, so that no others need trying."""
-        inquiry, fit = self._inquiry, self._latest
+        inquiry = self._inquiry
+        fit = self._latest
         if fit is None or inquiry.settings.length or not inquiry.source.trajectory.cost:
             return False
         return (

@@ -40,7 +40,9 @@ def undeclared_angle(source: SampleSource) -> str:
 
 
 def _of_map(outcome: Outcome, inquiry: Inquiry, source: MapSource) -> Outcome:
-    fault, length, status = inquiry.fault, len(source.values), outcome.status
+    fault = inquiry.fault
+    length = len(source.values)
+    status = outcome.status
     is_open = status in (Status.UNRESOLVED, Status.CHAOTIC)
     if (is_open or status is Status.ESCAPED) and (name := _growing_coordinate(source)):
         cause = f"{name} grows steadily and may be an undeclared angle; if so, list it in `angles`"
@@ -58,7 +60,8 @@ def _of_map(outcome: Outcome, inquiry: Inquiry, source: MapSource) -> Outcome:
 
 
 def _of_samples(outcome: Outcome, source: SampleSource) -> Outcome:
-    values, moving = source.values, source.values.any(axis=0)
+    values = source.values
+    moving = source.values.any(axis=0)
     # The steps of a smooth arc are as slow as the arc, unlike those of a random walk.
     steps = np.diff(values[:: max(1, len(values) // 32)], axis=0)
     if (typical_cycles(values) <= 1).all() and np.median(typical_cycles(steps)[moving]) <= 2:

@@ -34,7 +34,8 @@ def find_torus(
     `progress` receives the search's events. `should_stop` is polled often; when it returns True,
     or the time budget runs out, the result is the best verified torus so far.
     """
-    settings, source = settings or Settings(), MapSource(system, start)
+    settings = settings or Settings()
+    source = MapSource(system, start)
     if (settings.dimension or 0) > source.max_dimension:
         raise InputError(
             f"a torus of {system.name} has at most dimension {source.max_dimension}, "
@@ -78,7 +79,8 @@ def _search(
 
 
 def _conclude(inquiry: Inquiry) -> Outcome:
-    source, settings = inquiry.source, inquiry.settings
+    source = inquiry.source
+    settings = inquiry.settings
     if isinstance(source, SampleSource) and (message := undeclared_angle(source)):
         return inquiry.verdict(Status.UNRESOLVED, message)
     route = search_by_rre if settings.method == "rre" else search_automatically

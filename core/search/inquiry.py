@@ -29,8 +29,8 @@ from .verify.acceptance import NEAR_PROMISE, Rejected, check_fit, check_invarian
 _SHOWN_PEAKS = 200
 _NEAR_MISS = 0.02
 _MOVED_BINS = 0.1
-# Below these shares of the torus's extent, an error leaves no room for chaos, or for a drift.
-_SURELY_REGULAR, _SURELY_STEADY = 1e-7, 1e-6
+_SURELY_REGULAR = 1e-7  # an error below this share of the extent leaves no room for chaos
+_SURELY_STEADY = 1e-6  # and below this, none for a drift
 _FATE_STATUS = {
     Fate.ESCAPED: (Status.ESCAPED, "so it has no torus; start nearer a stable orbit"),
     Fate.COLLIDED: (Status.COLLIDED, "so it has no torus; start further from that body"),
@@ -63,7 +63,9 @@ class Verified:
 
 class Inquiry:
     def __init__(self, source: Source, settings: Settings, tracker: Tracker) -> None:
-        self.source, self.settings, self.tracker = source, settings, tracker
+        self.source = source
+        self.settings = settings
+        self.tracker = tracker
         self.best: Verified | None = None
         self.spectrum: Spectrum | None = None
         self.obstacle = "its frequencies could not be told apart"
@@ -78,7 +80,8 @@ class Inquiry:
 
     def lengthen(self, length: int) -> None:
         """Grow the trajectory, and conclude if it ends or repeats."""
-        source, tracker = self.source, self.tracker
+        source = self.source
+        tracker = self.tracker
         with tracker.stage(Stage.TRAJECTORY):
             source.grow(length, tracker.checkpoint)
         trajectory = source.trajectory
@@ -119,7 +122,8 @@ class Inquiry:
 
     def accept_spectrum(self, spectrum: Spectrum) -> None:
         """Take the newest spectrum, and give up a torus whose frequencies the orbit has left."""
-        self.spectrum, best = spectrum, self.best
+        self.spectrum = spectrum
+        best = self.best
         if best and len(spectrum) and spectrum.length > best.length:
             gaps = np.abs(spectrum.frequencies[:, None] - best.peaks.frequencies[:3]).min(axis=0)
             if gaps.max() * best.length > _MOVED_BINS:
@@ -162,7 +166,8 @@ class Inquiry:
                 # The message tells of the closest attempt on the longest trajectory.
                 attempt = (-len(self.source.values), fitted.validation)
                 if attempt <= self._closest:
-                    self._closest, self.obstacle = attempt, str(rejected)
+                    self._closest = attempt
+                    self.obstacle = str(rejected)
                 continue
             self._passed_at = verified.length
             if self.best is None or verified.error < self.best.error:
@@ -198,7 +203,8 @@ class Inquiry:
         if torus.period > 1:
             what = f"a chain of {torus.period} invariant tori of dimension {torus.dimension}"
         check = "invariant" if isinstance(self.source, MapSource) else "predicting unseen samples"
-        error, noise = best.residuals.invariance or 0.0, best.residuals.noise or 0.0
+        error = best.residuals.invariance or 0.0
+        noise = best.residuals.noise or 0.0
         if noise > error:
             note = f" beyond their noise of {noise:.1e}{note}"
         message = f"Found {what}, {check} to {error:.1e} of its extent{note}."
@@ -239,7 +245,8 @@ class Inquiry:
         """Examine a user's map once, and stop when its fault has surely spoilt the orbit."""
         states = source.trajectory.states
         if not self._is_examined:
-            self.fault, self._is_examined = examine_map(source.system, states), True
+            self.fault = examine_map(source.system, states)
+            self._is_examined = True
         elif self.fault and not self.best:
             self.fault = in_view_of(self.fault, source.values)
             if self.fault.spoils(len(states)):
@@ -248,7 +255,8 @@ class Inquiry:
     def _reduce(self, labelling: Labelling) -> Labelling:
         """Choose the angles, and report L_MAP in them."""
         assert self.spectrum is not None
-        labelling, columns = reduce_labelling(labelling), self.source.values.shape[1]
+        labelling = reduce_labelling(labelling)
+        columns = self.source.values.shape[1]
         count, value = log_posterior(labelling, self.spectrum, columns, self.settings)
         self.tracker.measure("log_posterior", count, value)
         return labelling
@@ -265,4 +273,5 @@ class Inquiry:
         return Verified(torus, Residuals(**self.tracker.latest | measured), peaks)
 
     def _give_up_best(self, obstacle: str) -> None:
-        self.best, self.obstacle = None, obstacle
+        self.best = None
+        self.obstacle = obstacle

@@ -29,7 +29,8 @@ class WhiteNoise:
 
         This is Laurent and Massart's bound on a weighted sum of χ² variables.
         """
-        odds, shares = (surprise + np.log(tries)) / bins, self.variances / self.power
+        odds = (surprise + np.log(tries)) / bins
+        shares = self.variances / self.power
         return float(1 + np.sqrt(2 * odds * shares @ shares) + odds * shares.max())
 
 
@@ -40,9 +41,11 @@ def periodogram(samples: Floats, size: int | None = None) -> Floats:
 
 def coloured_power(samples: Floats) -> float:
     """The variance in lines and bands that stand out from a white floor."""
-    noise, power = WhiteNoise.like(samples), periodogram(samples)
+    noise = WhiteNoise.like(samples)
+    power = periodogram(samples)
     widths = [3**n for n in range(14) if 3**n <= len(power) / 2]
-    floor, stands_out = power.mean(), np.zeros(len(power), dtype=bool)
+    floor = power.mean()
+    stands_out = np.zeros(len(power), dtype=bool)
     for _ in range(3):
         for width in widths:
             is_high = scipy.ndimage.uniform_filter1d(power, width) > floor * noise.ceiling(

@@ -23,8 +23,9 @@ from .verify.checks import PROMISE
 _FIRST_LENGTH = 256  # the fewest samples whose spectrum tells two frequencies apart
 _LONGEST_BY_DEFAULT = 1 << 19  # beyond it, the fit's arrays take hundreds of megabytes
 _GOOD = 1e-8  # an error that serves every use, so that a smaller one is only polish
-# Nominal seconds that a trajectory may cost by default: to get a good torus, and to polish one.
-_SECONDS_TO_FIND, _SECONDS_TO_POLISH = 8.0, 1.2
+# Nominal seconds that a trajectory may cost by default.
+_SECONDS_TO_FIND = 8.0  # to get a good torus
+_SECONDS_TO_POLISH = 1.2  # to polish one
 _SECONDS_AN_ATTEMPT = 0.05  # while a trajectory costs less than a fit, it is quadrupled
 _FEW_STEPS = 20  # an iterate of fewer integrator steps costs less than its share of the fit
 _FINE = 1.5e-11  # so near the default tolerance that twice the samples are not worth the wait
@@ -37,7 +38,8 @@ _ROUNDING_LINES = 0.15  # the strongest lines that rounding makes, in its steps
 
 def search_automatically(inquiry: Inquiry) -> None:
     source = inquiry.source
-    before, attempts = None, Attempts(inquiry)
+    before = None
+    attempts = Attempts(inquiry)
     for is_early in _lengthenings(inquiry):
         # A second orbit is followed only while there is room for doubt.
         if inquiry.best is before:
@@ -76,7 +78,8 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
 
     Yields whether it is early: more will be integrated, for less than doubtful fits would cost.
     """
-    source, settings = inquiry.source, inquiry.settings
+    source = inquiry.source
+    settings = inquiry.settings
     if not isinstance(source, MapSource) or settings.length:
         inquiry.lengthen(settings.length or source.max_length)
         yield False
@@ -88,7 +91,9 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
         return min(_LONGEST_BY_DEFAULT, max(1024, seconds / source.seconds_a_sample))
 
     is_loose = (settings.tolerance or 0) > _GOOD  # so a short trajectory may well do
-    length, before, stalls = _FIRST_LENGTH, np.inf, 0
+    length = _FIRST_LENGTH
+    before = np.inf
+    stalls = 0
     while True:
         inquiry.lengthen(length)
         is_cheap = length * source.seconds_a_sample < _SECONDS_AN_ATTEMPT
@@ -117,7 +122,8 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
 
 def _settled_by_noise(inquiry: Inquiry, source: SampleSource) -> bool:
     """Fit with allowance for noise. True if the fits that make none could do no better."""
-    settings, checkpoint = inquiry.settings, inquiry.tracker.checkpoint
+    settings = inquiry.settings
+    checkpoint = inquiry.tracker.checkpoint
     with inquiry.tracker.stage(Stage.FREQUENCIES):
         lines = extract_lines(source.values[:_ENOUGH_FOR_LINES], checkpoint)
     least = _ROUNDING_LINES * np.linalg.norm(source.rounding)

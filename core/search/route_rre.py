@@ -28,7 +28,8 @@ _FAR_FROM_CONVERGED = 1e-9
 
 
 def search_by_rre(inquiry: Inquiry) -> None:
-    source, settings = inquiry.source, inquiry.settings
+    source = inquiry.source
+    settings = inquiry.settings
     columns = source.values.shape[1]
     if settings.length or settings.filter_length or not isinstance(source, MapSource):
         inquiry.lengthen(settings.length or samples_for(settings.filter_length or 0, columns))
@@ -55,11 +56,9 @@ def search_with_filters(inquiry: Inquiry, longest: int, candidates: int = _MAX_C
 
 def _grow_filter(inquiry: Inquiry, longest: int, solved: int) -> Filter:
     """Double J, from above `solved` to `longest`, until R_RRE is below the tolerance."""
-    values, settings, tracker = (
-        _leading_columns(inquiry.source.values),
-        inquiry.settings,
-        inquiry.tracker,
-    )
+    values = _leading_columns(inquiry.source.values)
+    settings = inquiry.settings
+    tracker = inquiry.tracker
     if settings.filter_length:
         longest = solved = min(settings.filter_length, (len(values) - 2) // 2)
     ladder = [longest]
@@ -89,7 +88,8 @@ def _leading_columns(values: Floats) -> Floats:
 
 
 def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
-    values, tracker = inquiry.source.values, inquiry.tracker
+    values = inquiry.source.values
+    tracker = inquiry.tracker
     with tracker.stage(Stage.FREQUENCIES):
         spectrum = filter_spectrum(rre, values[: rre.length])
     if not len(spectrum):
@@ -103,7 +103,8 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
 
 def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:
     """The MAP estimate first. Integer relations give the dimension, and the next candidates."""
-    settings, limit = inquiry.settings, period_limit(inquiry.settings)
+    settings = inquiry.settings
+    limit = period_limit(inquiry.settings)
     related = list(candidate_labellings(spectrum, inquiry.max_dimension, limit))
     if settings.dimension:
         dimensions = [settings.dimension]
@@ -116,7 +117,8 @@ def _labellings(inquiry: Inquiry, spectrum: Spectrum) -> Iterator[Labelling]:
         period = island_period(posterior.peaks.frequencies, limit, settings.island_tolerance)
         if spectrum.length < 8 * period:
             return
-        reach, checkpoint = settings.wavenumber_reach, inquiry.tracker.checkpoint
+        reach = settings.wavenumber_reach
+        checkpoint = inquiry.tracker.checkpoint
         for labelling in label_by_posterior(posterior, dimension, period, reach, count, checkpoint):
             errors = spectrum.errors[: len(labelling.peaks)]
             fitted = refitted(labelling, errors)[0]

@@ -31,7 +31,9 @@ _CHAOTIC_GROWTH = 500.0
 _SECONDS_A_SAMPLE = 1e-5  # nominal, of the spectrum and the fit
 _LOOK_AHEAD = 16
 _SECONDS_A_CHUNK = 0.05
-_LAG, _CHEAP_SECONDS, _LEAST_FOLLOWED = 4, 0.05, 256
+_LAG = 4
+_CHEAP_SECONDS = 0.05
+_LEAST_FOLLOWED = 256
 _NOISY = 1e-5  # of a column's size; less noise leaves the promise ample room
 
 
@@ -42,7 +44,9 @@ class MapSource:
     max_length = MAX_SEARCH_LENGTH
 
     def __init__(self, system: System, start: ArrayLike | str) -> None:
-        self.system, self.coordinates, self.notes = system, system.coordinates, notes_of(system)
+        self.system = system
+        self.coordinates = system.coordinates
+        self.notes = notes_of(system)
         # Not system.orbit(start, 1): an integrator would settle its step without seeing an iterate.
         self.trajectory = Trajectory(system.check_state(start)[None])
         self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
@@ -97,7 +101,8 @@ class MapSource:
         A second orbit doubles the cost, so where that matters it lags. To `look_ahead` is to
         follow it to the trajectory's end, and both well past that if it is cheap.
         """
-        own, step = self.trajectory, SECONDS_A_STEP * self.trajectory.cost
+        own = self.trajectory
+        step = SECONDS_A_STEP * self.trajectory.cost
         if look_ahead and self._is_cheap_to_extend:
             own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
         if own is self._stays_near:
@@ -200,7 +205,8 @@ class SampleSource:
             for column, turn in sorted(angles.items())
         )
         self.observable = Observable(width, circles)
-        self.trajectory, self.max_length = Trajectory(states), len(states)
+        self.trajectory = Trajectory(states)
+        self.max_length = len(states)
 
         observed = self.observable.observe(states)
         self._centre = observed.mean(axis=0)
@@ -216,7 +222,8 @@ class SampleSource:
         self._scale = np.where(moving, spread, 1.0)
         values = (observed - self._centre) / self._scale * moving
         weights, self.noise = _column_weights(values) if moving.any() else (1.0, 0.0)
-        self.values, self._scale = values * weights, self._scale / weights * moving
+        self.values = values * weights
+        self._scale = self._scale / weights * moving
         self.rounding = rounding_steps(observed) * moving / np.where(moving, self._scale, 1.0)
 
     @property
@@ -255,7 +262,8 @@ Source = MapSource | SampleSource
 
 def _column_weights(values: Floats) -> tuple[Floats, float]:
     """Weights that give each column unit RMS, less where it is mostly noise; and the noise left."""
-    sizes, noise = values.std(axis=0), noise_levels(values)
+    sizes = values.std(axis=0)
+    noise = noise_levels(values)
     moving = sizes > 0
     tolerated = max(1e-4, 10 * float((noise[moving] / sizes[moving]).min()))
     weights = 1 / np.where(moving, np.maximum(sizes, noise / tolerated), 1.0)

@@ -33,7 +33,8 @@ class Backend:
 
 @contextmanager
 def local_backend(workers: int) -> Iterator[Backend]:
-    processes, threads = SearchProcesses(), ThreadPoolExecutor(workers)
+    processes = SearchProcesses()
+    threads = ThreadPoolExecutor(workers)
     try:
         yield Backend(lambda job: threads.submit(processes.run, job), lambda: workers)
     finally:
@@ -75,9 +76,11 @@ class _Cluster:
             raise InputError(
                 f"cannot reach a Dask scheduler at {shortened(address)}: {shortened(str(error))}"
             ) from None
-        self._address, self._survey = address, uuid.uuid4().hex
+        self._address = address
+        self._survey = uuid.uuid4().hex
         self._killed_worker = distributed.KilledWorker
-        self._slots, self._counted_at = 0, -_RECOUNT_SECONDS
+        self._slots = 0
+        self._counted_at = -_RECOUNT_SECONDS
         self._running: set[Any] = set()
 
     def submit(self, job: SurveyJob) -> Future[Finding]:

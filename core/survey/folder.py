@@ -41,7 +41,9 @@ class SurveyFolder:
 
     def __init__(self, path: Path, plan: SurveyPlan, results: BinaryIO) -> None:
         self.counts: Counter[str] = Counter()
-        self._path, self._plan, self._results = path, plan, results
+        self._path = path
+        self._plan = plan
+        self._results = results
         self._header = layout.columns(manifest := plan.manifest())
         self._result_columns = layout.result_columns(manifest)
         # Where each row ends in the file; 0 until it is written.
@@ -141,7 +143,8 @@ def _lock(stream: BinaryIO, path: Path) -> None:
 
 def _claim(path: Path, plan: SurveyPlan) -> None:
     if (path / MANIFEST).exists():
-        stored, seeds = layout.read_manifest(path), plan.manifest()["seeds"]
+        stored = layout.read_manifest(path)
+        seeds = plan.manifest()["seeds"]
         if stored.get("seeds") != seeds and _has_same_orbits(path, stored, plan):
             stored["seeds"] = seeds
         if difference := _difference(stored, plan):
@@ -186,7 +189,8 @@ def _release_notes(path: Path) -> tuple[str, ...]:
 
 
 def _difference(stored: dict[str, Any], plan: SurveyPlan) -> str:
-    wanted, system = plan.manifest(), plan.systems[0]
+    wanted = plan.manifest()
+    system = plan.systems[0]
     if stored["system"] == system.name and not is_fingerprint_of(stored["fingerprint"], system):
         return "another map file"
     for key, phrase in _DIFFERENCES.items():

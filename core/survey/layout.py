@@ -11,12 +11,16 @@ from ..formats.tables.cells import as_text_cell
 
 # With Newton's columns or a system's measures; other surveys are still written as version 1.
 FORMAT_VERSION = 2
-MANIFEST, RESULTS, TORI, LOCK = "survey.json", "results.csv", "tori", ".lock"
+MANIFEST = "survey.json"
+RESULTS = "results.csv"
+TORI = "tori"
+LOCK = ".lock"
 MAX_SEEDS = 10_000_000
 MAX_DIMENSION = 3
 
-# Statuses beyond those of a search: a seed that the system refuses, and an error or a crash.
-INVALID, FAILED = "invalid", "failed"
+# Statuses beyond those of a search.
+INVALID = "invalid"  # a seed that the system refuses
+FAILED = "failed"  # an error or a crash
 # How the message of a failed row begins when the machine may be at fault, and not the orbit.
 WORKERS_DIED = "Every worker that took this orbit died."
 OMEGA_COLUMNS = tuple(f"omega{axis + 1}" for axis in range(MAX_DIMENSION))
@@ -46,7 +50,8 @@ def result_columns(manifest: dict[str, Any]) -> tuple[str, ...]:
 
 def columns(manifest: dict[str, Any]) -> list[str]:
     """The header of the results: the verdict, the seed, any varied parameter, the message."""
-    names, varied = list(result_columns(manifest)), manifest["varied"]
+    names = list(result_columns(manifest))
+    varied = manifest["varied"]
     for name in map(as_text_cell, [*manifest["coordinates"], *([varied] if varied else [])]):
         names.append(f"seed_{name}" if name in (*names, "message") else name)
     return [*names, "message"]

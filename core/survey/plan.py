@@ -89,7 +89,8 @@ class SurveyPlan:
         if self.varied in VARIABLE_SETTINGS and self.settings.method == "newton":
             own[self.varied] = self.values[value]
         settings = replace(self.settings, **own) if own else self.settings
-        system, start = self.systems[value], self.starts[seed].copy()
+        system = self.systems[value]
+        start = self.starts[seed].copy()
         return SurveyJob(system, start, settings, self.time_limit, assessment=self.assessment)
 
     def inputs(self, index: int) -> tuple[int | None, list[float]]:

@@ -44,7 +44,8 @@ class SearchProcesses:
         """Raises InputError if no job could run, and otherwise always gives a row."""
         if job.version != VERSION:
             raise InputError(f"a worker has Torusscope {VERSION}, not {job.version}; match them")
-        began, attempt = time.perf_counter(), 0
+        began = time.perf_counter()
+        attempt = 0
         while True:
             attempt += 1
             child = self._take()
@@ -104,7 +105,9 @@ def _alarm(seconds: float, action: Callable[[], None]) -> threading.Timer:
 
 class _Ended(Exception):
     def __init__(self, code: int, started: bool, timed_out: bool) -> None:
-        self.code, self.started, self.timed_out = code, started, timed_out
+        self.code = code
+        self.started = started
+        self.timed_out = timed_out
 
 
 def _verdict(ended: _Ended, job: SurveyJob, seconds: float) -> Finding:
@@ -141,7 +144,8 @@ class _Child:
         self.expiry: threading.Timer | None = None
 
     def search(self, job: SurveyJob) -> Finding:
-        requests, started = self.process.stdin, False
+        requests = self.process.stdin
+        started = False
         assert requests is not None
         try:
             # Pickled twice, so that a job which the child cannot load does not jam the pipe.

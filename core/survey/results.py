@@ -122,7 +122,8 @@ def read_survey(folder: PathLike) -> SurveyResults:
 
 def stored_rows(folder: Path, header: list[str], total: int) -> Iterator[StoredRow]:
     """The complete rows in file order. A last line with no newline was cut off, and is no row."""
-    path, seen = folder / RESULTS, bytearray(total)
+    path = folder / RESULTS
+    seen = bytearray(total)
     try:
         with path.open("rb") as stream:
             for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE), b""), 1):

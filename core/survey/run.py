@@ -45,7 +45,8 @@ def run_plan(
     """`progress` is called first, after each batch of rows, and when the workers change."""
     plan.job(0).pickled()  # refused before the folder is made
     with open_folder(path, plan) as folder:
-        began, resumed = time.monotonic(), folder.counts.total()
+        began = time.monotonic()
+        resumed = folder.counts.total()
 
         def report(workers: int) -> Tally:
             done = folder.counts.total()
@@ -74,7 +75,8 @@ def _fill(
     report: Callable[[int], Tally],
     should_stop: Callable[[], bool],
 ) -> Tally:
-    waiting, tally = folder.missing(), report(backend.slots())
+    waiting = folder.missing()
+    tally = report(backend.slots())
     in_flight: dict[Future[Finding], int] = {}
     losses: Counter[int] = Counter()
     while tally.done < plan.total and not should_stop():
@@ -84,7 +86,8 @@ def _fill(
         finished, _ = wait(in_flight, _POLL_SECONDS, FIRST_COMPLETED)
         # Findings first, so that one that ends the run loses none of them.
         for future in sorted(finished, key=lambda future: future.exception() is not None):
-            index, finding = in_flight.pop(future), future.result()
+            index = in_flight.pop(future)
+            finding = future.result()
             if finding.is_lost and losses[index] < _RESUBMISSIONS:
                 losses[index] += 1
                 waiting = chain([index], waiting)

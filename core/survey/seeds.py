@@ -44,7 +44,8 @@ def random_seeds(
     generator = np.random.default_rng(whole_number("the random seed", seed, 0, 2**63))
     shares = generator.random(seeds.shape)
     for name, ends in box.items():
-        column, (low, high) = system.coordinates.index(name), _ends(name, ends)
+        column = system.coordinates.index(name)
+        low, high = _ends(name, ends)
         seeds[:, column] = low + (high - low) * shares[:, column]
     return seeds
 

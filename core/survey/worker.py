@@ -22,7 +22,8 @@ from .plan import STARTED, Finding, SurveyJob
 
 def main() -> None:
     """Each job is answered with STARTED and then a Finding. An InputError ends the survey."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     # A user's map may print or read, and must not get at the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -75,7 +76,8 @@ def search(job: SurveyJob) -> Finding | InputError:
             return InputError(f"a worker cannot write: {error.strerror}")
         if isinstance(error, InputError) and job.settings.method == "newton":
             return Finding({"status": INVALID, "message": str(error), "seconds": 0.0})
-        message, seconds = f"The search failed: {_one_line(error)}", time.perf_counter() - began
+        message = f"The search failed: {_one_line(error)}"
+        seconds = time.perf_counter() - began
         return Finding({"status": FAILED, "message": message, "seconds": round(seconds, 4)})
 
 

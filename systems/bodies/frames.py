@@ -44,7 +44,8 @@ class RotatingFrame:
     @property
     def units(self) -> tuple[float, float]:
         """The semi-major axis in km, and the primaries' period over 2π in seconds."""
-        length_km, time_s = self.scales.length_km, self.scales.time_s
+        length_km = self.scales.length_km
+        time_s = self.scales.time_s
         if length_km is None or time_s is None:
             raise InputError(
                 f"mu = {self.mu:g} is of no known pair of bodies, so its units are unknown; "
@@ -159,7 +160,8 @@ class RotatingFrame:
         if (frame, units) == ("rotating", "model"):
             return states
         length, time = self.units if units == "km" else (1.0, 1.0)
-        e, f = self.e, np.asarray(anomalies, dtype=np.float64)[..., None]
+        e = self.e
+        f = np.asarray(anomalies, dtype=np.float64)[..., None]
         nearness = 1 + e * np.cos(f)
         position = states[..., :3]
         velocity = states[..., 3:] + position * (e * np.sin(f) / nearness)
@@ -174,7 +176,8 @@ class RotatingFrame:
 def sizes_from(least: Floats) -> dict[str, float]:
     """The periapsis, half the range of x, the greatest |y| and |z|, and the middle of the range of
     y, of the least reaches."""
-    low, high = least[2:5], -least[5:]
+    low = least[2:5]
+    high = -least[5:]
     _, ay, az = np.maximum(np.abs(low), np.abs(high)).tolist()
     sizes = {"periapsis": float(least[1]), "ax": float(high[0] - low[0]) / 2, "ay": ay, "az": az}
     return sizes | {"centre_y": float(high[1] + low[1]) / 2}

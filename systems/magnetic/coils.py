@@ -15,7 +15,8 @@ from ..integrated import equations_of, rates_of
 from . import kernel
 
 _MU0_OVER_4PI = 1e-7
-_TOLERANCE, _SMOOTH_TOLERANCE = 1e-11, 1e-13  # a polygon is only an approximation itself
+_TOLERANCE = 1e-11  # a polygon is only an approximation itself
+_SMOOTH_TOLERANCE = 1e-13
 _SECONDS_A_SEGMENT = 1e-8  # nominal, for eight points
 _HELIX_POINTS = 400  # a multiple of 10, for the symmetry; the sum converges geometrically
 
@@ -82,10 +83,13 @@ class Coils:
 def helical_coils(current: float) -> Coils:
     """Cary and Hanson's two helices of five periods, in a toroidal field of 1 T at R = 1 m."""
     phi, step = np.linspace(0, 2 * math.tau, _HELIX_POINTS + 1, retstep=True)
-    turned, curves, moments = np.exp(1j * phi), [], []
+    turned = np.exp(1j * phi)
+    curves = []
+    moments = []
     for phase, amperes in ((0.0, -current), (math.pi / 2, current)):
         poloidal = 0.3 * np.exp(-1j * (2.5 * phi + phase))  # R - 1 + iZ
-        slope, place = -2.5j * poloidal, (1 + poloidal.real) * turned
+        slope = -2.5j * poloidal
+        place = (1 + poloidal.real) * turned
         heading = slope.real * turned + 1j * place
         curves.append(np.column_stack([place.real, place.imag, poloidal.imag]))
         moments.append(amperes * step * np.column_stack([heading.real, heading.imag, slope.imag]))

@@ -16,7 +16,9 @@ from ...core.numerics.vectors import dot
 # The constants. After them each segment has its end, its moment μ0 I L / 4π, and L².
 SEGMENTS, IS_SMOOTH, TOROIDAL, PERIOD_ANGLE, R_LEAST, R_MOST, Z_LEAST, Z_MOST = range(8)
 RIGIDITY, MIRROR, SENSE, HEADER = range(8, 12)
-LEFT, TURNED_BACK, TRAPPED = 1, 2, 3
+LEFT = 1
+TURNED_BACK = 2
+TRAPPED = 3
 _LEAST_TOROIDAL = 0.05  # the share of a direction that must lie along φ
 _LEAST_PITCH = 0.01
 
@@ -36,9 +38,12 @@ def field_rates(times: Any, states: Any, constants: Any, slopes: Any, size: int)
 
 def line_rates(times: Any, states: Any, constants: Any, slopes: Any, size: int) -> int:
     """A field line; or with a SENSE, a particle with (v⊥/v)² = MIRROR · B and p/q = RIGIDITY."""
-    rows, out = carray(states, (size, WIDTH)), carray(slopes, (size, WIDTH))
+    rows = carray(states, (size, WIDTH))
+    out = carray(slopes, (size, WIDTH))
     place, cosine, sine = _place(times, rows, constants, out)
-    field, radius, height = _field(place, constants), load(rows, 0), load(rows, 1)
+    field = _field(place, constants)
+    radius = load(rows, 0)
+    height = load(rows, 1)
     heading = _cylindrical(field, cosine, sine)
     code = TURNED_BACK if _is_poloidal(heading) else 0
     if constants[SENSE]:
@@ -63,8 +68,11 @@ def line_rates(times: Any, states: Any, constants: Any, slopes: Any, size: int) 
 def _place(times: Any, rows: Floats, constants: Any, spare: Floats) -> tuple[_Vector, Lanes, Lanes]:
     for j in range(WIDTH):
         angle = constants[PERIOD_ANGLE] * times[j]
-        spare[0, j], spare[1, j] = math.cos(angle), math.sin(angle)
-    radius, cosine, sine = load(rows, 0), load(spare, 0), load(spare, 1)
+        spare[0, j] = math.cos(angle)
+        spare[1, j] = math.sin(angle)
+    radius = load(rows, 0)
+    cosine = load(spare, 0)
+    sine = load(spare, 1)
     return (radius * cosine, radius * sine, load(rows, 1)), cosine, sine
 
 
@@ -73,14 +81,16 @@ def _field(place: _Vector, constants: Any) -> _Vector:
     """Exact for straight segments, from the distances to their ends. A smooth coil's are points."""
     x, y, z = place
     field = _scaled((0.0 - y, x, 0.0 * z), constants[TOROIDAL] / (x * x + y * y))
-    near, is_smooth = root(dot(place, place)), constants[IS_SMOOTH] != 0
+    near = root(dot(place, place))
+    is_smooth = constants[IS_SMOOTH] != 0
     for row in range(int(constants[SEGMENTS])):
         offset, moment, square = _segment(place, constants, row)
         far = root(dot(offset, offset))
         near = far if is_smooth else near
         both = near + far
         weight = (both + both) / (near * far * (both * both - square))
-        field, near = _sum(field, _scaled(_cross(moment, offset), weight)), far
+        field = _sum(field, _scaled(_cross(moment, offset), weight))
+        near = far
     return field
 
 
@@ -91,20 +101,25 @@ def _slope(place: _Vector, way: _Vector, constants: Any) -> _Vector:
     spread = 2 * (x * way[0] + y * way[1]) / (x * x + y * y)
     slope = (y * spread - way[1], way[0] - x * spread, 0.0 * z)
     slope = _scaled(slope, constants[TOROIDAL] / (x * x + y * y))
-    near, near_rate, is_smooth = root(dot(place, place)), z, constants[IS_SMOOTH] != 0
+    near = root(dot(place, place))
+    near_rate = z
+    is_smooth = constants[IS_SMOOTH] != 0
     for row in range(int(constants[SEGMENTS])):
         offset, moment, square = _segment(place, constants, row)
         far = root(dot(offset, offset))
         far_rate = dot(offset, way) / far
         near, near_rate = (far, far_rate) if is_smooth else (near, near_rate)
-        both, both_rate = near + far, near_rate + far_rate
-        product, excess = near * far, both * both - square
+        both = near + far
+        both_rate = near_rate + far_rate
+        product = near * far
+        excess = both * both - square
         inverse = 1 / (product * excess)
         weight = 2 * both * inverse
         swelling = (near * far_rate + near_rate * far) * excess + 2 * product * both * both_rate
         rate = (2 * both_rate - weight * swelling) * inverse
         slope = _sum(slope, _cross(moment, _sum(_scaled(way, weight), _scaled(offset, rate))))
-        near, near_rate = far, far_rate
+        near = far
+        near_rate = far_rate
     return slope
 
 

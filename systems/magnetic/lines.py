@@ -47,7 +47,8 @@ class FieldLines(IntegratedSystem):
     name = title = "field lines"
 
     def __init__(self, coils: Coils, **particle: Any) -> None:
-        self.coils, self.parameters = coils, particle_parameters(**particle)
+        self.coils = coils
+        self.parameters = particle_parameters(**particle)
         self.is_particle = bool(self.parameters)
 
     @property
@@ -56,7 +57,8 @@ class FieldLines(IntegratedSystem):
 
     @cached_property
     def magnetic_axis(self) -> MagneticAxis | None:
-        lines, coils = FieldLines(self.coils), self.coils
+        lines = FieldLines(self.coils)
+        coils = self.coils
         found = (find_axis(lines, coils.periods, box) for box in (coils.box, coils.inner_box))
         return next(filter(None, found), None)
 
@@ -98,7 +100,8 @@ class FieldLines(IntegratedSystem):
     def interpreted(self, outcome: Outcome) -> Outcome:
         if (torus := outcome.torus) is None:
             return outcome
-        periods, axis = self.coils.periods, None if self.is_particle else self.magnetic_axis
+        periods = self.coils.periods
+        axis = None if self.is_particle else self.magnetic_axis
         points = [torus.grid([16], island=island) for island in range(torus.period)]
         axis = axis or axis_near(self, periods, np.mean(points, axis=(0, 1)))
         if axis is None:
@@ -107,9 +110,11 @@ class FieldLines(IntegratedSystem):
         iota = rotational_transform(self, periods, axis, torus)
         what = "a drift surface" if self.is_particle else "a flux surface"
         what = f"a chain of {torus.period} islands" if torus.period > 1 else what
-        error, tesla = outcome.residuals.invariance, self.coils.strength(axis.state)
+        error = outcome.residuals.invariance
+        tesla = self.coils.strength(axis.state)
         found = f"Found {what} with rotational transform {iota:.10f}"
-        (radius, height), kind = axis.state, "drift" if self.is_particle else "magnetic"
+        radius, height = axis.state
+        kind = "drift" if self.is_particle else "magnetic"
         note = (
             f"the {kind} axis is at R = {radius:.9f} m, Z = {round(height, 9) + 0:.9f} m, "
             f"where the transform is {axis.iota:.7f} and the field {tesla:.4g} T"
@@ -130,8 +135,10 @@ class FieldLines(IntegratedSystem):
             return 0.0, 0.0, 0.0
         if (axis := self.magnetic_axis) is None:
             raise InputError("a pitch is taken on the magnetic axis, and these coils show none")
-        given, strength = self.parameters, self.coils.strength(axis.state)
-        mirror, sense = (1 - given["pitch"] ** 2) / strength, math.copysign(1, given["pitch"])
+        given = self.parameters
+        strength = self.coils.strength(axis.state)
+        mirror = (1 - given["pitch"] ** 2) / strength
+        sense = math.copysign(1, given["pitch"])
         return rigidity(given["species"], given["energy_ev"]), mirror, sense
 
 

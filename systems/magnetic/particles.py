@@ -30,7 +30,8 @@ def particle_parameters(
         if (species, pitch) != (None, None):
             raise InputError("a particle needs its kinetic energy: set energy_ev")
         return {}
-    energy, name = finite_number("energy_ev", energy_ev), str(species or "proton").lower()
+    energy = finite_number("energy_ev", energy_ev)
+    name = str(species or "proton").lower()
     share = 1.0 if pitch is None else finite_number("pitch", pitch)
     if name not in SPECIES:
         raise InputError(f"unknown species {shortened(species)}; choose from {', '.join(SPECIES)}")

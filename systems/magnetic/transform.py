@@ -12,9 +12,12 @@ from ...core.system import jacobians_of
 from ...core.torus import Torus
 from ..integrated import IntegratedSystem
 
-_CANDIDATES, _TRIED, _ITERATES_SURVIVED = 25, 5, 3
+_CANDIDATES = 25
+_TRIED = 5
+_ITERATES_SURVIVED = 3
 _LEAST_RESIDUE = 1e-7  # below it, as in a purely toroidal field, no line is singled out
-_LINES, _STEPS_A_TURN = 16, 48
+_LINES = 16
+_STEPS_A_TURN = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,8 @@ def rotational_transform(
     system: IntegratedSystem, periods: int, axis: MagneticAxis, torus: Torus
 ) -> float:
     """The rotation number has its digits, and lines followed through a period its whole turns."""
-    count, lines = torus.period, max(2, _LINES // torus.period)
+    count = torus.period
+    lines = max(2, _LINES // torus.period)
     starts = np.vstack([torus.grid([lines], island=island) for island in range(count)])
     outline = (torus.states(np.linspace(0, 1, 513)) - axis.state) @ [1, 1j]
     # An island does not go round the axis, so its own rotation adds nothing.

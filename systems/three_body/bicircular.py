@@ -42,32 +42,41 @@ _SUN = (
 def _rates(times: Any, states: Any, constants: Any, slopes: Any, size: int) -> int:
     """Any rows of `states` beyond the first six are tangent vectors."""
     mu, mass, distance, rate, angle = carray(constants, 5)
-    rows, out = carray(states, (size, WIDTH)), carray(slopes, (size, WIDTH))
+    rows = carray(states, (size, WIDTH))
+    out = carray(slopes, (size, WIDTH))
     for j in range(WIDTH):
-        out[0, j], out[1, j] = math.cos(angle - rate * times[j]), math.sin(angle - rate * times[j])
-    cosine, sine, code = load(out, 0), load(out, 1), 0
+        out[0, j] = math.cos(angle - rate * times[j])
+        out[1, j] = math.sin(angle - rate * times[j])
+    cosine = load(out, 0)
+    sine = load(out, 1)
+    code = 0
     for at in range(0, size, 6):
-        u, v, w = load(rows, at), load(rows, at + 1), load(rows, at + 2)
+        u = load(rows, at)
+        v = load(rows, at + 1)
+        w = load(rows, at + 2)
         indirect = 0.0 if at else mass / distance**2  # the Sun pulls the origin too
         ax = u + 2 * load(rows, at + 4) - indirect * cosine
-        ay, az = v - 2 * load(rows, at + 3) - indirect * sine, 0.0 * w
+        ay = v - 2 * load(rows, at + 3) - indirect * sine
+        az = 0.0 * w
         for body in range(3):
             far, place = (distance, 0.0) if body == 2 else (0.0, body - mu)
-            x, y, z = (
-                load(rows, 0) - place - far * cosine,
-                load(rows, 1) - far * sine,
-                load(rows, 2),
-            )
+            x = load(rows, 0) - place - far * cosine
+            y = load(rows, 1) - far * sine
+            z = load(rows, 2)
             square = x * x + y * y + z * z
             pull = (1 - mu, mu, mass)[body] / (square * root(square))
             if at:
                 along = 3 * (x * u + y * v + z * w) / square
-                x, y, z = u - along * x, v - along * y, w - along * z
+                x = u - along * x
+                y = v - along * y
+                z = w - along * z
             elif body < 2 and largest(constants[5 + body] ** 2 - square) > 0:
                 code = 1 + body
             elif body == 0 and largest(square) > ESCAPE_RADIUS**2:
                 code = _ESCAPED
-            ax, ay, az = ax - pull * x, ay - pull * y, az - pull * z
+            ax = ax - pull * x
+            ay = ay - pull * y
+            az = az - pull * z
         for axis, force in enumerate((ax, ay, az)):
             store(out, at + axis, load(rows, at + 3 + axis))
             store(out, at + 3 + axis, force)
@@ -99,7 +108,8 @@ class BicircularFlow(ThreeBodyFlow):
     def equations(self) -> Equations:
         sun = self.mass, self.distance, self.rate, self.angle
         constants = np.array([self.frame.mu, *sun, *self.frame.radii])
-        address, period = c_function(_rates, RATES).address, math.tau / self.rate
+        address = c_function(_rates, RATES).address
+        period = math.tau / self.rate
         return equations_of(address, constants, period, SECONDS_A_CALL)
 
     def with_forcing(self, value: float) -> "BicircularFlow":

@@ -43,7 +43,9 @@ class Er3bp(BaseSystem):
         radius1_km: float | str | None = None,
         radius2_km: float | str | None = None,
     ) -> None:
-        mu, e, f0 = mass_ratio(mu), finite_number("e", e), finite_number("f0", f0)
+        mu = mass_ratio(mu)
+        e = finite_number("e", e)
+        f0 = finite_number("f0", f0)
         if not 0 <= e < 1:
             raise InputError(f"the eccentricity e must be at least 0 and below 1, not {e:g}")
         self.scales = scales_for(

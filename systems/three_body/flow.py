@@ -56,7 +56,8 @@ class ThreeBodyFlow:
         return np.concatenate(np.broadcast_arrays(velocity, force), axis=-1)
 
     def pace(self, states: Floats, times: Times = 0.0) -> Floats:
-        distances, speed = self._offsets(states)[1], np.sum(states[..., 3:, None] ** 2, axis=-2)
+        distances = self._offsets(states)[1]
+        speed = np.sum(states[..., 3:, None] ** 2, axis=-2)
         return np.sqrt(1 + np.max((speed + self._masses / distances) / distances**2, axis=-1))
 
     def symplectic_form(self) -> Floats:
@@ -74,7 +75,8 @@ class ThreeBodyFlow:
 
     def describe(self, nodes: Nodes, periods: Sequence[float]) -> list[dict[str, Any]]:
         """The fields of a `PeriodicOrbit` that belong to this problem, for each closed path."""
-        frame, described = self.frame, []
+        frame = self.frame
+        described = []
         lowest = least(nodes, frame.reaches)
         for start, period, own in zip(nodes.states[0], periods, lowest, strict=True):
             inside = np.flatnonzero(own[:2] < frame.radii).tolist()
@@ -95,12 +97,14 @@ class ThreeBodyFlow:
         if not frame.has_units:
             return facts
         sizes = {key: getattr(orbit, key) for key in ("ax_km", "ay_km", "az_km", "centre_y_km")}
-        days, km = frame.days(mesh.period), mesh.width * frame.units[0]
+        days = frame.days(mesh.period)
+        km = mesh.width * frame.units[0]
         return {"period_days": days, "amplitude_km": km} | sizes | facts
 
     def remark_without_mode(self, loop: Any) -> str:
         """Between its halo and its axial branch points, a Lyapunov orbit has two saddles."""
-        x, multipliers = loop.states[:, 0], loop.multipliers
+        x = loop.states[:, 0]
+        multipliers = loop.multipliers
         points = lagrange_points(self.frame.mu)
         around = [name for name in ("L1", "L2") if x.min() < points[name][0] < x.max()]
         if len(around) != 1 or loop.states[:, [2, 5]].any() or (multipliers.real < 0).any():
@@ -120,8 +124,11 @@ class ThreeBodyFlow:
 
     def _run(self, states: Floats, times: Times, spans: Times, vectors: int) -> Floats:
         shape = np.broadcast_shapes(states.shape[:-1], np.shape(times), np.shape(spans))
-        starts, clocks = np.empty((*shape, 6)), np.empty((2, *shape))
-        starts[...], clocks[0], clocks[1] = states, times, spans
+        starts = np.empty((*shape, 6))
+        clocks = np.empty((2, *shape))
+        starts[...] = states
+        clocks[0] = times
+        clocks[1] = spans
         images = np.full((*shape, vectors, 6), np.nan)
         flow_kernel.carry(
             packed_tableau(),

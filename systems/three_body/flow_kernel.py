@@ -25,7 +25,10 @@ _FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _CLOCK_ROWS = range(6, 11)
 _WX, _WY, _PULL, _SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _FIELD_ROWS = range(11)
 _KICK_ROWS = 3 * STAGES
 
-_FIRST_REACH, _LONGEST_REACH, _LONGEST_STEP, _SHORTEST_STEP = 0.7, 1.4, 0.8, 1e-14
+_FIRST_REACH = 0.7
+_LONGEST_REACH = 1.4
+_LONGEST_STEP = 0.8
+_SHORTEST_STEP = 1e-14
 _MAX_SWEEPS = 12
 # A sweep gains about three digits, so one that changes this little leaves only rounding.
 _CONVERGED = 1e-13**2
@@ -47,11 +50,15 @@ def _cosine_and_sine(angle: Lanes) -> tuple:
 def _stage_position(
     tableau: Floats, vectors: Floats, kicks: Floats, vector: int, stage: int, step: Lanes
 ) -> tuple:
-    at, first, node = 6 * vector, _KICK_ROWS * vector, tableau[NODES, stage]
-    x, y = load(vectors, at + 3) * node, load(vectors, at + 4) * node
+    at = 6 * vector
+    first = _KICK_ROWS * vector
+    node = tableau[NODES, stage]
+    x = load(vectors, at + 3) * node
+    y = load(vectors, at + 4) * node
     z = load(vectors, at + 5) * node
     for other in range(STAGES):
-        weight, row = tableau[COUPLING + other, stage], first + 3 * other
+        weight = tableau[COUPLING + other, stage]
+        row = first + 3 * other
         x += load(kicks, row) * weight
         y += load(kicks, row + 1) * weight
         z += load(kicks, row + 2) * weight
@@ -64,12 +71,16 @@ def _stage_position(
 
 @inlined
 def _lay_field(tableau: Floats, clocks: Floats, field: Floats) -> None:
-    step, far_x, far_y = load(clocks, _STEP), load(clocks, _FAR_X), load(clocks, _FAR_Y)
+    step = load(clocks, _STEP)
+    far_x = load(clocks, _FAR_X)
+    far_y = load(clocks, _FAR_Y)
     for stage in range(STAGES):
         cosine, sine = _cosine_and_sine(step * tableau[NODES, stage])
-        wx, wy = far_x * cosine - far_y * sine, far_y * cosine + far_x * sine
+        wx = far_x * cosine - far_y * sine
+        wy = far_y * cosine + far_x * sine
         nearness = 1.0 + wx * load(clocks, _PERIAPSIS_X) + wy * load(clocks, _PERIAPSIS_Y)
-        row, spring = _FIELD_ROWS * stage, step * tableau[WEIGHTS, stage]
+        row = _FIELD_ROWS * stage
+        spring = step * tableau[WEIGHTS, stage]
         store(field, row + _WX, wx)
         store(field, row + _WY, wy)
         store(field, row + _PULL, spring / nearness)
@@ -81,15 +92,22 @@ def _solve_state(
     tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, kicks: Floats
 ) -> tuple:
     """Gauss-Seidel sweeps on the kicks. Returns their number and the squared roughness."""
-    step, near_mass = load(clocks, _STEP), load(clocks, _NEAR_MASS)
-    zero, far_mass = step * 0.0, 1.0 - near_mass
+    step = load(clocks, _STEP)
+    near_mass = load(clocks, _NEAR_MASS)
+    zero = step * 0.0
+    far_mass = 1.0 - near_mass
     qx, qy, qz = load(vectors, 0), load(vectors, 1), load(vectors, 2)
-    size, change, sweeps = qx * qx + qy * qy + qz * qz, zero, 0
+    size = qx * qx + qy * qy + qz * qz
+    change = zero
+    sweeps = 0
     while sweeps < _MAX_SWEEPS:
-        change, sweeps = zero, sweeps + 1
+        change = zero
+        sweeps = sweeps + 1
         for stage in range(STAGES):
             row = _FIELD_ROWS * stage
-            wx, wy, pull = load(field, row + _WX), load(field, row + _WY), load(field, row + _PULL)
+            wx = load(field, row + _WX)
+            wy = load(field, row + _WY)
+            pull = load(field, row + _PULL)
             x, y, z = _stage_position(tableau, vectors, kicks, 0, stage, step)
             near, far = squared_distances(x, y, z, wx, wy)
             near_pull = (pull * near_mass) * inverse_cube(near)
@@ -104,7 +122,8 @@ def _solve_state(
                 store(kicks, 3 * stage + axis, kick)
         if largest(change - size * _CONVERGED) <= 0:
             break
-    force, roughness = size * (step * step) + 1e-300, zero
+    force = size * (step * step) + 1e-300
+    roughness = zero
     for axis in range(3):
         highest = zero
         for stage in range(STAGES):
@@ -119,16 +138,22 @@ def _solve_state(
 def _lay_gradients(
     tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, kicks: Floats
 ) -> None:
-    step, near_mass = load(clocks, _STEP), load(clocks, _NEAR_MASS)
+    step = load(clocks, _STEP)
+    near_mass = load(clocks, _NEAR_MASS)
     for stage in range(STAGES):
         row = _FIELD_ROWS * stage
-        wx, wy, pull = load(field, row + _WX), load(field, row + _WY), load(field, row + _PULL)
+        wx = load(field, row + _WX)
+        wy = load(field, row + _WY)
+        pull = load(field, row + _PULL)
         x, y, z = _stage_position(tableau, vectors, kicks, 0, stage, step)
         near, far = squared_distances(x, y, z, wx, wy)
         near_pull = (pull * near_mass) * inverse_cube(near)
         far_pull = (pull * (1.0 - near_mass)) * inverse_cube(far)
         radial = (pull - load(field, row + _SPRING)) - far_pull - near_pull
-        a, b, u, v = 3.0 * near_pull / near, 3.0 * far_pull / far, x + wx, y + wy
+        a = 3.0 * near_pull / near
+        b = 3.0 * far_pull / far
+        u = x + wx
+        v = y + wy
         store(field, row + _XX, radial + a * x * x + b * u * u)
         store(field, row + _YY, radial + a * y * y + b * v * v)
         store(field, row + _ZZ, radial + (a + b) * z * z)
@@ -145,7 +170,9 @@ def _sweep_columns(
         row = _FIELD_ROWS * stage
         for vector in range(1, 7):
             x, y, z = _stage_position(tableau, vectors, kicks, vector, stage, step)
-            xy, xz, yz = load(field, row + _XY), load(field, row + _XZ), load(field, row + _YZ)
+            xy = load(field, row + _XY)
+            xz = load(field, row + _XZ)
+            yz = load(field, row + _YZ)
             at = _KICK_ROWS * vector + 3 * stage
             store(kicks, at, load(field, row + _XX) * x + xy * y + xz * z)
             store(kicks, at + 1, xy * x + load(field, row + _YY) * y + yz * z)
@@ -172,7 +199,9 @@ def _take_step(tableau: Floats, step: Lanes, vectors: Floats, kicks: Floats) -> 
 @inlined
 def _pace(clocks: Floats, vectors: Floats) -> Lanes:
     """The quickest rate, of falling toward either body or of passing it."""
-    wx, wy, mass = load(clocks, _FAR_X), load(clocks, _FAR_Y), load(clocks, _NEAR_MASS)
+    wx = load(clocks, _FAR_X)
+    wy = load(clocks, _FAR_Y)
+    mass = load(clocks, _NEAR_MASS)
     near, far = squared_distances(load(vectors, 0), load(vectors, 1), load(vectors, 2), wx, wy)
     vx, vy, vz = load(vectors, 3), load(vectors, 4), load(vectors, 5)
     from_near, from_far = squared_distances(vx, vy, vz, 0.0 - wy, wx)
@@ -189,13 +218,17 @@ def _enter(
     mu: float, e: float, state: Floats, anomaly: float, k: int, clocks: Floats, vectors: Floats
 ) -> None:
     """Put a state of the rotating frame in lane k, with the identity as its Jacobian."""
-    along, across = state[0] + mu, state[1] ** 2 + state[2] ** 2
+    along = state[0] + mu
+    across = state[1] ** 2 + state[2] ** 2
     is_near_smaller = along > 0.5 and (along - 1) ** 2 + across < (3 * _hill_radius(mu)) ** 2
     centre = 1.0 if is_near_smaller else 0.0
     side = 2 * centre - 1
-    clocks[_ELAPSED, k], clocks[_REACH, k], clocks[_CENTRE, k] = 0.0, _FIRST_REACH, centre
+    clocks[_ELAPSED, k] = 0.0
+    clocks[_REACH, k] = _FIRST_REACH
+    clocks[_CENTRE, k] = centre
     clocks[_NEAR_MASS, k] = mu if centre else 1 - mu
-    clocks[_FAR_X, k], clocks[_FAR_Y, k] = side, 0.0
+    clocks[_FAR_X, k] = side
+    clocks[_FAR_Y, k] = 0.0
     clocks[_PERIAPSIS_X, k] = side * e * math.cos(anomaly)
     clocks[_PERIAPSIS_Y, k] = -side * e * math.sin(anomaly)
     for row in range(len(vectors)):
@@ -209,7 +242,8 @@ def _enter(
 @inlined
 def _leave(mu: float, k: int, clocks: Floats, vectors: Floats, images: Floats, index: int) -> None:
     side = 2 * clocks[_CENTRE, k] - 1
-    cosine, sine = side * clocks[_FAR_X, k], side * clocks[_FAR_Y, k]
+    cosine = side * clocks[_FAR_X, k]
+    sine = side * clocks[_FAR_Y, k]
     for vector in range(len(vectors) // 6):
         for half in (0, 3):
             at = 6 * vector + half
@@ -243,9 +277,12 @@ def carry(
     """`images[i, 0]` becomes the image of `states[i]`, and any six further rows the columns of
     its Jacobian. Those of a state that cannot be followed are left as they are."""
     count = images.shape[1]
-    clocks, field = np.empty((_CLOCK_ROWS, WIDTH)), np.zeros((_FIELD_ROWS * STAGES, WIDTH))
-    vectors, kicks = np.empty((6 * count, WIDTH)), np.zeros((_KICK_ROWS * count, WIDTH))
-    owner, waiting = np.full(WIDTH, -1), 0
+    clocks = np.empty((_CLOCK_ROWS, WIDTH))
+    field = np.zeros((_FIELD_ROWS * STAGES, WIDTH))
+    vectors = np.empty((6 * count, WIDTH))
+    kicks = np.zeros((_KICK_ROWS * count, WIDTH))
+    owner = np.full(WIDTH, -1)
+    waiting = 0
     for k in range(WIDTH):
         _idle(k, clocks, vectors)
     while True:
@@ -254,7 +291,8 @@ def carry(
             if owner[k] < 0 and waiting < len(states):
                 _enter(mu, e, states[waiting], anomalies[waiting], k, clocks, vectors)
                 clocks[_STEPS_LEFT, k] = 2000 + MAX_STEPS * abs(spans[waiting]) / (2 * math.pi)
-                owner[k], waiting = waiting, waiting + 1
+                owner[k] = waiting
+                waiting = waiting + 1
             busy += owner[k] >= 0
         if not busy:
             return
@@ -301,10 +339,8 @@ def carry(
                 elapsed = spans[owner[k]] if is_done else clocks[_ELAPSED, k] + clocks[_STEP, k]
                 side = 2 * clocks[_CENTRE, k] - 1
                 clocks[_ELAPSED, k] = elapsed
-                clocks[_FAR_X, k], clocks[_FAR_Y, k] = (
-                    side * math.cos(elapsed),
-                    side * math.sin(elapsed),
-                )
+                clocks[_FAR_X, k] = side * math.cos(elapsed)
+                clocks[_FAR_Y, k] = side * math.sin(elapsed)
                 if is_done:
                     _leave(mu, k, clocks, vectors, images, owner[k])
                     owner[k] = -1

@@ -74,7 +74,8 @@ def integrate(
         if run.fate != Fate.STALLED:
             return run
         # The step ratio of a step far too long is only a hint.
-        known, steps = start, int(_on_ladder(np.array(steps * min(1.1 * step_ratio, 4.0)), 8))
+        known = start
+        steps = int(_on_ladder(np.array(steps * min(1.1 * step_ratio, 4.0)), 8))
 
 
 def integrate_with_steps(
@@ -99,7 +100,8 @@ def integrate_batch(model: Er3bpConstants, starts: Floats, length: int) -> Orbit
     steps = _on_ladder(_first_guess(model, starts), 2)
 
     def advance(members: Integers, centre: int, level: int | None) -> Floats:
-        latest, wanted = states[members, lengths[members] - 1], length - lengths[members] + 1
+        latest = states[members, lengths[members] - 1]
+        wanted = length - lengths[members] + 1
         paths, filled, endings, step_ratios = _run_many(model, centre, level, latest, wanted)
         member, row = np.nonzero(np.arange(1, paths.shape[1]) < filled[:, None])
         states[members[member], lengths[members[member]] + row] = paths[member, row + 1]
@@ -158,7 +160,8 @@ def _run(
     path[0] = frame.enter(known[-1])
     inputs = frame.kernel_inputs(patience)
     if steps:
-        (ending, filled, share, step_ratio), taken = kernels.run_orbit(*inputs, path), 0
+        ending, filled, share, step_ratio = kernels.run_orbit(*inputs, path)
+        taken = 0
     else:
         ending, filled, share, step_ratio, taken = kernels.run_variable(*inputs, path)
     states = np.concatenate([known, frame.leave(path[1:filled])])
@@ -212,7 +215,8 @@ class _Frame:
     steps: int | None  # None for variable steps
 
     def kernel_inputs(self, patience: float) -> tuple[Floats, Floats, Floats]:
-        model, near = self.model, self.centre
+        model = self.model
+        near = self.centre
         masses = (1 - model.mu, model.mu)
         lengths = (model.radii[near], model.radii[1 - near], ESCAPE_RADIUS)
         constants = [masses[near], masses[1 - near], *np.square(lengths), self._step, patience]
@@ -251,7 +255,8 @@ class _Frame:
 
 @lru_cache(maxsize=48)
 def _schedule(e: float, f0: float, side: float, steps: int) -> Floats:
-    tableau, step = packed_tableau(), _TURN / steps
+    tableau = packed_tableau()
+    step = _TURN / steps
     elapsed = (np.arange(steps)[:, None] + tableau[NODES]) * step
     stretch = 1 / (1 + e * np.cos(f0 + elapsed))
     rows = np.empty((steps, kernels.STEP_ROWS, tableau.shape[1]))

@@ -61,7 +61,9 @@ UNSETTLED = (_MAX_ROUGHNESS / 1e-12) ** 2
 @inlined
 def squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
     """To the near and to the far body."""
-    fx, fy, height = x + wx, y + wy, z * z
+    fx = x + wx
+    fy = y + wy
+    height = z * z
     return x * x + (y * y + height), fx * fx + (fy * fy + height)
 
 
@@ -74,8 +76,10 @@ def inverse_cube(square: Lanes) -> Lanes:
 @inlined
 def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
     """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
-    (x, y, z), (wx, wy, pull) = position, field
-    near_pull, far_pull = (pull * masses[0]) * cubes[0], (pull * masses[1]) * cubes[1]
+    x, y, z = position
+    wx, wy, pull = field
+    near_pull = (pull * masses[0]) * cubes[0]
+    far_pull = (pull * masses[1]) * cubes[1]
     tide = pull * masses[1] - far_pull
     radial = (pull - spring) - far_pull - near_pull
     return radial * x + tide * wx, radial * y + tide * wy, radial * z
@@ -120,14 +124,16 @@ def _gradient(
     position: tuple, squares: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple
 ) -> tuple:
     """The narrow derivatives of the kicks by the position: xx, yy, zz, xy, xz and yz."""
-    near_pull, far_pull = (field[2] * masses[0]) * cubes[0], (field[2] * masses[1]) * cubes[1]
+    near_pull = (field[2] * masses[0]) * cubes[0]
+    far_pull = (field[2] * masses[1]) * cubes[1]
     radial = narrow((field[2] - spring) - far_pull - near_pull)
-    a, b = (
-        narrow(near_pull) / narrow(squares[0] * (1 / 3)),
-        narrow(far_pull) / narrow(squares[1] * (1 / 3)),
-    )
-    x, y, z = narrow(position[0]), narrow(position[1]), narrow(position[2])
-    u, v = narrow(position[0] + field[0]), narrow(position[1] + field[1])
+    a = narrow(near_pull) / narrow(squares[0] * (1 / 3))
+    b = narrow(far_pull) / narrow(squares[1] * (1 / 3))
+    x = narrow(position[0])
+    y = narrow(position[1])
+    z = narrow(position[2])
+    u = narrow(position[0] + field[0])
+    v = narrow(position[1] + field[1])
     return (
         radial + a * (x * x) + b * (u * u),
         radial + a * (y * y) + b * (v * v),
@@ -141,7 +147,9 @@ def _gradient(
 @inlined
 def _response(coupling: tuple, gradient: tuple, change: tuple) -> tuple:
     """How the kicks answer a small `change` in those that place the stages."""
-    x, y, z = _mix(coupling, change[0]), _mix(coupling, change[1]), _mix(coupling, change[2])
+    x = _mix(coupling, change[0])
+    y = _mix(coupling, change[1])
+    z = _mix(coupling, change[2])
     xx, yy, zz, xy, xz, yz = gradient
     return xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
 
@@ -169,7 +177,8 @@ def _strides(
     vx: Lanes, vy: Lanes, vz: Lanes, wx: Lanes, wy: Lanes, step: float
 ) -> tuple[Lanes, Lanes]:
     """The squared length of a step as seen from the near and from the far body."""
-    ux, uy = vx - wy * step, vy + wx * step
+    ux = vx - wy * step
+    uy = vy + wx * step
     return vx * vx + vy * vy + vz * vz, ux * ux + uy * uy + vz * vz
 
 
@@ -205,15 +214,19 @@ def _solve_stages(
 
     `field` holds w and the pull at the stages.
     """
-    (ax, ay, az), (kx, ky, kz), (wx, wy, _) = axes, guess, field
-    nodes, rough = load(tableau, NODES), load(tableau, ROUGHNESS)
+    ax, ay, az = axes
+    kx, ky, kz = guess
+    wx, wy, _ = field
+    nodes = load(tableau, NODES)
+    rough = load(tableau, ROUGHNESS)
     spring = load(tableau, WEIGHTS) * (step * step)
     bx = nodes * ax[2] + (ax[1] + nodes * ax[3])
     by = nodes * ay[2] + (ay[1] + nodes * ay[3])
     bz = nodes * az[2] + (az[1] + nodes * az[3])
     size = ax[0] ** 2 + ay[0] ** 2 + az[0] ** 2
     near = far = nodes
-    (coupling, rounded, _), change = matrices, np.inf
+    coupling, rounded, _ = matrices
+    change = np.inf
     for _ in range(_MAX_ITERATIONS):
         x = (_mix(coupling, kx) + bx) + ax[0]
         y = (_mix(coupling, ky) + by) + ay[0]
@@ -221,15 +234,21 @@ def _solve_stages(
         near, far = squared_distances(x, y, z, wx, wy)
         cubes = inverse_cube(near), inverse_cube(far)
         nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
-        dx, dy, dz = nx - kx, ny - ky, nz - kz
+        dx = nx - kx
+        dy = ny - ky
+        dz = nz - kz
         # Newton's method: what the next three iterations would add is linear, and small.
         gradient = _gradient((x, y, z), (near, far), cubes, field, spring, masses)
         a = _response(rounded, gradient, (narrow(dx), narrow(dy), narrow(dz)))
         b = _response(rounded, gradient, a)
         c = _response(rounded, gradient, b)
-        kx, ky = nx + widen(a[0] + b[0] + c[0]), ny + widen(a[1] + b[1] + c[1])
+        kx = nx + widen(a[0] + b[0] + c[0])
+        ky = ny + widen(a[1] + b[1] + c[1])
         kz = nz + widen(a[2] + b[2] + c[2])
-        ex, ey, ez, moved = widen(c[0]), widen(c[1]), widen(c[2]), dx * dx + dy * dy + dz * dz
+        ex = widen(c[0])
+        ey = widen(c[1])
+        ez = widen(c[2])
+        moved = dx * dx + dy * dy + dz * dz
         change = total(moved * moved * (STAGES / size) + ex * ex + ey * ey + ez * ez)
         if change <= _CONVERGED * size:
             break
@@ -243,7 +262,8 @@ def _solve_stages(
 @inlined
 def _take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> tuple:
     """The axes after the step, and the guess at the next one's kicks."""
-    nodes, (kx, ky, kz) = load(tableau, NODES), kicks
+    nodes = load(tableau, NODES)
+    kx, ky, kz = kicks
     return (
         _advance(axes[0], total(kx), total(nodes * kx)),
         _advance(axes[1], total(ky), total(nodes * ky)),
@@ -257,7 +277,8 @@ def _boundary_crossed(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) 
     depth = larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale)
     if largest(larger(depth, near - constants[ESCAPE_RADIUS])) > 0:
         for stage in range(STAGES):
-            reach, unit = lane(near, stage), lane(scale, stage)
+            reach = lane(near, stage)
+            unit = lane(scale, stage)
             ending = _ending(0.0, reach * unit, lane(far, stage) * unit, reach, constants)
             if ending != DONE:
                 return ending, stage
@@ -276,7 +297,8 @@ def _read_axes(state: Floats) -> tuple:
 @inlined
 def _write_axes(state: Floats, axes: tuple) -> None:
     for index, axis in enumerate(axes):
-        state[index], state[3 + index] = axis[0], axis[2]
+        state[index] = axis[0]
+        state[3 + index] = axis[2]
 
 
 @inlined
@@ -300,14 +322,18 @@ def run_orbit(
     and the step ratio.
     """
     steps = len(schedule) // STEP_ROWS
-    step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
+    step = constants[STEP]
+    masses = (constants[NEAR_MASS], constants[FAR_MASS])
     zero = load(tableau, NODES) * 0.0
-    axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
+    axes = _read_axes(path[0])
+    guess = (zero, zero, zero)
+    matrices = _matrices(tableau)
     worst_roughness = worst_stride = step_ratio = 0.0
     for row in range(1, len(path)):
         for index in range(steps):
             first = index * STEP_ROWS
-            wx, wy = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
+            wx = load(schedule, first + FAR_X)
+            wy = load(schedule, first + FAR_Y)
             kicks, near, far, roughness, stride = _solve_stages(
                 tableau, matrices, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
             )
@@ -336,19 +362,28 @@ def run_variable(
     Rows 2n and 2n + 1 of `turns` are w at the stages of a first step halved n times. The
     step ratio is that of unhalved steps, and so says what constant step would do.
     """
-    masses, eccentricity = (constants[NEAR_MASS], constants[FAR_MASS]), constants[ECCENTRICITY]
-    weights, deepest = load(tableau, WEIGHTS), len(turns) // 2 - 1
+    masses = (constants[NEAR_MASS], constants[FAR_MASS])
+    eccentricity = constants[ECCENTRICITY]
+    weights = load(tableau, WEIGHTS)
+    deepest = len(turns) // 2 - 1
     ticks = FIRST_STEPS << deepest
     zero = weights * 0.0
-    axes, guess, matrices = _read_axes(path[0]), (zero, zero, zero), _matrices(tableau)
-    depth, step, worst, most = 0, constants[STEP], 0.0, 0
+    axes = _read_axes(path[0])
+    guess = (zero, zero, zero)
+    matrices = _matrices(tableau)
+    depth = 0
+    step = constants[STEP]
+    worst = 0.0
+    most = 0
     for row in range(1, len(path)):
         tick = taken = 0
         while tick < ticks:
             elapsed = constants[STEP] * (tick / (1 << deepest))
             cosine, sine = np.cos(elapsed), np.sin(elapsed)
-            ux, uy = load(turns, 2 * depth), load(turns, 2 * depth + 1)
-            wx, wy = ux * cosine - uy * sine, uy * cosine + ux * sine
+            ux = load(turns, 2 * depth)
+            uy = load(turns, 2 * depth + 1)
+            wx = ux * cosine - uy * sine
+            wy = uy * cosine + ux * sine
             stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
             pull = stretch * (weights * (step * step))
             kicks, near, far, roughness, stride = _solve_stages(
@@ -360,11 +395,14 @@ def run_variable(
             if step_ratio > constants[PATIENCE]:
                 if depth == deepest:
                     return TOO_COARSE, row, tick / ticks, np.inf, most
-                depth, step = depth + 1, step / 2
-                axes, guess = _rescaled(axes, 0.5), (zero, zero, zero)
+                depth = depth + 1
+                step = step / 2
+                axes = _rescaled(axes, 0.5)
+                guess = (zero, zero, zero)
                 continue
             worst = max(worst, step_ratio * (1 << depth))
-            unit, width = stretch * (1 - eccentricity**2), 1 << (deepest - depth)
+            unit = stretch * (1 - eccentricity**2)
+            width = 1 << (deepest - depth)
             ending, stage = _boundary_crossed(near, far, unit * unit, constants)
             if ending != DONE or taken > MAX_STEPS:
                 share = (tick + width * tableau[NODES, stage]) / ticks
@@ -372,8 +410,10 @@ def run_variable(
             axes, guess = _take_step(tableau, matrices[2], axes, kicks)
             tick += width
             if step_ratio < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
-                depth, step = depth - 1, step * 2
-                axes, guess = _rescaled(axes, 2.0), (zero, zero, zero)
+                depth = depth - 1
+                step = step * 2
+                axes = _rescaled(axes, 2.0)
+                guess = (zero, zero, zero)
         _write_axes(path[row], _rescaled(axes, float(1 << depth)))
     return DONE, len(path), 0.0, worst, most
 
@@ -382,7 +422,9 @@ def run_variable(
 def _combine(tableau: Floats, row: int, stride: int, column: int, kicks: Floats) -> tuple:
     """Σ_j coefficient_j kicks_j for each axis, with coefficients a column or a row of `tableau`."""
     weight = tableau[row, column]
-    x, y, z = load(kicks, 0) * weight, load(kicks, 1) * weight, load(kicks, 2) * weight
+    x = load(kicks, 0) * weight
+    y = load(kicks, 1) * weight
+    z = load(kicks, 2) * weight
     for j in range(1, STAGES):
         weight = tableau[row + stride * j, column + (1 - stride) * j]
         x += load(kicks, 3 * j) * weight
@@ -400,14 +442,16 @@ def _pass_in_lanes(
     The rows of `ends` are each lane's ending, its step ratio, and 1 while it runs. A lane that
     ends is parked on a harmless orbit so that it cannot slow the iteration.
     """
-    step, masses = constants[STEP], (constants[NEAR_MASS], constants[FAR_MASS])
+    step = constants[STEP]
+    masses = (constants[NEAR_MASS], constants[FAR_MASS])
     kicks, fresh = work[0], work[1]
     zero = load(tableau, NODES) * 0.0
     alive = zero + 1.0
     kicks[:] = 0.0
     worst_roughness = worst_stride = zero
     limit = constants[PATIENCE]
-    rough_limit, stride_limit = (_MAX_ROUGHNESS * limit**7) ** 2, (_MAX_STRIDE * limit) ** 2
+    rough_limit = (_MAX_ROUGHNESS * limit**7) ** 2
+    stride_limit = (_MAX_STRIDE * limit) ** 2
     for first in range(0, len(schedule), STEP_ROWS):
         qx, qy, qz = load(state, 0), load(state, 1), load(state, 2)
         vx, vy, vz = load(state, 3), load(state, 4), load(state, 5)
@@ -424,22 +468,28 @@ def _pass_in_lanes(
             nearest = farthest = zero - np.inf  # minus the least squared distances
             for i in range(STAGES):
                 x, y, z = _combine(tableau, COUPLING, 1, i, kicks)
-                node, spring = tableau[NODES, i], tableau[WEIGHTS, i] * step * step
-                x, y, z = qx + (vx * node + x), qy + (vy * node + y), qz + (vz * node + z)
-                wx, wy = schedule[first + FAR_X, i], schedule[first + FAR_Y, i]
+                node = tableau[NODES, i]
+                spring = tableau[WEIGHTS, i] * step * step
+                x = qx + (vx * node + x)
+                y = qy + (vy * node + y)
+                z = qz + (vz * node + z)
+                wx = schedule[first + FAR_X, i]
+                wy = schedule[first + FAR_Y, i]
                 near, far = squared_distances(x, y, z, wx, wy)
-                cubes, field = (
-                    (inverse_cube(near), inverse_cube(far)),
-                    (wx, wy, schedule[first + PULL, i]),
-                )
+                cubes = (inverse_cube(near), inverse_cube(far))
+                field = (wx, wy, schedule[first + PULL, i])
                 nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
-                nx, ny, nz = nx * alive, ny * alive, nz * alive
-                dx, dy = nx - load(kicks, 3 * i), ny - load(kicks, 3 * i + 1)
+                nx = nx * alive
+                ny = ny * alive
+                nz = nz * alive
+                dx = nx - load(kicks, 3 * i)
+                dy = ny - load(kicks, 3 * i + 1)
                 dz = nz - load(kicks, 3 * i + 2)
                 change += dx * dx + dy * dy + dz * dz
                 force += nx * nx + ny * ny + nz * nz
                 scale = -schedule[first + SCALE, i]
-                nearest, farthest = larger(nearest, near * scale), larger(farthest, far * scale)
+                nearest = larger(nearest, near * scale)
+                farthest = larger(farthest, far * scale)
                 reach = larger(reach, near)
                 store(fresh, 3 * i, nx)
                 store(fresh, 3 * i + 1, ny)
@@ -451,7 +501,8 @@ def _pass_in_lanes(
         rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, kicks)
         roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
         roughness += change * UNSETTLED / size
-        wx, wy = schedule[first + FAR_X, 3], schedule[first + FAR_Y, 3]
+        wx = schedule[first + FAR_X, 3]
+        wy = schedule[first + FAR_Y, 3]
         from_near, from_far = _strides(vx, vy, vz, wx, wy, step)
         stride = larger(from_near / (0.0 - nearest), from_far / (0.0 - farthest))
         stride = stride * schedule[first + SCALE, 3] * alive
@@ -460,7 +511,8 @@ def _pass_in_lanes(
 
         sx, sy, sz = load(kicks, 0), load(kicks, 1), load(kicks, 2)
         for j in range(1, STAGES):
-            sx, sy = sx + load(kicks, 3 * j), sy + load(kicks, 3 * j + 1)
+            sx = sx + load(kicks, 3 * j)
+            sy = sy + load(kicks, 3 * j + 1)
             sz += load(kicks, 3 * j + 2)
         mx, my, mz = _combine(tableau, NODES, 0, 0, kicks)
         for axis, (position, velocity, moment) in enumerate(
@@ -488,8 +540,10 @@ def _pass_in_lanes(
                     step_ratio, -lane(nearest, k), -lane(farthest, k), lane(reach, k), constants
                 )
                 if ends[0, k] != DONE:
-                    ends[1, k], ends[2, k] = step_ratio, 0.0
-                    state[:, k], kicks[:, k] = 0.0, 0.0
+                    ends[1, k] = step_ratio
+                    ends[2, k] = 0.0
+                    state[:, k] = 0.0
+                    kicks[:, k] = 0.0
                     state[2, k] = 1.0
             alive = load(ends, 2)
             if total(alive) == 0:
@@ -515,7 +569,8 @@ def run_orbits(
     A lane whose orbit has ended takes the next one at the start of a pass.
     """
     state = np.empty((6, WIDTH))
-    work, ends = np.empty((2, 3 * STAGES, WIDTH)), np.empty((3, WIDTH))
+    work = np.empty((2, 3 * STAGES, WIDTH))
+    ends = np.empty((3, WIDTH))
     owner = np.full(WIDTH, -1)
     waiting = 0
     while True:
@@ -523,7 +578,8 @@ def run_orbits(
         for k in range(WIDTH):
             if owner[k] < 0 and waiting < len(paths):
                 owner[k] = waiting
-                filled[waiting], step_ratios[waiting] = 1, 0.0
+                filled[waiting] = 1
+                step_ratios[waiting] = 0.0
                 waiting += 1
             busy = max(busy, owner[k])
         if busy < 0:
@@ -532,7 +588,8 @@ def run_orbits(
             orbit = owner[k] if owner[k] >= 0 else busy  # an idle lane repeats a busy one
             for axis in range(6):
                 state[axis, k] = paths[orbit, filled[orbit] - 1, axis]
-            ends[0, k], ends[2, k] = DONE, 1.0
+            ends[0, k] = DONE
+            ends[2, k] = 1.0
         _pass_in_lanes(tableau, schedule, constants, state, work, ends)
         for k in range(WIDTH):
             orbit = owner[k]

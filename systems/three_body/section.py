@@ -64,7 +64,8 @@ class Cr3bpSection(BaseSystem):
     parameter_list = (MASS_PARAMETER, Parameter("jacobi", "Jacobi constant", 3.2), *SIZE_PARAMETERS)
 
     def __init__(self, mu: float | str, jacobi: float | str, **sizes: float | str | None) -> None:
-        self.mu, self.jacobi = mass_ratio(mu), finite_number("jacobi", jacobi)
+        self.mu = mass_ratio(mu)
+        self.jacobi = finite_number("jacobi", jacobi)
         self.scales = scales_for(self.mu, **sizes)
         self.parameters = {"mu": self.mu, "jacobi": self.jacobi, **self.scales.given}
         flow = ThreeBodyFlow(RotatingFrame(self.mu, 0.0, self.scales))
@@ -93,14 +94,16 @@ class Cr3bpSection(BaseSystem):
             kernel.FORBIDDEN: "met the section at a tangent",
         }[ending]
         end_time = None if ending == kernel.DONE else float(filled - 1)
-        fate, remedy = Fate(_FATES[ending]), self.scales.remark_on_units(states[0, :1])
+        fate = Fate(_FATES[ending])
+        remedy = self.scales.remark_on_units(states[0, :1])
         return Trajectory(states[:filled], fate, end_time, note, _COST_IN_STEPS, end_remedy=remedy)
 
     def allowed(self, states: Floats) -> Flags:
         return self.section.squared_vy(states) > 0
 
     def jacobians(self, states: Floats) -> Floats:
-        flow, starts = self.section.flow, self.section.lift(states)
+        flow = self.section.flow
+        starts = self.section.lift(states)
         ends, whole = flow.linearize(starts, 0.0, self.section.return_times(states))
         # A change of x or vx brings the change of vy that keeps the Jacobi constant...
         vx, vy = starts[:, 3], starts[:, 4]

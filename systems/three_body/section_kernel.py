@@ -38,26 +38,38 @@ def squared_vy(x: Any, vx: Any, mu: float, jacobi: float) -> Any:
 def _expand(series: Floats, near_mass: float, side: float) -> None:
     """Fill the series from their constant terms. The far body is at x = -side."""
     far_mass = 1 - near_mass
-    x, y, vx, vy = series[_X], series[_Y], series[_VX], series[_VY]
-    near, far, pull = series[_NEAR], series[_FAR], series[_PULL]
-    near_pull, far_pull = series[_NEAR_PULL], series[_FAR_PULL]
-    near[0], far[0] = x[0] ** 2 + y[0] ** 2, (x[0] + side) ** 2 + y[0] ** 2
-    near_inverse, far_inverse = 1 / near[0], 1 / far[0]
+    x = series[_X]
+    y = series[_Y]
+    vx = series[_VX]
+    vy = series[_VY]
+    near = series[_NEAR]
+    far = series[_FAR]
+    pull = series[_PULL]
+    near_pull = series[_NEAR_PULL]
+    far_pull = series[_FAR_PULL]
+    near[0] = x[0] ** 2 + y[0] ** 2
+    far[0] = (x[0] + side) ** 2 + y[0] ** 2
+    near_inverse = 1 / near[0]
+    far_inverse = 1 / far[0]
     near_pull[0] = near_inverse / math.sqrt(near[0])
     far_pull[0] = far_inverse / math.sqrt(far[0])
     for k in range(_ORDER):
         force_x = force_y = 0.0
         if k:
-            square, near_sum, far_sum = 2 * (x[0] * x[k] + y[0] * y[k]), 0.0, 0.0
+            square = 2 * (x[0] * x[k] + y[0] * y[k])
+            near_sum = 0.0
+            far_sum = 0.0
             # One loop serves every product, so that their chains of additions overlap.
             for j in range(1, k):
-                i, weight = np.uint64(k - j), 0.5 * j - 1.5 * k
+                i = np.uint64(k - j)
+                weight = 0.5 * j - 1.5 * k
                 square += x[j] * x[i] + y[j] * y[i]
                 near_sum += weight * near[i] * near_pull[j]
                 far_sum += weight * far[i] * far_pull[j]
                 force_x += pull[j] * x[i]
                 force_y += pull[j] * y[i]
-            near[k], far[k] = square, square + 2 * side * x[k]
+            near[k] = square
+            far[k] = square + 2 * side * x[k]
             near_pull[k] = (near_sum / k - 1.5 * near[k] * near_pull[0]) * near_inverse
             far_pull[k] = (far_sum / k - 1.5 * far[k] * far_pull[0]) * far_inverse
             force_x += pull[0] * x[k] + far_mass * side * far_pull[k]
@@ -65,7 +77,8 @@ def _expand(series: Floats, near_mass: float, side: float) -> None:
         else:
             force_x = far_mass * side * (far_pull[0] - 1)
         pull[k] = near_mass * near_pull[k] + far_mass * far_pull[k]
-        x[k + 1], y[k + 1] = vx[k] / (k + 1), vy[k] / (k + 1)
+        x[k + 1] = vx[k] / (k + 1)
+        y[k + 1] = vy[k] / (k + 1)
         vx[k + 1] = (x[k] + 2 * vy[k] - force_x - pull[k] * x[0]) / (k + 1)
         vy[k + 1] = (y[k] - 2 * vx[k] - force_y - pull[k] * y[0]) / (k + 1)
 
@@ -82,8 +95,10 @@ def _value(series: Floats, row: int, time: float) -> float:
 def _state(series: Floats, time: float) -> tuple[float, float, float, float]:
     x = y = vx = vy = 0.0
     for k in range(_ORDER, -1, -1):
-        x, y = x * time + series[_X, k], y * time + series[_Y, k]
-        vx, vy = vx * time + series[_VX, k], vy * time + series[_VY, k]
+        x = x * time + series[_X, k]
+        y = y * time + series[_Y, k]
+        vx = vx * time + series[_VX, k]
+        vy = vy * time + series[_VY, k]
     return x, y, vx, vy
 
 
@@ -108,20 +123,23 @@ def _crossing(series: Floats, step: float) -> float:
         reach = (reach + abs(series[_Y, k])) * step
     if abs(series[_Y, 0]) > reach:
         return -1.0
-    low, below = 0.0, series[_Y, 0] < 0
+    low = 0.0
+    below = series[_Y, 0] < 0
     for probe in range(1, _PROBES + 1):
         high = step * probe / _PROBES
         height = _value(series, _Y, high)
         if below and height >= 0:
             return _root(series, low, high)
-        low, below = high, height < 0
+        low = high
+        below = height < 0
     return -1.0
 
 
 @kernel
 def _root(series: Floats, low: float, high: float) -> float:
     """Newton's method on y, kept inside the bracket."""
-    time, close = (low + high) / 2, 1e-9 * (high - low)
+    time = (low + high) / 2
+    close = 1e-9 * (high - low)
     for _ in range(80):
         _, y, _, vy = _state(series, time)
         low, high = (time, high) if y < 0 else (low, time)
@@ -153,11 +171,16 @@ def _next_crossing(
     if not speed > 0:
         return FORBIDDEN, x, vx, np.nan
     near = 1 if x + mu > 0.5 else 0
-    x, y, vy, elapsed = x - (near - mu), 0.0, math.sqrt(speed), 0.0
+    x = x - (near - mu)
+    y = 0.0
+    vy = math.sqrt(speed)
+    elapsed = 0.0
     for _ in range(_MAX_STEPS):
         side = 2.0 * near - 1
         if x * side < -0.5:
-            x, near, side = x + side, 1 - near, -side
+            x = x + side
+            near = 1 - near
+            side = -side
         radius = constants[RADIUS_1 + near]
         if x * x + y * y <= radius * radius:
             return HIT_LARGER + near, x, vx, np.nan
@@ -165,7 +188,10 @@ def _next_crossing(
             return HIT_SMALLER - near, x, vx, np.nan
         if x * x + y * y > constants[ESCAPE_RADIUS] ** 2:
             return ESCAPED, x, vx, np.nan
-        series[_X, 0], series[_Y, 0], series[_VX, 0], series[_VY, 0] = x, y, vx, vy
+        series[_X, 0] = x
+        series[_Y, 0] = y
+        series[_VX, 0] = vx
+        series[_VY, 0] = vy
         _expand(series, mu if near else 1 - mu, side)
         step = _step_length(series)
         crossing = _crossing(series, step)
@@ -188,22 +214,28 @@ def run_sections(
     """Fill `paths[orbit, crossing]` from row `known` on; an ended orbit repeats its last row."""
     series = np.zeros((_ROWS, _ORDER + 1))
     for orbit in range(len(paths)):
-        path, row, ending = paths[orbit], known, DONE
+        path = paths[orbit]
+        row = known
+        ending = DONE
         while row < len(path):
             ending, x, vx, _ = _next_crossing(constants, series, path[row - 1, 0], path[row - 1, 1])
             if ending != DONE:
                 break
-            path[row, 0], path[row, 1] = x, vx
+            path[row, 0] = x
+            path[row, 1] = vx
             row += 1
-        filled[orbit], endings[orbit] = row, ending
+        filled[orbit] = row
+        endings[orbit] = ending
         for later in range(row, len(path)):
-            path[later, 0], path[later, 1] = path[row - 1, 0], path[row - 1, 1]
+            path[later, 0] = path[row - 1, 0]
+            path[later, 1] = path[row - 1, 1]
 
 
 @kernel
 def return_times(constants: Floats, states: Floats) -> Floats:
     """NaN for an orbit that does not return."""
-    series, times = np.zeros((_ROWS, _ORDER + 1)), np.empty(len(states))
+    series = np.zeros((_ROWS, _ORDER + 1))
+    times = np.empty(len(states))
     for row in range(len(states)):
         times[row] = _next_crossing(constants, series, states[row, 0], states[row, 1])[3]
     return times

@@ -18,9 +18,14 @@ from ...core.arrays import Floats
 
 STAGES = 8
 # Rows of the packed tableau. A matrix takes one row for each of its columns.
-COUPLING, PREDICTOR, NODES, WEIGHTS, ROUGHNESS = 0, 8, 16, 17, 18
+COUPLING = 0
+PREDICTOR = 8
+NODES = 16
+WEIGHTS = 17
+ROUGHNESS = 18
 # Two of them again, a row for each pattern of swapped lanes, which are cheaper than broadcasts.
-SWAPPED_COUPLING, SWAPPED_PREDICTOR = 19, 27
+SWAPPED_COUPLING = 19
+SWAPPED_PREDICTOR = 27
 _GRID = 2**53
 
 
@@ -60,7 +65,8 @@ def _legendre_root(guess: Decimal) -> tuple[Decimal, Decimal]:
     """The nearby root of the Legendre polynomial, and its slope there."""
     slope = Decimal(0)
     for _ in range(3):
-        before, value = Decimal(1), guess
+        before = Decimal(1)
+        value = guess
         for n in range(1, STAGES):
             before, value = value, ((2 * n + 1) * guess * value - n * before) / (n + 1)
         slope = STAGES * (guess * value - before) / (guess**2 - 1)

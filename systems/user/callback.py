@@ -108,11 +108,14 @@ def _compiled(function: Any, size: int, count: int, is_scalar: bool) -> Any:
     call: Any = njit(scalar if is_scalar else vector)
 
     def compiled(times: Any, states: Any, constants: Any, slopes: Any, _: int) -> int:
-        given, state, code = carray(constants, size + count), np.empty(size), 0
+        given = carray(constants, size + count)
+        state = np.empty(size)
+        code = 0
         values = to_fixed_tuple(given[size:], count)  # pyright: ignore[reportCallIssue]
         for j in range(WIDTH):
             for i in range(size):
-                state[i], slopes[WIDTH * i + j] = states[WIDTH * i + j], math.nan
+                state[i] = states[WIDTH * i + j]
+                slopes[WIDTH * i + j] = math.nan
                 code = BEYOND if abs(state[i]) > given[i] else code
             try:
                 result = call(times[j], state, values)

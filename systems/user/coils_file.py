@@ -21,7 +21,9 @@ from ..magnetic.transform import MagneticAxis
 from ..registry import build_system, free_name, register
 
 _ASYMMETRY = 1e-4  # of the field: more than the rounding of a file's numbers explains
-_LEAST_TESLA, _MOST_TESLA = 0.01, 30.0  # the weakest and strongest machines lie well within these
+# The weakest and strongest machines lie well within these.
+_LEAST_TESLA = 0.01
+_MOST_TESLA = 30.0
 _MOST_FACTOR = 1e9
 _CURRENTS = Parameter("currents", "a factor for each group's current", None, required=False)
 
@@ -62,7 +64,8 @@ def is_magnetic(torus: Torus) -> bool:
 
 def lines_of(torus: Torus) -> FieldLines:
     """The system of a torus that `is_magnetic`. Its coils file may have moved to this folder."""
-    metadata, kind = torus.metadata, HelicalCoils
+    metadata = torus.metadata
+    kind = HelicalCoils
     if torus.dimension != 1 or torus.coefficients.shape[2] != len(kind.coordinates):
         raise InputError("the torus is damaged: it is not a curve in R and Z")
     if (stored := metadata.get("coils_file")) is not None:
@@ -84,14 +87,16 @@ def lines_of(torus: Torus) -> FieldLines:
 def read_machine(path: PathLike) -> Machine:
     filaments = read_coils(path)
     numbers = np.append(np.vstack(filaments.coils), filaments.periods)
-    fingerprint, groups = digest(numbers.astype("<f8").tobytes()), tuple(filaments.groups)
+    fingerprint = digest(numbers.astype("<f8").tobytes())
+    groups = tuple(filaments.groups)
     written = _configuration(filaments, (1.0,) * (max(groups) + 1))
     return Machine(str(Path(path).absolute()), fingerprint, groups, filaments, written)
 
 
 @lru_cache(maxsize=16)
 def _configuration(filaments: Filaments, factors: tuple[float, ...]) -> Configuration:
-    periods, notes = filaments.periods, []
+    periods = filaments.periods
+    notes = []
     pairs = zip(filaments.coils, filaments.groups, strict=True)
     coils = Coils.of_polygons([coil * [1, 1, 1, factors[group]] for coil, group in pairs], periods)
     probes = coils.box.mean(axis=1) + np.ptp(coils.box, axis=1) * [[0.0, 0.013], [0.11, -0.07]]
@@ -129,17 +134,17 @@ class CoilsFile(FieldLines):
     parameter_list = (_CURRENTS, *FieldLines.parameter_list)
 
     def __init__(self, currents: Any = None, **particle: Any) -> None:
-        machine, given = self.machine, {}
+        machine = self.machine
+        given = {}
         configuration = machine.as_written
         if currents is not None:
             factors = _factors(currents, max(machine.groups) + 1)
-            configuration, given = (
-                _configuration(machine.filaments, factors),
-                {"currents": [*factors]},
-            )
+            configuration = _configuration(machine.filaments, factors)
+            given = {"currents": [*factors]}
         super().__init__(configuration.coils, **particle)
         self.parameters = given | self.parameters
-        self.magnetic_axis, self.notes = configuration.axis, configuration.notes
+        self.magnetic_axis = configuration.axis
+        self.notes = configuration.notes
 
     @property
     def fingerprint(self) -> str:

@@ -65,7 +65,8 @@ def describe_failure(path: str, error: BaseException) -> str:
     lines: list[int | None] = [line for frame, line in frames if frame.f_code.co_filename == path]
     cause = str(error)
     if isinstance(error, SyntaxError) and error.filename == path:
-        lines, cause = [error.lineno], error.msg
+        lines = [error.lineno]
+        cause = error.msg
     place = f"{path}, line {lines[-1]}" if lines else path
     return f"{place}: {type(error).__name__}: {' '.join(cause.split())[:200]}"
 
@@ -74,7 +75,8 @@ def checked_definition(
     names: dict[str, Any], notes: tuple[str, ...], is_flow: bool = False
 ) -> Definition:
     called, leading = ("rates", ("t", "state")) if is_flow else ("step", ("state",))
-    defaults, function = _defaults(called, names.get(called), leading), plain(names[called])
+    defaults = _defaults(called, names.get(called), leading)
+    function = plain(names[called])
     step = partial(function, 0.3) if is_flow else function  # either repeats as its angles do
     coordinates = _names("coordinates", names.get("coordinates"))
     size = len(coordinates)
@@ -85,7 +87,8 @@ def checked_definition(
             f"a symplectic map has an even number of coordinates, 2 to {_MAX_COORDINATES}, "
             f"not {size}"
         )
-    given_angles, given_ranges = names.get("angles", ()), names.get("ranges", {})
+    given_angles = names.get("angles", ())
+    given_ranges = names.get("ranges", {})
     declared = given_angles if isinstance(given_angles, dict) else {}
     angles = _names("angles", [*declared] if declared is given_angles else given_angles)
     if not isinstance(given_ranges, dict):

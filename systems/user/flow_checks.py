@@ -14,9 +14,11 @@ from .flow_definition import FlowDefinition, Formula
 from .user_system import check_call, failure_of, is_undefined
 
 # Several states, since a forcing or a slip may vanish at the start, as on a line of symmetry.
-_TRIALS, _SCATTER = 6, 0.05  # the latter is a share of each coordinate's range
+_TRIALS = 6
+_SCATTER = 0.05  # a share of each coordinate's range
 _REPEATS = 1e-7  # of the rates; it admits a period typed to eight digits
-_DIFFERENCE, _CONSERVED = 1e-5, 1e-6  # the second is well above the first's error
+_DIFFERENCE = 1e-5
+_CONSERVED = 1e-6  # well above that difference's error
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,9 @@ class FlowChecks:
             self._check_energy(self.flow.energy, states, rates, _DIFFERENCE * widths)
 
     def _check_calls(self, time: float) -> None:
-        rates, energy, start = self.flow.rates, self.flow.energy, self.flow.whole.start
+        rates = self.flow.rates
+        energy = self.flow.energy
+        start = self.flow.whole.start
 
         def as_declared(state: Floats) -> Any:
             return rates.function(time, state, *self._values(rates))

@@ -52,7 +52,8 @@ class FlowDefinition:
 
     @property
     def of_map(self) -> Definition:
-        whole, kept = self.whole, self.kept
+        whole = self.whole
+        kept = self.kept
         coordinates = tuple(whole.coordinates[i] for i in kept)
         return replace(
             whole,
@@ -77,7 +78,8 @@ def checked_flow(names: dict[str, Any], notes: tuple[str, ...]) -> FlowDefinitio
             return replace(flow, period=Formula(lambda: given, ()))
         return replace(flow, period=_formula("period", given, (), whole))
 
-    section, direction = names["section"], finite_number("direction", names.get("direction", 1))
+    section = names["section"]
+    direction = finite_number("direction", names.get("direction", 1))
     if not isinstance(section, dict) or len(section) != 1:
         raise InputError('section must give one coordinate its value, as in {"x": 0}')
     if abs(direction) != 1:

@@ -97,7 +97,8 @@ class UserFlow(UserSystem, IntegratedSystem):
 
     def invariant_density(self, states: Floats) -> Floats:
         """What a flow that keeps volume keeps on its section: the flux through it."""
-        flow, lifted = self.flow, self.lift(states)
+        flow = self.flow
+        lifted = self.lift(states)
         if flow.period:
             return np.ones(len(states))
         flux = np.abs(rates_of(self.equations, lifted, 0.0)[:, flow.column])
@@ -112,7 +113,8 @@ class UserFlow(UserSystem, IntegratedSystem):
         return np.isfinite(self.lift(states).sum(axis=1))
 
     def check_state(self, state: ArrayLike | str) -> Floats:
-        values, flow = super().check_state(state), self.flow
+        values = super().check_state(state)
+        flow = self.flow
         if not self.allowed(values[None])[0]:
             self._raise_failure()
             where = ", ".join(f"{n} = {v:g}" for n, v in zip(self.coordinates, values, strict=True))
@@ -129,7 +131,8 @@ class UserFlow(UserSystem, IntegratedSystem):
         flow = self.flow
         if flow.period:
             return f"Each dot is the state after another {self._period:.6g} of time."
-        name, way = flow.whole.coordinates[flow.column], "up" if flow.direction > 0 else "down"
+        name = flow.whole.coordinates[flow.column]
+        way = "up" if flow.direction > 0 else "down"
         return f"Each dot is one crossing of {name} = {flow.level:g}, going {way}."
 
     @property
@@ -141,7 +144,8 @@ class UserFlow(UserSystem, IntegratedSystem):
 
     def _on_level(self, energy: Formula, states: Floats) -> list[Floats]:
         """The states with the solved coordinate where the energy rises with it, and falls."""
-        flow, equations = self.flow, self._equations_of(energy)
+        flow = self.flow
+        equations = self._equations_of(energy)
 
         def moved(values: Floats) -> Floats:
             return np.where(np.arange(states.shape[1]) == flow.solved, values[..., None], states)
@@ -160,7 +164,8 @@ class UserFlow(UserSystem, IntegratedSystem):
 
     def _callback(self, formula: Formula) -> Callback:
         if formula not in self.callbacks:
-            size, is_scalar = len(self.flow.whole.start), formula is self.flow.energy
+            size = len(self.flow.whole.start)
+            is_scalar = formula is self.flow.energy
             count = len(formula.parameters)
             self.callbacks[formula] = callback_of(formula.function, size, count, is_scalar)
         return self.callbacks[formula]

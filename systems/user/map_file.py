@@ -49,7 +49,8 @@ class UserMap(UserSystem):
     def __init__(self, **parameters: float | str) -> None:
         super().__init__(**parameters)
         # One step now, so that a mistake in the file is reported when it is loaded.
-        step, start = self.definition.function, self.definition.start
+        step = self.definition.function
+        start = self.definition.start
         values = tuple(self.parameters.values())
         check_call(self.path, lambda state: step(state, *values), start)
         self._fill_in_python(with_room(start[None], 2), 1, values)
@@ -63,17 +64,21 @@ class UserMap(UserSystem):
         if trajectory.fate != Fate.BOUNDED:
             return trajectory
         states = with_room(trajectory.states, length)
-        filled, end, count = len(trajectory), len(trajectory), 1
+        filled = len(trajectory)
+        end = len(trajectory)
+        count = 1
         # A step may take any time, so slices grow only while they are short enough to stop between.
         while filled == end < len(states):
             allow_stop()
-            began, end = time.perf_counter(), min(len(states), end + count)
+            began = time.perf_counter()
+            end = min(len(states), end + count)
             filled = self._fill(states[:end], filled)
             count *= 4 if time.perf_counter() - began < _SECONDS_A_SLICE else 1
         if filled == len(states):
             return Trajectory(states)
         note = f"went beyond {self.definition.escape_radius:g} or left the map's domain"
-        step, values = self.definition.function, self.parameters.values()
+        step = self.definition.function
+        values = self.parameters.values()
         if error := failure_of(lambda state: step(state, *values), states[filled - 1]):
             note += f" ({describe_failure(self.path, error)})"
         return Trajectory(states[:filled], Fate.ESCAPED, float(filled), note)
@@ -92,8 +97,10 @@ class UserMap(UserSystem):
         return self._fill_in_python(states, known, values)
 
     def _fill_in_python(self, states: Floats, known: int, values: tuple[float, ...]) -> int:
-        step, radius = self.definition.function, self.definition.escape_radius
-        angles, turns = [*self.turns], [*self.turns.values()]
+        step = self.definition.function
+        radius = self.definition.escape_radius
+        angles = [*self.turns]
+        turns = [*self.turns.values()]
         plain = np.delete(np.arange(states.shape[1]), angles)
         for row in range(known, len(states)):
             try:
@@ -123,7 +130,8 @@ def _compiled_loop(kind: type[UserMap]) -> _Loop | None:
     from numba import njit
 
     definition = kind.definition
-    radius, size = definition.escape_radius, len(definition.coordinates)
+    radius = definition.escape_radius
+    size = len(definition.coordinates)
     turns = np.array([definition.turns.get(index, 0.0) for index in range(size)])
     try:
         step: Any = njit(definition.function, boundscheck=True)

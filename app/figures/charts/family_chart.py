@@ -26,8 +26,11 @@ def member_points(choice: FamilyChoice, trials: Trials | None = None) -> Floats:
 
 
 def family_chart(choice: FamilyChoice, trials: Trials | None = None) -> Chart:
-    points, members, series = member_points(choice, trials), choice.members, []
-    is_known, marks = np.isfinite(points).all(axis=1), np.array([member.mark for member in members])
+    points = member_points(choice, trials)
+    members = choice.members
+    series = []
+    is_known = np.isfinite(points).all(axis=1)
+    marks = np.array([member.mark for member in members])
     for has_torus, (name, colour) in TORUS_STYLES.items():
         own = [index for index, found in (trials or {}).items() if found["has_torus"] is has_torus]
         series.append(Series("marks", points[own], name, colour, 1.7, 0.55, "s"))

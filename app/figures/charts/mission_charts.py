@@ -46,10 +46,8 @@ def libration_chart(
     title: str = "",
 ) -> Chart:
     origin, unit = section_scale(frame, point)
-    series, places = (
-        [Series("line", (rim[:, :2] - origin) * unit, "Planar Lyapunov orbit", COLOURS[7], 2)],
-        [],
-    )
+    series = [Series("line", (rim[:, :2] - origin) * unit, "Planar Lyapunov orbit", COLOURS[7], 2)]
+    places = []
     for family, state in centres.items():
         name, around, colour = ring_kind(family)
         own = [(ring.states[:, :2] - origin) * unit for ring in rings if ring.family == family]
@@ -63,7 +61,8 @@ def libration_chart(
 
 
 def keeping_charts(keeping: "Keeping") -> list[Chart]:
-    held, charts = np.sort(keeping.costs[np.isfinite(keeping.costs)]), []
+    held = np.sort(keeping.costs[np.isfinite(keeping.costs)])
+    charts = []
     if len(held):
         shares = 100 * np.arange(len(held) + 1) / len(keeping.costs)
         steps = np.column_stack([held.repeat(2), shares.repeat(2)[1:-1]])
@@ -91,7 +90,8 @@ def keeping_charts(keeping: "Keeping") -> list[Chart]:
 
 def timeline_chart(report: "SkyReport") -> Chart:
     """A row for each kind of event. Each is also ticked, since most are too short to show."""
-    names, series = [name.replace(" at ", " at\n") for name in report.timeline], []
+    names = [name.replace(" at ", " at\n") for name in report.timeline]
+    series = []
     for row, spans in enumerate(report.timeline.values()):
         starts = spans[:, :1].repeat(4, axis=1)
         starts[:, 2:] = spans[:, 1:]

@@ -66,7 +66,8 @@ def residual_chart(panel: ResidualPanel, history: History, colours: Iterator[str
 
 def spectrum_chart(peaks: Peaks) -> Chart:
     points = np.column_stack([peaks.frequencies, peaks.magnitudes.clip(LOG_FLOOR)])
-    floor, top = points[:, 1].min() / 3, points[:, 1].max() * 5
+    floor = points[:, 1].min() / 3
+    top = points[:, 1].max() * 5
     stems = joined([np.array([[x, floor], [x, y]]) for x, y in points])
     labels = () if peaks.wavenumbers is None else peaks.wavenumbers[:_MOST_LABELS]
     places = (

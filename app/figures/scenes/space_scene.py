@@ -14,9 +14,11 @@ from ...project.orbit import Orbit
 from ...project.session import Session
 from ...project.space import Space
 
-_MOST_ORBITS, _POINTS_UNSELECTED = 30, 2500
+_MOST_ORBITS = 30
+_POINTS_UNSELECTED = 2500
 _UNSELECTED = 0.3  # the strength of the other tracks, beside a selected one
-_MOST_MEMBERS, _MEMBER_POINTS = 200, 160
+_MOST_MEMBERS = 200
+_MEMBER_POINTS = 160
 
 
 def subject_space(session: Session) -> Space:
@@ -29,16 +31,21 @@ class SpaceScenes:
     """`track_of` gives an orbit's continuous path, once that is known."""
 
     def __init__(self, session: Session, track_of: Callable[[Orbit], Curve | None]) -> None:
-        self._session, self._track_of = session, track_of
+        self._session = session
+        self._track_of = track_of
         self._family: tuple[object, tuple[Stroke, ...]] = (None, ())
 
     def scene(self, anomaly: float, is_browsing: bool) -> Scene:
         """The bodies are at `anomaly`. The focus is the family's member while `is_browsing`."""
-        session, viewpoint = self._session, Viewpoint(self._session.display.viewpoint)
-        space, choice = subject_space(session), session.family
+        session = self._session
+        viewpoint = Viewpoint(self._session.display.viewpoint)
+        space = subject_space(session)
+        choice = session.family
         frame = space.frame
         strokes: list[Stroke] = []
-        focus, dots, burns = [], [np.empty((0, 3))], [np.empty((0, 3))]
+        focus = []
+        dots = [np.empty((0, 3))]
+        burns = [np.empty((0, 3))]
         for orbit in self._orbits(space):
             is_selected = orbit in session.selection
             own = list(self._strokes(orbit, viewpoint, is_selected))

@@ -38,11 +38,14 @@ class Cloud:
         self._recipe: Hashable = None
 
     def update(self, session: Session, axes: tuple[str, str]) -> None:
-        space, display, length = session.space, session.display, session.points_wanted
+        space = session.space
+        display = session.display
+        length = session.points_wanted
         sliced_at = display.slice_axis and float(space.values(session.seed, display.slice_axis))
         recipe = (space, axes, display, sliced_at, length)
         known = {dots.orbit: dots for dots in self.dots} if recipe == self._recipe else {}
-        self._recipe, self.dots = recipe, []
+        self._recipe = recipe
+        self.dots = []
         for orbit in session.shown_orbits():
             dots = known.get(orbit)
             if dots is None or dots.source is not orbit.states:
@@ -64,13 +67,16 @@ class Cloud:
         self, point: Sequence[float], reach: Sequence[float], is_wanted: Callable[[Orbit], bool]
     ) -> Orbit | None:
         """The orbit with the nearest dot inside the ellipse of half-axes `reach` about `point`."""
-        nearest, least = None, 1.0
+        nearest = None
+        least = 1.0
         for dots in self.dots:
             near = np.flatnonzero((dots.x > point[0] - reach[0]) & (dots.x < point[0] + reach[0]))
-            across, up = (dots.x[near] - point[0]) / reach[0], (dots.y[near] - point[1]) / reach[1]
+            across = (dots.x[near] - point[0]) / reach[0]
+            up = (dots.y[near] - point[1]) / reach[1]
             distance = np.min(across**2 + up**2, initial=np.inf)
             if distance <= least and is_wanted(dots.orbit):
-                nearest, least = dots.orbit, distance
+                nearest = dots.orbit
+                least = distance
         return nearest
 
 
@@ -80,7 +86,8 @@ def projected(space: Space, axes: tuple[str, str], states: Floats) -> Floats:
 
 
 def in_slice(session: Session, states: Floats) -> Flags:
-    space, axis = session.space, session.display.slice_axis
+    space = session.space
+    axis = session.display.slice_axis
     if axis is None:
         return np.ones(len(states), dtype=bool)
     gap = np.abs(space.values(states, axis) - space.values(session.seed, axis))

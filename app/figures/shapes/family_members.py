@@ -24,9 +24,12 @@ from .tracks import loop_paths
 
 _SYNODIC_DAYS = {"earth-moon": 29.530589}  # an orbit in step with the Sun can avoid eclipses
 _RATIOS = [(p, q) for q in (1, 2) for p in range(1, 6 * q) if math.gcd(p, q) == 1]
-_NEAR_RESONANCE, _MOST_CROSSINGS = 0.01, 3
+_NEAR_RESONANCE = 0.01
+_MOST_CROSSINGS = 3
 _GRAZING = 1 + 1e-6
-_RADIANS_A_NODE, _ROWS_AT_ONCE, _POINTS_IN_ALL = 0.08, 256, 1_000_000
+_RADIANS_A_NODE = 0.08
+_ROWS_AT_ONCE = 256
+_POINTS_IN_ALL = 1_000_000
 
 
 def of_family(family: Any, should_stop: Callable[[], bool] = lambda: False) -> FamilyChoice:
@@ -88,7 +91,8 @@ def _member(orbit: PeriodicOrbit, mark: str = "", label: str = "") -> ChartedMem
 
 def _resonances(frame: RotatingFrame) -> Iterator[tuple[str, str, float]]:
     """Each p:q, for p laps in q revolutions of the primaries, or in q synodic months."""
-    pair, months = primaries_with(frame.mu), {"sidereal": 2 * math.pi}
+    pair = primaries_with(frame.mu)
+    months = {"sidereal": 2 * math.pi}
     if pair and pair.name in _SYNODIC_DAYS:
         months["synodic"] = frame.span(_SYNODIC_DAYS[pair.name])
     for kind, month in months.items():
@@ -116,7 +120,8 @@ def _charted(should_stop: Callable[[], bool], choice: FamilyChoice) -> FamilyCho
     for first in range(0, len(timed), _ROWS_AT_ONCE):
         if should_stop():
             break
-        places, most = timed[first : first + _ROWS_AT_ONCE], _POINTS_IN_ALL // len(timed)
+        places = timed[first : first + _ROWS_AT_ONCE]
+        most = _POINTS_IN_ALL // len(timed)
         with suppress(InputError):  # rows that cannot be followed are listed all the same
             followed = _followed(section.flow, [members[i] for i in places], most)
             for place, member in zip(places, followed, strict=True):
@@ -127,11 +132,13 @@ def _charted(should_stop: Callable[[], bool], choice: FamilyChoice) -> FamilyCho
 def _followed(flow: Flow, members: list[ChartedMember], most: int) -> list[ChartedMember]:
     frame = frame_in(flow)
     assert frame is not None
-    starts, periods = np.array([m.state for m in members]), np.array([m.period for m in members])
+    starts = np.array([m.state for m in members])
+    periods = np.array([m.period for m in members])
     halves = (
         least(Nodes.along(flow, starts, 0.0, way * periods / 2), frame.distances) for way in (1, -1)
     )
-    paths, found = loop_paths(flow, starts, periods, _RADIANS_A_NODE), []
+    paths = loop_paths(flow, starts, periods, _RADIANS_A_NODE)
+    found = []
     for member, path, nearest in zip(members, paths, np.fmin(*halves), strict=True):
         assert path.times is not None
         path = replace(

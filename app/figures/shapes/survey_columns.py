@@ -50,6 +50,7 @@ def resonance_lines(
         ends = {(x, (n - a * x) / b) for x in across if b} | {((n - b * y) / a, y) for y in up if a}
         inside = sorted(p for p in ends if 0 <= p[0] <= across[1] and 0 <= p[1] <= up[1])
         if len(inside) > 1:
-            (x0, y0), (x1, y1) = inside[0], inside[-1]
+            x0, y0 = inside[0]
+            x1, y1 = inside[-1]
             lines.append(((a, b, n), ((x0, x1), (y0, y1))))
     return lines

@@ -42,7 +42,9 @@ def thinnest_angle(torus: Torus, weights: Floats | None = None) -> int:
 
 def sheets(torus: Torus, shape: tuple[int, ...], held: int = 2, angle: float = 0.0) -> Floats:
     """States [island, *shape] on closed grids. A 3-torus is cut where θ[held] is `angle`."""
-    torus, sizes, origin = _outline(torus), list(shape), np.zeros(torus.dimension)
+    torus = _outline(torus)
+    sizes = list(shape)
+    origin = np.zeros(torus.dimension)
     if torus.dimension == 3:
         sizes.insert(held, 1)
         origin[held] = angle
@@ -57,7 +59,8 @@ def surface_shape(torus: Torus, held: int, copies: int = 1) -> tuple[int, int]:
     first, second = (
         np.delete(bandwidths(torus), held) if torus.dimension == 3 else bandwidths(torus)
     )
-    side, aspect = np.sqrt(_FACES / torus.period / copies), np.clip(first / second, 0.1, 10) ** 0.4
+    side = np.sqrt(_FACES / torus.period / copies)
+    aspect = np.clip(first / second, 0.1, 10) ** 0.4
     return max(8, int(side * aspect)), max(8, int(side / aspect))
 
 
@@ -66,7 +69,8 @@ def wires(torus: Torus, weights: Floats | None = None) -> list[Floats]:
     samples = np.clip(12 * bandwidths(torus), 96, 1536 // min(torus.period, 12)).astype(int)
     if torus.dimension == 1:
         return list(sheets(torus, (4 * int(samples[0]),)))
-    count, held = max(3, _WIRES // int(np.sqrt(torus.period))), thinnest_angle(torus, weights)
+    count = max(3, _WIRES // int(np.sqrt(torus.period)))
+    held = thinnest_angle(torus, weights)
     samples = np.delete(samples, held) if torus.dimension == 3 else samples
     along_second = sheets(torus, (count, int(samples[1])), held)[:, :-1]
     along_first = sheets(torus, (int(samples[0]), count), held)[:, :, :-1].swapaxes(1, 2)
@@ -87,7 +91,8 @@ def rotation_orbit(torus: Torus, count: int) -> Floats:
     """The first `count` states from the torus's start, by the rotation alone."""
     from ....core.numerics.waves import Waves, unpack  # slow to import, so not at start-up
 
-    cycles, frequencies = -(-count // torus.period), torus.wavenumbers @ torus.rotation_vector % 1
+    cycles = -(-count // torus.period)
+    frequencies = torus.wavenumbers @ torus.rotation_vector % 1
     terms = torus.coefficients.swapaxes(0, 1).reshape(len(frequencies), -1)
     terms = terms * np.exp(2j * np.pi * frequencies * (cycles // 2))[:, None]
     waves = Waves(cycles, terms.shape[1] + 1)
@@ -113,7 +118,8 @@ def principal_embedding(torus: Torus) -> Embedding:
     values = observe(dense_states(torus, 4096))
     # Columns of samples may differ in units by any factor.
     spread = values.std(axis=0) if not torus.metadata.get("system") else np.ones(values.shape[1])
-    centre, spread = values.mean(axis=0), np.where(spread > 0, spread, 1.0)
+    centre = values.mean(axis=0)
+    spread = np.where(spread > 0, spread, 1.0)
     directions = np.linalg.svd((values - centre) / spread, full_matrices=False)[2][:3]
     directions = np.pad(directions, [(0, 3 - len(directions)), (0, 0)])
     return lambda states: ((observe(states) - centre) / spread) @ directions.T
@@ -134,7 +140,8 @@ def ring_embedding(torus: Torus) -> Embedding:
 
 def coefficient_decay(torus: Torus) -> list[tuple[Floats, Floats]]:
     """For each angle, the wavenumbers |k| in use and the largest coefficient at each."""
-    sizes, curves = np.linalg.norm(torus.coefficients, axis=2).max(axis=0), []
+    sizes = np.linalg.norm(torus.coefficients, axis=2).max(axis=0)
+    curves = []
     for column in np.abs(torus.wavenumbers).T:
         orders, position = np.unique(column, return_inverse=True)
         largest = np.zeros(len(orders))

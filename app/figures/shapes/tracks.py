@@ -15,9 +15,11 @@ from ....core.torus import Torus
 from ...drawing.curve import MANIFOLD_NAMES, Curve
 
 RADIANS_A_NODE = 0.06
-_TRACK_POINTS, _ITERATES_WITHOUT_TORUS = 14_000, 8
+_TRACK_POINTS = 14_000
+_ITERATES_WITHOUT_TORUS = 8
 _LAPS = {0: 1, 1: 48, 2: 80}  # by how many angles turn from lap to lap
-_SWEPT_LINES, _SWEPT_STEPS = 120, 72
+_SWEPT_LINES = 120
+_SWEPT_STEPS = 72
 _FLIGHT_POINTS = 200_000
 
 
@@ -60,7 +62,8 @@ def guessed_track(system: System, start: Floats, period: float) -> Curve:
     """The unforced orbit around which Newton's method found no torus."""
     section = section_of(system)
     assert section is not None
-    flow, starts = section.flow.weakened(0), section.lift(start)[None]
+    flow = section.flow.weakened(0)
+    starts = section.lift(start)[None]
     return loop_paths(flow, starts, np.array([period]), RADIANS_A_NODE)[0]
 
 
@@ -68,10 +71,12 @@ def loop_paths(flow: Flow, starts: Floats, periods: Floats, radians: float) -> l
     """Each is followed half a period each way, which magnifies its error least."""
     halves = np.concatenate([-periods, periods]) / 2
     reached, states = paced_nodes(flow, np.vstack([starts, starts]), 0.0, halves, radians)
-    ends, count = (reached != reached[-1]).sum(axis=0), len(starts)
+    ends = (reached != reached[-1]).sum(axis=0)
+    count = len(starts)
 
     def joined(values: Floats, index: int) -> Floats:
-        back, on = values[ends[index] : 0 : -1, index], values[:, count + index]
+        back = values[ends[index] : 0 : -1, index]
+        on = values[:, count + index]
         return np.concatenate([back, on[: ends[count + index] + 1]])
 
     return [Curve.of_pieces("", [joined(states, i)], [joined(reached, i)]) for i in range(count)]
@@ -104,5 +109,6 @@ def flight_track(flight: Any) -> Curve:
 
 def manifold_track(manifold: Any) -> Curve:
     every = manifold.trajectories
-    states, anomalies = [one.states for one in every], [one.anomalies for one in every]
+    states = [one.states for one in every]
+    anomalies = [one.anomalies for one in every]
     return Curve.of_pieces(MANIFOLD_NAMES[manifold.kind], states, anomalies)

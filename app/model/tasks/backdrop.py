@@ -11,13 +11,16 @@ from ...project.space import Space
 from ...workers import jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
-_ORBITS, _CANDIDATES = 12, 64
+_ORBITS = 12
+_CANDIDATES = 64
 _PLASTIC_NUMBER = 1.324717957244746  # its inverse powers step evenly through the unit square
 
 
 class Backdrop:
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
-        self._session, self._pool, self._on_failure = session, pool, on_failure
+        self._session = session
+        self._pool = pool
+        self._on_failure = on_failure
         self.job: PoolJob | None = None
 
     def fill(self) -> None:
@@ -43,7 +46,9 @@ class Backdrop:
         self.job = None
 
     def _add(self, space: Space, found: tuple[list[Floats], Floats]) -> None:
-        self.job, session, (orbits, boxes) = None, self._session, found
+        self.job = None
+        session = self._session
+        orbits, boxes = found
         if space != session.space:
             return
         session.remove([orbit for orbit in session.orbits if orbit.is_backdrop])

@@ -59,7 +59,10 @@ class Derived:
         request: Callable[[Orbit], Request],
         lane: Lane = Lane.FOREGROUND,
     ) -> None:
-        self._session, self._pool, self._request, self._lane = session, pool, request, lane
+        self._session = session
+        self._pool = pool
+        self._request = request
+        self._lane = lane
         self.doing = ""
         self._answers: WeakKeyDictionary[object, tuple[Any, str]] = WeakKeyDictionary()
         self._job: PoolJob | None = None
@@ -83,7 +86,8 @@ class Derived:
     def tick(self) -> None:
         if self._job is not None or not self._is_stale:
             return
-        session, self._is_stale = self._session, False
+        session = self._session
+        self._is_stale = False
         for orbit in (*session.selection[::-1], *(o for o in session.orbits if not o.is_backdrop)):
             if not orbit.is_pending and self.is_due(orbit):
                 function, *arguments = self._request(orbit)
@@ -96,7 +100,8 @@ class Derived:
 
     def cancel(self) -> None:
         self._pool.cancel(self._job, PATIENT_GRACE_SECONDS)
-        self._job, self.doing = None, ""
+        self._job = None
+        self.doing = ""
 
     def stop(self) -> None:
         """Give up on every orbit that is waiting, until `forget`."""
@@ -118,6 +123,8 @@ class Derived:
         self._is_stale = True
 
     def _keep(self, subject: object, value: Any, failure: str = "") -> None:
-        self._answers[subject], self._job, self._is_stale = (value, failure), None, True
+        self._answers[subject] = (value, failure)
+        self._job = None
+        self._is_stale = True
         self.doing = ""
         self._session.announce(Change.DERIVED)

@@ -13,7 +13,8 @@ from ...project.session import Change, Session
 from ...workers import family_jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
-_MEMBERS, _SECONDS = 24, 3.0
+_MEMBERS = 24
+_SECONDS = 3.0
 _PROBE = 1e-5  # of the unit of length: the size tried when every member would trivially pass
 
 
@@ -21,7 +22,8 @@ class FamilyTrials:
     """`found` is by the members' index, at the eccentricity and the size that are chosen."""
 
     def __init__(self, session: Session, pool: Pool) -> None:
-        self._session, self._pool = session, pool
+        self._session = session
+        self._pool = pool
         self.found: dict[int, dict[str, Any]] = {}
         self.waiting: list[int] = []
         self._key: Hashable = None
@@ -34,8 +36,10 @@ class FamilyTrials:
             return
         if self._session.display.task != "family" and not _is_flown(choice):
             return  # nobody has asked, and the plot is out of sight
-        index, study = self.waiting[0], self._session.study if _is_flown(choice) else None
-        size, frame = choice.amplitude_km, choice.frame
+        index = self.waiting[0]
+        study = self._session.study if _is_flown(choice) else None
+        size = choice.amplitude_km
+        frame = choice.frame
         if not (size or choice.e or study) and frame.has_units:
             size = _PROBE * frame.units[0]
         try:
@@ -51,7 +55,8 @@ class FamilyTrials:
             )
         except InputError:
             return self._keep(index, {"has_torus": None})
-        done, failed = partial(self._keep, index), lambda _: self._keep(index, {"has_torus": None})
+        done = partial(self._keep, index)
+        failed = lambda _: self._keep(index, {"has_torus": None})
         job = PoolJob(
             family_jobs.try_member,
             (system, state, settings, study),
@@ -63,10 +68,12 @@ class FamilyTrials:
 
     def cancel(self) -> None:
         self._pool.cancel(self._job, PATIENT_GRACE_SECONDS)
-        self._job, self.waiting = None, []
+        self._job = None
+        self.waiting = []
 
     def _plan(self) -> None:
-        choice, study = self._session.family, self._session.study
+        choice = self._session.family
+        study = self._session.study
         key = choice and (
             choice.catalogue,
             choice.e,
@@ -76,11 +83,14 @@ class FamilyTrials:
         )
         if key != self._key:
             self.cancel()
-            self._key, self.found = key, {}
+            self._key = key
+            self.found = {}
             self.waiting = _members_to_try(choice) if choice and choice.knows_mu else []
 
     def _keep(self, index: int, found: dict[str, Any]) -> None:
-        self._job, self.found, self.waiting = None, self.found | {index: found}, self.waiting[1:]
+        self._job = None
+        self.found = self.found | {index: found}
+        self.waiting = self.waiting[1:]
         self._session.announce(Change.FAMILY)
 
 
@@ -98,7 +108,8 @@ def _members_to_try(choice: FamilyChoice) -> list[int]:
         return []
     keys = np.array([[choice.members[i].period, choice.members[i].jacobi or 0] for i in usable])
     steps = np.linalg.norm(np.diff(keys, axis=0) / (np.ptp(keys, axis=0) + 1e-300), axis=1)
-    along, count = np.append(0, np.cumsum(steps)), _MEMBERS
+    along = np.append(0, np.cumsum(steps))
+    count = _MEMBERS
     shares = (np.argsort(np.argsort(np.arange(count) * (5**0.5 - 1) / 2 % 1)) + 0.5) / count
     even = [usable[place] for place in np.searchsorted(along, shares * along[-1])]
     return list(dict.fromkeys([*even, *(i for i in usable if choice.members[i].mark == "synodic")]))

@@ -18,7 +18,9 @@ from ..wording import outdone_text
 
 class Searches:
     def __init__(self, session: Session, pool: Pool, notify: Callable[[str], None]) -> None:
-        self._session, self._pool, self._notify = session, pool, notify
+        self._session = session
+        self._pool = pool
+        self._notify = notify
         self.running: dict[Orbit, PoolJob] = {}
         self._pending: dict[Orbit, Search] = {}  # running or queued, in the order asked for
         self._clicked: Orbit | None = None
@@ -69,7 +71,8 @@ class Searches:
         self._session.announce(Change.PROGRESS | Change.RESULTS)
 
     def _start(self, orbit: Orbit) -> None:
-        space, search = orbit.space, self._pending[orbit]
+        space = orbit.space
+        search = self._pending[orbit]
         if space.is_samples:
             function = jobs.search_samples
             arguments = (orbit.traced, space.coordinates, dict(space.turns), search.settings)
@@ -77,7 +80,8 @@ class Searches:
             function = mission_jobs.torus_through
             arguments = (orbit.crossing, space.parameters, search.settings)
         else:
-            function, arguments = jobs.search, (space.system, orbit.start, search.settings)
+            function = jobs.search
+            arguments = (space.system, orbit.start, search.settings)
         search.activity = Activity.RUNNING
         done, failed, event = (partial(f, orbit) for f in (self._finish, self._fail, self._advance))
         job = PoolJob(function, arguments, done, failed, event, urgent=orbit is self._clicked)
@@ -107,9 +111,11 @@ class Searches:
         self._start_queued()
 
     def _end(self, orbit: Orbit, activity: Activity) -> None:
-        search, session = self._pending.pop(orbit), self._session
+        search = self._pending.pop(orbit)
+        session = self._session
         self.running.pop(orbit, None)
-        search.activity, search.progress.stage = activity, None
+        search.activity = activity
+        search.progress.stage = None
         if orbit is self._clicked:
             self._clicked = None
         # A result that arrives after saving is work too; that of a mere preset is not.
@@ -120,7 +126,8 @@ class Searches:
     def _drop_unwanted(self) -> None:
         """Stop the searches of deleted orbits, and those that were undone."""
         if self.count:
-            kept, pending = set(self._session.orbits), self._pending.items()
+            kept = set(self._session.orbits)
+            pending = self._pending.items()
             self.cancel([o for o, search in pending if o not in kept or o.search is not search])
 
 

@@ -16,13 +16,16 @@ from ...project.session import Change, Session
 from ...workers import jobs
 from ...workers.pool import Lane, Pool, PoolJob
 
-UNKNOWN, _REGULAR = -1, 0  # the latter as `Regime` has it, which is slow to import
-_COARSEST, _FINEST = 8, 256
+UNKNOWN = -1
+_REGULAR = 0  # as `Regime` has it, which is slow to import
+_COARSEST = 8
+_FINEST = 256
 _SECONDS_A_JOB = 0.2
 _FEWEST_CELLS = 16
-_LENGTHS, _SECONDS_A_CELL = (64, 128, 256, 512), 0.003
-# A level dearer than the first is computed along boundaries only, and dearer than the second, not.
-_WHOLE_LEVEL_SECONDS, _LEVEL_SECONDS = 4.0, 60.0
+_LENGTHS = (64, 128, 256, 512)
+_SECONDS_A_CELL = 0.003
+_WHOLE_LEVEL_SECONDS = 4.0  # a dearer level is computed along boundaries only
+_LEVEL_SECONDS = 60.0  # a dearer level is not computed
 _SETTLING_SECONDS = 0.15
 
 
@@ -33,8 +36,11 @@ class StabilityGrid:
     """
 
     def __init__(self, system: BaseSystem, plane: SeedPlane, ranges: tuple[Range, Range]) -> None:
-        self.system, self.ranges, self._plane = system, ranges, plane
-        self.regimes, self.length = np.full((_COARSEST, _COARSEST), UNKNOWN), _LENGTHS[0]
+        self.system = system
+        self.ranges = ranges
+        self._plane = plane
+        self.regimes = np.full((_COARSEST, _COARSEST), UNKNOWN)
+        self.length = _LENGTHS[0]
         self._costs: list[float] = []  # seconds an iterate, job by job
         self._cells_out = 0
         self._plan(np.ones(self.regimes.shape, dtype=bool))
@@ -74,14 +80,16 @@ class StabilityGrid:
         self._pending = np.concatenate([cells, self._pending])
 
     def abandon(self) -> None:
-        self._pending, self._cells_out = self._pending[:0], 0
+        self._pending = self._pending[:0]
+        self._cells_out = 0
 
     def _refine(self) -> bool:
         cost = float(np.median(self._costs[-8:]))  # the first job may have paid for compilation
         if self.size == _COARSEST:
             self.length = max(n for n in _LENGTHS if n == _LENGTHS[0] or n * cost < _SECONDS_A_CELL)
         around = sliding_window_view(np.pad(self.regimes, 1, mode="edge"), (3, 3))
-        wanted, quartering = np.ptp(around, axis=(2, 3)) > 0, 4 * cost * self.length
+        wanted = np.ptp(around, axis=(2, 3)) > 0
+        quartering = 4 * cost * self.length
         wanted |= wanted.size * quartering < _WHOLE_LEVEL_SECONDS or self.size == _COARSEST
         if wanted.sum() * quartering > _LEVEL_SECONDS or not wanted.any():
             return False
@@ -103,7 +111,9 @@ class StabilityMaps:
     """`layers[view]` lists the grids to draw, the current one last."""
 
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
-        self._session, self._pool, self._on_failure = session, pool, on_failure
+        self._session = session
+        self._pool = pool
+        self._on_failure = on_failure
         self.layers: dict[int, list[StabilityGrid]] = {}
         self.jobs: dict[tuple[StabilityGrid, int], PoolJob] = {}
         self._failures = 0
@@ -140,7 +150,8 @@ class StabilityMaps:
         if grids and len(self.jobs) < self._pool.background_size:
             grid = min(grids, key=lambda grid: grid.size)
             cells, starts = grid.take()
-            key, arguments = (grid, int(cells[0])), (grid.system, starts, grid.length)
+            key = (grid, int(cells[0]))
+            arguments = (grid.system, starts, grid.length)
             callbacks = partial(self._record, grid, cells), partial(self._fail, grid, cells)
             job = PoolJob(jobs.classify, arguments, *callbacks, lane=Lane.BACKGROUND)
             self.jobs[key] = self._pool.submit(job)
@@ -156,15 +167,19 @@ class StabilityMaps:
         }
         kept = {v: grids for v, grids in self.layers.items() if planes.get(v) == self._planes[v]}
         has_lost = len(kept) < len(self.layers)
-        self.layers, self._planes, self._changed_at = kept, planes, time.monotonic()
+        self.layers = kept
+        self._planes = planes
+        self._changed_at = time.monotonic()
         if has_lost:
             session.announce(Change.MAP)
 
     def _cover_views(self) -> None:
         self._forget_other_planes()
-        self._changed_at, session = None, self._session
+        self._changed_at = None
+        session = self._session
         for view in self._planes:
-            ranges, grids = session.projections[view].ranges, self.layers.get(view, [])
+            ranges = session.projections[view].ranges
+            grids = self.layers.get(view, [])
             if not grids or grids[-1].ranges != ranges:
                 grid = StabilityGrid(session.space.require_map(), session.plane(view), ranges)
                 self.layers[view] = [*grids[-1:], grid]

@@ -19,10 +19,14 @@ _SECONDS_A_JOB = 0.3
 
 class Tracer:
     def __init__(self, session: Session, pool: Pool, on_failure: Callable[[str], None]) -> None:
-        self._session, self._pool, self._on_failure = session, pool, on_failure
+        self._session = session
+        self._pool = pool
+        self._on_failure = on_failure
         self.job: PoolJob | None = None
-        self._points_a_job, self._timed = 0, session.space
-        self._is_stale, self._has_failed = True, False
+        self._points_a_job = 0
+        self._timed = session.space
+        self._is_stale = True
+        self._has_failed = False
         session.listen(Change.ORBITS | Change.RESULTS | Change.DISPLAY | Change.SPACE, self._wake)
 
     @property
@@ -32,7 +36,8 @@ class Tracer:
     def tick(self) -> None:
         if self.job is not None or not self._is_stale:
             return
-        session, wanted = self._session, self._session.points_wanted
+        session = self._session
+        wanted = self._session.points_wanted
         short = [o for o in session.shown_orbits() if o.can_grow and len(o.states) < wanted]
         self._is_stale = False
         if session.space.system is None or not short:
@@ -41,7 +46,8 @@ class Tracer:
         short = sorted(short, key=lambda orbit: len(orbit.states))[:_ORBITS_AT_ONCE]
         known = [orbit.states for orbit in short]
         if self._timed != session.space:
-            self._timed, self._points_a_job = session.space, 0
+            self._timed = session.space
+            self._points_a_job = 0
         length = 1 + min(
             wanted - len(known[0]), max(_LEAST_LENGTH, self._points_a_job // len(short))
         )
@@ -63,7 +69,9 @@ class Tracer:
                 more = batch.states[index, 1 : batch.lengths[index]]
                 orbit.traced = np.concatenate([states, more])
                 orbit.has_ended = bool(batch.fates[index] != Fate.BOUNDED)
-        self.job, self._is_stale, self._has_failed = None, True, False
+        self.job = None
+        self._is_stale = True
+        self._has_failed = False
         self._session.announce(Change.POINTS)
 
     def _fail(self, orbits: list[Orbit], message: str) -> None:
@@ -72,4 +80,6 @@ class Tracer:
             for orbit in orbits:
                 orbit.has_ended = True
             self._on_failure(f"Some orbits could not be drawn: {message}")
-        self.job, self._is_stale, self._has_failed = None, True, not self._has_failed
+        self.job = None
+        self._is_stale = True
+        self._has_failed = not self._has_failed

@@ -40,10 +40,12 @@ def sample_torus(torus: Torus, options: ExportOptions) -> SampledTorus:
     labels = {"island": island} | {f"theta{i}": s / grid[0] for i, s in enumerate(steps, 1)}
     observed = np.array([torus.grid(grid, island=j) for j in range(torus.period)])
     embedding = observed.reshape(-1, observed.shape[-1])
-    states, names = torus.observable.invert(embedding), coordinate_names(torus)
+    states = torus.observable.invert(embedding)
+    names = coordinate_names(torus)
 
     if (options.anomalies, options.units, options.frame) != (1, "model", "rotating"):
-        extrusion, shares = Extrusion(torus), np.linspace(0, 1, options.anomalies)
+        extrusion = Extrusion(torus)
+        shares = np.linspace(0, 1, options.anomalies)
         theta = np.indices(grid).reshape(len(grid), -1).T / grid[0]
         islands = [extrusion.iterate(theta, shares, j) for j in range(torus.period)]
         labels["anomaly"] = np.ravel([anomalies for anomalies, _ in islands])
@@ -51,7 +53,8 @@ def sample_torus(torus: Torus, options: ExportOptions) -> SampledTorus:
         embedding = extrusion.frame.convert(
             carried, labels["anomaly"], options.frame, options.units
         )
-        states, names = embedding, list(extrusion.flow.coordinates)
+        states = embedding
+        names = list(extrusion.flow.coordinates)
     names = [f"state_{name}" if name in labels else name for name in names]
     return SampledTorus(shape, labels, dict(zip(names, states.T, strict=True)), embedding)
 

@@ -10,7 +10,9 @@ from ....core.formats.vtk import grid_cells
 from ....core.torus import Torus
 from ....systems.magnetic.lines import FieldLines
 
-_LINES, _STEPS_A_TURN, _MOST_LINES = 96, 120, 1000
+_LINES = 96
+_STEPS_A_TURN = 120
+_MOST_LINES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,8 @@ class Mesh:
 
 def surface_with_coils(system: FieldLines, torus: Torus, lines: int | None) -> Mesh:
     """Each island in each field period is a tube of field lines. A coil's |B| is given as 0."""
-    lines, coils = lines or max(24, _LINES // torus.period), system.coils
+    lines = lines or max(24, _LINES // torus.period)
+    coils = system.coils
     if lines * torus.period > _MOST_LINES:
         raise InputError(
             f"a surface is drawn with at most {_MOST_LINES} lines; ask for fewer points"

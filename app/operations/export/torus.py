@@ -84,7 +84,8 @@ def export_torus(
     A trajectory in the real sky returns its report, and tells `progress` the gaps at each pass.
     Once `should_stop` returns true, nothing is written or returned.
     """
-    ending, options = format_of(path), options or ExportOptions()
+    ending = format_of(path)
+    options = options or ExportOptions()
     request = FlightRequest.of(options, ending)
     check_target(path, request.forces)
     is_sky = ending == FLIGHT or options.is_sky(ending)  # a torus's own model needs no flight
@@ -142,7 +143,8 @@ def _write_mesh(torus: Torus, path: PathLike, options: ExportOptions) -> None:
 def _mesh_points(sampled: SampledTorus, axes: str | None) -> Floats:
     points = sampled.embedding[:, :3]
     if axes is not None:
-        columns, names = sampled.labels | sampled.states, [n.strip() for n in axes.split(",")]
+        columns = sampled.labels | sampled.states
+        names = [n.strip() for n in axes.split(",")]
         if not 2 <= len(names) <= 3 or not set(names) <= columns.keys():
             raise InputError(
                 f"the axes are two or three of {', '.join(columns)}, not {shortened(axes)}"

@@ -45,14 +45,17 @@ _NO_MU = "The file does not give its mass ratio: choose the bodies, or type mu."
 class FamilyPanel(QWidget):
     def __init__(self, bench: Workbench, browser: FamilyBrowser) -> None:
         super().__init__()
-        self._bench, self._session, self._browser = bench, bench.session, browser
+        self._bench = bench
+        self._session = bench.session
+        self._browser = browser
         tip = "The family. File > Open adds one from a catalogue"
         self.family = Choice(lambda: self._try(self._choose_family), tip, 8)
         self.pair = Choice(lambda: self._try(self._choose_pair), "The two bodies", 7)
         self.axes = [
             Choice(self._choose_axes, f"The {side} axis", 5) for side in ("level", "upright")
         ]
-        self.plot, self.slider = FamilyPlot(), slider(0, "Move along the family")
+        self.plot = FamilyPlot()
+        self.slider = slider(0, "Move along the family")
         self.plot.moved.connect(self._move)
         self.slider.valueChanged.connect(self._slide)
         self._key = key = ChartKey(lines=2)
@@ -134,7 +137,8 @@ class FamilyPanel(QWidget):
             )
             pairs = [("-".join(each.bodies), each) for each in PRIMARIES.values()]
             self.pair.offer([("other bodies", None)] * (pair is None) + pairs, pair)
-        outsider, note = self._browser.outsider, "Choose a family above, or open a catalogue."
+        outsider = self._browser.outsider
+        note = "Choose a family above, or open a catalogue."
         self.plot.show_family(choice, self._browser.trials.found, self._browser.is_on_member, note)
         self._key.show_chart(self.plot.chart)
         for widget in self._for_family:
@@ -148,7 +152,8 @@ class FamilyPanel(QWidget):
             self._show_fields(choice)
 
     def _show_place(self, choice: FamilyChoice) -> None:
-        before, self._listed = self._listed, (choice, self.stable_only.isChecked())
+        before = self._listed
+        self._listed = (choice, self.stable_only.isChecked())
         self._is_following = True
         same = isinstance(before, tuple) and (before[0].catalogue, before[1]) == (
             choice.catalogue,
@@ -170,7 +175,8 @@ class FamilyPanel(QWidget):
         self._is_following = False
 
     def _show_fields(self, choice: FamilyChoice | None) -> None:
-        outsider, message = self._browser.outsider, ""
+        outsider = self._browser.outsider
+        message = ""
         if choice:
             labels = {
                 name: measure_label(name, unit) for name, (unit, _) in measured(choice).items()
@@ -198,11 +204,13 @@ class FamilyPanel(QWidget):
         self.mode.offer([("nearer the plane", None), ("the other", 2)], size.mode)
 
     def _show_value(self) -> None:
-        choice, value = self._session.family, np.nan
+        choice = self._session.family
+        value = np.nan
         if choice and self._browser.is_on_member:
             periods, values = (measured(choice)[name][1] for name in ("Period", self.measure.value))
             near = slice(max(0, choice.index - 1), choice.index + 2)
-            order, wanted = np.argsort(periods[near]), choice.shown_period(periods[choice.index])
+            order = np.argsort(periods[near])
+            wanted = choice.shown_period(periods[choice.index])
             value = (
                 np.interp(wanted, periods[near][order], values[near][order])
                 if choice.period

@@ -37,10 +37,8 @@ class FamilyPlot(ChartPlot):
         if choice is None:
             return self.show_chart(None, note)
         if (wanted := (choice.catalogue, choice.axes, tuple(trials.items()))) != self._made[0]:
-            self._made, self.points = (
-                (wanted, family_chart(choice, trials)),
-                member_points(choice, trials),
-            )
+            self._made = (wanted, family_chart(choice, trials))
+            self.points = member_points(choice, trials)
             self._marked = np.array([bool(member.mark) for member in choice.members])
         chart: Any = self._made[1]
         ring = Series(

@@ -22,7 +22,9 @@ class Autosave(QObject):
         self, parent: QObject, session: Session, folder: Path, on_failure: Callable[[str], None]
     ) -> None:
         super().__init__(parent)
-        self._session, self._folder, self._on_failure = session, folder, on_failure
+        self._session = session
+        self._folder = folder
+        self._on_failure = on_failure
         self.path = folder / f"{secrets.token_hex(6)}{ENDING}"
         with suppress(OSError):  # reported when there is something to save
             folder.mkdir(parents=True, exist_ok=True)
@@ -75,7 +77,8 @@ class Autosave(QObject):
         if self._writing is not None:
             if not self._writing.done():
                 return
-            error, self._writing = self._writing.exception(), None
+            error = self._writing.exception()
+            self._writing = None
             if error and not self._has_failed:
                 self._on_failure(f"Autosave is not working, so save your work: {error}")
             self._has_failed = error is not None
@@ -83,7 +86,8 @@ class Autosave(QObject):
         wanted = session.revision if session.is_modified else None
         if wanted != self._written or (self._has_failed and wanted is not None):
             arrays = self._arrays() if session.is_modified else None
-            self._writing, self._written = self._writer.submit(self._write, arrays), wanted
+            self._writing = self._writer.submit(self._write, arrays)
+            self._written = wanted
 
     def _arrays(self) -> Arrays:
         return project_arrays(self._session.project(), self._session.path)

@@ -33,7 +33,8 @@ class ExportDialog(TaskDialog):
         self, parent: QWidget, bench: Workbench, dialogs: FileDialogs, preferences: Preferences
     ) -> None:
         super().__init__(parent, bench, "Export", "Export")
-        selection, self._dialogs = bench.session.selection, dialogs
+        selection = bench.session.selection
+        self._dialogs = dialogs
         self._preferences = preferences
         are_flights = bool(bench.session.current and bench.session.current.flight)
         self._orbits = [
@@ -56,7 +57,8 @@ class ExportDialog(TaskDialog):
         self.path.textEdited.connect(lambda _: self._follow_ending())
         subjects = [own for _, own in self._subjects]
         self.options = ExportForm(subjects, bench, preferences, self._show_options)
-        self.advice, self._scrolled = Text(wrap=True), scrolling(self.options)
+        self.advice = Text(wrap=True)
+        self._scrolled = scrolling(self.options)
         self.report = QPlainTextEdit(readOnly=True)
         self.report.hide()
         self.report.setFixedSize(620, 190)
@@ -78,7 +80,8 @@ class ExportDialog(TaskDialog):
         self.path.setFocus()
 
     def begin(self) -> None:
-        options, targets = self.options.chosen(), self._targets()
+        options = self.options.chosen()
+        targets = self._targets()
         for path in targets:
             check_writable(path)
         if taken := [path.name for path in targets if path.exists() and path != self._confirmed]:
@@ -102,7 +105,8 @@ class ExportDialog(TaskDialog):
         raise InputError("give the name of the file to write")
 
     def _targets(self) -> dict[Path, Any]:
-        path, targets = self._named_path(), {}
+        path = self._named_path()
+        targets = {}
         if Path(self.path.text().strip()).suffix.lower() in FORMATS.keys() - self._endings:
             raise InputError(f"this selection can be written as {', '.join(self._endings)} only")
         if len(self._subjects) == 1:

@@ -55,7 +55,9 @@ class ExportForm(OptionForm):
             for centre, body in zip(("larger", "smaller"), pairs.pop(), strict=True):
                 wording[centre] = body if body.islower() else f"{centre} body: {body}"
         super().__init__(fields(ExportOptions), on_edit, {"centre": _CENTRES}, wording)
-        self._preferences, self._shown, self._used = preferences, [], {}
+        self._preferences = preferences
+        self._shown = []
+        self._used = {}
         self._unsuited = {
             option.name
             for option in fields(ExportOptions)

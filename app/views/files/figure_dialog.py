@@ -18,11 +18,9 @@ class FigureDialog(TaskDialog):
 
     def __init__(self, parent: QWidget, bench: Workbench, preferences: Preferences) -> None:
         super().__init__(parent, bench, "Save the figure", "Save…")
-        self._preferences, self.options, last = (
-            preferences,
-            OptionForm(fields(Page), lambda: None),
-            Page(),
-        )
+        self._preferences = preferences
+        self.options = OptionForm(fields(Page), lambda: None)
+        last = Page()
         self.page: Page | None = None
         with suppress(ValueError, TypeError):
             last = Page(**json.loads(preferences.text("figure_page", "{}")))

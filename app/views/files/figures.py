@@ -33,7 +33,8 @@ class Figures:
     @property
     def kinds(self) -> dict[str, tuple[object, Callable[[], Sequence[Panel]]]]:
         """By name: whether there is one now, and what makes its panels."""
-        session, orbit = self.bench.session, self.bench.session.current
+        session = self.bench.session
+        orbit = self.bench.session.current
         return {
             "Section": (session.shown_orbits(), self._section),
             "Libration section": (self.libration.plot.chart, lambda: _as_seen(self.libration.plot)),

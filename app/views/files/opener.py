@@ -86,7 +86,8 @@ class Opener:
 
     def _open_spacecraft(self, path: Path) -> None:
         """Any ephemeris can be searched as plain samples, even one that has no place in the sky."""
-        bench, offers = self.bench, {"Search it as samples…": partial(self._open_samples, path)}
+        bench = self.bench
+        offers = {"Search it as samples…": partial(self._open_samples, path)}
 
         def show(flown: mission_jobs.Flown) -> None:
             add_flown(bench, path.stem, flown)

@@ -19,10 +19,14 @@ from .autosave import Autosave
 
 class ProjectCommands:
     def __init__(self, window: QWidget, bench: Workbench, preferences: Preferences) -> None:
-        self._window, self._bench, self._session = window, bench, bench.session
-        self._preferences, self._dialogs = preferences, FileDialogs(window, preferences)
+        self._window = window
+        self._bench = bench
+        self._session = bench.session
+        self._preferences = preferences
+        self._dialogs = FileDialogs(window, preferences)
         self.autosave = Autosave(window, self._session, preferences.home / "autosave", bench.notify)
-        self.recovery, self._last = Banner(), preferences.home / f"last{ENDING}"
+        self.recovery = Banner()
+        self._last = preferences.home / f"last{ENDING}"
 
     def new(self) -> None:
         if self.may_discard():

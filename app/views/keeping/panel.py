@@ -36,7 +36,8 @@ _NOTHING = "Select a torus of the Earth-Moon or the Sun-Earth problem, to fly it
 class KeepingPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, session = bench, bench.session
+        self._bench = bench
+        session = bench.session
         self.name = Caption(tone="faint")
         self.headline = Notice(3, bold=True)
         self.rows: list[tuple[str, str]] = []
@@ -64,7 +65,8 @@ class KeepingPanel(QWidget):
         watch(self, session, topics, self._refresh)
 
     def _refresh(self) -> None:
-        orbit, studies = self._bench.session.current, self._bench.studies
+        orbit = self._bench.session.current
+        studies = self._bench.studies
         studied, failure = (studies.of(orbit), studies.failure(orbit)) if orbit else (None, "")
         self.name.setText(orbit.name if orbit else "")
         if studied:
@@ -83,7 +85,8 @@ class KeepingPanel(QWidget):
             fill_form(self._form, rows)
 
     def _add_run(self) -> None:
-        bench, study = self._bench, self._bench.session.study
+        bench = self._bench
+        study = self._bench.session.study
         number = finite_number("the run", self.run.text().strip() or 0)
         run = whole_number(
             "the run", int(number) if number.is_integer() else number, 0, study.keeping.runs - 1

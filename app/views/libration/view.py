@@ -24,7 +24,9 @@ class LibrationView(QWidget):
 
     def __init__(self, bench: Workbench, browser: LibrationBrowser) -> None:
         super().__init__()
-        self._bench, self._browser, self.view = bench, browser, ChartView()
+        self._bench = bench
+        self._browser = browser
+        self.view = ChartView()
         self.plot = self.view.plot
         self.pair = Choice(lambda: self._choose(mu=self.pair.value), "The two bodies", 8)
         self.point = Choice(lambda: self._choose(point=self.point.value), "The libration point")
@@ -50,7 +52,8 @@ class LibrationView(QWidget):
         watch(self, bench.session, topics, self._refresh, 30)
 
     def _refresh(self) -> None:
-        browser, choice = self._browser, self._browser.choice
+        browser = self._browser
+        choice = self._browser.choice
         self.view.show_chart(
             browser.chart(),
             sentence(browser.failure) if browser.failure else "Computing the rings…",
@@ -58,7 +61,8 @@ class LibrationView(QWidget):
         self.eccentric.setChecked(choice.e > 0)
         if choice == self._shown:
             return
-        self._shown, pair = choice, primaries_with(choice.mu)
+        self._shown = choice
+        pair = primaries_with(choice.mu)
         pairs = {each.mu: "-".join(each.bodies) for each in PRIMARIES.values()}
         pairs.setdefault(choice.mu, f"mu = {choice.mu:.6g}")
         self.pair.offer([(name, mu) for mu, name in pairs.items()], choice.mu)

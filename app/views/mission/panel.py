@@ -11,8 +11,10 @@ from ..widgets.controls import Text, button, clear_form, column, form, row, sent
 class MissionPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._session, self._summaries = bench.session, bench.summaries
-        self.title, self.note = Text(bold=True, wrap=True), Text(tone="faint", wrap=True)
+        self._session = bench.session
+        self._summaries = bench.summaries
+        self.title = Text(bold=True, wrap=True)
+        self.note = Text(tone="faint", wrap=True)
         self.system = Text(tone="faint", wrap=True)
         self.rows: list[tuple[str, str]] = []
         self._form = form()
@@ -28,13 +30,15 @@ class MissionPanel(QWidget):
         )
 
     def _refresh(self) -> None:
-        orbit, rows = self._session.current, []
+        orbit = self._session.current
+        rows = []
         if orbit is not None and orbit.is_pending:
             note = "Waiting for the search to finish…"
         elif orbit is None or orbit.torus is None or not can_extrude(orbit.torus):
             note = "Select a torus of a three-body system to see it in km and days."
         else:
-            summary, failure = self._summaries.of(orbit), self._summaries.failure(orbit)
+            summary = self._summaries.of(orbit)
+            failure = self._summaries.failure(orbit)
             rows = summary.rows() if summary else []
             note = summary.note if summary else sentence(failure) if failure else "Measuring…"
         self.title.show_text(orbit.name if orbit else "")

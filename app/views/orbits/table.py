@@ -34,7 +34,8 @@ class OrbitRows(RowModel):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
 
     def cell(self, row: Orbit, heading: str, role: int) -> Any:
         if role in (Role.DisplayRole, Role.EditRole):
@@ -77,7 +78,8 @@ class OrbitTable(RowTable):
         for place, heading in enumerate(MISSION_HEADINGS, HEADINGS.index("Verdict") + 1):
             self.horizontalHeader().moveSection(HEADINGS.index(heading), place)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self._is_following = False
         self._current: Orbit | None = None
         self.setEditTriggers(QAbstractItemView.EditTrigger.EditKeyPressed)
@@ -93,7 +95,8 @@ class OrbitTable(RowTable):
 
     def copy_as_csv(self) -> None:
         """The selected rows if there are several, and otherwise all, in the order shown."""
-        rows, selected = self.orbit_rows.rows, set(self._session.selection)
+        rows = self.orbit_rows.rows
+        selected = set(self._session.selection)
         chosen = [orbit for orbit in rows if orbit in selected or len(selected) < 2]
         QApplication.clipboard().setText(table_csv(self._bench, chosen))
 
@@ -104,7 +107,8 @@ class OrbitTable(RowTable):
                 self._session.restyle("recolour", self._session.selection, colour=colour.name())
 
     def _refresh(self) -> None:
-        model, current = self.orbit_rows, self._session.current
+        model = self.orbit_rows
+        current = self._session.current
         self._is_following = True
         model.set_rows(self._session.orbits)
         for heading in MISSION_HEADINGS:
@@ -125,7 +129,8 @@ class OrbitTable(RowTable):
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
             self.updateGeometries()  # the scroll bar must know of new rows first
             self.scrollTo(index)
-        self._current, self._is_following = current, False
+        self._current = current
+        self._is_following = False
 
     def _selected(self) -> list[Orbit]:
         return [self.orbit_rows.rows[index.row()] for index in self.selectionModel().selectedRows()]
@@ -137,7 +142,8 @@ class OrbitTable(RowTable):
             self._session.select(kept)
 
     def _open_cell(self, index: QModelIndex) -> None:
-        orbit, heading = self.orbit_rows.rows[index.row()], OrbitRows.headings[index.column()]
+        orbit = self.orbit_rows.rows[index.row()]
+        heading = OrbitRows.headings[index.column()]
         if heading == "Name":
             self.edit(index)
         elif heading == "Colour":

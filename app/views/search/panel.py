@@ -59,19 +59,24 @@ _FACT_HELP = {
 class SearchPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._session = bench, bench.session
-        self.name, self.headline = Text(tone="faint", wrap=True), Text(wrap=True, bold=True)
+        self._bench = bench
+        self._session = bench.session
+        self.name = Text(tone="faint", wrap=True)
+        self.headline = Text(wrap=True, bold=True)
         font = small_font(self, 1.25)
         font.setBold(True)
         self.headline.setFont(font)
-        self.message, self.foreign = Text(wrap=True), Text(wrap=True)
+        self.message = Text(wrap=True)
+        self.foreign = Text(wrap=True)
         self.go_button = button("Show it with its own parameters", self._go_to_current)
         self.results = Choice(self._choose_result, "Which of this orbit's results is shown", 12)
         self.remedy_button = button("", self._try_instead, "This is known to give a torus")
-        self.accuracy, self.manifolds = Text(wrap=True), ManifoldBar(bench)
+        self.accuracy = Text(wrap=True)
+        self.manifolds = ManifoldBar(bench)
         self.accuracy.setToolTip(tooltip(_ACCURACY_HELP))
         self.figures: dict[str, str] = {}
-        self._figures, self._facts = form(), form()
+        self._figures = form()
+        self._facts = form()
         self._facts.setVerticalSpacing(0)
         self.facts = {name: Text(wrap=True) for name in _FACT_HELP}
         for name, value in self.facts.items():
@@ -79,7 +84,8 @@ class SearchPanel(QWidget):
             self._facts.addRow(Text(name, tone="faint"), value)
         details = holding(self._facts)
         details.setFont(small_font(self, 0.92))
-        self._stage_list, self.plots = StageList(), SearchPlots()
+        self._stage_list = StageList()
+        self.plots = SearchPlots()
         self.settings = SettingsPanel(bench.session)
         self.settings_section = Collapsible("Method and settings", self.settings)
         verdict = (self.name, self.headline, self.accuracy, self._figures, self.message)
@@ -127,10 +133,8 @@ class SearchPanel(QWidget):
         owner = f"This belongs to {orbit.space.description}. {_REPEAT}" if orbit else ""
         self.foreign.show_text(owner if is_foreign else "", "faint")
         self.go_button.setVisible(is_foreign)
-        remedy, room = (
-            _remedy(orbit) if orbit else "",
-            _REMEDY_LETTERS * self.fontMetrics().averageCharWidth(),
-        )
+        remedy = _remedy(orbit) if orbit else ""
+        room = _REMEDY_LETTERS * self.fontMetrics().averageCharWidth()
         self.remedy_button.setText(
             self.fontMetrics().elidedText(remedy, Qt.TextElideMode.ElideRight, room)
         )
@@ -163,7 +167,8 @@ class SearchPanel(QWidget):
             self.message.setHidden(is_plain and result.provenance.method != FROM_FILE)
 
     def _show_figures(self, orbit: Orbit | None) -> None:
-        result, summary = orbit and orbit.result, orbit and self._bench.summaries.of(orbit)
+        result = orbit and orbit.result
+        summary = orbit and self._bench.summaries.of(orbit)
         self.accuracy.show_text(*(accuracy(result, summary) if result else ("",)))
         figures = key_figures(summary) if summary else sample_periods(orbit) if orbit else {}
         if orbit and orbit.torus and orbit.space.units and not summary:
@@ -186,11 +191,13 @@ class SearchPanel(QWidget):
 
 
 def _facts(orbit: Orbit) -> dict[str, str]:
-    outcome, torus = orbit.outcome, orbit.torus
+    outcome = orbit.outcome
+    torus = orbit.torus
     if outcome is None or torus is None:
         return {}
     kam = "unavailable" if outcome.residuals.kam is None else residual_text(outcome.residuals.kam)
-    relative, segment = outcome.residuals.invariance, residual_text(outcome.residuals.segment)
+    relative = outcome.residuals.invariance
+    segment = residual_text(outcome.residuals.segment)
     errors = [f"{residual_text(relative)} of its extent"] * (relative is not None)
     sizes = [f"{torus.n_modes} modes"] if torus.n_modes > 1 else []
     sizes += [f"{outcome.trajectory_length} points"] * bool(outcome.trajectory_length)

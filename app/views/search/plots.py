@@ -79,7 +79,8 @@ class SearchPlots(QTabWidget):
         self.residuals: dict[str, ResidualPlot] = {}  # those with something to show
         self.spectrum = ChartPlot(_SPECTRUM_TIP)
         self.decay = ChartView(ChartPlot(_DECAY_TIP))
-        self._grid, self._note = grid_layout(4, 4), Text(tone="faint", wrap=True)
+        self._grid = grid_layout(4, 4)
+        self._note = Text(tone="faint", wrap=True)
         self._note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._grid.setContentsMargins(0, 4, 0, 0)
         self._grid.addWidget(self._note, 0, 0, 1, 2)

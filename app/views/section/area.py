@@ -37,7 +37,8 @@ class SectionArea(QWidget):
         super().__init__()
         self._session = bench.session
         self.views = [SectionView(bench, surveyor, index) for index in range(MAX_PROJECTIONS)]
-        self.legend, self.display_bar = Legend(bench, self.views), DisplayBar(bench)
+        self.legend = Legend(bench, self.views)
+        self.display_bar = DisplayBar(bench)
         self._grid = grid_layout(0, 0)
         self._count = 0
         self.description = Text(tone="faint", wrap=True)
@@ -74,7 +75,8 @@ class DisplayBar(QWidget):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self.slice_axis = Choice(
             self._choose_slice, "Keep only the points near the seed's value of this coordinate"
         )
@@ -94,7 +96,8 @@ class DisplayBar(QWidget):
             lambda: self._session.set_display(points=self.points.value),
             "Points drawn of each orbit; a slice traces twenty times as many",
         )
-        colour, points = (Text("Colour"), self.colour_axis), (Text("Points"), self.points)
+        colour = (Text("Colour"), self.colour_axis)
+        points = (Text("Points"), self.points)
         layout = row(
             Text("Slice"), self.slice_axis, self._slice_controls, *colour, *points, margin=2
         )
@@ -104,8 +107,10 @@ class DisplayBar(QWidget):
         watch(self, self._session, Change.SPACE | Change.DISPLAY | Change.SEED, self._refresh)
 
     def _refresh(self) -> None:
-        session, display = self._session, self._session.display
-        space, axis = session.space, display.slice_axis
+        session = self._session
+        display = self._session.display
+        space = session.space
+        axis = display.slice_axis
         self.slice_axis.offer([("none", None), *((name, name) for name in space.coordinates)], axis)
         by_axis = ((name, name) for name in space.axes)
         self.colour_axis.offer([("orbit", None), *by_axis], display.colour_axis)
@@ -117,7 +122,8 @@ class DisplayBar(QWidget):
         if axis is None:
             self.slider.setValue(0)
         else:
-            (low, high), value = self._span_of(axis), float(space.values(session.seed, axis))
+            low, high = self._span_of(axis)
+            value = float(space.values(session.seed, axis))
             self.value.setText(f"{value:.3g} ±")
             self.slider.blockSignals(True)
             self.slider.setValue(round(_SLIDER_STEPS * np.clip((value - low) / (high - low), 0, 1)))
@@ -133,7 +139,8 @@ class DisplayBar(QWidget):
         return self._span[1]
 
     def _choose_slice(self) -> None:
-        axis, self._span = self.slice_axis.value, (None, (0.0, 1.0))
+        axis = self.slice_axis.value
+        self._span = (None, (0.0, 1.0))
         if axis is None:
             self._session.set_display(slice_axis=None)
         else:
@@ -141,9 +148,11 @@ class DisplayBar(QWidget):
             self._session.set_display(slice_axis=axis, slice_tolerance=tolerance)
 
     def _slide(self, step: int) -> None:
-        session, axis = self._session, self._session.display.slice_axis
+        session = self._session
+        axis = self._session.display.slice_axis
         if axis in session.space.coordinates:
-            (low, high), seed = self._span_of(axis), session.seed.copy()
+            low, high = self._span_of(axis)
+            seed = session.seed.copy()
             value = low + (high - low) * step / _SLIDER_STEPS
             decimals = 4 - int(np.floor(np.log10(high - low)))
             seed[session.space.coordinates.index(axis)] = round(value, decimals)

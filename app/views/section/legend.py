@@ -24,9 +24,11 @@ _ENTRIES = {
 class Legend(QWidget):
     def __init__(self, bench: Workbench, views: list[SectionView]) -> None:
         super().__init__()
-        self._bench, self._views = bench, views
+        self._bench = bench
+        self._views = views
         self.setFont(small_font(self, 0.88))
-        self.title, self.colour_bar = Caption(), ColourBar()
+        self.title = Caption()
+        self.colour_bar = ColourBar()
         self._swatches = [QLabel() for _ in _ENTRIES]
         self.entries = {
             name: holding(row(swatch, Text(name), None, spacing=2))

@@ -47,7 +47,9 @@ class SectionView(QFrame):
     def __init__(self, bench: Workbench, surveyor: Surveyor, index: int) -> None:
         super().__init__()
         self._surveyor = surveyor
-        self.bench, self.session, self.index = bench, bench.session, index
+        self.bench = bench
+        self.session = bench.session
+        self.index = index
         self._chart = SectionChart(self.session, index)
         self.cloud = self._chart.cloud
         self.plot = ChartPlot()
@@ -118,7 +120,8 @@ class SectionView(QFrame):
     def _show_projection(self) -> None:
         if not self.is_in_use:
             return
-        space, projection = self.session.space, self.projection
+        space = self.session.space
+        projection = self.projection
         self.plot.show_axes(*self._chart.axes())
         for choice, axis in zip(self.axis_choices, projection.axes, strict=True):
             choice.offer([(name, name) for name in space.axes], axis)
@@ -132,7 +135,8 @@ class SectionView(QFrame):
         """Show the ranges asked for, so that resizing a view of equal scales does not drift."""
         if self._asked is None or not self.is_in_use:
             return
-        self._is_applying, self._size = True, (self.plot.box.width(), self.plot.box.height())
+        self._is_applying = True
+        self._size = (self.plot.box.width(), self.plot.box.height())
         self.plot.box.setAspectLocked(self.session.space.are_positions(self._asked.axes))
         x, y = self._asked.ranges
         self.plot.box.setRange(xRange=x, yRange=y, padding=0)
@@ -211,12 +215,14 @@ class SectionView(QFrame):
         session = self.session
         if session.space.system is None:
             return " the map is not loaded" if session.space.needs_map else " samples, with no map"
-        lead, values = "launch with" if len(session.projections) == 1 else "at", self.held_text()
+        lead = "launch with" if len(session.projections) == 1 else "at"
+        values = self.held_text()
         return f" {lead} {values}" if values else " a click fixes the whole state"
 
     def held_text(self) -> str:
         """The coordinates that a click does not set."""
-        session, free = self.session, self.session.plane(self.index).free
+        session = self.session
+        free = self.session.plane(self.index).free
         held = [i for i in range(len(session.seed)) if i not in free]
         seed = session.seed.round(13) + 0.0  # a corrected orbit's zeros are not exact
         return ", ".join(f"{session.space.coordinates[i]} = {seed[i]:.4g}" for i in held)
@@ -225,7 +231,8 @@ class SectionView(QFrame):
         self.session.activate_view(self.index)
 
     def _choose_axis(self, side: int) -> None:
-        before, axes = self.projection.axes, [choice.value for choice in self.axis_choices]
+        before = self.projection.axes
+        axes = [choice.value for choice in self.axis_choices]
         if axes[0] == axes[1]:
             axes[1 - side] = before[side]
         self._activate()
@@ -256,7 +263,8 @@ class SectionView(QFrame):
         return self.cloud.pick(point.tolist(), self.plot.pick_reach().tolist(), is_wanted)
 
     def _click(self, point: Floats, keys: Qt.KeyboardModifier) -> None:
-        orbit, selection = self._orbit_at(point, keys), self.session.selection
+        orbit = self._orbit_at(point, keys)
+        selection = self.session.selection
         if keys & Qt.KeyboardModifier.ControlModifier:
             if orbit is not None:
                 others = [other for other in selection if other is not orbit]
@@ -270,7 +278,8 @@ class SectionView(QFrame):
         self.bench.attempt(self.bench.launch, self.session.plane(self.index).states(points))
 
     def _hover(self, point: Floats | None, keys: Qt.KeyboardModifier) -> None:
-        self._pointer, orbit = point, None if point is None else self._orbit_at(point, keys)
+        self._pointer = point
+        orbit = None if point is None else self._orbit_at(point, keys)
         self._highlight(orbit)
         shape = Qt.CursorShape.PointingHandCursor if orbit else Qt.CursorShape.CrossCursor
         self.plot.viewport().setCursor(shape)

@@ -37,7 +37,8 @@ def parse_numbers(text: str) -> Floats:
 class SeedPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self.fields: dict[str, Field] = {}
         self._labels: list[Text] = []
         self._form = form()
@@ -79,7 +80,8 @@ class SeedPanel(QWidget):
         self.error.show_text("")
 
     def _edit(self, name: str) -> None:
-        session, seed = self._session, self._session.seed.copy()
+        session = self._session
+        seed = self._session.seed.copy()
         try:
             values = parse_numbers(self.fields[name].text())
             if len(values) == 1:

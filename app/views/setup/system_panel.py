@@ -28,12 +28,14 @@ from ..widgets.controls import (
 class SystemPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._session = bench, bench.session
+        self._bench = bench
+        self._session = bench.session
         self.system = Choice(self._choose_system, "The map whose orbits are shown", characters=8)
         self.named_set = Choice(self._choose_set, "Named values of the parameters", characters=8)
         self.fields: dict[str, Field] = {}
         self.error = Text(wrap=True)
-        self._needed, self._optional = form(), form()
+        self._needed = form()
+        self._optional = form()
         self.more = Collapsible("More parameters", holding(self._optional))
         self._shown: Space | None = None
         top = (Text("System", bold=True), self.system, self.named_set)
@@ -78,7 +80,8 @@ class SystemPanel(QWidget):
         self.more.setVisible(self._optional.rowCount() > 0)
 
     def _choose_system(self) -> None:
-        name, space = self.system.value, self._session.space
+        name = self.system.value
+        space = self._session.space
         if name is None or (name == space.name and space.system):
             return
         # Systems of one family keep the parameters that they share.

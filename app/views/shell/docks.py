@@ -28,7 +28,8 @@ class Docks(dict[str, QDockWidget]):
         for name, dock in self.items():
             dock.setObjectName(name)
             dock.setWidget(panels[name])
-        self._window, self._task = window, ""
+        self._window = window
+        self._task = ""
 
     def arrange(self) -> None:
         """The default layout."""
@@ -50,7 +51,9 @@ class Docks(dict[str, QDockWidget]):
         """The user's own choice of panels holds until the task changes."""
         if task == self._task and not is_afresh:
             return
-        window, shown, self._task = self._window, _SHOWN[task], task
+        window = self._window
+        shown = _SHOWN[task]
+        self._task = task
         empty = [
             area
             for area, names in _AREAS.items()

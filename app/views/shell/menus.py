@@ -60,8 +60,10 @@ class Menus:
     def __init__(
         self, bar: QMenuBar, bench: Workbench, preferences: Preferences, commands: Commands
     ) -> None:
-        self._bench, self._session = bench, bench.session
-        self._preferences, self._commands = preferences, commands
+        self._bench = bench
+        self._session = bench.session
+        self._preferences = preferences
+        self._commands = commands
         self.actions: dict[str, QAction] = {}
         self._for_selection: list[QAction] = []
         self._fill_file(bar.addMenu("&File"))
@@ -75,7 +77,8 @@ class Menus:
         self.view_count = Choice(
             lambda: self._bench.set_view_count(self.view_count.value), "Linked projections"
         )
-        self.toolbar, self.section_bar = self._toolbar(), self._section_bar()
+        self.toolbar = self._toolbar()
+        self.section_bar = self._section_bar()
         shared = ("Find torus", "Export…", "Rename", "Colour…", "Show or hide", "Copy state")
         more = ("Copy table as CSV", "Seed plane through orbit", "Repeat with current parameters")
         self.for_table = [
@@ -129,7 +132,8 @@ class Menus:
         self._add(menu, "&Quit", commands.quit, "Ctrl+Q")
 
     def _fill_edit(self, menu: QMenu) -> None:
-        session, commands = self._session, self._commands
+        session = self._session
+        commands = self._commands
         self._add(menu, "&Undo", session.undo, "Ctrl+Z")
         self._add(menu, "&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y")
         menu.addSeparator()
@@ -149,7 +153,9 @@ class Menus:
         ]
 
     def _fill_view(self, menu: QMenu) -> None:
-        commands, bench, session = self._commands, self._bench, self._session
+        commands = self._commands
+        bench = self._bench
+        session = self._session
         for number, (pane, tip) in enumerate(zip(PANES, _PANE_TIPS, strict=True), 1):
             command = partial(session.toggle_pane, pane)
             self._add(menu, pane.capitalize(), command, f"Alt+{number}", tip).setCheckable(True)
@@ -173,7 +179,8 @@ class Menus:
         ):
             self._add(menu, text, partial(self._toggle_display, flag), keys, tip).setCheckable(True)
         menu.addSeparator()
-        themes, group = menu.addMenu("T&heme"), QActionGroup(menu)
+        themes = menu.addMenu("T&heme")
+        group = QActionGroup(menu)
         for name in THEME_NAMES:
             action = self._add(themes, f"&{name.capitalize()}", partial(commands.set_theme, name))
             action.setCheckable(True)
@@ -188,7 +195,8 @@ class Menus:
             self._add(menu, name, command, f"Ctrl+Alt+{number}", tip).setCheckable(True)
 
     def _fill_orbits(self, menu: QMenu) -> None:
-        bench, session = self._bench, self._session
+        bench = self._bench
+        session = self._session
         tip = "Search the selected orbits with the current settings"
         self._for_selection += [
             self._add(menu, "&Find torus", lambda: bench.examine(session.selection), "F5", tip),
@@ -252,14 +260,17 @@ class Menus:
         return bar
 
     def _refresh(self) -> None:
-        session, actions = self._session, self.actions
+        session = self._session
+        actions = self.actions
         for name, label in (("Undo", session.undo_label), ("Redo", session.redo_label)):
             actions[name].setText(f"&{name} {_literal(label or '')}".strip())
             actions[name].setEnabled(label is not None)
         for action in self._for_selection:
             action.setEnabled(bool(session.selection))
-        selection, current = session.selection, session.current
-        has_map, is_plain = session.space.system is not None, not any(o.path for o in selection)
+        selection = session.selection
+        current = session.current
+        has_map = session.space.system is not None
+        is_plain = not any(o.path for o in selection)
         for name, can_work in {
             "Export…": any(orbit.torus for orbit in selection) or (current and current.flight),
             "Export orbit's points…": current and not current.path,
@@ -287,7 +298,8 @@ class Menus:
         actions["Torus on section"].setChecked(session.display.show_torus)
         for pane in PANES:
             actions[pane.capitalize()].setChecked(pane in session.display.panes)
-        is_shown, counts = "section" in session.display.panes, range(1, MAX_PROJECTIONS + 1)
+        is_shown = "section" in session.display.panes
+        counts = range(1, MAX_PROJECTIONS + 1)
         for name in ("Drag pans", "Torus on section", "Whole range", *map(_views_text, counts)):
             actions[name].setEnabled(is_shown)
         for name in (

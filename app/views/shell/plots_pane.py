@@ -11,14 +11,17 @@ from ..widgets.chart_view import ChartView
 from ..widgets.controls import grid_layout, watch
 from ..widgets.theme import theme
 
-_MOST_CHARTS, _REACH = 4, 3.0
+_MOST_CHARTS = 4
+_REACH = 3.0
 _NO_TRANSFERS = "Select two tori in the table, or one and a low orbit, and press Transfer."
 
 
 class PlotsPane(QWidget):
     def __init__(self, bench: Workbench, planner: TransferPlanner) -> None:
         super().__init__()
-        self._bench, self._session, self._planner = bench, bench.session, planner
+        self._bench = bench
+        self._session = bench.session
+        self._planner = planner
         self.views = [ChartView() for _ in range(_MOST_CHARTS)]
         self._grid = grid_layout(6, 6)
         self._grid.setContentsMargins(2, 2, 2, 2)
@@ -41,13 +44,12 @@ class PlotsPane(QWidget):
             charts = [chart] if (chart := self._planner.chart()) else []
             note = "Searching…" if self._planner.is_searching else _NO_TRANSFERS
         else:
-            charts, note = (
-                self.keeping_charts(),
-                "The selected torus's cost, stray and events appear here.",
-            )
+            charts = self.keeping_charts()
+            note = "The selected torus's cost, stray and events appear here."
         if (charts, note, theme()) == self._shown:
             return
-        self._shown, count = (charts, note, theme()), max(1, len(charts))
+        self._shown = (charts, note, theme())
+        count = max(1, len(charts))
         for line in (0, 1):
             self._grid.setRowStretch(line, 1 if count > 2 * line else 0)
             self._grid.setColumnStretch(line, 1)

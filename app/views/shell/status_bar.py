@@ -17,7 +17,8 @@ class StatusBar(QStatusBar):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self.pointer, self.activity = Caption(), Text()
+        self.pointer = Caption()
+        self.activity = Text()
         self._spinner = QProgressBar(maximum=0, textVisible=False)
         self._spinner.setFixedSize(70, 10)
         self.addWidget(self.pointer, 1)
@@ -35,7 +36,8 @@ class StatusBar(QStatusBar):
         )
 
     def show_activity(self) -> None:
-        bench, text = self._bench, ""
+        bench = self._bench
+        text = ""
         if bench.pool.is_compiling:
             text = "Compiling the numerical code, which is slow only this once…"
         elif bench.pool.is_starting:

@@ -16,10 +16,8 @@ _ABOUT = (
 class Welcome(QWidget):
     def __init__(self, ways_in: Mapping[str, Callable[[], object]]) -> None:
         super().__init__()
-        title, font = (
-            Text("Click anywhere inside the rim to get that orbit's torus"),
-            small_font(self, 1.3),
-        )
+        title = Text("Click anywhere inside the rim to get that orbit's torus")
+        font = small_font(self, 1.3)
         font.setBold(True)
         title.setFont(font)
         self.buttons = {name: button(name, command) for name, command in ways_in.items()}

@@ -32,8 +32,11 @@ _STEPS = 120
 class SpaceView(QWidget):
     def __init__(self, bench: Workbench, browser: FamilyBrowser) -> None:
         super().__init__()
-        self._bench, self._session, self._browser = bench, bench.session, browser
-        self._scenes, self.canvas = SpaceScenes(bench.session, bench.track_of), SceneCanvas()
+        self._bench = bench
+        self._session = bench.session
+        self._browser = browser
+        self._scenes = SpaceScenes(bench.session, bench.track_of)
+        self.canvas = SceneCanvas()
         self.viewpoint = Choice(
             lambda: self._session.set_display(viewpoint=self.viewpoint.value),
             "The frame. A pulsating one holds the bodies still, and its km are those at their mean "
@@ -82,9 +85,12 @@ class SpaceView(QWidget):
         )
 
     def _refresh(self) -> None:
-        session, tracks = self._session, self._bench.tracks
-        space, current = subject_space(session), session.current
-        frame, viewpoint = space.frame, session.display.viewpoint
+        session = self._session
+        tracks = self._bench.tracks
+        space = subject_space(session)
+        current = session.current
+        frame = space.frame
+        viewpoint = session.display.viewpoint
         offered = [(Viewpoint(name).label(frame), name) for name in VIEWPOINTS] if frame else []
         self.viewpoint.offer(offered or [("The flow's coordinates", viewpoint)], viewpoint)
         self._footer.setVisible(frame is not None)
@@ -105,7 +111,8 @@ class SpaceView(QWidget):
         is_kept = subject == self._subject
         if is_browsing or is_waiting:
             # The picture holds still for as long as it shows the member well.
-            subject, is_kept = None, self.canvas.shows_well(scene)
+            subject = None
+            is_kept = self.canvas.shows_well(scene)
         self._subject = subject
         self.canvas.show_scene(scene, note=note, keep_frame=is_kept)
 

@@ -66,7 +66,8 @@ class FrequencyMap(ChartPlot):
             self.row_chosen.emit(self.results, row)
 
     def _describe(self, point: Floats | None, _: object) -> None:
-        results, row = self.results, None if point is None else self._row_at(point)
+        results = self.results
+        row = None if point is None else self._row_at(point)
         shape = Qt.CursorShape.ArrowCursor if row is None else Qt.CursorShape.PointingHandCursor
         self.viewport().setCursor(shape)
         if results is None or point is None:

@@ -40,7 +40,9 @@ _SIDES = (4, 8, 12, 16, 24, 32, 48, 64, 100)
 class SurveyPanel(QWidget):
     def __init__(self, bench: Workbench, dialogs: FileDialogs) -> None:
         super().__init__()
-        self._bench, self._dialogs, self.surveyor = bench, dialogs, Surveyor(bench)
+        self._bench = bench
+        self._dialogs = dialogs
+        self.surveyor = Surveyor(bench)
         self.side = Choice(lambda: None, "Seeds across and up the active view")
         self.side.offer([(f"{side} × {side}", side) for side in _SIDES], 12)
         tip = "Search from every seed with the current settings, into a folder that you choose"
@@ -48,7 +50,9 @@ class SurveyPanel(QWidget):
         self.stop_button = button("Stop", self.surveyor.stop, "The rows so far are kept")
         self.resume_button = button("Resume", self.surveyor.resume)
         self.open_button = button("Open…", lambda: bench.attempt(self.choose_folder))
-        self.progress, self.summary, self.error = QProgressBar(), Text(wrap=True), Text(wrap=True)
+        self.progress = QProgressBar()
+        self.summary = Text(wrap=True)
+        self.error = Text(wrap=True)
         self.axes = [Choice(self._plot, tip) for tip in ("Horizontal axis", "Vertical axis")]
         self.colour_bar = ColourBar()
         self.colour_bar.setToolTip(
@@ -99,7 +103,9 @@ class SurveyPanel(QWidget):
 
     def _refresh(self) -> None:
         surveyor = self.surveyor
-        is_running, tally, results = surveyor.is_running, surveyor.tally, surveyor.results
+        is_running = surveyor.is_running
+        tally = surveyor.tally
+        results = surveyor.results
         self.run_button.setVisible(not is_running)
         self.run_button.setEnabled(self._bench.session.space.system is not None)
         self.open_button.setEnabled(not is_running)
@@ -136,7 +142,8 @@ class SurveyPanel(QWidget):
         names = list(survey_columns(results)) if results else ["ω1", "ω2"]
         chosen = [choice.value for choice in self.axes]
         if self._offered != names:
-            self._offered, chosen = names, names[:2] if "ω2" in names else names[1::-1]
+            self._offered = names
+            chosen = names[:2] if "ω2" in names else names[1::-1]
         for choice, name in zip(self.axes, chosen, strict=True):
             choice.offer([(each, each) for each in names], name)
         self.map.show_results(results, (chosen[0], chosen[1]))

@@ -19,7 +19,9 @@ from ..widgets.controls import Choice, Text, column, holding, row, slider, watch
 from ..widgets.scene_canvas import SceneCanvas
 from ..widgets.theme import theme
 
-_RING, _PRINCIPAL, _COORDINATES = "Angles as rings", "Principal axes", "Coordinates"
+_RING = "Angles as rings"
+_PRINCIPAL = "Principal axes"
+_COORDINATES = "Coordinates"
 _PRINCIPAL_LABELS = ("widest", "second widest", "third widest")
 _SLIDER_STEPS = 100
 
@@ -77,9 +79,11 @@ class TorusView(QWidget):
             self._show_torus(orbit, mode)
 
     def _show_torus(self, orbit: Orbit, mode: str) -> None:
-        names, chosen = [*orbit.space.axes, ""], [choice.value for choice in self.axes]
+        names = [*orbit.space.axes, ""]
+        chosen = [choice.value for choice in self.axes]
         if names != self._offered:
-            self._offered, chosen = names, [*names, ""][:3]
+            self._offered = names
+            chosen = [*names, ""][:3]
         for choice, name in zip(self.axes, chosen, strict=True):
             choice.offer([(name or "none", name) for name in names], name)
         if orbit.torus and orbit is not self._sliced:

@@ -45,7 +45,9 @@ class _Found(RowModel):
 class TransferPanel(QWidget):
     def __init__(self, bench: Workbench, planner: TransferPlanner) -> None:
         super().__init__()
-        self._bench, self._planner, session = bench, planner, bench.session
+        self._bench = bench
+        self._planner = planner
+        session = bench.session
         self.ends = Notice(3, bold=True)
         self.message = Notice(3)
         self.match_button = button("", lambda: bench.attempt(planner.match_ends))
@@ -105,7 +107,8 @@ class TransferPanel(QWidget):
             self._planner.choose(place)
 
     def _refresh(self) -> None:
-        planner, found = self._planner, self._planner.found
+        planner = self._planner
+        found = self._planner.found
         try:
             ends = planner.ends(self.low.text(), self.reversed.isChecked())
             self.ends.show_text(

@@ -139,7 +139,8 @@ class ChartView(QWidget):
 
     def __init__(self, plot: ChartPlot | None = None) -> None:
         super().__init__()
-        self.plot, self.key = plot or ChartPlot(), ChartKey()
+        self.plot = plot or ChartPlot()
+        self.key = ChartKey()
         layout = column(self.plot, self.key, spacing=1)
         layout.setStretch(0, 1)
         self.setLayout(layout)

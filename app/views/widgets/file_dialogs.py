@@ -29,7 +29,8 @@ class FileDialogs:
     """Dialogs that start in the folder used last. Each returns None when it is cancelled."""
 
     def __init__(self, parent: QWidget, preferences: Preferences) -> None:
-        self._parent, self._preferences = parent, preferences
+        self._parent = parent
+        self._preferences = preferences
 
     def to_open(self, title: str, filters: list[str]) -> Path | None:
         dialog = self._dialog(title, filters)

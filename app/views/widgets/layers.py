@@ -35,7 +35,8 @@ class Layer(pg.GraphicsObject):
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
     ) -> None:
-        view, to_pixels = self.boundingRect(), self.sceneTransform()
+        view = self.boundingRect()
+        to_pixels = self.sceneTransform()
         area = to_pixels.mapRect(view)
         if area.width() >= 1 and area.height() >= 1:
             painter.setTransform(to_pixels.inverted()[0] * painter.transform())
@@ -59,7 +60,8 @@ class DotLayer(Layer):
         self._pixels: Pixels = np.zeros((1, 1), dtype=np.uint32)
 
     def set_groups(self, groups: Sequence[tuple[Floats, Floats, Pixels | int]]) -> None:
-        self.groups, self._made_for = groups, None
+        self.groups = groups
+        self._made_for = None
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:

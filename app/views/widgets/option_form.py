@@ -26,7 +26,9 @@ class OptionForm(QWidget):
         wording: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__()
-        self._options, self._form, self._wording = options, form(), wording or {}
+        self._options = options
+        self._form = form()
+        self._wording = wording or {}
         self.labels: dict[str, Text] = {}
         self.editors: dict[str, Choice | Field | QCheckBox] = {}
         self._choices: dict[str, Sequence[str | None]] = {}
@@ -34,7 +36,8 @@ class OptionForm(QWidget):
             tip = option.metadata["help"]
             if offered := (choices or {}).get(option.name) or option.metadata.get("choices"):
                 unset = [None] if option.default is None else []
-                self._choices[option.name], editor = [*unset, *offered], Choice(on_edit, tip, 8)
+                self._choices[option.name] = [*unset, *offered]
+                editor = Choice(on_edit, tip, 8)
             elif option.metadata["type"] is bool:
                 editor = QCheckBox()
                 editor.setToolTip(tooltip(tip))
@@ -44,7 +47,8 @@ class OptionForm(QWidget):
                 hint = option.metadata.get("hint", hint)
                 editor = Field(on_edit, tip, hint)
             self.editors[option.name] = editor
-            words, unit = option.name, option.metadata.get("unit")
+            words = option.name
+            unit = option.metadata.get("unit")
             if unit:
                 words = re.sub(r"_(km|[cm]m_s|days|min|percent|degrees)$", "", words) + f" ({unit})"
             words = re.sub(r"_(days|s|mm)$", r" (\1)", words).replace("_", " ")
@@ -73,12 +77,14 @@ class OptionForm(QWidget):
         return {option.name: self._value(option) for option in wanted}
 
     def _value(self, option: DataField[Any]) -> Any:
-        editor, kind = self.editors[option.name], option.metadata["type"]
+        editor = self.editors[option.name]
+        kind = option.metadata["type"]
         if isinstance(editor, Choice):
             return editor.value
         if isinstance(editor, QCheckBox):
             return editor.isChecked()
-        text, name = editor.text().strip(), option.name.replace("_", " ")
+        text = editor.text().strip()
+        name = option.name.replace("_", " ")
         if not text or kind not in (int, float) or text == option.metadata.get("word"):
             return text or option.default
         number = finite_number(name, text)
@@ -95,7 +101,8 @@ class StudyForm(QWidget):
         self, session: Session, part: str, names: Sequence[str], error: Notice | None = None
     ) -> None:
         super().__init__()
-        self._session, self._part = session, part
+        self._session = session
+        self._part = part
         known = {option.name: option for option in fields(getattr(session.study, part))}
         self.form = OptionForm(
             [known[name] for name in names], self._edit, {"model": (FULL, POINT_MASSES)}

@@ -11,7 +11,8 @@ from .theme import theme
 
 PICK_PIXELS = 5
 _DRAG_PIXELS = 8
-_PIXELS_BETWEEN_STARTS, _MOST_STARTS = 22, 24
+_PIXELS_BETWEEN_STARTS = 22
+_MOST_STARTS = 24
 _PAN_KEYS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -61,7 +62,9 @@ class PointerPlot(Plot):
     def mousePressEvent(self, ev: QMouseEvent) -> None:
         self.pressed.emit()
         if self._is_inside(ev.position()) and not self._is_still:
-            self._press, self._last, self._is_dragging = ev.position(), ev.position(), False
+            self._press = ev.position()
+            self._last = ev.position()
+            self._is_dragging = False
             self._pans = self.left_drag_pans or ev.button() != Qt.MouseButton.LeftButton
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -82,7 +85,8 @@ class PointerPlot(Plot):
             self._line.setData(self._along(self._press, position), pen=ink, symbolBrush=ink)
 
     def mouseReleaseEvent(self, ev: QMouseEvent) -> None:
-        press, self._press = self._press, None
+        press = self._press
+        self._press = None
         self._line.setData([], [])
         if press is None or ev.button() != Qt.MouseButton.LeftButton:
             return

@@ -28,7 +28,8 @@ from .layers import draw_places
 from .plot import small_font
 from .theme import shaded, theme, translucent
 
-_DEPTH_BANDS, _MOST_NAMES = 24, 6
+_DEPTH_BANDS = 24
+_MOST_NAMES = 6
 _LIGHTS = np.array([[-0.35, 0.5, 0.79], [0.72, 0.25, 0.35]])  # the second is a weaker fill
 _RADIANS_A_PIXEL = 0.01
 _TURN_KEYS = {
@@ -47,8 +48,10 @@ class SceneCanvas(QWidget):
     def __init__(self) -> None:
         super().__init__(toolTip=tooltip(_TIP))
         self.scene: Scene | None = None
-        self.note, self._colour = "", QColor()
-        self.camera, self._home = Camera(), ANGLES["3D"]
+        self.note = ""
+        self._colour = QColor()
+        self.camera = Camera()
+        self._home = ANGLES["3D"]
         self._grip: QPointF | None = None
         self.setMinimumSize(120, 90)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -58,7 +61,9 @@ class SceneCanvas(QWidget):
     def show_scene(
         self, scene: Scene | None, colour: str = "", note: str = "", keep_frame: bool = False
     ) -> None:
-        self.scene, self._colour, self.note = scene, QColor(colour), note
+        self.scene = scene
+        self._colour = QColor(colour)
+        self.note = note
         if keep_frame:
             self.update()
         else:
@@ -76,9 +81,11 @@ class SceneCanvas(QWidget):
 
     def as_seen(self, scene: Scene, colour: str = "", name: str = "") -> Panel:
         """For a figure. A view that is hidden is framed afresh, from its own angles."""
-        camera, size = self.camera, self._size
+        camera = self.camera
+        size = self._size
         if not self.isVisible():
-            camera, size = Camera(camera.angles), np.array([400.0, 300.0])
+            camera = Camera(camera.angles)
+            size = np.array([400.0, 300.0])
             camera.fit(scene)
         return panel_as_seen(scene, camera, size, colour, name)
 
@@ -95,7 +102,8 @@ class SceneCanvas(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._grip is None:
             return
-        moved, self._grip = event.position() - self._grip, event.position()
+        moved = event.position() - self._grip
+        self._grip = event.position()
         is_shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if event.buttons() == Qt.MouseButton.LeftButton and not is_shifted:
             self._turn(moved.x(), moved.y())
@@ -168,7 +176,8 @@ class SceneCanvas(QWidget):
         """Far faces first, with the points of each band of depth among them."""
         # More points than this would hide the surface of a small picture.
         most = int(self._pixels_a_unit**2 / 20) if len(scene.faces) else None
-        faces, points = self.project(scene.faces), self.project(scene.points[:most])
+        faces = self.project(scene.faces)
+        points = self.project(scene.points[:most])
         depths = faces[:, :, 2].mean(axis=1)
         order = np.argsort(depths)
         polygons = _polygon(faces[order].reshape(-1, 3))
@@ -210,7 +219,8 @@ class SceneCanvas(QWidget):
         painter.setPen(QPen(translucent(self._colour_of(stroke), stroke.opacity), stroke.width))
         # Qt strokes a wide, self-crossing line far more slowly than its pieces.
         is_thin = stroke.width * painter.deviceTransform().m11() <= 1
-        pixels, most = self.project(stroke.points), len(stroke.points) if is_thin else 32
+        pixels = self.project(stroke.points)
+        most = len(stroke.points) if is_thin else 32
         for first, end in itertools.pairwise([0, *stroke.breaks.tolist(), len(pixels)]):
             for start in range(first, end - 1, most):
                 painter.drawPolyline(_polygon(pixels[start : min(end, start + most + 1)]))
@@ -264,8 +274,10 @@ class SceneCanvas(QWidget):
         decade = 10 ** math.floor(math.log10(longest))
         km = max(step * decade for step in (1, 2, 5) if step * decade <= longest)
         right = QPointF(self.width() - 12, self.height() - 10)
-        left, tick = right - QPointF(km / km_a_pixel, 0), QPointF(0, 4)
-        text, height = f"{number_text(km, 1)} km", self.fontMetrics().height()
+        left = right - QPointF(km / km_a_pixel, 0)
+        tick = QPointF(0, 4)
+        text = f"{number_text(km, 1)} km"
+        height = self.fontMetrics().height()
         area = QRectF(left, right).adjusted(0, -height - 2, 0, 0)
         area.setLeft(min(area.left(), area.right() - self.fontMetrics().horizontalAdvance(text)))
         painter.fillRect(area.adjusted(-3, 0, 3, 3), translucent(theme().paper, 0.8))

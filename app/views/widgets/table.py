@@ -31,7 +31,9 @@ class RowModel(QAbstractTableModel):
 
     def set_rows(self, rows: Sequence[Any]) -> None:
         """Show `rows` in the order that the user chose, keeping the selection on the same ones."""
-        self._source, (column, order), ordered = list(rows), self._order, list(rows)
+        self._source = list(rows)
+        column, order = self._order
+        ordered = list(rows)
         if column >= 0:
             keyed = [(self.sort_key(row, self.headings[column]), row) for row in rows]
             known = [pair for pair in keyed if pair[0] is not None]
@@ -49,7 +51,9 @@ class RowModel(QAbstractTableModel):
             self.rows = self.rows + [row for row in ordered if id(row) not in present]
             self.endInsertRows()
         self.layoutAboutToBeChanged.emit()
-        held, before, self.rows = self.persistentIndexList(), self.rows, ordered
+        held = self.persistentIndexList()
+        before = self.rows
+        self.rows = ordered
         moved = [self.index(places[id(before[i.row()])], i.column()) for i in held]
         self.changePersistentIndexList(held, moved)
         self.layoutChanged.emit()

@@ -57,7 +57,8 @@ class TaskDialog(QDialog):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A dialog that grows must not push its buttons off the screen."""
         super().resizeEvent(event)
-        room, own = self.screen().availableGeometry(), self.frameGeometry()
+        room = self.screen().availableGeometry()
+        own = self.frameGeometry()
         if self.isVisible() and own.bottom() > room.bottom():
             self.move(own.left(), max(room.top(), room.bottom() - own.height()))
 

@@ -43,7 +43,8 @@ def apply_theme(name: str) -> None:
     global _current
     follows_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     _current = colours = DARK if name == "dark" or (name != "light" and follows_dark) else LIGHT
-    palette, role = QPalette(QColor(colours.button), QColor(colours.window)), QPalette.ColorRole
+    palette = QPalette(QColor(colours.button), QColor(colours.window))
+    role = QPalette.ColorRole
     texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
     for roles, colour in (
         (texts, colours.ink),

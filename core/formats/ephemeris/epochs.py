@@ -32,7 +32,8 @@ class Epoch:
 
     def moment(self, usual_scale: str) -> datetime:
         """In TDB."""
-        scale, reading = self.scale or usual_scale, self.reading
+        scale = self.scale or usual_scale
+        reading = self.reading
         try:
             if reading.tzinfo is not None:
                 if scale != "UTC":
@@ -51,9 +52,13 @@ class Epoch:
 
 
 def read_epoch(name: str, text: str) -> Epoch:
-    words, scale, count = " ".join(str(text).replace("'", " ").upper().split()), None, None
+    words = " ".join(str(text).replace("'", " ").upper().split())
+    scale = None
+    count = None
     if suffix := _SUFFIX.search(words):
-        words, scale, count = words[: suffix.start()], suffix[1] or "UTC", suffix[2] or suffix[3]
+        words = words[: suffix.start()]
+        scale = suffix[1] or "UTC"
+        count = suffix[2] or suffix[3]
     words, leaps = _SECOND_60.subn("59", words)
     try:
         reading = _from_days(words, count) if count else _from_calendar(words)

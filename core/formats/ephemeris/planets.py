@@ -20,7 +20,8 @@ CODES = {"Earth": 399, "Moon": 301, "Sun": 10, "Mercury": 1, "Venus": 2, "Mars":
          "Saturn": 6, "Uranus": 7, "Neptune": 8, "Earth-Moon Barycenter": 3,
          "Solar System Barycenter": 0}  # fmt: skip
 DEFAULT_KERNEL = "de421.bsp"
-_ICRF, _CHEBYSHEV_TYPES = 1, (2, 3)
+_ICRF = 1
+_CHEBYSHEV_TYPES = (2, 3)
 _LONGEST_CHAIN = 4
 _EDGE = 1e-4  # seconds kept from a kernel's first and last moment, which rounding could pass
 _MOMENT = 8.0  # seconds, for a velocity by differences: rounding and curvature both leave 1 µm/s
@@ -30,7 +31,9 @@ class Kernel:
     """Times are TDB seconds after `epoch`."""
 
     def __init__(self, name: str, segments: list[Any], epoch: datetime) -> None:
-        self.name, self.epoch, self._segments = name, epoch, segments
+        self.name = name
+        self.epoch = epoch
+        self._segments = segments
         self._offset = (epoch - NOON_2000).total_seconds()
 
     def coverage(self, bodies: tuple[str, ...], start: float, stop: float) -> tuple[float, float]:
@@ -52,7 +55,8 @@ class Kernel:
         days, seconds = np.broadcast_arrays(
             days + since.days, seconds + since.seconds + since.microseconds / 1e6
         )
-        moments, total = days * DAY + seconds, np.zeros((*days.shape, 3))
+        moments = days * DAY + seconds
+        total = np.zeros((*days.shape, 3))
         for link in self._chain(body):
             waiting = np.ones(days.shape, dtype=bool)
             for segment in reversed(link):  # a later segment overrides an earlier one
@@ -81,7 +85,8 @@ class Kernel:
 
     def _chain(self, body: str) -> list[list[Any]]:
         """The segments of each link from `body` to the solar system's barycentre."""
-        code, chain = CODES[body], []
+        code = CODES[body]
+        chain = []
         while code:
             found = [segment for segment in self._segments if segment.target == code]
             if not found or len(chain) == _LONGEST_CHAIN:

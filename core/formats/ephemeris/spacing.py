@@ -15,8 +15,10 @@ StatesAt = Callable[[Floats], Floats]  # of rising seconds
 
 # Well within a metre, since the error peaks off the middle of a step near a file's ends, and
 # readers differ in the records that they take.
-_AIM_KM, _TOLERANCE_KM = 5e-5, 2.5e-4
-_FREE_ROUNDS, _MOST_ROUNDS = 5, 14  # only in the first may steps lengthen, so that they settle
+_AIM_KM = 5e-5
+_TOLERANCE_KM = 2.5e-4
+_FREE_ROUNDS = 5  # only in these may steps lengthen, so that they settle
+_MOST_ROUNDS = 14
 _GRADE = 0.1  # the most by which a step exceeds the one beside it
 
 
@@ -39,12 +41,14 @@ def fitted_steps(states_at: StatesAt, span: int, longest: float, shortest: float
     count = max(INTERPOLATION_DEGREE, math.ceil(span / longest))
     times = np.linspace(0, span, min(count, span, MAX_RECORDS - 1) + 1).round().astype(np.int64)
     for turn in range(_MOST_ROUNDS):
-        steps, errors = np.diff(times), interpolation_errors(states_at, times / 1e6)
+        steps = np.diff(times)
+        errors = interpolation_errors(states_at, times / 1e6)
         if not ((errors > _TOLERANCE_KM) & (steps > 1.5 * shortest)).any():
             break
         factors = (_AIM_KM / (errors + 1e-30)) ** (1 / (INTERPOLATION_DEGREE + 1))
         wanted = steps * np.clip(factors, 0.25, 2.0 if turn < _FREE_ROUNDS else 1.0)
-        wanted, slope = np.clip(wanted, shortest, longest), _GRADE * (times[:-1] + steps / 2)
+        wanted = np.clip(wanted, shortest, longest)
+        slope = _GRADE * (times[:-1] + steps / 2)
         wanted = np.minimum.accumulate(wanted - slope) + slope
         wanted = np.minimum.accumulate((wanted + slope)[::-1])[::-1] - slope
         counts = np.append(0.0, np.cumsum(steps / wanted))

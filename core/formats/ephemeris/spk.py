@@ -19,7 +19,8 @@ from .spacing import HERMITE_RECORDS, MAX_RECORDS
 from .spk_segments import read_segments
 from .time_scales import NOON_2000
 
-_WORDS_A_SAMPLE, _FEWEST_SAMPLES = 2, 256  # a record takes seven words, so is sampled a few times
+_WORDS_A_SAMPLE = 2  # a record takes seven words, so is sampled a few times
+_FEWEST_SAMPLES = 256
 _INERTIAL_FRAMES = range(1, 22)  # those that SPICE knows without a further kernel
 
 

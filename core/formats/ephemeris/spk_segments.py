@@ -23,7 +23,8 @@ def read_segments(path: Path) -> Iterator[list[Any]]:
             # A damaged list of segments may run in a circle.
             if next(islice(archive.summary_records(), _MOST_RECORDS, None), None):
                 raise ValueError("its list of segments has no end")
-            segments, words = stack.enter_context(SPK(archive)).segments, path.stat().st_size // 8
+            segments = stack.enter_context(SPK(archive)).segments
+            words = path.stat().st_size // 8
             if not all(0 < segment.start_i < segment.end_i <= words for segment in segments):
                 raise ValueError("it is cut short")
         except PermissionError as error:

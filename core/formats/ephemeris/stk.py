@@ -15,7 +15,8 @@ def write_stk(path: PathLike, ephemeris: Ephemeris) -> None:
     (first,) = stamps(ephemeris.epoch, ephemeris.seconds[:1], "UTC")
     year, month, day = first[:10].split("-")
     elapsed = atomic_seconds(ephemeris.epoch, ephemeris.seconds)
-    times, boundaries = [f"{time:.6f}" for time in elapsed - elapsed[0]], []
+    times = [f"{time:.6f}" for time in elapsed - elapsed[0]]
+    boundaries = []
     if ephemeris.breaks:
         listed = [times[index] for index in (0, *ephemeris.breaks, -1)]
         boundaries = ["BEGIN SegmentBoundaryTimes", *listed, "END SegmentBoundaryTimes", ""]

@@ -88,7 +88,10 @@ def _read_oem(text: str, source: str) -> Table:
     has_accelerations = bool(body) and len(_SPACES.split(body[0][1])) > 7
     names = ("epoch", *state_names("km", 3 if has_accelerations else 2))
     whole = read_rows(body, _SPACES, len(names), names, source)
-    segments, is_useable, series, identities = [], [], [], {}
+    segments = []
+    is_useable = []
+    series = []
+    identities = {}
     first = 0
     for keywords, lines in blocks:
         own = whole.rows(slice(first, first + len(lines)))
@@ -208,7 +211,8 @@ def state_names(unit: str, orders: int) -> tuple[str, ...]:
 
 def _joined(table: Table) -> Table:
     """Without the row that a segment repeats from the end of the one before."""
-    later, earlier = table.values[1:], table.values[:-1]
+    later = table.values[1:]
+    earlier = table.values[:-1]
     is_same = np.isclose(later, earlier, rtol=1e-6).all(axis=1) & (later[:, 0] == earlier[:, 0])
     return table.rows(np.append(True, ~is_same))
 

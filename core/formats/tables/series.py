@@ -31,7 +31,8 @@ def choosable_columns(table: Table) -> list[int]:
 
 
 def rows_with(table: Table, column: int, value: float | str) -> Table:
-    cells, text = table.cells(column), str(value).strip()
+    cells = table.cells(column)
+    text = str(value).strip()
     chosen = cells == text
     if not chosen.any():
         chosen = np.array([cell.casefold() == text.casefold() for cell in cells])
@@ -44,20 +45,23 @@ def rows_with(table: Table, column: int, value: float | str) -> Table:
 
 def check_one_series(table: Table, ignored: set[int]) -> None:
     """Refuse a table whose labels tell several orbits apart, and say how to choose one."""
-    count, keys = len(table.values), table.name_keys()
+    count = len(table.values)
+    keys = table.name_keys()
     times = [column for column in named_times(table) if keys[column] not in _ROW_NUMBERS]
     candidates = choosable_columns(table) if times else label_columns(table)
     if not candidates:
         return
     seen = min((_codes(table, c) for c in times), key=np.max, default=np.zeros(count, int))
-    telling, series = [], np.zeros(count, int)
+    telling = []
+    series = np.zeros(count, int)
     for column in (c for c in candidates if c not in ignored):
         codes = _codes(table, column)
         finer = _combined(seen, codes)
         is_telling = finer.max() > seen.max() and 2 * codes.max() < count
         if is_telling or (column == table.series and codes.any()):
             telling.append(column)
-            seen, series = finer, _combined(series, codes)
+            seen = finer
+            series = _combined(series, codes)
     if not telling:
         return
     names = table.names or [str(column + 1) for column in range(table.width)]

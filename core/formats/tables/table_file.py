@@ -127,7 +127,8 @@ def _table_of(arrays: Arrays, source: str, variable: str | None, width: int | No
     elif main.shape[1] != width and (len(main) == width or len(main) < main.shape[1]):
         main = main.T
     is_vector = main.shape[1] == 1
-    blocks, names = [], []
+    blocks = []
+    names = []
     for name, array in usable.items():
         if name == chosen:
             blocks.append(main)

@@ -30,7 +30,9 @@ _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt) ?:?", re.IGNORECAS
 _MEAN = re.compile(r"(mean|average|avg) ?:?", re.IGNORECASE)
 # A quoted cell with line breaks in it, and the rest of its row.
 _BROKEN_CELL = re.compile(r'"(?<![^,;\t\n]")[^"\n]*+(\n[^"\n]*+){1,10}"(?![^,;\t\n]).*')
-_MAX_TITLES, _MAX_NAME, _MAX_MEANS = 100, 200, 3
+_MAX_TITLES = 100
+_MAX_NAME = 200
+_MAX_MEANS = 3
 _MAX_LINE = 100_000
 _SAMPLE_CHARACTERS = 40_000
 _CHUNK_ROWS = 4096
@@ -70,7 +72,8 @@ def numbered_lines(text: str, source: str) -> Iterator[Line]:
 
 def _without_totals(table: Table) -> Table:
     """Without a spreadsheet's totals. "Mean" may be a kind of row, so it must be alone and last."""
-    kept, notes = np.ones(len(table.values), dtype=bool), {}
+    kept = np.ones(len(table.values), dtype=bool)
+    notes = {}
     for words in table.words.values():
         for row, word in enumerate(words[1:], 1):
             is_mean = row >= len(words) - _MAX_MEANS and _MEAN.fullmatch(word or "")
@@ -82,7 +85,8 @@ def _without_totals(table: Table) -> Table:
 
 def _content_lines(text: str, source: str) -> tuple[list[Line], list[Line]]:
     """The lines that are neither blank nor comments, then the comments without their marks."""
-    lines, comments = [], []
+    lines = []
+    comments = []
     text = _BROKEN_CELL.sub(lambda row: row[0].replace("\n", " ") + "\n" * row[0].count("\n"), text)
     has_remarks = any(mark in text for mark in "#%!")
     for number, line in numbered_lines(text, source):
@@ -208,11 +212,13 @@ def read_rows(
     check_size(source, len(body), width)
     values = np.full((len(body), width), np.nan)
     words = defaultdict(lambda: np.full(len(body), None))
-    numeric, dated = np.zeros(width, dtype=bool), set()
+    numeric = np.zeros(width, dtype=bool)
+    dated = set()
     for first in range(0, len(body), _CHUNK_ROWS):
         chunk = body[first : first + _CHUNK_ROWS]
         if (plain := _plain_rows(chunk, dialect, width)) is not None:
-            values[first : first + len(chunk)], numeric[:] = plain, True
+            values[first : first + len(chunk)] = plain
+            numeric[:] = True
             continue
         for row, (number, line) in enumerate(chunk, first):
             cells = dialect.split(line)

@@ -22,8 +22,8 @@ _UNITS = {
     "years": r"yrs?|years?",
 }
 _NO_UNITS = ("", "-", "nd", "utc", "utcg", "ut", "tdb", "tt", "tai")
-# Spacing may vary by this share of a step, or by the column's rounding up to the second share.
-_SPACING_TOLERANCE, _ROUNDING_TOLERANCE = 1e-6, 0.1
+_SPACING_TOLERANCE = 1e-6  # the share of a step by which spacing may vary
+_ROUNDING_TOLERANCE = 0.1  # or up to this share, if that is the column's rounding
 
 
 def named_times(table: Table) -> list[int]:
@@ -42,7 +42,8 @@ def named_times(table: Table) -> list[int]:
 def runs_one_way(values: Floats) -> bool:
     """A coordinate of a torus comes back again and again; a time goes one way."""
     with np.errstate(over="ignore"):
-        net, travelled = abs(values[-1] - values[0]), np.abs(np.diff(values)).sum()
+        net = abs(values[-1] - values[0])
+        travelled = np.abs(np.diff(values)).sum()
     return len(values) > 2 and bool(net > 0.9 * travelled)
 
 
@@ -64,9 +65,11 @@ def ends_early(times: Floats) -> bool:
 def even_step(table: Table, column: int) -> tuple[float, str | None]:
     """The step of a time column, and its unit if the file tells it."""
     times = table.numbers([column])[:, 0]
-    steps, unit = np.diff(times), _unit(table, column)
+    steps = np.diff(times)
+    unit = _unit(table, column)
     if column in table.dated and abs(np.median(steps)) >= 3600:
-        steps, unit = steps / DAY, "days"
+        steps = steps / DAY
+        unit = "days"
     if uneven := uneven_steps(times):
         raise InputError(
             f"{table.place(uneven[0] + 1)}: uneven spacing: {table.label(column)}, taken as the "
@@ -80,7 +83,8 @@ def _unit(table: Table, column: int) -> str | None:
     if column in table.dated:
         return "s"
     name = table.names[column] if table.names else ""
-    written, key = split_unit(name)[1], table.name_keys()[column]
+    written = split_unit(name)[1]
+    key = table.name_keys()[column]
     for unit, spellings in _UNITS.items():
         # Alone, a letter such as s is a name and no unit, and "times" is no time in seconds.
         in_name = len(key) > 1 and name.lower() not in ("times", "epochs", "ts")

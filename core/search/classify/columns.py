@@ -6,11 +6,13 @@ from ...arrays import Complexes, Flags, Floats
 from ..noise import coloured_power, periodogram
 
 _ENOUGH = 64  # samples, to tell noise from motion
-_SMALL, _NEARLY_CONSTANT = 0.03, 1e-5
+_SMALL = 0.03
+_NEARLY_CONSTANT = 1e-5
 _FEW_CYCLES = 3
-# Evidence of chaos: this many cycles, this share of each sample new, and this much change in the
-# spectrum, which is 0 for lines and 1/2 for a continuum.
-_MANY_CYCLES, _UNFORESEEN, _CHANGED = 12, 0.15, 0.4
+# Together these are evidence of chaos.
+_MANY_CYCLES = 12
+_UNFORESEEN = 0.15  # the share of each sample that is new
+_CHANGED = 0.4  # in the spectrum: 0 for lines, and 1/2 for a continuum
 _ENOUGH_FOR_CHAOS = 800  # in fewer samples, a rich torus has lines in every bin
 _LONGEST = 1 << 16
 FULL_TURNS = {"rad": 2 * np.pi, "deg": 360.0, "turns": 1.0}
@@ -52,7 +54,9 @@ def idle_columns(values: Floats, moving: Flags) -> Flags:
     """Those of the `moving` columns that hold only noise, or a constant's slight drift."""
     if len(values) < _ENOUGH:
         return np.zeros_like(moving)
-    centre, sizes, white = values.mean(axis=0), values.std(axis=0), white_columns(values)
+    centre = values.mean(axis=0)
+    sizes = values.std(axis=0)
+    white = white_columns(values)
     is_constant = sizes < _NEARLY_CONSTANT * np.abs(centre)
     is_slow = typical_cycles(values) < _FEW_CYCLES
     lively = moving & ~white & ~(is_constant & is_slow)

@@ -20,7 +20,8 @@ def weighted_birkhoff_residual(values: Floats) -> float:
     """R_WBA: the relative difference between the weighted averages of the two halves."""
     half = len(values) // 2
     weights = birkhoff_weights(half)
-    first, second = weights @ values[:half], weights @ values[half : 2 * half]
+    first = weights @ values[:half]
+    second = weights @ values[half : 2 * half]
     size = float(np.linalg.norm(first))
     return float(np.linalg.norm(second - first)) / size if size else 0.0
 

@@ -35,7 +35,8 @@ def lyapunov_estimate(
     # At first the gap grows by shear, as it would between tori, so that half is left out.
     time = len(growth) - 1
     skipped = time // 2
-    total, stretch = growth[-1] - growth[skipped], 2 * time
+    total = growth[-1] - growth[skipped]
+    stretch = 2 * time
     for _ in range(_MAX_STRETCHES):
         if time + 1 >= len(own) or growth[-1] < np.log(_LINEAR_GROWTH):
             break
@@ -45,7 +46,8 @@ def lyapunov_estimate(
         nearby = replace(own, states=start[None], fate=Fate.BOUNDED)
         nearby = extend(nearby, min(stretch, len(own) - time))
         growth = _log_growth(observable, own.states[time:], nearby.states)
-        total, time = total + growth[-1], time + len(growth) - 1
+        total = total + growth[-1]
+        time = time + len(growth) - 1
     return Lyapunov(float(max(total, 1.0)) / (time - skipped), time + 1, is_bound=False)
 
 

@@ -7,9 +7,11 @@ import numpy as np
 from ...arrays import Floats
 from ...system import System, images_of, jacobians_by_differences
 
-_POINTS, _POINTS_TWICE = 16, 3
+_POINTS = 16
+_POINTS_TWICE = 3
 _STEP = 1e-4
-_ROUGH, _UNEVEN = 1e-10, 1e-8  # the least faults that count: in a state, and in a volume
+_ROUGH = 1e-10  # the least fault that counts in a state
+_UNEVEN = 1e-8  # and in a volume
 _SIGMAS = 5.0
 _SLIGHT = 0.05  # a change of volume that an integrator's error could explain
 _FAIR_TRY = 4096
@@ -48,7 +50,8 @@ def examine_map(system: System, states: Floats) -> MapFault | None:
     density = getattr(system, "invariant_density", None)
     if density is not None:
         logs += np.log(density(images_of(system, points)) / density(points))
-    mean, spread = float(logs.mean()), float(logs.std(ddof=1))
+    mean = float(logs.mean())
+    spread = float(logs.std(ddof=1))
     if abs(mean) > max(least, _SIGMAS * spread / np.sqrt(_POINTS)):
         change = np.expm1(mean)
         if not density and abs(mean) < _SLIGHT and spread > max(least, 0.01 * abs(mean)):

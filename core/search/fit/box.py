@@ -14,7 +14,8 @@ MAX_SAMPLES = 12_000  # an island; bounds the dense factors at about 300 MB
 _STRONG = 0.03
 _TARGETS = {"rre": 1e-14, "auto": 1e-10}
 # A wrong rotation vector shows as an error still above this share of a constant's.
-_HOPELESS, _MODES_TO_SHOW_PROMISE = 0.1, 500
+_HOPELESS = 0.1
+_MODES_TO_SHOW_PROMISE = 500
 
 
 def fit_box(
@@ -24,7 +25,8 @@ def fit_box(
     report: Callable[[int, float], None],
 ) -> Fit:
     """Fit `values` by unweighted least squares; `report` gets the modes and R_h at each step."""
-    rotation_vector, period = labelling.rotation_vector, labelling.period
+    rotation_vector = labelling.rotation_vector
+    period = labelling.period
     samples = _Samples(values[: MAX_SAMPLES * period], rotation_vector, period, settings)
     max_modes = min(settings.max_modes, samples.fitted)
     # The paper starts from a constant, and can stall before the high harmonics of a thin torus.
@@ -39,7 +41,8 @@ def fit_box(
         return fit
     # Beyond the paper: ω is refined against the fit, which matters on noisy samples.
     samples.rotation = rotation_vector + factors.rotation_step(size)
-    reach, factors = np.abs(factors.wavenumbers[:size]).max(axis=0), _BoxFactors(samples, max_modes)
+    reach = np.abs(factors.wavenumbers[:size]).max(axis=0)
+    factors = _BoxFactors(samples, max_modes)
     factors.grow(reach)
     refined = factors.fit(size)
     # The held-out samples are few, so a refined fit need only be about as good on them.
@@ -58,7 +61,8 @@ def _descend(
     # One factorization for each direction, always a step ahead along it (Appendix A).
     ahead = [_BoxFactors(samples, max_modes) for _ in steps]
     ahead[0].grow(reach)
-    best_error, best = ahead[0].error, (ahead[0], len(ahead[0].wavenumbers))
+    best_error = ahead[0].error
+    best = (ahead[0], len(ahead[0].wavenumbers))
     hopeless = _HOPELESS * float(
         np.linalg.norm(samples.held_out - samples.held_out.mean(axis=0))
         / (np.linalg.norm(samples.held_out) + 1e-300)
@@ -70,12 +74,14 @@ def _descend(
         for direction in allowed:
             ahead[direction].grow(reach + steps[direction])
         direction = min(allowed, key=lambda j: ahead[j].error)
-        reach, error = reach + steps[direction], ahead[direction].error
+        reach = reach + steps[direction]
+        error = ahead[direction].error
         report(_count(reach), error)
         if not error < settings.hill_tolerance * best_error:
             break
         if error < best_error:
-            best_error, best = error, (ahead[direction], len(ahead[direction].wavenumbers))
+            best_error = error
+            best = (ahead[direction], len(ahead[direction].wavenumbers))
     return best
 
 
@@ -88,11 +94,14 @@ class _Samples:
 
     def __init__(self, values: Floats, rotation: Floats, period: int, settings: Settings) -> None:
         rows, self.fitted = split_samples(values, period, settings.validation_fraction)
-        self.rotation, self.period, self.middle = rotation, period, self.fitted // 2
+        self.rotation = rotation
+        self.period = period
+        self.middle = self.fitted // 2
         self.held_out = rows[self.fitted :]
         # Each folded row stands for two samples, except the middle one.
         self.weights = np.append(np.sqrt(0.5), np.ones(self.middle))[:, None]
-        later, earlier = rows[self.middle : self.fitted], rows[self.middle :: -1]
+        later = rows[self.middle : self.fitted]
+        earlier = rows[self.middle :: -1]
         self.parts = [self.weights * (later + sign * earlier) / 2 for sign in (1, -1)]
         self.times = np.arange(len(rows) - self.middle, dtype=np.float64)
 
@@ -110,7 +119,8 @@ class _GrowingQr:
     which yields the prediction there without solving for coefficients."""
 
     def __init__(self, right: Floats, total_rows: int, capacity: int) -> None:
-        self._residual, self._fitted = right.copy(), len(right)
+        self._residual = right.copy()
+        self._fitted = len(right)
         self._basis = np.empty((total_rows, capacity), order="F")
         self._triangle = np.zeros((capacity, capacity))
         self._projections = np.empty((capacity, right.shape[1]))
@@ -118,9 +128,11 @@ class _GrowingQr:
         self.prediction = np.zeros((total_rows - len(right), right.shape[1]))
 
     def append(self, block: Floats) -> None:
-        fitted, old = self._fitted, self._size
+        fitted = self._fitted
+        old = self._size
         new = slice(old, old + block.shape[1])
-        basis, triangle = self._basis[:, :old], np.eye(block.shape[1])
+        basis = self._basis[:, :old]
+        triangle = np.eye(block.shape[1])
         # Gram-Schmidt twice over stays orthogonal even when the columns are nearly dependent.
         for _ in range(2):
             overlap = basis[:fitted].T @ block[:fitted]
@@ -129,10 +141,13 @@ class _GrowingQr:
             upper, factor = qr(block[:fitted], mode="economic", check_finite=False)  # pyright: ignore
             np.fill_diagonal(factor, np.where(factor.diagonal() == 0, 1e-30, factor.diagonal()))
             lower = solve_triangular(factor, block[fitted:].T, trans=1, check_finite=False).T
-            block, triangle = np.vstack([upper, lower]), factor @ triangle
+            block = np.vstack([upper, lower])
+            triangle = factor @ triangle
             if np.abs(factor.diagonal()).min() > 0.1 * np.sqrt(fitted):
                 break
-        self._basis[:, new], self._triangle[new, new], self._size = block, triangle, new.stop
+        self._basis[:, new] = block
+        self._triangle[new, new] = triangle
+        self._size = new.stop
         self._projections[new] = block[:fitted].T @ self._residual
         self._residual -= block[:fitted] @ self._projections[new]
         self.prediction += block[fitted:] @ self._projections[new]
@@ -167,7 +182,8 @@ class _BoxFactors:
         ):
             if block.size:
                 factors.append(block)
-        self._reach, self.wavenumbers = reach, np.vstack([self.wavenumbers, added])
+        self._reach = reach
+        self.wavenumbers = np.vstack([self.wavenumbers, added])
         held_out = self._samples.held_out
         misses = held_out - sum(factors.prediction for factors in self._factors)
         error = np.linalg.norm(misses) / (np.linalg.norm(held_out) + 1e-300)
@@ -175,7 +191,8 @@ class _BoxFactors:
 
     def fit(self, size: int) -> Fit:
         """The fit on the first `size` wavenumbers, which are an earlier box."""
-        samples, wavenumbers = self._samples, self.wavenumbers[:size]
+        samples = self._samples
+        wavenumbers = self.wavenumbers[:size]
         cosines, sines = self._coefficients(size)
         even, odd = (block[len(samples.weights) :] for block in samples.columns(wavenumbers))
         misses = samples.held_out - even @ cosines - odd @ sines
@@ -191,9 +208,11 @@ class _BoxFactors:
 
     def rotation_step(self, size: int) -> Floats:
         """A Gauss-Newton step on ω, with the coefficients eliminated."""
-        samples, wavenumbers = self._samples, self.wavenumbers[:size]
+        samples = self._samples
+        wavenumbers = self.wavenumbers[:size]
         cosines, sines = self._coefficients(size)
-        rows, factors = len(samples.weights), 2 * np.pi * wavenumbers.T[:, :, None]
+        rows = len(samples.weights)
+        factors = 2 * np.pi * wavenumbers.T[:, :, None]
         even, odd = (block[:rows] for block in samples.columns(wavenumbers))
         times = samples.times[:rows, None]
         slopes = (-times * (odd @ (factors * cosines)), times * (even @ (factors * sines)))

@@ -49,7 +49,9 @@ class ModeLattice:
         expected = sizes[:, None] * np.minimum(extrapolation * shares, np.maximum(shares, 0.5))
 
         offset, parent = np.nonzero(least < expected.T)  # in sorted runs, which merge quickly
-        base, shift, expected = keys[parent], offsets[offset], expected[parent, offset]
+        base = keys[parent]
+        shift = offsets[offset]
+        expected = expected[parent, offset]
         own = np.maximum(_OWN_SHARE * sizes, 0.01 * least)
         every = np.concatenate([keys, base + shift, np.abs(base - shift)])
         return merged(every, np.concatenate([own, expected, expected]))

@@ -15,7 +15,8 @@ from .layout import Fit, NoiseBudget, assemble_fit, split_samples
 from .phase_drift import CosineSeries, PhaseDrift
 
 _MAX_ROUNDS = 20
-_MOST_PAIRS, _SAMPLES_A_PAIR = 600, 8
+_MOST_PAIRS = 600
+_SAMPLES_A_PAIR = 8
 _LONGER = 8  # a rotation vector holds its phase over this many times the samples that gave it
 
 
@@ -28,7 +29,8 @@ def fit_noisy(
 ) -> Fit:
     """Fit `values`, whose columns were rounded to the steps `rounding`, and gauge their noise."""
     rows, fitted = split_samples(values, seed.period, held_out)
-    rotation, length = seed.rotation_vector, seed.peaks.length // seed.period
+    rotation = seed.rotation_vector
+    length = seed.peaks.length // seed.period
     while True:
         length = min(fitted, _LONGER * length | 1)
         series, faint = _grow(rows[:length], rotation, seed.wavenumbers, checkpoint)
@@ -50,7 +52,8 @@ def fit_noisy(
         misses[fitted:],
     )
 
-    misses, modes = misses.reshape(-1, values.shape[1]), fit.torus.n_modes
+    misses = misses.reshape(-1, values.shape[1])
+    modes = fit.torus.n_modes
     noise = WhiteNoise.like(misses[: fitted * seed.period])
     # Each coefficient takes up its share of the noise, and each frequency three shares at the end.
     # Two shares more stand for a mode that is just too faint to see.
@@ -70,7 +73,8 @@ def _grow(
     rows: Floats, rotation: Floats, wavenumbers: Integers, checkpoint: Callable[[], None]
 ) -> tuple[CosineSeries, float]:
     """The series, and the power of the modes around it that are too faint to admit singly."""
-    length, signal = len(rows), pack(rows)
+    length = len(rows)
+    signal = pack(rows)
     waves = Waves(length, 2 * len(signal))
     drift = PhaseDrift(waves, np.full(length, 1 / length))
     capacity = min(_MOST_PAIRS, length // _SAMPLES_A_PAIR + 1)
@@ -83,7 +87,8 @@ def _grow(
         parts, residual = solve_waves(waves, signal, wrapped(wavenumbers @ rotation), passes=1)
         return CosineSeries(rotation, wavenumbers, *parts), residual
 
-    wavenumbers, faint = usable(np.vstack([0 * wavenumbers[:1], wavenumbers]))[:capacity], 0.0
+    wavenumbers = usable(np.vstack([0 * wavenumbers[:1], wavenumbers]))[:capacity]
+    faint = 0.0
     steps = wavenumber_box([2 if len(rotation) < 3 else 1] * len(rotation))
     for _ in range(_MAX_ROUNDS):
         checkpoint()

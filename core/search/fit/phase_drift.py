@@ -43,7 +43,8 @@ class CosineSeries:
 
 class PhaseDrift:
     def __init__(self, waves: Waves, weights: Floats) -> None:
-        self._waves, self._weights = waves, weights
+        self._waves = waves
+        self._weights = weights
         self._time_variance = float(weights @ waves.times**2)
 
     def rotation_step(self, series: CosineSeries, residual: Complexes) -> Floats:
@@ -52,7 +53,8 @@ class PhaseDrift:
         cosines, sines = self._waves.project(series.frequencies, ramped)
         drift = np.sum(series.sines * cosines - series.cosines * sines, axis=1)
         sizes = series.sizes + 1e-300
-        design, turns = sizes[:, None] * series.wavenumbers, drift / (np.pi * self._time_variance)
+        design = sizes[:, None] * series.wavenumbers
+        turns = drift / (np.pi * self._time_variance)
         return np.linalg.lstsq(design, turns / sizes, rcond=1e-12)[0]
 
 
@@ -65,8 +67,10 @@ class JointStep:
     def __init__(self, series: CosineSeries, length: int) -> None:
         pulls = np.abs(series.wavenumbers) * series.sizes[:, None]
         most = min(_LEADERS, 2 + length // 100)
-        self.leaders, self._length = np.unique(np.argsort(-pulls, axis=0)[:most]), length
-        self._series, chosen = series, self.leaders
+        self.leaders = np.unique(np.argsort(-pulls, axis=0)[:most])
+        self._length = length
+        self._series = series
+        chosen = self.leaders
         # How the leaders' coefficients weigh in each unit shift: (2, leaders, shifts, columns).
         turns = (series.wavenumbers[chosen] @ series.unit_shifts)[:, :, None]
         self._parts = turns * np.array([series.cosines[chosen, None], series.sines[chosen, None]])

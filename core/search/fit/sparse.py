@@ -50,17 +50,22 @@ def fit_sparse(
     by other means, which tells when to stop once the held-out samples no longer do.
     """
     growth = _Growth(values, seed, held_out, target, earlier)
-    best, least_error, judged = growth.draft, growth.error, np.inf
+    best = growth.draft
+    least_error = growth.error
+    judged = np.inf
     for _ in range(_MAX_ROUNDS):
-        error, miss = growth.error, growth.miss
+        error = growth.error
+        miss = growth.miss
         progressing = growth.step()
         report(*growth.score())
         if judge and progressing and growth.miss > miss / 3:
-            before, judged = judged, judge(growth.fit(*growth.draft).torus)
+            before = judged
+            judged = judge(growth.fit(*growth.draft).torus)
             if judged > before / _WORTH_A_ROUND and (growth.error < error / 1.5 or growth.is_exact):
                 return growth.fit(*(growth.draft if judged < before else best))
         if growth.error < 1.05 * least_error:
-            best, least_error = growth.draft, min(growth.error, least_error)
+            best = growth.draft
+            least_error = min(growth.error, least_error)
         if not progressing:
             break
     return growth.fit(*best)
@@ -89,7 +94,9 @@ class _Growth:
         self._target = max(target * seed.period**0.5, 0.3 * self._waves.precision * self._extent)
         self._wander = _WANDER * self._fitted**1.5 * self._extent
         self._capacity = min(_MAX_PAIRS, self._fitted // _SAMPLES_A_PAIR + 2)
-        self._extrapolation, self._stalls, self._overfits = 1.0, 0, 0
+        self._extrapolation = 1.0
+        self._stalls = 0
+        self._overfits = 0
         self._unseen = self._signal[:, -self._pad :].copy()
         self._walk: Wander | None = None
         if earlier:
@@ -98,13 +105,15 @@ class _Growth:
             self._begin(seed)
 
     def _resume(self, torus: Torus) -> None:
-        count, rotation = torus.n_modes // 2 + 1, torus.rotation_vector
+        count = torus.n_modes // 2 + 1
+        rotation = torus.rotation_vector
         wavenumbers = torus.wavenumbers[:count]  # in the order of their keys, as `fit` left them
         terms = torus.coefficients[:, :count].swapaxes(0, 1).reshape(count, -1)
         terms = 2 * terms * phases_at(self._fitted // 2, rotation, wavenumbers)
         terms[0] = terms[0] / 2 - self._centre
         terms = np.pad(terms, ((0, 0), (0, terms.shape[1] % 2)))
-        self._keys, none = self._lattice.keys(wavenumbers), np.zeros(terms.shape)
+        self._keys = self._lattice.keys(wavenumbers)
+        none = np.zeros(terms.shape)
         self._move(CosineSeries(rotation, wavenumbers, none, none), terms.real, -terms.imag, 0.0)
 
     def _begin(self, seed: Labelling) -> None:
@@ -122,7 +131,9 @@ class _Growth:
 
     def step(self) -> bool:
         """One round; False once further rounds would not help."""
-        error, count, miss = self.error, len(self._keys), self.miss
+        error = self.error
+        count = len(self._keys)
+        miss = self.miss
         joint = JointStep(self._series, self._fitted)
         leaders = self._keys[joint.leaders]
         series, projections, probed, ridge = self._reselect(joint)
@@ -185,13 +196,15 @@ class _Growth:
         """Drop faint modes and admit new ones; returns them, the projections on them and at
         the probes of `joint`, and their ridge.
         """
-        series, root_length = self._series, np.sqrt(self._fitted)
+        series = self._series
+        root_length = np.sqrt(self._fitted)
         sizes = np.append(self._extent, series.sizes[1:])
         threshold = max(_FAINTEST * self.error, self._target / np.sqrt(len(sizes)))
         keys, expected = self._lattice.neighbourhood(
             self._keys, sizes, threshold / 10, self._extrapolation
         )
-        current, wavenumbers = np.searchsorted(keys, self._keys), self._lattice.wavenumbers(keys)
+        current = np.searchsorted(keys, self._keys)
+        wavenumbers = self._lattice.wavenumbers(keys)
         frequencies = np.append(wrapped(wavenumbers @ series.rotation_vector), joint.probes)
         both = self._waves.project(frequencies, self._residual * (2 * self._weights))
         cosines, sines = both[0][: len(keys)], both[1][: len(keys)]
@@ -208,7 +221,8 @@ class _Growth:
             chosen = np.sort(np.argpartition(merit, -most)[-most:])
         self._keys = keys[chosen]
         kept = np.zeros((2, *cosines.shape))
-        kept[0, current], kept[1, current] = series.cosines, series.sines
+        kept[0, current] = series.cosines
+        kept[1, current] = series.sines
         prior = np.maximum(expected, 0.1 * np.minimum(calls, _PLAUSIBLE * expected))[chosen]
         return (
             CosineSeries(

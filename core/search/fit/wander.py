@@ -33,7 +33,8 @@ class Wander:
         left, share = np.divmod(np.linspace(0, knots - 1 - 1e-9, length), 1)
         entries = np.column_stack([1 - share, share]), left.astype(np.int64)[:, None] + [0, 1]
         self._hats = sparse.csr_array((*map(np.ravel, entries), 2 * np.arange(length + 1)))
-        self._weights, self._times = weights, np.linspace(waves.times[0], waves.times[-1], knots)
+        self._weights = weights
+        self._times = np.linspace(waves.times[0], waves.times[-1], knots)
         self._masses = weights @ self._hats
         blocks = np.array([self._gather(tangent) for tangent in self._tangents]).swapaxes(0, 1)
         size = blocks.shape[1]

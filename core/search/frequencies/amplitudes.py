@@ -20,7 +20,8 @@ def solve_waves(
     direct, mirrored = _dirichlet_kernels(frequencies, length)
     ridge = _RIDGE * length * np.eye(len(frequencies))
     factors = [_cholesky((direct + sign * mirrored) / 2, ridge) for sign in (1, -1)]
-    parts, residual = np.zeros((2, len(frequencies), 2 * len(signal))), signal
+    parts = np.zeros((2, len(frequencies), 2 * len(signal)))
+    residual = signal
     for _ in range(passes):
         for part, factor, projection in zip(
             parts, factors, waves.project(frequencies, residual), strict=True

@@ -22,7 +22,8 @@ _ERROR_FACTOR = 10.0
 
 def filter_spectrum(rre: Filter, values: Floats) -> Spectrum:
     """The filter's frequencies with their magnitudes in `values`, the samples that it used."""
-    roots, margin = unit_roots(rre.taps), _DOUBLE_ROOT_BINS / len(values)
+    roots = unit_roots(rre.taps)
+    margin = _DOUBLE_ROOT_BINS / len(values)
     frequencies = roots[(roots > margin) & (roots < 0.5 - margin)]
     if (roots >= 0.5 - margin).any() or _touches_zero_at_half(rre.taps, margin):
         frequencies = np.append(frequencies, 0.5)
@@ -41,14 +42,16 @@ def unit_roots(taps: Floats) -> Floats:
     terms = [taps * rates**n / math.factorial(n) for n in range(_TAYLOR_TERMS)]
     series = np.fft.irfft(terms, size, norm="forward")[:, : size // 2 + 1]
     changes = np.signbit(series[:2, :-1]) != np.signbit(series[:2, 1:])
-    crossing, turning = np.flatnonzero(changes[0]), np.flatnonzero(changes[1] & ~changes[0])
+    crossing = np.flatnonzero(changes[0])
+    turning = np.flatnonzero(changes[1] & ~changes[0])
 
     # A cell whose ends agree in sign holds two roots if its extremum has the other sign.
     slopes = series[1:, turning] * np.arange(1.0, _TAYLOR_TERMS)[:, None]
     extrema = _bisect(slopes, np.zeros(len(turning)), np.ones(len(turning)))
     heights = polynomial.polyval(extrema, series[:, turning], tensor=False)
     dips = np.signbit(heights) != np.signbit(series[0, turning])
-    turning, extrema = turning[dips], extrema[dips]
+    turning = turning[dips]
+    extrema = extrema[dips]
 
     cells = np.concatenate([crossing, turning, turning])
     low = np.concatenate([np.zeros(len(crossing) + len(turning)), extrema])
@@ -60,7 +63,8 @@ def fit_amplitudes(values: Floats, frequencies: Floats) -> tuple[Floats, Floats]
     """H_j by least squares, and each frequency's error as judged from the residual."""
     length = (len(values) - 1) | 1
     signal = pack(values[:length] - values[:length].mean(axis=0))
-    waves, every = Waves(length, 2 * len(signal)), np.append(0.0, frequencies)
+    waves = Waves(length, 2 * len(signal))
+    every = np.append(0.0, frequencies)
     parts, residual = solve_waves(waves, signal, every)
     sizes = np.sqrt(np.sum(parts**2, axis=(0, 2)))[1:]
     drift = np.sqrt(np.sum(np.square(waves.project(every, residual * waves.times)), axis=(0, 2)))
@@ -72,7 +76,8 @@ def _touches_zero_at_half(taps: Floats, margin: float) -> bool:
     """Whether there is a double root at 1/2, which shows no change of sign."""
     lags = np.arange(len(taps))
     alternating = np.where(lags % 2, -2.0, 2.0) * taps
-    height, curvature = alternating.sum() - taps[0], alternating @ (2 * np.pi * lags) ** 2
+    height = alternating.sum() - taps[0]
+    curvature = alternating @ (2 * np.pi * lags) ** 2
     return bool(abs(height) <= abs(curvature) * margin**2 / 2 + 1e-15 * np.abs(taps).sum())
 
 
@@ -82,5 +87,6 @@ def _bisect(series: Floats, low: Floats, high: Floats) -> Floats:
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         beyond = np.signbit(polynomial.polyval(middle, series, tensor=False)) == low_sign
-        low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+        low = np.where(beyond, middle, low)
+        high = np.where(beyond, high, middle)
     return (low + high) / 2

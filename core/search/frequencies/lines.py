@@ -16,21 +16,26 @@ from ..spectrum import Spectrum
 from .amplitudes import solve_waves
 
 _CLOSEST_BINS = 0.6  # lines nearer than this are one
-_MOST_LINES, _SAMPLES_A_LINE = 80, 12
-_MAX_ROUNDS, _MAX_STEPS = 16, 8
+_MOST_LINES = 80
+_SAMPLES_A_LINE = 12
+_MAX_ROUNDS = 16
+_MAX_STEPS = 8
 _ABOVE_SIDE_LOBES = 0.1  # which have a twentieth of their line's power
 
 
 def extract_lines(values: Floats, checkpoint: Callable[[], None]) -> Spectrum:
     length = (len(values) - 1) | 1
     misses = values[:length] - values[:length].mean(axis=0)
-    signal, size = pack(misses), fft.next_fast_len(4 * length, real=True) or 4 * length
-    waves, most = Waves(length, 2 * len(signal)), min(_MOST_LINES, length // _SAMPLES_A_LINE)
+    signal = pack(misses)
+    size = fft.next_fast_len(4 * length, real=True) or 4 * length
+    waves = Waves(length, 2 * len(signal))
+    most = min(_MOST_LINES, length // _SAMPLES_A_LINE)
     frequencies, sizes, errors = np.zeros((3, 1))  # the constant comes first
     inertia = np.pi * np.sum(waves.times**2)
     for _ in range(_MAX_ROUNDS):
         checkpoint()
-        noise, power = WhiteNoise.like(misses), periodogram(misses, size)
+        noise = WhiteNoise.like(misses)
+        power = periodogram(misses, size)
         is_top = power == scipy.ndimage.maximum_filter1d(power, 3)
         tops = np.flatnonzero(is_top & (power > noise.power * noise.ceiling(length)))
         tops = tops[np.argsort(-power[tops])][: 2 * most]
@@ -43,7 +48,8 @@ def extract_lines(values: Floats, checkpoint: Callable[[], None]) -> Spectrum:
         for _ in range(_MAX_STEPS):
             frequencies = frequencies[separate(frequencies, length)]
             (cosines, sines), residual = solve_waves(waves, signal, frequencies, passes=1)
-            misses, sizes = unpack(residual), wave_sizes(cosines, sines) + 1e-100
+            misses = unpack(residual)
+            sizes = wave_sizes(cosines, sines) + 1e-100
             # The Cramér-Rao bound, were all the noise in the line's own columns.
             errors = np.sqrt(np.mean(misses**2) * misses.shape[1] / (np.pi * inertia)) / sizes
             along, across = waves.project(frequencies, residual * waves.times)

@@ -42,7 +42,8 @@ def solve_filter(values: Floats, half_length: int) -> Filter:
     to rounding.
     """
     differences = np.diff(values, axis=0)
-    size, shifts = 2 * half_length + 1, len(differences) - 2 * half_length
+    size = 2 * half_length + 1
+    shifts = len(differences) - 2 * half_length
     system = _cosine_system(differences, half_length)
     block = min(_QR_BLOCK, *system.shape)
     factored, _, _ = lapack.dgeqrt(block, system, overwrite_a=True)  # pyright: ignore
@@ -79,7 +80,8 @@ def _cosine_system(differences: Floats, half_length: int) -> Floats:
     firsts = np.arange(0, shifts, _SLIDES)
     transforms = np.asarray(fft.rfft(windows[:, firsts].swapaxes(0, 1).reshape(-1, size)))
     transforms = np.ascontiguousarray(transforms.T[orders])
-    system, filled = np.empty((half_length + 1, width * shifts)), 0
+    system = np.empty((half_length + 1, width * shifts))
+    filled = 0
     for slide in range(min(_SLIDES, shifts)):
         times = firsts[firsts + slide < shifts] + slide
         live = transforms[:, : width * len(times)]

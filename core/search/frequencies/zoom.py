@@ -11,18 +11,21 @@ from ...arrays import Complexes, Floats
 from ..spectrum import Spectrum
 from .fft_peaks import peak_window
 
-_HOPS, _HOPS_A_WINDOW = 96, 18  # so that the window's main lobe only just fills the band
+_HOPS = 96
+_HOPS_A_WINDOW = 18  # so that the window's main lobe only just fills the band
 _KEPT_BINS = 14  # to each side of a band's centre
 _MAX_BANDS = 8
 _ORDERS = (46, 40)  # the most lines in a band; two pencils, whose difference shows the error
 _FLOOR = 1e-10  # the window's side lobes
 # A peak is blurred by its error in bins, up to the worst, times its share of the strongest.
-_BLURRED, _WORST_BINS = 1e-4, 0.03
+_BLURRED = 1e-4
+_WORST_BINS = 0.03
 
 
 def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
     """`spectrum`, with the lines around its strongest blurred peaks measured again."""
-    reach, centres = _KEPT_BINS / len(values), []
+    reach = _KEPT_BINS / len(values)
+    centres = []
     blurs = spectrum.magnitudes * np.minimum(spectrum.errors * len(values), _WORST_BINS)
     blurred = spectrum.frequencies[blurs > _BLURRED * spectrum.magnitudes.max(initial=0)]
     if not len(blurred) or len(values) < 2 * _HOPS:
@@ -31,14 +34,16 @@ def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
     for frequency in (0.0, *blurred):
         if len(centres) < _MAX_BANDS and all(abs(frequency - c) > reach / 2 for c in centres):
             centres.append(frequency)
-    centres, hop = np.array(centres), len(values) // _HOPS
+    centres = np.array(centres)
+    hop = len(values) // _HOPS
     window = peak_window(hop * _HOPS_A_WINDOW)
     bands = _bands(values - values.mean(axis=0), window, centres, hop)
     floor = _FLOOR * float(np.linalg.norm(values.std(axis=0)))
 
     is_clear = np.abs(spectrum.frequencies[:, None] - centres).min(axis=1) > reach
     parts = [np.array([spectrum.frequencies, spectrum.magnitudes, spectrum.errors])[:, is_clear]]
-    outline, places = peak_window(100), np.linspace(-0.5, 0.5, 100) * _HOPS_A_WINDOW
+    outline = peak_window(100)
+    places = np.linspace(-0.5, 0.5, 100) * _HOPS_A_WINDOW
     for index, band in enumerate(bands):
         turns, sizes, errors = _lines(band, floor)
         frequencies = centres[index] + turns / hop
@@ -84,6 +89,7 @@ def _roots(band: Complexes, order: int, floor: float) -> Complexes:
     _, strengths, rows = np.linalg.svd(np.linalg.qr(hankel, mode="r"), full_matrices=False)
     basis = rows[:order][strengths[:order] > floor * np.sqrt(hankel.size)].T
     # Its columns are orthonormal, so least squares without the last row is an update of rank one.
-    shift, last = basis[:-1].conj().T @ basis[1:], basis[-1]
+    shift = basis[:-1].conj().T @ basis[1:]
+    last = basis[-1]
     shift += np.outer(last.conj(), last @ shift) / max(1 - np.vdot(last, last).real, 1e-16)
     return np.linalg.eigvals(shift).astype(np.complex128)

@@ -69,7 +69,8 @@ class _Table:
         box = wavenumber_box([reach] * len(leading)) if len(leading) else np.zeros((1, 0), np.int64)
         turns = box @ leading % 1
         order = np.argsort(turns)
-        self._box, self._turns = box[order], turns[order]
+        self._box = box[order]
+        self._turns = turns[order]
         self._squares = np.sum(self._box**2, axis=1)
         self._last = np.arange(-reach, reach + 1)
         self._neighbours = _NEIGHBOURS if len(leading) else np.zeros(1, dtype=np.int64)
@@ -96,7 +97,8 @@ class _Table:
         kept = min(_KEPT_OPTIONS, rows.shape[1])
         nearest = np.argpartition(misses, kept - 1, axis=1)[:, :kept]
         which = np.arange(len(turns))[:, None]
-        rows, lasts = rows[which, nearest], self._last[nearest // repeats]
+        rows = rows[which, nearest]
+        lasts = self._last[nearest // repeats]
         norms = np.sqrt(self._squares[rows] + lasts**2)
         terms = posterior.log_terms(which, norms, misses[which, nearest])
         if (np.cumsum(terms.max(axis=1)) <= needed).any():
@@ -105,7 +107,8 @@ class _Table:
         # With islands a wavenumber may recur, once for each whole number of turns.
         whole_turns = np.rint(turns[:, None] - self._turns[rows] - lasts * last) % period
         taken: set[tuple[int, int, float]] = set()
-        total, labels = 0.0, []
+        total = 0.0
+        labels = []
         for peak, options in enumerate(np.argsort(-terms, axis=1)):
             keys = {(rows[peak, i], lasts[peak, i], whole_turns[peak, i]): i for i in options}
             key = next((key for key in keys if key not in taken), None)

@@ -18,7 +18,8 @@ from ..spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenum
 
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
 _SHARP_BINS = 0.02
-_UNEXPLAINED_SHARE, _STRICT_SHARE = 0.05, 1e-4  # of the peaks' power
+_UNEXPLAINED_SHARE = 0.05  # of the peaks' power
+_STRICT_SHARE = 1e-4
 _SAME_BINS = 3e-5
 _SIMPLE_ORDER = 12
 _SIGMAS = 4.0
@@ -26,9 +27,10 @@ _SLACKS = (1.0, 30.0, 1000.0)
 _MAX_ATTEMPTS = 40
 _MAX_MISSES = 6
 _MAX_TABLE = 20_000
-# The most that a relation may owe to luck: to label a peak, to change the lattice, or to cast
-# doubt on a new dimension.
-_CHANCE_TO_LABEL, _CHANCE_TO_REFINE, _CHANCE_TO_DOUBT = 0.03, 1e-3, 0.3
+# The most that a relation may owe to luck.
+_CHANCE_TO_LABEL = 0.03  # to label a peak
+_CHANCE_TO_REFINE = 1e-3  # to change the lattice
+_CHANCE_TO_DOUBT = 0.3  # to cast doubt on a new dimension
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ def candidate_labellings(
 
     If it `is_strict`, only those that leave so little that their fit is likely to pass.
     """
-    share, powers = _STRICT_SHARE if is_strict else _UNEXPLAINED_SHARE, spectrum.magnitudes**2
+    share = _STRICT_SHARE if is_strict else _UNEXPLAINED_SHARE
+    powers = spectrum.magnitudes**2
     if powers[~_is_sharp(spectrum)].sum() > share * powers.sum():
         return iter(())
     found = (label_by_relations(spectrum, max_dimension, max_period, slack) for slack in _SLACKS)
@@ -78,7 +81,8 @@ def label_by_relations(
     if not len(sharp):
         return None
     lattice = _Lattice(sharp, slack)
-    untried, misses = np.ones(len(sharp), dtype=bool), 0
+    untried = np.ones(len(sharp), dtype=bool)
+    misses = 0
     for _ in range(_MAX_ATTEMPTS):
         waiting = np.flatnonzero(untried & ~lattice.labelled)
         if not len(waiting) or misses == _MAX_MISSES:
@@ -144,7 +148,8 @@ class _Lattice:
             error = max(self._errors[peak], _SAME_BINS / self._peaks.length)
             loose = self._simplest_relation(peak, error)
             if loose is not None and loose.chance < _CHANCE_TO_REFINE:
-                relation, self._errors[peak] = loose, error
+                relation = loose
+                self._errors[peak] = error
         if relation is not None and self._period * relation.torsion > max_period:
             relation = None  # a fraction with so large a denominator is as good as irrational
         if relation is None or relation.chance > _CHANCE_TO_DOUBT:
@@ -152,7 +157,8 @@ class _Lattice:
                 return False
             self._add_generator(peak)
         elif relation.multiple == 1 and relation.chance < _CHANCE_TO_LABEL:
-            self._wavenumbers[peak], self.labelled[peak] = relation.wavenumber, True
+            self._wavenumbers[peak] = relation.wavenumber
+            self.labelled[peak] = True
             return True
         else:
             torsion = relation.torsion
@@ -182,7 +188,8 @@ class _Lattice:
         nearest = box[np.take_along_axis(around, misses.argmin(axis=1)[:, None], 1)[:, 0]]
         tolerances = self._tolerance(self._errors[waiting], nearest)
         found = (misses.min(axis=1) < tolerances) & (2 * len(box) * tolerances < _CHANCE_TO_LABEL)
-        self._wavenumbers[waiting[found]], self.labelled[waiting[found]] = nearest[found], True
+        self._wavenumbers[waiting[found]] = nearest[found]
+        self.labelled[waiting[found]] = True
         self._refit()
 
     def _tolerance(self, errors: Floats, wavenumbers: Integers) -> Floats:
@@ -216,7 +223,8 @@ class _Lattice:
     def _add_generator(self, peak: int) -> None:
         self._rotation = np.append(self._rotation, self._period * self._peaks.frequencies[peak] % 1)
         self._wavenumbers = np.pad(self._wavenumbers, ((0, 0), (0, 1)))
-        self._wavenumbers[peak, -1], self.labelled[peak] = 1, True
+        self._wavenumbers[peak, -1] = 1
+        self.labelled[peak] = True
 
     def _refit(self) -> None:
         """Shorten the basis, then fit it to every labelled peak by weighted least squares."""

@@ -52,7 +52,8 @@ def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance 
         terms = torus.coefficients[island] * phases[:, None]
         return Torus(np.zeros(1), along, terms[None]).grid([count])
 
-    origin, observable = _ORIGIN[: torus.dimension], torus.observable
+    origin = _ORIGIN[: torus.dimension]
+    observable = torus.observable
     islands = [on_lattice(island, origin) for island in range(torus.period)]
     values = np.array([*islands, on_lattice(0, origin + torus.rotation_vector)])
     here, there = (part.reshape(-1, observable.size) for part in (values[:-1], values[1:]))
@@ -72,7 +73,8 @@ def is_minimal(torus: Torus, floor: float) -> bool:
     Otherwise the torus has too many dimensions, or covers itself several times. It may then be
     invariant, but its rotation vector or period is wrong.
     """
-    period, wavenumbers = torus.period, torus.wavenumbers
+    period = torus.period
+    wavenumbers = torus.wavenumbers
     # An iterate advances the chain by one island and the angles by ω / p.
     lag = np.outer(np.arange(period) / period, wavenumbers @ torus.rotation_vector)
     around = np.fft.fft(torus.coefficients * np.exp(-2j * np.pi * lag)[..., None], axis=0) / period

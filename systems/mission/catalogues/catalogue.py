@@ -16,7 +16,8 @@ from ...registry import make_system
 _STABLE_INDEX = 1.001
 _PLANAR_HEIGHT = 1e-14
 _SAME_MU = 1e-6  # a mass ratio is often quoted to no more digits
-_IN_PLANE, _OUT_OF_PLANE = [0, 1, 3, 4], [2, 5]
+_IN_PLANE = [0, 1, 3, 4]
+_OUT_OF_PLANE = [2, 5]
 
 
 @dataclass(frozen=True, eq=False)

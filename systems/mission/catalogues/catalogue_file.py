@@ -49,11 +49,13 @@ _MASS_KEYS = ("massratio", "mu", "massparameter")
 
 def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
     """The family in a catalogue file. `mu` serves if the file does not give its mass ratio."""
-    text, source = read_text(path, MAX_CATALOGUE_BYTES), str(path)
+    text = read_text(path, MAX_CATALOGUE_BYTES)
+    source = str(path)
     if is_json(path, text):
         table, heading = parse_json(text, source)
     else:
-        table, heading = parse_table(text, source), Heading()
+        table = parse_table(text, source)
+        heading = Heading()
     table = _with_layout(table)
     states = _states(table)
     jacobi, period, stability = (
@@ -65,12 +67,15 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
     stated = heading.mu or _common_mass_ratio(table)
     stated, given = (None if value is None else mass_ratio(value) for value in (stated, mu))
     implied = None if jacobi is None else implied_mass_ratio(states, jacobi, stated, given)
-    known_mu, notes = stated or _exact_pair(states, jacobi) or given, table.notes
+    known_mu = stated or _exact_pair(states, jacobi) or given
+    notes = table.notes
     if known_mu is None:
         if implied:
-            known_mu, origin = implied[0], "its Jacobi constants give"
+            known_mu = implied[0]
+            origin = "its Jacobi constants give"
         elif pair := PRIMARIES.get(heading.system.lower()):
-            known_mu, origin = pair.mu, f"{pair.name} has"
+            known_mu = pair.mu
+            origin = f"{pair.name} has"
         else:
             nor = "" if jacobi is None else ", nor do its Jacobi constants settle it"
             raise InputError(f"{source} does not give its mass ratio{nor}; set the parameter mu")
@@ -78,7 +83,8 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
     # Nearly any one row suits some mass ratio, so it cannot outweigh the file's own.
     if jacobi is not None and (implied is None or (stated and len(states) == 1)):
         _check_jacobi(table, states, jacobi, known_mu)
-    sizes, days = heading.sizes, _optional(table, "perioddays")
+    sizes = heading.sizes
+    days = _optional(table, "perioddays")
     if days is not None and period is not None and days.min() > 0 and primaries_with(known_mu):
         sizes = {"time_s": float(f"{np.median(days / period) * DAY:.15g}")} | sizes
 
@@ -97,7 +103,8 @@ def looks_like_catalogue(table: Table) -> bool:
     if table.width not in _LAYOUTS:
         return False
     first = _LAYOUTS[table.width].index("x")
-    states, jacobi = table.values[:, first : first + 6], table.values[:, first + 6]
+    states = table.values[:, first : first + 6]
+    jacobi = table.values[:, first + 6]
     candidates = [table.values[0, -1], *(pair.mu for pair in PRIMARIES.values())]
     if any(np.all(jacobi_errors(states, jacobi, mu) < 1e-6) for mu in candidates):
         return True

@@ -50,7 +50,8 @@ def implied_mass_ratio(
 
 
 def _constants(states: Floats, mu: ArrayLike) -> Floats:
-    mu, (x, y, z) = np.asarray(mu), states.T[:3]
+    mu = np.asarray(mu)
+    x, y, z = states.T[:3]
     r1, r2 = (np.sqrt((x + mu - place) ** 2 + y**2 + z**2) for place in (0, 1))
     return x**2 + y**2 + 2 * (1 - mu) / r1 + 2 * mu / r2 - np.sum(states.T[3:] ** 2, axis=0)
 

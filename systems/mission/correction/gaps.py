@@ -11,7 +11,8 @@ from ....core.newton.open_arcs import Arcs
 
 _MOST_PASSES = 150
 # Far below a metre and a mm/s, so that the joints do not show in an interpolation.
-_CLOSED_KM, _CLOSED_M_S = 1e-5, 1e-6
+_CLOSED_KM = 1e-5
+_CLOSED_M_S = 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,16 @@ def closed(
 
     It gives up after `patience` passes that fail to halve the gaps of a pass that met them.
     """
-    least, since = np.inf, 0
+    least = np.inf
+    since = 0
     for number, (arcs, misses, are_met) in enumerate(islice(passes, _MOST_PASSES), 1):
         km, km_s = np.linalg.norm(misses.reshape(-1, 2, 3), axis=2).max(axis=0).tolist()
         report(gaps := Gaps(number, km, 1000 * km_s))
         if gaps.are_closed and are_met:
             return arcs, gaps
         if are_met and km < least / 2:
-            least, since = km, number
+            least = km
+            since = number
         elif number - since > patience:
             break
     return None

@@ -10,7 +10,8 @@ from .placement import HalfWay, TorusPath
 from .torus_in_sky import TorusInSky
 
 _PHASES = 100
-_SAMPLES_A_LAP, _LONGEST_STEP = 48, 0.035  # the latter in radians of the primaries' revolution
+_SAMPLES_A_LAP = 48
+_LONGEST_STEP = 0.035  # in radians of the primaries' revolution
 _REACH = 1.3  # times the orbit's greatest distance from its host, for pulsation and the shadow
 _ROOM = 0.5  # of the shadow's radius: the correction moves a pass by about this much
 
@@ -33,13 +34,16 @@ class PhaseScan:
 
 
 def scan_phases(in_sky: TorusInSky, watch: Callable[[str], None]) -> PhaseScan:
-    path, phases, found = in_sky.path, np.arange(_PHASES) / _PHASES, []
+    path = in_sky.path
+    phases = np.arange(_PHASES) / _PHASES
+    found = []
     step = min(path.period / _SAMPLES_A_LAP, _LONGEST_STEP * path.pair.primaries.time_s)
     times = _near_the_shadow(in_sky, np.arange(0.0, in_sky.span + step, step).clip(0, in_sky.span))
     if not len(times):
         return PhaseScan(phases, 0 * phases, 0 * phases)
     origin, matrices = in_sky.placed.matrices(times)
-    host, half_way = path.extrusion.frame.body_states[in_sky.host], HalfWay.of(path)
+    host = path.extrusion.frame.body_states[in_sky.host]
+    half_way = HalfWay.of(path)
     for phase in phases.tolist():
         watch(f"looking for eclipses at phase {phase:.2f}")
         states = at_phase(path, half_way, phase).states(times)
@@ -79,7 +83,8 @@ def _eclipses(offsets: Floats, behind: Floats, times: Floats, step: float) -> tu
     These paths are not the sky's, so there is no flow for the event finder to follow.
     """
     is_step = (np.diff(times) < 1.5 * step) & (behind[1:] > 0)
-    starts, chords = offsets[:-1], np.diff(offsets, axis=0)
+    starts = offsets[:-1]
+    chords = np.diff(offsets, axis=0)
     squares = np.sum(chords**2, axis=1) + 1e-300
     nearest = -np.sum(starts * chords, axis=1) / squares
     aside = np.sum((starts + nearest[:, None] * chords) ** 2, axis=1)

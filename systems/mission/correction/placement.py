@@ -56,7 +56,8 @@ class TorusPath:
     @cached_property
     def clock(self) -> tuple[float, float]:
         """The mean anomaly at the epoch, within one forcing period past the section; its rate."""
-        flow, e = self.extrusion.flow, self.extrusion.frame.e
+        flow = self.extrusion.flow
+        e = self.extrusion.frame.e
         section = mean_anomaly(self.extrusion.section.time, e)
         if isinstance(flow, BicircularFlow) and flow.mass:
             elongation, rate = mean_angle(erfa.fad03, self.epoch)  # the Sun is that far behind
@@ -78,19 +79,23 @@ class TorusPath:
 
     def angles(self, times: Floats) -> Floats:
         """The natural angles of a torus with stations, which count revolutions."""
-        stations, section = self.extrusion.torus.stations, self.extrusion.section.time
+        stations = self.extrusion.torus.stations
+        section = self.extrusion.section.time
         assert stations is not None
         if self.theta is None:
-            first, begun = (self.phase or 0.0) * np.eye(len(stations.basis))[0], self.anomalies(0.0)
+            first = (self.phase or 0.0) * np.eye(len(stations.basis))[0]
+            begun = self.anomalies(0.0)
         else:
-            first, begun = stations.basis @ self.theta, section
+            first = stations.basis @ self.theta
+            begun = section
         # The Moon's perigee advances, so its anomaly runs 1% slow. Making that up keeps the
         # orbit's period in days, and with it any resonance with the Sun.
         lag = (1 / self.pair.primaries.time_s - self.clock[1]) * times
         return first + np.outer(self.anomalies(times) - begun + lag, stations.frequencies)
 
     def states(self, times: Floats) -> Floats:
-        torus, spans = self.extrusion.torus, self.anomalies(times) - self.extrusion.section.time
+        torus = self.extrusion.torus
+        spans = self.anomalies(times) - self.extrusion.section.time
         if not (stations := torus.stations):
             return follow(torus, spans, theta=self.theta)
         at_section = self.angles(times) - np.outer(spans, stations.frequencies)
@@ -136,7 +141,8 @@ class HalfWay:
 
     @classmethod
     def of(cls, path: TorusPath) -> "HalfWay":
-        loop, extrusion = path.orbit, path.extrusion
+        loop = path.orbit
+        extrusion = path.extrusion
         origin = furthest_share(loop, extrusion.frame)
         (state,) = loop.at(np.array([origin + 0.5]) % 1)
         time = (0.5 - (path.phase or 0.0)) % 1 * path.period
@@ -144,7 +150,8 @@ class HalfWay:
 
     def met_by(self, path: TorusPath) -> TorusPath:
         """The path moved along itself until it passes on time."""
-        time, path = np.array([self.time]), replace(path, phase=(path.phase or 0.0) + self.origin)
+        time = np.array([self.time])
+        path = replace(path, phase=(path.phase or 0.0) + self.origin)
         for _ in range(_SLIDES * 3):
             here = path.states(time)
             pace = path.extrusion.flow.pace(here, path.anomalies(time))

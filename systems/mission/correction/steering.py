@@ -18,9 +18,12 @@ from .start import EclipseLimits
 from .torus_in_sky import Constraint, Corrected, TorusInSky
 
 # A ballistic flight has only a few freedoms, so from some phases no steering can clear it.
-_PHASES_TRIED, _ROUNDS, _PATIENCE = 8, 4, 15
-# Distances from a shadow's axis, in its own radius: the room left, and the passes that are watched.
-_MARGIN, _WATCHED = 0.01, 2.0
+_PHASES_TRIED = 8
+_ROUNDS = 4
+_PATIENCE = 15
+# Distances from a shadow's axis, in its own radius.
+_MARGIN = 0.01  # the room that is left
+_WATCHED = 2.0  # the passes that are watched
 _SHORTER = 0.97  # of the longest eclipse allowed: what is aimed for
 _REACH = RADIANS_A_NODE / 2  # to either side of a pass, so that no other turning point is there
 
@@ -77,11 +80,14 @@ def steered(
     watch: Callable[[str], None],
 ) -> Steered:
     """From the likeliest phases, unless the start is given. Failing all, the best that was made."""
-    path, tries = in_sky.path, []
+    path = in_sky.path
+    tries = []
     if path.phase is not None or path.theta is not None or not path.extrusion.torus.stations:
-        found, fixed = in_sky.corrected(report), in_sky.start[1]
+        found = in_sky.corrected(report)
+        fixed = in_sky.start[1]
         return Steered(*_cleared(in_sky, found, fixed, limits, report), path.phase)
-    scan, half_way = scan_phases(in_sky, watch), HalfWay.of(path)
+    scan = scan_phases(in_sky, watch)
+    half_way = HalfWay.of(path)
     for phase in scan.best(_PHASES_TRIED):
         if found := in_sky.attempt(at_phase(path, half_way, phase), [], report):
             tries.append(Steered(*_cleared(in_sky, found, [], limits, report), phase, scan))
@@ -101,7 +107,8 @@ def _cleared(
     report: Callable[[Gaps], None],
 ) -> tuple[Corrected, list[Shadow]]:
     """Steering may bring on new eclipses, so it is repeated with those."""
-    frame, rounds = in_sky.flow.frame, []
+    frame = in_sky.flow.frame
+    rounds = []
     for _ in range(_ROUNDS):
         flown = found.arcs.between(0.0, in_sky.span).subdivided()
         every = shadows(frame, flown.nodes)

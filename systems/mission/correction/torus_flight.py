@@ -34,7 +34,9 @@ class TorusFlight:
 
     def facts(self, times: Floats) -> dict[str, Any]:
         """For the report, with its curve and its strays taken at `times`."""
-        in_sky, found, states = self.in_sky, self.corrected, self.flight.arcs.at(times)
+        in_sky = self.in_sky
+        found = self.corrected
+        states = self.flight.arcs.at(times)
         scan = self.steering and self.steering.scan
         stray, stray_at_same_time = in_sky.strays(found, times, states)
         return {

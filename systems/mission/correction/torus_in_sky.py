@@ -21,8 +21,8 @@ from .placement import HalfWay, TorusPath, strays
 MAX_ARCS = 50_000
 STRAYS_FAR = "the trajectory strays so far that it may not be the orbit that you meant"
 
-# In the orbit's usual time scale. The margins keep the loose ends of the flight out of the file.
-ARC, _MARGIN = 0.7, 4.0
+ARC = 0.7  # in the orbit's usual time scale
+_MARGIN = 4.0  # in that too; it keeps the loose ends of the flight out of the file
 _FASTEST_JOINT = 2.0  # times the usual pace; a joint in a close pass would spoil the linearisation
 _SURVEY = np.sort(np.arange(256) * (5**0.5 - 1) / 2 % 1) * 12  # in the primaries' unit of time
 _FAR = 0.25  # of the usual distance from the nearer body: a stray beyond it gets a note
@@ -50,7 +50,8 @@ class TorusInSky:
     @cached_property
     def _survey(self) -> tuple[float, Floats]:
         """The usual pace, in radians a second; and the km (N, 2) from each primary."""
-        extrusion, primaries = self.path.extrusion, self.path.pair.primaries
+        extrusion = self.path.extrusion
+        primaries = self.path.pair.primaries
         states = self.path.states(_SURVEY * primaries.time_s)
         km = extrusion.frame.distances(states, 0 * _SURVEY) * primaries.length_km
         pace = float(np.median(extrusion.flow.pace(states))) / primaries.time_s
@@ -81,7 +82,8 @@ class TorusInSky:
                 f"this orbit can be corrected for at most {MAX_ARCS * ARC / self.pace / DAY:.0f} "
                 "days; shorten the span"
             )
-        path, margin = self.path, _MARGIN / self.pace
+        path = self.path
+        margin = _MARGIN / self.pace
         origin = path.pair.members[self.host][0]
         # A phase is fixed within one period, which a short span might not hold.
         last = self.span if path.phase is None else max(self.span, path.period)
@@ -124,7 +126,9 @@ class TorusInSky:
         return strays(found.path, self.placed, times, self.placed.in_model(times, states)[:, :3])
 
     def notes(self, stray_km: float) -> list[str]:
-        extrusion, sky, notes = self.path.extrusion, self.path.pair.primaries, []
+        extrusion = self.path.extrusion
+        sky = self.path.pair.primaries
+        notes = []
         frame = extrusion.frame
         if stray_km > _FAR * self.scales[0]:
             notes.append(STRAYS_FAR)

@@ -22,19 +22,24 @@ from ..sky.flow import SkyFlow
 from .of_torus import centre_name, model_comments, oriented
 from .request import ModelPlacement, Records, Span
 
-_LONGEST_STEP, _SHORTEST_STEP = 0.5e6 * DAY, 1e6  # in microseconds
+_LONGEST_STEP = 0.5e6 * DAY  # in microseconds
+_SHORTEST_STEP = 1e6
 
 
 def flight_ephemeris(
     flight: Flight, span: Span, records: Records, placement: ModelPlacement, is_hermite: bool
 ) -> tuple[Ephemeris, float]:
     """With its largest error of interpolation, in km. A model's flight starts at the epoch."""
-    flow, frame, start = flight.arcs.flow, flight.frame, float(flight.arcs.times[0])
+    flow = flight.arcs.flow
+    frame = flight.frame
+    start = float(flight.arcs.times[0])
     if isinstance(flow, SkyFlow):
-        epoch, centre = flow.frame.table.epoch, flow.frame.centre(records.centre)[0]
+        epoch = flow.frame.table.epoch
+        centre = flow.frame.centre(records.centre)[0]
         comments = flow.comments()
     else:
-        epoch, centre = span.epoch, centre_name(frame.rotating, records, placement)
+        epoch = span.epoch
+        centre = centre_name(frame.rotating, records, placement)
         since_periapsis = mean_anomaly(start, frame.rotating.e) * frame.units[1]
         comments = model_comments(flow, records, placement, since_periapsis)
 
@@ -47,7 +52,9 @@ def flight_ephemeris(
         times = start + frame.span((begun + elapsed) / DAY, start)
         return oriented(frame.in_km(leg.at(times), times, records.centre, "inertial"), placement)
 
-    segments, error, is_atomic = [], 0.0, span.clock != "TDB"
+    segments = []
+    error = 0.0
+    is_atomic = span.clock != "TDB"
     legs = flight.legs()
     # An STK file has one degree for all its segments, so a short one would lower that of the rest.
     fewest = INTERPOLATION_DEGREE if len(legs) > 1 else 1

@@ -14,7 +14,8 @@ from ...bodies.frames import RotatingFrame, mean_anomaly, rotating_frame, true_a
 from ..orbits.extrusion import Extrusion, follow
 from .request import ModelPlacement, Records, Span
 
-_RECORDS_A_RADIAN, _FEWEST_A_REVOLUTION = 8, 256
+_RECORDS_A_RADIAN = 8
+_FEWEST_A_REVOLUTION = 256
 _MOST_EQUAL_STEPS = 50_000
 _MODEL_NOTES = (
     "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
@@ -28,8 +29,11 @@ def model_ephemeris(
     """The orbit that has the angles `theta` at the last section up to the epoch."""
     extrusion = Extrusion(torus)
     frame = extrusion.frame
-    time_s, e, f0 = frame.units[1], frame.e, extrusion.section.time
-    centre, section_mean = centre_name(frame, records, placement), mean_anomaly(f0, e)
+    time_s = frame.units[1]
+    e = frame.e
+    f0 = extrusion.section.time
+    centre = centre_name(frame, records, placement)
+    section_mean = mean_anomaly(f0, e)
     if placement.periapsis_time is None:
         since_periapsis = section_mean * time_s
     else:
@@ -88,7 +92,8 @@ def oriented(states: Floats, placement: ModelPlacement) -> Floats:
     """From the model's inertial axes to the file's."""
 
     def turn(degrees: float, axes: list[int]) -> Floats:
-        cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+        cosine = math.cos(math.radians(degrees))
+        sine = math.sin(math.radians(degrees))
         matrix = np.eye(3)
         matrix[np.ix_(axes, axes)] = [[cosine, -sine], [sine, cosine]]
         return matrix

@@ -28,7 +28,9 @@ class Course:
     """`arcs` run from the origin. `clear` are those of the first stretch outside the bodies."""
 
     def __init__(self, name: str, flow: ThreeBodyFlow) -> None:
-        self._name, self._flow, self._frame = name, flow, flow.frame
+        self._name = name
+        self._flow = flow
+        self._frame = flow.frame
         self._entry = CacheEntry(__file__, name, flow.frame.mu, flow.frame.radii)
         self.arcs: list[Arc] = []
         self._reaches: dict[Member, Floats] = {}
@@ -59,7 +61,8 @@ class Course:
             if index == len(self.arcs) and not self._advance():
                 return
             arc = self.arcs[index]
-            before, after = self._height(arc.first) > 0, self._height(arc.last) > 0
+            before = self._height(arc.first) > 0
+            after = self._height(arc.last) > 0
             if before and after:
                 yield arc
             elif before or after:

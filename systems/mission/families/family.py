@@ -22,7 +22,8 @@ from .matching import Measure, matches, range_text
 from .origins import ORIGINS
 
 FAMILY_NAMES = tuple(ORIGINS)
-_LEAST_MU, _MOST_MU = 1e-10, 0.5
+_LEAST_MU = 1e-10
+_MOST_MU = 0.5
 _SAME_JACOBI = 1e-8
 _CREEP = 1e-4  # in time
 _LABELS = {
@@ -98,7 +99,8 @@ class Family:
                 "choose a member by one of its period, Jacobi constant, periapsis, Az and Ay"
             )
         ((key, value),) = given.items()
-        (what, unit), measure = _LABELS[key], self._measure(key)
+        what, unit = _LABELS[key]
+        measure = self._measure(key)
         wanted = finite_number(f"the {what}", value)
         found = matches(self.course.clear, measure, wanted)
         match = whole_number("the match", match, 1, MAX_MEMBERS)
@@ -159,11 +161,13 @@ class Family:
         return [replace(orbit, state=_on_its_plane(self._flow, orbit.state)) for orbit in orbits]
 
     def _measure(self, key: str) -> Measure:
-        frame, course = self._flow.frame, self.course
+        frame = self._flow.frame
+        course = self.course
         if key == "jacobi":
             return lambda member: float(self._flow.jacobi(member.loop.states[0]))
         if key.endswith("_km"):
-            length_km, size = frame.units[0], key.removesuffix("_km")
+            length_km = frame.units[0]
+            size = key.removesuffix("_km")
             return lambda member: sizes_from(course.reaches(member))[size] * length_km
         unit = frame.days(1.0) if key == "period_days" else 1.0
         return lambda member: member.loop.period * unit

@@ -30,11 +30,13 @@ def range_text(arcs: list[Arc], measure: Measure) -> str:
     for pick in (min, max):
         known = pick(_values(arcs, measure))
         arcs = _split_at_turns(arcs, measure, known)
-    low, high = min(values := _values(arcs, measure)), max(values)
+    low = min(values := _values(arcs, measure))
+    high = max(values)
     if high - low < _MISSED:
         return f"only {high:.7f}".rstrip("0").rstrip(".")
     decimals = max(0, _RANGE_DIGITS - math.floor(math.log10(high - low)))
-    low, high = math.ceil(low * 10**decimals), math.floor(high * 10**decimals)
+    low = math.ceil(low * 10**decimals)
+    high = math.floor(high * 10**decimals)
     return " to ".join(f"{end / 10**decimals:.{decimals}f}" for end in (low, high))
 
 
@@ -44,7 +46,8 @@ def _values(arcs: list[Arc], measure: Measure) -> list[float]:
 
 def _split_at_turns(arcs: list[Arc], measure: Measure, wanted: float) -> list[Arc]:
     """Arcs are cut at each turning point that may reach as far as `wanted`."""
-    values, signs = np.array(_values(arcs, measure)), {}
+    values = np.array(_values(arcs, measure))
+    signs = {}
     for index, value in enumerate(values):
         rises = values[max(0, index - 1) : index + 2] - value
         for sign in (1, -1):

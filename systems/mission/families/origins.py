@@ -66,7 +66,8 @@ def _libration(point: str, mode: str, flow: ThreeBodyFlow) -> Member:
 
 def _circle(sense: int, flow: ThreeBodyFlow) -> Member:
     """Kepler's circle around the smaller body, prograde for a `sense` of 1."""
-    mu, hill = flow.frame.mu, hill_radius(flow.frame.mu)
+    mu = flow.frame.mu
+    hill = hill_radius(flow.frame.mu)
     radius = np.clip(0.9 * flow.frame.scales.radii[1], _FIRST_RADIUS * hill / 10, 0.1 * hill)
     rate = sense * np.sqrt(mu / radius**3) - 1
     place = -radius * np.exp(2j * np.pi * sense * _SHARES)

@@ -14,7 +14,9 @@ from ...three_body.flow import ThreeBodyFlow
 RATIOS = ((1, 2), (1, 3), (1, 4), (2, 1), (2, 3), (3, 1), (3, 2), (3, 4), (4, 1), (4, 3))
 _PERIAPSES = np.linspace(0.2, 0.8, 13)  # over the lesser of the two orbits' semi-major axes
 _SAMPLES = np.linspace(0, 1, 800)
-_MASS_STEPS, _NEWTON_STEPS, _SETTLED = 20, 12, 1e-9
+_MASS_STEPS = 20
+_NEWTON_STEPS = 12
+_SETTLED = 1e-9
 _MOST_DELAY = 0.5  # in time; a longer step would be heading for another crossing
 
 
@@ -32,7 +34,8 @@ def resonant_loop(p: int, q: int, flow: ThreeBodyFlow) -> Loop:
 
 
 def _continued_in_mass(p: int, q: int, periapsis: float, flow: ThreeBodyFlow) -> Loop:
-    start, half = _ellipse(p, q, periapsis, np.zeros(1))[0], np.pi * q
+    start = _ellipse(p, q, periapsis, np.zeros(1))[0]
+    half = np.pi * q
     for share in np.linspace(0, 1, _MASS_STEPS + 1)[1:] ** 2:
         lighter = ThreeBodyFlow(replace(flow.frame, mu=share * flow.frame.mu))
         start[0] = periapsis * min(1.0, (q / p) ** (2 / 3)) - lighter.frame.mu
@@ -56,7 +59,8 @@ def _symmetric(flow: ThreeBodyFlow, start: Floats, half: float) -> tuple[Floats,
         speed, time = solved(slopes[[1, 3]], -end[[1, 3]]).tolist()
         if not abs(time) < _MOST_DELAY:
             break
-        start, half = start + speed * np.eye(6)[4], half + time
+        start = start + speed * np.eye(6)[4]
+        half = half + time
         if abs(speed) + abs(time) < _SETTLED:
             return start, half
     raise NoConvergence
@@ -71,7 +75,8 @@ def _ellipse(p: int, q: int, periapsis: float, shares: Floats) -> Floats:
     """States in the rotating frame of a massless smaller body, at `shares` of the period."""
     axis = (q / p) ** (2 / 3)
     e = 1 - periapsis * min(1.0, axis) / axis
-    anomaly, latus = true_anomaly(2 * np.pi * p * shares, e), axis * (1 - e**2)
+    anomaly = true_anomaly(2 * np.pi * p * shares, e)
+    latus = axis * (1 - e**2)
     turn = np.exp(1j * (anomaly - 2 * np.pi * q * shares))
     place = latus / (1 + e * np.cos(anomaly)) * turn
     motion = (e * np.sin(anomaly) + 1j * (1 + e * np.cos(anomaly))) / np.sqrt(latus) * turn

@@ -119,7 +119,8 @@ class Flight:
         """
         if frame not in FRAMES:
             raise InputError(f"unknown frame {shortened(frame)}; choose {' or '.join(FRAMES)}")
-        wanted, start = finite_array("the days", days), self.arcs.times[0]
+        wanted = finite_array("the days", days)
+        start = self.arcs.times[0]
         if (is_outside := (wanted < -_ROUNDING) | (wanted > self.days + _ROUNDING)).any():
             raise InputError(
                 f"the flight lasts from day 0 to day {self.days:.9g}, so it has no state on day "
@@ -134,7 +135,8 @@ class Flight:
 
     def legs(self) -> list[Arcs]:
         """The ballistic stretches between its burns and kicks."""
-        arcs, cuts = self.arcs, [0, *(self._jumps + 1).tolist(), len(self.arcs.times)]
+        arcs = self.arcs
+        cuts = [0, *(self._jumps + 1).tolist(), len(self.arcs.times)]
         pieces = (slice(*ends) for ends in pairwise(cuts) if ends[1] - ends[0] > 1)
         return [Arcs(arcs.flow, arcs.times[piece], arcs.states[piece]) for piece in pieces]
 
@@ -146,7 +148,8 @@ class Flight:
 
     def lowest(self, body: int) -> tuple[Floats, Floats]:
         """The same, with its two ends."""
-        ends, (times, km) = self.arcs.times[[0, -1]], self.passes(body)
+        ends = self.arcs.times[[0, -1]]
+        times, km = self.passes(body)
         at_ends = self.frame.distances(self.arcs.states[[0, -1]], ends)[:, body]
         return np.append(times, ends), np.append(km, at_ends * self.frame.units[0])
 

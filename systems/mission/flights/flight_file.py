@@ -56,7 +56,8 @@ def decode(arrays: Mapping[str, NDArray[Any]], source: str) -> Parts:
 
 
 def _encode_sky(flow: SkyFlow, arrays: Arrays) -> dict[str, Any]:
-    table, forces = flow.frame.table, []
+    table = flow.frame.table
+    forces = []
     arrays["edges"] = table.edges
     if table.is_users:  # so that the file opens without that kernel
         arrays["body_terms"] = table.terms
@@ -85,13 +86,15 @@ def _decode(entry: dict[str, Any], arrays: Mapping[str, NDArray[Any]]) -> Parts:
     if not times[0] < times[-1]:
         raise ValueError("it has no length")
     if "sky" in entry:
-        system, flow = None, _decode_sky(entry["sky"], arrays)
+        system = None
+        flow = _decode_sky(entry["sky"], arrays)
         edges = flow.frame.table.edges
         if times[0] < edges[0] - 1 or times[-1] > edges[-1] + 1:
             raise ValueError("it runs past its table of the bodies")
     else:
         system = make_system(entry["system"], **entry["parameters"])
-        section, frame = section_of(system), frame_of(system)
+        section = section_of(system)
+        frame = frame_of(system)
         if section is None or frame is None or not frame.has_units:
             raise ValueError("its system has no bodies in km")
         flow = section.flow
@@ -100,8 +103,10 @@ def _decode(entry: dict[str, Any], arrays: Mapping[str, NDArray[Any]]) -> Parts:
 
 
 def _decode_sky(entry: dict[str, Any], arrays: Mapping[str, NDArray[Any]]) -> SkyFlow:
-    epoch, bodies = datetime.fromisoformat(entry["epoch"]), tuple(entry["bodies"])
-    origin, edges = entry["origin"], finite_array("its table's edges", arrays["edges"])
+    epoch = datetime.fromisoformat(entry["epoch"])
+    bodies = tuple(entry["bodies"])
+    origin = entry["origin"]
+    edges = finite_array("its table's edges", arrays["edges"])
     if bodies[:3] != NEAR_BODIES or origin not in NEAR_BODIES or not GM.keys() >= set(bodies):
         raise ValueError("its bodies are unknown")
     if epoch.tzinfo or edges.ndim != 1 or len(edges) < 2 or not (np.diff(edges) > 0).all():

@@ -25,7 +25,8 @@ from .tracks import Track
 MAX_DAYS = 36_525.0
 _LEAST_DAYS = 1e-6
 _MOST_RADIANS = 50_000  # of a whole flight: a year and a half in a low orbit
-_MOST_KM, _MOST_KM_S = 1e10, 1e3
+_MOST_KM = 1e10
+_MOST_KM_S = 1e3
 _SURFACE_KM = 1e-3  # so that a flight which ends on a surface is not inside it
 _SAMPLED_DAYS = 20  # after which the flight's usual pace is known
 

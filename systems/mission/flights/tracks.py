@@ -25,8 +25,11 @@ class Track:
 
 def track_of(ephemeris: Ephemeris, kernel: str | None = None) -> Track:
     """About its own centre, or about the Earth if that is a barycentre."""
-    times, states, centre = ephemeris.seconds, ephemeris.states, ephemeris.centre
-    bodies, ends = tuple(dict.fromkeys((*NEAR_BODIES, centre))), (times[0], times[-1])
+    times = ephemeris.seconds
+    states = ephemeris.states
+    centre = ephemeris.centre
+    bodies = tuple(dict.fromkeys((*NEAR_BODIES, centre)))
+    ends = (times[0], times[-1])
     table = read_table(kernel, ephemeris.epoch, bodies, centre, ends, 0.0)
     from_earth = states - table.states(times)[:, 0]
     pair = pair_near(float(np.median(np.linalg.norm(from_earth[:, :3], axis=1))))

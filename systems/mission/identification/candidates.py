@@ -8,13 +8,14 @@ from ...bodies.primaries import lagrange_points
 from .stretches import Stretch
 
 _NEAR_SMALLER = 6.0  # in Hill radii
-# Heights, as RMS z over the track's size. The Sun alone lifts a planar orbit by about the first.
-_PLANAR, _STEEP = 0.02, 0.5
+# Heights, as RMS z over the track's size.
+_PLANAR = 0.02  # the Sun alone lifts a planar orbit by about this
+_STEEP = 0.5
 _UPRIGHT = 0.8  # vertical orbits are at least so high
 _CLOSE_PASS = 0.6  # in Hill radii: butterflies and dragonflies pass the smaller body within this
-# Part of a lap is tried only for a DRO, whose furthest is within this many times its nearest, and
-# for orbits of L1 and L2 within so many Hill radii.
-_OVAL, _COMPACT = 2.2, 2.0
+# Part of a lap is tried only for:
+_OVAL = 2.2  # a DRO, whose furthest is within this many times its nearest
+_COMPACT = 2.0  # orbits of L1 and L2 within so many Hill radii
 _LEAST_DRO_TURNS = 0.25
 _LEAST_TROJAN_SPAN = 2.5  # under half of the shortest period about L3, L4 or L5
 

@@ -20,12 +20,17 @@ from .libration import EITHER, LISSAJOUS, QUASI_HALO, Libration, libration_of
 from .members import MemberFit, match_of, nearest_member
 from .stretches import Stretch, stretches
 
-PERIODIC, NEAR_PERIODIC, KEPLER = "periodic", "near periodic", "Kepler"
+PERIODIC = "periodic"
+NEAR_PERIODIC = "near periodic"
+KEPLER = "Kepler"
 
 # Distances over the track's own RMS size. The real sky alone moves an orbit by up to about 0.05.
-_SURE, _SURE_OF_AN_ARC, _NEAR = 0.1, 0.06, 0.35
+_SURE = 0.1
+_SURE_OF_AN_ARC = 0.06
+_NEAR = 0.35
 _CLEARLY_BETTER = 0.5  # the most of the next family's distance
-_LEAST_LAPS, _WHOLE_LAP = 0.4, 0.9
+_LEAST_LAPS = 0.4
+_WHOLE_LAP = 0.9
 _STEADY_LAPS = 2  # a track that keeps near an orbit for so many is not merely passing it
 # A Kepler ellipse can be a member only in the plane of the smaller body, or with its period.
 _IN_PLANE_DEGREES = 10.0

@@ -10,7 +10,9 @@ from ...bodies.primaries import Primaries, lagrange_points
 from ..families.family import find_family
 from .stretches import Stretch
 
-LISSAJOUS, QUASI_HALO, EITHER = "Lissajous", "quasi-halo", "Lissajous or quasi-halo"
+LISSAJOUS = "Lissajous"
+QUASI_HALO = "quasi-halo"
+EITHER = "Lissajous or quasi-halo"
 # Over the point's distance from the smaller body: how far such orbits reach in x, y and z.
 _REACHES = np.array([0.65, 1.0, 1.0])
 _LEAST_LAPS = 0.9

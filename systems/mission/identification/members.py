@@ -18,14 +18,16 @@ from ..families.family import Family, find_family
 from ..families.matching import matches
 from .stretches import Stretch
 
-_RADIANS_A_NODE, _SLIDES = 0.3, 2  # from the nearest node of an orbit to its nearest point
+_RADIANS_A_NODE = 0.3
+_SLIDES = 2  # from the nearest node of an orbit to its nearest point
 _OFF_PACE = 0.15  # by how much of itself the track's pace round the orbit may differ from its own
 _TIMED_LAPS = 3  # with so many, the clock tells the period better than the shape
 _TIMED_MISFIT = 0.15  # a torus that is wider has a period of its own
 _NEARLY_AS_WELL = 1.3
-# Of the diagonal of the track's box: how far a member's box may fall short of that, and how far it
-# may stand out of a whole lap's, or out of part of one's.
-_SHORT, _BEYOND_A_LAP, _BEYOND_AN_ARC = 0.3, 0.3, 1.0
+# Shares of the diagonal of the track's box, by which a member's box may:
+_SHORT = 0.3  # fall short of it
+_BEYOND_A_LAP = 0.3  # stand out of it, if it is a whole lap's
+_BEYOND_AN_ARC = 1.0  # or if it is of part of a lap
 _MOST_TRIED = 24  # members, before the best is refined
 _SAME_JACOBI = 1e-8
 

@@ -17,7 +17,8 @@ def regulator_gains(flow: SkyFlow, legs: list[Floats], weight: float) -> list[Fl
 
     `legs` are the Jacobians from each burn to the next.
     """
-    pair, gains = flow.frame.pair.primaries, []
+    pair = flow.frame.pair.primaries
+    gains = []
     units = pair.length_km * np.repeat([1.0, 1 / pair.time_s], 3)
     cost = weight * np.eye(6)
     for leg in legs[::-1]:

@@ -5,7 +5,8 @@ from typing import Any
 
 from ....core.options import check_options, option
 
-REGULATOR, CROSSING = "regulator", "crossing"
+REGULATOR = "regulator"
+CROSSING = "crossing"
 # Navigation in km and cm/s: the Gateway's figures at the Moon, and typical ones further out.
 _NAVIGATION = {"earth-moon": (1.5, 0.8), "sun-earth": (3.0, 3.0)}
 

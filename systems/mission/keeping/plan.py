@@ -45,8 +45,10 @@ class BurnPlan:
 
 def plan_for(near: TorusFlight, span: float, options: KeepOptions) -> BurnPlan:
     """For the first `span` seconds of a flight that runs on, so that the last burns look ahead."""
-    flight, flow = near.flight, near.in_sky.flow
-    end, whole = float(flight.arcs.times[-1]), near.corrected.arcs
+    flight = near.flight
+    flow = near.in_sky.flow
+    end = float(flight.arcs.times[-1])
+    whole = near.corrected.arcs
     periapses, lowest = near.one_a_revolution(*flight.passes(flight.host))
     if options.every_days is None:
         burns = _usual_burns(near)
@@ -82,10 +84,14 @@ def plan_for(near: TorusFlight, span: float, options: KeepOptions) -> BurnPlan:
 
 def _usual_burns(near: TorusFlight) -> Floats:
     """At the start, at each revolution's furthest point, and as often between as errors need."""
-    flight, in_sky = near.flight, near.in_sky
-    frame, arcs, host = flight.frame, flight.arcs, flight.host
+    flight = near.flight
+    in_sky = near.in_sky
+    frame = flight.frame
+    arcs = flight.arcs
+    host = flight.host
     found, negated = minima(arcs.nodes, lambda *at: -frame.distances(*at)[..., host : host + 1])
-    times, pause = [0.0], np.pi / 2 / in_sky.pace  # a quarter of a lap, for a round orbit
+    times = [0.0]
+    pause = np.pi / 2 / in_sky.pace  # a quarter of a lap, for a round orbit
     for time in near.one_a_revolution(found.times, negated, 0.5)[0].tolist():
         if time > times[-1] + pause:
             times.append(time)
@@ -101,8 +107,10 @@ def _usual_burns(near: TorusFlight) -> Floats:
 
 def _growth_rate(arcs: Arcs, scales: Floats) -> float:
     """The largest Lyapunov exponent along the arcs, a second."""
-    vector, total = np.ones(6) / math.sqrt(6), 0.0
+    vector = np.ones(6) / math.sqrt(6)
+    total = 0.0
     for jacobian in arcs.gaps()[1] * scales / scales[:, None]:
         size = np.linalg.norm(vector := jacobian @ vector)
-        vector, total = vector / size, total + math.log(size)
+        vector = vector / size
+        total = total + math.log(size)
     return max(total, 0.0) / float(np.ptp(arcs.times))

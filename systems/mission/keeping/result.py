@@ -77,7 +77,8 @@ class Keeping:
 
     @property
     def message(self) -> str:
-        cost, runs = self.m_s_per_year, len(self.costs)
+        cost = self.m_s_per_year
+        runs = len(self.costs)
         if not self.lost:
             error = "" if cost["standard_error"] is None else f" ± {cost['standard_error']:.1g}"
             most = f"95% of runs need at most {cost['p95']:.3g}"
@@ -170,7 +171,8 @@ def _flown(
 ) -> Keeping:
     plan = plan_for(near, span_days * DAY, options)
     years = span_days / YEAR_DAYS
-    costs, burns = [], []
+    costs = []
+    burns = []
     strays = StrayTally(len(plan.reference.times), plan.lost_km)
     largest = held_stray = at_same_time = 0.0
     for runs in _blocks(plan, options, watch):

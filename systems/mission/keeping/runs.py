@@ -32,7 +32,8 @@ class Runs:
 
 def fly_block(plan: BurnPlan, options: KeepOptions, block: int, log: list | None = None) -> Runs:
     """`log` takes each time, the runs' states then, and their burns and kicks there in turn."""
-    random, reference = np.random.default_rng([options.seed, block]), plan.reference
+    random = np.random.default_rng([options.seed, block])
+    reference = plan.reference
     count = min(BLOCK, options.runs - block * BLOCK)
 
     def noise(three_sigma: float | Floats, size: int = 1) -> Floats:
@@ -40,15 +41,20 @@ def fly_block(plan: BurnPlan, options: KeepOptions, block: int, log: list | None
 
     navigation = np.repeat([options.nav_km or 0.0, (options.nav_cm_s or 0.0) / 1e5], 3)
     misses = noise(navigation, 6)  # it is put on station only as well as it is navigated
-    (m_s, burns), light = np.zeros((2, count)), np.ones(count)
-    strays, largest, at_same_time = np.zeros((len(reference.times), count)), 0.0, 0.0
+    m_s, burns = np.zeros((2, count))
+    light = np.ones(count)
+    strays = np.zeros((len(reference.times), count))
+    largest = 0.0
+    at_same_time = 0.0
     for index, span in enumerate(np.diff(reference.times).tolist()):
-        time, burn, kick = reference.times[index], *np.zeros((2, count, 3))
+        time = reference.times[index]
+        burn, kick = np.zeros((2, count, 3))
         if (gain := plan.gains.get(index)) is not None:
             wanted = (misses + noise(navigation, 6)) @ gain.T
             burn = _executed(wanted, options, noise(1.0, 5))
             sizes = 1000 * np.linalg.norm(burn, axis=1)
-            m_s, burns = m_s + sizes, burns + (sizes > 0)
+            m_s = m_s + sizes
+            burns = burns + (sizes > 0)
             largest = max(largest, float(sizes.max()))
             light = 1 + noise(options.pressure_percent / 100)[:, 0]
         if plan.is_kick[index]:
@@ -70,7 +76,11 @@ def fly_block(plan: BurnPlan, options: KeepOptions, block: int, log: list | None
 
 def flight_of(plan: BurnPlan, options: KeepOptions, run: int, notes: tuple[str, ...]) -> Flight:
     """One run, as far as it is held."""
-    log, own, times, states, kicks = [], run % BLOCK, [], [], []
+    log = []
+    own = run % BLOCK
+    times = []
+    states = []
+    kicks = []
     fly_block(plan, options, run // BLOCK, log)
     for time, every, burn, kick in log:
         if not np.isfinite(every[own]).all():

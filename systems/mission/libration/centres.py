@@ -28,7 +28,8 @@ class Centre:
 
 def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
     """The planar Lyapunov orbit."""
-    name, branches = f"{point.lower()}-lyapunov", []
+    name = f"{point.lower()}-lyapunov"
+    branches = []
     least, greatest, _ = usual_energies(flow.frame.mu, point)
     if (loop := _first_member(name, flow, jacobi)) is None or jacobi < least:
         for arc in course_of(name, flow.frame).each_clear():

@@ -36,7 +36,8 @@ _USUAL = {"mu": PRIMARIES["earth-moon"].mu, "e": 0.0, "f0": 0.0}
 _BELOW = np.array([1.0, 1.0, -1.0, 1.0, 1.0, -1.0])
 _AT_CENTRE = 1e-5  # of the rim's radius: a point so near a centre means the periodic orbit
 _TOWARD_CENTRE = (0.5, 0.2, 0.0)  # of the way out to a point whose torus breaks up when forced
-_RINGS_TRIED, _TRIAL_WORK = 4, 1.5  # the latter in nominal seconds
+_RINGS_TRIED = 4
+_TRIAL_WORK = 1.5  # nominal seconds
 
 
 class Rings(Protocol):
@@ -98,12 +99,15 @@ def torus_through(
 class _Click:
     def __init__(self, section: Rings, settings: Settings, tracker: Tracker) -> None:
         system: Any = section.system
-        self._section, self._tracker, self._flow = section, tracker, system.section.flow
+        self._section = section
+        self._tracker = tracker
+        self._flow = system.section.flow
         self._effort = {"tolerance": settings.tolerance, "time_budget": settings.time_budget}
         self._tolerance = settings.tolerance or DEFAULT_TOLERANCE
 
     def conclude(self, point: Floats) -> Outcome:
-        tracker, budget = self._tracker, WorkBudget(self._tracker, TO_GROW)
+        tracker = self._tracker
+        budget = WorkBudget(self._tracker, TO_GROW)
         try:
             found = self._found(point, budget)
         except _NoTorus as why:
@@ -142,9 +146,11 @@ class _Click:
         sides += [(nest, -1.0) for nest in self._section.nests[1:]]
         sides.sort(key=lambda pair: math.dist(pair[0].centre.state[:2], point * [1, pair[1]]))
         for nest, side in sides:
-            own, centre = point * [1, side], nest.centre
+            own = point * [1, side]
+            centre = nest.centre
             if math.dist(own, centre.state[:2]) < _AT_CENTRE * size:
-                mesh, crossing = nest.core, centre.state
+                mesh = nest.core
+                crossing = centre.state
             elif (index := nest.holding(own, self._tracker)) is None:
                 continue
             else:
@@ -160,7 +166,8 @@ class _Click:
 
     def _forced(self, found: _Found, budget: WorkBudget) -> TorusMesh:
         """It keeps its period and its size."""
-        mesh, flow = replace(found.mesh, energy=None), self._flow
+        mesh = replace(found.mesh, energy=None)
+        flow = self._flow
         try:
             mesh = force(coarsened(mesh), flow, budget)
             budget.limit = budget.limit * TO_POLISH / TO_GROW
@@ -198,7 +205,8 @@ class _Click:
             yield (centre + share * (point - centre)).round(decimals)
 
     def _alternative(self, point: Floats, other: Floats) -> Alternative:
-        section, (x, y) = self._section, other.tolist()
+        section = self._section
+        x, y = other.tolist()
         words = ["--libration", section.point, "--jacobi", exact_text(section.jacobi)]
         words += ["--state", f"{exact_text(x)},{exact_text(y)}"]
         for name, value in section.system.parameters.items():

@@ -7,7 +7,9 @@ from ...bodies.primaries import lagrange_points
 POINTS = ("L1", "L2")
 # The Jacobi constant below the point's own, in units of mu^(2/3), by which Hill's problem scales.
 # The halos branch off at about 0.3, and the axial orbits, which end the picture, at about 3.
-_DEEPEST, _SHALLOWEST, _USUAL = 2.0, 0.02, 0.75
+_DEEPEST = 2.0
+_SHALLOWEST = 0.02
+_USUAL = 0.75
 
 
 def jacobi_at(mu: float, point: str) -> float:
@@ -17,6 +19,7 @@ def jacobi_at(mu: float, point: str) -> float:
 
 def usual_energies(mu: float, point: str) -> tuple[float, float, float]:
     """The least, the greatest, and a round one at which there are halos."""
-    own, unit = jacobi_at(mu, point), mu ** (2 / 3)
+    own = jacobi_at(mu, point)
+    unit = mu ** (2 / 3)
     decimals = -math.floor(math.log10(_USUAL * unit / 2))
     return own - _DEEPEST * unit, own - _SHALLOWEST * unit, round(own - _USUAL * unit, decimals)

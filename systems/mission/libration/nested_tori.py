@@ -23,7 +23,8 @@ from .rings import RingOfMesh
 _WORK = 1.5  # nominal seconds, for all of a centre's rings
 # Toward a separatrix the grid must grow without end. Verifying a torus about doubles it.
 _MOST_POINTS = 61
-_SECANT_STEPS, _THROUGH = 12, 1e-11  # the latter is how nearly a ring must meet its point
+_SECANT_STEPS = 12
+_THROUGH = 1e-11  # how nearly a ring must meet its point
 _CRAWL = 0.02  # of the usual step: rings that are no further apart have reached their limit
 
 
@@ -47,13 +48,15 @@ class NestedTori:
         if self.is_whole:
             yield from self.cuts
             return
-        self.cuts, budget = [], WorkBudget(tracker, _WORK, is_silent=True)
+        self.cuts = []
+        budget = WorkBudget(tracker, _WORK, is_silent=True)
         latest: dict[TorusMesh, RingOfMesh] = {}
 
         def radius(mesh: TorusMesh) -> float:
             return latest.setdefault(mesh, RingOfMesh.of(mesh)).radius
 
-        size, crawls = 10 * FIRST_SIZE * self.centre.loop.extent, 0
+        size = 10 * FIRST_SIZE * self.centre.loop.extent
+        crawls = 0
         for mode in centre_modes(self.core)[:1]:
             with suppress(StoppedShort):
                 for mesh in excite(self.core, mode, size, radius, budget, longest_step=self.step):
@@ -89,13 +92,15 @@ class NestedTori:
             known.append((math.dist(point, self.centre.state[:2]), core))
         known.sort(key=lambda pair: -abs(pair[0]))
         mesh = corrected(predicted(known, 0.0, outer.mesh.shape), 1e-8, budget, is_patient=True)[0]
-        mesh, other = polish(mesh, tolerance, budget, holds_turn=False), known[0]
+        mesh = polish(mesh, tolerance, budget, holds_turn=False)
+        other = known[0]
         for _ in range(_SECANT_STEPS):
             state, miss = RingOfMesh.of(mesh).foot(point)
             if abs(miss) < max(_THROUGH, 10 * mesh.error):
                 if is_invariant(mesh):
                     return mesh, state
                 break
-            guess, other = predicted([other, (miss, mesh)], 0.0, mesh.shape), (miss, mesh)
+            guess = predicted([other, (miss, mesh)], 0.0, mesh.shape)
+            other = (miss, mesh)
             mesh = corrected(guess, tolerance / 3, budget, is_patient=True)[0]
         raise NoConvergence

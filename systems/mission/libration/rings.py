@@ -10,8 +10,10 @@ from ....core.newton.mesh import TorusMesh, wavenumbers
 from ....core.newton.refinement import segment_nodes
 from .outlines import area_of, radius_of
 
-_FEWEST_POINTS, _POINTS_A_MODE = 97, 3  # enough for a smooth line on a screen
-_FOOT_STEPS, _FOOT_TURNS = 8, 1 / _FEWEST_POINTS  # no step need go past a neighbouring point
+_FEWEST_POINTS = 97  # enough for a smooth line on a screen
+_POINTS_A_MODE = 3
+_FOOT_STEPS = 8
+_FOOT_TURNS = 1 / _FEWEST_POINTS  # no step need go past a neighbouring point
 # Time reversal takes a northern torus's downward crossing to the southern one's upward crossing.
 ACROSS_THE_AXIS = np.array([1.0, -1.0, 1.0, -1.0, 1.0, 1.0])
 
@@ -47,7 +49,8 @@ class RingOfMesh:
     def of(cls, mesh: TorusMesh) -> "RingOfMesh":
         count = max(_FEWEST_POINTS, _POINTS_A_MODE * mesh.shape[1])
         found = upward_crossings(segment_nodes(mesh.regridded((1, count))))
-        stations, angles = found.path // count, found.path % count / count
+        stations = found.path // count
+        angles = found.path % count / count
         # A crossing on the far side of the first station belongs to the next lap, or the last.
         shares = found.times / mesh.period
         usual = np.angle(np.exp(2j * np.pi * shares).sum()) / (2 * np.pi)
@@ -62,19 +65,26 @@ class RingOfMesh:
     def foot(self, point: Floats) -> tuple[Floats, float]:
         """The ring's state nearest `point`, and their distance, which is negative inside it."""
         nearest = int(np.linalg.norm(self.states[:, :2] - point, axis=1).argmin())
-        flow, station = self.mesh.flow, self.mesh.grid[self.stations[nearest], 0]
-        terms, rates = np.fft.fft(station, axis=0, norm="forward"), wavenumbers(len(station))
-        angle, span, rates = self.angles[nearest], self.spans[nearest], 2j * np.pi * rates
-        state, along = self.states[nearest], np.ones(2)
+        flow = self.mesh.flow
+        station = self.mesh.grid[self.stations[nearest], 0]
+        terms = np.fft.fft(station, axis=0, norm="forward")
+        rates = wavenumbers(len(station))
+        angle = self.angles[nearest]
+        span = self.spans[nearest]
+        rates = 2j * np.pi * rates
+        state = self.states[nearest]
+        along = np.ones(2)
         for _ in range(_FOOT_STEPS):
             waves = np.exp(rates * angle)
             state, jacobian = flow.linearize((waves @ terms).real, 0.0, span)
             by_angle = jacobian @ ((waves * rates) @ terms).real
-            wait, wait_by_angle = -state[2] / state[5], -by_angle[2] / state[5]
+            wait = -state[2] / state[5]
+            wait_by_angle = -by_angle[2] / state[5]
             state = state + wait * flow.rates(state, 0.0)
             along = by_angle[:2] + wait_by_angle * state[3:5]
             step = np.clip((point - state[:2]) @ along / (along @ along), -_FOOT_TURNS, _FOOT_TURNS)
-            angle, span = angle + step, span + wait + wait_by_angle * step
+            angle = angle + step
+            span = span + wait + wait_by_angle * step
             if abs(step) + abs(wait) < 1e-10:
                 break
         outward = np.array([along[1], -along[0]]) / np.linalg.norm(along)

@@ -74,7 +74,8 @@ class LibrationSection:
 
     def each_ring(self, should_stop: Callable[[], bool] | None = None) -> Iterator[Ring]:
         """As they are computed. Not public."""
-        tracker, rings = Tracker(np.inf, None, should_stop), []
+        tracker = Tracker(np.inf, None, should_stop)
+        rings = []
         with one_blas_thread():
             for nest in self.nests:
                 for cut in _verified_cuts(nest, tracker):

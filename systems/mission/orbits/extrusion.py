@@ -27,10 +27,14 @@ class Extrusion:
     """The ways along a torus's flow. The system may be any whose flow has a rotating frame."""
 
     def __init__(self, torus: Torus) -> None:
-        self.torus, self.system = torus, system_of(torus)
-        section, frame = section_of(self.system), frame_of(self.system)
+        self.torus = torus
+        self.system = system_of(torus)
+        section = section_of(self.system)
+        frame = frame_of(self.system)
         assert section is not None and frame is not None
-        self.section, self.flow, self.frame = section, section.flow, frame
+        self.section = section
+        self.flow = section.flow
+        self.frame = frame
 
     def states(self, theta: Floats, spans: Floats, island: int = 0) -> Floats:
         """The points at `theta` (N, d) after each of `spans`, (F,) or (F, N), as (F, N, 6)."""
@@ -95,7 +99,8 @@ def extrude(
     units: str = "model",
 ) -> Floats:
     """The torus's points at angles `theta` (N, d) after each of `spans` (F,), as (F, N, 6)."""
-    extrusion, checked = Extrusion(torus), _checked_spans(spans)
+    extrusion = Extrusion(torus)
+    checked = _checked_spans(spans)
     angles = finite_array("theta", theta)
     if angles.size // torus.dimension * len(checked) > MAX_STATES:
         raise InputError(f"an extrusion holds at most {MAX_STATES} states; ask for fewer")
@@ -117,7 +122,8 @@ def follow(
     angles = np.zeros(torus.dimension) if theta is None else finite_array("theta", theta).ravel()
     if len(angles) != torus.dimension:
         raise InputError(f"theta needs {torus.dimension} values for this torus, not {len(angles)}")
-    extrusion, checked = Extrusion(torus), _checked_spans(spans)
+    extrusion = Extrusion(torus)
+    checked = _checked_spans(spans)
     anomalies = extrusion.section.time + checked
     return extrusion.frame.convert(extrusion.path(angles, checked), anomalies, frame, units)
 
@@ -126,7 +132,8 @@ def body_positions(
     torus: Torus, spans: ArrayLike, *, frame: str = "rotating", units: str = "model"
 ) -> Floats:
     """The larger and the smaller body at each of `spans`, as (F, 2, 3)."""
-    extrusion, checked = Extrusion(torus), _checked_spans(spans)
+    extrusion = Extrusion(torus)
+    checked = _checked_spans(spans)
     states = np.tile(extrusion.frame.body_states, (len(checked), 1, 1))
     anomalies = extrusion.section.time + checked[:, None]
     return extrusion.frame.convert(states, anomalies, frame, units)[..., :3]

@@ -20,7 +20,8 @@ from ...bodies.frames import SPATIAL, UNIT_NOTES, RotatingFrame
 from .extrusion import Extrusion
 
 KINDS = ("stable", "unstable")
-MAX_TRAJECTORIES, MAX_REVOLUTIONS = 2000, 100
+MAX_TRAJECTORIES = 2000
+MAX_REVOLUTIONS = 100
 _OFFSET = 1e-4  # of the torus's extent
 LEAST_GROWTH = 1.05  # a period; below it the direction takes too many periods to find
 
@@ -59,7 +60,8 @@ class Manifold:
     def save(self, path: PathLike, *, frame: str = "rotating", units: str = "model") -> None:
         """Write the trajectories as .csv or .vtk, atomically."""
         check_ending(path)
-        every, bodies = self.trajectories, (None, *self.frame.scales.bodies)
+        every = self.trajectories
+        bodies = (None, *self.frame.scales.bodies)
         lengths = [len(one.days) for one in every]
         labels = {
             "trajectory": np.repeat(np.arange(len(every)), lengths),
@@ -84,10 +86,8 @@ class Manifold:
             write_csv(path, list(columns), np.column_stack(list(columns.values())), comments)
             return
         joined = np.flatnonzero(np.diff(labels["trajectory"]) == 0)
-        lines, metadata = (
-            np.column_stack([joined, joined + 1]),
-            self._metadata | {"units": UNIT_NOTES[frame, units]},
-        )
+        lines = np.column_stack([joined, joined + 1])
+        metadata = self._metadata | {"units": UNIT_NOTES[frame, units]}
         write_vtk(path, states[:, :3], lines, columns, "; ".join(comments), metadata)
 
 
@@ -106,9 +106,13 @@ def find_manifold(
     if kind not in KINDS:
         raise InputError(f"unknown kind {shortened(kind)}; choose stable or unstable")
     count = whole_number("the count", count, 1, MAX_TRAJECTORIES // 2)
-    extrusion, stations = Extrusion(torus), torus.stations
-    flow, frame, time = extrusion.flow, extrusion.frame, extrusion.section.time
-    length_km, longest = frame.units[0], frame.days(2 * np.pi * MAX_REVOLUTIONS)
+    extrusion = Extrusion(torus)
+    stations = torus.stations
+    flow = extrusion.flow
+    frame = extrusion.frame
+    time = extrusion.section.time
+    length_km = frame.units[0]
+    longest = frame.days(2 * np.pi * MAX_REVOLUTIONS)
     if not 0 < (span_days := finite_number("the span", span_days)) <= longest:
         raise InputError(f"the span must be positive and at most {longest:.0f} days")
     offset_km = _OFFSET * torus.extent * length_km if offset_km is None else offset_km
@@ -121,7 +125,8 @@ def find_manifold(
             f"{LEAST_GROWTH - 1:.0%} a period"
         )
 
-    theta, sign = even_points(count, torus.dimension), -1 if kind == "stable" else 1
+    theta = even_points(count, torus.dimension)
+    sign = -1 if kind == "stable" else 1
     offsets = departures(stations, flow, theta, time, growth, sign < 0) * offset_km / length_km
     starts = torus.states(theta) + np.multiply.outer([1, -1], offsets)
     span = float(frame.span(sign * span_days, time))

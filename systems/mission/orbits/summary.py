@@ -20,8 +20,10 @@ from .extrusion import Extrusion
 from .true_periods import mean_lap, true_periods
 
 _TURN = 2 * math.pi
-_SURVEY_POINTS, _SURVEY_SPANS = 768, 128
-_CLIMBS, _DIFFERENCE = 6, 1e-4
+_SURVEY_POINTS = 768
+_SURVEY_SPANS = 128
+_CLIMBS = 6
+_DIFFERENCE = 1e-4
 _ERROR_POINTS = 256
 _OFF_AXIS = 0.01  # of its greatest |y|: an orbit whose centre is nearer y = 0 is about that
 
@@ -133,7 +135,8 @@ def mission_summary(torus: Torus) -> MissionSummary:
     """The summary of a torus of a three-body system."""
     extrusion = Extrusion(torus)
     frame = extrusion.frame
-    scales, length_km = frame.scales, frame.units[0]
+    scales = frame.scales
+    length_km = frame.units[0]
     iterate_days = frame.days(extrusion.iterate_time)
     least, greatest, sizes = _extremes(extrusion)
     periods = tuple(period and frame.days(period) for period in true_periods(extrusion))
@@ -180,7 +183,8 @@ def stability_text(multipliers: Sequence[float], doubling_days: float | None) ->
 def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
     if (stations := extrusion.torus.stations) is None:
         return {}
-    length_km, factors = extrusion.frame.units[0], growth_factors(stations, extrusion.flow)
+    length_km = extrusion.frame.units[0]
+    factors = growth_factors(stations, extrusion.flow)
     days = extrusion.frame.days(stations.period)
     rotation = (extrusion.torus.metadata.get("orbit") or {}).get("rotation")
     turns = abs(math.remainder(rotation, 1)) if isinstance(rotation, float) else 0
@@ -196,7 +200,8 @@ def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
 def _lap_facts(extrusion: Extrusion, periods: tuple[float | None, ...]) -> dict[str, Any]:
     if (lap := mean_lap(extrusion)) is None:
         return {}
-    frame, (body, time) = extrusion.frame, lap
+    frame = extrusion.frame
+    body, time = lap
     facts = {"lap_body": frame.body_phrase(body), "lap_days": frame.days(time)}
     # On a section crossed once a lap, the one angle left is the direction of the periapsis.
     if len(periods) == 1 and math.isclose(time, extrusion.iterate_time, rel_tol=1e-3):
@@ -217,7 +222,8 @@ def _measures(frame: RotatingFrame, anomalies: Floats, states: Floats) -> Floats
 
 def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float], dict[str, float]]:
     """The least and greatest of each measure, by climbing from a survey's best; and its sizes."""
-    torus, frame = extrusion.torus, extrusion.frame
+    torus = extrusion.torus
+    frame = extrusion.frame
     theta = even_points(max(64, _SURVEY_POINTS // torus.period), torus.dimension)
     shares = np.linspace(0, 1, _SURVEY_SPANS, endpoint=False)
     islands = [extrusion.iterate(theta, shares, j) for j in range(torus.period)]
@@ -229,7 +235,8 @@ def _extremes(extrusion: Extrusion) -> tuple[list[float], list[float], dict[str,
 
     def extreme(measure: int, sign: int) -> float:
         values = sign * survey[..., measure]
-        best, scale = float(values.max()), float(np.ptp(values))
+        best = float(values.max())
+        scale = float(np.ptp(values))
         if scale <= 1e-12 * abs(best):
             return sign * best
 
@@ -254,7 +261,8 @@ def _climb(height: Callable[[Floats, Floats], Floats], start: Floats) -> float:
     """
     from scipy.optimize import minimize
 
-    size, steps = len(start), np.array([-_DIFFERENCE, 0, _DIFFERENCE])
+    size = len(start)
+    steps = np.array([-_DIFFERENCE, 0, _DIFFERENCE])
     offsets = np.array(list(product(steps, repeat=size - 1)))
     middle = (..., *[1] * size)
 
@@ -284,14 +292,16 @@ def _climb(height: Callable[[Floats, Floats], Floats], start: Floats) -> float:
 
 def _invariance_error(extrusion: Extrusion) -> tuple[float, float]:
     """How far the flow lands from where the torus says, in km and in inertial m/s."""
-    torus, section = extrusion.torus, extrusion.section
+    torus = extrusion.torus
+    section = extrusion.section
     if torus.stations:
         miss, anomalies = torus.stations.misses(section.flow, even_points(_ERROR_POINTS, 2))
     else:
         theta = even_points(max(16, _ERROR_POINTS // torus.period), torus.dimension)
         starts = [torus.states(theta, island) for island in range(torus.period)]
         after = np.vstack([*starts[1:], torus.states(theta + torus.rotation_vector)])
-        before, anomalies = np.vstack(starts), section.time
+        before = np.vstack(starts)
+        anomalies = section.time
         images = section.flow.carry(section.lift(before), anomalies, section.return_times(before))
         miss = images - section.lift(after)
     physical = extrusion.frame.convert(followed(miss), anomalies, "inertial", "km")

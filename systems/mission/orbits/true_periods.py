@@ -8,8 +8,12 @@ from ....core.numerics.series import even_points
 from .extrusion import Extrusion
 
 _POINTS_AN_ANGLE = {1: 32, 2: 12}
-_FEWEST_POINTS, _FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_A_TURN = 7, 32, 4096, 6
-_LAP_POINTS, _SAMPLES_A_LAP = 128, 48
+_FEWEST_POINTS = 7
+_FEWEST_SAMPLES = 32
+_MOST_SAMPLES = 4096
+_SAMPLES_A_TURN = 6
+_LAP_POINTS = 128
+_SAMPLES_A_LAP = 48
 
 
 def true_periods(extrusion: Extrusion) -> list[float | None]:
@@ -45,7 +49,8 @@ def _sample_count(extrusion: Extrusion) -> int:
 
 def mean_lap(extrusion: Extrusion) -> tuple[int, float] | None:
     """The body that the orbit circles, the smaller if both, and the mean time of a lap."""
-    torus, frame = extrusion.torus, extrusion.frame
+    torus = extrusion.torus
+    frame = extrusion.frame
     theta = even_points(_LAP_POINTS, torus.dimension)
     shares = np.linspace(0, 1, _SAMPLES_A_LAP * _sample_count(extrusion) // _SAMPLES_A_TURN)
     paths = [extrusion.iterate(theta, shares, island)[1] for island in range(torus.period)]

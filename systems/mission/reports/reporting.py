@@ -31,21 +31,26 @@ def sky_report(
     sites: tuple[Site, ...] = (),
 ) -> SkyReport:
     """`near` is the torus that it was corrected from, if any. There may be no `record_times`."""
-    flow, arcs = flight.arcs.flow, flight.arcs
+    flow = flight.arcs.flow
+    arcs = flight.arcs
     assert isinstance(flow, SkyFlow)
-    frame, host = flow.frame, flight.host
+    frame = flow.frame
+    host = flight.host
 
     def dates(seconds: ArrayLike) -> list[str]:
         return stamps(frame.table.epoch, np.asarray(seconds, dtype=np.float64), clock)
 
     times = _curve_times(arcs.times, record_times)
-    passes, found = flight.passes(host), shadows(frame, arcs.nodes)
+    passes = flight.passes(host)
+    found = shadows(frame, arcs.nodes)
     if near is None:
         times = times[:: 1 + len(times) // _CURVE_POINTS]
         facts = {"notes": (), "curve": frame.in_model(arcs.at(times), times)}
     else:
-        facts, passes = near.facts(times), near.one_a_revolution(*passes)
-    earth, gaps = earth_view(frame, arcs), [gaps_in_view(frame, arcs, site) for site in sites]
+        facts = near.facts(times)
+        passes = near.one_a_revolution(*passes)
+    earth = earth_view(frame, arcs)
+    gaps = [gaps_in_view(frame, arcs, site) for site in sites]
     views = tuple(site_view(*each, flight.days) for each in zip(sites, gaps, strict=True))
     events = {
         **{
@@ -101,7 +106,8 @@ def _curve_times(nodes: Floats, records: Floats) -> Floats:
 
 def site_view(site: Site, gaps: Floats, days: float) -> SiteView:
     seconds = np.diff(gaps)
-    share, longest = 1 - float(seconds.sum()) / (days * DAY), float(seconds.max(initial=0.0))
+    share = 1 - float(seconds.sum()) / (days * DAY)
+    longest = float(seconds.max(initial=0.0))
     return SiteView(
         **asdict(site), share=max(share, 0.0), longest_gap_hours=longest / _HOUR, gaps=len(gaps)
     )

@@ -17,7 +17,8 @@ class Site:
     mask: float = 0.0
 
     def __str__(self) -> str:
-        north, east = "N" if self.latitude >= 0 else "S", "E" if self.longitude >= 0 else "W"
+        north = "N" if self.latitude >= 0 else "S"
+        east = "E" if self.longitude >= 0 else "W"
         place = f"{abs(self.latitude):g}° {north} {abs(self.longitude):g}° {east}"
         return f"{place} on the {self.body}"
 

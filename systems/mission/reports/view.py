@@ -39,9 +39,11 @@ def gaps_in_view(frame: SkyFrame, arcs: Arcs, site: Site) -> Floats:
         place = erfa.gd2gc(_WGS84, longitude, latitude, 0.0) / 1000
 
     def margin(states: Floats, times: Floats) -> Floats:
-        axes, bodies = _AXES[site.body](frame.table.epoch, times), frame.table.states(times)
+        axes = _AXES[site.body](frame.table.epoch, times)
+        bodies = frame.table.states(times)
         origin = bodies[..., own, :3] + place @ axes
-        sight, other = states[..., :3] - origin, bodies[..., 1 - own, :3] - origin
+        sight = states[..., :3] - origin
+        other = bodies[..., 1 - own, :3] - origin
         above = np.pi / 2 - angles_between(sight, up @ axes) - np.radians(site.mask)
         return np.stack([above, _clear_of(sight, other, frame.radii[1 - own])], axis=-1)
 

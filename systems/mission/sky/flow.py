@@ -72,12 +72,14 @@ class SkyFlow:
 
     def pace(self, states: Floats, times: Times = 0.0) -> Floats:
         squares = (states[..., None, :] - self.frame.table.states(times)) ** 2
-        square, speed = squares[..., :3].sum(axis=-1), squares[..., 3:].sum(axis=-1)
+        square = squares[..., :3].sum(axis=-1)
+        speed = squares[..., 3:].sum(axis=-1)
         return np.sqrt(np.max((speed + _NEAR_MASSES / np.sqrt(square)) / square, axis=-1))
 
     def comments(self) -> list[str]:
         """Enough to integrate the same trajectory in another program."""
-        table, kinds = self.frame.table, {type(force) for force in self.forces}
+        table = self.frame.table
+        kinds = {type(force) for force in self.forces}
         left_out = [] if Harmonics in kinds else ["gravity harmonics"]
         left_out += [] if RadiationPressure in kinds else ["solar radiation pressure"]
         return [
@@ -97,7 +99,8 @@ class SkyFlow:
 
     @cached_property
     def _model(self) -> ForceTables:
-        table, fields = self.frame.table, [f for f in self.forces if isinstance(f, Harmonics)]
+        table = self.frame.table
+        fields = [f for f in self.forces if isinstance(f, Harmonics)]
         others = self._packed([f for f in fields if f.body != table.origin], table.origin)
 
         def falling(times: Floats) -> Floats:
@@ -136,13 +139,12 @@ class SkyFlow:
         is_solid: bool = False,
     ) -> Floats:
         shape = np.broadcast_shapes(states.shape[:-1], np.shape(times), np.shape(spans))
-        starts, numbers = np.empty((*shape, 6)), np.empty((3, *shape))
-        starts[...], numbers[0], numbers[1], numbers[2] = (
-            states,
-            times,
-            spans,
-            self._pressure * light,
-        )
+        starts = np.empty((*shape, 6))
+        numbers = np.empty((3, *shape))
+        starts[...] = states
+        numbers[0] = times
+        numbers[1] = spans
+        numbers[2] = self._pressure * light
         images = np.full((*shape, vectors, 6), np.nan)
         flat = starts.reshape(-1, 6), *numbers.reshape(3, -1)
         flow_kernel.carry(

@@ -29,8 +29,10 @@ from .force_kernel import (
 from .table_kernel import piece_at, slope_at, value_at
 
 _TOLERANCE = 1e-14  # a step's error in velocity, over the change that the forces make
-_FIRST_REACH, _LONGEST_REACH = 0.5, 0.8  # a step, over the local time scale
-_MAX_SWEEPS, _CONVERGED = 14, 1e-13**2
+_FIRST_REACH = 0.5  # a step, over the local time scale
+_LONGEST_REACH = 0.8
+_MAX_SWEEPS = 14
+_CONVERGED = 1e-13**2
 _SHORTEST_STEP = 1e-5  # seconds; a path that needs less has met a body's centre
 _PENUMBRA_STEP = 0.25  # how far a body's limb may move in a step, in radii of the Sun
 _SUN_RATE = 3e-7  # radians a second, a little above the most that the Sun's direction turns
@@ -38,8 +40,12 @@ _SUN_RATE = 3e-7  # radians a second, a little above the most that the Sun's dir
 
 @inlined
 def _stages(tableau: Floats, step: float, work: StageBuffers, vector: int) -> tuple:
-    nodes, vectors, kicks = load(tableau, NODES), work.vectors, work.kicks
-    x, y, z = nodes * vectors[vector, 3], nodes * vectors[vector, 4], nodes * vectors[vector, 5]
+    nodes = load(tableau, NODES)
+    vectors = work.vectors
+    kicks = work.kicks
+    x = nodes * vectors[vector, 3]
+    y = nodes * vectors[vector, 4]
+    z = nodes * vectors[vector, 5]
     for stage in range(STAGES):
         coupling = load(tableau, COUPLING + stage)
         x += coupling * kicks[3 * vector, stage]
@@ -72,16 +78,20 @@ def _solve(
     near = kicks = small = zero, zero, zero
     put_vector(work.kicks, 0, kicks)
     has_small = len(model.masses) > NEAR or len(model.field_bodies) > 0 or pressure != 0
-    staleness, size = np.inf, 1.0  # about the squared error of the small forces' kicks
+    staleness = np.inf  # about the squared error of the small forces' kicks
+    size = 1.0
     for sweep in range(_MAX_SWEEPS):
         at = _stages(tableau, step, work, 0)
         if has_small and sweep and staleness > _CONVERGED * size:
             lay_small(model, work, at, pressure, is_shaded)
-            small, staleness = plus((zero, zero, zero), weight, vector_in(work.small, 0)), 0.0
+            small = plus((zero, zero, zero), weight, vector_in(work.small, 0))
+            staleness = 0.0
         near = plus((zero, zero, zero), weight, near_pull(model, work.places, at))
-        before, kicks = kicks, plus(near, 1.0, small)
+        before = kicks
+        kicks = plus(near, 1.0, small)
         put_vector(work.kicks, 0, kicks)
-        moved, size = plus(kicks, -1.0, before), largest(dot(kicks, kicks))
+        moved = plus(kicks, -1.0, before)
+        size = largest(dot(kicks, kicks))
         change = largest(dot(moved, moved))
         staleness += change / size * largest(dot(small, small))
         if sweep and change <= _CONVERGED * size:
@@ -100,10 +110,13 @@ def _advance(
     sweeps: int,
 ) -> None:
     """Solves for the Jacobian's kicks too, and moves every vector by its own."""
-    vectors, kicks, weight = work.vectors, work.kicks, load(tableau, WEIGHTS) * step
+    vectors = work.vectors
+    kicks = work.kicks
+    weight = load(tableau, WEIGHTS) * step
     if len(vectors) > 1:
         lay_tides(model, work, _stages(tableau, step, work, 0), pressure)
-        (xx, yy, zz), (xy, xz, yz) = vector_in(work.tides, 0), vector_in(work.tides, 1)
+        xx, yy, zz = vector_in(work.tides, 0)
+        xy, xz, yz = vector_in(work.tides, 1)
         for row in range(3, len(kicks)):
             store(kicks, row, weight * 0.0)
         for _ in range(sweeps - 1):
@@ -123,7 +136,9 @@ def _advance(
 @inlined
 def _relative(model: ForceTables, piece: int, x: float, body: int, state: Floats) -> tuple:
     """A body's offset from the state, and its squared speed past it."""
-    table, scale, speed = model.table, 2 / (model.edges[1] - model.edges[0]), 0.0
+    table = model.table
+    scale = 2 / (model.edges[1] - model.edges[0])
+    speed = 0.0
     for axis in range(3):
         speed += (slope_at(table, piece, body, axis, x) * scale - state[0, axis + 3]) ** 2
     offset = (
@@ -141,15 +156,20 @@ def _survey(
     """The quickest rate of falling toward a body or passing it; the longest step that cannot skip
     a shadow's edge; whether such a step may be in shadow; and whether the state is in a body."""
     sun = _relative(model, piece, x, SUN, state)[0]
-    pace, to_edge, is_shaded, is_inside = 0.0, np.inf, False, False
+    pace = 0.0
+    to_edge = np.inf
+    is_shaded = False
+    is_inside = False
     for body in range(NEAR):
         offset, speed = _relative(model, piece, x, body, state)
         square = dot(offset, offset)
         rate = math.sqrt((speed + model.masses[body] / math.sqrt(square)) / square)
-        pace, is_inside = max(pace, rate), is_inside or square < model.radii[body] ** 2
+        pace = max(pace, rate)
+        is_inside = is_inside or square < model.radii[body] ** 2
         if has_shadows and body != SUN:
             sun_size, size, apart = discs(model, sun, offset, body)
-            outside, least = apart - size - sun_size, _PENUMBRA_STEP * sun_size
+            outside = apart - size - sun_size
+            least = _PENUMBRA_STEP * sun_size
             # The limb moves as the body passes and as it looms. Both may quicken within a step.
             drift = 1.5 * rate * (1 + math.tan(min(size, 1.4))) + _SUN_RATE
             to_edge = min(to_edge, max(outside, abs(size - sun_size) - apart, least) / drift)
@@ -175,7 +195,9 @@ def _follow(
     is_solid: bool,
 ) -> bool:
     """Whether `work.vectors` could be carried to the `end`."""
-    edges, reach, way = model.edges, _FIRST_REACH, 1.0 if end > time else -1.0
+    edges = model.edges
+    reach = _FIRST_REACH
+    way = 1.0 if end > time else -1.0
     while time != end:
         piece = piece_at(edges, time + way * _SHORTEST_STEP)[0]
         scale = 2 / (edges[piece + 1] - edges[piece])
@@ -184,7 +206,8 @@ def _follow(
         longest = min(reach / pace, to_edge)
         if (is_solid and is_inside) or not longest > _SHORTEST_STEP:
             return False
-        border, left = edges[piece + 1] if way > 0 else edges[piece], way * (end - time)
+        border = edges[piece + 1] if way > 0 else edges[piece]
+        left = way * (end - time)
         stop = border if _SHORTEST_STEP < way * (border - time) < left else end
         pieces = np.ceil(abs(stop - time) / longest)
         reached = stop if pieces <= 1 else time + (stop - time) / pieces
@@ -194,7 +217,8 @@ def _follow(
         allowed = abs(step) * pace * max(0.3, 0.85 * (excess + 1e-30) ** (-1 / 16))
         if excess <= 1:
             _advance(tableau, model, work, step, pressure, sweeps)
-            time, allowed = float(reached), max(allowed, reach if pieces <= 1 else 0.0)
+            time = float(reached)
+            allowed = max(allowed, reach if pieces <= 1 else 0.0)
         reach = min(allowed, 1.5 * reach, _LONGEST_REACH)
     return True
 
@@ -214,9 +238,11 @@ def carry(
     its Jacobian. Those are left as they are where the path leaves the table or cannot be followed,
     or, if the bodies are solid, enters one."""
     work = new_work(model, images.shape[1])
-    first, last = model.edges[0] - 1, model.edges[-1] + 1
+    first = model.edges[0] - 1
+    last = model.edges[-1] + 1
     for index in range(len(states)):
-        time, end = times[index], times[index] + spans[index]
+        time = times[index]
+        end = times[index] + spans[index]
         for vector in range(len(work.vectors)):
             for axis in range(6):
                 work.vectors[vector, axis] = vector == axis + 1 if vector else states[index, axis]

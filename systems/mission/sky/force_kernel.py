@@ -11,7 +11,8 @@ from ....core.numerics.lanes import WIDTH, largest, load, root, store
 from ....core.numerics.vectors import dot, plus, put_vector, vector_in
 from .table_kernel import piece_at, value_at
 
-NEAR, SUN = 3, 2  # the Earth, the Moon and the Sun come first, and pull most
+NEAR = 3  # the Earth, the Moon and the Sun come first, and pull most
+SUN = 2
 _RECURSION = 18  # the first of the two columns of a series that drive its recursion
 _NEGLIGIBLE = math.log(1e-11)  # (radius / distance)^degree; no coefficient is above 1e-3
 
@@ -44,8 +45,11 @@ class StageBuffers(NamedTuple):
 
 @inlined
 def new_work(model: ForceTables, count: int) -> StageBuffers:
-    places, kicks = np.empty((3 * model.table.shape[1], WIDTH)), np.empty((3 * count, WIDTH))
-    small, tides, light = np.zeros((3, WIDTH)), np.empty((6, WIDTH)), np.ones((4, WIDTH))
+    places = np.empty((3 * model.table.shape[1], WIDTH))
+    kicks = np.empty((3 * count, WIDTH))
+    small = np.zeros((3, WIDTH))
+    tides = np.empty((6, WIDTH))
+    light = np.ones((4, WIDTH))
     return StageBuffers(places, np.empty((count, 6)), kicks, small, tides, light)
 
 
@@ -61,11 +65,15 @@ def _toward(places: Floats, body: int, at: tuple) -> tuple:
 def _harmonic_sums(series: Floats, field: int, first: int, top: int, at: tuple) -> tuple:
     """Three of a field's series, from the `first`, up to degree `top`; `at` is in its radii."""
     inverse = 1.0 / dot(at, at)
-    x, y, z = at[0] * inverse, at[1] * inverse, at[2] * inverse
+    x = at[0] * inverse
+    y = at[1] * inverse
+    z = at[2] * inverse
     a = b = c = sectoral_w = inverse * 0.0
-    sectoral_v, at_a = root(inverse), 2 * first
+    sectoral_v = root(inverse)
+    at_a = 2 * first
     for m in range(top + 1):
-        v, w = sectoral_v, sectoral_w
+        v = sectoral_v
+        w = sectoral_w
         earlier_v = earlier_w = inverse * 0.0
         for n in range(m, top + 1):
             if n > m:
@@ -88,10 +96,8 @@ def _in_field(model: ForceTables, places: Floats, field: int, at: tuple) -> tupl
     """A field's axes, the place on them in its radii, and the degree that matters there."""
     row = len(model.masses) + 1 + 3 * field
     axes = vector_in(places, row), vector_in(places, row + 1), vector_in(places, row + 2)
-    offset, scale = (
-        plus(at, -1.0, vector_in(places, model.field_bodies[field])),
-        model.field_radii[field],
-    )
+    offset = plus(at, -1.0, vector_in(places, model.field_bodies[field]))
+    scale = model.field_radii[field]
     own = dot(axes[0], offset) / scale, dot(axes[1], offset) / scale, dot(axes[2], offset) / scale
     fading = -0.5 * math.log(max(-largest(0.0 - dot(own, own)), 1.01))
     return axes, own, min(model.field_degrees[field], int(_NEGLIGIBLE / fading) + 1)
@@ -119,7 +125,8 @@ def _uncovered(sun: float, body: float, apart: float) -> float:
 @inlined
 def discs(model: ForceTables, sun: tuple, near: tuple, body: int) -> tuple[float, float, float]:
     """The angular radii of the Sun and of a body at these offsets, and the angle between them."""
-    to_sun, to_body = math.sqrt(dot(sun, sun)), math.sqrt(dot(near, near))
+    to_sun = math.sqrt(dot(sun, sun))
+    to_body = math.sqrt(dot(near, near))
     chord = plus((sun[0] / to_sun, sun[1] / to_sun, sun[2] / to_sun), -1 / to_body, near)
     return (
         math.asin(min(1.0, model.radii[SUN] / to_sun)),
@@ -131,9 +138,11 @@ def discs(model: ForceTables, sun: tuple, near: tuple, body: int) -> tuple[float
 @part
 def _lay_light(model: ForceTables, work: StageBuffers) -> None:
     """From the places in rows 1 to 3 of `work.light`, the share of the Sun in view, in row 0."""
-    places, light = work.places, work.light
+    places = work.places
+    light = work.light
     for j in range(WIDTH):
-        light[0, j], at = 1.0, (light[1, j], light[2, j], light[3, j])
+        at = (light[1, j], light[2, j], light[3, j])
+        light[0, j] = 1.0
         sun = plus((places[6, j], places[7, j], places[8, j]), -1.0, at)
         for body in range(SUN):
             place = places[3 * body, j], places[3 * body + 1, j], places[3 * body + 2, j]
@@ -148,7 +157,8 @@ def lay_small(
     model: ForceTables, work: StageBuffers, at: tuple, pressure: float, is_shaded: bool
 ) -> None:
     """The planets, the fields and the sunlight, which need not be found again at every sweep."""
-    places, zero = work.places, at[0] * 0.0
+    places = work.places
+    zero = at[0] * 0.0
     force = zero, zero, zero
     for body in range(NEAR, len(model.masses)):
         offset, cube = _toward(places, body, at)
@@ -190,8 +200,12 @@ def lay_tides(model: ForceTables, work: StageBuffers, at: tuple, pressure: float
         if body == SUN:
             pull = pull - cube * load(work.light, 0) * pressure
         tide = 3.0 * pull / (u * u + v * v + w * w)
-        xx, yy, zz = xx + tide * u * u - pull, yy + tide * v * v - pull, zz + tide * w * w - pull
-        xy, xz, yz = xy + tide * u * v, xz + tide * u * w, yz + tide * v * w
+        xx = xx + tide * u * u - pull
+        yy = yy + tide * v * v - pull
+        zz = zz + tide * w * w - pull
+        xy = xy + tide * u * v
+        xz = xz + tide * u * w
+        yz = yz + tide * v * w
     for field in range(len(model.field_bodies)):
         axes, own, degree = _in_field(model, places, field, at)
         a, b, c = _harmonic_sums(model.series, field, 3, degree + 2, own)
@@ -203,7 +217,11 @@ def lay_tides(model: ForceTables, work: StageBuffers, at: tuple, pressure: float
         )
         by_x = _from_axes(rows, (axes[0][0], axes[1][0], axes[2][0]))
         by_y = _from_axes(rows, (axes[0][1], axes[1][1], axes[2][1]))
-        xx, xy, xz, yy, yz = xx + by_x[0], xy + by_x[1], xz + by_x[2], yy + by_y[1], yz + by_y[2]
+        xx = xx + by_x[0]
+        xy = xy + by_x[1]
+        xz = xz + by_x[2]
+        yy = yy + by_y[1]
+        yz = yz + by_y[2]
         zz = zz - by_x[0] - by_y[1]  # Laplace's equation
     put_vector(work.tides, 0, (xx, yy, zz))
     put_vector(work.tides, 1, (xy, xz, yz))
@@ -212,7 +230,9 @@ def lay_tides(model: ForceTables, work: StageBuffers, at: tuple, pressure: float
 @kernel
 def accelerations(model: ForceTables, places: Floats, times: Floats, pressure: float) -> Floats:
     """At each of `places` (N, 3)."""
-    work, found, spare = new_work(model, 1), np.empty_like(places), np.empty((3, WIDTH))
+    work = new_work(model, 1)
+    found = np.empty_like(places)
+    spare = np.empty((3, WIDTH))
     for first in range(0, len(places), WIDTH):
         count = min(WIDTH, len(places) - first)
         for j in range(WIDTH):

@@ -8,7 +8,8 @@ from ....core.units import AU_KM
 from .fields import GRAIL_DEGREE, earth_oblateness, grail_field
 from .pairs import Pair
 
-POINT_MASSES, FULL = "de421", "full"
+POINT_MASSES = "de421"
+FULL = "full"
 # Those of DE421, in km³/s². A planet's is that of its whole system.
 GM = {"Earth": 398_600.436233, "Moon": 4902.800076, "Sun": 132_712_440_040.944,
       "Mercury": 22_032.09, "Venus": 324_858.592, "Mars": 42_828.375214,

@@ -95,7 +95,8 @@ class SkyFrame:
         line, motion = np.split(smaller - larger, 2, axis=-1)
         length = np.linalg.norm(line, axis=-1)
         spin = np.cross(line, motion) / length[..., None] ** 2
-        x, z = line / length[..., None], spin / np.linalg.norm(spin, axis=-1, keepdims=True)
+        x = line / length[..., None]
+        z = spin / np.linalg.norm(spin, axis=-1, keepdims=True)
         growth = np.sum(x * motion, axis=-1) / length
         return np.stack([x, np.cross(z, x), z], axis=-1), spin, length, growth
 
@@ -132,7 +133,9 @@ class ModelInSky:
 
     def matrices(self, times: Floats) -> tuple[Floats, Floats]:
         """The host's state, and the matrices that take the model's offsets from it to the sky."""
-        pair, e, anomalies = self.sky.pair, self.model.e, self.anomalies(times)
+        pair = self.sky.pair
+        e = self.model.e
+        anomalies = self.anomalies(times)
         axes, spin, length, growth = self.sky.line_of_primaries(times)
         nearness = 1 + e * np.cos(anomalies)
         rate = nearness**2 / (1 - e**2) ** 1.5 / pair.primaries.time_s

@@ -37,7 +37,8 @@ def moon_map_axes(epoch: datetime, seconds: Floats) -> Floats:
     whole, share = julian_dates(epoch, seconds)
     days = whole - JULIAN_2000 + share
     arguments = np.radians(_LIBRATIONS[:, 0] + days[..., None] * _LIBRATIONS[:, 1])
-    sines, centuries = np.sin(arguments), days / 36_525
+    sines = np.sin(arguments)
+    centuries = days / 36_525
     ascension = 269.9949 + 0.0031 * centuries + sines @ _LIBRATIONS[:, 2]
     declination = 66.5392 + 0.0130 * centuries + np.cos(arguments) @ _LIBRATIONS[:, 3]
     meridian = 38.3213 + (13.17635815 - 1.4e-12 * days) * days + sines @ _LIBRATIONS[:, 4]

@@ -14,7 +14,8 @@ from ...bodies.primaries import PRIMARIES, Primaries, primaries_with
 from ...bodies.scales import scales_for
 
 _CENTURY = 36_525 * DAY
-_EARTH_MOON, _SUN_EARTH = PRIMARIES["earth-moon"], PRIMARIES["sun-earth"]
+_EARTH_MOON = PRIMARIES["earth-moon"]
+_SUN_EARTH = PRIMARIES["sun-earth"]
 _BEYOND_THE_MOON = 2.2  # lunar distances: past the largest DROs, and short of the Sun's L1 and L2
 RADII_KM = {
     body: radius
@@ -45,7 +46,8 @@ class Pair:
 def mean_angle(after: Callable[[float], float], epoch: datetime) -> tuple[float, float]:
     """One of ERFA's fundamental arguments, and its rate a second."""
     centuries = (epoch - NOON_2000).total_seconds() / _CENTURY
-    now, next_day = after(centuries), after(centuries + DAY / _CENTURY)
+    now = after(centuries)
+    next_day = after(centuries + DAY / _CENTURY)
     return float(now), float(erfa.anp(next_day - now)) / DAY
 
 

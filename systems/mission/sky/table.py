@@ -56,7 +56,8 @@ def read_table(
     """From the first of `times` to the last, and what the kernel has of a `margin` either side."""
     with open_kernel(kernel, epoch) as opened:
         first, last = opened.coverage(bodies, *times)
-        first, last = max(first, times[0] - margin), min(last, times[1] + margin)
+        first = max(first, times[0] - margin)
+        last = min(last, times[1] + margin)
         edges = np.linspace(first, last, 1 + max(1, math.ceil((last - first) / DAY)))
         days, seconds = np.divmod(edges[:-1, None], DAY)
         seconds = seconds + _offsets(edges)

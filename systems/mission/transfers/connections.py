@@ -26,9 +26,12 @@ from .tubes import Tube, TubeCut
 
 MAX_CROSSINGS = 7
 _SAME_JACOBI = 1e-7
-_PAIRS, _NEWTON_STEPS = 200, 18
+_PAIRS = 200
+_NEWTON_STEPS = 18
 _LONGEST_STEP = 0.05  # in laps or turns; a few cells of a torus's grid
-_MET, _CLOSED, _SAME = 2e-7, 1e-10, 1e-5  # of a state: before multiple shooting, after, and twins
+_MET = 2e-7  # of a state, before multiple shooting
+_CLOSED = 1e-10  # and after it
+_SAME = 1e-5  # within which two connections are one
 _LEAVING_TOLERANCE = 1e-6  # of a step; the two paths are so close that rounding hides the rest
 _SPEED_WORTH = 0.25  # in length, when the cuts are compared: about the time scale beside the body
 
@@ -112,9 +115,12 @@ def _searched(
     system: BaseSystem, ends: list[TorusEnd], count: int, watch: Callable[[str], None]
 ) -> Connections:
     tubes = Tube.of(ends[0], 1), Tube.of(ends[1], -1)
-    ahead, behind = tubes[0].cuts(count // 2 + 1), tubes[1].cuts((count + 1) // 2)
+    ahead = tubes[0].cuts(count // 2 + 1)
+    behind = tubes[1].cuts((count + 1) // 2)
     jacobis = [float(end.flow.jacobi(end.typical_states).mean()) for end in ends]
-    is_alike, found, misses = abs(jacobis[0] - jacobis[1]) < _SAME_JACOBI, [], [np.empty((0, 6))]
+    is_alike = abs(jacobis[0] - jacobis[1]) < _SAME_JACOBI
+    found = []
+    misses = [np.empty((0, 6))]
     for number in range(count):
         watch("")
         cuts = ahead[(number + 1) // 2], behind[number // 2]
@@ -126,7 +132,9 @@ def _searched(
                 watch("")
                 new = _closed(system, ends, tubes, grids[:, index], spans[:, index])
                 found += [new] if new and len(new.states) <= count else []
-    frame, gaps, nearest = tubes[0].flow.frame, np.vstack(misses), None
+    frame = tubes[0].flow.frame
+    gaps = np.vstack(misses)
+    nearest = None
     if len(gaps) and not found:
         km, m_s = np.linalg.norm(gaps[_sizes(gaps).argmin()].reshape(2, 3), axis=1).tolist()
         nearest = km * frame.units[0], m_s * frame.m_s
@@ -165,8 +173,10 @@ def _sizes(gaps: Floats) -> Floats:
 def _nearest_pairs(first: TubeCut, second: TubeCut) -> tuple[Floats, Floats]:
     """The starts (2, N, 3) and spans (2, N) where the cuts come nearer than they do round about."""
     weights = np.repeat([1.0, _SPEED_WORTH], 3)
-    is_own, is_other = np.isfinite(first.spans), np.isfinite(second.spans)
-    distances, partners = np.full(is_own.shape, np.inf), np.zeros(is_own.shape, dtype=np.int64)
+    is_own = np.isfinite(first.spans)
+    is_other = np.isfinite(second.spans)
+    distances = np.full(is_own.shape, np.inf)
+    partners = np.zeros(is_own.shape, dtype=np.int64)
     if is_other.any():
         tree = KDTree(second.states[is_other] * weights, balanced_tree=False)
         distances[is_own], partners[is_own] = tree.query(first.states[is_own] * weights, eps=0.2)
@@ -179,7 +189,8 @@ def _nearest_pairs(first: TubeCut, second: TubeCut) -> tuple[Floats, Floats]:
 
 def _met(tubes: tuple[Tube, Tube], grids: Floats, spans: Floats) -> tuple[Floats, Floats, Floats]:
     """The starts and spans that bring each pair nearest, by Newton's method, and their gaps."""
-    flow, weights = tubes[0].flow, np.repeat([1.0, _SPEED_WORTH], 3)
+    flow = tubes[0].flow
+    weights = np.repeat([1.0, _SPEED_WORTH], 3)
     best = grids.copy(), spans.copy(), np.full((spans.shape[1], 6), np.inf)
     for _ in range(_NEWTON_STEPS if spans.size else 0):
         _, starts, slopes = map(np.array, zip(*map(Tube.starts, tubes, grids), strict=True))
@@ -188,10 +199,14 @@ def _met(tubes: tuple[Tube, Tube], grids: Floats, spans: Floats) -> tuple[Floats
             longest = 0.5 / flow.pace(states)
             waits = (-tubes[0].from_plane(states)[..., 0] / states[..., 3]).clip(-longest, longest)
             states, step = flow.linearize(states, 0.0, waits)
-            jacobians, spans = step @ jacobians, spans + waits
-        gaps, slopes, rates = states[0] - states[1], jacobians @ slopes, flow.rates(states, 0.0)
+            jacobians = step @ jacobians
+            spans = spans + waits
+        gaps = states[0] - states[1]
+        slopes = jacobians @ slopes
+        rates = flow.rates(states, 0.0)
         is_better = _sizes(gaps) < _sizes(best[2])
-        best[0][:, is_better], best[1][:, is_better] = grids[:, is_better], spans[:, is_better]
+        best[0][:, is_better] = grids[:, is_better]
+        best[1][:, is_better] = spans[:, is_better]
         best[2][is_better] = gaps[is_better]
         delays = -slopes[..., 0, :] / rates[..., :1]
         on_plane = slopes + rates[..., None] * delays[..., None, :]
@@ -212,7 +227,9 @@ def _closed(
     system: BaseSystem, ends: list[TorusEnd], tubes: tuple[Tube, Tube], grids: Floats, spans: Floats
 ) -> Connection | None:
     """By multiple shooting. None if that fails, or the path enters a body."""
-    flow, frame, total = tubes[0].flow, tubes[0].flow.frame, float(spans[0] - spans[1])
+    flow = tubes[0].flow
+    frame = tubes[0].flow.frame
+    total = float(spans[0] - spans[1])
     (on_first, first, _), (on_second, last, _) = map(Tube.starts, tubes, grids)
     times = np.linspace(0.0, total, 2 + math.ceil(2 * total))
     is_first = times < spans[0]

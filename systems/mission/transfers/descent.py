@@ -20,8 +20,11 @@ _FAULT_PRICE = 1.0  # in speed, for each local unit
 _REWEIGHTINGS = 4
 _STIFFNESS = 1e6  # of a limit that has been reached, beside the damping
 _SMOOTHING = 1e-5  # of the total cost: smaller burns are weighted as if they were this
-_SETTLED, _FINELY_SETTLED = 2e-5, 5e-7  # relative gains in cost that are too small to pursue
-_SAME_COST, _SAME_TIME = 2e-3, 0.03  # shares within which two transfers count as one
+_SETTLED = 2e-5  # a relative gain in cost that is too small to pursue
+_FINELY_SETTLED = 5e-7
+# Shares within which two transfers count as one.
+_SAME_COST = 2e-3
+_SAME_TIME = 0.03
 _QUICKER = 0.08  # of the time allowed: a saving for which a dearer transfer is pursued
 _UNSETTLED = 3  # so many of the best go on to be lowered further
 _FIRST_DAMPING = 0.3  # times the cost
@@ -32,7 +35,8 @@ class Descent:
 
     def __init__(self, problem: Problem, rows: Floats, is_fine: bool = False) -> None:
         self._settled = _FINELY_SETTLED if is_fine else _SETTLED
-        self._problem, self.trials = problem, problem.tried(rows)
+        self._problem = problem
+        self.trials = problem.tried(rows)
         self._damping = _FIRST_DAMPING * self.trials.costs
         self._idle = np.zeros(len(rows), dtype=np.int64)
         self.keep(len(rows))
@@ -47,13 +51,15 @@ class Descent:
 
     def keep(self, count: int) -> None:
         """The best so many that are distinct, and any that is the best for its time."""
-        merits, spans = self.merits, self.trials.rows[:, SPANS].sum(axis=1) / self._problem.longest
+        merits = self.merits
+        spans = self.trials.rows[:, SPANS].sum(axis=1) / self._problem.longest
         chosen = distinct(merits, spans)
         is_quickest = (
             spans[chosen] < np.minimum.accumulate(np.append(np.inf, spans[chosen]))[:-1] - _QUICKER
         )
         chosen = chosen[(np.arange(len(chosen)) < count) | is_quickest]
-        self.trials, self._damping = self.trials[chosen], self._damping[chosen]
+        self.trials = self.trials[chosen]
+        self._damping = self._damping[chosen]
         self._idle = self._idle[chosen]
 
     def run(self, steps: int, checkpoint: Callable[[], None]) -> None:
@@ -126,7 +132,8 @@ def _moved(trials: Trials, damping: Floats | None, burns: Floats | None = None) 
     metric = trials.moves.swapaxes(1, 2) @ trials.moves
     metric += np.eye(size) * (1e-2 + 1e-12 * np.trace(metric, axis1=1, axis2=2))[:, None, None]
     weight = np.ones(count) if damping is None else damping
-    misses, slopes = trials.gaps, trials.by_gaps
+    misses = trials.gaps
+    slopes = trials.by_gaps
     if burns is not None:
         misses = np.hstack([misses, trials.burns[:, 1] - burns])
         slopes = np.hstack([slopes, trials.by_burns[:, 1]])
@@ -136,7 +143,8 @@ def _moved(trials: Trials, damping: Floats | None, burns: Floats | None = None) 
     matrix[:, :size, size:] = slopes.swapaxes(1, 2)
     matrix[:, size:, size:] = -1e-13 * np.eye(equations)
     right = np.pad(-misses, [(0, 0), (size, 0)])
-    change, is_held = np.zeros((count, size)), trials.limits < 0
+    change = np.zeros((count, size))
+    is_held = trials.limits < 0
     by_burns = trials.by_burns.reshape(count, 9, size)
     stiffness = _STIFFNESS * (weight + (0 if damping is None else trials.costs))[:, None]
     for _ in range(_REWEIGHTINGS):

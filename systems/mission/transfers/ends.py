@@ -60,7 +60,8 @@ class TorusEnd:
 
     def states(self, angles: Floats, times: Floats, spans: Floats | float = 0.0) -> Floats:
         """Each point after its span."""
-        torus, section = self.extrusion.torus, self.extrusion.section
+        torus = self.extrusion.torus
+        section = self.extrusion.section
         if stations := torus.stations:
             natural = replace(stations, basis=np.eye(self.size, dtype=np.int64))
             return natural.states(self.flow, angles, times, spans)
@@ -139,7 +140,8 @@ class CircleEnd:
         return self.states(np.random.default_rng(0).random((64, self.size)), np.zeros(64))
 
     def states(self, angles: Floats, times: Floats) -> Floats:
-        frame, (outward, along, _) = self.flow.frame, np.moveaxis(self.burn_axes(angles), -1, 0)
+        frame = self.flow.frame
+        outward, along, _ = np.moveaxis(self.burn_axes(angles), -1, 0)
         place = outward * (self.radius / frame.separation(times))[:, None]
         swelling = frame.e * np.sin(times) / (1 + frame.e * np.cos(times))
         velocity = along * (math.sqrt(self.mass / self.radius) / frame.speed(times))[:, None]
@@ -156,7 +158,8 @@ class CircleEnd:
 
     def burn_axes(self, angles: Floats) -> Floats:
         """As columns (N, 3, 3)."""
-        node, latitude = _TURN * angles[:, 0], _TURN * angles[:, 1:2]
+        node = _TURN * angles[:, 0]
+        latitude = _TURN * angles[:, 1:2]
         tilt = _TURN * angles[:, 2] if self.inclination is None else self.inclination + 0 * node
         line = np.column_stack([np.cos(node), np.sin(node), 0 * node])
         rising = np.column_stack(
@@ -212,7 +215,8 @@ def ends_of(
         frame = tori[0].flow.frame
         parameters = {"mu": frame.mu, "e": frame.e, **frame.scales.given}
     system: Any = make_system("er3bp-spatial", **_pair_of(given) | {"e": 0.0} | parameters)
-    flow, _ = system.section.flow, system.section.flow.frame.units
+    flow = system.section.flow
+    _ = system.section.flow.frame.units
     first, second = (tori.pop(0) if isinstance(x, Torus) else _circle(x, flow) for x in given)
     return system, first, second
 
@@ -226,7 +230,8 @@ def _pair_of(given: tuple[Torus | str, Torus | str]) -> dict[str, str]:
 
 
 def _check_alike(first: ThreeBodyFlow, second: ThreeBodyFlow) -> None:
-    one, other = first.frame, second.frame
+    one = first.frame
+    other = second.frame
     if not math.isclose(one.mu, other.mu, rel_tol=1e-9):
         pairs = (f"{'-'.join(x.bodies)} (mu = {x.mu:.10g})" for x in (one, other))
         raise InputError("the ends are of different pairs: {} and {}".format(*pairs))
@@ -237,7 +242,8 @@ def _check_alike(first: ThreeBodyFlow, second: ThreeBodyFlow) -> None:
 
 
 def _circle(text: object, flow: ThreeBodyFlow) -> CircleEnd:
-    frame, (name, *numbers) = flow.frame, str(text).split(":")
+    frame = flow.frame
+    name, *numbers = str(text).split(":")
     bodies = [body.lower() for body in frame.bodies]
     if len(numbers) not in (1, 2):
         raise InputError(

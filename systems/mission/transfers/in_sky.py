@@ -23,14 +23,17 @@ from ..sky.pairs import pair_with
 from .ends import CircleEnd
 from .problem import Problem
 
-_LAPS, _SPARE_LAPS = 2, 0.7  # of each end: those that are kept, and those for the loose ends
+_LAPS = 2  # of each end, which are kept
+_SPARE_LAPS = 0.7  # more, for the loose ends
 _DATES = 28  # in one revolution of the primaries
 _REVOLUTIONS = 6  # that are tried if e > 0, when only one date in each has the right anomaly
 _SUITABLE = (0.03, 0.005)  # a rise in cost that is accepted: a share, or of the primaries' speed
 _BURN_STIFFNESS = 30.0  # so that the ends give way before the burns do
-_PATIENCE, _MOST_STRAY = 12, 0.25  # the latter over the distance from the nearer body
+_PATIENCE = 12
+_MOST_STRAY = 0.25  # over the distance from the nearer body
 _PULSATING = (0.7, 1.0)  # lengths from the larger body, and Hill radii from the smaller
-_MET, _ABOVE = 1e-8, 1e-3  # shares of a radius; the latter allows for the conic's own error
+_MET = 1e-8  # a share of a radius
+_ABOVE = 1e-3  # another, which allows for the conic's own error
 _NUDGES = np.repeat([1e-3, 1e-6], 3)  # km and km/s
 
 
@@ -52,8 +55,10 @@ def corrected_transfer(
     watch: Callable[[str], None],
 ) -> Arcs:
     """It begins at the `epoch` or later. Failing a suitable date, the cheapest is taken."""
-    frame, tries = problem.flow.frame, []
-    pair, kept = pair_with(frame.mu), with_laps(_LAPS).times[[0, -1]].tolist()
+    frame = problem.flow.frame
+    tries = []
+    pair = pair_with(frame.mu)
+    kept = with_laps(_LAPS).times[[0, -1]].tolist()
     guess = _Guess(problem, with_laps(_LAPS + _SPARE_LAPS).subdivided(), (kept[0], kept[1]))
     mean, rate = pair.mean_anomaly(epoch)
     turns = np.arange(_DATES) / _DATES
@@ -79,8 +84,10 @@ def corrected_transfer(
 def _attempt(
     guess: _Guess, model: SkyModel, date: datetime, watch: Callable[[str], None]
 ) -> Flight | None:
-    problem, frame = guess.problem, guess.problem.flow.frame
-    pair, start = pair_with(frame.mu), mean_anomaly(guess.kept[0], frame.e)
+    problem = guess.problem
+    frame = guess.problem.flow.frame
+    pair = pair_with(frame.mu)
+    start = mean_anomaly(guess.kept[0], frame.e)
     clock = start, 1 / pair.primaries.time_s
     times = (mean_anomaly(guess.arcs.times, frame.e) - start) / clock[1]
     flow = SkyFlow.of(model, pair, pair.members[1][0], date, (times[0], times[-1]), DAY)
@@ -106,7 +113,8 @@ def _attempt(
 
 def _placed(flow: SkyFlow, guess: _Guess, clock: tuple[float, float], times: Floats) -> Floats:
     """Lengths follow the primaries' real distance, except near a body, where they are its own."""
-    frame, states = guess.problem.flow.frame, guess.arcs.states
+    frame = guess.problem.flow.frame
+    states = guess.arcs.states
     placed = ModelInSky(flow.frame, frame, clock).in_sky(times, states)
     zones = np.multiply(_PULSATING, [1.0, hill_radius(frame.mu)])
     for body, nearness in enumerate((1 - frame.distances(states, 0 * times) / zones).clip(0).T):
@@ -153,10 +161,8 @@ def _heights(problem: Problem, nodes: np.ndarray, arcs: Arcs) -> Conditions:
     found = []
     for body, floor in enumerate(problem.floors * problem.flow.frame.units[0]):
         states, mass = _about(arcs, np.arange(len(arcs.times)), body)
-        rates, km = (
-            np.sum(states[0, :, :3] * states[0, :, 3:], 1),
-            np.linalg.norm(states[0, :, :3], axis=1),
-        )
+        rates = np.sum(states[0, :, :3] * states[0, :, 3:], 1)
+        km = np.linalg.norm(states[0, :, :3], axis=1)
         is_pass = (rates[nodes - 1] < 0) & (rates[nodes] >= 0) & (km[nodes] < 3 * floor)
         passes = nodes[is_pass]
         states = states[:, passes]

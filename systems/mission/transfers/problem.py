@@ -15,7 +15,9 @@ from .ends import End
 from .sweeps import closest_passes
 
 # A row has the time of leaving, each leg's span, each end's burn, and then each end's angles.
-TIME, SPANS, BURNS = 0, slice(1, 3), (slice(3, 6), slice(6, 9))
+TIME = 0
+SPANS = slice(1, 3)
+BURNS = (slice(3, 6), slice(6, 9))
 _DIFFERENCE = 1e-7
 _NEAR = 3.0  # times the least distance allowed: passes beyond that cannot come to matter in a step
 
@@ -81,7 +83,8 @@ class Problem:
         self, side: int, angles: Floats, times: Floats, burns: Floats
     ) -> tuple[Floats, Floats]:
         """The states on that end, and on the leg beside it."""
-        end, way = self.ends[side], -1 if side else 1
+        end = self.ends[side]
+        way = -1 if side else 1
         on_end = end.states(angles, times)
         change = (end.burn_axes(angles) @ burns[..., None])[..., 0]
         return on_end, on_end + np.pad(
@@ -89,15 +92,20 @@ class Problem:
         )
 
     def tried(self, rows: Floats) -> Trials:
-        flow, frame, unit = self.flow, self.flow.frame, np.eye(self.size)
-        times, spans = self.end_times(rows), rows[:, SPANS].T * [[1], [-1]]
+        flow = self.flow
+        frame = self.flow.frame
+        unit = np.eye(self.size)
+        times = self.end_times(rows)
+        spans = rows[:, SPANS].T * [[1], [-1]]
         by_times = np.array([unit[TIME], unit[TIME] + unit[SPANS].sum(axis=0)])[:, None, None]
         starts, by_starts = zip(*(self._leaving(rows, side) for side in (0, 1)), strict=True)
-        starts, by_starts = np.array(starts), np.array(by_starts)
+        starts = np.array(starts)
+        by_starts = np.array(by_starts)
         # A later start of the same state is an earlier state at the same time.
         carried = by_starts - flow.rates(starts, times)[..., None] * by_times
         joints, jacobians = flow.linearize(starts, times, spans)
-        joint_time, by_joint_time = times[0] + spans[0], unit[TIME] + unit[1]
+        joint_time = times[0] + spans[0]
+        by_joint_time = unit[TIME] + unit[1]
         by_joints = jacobians @ carried + flow.rates(joints, joint_time)[..., None] * by_joint_time
         speed = frame.speed(joint_time)[:, None]
         middle = (joints[1, :, 3:] - joints[0, :, 3:]) * speed
@@ -146,23 +154,27 @@ class Problem:
         slopes[..., columns] = np.moveaxis(others - states, 0, -1) / _DIFFERENCE
         if side:
             slopes[..., SPANS] = slopes[..., TIME, None]
-        axes, speed = (
-            self.ends[side].burn_axes(rows[:, self.angles[side]]),
-            self.flow.frame.speed(times[: len(rows)]),
-        )
+        axes = self.ends[side].burn_axes(rows[:, self.angles[side]])
+        speed = self.flow.frame.speed(times[: len(rows)])
         slopes[:, 3:, BURNS[side]] = axes * ((-1 if side else 1) / speed)[:, None, None]
         return states, slopes
 
     def _limits(
         self, rows: Floats, starts: Floats, carried: Floats, by_joint_time: Floats
     ) -> tuple[Floats, Floats]:
-        flow, frame, unit = self.flow, self.flow.frame, np.eye(self.size)
-        times, spans = self.end_times(rows), rows[:, SPANS].T * [[1], [-1]]
-        limits, slopes = np.empty((len(rows), 7)), np.zeros((len(rows), 7, self.size))
-        limits[:, :2], slopes[:, :2] = rows[:, SPANS], unit[SPANS]
+        flow = self.flow
+        frame = self.flow.frame
+        unit = np.eye(self.size)
+        times = self.end_times(rows)
+        spans = rows[:, SPANS].T * [[1], [-1]]
+        limits = np.empty((len(rows), 7))
+        slopes = np.zeros((len(rows), 7, self.size))
+        limits[:, :2] = rows[:, SPANS]
+        slopes[:, :2] = unit[SPANS]
         limits[:, 2] = self.longest - np.diff(mean_anomaly(times, frame.e), axis=0)[0]
         rates = frame.separation(times) / frame.speed(times)  # of the mean anomaly
-        slopes[:, 2, TIME], slopes[:, 2, SPANS] = rates[0] - rates[1], -rates[1, :, None]
+        slopes[:, 2, TIME] = rates[0] - rates[1]
+        slopes[:, 2, SPANS] = -rates[1, :, None]
         passes = closest_passes(
             flow, starts.reshape(-1, 6), times.ravel(), spans.ravel(), _NEAR * self.floors
         )

@@ -48,7 +48,9 @@ class Transfer:
 
     @classmethod
     def of(cls, problem: Problem, system: BaseSystem, row: Floats) -> "Transfer":
-        flow, times, (first, second) = problem.flow, problem.end_times(row[None]), row[SPANS]
+        flow = problem.flow
+        times = problem.end_times(row[None])
+        first, second = row[SPANS]
         (on_first, leaving), (on_second, arriving) = (
             problem.starts(
                 side, row[None, problem.angles[side]], times[side], row[None, BURNS[side]]
@@ -71,7 +73,8 @@ class Transfer:
         burn_times = np.repeat([*(leg.time for leg in legs), end], 2)
         arcs = Arcs(flow, burn_times, np.vstack([*states, on_second]))
         flown = Flight(arcs.subdivided(), system)
-        km, frame = flow.frame.units[0], flow.frame
+        km = flow.frame.units[0]
+        frame = flow.frame
         larger, smaller = (
             float(flown.lowest(body)[1].min() - km * frame.radii[body]) for body in (0, 1)
         )
@@ -111,7 +114,8 @@ class Transfer:
         return Flight(arcs, notes=(note,))
 
     def _with_laps(self, laps: float) -> Arcs:
-        problem, arcs = self._problem, self._arcs
+        problem = self._problem
+        arcs = self._arcs
         (before, earlier), (after, later) = (
             end.coast(self._row[problem.angles[side]], arcs.times[-side], way * laps)
             for side, (end, way) in enumerate(zip(problem.ends, (-1, 1), strict=True))

@@ -16,7 +16,8 @@ _LOWEST_RADIANS = 2.0  # of the primaries. Quicker transfers are few, and need n
 # seeds last at least this share of the last rung's limit.
 _OVERLAP = 0.85
 # Paths from each end, and seeds. The first round is small, for a quick answer.
-_QUICK_SIZES, _SIZES = (400, 24), (4000, 160)
+_QUICK_SIZES = (400, 24)
+_SIZES = (4000, 160)
 
 
 @dataclass(frozen=True)

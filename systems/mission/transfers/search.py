@@ -24,11 +24,15 @@ from .seeds import seed_rows
 
 MAX_REVOLUTIONS = 20  # of the primaries, in the time allowed
 _STAGES = ((10, 0.5), (10, 0.2))  # steps, and the share of the seeds that go on
-_REJOINED_STEPS, _FINE_STEPS = 40, 40
-_REJOINED, _JOINTS = 5, (0.1, 0.25, 0.4, 0.55, 0.7, 0.85)  # the best, and shares of their time
-_MOST_KEPT, _DEAREST = 30, 3.0  # the latter times the cheapest
+_REJOINED_STEPS = 40
+_FINE_STEPS = 40
+_REJOINED = 5  # of the best transfers
+_JOINTS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.85)  # shares of their time
+_MOST_KEPT = 30
+_DEAREST = 3.0  # times the cheapest
 _NO_DEARER = 1e-5  # of the cost: a burn that saves less is not worth making
-_VERIFIED_M, _GRAZED_KM = 1.0, 1e-3
+_VERIFIED_M = 1.0
+_GRAZED_KM = 1e-3
 _ABSURD = 3.0  # times the speed of escape from the larger body's surface
 
 
@@ -46,9 +50,11 @@ def find_transfers(
     `progress` is given those so far, as is the caller once `should_stop` returns true. The
     `parameters` choose the pair of two circular orbits, which is Earth-Moon unless given.
     """
-    options, watch = options or TransferOptions(), watcher(None, should_stop)
+    options = options or TransferOptions()
+    watch = watcher(None, should_stop)
     system, problem = _posed(start, end, options, parameters)
-    names, found = (str(problem.ends[0]), str(problem.ends[1])), ()
+    names = (str(problem.ends[0]), str(problem.ends[1]))
+    found = ()
     with one_blas_thread(), suppress(Stopped):
         for found in _improving(problem, system, options, lambda: watch("")):
             if progress and found:
@@ -67,7 +73,8 @@ def _posed(
 ) -> tuple[BaseSystem, Problem]:
     system, *ends = ends_of((start, end), parameters)
     flow: Any = system.section.flow  # pyright: ignore[reportAttributeAccessIssue]
-    frame, heights = flow.frame, (options.min_height_larger_km, options.min_height_km)
+    frame = flow.frame
+    heights = (options.min_height_larger_km, options.min_height_km)
     if options.max_days > (most := frame.days(2 * np.pi * MAX_REVOLUTIONS)):
         raise InputError(f"a transfer of this pair takes at most {most:.0f} days")
     floors = np.array(frame.radii) + np.array(heights) / frame.units[0]
@@ -188,7 +195,8 @@ def _folded(problem: Problem, trials: Trials) -> Floats:
 def _rejoined(problem: Problem, rows: Floats) -> Floats:
     """The best so far, with their joints moved along them: a burn there may lower the cost."""
     folded = _folded(problem, problem.tried(rows))
-    seeds, shares = np.repeat(folded, len(_JOINTS), axis=0), np.tile(_JOINTS, len(folded))
+    seeds = np.repeat(folded, len(_JOINTS), axis=0)
+    shares = np.tile(_JOINTS, len(folded))
     seeds[:, SPANS] = seeds[:, SPANS].sum(axis=1, keepdims=True) * np.column_stack(
         [shares, 1 - shares]
     )

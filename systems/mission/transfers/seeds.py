@@ -10,7 +10,8 @@ from ....core.arrays import Floats, Integers
 from .problem import BURNS, SPANS, TIME, Problem
 from .sweeps import sampled
 
-_RADIANS_A_NODE, _MOST_NODES = 0.5, 80
+_RADIANS_A_NODE = 0.5
+_MOST_NODES = 80
 _NODES_A_PATH = 12  # on average, of those that are compared
 _GAP_PRICE = 4.0  # in speed for each length: a gap takes about a quarter radian to close
 _PHASE_PRICE = 0.05  # of a mismatch in the forcing's phase
@@ -47,7 +48,9 @@ def seed_rows(
     for own, nodes in ((ahead, first), (behind, second)):
         chosen = chosen[np.sort(np.unique(own.path[nodes[chosen]], return_index=True)[1])]
     chosen = _spread(chosen, (ahead.spans[first] + behind.spans[second]) / problem.longest, count)
-    first, second, rows = first[chosen], second[chosen], np.zeros((len(chosen), problem.size))
+    first = first[chosen]
+    second = second[chosen]
+    rows = np.zeros((len(chosen), problem.size))
     rows[:, TIME] = ahead.times[ahead.path[first]]
     rows[:, SPANS] = np.column_stack([ahead.spans[first], behind.spans[second]])
     for side, (own, nodes) in enumerate(((ahead, first), (behind, second))):
@@ -59,18 +62,19 @@ def seed_rows(
 
 
 def _paths(problem: Problem, side: int, random: np.random.Generator, count: int) -> _Paths:
-    flow, end, way = problem.flow, problem.ends[side], -1.0 if side else 1.0
+    flow = problem.flow
+    end = problem.ends[side]
+    way = -1.0 if side else 1.0
     angles = end.seed_angles(random, count, problem.ends[1 - side])
     times = random.random(count) * (flow.forcing_period or 0)
     burns = end.seed_burns(random, count, problem.ends[1 - side])
-    starts, spans = (
-        problem.starts(side, angles, times, burns)[1],
-        np.full(count, way * problem.longest),
-    )
+    starts = problem.starts(side, angles, times, burns)[1]
+    spans = np.full(count, way * problem.longest)
     nodes = sampled(flow, starts, times, spans, _RADIANS_A_NODE, _MOST_NODES)
     step, path = np.nonzero(np.isfinite(nodes[..., 0]))
     kept = random.permutation(len(path))[: _NODES_A_PATH * count]
-    path, nodes = path[kept], nodes[step[kept], path[kept]]
+    nodes = nodes[step[kept], path[kept]]
+    path = path[kept]
     places = nodes[:, 1:] * np.repeat([_GAP_PRICE, 1.0], 3)
     if flow.forcing_period:
         phases = times[path] + nodes[:, 0]
@@ -80,7 +84,8 @@ def _paths(problem: Problem, side: int, random: np.random.Generator, count: int)
 
 def _nearest_pairs(problem: Problem, ahead: _Paths, behind: _Paths, shortest: float) -> Integers:
     """For each forward node, the nearest backward node that about fits in the time left."""
-    slices, pairs = (ahead.spans / problem.longest * _SLICES).astype(int), [np.empty((0, 2), int)]
+    slices = (ahead.spans / problem.longest * _SLICES).astype(int)
+    pairs = [np.empty((0, 2), int)]
     for number in range(_SLICES + 1):
         own = np.flatnonzero(slices == number)
         flown = problem.longest * (number + 0.3) / _SLICES

@@ -16,7 +16,8 @@ from ...three_body.flow_kernel import carry
 @inlined
 def _pace(state: Floats, mu: float, floors: Floats) -> float:
     """NaN if the state is below a floor."""
-    speed, most = state[3] ** 2 + state[4] ** 2 + state[5] ** 2, 0.0
+    speed = state[3] ** 2 + state[4] ** 2 + state[5] ** 2
+    most = 0.0
     for body in range(2):
         distance = math.sqrt((state[0] + mu - body) ** 2 + state[1] ** 2 + state[2] ** 2)
         if not distance > floors[body]:
@@ -39,17 +40,18 @@ def sweep(
 ) -> int:
     """`nodes[k, i]` takes the span that path i has covered, and its state, until it ends or goes
     below a body's floor. Returns how many rows were needed."""
-    active, states, reached = np.arange(len(starts)), starts.copy(), np.zeros(len(starts))
-    clocks, steps, images = (
-        np.empty(len(starts)),
-        np.empty(len(starts)),
-        np.empty((len(starts), 1, 6)),
-    )
+    active = np.arange(len(starts))
+    states = starts.copy()
+    reached = np.zeros(len(starts))
+    clocks = np.empty(len(starts))
+    steps = np.empty(len(starts))
+    images = np.empty((len(starts), 1, 6))
     count = len(starts)
     for row in range(len(nodes)):
         going = 0
         for place in range(count):
-            path, pace = active[place], _pace(states[place], mu, floors)
+            path = active[place]
+            pace = _pace(states[place], mu, floors)
             if not pace > 0:
                 continue
             nodes[row, path, 0] = reached[path]
@@ -59,7 +61,8 @@ def sweep(
             if left != 0:
                 is_last = abs(left) * pace <= radians
                 steps[going] = left if is_last else math.copysign(radians / pace, left)
-                active[going], clocks[going] = path, times[path] + reached[path]
+                active[going] = path
+                clocks[going] = times[path] + reached[path]
                 reached[path] = spans[path] if is_last else reached[path] + steps[going]
                 going += 1
         count = going

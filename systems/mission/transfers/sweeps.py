@@ -23,8 +23,10 @@ def sampled(
     depth: float = 1.0,
 ) -> Floats:
     """The span and state (count, N, 7) at each node; NaN past a path's end or inside a body."""
-    nodes, frame = np.full((count, len(starts), 7), np.nan), flow.frame
-    paths, floors = map(np.ascontiguousarray, (starts, times, spans)), depth * np.array(frame.radii)
+    nodes = np.full((count, len(starts), 7), np.nan)
+    frame = flow.frame
+    paths = map(np.ascontiguousarray, (starts, times, spans))
+    floors = depth * np.array(frame.radii)
     rows = sweep_kernel.sweep(packed_tableau(), frame.mu, frame.e, *paths, radians, floors, nodes)
     return nodes[:rows]
 
@@ -43,18 +45,23 @@ def closest_passes(
     squares = (nodes[..., 1:2] - flow.frame.body_states[:, 0]) ** 2 + across[..., None]
     row = np.nan_to_num(squares, nan=np.inf).argmin(axis=0)
     nearest = nodes[row, np.arange(len(starts))[:, None]]
-    when, distances = nearest[..., 0], np.sqrt(np.take_along_axis(squares, row[None], 0)[0])
+    when = nearest[..., 0]
+    distances = np.sqrt(np.take_along_axis(squares, row[None], 0)[0])
     path, body = np.nonzero(distances < near)
-    states, reached, ends = nearest[path, body, 1:], when[path, body], spans[path]
+    states = nearest[path, body, 1:]
+    reached = when[path, body]
+    ends = spans[path]
     for _ in range(_PASS_STEPS if len(path) else 0):
-        offsets, velocities = states[:, :3] - flow.frame.body_states[body, :3], states[:, 3:]
+        offsets = states[:, :3] - flow.frame.body_states[body, :3]
+        velocities = states[:, 3:]
         pulls = flow.rates(states, times[path] + reached)[:, 3:]
         speeds = np.sum(velocities**2, axis=1)
         bends = np.maximum(speeds + np.sum(offsets * pulls, axis=1), 1e-3 * speeds)
         longest = _RADIANS_A_STEP / flow.pace(states)
         slides = (-np.sum(offsets * velocities, axis=1) / bends).clip(-longest, longest)
         wanted = (reached + slides).clip(np.minimum(ends, 0), np.maximum(ends, 0))
-        states, reached = flow.carry(states, times[path] + reached, wanted - reached), wanted
+        states = flow.carry(states, times[path] + reached, wanted - reached)
+        reached = wanted
     when[path, body] = reached
     distances[path, body] = np.linalg.norm(states[:, :3] - flow.frame.body_states[body, :3], axis=1)
     distances[~(nodes[..., 0] == spans).any(axis=0)] = np.nan

@@ -21,8 +21,11 @@ _LEAVING = 0.01  # of the Hill radius: a path so far from the torus's own has le
 _CUT_TOLERANCE = 1e-7  # of a step; the cuts are only first guesses for Newton's method
 _DIRECTIONS = 65  # round the mode, from which the others are interpolated
 _GRIDS = {1: (2048, 1), 2: (64, 64)}  # along the orbit and round the mode, by dimension
-_TO_FIRST, _TO_NEXT = 5.0, 2.5  # in the primaries' radians: how long a crossing is waited for
-_RADIANS_A_NODE, _NODES_A_CROSSING, _PATHS_AT_ONCE = 0.7, 30, 4096
+_TO_FIRST = 5.0  # in the primaries' radians: how long a crossing is waited for
+_TO_NEXT = 2.5
+_RADIANS_A_NODE = 0.7
+_NODES_A_CROSSING = 30
+_PATHS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,8 @@ class Tube:
 
     @classmethod
     def of(cls, end: TorusEnd, way: int) -> "Tube":
-        flow, stations = end.flow, end.extrusion.torus.stations
+        flow = end.flow
+        stations = end.extrusion.torus.stations
         growth = float(growth_factors(stations, flow)[0]) if stations else 1.0
         if stations is None or growth < LEAST_GROWTH:
             raise InputError(
@@ -79,12 +83,11 @@ class Tube:
         """The states on the torus, those beside it, and the latter's slopes by laps and angle."""
         rates = 2j * np.pi * wavenumbers(len(self.terms))
         waves = np.exp(grid[..., 2:] * rates)
-        values, slopes = (waves @ self.terms).real, (waves * rates @ self.terms).real
+        values = (waves @ self.terms).real
+        slopes = (waves * rates @ self.terms).real
         size = grid[..., :1] * self.offset * self.growth ** grid[..., 1:2]
-        by_laps, by_angle = (
-            size * values[..., 6:] * math.log(self.growth),
-            slopes[..., :6] + size * slopes[..., 6:],
-        )
+        by_laps = size * values[..., 6:] * math.log(self.growth)
+        by_angle = slopes[..., :6] + size * slopes[..., 6:]
         return (
             values[..., :6],
             values[..., :6] + size * values[..., 6:],
