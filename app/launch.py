@@ -5,10 +5,13 @@ import signal
 import sys
 from pathlib import Path
 from types import TracebackType
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .display import NO_DISPLAY_ADVICE, window_obstacle
 from .workers.pool import Pool
+
+if TYPE_CHECKING:
+    from PySide6.QtCore import QCoreApplication
 
 _CANNOT_START = 2
 
@@ -33,7 +36,7 @@ def _refuse(message: str) -> int:
     return _CANNOT_START
 
 
-def _start_qt() -> Any:
+def _start_qt() -> "QCoreApplication":
     from PySide6.QtCore import QtMsgType, qInstallMessageHandler
     from PySide6.QtWidgets import QApplication
 
@@ -50,7 +53,7 @@ def _start_qt() -> Any:
     return application
 
 
-def _run(application: Any, pool: Pool, path: Path | None) -> int:
+def _run(application: "QCoreApplication", pool: Pool, path: Path | None) -> int:
     from pyqtgraph.util.garbage_collector import GarbageCollector
 
     from .views.main_window import MainWindow

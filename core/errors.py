@@ -49,7 +49,7 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
-def shortened(value: Any) -> str:
+def shortened(value: object) -> str:
     """A user's value, quoted and cut to fit in a one-line message."""
     text = " ".join(repr(value).split())
     return text if len(text) <= 60 else text[:57] + "..."

@@ -59,7 +59,8 @@ def register(kind: type[BaseSystem]) -> str:
 
 def free_name(name: str, family: type[BaseSystem], ending: str) -> str:
     """A file's system may replace one of its own `family`, and no other."""
-    return name + ending * (name in SYSTEMS and not issubclass(SYSTEMS[name], family))
+    is_taken = name in SYSTEMS and not issubclass(SYSTEMS[name], family)
+    return name + ending if is_taken else name
 
 
 def example_parameters(name: str) -> dict[str, Any]:

@@ -164,7 +164,7 @@ def _add_figure(parser: Parser, what: str) -> None:
     parser.add_argument("--plot", metavar="FIGURE", help=f"draw {what}, as .png, .svg or .pdf")
 
 
-def _add_fields(group: Any, kind: Any, names: tuple[str, ...] | None = None) -> None:
+def _add_fields(group: Any, kind: type, names: tuple[str, ...] | None = None) -> None:
     for option in fields(kind):
         if names is None or option.name in names:
             _add_field(group, option)
@@ -388,8 +388,8 @@ def _add_field(group: Any, option: Field[Any], usual: str = "") -> None:
     )
 
 
-def _or_word(kind: type, word: str) -> Callable[[str], Any]:
-    def number(text: str) -> Any:
+def _or_word(kind: type, word: str) -> Callable[[str], object]:
+    def number(text: str) -> object:
         return text if text == word else kind(text)
 
     return number

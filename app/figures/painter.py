@@ -8,6 +8,8 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -68,7 +70,7 @@ def figure_of(panels: Sequence[Panel], page: Page, ax: Any = None) -> Figure:
             if len(axes) != len(panels):
                 raise InputError(f"this figure has {len(panels)} panels, but {len(axes)} axes")
             figure = axes[0].figure
-        keys: dict[str, Any] = {}
+        keys: dict[str, Artist] = {}
         for own, panel in zip(axes, panels, strict=True):
             if (own.name == "3d") != isinstance(panel, Perspective):
                 raise InputError("the view 3d, and no other, needs axes with projection='3d'")
@@ -156,7 +158,7 @@ def _settle(figure: Figure, axes: list[Any]) -> None:
     figure.draw_without_rendering()
 
 
-def _space_ticks(ax: Any, points: float) -> None:
+def _space_ticks(ax: Axes, points: float) -> None:
     """Along an x axis so many `points` wide. Two are the least that give a scale."""
     low, high = sorted(ax.get_xlim())
     letters = max(len(x.get_text()) for x in ax.get_xticklabels())
@@ -173,12 +175,12 @@ def _scale(shading: Axis) -> ScalarMappable:
     return ScalarMappable((LogNorm if shading.is_log else Normalize)(low, high), _SCALE)
 
 
-def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
+def _draw_chart(ax: Axes, chart: Chart) -> dict[str, Artist]:
     """Returns the legend's entries."""
     keys = {}
     for tint in chart.tints:
         cells = np.ma.masked_less(tint.cells.T, 0)
-        extent = np.ravel(tint.ranges)
+        extent = (*tint.ranges[0], *tint.ranges[1])
         colours = [LIGHT.colour(each) for each in tint.colours]
         scale = {
             "cmap": ListedColormap(colours),
@@ -220,7 +222,7 @@ def _draw_chart(ax: Any, chart: Chart) -> dict[str, Any]:
     return keys
 
 
-def _draw_series(ax: Any, series: Series, shading: Axis | None) -> Any:
+def _draw_series(ax: Axes, series: Series, shading: Axis | None) -> Artist:
     colour: Any = LIGHT.colour(series.colour)
     style: dict[str, Any] = {"alpha": series.opacity}
     if series.shades is not None and shading:
@@ -248,7 +250,7 @@ def _draw_series(ax: Any, series: Series, shading: Axis | None) -> Any:
     return Line2D([], [], color=colour if isinstance(colour, str) else _SCALE(0.5), ms=4, **edge)
 
 
-def _draw_place(ax: Any, position: Sequence[float], radius: float) -> dict[str, Any]:
+def _draw_place(ax: Axes, position: Sequence[float], radius: float) -> dict[str, Artist]:
     """A body too small to see at its true size is a dot."""
     style: dict[str, Any] = (
         {"marker": "o", "ms": 1.6, "color": LIGHT.faint, "mew": 0}
@@ -259,13 +261,13 @@ def _draw_place(ax: Any, position: Sequence[float], radius: float) -> dict[str, 
     return {"Body" if radius else "Libration point": Line2D([], [], ls="", **dict(style, ms=4.5))}
 
 
-def _is_inside(ax: Any, place: Place) -> bool:
+def _is_inside(ax: Axes, place: Place) -> bool:
     return min(ax.get_xlim()) < place.x < max(ax.get_xlim()) and min(ax.get_ylim()) < place.y < max(
         ax.get_ylim()
     )
 
 
-def _name_places(ax: Any, places: Sequence[Place]) -> None:
+def _name_places(ax: Axes, places: Sequence[Place]) -> None:
     """Each at a free corner, or not at all."""
     taken: list[Bbox] = []
     for place in (each for each in places if _is_inside(ax, each)):
@@ -284,7 +286,7 @@ def _name_places(ax: Any, places: Sequence[Place]) -> None:
             label.remove()
 
 
-def _draw_solid(ax: Any, view: Perspective) -> dict[str, Any]:
+def _draw_solid(ax: Any, view: Perspective) -> dict[str, Artist]:
     scene = view.scene
     unit = view.unit
     keys = {}
@@ -348,7 +350,7 @@ def _frame_solid(ax: Any, view: Perspective) -> None:
     ax.grid(False)
 
 
-def _add_legend(figure: Any, ax: Any, keys: dict[str, Any]) -> None:
+def _add_legend(figure: Figure, ax: Axes | None, keys: dict[str, Artist]) -> None:
     names = sorted(keys, key=lambda name: name in ("Body", "Libration point"))
     handles = [keys[name] for name in names[:_MOST_IN_LEGEND]]
     labels = [

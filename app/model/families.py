@@ -1,5 +1,6 @@
 """Browsing a family of periodic orbits, and asking for the tori around its members."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -146,7 +147,8 @@ class FamilyBrowser:
         size = {"amplitude_km": choice.amplitude_km, "mode": choice.mode}
         if period and not choice.offset:
             settings = Settings(method="newton", orbit_period=period, **size)
-        note = " ".join([f"From {choice.catalogue.title}."] * (not choice.name) + remarks(choice))
+        origin = [] if choice.name else [f"From {choice.catalogue.title}."]
+        note = " ".join(origin + remarks(choice))
         self._is_asking = True
         try:
             with session.edit("choose a member", is_work):
@@ -180,7 +182,7 @@ class FamilyBrowser:
             raise InputError("choose a family first")
         return self._session.family
 
-    def _load(self, function: Any, arguments: tuple, ask: bool) -> None:
+    def _load(self, function: Callable[..., FamilyChoice], arguments: tuple, ask: bool) -> None:
         def show(choice: FamilyChoice) -> None:
             self._seen[choice.name, choice.catalogue.mu] = choice
             self._is_size_typed = False
@@ -273,12 +275,14 @@ class FamilyBrowser:
 
 def remarks(choice: FamilyChoice) -> list[str]:
     """Sentences on what may spoil the chosen member's torus."""
-    notes = [*choice.catalogue.notes_at(choice.catalogue.mu)] * (not choice.name)
+    notes = [] if choice.name else [*choice.catalogue.notes_at(choice.catalogue.mu)]
     sentences = [
         f"{n[:1].upper()}{n[1:].rstrip('.')}." for n in (*notes, *choice.frame.scales.notes)
     ]
     is_iterated = choice.offset or not choice.member.period
-    return [choice.member.warning] * bool(is_iterated and choice.member.warning) + sentences
+    if is_iterated and choice.member.warning:
+        sentences.insert(0, choice.member.warning)
+    return sentences
 
 
 def _orbit_name(choice: FamilyChoice, space: Space, settings: Settings | None) -> str:

@@ -96,9 +96,7 @@ def table_csv(bench: Workbench, orbits: Sequence[Orbit]) -> str:
     columns: list[list[Any]] = []
     for heading in (name for name in HEADINGS if name != "Colour"):
         values = [cell(bench, orbit, heading).value for orbit in orbits]
-        lists = [
-            value if isinstance(value, list) else [value] * (value is not None) for value in values
-        ]
+        lists = [_as_list(value) for value in values]
         width = max(map(len, lists), default=0)
         for place in range(width):
             name = f"{heading} {place + 1}" if width > 1 else heading
@@ -132,3 +130,9 @@ def _assessed(bench: Workbench, orbit: Orbit, key: str, factor: float, digits: i
 
 def _number(value: float, digits: int) -> Cell:
     return Cell(number_text(value, digits), value)
+
+
+def _as_list(value: object) -> list:
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]

@@ -21,10 +21,11 @@ def write_curves(orbit: Orbit, path: Path) -> None:
     blocks = []
     for number, curve in enumerate(curves):
         pieces = np.searchsorted(curve.breaks, np.arange(len(curve.states)), side="right")
-        labels = [0 * pieces + number, pieces, *[curve.times] * bool(flow)]
+        labels = [np.full(len(pieces), number), pieces, *([curve.times] if flow else [])]
         blocks.append(np.column_stack([*labels, curve.states[:, : len(names)]]))
     key = [f"curve {number}: {curve.name}" for number, curve in enumerate(curves)]
-    columns = ["curve", "piece", *["anomaly" if orbit.space.frame else "time"] * bool(flow), *names]
+    time = "anomaly" if orbit.space.frame else "time"
+    columns = ["curve", "piece", *([time] if flow else []), *names]
     write_csv(path, columns, np.vstack(blocks), _comments(orbit) + key)
 
 

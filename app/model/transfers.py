@@ -1,9 +1,11 @@
 """Seeking transfers and connections between the selected orbits, and choosing among them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
+from ...core.arrays import Floats
 from ...core.errors import InputError
 from ..drawing.chart import Chart, Series
 from ..figures.charts.mission_charts import (
@@ -20,6 +22,10 @@ from .continuing import continued
 from .imports import add_flown
 from .workbench import Workbench
 
+if TYPE_CHECKING:  # they are slow to import
+    from ...systems.mission.transfers.connections import Connections
+    from ...systems.mission.transfers.result import Transfers
+
 
 class TransferPlanner:
     """`found` holds transfers or connections, and `chosen` is the place of the one that is
@@ -28,7 +34,7 @@ class TransferPlanner:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._session = bench.session
-        self.found: Any = None
+        self.found: Transfers | Connections | None = None
         self.chosen: int | None = None
         self.title = ""
         self._failure = ""
@@ -133,14 +139,19 @@ class TransferPlanner:
     def pin(self) -> None:
         self._session.restyle("pin", [o for o in self._session.orbits if o.is_trial and o.path])
 
-    def points(self) -> Any:
+    def points(self) -> Floats:
         """Where each option is on the chart."""
-        return transfer_points(self.found) if self.are_transfers else connection_points(self.found)
+        if self.are_transfers:
+            return transfer_points(cast("Transfers", self.found))
+        return connection_points(cast("Connections", self.found))
 
     def chart(self) -> Chart | None:
         if self.found is None:
             return None
-        chart = transfer_chart(self.found) if self.are_transfers else cuts_chart(self.found)
+        if self.are_transfers:
+            chart = transfer_chart(cast("Transfers", self.found))
+        else:
+            chart = cuts_chart(cast("Connections", self.found))
         if self.chosen is None:
             return chart
         ring = Series("marks", self.points()[[self.chosen]], "Chosen", "accent", 2.6, symbol="ring")
@@ -154,7 +165,9 @@ class TransferPlanner:
     def _request(self, ends: list[Orbit | str]) -> object:
         return [end if isinstance(end, str) else end.torus for end in ends], self._session.study
 
-    def _seek(self, doing: str, function: Any, ends: list[Orbit | str], *more: Any) -> None:
+    def _seek(
+        self, doing: str, function: Callable[..., object], ends: list[Orbit | str], *more: object
+    ) -> None:
         """What was found before stays until this search finds something."""
         self._bench.cancel_job(self._job)
         given = tuple(end if isinstance(end, str) else end.torus for end in ends)
@@ -167,7 +180,7 @@ class TransferPlanner:
         self._refused = None
         self._session.announce(Change.TRANSFERS)
 
-    def _take(self, title: str, found: Any) -> None:
+    def _take(self, title: str, found: "Transfers | Connections") -> None:
         """The one chosen in this search keeps its place for as long as it is among the best."""
         is_chosen = self.chosen is not None and not self._is_fresh
         before = self.points()[self.chosen].tolist() if is_chosen else None
@@ -178,7 +191,7 @@ class TransferPlanner:
         self.chosen = places.index(before) if before in places else None
         self._session.announce(Change.TRANSFERS)
 
-    def _finish(self, title: str, found: Any) -> None:
+    def _finish(self, title: str, found: "Transfers | Connections") -> None:
         self._take(title, found)
         if self.options and self.chosen is None:
             self.choose(0)

@@ -223,7 +223,8 @@ class Session:
     def set_display(self, **changes: Any) -> None:
         before = self.display
         self.display = replace(self.display, **changes)
-        self.revision += self.path is not None and self.display != before
+        if self.path is not None and self.display != before:
+            self.revision += 1
         self.announce(Change.DISPLAY | Change.FILE)
 
     def toggle_pane(self, name: str) -> None:
@@ -239,7 +240,8 @@ class Session:
         self.set_display(task=task, panes=panes)
 
     def set_libration(self, choice: LibrationChoice) -> None:
-        self.revision += self.path is not None and choice != self.libration
+        if self.path is not None and choice != self.libration:
+            self.revision += 1
         self.libration = choice
         self.announce(Change.LIBRATION | Change.FILE)
 
@@ -259,11 +261,13 @@ class Session:
 
     def set_family(self, family: FamilyChoice, is_change: bool = True) -> None:
         self.family = family
-        self.revision += self.path is not None and is_change
+        if self.path is not None and is_change:
+            self.revision += 1
         self.announce(Change.FAMILY | Change.FILE)
 
     def set_settings(self, settings: Settings) -> None:
-        self.revision += settings != self.settings
+        if settings != self.settings:
+            self.revision += 1
         self.settings = settings
         self.announce(Change.SETTINGS | Change.FILE)
 
@@ -354,7 +358,8 @@ class Session:
         if not self._edit_depth:
             self._undo = [*self._undo[1 - _UNDO_DEPTH :], before]
             self._redo = []
-            self.revision += is_work or self.path is not None
+            if is_work or self.path is not None:
+                self.revision += 1
             self.announce(Change.FILE)
 
     @property

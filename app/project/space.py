@@ -133,7 +133,8 @@ class Space:
     def description(self) -> str:
         stated = self.parameters if self.system is None else self.system.parameters
         values = (f"{key} = {parameter_text(value, 6)}" for key, value in stated.items())
-        return "; ".join([self.name + " (not loaded)" * self.needs_map, *values])
+        name = f"{self.name} (not loaded)" if self.needs_map else self.name
+        return "; ".join([name, *values])
 
     @cached_property
     def axes(self) -> dict[str, Floats]:
@@ -184,7 +185,7 @@ class Space:
         raise InputError(f"{self.name} holds samples and no map, so it can launch no orbit")
 
 
-def parameter_text(value: Any, digits: int | None = None) -> str:
+def parameter_text(value: object, digits: int | None = None) -> str:
     """A number or a list of them; without `digits`, text that reads back as the same value."""
     if isinstance(value, list | tuple | np.ndarray):
         return ", ".join(parameter_text(entry, digits) for entry in value)

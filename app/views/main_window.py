@@ -338,5 +338,5 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         path = self.session.path
-        mark = "*" * self.session.is_modified
+        mark = "*" if self.session.is_modified else ""
         self.setWindowTitle(f"{path.name}{mark} — Torusscope" if path else f"Torusscope{mark}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
@@ -16,10 +16,14 @@ from ...systems.mission.correction.gaps import Gaps
 from ...systems.mission.orbits.summary import MissionSummary, mission_summary
 from ...systems.mission.reports.report import SkyReport
 from ...systems.user.coils_file import Machine, read_machine
+from ..drawing.panels import Panel
 from ..figures.pages import Page
 from ..operations.export.torus import export_torus
 from ..operations.options import ExportOptions
 from .process import Context
+
+if TYPE_CHECKING:  # it is slow to import
+    from ...systems.mission.flights.flight import Flight
 
 _MOST_LABELS = 5000
 
@@ -40,7 +44,9 @@ def column_summaries(
         name = table.names[column][:60] if table.names else f"column {column + 1}"
         labels = list(dict.fromkeys(table.cells(column))) if column in choosable else []
         is_choice = 1 < len(labels) <= min(_MOST_LABELS, len(table.values) // 2)
-        summaries.append((name, "dates" if column in table.dated else span, labels * is_choice))
+        summaries.append(
+            (name, "dates" if column in table.dated else span, labels if is_choice else [])
+        )
     return summaries
 
 
@@ -75,7 +81,7 @@ def survey_results(_: Context, path: Path) -> SurveyResults:
 
 
 def export(
-    context: Context, targets: Mapping[Path, Any], options: ExportOptions
+    context: Context, targets: "Mapping[Path, Torus | Flight]", options: ExportOptions
 ) -> list[SkyReport]:
     """Of tori or flights. The reports are of the tori that go into the real sky."""
 
@@ -97,7 +103,7 @@ def export(
     return [report for report in reports if report]
 
 
-def figure(_: Context, panels: Sequence[Any], page: Page, path: Path) -> None:
+def figure(_: Context, panels: Sequence[Panel], page: Page, path: Path) -> None:
     from ..figures.painter import save_panels  # slow to import
 
     save_panels(panels, page, path)

@@ -97,10 +97,10 @@ def worth_drawing(
         shown = (batch.states @ weights.T - ranges[:, 0]) / np.ptp(ranges, axis=1)
         boxes[tried] = np.hstack([shown.min(axis=1), shown.max(axis=1)]).clip(0, 1)
         inside = (np.abs(shown - 0.5) <= 0.5).all(axis=2).mean(axis=1) >= _SHARE_IN_VIEW
-        grades[tried] = (batch.fates == Fate.BOUNDED) * (1 + inside)
+        grades[tried] = np.where(batch.fates == Fate.BOUNDED, np.where(inside, 2, 1), 0)
         if seconds < _QUICK_TRIAL and len(staying := tried[grades[tried] == 2]):
             regimes, seconds = _timed(classify_starts, system, starts[staying], 128)
-            grades[staying] += regimes == Regime.REGULAR
+            grades[staying[regimes == Regime.REGULAR]] = 3
             spent += seconds
         if context.should_stop() or (spent > _TRIAL_SECONDS and grades.any()):
             break

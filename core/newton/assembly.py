@@ -21,7 +21,7 @@ _FAINTEST = 1e-7  # of the outline's modes, over the strongest
 
 def stations_of(mesh: TorusMesh) -> Stations:
     numbers, coefficients = _series(mesh.grid)
-    natural = np.eye(1 + (mesh.shape[1] > 1), dtype=np.int64)
+    natural = np.eye(2 if mesh.shape[1] > 1 else 1, dtype=np.int64)
     return Stations(mesh.period, mesh.times, mesh.rotation, numbers, coefficients, natural)
 
 

@@ -69,7 +69,7 @@ def _corrected(
 ) -> tuple[TorusMesh, float]:
     sizes: list[float] = []
     krylov: _Krylov | None = None
-    for _ in range(_MAX_STEPS * (1 + is_patient)):
+    for _ in range(2 * _MAX_STEPS if is_patient else _MAX_STEPS):
         gaps = mesh.segments[0] - mesh.targets(mesh.grid)
         if not np.isfinite(gaps).all():
             break

@@ -52,7 +52,7 @@ def _eased(loop: Loop, anchor: Floats, penalty: float) -> Loop:
     @lru_cache(maxsize=1)
     def trial(*vector: float) -> Loop:
         change = vector - loop.vector
-        return loop.moved(np.append(change[:-1], change[-1] * is_free))
+        return loop.moved(np.append(change[:-1], change[-1] if is_free else 0.0))
 
     def misses(vector: Floats) -> Floats:
         # A path that is lost counts as a wide gap, so that the step is shortened.
@@ -61,7 +61,8 @@ def _eased(loop: Loop, anchor: Floats, penalty: float) -> Loop:
 
     def slopes(vector: Floats) -> Floats:
         matrix = np.vstack([trial(*vector).equations[:-1, :-1], pull])
-        matrix[: -size - 1, -1] *= is_free
+        if not is_free:
+            matrix[: -size - 1, -1] = 0.0
         return matrix
 
     best = least_squares(

@@ -82,7 +82,9 @@ class TorusMesh:
         sizes = np.abs(np.fft.fft2(self.grid, axes=_ANGLE_AXES, norm="forward")).max(axis=(0, 3))
         tails = np.zeros(2)
         for axis, count in enumerate(self.shape):
-            highest = np.abs(wavenumbers(count)) >= max(1, count // 2 - count // 12 - (count > 5))
+            highest = np.abs(wavenumbers(count)) >= max(
+                1, count // 2 - count // 12 - (1 if count > 5 else 0)
+            )
             tails[axis] = sizes.max(axis=1 - axis)[highest].max(initial=0.0)
         return tails
 
@@ -139,7 +141,7 @@ def slope(values: Floats, angle: int) -> Floats:
 
 def first_harmonic(values: Floats) -> Floats:
     """The part that goes once round with the mode's angle."""
-    return _filtered(values, 1.0 * (np.abs(wavenumbers(values.shape[-2])) == 1))
+    return _filtered(values, np.where(np.abs(wavenumbers(values.shape[-2])) == 1, 1.0, 0.0))
 
 
 def resampled(values: Floats, shape: Shape) -> Floats:

@@ -80,13 +80,16 @@ def unforced_loop(flow: Flow, state: Floats, period: float) -> tuple[Loop, tuple
         if np.abs(exact.states[0] - loop.states[0]).max() < _NEARBY * loop.extent:
             return replace(exact, period=period), _strayed(exact, state)
     other = f"no orbit near the guess has the period {period:.9g}; it is {loop.period:.9g}"
-    return loop, _strayed(loop, state) + (other,) * (abs(loop.period - period) > 1e-9 * period)
+    notes = _strayed(loop, state)
+    if abs(loop.period - period) > 1e-9 * period:
+        notes += (other,)
+    return loop, notes
 
 
 def _strayed(loop: Loop, guess: Floats) -> tuple[str, ...]:
     distance = float(np.linalg.norm(loop.states[0] - guess))
     note = f"the orbit starts {distance:.2g} from the guess, so it may not be the one meant"
-    return (note,) * (distance > _NEARBY * loop.extent)
+    return (note,) if distance > _NEARBY * loop.extent else ()
 
 
 def described(loops: Sequence[Loop]) -> list[PeriodicOrbit]:
@@ -163,7 +166,8 @@ def _whole_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
             loop = close(guess(flow, state, time, period), steps=_STEPS, damped=True)
             if not _strayed(loop, state):
                 return loop
-            found += [loop] * (guess is guessed_loop or loop.extent > 1e-9)
+            if guess is guessed_loop or loop.extent > 1e-9:
+                found.append(loop)
     if not found:
         raise NoConvergence
     return min(found, key=lambda loop: float(np.linalg.norm(loop.states[0] - state)))
@@ -211,5 +215,7 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
         multipliers=multipliers,
         error=float(np.abs(gaps).max()),
         residues=tuple(((2 - sums[np.argsort(-np.abs(sums))]) / 4).tolist()),
-        notes=(f"the orbit closes after only {least} of the {count} iterates",) * (least < count),
+        notes=(f"the orbit closes after only {least} of the {count} iterates",)
+        if least < count
+        else (),
     )

@@ -66,7 +66,8 @@ def saddle_manifold(
             move = backward if is_stable else forward
             room = min(_MOST_POINTS - count, int(2 * length / _SPACING))
             piece, is_whole = _image(piece, tips[0], move, gaps, scales, room)
-            pieces += [piece] * (len(piece) > 1)
+            if len(piece) > 1:
+                pieces.append(piece)
             if is_whole:
                 steps = gaps(piece[1:], piece[:-1]) / scales
                 covered += float(np.linalg.norm(steps, axis=1).sum())

@@ -63,7 +63,8 @@ def rounding_steps(samples: Floats) -> Floats:
         gaps = np.diff(np.unique(column))
         if len(gaps) > 8 and gaps.min() > 1e-9 * gaps.sum():
             multiples = gaps / gaps.min()
-            steps[index] = gaps.min() * (np.abs(multiples - np.rint(multiples)).max() < 0.01)
+            is_rounded = np.abs(multiples - np.rint(multiples)).max() < 0.01
+            steps[index] = gaps.min() if is_rounded else 0.0
     return steps
 
 

@@ -45,7 +45,8 @@ _MANIFEST_TYPES = {
 
 def result_columns(manifest: dict[str, Any]) -> tuple[str, ...]:
     is_newton = manifest["settings"].get("method") == "newton"
-    return (*RESULT_COLUMNS, *_NEWTON_COLUMNS * is_newton, *manifest.get("measures", ()))
+    own = _NEWTON_COLUMNS if is_newton else ()
+    return (*RESULT_COLUMNS, *own, *manifest.get("measures", ()))
 
 
 def columns(manifest: dict[str, Any]) -> list[str]:

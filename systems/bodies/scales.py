@@ -43,7 +43,7 @@ class Scales:
         ]
         if not unknown:
             return ()
-        wanted = ", ".join(["length_km"] * (self.length_km is None) + unknown)
+        wanted = ", ".join(["length_km", *unknown] if self.length_km is None else unknown)
         return (
             "the mass ratio is of no known pair, so the bodies' radii are unknown and a collision "
             f"may go unnoticed; set {wanted}",

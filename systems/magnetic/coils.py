@@ -63,7 +63,7 @@ class Coils:
         """`rates` is one of the kernel's, and `particle` its rigidity, mirror and sense."""
         header = [len(self.moments), self.is_smooth, self.toroidal, math.tau / self.periods]
         sides = np.vstack([np.diff(curve, axis=0, prepend=curve[:1]) for curve in self.curves])
-        squares = np.sum(sides**2, axis=1) * (not self.is_smooth)
+        squares = np.zeros(len(sides)) if self.is_smooth else np.sum(sides**2, axis=1)
         segments = np.column_stack([np.vstack(self.curves), _MU0_OVER_4PI * self.moments, squares])
         constants = np.concatenate([header, self.box.ravel(), particle, segments.ravel()])
         address = c_function(rates, RATES).address

@@ -9,8 +9,10 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.crossings import Nodes, least
-from ...core.flow import Times
+from ...core.flow import Motion, Times
 from ...core.newton.periodic_orbit import PeriodicOrbit
+from ...core.newton.shooting import Loop
+from ...core.system import System, section_of
 from ..bodies.frames import SPATIAL, RotatingFrame, sizes_from
 from ..bodies.primaries import lagrange_points
 from . import flow_kernel
@@ -101,7 +103,7 @@ class ThreeBodyFlow:
         km = mesh.width * frame.units[0]
         return {"period_days": days, "amplitude_km": km} | sizes | facts
 
-    def remark_without_mode(self, loop: Any) -> str:
+    def remark_without_mode(self, loop: Loop) -> str:
         """Between its halo and its axial branch points, a Lyapunov orbit has two saddles."""
         x = loop.states[:, 0]
         multipliers = loop.multipliers
@@ -139,3 +141,16 @@ class ThreeBodyFlow:
             images.reshape(-1, vectors, 6),
         )
         return images
+
+
+def as_three_body(flow: Motion) -> ThreeBodyFlow:
+    """For a flow that is known to be one, and has come back from code that takes any."""
+    assert isinstance(flow, ThreeBodyFlow)
+    return flow
+
+
+def three_body_flow(system: System) -> ThreeBodyFlow:
+    """Of a system that is known to be cut from one."""
+    section = section_of(system)
+    assert section is not None
+    return as_three_body(section.flow)

@@ -232,7 +232,8 @@ def _enter(
     clocks[_PERIAPSIS_X, k] = side * e * math.cos(anomaly)
     clocks[_PERIAPSIS_Y, k] = -side * e * math.sin(anomaly)
     for row in range(len(vectors)):
-        vectors[row, k] = state[row] if row < 6 else 1.0 * (row // 6 - 1 == row % 6)
+        identity = 1.0 if row // 6 - 1 == row % 6 else 0.0
+        vectors[row, k] = state[row] if row < 6 else identity
     vectors[0, k] -= centre - mu
     for at in range(0, len(vectors), 6):
         vectors[at + 3, k] -= vectors[at + 1, k]
@@ -259,7 +260,7 @@ def _leave(mu: float, k: int, clocks: Floats, vectors: Floats, images: Floats, i
 def _idle(k: int, clocks: Floats, vectors: Floats) -> None:
     """Park lane k where steps of no length keep it finite."""
     for row in range(len(vectors)):
-        vectors[row, k] = 1.0 * (row == 2)
+        vectors[row, k] = 1.0 if row == 2 else 0.0
     for row in range(_CLOCK_ROWS):
         clocks[row, k] = 0.0
 
@@ -293,7 +294,8 @@ def carry(
                 clocks[_STEPS_LEFT, k] = 2000 + MAX_STEPS * abs(spans[waiting]) / (2 * math.pi)
                 owner[k] = waiting
                 waiting = waiting + 1
-            busy += owner[k] >= 0
+            if owner[k] >= 0:
+                busy += 1
         if not busy:
             return
 

@@ -58,12 +58,13 @@ def callback_of(function: Callable[..., Any], size: int, count: int, is_scalar: 
         try:
             with np.errstate(all="ignore"):
                 for j, state in enumerate(rows.T.copy()):
-                    out[:, j] = function(*[times[j]] * (not is_scalar), state, *values)
+                    leading = (state,) if is_scalar else (times[j], state)
+                    out[:, j] = function(*leading, *values)
         except BaseException as error:
             out[:] = math.nan
             if not is_undefined(error):
                 callback.failures[:] = [error]
-        return BEYOND * bool((np.abs(rows.T) > constants[:size]).any())
+        return BEYOND if (np.abs(rows.T) > constants[:size]).any() else 0
 
     callback.pointer = _SIGNATURE(in_python)
     return callback

@@ -1,16 +1,14 @@
 """One measure of a family against another, with its special members marked."""
 
-from typing import Any
-
 import numpy as np
 
 from ....core.arrays import Floats
-from ...drawing.chart import Axis, Chart, Place, Series
+from ...drawing.chart import Axis, Chart, Place, Series, Symbol
 from ...drawing.colours import COLOURS
 from ...project.family import ASSESSED, FamilyChoice, Trials, measure_label, measured
 
 # Each mark's symbol, its entry in a legend, and its colour.
-MARK_STYLES: dict[str, tuple[Any, str, str]] = {
+MARK_STYLES: dict[str, tuple[Symbol, str, str]] = {
     "synodic": ("o", "synodic", "good"),
     "sidereal": ("ring", "sidereal", COLOURS[7]),
     "bifurcation": ("d", "bifurcation", "ink"),

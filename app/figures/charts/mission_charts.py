@@ -1,12 +1,12 @@
 """Charts of a libration section, of station-keeping, of a flight's events, and of transfers."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....core.arrays import Floats
-from ....systems.bodies.frames import RotatingFrame
+from ....systems.bodies.frames import RotatingFrame, frame_of
 from ....systems.bodies.primaries import lagrange_points
 from ...drawing.chart import Axis, Chart, Place, Series, joined
 from ...drawing.colours import COLOURS
@@ -178,8 +178,7 @@ def cuts_chart(found: "Connections", axes: tuple[str, str] = ("y", "vy")) -> Cha
 
 
 def _on_plane(found: "Connections", states: Floats, axes: tuple[str, str]) -> Floats:
-    system: Any = found.system
-    frame = system.section.flow.frame
-    return (states * np.repeat([frame.units[0], frame.m_s], 3))[
-        :, [_CUT_AXES[name] for name in axes]
-    ]
+    frame = frame_of(found.system)
+    assert frame is not None
+    in_units = states * np.repeat([frame.units[0], frame.m_s], 3)
+    return in_units[:, [_CUT_AXES[name] for name in axes]]

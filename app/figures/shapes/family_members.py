@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +15,15 @@ from ....core.flow import Flow, frame_in
 from ....core.newton.periodic_orbit import PeriodicOrbit
 from ....core.stations import MAX_PERIOD
 from ....core.system import section_of
-from ....systems.bodies.frames import RotatingFrame
+from ....systems.bodies.frames import RotatingFrame, frame_of
 from ....systems.bodies.primaries import primaries_with
 from ....systems.mission.catalogues.catalogue import Catalogue
 from ...drawing.curve import thinned
 from ...project.family import ChartedMember, FamilyChoice, family_title
 from .tracks import loop_paths
+
+if TYPE_CHECKING:  # it is slow to import
+    from ....systems.mission.families.family import Family
 
 _SYNODIC_DAYS = {"earth-moon": 29.530589}  # an orbit in step with the Sun can avoid eclipses
 _RATIOS = [(p, q) for q in (1, 2) for p in range(1, 6 * q) if math.gcd(p, q) == 1]
@@ -32,9 +35,10 @@ _ROWS_AT_ONCE = 256
 _POINTS_IN_ALL = 1_000_000
 
 
-def of_family(family: Any, should_stop: Callable[[], bool] = lambda: False) -> FamilyChoice:
+def of_family(family: "Family", should_stop: Callable[[], bool] = lambda: False) -> FamilyChoice:
     """Its bifurcations and resonances are members of their own."""
-    frame = family.system.section.flow.frame
+    frame = frame_of(family.system)
+    assert frame is not None
     members = [_member(orbit) for orbit in family.orbits]
     special = [_member(b.orbit, "bifurcation", b.kind) for b in family.bifurcations]
     choice = FamilyChoice(

@@ -1,7 +1,7 @@
 """The continuous paths that are drawn in space. These run the flows, so the window's workers do."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from ....core.stations import Stations
 from ....core.system import System, section_of
 from ....core.torus import Torus
 from ...drawing.curve import MANIFOLD_NAMES, Curve
+
+if TYPE_CHECKING:  # they are slow to import
+    from ....systems.mission.flights.flight import Flight
+    from ....systems.mission.orbits.manifold import Manifold
 
 RADIANS_A_NODE = 0.06
 _TRACK_POINTS = 14_000
@@ -35,7 +39,7 @@ def track(system: System, states: Floats, torus: Torus | None, is_periodic: bool
         states = system.orbit(states[0], _ITERATES_WITHOUT_TORUS).states
 
     def follow(starts: Floats) -> list:
-        spans: Any = np.nan_to_num(section.return_times(starts))
+        spans = np.nan_to_num(section.return_times(starts))
         return paths_from(section.flow, section.lift(starts), section.time, spans)
 
     affordable = _TRACK_POINTS // len(follow(states[:1])[0].times)
@@ -94,7 +98,7 @@ def _laps(flow: Flow, stations: Stations) -> Curve:
     return Curve.of_pieces("", [states.swapaxes(0, 1)[is_new]], [(clocks + reached).T[is_new]])
 
 
-def flight_track(flight: Any) -> Curve:
+def flight_track(flight: "Flight") -> Curve:
     """In the pair's pulsating frame, with its burns."""
     arcs = flight.arcs
     radians = RADIANS_A_NODE * max(1.0, 10 * len(arcs.times) / _FLIGHT_POINTS)
@@ -107,7 +111,7 @@ def flight_track(flight: Any) -> Curve:
     return replace(Curve.of_pieces("", [states], [anomalies]), burns=tuple(burns.tolist()))
 
 
-def manifold_track(manifold: Any) -> Curve:
+def manifold_track(manifold: "Manifold") -> Curve:
     every = manifold.trajectories
     states = [one.states for one in every]
     anomalies = [one.anomalies for one in every]

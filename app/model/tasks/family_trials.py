@@ -55,13 +55,11 @@ class FamilyTrials:
             )
         except InputError:
             return self._keep(index, {"has_torus": None})
-        done = partial(self._keep, index)
-        failed = lambda _: self._keep(index, {"has_torus": None})
         job = PoolJob(
             family_jobs.try_member,
             (system, state, settings, study),
-            done,
-            failed,
+            on_done=partial(self._keep, index),
+            on_failure=lambda _: self._keep(index, {"has_torus": None}),
             lane=Lane.BACKGROUND,
         )
         self._job = self._pool.submit(job)

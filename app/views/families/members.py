@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtGui import QColor
 
+from ....core.arrays import Floats
 from ....core.units import number_text
 from ...project.family import ChartedMember, FamilyChoice, measured
 from ..widgets.controls import tooltip
@@ -25,7 +26,7 @@ class MemberRows(RowModel):
     def __init__(self) -> None:
         super().__init__()
         self.places: dict[ChartedMember, int] = {}
-        self._measures: dict[str, tuple[str, Any]] = {}
+        self._measures: dict[str, tuple[str, Floats]] = {}
 
     def show_members(self, choice: FamilyChoice, stable_only: bool) -> None:
         self.set_rows([])
@@ -33,7 +34,7 @@ class MemberRows(RowModel):
         self._measures = measured(choice)
         self.set_rows([member for member in choice.members if member.stable or not stable_only])
 
-    def cell(self, row: ChartedMember, heading: str, role: int) -> Any:
+    def cell(self, row: ChartedMember, heading: str, role: int) -> object:
         value = self.sort_key(row, heading)
         if role == Role.DisplayRole and value is not None:
             if heading not in _MEASURES:

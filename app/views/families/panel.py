@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QTimer
-from PySide6.QtWidgets import QAbstractItemView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QLayout, QWidget
 
 from ....core.errors import InputError, finite_number
-from ....core.settings import LARGEST
+from ....core.settings import LARGEST, Settings
 from ....systems.bodies.primaries import PRIMARIES, primaries_with
 from ....systems.mission.families.origins import ORIGINS
 from ...model.families import TYPED, FamilyBrowser, remarks
@@ -91,7 +91,7 @@ class FamilyPanel(QWidget):
         watch(self, self._session, Change.FAMILY | Change.ORBITS | Change.SELECTION, self._refresh)
         self._session.listen(Change.SELECTION, self._resting.stop)
 
-    def _torus_controls(self) -> Any:
+    def _torus_controls(self) -> QLayout:
         self.value = Field(lambda: self._try(self._edit_value), "Go to the orbit with this value")
         self.measure = Choice(self._show_value, "What the orbit is chosen by", 7)
         tip = "Let the bodies move on ellipses, as they really do"
@@ -110,7 +110,8 @@ class FamilyPanel(QWidget):
         tip = "Search the trajectory that starts this far from the member's state instead"
         self.offset = Field(lambda: self._try(self._edit_offset), tip, "none, or 4 or 6 numbers")
         self.stable_only = check_box("List stable members only", lambda _: self._refresh())
-        main, rest = form(), form()
+        main = form()
+        rest = form()
         main.addRow(self.measure, self.value)
         main.addRow(self.eccentric, self.e)
         main.addRow("Torus size (km)", row(self.amplitude, self.pin_button, spacing=3))
@@ -136,7 +137,7 @@ class FamilyPanel(QWidget):
                 else None
             )
             pairs = [("-".join(each.bodies), each) for each in PRIMARIES.values()]
-            self.pair.offer([("other bodies", None)] * (pair is None) + pairs, pair)
+            self.pair.offer([("other bodies", None), *pairs] if pair is None else pairs, pair)
         outsider = self._browser.outsider
         note = "Choose a family above, or open a catalogue."
         self.plot.show_family(choice, self._browser.trials.found, self._browser.is_on_member, note)
@@ -188,7 +189,7 @@ class FamilyPanel(QWidget):
             self.offset.show_text(parameter_text(choice.offset))
             self._show_torus(choice.catalogue.mu, choice.e, choice)
             message = " ".join(remarks(choice)) if choice.knows_mu else _NO_MU
-        if outsider and (frame := outsider.space.frame):
+        if outsider and outsider.around and (frame := outsider.space.frame):
             self._show_torus(frame.mu, frame.e, outsider.around)
             where = "the ringed member" if self._browser.is_on_member else "no member here"
             change = "Its point fixes its size" if outsider.crossing else "The fields change it"
@@ -196,7 +197,7 @@ class FamilyPanel(QWidget):
         self._show_value()
         self.message.show_text(message, "faint" if outsider else "warning")
 
-    def _show_torus(self, mu: float, e: float, size: Any) -> None:
+    def _show_torus(self, mu: float, e: float, size: FamilyChoice | Settings) -> None:
         pair = primaries_with(mu)
         self.eccentric.setChecked(e > 0)
         self.e.show_text(parameter_text(e or (pair.e if pair else 0.0)))

@@ -1,7 +1,6 @@
 """The family's chart, along which the mouse moves from member to member."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
@@ -40,7 +39,8 @@ class FamilyPlot(ChartPlot):
             self._made = (wanted, family_chart(choice, trials))
             self.points = member_points(choice, trials)
             self._marked = np.array([bool(member.mark) for member in choice.members])
-        chart: Any = self._made[1]
+        chart = self._made[1]
+        assert chart is not None
         ring = Series(
             "marks", self.points[[choice.index] if is_chosen else []], width=2, symbol="ring"
         )

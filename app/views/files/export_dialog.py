@@ -2,13 +2,14 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
 
 from ....core.errors import InputError
 from ....core.files.atomic import check_writable
+from ....core.torus import Torus
 from ....systems.mission.reports.report import SkyReport
 from ...model.workbench import Workbench
 from ...operations.export.torus import FORMATS, formats_for
@@ -19,6 +20,9 @@ from ..widgets.controls import Choice, Field, Text, button, form, row, scrolling
 from ..widgets.file_dialogs import Answer, FileDialogs, ask, file_stem
 from ..widgets.task_dialog import TaskDialog
 from .export_form import ExportForm
+
+if TYPE_CHECKING:  # it is slow to import
+    from ....systems.mission.flights.flight import Flight
 
 _OTHER_PIXELS = 280  # of the dialog's height, besides its options and its report
 _SKY_CURVE = "In the real sky"
@@ -85,7 +89,7 @@ class ExportDialog(TaskDialog):
         for path in targets:
             check_writable(path)
         if taken := [path.name for path in targets if path.exists() and path != self._confirmed]:
-            question = f"Replace {', '.join(taken[:5])}{' and others' * (len(taken) > 5)}?"
+            question = f"Replace {', '.join(taken[:5])}{' and others' if len(taken) > 5 else ''}?"
             if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
         self.report.hide()
@@ -104,7 +108,7 @@ class ExportDialog(TaskDialog):
             pass
         raise InputError("give the name of the file to write")
 
-    def _targets(self) -> dict[Path, Any]:
+    def _targets(self) -> "dict[Path, Torus | Flight]":
         path = self._named_path()
         targets = {}
         if Path(self.path.text().strip()).suffix.lower() in FORMATS.keys() - self._endings:

@@ -37,7 +37,7 @@ class OrbitRows(RowModel):
         self._bench = bench
         self._session = bench.session
 
-    def cell(self, row: Orbit, heading: str, role: int) -> Any:
+    def cell(self, row: Orbit, heading: str, role: int) -> object:
         if role in (Role.DisplayRole, Role.EditRole):
             return cell(self._bench, row, heading).text
         if role == Role.CheckStateRole and heading == "Name":
@@ -167,7 +167,7 @@ def _swatch(colour: str) -> QIcon:
 
 def _tip(orbit: Orbit, heading: str) -> str:
     return {
-        "Name": f"{orbit.name}. The box shows or hides it." + _TRIAL * orbit.is_trial,
+        "Name": f"{orbit.name}. The box shows or hides it." + (_TRIAL if orbit.is_trial else ""),
         "Colour": "Double-click to change the colour",
         "Verdict": explanation(orbit),
         "Rotation vector": rotation_text(orbit, 15),

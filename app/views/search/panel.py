@@ -198,10 +198,12 @@ def _facts(orbit: Orbit) -> dict[str, str]:
     kam = "unavailable" if outcome.residuals.kam is None else residual_text(outcome.residuals.kam)
     relative = outcome.residuals.invariance
     segment = residual_text(outcome.residuals.segment)
-    errors = [f"{residual_text(relative)} of its extent"] * (relative is not None)
+    errors = [] if relative is None else [f"{residual_text(relative)} of its extent"]
     sizes = [f"{torus.n_modes} modes"] if torus.n_modes > 1 else []
-    sizes += [f"{outcome.trajectory_length} points"] * bool(outcome.trajectory_length)
-    sizes += [f"resonance order {outcome.resonance_order}"] * bool(outcome.resonance_order)
+    if outcome.trajectory_length:
+        sizes.append(f"{outcome.trajectory_length} points")
+    if outcome.resonance_order:
+        sizes.append(f"resonance order {outcome.resonance_order}")
     return (
         {
             "ω": rotation_text(orbit, 12 if torus.dimension < 3 else 10),

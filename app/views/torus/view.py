@@ -125,7 +125,7 @@ def _modes(orbit: Orbit | None) -> list[str]:
     if orbit is None or orbit.torus is None:
         return [_COORDINATES]
     has_rings = len(orbit.torus.observable.circles) >= 2
-    return [_RING] * has_rings + [_PRINCIPAL, _COORDINATES]
+    return [_RING, _PRINCIPAL, _COORDINATES] if has_rings else [_PRINCIPAL, _COORDINATES]
 
 
 def _scene(orbit: Orbit, mode: str, axes: list[str], slices: Slices) -> Scene:

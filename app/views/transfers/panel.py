@@ -38,7 +38,7 @@ class _Found(RowModel):
         self.headings, self.rows = (table[0][1:], table[1:]) if table else ((), [])
         self.endResetModel()
 
-    def cell(self, row: Any, heading: str, role: int) -> Any:
+    def cell(self, row: Any, heading: str, role: int) -> object:
         return row[1 + self.headings.index(heading)] if role == Role.DisplayRole else None
 
 
@@ -75,7 +75,8 @@ class TransferPanel(QWidget):
         self.sky_button = button(
             "Into the real sky", lambda: bench.attempt(planner.take_into_sky), tip
         )
-        where, more = form(), form()
+        where = form()
+        more = form()
         where.addRow("low orbit", self.low)
         more.addRow("crossings, to connect", self.crossings)
         rest = StudyForm(

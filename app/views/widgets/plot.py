@@ -52,19 +52,26 @@ class RoundAxis(pg.AxisItem):
         return [tick_text(value * scale, spacing * scale) for value in values]
 
     def _decades(self, low: float, high: float, size: float) -> Ticks:
-        """Whole ones, unless fewer than two of those are in view."""
-        room = max(1.0, size / (20 if self.orientation == "left" else 42))
-        step = max(1, math.ceil((high - low) / room))
+        """Whole ones, or parts of one if fewer than two are in view; as many as have room."""
+        gap = (high - low) * (20 if self.orientation == "left" else 38) / max(size, 1.0)
+        step = max(1, math.ceil(gap))
+        whole = range(math.ceil(low / step) * step, math.floor(high) + 1, step)
+        if len(whole) > 1:
+            return step, list(whole)
         if math.floor(high) > math.ceil(low):
-            return step, list(range(math.ceil(low / step) * step, math.floor(high) + 1, step))
+            return step, [math.ceil(low), math.floor(high)]
         parts = np.log10([1, 2, 5] if high - low > 0.7 else range(1, 10))
         every = np.add.outer(np.arange(math.floor(low), math.ceil(high) + 1), parts).ravel()
-        return 1, every[(low <= every) & (every <= high)].tolist()
+        ticks: list[float] = []
+        for value in every[(low <= every) & (every <= high)].tolist():
+            if not ticks or value - ticks[-1] >= gap:
+                ticks.append(value)
+        return 1, ticks
 
 
 def _short_text(value: float) -> str:
     """Of a number with one figure, such as 0.2, 500 or 1e-8."""
-    if 0.01 <= value < 9999:
+    if 0.1 <= value < 9999:
         return f"{value:.4g}"
     figure, _, power = f"{value:.0e}".partition("e")
     return f"{figure}e{int(power)}"

@@ -22,7 +22,7 @@ class RowModel(QAbstractTableModel):
         self._source: Sequence[Any] = []
         self._order = (-1, Qt.SortOrder.AscendingOrder)
 
-    def cell(self, row: Any, heading: str, role: int) -> Any:
+    def cell(self, row: Any, heading: str, role: int) -> object:
         raise NotImplementedError
 
     def sort_key(self, row: Any, heading: str) -> Any:
@@ -68,11 +68,11 @@ class RowModel(QAbstractTableModel):
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.headings)
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
         return self.headings[section] if is_heading else None
 
-    def data(self, index: Index, role: int = 0) -> Any:
+    def data(self, index: Index, role: int = 0) -> object:
         return self.cell(self.rows[index.row()], self.headings[index.column()], role)
 
 

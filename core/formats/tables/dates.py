@@ -48,5 +48,5 @@ def _spelt_out(text: str) -> datetime:
     if hours > 24 or minutes >= 60 or seconds >= 61:
         raise ValueError
     if half := re.search("[ap]m", text):
-        hours = hours % 12 + 12 * (half[0] == "pm")
+        hours = hours % 12 + (12 if half[0] == "pm" else 0)
     return day + timedelta(hours=hours, minutes=minutes, seconds=seconds)

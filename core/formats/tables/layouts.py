@@ -186,7 +186,7 @@ def _read_stk(text: str, source: str) -> Table:
         raise InputError(f"{source} is an STK file with no section such as EphemerisTimePosVel")
     keywords = {words[0]: words[-1] for _, line in lines[:start] if (words := line.lower().split())}
     unit = keywords.get("distanceunit", "m").replace("kilo", "k").replace("meters", "m")
-    names = state_names(unit, 1 + bool(form[2]) + bool(form[3]))
+    names = state_names(unit, 1 + len([part for part in form.group(2, 3) if part]))
     if "ll" in form[1].lower():
         rates = ("lat rate", "lon rate", "height rate")
         names = ("lat (deg)", "lon (deg)", f"height ({unit})", *rates)[: len(names)]

@@ -67,7 +67,9 @@ def check_one_series(table: Table, ignored: set[int]) -> None:
     names = table.names or [str(column + 1) for column in range(table.width)]
     choice = " ".join(f"--only {names[c]}={table.cells(c)[0][:40]}" for c in telling)
     longest = int(np.bincount(series).max())
-    too_few = f"; but {longest} turns or samples each are too few" * (longest < FEWEST_SAMPLES)
+    too_few = (
+        f"; but {longest} turns or samples each are too few" if longest < FEWEST_SAMPLES else ""
+    )
     raise InputError(
         f"{table.source} holds several particles, monitors or segments: "
         f"{' and '.join(_has(table, column) for column in telling)}; "
@@ -87,5 +89,5 @@ def _combined(first: Integers, second: Integers) -> Integers:
 
 def _has(table: Table, column: int) -> str:
     values = list(dict.fromkeys(table.cells(column)))
-    listed = ", ".join(value[:20] for value in values[:4]) + ", ..." * (len(values) > 4)
+    listed = ", ".join(value[:20] for value in values[:4]) + (", ..." if len(values) > 4 else "")
     return f"{table.label(column)} has {len(values)} ({listed})"

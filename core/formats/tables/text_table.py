@@ -156,7 +156,9 @@ def _data_span(lines: list[Line], dialect: Dialect, width: int, count: int) -> t
     cells = dialect.split(lines[first][1])
     numbered = cells[1:] if cells[:1] == [""] else cells
     is_numbering = numbered == [str(i) for i in range(len(numbered))]
-    return first + (is_numbering and width > 2 and first == 0 and last > 1), last
+    if is_numbering and width > 2 and first == 0 and last > 1:
+        first = 1
+    return first, last
 
 
 def _header(

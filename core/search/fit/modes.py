@@ -69,7 +69,7 @@ def _coupling(keys: Integers, sizes: Floats, offset: int) -> float:
     """The typical ratio of the sizes of modes `offset` apart."""
     shifted = np.abs(np.concatenate([keys[1:] + offset, keys[1:] - offset]))
     there = np.minimum(np.searchsorted(keys, shifted), len(keys) - 1)
-    shared = np.minimum(np.tile(sizes[1:], 2), sizes[there]) * (keys[there] == shifted)
+    shared = np.where(keys[there] == shifted, np.minimum(np.tile(sizes[1:], 2), sizes[there]), 0)
     return float(np.linalg.norm(shared) / sizes[0] / 2)
 
 

@@ -203,7 +203,7 @@ class _Lattice:
         precision = self._period * error + np.abs(self._spread).sum()
         scale = 2.0**10 / precision
         count = len(values)
-        basis = [[1024 * (i == j) for j in range(count)] for i in range(count + 1)]
+        basis = [[1024 if i == j else 0 for j in range(count)] for i in range(count + 1)]
         for row, value in zip(basis, [*values.tolist(), 1.0], strict=True):
             row.append(round(value * scale))
         found = np.array([row[:count] for row in lll(basis) if row[0]], dtype=np.int64) // 1024

@@ -14,6 +14,7 @@ from ....core.newton.continuation import Arc, Member
 from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import NoConvergence
 from ....core.paths import slid_toward
+from ...three_body.flow import as_three_body
 from ..families.family import Family, find_family
 from ..families.matching import matches
 from .stretches import Stretch
@@ -84,7 +85,7 @@ def nearest_member(name: str, primaries: str, stretch: Stretch) -> MemberFit | N
 def match_of(fit: MemberFit, stretch: Stretch) -> int:
     """Which it is, along the family, of the members with its period."""
     arcs = _arcs_of_its_size(fit.family, stretch)
-    flow: Any = fit.member.loop.flow
+    flow = as_three_body(fit.member.loop.flow)
     jacobi = flow.jacobi(fit.member.loop.states[0])
     others = (flow.jacobi(each.loop.states[0]) for each in _with_period(arcs, fit.period))
     return next((n for n, own in enumerate(others, 1) if abs(own - jacobi) < _SAME_JACOBI), 1)

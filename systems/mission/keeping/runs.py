@@ -54,7 +54,7 @@ def fly_block(plan: BurnPlan, options: KeepOptions, block: int, log: list | None
             burn = _executed(wanted, options, noise(1.0, 5))
             sizes = 1000 * np.linalg.norm(burn, axis=1)
             m_s = m_s + sizes
-            burns = burns + (sizes > 0)
+            burns[sizes > 0] += 1
             largest = max(largest, float(sizes.max()))
             light = 1 + noise(options.pressure_percent / 100)[:, 0]
         if plan.is_kick[index]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from ....core.arrays import Floats
 from ....core.newton.budget import WorkBudget
@@ -16,6 +15,7 @@ from ....core.newton.refinement import is_invariant, polish
 from ....core.newton.request import FIRST_SIZE
 from ....core.newton.shooting import NoConvergence
 from ....core.tracker import Tracker
+from ...three_body.flow import as_three_body
 from .centres import Centre
 from .outlines import encloses
 from .rings import RingOfMesh
@@ -40,7 +40,7 @@ class NestedTori:
     @property
     def core(self) -> TorusMesh:
         """The centre's own orbit."""
-        flow: Any = self.centre.loop.flow
+        flow = as_three_body(self.centre.loop.flow)
         return replace(mesh_of(self.centre.loop), energy=float(flow.energy(self.centre.state)))
 
     def outward(self, tracker: Tracker) -> Iterator[RingOfMesh]:

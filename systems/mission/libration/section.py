@@ -23,7 +23,7 @@ from ....core.units import exact_text
 from ....core.version import VERSION
 from ...base import BaseSystem
 from ...bodies.frames import SPATIAL, RotatingFrame, rotating_frame
-from ...three_body.flow import ThreeBodyFlow
+from ...three_body.flow import three_body_flow
 from ..families.family import find_family
 from .centres import centre_of, rim_of
 from .click import torus_through
@@ -150,8 +150,8 @@ def libration_section(
         raise InputError(f"the section is of L1 or L2, not {shortened(point)}")
     jacobi = finite_number("the Jacobi constant", jacobi)
     rings = whole_number("the number of rings", rings, 3, MAX_RINGS)
-    system: Any = find_family(f"{name.lower()}-lyapunov", **parameters).system
-    flow: ThreeBodyFlow = system.section.flow.weakened(0)
+    system = find_family(f"{name.lower()}-lyapunov", **parameters).system
+    flow = three_body_flow(system).weakened(0)
     rim = rim_of(flow, name, jacobi).at(np.linspace(0, 1, _RIM_POINTS))
     centres = [centre_of(flow, f"{name.lower()}-{n}", jacobi) for n in ("vertical", "halo-north")]
     if centres[0] is None:

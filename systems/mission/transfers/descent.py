@@ -81,7 +81,8 @@ class Descent:
         return trials.rows[is_closed], trials.rows[is_closed & is_optimum]
 
     def _step(self, active: Integers) -> None:
-        old, damping = self.trials[active], self._damping[active]
+        old = self.trials[active]
+        damping = self._damping[active]
         rows = _moved(old, damping)
         foreseen = old.burns[:, 1] + _times(old.by_burns[:, 1], rows - old.rows)
         new = self._problem.tried(rows)
@@ -91,7 +92,8 @@ class Descent:
         self.trials[active[is_better]] = new[is_better]
         self._damping[active] = damping * np.where(is_better, 0.4, 5.0)
         is_idle = np.where(is_better, gains < self._settled, damping > 1e3 * old.costs)
-        self._idle[active] = np.where(is_better & ~is_idle, 0, self._idle[active] + is_idle)
+        self._idle[active[is_idle]] += 1
+        self._idle[active[is_better & ~is_idle]] = 0
 
 
 def distinct(costs: Floats, shares: Floats) -> Integers:
@@ -148,7 +150,7 @@ def _moved(trials: Trials, damping: Floats | None, burns: Floats | None = None) 
     by_burns = trials.by_burns.reshape(count, 9, size)
     stiffness = _STIFFNESS * (weight + (0 if damping is None else trials.costs))[:, None]
     for _ in range(_REWEIGHTINGS):
-        held = trials.by_limits.swapaxes(1, 2) * (stiffness * is_held)[:, None]
+        held = trials.by_limits.swapaxes(1, 2) * np.where(is_held, stiffness, 0.0)[:, None]
         matrix[:, :size, :size] = weight[:, None, None] * metric + held @ trials.by_limits
         right[:, :size] = -_times(held, trials.limits)
         if damping is not None:

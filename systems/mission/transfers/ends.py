@@ -18,7 +18,7 @@ from ....core.torus import Torus
 from ...base import BaseSystem
 from ...bodies.influence import hill_radius
 from ...registry import make_system
-from ...three_body.flow import ThreeBodyFlow
+from ...three_body.flow import ThreeBodyFlow, as_three_body, three_body_flow
 from ..orbits.extrusion import Extrusion
 
 _TURN = 2 * math.pi
@@ -34,8 +34,8 @@ class TorusEnd:
     extrusion: Extrusion
 
     @property
-    def flow(self) -> Any:
-        return self.extrusion.flow
+    def flow(self) -> ThreeBodyFlow:
+        return as_three_body(self.extrusion.flow)
 
     @property
     def size(self) -> int:
@@ -214,9 +214,9 @@ def ends_of(
     if tori:
         frame = tori[0].flow.frame
         parameters = {"mu": frame.mu, "e": frame.e, **frame.scales.given}
-    system: Any = make_system("er3bp-spatial", **_pair_of(given) | {"e": 0.0} | parameters)
-    flow = system.section.flow
-    _ = system.section.flow.frame.units
+    system = make_system("er3bp-spatial", **_pair_of(given) | {"e": 0.0} | parameters)
+    flow = three_body_flow(system)
+    _ = flow.frame.units  # refuses a pair whose units are unknown
     first, second = (tori.pop(0) if isinstance(x, Torus) else _circle(x, flow) for x in given)
     return system, first, second
 

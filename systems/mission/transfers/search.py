@@ -14,6 +14,7 @@ from ....core.numerics.blas import one_blas_thread
 from ....core.torus import Torus
 from ....core.tracker import Stopped, watcher
 from ...base import BaseSystem
+from ...three_body.flow import three_body_flow
 from .descent import CLOSED, Descent, distinct, restored
 from .ends import CircleEnd, ends_of
 from .options import TransferOptions
@@ -72,7 +73,7 @@ def _posed(
     start: Torus | str, end: Torus | str, options: TransferOptions, parameters: dict[str, Any]
 ) -> tuple[BaseSystem, Problem]:
     system, *ends = ends_of((start, end), parameters)
-    flow: Any = system.section.flow  # pyright: ignore[reportAttributeAccessIssue]
+    flow = three_body_flow(system)
     frame = flow.frame
     heights = (options.min_height_larger_km, options.min_height_km)
     if options.max_days > (most := frame.days(2 * np.pi * MAX_REVOLUTIONS)):
