@@ -170,8 +170,10 @@ def _values(flag: str, name: str, text: str, prefix: str = "NAME=") -> Floats:
 def _range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:
     """LOW:HIGH, followed by :COUNT if `counted`."""
     parts = text.split(":")
-    if len(parts) != 2 + counted or not all(p.isdecimal() and len(p) < 20 for p in parts[2:]):
-        form = name + "LOW:HIGH" + ":COUNT" * counted
+    if len(parts) != (3 if counted else 2) or not all(
+        p.isdecimal() and len(p) < 20 for p in parts[2:]
+    ):
+        form = name + ("LOW:HIGH:COUNT" if counted else "LOW:HIGH")
         raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
     return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.arrays import Flags, Floats
 from ....core.newton.open_arcs import Arcs
-from ....core.paths import slid_toward, slide_spans
+from ....core.paths import slide_spans
 from ..flights.flight import Flight
 from .options import KeepOptions
 from .plan import BurnPlan
@@ -112,13 +112,13 @@ def _from_path(plan: BurnPlan, index: int, misses: Floats) -> Floats:
     state = plan.reference.states[index]
     time = plan.reference.times[index]
     pace = float(plan.flow.pace(state, time))
-    places = state[:3] + misses[:, :3]
-    nearest = np.tile(state, (len(misses), 1))
-    is_far = np.abs(slide_spans(state, misses[:, :3], pace)) * pace > _SLIDE
-    if is_far.any():
-        times = np.full(is_far.sum(), time)
-        nearest[is_far], _ = slid_toward(plan.flow, nearest[is_far], times, places[is_far], 1)
-    # What is left is short enough to be taken as straight.
-    offsets = places - nearest[:, :3]
-    along = slide_spans(nearest, offsets, pace)[:, None] * nearest[:, 3:]
-    return np.linalg.norm(offsets - along, axis=1)
+    offsets = misses[:, :3]
+    spans = slide_spans(state, offsets, pace)
+    across = offsets - np.outer(spans, state[3:])  # over a short span the path is straight
+    far = np.flatnonzero(np.abs(spans) * pace > _SLIDE)
+    if len(far):
+        places = state[:3] + offsets[far]
+        slid = plan.flow.carry(state, time, spans[far])
+        left = places - slid[:, :3]
+        across[far] = left - slide_spans(slid, left, pace)[:, None] * slid[:, 3:]
+    return np.linalg.norm(across, axis=1)
