@@ -23,6 +23,8 @@ from .core.survey.seeds import grid_seeds as grid_seeds
 from .core.survey.seeds import random_seeds as random_seeds
 from .core.system import System as System
 from .core.torus import Torus as Torus
+from .systems.bodies.osculating import elements_of as elements_of
+from .systems.bodies.osculating import from_elements as from_elements
 from .systems.mission.catalogues.catalogue_file import read_catalogue as read_catalogue
 from .systems.mission.families.family import Family as Family
 from .systems.mission.families.family import find_family as find_family

@@ -117,7 +117,8 @@ def frame_with_units(flow: Motion) -> Frame | None:
 
 
 class Section(Protocol):
-    """Where a map's states lie in a flow. They are all taken to be at the flow's `time`."""
+    """Where a map's states lie in a flow. `time` is the flow's at them all, unless they carry
+    their own; `start_times` gives it either way."""
 
     @property
     def flow(self) -> Flow: ...
@@ -132,6 +133,8 @@ class Section(Protocol):
     def project(self, states: Floats) -> Floats:
         """The inverse of `lift`."""
         ...
+
+    def start_times(self, states: Floats) -> Floats: ...
 
     def return_times(self, states: Floats) -> Floats:
         """How long the iterate from each of the map's states (N, n) takes."""
@@ -157,6 +160,9 @@ class Stroboscope:
     def project(self, states: Floats) -> Floats:
         is_whole = len(self.columns) == len(self.flow.coordinates)
         return states if is_whole else np.take(states, self.columns, axis=-1)
+
+    def start_times(self, states: Floats) -> Floats:
+        return np.full(states.shape[:-1], self.time)
 
     def return_times(self, states: Floats) -> Floats:
         return np.full(len(states), self.period)

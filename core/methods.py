@@ -10,7 +10,7 @@ from .events import Event
 from .flow import frame_in
 from .outcome import Outcome
 from .settings import Settings
-from .system import System, section_of
+from .system import Sectioned, System, section_name_of, section_of
 
 
 def find_torus(
@@ -26,22 +26,28 @@ def find_torus(
     `progress` receives the search's events. `should_stop` is polled often; when it returns True,
     or the time budget runs out, the result is the best verified torus so far.
     """
+    settings = settings or Settings()
+    used = system
     # Each method is slow to import, and a process often needs only one.
-    if settings is not None and settings.method == "newton":
+    if settings.method == "newton":
         from .newton.find import find_by_newton
 
         outcome = find_by_newton(system, start, settings, progress, should_stop)
-    elif settings is not None and (settings.amplitude_km or settings.rotation):
+    elif settings.amplitude_km or settings.rotation:
         raise InputError(
             f"an amplitude or a rotation needs the method newton, not {settings.method}"
         )
     else:
-        from .search import find as from_trajectory
+        from .search.sections import find_on_section
 
-        outcome = from_trajectory.find_torus(
-            system, start, settings, progress=progress, should_stop=should_stop
-        )
-    if interpreted := getattr(system, "interpreted", None):
+        used, outcome = find_on_section(system, start, settings, progress, should_stop)
+    outcome = replace(outcome, section=section_name_of(used))
+    if interpreted := getattr(used, "interpreted", None):
         outcome = interpreted(outcome)
+    if isinstance(system, Sectioned) and settings.method != "newton":
+        # They are the start's, and not those of its first crossing.
+        outcome = replace(
+            outcome, elements=system.elements(system.check_state(start), settings.about)
+        )
     frame = frame_in(section.flow) if (section := section_of(system)) else None
     return replace(outcome, notes=frame.notes + outcome.notes) if frame else outcome

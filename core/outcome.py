@@ -1,6 +1,6 @@
 """The result of a search."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -81,6 +81,21 @@ class Peaks:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Followed:
+    """An orbit over so many `iterates`, and `days` if it has them.
+
+    `within` holds each coordinate's least and greatest value. `frequencies` are the strongest, in
+    turns an iterate, and `drifts` how far each moved from the orbit's first half to its second.
+    """
+
+    iterates: int
+    days: float | None
+    within: dict[str, tuple[float, float]]
+    frequencies: tuple[float, ...]
+    drifts: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Alternative:
     """A request that was tried, and gives a torus. `text` says how it differs from the one made.
 
@@ -105,7 +120,7 @@ class Alternative:
         else:
             words = ["--system", self.system, "--state", ",".join(map(exact_text, self.start))]
             for name, value in self.parameters.items():
-                words += ["--param", f"{name}={exact_text(value)}"]
+                words += ["--param", f"{name}={flag_words(name, value)[1]}"]
         for name, value in settings.items():
             words += flag_words(name, value)
         return words
@@ -120,6 +135,10 @@ class Outcome:
     that was verified, `instead` is a request that works, and `nearby_period` is that request's if
     it is for another orbit of the family. `periods` are the angles', if samples have a `time_unit`.
     `history` holds each residual's values on the way, as `events.Measured` gives them.
+
+    `section` names the one that was used, if the map is cut from a flow. `elements` are those of
+    the start, and `followed` is what is known of an orbit that is left unresolved. It
+    `needs_other_section` if it grazes this one, or does not come back to it.
     """
 
     status: Status
@@ -142,6 +161,21 @@ class Outcome:
     history: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
     peaks: Peaks | None = None
     states: Floats | None = None
+    section: str | None = None
+    elements: dict[str, Any] | None = None
+    followed: Followed | None = None
+    needs_other_section: bool = False
+
+    @property
+    def frequencies(self) -> dict[str, float] | None:
+        """By name, where the system has names for them."""
+        return None if self.torus is None else self.torus.metadata.get("frequencies")
+
+    def with_frequencies(self, named: dict[str, float]) -> "Outcome":
+        if self.torus is None or not named:
+            return self
+        metadata = self.torus.metadata | {"frequencies": named}
+        return replace(self, torus=replace(self.torus, metadata=metadata))
 
     @property
     def rotation_vector(self) -> Floats | None:
@@ -159,6 +193,10 @@ class Outcome:
             "dimension": self.dimension,
             "period": self.period,
             "rotation_vector": None if torus is None else torus.rotation_vector.tolist(),
+            "section": self.section,
+            "frequencies": self.frequencies,
+            "elements": self.elements,
+            "followed": self.followed and asdict(self.followed),
             "residuals": asdict(self.residuals),
             "resonance_order": self.resonance_order,
             "n_modes": None if torus is None else torus.n_modes,

@@ -8,6 +8,8 @@ from .options import check_options
 from .units import exact_text
 
 METHODS = ("auto", "rre", "newton")
+STROBOSCOPIC = "stroboscopic"
+SECTIONS = (STROBOSCOPIC, "auto", "y", "z", "periapsis", "apoapsis")
 HELD = ("period", "jacobi")
 LARGEST = "max"  # in place of an amplitude
 MIN_SEARCH_LENGTH = 16
@@ -44,6 +46,22 @@ class Settings:
         "auto: the quickest route to the torus through a start; rre: the paper's method; "
         "newton: the torus around a periodic orbit, stable or not",
     )
+    section: str | None = _choice(
+        None,
+        SECTIONS,
+        "where the ER3BP's flow is cut: once a revolution of the bodies, or once a lap at a plane "
+        "or an apsis; auto chooses for each start (default: stroboscopic, but auto for --elements)",
+    )
+    about: str | None = field(
+        default=None,
+        metadata={
+            "type": str,
+            "help": "the body of an apsis and of elements: its name, larger or smaller "
+            "(default: the one that the start orbits)",
+            "paper": False,
+            "newton": False,
+        },
+    )
     dimension: int | None = _option(None, 1, 3, "dimension of the torus (default: detect it)")
     length: int | None = _option(
         None, MIN_SEARCH_LENGTH, MAX_SEARCH_LENGTH, "number of points (default: as many as needed)"
@@ -52,7 +70,8 @@ class Settings:
         None,
         1e-16,
         1e-3,
-        "R_KAM, or the segment error, to work toward (default: 1e-11, as far as that is quick)",
+        "R_KAM, or the segment error, to work toward "
+        "(default: 1e-11, or 1e-9 once a lap, as far as that is quick)",
     )
     time_budget: float = _option(120.0, 1e-3, 1e7, "seconds after which the best so far is kept")
 
@@ -120,6 +139,10 @@ class Settings:
         ):
             object.__setattr__(self, "amplitude_km", None)
         check_options(self)
+        if not isinstance(self.about, str | None):
+            raise InputError(f"about must be a body's name, not {shortened(self.about)}")
+        if self.method == "newton" and self.section not in (None, STROBOSCOPIC, "auto"):
+            raise InputError(f"Newton's method has no section {self.section}; it is stroboscopic")
         if self.amplitude_km and self.rotation:
             raise InputError("give an amplitude or a rotation, not both: each fixes the other")
         if self.length and self.filter_length and self.length <= 2 * self.filter_length + 1:

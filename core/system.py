@@ -1,14 +1,15 @@
 """What the search needs of a symplectic map, and the further abilities that one may offer."""
 
 import hashlib
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
-from .flow import Section
+from .flow import Section, Stroboscope
 from .observable import Observable
+from .settings import STROBOSCOPIC
 from .trajectory import Fate, OrbitBatch, Trajectory
 
 _DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
@@ -17,9 +18,9 @@ _DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
 class System(Protocol):
     """A symplectic map with its parameters fixed. Instances are immutable and picklable.
 
-    It may also have `fingerprint`, `jacobians`, `section`, `notes`, `is_unproven` and `measures`.
-    Ask for those through the functions below, which make do without them. With `interpreted`, it
-    puts each search's outcome in its own terms.
+    It may also have `fingerprint`, `jacobians`, `section`, `notes`, `is_unproven`, `measures` and
+    `frequency_names`. Ask for those through the functions below, which make do without them. With
+    `interpreted`, it puts each search's outcome in its own terms.
     """
 
     @property
@@ -60,6 +61,44 @@ class System(Protocol):
         ...
 
 
+@runtime_checkable
+class ReturnMap(System, Protocol):
+    """A flow's map from one crossing of a surface to the next, with the time in its state."""
+
+    @property
+    def section_name(self) -> str:
+        """As `Settings.section` has it."""
+        ...
+
+    @property
+    def surface_text(self) -> str: ...
+
+    def first_crossing(self, state: Floats) -> tuple[Floats, float]:
+        """That of a state which may be off the surface, and the flow's time to it."""
+        ...
+
+    def steepness(self, states: Floats) -> float:
+        """From 0, for crossings of an orbit that grazes the surface, to 1."""
+        ...
+
+
+@runtime_checkable
+class Sectioned(System, Protocol):
+    """A stroboscopic map whose flow can be cut by surfaces too. `about` names a body."""
+
+    def return_map(
+        self, start: Floats, surface: str, about: str | None
+    ) -> tuple[ReturnMap, Floats]:
+        """With the `start` as one of its states."""
+        ...
+
+    def likely_surfaces(self, start: Floats, about: str | None) -> list[str]:
+        """Those that may serve the orbit better than this map, the likeliest first."""
+        ...
+
+    def elements(self, start: Floats, about: str | None) -> dict[str, Any] | None: ...
+
+
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
@@ -87,6 +126,18 @@ def is_unproven(system: System) -> bool:
 def measures_of(system: System) -> tuple[str, ...]:
     """The numbers that `interpreted` puts in a torus's metadata, under `measures`, for tables."""
     return getattr(system, "measures", ())
+
+
+def frequency_names_of(system: System) -> tuple[str, ...]:
+    """Those by which `interpreted` may give a torus's frequencies."""
+    return getattr(system, "frequency_names", ())
+
+
+def section_name_of(system: System) -> str | None:
+    """As `Settings.section` has it; None unless the map has a `section`."""
+    if isinstance(section_of(system), Stroboscope):
+        return STROBOSCOPIC
+    return getattr(system, "section_name", None)
 
 
 def jacobians_of(system: System, states: Floats) -> Floats:

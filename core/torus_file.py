@@ -121,7 +121,16 @@ def _metadata(text: str, observed_size: int) -> dict[str, Any]:
         "coordinates": list,
     }
     expected |= dict.fromkeys(
-        ("parameters", "observable", "residuals", "settings", "stability", "orbit", "measures"),
+        (
+            "parameters",
+            "observable",
+            "residuals",
+            "settings",
+            "stability",
+            "orbit",
+            "measures",
+            "frequencies",
+        ),
         dict,
     )
     for key, kind in expected.items():

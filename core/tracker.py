@@ -19,8 +19,11 @@ class Tracker:
         time_budget: float,
         progress: Callable[[Event], None] | None,
         should_stop: Callable[[], bool] | None,
+        seconds_left: float | None = None,
     ) -> None:
+        """`seconds_left` are of the budget, if other work has had some of it."""
         self._budget = time_budget
+        self._seconds_left = time_budget if seconds_left is None else seconds_left
         self._progress = progress
         self._should_stop = should_stop
         self._began = time.perf_counter()
@@ -60,7 +63,7 @@ class Tracker:
     def checkpoint(self) -> None:
         if self._should_stop and self._should_stop():
             raise Stopped("The search was stopped")
-        if time.perf_counter() - self._began > self._budget:
+        if time.perf_counter() - self._began > self._seconds_left:
             raise Stopped(f"The time budget of {self._budget:g} s ran out")
 
     def measure(self, name: str, size: int, value: float) -> None:

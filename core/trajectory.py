@@ -25,6 +25,8 @@ class Trajectory:
     An orbit that is not BOUNDED stops short: `end_time` is when, in iterates, and `end_note`
     says what happened ("hit the Moon"). `steps` is how many equal steps an iterate needs, 0 for
     a map given by a formula. `variable_steps` is how many it took instead, if they were unequal.
+    Where iterates are crossings, those two count the steps of a fixed time, `steps_an_iterate` is
+    their mean cost, and `span` is the flow's time from the start to the end.
     An `end_remedy` or an `end_status` (a search's verdict) replaces the one usual for the fate.
     """
 
@@ -36,11 +38,13 @@ class Trajectory:
     variable_steps: int = 0
     end_remedy: str = ""
     end_status: str = ""
+    steps_an_iterate: int = 0
+    span: float | None = None
 
     @property
     def cost(self) -> int:
         """The integration steps that one iterate takes."""
-        return self.variable_steps or self.steps
+        return self.steps_an_iterate or self.variable_steps or self.steps
 
     def __len__(self) -> int:
         return len(self.states)

@@ -22,7 +22,7 @@ class Parameter:
 
     name: str
     help: str
-    example: float | tuple[float, ...] | None
+    example: float | str | tuple[float, ...] | None
     required: bool = True
 
 

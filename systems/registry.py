@@ -10,12 +10,15 @@ from .magnetic.lines import HelicalCoils
 from .standard_map import StandardMap
 from .three_body.bicircular import Bicircular
 from .three_body.elliptic import PlanarEr3bp, SpatialEr3bp
+from .three_body.return_map import PlanarEr3bpReturn, SpatialEr3bpReturn
 from .three_body.section import Cr3bpSection
 
 SYSTEMS: dict[str, type[BaseSystem]] = {
     "standard-map": StandardMap,
     "er3bp-planar": PlanarEr3bp,
     "er3bp-spatial": SpatialEr3bp,
+    "er3bp-planar-return": PlanarEr3bpReturn,
+    "er3bp-spatial-return": SpatialEr3bpReturn,
     "cr3bp-section": Cr3bpSection,
     "bicircular": Bicircular,
     "helical-coils": HelicalCoils,

@@ -9,7 +9,9 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, finite_array
 from ..core.numerics.compiled import kernel
 from ..core.observable import Circle, Observable
+from ..core.outcome import Outcome
 from ..core.trajectory import OrbitBatch, Trajectory
+from ..core.windings import advance, loops_of, windings
 from .base import BaseSystem, Parameter, pairing_form, with_room
 
 _RADIUS_OFFSET = 0.5
@@ -39,6 +41,7 @@ class StandardMap(BaseSystem):
         self.parameters = {"k": entries.tolist()}
         self.coordinates = tuple(f"{letter}{i + 1}" for letter in "xy" for i in range(size))
         self.angles = tuple(range(size))
+        self.frequency_names = self.coordinates[:size]
 
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         states = with_room(trajectory.states, length)
@@ -66,6 +69,21 @@ class StandardMap(BaseSystem):
         strengths, axes = np.linalg.eigh(self._matrix)
         strengths[np.abs(strengths) < 1e-12] = 1.0
         return pairing_form((axes / strengths) @ axes.T)
+
+    def interpreted(self, outcome: Outcome) -> Outcome:
+        """With each angle's mean advance an iterate, which is the mean of its momentum."""
+        torus = outcome.torus
+        if torus is None or outcome.states is None:
+            return outcome
+        loops = loops_of(torus)
+        cycles = outcome.states[: len(outcome.states) // torus.period * torus.period]
+        named = {}
+        for angle, name in enumerate(self.frequency_names):
+            winding = windings(np.exp(2j * np.pi * loop[:, angle]) for loop in loops)
+            estimate = torus.period * float(cycles[:, len(self._matrix) + angle].mean())
+            if math.isfinite(turns := advance(torus, winding, estimate)):
+                named[name] = turns / torus.period
+        return outcome.with_frequencies(named)
 
     def example_state(self) -> Floats:
         size = len(self._matrix)

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, finite_array, finite_number
+from ...core.errors import InputError, finite_array
 from ...core.files.text import read_head
 from ...core.formats.samples import read_samples
 from ...core.formats.tables.csv_file import fields_in
 from ...core.formats.tables.table_file import read_table
 from ...systems.bodies.frames import RotatingFrame
-from ...systems.bodies.scales import mass_ratio, scales_for
+from ...systems.bodies.scales import eccentricity, mass_ratio, scales_for
 from ...systems.mission.libration.energies import POINTS
 from ...systems.mission.libration.rings import Ring
 from ..drawing.chart import Chart
@@ -68,10 +68,7 @@ def _manifold(path: Path, fields: dict[str, str]) -> NamedPath:
 
 def _frame(fields: dict[str, str]) -> RotatingFrame:
     mu = mass_ratio(fields["mu"])
-    e = finite_number("e", fields.get("e", 0.0))
-    if not 0 <= e < 1:
-        raise InputError(f"the eccentricity e must be from 0 to below 1, not {e:g}")
-    return RotatingFrame(mu, e, scales_for(mu))
+    return RotatingFrame(mu, eccentricity(fields.get("e", 0.0)), scales_for(mu))
 
 
 def _columns(path: Path, *wanted: str) -> Floats:

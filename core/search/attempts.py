@@ -18,7 +18,6 @@ from .sources import MapSource
 from .spectrum import Labelling, Spectrum
 from .verify.checks import PROMISE, is_minimal, measure_invariance
 
-DEFAULT_TOLERANCE = 1e-11
 _PREDICTS = 1e-5  # the held-out error, over the extent, of a fit that is worth going on from
 _SAME_BINS = 0.05
 
@@ -51,7 +50,7 @@ class Attempts:
         settings = self._inquiry.settings
         size = float(np.linalg.norm(source.values) / np.sqrt(len(source.values)))
         # The map can magnify an error thousands of times, so a loose tolerance relaxes nothing.
-        target = 0.03 * min(settings.tolerance or 1.0, DEFAULT_TOLERANCE) * size
+        target = 0.03 * min(settings.tolerance or 1.0, source.default_tolerance) * size
         earlier = judge = None
         is_whole = values is source.values  # and not a subsample
         if is_whole and isinstance(source, MapSource):

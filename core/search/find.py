@@ -11,7 +11,7 @@ from ..events import Event
 from ..numerics.banded import load_solver
 from ..numerics.lattice import load_fpylll
 from ..outcome import Outcome, Status
-from ..settings import Settings
+from ..settings import STROBOSCOPIC, Settings
 from ..system import System
 from ..tracker import Stopped, Tracker
 from .diagnosis import diagnosed, undeclared_angle
@@ -19,6 +19,7 @@ from .inquiry import Concluded, Inquiry
 from .route_auto import search_automatically
 from .route_rre import search_by_rre
 from .sources import MapSource, SampleSource, Source
+from .unresolved import followed, followed_text
 
 
 def find_torus(
@@ -28,8 +29,9 @@ def find_torus(
     *,
     progress: Callable[[Event], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    seconds: float | None = None,
 ) -> Outcome:
-    """Search for the invariant torus of `system` through `start`.
+    """Search for the invariant torus of `system` through `start`, for what `seconds` are left.
 
     `progress` receives the search's events. `should_stop` is polled often; when it returns True,
     or the time budget runs out, the result is the best verified torus so far.
@@ -41,7 +43,7 @@ def find_torus(
             f"a torus of {system.name} has at most dimension {source.max_dimension}, "
             f"not {settings.dimension}"
         )
-    return _search(source, settings, progress, should_stop)
+    return _search(source, settings, progress, should_stop, seconds)
 
 
 def find_torus_in_samples(
@@ -61,6 +63,8 @@ def find_torus_in_samples(
     settings = settings or Settings()
     if settings.method == "newton":
         raise InputError("Newton's method needs a flow, which samples do not have")
+    if settings.section not in (None, "auto", STROBOSCOPIC):
+        raise InputError(f"samples have no flow to cut, so no section {settings.section}")
     source = SampleSource(samples, settings.length, angles or {}, coordinates)
     return _search(source, settings, progress, should_stop)
 
@@ -70,10 +74,13 @@ def _search(
     settings: Settings,
     progress: Callable[[Event], None] | None,
     should_stop: Callable[[], bool] | None,
+    seconds: float | None = None,
 ) -> Outcome:
     load_fpylll()  # start-up, so before the clock starts
     load_solver()
-    inquiry = Inquiry(source, settings, Tracker(settings.time_budget, progress, should_stop))
+    inquiry = Inquiry(
+        source, settings, Tracker(settings.time_budget, progress, should_stop, seconds)
+    )
     with inquiry.tracker.watching(), closing(source):
         return diagnosed(_conclude(inquiry), inquiry)
 
@@ -94,15 +101,20 @@ def _conclude(inquiry: Inquiry) -> Outcome:
     except Stopped as stopped:
         if inquiry.best:
             return inquiry.torus_outcome(inquiry.best, " when the search was cut short")
-        message = f"{stopped} before a torus was verified; allow it more time."
-        return inquiry.verdict(Status.UNRESOLVED, message)
+        return _unresolved(inquiry, f"{stopped} before a torus was verified", "allow it more time")
     if inquiry.best:
         return inquiry.torus_outcome(inquiry.best)
-    message = (
-        f"No torus could be verified from {len(source.values)} points: {inquiry.obstacle}; "
-        f"try {_remedy(source, settings)}."
-    )
-    return inquiry.verdict(Status.UNRESOLVED, message)
+    cause = f"No torus could be verified from {len(source.values)} points: {inquiry.obstacle}"
+    return _unresolved(inquiry, cause, f"try {_remedy(source, settings)}")
+
+
+def _unresolved(inquiry: Inquiry, cause: str, remedy: str) -> Outcome:
+    """With what is known of the orbit, if it was followed at all."""
+    if len(inquiry.source.trajectory) < 2:
+        return inquiry.verdict(Status.UNRESOLVED, f"{cause}; {remedy}.")
+    known = followed(inquiry.source)
+    message = f"{cause}; {followed_text(known)}; {remedy}."
+    return inquiry.verdict(Status.UNRESOLVED, message, followed=known)
 
 
 def _remedy(source: Source, settings: Settings) -> str:

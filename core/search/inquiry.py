@@ -10,7 +10,7 @@ from ..events import Improved, Stage, Traced
 from ..numerics.blas import one_blas_thread
 from ..outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
 from ..settings import Settings, period_limit
-from ..system import is_unproven
+from ..system import ReturnMap, is_unproven
 from ..torus import Torus
 from ..tracker import Tracker
 from ..trajectory import Fate
@@ -31,6 +31,9 @@ _NEAR_MISS = 0.02
 _MOVED_BINS = 0.1
 _SURELY_REGULAR = 1e-7  # an error below this share of the extent leaves no room for chaos
 _SURELY_STEADY = 1e-6  # and below this, none for a drift
+# A return map's steepness. The least of N crossings of a grazing orbit is about 1 / √N.
+GRAZING = 0.1  # below this, a failure is laid to the surface
+_TANGENT = 0.03  # and below this, no torus is sought
 _FATE_STATUS = {
     Fate.ESCAPED: (Status.ESCAPED, "so it has no torus; start nearer a stable orbit"),
     Fate.COLLIDED: (Status.COLLIDED, "so it has no torus; start further from that body"),
@@ -106,7 +109,11 @@ class Inquiry:
                 remedy = f"; {trajectory.end_remedy}" if trajectory.end_remedy else f", {remedy}"
                 message = f"{source.time_until(end)} the orbit {what}{remedy}."
                 status = Status(trajectory.end_status or status)
-                raise Concluded(self.verdict(status, message, end_time=end))
+                misses = status is Status.UNRESOLVED and isinstance(source.system, ReturnMap)
+                raise Concluded(
+                    self.verdict(status, message, end_time=end, needs_other_section=misses)
+                )
+            self.dismiss_if_grazing(_TANGENT)
             residual = weighted_birkhoff_residual(source.values)
             tracker.measure("weighted_birkhoff", len(trajectory), residual)
 
@@ -135,6 +142,16 @@ class Inquiry:
                 if self.source.diverges(self.tracker.checkpoint, look_ahead):
                     parting = "a neighbouring orbit parts from it exponentially"
                     self._dismiss_as_chaotic(f"{parting}: Lyapunov {self.source.lyapunov}")
+
+    def dismiss_if_grazing(self, least: float = GRAZING) -> None:
+        source = self.source
+        if source.steepness < least:
+            assert isinstance(source, MapSource) and isinstance(source.system, ReturnMap)
+            message = (
+                f"The orbit grazes {source.system.surface_text}, so its crossings come and go and "
+                "show no torus; choose another section."
+            )
+            raise Concluded(self.verdict(Status.UNRESOLVED, message, needs_other_section=True))
 
     def dismiss_if_broad(self) -> None:
         """Without a map, the evidence of chaos is a continuous spectrum."""
@@ -179,6 +196,8 @@ class Inquiry:
         """The last checks on the best torus: chaos that it may hide, and the full quadrature."""
         best = self.best
         error = np.inf if best is None else best.residuals.invariance or 0.0
+        if best is None:
+            self.dismiss_if_grazing()
         if self.may_be_chaotic:
             self.dismiss_if_diverging(look_ahead=True)
         if best and error > _SURELY_STEADY and self._passed_at < len(self.source.values):
@@ -238,6 +257,7 @@ class Inquiry:
         )
 
     def _dismiss_as_chaotic(self, evidence: str) -> None:
+        self.dismiss_if_grazing()  # a neighbour with one more crossing would seem to part from it
         message = f"The orbit is chaotic ({evidence}), so it has no torus; try another start."
         raise Concluded(self.verdict(Status.CHAOTIC, message))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..events import Stage
 from ..numerics.blas import one_blas_thread
 from ..settings import period_limit
-from .attempts import DEFAULT_TOLERANCE, Attempts
+from .attempts import Attempts
 from .fit.layout import Fit
 from .fit.noisy import fit_noisy
 from .frequencies.fft_peaks import windowed_spectrum
@@ -106,7 +106,7 @@ def _lengthenings(inquiry: Inquiry) -> Iterator[bool]:
         yield may_go_on and is_quick and not is_loose
         error = inquiry.best.error if inquiry.best else np.inf
         # With a margin, since the last and finer quadrature may find a little more.
-        if error <= 0.7 * (settings.tolerance or DEFAULT_TOLERANCE):
+        if error <= 0.7 * (settings.tolerance or source.default_tolerance):
             return
         # Rounding sets a floor, which more samples do not lower.
         stalls = stalls + 1 if before / 2 < error < 10 * _GOOD else 0

@@ -15,7 +15,7 @@ from ..numerics.cores import has_spare_core
 from ..observable import Circle, Observable
 from ..outcome import Lyapunov
 from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
-from ..system import System, fingerprint_of, is_unproven, notes_of, section_of
+from ..system import ReturnMap, System, fingerprint_of, is_unproven, notes_of, section_of
 from ..torus import Torus
 from ..trajectory import Fate, Trajectory
 from ..units import duration_text
@@ -27,6 +27,7 @@ from .frequencies.fft_peaks import noise_levels
 from .noise import rounding_steps
 
 MAX_SAMPLE_VALUES = 20_000_000
+DEFAULT_TOLERANCE = 1e-11
 _CHAOTIC_GROWTH = 500.0
 _SECONDS_A_SAMPLE = 1e-5  # nominal, of the spectrum and the fit
 _LOOK_AHEAD = 16
@@ -48,7 +49,15 @@ class MapSource:
         self.coordinates = system.coordinates
         self.notes = notes_of(system)
         # Not system.orbit(start, 1): an integrator would settle its step without seeing an iterate.
-        self.trajectory = Trajectory(system.check_state(start)[None])
+        first = system.check_state(start)
+        self._start = first
+        self._lead = 0.0  # the flow's time from the start to the first state
+        self._return_map = system if isinstance(system, ReturnMap) else None
+        if self._return_map:
+            first, self._lead = self._return_map.first_crossing(first)
+        self.trajectory = Trajectory(first[None])
+        self.default_tolerance = getattr(system, "default_tolerance", DEFAULT_TOLERANCE)
+        self.steepness = 1.0  # the least that is known of the orbit's crossings
         self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
         self._nearby: Trajectory | None = None
         self._stays_near: Trajectory | None = None
@@ -73,6 +82,7 @@ class MapSource:
             self.trajectory = self._extended(self.trajectory, length, checkpoint)
         self.close()
         self._observe()
+        self._note_steepness(self.trajectory)
 
     def prepare(self, length: int) -> None:
         """Begin on what `grow(length)` would compute, if a core is free; the result is the same."""
@@ -118,6 +128,7 @@ class MapSource:
             return False
         pair = (self.observable.observe(orbit.states[:length]) for orbit in (own, nearby))
         if parts := bool(excess_growth(*pair) > _CHAOTIC_GROWTH):
+            self._note_steepness(own)
             extend = partial(self._extended, checkpoint=checkpoint)
             found = lyapunov_estimate(self.observable, own, nearby, extend)
         else:
@@ -126,18 +137,24 @@ class MapSource:
         self.lyapunov = in_days(found, self.system, own.states)
         return parts
 
-    def time_until(self, iterates: float) -> str:
-        """In days where the system has them, since an iterate may be a month."""
+    def days_until(self, iterates: float) -> float | None:
+        """Until the trajectory's end, which is after so many `iterates`; None if there are no days."""
         section = section_of(self.system)
         if section is None or (frame := frame_with_units(section.flow)) is None:
-            return f"After {iterates:.6g} iterates"
+            return None
         if isinstance(section, Stroboscope):
             span = iterates * section.period
-        else:
+        elif self.trajectory.span is None:
             span = float(section.return_times(self.trajectory.states[:-1]).sum())
-        if span == 0:
-            return "Before its first return"
-        return f"After {duration_text(frame.days(span, section.time))}"
+        else:
+            span = self._lead + self.trajectory.span
+        return float(frame.days(span, float(section.start_times(self._start))))
+
+    def time_until(self, iterates: float) -> str:
+        """In days where the system has them, since an iterate may be a month."""
+        if (days := self.days_until(iterates)) is None:
+            return f"After {iterates:.6g} iterates"
+        return f"After {duration_text(days)}" if days else "Before its first return"
 
     def describe(self) -> dict[str, Any]:
         system = self.system
@@ -163,6 +180,10 @@ class MapSource:
         start = nudged(own.states[:1], np.ptp(own.states, axis=0) > 1e-15)
         return Trajectory(start, steps=own.steps, variable_steps=own.variable_steps)
 
+    def _note_steepness(self, orbit: Trajectory) -> None:
+        if self._return_map:
+            self.steepness = min(self.steepness, self._return_map.steepness(orbit.states))
+
     def _observe(self) -> None:
         self.observable = self.system.observable(self.trajectory.states)
         self.values = self.observable.observe(self.trajectory.states)
@@ -186,6 +207,8 @@ class SampleSource:
 
     max_dimension = 3
     lyapunov = None
+    default_tolerance = DEFAULT_TOLERANCE
+    steepness = 1.0
     seconds_a_sample = _SECONDS_A_SAMPLE
 
     def __init__(

@@ -1,6 +1,6 @@
 """The osculating elements of an orbit about one body."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Elements:
         node = np.cross([0.0, 0.0, 1.0], pole)
         if np.linalg.norm(node) < _UNDEFINED:
             node = np.array([1.0, 0.0, 0.0])
-        laplace = _eccentricity_vectors(state, gm)
+        laplace = eccentricity_vectors(state, gm)
         periapsis = laplace if np.linalg.norm(laplace) > _UNDEFINED else node
 
         def degrees(start: Floats, end: Floats) -> float:
@@ -46,14 +46,35 @@ class Elements:
         )
 
 
+ELEMENT_NAMES = tuple(each.name for each in fields(Elements))
+
+
+def states_with(elements: Floats, gm: float) -> Floats:
+    """The inverse of `Elements.of`, for rows of elements (..., 6) of ellipses."""
+    axis, ecc = np.moveaxis(elements[..., :2], -1, 0)
+    i, node, argument, anomaly = np.radians(np.moveaxis(elements[..., 2:], -1, 0))
+    tilt = np.where(elements[..., 2] % 180 == 0, 0.0, np.sin(i))  # so a planar orbit is exactly so
+    to_node = np.stack([np.cos(node), np.sin(node), 0 * node], axis=-1)
+    ahead = np.stack([-np.sin(node) * np.cos(i), np.cos(node) * np.cos(i), tilt], axis=-1)
+    latitude = (argument + anomaly)[..., None]
+    outward = to_node * np.cos(latitude) + ahead * np.sin(latitude)
+    along = ahead * np.cos(latitude) - to_node * np.sin(latitude)
+    latus = (axis * (1 - ecc**2))[..., None]
+    nearness = (1 + ecc * np.cos(anomaly))[..., None]
+    velocity = np.sqrt(gm / latus) * (
+        (ecc * np.sin(anomaly))[..., None] * outward + nearness * along
+    )
+    return np.concatenate([latus / nearness * outward, velocity], axis=-1)
+
+
 def sizes_and_shapes(states: Floats, gm: float) -> tuple[Floats, Floats]:
     """The semi-major axis, which is negative for a hyperbola, and the eccentricity of each."""
     distances = np.linalg.norm(states[..., :3], axis=-1)
     axes = 1 / (2 / distances - np.sum(states[..., 3:] ** 2, axis=-1) / gm)
-    return axes, np.linalg.norm(_eccentricity_vectors(states, gm), axis=-1)
+    return axes, np.linalg.norm(eccentricity_vectors(states, gm), axis=-1)
 
 
-def _eccentricity_vectors(states: Floats, gm: float) -> Floats:
+def eccentricity_vectors(states: Floats, gm: float) -> Floats:
     places, velocities = states[..., :3], states[..., 3:]
     outward = places / np.linalg.norm(places, axis=-1, keepdims=True)
     return np.cross(velocities, np.cross(places, velocities)) / gm - outward

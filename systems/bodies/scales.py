@@ -5,16 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.errors import InputError, finite_number
+from ...core.errors import InputError, finite_number, shortened
 from ..base import Parameter
 from .primaries import PRIMARIES, primaries_with
 
 # A body of unknown size gets this radius times the cube root of its mass share.
 _UNKNOWN_RADIUS = 0.005
 _SURELY_KM = 100.0  # ten times as far out as any orbit is followed
+BODY_WORDS = ("larger", "smaller")
 _UNNAMED = ("larger body", "smaller body")
 
 MASS_PARAMETER = Parameter("mu", "mass share of the smaller body", PRIMARIES["earth-moon"].mu)
+ECCENTRICITY_PARAMETER = Parameter(
+    "e", "eccentricity of the primaries' orbit", PRIMARIES["earth-moon"].e
+)
 SIZE_PARAMETERS = (
     Parameter("length_km", "semi-major axis of the primaries' orbit", None, required=False),
     Parameter("time_s", "period of the primaries over 2π", None, required=False),
@@ -59,6 +63,16 @@ class Scales:
             "on rotating axes; `torusscope fly` takes km and km/s"
         )
 
+    def body_named(self, name: object) -> int:
+        """0 for the larger body and 1 for the smaller, each of which also goes by its own name."""
+        known = {word: index for index, word in enumerate(BODY_WORDS)}
+        known |= {
+            own.lower(): index for index, own in enumerate(self.bodies) if own not in _UNNAMED
+        }
+        if (word := str(name).lower()) not in known:
+            raise InputError(f"unknown body {shortened(name)}; choose from {', '.join(known)}")
+        return known[word]
+
     def body_phrase(self, index: int) -> str:
         name = self.bodies[index]
         return f"the {name}" if name in ("Sun", "Earth", "Moon") or name.islower() else name
@@ -69,6 +83,13 @@ def mass_ratio(value: float | str) -> float:
     if not 0 <= mu <= 1:
         raise InputError(f"the mass ratio mu must be from 0 to 1, not {mu:g}")
     return mu
+
+
+def eccentricity(value: float | str) -> float:
+    e = finite_number("e", value)
+    if not 0 <= e < 1:
+        raise InputError(f"the eccentricity e must be at least 0 and below 1, not {e:g}")
+    return e
 
 
 def scales_for(mu: float, **sizes: Any) -> Scales:

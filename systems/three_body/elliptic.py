@@ -2,21 +2,37 @@
 
 import math
 from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, finite_number
+from ...core.errors import finite_number
 from ...core.flow import Stroboscope
+from ...core.outcome import Outcome
 from ...core.paths import followed
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
 from ..bodies.frames import SPATIAL, RotatingFrame
-from ..bodies.primaries import PRIMARIES, lagrange_points
-from ..bodies.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
+from ..bodies.osculating import orbited_body
+from ..bodies.primaries import lagrange_points
+from ..bodies.scales import (
+    BODY_WORDS,
+    ECCENTRICITY_PARAMETER,
+    MASS_PARAMETER,
+    SIZE_PARAMETERS,
+    eccentricity,
+    mass_ratio,
+    scales_for,
+)
+from .description import about_a_body, known_elements
+from .endings import trajectory_of
 from .flow import ThreeBodyFlow
-from .integrator import ESCAPE_RADIUS, Er3bpConstants, integrate, integrate_batch
-from .kernels import MAX_STEPS
+from .frequencies import IN_PLANE, IN_SPACE
+from .integrator import Er3bpConstants, integrate, integrate_batch
+from .landmarks import VIEW_REACH, pair_landmarks
+from .return_map import Er3bpReturn, PlanarEr3bpReturn, SpatialEr3bpReturn
+from .surface_choice import likely_surfaces
 
 
 class Er3bp(BaseSystem):
@@ -25,9 +41,10 @@ class Er3bp(BaseSystem):
     Units and radii default to those of the named pair with this mass ratio, if there is one.
     """
 
+    return_class: ClassVar[type[Er3bpReturn]]
     parameter_list = (
         MASS_PARAMETER,
-        Parameter("e", "eccentricity of the primaries' orbit", PRIMARIES["earth-moon"].e),
+        ECCENTRICITY_PARAMETER,
         Parameter("f0", "true anomaly of the section, in radians", 0.0, required=False),
         *SIZE_PARAMETERS,
     )
@@ -44,10 +61,8 @@ class Er3bp(BaseSystem):
         radius2_km: float | str | None = None,
     ) -> None:
         mu = mass_ratio(mu)
-        e = finite_number("e", e)
+        e = eccentricity(e)
         f0 = finite_number("f0", f0)
-        if not 0 <= e < 1:
-            raise InputError(f"the eccentricity e must be at least 0 and below 1, not {e:g}")
         self.scales = scales_for(
             mu, length_km=length_km, time_s=time_s, radius1_km=radius1_km, radius2_km=radius2_km
         )
@@ -63,26 +78,8 @@ class Er3bp(BaseSystem):
             return trajectory
         known = self.to_spatial(trajectory.states)
         run = integrate(self.model, known, length, trajectory.steps, trajectory.variable_steps)
-        notes = {
-            Fate.BOUNDED: "",
-            Fate.ESCAPED: f"went beyond {ESCAPE_RADIUS:g} times the primaries' separation",
-            Fate.COLLIDED: f"hit {self.scales.body_phrase(run.body or 0)}",
-            Fate.STALLED: f"needs more than {MAX_STEPS} integration steps a period",
-        }
-        if run.fate == Fate.COLLIDED and not run.end_time and self.scales.length_km:
-            gap = np.linalg.norm(known[0, :3] - self._frame.body_states[run.body or 0, :3])
-            km = gap * self._frame.separation(self.model.f0) * self.scales.length_km
-            notes[run.fate] += f" (it starts inside, {km:.0f} km from the centre)"
-        states = self.section.project(run.states)
-        return Trajectory(
-            states,
-            run.fate,
-            run.end_time,
-            notes[run.fate],
-            run.steps,
-            run.variable_steps,
-            end_remedy=self.scales.remark_on_units(known[0, :3]),
-        )
+        whole = trajectory_of(run, self._frame, known[0], self.model.f0)
+        return replace(whole, states=self.section.project(whole.states))
 
     def jacobians(self, states: Floats) -> Floats:
         return self.section.jacobians(states)
@@ -104,8 +101,7 @@ class Er3bp(BaseSystem):
         return self.section.project(np.array([x + 0.002, y, 0.02, 0.0, 0.0, 0.0]))
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
-        reach = {"x": 1.5, "y": 1.5, "z": 0.5, "vx": 1.0, "vy": 1.0, "vz": 0.5}
-        return {name: (-reach[name], reach[name]) for name in self.coordinates}
+        return {name: (-VIEW_REACH[name], VIEW_REACH[name]) for name in self.coordinates}
 
     def derived_coordinates(self) -> dict[str, Floats]:
         x, y, _, vx, vy, vz = self.section.project(np.eye(len(SPATIAL)))
@@ -113,16 +109,31 @@ class Er3bp(BaseSystem):
         return dict(list(momenta.items())[: len(self.coordinates) // 2])
 
     def landmarks(self) -> list[Landmark]:
-        model = self.model
-        separation = (1 - model.e**2) / (1 + model.e * math.cos(model.f0))
-        bodies = [
-            Landmark(name, {"x": index - model.mu, "y": 0.0, "z": 0.0}, radius / separation)
-            for index, (name, radius) in enumerate(
-                zip(self.scales.bodies, model.radii, strict=True)
-            )
-        ]
-        points = lagrange_points(model.mu).items()
-        return bodies + [Landmark(name, {"x": x, "y": y, "z": 0.0}) for name, (x, y) in points]
+        return pair_landmarks(self._frame, float(self._frame.separation(self.model.f0)))
+
+    def return_map(
+        self, start: Floats, surface: str, about: str | None
+    ) -> tuple[Er3bpReturn, Floats]:
+        """By default an apsis is of the body that the start orbits."""
+        body = BODY_WORDS[self._body(start, about)]
+        system = self.return_class(self.model.mu, self.model.e, surface, body, **self.scales.given)
+        return system, np.append(start, self.model.f0 % (2 * math.pi))
+
+    def likely_surfaces(self, start: Floats, about: str | None) -> list[str]:
+        return likely_surfaces(
+            self._frame, self.to_spatial(start), self.model.f0, self._body(start, about)
+        )
+
+    def elements(self, start: Floats, about: str | None) -> dict[str, Any] | None:
+        return known_elements(self, start, self._body(start, about))
+
+    def interpreted(self, outcome: Outcome) -> Outcome:
+        return about_a_body(self, outcome)
+
+    def _body(self, start: Floats, about: str | None) -> int:
+        if about is not None:
+            return self.scales.body_named(about)
+        return orbited_body(self._frame, self.to_spatial(start), self.model.f0)
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         batch = integrate_batch(self.model, self.to_spatial(starts), length)
@@ -133,6 +144,8 @@ class PlanarEr3bp(Er3bp):
     name = "er3bp-planar"
     title = "Elliptic three-body problem, planar"
     coordinates = ("x", "y", "vx", "vy")
+    frequency_names = IN_PLANE
+    return_class = PlanarEr3bpReturn
 
     @property
     def spatial(self) -> "SpatialEr3bp":
@@ -144,3 +157,5 @@ class SpatialEr3bp(Er3bp):
     name = "er3bp-spatial"
     title = "Elliptic three-body problem, spatial"
     coordinates = SPATIAL
+    frequency_names = IN_SPACE
+    return_class = SpatialEr3bpReturn

@@ -1,12 +1,14 @@
 """Drives the kernels: changes of frame, and the choice of step count."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ...core.arrays import Floats, Integers
+from ...core.flow import Times
 from ...core.trajectory import Fate, OrbitBatch
 from ..bodies.influence import hill_radius
 from . import kernels
@@ -20,10 +22,10 @@ _PROBE_PERIODS = 16
 # Past the probe an orbit may need this many times its steps before it is restarted with more.
 _PATIENCE = 1.1
 _COSTLY_STEPS = 400
-_BELOW_ROUNDING = 0.65  # a step ratio; the error goes as its 16th power
+BELOW_ROUNDING = 0.65  # a step ratio; the error goes as its 16th power
 _MAX_HALVINGS = 24
 _FEWEST_IN_LANES = 6
-_FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED])
+FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, *[Fate.STALLED] * 2])
 
 
 @dataclass(frozen=True)
@@ -37,20 +39,40 @@ class Er3bpConstants:
 
 
 @dataclass(frozen=True, eq=False)
-class Revolutions:
-    """Rotating-frame states, one a revolution. `body` is the one hit: 0 larger, 1 smaller."""
+class Iterates:
+    """Rotating-frame states. `body` is the one hit: 0 larger, 1 smaller.
+
+    `steps` and `variable_steps` are those of a revolution of the primaries.
+    """
 
     states: Floats
     steps: int
     variable_steps: int
-    fate: Fate
+    ending: int  # as the kernels give it
     end_time: float | None = None
     body: int | None = None
+    span: float = 0.0  # of true anomaly, if the iterates are crossings
+
+    @property
+    def fate(self) -> Fate:
+        return Fate(FATES[self.ending])
+
+
+# Continues the known states to a length, with constant steps or else variable ones, and with a
+# patience. It gives the step ratio too.
+Runner = Callable[[Floats, int, int | None, float], tuple[Iterates, float]]
 
 
 def integrate(
     model: Er3bpConstants, known: Floats, length: int, steps: int = 0, variable_steps: int = 0
-) -> Revolutions:
+) -> Iterates:
+    """One state a revolution."""
+    return with_chosen_steps(partial(_run, model), known, length, steps, variable_steps)
+
+
+def with_chosen_steps(
+    runner: Runner, known: Floats, length: int, steps: int, variable_steps: int
+) -> Iterates:
     """Continue `known`, computed with `steps` a period (0: not yet chosen), to `length` states.
 
     The step count is constant along the result, which keeps the map exactly symplectic: when a
@@ -59,28 +81,26 @@ def integrate(
     error is below rounding.
     """
     if variable_steps:
-        run, _ = _run(model, known, length, None, _BELOW_ROUNDING)
+        run, _ = runner(known, length, None, BELOW_ROUNDING)
         return replace(run, steps=steps, variable_steps=variable_steps)
     start = known[:1]
     if not steps:
-        steps = _constant_steps(_run(model, start, min(length, _PROBE_PERIODS + 1), None, 1.0)[1])
+        steps = _constant_steps(runner(start, min(length, _PROBE_PERIODS + 1), None, 1.0)[1])
     while True:
         if steps > _COSTLY_STEPS and len(known) == 1:
-            run, step_ratio = _run(model, start, length, None, _BELOW_ROUNDING)
+            run, step_ratio = runner(start, length, None, BELOW_ROUNDING)
             steps = max(steps, _constant_steps(step_ratio))
             if run.fate != Fate.BOUNDED or 1.5 * run.variable_steps < steps or steps == MAX_STEPS:
                 return replace(run, steps=steps)
-        run, step_ratio = _run(model, known, length, steps, _PATIENCE)
-        if run.fate != Fate.STALLED:
+        run, step_ratio = runner(known, length, steps, _PATIENCE)
+        if run.ending != kernels.TOO_COARSE:
             return run
         # The step ratio of a step far too long is only a hint.
         known = start
         steps = int(_on_ladder(np.array(steps * min(1.1 * step_ratio, 4.0)), 8))
 
 
-def integrate_with_steps(
-    model: Er3bpConstants, start: Floats, length: int, steps: int
-) -> Revolutions:
+def integrate_with_steps(model: Er3bpConstants, start: Floats, length: int, steps: int) -> Iterates:
     """As `integrate`, with exactly `steps` a period however coarse that is."""
     return _run(model, start[None], length, steps, math.inf)[0]
 
@@ -95,8 +115,8 @@ def integrate_batch(model: Er3bpConstants, starts: Floats, length: int) -> Orbit
     states = np.empty((count, length, 6))
     states[:, 0] = starts
     lengths = np.ones(count, dtype=np.int64)
-    fates = _fates_at_start(model, starts)
-    centres = _nearer_body(model, starts)
+    fates = fates_at_start(model, starts, model.f0)
+    centres = nearer_body(model, starts)
     steps = _on_ladder(_first_guess(model, starts), 2)
 
     def advance(members: Integers, centre: int, level: int | None) -> Floats:
@@ -106,7 +126,7 @@ def integrate_batch(model: Er3bpConstants, starts: Floats, length: int) -> Orbit
         member, row = np.nonzero(np.arange(1, paths.shape[1]) < filled[:, None])
         states[members[member], lengths[members[member]] + row] = paths[member, row + 1]
         lengths[members] += filled - 1
-        fates[members] = _FATES[endings]
+        fates[members] = FATES[endings]
         return step_ratios
 
     for centre in (0, 1):
@@ -148,13 +168,11 @@ def _run_many(
 
 def _run(
     model: Er3bpConstants, known: Floats, length: int, steps: int | None, patience: float
-) -> tuple[Revolutions, float]:
+) -> tuple[Iterates, float]:
     """One orbit and its step ratio, with constant `steps` or else with variable ones."""
-    fate = Fate(_fates_at_start(model, known[:1])[0])
-    if fate != Fate.BOUNDED:
-        body = int(np.argmin(_distances(model, known[:1])[:, 0] - model.radii))
-        return Revolutions(known[:1], 0, 0, fate, 0.0, body if fate == Fate.COLLIDED else None), 0.0
-    centre = int(_nearer_body(model, known[:1])[0])
+    if ended := ended_at_start(model, known[:1], model.f0):
+        return ended, 0.0
+    centre = int(nearer_body(model, known[:1])[0])
     frame = _Frame(model, centre, steps)
     path = np.empty((max(1, length - len(known) + 1), 6))
     path[0] = frame.enter(known[-1])
@@ -166,8 +184,41 @@ def _run(
         ending, filled, share, step_ratio, taken = kernels.run_variable(*inputs, path)
     states = np.concatenate([known, frame.leave(path[1:filled])])
     end_time = None if ending == kernels.DONE else len(states) - 1 + share
-    body = {kernels.HIT_NEAR: centre, kernels.HIT_FAR: 1 - centre}.get(ending)
-    return Revolutions(states, steps or 0, taken, Fate(_FATES[ending]), end_time, body), step_ratio
+    body = body_hit(ending, centre)
+    return Iterates(states, steps or 0, taken, ending, end_time, body), step_ratio
+
+
+def body_hit(ending: int, centre: int) -> int | None:
+    return {kernels.HIT_NEAR: centre, kernels.HIT_FAR: 1 - centre}.get(ending)
+
+
+def ended_at_start(model: Er3bpConstants, start: Floats, anomaly: float) -> Iterates | None:
+    """The orbit of a `start`, one row, that is inside a body or has already escaped."""
+    fate = fates_at_start(model, start, anomaly)[0]
+    if fate == Fate.ESCAPED:
+        return Iterates(start, 0, 0, kernels.ESCAPED, 0.0)
+    if fate == Fate.COLLIDED:
+        body = int(np.argmin(_distances(model, start)[:, 0] - model.radii))
+        return Iterates(start, 0, 0, kernels.HIT_NEAR, 0.0, body)
+    return None
+
+
+def kernel_constants(model: Er3bpConstants, centre: int, step: float, patience: float) -> Floats:
+    masses = (1 - model.mu, model.mu)
+    lengths = (model.radii[centre], model.radii[1 - centre], ESCAPE_RADIUS)
+    side = 1.0 if centre else -1.0
+    periapsis = side * model.e * math.cos(model.f0), -side * model.e * math.sin(model.f0)
+    return np.array(
+        [
+            masses[centre],
+            masses[1 - centre],
+            *np.square(lengths),
+            step,
+            patience,
+            model.e,
+            *periapsis,
+        ]
+    )
 
 
 def _constant_steps(step_ratio: float) -> int:
@@ -192,15 +243,15 @@ def _distances(model: Er3bpConstants, states: Floats) -> Floats:
     return np.sqrt((states[:, 0] + model.mu - np.array([[0.0], [1.0]])) ** 2 + across)
 
 
-def _nearer_body(model: Er3bpConstants, states: Floats) -> Integers:
+def nearer_body(model: Er3bpConstants, states: Floats) -> Integers:
     """1 within three Hill radii of the smaller body, else 0."""
     distances = _distances(model, states)
     return (distances[1] < np.minimum(3 * hill_radius(model.mu), distances[0])).astype(np.int64)
 
 
-def _fates_at_start(model: Er3bpConstants, states: Floats) -> Integers:
+def fates_at_start(model: Er3bpConstants, states: Floats, anomalies: Times) -> Integers:
     distances = _distances(model, states)
-    scale = (1 - model.e**2) / (1 + model.e * math.cos(model.f0))
+    scale = (1 - model.e**2) / (1 + model.e * np.cos(anomalies))
     inside = (distances * scale <= np.array(model.radii)[:, None]).any(axis=0)
     outside = distances[0] > ESCAPE_RADIUS
     return np.select([inside, outside], [Fate.COLLIDED, Fate.ESCAPED], Fate.BOUNDED)
@@ -216,21 +267,12 @@ class _Frame:
 
     def kernel_inputs(self, patience: float) -> tuple[Floats, Floats, Floats]:
         model = self.model
-        near = self.centre
-        masses = (1 - model.mu, model.mu)
-        lengths = (model.radii[near], model.radii[1 - near], ESCAPE_RADIUS)
-        constants = [masses[near], masses[1 - near], *np.square(lengths), self._step, patience]
-        side = 1.0 if near else -1.0
-        constants += [
-            model.e,
-            side * model.e * math.cos(model.f0),
-            -side * model.e * math.sin(model.f0),
-        ]
+        side = 1.0 if self.centre else -1.0
         if self.steps:
             table = _schedule(model.e, model.f0, side, self.steps)
         else:
             table = _halved_turns(self._step, side)
-        return packed_tableau(), table, np.array(constants)
+        return packed_tableau(), table, kernel_constants(model, self.centre, self._step, patience)
 
     def enter(self, states: Floats) -> Floats:
         inner = states.copy()

@@ -37,7 +37,7 @@ from .tableau import (
 )
 
 # How a run ends.
-DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE = range(5)
+DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE, NO_RETURN = range(6)
 # The rows of a step in the schedule: w, the pull k h² b, and the distance unit squared.
 FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 # The entries of `constants`; lengths are squared.
@@ -74,7 +74,7 @@ def inverse_cube(square: Lanes) -> Lanes:
 
 
 @inlined
-def _kicks(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
+def kicks_at(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
     """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
     x, y, z = position
     wx, wy, pull = field
@@ -96,7 +96,7 @@ def _matrix(tableau: Floats, row: int) -> tuple:
 
 
 @inlined
-def _matrices(tableau: Floats) -> tuple:
+def step_matrices(tableau: Floats) -> tuple:
     """The coupling, the same in narrow lanes, and the predictor."""
     m = _matrix(tableau, SWAPPED_COUPLING)
     return m, (
@@ -201,7 +201,7 @@ def _ending(step_ratio: float, near: float, far: float, reach: float, constants:
 
 
 @inlined
-def _solve_stages(
+def solve_stages(
     tableau: Floats,
     matrices: tuple,
     axes: tuple,
@@ -233,7 +233,7 @@ def _solve_stages(
         z = (_mix(coupling, kz) + bz) + az[0]
         near, far = squared_distances(x, y, z, wx, wy)
         cubes = inverse_cube(near), inverse_cube(far)
-        nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
+        nx, ny, nz = kicks_at((x, y, z), cubes, field, spring, masses)
         dx = nx - kx
         dy = ny - ky
         dz = nz - kz
@@ -260,7 +260,7 @@ def _solve_stages(
 
 
 @inlined
-def _take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> tuple:
+def take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> tuple:
     """The axes after the step, and the guess at the next one's kicks."""
     nodes = load(tableau, NODES)
     kx, ky, kz = kicks
@@ -272,7 +272,7 @@ def _take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> 
 
 
 @inlined
-def _boundary_crossed(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
+def boundary_crossed(near: Lanes, far: Lanes, scale: Lanes, constants: Floats) -> tuple[int, int]:
     """Whether a stage is inside a body or past the escape radius, and the first that is."""
     depth = larger(constants[NEAR_RADIUS] - near * scale, constants[FAR_RADIUS] - far * scale)
     if largest(larger(depth, near - constants[ESCAPE_RADIUS])) > 0:
@@ -302,7 +302,7 @@ def _write_axes(state: Floats, axes: tuple) -> None:
 
 
 @inlined
-def _rescaled(axes: tuple, factor: float) -> tuple:
+def rescaled(axes: tuple, factor: float) -> tuple:
     """The axes for a step `factor` times as long."""
     x, y, z = axes
     return (
@@ -327,14 +327,14 @@ def run_orbit(
     zero = load(tableau, NODES) * 0.0
     axes = _read_axes(path[0])
     guess = (zero, zero, zero)
-    matrices = _matrices(tableau)
+    matrices = step_matrices(tableau)
     worst_roughness = worst_stride = step_ratio = 0.0
     for row in range(1, len(path)):
         for index in range(steps):
             first = index * STEP_ROWS
             wx = load(schedule, first + FAR_X)
             wy = load(schedule, first + FAR_Y)
-            kicks, near, far, roughness, stride = _solve_stages(
+            kicks, near, far, roughness, stride = solve_stages(
                 tableau, matrices, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
             )
             if not (roughness <= worst_roughness and stride <= worst_stride):
@@ -344,10 +344,10 @@ def run_orbit(
                 step_ratio = step_ratio_of(worst_roughness, worst_stride) if is_finite else np.inf
                 if step_ratio >= constants[PATIENCE]:
                     return TOO_COARSE, row, index / steps, step_ratio
-            ending, stage = _boundary_crossed(near, far, load(schedule, first + SCALE), constants)
+            ending, stage = boundary_crossed(near, far, load(schedule, first + SCALE), constants)
             if ending != DONE:
                 return ending, row, (index + tableau[NODES, stage]) / steps, step_ratio
-            axes, guess = _take_step(tableau, matrices[2], axes, kicks)
+            axes, guess = take_step(tableau, matrices[2], axes, kicks)
         _write_axes(path[row], axes)
     return DONE, len(path), 0.0, step_ratio
 
@@ -370,7 +370,7 @@ def run_variable(
     zero = weights * 0.0
     axes = _read_axes(path[0])
     guess = (zero, zero, zero)
-    matrices = _matrices(tableau)
+    matrices = step_matrices(tableau)
     depth = 0
     step = constants[STEP]
     worst = 0.0
@@ -386,7 +386,7 @@ def run_variable(
             wy = uy * cosine + ux * sine
             stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
             pull = stretch * (weights * (step * step))
-            kicks, near, far, roughness, stride = _solve_stages(
+            kicks, near, far, roughness, stride = solve_stages(
                 tableau, matrices, axes, guess, (wx, wy, pull), step, masses
             )
             step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
@@ -397,24 +397,24 @@ def run_variable(
                     return TOO_COARSE, row, tick / ticks, np.inf, most
                 depth = depth + 1
                 step = step / 2
-                axes = _rescaled(axes, 0.5)
+                axes = rescaled(axes, 0.5)
                 guess = (zero, zero, zero)
                 continue
             worst = max(worst, step_ratio * (1 << depth))
             unit = stretch * (1 - eccentricity**2)
             width = 1 << (deepest - depth)
-            ending, stage = _boundary_crossed(near, far, unit * unit, constants)
+            ending, stage = boundary_crossed(near, far, unit * unit, constants)
             if ending != DONE or taken > MAX_STEPS:
                 share = (tick + width * tableau[NODES, stage]) / ticks
                 return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
-            axes, guess = _take_step(tableau, matrices[2], axes, kicks)
+            axes, guess = take_step(tableau, matrices[2], axes, kicks)
             tick += width
             if step_ratio < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
                 depth = depth - 1
                 step = step * 2
-                axes = _rescaled(axes, 2.0)
+                axes = rescaled(axes, 2.0)
                 guess = (zero, zero, zero)
-        _write_axes(path[row], _rescaled(axes, float(1 << depth)))
+        _write_axes(path[row], rescaled(axes, float(1 << depth)))
     return DONE, len(path), 0.0, worst, most
 
 
@@ -478,7 +478,7 @@ def _pass_in_lanes(
                 near, far = squared_distances(x, y, z, wx, wy)
                 cubes = (inverse_cube(near), inverse_cube(far))
                 field = (wx, wy, schedule[first + PULL, i])
-                nx, ny, nz = _kicks((x, y, z), cubes, field, spring, masses)
+                nx, ny, nz = kicks_at((x, y, z), cubes, field, spring, masses)
                 nx = nx * alive
                 ny = ny * alive
                 nz = nz * alive

@@ -1,46 +1,43 @@
 """The classic section of the planar circular problem: y = 0 and vy > 0 at one Jacobi constant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Flags, Floats, Integers
+from ...core.arrays import Flags, Floats
 from ...core.errors import InputError, finite_number
+from ...core.outcome import Outcome
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
-from ..base import BaseSystem, Landmark, Parameter, with_room
+from ..base import BaseSystem, Landmark, Parameter
 from ..bodies.frames import RotatingFrame
 from ..bodies.primaries import lagrange_points
 from ..bodies.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
-from . import section_kernel as kernel
+from .description import about_a_body
 from .flow import ThreeBodyFlow
-from .integrator import ESCAPE_RADIUS
+from .frequencies import IN_PLANE
+from .returns import Returns
 
-_FATES = np.array(
-    [Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, Fate.STALLED, Fate.STALLED]
-)
-# Trajectory.steps tells the search what an iterate costs, in steps of the ER3BP integrator.
-_COST_IN_STEPS = 64
 _COLUMNS = [0, 3]
 
 
 @dataclass(frozen=True)
-class _Crossings:
+class _AtOneEnergy:
     """Implements `core.flow.Section`."""
 
-    flow: ThreeBodyFlow
+    returns: Returns
     jacobi: float
     time = 0.0
 
     @property
-    def constants(self) -> Floats:
-        frame = self.flow.frame
-        return np.array([frame.mu, self.jacobi, *frame.scales.radii, ESCAPE_RADIUS])
+    def flow(self) -> ThreeBodyFlow:
+        return self.returns.flow
 
     def squared_vy(self, states: Floats) -> Floats:
+        at_rest = np.zeros((*states.shape[:-1], 6))
+        at_rest[..., _COLUMNS] = states
         with np.errstate(all="ignore"):
-            x, vx = np.moveaxis(states, -1, 0)
-            return kernel.squared_vy.py_func(x, vx, self.flow.frame.mu, self.jacobi)
+            return self.flow.jacobi(at_rest) - self.jacobi
 
     def lift(self, states: Floats) -> Floats:
         lifted = np.zeros((*states.shape[:-1], 6))
@@ -48,11 +45,20 @@ class _Crossings:
         lifted[..., 4] = np.sqrt(np.maximum(self.squared_vy(states), 0))
         return lifted
 
+    def points(self, states: Floats) -> Floats:
+        """With an anomaly, on which nothing depends."""
+        return np.pad(self.lift(states), [(0, 0), (0, 1)])
+
     def project(self, states: Floats) -> Floats:
         return states[..., _COLUMNS]
 
+    def start_times(self, states: Floats) -> Floats:
+        return np.zeros(states.shape[:-1])
+
     def return_times(self, states: Floats) -> Floats:
-        return kernel.return_times(self.constants, np.ascontiguousarray(states))
+        return np.where(
+            self.squared_vy(states) > 0, self.returns.return_times(self.points(states)), np.nan
+        )
 
 
 class Cr3bpSection(BaseSystem):
@@ -61,6 +67,8 @@ class Cr3bpSection(BaseSystem):
     name = "cr3bp-section"
     title = "Circular three-body problem, section y = 0"
     coordinates = ("x", "vx")
+    section_name = "y"
+    frequency_names = IN_PLANE
     parameter_list = (MASS_PARAMETER, Parameter("jacobi", "Jacobi constant", 3.2), *SIZE_PARAMETERS)
 
     def __init__(self, mu: float | str, jacobi: float | str, **sizes: float | str | None) -> None:
@@ -69,7 +77,7 @@ class Cr3bpSection(BaseSystem):
         self.scales = scales_for(self.mu, **sizes)
         self.parameters = {"mu": self.mu, "jacobi": self.jacobi, **self.scales.given}
         flow = ThreeBodyFlow(RotatingFrame(self.mu, 0.0, self.scales))
-        self.section = _Crossings(flow, self.jacobi)
+        self.section = _AtOneEnergy(Returns(flow, "y"), self.jacobi)
 
     def check_state(self, state: ArrayLike | str) -> Floats:
         values = super().check_state(state)
@@ -83,35 +91,27 @@ class Cr3bpSection(BaseSystem):
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         if trajectory.fate != Fate.BOUNDED:
             return trajectory
-        states = with_room(trajectory.states, length)
-        (filled,), (ending,) = self._run(states[None], len(trajectory))
-        note = {
-            kernel.DONE: "",
-            kernel.ESCAPED: f"went beyond {ESCAPE_RADIUS:g} times the primaries' separation",
-            kernel.HIT_LARGER: f"hit {self.scales.body_phrase(0)}",
-            kernel.HIT_SMALLER: f"hit {self.scales.body_phrase(1)}",
-            kernel.NO_RETURN: f"stayed off the section for {kernel.MAX_RETURN_TIME:g} time units",
-            kernel.FORBIDDEN: "met the section at a tangent",
-        }[ending]
-        end_time = None if ending == kernel.DONE else float(filled - 1)
-        fate = Fate(_FATES[ending])
-        remedy = self.scales.remark_on_units(states[0, :1])
-        return Trajectory(states[:filled], fate, end_time, note, _COST_IN_STEPS, end_remedy=remedy)
+        section = self.section
+        if not self.allowed(trajectory.states[-1:])[0]:
+            end = float(len(trajectory) - 1)
+            return Trajectory(trajectory.states, Fate.STALLED, end, "met the section at a tangent")
+        whole = section.returns.extend(section.points(trajectory.states), trajectory, length)
+        return replace(whole, states=section.project(whole.states))
+
+    def interpreted(self, outcome: Outcome) -> Outcome:
+        return about_a_body(self, outcome)
 
     def allowed(self, states: Floats) -> Flags:
         return self.section.squared_vy(states) > 0
 
     def jacobians(self, states: Floats) -> Floats:
-        flow = self.section.flow
-        starts = self.section.lift(states)
-        ends, whole = flow.linearize(starts, 0.0, self.section.return_times(states))
-        # A change of x or vx brings the change of vy that keeps the Jacobi constant...
-        vx, vy = starts[:, 3], starts[:, 4]
-        slopes = np.stack([flow.rates(starts, 0.0)[:, 3] - 2 * vy, -vx], axis=1) / vy[:, None]
-        moved = whole[:, :, _COLUMNS] + whole[:, :, 4:5] * slopes[:, None]
-        # ... and the change of return time that keeps y = 0.
-        rates = flow.rates(ends, 0.0)[:, :, None]
-        return (moved - rates * moved[:, 1:2] / rates[:, 1:2])[:, _COLUMNS]
+        points = self.section.points(states)
+        whole = self.section.returns.jacobians(points)[:, _COLUMNS]
+        # A change of x or vx brings the change of vy that keeps the Jacobi constant.
+        vx, vy = points[:, 3], points[:, 4]
+        pull = self.section.flow.rates(points[:, :6], 0.0)[:, 3] - 2 * vy
+        slopes = np.stack([pull, -vx], axis=1) / vy[:, None]
+        return whole[:, :, _COLUMNS] + whole[:, :, 4:5] * slopes[:, None]
 
     def example_state(self) -> Floats:
         """Near the retrograde circle about the larger body, which exists at every constant."""
@@ -131,12 +131,12 @@ class Cr3bpSection(BaseSystem):
         return marks + [Landmark(name, {"x": x, "vx": 0.0}) for name, (x, y) in points if y == 0]
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
-        states = np.empty((len(starts), length, 2))
-        states[:, 0] = starts
-        lengths, endings = self._run(states, 1)
-        return OrbitBatch(states, lengths, _FATES[endings])
-
-    def _run(self, paths: Floats, known: int) -> tuple[Integers, Integers]:
-        filled, endings = np.empty((2, len(paths)), dtype=np.int64)
-        kernel.run_sections(self.section.constants, paths, known, filled, endings)
-        return filled, endings
+        states = np.repeat(starts[:, None], length, axis=1)
+        lengths = np.ones(len(starts), dtype=np.int64)
+        fates = np.full(len(starts), Fate.STALLED)
+        own = self.allowed(starts)
+        batch, _ = self.section.returns.batch(self.section.points(starts[own]), length)
+        states[own] = self.section.project(batch.states)
+        lengths[own] = batch.lengths
+        fates[own] = batch.fates
+        return OrbitBatch(states, lengths, fates)

@@ -1,0 +1,182 @@
+"""A search on the section that is asked for, or on the one that suits the orbit."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..events import Event
+from ..outcome import Alternative, Outcome, Status
+from ..settings import STROBOSCOPIC, Settings
+from ..system import ReturnMap, Sectioned, System, section_name_of
+from ..trajectory import Fate
+from .find import find_torus
+from .inquiry import GRAZING
+
+_LOOK = 192  # crossings: several months of a lunar orbit, in a few milliseconds
+_CLEAN = 0.4  # a steepness in that look which the slow cycles seldom bring down to a graze
+_SURFACES_TRIED = 2  # if the orbit grazes so many, it is probably chaotic
+_SECONDS_FOR_INSTEAD = 4.0  # the most that an offer may add to a search
+
+MapAndStart = tuple[System, Floats]
+
+
+def find_on_section(
+    system: System,
+    start: ArrayLike | str,
+    settings: Settings,
+    progress: Callable[[Event], None] | None,
+    should_stop: Callable[[], bool] | None,
+) -> tuple[System, Outcome]:
+    """With the map that the outcome is of."""
+    if isinstance(system, Sectioned):
+        return _SectionSearch(
+            system, system.check_state(start), settings, progress, should_stop
+        ).run()
+    check_section(system, settings.section)
+    return system, find_torus(system, start, settings, progress=progress, should_stop=should_stop)
+
+
+def check_section(system: System, section: str | None) -> None:
+    """A system with no choice of section has its own, for which auto stands too."""
+    own = section_name_of(system) or STROBOSCOPIC
+    if not isinstance(system, Sectioned) and section not in (None, "auto", own):
+        raise InputError(
+            f"{system.name} has no section {section}; er3bp-planar and er3bp-spatial have"
+        )
+
+
+def chosen_map(system: System, start: Floats, settings: Settings) -> MapAndStart:
+    """The map that a search would begin with, and the first state of its orbit."""
+    check_section(system, settings.section)
+    if isinstance(system, Sectioned):
+        system, start = next(_SectionSearch(system, start, settings, None, None).choices())
+    return system, system.first_crossing(start)[0] if isinstance(system, ReturnMap) else start
+
+
+class _SectionSearch:
+    """Its searches and its looks share one time budget."""
+
+    def __init__(
+        self,
+        system: Sectioned,
+        start: Floats,
+        settings: Settings,
+        progress: Callable[[Event], None] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self._system = system
+        self._start = start
+        self._settings = settings
+        self._progress = progress
+        self._should_stop = should_stop
+        self._seconds = 0.0
+        self._clean = self._clean_surfaces()
+
+    def run(self) -> tuple[System, Outcome]:
+        if self._settings.section == "auto":
+            used, outcome = self._first_suited(self.choices(), self._progress)
+        else:
+            used, start = next(self.choices())
+            outcome = self._searched((used, start), self._seconds_left(), self._progress)
+            if outcome.needs_other_section:
+                used, outcome = self._on_better_section(used, outcome)
+            elif outcome.status is Status.UNRESOLVED and used is self._system:
+                outcome = self._with_offer(outcome)
+        return used, replace(outcome, timings=outcome.timings | {"total": self._seconds})
+
+    def choices(self) -> Iterator[MapAndStart]:
+        """The best first, and the stroboscope last. Only auto has more than one."""
+        section = self._settings.section
+        if section == "auto":
+            yield from islice(self._clean, _SURFACES_TRIED)
+        elif section not in (None, STROBOSCOPIC):
+            yield self._system.return_map(self._start, section, self._settings.about)
+        yield self._system, self._start
+
+    def _clean_surfaces(self) -> Iterator[MapAndStart]:
+        """Those that a short look finds clean, and then the doubtful ones, the steepest first."""
+        about = self._settings.about
+        doubtful = []
+        for surface in self._system.likely_surfaces(self._start, about):
+            if surface == self._settings.section:
+                continue
+            system, start = self._system.return_map(self._start, surface, about)
+            first, _ = system.first_crossing(start)  # which may compile, so is before the clock
+            began = time.perf_counter()
+            look = system.orbit(first, _LOOK)
+            steepness = system.steepness(look.states) if look.fate != Fate.STALLED else 0.0
+            self._seconds += time.perf_counter() - began
+            if steepness >= _CLEAN:
+                yield system, start
+            elif steepness >= GRAZING:
+                doubtful.append((steepness, system, start))
+        for _, system, start in sorted(doubtful, key=lambda each: -each[0]):
+            yield system, start
+
+    def _first_suited(
+        self, choices: Iterator[MapAndStart], progress: Callable[[Event], None] | None
+    ) -> tuple[System, Outcome]:
+        """The last of the `choices` is the stroboscope, which suits any orbit."""
+        while True:
+            choice = next(choices)
+            outcome = self._searched(choice, self._seconds_left(), progress)
+            if not outcome.needs_other_section:
+                return choice[0], outcome
+
+    def _on_better_section(self, grazed: System, failure: Outcome) -> tuple[System, Outcome]:
+        """A torus there is offered. Any other verdict is the orbit's own, and so is taken."""
+        choices = chain(islice(self._clean, _SURFACES_TRIED), [(self._system, self._start)])
+        used, outcome = self._first_suited(choices, None)
+        if outcome.torus:
+            return grazed, self._offering(failure, used)
+        if outcome.status is Status.UNRESOLVED:
+            return grazed, failure
+        note = f"the section {section_name_of(grazed)} does not suit the orbit, so another was used"
+        return used, replace(outcome, notes=(*outcome.notes, note))
+
+    def _with_offer(self, failure: Outcome) -> Outcome:
+        """Even if the time has run out, since that is how a stroboscopic search often fails."""
+        if self._should_stop and self._should_stop():
+            return failure
+        choice = next(self._clean, None)
+        seconds = min(_SECONDS_FOR_INSTEAD, self._settings.time_budget)
+        if choice and self._searched(choice, seconds, None).torus:
+            return self._offering(failure, choice[0])
+        return failure
+
+    def _offering(self, failure: Outcome, better: System) -> Outcome:
+        name = section_name_of(better)
+        defaults = Settings().to_dict()
+        settings = replace(self._settings, section=name).to_dict()
+        instead = Alternative(
+            text=f"the section {name}",
+            system=self._system.name,
+            parameters=self._system.parameters,
+            start=tuple(self._start.tolist()),
+            settings={key: value for key, value in settings.items() if value != defaults[key]},
+        )
+        cause = failure.message.rpartition("; ")[0]
+        return replace(
+            failure, message=f"{cause}; the section {name} has a torus.", instead=instead
+        )
+
+    def _searched(
+        self, choice: MapAndStart, seconds: float, progress: Callable[[Event], None] | None
+    ) -> Outcome:
+        outcome = find_torus(
+            *choice,
+            self._settings,
+            progress=progress,
+            should_stop=self._should_stop,
+            seconds=seconds,
+        )
+        self._seconds += outcome.timings["total"]
+        return outcome
+
+    def _seconds_left(self) -> float:
+        return self._settings.time_budget - self._seconds

@@ -1,0 +1,141 @@
+"""The states of a three-body model as osculating orbits about one of its bodies, and back.
+
+The axes do not turn, and lie along the rotating ones at the state's own anomaly.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, finite_array
+from ...core.flow import Section, Stroboscope
+from ...core.system import System, section_of
+from .elements import ELEMENT_NAMES, Elements, states_with
+from .frames import RotatingFrame, frame_of
+from .influence import hill_radius
+
+_HELD_WITHIN = 1.5  # Hill radii; retrograde orbits stay about the smaller body a little beyond one
+
+
+def mass_of(frame: RotatingFrame, body: int) -> float:
+    """Its GM, where the semi-major axis and the mean motion of the primaries are 1."""
+    return frame.mu if body else 1 - frame.mu
+
+
+def about_body(frame: RotatingFrame, states: Floats, anomalies: ArrayLike, body: int) -> Floats:
+    """The position and the velocity on axes that do not turn, in those same units."""
+    offsets = states - frame.body_states[body]
+    length, rate, growth = _scales_at(frame, anomalies)
+    places = offsets[..., :3]
+    velocities = offsets[..., 3:] + _carried(places, growth)
+    return np.concatenate([length * places, length * rate * velocities], axis=-1)
+
+
+def orbited_body(frame: RotatingFrame, state: Floats, anomaly: float) -> int:
+    """The smaller body if the state is near it and bound to it, and otherwise the larger."""
+    place, velocity = np.split(about_body(frame, state, anomaly, 1), 2)
+    distance = float(np.linalg.norm(place))
+    is_near = distance < _HELD_WITHIN * hill_radius(frame.mu)
+    return 1 if is_near and distance * (velocity @ velocity) < 2 * frame.mu else 0
+
+
+def elements_of(system: System, state: ArrayLike | str, about: str | None = None) -> dict[str, Any]:
+    """The osculating elements of a `state` of a three-body system, in km and degrees.
+
+    They are about the `body` that is named, by default the one that the state orbits. A hyperbola
+    has a negative `a_km`.
+    """
+    section, frame = _section_and_frame(system)
+    checked = system.check_state(state)
+    spatial = section.lift(checked)
+    anomaly = float(section.start_times(checked))
+    body = (
+        orbited_body(frame, spatial, anomaly) if about is None else frame.scales.body_named(about)
+    )
+    with np.errstate(all="ignore"):
+        found = asdict(Elements.of(about_body(frame, spatial, anomaly, body), mass_of(frame, body)))
+    if not np.isfinite(list(found.values())).all():
+        raise InputError(
+            f"the state has no elements: it is on a line through {frame.body_phrase(body)}"
+        )
+    return {"body": frame.bodies[body]} | found | {"a_km": found["a_km"] * frame.units[0]}
+
+
+def from_elements(
+    system: System,
+    about: str,
+    a_km: ArrayLike,
+    ecc: ArrayLike = 0.0,
+    i: ArrayLike = 0.0,
+    node: ArrayLike = 0.0,
+    argument: ArrayLike = 0.0,
+    anomaly: ArrayLike = 0.0,
+) -> Floats:
+    """The state of a three-body `system` with these osculating elements, in km and degrees.
+
+    `about` is a body's name, larger or smaller, and `anomaly` is the true one. Arrays broadcast,
+    and give a state (..., n) for each.
+    """
+    section, frame = _section_and_frame(system)
+    if not isinstance(section, Stroboscope):
+        raise InputError(
+            f"elements give a start of er3bp-planar or er3bp-spatial, not {system.name}"
+        )
+    body = frame.scales.body_named(about)
+    given = zip(ELEMENT_NAMES, (a_km, ecc, i, node, argument, anomaly), strict=True)
+    try:
+        elements = np.stack(np.broadcast_arrays(*[finite_array(*each) for each in given]), axis=-1)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the shapes of the elements do not broadcast") from None
+    _check_ellipses(elements, is_planar="z" not in system.coordinates)
+    elements[..., 0] /= frame.units[0]
+    places, velocities = np.split(states_with(elements, mass_of(frame, body)), 2, axis=-1)
+    length, rate, growth = _scales_at(frame, section.time)
+    places = places / length
+    velocities = velocities / (length * rate) - _carried(places, growth)
+    return section.project(np.concatenate([places, velocities], axis=-1) + frame.body_states[body])
+
+
+def _check_ellipses(elements: Floats, is_planar: bool) -> None:
+    axes, eccentricities, inclinations = elements.reshape(-1, 6).T[:3]
+    rules = (
+        (axes, (axes > 0) & (axes <= 1e15), "a_km must be positive, and at most 1e15"),
+        (
+            eccentricities,
+            (eccentricities >= 0) & (eccentricities < 1),
+            "ecc must be at least 0 and below 1",
+        ),
+        (inclinations, (inclinations >= 0) & (inclinations <= 180), "i must be from 0 to 180"),
+    )
+    for values, is_allowed, rule in rules:
+        if not is_allowed.all():
+            raise InputError(f"{rule}, not {values[~is_allowed][0]:g}")
+    if is_planar and (inclinations % 180).any():
+        raise InputError("a planar orbit has i = 0 or 180; for any other, use er3bp-spatial")
+
+
+def _section_and_frame(system: System) -> tuple[Section, RotatingFrame]:
+    section = section_of(system)
+    frame = frame_of(system)
+    if section is None or frame is None:
+        raise InputError(
+            f"elements need a system with bodies, such as er3bp-spatial, not {system.name}"
+        )
+    return section, frame
+
+
+def _scales_at(frame: RotatingFrame, anomalies: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """The primaries' separation, the anomaly's rate, and the separation's growth a radian."""
+    f = np.asarray(anomalies, dtype=np.float64)[..., None]
+    length = frame.separation(f)
+    return length, frame.speed(f) / length, frame.e * np.sin(f) / (1 + frame.e * np.cos(f))
+
+
+def _carried(places: Floats, growth: Floats) -> Floats:
+    """The velocity of points that are at rest on the pulsating, rotating axes."""
+    return places * growth + np.cross([0, 0, 1], places)

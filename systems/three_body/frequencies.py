@@ -1,0 +1,228 @@
+"""The frequencies of an orbit about one body, by name. docs/sections.md defines them.
+
+They are those of angles of the osculating orbit, so they are the same on every section and in
+every basis of the torus. Unless it says otherwise, a rate here is in turns a cycle of the map.
+"""
+
+import itertools
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Complexes, Floats
+from ...core.crossings import Nodes
+from ...core.errors import InputError
+from ...core.flow import Section, Stroboscope
+from ...core.paths import carry_through
+from ...core.torus import Torus
+from ...core.windings import advance, loops_of, turns_along, windings
+from ..bodies.elements import eccentricity_vectors
+from ..bodies.frames import rotating_frame
+from ..bodies.osculating import about_body, mass_of
+
+IN_PLANE = ("lap", "apsides")
+IN_SPACE = (*IN_PLANE, "node")
+_COUNTED_CYCLES = 6  # over so many, a count of turns is good to a twelfth of one a cycle
+_RADIANS_A_NODE = 0.5
+_SAMPLES_AN_ITERATE = 8  # of the eccentricity's free part, which turns slowly
+_LEAST_SHARE = 0.1  # of its greatest size, below which a vector's direction is not trusted
+_STILL = 1e-9  # a rate that is 0 but for rounding
+_LONGEST_SHIFT = 6  # a reduced basis leaves the free angle a short wavenumber
+
+
+@dataclass(frozen=True)
+class _Angles:
+    """Each is a complex signal whose argument is the angle, on the rotating axes.
+
+    `periapsis` is the eccentricity at the argument of periapsis. With no node, x stands for it.
+    """
+
+    latitude: Complexes
+    periapsis: Complexes
+    node: Complexes
+    poles: Floats  # the angular momenta
+
+
+def named_frequencies(
+    section: Section, torus: Torus, states: Floats, body: int
+) -> tuple[dict[str, float], bool]:
+    """In turns a day, less any that it lacks; and whether its argument of periapsis librates.
+
+    `states` are the first of the torus's orbit.
+    """
+    with np.errstate(all="ignore"), suppress(InputError):  # if a path cannot be followed
+        orbit = _OrbitOfBody(section, torus, states, body)
+        if orbit.is_about_body:
+            days = orbit.frame.days(2 * math.pi * orbit.anomaly)
+            rates = {name: float(rate / days) for name, rate in orbit.rates().items()}
+            return {
+                name: rate for name, rate in rates.items() if math.isfinite(rate)
+            }, orbit.librates
+    return {}, False
+
+
+class _OrbitOfBody:
+    def __init__(self, section: Section, torus: Torus, states: Floats, body: int) -> None:
+        self._section = section
+        self._torus = torus
+        self._body = body
+        self.frame = rotating_frame(section.flow)
+        self._starts = states[: _COUNTED_CYCLES * torus.period]
+        self._cycles = len(self._starts) / torus.period
+        self._spans = section.return_times(self._starts)
+        self._loops = loops_of(torus)
+        self._is_planar = not section.lift(states)[:, [2, 5]].any()
+        self._on_loops = [self._angles_at(loop) for loop in self._loops]
+        self._poles = np.vstack([each.poles for each in self._on_loops])
+        self._sense = 1.0 if self._poles[:, 2].mean() > 0 else -1.0
+
+    @cached_property
+    def _latitude(self) -> tuple[Floats, float]:
+        return self._followed("latitude")
+
+    @cached_property
+    def _node(self) -> tuple[Floats, float]:
+        return self._followed("node")
+
+    @cached_property
+    def _argument(self) -> tuple[Floats, float]:
+        return self._followed("periapsis")
+
+    @property
+    def is_about_body(self) -> bool:
+        """Whether it is an ellipse that goes round the body, all over the torus."""
+        sizes = np.linalg.norm(self._poles, axis=1)
+        eccentricities = np.abs(np.concatenate([each.periapsis for each in self._on_loops]))
+        is_timed = np.isfinite(self._spans).all()
+        return bool(
+            is_timed and sizes.min() > _LEAST_SHARE * sizes.max() and eccentricities.max() < 1
+        )
+
+    @cached_property
+    def anomaly(self) -> float:
+        """The rate of the primaries' anomaly."""
+        if self._anomaly_winding.any():
+            estimate = float(self._spans.sum()) / (2 * math.pi * self._cycles)
+            return advance(self._torus, self._anomaly_winding, estimate)
+        torus = self._torus
+        if isinstance(self._section, Stroboscope):
+            return torus.period * self._section.period / (2 * math.pi)
+        # Otherwise the map has no anomaly, as in the circular problem, or keeps in step with it.
+        shape = [round(len(self._loops[0]) ** (1 / torus.dimension))] * torus.dimension
+        islands = np.array([torus.grid(shape, island=j) for j in range(torus.period)])
+        states = torus.observable.invert(islands.reshape(-1, islands.shape[-1]))
+        return torus.period * float(self._section.return_times(states).mean()) / (2 * math.pi)
+
+    @cached_property
+    def librates(self) -> bool:
+        winding, rate = self._argument
+        return self._has_periapsis and not self._is_planar and not winding.any() and rate == 0
+
+    def rates(self) -> dict[str, float]:
+        node = self._node[1] + self.anomaly  # on axes that do not turn
+        rates = {"lap": self._sense * self._latitude[1] + node, "apsides": self._apsides(node)}
+        return rates if self._is_planar else rates | {"node": node}
+
+    def _apsides(self, node: float) -> float:
+        """The periapsis's turning, or else that of the eccentricity's free part."""
+        if self.librates:
+            return self._free_rate() - node
+        winding, argument = self._argument
+        turning = self._sense * argument + node
+        is_fixed = not (self._sense * winding + self._node[0] + self._anomaly_winding).any()
+        is_free = self._has_periapsis and not (is_fixed and abs(turning) < _STILL)
+        return turning if is_free else self._free_rate()
+
+    @cached_property
+    def _has_periapsis(self) -> bool:
+        """Unlike a nearly circular orbit, whose osculating one is swung round by the tides."""
+        sizes = np.abs(np.concatenate([each.periapsis for each in self._on_loops]))
+        is_slow = abs(self._argument[1]) < abs(self._latitude[1]) / 2
+        return bool(is_slow and sizes.min() > _LEAST_SHARE * sizes.max())
+
+    def _free_rate(self) -> float:
+        """Half a turn of the free angle alone reverses the free part, so a difference leaves it."""
+        torus = self._torus
+        known = np.array([self._latitude[0], self._node[0], self._anomaly_winding])
+        best = np.zeros(torus.dimension), np.full(torus.dimension, np.nan)
+        largest = 0.0
+        here = [self._eccentricities(each) for each in self._on_loops]
+        for shift in _free_shifts(known):
+            there = [self._eccentricities(self._angles_at(loop)) for loop in loops_of(torus, shift)]
+            free = [own - other for own, other in zip(here, there, strict=True)]
+            if (size := np.abs(np.concatenate(free)).min()) > largest:
+                largest = size
+                best = shift, windings(free)
+        shift, winding = best
+        if not np.isfinite(winding).all():
+            return np.nan
+        pair = torus.states(np.array([0 * shift, shift]))
+        times = self._section.start_times(pair)
+        spans = np.linspace(0, self._spans.sum(), _SAMPLES_AN_ITERATE * len(self._spans) + 1)
+        spans = spans[:, None] + (times[0] - times + math.pi) % (2 * math.pi) - math.pi
+        paths = carry_through(self._section.flow, self._section.lift(pair), times, spans)
+        own, other = self._eccentricities(self._angles(paths, times + spans)).T
+        estimate = turns_along((own - other) * np.exp(1j * spans[:, 0])) / self._cycles
+        return advance(torus, winding, float(estimate) - self.anomaly) + self.anomaly
+
+    def _eccentricities(self, angles: _Angles) -> Complexes:
+        """At the longitude of periapsis."""
+        periapsis = angles.periapsis if self._sense > 0 else angles.periapsis.conj()
+        return periapsis * angles.node
+
+    def _followed(self, name: str) -> tuple[Floats, float]:
+        """The wavenumber of one of the angles, and its rate."""
+        winding = windings(getattr(each, name) for each in self._on_loops)
+        estimate = float(turns_along(getattr(self._along, name)).sum()) / self._cycles
+        return winding, advance(self._torus, winding, estimate)
+
+    @cached_property
+    def _anomaly_winding(self) -> Floats:
+        return windings(np.exp(1j * self._section.start_times(loop)) for loop in self._loops)
+
+    @cached_property
+    def _along(self) -> _Angles:
+        """On the path of each of the first iterates."""
+        section = self._section
+        times = section.start_times(self._starts)
+        nodes = Nodes.along(
+            section.flow, section.lift(self._starts), times, self._spans, _RADIANS_A_NODE
+        )
+        return self._angles(nodes.states, nodes.times)
+
+    def _angles_at(self, states: Floats) -> _Angles:
+        return self._angles(self._section.lift(states), self._section.start_times(states))
+
+    def _angles(self, states: Floats, times: Floats) -> _Angles:
+        relative = about_body(self.frame, states, times, self._body)
+        poles = np.cross(relative[..., :3], relative[..., 3:])
+        node = (
+            np.ones(poles.shape[:-1]) + 0j
+            if self._is_planar
+            else 1j * poles[..., 0] - poles[..., 1]
+        )
+        node /= np.abs(node)
+        to_node = np.stack([node.real, node.imag, 0 * node.real], axis=-1)
+        in_plane = to_node + 1j * np.cross(
+            poles / np.linalg.norm(poles, axis=-1, keepdims=True), to_node
+        )
+        vectors = eccentricity_vectors(relative, mass_of(self.frame, self._body))
+        return _Angles(
+            np.sum(relative[..., :3] * in_plane, axis=-1),
+            np.sum(vectors * in_plane, axis=-1),
+            node,
+            poles,
+        )
+
+
+def _free_shifts(known: Floats) -> list[Floats]:
+    """The shortest half turns of the torus's angles that move none of the `known` ones."""
+    reach = range(-_LONGEST_SHIFT, _LONGEST_SHIFT + 1)
+    box = np.array(list(itertools.product(reach, repeat=known.shape[1])))
+    free = box[~(box @ known.T).any(axis=1) & (box % 2).any(axis=1)]
+    free = free[np.argsort(np.abs(free).sum(axis=1), kind="stable")]
+    _, firsts = np.unique(free % 2, axis=0, return_index=True)
+    return list(free[firsts] / 2)

@@ -1,0 +1,192 @@
+"""The ER3BP cut once a lap: a map from one crossing of a surface to the next."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, shortened
+from ...core.observable import Circle, Observable
+from ...core.outcome import Outcome
+from ...core.trajectory import Fate, OrbitBatch, Trajectory
+from ..base import BaseSystem, Landmark, Parameter
+from ..bodies.frames import SPATIAL, RotatingFrame
+from ..bodies.influence import hill_radius
+from ..bodies.osculating import mass_of
+from ..bodies.scales import (
+    BODY_WORDS,
+    ECCENTRICITY_PARAMETER,
+    MASS_PARAMETER,
+    SIZE_PARAMETERS,
+    eccentricity,
+    mass_ratio,
+    scales_for,
+)
+from .description import about_a_body
+from .flow import ThreeBodyFlow
+from .frequencies import IN_PLANE, IN_SPACE
+from .landmarks import VIEW_REACH, pair_landmarks
+from .returns import APSIDES, SURFACES, Returns
+
+_SIZED_BY = 256  # of an orbit's first states; a search always has so many, so the size stays
+_LEAST_SIZE = 1e-4  # beside a periodic orbit, where the state hardly moves
+_EXAMPLE_LAP = 0.15  # in Hill radii: a retrograde orbit so near the smaller body is stable
+
+
+@dataclass(frozen=True)
+class ReturnSection:
+    """Implements `core.flow.Section`. A state is the flow's `columns`, and then its time."""
+
+    returns: Returns
+    columns: tuple[int, ...]
+    time = 0.0
+
+    @property
+    def flow(self) -> ThreeBodyFlow:
+        return self.returns.flow
+
+    def points(self, states: Floats) -> Floats:
+        points = np.zeros((*states.shape[:-1], 7))
+        points[..., [*self.columns, 6]] = states
+        return points
+
+    def lift(self, states: Floats) -> Floats:
+        return self.points(states)[..., :6]
+
+    def project(self, states: Floats) -> Floats:
+        """Of points, which end in their anomalies."""
+        return states[..., [*self.columns, 6]]
+
+    def start_times(self, states: Floats) -> Floats:
+        return states[..., -1]
+
+    def return_times(self, states: Floats) -> Floats:
+        return self.returns.return_times(self.points(states))
+
+
+class Er3bpReturn(BaseSystem):
+    """A state is the ER3BP's, followed by the true anomaly f. One that is off the surface is
+    carried to its next crossing."""
+
+    # An orbit needs thousands of laps, and each further digit about doubles them. This is a
+    # few centimetres at the Moon.
+    default_tolerance = 1e-9
+    parameter_list = (
+        MASS_PARAMETER,
+        ECCENTRICITY_PARAMETER,
+        Parameter("surface", f"what is crossed: {', '.join(SURFACES)}", "y"),
+        Parameter("about", "the body of an apsis: its name, larger or smaller", None, False),
+        *SIZE_PARAMETERS,
+    )
+
+    def __init__(
+        self,
+        mu: float | str,
+        e: float | str,
+        surface: str,
+        about: str = "smaller",
+        **sizes: float | str | None,
+    ) -> None:
+        mu = mass_ratio(mu)
+        self.scales = scales_for(mu, **sizes)
+        frame = RotatingFrame(mu, eccentricity(e), self.scales)
+        if not isinstance(surface, str) or surface not in SURFACES:
+            raise InputError(
+                f"unknown surface {shortened(surface)}; choose from {', '.join(SURFACES)}"
+            )
+        if surface == "z" and "z" not in self.coordinates:
+            raise InputError("a planar orbit never crosses z = 0; choose y, periapsis or apoapsis")
+        body = self.scales.body_named(about)
+        self.parameters = {"mu": mu, "e": frame.e, "surface": surface}
+        if surface in APSIDES:
+            self.parameters["about"] = BODY_WORDS[body]
+        self.parameters |= self.scales.given
+        self.section_name = surface
+        self.angles = (len(self.coordinates) - 1,)
+        columns = tuple(map(SPATIAL.index, self.coordinates[:-1]))
+        self.section = ReturnSection(Returns(ThreeBodyFlow(frame), surface, body), columns)
+
+    @property
+    def turns(self) -> dict[int, float]:
+        return dict.fromkeys(self.angles, 2 * math.pi)
+
+    @property
+    def section_text(self) -> str:
+        return f"Each dot is one crossing of {self.surface_text}."
+
+    @property
+    def surface_text(self) -> str:
+        return self.section.returns.text
+
+    def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
+        if trajectory.fate != Fate.BOUNDED:
+            return trajectory
+        section = self.section
+        whole = section.returns.extend(section.points(trajectory.states), trajectory, length)
+        return replace(whole, states=section.project(whole.states))
+
+    def first_crossing(self, state: Floats) -> tuple[Floats, float]:
+        """With the span to it. If the orbit ends first it is `state`, whose orbit then says how."""
+        found = self.section.returns.first_crossing(self.section.points(state))
+        return (state, 0.0) if found is None else (self.section.project(found[0]), found[1])
+
+    def steepness(self, states: Floats) -> float:
+        """The least angle at which these crossings meet the surface, over the greatest.
+
+        Where a crossing comes or goes the orbit is tangent to the surface, and this tends to 0.
+        """
+        angles = self.section.returns.angles(self.section.points(states))
+        return float(angles.min() / angles.max()) if angles.max() > 0 else 0.0
+
+    def jacobians(self, states: Floats) -> Floats:
+        kept = [*self.section.columns, 6]
+        return self.section.returns.jacobians(self.section.points(states))[:, kept][:, :, kept]
+
+    def observable(self, states: Floats) -> Observable:
+        """The anomaly's circle is as large as the rest, so that it does not flatter the errors."""
+        size = float(np.linalg.norm(states[:_SIZED_BY, :-1].std(axis=0)))
+        radius = 2.0 ** math.floor(math.log2(max(size, _LEAST_SIZE)))
+        return Observable(
+            len(self.coordinates), (Circle(self.angles[0], None, radius, 2 * math.pi),)
+        )
+
+    def symplectic_form(self) -> Floats:
+        raise InputError(f"{self.name} has no constant symplectic form: f's partner is the energy")
+
+    def interpreted(self, outcome: Outcome) -> Outcome:
+        return about_a_body(self, outcome)
+
+    def example_state(self) -> Floats:
+        """On an eccentric retrograde orbit of the body, which crosses every surface cleanly."""
+        returns = self.section.returns
+        mu = returns.flow.frame.mu
+        radius = _EXAMPLE_LAP * (hill_radius(mu) if returns.body else 2.0)
+        speed = 0.85 * math.sqrt(mass_of(returns.flow.frame, returns.body) / max(radius, 1e-9))
+        point = np.array([returns.body - mu - radius, 0, 0, 0, speed + radius, 0.2 * speed, 0])
+        return self.first_crossing(self.section.project(point))[0]
+
+    def view_ranges(self) -> dict[str, tuple[float, float]]:
+        ranges = {name: (-VIEW_REACH[name], VIEW_REACH[name]) for name in self.coordinates[:-1]}
+        return ranges | {"f": (0.0, 2 * math.pi)}
+
+    def landmarks(self) -> list[Landmark]:
+        return pair_landmarks(self.section.flow.frame, 1.0)
+
+    def _batch(self, starts: Floats, length: int) -> OrbitBatch:
+        batch, _ = self.section.returns.batch(self.section.points(starts), length)
+        return replace(batch, states=self.section.project(batch.states))
+
+
+class PlanarEr3bpReturn(Er3bpReturn):
+    name = "er3bp-planar-return"
+    title = "Elliptic three-body problem, planar, once a lap"
+    coordinates = ("x", "y", "vx", "vy", "f")
+    frequency_names = IN_PLANE
+
+
+class SpatialEr3bpReturn(Er3bpReturn):
+    name = "er3bp-spatial-return"
+    title = "Elliptic three-body problem, spatial, once a lap"
+    coordinates = (*SPATIAL, "f")
+    frequency_names = IN_SPACE
