@@ -64,6 +64,41 @@ class Heyoka:
         return self._exact.state.astype(float)
 
 
+class HeyokaReturns:
+    """The next crossing of a section, by its own events. `body` is 0 (larger) or 1 (smaller)."""
+
+    _LEAST_SPAN = 1e-4  # a fitted point may be just short of the surface
+
+    def __init__(self, mu: float, e: float, section: str, body: int) -> None:
+        x, y, z, vx, vy, vz = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
+        dx = x - (body - mu)
+        growth = e * heyoka.sin(heyoka.time) / (1.0 + e * heyoka.cos(heyoka.time))
+        outward = dx * vx + y * vy + z * vz + growth * (dx**2 + y**2 + z**2)
+        height = {"y": y, "z": z, "periapsis": outward, "apoapsis": -outward}.get(section)
+        upward = heyoka.event_direction.positive
+        events = [] if height is None else [heyoka.t_event(height, direction=upward)]
+        self._is_stroboscopic = height is None
+        self._integrator = heyoka.taylor_adaptive(
+            er3bp_equations(mu, e), np.ones(6), t_events=events
+        )
+
+    def image(self, state: np.ndarray) -> np.ndarray:
+        """Unless the section is stroboscopic, a state ends in its anomaly."""
+        integrator = self._integrator
+        columns = [0, 1, 3, 4] if len(state) < 6 else list(range(6))
+        integrator.state[:] = 0.0
+        integrator.state[columns] = state[: len(columns)]
+        if self._is_stroboscopic:
+            integrator.time = 0.0
+            integrator.propagate_for(TURN)
+            return integrator.state[columns]
+        integrator.time = state[-1]
+        integrator.reset_cooldowns()
+        while integrator.time < state[-1] + self._LEAST_SPAN:
+            integrator.propagate_for(100 * TURN)
+        return np.append(integrator.state[columns], integrator.time % TURN)
+
+
 class HeyokaTangents:
     """Its batch integrator of the variational equations, with the signature of `linearize`."""
 

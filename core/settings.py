@@ -56,6 +56,7 @@ class Settings:
         default=None,
         metadata={
             "type": str,
+            "metavar": "BODY",
             "help": "the body of an apsis and of elements: its name, larger or smaller "
             "(default: the one that the start orbits)",
             "paper": False,

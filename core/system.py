@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
+from .errors import InputError
 from .flow import Section, Stroboscope
 from .observable import Observable
-from .settings import STROBOSCOPIC
+from .settings import STROBOSCOPIC, Settings
 from .trajectory import Fate, OrbitBatch, Trajectory
 
 _DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
@@ -86,6 +87,11 @@ class ReturnMap(System, Protocol):
 class Sectioned(System, Protocol):
     """A stroboscopic map whose flow can be cut by surfaces too. `about` names a body."""
 
+    @property
+    def element_names(self) -> tuple[str, ...]:
+        """The keys of the numbers among its `elements`."""
+        ...
+
     def return_map(
         self, start: Floats, surface: str, about: str | None
     ) -> tuple[ReturnMap, Floats]:
@@ -138,6 +144,18 @@ def section_name_of(system: System) -> str | None:
     if isinstance(section_of(system), Stroboscope):
         return STROBOSCOPIC
     return getattr(system, "section_name", None)
+
+
+def check_section(system: System, start: Floats, settings: Settings) -> None:
+    """Refuse a section or a body that the system lacks. Auto may stand for its only section."""
+    section = settings.section
+    if isinstance(system, Sectioned):
+        is_surface = section not in (None, "auto", STROBOSCOPIC)
+        system.return_map(start, str(section) if is_surface else "y", settings.about)
+    elif section not in (None, "auto", section_name_of(system) or STROBOSCOPIC):
+        raise InputError(f"{system.name} has no section {section}; the two ER3BP systems have")
+    elif settings.about is not None:
+        raise InputError(f"--about is for er3bp-planar and er3bp-spatial, not {system.name}")
 
 
 def jacobians_of(system: System, states: Floats) -> Floats:

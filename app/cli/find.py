@@ -13,13 +13,14 @@ from ...core.events import Event, Grown, Measured, StageStarted
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.outcome import Outcome, Status
-from ...core.settings import Settings, flag_of
+from ...core.settings import STROBOSCOPIC, Settings, flag_of
 from ...core.system import notes_of
 from ...core.torus import Torus
 from ...systems.bodies.frames import frame_of
-from ...systems.mission.orbits.extrusion import NEEDS_FLOW
+from ...systems.mission.orbits.extrusion import NEEDS_FLOW, NEEDS_STROBOSCOPE
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
 from ..operations.options import EPHEMERIDES
+from ..operations.wording import elements_text, frequency_rows
 from .parser import options_from
 from .reports import write_figure
 from .source import (
@@ -87,6 +88,8 @@ def _from_source(arguments: Namespace) -> tuple[Outcome, bool]:
         frame = frame_of(source.system) if isinstance(source, Start) else None
         if frame is None:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
+        if settings.section not in (None, STROBOSCOPIC) and settings.method != "newton":
+            raise InputError(NEEDS_STROBOSCOPE)
         _ = frame.units  # unknown units are refused before the search
     return _annotated(_search(source, settings), arguments, source), isinstance(source, Samples)
 
@@ -178,12 +181,15 @@ def _report(arguments: Namespace, outcome: Outcome, is_imported: bool) -> None:
 def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
     torus = outcome.torus
     values = {
+        "section": outcome.section if outcome.section != STROBOSCOPIC else None,
+        "elements": outcome.elements and elements_text(outcome.elements),
         "dimension": outcome.dimension,
         "iterates a cycle": outcome.period if (outcome.period or 1) > 1 else None,
         "rotation vector": torus and ", ".join(f"{w:.13f}" for w in torus.rotation_vector),
         "periods in time": outcome.periods
         and ", ".join(f"{period:.7g} {outcome.time_unit}" for period in outcome.periods),
     }
+    values |= frequency_rows(outcome.frequencies or {})
     for name, value in asdict(outcome.residuals).items():
         values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"
     if torus and is_imported:

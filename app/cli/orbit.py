@@ -2,11 +2,14 @@
 
 from argparse import Namespace
 
-from ...core.errors import whole_number
+from ...core.arrays import Floats
+from ...core.errors import InputError, whole_number
 from ...core.formats.samples import Samples
 from ...core.formats.tables.csv_file import write_csv
+from ...core.settings import Settings
+from ...core.system import System
 from ...core.trajectory import MAX_LENGTH, Fate, Trajectory
-from .source import check_output, read_source
+from .source import Start, check_output, read_source
 from .terminal import tell
 
 
@@ -15,14 +18,26 @@ def run(arguments: Namespace) -> int:
     check_output(arguments)
     source = read_source(arguments)
     if isinstance(source, Samples):
+        if arguments.section or arguments.about:
+            raise InputError("samples have no flow to cut; leave out --section and --about")
         whole_number("the length -n, for this trajectory,", length, 1, len(source.values))
         write_csv(arguments.output, source.coordinates, source.values[:length])
         return 0
-    orbit = Trajectory(source.state[None])
+    system, start = _on_section(arguments, source)
+    orbit = Trajectory(start[None])
     while len(orbit) < length and orbit.fate == Fate.BOUNDED:
         # Compiled code cannot be interrupted, so Ctrl-C gets its chance between pieces.
-        orbit = source.system.extend(orbit, min(length, len(orbit) + max(20_000, len(orbit) // 16)))
-    write_csv(arguments.output, source.system.coordinates, orbit.states)
+        orbit = system.extend(orbit, min(length, len(orbit) + max(20_000, len(orbit) // 16)))
+    write_csv(arguments.output, system.coordinates, orbit.states)
     if len(orbit) < length:
         tell(f"the orbit {orbit.end_note}, so only {len(orbit)} of {length} states were written")
     return 0
+
+
+def _on_section(arguments: Namespace, source: Start) -> tuple[System, Floats]:
+    section = arguments.section or ("auto" if arguments.elements else None)
+    if section is None and arguments.about is None:
+        return source.system, source.state
+    from ...core.search.sections import chosen_map  # slow to import
+
+    return chosen_map(source.system, source.state, Settings(section=section, about=arguments.about))

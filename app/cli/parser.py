@@ -28,6 +28,7 @@ FORCE_OPTIONS = ("model", "kernel", "harmonics", "gravity_field", "area_to_mass"
 # Those that choose a torus's flight.
 FLIGHT_OPTIONS = ("epoch", "span_days", "phase", "avoid_eclipses", "max_eclipse_min")
 
+_METAVARS = {int: "N", float: "X", str: "TEXT"}
 _NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
 
 
@@ -91,7 +92,7 @@ def build_parser() -> Parser:
 
 
 def _add_find(parser: Parser) -> None:
-    _add_one_start(parser, libration=True)
+    _add_elements(_add_one_start(parser, libration=True))
     _add_figure(parser, "the search's residuals")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--summary", action="store_true", help="add the mission summary")
@@ -171,7 +172,9 @@ def _add_fields(group: Any, kind: type, names: tuple[str, ...] | None = None) ->
 
 
 def _add_orbit(parser: Parser) -> None:
-    _add_one_start(parser)
+    source = _add_one_start(parser)
+    _add_elements(source)
+    _add_fields(source, Settings, ("section", "about"))
     parser.add_argument("-n", type=int, required=True, help="number of states, with the start")
     parser.add_argument("-o", "--output", metavar="FILE.csv", required=True, help="where to")
 
@@ -278,6 +281,7 @@ def _add_torus(parser: Parser) -> None:
 def _add_survey(parser: Parser) -> None:
     source = _add_system(parser, trajectory=False)
     source.add_argument("--state", metavar="A,B,...", help="the coordinates that do not vary")
+    _add_elements(source)
     seeds = parser.add_argument_group("seeds (a catalogue or a family brings its own)")
     kinds = seeds.add_mutually_exclusive_group()
     kinds.add_argument("--periods", metavar="LOW:HIGH:COUNT", help="the members to take; or a list")
@@ -336,7 +340,12 @@ def _add_system(parser: Parser, trajectory: bool, libration: bool = False) -> An
     return source
 
 
-def _add_one_start(parser: Parser, trajectory: bool = True, libration: bool = False) -> None:
+def _add_elements(source: Any) -> None:
+    tip = "in place of --state: osculating elements about --about, in km and degrees"
+    source.add_argument("--elements", metavar="A_KM,ECC,I,NODE,ARGUMENT,ANOMALY", help=tip)
+
+
+def _add_one_start(parser: Parser, trajectory: bool = True, libration: bool = False) -> Any:
     source = _add_system(parser, trajectory, libration)
     source.add_argument("--state", metavar="A,B,...", help="the start")
     source.add_argument("--row", metavar="ID", help="the catalogue's orbit")
@@ -350,13 +359,14 @@ def _add_one_start(parser: Parser, trajectory: bool = True, libration: bool = Fa
     add("--ay-km", help="the greatest |y|")
     member.add_argument("--match", metavar="N", type=int, help="which of several (default: 1)")
     if not trajectory:
-        return
+        return source
     columns = parser.add_argument_group("columns of a trajectory, by name or by number from 1")
     _add_repeated(columns, "--angle", "COLUMN=TURN", "an angle: deg, rad, turns or its full turn")
     _add_repeated(columns, "--ignore", "COLUMN", "a column to leave out")
     _add_repeated(columns, "--only", "COLUMN=VALUE", "read one particle's or monitor's rows")
     tip = "which array of a .npz or .mat file, or which body of an SPK file"
     columns.add_argument("--variable", "--spacecraft", metavar="NAME", help=tip)
+    return source
 
 
 def _add_settings(parser: Parser) -> None:
@@ -383,7 +393,7 @@ def _add_field(group: Any, option: Field[Any], usual: str = "") -> None:
         dest=option.name,
         action="append" if option.metadata.get("is_repeated") else "store",
         type=_or_word(kind, word) if (word := option.metadata.get("word")) else kind,
-        metavar="|".join(choices) if choices else {int: "N", float: "X", str: "TEXT"}[kind],
+        metavar="|".join(choices) if choices else option.metadata.get("metavar", _METAVARS[kind]),
         help=(option.metadata["help"] + default).replace("%", "%%"),
     )
 

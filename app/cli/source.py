@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, shortened
+from ...core.errors import InputError, finite_array, shortened
 from ...core.files.atomic import check_not_input, check_writable
 from ...core.formats.samples import Samples, read_samples
 from ...core.newton.periodic_orbit import PeriodicOrbit
@@ -17,7 +17,9 @@ from ...core.settings import Settings, flag_of, flag_words
 from ...core.torus import Torus
 from ...core.units import exact_text
 from ...systems.base import BaseSystem
+from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import frame_of
+from ...systems.bodies.osculating import from_elements
 from ...systems.bodies.scales import SIZE_PARAMETERS
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
@@ -44,6 +46,7 @@ _APPLIES_TO = {
     **dict.fromkeys(("periapsis_km", "az_km", "ay_km", "match", "periods"), ("family",)),
     **dict.fromkeys(("orbit_period", "period_days"), (*_SYSTEMS, "catalogue", "family")),
     "state": (*_SYSTEMS, "libration"),
+    "elements": ("preset", "system"),
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
     **dict.fromkeys(("angle", "ignore", "only", "variable"), ("trajectory",)),
     **dict.fromkeys(("seeds", "random", "grid"), _SYSTEMS),
@@ -97,9 +100,12 @@ def read_start(arguments: Namespace) -> Start:
     else:
         system, usual_state = named_system(arguments, parameters)
         state = usual_state if arguments.state is None else arguments.state
+        if (elements := given_elements(arguments)) is not None:
+            state = from_elements(system, arguments.about, *elements)
         if state is None:
             raise InputError(f"{system.name} needs a start: --state {','.join(system.coordinates)}")
-        settings = {} if arguments.preset is None else load_preset(arguments.preset).options
+        preset = arguments.preset if elements is None else None
+        settings = {} if preset is None else load_preset(preset).options
         start = Start(system, system.check_state(state), "", notes_on(system), settings)
     period = arguments.orbit_period
     if arguments.period_days is not None:
@@ -107,6 +113,19 @@ def read_start(arguments: Namespace) -> Start:
             raise InputError(f"{system.name} has no days; give --period")
         period = frame.span(arguments.period_days)
     return start if period is None else replace(start, settings=settings | {"orbit_period": period})
+
+
+def given_elements(arguments: Namespace) -> Floats | None:
+    """Those of --elements, in the order of ELEMENT_NAMES."""
+    if (text := getattr(arguments, "elements", None)) is None:
+        return None
+    if arguments.state is not None:
+        raise InputError("give --state or --elements, not both")
+    if arguments.about is None:
+        raise InputError("--elements needs --about: a body's name, larger or smaller")
+    if (elements := finite_array("the elements", text)).shape != (len(ELEMENT_NAMES),):
+        raise InputError(f"--elements takes {','.join(ELEMENT_NAMES)}, not {elements.size} values")
+    return elements
 
 
 def _member(arguments: Namespace, parameters: dict[str, str]) -> Start:
@@ -127,6 +146,8 @@ def _member(arguments: Namespace, parameters: dict[str, str]) -> Start:
 
 def in_users_words(instead: Alternative, arguments: Namespace, start: Start) -> Alternative:
     """With its orbit named by the family or the catalogue's row, where the request's was."""
+    if "orbit_period" not in instead.settings:
+        return _on_other_section(instead, arguments, start)
     is_same = instead.settings["orbit_period"] == start.settings.get("orbit_period")
     parameters = assignments("--param", arguments.param)
     if (e := instead.parameters.get("e")) != start.system.parameters.get("e"):
@@ -145,6 +166,16 @@ def in_users_words(instead: Alternative, arguments: Namespace, start: Start) -> 
     return replace(instead, orbit_words=tuple(words))
 
 
+def _on_other_section(instead: Alternative, arguments: Namespace, start: Start) -> Alternative:
+    """With its start given as the request's was, unless that source brings settings of its own."""
+    if start.settings:
+        return instead
+    flags = {name: getattr(arguments, name) for name in ("preset", "system", "state", "elements")}
+    words = [word for n, v in flags.items() if v is not None for word in flag_words(n, v)]
+    words += [word for text in arguments.param or () for word in ("--param", text)]
+    return replace(instead, orbit_words=tuple(words))
+
+
 def _member_flags(name: str, parameters: dict[str, str], instead: Alternative) -> dict[str, Any]:
     """Those that choose its orbit from the family; none if that lies beyond the family's end."""
     from ...systems.mission.families.family import find_family
@@ -158,6 +189,8 @@ def _member_flags(name: str, parameters: dict[str, str], instead: Alternative) -
 def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
     """The flags, over the settings that the source `brought`. Newton's own flags imply it."""
     given = options_from(arguments, Settings)
+    if getattr(arguments, "elements", None) is not None:
+        given.setdefault("section", "auto")
     own = [f.name for f in fields(Settings) if f.metadata["newton"]]
     if getattr(arguments, "family", None) is not None:
         given.pop("orbit_period", None)  # it chose the member

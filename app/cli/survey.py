@@ -16,6 +16,8 @@ from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
 from ...systems.base import BaseSystem
+from ...systems.bodies.elements import ELEMENT_NAMES
+from ...systems.bodies.osculating import from_elements
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.presets import load_preset
 from ..operations.options import ExportOptions
@@ -24,6 +26,7 @@ from .parser import options_from
 from .source import (
     assignments,
     chosen_settings,
+    given_elements,
     named_system,
     notes_on,
     open_catalogue,
@@ -40,7 +43,9 @@ def run(arguments: Namespace) -> int:
     flights = _flights(arguments)
     is_own = bool(arguments.map or arguments.flow)
     is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and not is_own
-    brought = load_preset(arguments.preset).options if arguments.preset else {}
+    brought = (
+        load_preset(arguments.preset).options if arguments.preset and not arguments.elements else {}
+    )
     if is_sized or arguments.family is not None:
         brought = brought | {"method": "newton"}
     settings = chosen_settings(arguments, brought)
@@ -49,6 +54,10 @@ def run(arguments: Namespace) -> int:
         if vary[0] in parameters:
             raise InputError(f"{vary[0]} is set by both --param and --vary")
         parameters[vary[0]] = repr(float(vary[1][0]))
+    if vary is not None and arguments.elements:
+        raise InputError(
+            "--vary does not go with --elements, whose state depends on the parameters"
+        )
     if arguments.random is None and (arguments.box or arguments.seed is not None):
         raise InputError("--box and --seed go only with --random")
     if arguments.family is not None:
@@ -131,10 +140,17 @@ def _members(
 
 def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None) -> Floats:
     state = usual_state if arguments.state is None else arguments.state
-    if arguments.grid is not None:
-        grid = assignments("--grid", arguments.grid)
-        return grid_seeds(system, {n: _range("--grid", t, True) for n, t in grid.items()}, state)
+    grid = {n: _range("--grid", t, True) for n, t in assignments("--grid", arguments.grid).items()}
     box = {n: _range("--box", t, False) for n, t in assignments("--box", arguments.box).items()}
+    if (elements := given_elements(arguments)) is not None:
+        rows = _element_seeds(arguments, elements, grid, box)
+        return from_elements(system, arguments.about, *rows.T)
+    if named := [
+        name for name in (*grid, *box) if name in ELEMENT_NAMES and name not in system.coordinates
+    ]:
+        raise InputError(f"to vary {named[0]}, give the other elements with --elements and --about")
+    if grid:
+        return grid_seeds(system, grid, state)
     if arguments.state is not None and not box and (arguments.seeds or arguments.random):
         raise InputError("--state would be unused: it fixes what --grid or --box does not vary")
     if arguments.seeds is not None:
@@ -147,6 +163,16 @@ def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None)
     if arguments.vary is None or state is None:
         raise InputError("a survey needs --seeds, --random or --grid, or one --state with --vary")
     return finite_array("the state", state)[None]
+
+
+def _element_seeds(arguments: Namespace, elements: Floats, grid: dict, box: dict) -> Floats:
+    """Rows of elements, of which those given are varied."""
+    names = _ElementNames()
+    if grid:
+        return grid_seeds(names, grid, elements)
+    if arguments.random is not None and box:
+        return random_seeds(names, arguments.random, box, elements, arguments.seed or 0)
+    raise InputError("with --elements, a survey needs --grid, or --random with --box")
 
 
 def _varied(texts: list[str] | None) -> tuple[str, Floats] | None:
@@ -176,6 +202,13 @@ def _range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:
         form = name + ("LOW:HIGH:COUNT" if counted else "LOW:HIGH")
         raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
     return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])
+
+
+class _ElementNames:
+    """Implements `core.survey.seeds.Coordinates`."""
+
+    name = "an orbit of --elements"
+    coordinates = ELEMENT_NAMES
 
 
 class _ProgressBar:

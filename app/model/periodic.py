@@ -10,7 +10,9 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.outcome import Outcome, Status
-from ...core.settings import Settings
+from ...core.settings import STROBOSCOPIC, Settings
+from ...core.system import Sectioned
+from ...systems.base import BaseSystem
 from ...systems.registry import make_system
 from ..drawing.curve import MANIFOLD_NAMES
 from ..project.family import family_title
@@ -84,12 +86,27 @@ def try_instead(bench: Workbench, orbit: Orbit) -> None:
             at = replace(orbit.crossing, x=instead.start[0], y=instead.start[1])
             found = row_of_crossing(session, space, at, orbit.name, orbit.family, orbit.around)
             bench.pick(found)
+        elif settings.method != "newton":
+            found = open_on_section(bench, space, start, orbit.name, settings)
         else:
             name = newton_name(family_title(orbit.family) or "Orbit", space, settings)
             found = bench.open_start(space, start, name, True, settings, family=orbit.family)
         if orbit.is_trial and found is not orbit:
             found.is_trial |= found not in rows_before  # one that was kept stays kept
             session.remove([orbit])
+
+
+def open_on_section(
+    bench: Workbench, space: Space, start: Floats, name: str, settings: Settings
+) -> Orbit:
+    """Search from a stroboscopic `start`, in the space of the section that `settings` name."""
+    system = space.require_map()
+    if isinstance(system, Sectioned) and settings.section not in (None, "auto", STROBOSCOPIC):
+        return_map, start = system.return_map(start, str(settings.section), settings.about)
+        assert isinstance(return_map, BaseSystem)
+        space = Space.of_system(return_map)
+        name = f"{name}, section {settings.section}"
+    return bench.open_start(space, start, name, True, settings)
 
 
 def _view_scales(bench: Workbench) -> Floats:

@@ -11,6 +11,7 @@ from ...core.settings import Settings
 from ...core.units import number_text
 from ...systems.mission.orbits.summary import MissionSummary
 from ..figures.charts.mission_charts import ring_kind
+from ..operations.wording import frequency_rows
 from ..project.libration import SectionPoint
 from ..project.orbit import Orbit
 from ..project.result import FROM_FILE, Activity, Result
@@ -134,8 +135,11 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
     return figures
 
 
-def sample_periods(orbit: Orbit) -> dict[str, str]:
-    """Of the angles of a torus that was found in imported samples."""
+def figures_without_summary(orbit: Orbit) -> dict[str, str]:
+    """A torus's named frequencies, or the periods of its angles in imported samples."""
+    if orbit.outcome and isinstance(orbit.outcome.frequencies, dict):
+        rows = frequency_rows(orbit.outcome.frequencies)
+        return {name[0].upper() + name[1:]: text for name, text in rows.items()}
     if not (orbit.space.is_samples and orbit.torus and orbit.torus.rotation_vector.all()):
         return {}
     step, unit = orbit.step or (1.0, "samples")

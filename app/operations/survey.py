@@ -13,7 +13,7 @@ from ...core.survey.backends import cluster_backend, local_backend
 from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
 from ...core.survey.plan import Assessment, SurveyPlan
 from ...core.survey.run import Tally, run_plan
-from ...core.system import System
+from ...core.system import System, check_section
 from ...systems.base import BaseSystem
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.registry import build_system
@@ -57,6 +57,7 @@ def run_survey(
     size = len(system.coordinates)
     if seeds.ndim != 2 or seeds.shape[1] != size or not len(seeds):
         raise InputError(f"the seeds must be one or more rows of {', '.join(system.coordinates)}")
+    check_section(system, seeds[0], settings)
     if ids is not None:
         ids = [whole_number("an id", value, -(2**53), 2**53) for value in ids]
         if len(ids) != len(seeds):

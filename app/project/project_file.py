@@ -16,10 +16,11 @@ from ...core.files.archive import read_archive
 from ...core.files.atomic import PathLike, atomic_file
 from ...core.files.versions import checked_version, decoding
 from ...core.formats.fingerprints import abridged
-from ...core.outcome import KEPT_STATES, Lyapunov, Outcome, Peaks, Residuals, Status
+from ...core.outcome import KEPT_STATES, Followed, Lyapunov, Outcome, Peaks, Residuals, Status
 from ...core.settings import Settings
 from ...core.torus import torus_from_arrays, torus_to_arrays
 from ...core.version import VERSION
+from ...systems.bodies.elements import ELEMENT_NAMES
 from ..drawing.among_bodies import VIEWPOINTS
 from .libration import LibrationChoice
 from .orbit import Orbit
@@ -324,7 +325,29 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         end_time=_numbers({"end_time": entry["end_time"]}).get("end_time"),
         notes=tuple(map(str, entry.get("notes", ()))),
         peaks=peaks,
+        section=str(entry["section"]) if entry.get("section") else None,
+        elements=_elements(entry["elements"]) if entry.get("elements") else None,
+        followed=_followed(entry["followed"]) if entry.get("followed") else None,
         **counts,
+    )
+
+
+def _elements(stored: dict[str, Any]) -> dict[str, Any]:
+    numbers = {name: finite_number(name, stored[name]) for name in ELEMENT_NAMES}
+    return {"body": str(stored["body"])} | numbers
+
+
+def _followed(stored: dict[str, Any]) -> Followed:
+    within = {
+        str(name): (finite_number(name, low), finite_number(name, high))
+        for name, (low, high) in stored["within"].items()
+    }
+    return Followed(
+        iterates=whole_number("its iterates", stored["iterates"], 0, 1 << 62),
+        days=_numbers({"days": stored["days"]}).get("days"),
+        within=within,
+        frequencies=tuple(finite_number("a frequency", each) for each in stored["frequencies"]),
+        drifts=tuple(finite_number("a drift", each) for each in stored["drifts"]),
     )
 
 

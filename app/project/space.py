@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.flow import Section
 from ...core.formats.fingerprints import is_fingerprint_of
-from ...core.system import fingerprint_of, section_of
+from ...core.system import ReturnMap, fingerprint_of, section_of
 from ...core.torus import Torus
 from ...systems.base import BaseSystem, Landmark
 from ...systems.bodies.frames import RotatingFrame, frame_of
@@ -103,6 +103,10 @@ class Space:
         return section_of(self.system) if self.system else None
 
     @property
+    def is_return_map(self) -> bool:
+        return isinstance(self.system, ReturnMap)
+
+    @property
     def has_flow(self) -> bool:
         return self.section is not None or hasattr(self.system, "in_space")
 
@@ -116,6 +120,8 @@ class Space:
         frame = self.frame
         section = self.section
         if not (frame and section and frame.scales.length_km and frame.scales.time_s):
+            return {}
+        if self.is_return_map:  # each dot has its own anomaly, and so its own unit
             return {}
         names = section.flow.coordinates
         matrix = frame.convert(np.eye(len(names)), section.time, "rotating", "km")

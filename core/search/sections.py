@@ -8,11 +8,10 @@ from itertools import chain, islice
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..errors import InputError
 from ..events import Event
 from ..outcome import Alternative, Outcome, Status
 from ..settings import STROBOSCOPIC, Settings
-from ..system import ReturnMap, Sectioned, System, section_name_of
+from ..system import ReturnMap, Sectioned, System, check_section, section_name_of
 from ..trajectory import Fate
 from .find import find_torus
 from .inquiry import GRAZING
@@ -33,26 +32,16 @@ def find_on_section(
     should_stop: Callable[[], bool] | None,
 ) -> tuple[System, Outcome]:
     """With the map that the outcome is of."""
+    start = system.check_state(start)
+    check_section(system, start, settings)
     if isinstance(system, Sectioned):
-        return _SectionSearch(
-            system, system.check_state(start), settings, progress, should_stop
-        ).run()
-    check_section(system, settings.section)
+        return _SectionSearch(system, start, settings, progress, should_stop).run()
     return system, find_torus(system, start, settings, progress=progress, should_stop=should_stop)
-
-
-def check_section(system: System, section: str | None) -> None:
-    """A system with no choice of section has its own, for which auto stands too."""
-    own = section_name_of(system) or STROBOSCOPIC
-    if not isinstance(system, Sectioned) and section not in (None, "auto", own):
-        raise InputError(
-            f"{system.name} has no section {section}; er3bp-planar and er3bp-spatial have"
-        )
 
 
 def chosen_map(system: System, start: Floats, settings: Settings) -> MapAndStart:
     """The map that a search would begin with, and the first state of its orbit."""
-    check_section(system, settings.section)
+    check_section(system, start, settings)
     if isinstance(system, Sectioned):
         system, start = next(_SectionSearch(system, start, settings, None, None).choices())
     return system, system.first_crossing(start)[0] if isinstance(system, ReturnMap) else start

@@ -118,7 +118,10 @@ class MapSource:
         if own is self._stays_near:
             return False
         wanted = len(own)
-        if step and not look_ahead:
+        if self._return_map and not look_ahead:
+            # Its orbits need many laps whether they are chaotic or not.
+            wanted = min(wanted, max(wanted // (2 * _LAG), _LEAST_FOLLOWED))
+        elif step and not look_ahead:
             wanted = min(wanted, max(wanted // _LAG, int(_CHEAP_SECONDS / step), _LEAST_FOLLOWED))
         if look_ahead and self._nearby_ahead:
             self._nearby = self._nearby_ahead.result(checkpoint)
@@ -138,7 +141,7 @@ class MapSource:
         return parts
 
     def days_until(self, iterates: float) -> float | None:
-        """Until the trajectory's end, which is after so many `iterates`; None if there are no days."""
+        """To the trajectory's end, after so many `iterates`; None if the system has no days."""
         section = section_of(self.system)
         if section is None or (frame := frame_with_units(section.flow)) is None:
             return None

@@ -29,13 +29,15 @@ def followed(source: Source) -> Followed:
 def followed_text(found: Followed) -> str:
     """A clause."""
     span = duration_text(found.days) if found.days else f"{found.iterates} iterates"
-    named = list(found.within.items())[:_NAMED_COORDINATES]
+    moving = [(name, ends) for name, ends in found.within.items() if ends[0] < ends[1]]
+    named = (moving or list(found.within.items()))[:_NAMED_COORDINATES]
     ranges = ", ".join(f"{name} = {low:.4g} to {high:.4g}" for name, (low, high) in named)
     text = f"over {span} it stayed within {ranges}"
     if not found.frequencies:
         return text
     leading = ", ".join(f"{each:.6g}" for each in found.frequencies)
-    return f"{text}, and its leading frequencies ({leading}) drifted by at most {max(found.drifts):.1e}"
+    drift = f"drifted by at most {max(found.drifts):.1e}"
+    return f"{text}, and its leading frequencies ({leading}) {drift}"
 
 
 def _leading(values: Floats) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -44,11 +44,12 @@ class SurveyFolder:
         self._path = path
         self._plan = plan
         self._results = results
-        self._header = layout.columns(manifest := plan.manifest())
+        manifest = layout.read_manifest(path)  # an earlier release may have had fewer columns
+        self._header = layout.columns(manifest)
         self._result_columns = layout.result_columns(manifest)
         # Where each row ends in the file; 0 until it is written.
         self._ends = np.zeros(plan.total, dtype=np.int64)
-        for row in stored_rows(path, self._header, plan.total):
+        for row in stored_rows(path, manifest):
             self._ends[row.index] = row.end
             self.counts[row.status] += 1
         results.truncate(int(self._ends.max()))
@@ -117,7 +118,7 @@ def open_folder(folder: PathLike, plan: SurveyPlan) -> Iterator[SurveyFolder]:
             for pattern in (f".{RESULTS}.*", f".{MANIFEST}.*", f"{TORI}/.*.npz.*"):
                 for scratch in path.glob(pattern + ".partial"):
                     scratch.unlink()
-            _drop_failures(path, plan)
+            _drop_failures(path)
             results = stack.enter_context((path / RESULTS).open("ab", buffering=0))
             yield SurveyFolder(path, plan, results)
     except OSError as error:
@@ -170,10 +171,9 @@ def _has_same_orbits(path: Path, stored: dict[str, Any], plan: SurveyPlan) -> bo
     return np.allclose(np.column_stack([done.starts, done.periods]), wanted, 0, _SAME_ORBIT)
 
 
-def _drop_failures(path: Path, plan: SurveyPlan) -> None:
+def _drop_failures(path: Path) -> None:
     """Take out the failed rows, to do them again: the fault may have been the machine's."""
-    header = layout.columns(plan.manifest())
-    failed = (row for row in stored_rows(path, header, plan.total) if row.status == FAILED)
+    failed = (row for row in stored_rows(path, layout.read_manifest(path)) if row.status == FAILED)
     if ends := {row.end for row in failed}:
         with atomic_file(path / RESULTS) as target, (path / RESULTS).open("rb") as rows:
             target.writelines(line for line in rows if rows.tell() not in ends)

@@ -10,7 +10,7 @@ from ..files.versions import checked_version, decoding
 from ..formats.tables.cells import as_text_cell
 
 # With Newton's columns or a system's measures; other surveys are still written as version 1.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "survey.json"
 RESULTS = "results.csv"
 TORI = "tori"
@@ -28,6 +28,7 @@ RESULT_COLUMNS = (
     *("index", "status", "dimension", "period", *OMEGA_COLUMNS, "validation", "kam", "seconds"),
     *("rre", "resonance_order", "n_modes", "trajectory_length", "end_time", "id"),
 )
+FREQUENCY = "frequency_"  # begins the column of each named one
 VARIABLE_SETTINGS = ("amplitude_km", "rotation")  # those of Newton's method
 _NEWTON_COLUMNS = ("orbit_period", "segment", "size_km", "doubling_days", "reached")
 
@@ -43,10 +44,16 @@ _MANIFEST_TYPES = {
 }
 
 
+def has_section(manifest: dict[str, Any]) -> bool:
+    """Whether the first column after RESULT_COLUMNS names each row's section."""
+    return manifest["settings"].get("section") is not None
+
+
 def result_columns(manifest: dict[str, Any]) -> tuple[str, ...]:
     is_newton = manifest["settings"].get("method") == "newton"
     own = _NEWTON_COLUMNS if is_newton else ()
-    return (*RESULT_COLUMNS, *own, *manifest.get("measures", ()))
+    section = ("section",) if has_section(manifest) else ()
+    return (*RESULT_COLUMNS, *section, *own, *manifest.get("measures", ()))
 
 
 def columns(manifest: dict[str, Any]) -> list[str]:

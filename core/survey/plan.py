@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Protocol
 from ..arrays import Floats
 from ..errors import InputError
 from ..settings import Settings
-from ..system import System, digest, fingerprint_of, measures_of
+from ..system import Sectioned, System, digest, fingerprint_of, frequency_names_of, measures_of
 from ..torus import Torus
 from ..version import VERSION
-from .layout import FAILED, FORMAT_VERSION, VARIABLE_SETTINGS
+from .layout import FAILED, FREQUENCY, VARIABLE_SETTINGS
 
 STARTED = "started"  # what a worker says once it has loaded a job
 
@@ -102,24 +102,35 @@ class SurveyPlan:
     def manifest(self) -> dict[str, Any]:
         system = self.systems[0]
         seeds = [self.starts] if self.periods is None else [self.starts, self.periods]
-        measures = [*measures_of(system), *(self.assessment.measures if self.assessment else ())]
-        flown = {"assessment": self.assessment.to_dict()} if self.assessment else {}
-        return (
-            {
-                "format_version": FORMAT_VERSION
-                if self.settings.method == "newton" or measures
-                else 1,
-                "version": VERSION,
-                "system": system.name,
-                "fingerprint": fingerprint_of(system),
-                "varied": self.varied,
-                "values": list(self.values),
-                "parameters": system.parameters,
-                "coordinates": list(system.coordinates),
-                "settings": self.settings.to_dict(),
-                "seeds": digest(b"".join(part.astype("<f8").tobytes() for part in seeds)),
-                "total": self.total,
-            }
-            | ({"measures": measures} if measures else {})
-            | flown
-        )
+        manifest = {
+            "format_version": 1,
+            "version": VERSION,
+            "system": system.name,
+            "fingerprint": fingerprint_of(system),
+            "varied": self.varied,
+            "values": list(self.values),
+            "parameters": system.parameters,
+            "coordinates": list(system.coordinates),
+            "settings": self.settings.to_dict(),
+            "seeds": digest(b"".join(part.astype("<f8").tobytes() for part in seeds)),
+            "total": self.total,
+        }
+        if measures := self._measures():
+            manifest["measures"] = measures
+        if self.assessment:
+            manifest["assessment"] = self.assessment.to_dict()
+        # It has the oldest version that can hold it.
+        if self.settings.section is not None:
+            manifest["format_version"] = 3
+        elif self.settings.method == "newton" or measures:
+            manifest["format_version"] = 2
+        return manifest
+
+    def _measures(self) -> list[str]:
+        system = self.systems[0]
+        measures = list(measures_of(system))
+        if self.settings.method != "newton":
+            measures += [FREQUENCY + name for name in frequency_names_of(system)]
+        if self.settings.section is not None and isinstance(system, Sectioned):
+            measures += system.element_names
+        return measures + list(self.assessment.measures if self.assessment else ())

@@ -17,8 +17,10 @@ from ..torus import Torus
 from .layout import (
     MANIFEST,
     OMEGA_COLUMNS,
+    RESULT_COLUMNS,
     RESULTS,
     VARIABLE_SETTINGS,
+    has_section,
     read_manifest,
     result_columns,
     torus_path,
@@ -34,7 +36,8 @@ class SurveyResults:
 
     `omega` always has three columns. `values` holds the parameter `varied`, if there is one.
     `periods`, `segment` and `reached` are None unless the method was Newton's. `measures` are
-    the system's own columns, such as the rotational transform `iota`.
+    the system's own columns, such as `frequency_lap` or the rotational transform `iota`.
+    `sections` name the one that each row used, if the survey was given a section.
     """
 
     folder: Path
@@ -61,6 +64,7 @@ class SurveyResults:
     segment: Floats | None = None
     reached: Floats | None = None
     measures: dict[str, Floats] = field(default_factory=dict)
+    sections: list[str] | None = None
 
     def __repr__(self) -> str:
         counts = zip(*np.unique(self.status, return_counts=True), strict=True)
@@ -88,6 +92,7 @@ class StoredRow:
     numbers: list[float]
     message: str
     end: int
+    section: str
 
 
 def read_survey(folder: PathLike) -> SurveyResults:
@@ -96,7 +101,7 @@ def read_survey(folder: PathLike) -> SurveyResults:
     path = path.parent if path.name in (MANIFEST, RESULTS) and path.is_file() else path
     manifest = read_manifest(path)
     header = column_names(manifest)
-    rows = sorted(stored_rows(path, header, manifest["total"]), key=lambda row: row.index)
+    rows = sorted(stored_rows(path, manifest), key=lambda row: row.index)
     table = np.array([row.numbers for row in rows]).reshape(-1, len(header))
     named: dict[str, Any] = dict(zip(result_columns(manifest), table.T, strict=False))
     seed_end = len(named) + len(manifest["coordinates"])
@@ -114,16 +119,18 @@ def read_survey(folder: PathLike) -> SurveyResults:
         measures={name: named[name] for name in manifest.get("measures", ())},
         ids=named["id"],
         omega=np.column_stack([named[name] for name in OMEGA_COLUMNS]),
+        sections=[row.section for row in rows] if has_section(manifest) else None,
         messages=[row.message for row in rows],
         **{key: manifest[key] for key in ("system", "parameters", "settings", "varied", "total")},
         **{key: named[key] for key in ("dimension", "period", "validation", "kam", "seconds")},
     )
 
 
-def stored_rows(folder: Path, header: list[str], total: int) -> Iterator[StoredRow]:
+def stored_rows(folder: Path, manifest: dict[str, Any]) -> Iterator[StoredRow]:
     """The complete rows in file order. A last line with no newline was cut off, and is no row."""
     path = folder / RESULTS
-    seen = bytearray(total)
+    header = column_names(manifest)
+    seen = bytearray(manifest["total"])
     try:
         with path.open("rb") as stream:
             for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE), b""), 1):
@@ -134,7 +141,7 @@ def stored_rows(folder: Path, header: list[str], total: int) -> Iterator[StoredR
                     if number == 1 and cells != header:
                         raise ValueError("the header is not this survey's")
                     if number > 1 and cells:
-                        yield _parse(cells, len(header), seen, stream.tell())
+                        yield _parse(cells, len(header), seen, stream.tell(), has_section(manifest))
                 except (ValueError, csv.Error) as error:
                     raise InputError(f"{path} is damaged at line {number}: {error}") from None
     except FileNotFoundError:
@@ -143,12 +150,20 @@ def stored_rows(folder: Path, header: list[str], total: int) -> Iterator[StoredR
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def _parse(cells: list[str], width: int, seen: bytearray, end: int) -> StoredRow:
+def _parse(
+    cells: list[str], width: int, seen: bytearray, end: int, names_section: bool
+) -> StoredRow:
     if len(cells) != width:
         raise ValueError(f"it has {len(cells)} cells, not {width}")
     index = int(cells[0])
     if not 0 <= index < len(seen) or seen[index]:
         raise ValueError(f"the index {index} is repeated or out of range")
     seen[index] = True
+    section = ""
+    if names_section:
+        section = cells[len(RESULT_COLUMNS)][:20]
+        cells[len(RESULT_COLUMNS)] = ""
     numbers = [float(cell) if cell else math.nan for cell in cells[2:-1]]
-    return StoredRow(index, cells[1][:20], [index, math.nan, *numbers, math.nan], cells[-1], end)
+    return StoredRow(
+        index, cells[1][:20], [index, math.nan, *numbers, math.nan], cells[-1], end, section
+    )

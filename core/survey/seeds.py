@@ -2,18 +2,28 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, finite_array, finite_number, shortened, whole_number
-from ..system import System
 from .layout import MAX_SEEDS
 
 
+class Coordinates(Protocol):
+    """What seeds are made in: a system's states, or another way to give them, such as elements."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def coordinates(self) -> tuple[str, ...]: ...
+
+
 def grid_seeds(
-    system: System,
+    system: Coordinates,
     axes: Mapping[str, tuple[float, float, int]],
     state: ArrayLike | str | None = None,
 ) -> Floats:
@@ -30,7 +40,7 @@ def grid_seeds(
 
 
 def random_seeds(
-    system: System,
+    system: Coordinates,
     count: int,
     box: Mapping[str, tuple[float, float]],
     state: ArrayLike | str | None = None,
@@ -56,7 +66,7 @@ def _ends(name: str, ends: tuple[float, float]) -> tuple[float, float]:
 
 
 def _copies(
-    system: System, varied: Iterable[str], state: ArrayLike | str | None, count: int
+    system: Coordinates, varied: Iterable[str], state: ArrayLike | str | None, count: int
 ) -> Floats:
     names = system.coordinates
     if unknown := [name for name in varied if name not in names]:
@@ -67,5 +77,6 @@ def _copies(
         raise InputError(f"give a state, to fix the other coordinates: {', '.join(others)}")
     base = np.zeros(len(names)) if state is None else finite_array("the state", state)
     if base.shape != (len(names),):
-        system.check_state(base)
+        wanted = f"{len(names)} values ({', '.join(names)})"
+        raise InputError(f"a state of {system.name} has {wanted}, not {base.size}")
     return np.tile(base, (whole_number("the number of seeds", count, 1, MAX_SEEDS), 1))

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..methods import find_torus
 from ..outcome import Outcome
 from ..torus import torus_to_arrays
-from .layout import FAILED, INVALID, OMEGA_COLUMNS
+from .layout import FAILED, FREQUENCY, INVALID, OMEGA_COLUMNS
 from .plan import STARTED, Finding, SurveyJob
 
 
@@ -85,6 +85,8 @@ def _finding(outcome: Outcome) -> Finding:
     # Plain values only: an object from a user's system might not survive the pipe.
     cells: dict[str, Any] = json.loads(json.dumps(outcome.to_dict(), default=float))
     cells |= cells.pop("residuals")
+    cells |= cells.pop("elements") or {}
+    cells |= {FREQUENCY + name: value for name, value in (outcome.frequencies or {}).items()}
     cells |= dict(zip(OMEGA_COLUMNS, cells.pop("rotation_vector") or (), strict=False))
     cells["reached"] = next(iter((outcome.reached or {}).values()), None)
     cells["doubling_days"] = (cells["stability"] or {}).get("doubling_days")

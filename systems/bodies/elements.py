@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Floats
 
 _UNDEFINED = 1e-12  # a sine of the inclination, or an eccentricity, that gives no direction
+_ROUNDING = 1e-9  # degrees
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,13 @@ class Elements:
         periapsis = laplace if np.linalg.norm(laplace) > _UNDEFINED else node
 
         def degrees(start: Floats, end: Floats) -> float:
-            return float(np.degrees(np.arctan2(np.cross(start, end) @ pole, start @ end)) % 360)
+            return _degrees(np.cross(start, end) @ pole, start @ end)
 
         return cls(
             a_km=float(sizes_and_shapes(state, gm)[0]),
             ecc=float(np.linalg.norm(laplace)),
             i=float(np.degrees(np.arctan2(np.hypot(pole[0], pole[1]), pole[2]))),
-            node=float(np.degrees(np.arctan2(node[1], node[0])) % 360),
+            node=_degrees(node[1], node[0]),
             argument=degrees(node, periapsis),
             anomaly=degrees(periapsis, place),
         )
@@ -78,3 +79,9 @@ def eccentricity_vectors(states: Floats, gm: float) -> Floats:
     places, velocities = states[..., :3], states[..., 3:]
     outward = places / np.linalg.norm(places, axis=-1, keepdims=True)
     return np.cross(velocities, np.cross(places, velocities)) / gm - outward
+
+
+def _degrees(sine: float, cosine: float) -> float:
+    """From 0 to 360. What is below 0 only by rounding is 0."""
+    angle = float(np.degrees(np.arctan2(sine, cosine)))
+    return angle + 360 if angle < -_ROUNDING else max(0.0, angle)

@@ -13,6 +13,7 @@ from ...core.outcome import Outcome
 from ...core.paths import followed
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
+from ..bodies.elements import ELEMENT_NAMES
 from ..bodies.frames import SPATIAL, RotatingFrame
 from ..bodies.osculating import orbited_body
 from ..bodies.primaries import lagrange_points
@@ -41,6 +42,7 @@ class Er3bp(BaseSystem):
     Units and radii default to those of the named pair with this mass ratio, if there is one.
     """
 
+    element_names = ELEMENT_NAMES
     return_class: ClassVar[type[Er3bpReturn]]
     parameter_list = (
         MASS_PARAMETER,

@@ -58,9 +58,8 @@ def named_frequencies(
         if orbit.is_about_body:
             days = orbit.frame.days(2 * math.pi * orbit.anomaly)
             rates = {name: float(rate / days) for name, rate in orbit.rates().items()}
-            return {
-                name: rate for name, rate in rates.items() if math.isfinite(rate)
-            }, orbit.librates
+            known = {name: rate for name, rate in rates.items() if math.isfinite(rate)}
+            return known, orbit.librates
     return {}, False
 
 
@@ -199,12 +198,10 @@ class _OrbitOfBody:
     def _angles(self, states: Floats, times: Floats) -> _Angles:
         relative = about_body(self.frame, states, times, self._body)
         poles = np.cross(relative[..., :3], relative[..., 3:])
-        node = (
-            np.ones(poles.shape[:-1]) + 0j
-            if self._is_planar
-            else 1j * poles[..., 0] - poles[..., 1]
-        )
-        node /= np.abs(node)
+        node = np.ones(poles.shape[:-1], dtype=np.complex128)
+        if not self._is_planar:
+            node[...] = 1j * poles[..., 0] - poles[..., 1]
+            node /= np.abs(node)
         to_node = np.stack([node.real, node.imag, 0 * node.real], axis=-1)
         in_plane = to_node + 1j * np.cross(
             poles / np.linalg.norm(poles, axis=-1, keepdims=True), to_node

@@ -44,6 +44,7 @@ ENDING, FILLED, LAST_SPAN, STEP_RATIO, STEPS_TAKEN, REPORT_COLUMNS = range(6)
 MAX_RETURN_TIME = 1000.0
 _MOST_STEPS_A_RETURN = 1_000_000
 _DEEPEST = 30  # halvings of the step
+_FIRST_REACH = 0.8  # the first variable step, over the local time scale; a longer one would fail
 _MOST_SIDE_STEPS = 60  # enough for bisection alone
 _LAST_SIDE_STEP = 1e-8  # of a step: the error after one so short is below rounding
 _SERIES_TERMS = 9  # of the sine and the cosine, which are then exact over an eighth of a turn
@@ -241,18 +242,22 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
     zero = nodes * 0.0
     guess = (zero, zero, zero)
     step = constants[STEP]
-    turns = _turned(nodes * step)
     # Time is counted in whole ticks, so that it gathers no rounding.
     tick_span = step / (1 << _DEEPEST)
     ticks_a_turn = round(2 * math.pi / step) << _DEEPEST
     tick = depth = taken = taken_before = 0
+    time_scale = _time_scale(path[0], masses)
+    while step > _FIRST_REACH * time_scale and depth < _DEEPEST and not rule[IS_CONSTANT]:
+        depth += 1
+        step /= 2
+    turns = _turned(nodes * step)
     row = 1
     since = 0.0  # the last crossing
     anomaly = first = path[0, ANOMALY]
     clock = math.cos(anomaly), math.sin(anomaly)
     axes = _read(path[0], step)
     before = _height(axes, step, clock, constants, rule)
-    is_crossing = before[0] < 0 < before[0] + before[1] * rule[GRACE] * _time_scale(axes, masses)
+    is_crossing = before[0] < 0 < before[0] + before[1] * rule[GRACE] * time_scale
     while row < len(path):
         report[FILLED] = row
         report[LAST_SPAN] = since
@@ -320,9 +325,9 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
 
 
 @inlined
-def _time_scale(axes: tuple, masses: tuple) -> float:
+def _time_scale(row: Floats, masses: tuple) -> float:
     """About the time in which an orbit turns a radian, about the near body or with the pair."""
-    square = axes[0][0] ** 2 + axes[1][0] ** 2 + axes[2][0] ** 2
+    square = row[0] ** 2 + row[1] ** 2 + row[2] ** 2
     return 1 / math.sqrt(1 + masses[0] / (square * math.sqrt(square)))
 
 

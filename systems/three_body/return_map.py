@@ -31,7 +31,9 @@ from .returns import APSIDES, SURFACES, Returns
 
 _SIZED_BY = 256  # of an orbit's first states; a search always has so many, so the size stays
 _LEAST_SIZE = 1e-4  # beside a periodic orbit, where the state hardly moves
-_EXAMPLE_LAP = 0.15  # in Hill radii: a retrograde orbit so near the smaller body is stable
+# Retrograde orbits are stable here: in the separation from the larger body, and in Hill radii from
+# the smaller.
+_EXAMPLE_RADII = (0.3, 0.15)
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ class Er3bpReturn(BaseSystem):
         self.parameters = {"mu": mu, "e": frame.e, "surface": surface}
         if surface in APSIDES:
             self.parameters["about"] = BODY_WORDS[body]
+        else:
+            body = 1  # a plane is the same for both
         self.parameters |= self.scales.given
         self.section_name = surface
         self.angles = (len(self.coordinates) - 1,)
@@ -136,7 +140,8 @@ class Er3bpReturn(BaseSystem):
 
         Where a crossing comes or goes the orbit is tangent to the surface, and this tends to 0.
         """
-        angles = self.section.returns.angles(self.section.points(states))
+        with np.errstate(all="ignore"):  # a start at rest has no angle
+            angles = np.nan_to_num(self.section.returns.angles(self.section.points(states)))
         return float(angles.min() / angles.max()) if angles.max() > 0 else 0.0
 
     def jacobians(self, states: Floats) -> Floats:
@@ -158,13 +163,14 @@ class Er3bpReturn(BaseSystem):
         return about_a_body(self, outcome)
 
     def example_state(self) -> Floats:
-        """On an eccentric retrograde orbit of the body, which crosses every surface cleanly."""
+        """An apsis of an eccentric retrograde orbit of the body, on the x axis at f = 0."""
         returns = self.section.returns
-        mu = returns.flow.frame.mu
-        radius = _EXAMPLE_LAP * (hill_radius(mu) if returns.body else 2.0)
-        speed = 0.85 * math.sqrt(mass_of(returns.flow.frame, returns.body) / max(radius, 1e-9))
-        point = np.array([returns.body - mu - radius, 0, 0, 0, speed + radius, 0.2 * speed, 0])
-        return self.first_crossing(self.section.project(point))[0]
+        frame = returns.flow.frame
+        radius = _EXAMPLE_RADII[returns.body] * (hill_radius(frame.mu) if returns.body else 1.0)
+        circular = math.sqrt(mass_of(frame, returns.body) / max(radius, 1e-9))
+        speed = circular * (1.15 if returns.surface == "periapsis" else 0.85)
+        x = returns.body - frame.mu - radius
+        return self.section.project(np.array([x, 0, 0, 0, speed + radius, 0.2 * speed, 0]))
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
         ranges = {name: (-VIEW_REACH[name], VIEW_REACH[name]) for name in self.coordinates[:-1]}

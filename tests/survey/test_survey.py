@@ -158,7 +158,7 @@ def test_a_folder_from_other_settings_is_refused_untouched(frozen, changes, caus
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("survey.json", '"format_version": 1', '"format_version": 3', "version 3, newer"),
+        ("survey.json", '"format_version": 1', '"format_version": 4', "version 4, newer"),
         ("survey.json", '"total": 3', '"total": "3"', "damaged"),
         ("survey.json", "}", "", "damaged"),
         ("results.csv", "index,", "index;", "line 1"),

@@ -20,8 +20,22 @@ CASES = [(name, example_parameters(name)) for name in SYSTEMS] + [
     ("standard-map", {"k": [0.2, 0.05, 0.02, 0.05, 0.1, 0.03, 0.02, 0.03, 0.15]}),
     ("er3bp-spatial", {"primaries": "sun-jupiter", "e": 0.3, "f0": 1.0}),
 ]
+CASES += [
+    (name, {"primaries": "earth-moon", "e": e, "surface": surface, "about": about})
+    for name in ("er3bp-planar-return", "er3bp-spatial-return")
+    for surface, about, e in (
+        ("y", "smaller", 0.0),
+        ("z", "smaller", 0.0549),
+        ("periapsis", "smaller", 0.0549),
+        ("periapsis", "larger", 0.0),
+        ("apoapsis", "smaller", 0.0),
+        ("apoapsis", "larger", 0.0549),
+    )
+    if (name, surface) != ("er3bp-planar-return", "z")
+]
+RETURNS = [case for case in CASES if case[0].endswith("-return")]
 # Field lines keep the flux, which tests/flows/test_stellarator.py checks.
-CANONICAL = [case for case in CASES if case[0] != "helical-coils"]
+CANONICAL = [case for case in CASES if case[0] != "helical-coils" and case not in RETURNS]
 
 
 @pytest.fixture(params=CASES, ids=[name for name, _ in CASES])
@@ -64,6 +78,29 @@ def test_the_jacobian_matches_differences_and_is_symplectic(canonical):
     assert error < 1e-12 * np.abs(form).max() * size**2
 
 
+@pytest.mark.parametrize(("name", "parameters"), RETURNS)
+def test_a_return_maps_jacobian_matches_differences_and_keeps_the_flows_form(name, parameters):
+    system = make_system(name, **parameters)
+    section = section_of(system)
+    starts = images_of(system, nearby_starts(system, 11))
+    exact = system.jacobians(starts)
+    size = np.abs(exact).max()
+    assert np.abs(exact - jacobians_by_differences(system, starts, 1e-6)).max() < 1e-6 * size
+
+    def at_fixed_time(states):
+        """A change of a state and of its time, as a change of the state at the old time."""
+        rates = section.flow.rates(section.lift(states), section.start_times(states))
+        changes = np.tile(section.lift(np.eye(states.shape[1])).T, (len(states), 1, 1))
+        changes[:, :, -1] = -rates
+        return changes
+
+    form = section.flow.symplectic_form()
+    before = at_fixed_time(starts)
+    after = at_fixed_time(images_of(system, starts)) @ exact
+    error = after.swapaxes(1, 2) @ form @ after - before.swapaxes(1, 2) @ form @ before
+    assert np.abs(error).max() < 1e-12 * np.abs(after).max() ** 2
+
+
 def test_a_users_map_gets_a_jacobian_by_differences_even_where_an_angle_wraps(tmp_path):
     path = tmp_path / "kicked.py"
     path.write_text(
@@ -83,8 +120,11 @@ def test_a_flow_gives_its_map_and_agrees_with_itself(name, parameters):
     system = make_system(name, **parameters)
     section, starts = section_of(system), nearby_starts(system, 11)
     flow, lifted = section.flow, section.lift(starts)
-    assert np.array_equal(section.project(lifted), starts)
-    images = flow.carry(lifted, section.time, section.return_times(starts))
+    begun = section.start_times(starts)
+    is_timed = (name, parameters) in RETURNS
+    whole = np.column_stack([lifted, begun]) if is_timed else lifted
+    assert np.array_equal(section.project(whole), starts)
+    images = flow.carry(lifted, begun, section.return_times(starts))
     assert images == pytest.approx(section.lift(images_of(system, starts)), abs=1e-10)
 
     # Each state has a time and a span of its own, some of them backwards or of no length.

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.survey.layout import FREQUENCY
 from ....core.survey.results import SurveyResults
 from ...drawing.chart import Range
 
@@ -18,13 +19,16 @@ def survey_columns(results: SurveyResults) -> dict[str, Floats]:
         columns = {"ι": results.measures["iota"]}
     if results.periods is not None:
         columns["period"] = results.periods
-    columns |= {name: values for name, values in results.measures.items() if name != "iota"}
+    named = {name: values for name, values in results.measures.items() if FREQUENCY in name}
+    columns |= {
+        name: values for name, values in results.measures.items() if name not in ("iota", *named)
+    }
     if results.varied:
         columns[results.varied] = results.values
     for name, values in zip(results.coordinates, results.starts.T, strict=True):
         if len(values) and values.min() < values.max():
             columns[f"start {name}"] = values
-    return columns | {"row": results.index.astype(np.float64)}
+    return columns | named | {"row": results.index.astype(np.float64)}
 
 
 def survey_residuals(results: SurveyResults) -> dict[str, Floats]:

@@ -40,13 +40,13 @@ def track(system: System, states: Floats, torus: Torus | None, is_periodic: bool
 
     def follow(starts: Floats) -> list:
         spans = np.nan_to_num(section.return_times(starts))
-        return paths_from(section.flow, section.lift(starts), section.time, spans)
+        return paths_from(section.flow, section.lift(starts), section.start_times(starts), spans)
 
     affordable = _TRACK_POINTS // len(follow(states[:1])[0].times)
     paths = follow(states[: max(1, affordable)])
     # Each iterate begins when the one before it ends, which sets how the frame has turned.
-    begun = np.cumsum([0.0, *(np.ptp(path.times) for path in paths)])
-    times = [path.times + offset for path, offset in zip(paths, begun, strict=False)]
+    begun = np.cumsum([paths[0].times[0], *(np.ptp(path.times) for path in paths)])
+    times = [path.times - path.times[0] + own for path, own in zip(paths, begun, strict=False)]
     return Curve.of_pieces("", [path.states for path in paths], times)
 
 

@@ -56,7 +56,8 @@ class Searches:
             self._start_queued()
 
     def _ask(self, orbit: Orbit, settings: Settings | None = None) -> None:
-        settings = settings or self._session.settings
+        # A result must be in the orbit's own space, so no other section is used.
+        settings = replace(settings or self._session.settings, section=None, about=None)
         if orbit.around:
             effort = {"tolerance": settings.tolerance, "time_budget": settings.time_budget}
             settings = replace(orbit.around, **effort)

@@ -9,12 +9,12 @@ from ...model.wording import (
     RESIDUAL_HELP,
     accuracy,
     explanation,
+    figures_without_summary,
     headline,
     key_figures,
     residual_text,
     result_label,
     rotation_text,
-    sample_periods,
 )
 from ...model.workbench import Workbench
 from ...project.orbit import Orbit
@@ -170,7 +170,9 @@ class SearchPanel(QWidget):
         result = orbit and orbit.result
         summary = orbit and self._bench.summaries.of(orbit)
         self.accuracy.show_text(*(accuracy(result, summary) if result else ("",)))
-        figures = key_figures(summary) if summary else sample_periods(orbit) if orbit else {}
+        figures = figures_without_summary(orbit) if orbit else {}
+        if summary:
+            figures = key_figures(summary)
         if orbit and orbit.torus and orbit.space.units and not summary:
             figures = {"Period": "" if self._bench.summaries.failure(orbit) else "measuring…"}
         if figures != self.figures:

@@ -15,8 +15,10 @@ class SettingsPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        general = [option for option in fields(Settings) if not option.metadata["paper"]]
-        paper = [option for option in fields(Settings) if option.metadata["paper"]]
+        # A search is on the section that is shown, so there is none to choose here.
+        offered = [option for option in fields(Settings) if option.name not in ("section", "about")]
+        general = [option for option in offered if not option.metadata["paper"]]
+        paper = [option for option in offered if option.metadata["paper"]]
         self.general = OptionForm(general, self._edit, {"method": METHODS})
         self.paper = OptionForm(paper, self._edit)
         self.error = Text(wrap=True)

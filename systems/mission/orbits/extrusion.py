@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_array
 from ....core.paths import carry_through, followed, one_path
-from ....core.system import section_of
+from ....core.system import ReturnMap, section_of
 from ....core.torus import Torus
 from ...base import BaseSystem
 from ...bodies.frames import frame_of
@@ -21,6 +21,7 @@ from ...registry import SYSTEMS, example_parameters, make_system
 MAX_REVOLUTIONS = 10_000
 MAX_STATES = 5_000_000
 NEEDS_FLOW = "a system with a flow among bodies, such as er3bp-spatial"
+NEEDS_STROBOSCOPE = "this needs a stroboscopic torus; find one with --section stroboscopic"
 
 
 class Extrusion:
@@ -74,13 +75,21 @@ class Extrusion:
 
 
 def can_extrude(torus: Torus) -> bool:
+    example = _example_of(torus)
+    is_among_bodies = example is not None and frame_of(example) is not None
+    return is_among_bodies and not isinstance(example, ReturnMap)
+
+
+def _example_of(torus: Torus) -> BaseSystem | None:
     name = torus.metadata.get("system")
-    return name in SYSTEMS and frame_of(make_system(name, **example_parameters(name))) is not None
+    return make_system(name, **example_parameters(name)) if name in SYSTEMS else None
 
 
 def system_of(torus: Torus) -> BaseSystem:
     """The three-body system that `torus` belongs to."""
     name = torus.metadata.get("system")
+    if isinstance(_example_of(torus), ReturnMap):
+        raise InputError(NEEDS_STROBOSCOPE)
     if not can_extrude(torus):
         raise InputError(f"this needs {NEEDS_FLOW}; the torus is of {name or 'imported samples'}")
     system = make_system(str(name), **(torus.metadata.get("parameters") or {}))

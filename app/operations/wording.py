@@ -1,0 +1,27 @@
+"""A search's elements and frequencies in words, for the terminal and the window alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...core.units import number_text
+
+_IN_DAYS = ("lap", "apsides", "node")
+
+
+def elements_text(elements: Mapping[str, Any]) -> str:
+    sizes = f"a {number_text(elements['a_km'], 6)} km, e {elements['ecc']:.4f}"
+    angles = "i {i:.2f}°, node {node:.2f}°, argument {argument:.2f}°, anomaly {anomaly:.2f}°"
+    return f"{sizes}, {angles.format(**elements)} ({elements['body']})"
+
+
+def frequency_rows(frequencies: Mapping[str, object]) -> dict[str, str]:
+    """A file's frequencies may be anything, so what is no number is passed over."""
+    rows = {}
+    for name, turns in frequencies.items():
+        if not isinstance(turns, float):
+            continue
+        if name in _IN_DAYS and turns:
+            rows[name] = f"{turns:.9g} turns a day; a turn in {number_text(1 / abs(turns), 6)} days"
+        else:
+            rows[f"frequency of {name}"] = f"{turns:.13g} turns an iterate"
+    return rows
