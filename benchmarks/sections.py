@@ -2,11 +2,10 @@
 
     python benchmarks/sections.py [--seed S] [--count N] [--seconds T] [--each]
 
-Needs the `bench` extra. Run it on an idle machine.
+Needs Linux and the `bench` extra. Run it on an idle machine.
 """
 
 import argparse
-import resource
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import torusscope as ts
@@ -66,14 +66,22 @@ def regions(seed: int, count: int) -> Iterator[tuple[str, list[Start]]]:
 
 def search(start: Start, section: str, seconds: float) -> Search:
     system = system_for(*start)
-    # The public search would add a look for another section to a stroboscopic failure.
-    find = ts.find_torus if section == "auto" else plain_search
+    settings = ts.Settings(section=section, time_budget=seconds)
     began = time.perf_counter()
-    outcome = find(system, start[1], ts.Settings(section=section, time_budget=seconds))
+    if section == "auto":
+        outcome = ts.find_torus(system, start[1], settings)
+    else:  # the public search would go on to try a surface, and so flatter auto
+        outcome = system.interpreted(plain_search(system, start[1], settings))
     taken = time.perf_counter() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     kam = outcome.residuals.kam if outcome.torus else np.inf
-    return Search(outcome.status.value, outcome.section, taken, kam, peak, outcome.torus)
+    used = outcome.section or section
+    return Search(outcome.status.value, used, taken, kam, peak_megabytes(), outcome.torus)
+
+
+def peak_megabytes() -> float:
+    """Linux's own count, since getrusage's begins at the parent's."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def warm_up(section: str) -> None:
@@ -153,8 +161,8 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--seed", type=int, default=5)
-    parser.add_argument("--count", type=int, default=15, help="starts a region")
-    parser.add_argument("--seconds", type=float, default=8.0, help="each search's time budget")
+    parser.add_argument("--count", type=int, default=20, help="starts a region")
+    parser.add_argument("--seconds", type=float, default=6.0, help="each search's time budget")
     parser.add_argument("--each", action="store_true", help="print every search")
     arguments = parser.parse_args()
     rows = []

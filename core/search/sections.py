@@ -72,14 +72,14 @@ class _SectionSearch:
         else:
             used, start = next(self.choices())
             outcome = self._searched((used, start), self._seconds_left(), self._progress)
-            if outcome.needs_other_section:
-                used, outcome = self._on_better_section(used, outcome)
-            elif outcome.status is Status.UNRESOLVED and used is self._system:
-                outcome = self._with_offer(outcome)
+        if outcome.needs_other_section:
+            used, outcome = self._on_better_section(used, outcome)
+        elif outcome.status is Status.UNRESOLVED and used is self._system:
+            used, outcome = self._with_next_surface(outcome)
         return used, replace(outcome, timings=outcome.timings | {"total": self._seconds})
 
     def choices(self) -> Iterator[MapAndStart]:
-        """The best first, and the stroboscope last. Only auto has more than one."""
+        """The best first; the last is the stroboscope. Only auto has more than one."""
         section = self._settings.section
         if section == "auto":
             yield from islice(self._clean, _SURFACES_TRIED)
@@ -92,7 +92,9 @@ class _SectionSearch:
         about = self._settings.about
         doubtful = []
         for surface in self._system.likely_surfaces(self._start, about):
-            if surface == self._settings.section:
+            if surface == STROBOSCOPIC and self._settings.section == "auto":
+                yield self._system, self._start
+            if surface in (STROBOSCOPIC, self._settings.section):
                 continue
             system, start = self._system.return_map(self._start, surface, about)
             first, _ = system.first_crossing(start)  # which may compile, so is before the clock
@@ -128,15 +130,18 @@ class _SectionSearch:
         note = f"the section {section_name_of(grazed)} does not suit the orbit, so another was used"
         return used, replace(outcome, notes=(*outcome.notes, note))
 
-    def _with_offer(self, failure: Outcome) -> Outcome:
+    def _with_next_surface(self, failure: Outcome) -> tuple[System, Outcome]:
         """Even if the time has run out, since that is how a stroboscopic search often fails."""
-        if self._should_stop and self._should_stop():
-            return failure
-        choice = next(self._clean, None)
+        is_stopped = self._should_stop and self._should_stop()
+        if is_stopped or (choice := next(self._clean, None)) is None:
+            return self._system, failure
         seconds = min(_SECONDS_FOR_INSTEAD, self._settings.time_budget)
-        if choice and self._searched(choice, seconds, None).torus:
-            return self._offering(failure, choice[0])
-        return failure
+        outcome = self._searched(choice, seconds, None)
+        if outcome.torus is None:
+            return self._system, failure
+        if self._settings.section == "auto":
+            return choice[0], outcome
+        return self._system, self._offering(failure, choice[0])
 
     def _offering(self, failure: Outcome, better: System) -> Outcome:
         name = section_name_of(better)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.settings import STROBOSCOPIC
 from ..bodies.elements import Elements
 from ..bodies.frames import RotatingFrame
 from ..bodies.osculating import about_body, mass_of
@@ -12,10 +13,13 @@ _TILTED = 35.0  # degrees from the plane, beyond which y = 0 is met ever more as
 # Of the primaries' separation. An orbit of the larger body within this laps twice a revolution,
 # and the stroboscope is as good for any other.
 _INTERIOR = 0.7
+# Beyond this it laps under 15 times. Unless it is eccentric, its slow precession then sets the
+# length of a search on any section, and a surface may be slower than the stroboscope.
+_QUICK = 0.165
 
 
 def likely_surfaces(frame: RotatingFrame, state: Floats, anomaly: float, body: int) -> list[str]:
-    """The likeliest first. There are none unless the orbit laps `body` quickly."""
+    """The likeliest first, which may be the stroboscope. None unless the orbit laps `body`."""
     with np.errstate(all="ignore"):
         elements = Elements.of(about_body(frame, state, anomaly, body), mass_of(frame, body))
     if not 0 < elements.a_km < _INTERIOR:
@@ -26,4 +30,6 @@ def likely_surfaces(frame: RotatingFrame, state: Floats, anomaly: float, body: i
     apsides = ["apoapsis", "periapsis"] if body else ["periapsis", "apoapsis"]
     prefers_apsis = elements.ecc > _ECCENTRIC and (is_tilted or not body)
     surfaces = apsides + planes if prefers_apsis else planes + apsides
+    if body == 0 and elements.ecc <= _ECCENTRIC and elements.a_km > _QUICK:
+        surfaces.insert(0, STROBOSCOPIC)
     return [each for each in surfaces if each != "z" or state[[2, 5]].any()]

@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 import pytest
 from sections.second_integrator import next_crossing
-from sections.section_values import FROZEN_ELEMENTS, TORI
+from sections.section_values import TORI
 from torusscope import (
     InputError,
     Settings,
     Status,
     Torus,
+    elements_of,
     find_torus,
     from_elements,
     load_preset,
@@ -91,7 +92,7 @@ def test_the_papers_method_works_on_a_surface():
 
 @pytest.mark.slow
 def test_a_grazed_surface_gives_no_torus_but_the_better_section():
-    start = from_elements(SPATIAL, "moon", 9000, 0.01, 10)  # whose apsides come and go
+    start = from_elements(SPATIAL, "moon", 15000, 0.03, 10)  # whose apsides come and go
     outcome = find_torus(SPATIAL, start, Settings(section="periapsis"))
     assert outcome.status is Status.UNRESOLVED and "grazes" in outcome.message
     instead = outcome.instead
@@ -100,10 +101,10 @@ def test_a_grazed_surface_gives_no_torus_but_the_better_section():
 
 @pytest.mark.slow
 def test_an_unresolved_orbit_says_what_is_known_and_where_to_go():
-    outcome = find_torus(SPATIAL, TORI["ely"][0], Settings(time_budget=3, length=2000))
+    outcome = find_torus(SPATIAL, TORI["ely"][0], Settings(length=8192))
     followed = outcome.followed
     assert outcome.status is Status.UNRESOLVED and "stayed within" in outcome.message
-    assert followed.days == pytest.approx(1999 * MONTH_DAYS, rel=2e-3)
+    assert followed.days == pytest.approx(8191 * MONTH_DAYS, rel=2e-3)
     low, high = followed.within["z"]
     assert -0.03 < low < 0 < high < 0.03
     assert len(followed.frequencies) == len(followed.drifts) == 3
@@ -126,13 +127,16 @@ def test_named_frequencies_do_not_depend_on_the_section(name):
     assert outcome_of(name, "z").frequencies == pytest.approx(own, abs=1e-7)
 
 
-def test_a_frozen_orbits_frequencies_are_near_those_of_averaged_theory(tmp_path):
-    a_km, ecc, i, *_ = FROZEN_ELEMENTS["ely"]
+def test_a_frozen_orbits_frequencies_are_the_mean_rates_along_it(tmp_path):
     outcome = outcome_of("ely", "apoapsis")
-    lap = np.sqrt(4902.8 / a_km**3) * 86400 / (2 * np.pi)
-    node = -0.75 / MONTH_DAYS**2 / lap * np.cos(np.radians(i)) * (1 + 4 * ecc**2)
-    assert outcome.frequencies["lap"] == pytest.approx(lap, rel=0.01)
-    assert outcome.frequencies["node"] == pytest.approx(node / np.sqrt(1 - ecc**2), rel=0.1)
+    system = make_system("er3bp-spatial-return", primaries="earth-moon", surface="apoapsis")
+    states = outcome.states[:3001:10]
+    anomalies = np.unwrap(states[:, -1])
+    days = MONTH_DAYS * (anomalies[-1] - anomalies[0]) / (2 * np.pi)
+    nodes = np.unwrap(np.radians([elements_of(system, s)["node"] for s in states]) + anomalies)
+    node = (nodes[-1] - nodes[0]) / (2 * np.pi * days)
+    assert outcome.frequencies["node"] == pytest.approx(node, rel=0.02)
+    assert outcome.frequencies["lap"] == pytest.approx(3000 / days + node, rel=2e-3)
     outcome.torus.save(tmp_path / "frozen.npz")
     assert Torus.load(tmp_path / "frozen.npz").metadata["frequencies"] == outcome.frequencies
 
