@@ -166,7 +166,7 @@ def main() -> None:
     parser.add_argument("--each", action="store_true", help="print every search")
     arguments = parser.parse_args()
     rows = []
-    speeds = []
+    paired = {}
     for name, starts in regions(arguments.seed, arguments.count):
         searches = measured(starts, arguments.seconds)
         pairs = list(zip(*searches.values(), strict=True))
@@ -174,7 +174,7 @@ def main() -> None:
         for section, found in searches.items():
             errors = [independent_error(starts[0][0], each) for each in found]
             rows.append([name, section, *cells(found, errors, is_regular)])
-        speeds.append(speed_row(name, pairs))
+        paired[name] = pairs
         if arguments.each:
             for (_, state), pair in zip(starts, pairs, strict=True):
                 texts = (f"{s.section} {s.status} {s.seconds:.2f} s {s.kam:.0e}" for s in pair)
@@ -183,6 +183,8 @@ def main() -> None:
     header += ["Error under heyoka: median, worst", "False", "Peak memory"]
     print_table("Searches", header, rows)
     header = ["Starts", "Auto chose", "Of the medians", "Worst start", "Over a tenth slower"]
+    paired["both of the Moon"] = paired[FROZEN] + paired[REGIONS[0].name]
+    speeds = [speed_row(name, pairs) for name, pairs in paired.items()]
     print_table("Auto's speed over the stroboscope's", header, speeds)
 
 

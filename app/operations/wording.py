@@ -21,7 +21,7 @@ def frequency_rows(frequencies: Mapping[str, object]) -> dict[str, str]:
         if not isinstance(turns, float):
             continue
         if name in _IN_DAYS and turns:
-            rows[name] = f"{turns:.9g} turns a day; a turn in {number_text(1 / abs(turns), 6)} days"
+            rows[name] = f"{number_text(1 / abs(turns), 6)} days ({turns:.6g} turns a day)"
         else:
             rows[f"frequency of {name}"] = f"{turns:.13g} turns an iterate"
     return rows

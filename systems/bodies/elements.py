@@ -35,7 +35,7 @@ class Elements:
         periapsis = laplace if np.linalg.norm(laplace) > _UNDEFINED else node
 
         def degrees(start: Floats, end: Floats) -> float:
-            return _degrees(np.cross(start, end) @ pole, start @ end)
+            return _degrees(float(np.cross(start, end) @ pole), float(start @ end))
 
         return cls(
             a_km=float(sizes_and_shapes(state, gm)[0]),

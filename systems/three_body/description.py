@@ -12,7 +12,7 @@ from ..bodies.osculating import elements_of, orbited_body
 from ..bodies.scales import BODY_WORDS
 from .frequencies import named_frequencies
 
-_LIBRATES = "the argument of periapsis librates, and `apsides` is the frequency of that libration"
+_LIBRATES = "the argument of periapsis librates, so the apsides' frequency is that libration's"
 
 
 def about_a_body(system: System, outcome: Outcome) -> Outcome:
