@@ -22,6 +22,7 @@ def frequency_change(start, length=1_000_000):
 
 # These look regular for thousands of iterates, and then are not.
 @pytest.mark.parametrize("index", [29, 30, 37, 591, 859])
+@pytest.mark.slow
 def test_a_sticky_orbit_is_not_called_a_torus(index):
     assert frequency_change(STARTS[index]) > 1e-9
     assert find_torus(WEAK.system, STARTS[index]).status in ("chaotic", "unresolved")

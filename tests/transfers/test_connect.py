@@ -51,6 +51,7 @@ def test_the_known_connections_are_found_both_ways(ends, crossings, known):
         assert crossings > 1 or len(found) == len(known)
 
 
+@pytest.mark.slow
 def test_a_connection_to_itself_is_a_path_by_scipy_that_starts_and_ends_on_the_orbit(
     capsys, tmp_path
 ):

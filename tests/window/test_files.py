@@ -41,6 +41,7 @@ def test_every_format_is_exported_with_its_options(user, tmp_path):
     assert "2031-02-03T04:05:06" in (tmp_path / "t.oem").read_text()
 
 
+@pytest.mark.slow
 def test_several_tori_are_exported_and_nothing_is_replaced_unasked(user, tmp_path):
     orbits = [user.launch(0.3, y) for y in (0.62, 0.22)]
     user.session.restyle("rename", orbits, name="../same")
@@ -180,6 +181,7 @@ def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
     assert orbit not in later.session.shown_orbits()
 
 
+@pytest.mark.slow
 def test_a_catalogue_row_is_put_on_the_section(user, tmp_path):
     (tmp_path / "family.csv").write_text(CATALOGUE)
     panel = user.window.family_panel

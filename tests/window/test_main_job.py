@@ -1,7 +1,6 @@
 """Click an orbit, get its torus, export it."""
 
 import numpy as np
-from torusscope import find_torus
 from torusscope.core.torus import Torus
 from torusscope.systems.registry import make_system
 from window.driver import plotted
@@ -16,9 +15,8 @@ def test_a_clicked_orbit_gives_a_torus_that_the_map_preserves(open_window, tmp_p
     assert len(drawn) >= 5 and all(dots.orbit.outcome is None for dots in drawn)
 
     user.session.restyle("hide", [preset], visible=False)
-    # Which orbits are drawn depends on the machine's speed, and one may be resonant.
-    by_width = sorted(drawn, key=lambda dots: np.ptp(dots.x))
-    nearest = next(d for d in by_width if find_torus(preset.space.system, d.orbit.start).torus)
+    # Which orbits are drawn depends on the machine's speed, but some are always Trojans.
+    nearest = min(drawn, key=lambda dots: np.linalg.norm(dots.orbit.start - preset.start))
     user.session.restyle("hide", [d.orbit for d in drawn if d is not nearest], visible=False)
     user.click(nearest.x[7], nearest.y[7])
     assert user.finish() is nearest.orbit

@@ -230,6 +230,7 @@ def test_a_chaotic_orbits_dot_does_not_steal_a_click_in_a_regular_region(user):
     assert user.finish() is not chaotic
 
 
+@pytest.mark.slow
 def test_export_starts_from_the_study_and_its_timeline_shows_the_burns(user, tmp_path):
     user.menu("nrho-9-2")
     user.finish()

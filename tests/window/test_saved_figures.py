@@ -43,6 +43,7 @@ def test_a_residual_and_a_familys_member_are_where_their_axes_say(user, tmp_path
     assert SvgFigure(tmp_path / "family.svg").has_point([6.5624, 3249])
 
 
+@pytest.mark.slow
 def test_a_hidden_view_is_saved_and_the_space_view_keeps_its_camera(user, tmp_path):
     user.menu("l1-lissajous")
     user.finish()
