@@ -20,6 +20,8 @@ from torusscope import (
 )
 from torusscope.systems.bodies.elements import Elements
 
+pytestmark = pytest.mark.slow
+
 
 def test_capstone_flies_a_southern_l2_halo(capsys, tmp_path):
     days = np.linspace(0, 6.5, 400)

@@ -10,6 +10,8 @@ from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 from torusscope import InputError, find_periodic_orbit, find_torus, load_flow, load_preset
 
+pytestmark = pytest.mark.slow
+
 ER3BP = """
 import math
 coordinates, period = ["x", "y", "vx", "vy"], 2 * math.pi

@@ -23,6 +23,8 @@ from torusscope.app.project.project_file import read_project
 from torusscope.core.formats.ephemeris.epochs import read_epoch
 from torusscope.core.formats.makegrid import read_coils
 
+pytestmark = pytest.mark.slow
+
 SEEDED = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )

@@ -5,6 +5,8 @@ import pytest
 from torusscope import InputError, Settings, find_torus, load_map, make_system
 from torusscope.app.project.space import Space
 
+pytestmark = pytest.mark.slow
+
 # The helper keeps numba out, which would take longer than these searches.
 CHIRIKOV = """
 import math

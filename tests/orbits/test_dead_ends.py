@@ -8,6 +8,8 @@ from cli.commands import refusal, run, run_json
 from orbits.second_opinion import flown, outcome_of
 from torusscope import InputError, Settings, find_family, find_torus, mission_summary
 
+pytestmark = pytest.mark.slow
+
 HALO = ("--family", "l2-halo-south")
 # JPL's rows: the Jacobi constant and the period.
 CATALOGUED = {
@@ -19,14 +21,12 @@ CATALOGUED = {
 
 
 @pytest.mark.parametrize("name", CATALOGUED)
-@pytest.mark.slow
 def test_jpls_rows_are_members(name):
     jacobi, period = CATALOGUED[name]
     assert find_family(name).member(jacobi=jacobi).period == pytest.approx(period, abs=2e-9)
 
 
 @pytest.mark.parametrize(("p", "q"), [(3, 1), (1, 2)])
-@pytest.mark.slow
 def test_a_resonant_orbit_makes_p_laps_in_q_revolutions(p, q):
     family = find_family(f"resonant-{p}:{q}")
     orbit = family.orbits[len(family.orbits) // 4]
@@ -70,7 +70,6 @@ def test_a_halo_is_chosen_and_described_by_its_sizes(capsys):
     assert [summary.ax_km, summary.ay_km, summary.az_km] == pytest.approx(sizes, rel=1e-4)
 
 
-@pytest.mark.slow
 def test_no_centre_mode_names_the_members_that_have_one(capsys):
     words = ("find", "--family", "l2-lyapunov", "--amplitude-km", 2000, "--period-days")
     message = refusal(capsys, *words, 14.9)
@@ -91,7 +90,6 @@ def test_no_centre_mode_names_the_members_that_have_one(capsys):
     ],
     ids=["too large", "resonant", "a fold in e", "inside the Moon", "a preset"],
 )
-@pytest.mark.slow
 def test_instead_gives_a_torus_and_reached_is_verified(capsys, words):
     failed = run_json(capsys, "find", *words)
     assert failed["status"] != "torus" and "_km" not in failed["message"]
@@ -121,7 +119,6 @@ def test_the_command_prints_what_python_gives(capsys):
 
 
 @pytest.mark.parametrize("system", ["er3bp-spatial", "bicircular"])
-@pytest.mark.slow
 def test_a_state_in_km_is_told_so(capsys, system):
     words = ("--param", "primaries=earth-moon") if system != "bicircular" else ()
     out = run(capsys, "find", "--system", system, *words, "--state", "-16983,21213,-58035,0,0,0.1")[

@@ -15,6 +15,8 @@ from torusscope.core.torus import Torus
 from torusscope.systems.registry import SYSTEMS
 from window.driver import LEFT, NO_KEYS, counted, plotted
 
+pytestmark = pytest.mark.slow
+
 SAMPLES = Path(__file__).parents[1] / "samples"
 GOLDEN = (3 - math.sqrt(5)) / 2
 # A distant retrograde orbit and a halo orbit of the Earth-Moon system, with no mass ratio.
@@ -24,7 +26,6 @@ CATALOGUE = """Id,x0,y0,z0,vx0,vy0,vz0,Period,Stability index
 """
 
 
-@pytest.mark.slow
 def test_every_format_is_exported_with_its_options(user, tmp_path):
     user.menu("trojan")
     torus = user.finish().torus
@@ -41,7 +42,6 @@ def test_every_format_is_exported_with_its_options(user, tmp_path):
     assert "2031-02-03T04:05:06" in (tmp_path / "t.oem").read_text()
 
 
-@pytest.mark.slow
 def test_several_tori_are_exported_and_nothing_is_replaced_unasked(user, tmp_path):
     orbits = [user.launch(0.3, y) for y in (0.62, 0.22)]
     user.session.restyle("rename", orbits, name="../same")
@@ -144,7 +144,6 @@ def test_a_faulty_trajectory_is_refused_in_the_dialog_by_line(user, tmp_path):
     assert not user.session.orbits
 
 
-@pytest.mark.slow
 def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
     path, ran = tmp_path / "mine.py", tmp_path / "ran"
     path.write_text((SAMPLES / "henon.py").read_text() + f"\nopen({str(ran)!r}, 'w').close()\n")
@@ -181,7 +180,6 @@ def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
     assert orbit not in later.session.shown_orbits()
 
 
-@pytest.mark.slow
 def test_a_catalogue_row_is_put_on_the_section(user, tmp_path):
     (tmp_path / "family.csv").write_text(CATALOGUE)
     panel = user.window.family_panel
@@ -223,7 +221,6 @@ def click_survey_point(user, row):
     return user.finish()
 
 
-@pytest.mark.slow
 def test_a_survey_of_the_view_is_run_shown_clicked_and_reopened(user, open_window, tmp_path):
     user.view().plot.box.setRange(xRange=(0.1, 0.5), yRange=(0.55, 0.68), padding=0)
     panel, folder = user.window.survey_panel, tmp_path / "grid"

@@ -13,6 +13,8 @@ from torusscope.app.views.widgets.chart_view import ChartKey
 from torusscope.core.events import Stage
 from window.driver import CTRL, LEFT, NO_KEYS, plotted
 
+pytestmark = pytest.mark.slow
+
 
 def column(table, heading):
     model = table.model()
@@ -20,7 +22,6 @@ def column(table, heading):
     return [model.index(row, place).data() for row in range(model.rowCount())]
 
 
-@pytest.mark.slow
 def test_the_panel_follows_each_stage_of_the_papers_method(user):
     panel, seen = user.window.search_panel, set()
     assert not panel.settings.isVisible()
@@ -190,7 +191,6 @@ def test_a_three_torus_is_sliced_along_a_chosen_angle(user):
     assert len(set(view.canvas.scene.tones)) == 3 and view.canvas.note == "θ1 = 0.20, 0.53, 0.87"
 
 
-@pytest.mark.slow
 def test_the_flow_and_the_summary_of_a_three_body_torus(user):
     user.menu("trojan")
     user.finish()

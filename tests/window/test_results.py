@@ -12,6 +12,8 @@ from torusscope.app.project.project_file import project_arrays, read_project, wr
 from torusscope.core.system import digest
 from torusscope.systems.user.map_file import register_map
 
+pytestmark = pytest.mark.slow
+
 # Circles turn rigidly, until `squeeze` makes ellipses of them. The import keeps numba away.
 TWIST = """
 coordinates, start = ["q", "p"], [0.5, 0.0]

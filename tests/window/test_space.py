@@ -10,6 +10,8 @@ from torusscope import InputError, Settings, load_preset, read_survey, run_surve
 from torusscope.app.project.project_file import project_arrays, read_project, write_project
 from window.driver import RIGHT, counted, plotted
 
+pytestmark = pytest.mark.slow
+
 SAMPLE = Path(__file__).parents[1] / "samples" / "project-v2.torusscope"
 
 
@@ -80,7 +82,6 @@ def test_newtons_settings_on_a_planar_start_give_a_spatial_torus_that_ctrl_r_rep
     assert second.torus.metadata["parameters"]["e"] == 0.001 and second.around == first.around
 
 
-@pytest.mark.slow
 def test_what_works_instead_is_one_click_away_and_is_saved(user, tmp_path):
     user.menu("nrho-9-2")
     user.finish()

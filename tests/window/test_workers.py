@@ -1,8 +1,11 @@
 """Cancelling, superseding, and workers that die."""
 
 import psutil
+import pytest
 from torusscope.app.project.session import Change
 from window.driver import SHIFT
+
+pytestmark = pytest.mark.slow
 
 
 def running_worker(user):
