@@ -6,6 +6,9 @@ from .app.operations.export.torus import export_torus as export_torus
 from .app.operations.fly import fly as fly
 from .app.operations.keep import keep as keep
 from .app.operations.options import ExportOptions as ExportOptions
+from .app.operations.portrait import PhasePortrait as PhasePortrait
+from .app.operations.portrait import phase_portrait as phase_portrait
+from .app.operations.stability import stability_map as stability_map
 from .app.operations.survey import run_survey as run_survey
 from .core.errors import InputError as InputError
 from .core.formats.ephemeris.reading import read_ephemeris as read_ephemeris
@@ -41,6 +44,7 @@ from .systems.mission.orbits.summary import mission_summary as mission_summary
 from .systems.mission.transfers.connections import find_connections as find_connections
 from .systems.mission.transfers.options import TransferOptions as TransferOptions
 from .systems.mission.transfers.search import find_transfers as find_transfers
+from .systems.portraits.stability import StabilityMap as StabilityMap
 from .systems.presets import load_preset as load_preset
 from .systems.registry import make_system as make_system
 from .systems.user.coils_file import load_coils as load_coils

@@ -19,7 +19,8 @@ import torusscope as ts
 from report import print_table
 from torusscope.app.project.plane import SeedPlane, overview
 from torusscope.app.project.space import Space
-from torusscope.core.search.classify.regimes import Regime, classify_starts
+from torusscope.core.search.classify.regimes import classify_starts
+from torusscope.core.stability.regimes import Regime
 from torusscope.systems.mission.libration.outlines import encloses
 from torusscope.systems.presets import preset_names
 

@@ -47,6 +47,7 @@ class Measured:
 
     `size` is the trajectory length for rre and weighted_birkhoff, the number of peaks for
     log_posterior, the number of Newton's steps for segment, and the number of modes for the rest.
+    The name guess repeats each value of segment with which a step of the continuation begins.
     """
 
     name: str

@@ -25,6 +25,10 @@ class Frame(Protocol):
         """How long a span of the flow's time lasts: from `start`, or else on average."""
         ...
 
+    def span(self, days: Any, start: Any = None) -> Any:
+        """The inverse of `days`."""
+        ...
+
     def time_text(self, span: float) -> str:
         """Such as "3.2 days"; in the flow's own time if the units are unknown."""
         ...
@@ -82,8 +86,8 @@ class Motion(Protocol):
 class Flow(Motion, Protocol):
     """A Hamiltonian flow that is steady or periodically forced, and so can have tori.
 
-    It may also have an `energy(states)` while unforced, and facts of its own with which to
-    `describe` orbits and to `describe_torus`.
+    It may also have an `energy(states)` while unforced, facts of its own with which to
+    `describe` orbits and to `describe_torus`, and quick `separations` for stability maps.
     """
 
     @property

@@ -1,18 +1,27 @@
-"""Remakes docs/pictures and the tutorials' outputs: python docs/make_figures.py
+"""Remakes docs/pictures, the tutorials' outputs and the gallery: python docs/make_figures.py
 
 It needs no display, and touches none of the user's preferences.
 """
 
+import io
 import os
 import re
 import tempfile
 import time
 from collections.abc import Callable
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
+
+from torusscope.app.figures.charts.stability_charts import portrait_chart
+from torusscope.app.figures.pages import Page
+from torusscope.app.figures.painter import figure_of
+from torusscope.app.model.portraits import GALLERY
+from torusscope.app.operations.portrait import phase_portrait
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+from matplotlib.figure import Figure
 from PIL import Image
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -23,6 +32,7 @@ from torusscope.app.workers.pool import Pool
 
 DOCS = Path(__file__).resolve().parent
 WINDOW_SIZE, CLICK_KM, WIDEST = (1440, 860), (3400, -28_000), 760
+THUMBNAIL_INCHES, THUMBNAIL_PIXELS = 3.0, 336
 
 
 def run_until(condition: Callable[[], bool]) -> None:
@@ -56,6 +66,20 @@ def picture_the_window() -> None:
             pool.close()
 
 
+def picture_the_gallery() -> None:
+    for name in GALLERY:
+        chart = portrait_chart(phase_portrait(name))
+        figure = Figure(figsize=(THUMBNAIL_INCHES, THUMBNAIL_INCHES * 2 / 3), dpi=300)
+        axes = figure.add_axes((0, 0, 1, 1))
+        figure_of([replace(chart, places=())], Page(), axes)
+        axes.set_axis_off()
+        axes.legend_ = None
+        figure.savefig(stream := io.BytesIO(), format="png")
+        with Image.open(stream) as picture:
+            picture.thumbnail((THUMBNAIL_PIXELS, THUMBNAIL_PIXELS), Image.Resampling.LANCZOS)
+            picture.quantize(64).save(DOCS.parent / f"resources/{name}.png", optimize=True)
+
+
 def follow(tutorial: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         page = with_fresh_outputs(tutorial.read_text(encoding="utf-8"))
@@ -69,4 +93,5 @@ def follow(tutorial: Path) -> None:
 if __name__ == "__main__":
     for each in sorted(DOCS.glob("tutorial-*.md")):
         follow(each)
+    picture_the_gallery()
     picture_the_window()

@@ -103,6 +103,10 @@ class BaseSystem(ABC):
     def landmarks(self) -> list[Landmark]:
         return []
 
+    def resonances(self) -> dict[str, dict[str, float]]:
+        """For each coordinate that sets a frequency, its value at each of the chief resonances."""
+        return {}
+
     def allowed(self, states: Floats) -> Flags:
         """Which rows of `states` exist; the window shades the rest."""
         return np.ones(len(states), dtype=bool)

@@ -1,6 +1,7 @@
 """The coupled standard map: y' = y - K sin(2πx) / 2π, then x' = x + y' modulo 1."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from .base import BaseSystem, Parameter, pairing_form, with_room
 _RADIUS_OFFSET = 0.5
 _LEAST_RADIUS = 0.1
 _MAX_KICK = 1e6
+_NAMED_PERIOD = 4  # longer chains of islands are too thin to see in the whole square
 
 
 class StandardMap(BaseSystem):
@@ -91,6 +93,12 @@ class StandardMap(BaseSystem):
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
         return dict.fromkeys(self.coordinates, (0.0, 1.0))
+
+    def resonances(self) -> dict[str, dict[str, float]]:
+        """A momentum is its angle's advance an iterate."""
+        fractions = {Fraction(p, q) for q in range(1, _NAMED_PERIOD + 1) for p in range(-q, 2 * q)}
+        named = {f"{each.numerator}/{each.denominator}": float(each) for each in sorted(fractions)}
+        return dict.fromkeys(self.coordinates[len(self._matrix) :], named)
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         states = np.empty((len(starts), length, starts.shape[1]))

@@ -6,6 +6,7 @@ from argparse import Namespace
 
 from ...core.errors import InputError, shortened
 from ...systems.mission.catalogues.catalogue import Catalogue
+from ...systems.portraits.kinds import PORTRAITS
 from ...systems.presets import load_preset, preset_names
 from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
 from .source import assignments, open_catalogue
@@ -14,15 +15,19 @@ from .terminal import print_rows, printable
 
 def run(arguments: Namespace) -> int:
     what = arguments.what
-    if what not in (None, "presets", "systems", "families"):
+    if what not in (None, "presets", "portraits", "systems", "families"):
         if not os.path.lexists(what):
             raise InputError(
-                f"list takes presets, systems, families or a catalogue file, not {shortened(what)}"
+                "list takes presets, portraits, systems, families or a catalogue file, "
+                f"not {shortened(what)}"
             )
         _print_catalogue(open_catalogue(what, assignments("--param", arguments.param)))
     if what in (None, "presets"):
         print("Presets, for --preset")
         print_rows((name, load_preset(name).description) for name in preset_names())
+    if what in (None, "portraits"):
+        print("\nPortraits, for section --portrait")
+        print_rows((name, f"{kind.title}. {kind.about}") for name, kind in PORTRAITS.items())
     if what in (None, "families"):
         from ...systems.mission.families.family import FAMILY_NAMES  # slow to import
 

@@ -35,7 +35,9 @@ def run(arguments: Namespace) -> int:
 
 
 def _on_section(arguments: Namespace, source: Start) -> tuple[System, Floats]:
-    section = arguments.section or ("auto" if arguments.elements else None)
+    section = arguments.section or (
+        "auto" if arguments.elements else source.settings.get("section")
+    )
     if section is None and arguments.about is None:
         return source.system, source.state
     from ...core.search.sections import chosen_map  # slow to import

@@ -19,7 +19,7 @@ Parser = argparse.ArgumentParser
 
 # Each command's module in this package.
 _NAMES = ("find", "orbit", "periodic", "family", "manifold", "export", "summary", "survey")
-_NAMES += ("section", "plot", "fly", "identify", "keep", "connect", "transfer")
+_NAMES += ("section", "stability", "plot", "fly", "identify", "keep", "connect", "transfer")
 COMMANDS = {name: name for name in _NAMES} | {"list": "listing"}
 
 # The options of an export that choose the forces.
@@ -69,7 +69,8 @@ def build_parser() -> Parser:
     )
     builders: dict[str, tuple[Callable[[Parser], None], str]] = {
         "find": (_add_find, "find the torus through a start, around an orbit, or in a trajectory"),
-        "section": (_add_section, "compute the rings of tori about L1 or L2, at one energy"),
+        "section": (_add_section, "compute the rings of a portrait, or those about L1 or L2"),
+        "stability": (_add_stability, "map which starts are regular, and how long the others last"),
         "orbit": (_add_orbit, "write the states of one orbit as CSV"),
         "periodic": (_add_periodic, "correct a periodic orbit, and give its stability"),
         "family": (_add_family, "compute a family of periodic orbits, with its bifurcations"),
@@ -83,7 +84,10 @@ def build_parser() -> Parser:
         "plot": (_add_plot, "draw tori, flights, families, sections or a survey as a figure"),
         "summary": (_add_summary, "describe a three-body torus in km and days"),
         "survey": (_add_survey, "search from many seeds, on this machine or a cluster"),
-        "list": (_add_list, "list the presets, systems, families or a catalogue's orbits"),
+        "list": (
+            _add_list,
+            "list the presets, portraits, systems, families or a catalogue's orbits",
+        ),
     }
     for name, (add_flags, text) in builders.items():
         description = text[0].upper() + text[1:] + "."
@@ -102,12 +106,37 @@ def _add_find(parser: Parser) -> None:
 
 def _add_section(parser: Parser) -> None:
     add = parser.add_argument
-    add("--libration", metavar="L1|L2", required=True, help="the point")
-    add("--jacobi", metavar="C", type=float, required=True, help="the Jacobi constant")
-    add("--rings", metavar="N", type=int, default=30, help="about how many (default: 30)")
-    _add_repeated(parser, "--param", "NAME=VALUE", "mu or primaries (default: earth-moon)")
+    kinds = parser.add_mutually_exclusive_group(required=True)
+    kinds.add_argument("--preset", metavar="NAME", help="its portrait, with its own orbit")
+    kinds.add_argument("--portrait", metavar="NAME", help="see: torusscope list portraits")
+    kinds.add_argument("--libration", metavar="L1|L2", help="that point's section, at --jacobi")
+    _add_repeated(parser, "--hold", "NAME=VALUE", "change what a portrait holds")
+    add("--jacobi", metavar="C", type=float, help="the Jacobi constant")
+    add("--rings", metavar="N", type=int, help="about how many, for --libration (default: 30)")
+    _add_repeated(parser, "--param", "NAME=VALUE", "a parameter, such as mu or primaries")
     add("--json", action="store_true", help="print one JSON object")
     add("-o", "--output", metavar="FILE", help="a .csv, or a .png, .svg or .pdf")
+
+
+def _add_stability(parser: Parser) -> None:
+    source = _add_system(parser, trajectory=False, orbits=False)
+    source.add_argument("--state", metavar="A,B,...", help="gives what does not vary")
+    _add_elements(source)
+    _add_fields(source, Settings, ("about",))
+    add = parser.add_argument
+    tip = "an axis: a coordinate or an element. Give two, with at most 1024 x 1024 starts"
+    add("--grid", metavar="NAME=LOW:HIGH:COUNT", action="append", required=True, help=tip)
+    span = parser.add_mutually_exclusive_group()
+    span.add_argument("--span-days", metavar="D", type=float, help="how long each is followed")
+    span.add_argument("--length", metavar="N", type=int, help="the same in iterates (default: 256)")
+    add("-o", "--output", metavar="FILE", required=True, help="a .csv, or a .png, .svg or .pdf")
+    _add_workers(parser)
+
+
+def _add_workers(parser: Parser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", metavar="N", type=int, help="processes (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def _add_plot(parser: Parser) -> None:
@@ -297,9 +326,7 @@ def _add_survey(parser: Parser) -> None:
         help="run every seed at each value of a parameter or of amplitude-km; also NAME=A,B,...",
     )
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the survey folder")
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", metavar="N", type=int, help="processes (default: one a core)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_workers(parser)
     parser.add_argument(
         "--time-limit",
         metavar="SECONDS",
@@ -315,12 +342,18 @@ def _add_survey(parser: Parser) -> None:
 
 def _add_list(parser: Parser) -> None:
     parser.add_argument(
-        "what", nargs="?", metavar="presets|systems|families|FILE", help="default: all three"
+        "what",
+        nargs="?",
+        metavar="presets|portraits|systems|families|FILE",
+        help="default: all four",
     )
     _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
 
 
-def _add_system(parser: Parser, trajectory: bool, libration: bool = False) -> Any:
+def _add_system(
+    parser: Parser, trajectory: bool, libration: bool = False, orbits: bool = True
+) -> Any:
+    """`orbits` are those of a catalogue or a family."""
     source = parser.add_argument_group("source")
     kinds = source.add_mutually_exclusive_group(required=True)
     kinds.add_argument("--preset", metavar="NAME", help="see: torusscope list presets")
@@ -328,15 +361,17 @@ def _add_system(parser: Parser, trajectory: bool, libration: bool = False) -> An
     kinds.add_argument("--map", metavar="FILE.py", help="your own map; this runs the file")
     kinds.add_argument("--flow", metavar="FILE.py", help="your own flow; this runs the file")
     kinds.add_argument("--coils", metavar="FILE", help="magnetic field lines of MAKEGRID coils")
-    kinds.add_argument("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
-    kinds.add_argument("--family", metavar="NAME", help="see: torusscope list families")
+    if orbits:
+        kinds.add_argument("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
+        kinds.add_argument("--family", metavar="NAME", help="see: torusscope list families")
     if libration:
         tip = "the torus through --state X,Y of that point's section at --jacobi"
         kinds.add_argument("--libration", metavar="L1|L2", help=tip)
     if trajectory:
         kinds.add_argument("--trajectory", metavar="FILE", help="equally spaced samples")
     _add_repeated(source, "--param", "NAME=VALUE", "a parameter of the system")
-    source.add_argument("--offset", metavar="A,B,...", help="added to a catalogue's states")
+    if orbits:
+        source.add_argument("--offset", metavar="A,B,...", help="added to a catalogue's states")
     return source
 
 

@@ -3,12 +3,13 @@
 import os
 from argparse import Namespace
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, finite_array, shortened
+from ...core.errors import InputError, finite_array, finite_number, shortened
 from ...core.files.atomic import check_not_input, check_writable
 from ...core.formats.samples import Samples, read_samples
 from ...core.newton.periodic_orbit import PeriodicOrbit
@@ -29,7 +30,7 @@ from ...systems.registry import SYSTEMS, make_system, parameter_sets
 from ...systems.user.coils_file import load_coils
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
-from ..figures.pages import figure_ending
+from ..figures.pages import ENDINGS, figure_ending
 from ..operations.options import THREE_BODY, ExportOptions
 from .parser import options_from
 
@@ -168,7 +169,7 @@ def in_users_words(instead: Alternative, arguments: Namespace, start: Start) -> 
 
 def _on_other_section(instead: Alternative, arguments: Namespace, start: Start) -> Alternative:
     """With its start given as the request's was, unless that source brings settings of its own."""
-    if start.settings:
+    if start.settings.keys() - {"section"}:
         return instead
     flags = {name: getattr(arguments, name) for name in ("preset", "system", "state", "elements")}
     words = [word for n, v in flags.items() if v is not None for word in flag_words(n, v)]
@@ -199,6 +200,7 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
     if method != "newton":
         if stray:
             raise InputError(f"{flag_of(stray[0])} goes only with --method newton")
+        given.setdefault("section", brought.get("section"))
         return Settings(**given)
     if others := [name for name in ("dimension", "length") if name in given]:
         raise InputError(f"{flag_of(others[0])} does not go with --method newton")
@@ -230,8 +232,7 @@ def named_system(
     """The system of --preset, --system or a file, and the start that comes with it."""
     if arguments.preset is not None:
         preset = load_preset(arguments.preset)
-        kept = {} if "primaries" in parameters else preset.system.parameters
-        return make_system(preset.system.name, **kept | parameters), preset.state
+        return preset.system_with(parameters), preset.state
     for flag, load in _LOADERS.items():
         if (path := getattr(arguments, flag)) is not None:
             system = load(path, **parameters)
@@ -309,3 +310,30 @@ def check_output(arguments: Namespace) -> None:
         check_not_input(output, inputs)
     if len({os.path.realpath(output) for output in outputs}) < len(outputs):
         raise InputError(f"the output and the figure are both {figure}; give each its own name")
+
+
+def check_table_or_figure(arguments: Namespace) -> None:
+    output = arguments.output
+    if output is not None and Path(output).suffix.lower() not in (".csv", *ENDINGS):
+        raise InputError(f"this is written as .csv, .png, .svg or .pdf, not as {output}")
+    check_output(arguments)
+
+
+def write_table_or_figure(result: Any, path: str) -> None:
+    if Path(path).suffix.lower() == ".csv":
+        result.save(path)
+    else:
+        from ..figures.plot import save_plot  # slow to import
+
+        save_plot(result, path)
+
+
+def parsed_range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:
+    """LOW:HIGH, followed by :COUNT if `counted`."""
+    parts = text.split(":")
+    if len(parts) != (3 if counted else 2) or not all(
+        p.isdecimal() and len(p) < 20 for p in parts[2:]
+    ):
+        form = name + ("LOW:HIGH:COUNT" if counted else "LOW:HIGH")
+        raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
+    return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])

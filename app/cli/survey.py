@@ -8,7 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
+from ...core.errors import InputError, finite_array, whole_number
 from ...core.formats.seeds import seeds_and_notes
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.settings import flag_of
@@ -30,6 +30,7 @@ from .source import (
     named_system,
     notes_on,
     open_catalogue,
+    parsed_range,
     refuse_stray_flags,
     sky_options,
 )
@@ -140,8 +141,12 @@ def _members(
 
 def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None) -> Floats:
     state = usual_state if arguments.state is None else arguments.state
-    grid = {n: _range("--grid", t, True) for n, t in assignments("--grid", arguments.grid).items()}
-    box = {n: _range("--box", t, False) for n, t in assignments("--box", arguments.box).items()}
+    grid = {
+        n: parsed_range("--grid", t, True) for n, t in assignments("--grid", arguments.grid).items()
+    }
+    box = {
+        n: parsed_range("--box", t, False) for n, t in assignments("--box", arguments.box).items()
+    }
     if (elements := given_elements(arguments)) is not None:
         rows = _element_seeds(arguments, elements, grid, box)
         return from_elements(system, arguments.about, *rows.T)
@@ -189,19 +194,8 @@ def _values(flag: str, name: str, text: str, prefix: str = "NAME=") -> Floats:
     """A list, or LOW:HIGH:COUNT."""
     if ":" not in text:
         return finite_array(name, text)
-    low, high, count = _range(flag, text, True, prefix)
+    low, high, count = parsed_range(flag, text, True, prefix)
     return np.linspace(low, high, whole_number(f"the count of {name}", count, 1, MAX_VALUES))
-
-
-def _range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:
-    """LOW:HIGH, followed by :COUNT if `counted`."""
-    parts = text.split(":")
-    if len(parts) != (3 if counted else 2) or not all(
-        p.isdecimal() and len(p) < 20 for p in parts[2:]
-    ):
-        form = name + ("LOW:HIGH:COUNT" if counted else "LOW:HIGH")
-        raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
-    return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])
 
 
 class _ElementNames:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...core.arrays import Floats, Integers
+from ...core.arrays import Floats
 
 Range = tuple[float, float]
 Symbol = Literal["o", "s", "d", "x", "t", "ring"]
@@ -55,12 +55,16 @@ class Place:
 
 @dataclass(frozen=True, eq=False)
 class Tint:
-    """`cells[x, y]` index the `colours` and their `names`. Negative ones are clear."""
+    """Cells [x, y] in one of the theme's tones, but clear where their `values` are NaN.
 
-    cells: Integers
+    Along a `scale`, the values take the tone from pale to this share of its whole `depth`.
+    """
+
+    values: Floats
     ranges: tuple[Range, Range]
-    colours: tuple[str, ...]
-    names: tuple[str, ...]
+    tone: str
+    scale: Axis | None = None
+    depth: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

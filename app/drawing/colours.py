@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 # From Okabe and Ito's and Paul Tol's colour-blind-safe sets: those that show on white and on black.
 COLOURS = ("#0077bb", "#ee7733", "#009e73", "#cc79a7", "#33bbee", "#cc3311", "#999933", "#aa4499")
-REGIMES = ("regular", "chaotic", "escaped", "collided")  # in the order of a stability map's codes
 _GOLDEN = (5**0.5 - 1) / 2  # of a turn: each next hue falls in the widest gap
 
 
@@ -20,7 +19,7 @@ def distinct_colour(number: int) -> str:
 
 @dataclass(frozen=True)
 class Theme:
-    """The tints of the REGIMES differ in lightness too.
+    """A stability map's four tints each shade from pale to `deep`.
 
     The last three are drawn among orbits, so they are none of COLOURS.
     """
@@ -39,6 +38,10 @@ class Theme:
     chaotic: str
     escaped: str
     collided: str
+    deep_regular: str
+    deep_chaotic: str
+    deep_escaped: str
+    deep_collided: str
     forbidden: str
     unstable: str
     stable: str
@@ -52,12 +55,14 @@ class Theme:
 LIGHT = Theme(
     window="#f1f2f4", paper="#ffffff", button="#fafafb", ink="#1c2026", faint="#646c78",
     rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
-    regular="#d9edfb", chaotic="#f8e3b8", escaped="#e9ebe6", collided="#d9c9de",
-    forbidden="#a9aeb6", unstable="#8c1d04", stable="#3b2f9e", highlight="#c79a00",
+    regular="#e3f2fd", chaotic="#fcefcf", escaped="#eef2e8", collided="#f3ecf5",
+    deep_regular="#8ec3ec", deep_chaotic="#eebf62", deep_escaped="#6f9a5c", deep_collided="#7a4a99",
+    forbidden="#dcdfe3", unstable="#8c1d04", stable="#3b2f9e", highlight="#c79a00",
 )  # fmt: skip
 DARK = Theme(
     window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
     rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
-    regular="#11283a", chaotic="#42341a", escaped="#24272a", collided="#54455c",
-    forbidden="#4a4f57", unstable="#ff8fa3", stable="#b3a6ff", highlight="#ffd166",
+    regular="#0f2a40", chaotic="#382d17", escaped="#1d241c", collided="#261f2c",
+    deep_regular="#24618f", deep_chaotic="#7d5f1a", deep_escaped="#5c7d50", deep_collided="#9a72b3",
+    forbidden="#3a3e45", unstable="#ff8fa3", stable="#b3a6ff", highlight="#ffd166",
 )  # fmt: skip

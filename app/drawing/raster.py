@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats
-from .chart import Range
+from .chart import Range, Tint
+from .colours import Theme
 
 Pixels = NDArray[np.uint32]  # colours as 0xAARRGGBB
 _POINTS_AT_ONCE = 1 << 15  # small enough for the temporaries to stay in the processor's cache
@@ -44,3 +45,31 @@ def _cells(values: Floats, origin: float, scale: float, offset: float, last: int
     position *= scale
     position += offset
     return position.clip(0, last, out=position).astype(np.int32)
+
+
+def tone_scale(tint: Tint, theme: Theme) -> Pixels:
+    """Its 256 shades, from pale to deep."""
+    tone = tint.tone
+    ends = (theme.colour(tone), getattr(theme, f"deep_{tone}", theme.colour(tone)))
+    pale, deep = (np.frombuffer(bytes.fromhex(end[1:]), dtype=np.uint8) for end in ends)
+    red, green, blue = (
+        np.linspace(pale, pale + tint.depth * (deep.astype(float) - pale), 256)
+        .round()
+        .astype(np.uint32)
+        .T
+    )
+    return (0xFF000000 | red << 16 | green << 8 | blue).astype(np.uint32)
+
+
+def tinted(tint: Tint, theme: Theme) -> Pixels:
+    """Indexed as its values are."""
+    shares = np.zeros(tint.values.shape)
+    if (scale := tint.scale) and scale.limits:
+        values = np.nan_to_num(tint.values).clip(*scale.limits)
+        low, high = scale.limits
+        if scale.is_log:
+            shares = np.log(values / low) / np.log(high / low)
+        else:
+            shares = (values - low) / (high - low)
+    pixels = tone_scale(tint, theme)[(255 * shares).astype(np.uint8)]
+    return np.where(np.isnan(tint.values), np.uint32(0), pixels)

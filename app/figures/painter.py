@@ -24,6 +24,7 @@ from ...core.files.atomic import PathLike, atomic_file
 from ..drawing.chart import Axis, Chart, Place, Series, joined, round_step, tick_text
 from ..drawing.colours import LIGHT
 from ..drawing.panels import Panel, Perspective
+from ..drawing.raster import Pixels, tinted, tone_scale
 from .pages import Page, figure_ending
 
 _STYLE = {
@@ -78,6 +79,7 @@ def figure_of(panels: Sequence[Panel], page: Page, ax: Any = None) -> Figure:
         if shading := next((panel.shading for panel in panels if panel.shading), None):
             bar = figure.colorbar(_scale(shading), ax=axes, aspect=35, pad=0.02, shrink=0.8)
             bar.set_label(shading.title, parse_math=False)
+        _add_tint_scales(figure, axes, panels)
         _add_legend(figure, axes[0] if ax is not None else None, keys)
         if ax is None:
             _settle(figure, axes)
@@ -175,23 +177,38 @@ def _scale(shading: Axis) -> ScalarMappable:
     return ScalarMappable((LogNorm if shading.is_log else Normalize)(low, high), _SCALE)
 
 
+def _rgba(pixels: Pixels) -> np.ndarray:
+    return np.stack([pixels >> shift & 255 for shift in (16, 8, 0, 24)], axis=-1).astype(np.uint8)
+
+
+def _add_tint_scales(figure: Figure, axes: list[Any], panels: Sequence[Panel]) -> None:
+    """A short bar for each shaded tint, one above the other beside the last panel that has any."""
+    for own, panel in list(zip(axes, panels, strict=True))[::-1]:
+        scales = {each.tone: each for each in getattr(panel, "tints", ()) if each.scale}
+        for place, tint in enumerate(scales.values()):
+            scale = tint.scale
+            share = 1 / max(len(scales), 2)
+            norm = (LogNorm if scale.is_log else Normalize)(*scale.limits)
+            shades = ListedColormap(_rgba(tone_scale(tint, LIGHT)) / 255)
+            room = own.inset_axes((1.025, 1 - (place + 0.86) * share, 0.025, 0.84 * share))
+            bar = figure.colorbar(ScalarMappable(norm, shades), cax=room)
+            bar.set_ticks(scale.limits, labels=[f"{end:g}" for end in scale.limits])
+            bar.minorticks_off()
+            words = f"{tint.tone}\n({scale.title})"
+            room.text(1.5, 0.5, words, transform=room.transAxes, va="center", size=6.5)
+        if scales:
+            return
+
+
 def _draw_chart(ax: Axes, chart: Chart) -> dict[str, Artist]:
     """Returns the legend's entries."""
     keys = {}
     for tint in chart.tints:
-        cells = np.ma.masked_less(tint.cells.T, 0)
         extent = (*tint.ranges[0], *tint.ranges[1])
-        colours = [LIGHT.colour(each) for each in tint.colours]
-        scale = {
-            "cmap": ListedColormap(colours),
-            "vmin": -0.5,
-            "vmax": len(tint.colours) - 0.5,
-        }
-        ax.imshow(
-            cells, extent=extent, origin="lower", aspect="auto", interpolation="nearest", **scale
-        )
-        for index in np.unique(cells.compressed()):
-            keys[tint.names[index]] = Patch(facecolor=colours[index], edgecolor=LIGHT.rule)
+        image = _rgba(tinted(tint, LIGHT).T)
+        ax.imshow(image, extent=extent, origin="lower", aspect="auto", interpolation="nearest")
+        if tint.scale is None:
+            keys[tint.tone] = Patch(facecolor=LIGHT.colour(tint.tone), edgecolor=LIGHT.rule)
     for series in chart.series:
         key = _draw_series(ax, series, chart.shading)
         keys |= {series.name: key} if series.name else {}

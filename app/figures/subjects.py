@@ -28,6 +28,7 @@ from ...systems.mission.orbits.manifold import Manifold
 from ...systems.mission.reports.report import SkyReport
 from ...systems.mission.transfers.connections import Connection, Connections
 from ...systems.mission.transfers.result import Transfer, Transfers
+from ...systems.portraits.stability import StabilityMap
 from ..drawing.among_bodies import VIEWPOINTS, Viewpoint, landmarks, path_stroke
 from ..drawing.chart import Axis, Chart, Series
 from ..drawing.colours import distinct_colour
@@ -36,6 +37,7 @@ from ..drawing.panels import Panel, panels_of
 from ..drawing.scene import Scene, Stroke
 from ..operations.fly import flight_report
 from ..operations.options import ExportOptions
+from ..operations.portrait import PhasePortrait
 from ..operations.request import FlightRequest
 from ..project.family import MEASURES, FamilyChoice, measure_label, measured
 from ..project.plane import suggested_axes
@@ -43,6 +45,7 @@ from ..project.space import Space
 from .charts import mission_charts, search_charts
 from .charts.family_chart import family_chart
 from .charts.section_chart import FEW_POINTS, section_axis, section_places
+from .charts.stability_charts import portrait_chart, stability_chart
 from .charts.survey_charts import survey_charts
 from .shapes import tracks
 from .shapes.cloud import projected
@@ -104,6 +107,8 @@ def kinds_of(thing: object) -> tuple[str, ...]:
         Transfers: "transfers",
         Connections: "cuts",
         NamedOrbit: "section",
+        PhasePortrait: "portrait",
+        StabilityMap: "stability",
         Chart: "chart",
     }
     if type(thing) not in others:
@@ -319,6 +324,10 @@ def _charts_of(thing: object, kind: str, look: Look) -> list[Chart]:
             if look.axes and not columns.keys() >= set(look.axes):
                 raise InputError(f"this survey's axes are two of {', '.join(columns)}")
             return survey_charts(thing, look.axes)
+        case PhasePortrait():
+            return [portrait_chart(thing)]
+        case StabilityMap():
+            return [stability_chart(thing)]
         case Keeping():
             return mission_charts.keeping_charts(thing)
         case Transfers():

@@ -1,35 +1,45 @@
-"""What a table holds that can be plotted: a section or a manifold that we wrote, or any orbit."""
+"""What a table holds that can be plotted: one that we wrote, or any orbit."""
 
+import csv
 import re
 from pathlib import Path
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, finite_array
-from ...core.files.text import read_head
+from ...core.errors import InputError, finite_array, whole_number
+from ...core.files.text import read_head, read_text
 from ...core.formats.samples import read_samples
 from ...core.formats.tables.csv_file import fields_in
 from ...core.formats.tables.table_file import read_table
+from ...core.stability.regimes import Stabilities
 from ...systems.bodies.frames import RotatingFrame
 from ...systems.bodies.scales import eccentricity, mass_ratio, scales_for
 from ...systems.mission.libration.energies import POINTS
 from ...systems.mission.libration.rings import Ring
-from ..drawing.chart import Chart
+from ...systems.portraits.stability import COLUMNS, FATES, StabilityMap
+from ..drawing.chart import Axis, Chart
 from ..drawing.curve import MANIFOLD_NAMES, Curve
+from ..operations.stability import MAX_STARTS
 from ..project.space import Space
 from .charts.mission_charts import RING_KINDS, libration_chart
+from .charts.stability_charts import ring_series
 from .subjects import NamedOrbit, NamedPath
 
+_MOST_MAP_BYTES = 160 * MAX_STARTS
 _HEAD_BYTES = 4096  # which hold the header and every comment
 
 
-def thing_in_table(path: Path) -> Chart | NamedPath | NamedOrbit:
+def thing_in_table(path: Path) -> Chart | NamedPath | NamedOrbit | StabilityMap:
     head = read_head(path, _HEAD_BYTES).decode(errors="replace")
     fields = fields_in(head) or _fields_in_prose(head)
     try:
         if "libration" in fields:
             return _section(path, fields)
+        if "portrait" in fields:
+            return _portrait(path)
+        if tuple(re.findall(r"\w+", head.partition("\n")[0])[-len(COLUMNS) :]) == COLUMNS:
+            return _stability(path)
         if "manifold" in fields:
             return _manifold(path, fields)
     except KeyError as error:
@@ -53,6 +63,37 @@ def _section(path: Path, fields: dict[str, str]) -> Chart:
     rim, *others = np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1)
     rings = [Ring(families.get(own[0, 3], ""), own[:, 1:3], 0.0, 0.0, 0.0) for own in others]
     return libration_chart(_frame(fields), fields["libration"], rim[:, 1:3], centres, rings)
+
+
+def _portrait(path: Path) -> Chart:
+    names = (read_table(path).names or ())[:3]
+    if len(names) < 3:
+        raise InputError(f"{path} is damaged: it lacks the columns of its rings")
+    rows = _columns(path, *names)
+    rings = np.split(rows[:, 1:], np.flatnonzero(np.diff(rows[:, 0])) + 1)
+    return Chart(Axis(names[1]), Axis(names[2]), tuple(ring_series(rings)))
+
+
+def _stability(path: Path) -> StabilityMap:
+    try:
+        header, *rows = (
+            row for row in csv.reader(read_text(path, _MOST_MAP_BYTES).splitlines()) if row
+        )
+        regimes = np.array([FATES.index(row[2]) for row in rows])
+        across, up, days, chaos, iterates = np.array(
+            [[float(cell or "nan") for cell in (*row[:2], *row[3:])] for row in rows]
+        ).T
+    except (ValueError, IndexError, csv.Error):
+        raise InputError(
+            f"{path} is damaged: it is not a stability map as one is written"
+        ) from None
+    xs, columns = np.unique(finite_array(header[0], across), return_inverse=True)
+    ys, lines = np.unique(finite_array(header[1], up), return_inverse=True)
+    whole_number("the number of its cells", len(xs) * len(ys), 1, MAX_STARTS)
+    found = Stabilities.unknown(len(xs), len(ys))
+    found.put(columns * len(ys) + lines, Stabilities(regimes, chaos, iterates, days))
+    axes = header[0], header[1]
+    return StabilityMap(axes, (xs, ys), found, axes)
 
 
 def _manifold(path: Path, fields: dict[str, str]) -> NamedPath:

@@ -59,4 +59,3 @@ def _judge(
         session.move(orbit, loaded, checked)
         if session.space == stored:
             session.set_space(loaded, session.seed, session.projections)
-            bench.backdrop.fill()

@@ -113,7 +113,9 @@ def _view_scales(bench: Workbench) -> Floats:
     """The size of the active view along each coordinate; the hidden ones shrink with it."""
     space = bench.session.space
     view = bench.session.projections[bench.session.active_view]
-    shares = np.ptp(view.ranges, axis=1) / [np.ptp(space.default_range(a)) for a in view.axes]
+    shares = np.ptp(view.ranges, axis=1) / np.ptp(
+        bench.session.portrait(bench.session.active_view).box, axis=1
+    )
     own = dict(zip(view.axes, shares, strict=True))
     share = math.sqrt(shares.prod())
     return np.array([np.ptp(space.default_range(c)) * own.get(c, share) for c in space.coordinates])

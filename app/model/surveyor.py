@@ -15,7 +15,7 @@ from ...core.survey.layout import MANIFEST, VARIABLE_SETTINGS, torus_path
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally
 from ...systems.base import BaseSystem
-from ..project.plane import cell_centres
+from ...systems.portraits.portrait import cell_centres
 from ..project.session import Change
 from ..project.space import Space
 from .imports import add_torus
@@ -54,8 +54,9 @@ class Surveyor:
         system = session.space.require_map()
         view = session.active_view
         points = cell_centres(session.projections[view].ranges, side).reshape(-1, 2)
-        starts = session.plane(view).states(points)
-        starts = starts[system.allowed(starts)]
+        portrait = session.portrait(view)
+        starts = portrait.states(points)
+        starts = starts[portrait.exist(starts)]
         if not len(starts):
             raise InputError("there is nothing to survey: the whole view is forbidden")
         self._plan = (system, starts, _survey_folder(place), session.settings)

@@ -8,7 +8,8 @@ from ...core.flow import Stroboscope
 from ...core.formats.samples import periods_in_time
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
-from ...core.units import number_text
+from ...core.stability.regimes import Regime, Stabilities
+from ...core.units import YEAR_DAYS, duration_text, number_text
 from ...systems.mission.orbits.summary import MissionSummary
 from ..figures.charts.mission_charts import ring_kind
 from ..operations.wording import frequency_rows
@@ -80,13 +81,10 @@ def explanation(orbit: Orbit) -> str:
         return f"The search was stopped; {kept}. Press F5 to search again."
     if outcome is None:
         return "" if orbit.is_pending else "Press F5, or click the orbit, to search for its torus."
-    has_left = outcome.status in (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
-    hint = " Tori start in the stability map's regular region."
     notes = "".join(
         f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in outcome.notes
     )
-    is_iterated = orbit.space.system is not None and not orbit.around
-    return outcome.message + (hint if has_left and is_iterated else "") + notes
+    return outcome.message + notes
 
 
 def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
@@ -153,6 +151,19 @@ def amplitudes_text(summary: MissionSummary) -> str:
 
 def periods_text(summary: MissionSummary) -> str:
     return ", ".join(number_text(days, 4) if days else "none" for days in summary.true_periods_days)
+
+
+def regime_text(cell: Stabilities) -> str:
+    """What the stability map found at one start."""
+    days = float(cell.days)
+    lasted = f"{float(cell.iterates):.0f} iterates"
+    if math.isfinite(days):
+        is_long = days > 3 * YEAR_DAYS
+        lasted = f"{number_text(days / YEAR_DAYS, 3)} years" if is_long else duration_text(days)
+    regime = Regime(int(cell.regimes))
+    if regime >= Regime.ESCAPED:
+        return f"{regime.name.lower()} after {lasted}"
+    return f"{regime.name.lower()} over {lasted}, MEGNO {float(cell.chaos):.1f}"
 
 
 def section_text(space: Space) -> str:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,23 +15,29 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array
 from ...core.settings import Settings
 from ...systems.base import BaseSystem
+from ...systems.portraits.frozen import ElementPortrait
+from ...systems.portraits.kinds import on_portrait, portrait_kind
+from ...systems.portraits.portrait import CoordinatePortrait
 from ...systems.presets import load_preset, preset_names
 from ..drawing.curve import Curve
 from ..figures.shapes.torus_shape import dense_states
 from ..project.orbit import Orbit
 from ..project.plane import (
     Projection,
+    box_about,
     default_projection,
+    element_view,
     framing,
     overview,
     staying,
     suggested_axes,
+    suited_view,
 )
 from ..project.session import Change, Project, Session, default_panes
 from ..project.space import Space
 from ..workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
-from .tasks.backdrop import Backdrop
 from .tasks.derived import Derived, study_request, summary_request, track_request
+from .tasks.scenery import Scenery
 from .tasks.searches import Searches
 from .tasks.stability_map import StabilityMaps
 from .tasks.tracer import Tracer
@@ -55,7 +62,7 @@ class Workbench:
         self.searches = Searches(self.session, pool, self._notify)
         self.tracer = Tracer(self.session, pool, self._notify)
         self.maps = StabilityMaps(self.session, pool, self._notify)
-        self.backdrop = Backdrop(self.session, pool, self._notify)
+        self.scenery = Scenery(self.session, pool, self._notify)
         self.jobs: dict[PoolJob, str] = {}
         self.tracks = Derived(self.session, pool, track_request)
         self.summaries = Derived(self.session, pool, summary_request)
@@ -74,7 +81,7 @@ class Workbench:
 
     @property
     def is_drawing(self) -> bool:
-        return self.tracer.is_busy or self.backdrop.job is not None or self._to_frame is not None
+        return self.tracer.is_busy or self.scenery.is_busy or self._to_frame is not None
 
     @property
     def is_studying(self) -> bool:
@@ -100,8 +107,8 @@ class Workbench:
             self._widen_for_torus(*self._framed)
         if self._to_frame is not None:
             self._frame_when_traced(self._to_frame)
-        elif self.backdrop.job is None:
-            self.maps.tick()
+        self.scenery.tick()
+        self.maps.tick()
 
     def attempt(self, command: Callable[..., object], *arguments: Any) -> bool:
         """Whether the user's command went through. If not, the reason replaces the last notice."""
@@ -124,7 +131,7 @@ class Workbench:
 
     def close(self) -> None:
         self.cancel()
-        self.backdrop.cancel()
+        self.scenery.cancel()
         self.tracks.cancel()
         self.summaries.cancel()
         for job in (self.tracer.job, *self.maps.jobs.values()):
@@ -179,7 +186,6 @@ class Workbench:
 
     def open_project(self, project: Project, path: Path | None) -> None:
         self.cancel()
-        self.backdrop.cancel()
         self._to_frame = None
         self._usual_panes = ()
         self.studies.forget()
@@ -187,13 +193,32 @@ class Workbench:
         self.session.reset(project, path)
 
     def open_preset(self, name: str) -> None:
+        """An orbit of the ER3BP opens on the portrait that suits it, unless it is unstable."""
         preset = load_preset(name)
-        space = Space.of_system(preset.system)
-        note = preset.description + "."
-        settings = preset.settings if preset.options else None
         self.session.set_display(show_family=False)
-        details = {"note": note, "axes": preset.axes, "family": preset.family}
-        self.open_start(space, preset.state, name, settings=settings, **details)
+        details: dict[str, Any] = {"note": preset.description + ".", "family": preset.family}
+        if not preset.family and (placed := on_portrait(preset.system, preset.state)):
+            portrait, start = placed
+            assert portrait.system is not None
+            self.open_start(Space.of_system(portrait.system), start, preset.title, **details)
+        else:
+            space = Space.of_system(preset.system)
+            settings = preset.settings if preset.options else None
+            self.open_start(
+                space, preset.state, preset.title, settings=settings, axes=preset.axes, **details
+            )
+            if preset.ranges:
+                self._to_frame = None
+                self.session.set_view(0, Projection(preset.axes, preset.ranges))
+
+    def show_view(self, label: str, space: Space, seed: Floats, view: Projection) -> None:
+        """With no orbit of its own."""
+        session = self.session
+        with session.edit(label, is_work=False):
+            self._enter(space, seed)
+            self._to_frame = None
+            session.set_projections([view, *session.projections[1:]])
+            session.select([])
 
     def open_start(
         self,
@@ -236,11 +261,11 @@ class Workbench:
             (o for o in same if (o.space, o.around, o.path) == (space, around, None)), None
         )
         orbit = orbit or session.add_orbit(space, states, name, around=around, family=family)
-        orbit.is_backdrop = False
         orbit.visible = True
         orbit.note = note or orbit.note
         view = session.projections[session.active_view]
-        if not (keep_view and space == session.space and view.shows(space, orbit.start)):
+        is_here = keep_view and space == session.space
+        if not (is_here and view.shows(session.portrait(session.active_view).points(orbit.start))):
             self._enter(space, orbit.start, axes, around is not None)
             self._to_frame = orbit
         session.select([orbit])
@@ -267,8 +292,6 @@ class Workbench:
     def set_task(self, task: str) -> None:
         self._usual_panes = ()
         self.session.set_task(task)
-        if task == "section" and not any(orbit.is_backdrop for orbit in self.session.orbits):
-            self.backdrop.fill()
 
     def set_system(self, system: BaseSystem) -> None:
         """Change the system or its parameters. The views stay if only parameters change."""
@@ -280,18 +303,18 @@ class Workbench:
         )
         with session.edit("change parameters" if is_alike else "change system", is_work=False):
             if is_alike:
-                session.set_space(space, session.seed, session.projections)
+                views = [_carried_over(view, session.space, space) for view in session.projections]
+                session.set_space(space, session.seed, views)
             else:
                 self._enter(space, system.example_state())
         self._to_frame = None
-        if not (session.current and session.current.around):
-            self.backdrop.fill()
 
     def go_to(self, orbit: Orbit) -> None:
         """Take up the orbit's system and parameters, and put the seed plane through its start."""
         with self.session.edit(f"go to {orbit.name}", is_work=False):
             if orbit.space == self.session.space:
                 self.session.set_seed(orbit.start)
+                self.session.pass_through(orbit.start)
             else:
                 self._enter(orbit.space, orbit.start, None, orbit.around is not None)
                 self._to_frame = orbit
@@ -304,7 +327,9 @@ class Workbench:
         """
         session = self.session
         system = self.session.space.require_map()
-        kept = np.flatnonzero(system.allowed(starts)).tolist() if len(starts) > 1 else [0]
+        exists = session.portrait(session.active_view).exist(starts)
+        is_explained = len(starts) == 1 and np.isfinite(starts).all()  # by its system's own check
+        kept = np.flatnonzero(exists | is_explained).tolist()
         checked = np.array([system.check_state(starts[index]) for index in kept])
         if not len(checked) or not system.allowed(checked).all():
             raise InputError("no orbit starts there: the shaded region is forbidden")
@@ -315,7 +340,7 @@ class Workbench:
         )
         with session.edit("launch an orbit" if len(checked) == 1 else "launch orbits"):
             if space != session.space:
-                self._enter(space, checked[0], session.projections[0].axes)
+                self._enter(space, checked[0], self._plain_axes()[0])
             pairs = zip(checked, own, strict=True)
             orbits = [session.add_orbit(space, start[None], around=each) for start, each in pairs]
             session.select(orbits)
@@ -368,42 +393,71 @@ class Workbench:
         session = self.session
         views = session.projections[:count]
         shown = [set(view.axes) for view in views]
-        spare = [axes for axes in suggested_axes(session.space) if set(axes) not in shown]
-        spare += [views[0].axes] * count
+        pairs = suggested_axes(session.space)
+        spare = [axes for axes in pairs if set(axes) not in shown] + pairs[:1] * count
         session.set_projections(views + [self.framed(a) for a in spare[: count - len(views)]])
 
     def set_axes(self, view: int, axes: tuple[str, str]) -> None:
-        projections = list(self.session.projections)
-        projections[view] = self.framed(axes)
-        self.session.set_projections(projections)
+        """Two coordinates, or two elements, through the seed."""
+        session = self.session
+        if set(axes) <= session.space.axes.keys():
+            return session.set_view(view, self.framed(axes))
+        before = session.portrait(view)
+        if isinstance(before, ElementPortrait):
+            portrait = before.over(axes, session.seed)
+            session.set_view(view, Projection.of(portrait, portrait.box))
+        elif projection := element_view(session.space, session.seed, axes):
+            session.set_view(view, projection)
 
     def frame(self, orbits: Sequence[Orbit] = (), fit: Fit = framing) -> None:
-        views = self.session.projections
-        self.session.set_projections([self.framed(view.axes, orbits, fit) for view in views])
+        """A named portrait shows its usual ranges, unless it is to fit these `orbits` closely."""
+        session = self.session
+        views = []
+        for index, view in enumerate(session.projections):
+            portrait = session.portrait(index)
+            if not view.portrait:
+                views.append(self.framed(view.axes, orbits, fit))
+            elif orbits and fit is framing:
+                views.append(replace(view, ranges=box_about(portrait, self._drawn(orbits))))
+            else:
+                views.append(replace(view, ranges=portrait.box_around(session.seed)))
+        session.set_projections(views)
 
     def show_whole_range(self) -> None:
         session = self.session
         session.set_projections(
-            [default_projection(session.space, v.axes) for v in session.projections]
+            [
+                replace(view, ranges=session.portrait(index).box_around(session.seed))
+                for index, view in enumerate(session.projections)
+            ]
         )
 
     def framed(
         self, axes: tuple[str, str], orbits: Sequence[Orbit] = (), fit: Fit = overview
     ) -> Projection:
         """A view of `orbits`, or else of the shown orbits that stay."""
+        return fit(self.session.space, axes, self._drawn(orbits))
+
+    def _drawn(self, orbits: Sequence[Orbit]) -> Floats:
         session = self.session
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
         chosen = chosen or [o for o in session.shown_orbits() if o.torus or not o.has_ended]
         drawn = [staying(orbit, session.points_wanted) for orbit in chosen]
         drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
-        return fit(session.space, axes, np.concatenate(drawn or [session.seed[None]]))
+        return np.concatenate(drawn or [session.seed[None]])
+
+    def _plain_axes(self) -> list[tuple[str, str]]:
+        """Each view's, with two coordinates in place of a named portrait's."""
+        usual = suggested_axes(self.session.space)[0]
+        return [usual if view.portrait else view.axes for view in self.session.projections]
 
     def _follow(self, orbit: Orbit) -> None:
         """Move the seed to the orbit's start, as far as the active seed plane goes."""
         session = self.session
         if orbit.space == session.space and orbit.space.system:
             seed = session.seed.copy()
-            free = session.plane(session.active_view).free
+            portrait = session.portrait(session.active_view)
+            free = portrait.free if isinstance(portrait, CoordinatePortrait) else slice(None)
             seed[free] = orbit.start[free]
             session.set_seed(seed)
 
@@ -426,15 +480,17 @@ class Workbench:
         elif task and not is_planning:
             session.set_display(task="family" if is_newton else "section")
         if axes is None and space.axes.keys() == session.space.axes.keys():
-            pairs = [view.axes for view in session.projections]
+            pairs = self._plain_axes()
         elif axes is not None:
             pairs = [axes, *(pair for pair in pairs if set(pair) != set(axes))]
         views = [default_projection(space, pair) for pair in pairs[: len(session.projections)]]
-        self.backdrop.cancel()
+        if axes is None and not is_newton:
+            views[0] = suited_view(space, seed) or views[0]
         session.set_space(space, seed, views)
 
     def _frame_when_traced(self, orbit: Orbit) -> None:
-        if orbit not in self.session.shown_orbits():
+        is_framed = all(view.portrait for view in self.session.projections)
+        if is_framed or orbit not in self.session.shown_orbits():
             self._to_frame = None
         elif orbit.around and orbit.is_pending:
             return
@@ -442,8 +498,6 @@ class Workbench:
             self._to_frame = None
             self.frame([orbit], overview)
             self._framed = (orbit, list(self.session.projections))
-            if orbit.around is None:
-                self.backdrop.fill()
             self.session.announce(Change.POINTS)
 
     def _widen_for_torus(self, orbit: Orbit, views: list[Projection]) -> None:
@@ -452,7 +506,8 @@ class Workbench:
         session = self.session
         if orbit.torus and orbit.space == session.space and views == session.projections:
             states = dense_states(orbit.torus, 200)
-            if not all(view.shows(orbit.space, states) for view in views):
+            points = (session.portrait(index).points(states) for index in range(len(views)))
+            if not all(map(Projection.shows, views, points)):
                 self.frame([orbit], overview)
 
     def _restudy(self) -> None:
@@ -463,6 +518,14 @@ class Workbench:
 
     def _notify(self, message: str) -> None:
         self.notify(message)
+
+
+def _carried_over(view: Projection, before: Space, space: Space) -> Projection:
+    """To new parameters. For another pair of bodies, a named portrait holds its usual values."""
+    if not view.portrait or (before.frame and space.frame and before.frame.mu == space.frame.mu):
+        return view
+    portrait = portrait_kind(view.portrait)(space.require_map(), axes=view.axes)
+    return Projection.of(portrait, portrait.box)
 
 
 def _around(settings: Settings | None) -> Settings | None:

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from ...core.errors import InputError, finite_array, finite_number, whole_number
 from ...core.files.atomic import PathLike
-from ...core.numerics.cores import usable_cores
 from ...core.settings import Settings
-from ...core.survey.backends import cluster_backend, local_backend
+from ...core.survey.backends import backend_for
 from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
 from ...core.survey.plan import Assessment, SurveyPlan
 from ...core.survey.run import Tally, run_plan
@@ -19,7 +18,6 @@ from ...systems.mission.keeping.options import KeepOptions
 from ...systems.registry import build_system
 from .options import ExportOptions
 
-MAX_WORKERS = 256
 MAX_VALUES = 10_000
 # Beyond its budget a search gets time to finish its stage, and a new process time to compile.
 _GRACE_SECONDS = 120.0
@@ -92,13 +90,7 @@ def run_survey(
         systems, seeds, settings, time_limit, varied, values, ids, periods, assessment
     )
 
-    if scheduler is None:
-        count = min(usable_cores(), MAX_WORKERS) if workers is None else workers
-        backend = local_backend(whole_number("the number of workers", count, 1, MAX_WORKERS))
-    elif workers is None:
-        backend = cluster_backend(scheduler)
-    else:
-        raise InputError("give a number of workers or a scheduler, not both")
+    backend = backend_for(workers, scheduler)
     return run_plan(
         plan, folder, backend, progress or (lambda _: None), should_stop or (lambda: False)
     )

@@ -1,8 +1,9 @@
 """One row of the orbit table: a start, the points drawn for it, and its results."""
 
-import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ...core.arrays import Floats
 from ...core.outcome import Alternative, Outcome
@@ -16,16 +17,13 @@ from .space import Space
 if TYPE_CHECKING:  # it is slow to import
     from ...systems.mission.flights.flight import Flight
 
-SERIALS = itertools.count()
-
 
 @dataclass(eq=False)
 class Orbit:
     """`traced` holds the start and its iterates, and is replaced, never changed in place.
 
-    `has_ended` says that no more states can be traced. A backdrop orbit is one that the window
-    drew unasked, and drops again unless the user takes it up. A search writes only to itself, so
-    `kept`, the results from before it, stay whole whatever it finds.
+    `has_ended` says that no more states can be traced. A search writes only to itself, so `kept`,
+    the results from before it, stay whole whatever it finds.
 
     With `around`, the settings of Newton's method, the start is only a guess at a periodic orbit,
     and is never iterated. A trial gives way to the next member of a family, unless it is taken up.
@@ -42,7 +40,6 @@ class Orbit:
     traced: Floats
     visible: bool = True
     has_ended: bool = False
-    is_backdrop: bool = False
     note: str = ""
     kept: tuple[Result, ...] = ()
     search: Search | None = None
@@ -55,7 +52,6 @@ class Orbit:
     flight: "Flight | None" = None
     offer: Alternative | None = None
     step: tuple[float, str] | None = None
-    serial: int = field(default_factory=SERIALS.__next__)
 
     @property
     def start(self) -> Floats:
@@ -151,12 +147,13 @@ class Orbit:
     def begin(self, search: Search) -> None:
         self.kept = self.results
         self.search = search
-        self.is_backdrop = False
 
     def adopt(self, states: Floats, is_all: bool = False) -> None:
         """Take the iterates that a search computed, if they are more or if the orbit ends there."""
         if self.around:
             return
+        if self.space.is_return_map and not np.array_equal(states[0], self.start):
+            states = np.vstack([self.start, states])  # which lies off the surface
         if not self.space.is_samples and (is_all or len(states) > len(self.traced)):
             self.traced = states
         self.has_ended |= is_all

@@ -1,12 +1,16 @@
-"""Projections of a space, and the seed plane that turns a point of one into a whole state."""
+"""The views of a space: their axes, their ranges, and the portrait that each shows."""
 
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...systems.bodies.osculating import orbited_body
+from ...systems.portraits.kinds import ELEMENT_PORTRAITS, on_portrait, portrait_kind
+from ...systems.portraits.portrait import Box, CoordinatePortrait, Portrait
+from ...systems.three_body.elliptic import Er3bp
+from ...systems.three_body.return_map import Er3bpReturn
 from ..drawing.chart import Range
 from ..drawing.scene import near_places
 from .orbit import Orbit
@@ -18,42 +22,68 @@ _MARGIN = 0.25
 
 @dataclass(frozen=True)
 class Projection:
+    """A view. With a named `portrait` the axes are its own, and `held` are its names and values."""
+
     axes: tuple[str, str]
     ranges: tuple[Range, Range]
+    portrait: str = ""
+    held: tuple[tuple[str, float], ...] = ()
 
-    def shows(self, space: Space, states: Floats) -> bool:
-        spans = zip((space.values(states, axis) for axis in self.axes), self.ranges, strict=True)
-        return all(low <= values.min() and values.max() <= high for values, (low, high) in spans)
+    @classmethod
+    def of(cls, portrait: Portrait, box: Box) -> "Projection":
+        held = tuple(portrait.held.items()) if portrait.name else ()
+        return cls(portrait.axes, box, portrait.name, held)
 
-
-class SeedPlane:
-    """The states that share the seed's hidden coordinates.
-
-    A point sets the two `free` coordinates. On a momentum axis that is the matching velocity.
-    """
-
-    def __init__(self, space: Space, axes: tuple[str, str], seed: Floats) -> None:
-        self.weights = np.array([space.axes[axis] for axis in axes])
-        involved = np.flatnonzero(self.weights.any(axis=0)).tolist()
-        pairs = list(itertools.combinations(involved, 2))[::-1] or [involved * 2]
-        self.free = list(max(pairs, key=lambda p: abs(np.linalg.det(self.weights[:, p]))))
-        self.origin = seed.copy()
-        self.origin[self.free] = 0.0
-        self._solver = np.linalg.pinv(self.weights[:, self.free])
-
-    def states(self, points: ArrayLike) -> Floats:
-        """The state under each point (..., 2)."""
-        free = (np.asarray(points) - self.weights @ self.origin) @ self._solver.T
-        states = np.tile(self.origin, (*free.shape[:-1], 1))
-        states[..., self.free] = free
-        return states
+    def shows(self, points: Floats) -> bool:
+        low, high = np.transpose(self.ranges)
+        return bool(((low <= points) & (points <= high)).all())
 
 
-def cell_centres(ranges: tuple[Range, Range], size: int) -> Floats:
-    """The centres of a size × size grid over `ranges`, indexed [x, y, axis]."""
-    shares = (np.arange(size) + 0.5) / size
-    ticks = [low + (high - low) * shares for low, high in ranges]
-    return np.stack(np.meshgrid(*ticks, indexing="ij"), axis=-1)
+def portrait_of(space: Space, view: Projection, seed: Floats) -> Portrait:
+    """A view of coordinates holds those of the `seed` that it does not show."""
+    if view.portrait:
+        return portrait_kind(view.portrait)(space.require_map(), dict(view.held), view.axes)
+    across, up = map(space.quantity, view.axes)
+    weights = np.array([space.axes[axis] for axis in view.axes])
+    coordinates = [space.quantity(name) for name in space.coordinates]
+    return CoordinatePortrait(space.system, (across, up), weights, coordinates, seed)
+
+
+def suited_view(space: Space, start: Floats) -> Projection | None:
+    """The portrait of this space that suits the orbit from `start`, if it has one."""
+    if space.system is None:
+        return None
+    placed = on_portrait(space.system, start)
+    if placed and placed[0].system and Space.of_system(placed[0].system) == space:
+        return Projection.of(placed[0], placed[0].box_around(start))
+    return element_view(space, start) if space.is_return_map else None
+
+
+def element_view(
+    space: Space, start: Floats, axes: tuple[str, str] | None = None
+) -> Projection | None:
+    """Over two elements about the body that the `start` orbits; None if the space has none."""
+    system = space.system
+    if not isinstance(system, Er3bp | Er3bpReturn) or not 0 < system.frame.mu <= 0.5:
+        return None
+    section = system.section
+    body = orbited_body(system.frame, section.lift(start), float(section.start_times(start)))
+    portrait = ELEMENT_PORTRAITS[body](system, axes=axes).through(start)
+    return Projection.of(portrait, portrait.box)
+
+
+def box_about(portrait: Portrait, states: Floats) -> Box:
+    """A close view of `states`, on a named portrait."""
+    points = portrait.points(states)
+    points = points[np.isfinite(points).all(axis=1)]
+    if len(points) < 2:
+        return portrait.box
+    margins = np.maximum(_MARGIN * np.ptp(points, axis=0), 1e-6 * np.ptp(portrait.box, axis=1))
+    (left, bottom), (right, top) = (
+        (points.min(axis=0) - margins).tolist(),
+        (points.max(axis=0) + margins).tolist(),
+    )
+    return (left, right), (bottom, top)
 
 
 def default_projection(space: Space, axes: tuple[str, str]) -> Projection:

@@ -21,6 +21,7 @@ from ...core.settings import Settings
 from ...core.torus import torus_from_arrays, torus_to_arrays
 from ...core.version import VERSION
 from ...systems.bodies.elements import ELEMENT_NAMES
+from ...systems.portraits.kinds import portrait_kind
 from ..drawing.among_bodies import VIEWPOINTS
 from .libration import LibrationChoice
 from .orbit import Orbit
@@ -33,7 +34,7 @@ from .stored_missions import decode_alternative, decode_extras, decode_study, en
 from .study import Study
 
 ENDING = ".torusscope"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MAX_BYTES = 4 << 30
 
 _OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")
@@ -57,7 +58,7 @@ def project_arrays(project: Project, origin: Path | None = None) -> Arrays:
         "written_by": VERSION,
         "spaces": [_encode_space(space) for space in spaces],
         "seed": project.seed.tolist(),
-        "views": [asdict(projection) for projection in project.projections],
+        "views": [asdict(view) | {"held": dict(view.held)} for view in project.projections],
         "display": asdict(project.display),
         "settings": project.settings.to_dict(),
         "orbits": entries,
@@ -101,7 +102,6 @@ def _encode_orbit(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
     unexamined = _encode_record(orbit.settings, orbit.progress) | {"outcome": None}, {}
     (entry, arrays), *others = [_encode_result(result) for result in orbit.results] or [unexamined]
     entry |= {key: getattr(orbit, key) for key in ("name", "colour", "visible", "note")} | {
-        "is_backdrop": orbit.is_backdrop,
         "has_ended": orbit.has_ended and len(kept) == len(orbit.traced),
         "was_stopped": orbit.activity in (Activity.RUNNING, Activity.STOPPED),
         "others": [other for other, _ in others],
@@ -202,12 +202,20 @@ def _decode_space(entry: dict[str, Any]) -> Space:
 def _decode_view(entry: dict[str, Any], space: Space) -> Projection:
     first, second = entry["axes"]
     ends = finite_array("a view's ranges", entry["ranges"])
-    if not {first, second} <= space.axes.keys() or ends.shape != (2, 2):
+    name = entry.get("portrait", "")
+    axes = (first, second)
+    held = {}
+    is_known = set(axes) <= space.axes.keys()
+    if name:
+        portrait = portrait_kind(name)(space.require_map(), dict(entry["held"]), axes)
+        held = portrait.held
+        is_known = portrait.axes == axes
+    if not is_known or ends.shape != (2, 2):
         raise ValueError("a view has unknown axes or malformed ranges")
     (left, right), (bottom, top) = ends.tolist()
     if left >= right or bottom >= top:
         raise ValueError("a view has an empty range")
-    return Projection((first, second), ((left, right), (bottom, top)))
+    return Projection(axes, ((left, right), (bottom, top)), name, tuple(held.items()))
 
 
 def _decode_display(entry: dict[str, Any], space: Space) -> Display:
@@ -231,6 +239,7 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
         viewpoint,
         bool(entry.get("show_family", True)),
         task,
+        bool(entry.get("show_rings", True)),
     )
 
 
@@ -250,7 +259,6 @@ def _decode_orbit(entry: dict[str, Any], space: Space, arrays: Arrays) -> Orbit:
         _decode_states(arrays["states"], space),
         visible=bool(entry["visible"]),
         has_ended=bool(entry["has_ended"]),
-        is_backdrop=bool(entry["is_backdrop"]),
         note=str(entry["note"]),
         kept=tuple(results),
         search=stopped if entry["was_stopped"] else None,

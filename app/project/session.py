@@ -9,15 +9,18 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.settings import Settings
+from ...systems.portraits.portrait import Portrait
 from ..drawing.colours import distinct_colour
 from ..drawing.curve import Curve
 from .family import FamilyChoice
 from .libration import LibrationChoice
-from .orbit import SERIALS, Orbit
-from .plane import Projection, SeedPlane
+from .orbit import Orbit
+from .plane import Projection, portrait_of, suited_view
 from .result import Result, joined
 from .space import Space
 from .study import Study
@@ -53,6 +56,7 @@ class Change(Flag):
     SELECTION = auto()
     SETTINGS = auto()
     MAP = auto()
+    RINGS = auto()
     FAMILY = auto()
     DERIVED = auto()  # an orbit's path in space, or its summary
     LIBRATION = auto()  # which section, or its rings
@@ -83,6 +87,11 @@ class Display:
     viewpoint: str = "pulsating"
     show_family: bool = True
     task: str = ""
+    show_rings: bool = True
+
+    @property
+    def points_an_orbit(self) -> int:
+        return self.points * (_SLICE_FACTOR if self.slice_axis else 1)
 
 
 def default_panes(space: Space, is_newton: bool = False) -> tuple[str, ...]:
@@ -114,7 +123,6 @@ class _Step:
     label: str
     project: Project
     rows: tuple[tuple[Any, ...], ...]
-    serial: int = field(default_factory=SERIALS.__next__)
 
 
 class Session:
@@ -191,14 +199,50 @@ class Session:
     @property
     def points_wanted(self) -> int:
         """How many points of each orbit are drawn."""
-        wanted = self.display.points * (_SLICE_FACTOR if self.display.slice_axis else 1)
+        wanted = self.display.points_an_orbit
         return min(wanted, MAX_POINTS, _MOST_POINTS_IN_ALL // max(1, len(self.shown_orbits())))
 
-    def plane(self, view: int) -> SeedPlane:
-        return SeedPlane(self.space, self.projections[view].axes, self.seed)
+    def portrait(self, view: int) -> Portrait:
+        return portrait_of(self.space, self.projections[view], self.seed)
+
+    def hold(self, view: int, name: str, value: float | str) -> None:
+        """Change what a click in the view holds. Its ranges follow, unless the user set them."""
+        before = self.portrait(view)
+        portrait = before.holding({name: value})
+        if not portrait.name:
+            seed = self.seed.copy()
+            seed[self.space.coordinates.index(name)] = portrait.held[name]
+            return self.set_seed(seed)
+        ranges = self.projections[view].ranges
+        if np.allclose(ranges, before.box_around(self.seed)):
+            ranges = portrait.box_around(self.seed)
+        self.set_view(view, Projection.of(portrait, ranges))
+
+    def pass_through(self, start: Floats) -> None:
+        """Have each named portrait hold what the orbit from `start` does, and show it."""
+        for view, projection in enumerate(self.projections):
+            if (portrait := self.portrait(view)).holds(start):
+                continue
+            portrait = portrait.through(start)
+            wanted = Projection.of(portrait, projection.ranges)
+            if not wanted.shows(portrait.points(start)):
+                wanted = suited_view(self.space, start) or wanted
+            self.set_view(view, wanted)
+
+    def set_view(self, view: int, projection: Projection) -> None:
+        if self.path is not None:
+            self.revision += 1
+        self.projections[view] = projection
+        self.announce(Change.VIEWS | Change.FILE)
 
     def select(self, orbits: Iterable[Orbit]) -> None:
         self.selection = list(orbits)
+        if (
+            (orbit := self.current)
+            and orbit.space == self.space
+            and not (orbit.around or orbit.path)
+        ):
+            self.pass_through(orbit.start)
         self.announce(Change.SELECTION)
 
     def set_seed(self, seed: Floats) -> None:
@@ -283,7 +327,6 @@ class Session:
         self.seed = seed
         self.projections = list(projections)
         self.active_view = min(self.active_view, len(projections) - 1)
-        self.orbits = [orbit for orbit in self.orbits if not orbit.is_backdrop]
         # The selection outlives a change of parameters, so that it can be repeated with them.
         self.selection = [
             o for o in self.selection if o in self.orbits and o.space.name == space.name
@@ -314,7 +357,7 @@ class Session:
         """Take up `orbits`, and set their name, colour, visibility or curves, as one edit."""
         with self.edit(label):
             for orbit in orbits:
-                orbit.is_backdrop = orbit.is_trial = False
+                orbit.is_trial = False
                 for key, value in looks.items():
                     setattr(orbit, key, value)
         self.announce(Change.ORBITS)
@@ -393,17 +436,14 @@ class Session:
 
     def _restore(self, step: _Step) -> None:
         project = step.project
-        # A backdrop that arrived after the step is no part of what is being undone.
-        arrived = [o for o in self.orbits if o.is_backdrop and o.serial > step.serial]
-        if project.space != self.space or any(orbit.is_backdrop for orbit in project.orbits):
-            arrived = []
-        if project.space != self.space:
+        is_alike = project.projections[0].portrait == self.projections[0].portrait
+        if project.space != self.space or not is_alike:
             self.projections = list(project.projections)
             self.display = project.display
             self.active_view = 0
         self.space = project.space
         self.seed = project.seed
-        self.orbits = [*project.orbits, *arrived]
+        self.orbits = list(project.orbits)
         self.selection = list(project.selection)
         for orbit, values in zip(project.orbits, step.rows, strict=True):
             vars(orbit).update(zip(_UNDONE, values, strict=True))

@@ -17,6 +17,7 @@ from ...core.system import ReturnMap, fingerprint_of, section_of
 from ...core.torus import Torus
 from ...systems.base import BaseSystem, Landmark
 from ...systems.bodies.frames import RotatingFrame, frame_of
+from ...systems.portraits.portrait import Quantity
 from ...systems.registry import SYSTEMS, example_parameters, make_system
 from ..drawing.chart import Range
 
@@ -159,14 +160,21 @@ class Space:
         turn = self.turn(axis)
         return column - turn * np.floor(column / turn) if turn else column.copy()
 
+    def quantity(self, axis: str) -> Quantity:
+        return Quantity(axis, axis, self.default_range(axis), self.turn(axis))
+
     def default_range(self, axis: str) -> Range:
         if turn := self.turn(axis):
             return 0.0, turn
         if self.system is None:
             return -1.0, 1.0
-        ranges = self.system.view_ranges()
-        ends = np.array([ranges[name] for name in self.coordinates]) * self.axes[axis][:, None]
+        ends = self._view_ranges * self.axes[axis][:, None]
         return float(ends.min(axis=1).sum()), float(ends.max(axis=1).sum())
+
+    @cached_property
+    def _view_ranges(self) -> Floats:
+        ranges = self.require_map().view_ranges()
+        return np.array([ranges[name] for name in self.coordinates])
 
     @cached_property
     def _landmarks(self) -> list[Landmark]:

@@ -5,15 +5,16 @@ from functools import partial
 from importlib import resources
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter
+from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QWidget
 
 from ... import resources as data
 from ..figures.pages import ENDINGS, figure_ending
 from ..model.families import FamilyBrowser
 from ..model.libration import LibrationBrowser
 from ..model.orbit_files import write_curves, write_points
+from ..model.portraits import GALLERY, begin_map, open_from_gallery
 from ..model.transfers import TransferPlanner
 from ..model.workbench import Workbench
 from ..project.orbit import Orbit
@@ -34,10 +35,11 @@ from .orbits.table import OrbitTable
 from .preferences import Preferences
 from .search.panel import SearchPanel
 from .section.area import SectionArea
+from .section.gallery import Gallery
 from .setup.seed_panel import SeedPanel
 from .setup.system_panel import SystemPanel
 from .shell.commands import Commands
-from .shell.docks import Docks
+from .shell.docks import BESIDE, Docks
 from .shell.manual import Manual
 from .shell.menus import Menus
 from .shell.plots_pane import PlotsPane
@@ -55,6 +57,8 @@ from .widgets.theme import apply_theme
 _TICK_MS = 10
 _PREFERRED_SIZE = QSize(1600, 960)
 _PANE_SHARES = {"libration": 2, "plots": 2, "section": 2, "space": 2, "torus": 1}
+_BESIDE_PANES = ("space", "torus")
+_WELCOME_PIXELS = 96  # of a thumbnail
 _DOCK_LETTERS = 40  # the least width of a side panel
 
 
@@ -99,12 +103,14 @@ class MainWindow(QMainWindow):
             {
                 "A family of orbits": self.families.begin,
                 "A file…": partial(bench.attempt, self.opener.choose_file),
-                "The standard map": partial(bench.open_preset, "weakly-coupled"),
-                "The stellarator": partial(bench.open_preset, "stellarator"),
-            }
+            },
+            Gallery(
+                partial(bench.attempt, open_from_gallery, bench), len(GALLERY), _WELCOME_PIXELS
+            ),
         )
         self._panes = QSplitter(childrenCollapsible=False)
-        self._shown_panes = ()
+        self._beside = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._shown_panes: object = ()
         self._last_space = self.session.space
         self._pane_widgets = (
             self.libration_view,
@@ -128,8 +134,11 @@ class MainWindow(QMainWindow):
             "Keeping": self.keeping_panel,
             "Transfers": self.transfer_panel,
         }
-        panels = {name: scrolling(panel, _DOCK_LETTERS) for name, panel in sides.items()}
-        self.docks = Docks(self, panels | {"Survey": self.survey_panel, "Orbits": holding(orbits)})
+        panels: dict[str, QWidget] = {
+            name: scrolling(panel, _DOCK_LETTERS) for name, panel in sides.items()
+        }
+        panels |= {"Survey": self.survey_panel, "Orbits": holding(orbits), BESIDE: self._beside}
+        self.docks = Docks(self, panels)
         self.setStatusBar(self.status)
         self.menus = Menus(self.menuBar(), bench, self.preferences, self._commands())
         self.addToolBar(self.menus.toolbar)
@@ -137,6 +146,10 @@ class MainWindow(QMainWindow):
         middle = column(*above, self._panes, self.section.display_bar, spacing=1)
         middle.setStretch(len(above), 1)
         self.setCentralWidget(holding(middle))
+        bar = self.section.bar
+        bar.more.clicked.connect(self._show_more)
+        bar.table.clicked.connect(lambda is_on: self.docks["Orbits"].setVisible(is_on))
+        self.docks["Orbits"].toggleViewAction().toggled.connect(bar.table.setChecked)
         self.table.addActions(self.menus.for_table)
         for view in (*self.section.views, self.libration_view):
             view.hover_described.connect(self.status.describe_pointer)
@@ -162,7 +175,6 @@ class MainWindow(QMainWindow):
     def begin(self, path: Path | None = None) -> None:
         """Show `path`, or else where the user last was, and offer any work that was left
         unsaved."""
-        self.section.views[0].plot.setFocus()
         if path is not None:
             self.bench.set_task("family")  # until the file says otherwise
         if path is None or not self.open_path(path):
@@ -178,6 +190,8 @@ class MainWindow(QMainWindow):
     def set_task(self, task: str) -> None:
         if task == "family":
             self.families.begin()
+        elif task == "section":
+            begin_map(self.bench)
         else:
             self.bench.set_task(task)
 
@@ -300,20 +314,36 @@ class MainWindow(QMainWindow):
         shown = self.session.display.panes
         task = self.session.display.task
         is_first = task == "libration" and not self.session.orbits
+        is_map = task == "section" and "section" in shown
+        widgets = dict(zip(_PANE_SHARES, self._pane_widgets, strict=True))
         # What goes is hidden first, or the window would grow to hold both for a moment.
-        for pane, widget in zip(_PANE_SHARES, self._pane_widgets, strict=True):
+        for pane, widget in widgets.items():
             if pane not in shown:
                 widget.hide()
         self.welcome.setVisible(is_first)
         self.docks.show_for("welcome" if is_first else task)
-        self.section.display_bar.setVisible("section" in shown)
-        self.menus.section_bar.setVisible("section" in shown or task == "section")
-        if shown != self._shown_panes:
-            self._shown_panes = shown
-            for pane, widget in zip(_PANE_SHARES, self._pane_widgets, strict=True):
-                widget.setVisible(pane in shown)
-            self._panes.setSizes([share * self.width() for share in _PANE_SHARES.values()])
-            self.status.describe_pointer("")
+        has_tools = not is_map or self.section.bar.more.isChecked()
+        self.section.display_bar.setVisible("section" in shown and has_tools)
+        self.menus.section_bar.setVisible(("section" in shown or task == "section") and has_tools)
+        self.docks.show_beside(is_map and any(pane in shown for pane in _BESIDE_PANES))
+        if (shown, is_map) == self._shown_panes:
+            return
+        self._shown_panes = (shown, is_map)
+        for pane in _BESIDE_PANES:
+            (self._beside if is_map else self._panes).addWidget(widgets[pane])
+        self.space_view.set_compact(is_map)
+        for pane, widget in widgets.items():
+            widget.setVisible(pane in shown)
+        self._panes.setSizes([share * self.width() for share in _PANE_SHARES.values()])
+        self.status.describe_pointer("")
+        if "section" in shown or "libration" in shown:
+            (self.section.views[0] if "section" in shown else self.libration_view).plot.setFocus()
+
+    def _show_more(self, is_on: bool) -> None:
+        for name in ("Setup", "Survey"):
+            self.docks[name].setVisible(is_on)
+        self.docks["Search"].raise_()
+        self._show_panes()
 
     def _raise_setup(self) -> None:
         """Families are of no use to a system without bodies."""

@@ -2,32 +2,38 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from ...core.arrays import Floats, Integers
-from ...core.outcome import Outcome, Residuals
+from ...core.arrays import Floats
+from ...core.outcome import Outcome, Residuals, Status
 from ...core.settings import Settings
+from ...core.stability.regimes import Stabilities, stabilities
 from ...core.torus import Torus
-from ...core.trajectory import Fate, OrbitBatch
+from ...core.trajectory import OrbitBatch
 from ...systems.base import BaseSystem
+from ...systems.portraits.portrait import Box, Portrait
+from ...systems.portraits.rings import spread_rings
+from ...systems.three_body.elliptic import stroboscopic
+from ...systems.three_body.return_map import Er3bpReturn
 from .process import Context
-
-_TRIALS_AT_ONCE = 8
-_TRIAL_SECONDS = 0.6  # the picture should be of use within two seconds
-_TRIAL_LENGTH = 32
-_SHARE_IN_VIEW = 0.75
-_ENOUGH = 3
-_QUICK_TRIAL = 0.04  # seconds: after a slower one, telling chaos from order would take too long
 
 
 def search(context: Context, system: BaseSystem, start: Floats, settings: Settings) -> Outcome:
     from ...core.methods import find_torus
 
-    return find_torus(
+    outcome = find_torus(
         system, start, settings, progress=context.report, should_stop=context.should_stop
     )
+    if not (outcome.needs_other_section and isinstance(system, Er3bpReturn)):
+        return outcome
+    # The stroboscopic map knows the other surfaces, and offers one that has a torus.
+    own = replace(settings, section=system.section_name, about=system.parameters.get("about"))
+    other = find_torus(*stroboscopic(system, start), own, should_stop=context.should_stop)
+    if other.instead:
+        return replace(outcome, message=other.message, instead=other.instead)
+    is_ended = other.status is not Status.UNRESOLVED and other.torus is None
+    return replace(outcome, status=other.status, message=other.message) if is_ended else outcome
 
 
 def search_samples(
@@ -66,57 +72,24 @@ def trace(_: Context, system: BaseSystem, starts: Floats, length: int) -> tuple[
     return system.orbits(starts, length), time.perf_counter() - began
 
 
-def classify(_: Context, system: BaseSystem, starts: Floats, length: int) -> tuple[Integers, float]:
-    """The regime of each start, and the seconds they took."""
-    from ...core.search.classify.regimes import classify_starts
-
-    began = time.perf_counter()
-    return classify_starts(system, starts, length), time.perf_counter() - began
-
-
-def worth_drawing(
-    context: Context, system: BaseSystem, starts: Floats, weights: Floats, ranges: Floats
-) -> tuple[list[Floats], Floats]:
-    """The first states from some of `starts`, and the box that each one's orbit fills, in shares of
-    `ranges`.
-
-    Regular orbits that keep to the ranges are best; failing enough of them, any that survive.
-    """
-    from ...core.search.classify.regimes import Regime, classify_starts
-
-    grades = np.zeros(len(starts), dtype=np.int64)
-    boxes = np.zeros((len(starts), 4))
-    shares = -(-len(starts) // _TRIALS_AT_ONCE)
-    spent = 0.0
-    states = {}
-    for share in range(shares):
-        tried = np.arange(share, len(starts), shares)
-        batch, seconds = _timed(system.orbits, starts[tried], _TRIAL_LENGTH)
-        spent += seconds
-        states |= {i: own[:n] for i, own, n in zip(tried, batch.states, batch.lengths, strict=True)}
-        shown = (batch.states @ weights.T - ranges[:, 0]) / np.ptp(ranges, axis=1)
-        boxes[tried] = np.hstack([shown.min(axis=1), shown.max(axis=1)]).clip(0, 1)
-        inside = (np.abs(shown - 0.5) <= 0.5).all(axis=2).mean(axis=1) >= _SHARE_IN_VIEW
-        grades[tried] = np.where(batch.fates == Fate.BOUNDED, np.where(inside, 2, 1), 0)
-        if seconds < _QUICK_TRIAL and len(staying := tried[grades[tried] == 2]):
-            regimes, seconds = _timed(classify_starts, system, starts[staying], 128)
-            grades[staying[regimes == Regime.REGULAR]] = 3
-            spent += seconds
-        if context.should_stop() or (spent > _TRIAL_SECONDS and grades.any()):
-            break
-    least = next((grade for grade in (3, 2) if (grades >= grade).sum() >= _ENOUGH), 1)
-    return [states[index] for index in np.flatnonzero(grades >= least)], boxes[grades >= least]
-
-
-def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    """Its result, and the seconds that it took besides compiling, which any orbit may set off."""
+def classify(
+    _: Context, system: BaseSystem, starts: Floats, length: int
+) -> tuple[Stabilities, float]:
+    """With the processor's seconds that they took, besides compiling."""
     from numba.core.event import install_timer  # slow to import
 
     compiling: list[float] = []
     began = time.process_time()
     with install_timer("numba:compiler_lock", compiling.append):
-        result = function(*arguments)
-    return result, max(0.0, time.process_time() - began - sum(compiling))
+        found = stabilities(system, starts, length)
+    return found, max(0.0, time.process_time() - began - sum(compiling))
+
+
+def rings(context: Context, portrait: Portrait, box: Box, length: int) -> None:
+    """They are reported as they are made."""
+
+    for changes in spread_rings(portrait, box, length, context.should_stop):
+        context.report(changes)
 
 
 def call(_: Context, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -93,7 +93,6 @@ def _prepare(pipe: Connection, threads: int) -> None:
 
     event.register("numba:compile", CompileListener())
     from ...core.search import find  # noqa: F401
-    from ...core.search.classify import regimes  # noqa: F401
 
     threadpool_limits(threads)
     # Ctrl-C in the terminal is for the window to handle. Imports may have installed a handler.

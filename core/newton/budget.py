@@ -53,10 +53,12 @@ class WorkBudget:
             raise result
         return result
 
-    def report(self, gap: float) -> None:
-        """The largest gap between segments, at one more step."""
+    def report(self, gap: float, is_guess: bool = False) -> None:
+        """The largest gap between segments, at one more step. A guess begins a new correction."""
         self.steps += 1
         if not self.is_silent:
+            if is_guess:
+                self.tracker.measure("guess", self.steps, gap)
             self.tracker.measure("segment", self.steps, gap)
 
     def _charge(self, seconds: float) -> None:

@@ -69,13 +69,13 @@ def _corrected(
 ) -> tuple[TorusMesh, float]:
     sizes: list[float] = []
     krylov: _Krylov | None = None
-    for _ in range(2 * _MAX_STEPS if is_patient else _MAX_STEPS):
+    for step in range(2 * _MAX_STEPS if is_patient else _MAX_STEPS):
         gaps = mesh.segments[0] - mesh.targets(mesh.grid)
         if not np.isfinite(gaps).all():
             break
         borders = _borders(mesh, holds_turn)
         rows, columns = mesh.shape
-        budget.report(float(np.abs(gaps).max()))
+        budget.report(float(np.abs(gaps).max()), is_guess=step == 0)
         budget.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
         stretch = 0.0
         if rows == 1 or columns == 1 or rows * columns <= _MOST_DENSE_POINTS:

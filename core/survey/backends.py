@@ -5,15 +5,17 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError, shortened
+from ..errors import InputError, shortened, whole_number
+from ..numerics.cores import usable_cores
 from .layout import FAILED, WORKERS_DIED
-from .plan import Finding, SurveyJob
+from .plan import Finding, WorkerJob
 from .processes import SearchProcesses
 
+MAX_WORKERS = 256
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
 # A client that is killed never releases its workers. A live one sends the next job at once.
@@ -27,8 +29,18 @@ _processes_by_survey: dict[str, SearchProcesses] = {}
 class Backend:
     """`slots()` is how many jobs can run at once just now."""
 
-    submit: Callable[[SurveyJob], Future[Finding]]
+    submit: Callable[[WorkerJob], Future[Finding]]
     slots: Callable[[], int]
+
+
+def backend_for(workers: int | None, scheduler: str | None) -> AbstractContextManager[Backend]:
+    """So many local processes, by default one a core; or else the Dask cluster at `scheduler`."""
+    if scheduler is None:
+        count = min(usable_cores(), MAX_WORKERS) if workers is None else workers
+        return local_backend(whole_number("the number of workers", count, 1, MAX_WORKERS))
+    if workers is not None:
+        raise InputError("give a number of workers or a scheduler, not both")
+    return cluster_backend(scheduler)
 
 
 @contextmanager
@@ -83,7 +95,7 @@ class _Cluster:
         self._counted_at = -_RECOUNT_SECONDS
         self._running: set[Any] = set()
 
-    def submit(self, job: SurveyJob) -> Future[Finding]:
+    def submit(self, job: WorkerJob) -> Future[Finding]:
         result: Future[Finding] = Future()
         try:
             remote = self._client.submit(_run_on_worker, self._survey, job, pure=False)
@@ -126,14 +138,14 @@ class _Cluster:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:160]
         return InputError(
             f"the cluster at {self._address} failed ({cause}); check that it is up and has "
-            "Torusscope installed throughout, then run again to resume"
+            "Torusscope installed throughout, then run again"
         )
 
     def _is_shown(self, record: logging.LogRecord) -> bool:
         return record.levelno < logging.WARNING
 
 
-def _run_on_worker(survey: str, job: SurveyJob) -> Finding:
+def _run_on_worker(survey: str, job: WorkerJob) -> Finding:
     return _processes_by_survey.setdefault(survey, SearchProcesses(_IDLE_SECONDS)).run(job)
 
 

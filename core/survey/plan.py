@@ -1,5 +1,6 @@
 """What a survey computes: each seed in each system."""
 
+import math
 import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,16 +29,16 @@ class Assessment(Protocol):
         ...
 
 
-@dataclass(frozen=True, eq=False)
-class SurveyJob:
-    """One orbit, with all that a worker needs. It is abandoned after `time_limit` seconds."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WorkerJob:
+    """All that a worker needs. It is abandoned after `time_limit` seconds."""
 
-    system: System
-    start: Floats
-    settings: Settings
-    time_limit: float
+    time_limit: float = math.inf
     version: str = VERSION
-    assessment: Assessment | None = None
+
+    def run(self) -> "Finding | InputError":
+        """In the worker. An error ends the whole work."""
+        raise NotImplementedError
 
     def pickled(self) -> bytes:
         try:
@@ -47,6 +48,21 @@ class SurveyJob:
                 f"the system cannot be pickled for a worker ({error}); "
                 "define its class and functions at the top level of a module"
             ) from None
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyJob(WorkerJob):
+    """The search of one orbit."""
+
+    system: System
+    start: Floats
+    settings: Settings
+    assessment: Assessment | None = None
+
+    def run(self) -> "Finding | InputError":
+        from .worker import search  # which only workers need
+
+        return search(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +107,7 @@ class SurveyPlan:
         settings = replace(self.settings, **own) if own else self.settings
         system = self.systems[value]
         start = self.starts[seed].copy()
-        return SurveyJob(system, start, settings, self.time_limit, assessment=self.assessment)
+        return SurveyJob(system, start, settings, self.assessment, time_limit=self.time_limit)
 
     def inputs(self, index: int) -> tuple[int | None, list[float]]:
         """A row's id, and its seed followed by the value of the varied parameter."""

@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..outcome import Status
 from ..version import VERSION
 from .layout import FAILED
-from .plan import STARTED, Finding, SurveyJob
+from .plan import STARTED, Finding, WorkerJob
 
 _ONE_THREAD = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")), "1"
@@ -40,7 +40,7 @@ class SearchProcesses:
         self._busy: set[_Child] = set()
         self._closed = False
 
-    def run(self, job: SurveyJob) -> Finding:
+    def run(self, job: WorkerJob) -> Finding:
         """Raises InputError if no job could run, and otherwise always gives a row."""
         if job.version != VERSION:
             raise InputError(f"a worker has Torusscope {VERSION}, not {job.version}; match them")
@@ -110,7 +110,7 @@ class _Ended(Exception):
         self.timed_out = timed_out
 
 
-def _verdict(ended: _Ended, job: SurveyJob, seconds: float) -> Finding:
+def _verdict(ended: _Ended, job: WorkerJob, seconds: float) -> Finding:
     if not ended.started:
         raise InputError(f"a search process could not start (exit code {ended.code})")
     if ended.timed_out:
@@ -143,7 +143,7 @@ class _Child:
         self._timed_out = False
         self.expiry: threading.Timer | None = None
 
-    def search(self, job: SurveyJob) -> Finding:
+    def search(self, job: WorkerJob) -> Finding:
         requests = self.process.stdin
         started = False
         assert requests is not None

@@ -17,7 +17,7 @@ from ..methods import find_torus
 from ..outcome import Outcome
 from ..torus import torus_to_arrays
 from .layout import FAILED, FREQUENCY, INVALID, OMEGA_COLUMNS
-from .plan import STARTED, Finding, SurveyJob
+from .plan import STARTED, Finding, SurveyJob, WorkerJob
 
 
 def main() -> None:
@@ -47,12 +47,12 @@ def main() -> None:
     while True:
         request = jobs.get()
         try:
-            job: SurveyJob = pickle.loads(request)
+            job: WorkerJob = pickle.loads(request)
         except Exception as error:
             reply(InputError(f"a worker cannot load the system: {_one_line(error)}"))
         else:
             reply(STARTED)
-            reply(search(job))
+            reply(job.run())
 
 
 def search(job: SurveyJob) -> Finding | InputError:

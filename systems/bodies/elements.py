@@ -25,33 +25,35 @@ class Elements:
     @classmethod
     def of(cls, state: Floats, gm: float) -> "Elements":
         """`state` is in km and km/s, about the body, on axes that do not turn."""
-        place, velocity = state[:3], state[3:]
-        pole = np.cross(place, velocity)
-        pole /= np.linalg.norm(pole)
-        node = np.cross([0.0, 0.0, 1.0], pole)
-        if np.linalg.norm(node) < _UNDEFINED:
-            node = np.array([1.0, 0.0, 0.0])
-        laplace = eccentricity_vectors(state, gm)
-        periapsis = laplace if np.linalg.norm(laplace) > _UNDEFINED else node
-
-        def degrees(start: Floats, end: Floats) -> float:
-            return _degrees(float(np.cross(start, end) @ pole), float(start @ end))
-
-        return cls(
-            a_km=float(sizes_and_shapes(state, gm)[0]),
-            ecc=float(np.linalg.norm(laplace)),
-            i=float(np.degrees(np.arctan2(np.hypot(pole[0], pole[1]), pole[2]))),
-            node=_degrees(node[1], node[0]),
-            argument=degrees(node, periapsis),
-            anomaly=degrees(periapsis, place),
-        )
+        return cls(*element_rows(state, gm).tolist())
 
 
 ELEMENT_NAMES = tuple(each.name for each in fields(Elements))
 
 
+def element_rows(states: Floats, gm: float) -> Floats:
+    """The `Elements` of each of `states`, as (..., 6)."""
+    places = states[..., :3]
+    poles = np.cross(places, states[..., 3:])
+    poles /= np.linalg.norm(poles, axis=-1, keepdims=True)
+    nodes = _or_else(np.cross([0.0, 0.0, 1.0], poles), np.array([1.0, 0.0, 0.0]))
+    periapses = _or_else(eccentricity_vectors(states, gm), nodes)
+
+    def between(start: Floats, end: Floats) -> Floats:
+        return _degrees(np.sum(np.cross(start, end) * poles, axis=-1), np.sum(start * end, axis=-1))
+
+    columns = (
+        *sizes_and_shapes(states, gm),
+        np.degrees(np.arctan2(np.hypot(poles[..., 0], poles[..., 1]), poles[..., 2])),
+        _degrees(nodes[..., 1], nodes[..., 0]),
+        between(nodes, periapses),
+        between(periapses, places),
+    )
+    return np.stack(columns, axis=-1)
+
+
 def states_with(elements: Floats, gm: float) -> Floats:
-    """The inverse of `Elements.of`, for rows of elements (..., 6) of ellipses."""
+    """The inverse of `element_rows`, for rows of elements (..., 6) of ellipses."""
     axis, ecc = np.moveaxis(elements[..., :2], -1, 0)
     i, node, argument, anomaly = np.radians(np.moveaxis(elements[..., 2:], -1, 0))
     tilt = np.where(elements[..., 2] % 180 == 0, 0.0, np.sin(i))  # so a planar orbit is exactly so
@@ -81,7 +83,12 @@ def eccentricity_vectors(states: Floats, gm: float) -> Floats:
     return np.cross(velocities, np.cross(places, velocities)) / gm - outward
 
 
-def _degrees(sine: float, cosine: float) -> float:
+def _or_else(directions: Floats, others: Floats) -> Floats:
+    is_undefined = np.linalg.norm(directions, axis=-1, keepdims=True) < _UNDEFINED
+    return np.where(is_undefined, others, directions)
+
+
+def _degrees(sines: Floats, cosines: Floats) -> Floats:
     """From 0 to 360. What is below 0 only by rounding is 0."""
-    angle = float(np.degrees(np.arctan2(sine, cosine)))
-    return angle + 360 if angle < -_ROUNDING else max(0.0, angle)
+    angles = np.degrees(np.arctan2(sines, cosines))
+    return np.where(angles < -_ROUNDING, angles + 360, np.maximum(angles, 0.0) + 0.0)

@@ -195,8 +195,8 @@ def rotating_frame(flow: Motion) -> RotatingFrame:
     return frame
 
 
-def mean_anomaly(true: Any, e: float) -> Any:
-    ratio = e / (1 + math.sqrt(1 - e**2))
+def mean_anomaly(true: Any, e: Any) -> Any:
+    ratio = e / (1 + np.sqrt(1 - e**2))
     eccentric = true - 2 * np.arctan2(ratio * np.sin(true), 1 + ratio * np.cos(true))
     return eccentric - e * np.sin(eccentric)
 

@@ -34,6 +34,14 @@ def about_body(frame: RotatingFrame, states: Floats, anomalies: ArrayLike, body:
     return np.concatenate([length * places, length * rate * velocities], axis=-1)
 
 
+def from_body(frame: RotatingFrame, relative: Floats, anomalies: ArrayLike, body: int) -> Floats:
+    """The inverse of `about_body`."""
+    length, rate, growth = _scales_at(frame, anomalies)
+    places = relative[..., :3] / length
+    velocities = relative[..., 3:] / (length * rate) - _carried(places, growth)
+    return np.concatenate([places, velocities], axis=-1) + frame.body_states[body]
+
+
 def orbited_body(frame: RotatingFrame, state: Floats, anomaly: float) -> int:
     """The smaller body if the state is near it and bound to it, and otherwise the larger."""
     place, velocity = np.split(about_body(frame, state, anomaly, 1), 2)
@@ -94,11 +102,8 @@ def from_elements(
         raise InputError("the shapes of the elements do not broadcast") from None
     _check_ellipses(elements, is_planar="z" not in system.coordinates)
     elements[..., 0] /= frame.units[0]
-    places, velocities = np.split(states_with(elements, mass_of(frame, body)), 2, axis=-1)
-    length, rate, growth = _scales_at(frame, section.time)
-    places = places / length
-    velocities = velocities / (length * rate) - _carried(places, growth)
-    return section.project(np.concatenate([places, velocities], axis=-1) + frame.body_states[body])
+    relative = states_with(elements, mass_of(frame, body))
+    return section.project(from_body(frame, relative, section.time, body))
 
 
 def _check_ellipses(elements: Floats, is_planar: bool) -> None:

@@ -70,8 +70,8 @@ class Er3bp(BaseSystem):
         )
         self.parameters = {"mu": mu, "e": e, "f0": f0, **self.scales.given}
         self.model = Er3bpConstants(mu, e, math.remainder(f0, 2 * math.pi), self.scales.radii)
-        self._frame = RotatingFrame(mu, e, self.scales)
-        flow = ThreeBodyFlow(self._frame)
+        self.frame = RotatingFrame(mu, e, self.scales)
+        flow = ThreeBodyFlow(self.frame)
         columns = tuple(map(SPATIAL.index, self.coordinates))
         self.section = Stroboscope(flow, self.model.f0, 2 * math.pi, columns)
 
@@ -80,7 +80,7 @@ class Er3bp(BaseSystem):
             return trajectory
         known = self.to_spatial(trajectory.states)
         run = integrate(self.model, known, length, trajectory.steps, trajectory.variable_steps)
-        whole = trajectory_of(run, self._frame, known[0], self.model.f0)
+        whole = trajectory_of(run, self.frame, known[0], self.model.f0)
         return replace(whole, states=self.section.project(whole.states))
 
     def jacobians(self, states: Floats) -> Floats:
@@ -111,7 +111,7 @@ class Er3bp(BaseSystem):
         return dict(list(momenta.items())[: len(self.coordinates) // 2])
 
     def landmarks(self) -> list[Landmark]:
-        return pair_landmarks(self._frame, float(self._frame.separation(self.model.f0)))
+        return pair_landmarks(self.frame, float(self.frame.separation(self.model.f0)))
 
     def return_map(
         self, start: Floats, surface: str, about: str | None
@@ -123,7 +123,7 @@ class Er3bp(BaseSystem):
 
     def likely_surfaces(self, start: Floats, about: str | None) -> list[str]:
         return likely_surfaces(
-            self._frame, self.to_spatial(start), self.model.f0, self._body(start, about)
+            self.frame, self.to_spatial(start), self.model.f0, self._body(start, about)
         )
 
     def elements(self, start: Floats, about: str | None) -> dict[str, Any] | None:
@@ -135,11 +135,18 @@ class Er3bp(BaseSystem):
     def _body(self, start: Floats, about: str | None) -> int:
         if about is not None:
             return self.scales.body_named(about)
-        return orbited_body(self._frame, self.to_spatial(start), self.model.f0)
+        return orbited_body(self.frame, self.to_spatial(start), self.model.f0)
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         batch = integrate_batch(self.model, self.to_spatial(starts), length)
         return replace(batch, states=self.section.project(batch.states))
+
+
+def stroboscopic(system: Er3bpReturn, state: Floats) -> tuple[Er3bp, Floats]:
+    """The inverse of `return_map`: the map of whole revolutions from the state's own anomaly."""
+    kind = SpatialEr3bp if "z" in system.coordinates else PlanarEr3bp
+    frame = system.frame
+    return kind(frame.mu, frame.e, float(state[-1]), **frame.scales.given), state[:-1]
 
 
 class PlanarEr3bp(Er3bp):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Integers
 from ...core.crossings import Nodes, least
 from ...core.flow import Motion, Times
 from ...core.newton.periodic_orbit import PeriodicOrbit
@@ -16,6 +16,7 @@ from ...core.system import System, section_of
 from ..bodies.frames import SPATIAL, RotatingFrame, sizes_from
 from ..bodies.primaries import lagrange_points
 from . import flow_kernel
+from .separations import separations
 from .tableau import packed_tableau
 
 _TURNING = np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.0]])
@@ -48,6 +49,11 @@ class ThreeBodyFlow:
     def linearize(self, states: Floats, times: Times, spans: Times) -> tuple[Floats, Floats]:
         images = self._run(states, times, spans, 7)
         return images[..., 0, :], images[..., 1:, :].swapaxes(-1, -2)
+
+    def separations(
+        self, states: Floats, times: Floats, spans: Floats, samples: int
+    ) -> tuple[Integers, Floats, Floats]:
+        return separations(self.frame, states, times, spans, samples)
 
     def rates(self, states: Floats, times: Times) -> Floats:
         position, velocity = states[..., :3], states[..., 3:]

@@ -51,11 +51,10 @@ _SERIES_TERMS = 9  # of the sine and the cosine, which are then exact over an ei
 
 
 @inlined
-def _turned(angles: Lanes) -> tuple[Lanes, Lanes]:
-    """The cosines and sines."""
+def cosines_and_sines(angles: Lanes, terms: int = _SERIES_TERMS) -> tuple[Lanes, Lanes]:
     square = angles * angles
     cosine = sine = square * 0.0 + 1.0
-    for k in range(_SERIES_TERMS, 0, -1):
+    for k in range(terms, 0, -1):
         cosine = 1.0 - cosine * square * (1 / ((2 * k - 1) * 2 * k))
         sine = 1.0 - sine * square * (1 / (2 * k * (2 * k + 1)))
     return cosine, sine * angles
@@ -149,7 +148,7 @@ def _crossing(
         axes = rescaled(axes, (wanted - reached) / side_step)
         side_step = wanted - reached
         field, _ = _field(
-            _turned(nodes * side_step),
+            cosines_and_sines(nodes * side_step),
             clock,
             weights,
             side_step,
@@ -219,7 +218,7 @@ def _write(
 
 
 @inlined
-def _read(row: Floats, step: float) -> tuple:
+def axes_of_row(row: Floats, step: float) -> tuple:
     cosine = math.cos(row[ANOMALY])
     sine = math.sin(row[ANOMALY])
     vx = (row[3] - row[1]) * step
@@ -250,12 +249,12 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
     while step > _FIRST_REACH * time_scale and depth < _DEEPEST and not rule[IS_CONSTANT]:
         depth += 1
         step /= 2
-    turns = _turned(nodes * step)
+    turns = cosines_and_sines(nodes * step)
     row = 1
     since = 0.0  # the last crossing
     anomaly = first = path[0, ANOMALY]
     clock = math.cos(anomaly), math.sin(anomaly)
-    axes = _read(path[0], step)
+    axes = axes_of_row(path[0], step)
     before = _height(axes, step, clock, constants, rule)
     is_crossing = before[0] < 0 < before[0] + before[1] * rule[GRACE] * time_scale
     while row < len(path):
@@ -285,7 +284,7 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
         if is_coarse or (depth < _DEEPEST and _may_dip(before, after, step)):
             depth += 1
             step /= 2
-            turns = _turned(nodes * step)
+            turns = cosines_and_sines(nodes * step)
             axes = rescaled(axes, 0.5)
             guess = (zero, zero, zero)
             continue
@@ -315,7 +314,7 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
         if depth > 0 and may_double and not tick & width:
             depth -= 1
             step *= 2
-            turns = _turned(nodes * step)
+            turns = cosines_and_sines(nodes * step)
             axes = rescaled(axes, 2.0)
             guess = (zero, zero, zero)
     report[FILLED] = row

@@ -92,7 +92,7 @@ class Er3bpReturn(BaseSystem):
     ) -> None:
         mu = mass_ratio(mu)
         self.scales = scales_for(mu, **sizes)
-        frame = RotatingFrame(mu, eccentricity(e), self.scales)
+        self.frame = frame = RotatingFrame(mu, eccentricity(e), self.scales)
         if not isinstance(surface, str) or surface not in SURFACES:
             raise InputError(
                 f"unknown surface {shortened(surface)}; choose from {', '.join(SURFACES)}"
@@ -165,7 +165,7 @@ class Er3bpReturn(BaseSystem):
     def example_state(self) -> Floats:
         """An apsis of an eccentric retrograde orbit of the body, on the x axis at f = 0."""
         returns = self.section.returns
-        frame = returns.flow.frame
+        frame = self.frame
         radius = _EXAMPLE_RADII[returns.body] * (hill_radius(frame.mu) if returns.body else 1.0)
         circular = math.sqrt(mass_of(frame, returns.body) / max(radius, 1e-9))
         speed = circular * (1.15 if returns.surface == "periapsis" else 0.85)
@@ -177,7 +177,7 @@ class Er3bpReturn(BaseSystem):
         return ranges | {"f": (0.0, 2 * math.pi)}
 
     def landmarks(self) -> list[Landmark]:
-        return pair_landmarks(self.section.flow.frame, 1.0)
+        return pair_landmarks(self.frame, 1.0)
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         batch, _ = self.section.returns.batch(self.section.points(starts), length)

@@ -8,8 +8,9 @@ import pytest
 from reference_values import REFERENCE
 from scipy.integrate import solve_ivp
 from torusscope import load_preset, make_system
-from torusscope.core.search.classify.regimes import Regime, classify_starts
+from torusscope.core.search.classify.regimes import classify_starts
 from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
+from torusscope.core.stability.regimes import Regime
 from torusscope.core.trajectory import Fate
 from torusscope.systems.three_body import tableau
 from torusscope.systems.three_body.integrator import integrate_with_steps

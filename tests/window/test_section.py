@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from torusscope.app.drawing.raster import rasterise
 from torusscope.app.project.session import Change
 from torusscope.app.views.widgets.theme import theme
-from torusscope.core.search.classify.regimes import Regime
+from torusscope.core.stability.regimes import Regime
 from window.driver import CTRL, LEFT, NO_KEYS, RIGHT, SHIFT, plotted
 
 PIXEL = 0.005  # a little more than a pixel of the unit square

@@ -1,7 +1,7 @@
 """Charts of a search's evidence."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,29 @@ RESIDUAL_PANELS = {
 }
 
 
+_GUESS = "A step of the continuation begins"
+# What the search is at, the last stage first, with what its plot shows.
+_CONVERGENCE = {
+    "Each step of the continuation opens gaps, and Newton's method closes them.": RESIDUAL_PANELS[
+        "segment"
+    ],
+    "The errors fall as the torus's Fourier series gains modes.": ResidualPanel(
+        _MODES, Axis("Error", is_log=True), {"validation": "of the fit", "kam": "of invariance"}
+    ),
+    "On a torus this falls as the orbit lengthens; in chaos it stalls.": ResidualPanel(
+        _POINTS, Axis("Irregularity", is_log=True), RESIDUAL_PANELS["rre"].symbols
+    ),
+}
+
+
+def convergence_chart(history: History) -> Chart | None:
+    """The one plot that tells most of a search, with a title that says what it shows."""
+    for title, panel in _CONVERGENCE.items():
+        if (chart := residual_chart(panel, history, iter(COLOURS))).series:
+            return replace(chart, title=title)
+    return None
+
+
 def residual_charts(history: History) -> list[Chart]:
     """Those that have points. They share a legend, so no two residuals have one colour."""
     colours = iter(COLOURS)
@@ -58,9 +81,14 @@ def residual_chart(panel: ResidualPanel, history: History, colours: Iterator[str
         colour = next(colours)
         shape = "s" if series else "o"
         # A search that starts again from a smaller size begins a new line.
-        pieces = np.split(points, np.flatnonzero(np.diff(points[:, 0]) <= 0) + 1)
+        is_first = np.diff(points[:, 0], prepend=np.inf) <= 0
+        guesses = [size for size, _ in history.get("guess", ())] if name == "segment" else []
+        is_guess = np.isin(points[:, 0], guesses)
+        pieces = np.split(points, np.flatnonzero(is_first | is_guess)[1:])
         series.append(Series("line", joined(pieces), colour=colour))
         series.append(Series("marks", points, symbol or panel.up.title, colour, 0.8, symbol=shape))
+        if is_guess.any():
+            series.append(Series("marks", points[is_guess], _GUESS, "ink", 1.5, symbol="ring"))
     return Chart(panel.across, panel.up, tuple(series))
 
 

@@ -1,20 +1,24 @@
 """One view of a session's section as a chart."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from ....core.arrays import Floats
 from ....core.torus import Torus
+from ....systems.portraits.among_bodies import BodyPortrait
+from ....systems.portraits.portrait import CoordinatePortrait, Portrait
+from ....systems.portraits.rings import BackgroundRing
 from ...drawing.chart import Axis, Chart, Place, Range, Series, Tint, joined
-from ...project.plane import Projection, cell_centres
+from ...project.plane import Projection
 from ...project.session import Session
 from ...project.space import Space
-from ..shapes.cloud import Cloud, OrbitDots, in_slice, projected
-from ..shapes.torus_shape import breaks_at_wraps, dense_states, wires
+from ..shapes.cloud import Cloud, OrbitDots, drawing_recipe, drawn, in_slice
+from ..shapes.torus_shape import dense_states, widest_loops, wires
+from .stability_charts import forbidden_tints, named_resonances, resonance_marks, ring_series
 
-_FORBIDDEN_CELLS = 320  # across the view, so that a cell is a pixel or two
 _SLICED_POINTS = 250_000  # of a torus, of which a slice keeps about a hundredth
 FEW_POINTS = 200  # so few need marks, larger than dots, to be seen
 
@@ -28,27 +32,66 @@ class SectionChart:
         self.cloud = Cloud()
         self._torus_made_for: Hashable = None
         self._torus_series: list[Series] = []
+        self._rings_made_for: Hashable = None
+        self._rings: dict[BackgroundRing, tuple[Floats, Floats | None]] = {}
         self._dense: tuple[Torus, Floats] | None = None
 
     @property
     def projection(self) -> Projection:
         return self._session.projections[self._view]
 
-    def whole(self, stability: Sequence[Tint]) -> Chart:
-        series = (*self.orbits(), *self.torus(), *self.manifolds())
+    @property
+    def portrait(self) -> Portrait:
+        return self._session.portrait(self._view)
+
+    @property
+    def is_to_scale(self) -> bool:
+        view = self.projection
+        return not view.portrait and self._session.space.are_positions(view.axes)
+
+    def whole(self, stability: Sequence[Tint], rings: Sequence[BackgroundRing]) -> Chart:
+        lines, names = self.resonances(rings)
+        orbits = self.orbits()
+        portrait = self.portrait
         return Chart(
             *self.axes(),
-            series=series,
-            places=self.places(),
+            series=(*lines, *self.rings(rings), *orbits, *self.torus(), *self.manifolds()),
+            places=(*self.places(), *names),
             tints=(*stability, *self.forbidden()),
-            is_to_scale=self._session.space.are_positions(self.projection.axes),
+            is_to_scale=self.is_to_scale,
+            title=f"{portrait.title}, {portrait.held_text}"
+            if isinstance(portrait, BodyPortrait)
+            else "",
             shading=self.shading(),
         )
 
+    def rings(self, rings: Sequence[BackgroundRing]) -> list[Series]:
+        """Only those that are new are projected."""
+        portrait = self.portrait
+        recipe = drawing_recipe(self._session, portrait)
+        known = self._rings if recipe == self._rings_made_for else {}
+        self._rings_made_for = recipe
+        self._rings = {
+            ring: known.get(ring) or drawn(self._session, portrait, ring.states) for ring in rings
+        }
+        series = ring_series([points for points, _ in self._rings.values()])
+        pairs = zip(series, self._rings.values(), strict=True)
+        return [replace(each, shades=shades) for each, (_, shades) in pairs]
+
+    def resonances(self, rings: Sequence[BackgroundRing]) -> tuple[list[Series], list[Place]]:
+        """They belong to the stability map. The rings' own are placed for the first view."""
+        box = self.projection.ranges
+        if not self._session.display.show_map:
+            return [], []
+        return resonance_marks(
+            named_resonances(self.portrait, box, () if self._view else rings), box
+        )
+
     def axes(self) -> tuple[Axis, Axis]:
-        units = self._session.space.units if self._session.display.in_km else {}
-        sides = zip(self.projection.axes, self.projection.ranges, strict=True)
-        across, up = (section_axis(name, units, limits) for name, limits in sides)
+        session = self._session
+        units = session.space.units if session.display.in_km else {}
+        sides = zip(self.portrait.sides, self.projection.ranges, strict=True)
+        across, up = (section_axis(side.title, units, limits) for side, limits in sides)
         return across, up
 
     def places(self) -> tuple[Place, ...]:
@@ -56,7 +99,7 @@ class SectionChart:
 
     def orbits(self) -> list[Series]:
         """One for each of the cloud's orbits, the selected ones last."""
-        self.cloud.update(self._session, self.projection.axes)
+        self.cloud.update(self._session, self._view)
         selection = set(self._session.selection)
         others = [
             orbit_series(dots, "dots", 1.0)
@@ -76,11 +119,11 @@ class SectionChart:
         return Axis(name, self.cloud.shade_range()) if name else None
 
     def torus(self) -> list[Series]:
-        """The selected orbit's, if it is shown."""
+        """The selected orbit's, if it is among the `orbits` that were last asked for."""
         session = self._session
         display = session.display
         orbit = session.current
-        is_shown = orbit and orbit.visible and orbit.space == session.space and display.show_torus
+        is_shown = display.show_torus and any(dots.orbit is orbit for dots in self.cloud.dots)
         torus = orbit.torus if orbit and is_shown else None
         wanted = (torus, self.projection.axes, display, display.slice_axis and tuple(session.seed))
         if wanted != self._torus_made_for:
@@ -99,38 +142,34 @@ class SectionChart:
         ]
 
     def forbidden(self) -> list[Tint]:
-        """One, if the view has cells with no state."""
-        if (system := self._session.space.system) is None:
-            return []
-        ranges = self.projection.ranges
-        points = cell_centres(ranges, _FORBIDDEN_CELLS)
-        is_allowed = system.allowed(self._session.plane(self._view).states(points.reshape(-1, 2)))
-        if is_allowed.all():
-            return []
-        cells = np.where(is_allowed, -1, 0).reshape(points.shape[:2])
-        return [Tint(cells, ranges, ("forbidden",), ("forbidden",))]
+        has_map = self._session.space.system is not None
+        return forbidden_tints(self.portrait, self.projection.ranges) if has_map else []
 
     def _drawn(self, torus: Torus) -> Series:
         session = self._session
+        portrait = self.portrait
         if not session.display.slice_axis:
-            curves = wires(torus, session.plane(self._view).weights)
+            if not isinstance(portrait, CoordinatePortrait):
+                # Its other angles only give the ring its width.
+                curves = widest_loops(torus, portrait.points)
+                return Series("line", self._lines(curves), "Its torus", "ink", 1.5)
+            curves = wires(torus, portrait.weights)
             opacity = 0.9 if torus.dimension == 1 else 0.5
             return Series("line", self._lines(curves), "Its torus", "ink", opacity=opacity)
         if self._dense is None or self._dense[0] is not torus:
             self._dense = torus, dense_states(torus, _SLICED_POINTS)
         states = self._dense[1]
-        points = projected(session.space, self.projection.axes, states[in_slice(session, states)])
+        points = portrait.points(states[in_slice(session, states)])
         return Series("dots", points, "Its torus", "ink", 0.7)
 
     def _lines(self, pieces: Sequence[Floats]) -> Floats:
         """Broken between the pieces, and where an angle wraps."""
-        space = self._session.space
-        across, up = self.projection.axes
+        portrait = self.portrait
+        half_turns = [(side.turn or np.inf) / 2 for side in portrait.sides]
         parts = []
         for piece in pieces:
-            points = projected(space, (across, up), piece)
-            wraps = breaks_at_wraps(space, across, points[:, 0])
-            wraps |= breaks_at_wraps(space, up, points[:, 1])
+            points = portrait.points(piece)
+            wraps = (np.abs(np.diff(points, axis=0)) > half_turns).any(axis=1)
             parts += np.split(points, np.flatnonzero(wraps) + 1)
         return joined(parts)
 
@@ -153,5 +192,4 @@ def section_places(space: Space, axes: tuple[str, str]) -> tuple[Place, ...]:
 
 def orbit_series(dots: OrbitDots, kind: Literal["dots", "marks"], width: float) -> Series:
     orbit = dots.orbit
-    name = "Other orbits, a colour each" if orbit.is_backdrop else orbit.name
-    return Series(kind, dots.points, name, orbit.colour, width, shades=dots.shades)
+    return Series(kind, dots.points, orbit.name, orbit.colour, width, shades=dots.shades)

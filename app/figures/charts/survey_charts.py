@@ -1,16 +1,24 @@
 """A survey's frequency map, and the spread of its residuals."""
 
-from collections import defaultdict
+from itertools import groupby
 
 import numpy as np
 
 from ....core.arrays import Floats
 from ....core.survey.results import SurveyResults
-from ...drawing.chart import LOG_FLOOR, Axis, Chart, Range, Series, joined
+from ...drawing.chart import LOG_FLOOR, Axis, Chart, Place, Series, joined
 from ...drawing.colours import COLOURS
-from ..shapes.survey_columns import resonance_lines, survey_columns, survey_residuals
+from ..shapes.survey_columns import (
+    ResonanceLine,
+    axis_title,
+    resonance_lines,
+    survey_columns,
+    survey_residuals,
+    usual_axes,
+)
 
-RESONANCE_ORDER = 7  # the lines of higher orders would hide the points
+_NAMED_LINES = 12
+_NAME_SHARES = (0.08, 0.9, 0.3, 0.7)  # of the way along a line, in turn, so that few names collide
 _MANY_ROWS = 1000  # from which their marks are small
 _DECADES = np.logspace(
     -17, -2, 16, dtype=np.float64
@@ -18,8 +26,7 @@ _DECADES = np.logspace(
 
 
 def survey_charts(results: SurveyResults, axes: tuple[str, str] | None = None) -> list[Chart]:
-    across, up = axes or [*survey_columns(results), "row"][:2]
-    charts = frequency_chart(results, (across, up)), residual_histogram(results)
+    charts = frequency_chart(results, axes or usual_axes(results)), residual_histogram(results)
     return [chart for chart in charts if chart]
 
 
@@ -27,10 +34,6 @@ def survey_points(results: SurveyResults, axes: tuple[str, str]) -> Floats:
     """Of each row; NaN where it has none."""
     columns = survey_columns(results)
     return np.column_stack([columns[axis] for axis in axes])
-
-
-def are_frequencies(axes: tuple[str, str]) -> tuple[bool, bool]:
-    return axes[0].startswith("ω"), axes[1].startswith("ω")
 
 
 def frequency_chart(results: SurveyResults, axes: tuple[str, str]) -> Chart:
@@ -46,15 +49,13 @@ def frequency_chart(results: SurveyResults, axes: tuple[str, str]) -> Chart:
     )
     rows = tuple(each for each in rows if np.isfinite(each.points).all(axis=1).any())
     limits = Chart(Axis(""), Axis(""), rows).ranges
-    across, up = (
-        Axis(f"{axis} (turns an iterate)" if is_frequency else axis, ends)
-        for axis, is_frequency, ends in zip(axes, are_frequencies(axes), limits, strict=True)
-    )
+    across, up = (Axis(axis_title(results, a), ends) for a, ends in zip(axes, limits, strict=True))
+    lines, names = _resonances(resonance_lines(results, axes, limits))
     shading = None
     if len(errors):
         least, most = np.floor(np.log10([errors.min(), errors.max()])).tolist()
         shading = Axis(name, (10**least, 10 ** (most + 1)), is_log=True)
-    return Chart(across, up, (*_resonances(axes, limits), *rows), shading=shading)
+    return Chart(across, up, (*lines, *rows), tuple(names), shading=shading)
 
 
 def residual_histogram(results: SurveyResults) -> Chart | None:
@@ -72,15 +73,18 @@ def residual_histogram(results: SurveyResults) -> Chart | None:
     return Chart(Axis("Residual", is_log=True), Axis("Tori"), tuple(series))
 
 
-def _resonances(axes: tuple[str, str], limits: tuple[Range, Range]) -> list[Series]:
-    """A series for each order, the higher ones fainter."""
-    is_frequency = are_frequencies(axes)
-    by_order = defaultdict(list)
-    for (a, b, _), ends in resonance_lines(is_frequency, RESONANCE_ORDER):
-        spans = [ends[side] if is_frequency[side] else limits[side] for side in (0, 1)]
-        by_order[abs(a) + abs(b)].append(np.transpose(spans))
-    name = f"Resonance of order {RESONANCE_ORDER} or less"
-    return [
-        Series("line", joined(lines), name, "faint", opacity=min(0.9, 2.6 / order**1.4))
-        for order, lines in sorted(by_order.items())
-    ]
+def _resonances(lines: list[ResonanceLine]) -> tuple[list[Series], list[Place]]:
+    """A series for each order, the higher ones fainter; and the names of the lowest."""
+    series = []
+    for order, own in groupby(lines, lambda line: line.order):
+        name = f"Resonance of order {lines[-1].order} or less"
+        if any(line.name.endswith("n") for line in lines):
+            name += "; n is the primaries' rate"
+        points = joined([line.ends for line in own])
+        series.append(Series("line", points, name, "faint", opacity=min(0.9, 2.6 / order**1.4)))
+    places = []
+    for number, line in enumerate(lines[:_NAMED_LINES]):
+        share = _NAME_SHARES[number % len(_NAME_SHARES)]
+        x, y = (line.ends[0] + share * (line.ends[1] - line.ends[0])).tolist()
+        places.append(Place(line.name, x, y, None))
+    return series, places

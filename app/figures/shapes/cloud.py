@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ....core.arrays import Flags, Floats
+from ....systems.portraits.portrait import Portrait, side_by_side
 from ...drawing.chart import Range
 from ...project.orbit import Orbit
 from ...project.session import Session
@@ -36,25 +38,28 @@ class Cloud:
     def __init__(self) -> None:
         self.dots: list[OrbitDots] = []
         self._recipe: Hashable = None
+        self._is_held: WeakKeyDictionary[Orbit, bool] = WeakKeyDictionary()
 
-    def update(self, session: Session, axes: tuple[str, str]) -> None:
-        space = session.space
-        display = session.display
+    def update(self, session: Session, view: int) -> None:
+        """Orbits that hold other values than the view's portrait are left out."""
+        portrait = session.portrait(view)
         length = session.points_wanted
-        sliced_at = display.slice_axis and float(space.values(session.seed, display.slice_axis))
-        recipe = (space, axes, display, sliced_at, length)
+        recipe = (drawing_recipe(session, portrait), portrait.name and portrait.key, length)
         known = {dots.orbit: dots for dots in self.dots} if recipe == self._recipe else {}
+        if recipe != self._recipe:
+            self._is_held.clear()
         self._recipe = recipe
         self.dots = []
         for orbit in session.shown_orbits():
+            if orbit not in self._is_held:
+                self._is_held[orbit] = portrait.holds(orbit.start)
             dots = known.get(orbit)
+            if not self._is_held[orbit]:
+                continue
             if dots is None or dots.source is not orbit.states:
-                states = orbit.states[:length]
-                if display.slice_axis:
-                    states = states[in_slice(session, states)]
-                points = projected(space, axes, states)
-                shades = space.values(states, display.colour_axis) if display.colour_axis else None
-                dots = OrbitDots(orbit, orbit.states, points, shades)
+                dots = OrbitDots(
+                    orbit, orbit.states, *drawn(session, portrait, orbit.states[:length])
+                )
             self.dots.append(dots)
 
     def shade_range(self) -> Range:
@@ -80,9 +85,24 @@ class Cloud:
         return nearest
 
 
+def drawing_recipe(session: Session, portrait: Portrait) -> Hashable:
+    """All that `drawn` depends on, besides the states."""
+    display = session.display
+    sliced_at = display.slice_axis and float(session.space.values(session.seed, display.slice_axis))
+    return session.space, portrait.name, portrait.axes, display, sliced_at
+
+
+def drawn(session: Session, portrait: Portrait, states: Floats) -> tuple[Floats, Floats | None]:
+    """The points of those states that are in the slice, and the coordinate that colours them."""
+    display = session.display
+    if display.slice_axis:
+        states = states[in_slice(session, states)]
+    shades = session.space.values(states, display.colour_axis) if display.colour_axis else None
+    return portrait.points(states), shades
+
+
 def projected(space: Space, axes: tuple[str, str], states: Floats) -> Floats:
-    """As (N, 2), with each column in one run of memory, which the rasteriser reads fastest."""
-    return np.array([space.values(states, axis) for axis in axes]).T
+    return side_by_side(*(space.values(states, axis) for axis in axes))
 
 
 def in_slice(session: Session, states: Floats) -> Flags:

@@ -89,7 +89,7 @@ class Derived:
             return
         session = self._session
         self._is_stale = False
-        for orbit in (*session.selection[::-1], *(o for o in session.orbits if not o.is_backdrop)):
+        for orbit in (*session.selection[::-1], *session.orbits):
             if not orbit.is_pending and self.is_due(orbit):
                 function, *arguments = self._request(orbit)
                 done = partial(self._keep, orbit.result or orbit)

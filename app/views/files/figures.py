@@ -36,7 +36,10 @@ class Figures:
         session = self.bench.session
         orbit = self.bench.session.current
         return {
-            "Section": (session.shown_orbits(), self._section),
+            "Section": (
+                session.shown_orbits() or self.bench.scenery.rings or self.bench.maps.layers,
+                self._section,
+            ),
             "Libration section": (self.libration.plot.chart, lambda: _as_seen(self.libration.plot)),
             "Space": (
                 subject_space(session).has_flow and (session.orbits or session.family),
@@ -61,7 +64,9 @@ class Figures:
     def _section(self) -> list[Chart]:
         session = self.bench.session
         views = range(len(session.projections))
-        return [SectionChart(session, view).whole(self.bench.maps.tints(view)) for view in views]
+        maps = self.bench.maps
+        rings = self.bench.scenery.rings
+        return [SectionChart(session, view).whole(maps.tints(view), rings) for view in views]
 
     def _space(self) -> list[Panel]:
         return [self.space.canvas.as_seen(self.space.scene())]

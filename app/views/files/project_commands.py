@@ -40,9 +40,7 @@ class ProjectCommands:
             path = project.origin if project.origin and project.origin.is_file() else None
             open_project(self._bench, read_project(path) if path else project, path)
         except InputError:
-            return self.new()
-        if self._session.display.task == "section" and not self._session.orbits:
-            self._bench.backdrop.fill()
+            self.new()
 
     def remember_place(self) -> None:
         """Unsaved orbits are left out: the user has discarded them, or the autosave has them."""

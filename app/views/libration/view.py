@@ -28,6 +28,7 @@ class LibrationView(QWidget):
         self._browser = browser
         self.view = ChartView()
         self.plot = self.view.plot
+        self.plot.has_cursor = True
         self.pair = Choice(lambda: self._choose(mu=self.pair.value), "The two bodies", 8)
         self.point = Choice(lambda: self._choose(point=self.point.value), "The libration point")
         self.slider = slider(

@@ -111,8 +111,10 @@ class OrbitTable(RowTable):
         current = self._session.current
         self._is_following = True
         model.set_rows(self._session.orbits)
-        for heading in MISSION_HEADINGS:
-            self.setColumnHidden(HEADINGS.index(heading), self._session.space.frame is None)
+        for index, heading in enumerate(HEADINGS):
+            cells = (cell(self._bench, orbit, heading) for orbit in model.rows)
+            is_empty = not any(each.text or each.value for each in cells)
+            self.setColumnHidden(index, is_empty and heading != "Name")
         wanted = set(self._session.selection)
         if wanted != set(self._selected()):
             selection = QItemSelection()

@@ -34,14 +34,15 @@ from ..widgets.controls import (
 )
 from ..widgets.plot import small_font
 from .manifolds import ManifoldBar
-from .plots import SearchPlots
+from .plots import ConvergenceView, SearchPlots
 from .settings_panel import SettingsPanel
 from .stages import StageList
 
 _WELCOME = (
-    "Click an orbit to find its torus. Click an empty spot to launch a new orbit, or drag to "
-    "launch a line of them. Tori start in the stability map's regular region."
+    "Click among the rings, or anywhere in the blue of the stability map. The orbit that starts "
+    "there is followed, and its torus is found from that one trajectory."
 )
+_PLOTS_LINES = 17
 _REMEDY_LETTERS = 42  # the message above the button says it in full
 _REPEAT = "Ctrl+R repeats it with the current parameters."
 _ACCURACY_HELP = (
@@ -82,18 +83,25 @@ class SearchPanel(QWidget):
         for name, value in self.facts.items():
             value.setToolTip(tooltip(_FACT_HELP[name]))
             self._facts.addRow(Text(name, tone="faint"), value)
-        details = holding(self._facts)
-        details.setFont(small_font(self, 0.92))
+        facts = holding(self._facts)
+        facts.setFont(small_font(self, 0.92))
+        self.convergence = ConvergenceView()
         self._stage_list = StageList()
         self.plots = SearchPlots()
         self.settings = SettingsPanel(bench.session)
+        self.plots.setMinimumHeight(_PLOTS_LINES * self.fontMetrics().height())
+        self.details = Collapsible(
+            "Stages and evidence", holding(column(facts, self._stage_list, self.plots))
+        )
+        self.details.toggle.toggled.connect(lambda _: self._refresh())
         self.settings_section = Collapsible("Method and settings", self.settings)
-        verdict = (self.name, self.headline, self.accuracy, self._figures, self.message)
+        verdict = (self.name, self.headline, self.accuracy, self.message)
         offers = (self.remedy_button, self.foreign, self.go_button, self.results, self.manifolds)
-        layout = column(*verdict, *offers, self._stage_list, margin=8, spacing=5)
-        layout.addWidget(self.plots, 1)
-        layout.addWidget(details)
+        layout = column(*verdict, *offers, margin=8, spacing=4)
+        layout.addWidget(self.convergence, 1)
+        layout.addLayout(self._figures)
         layout.addStretch()
+        layout.addWidget(self.details)
         layout.addWidget(self.settings_section)
         self.setLayout(layout)
         topics = (
@@ -122,10 +130,11 @@ class SearchPanel(QWidget):
         for name, value in self.facts.items():
             value.setText(facts.get(name, ""))
             self._facts.setRowVisible(value, name in facts)
-        for part in (self.manifolds, self._stage_list, self.plots):
+        for part in (self.manifolds, self.convergence, self._stage_list):
             part.show_orbit(orbit)
-        for part in (self._stage_list, self.plots):
-            part.setVisible(not (orbit and orbit.path))
+        if self.details.toggle.isChecked():
+            self.plots.show_orbit(orbit)
+        self.details.setVisible(orbit is not None and not orbit.path)
 
     def _show_verdict(self, orbit: Orbit | None) -> None:
         is_shown = "section" in self._session.display.panes  # only a section is of one system
@@ -156,15 +165,13 @@ class SearchPanel(QWidget):
             headline(orbit), "good" if is_good else "warning" if is_bad else "ink"
         )
         self.headline.setToolTip(tooltip(explanation(orbit)))
-        self.message.show_text(explanation(orbit))
-        # A plain success is all in the headline and the accuracy.
-        if (
-            (result := orbit.result)
-            and orbit.torus
-            and explanation(orbit) == result.outcome.message
-        ):
+        text = explanation(orbit)
+        result = orbit.result
+        if result and orbit.torus and result.provenance.method != FROM_FILE:
+            # A plain success is all in the headline and the accuracy.
             is_plain = result.outcome.message.endswith("of its extent.")
-            self.message.setHidden(is_plain and result.provenance.method != FROM_FILE)
+            text = text.removeprefix(result.outcome.message).strip() if is_plain else text
+        self.message.show_text(text)
 
     def _show_figures(self, orbit: Orbit | None) -> None:
         result = orbit and orbit.result

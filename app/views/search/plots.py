@@ -12,6 +12,7 @@ from ...drawing.colours import COLOURS
 from ...figures.charts.search_charts import (
     RESIDUAL_PANELS,
     History,
+    convergence_chart,
     decay_chart,
     residual_chart,
     residual_charts,
@@ -24,6 +25,7 @@ from ..widgets.controls import Caption, Text, column, grid_layout, holding
 from ..widgets.plot import small_font
 from ..widgets.theme import theme
 
+_LEAST_LINES = 8
 _NO_RESIDUALS = "Residuals appear here as a search measures them."
 _NO_SPECTRUM = "The spectrum appears once a search finds frequencies."
 _NO_COEFFICIENTS = "The coefficients appear once a search finds a torus."
@@ -70,6 +72,25 @@ class ResidualPlot(ChartPlot):
                 text = residual_text(values[-1]) if self._panel.up.is_log else f"{values[-1]:.4g}"
                 return f"{words}  {text}  {symbol}".strip()
         return words
+
+
+class ConvergenceView(ChartView):
+    """The one plot that is always shown, while there is anything in it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot.hold_still()
+        self.plot.setMinimumHeight(_LEAST_LINES * self.fontMetrics().height())
+        self.plot.setMaximumHeight(2 * self.plot.minimumHeight())
+        self._drawn: object = None
+
+    def show_orbit(self, orbit: Orbit | None) -> None:
+        history = orbit.progress.measures if orbit else {}
+        wanted = ({name: list(values) for name, values in history.items()}, theme())
+        if wanted != self._drawn:
+            self._drawn = wanted
+            self.show_chart(convergence_chart(history), "Waiting…")
+        self.setVisible(self.plot.chart is not None or bool(orbit and orbit.is_pending))
 
 
 class SearchPlots(QTabWidget):

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError, finite_number
+from ....systems.portraits.kinds import PORTRAITS
 from ...drawing.chart import Range
 from ...model.surveyor import Surveyor
 from ...model.wording import section_text
@@ -12,6 +13,7 @@ from ...model.workbench import Workbench
 from ...project.plane import MAX_PROJECTIONS, framing
 from ...project.session import Change
 from ..widgets.controls import (
+    Caption,
     Choice,
     Field,
     Text,
@@ -20,10 +22,12 @@ from ..widgets.controls import (
     holding,
     row,
     slider,
+    tooltip,
     watch,
 )
 from ..widgets.plot import small_font
 from .legend import Legend
+from .portrait_bar import PortraitBar
 from .view import SectionView
 
 _SLIDER_STEPS = 400
@@ -41,10 +45,11 @@ class SectionArea(QWidget):
         self.display_bar = DisplayBar(bench)
         self._grid = grid_layout(0, 0)
         self._count = 0
-        self.description = Text(tone="faint", wrap=True)
+        self.bar = PortraitBar(bench)
+        self.description = Caption(tone="faint")
         self.description.setFont(small_font(self, 0.92))
-        layout = column(self._grid, self.description, self.legend, margin=2, spacing=1)
-        layout.setStretch(0, 1)
+        layout = column(self.bar, self._grid, self.description, self.legend, margin=2, spacing=1)
+        layout.setStretch(1, 1)
         self.setLayout(layout)
         self._session.listen(Change.VIEWS, self._arrange)
         self._arrange()
@@ -54,7 +59,10 @@ class SectionArea(QWidget):
         next(pointed, self.views[self._session.active_view]).find_cycle()
 
     def _arrange(self) -> None:
-        self.description.setText(section_text(self._session.space))
+        name = self._session.projections[0].portrait
+        text = PORTRAITS[name].about if name else section_text(self._session.space)
+        self.description.setText(text)
+        self.description.setToolTip(tooltip(text))
         count = len(self._session.projections)
         if count == self._count:
             return

@@ -1,24 +1,26 @@
 """The key to the stability map, and the scale of a colouring coordinate."""
 
-from PySide6.QtGui import QBrush, QColor, QPainter, QPixmap, QResizeEvent
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QWidget
 
-from ...drawing.colours import REGIMES
+from ...drawing.chart import Axis
+from ...drawing.raster import tone_scale
 from ...model.workbench import Workbench
-from ...project.session import Change
-from ..widgets.controls import Caption, Text, column, grid_layout, holding, row, tooltip, watch
+from ..widgets.controls import grid_layout, row, tooltip
 from ..widgets.plot import ColourBar, small_font
-from ..widgets.theme import hatching, theme
+from ..widgets.theme import theme
 from .view import SectionView
 
 _ENTRIES = {
-    "regular": "Starts here look quasi-periodic: click here for a torus",
-    "chaotic": "Starts here wander, and have no torus",
-    "escaped": "Starts here leave the system",
-    "collided": "Starts here hit a body",
-    "forbidden": "No state exists here",
-    "not yet": "Starts here have not been tried yet",
+    "regular": "No chaos has shown here: click for a torus. MEGNO is 2 on a torus, so the deeper "
+    "shades are in doubt. The longer you look, the longer the orbits are followed",
+    "chaotic": "Starts here wander, and have no torus. The deeper, the sooner neighbours part",
+    "escaped": "Starts here leave the system. The deeper, the longer they last",
+    "collided": "Starts here hit a body. The deeper, the longer they last",
+    "forbidden": "No start has these values",
 }
+_BAR_PIXELS = 30
+_LETTERS_A_LINE = 125  # that all the entries may need
 
 
 class Legend(QWidget):
@@ -26,23 +28,15 @@ class Legend(QWidget):
         super().__init__()
         self._bench = bench
         self._views = views
-        self.setFont(small_font(self, 0.88))
-        self.title = Caption()
         self.colour_bar = ColourBar()
-        self._swatches = [QLabel() for _ in _ENTRIES]
-        self.entries = {
-            name: holding(row(swatch, Text(name), None, spacing=2))
-            for name, swatch in zip(_ENTRIES, self._swatches, strict=True)
-        }
+        self.entries = {name: ColourBar(_BAR_PIXELS) for name in _ENTRIES}
         for name, entry in self.entries.items():
             entry.setToolTip(tooltip(_ENTRIES[name]))
-        heading = row(self.title, self.colour_bar)
-        heading.setStretch(0, 1)
-        self._grid = grid_layout(7, 0)
-        self.setLayout(column(heading, row(self._grid, None), spacing=1))
+        self.setFont(small_font(self))
+        self._grid = grid_layout(14, 0)
+        self.setLayout(row(self._grid, None))
         self.setMinimumWidth(100)
         self._arrange()
-        watch(self, bench.session, Change.MAP, self._refresh, 100)
         views[0].redrawn.connect(self._refresh)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -50,45 +44,28 @@ class Legend(QWidget):
 
     def _arrange(self) -> None:
         """Only the width sets the height, or the map would restart as entries come and go."""
-        entries = list(self.entries.values())
-        width = sum(entry.sizeHint().width() + 7 for entry in entries)
-        lines = 2 if width > self.width() else 1
+        room = self.width() / self.fontMetrics().averageCharWidth()
+        lines = min(3, 1 + int(_LETTERS_A_LINE / max(room, 1)))
+        entries = [*self.entries.values(), self.colour_bar]
         for index, entry in enumerate(entries):
             self._grid.addWidget(entry, *divmod(index, len(entries) // lines))
-        self.setFixedHeight((1 + lines) * self.fontMetrics().height() + 4)
+        self.setFixedHeight(lines * self.fontMetrics().height() + 4)
 
     def _refresh(self) -> None:
-        session = self._bench.session
-        has_map = session.display.show_map and session.space.system is not None
-        held = self._views[0].held_text() if len(session.projections) == 1 else "each view's seed"
-        title = (
-            f"Map of launches with {held}" if held else "Map of what a launch from each point does"
-        )
-        self.title.setText(title if has_map else "")
-        self.title.setToolTip(tooltip(self.title.text()))
-        shown = {
-            "forbidden": any(view.has_forbidden for view in self._views),
-            "not yet": any(grid.has_gaps for grid in self._bench.maps.unfinished),
-        }
-        brushes = [
-            *(QBrush(QColor(theme().colour(name))) for name in (*REGIMES, "forbidden")),
-            hatching(),
-        ]
-        for name, swatch, brush in zip(_ENTRIES, self._swatches, brushes, strict=True):
-            self.entries[name].setVisible(shown.get(name, has_map))
-            swatch.setPixmap(_patch(brush))
-        axis = session.display.colour_axis
+        tints = {tint.tone: tint for view in self._views[::-1] for tint in view.tints}
+        for name, entry in self.entries.items():
+            entry.setVisible(name in tints)
+            if tint := tints.get(name):
+                entry.show_ends(*_ends(name, tint.scale), tone_scale(tint, theme()))
+        axis = self._bench.session.display.colour_axis
         self.colour_bar.setVisible(axis is not None)
         if axis is not None:
             low, high = self._views[0].cloud.shade_range()
             self.colour_bar.show_ends(f"{axis}  {low:.3g}", f"{high:.3g}")
 
 
-def _patch(brush: QBrush) -> QPixmap:
-    patch = QPixmap(12, 12)
-    patch.fill(theme().paper)
-    with QPainter(patch) as painter:
-        painter.setPen(theme().faint)
-        painter.setBrush(brush)
-        painter.drawRect(0, 0, 11, 11)
-    return patch
+def _ends(name: str, scale: Axis | None) -> tuple[str, str]:
+    if scale is None or scale.limits is None:
+        return name, ""
+    low, high = scale.limits
+    return f"{name}  {low:g}", f"{high:g} {scale.title}"

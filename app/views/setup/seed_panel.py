@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_number
+from ....systems.portraits.portrait import CoordinatePortrait
 from ...model.workbench import Workbench
 from ...project.session import Change
 from ...project.space import parameter_text
@@ -49,7 +50,7 @@ class SeedPanel(QWidget):
         title = Text("Seed plane", bold=True)
         title.setToolTip(
             tooltip(
-                "A click sets the coordinates marked ✛ and takes the others from here. "
+                "In a view of coordinates, a click sets those marked ✛, and takes the rest. "
                 "A whole state can be typed or pasted into any field."
             )
         )
@@ -70,7 +71,8 @@ class SeedPanel(QWidget):
             self._labels = [Text() for _ in names]
             for label, field in zip(self._labels, self.fields.values(), strict=True):
                 self._form.addRow(label, field)
-        free = session.plane(session.active_view).free if session.space.system else []
+        portrait = session.portrait(session.active_view)
+        free = portrait.free if isinstance(portrait, CoordinatePortrait) and portrait.system else []
         self._key.setVisible(bool(free))
         for index, (name, field) in enumerate(self.fields.items()):
             self._labels[index].setText(f"{name[:14]} ✛" if index in free else name[:14])

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 Area = Qt.DockWidgetArea
+BESIDE = "Beside the section"  # it holds the views in three dimensions, above the verdict
 _AREAS = {
     Area.LeftDockWidgetArea: ("Families", "Setup"),
     Area.RightDockWidgetArea: ("Search", "Mission", "Survey", "Keeping", "Transfers"),
@@ -15,7 +16,7 @@ _SHOWN = {
     "welcome": (),
     "libration": ("Search", "Mission", "Orbits"),
     "family": ("Families", "Search", "Mission", "Orbits"),
-    "section": ("Setup", "Search", "Mission", "Survey", "Orbits"),
+    "section": ("Search", "Mission"),
     "keep": ("Keeping", "Orbits"),
     "transfer": ("Transfers", "Search", "Orbits"),
     "": ("Families", "Setup", "Search", "Mission", "Survey", "Orbits"),
@@ -28,6 +29,8 @@ class Docks(dict[str, QDockWidget]):
         for name, dock in self.items():
             dock.setObjectName(name)
             dock.setWidget(panels[name])
+        self[BESIDE].setTitleBarWidget(QWidget())
+        self[BESIDE].toggleViewAction().setVisible(False)
         self._window = window
         self._task = ""
 
@@ -40,6 +43,7 @@ class Docks(dict[str, QDockWidget]):
         window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        window.addDockWidget(Area.RightDockWidgetArea, self[BESIDE])
         for area, (first, *behind) in _AREAS.items():
             window.addDockWidget(area, self[first])
             for name in behind:
@@ -59,7 +63,7 @@ class Docks(dict[str, QDockWidget]):
             for area, names in _AREAS.items()
             if is_afresh or all(self[n].isHidden() for n in names)
         ]
-        for name in sorted(self, key=lambda name: name not in shown):
+        for name in sorted(self.keys() - {BESIDE}, key=lambda name: name not in shown):
             self[name].setVisible(name in shown)
         em = window.fontMetrics().height()
         sizes = (
@@ -77,6 +81,16 @@ class Docks(dict[str, QDockWidget]):
                         [size],
                         Qt.Orientation.Vertical if is_level else Qt.Orientation.Horizontal,
                     )
+
+    def show_beside(self, is_shown: bool) -> None:
+        if is_shown != self[BESIDE].isHidden():
+            return
+        self[BESIDE].setVisible(is_shown)
+        if is_shown:
+            heights = [share * self._window.height() // 10 for share in (3, 6)]
+            self._window.resizeDocks(
+                [self[BESIDE], self["Search"]], heights, Qt.Orientation.Vertical
+            )
 
     def bring_up(self, name: str) -> None:
         self[name].show()

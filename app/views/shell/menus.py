@@ -28,18 +28,19 @@ _PANE_TIPS = (
 TASKS = {
     "libration": ("Libration point", "Click a halo or a Lissajous orbit on its section"),
     "family": ("Families", "Move along a family of periodic orbits"),
-    "section": ("Map", "Click orbits on the section of any map or flow"),
+    "section": ("Map", "Click orbits on a portrait of any map or flow"),
     "keep": ("Keep", "What the orbits cost to keep, their eclipses and what they see"),
     "transfer": ("Transfer", "From one orbit to another"),
 }
-_FOR_SECTION = ("Fill view", "Drag pans", "Stability map", "Torus on section")
+_FOR_SECTION = ("Drag pans", "Rings", "Stability map", "Torus on section")
 _CONTROLS = """\
 In the section
-    Click an orbit: select it and find its torus
-    Click elsewhere, or Shift+click: launch an orbit
+    Click: launch an orbit, and find its torus
+    Click a start's marker: select its orbit (Shift+click launches)
+    Arrow keys: move the start (with Shift, finely); Enter: launch
     Ctrl+click: add an orbit to the selection
     Drag: launch a line of orbits (Esc drops it)
-    Right-drag, middle-drag or arrow keys: pan
+    Right-drag, middle-drag or Ctrl+arrow keys: pan
     Wheel, + or −: zoom
     P: find the periodic orbit near the pointer
 
@@ -91,6 +92,7 @@ class Menus:
             | Change.DISPLAY
             | Change.VIEWS
             | Change.ORBITS
+            | Change.RINGS
         )
         self._session.listen(topics, self._refresh)
         self._refresh()
@@ -174,7 +176,8 @@ class Menus:
             )
         menu.addSeparator()
         for text, flag, keys, tip in (
-            ("Stability &map", "show_map", "Ctrl+Shift+M", "Tint the seed plane by what starts do"),
+            ("R&ings", "show_rings", "Ctrl+L", "Draw orbits spread over the regular regions"),
+            ("Stability &map", "show_map", "Ctrl+Shift+M", "Tint the view by what starts do"),
             ("&Torus on section", "show_torus", "Ctrl+T", "Draw the selected torus over its orbit"),
         ):
             self._add(menu, text, partial(self._toggle_display, flag), keys, tip).setCheckable(True)
@@ -210,8 +213,6 @@ class Menus:
         ]
         self._add(menu, "&Cancel", bench.cancel, "Esc", "Stop searching and keep the best so far")
         menu.addSeparator()
-        tip = "Draw new background orbits that start in the visible seed plane"
-        self._add(menu, "Fill &view", bench.backdrop.fill, "Ctrl+L", tip)
         self._add(menu, "&Periodic orbit near the pointer", self._commands.find_cycle, "P")
         self._add(menu, "&Survey view…", self._commands.run_survey)
 
@@ -224,7 +225,8 @@ class Menus:
             menu.addSection(title)
             for name in names:
                 command = partial(self._bench.open_preset, name)
-                self._add(menu, name, command, tip=load_preset(name).description)
+                preset = load_preset(name)
+                self._add(menu, preset.title, command, tip=preset.description)
 
     def _fill_help(self, menu: QMenu) -> None:
         about = f"Torusscope {VERSION}\n\nInvariant tori of flows and maps."
@@ -294,6 +296,7 @@ class Menus:
             actions[name].setChecked(task == session.display.task)
         for name in ("Export manifolds and curves…", "Remove curves"):
             actions[name].setEnabled(bool(session.current and session.current.curves))
+        actions["Rings"].setChecked(session.display.show_rings)
         actions["Stability map"].setChecked(session.display.show_map)
         actions["Torus on section"].setChecked(session.display.show_torus)
         for pane in PANES:
@@ -303,7 +306,7 @@ class Menus:
         for name in ("Drag pans", "Torus on section", "Whole range", *map(_views_text, counts)):
             actions[name].setEnabled(is_shown)
         for name in (
-            "Fill view",
+            "Rings",
             "Stability map",
             "Periodic orbit near the pointer",
             "Survey view…",

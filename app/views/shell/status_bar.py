@@ -6,8 +6,9 @@ from ...model.workbench import Workbench
 from ..widgets.controls import Caption, Text
 
 _HINTS = {
-    "libration": "Click: find the torus through that point    Drag: pan    Wheel: zoom",
-    "section": "Click: select or launch    Drag: launch a line    Right-drag: pan    Wheel: zoom",
+    "libration": "Click, or arrows and Enter: find that torus    Drag: pan    Wheel: zoom",
+    "section": "Click, or arrows and Enter: launch    Drag: launch a line    Right-drag: pan    "
+    "Wheel: zoom",
     "plots": "Drag: pan    Wheel: zoom",
     "space": "Drag: turn    Right-drag: pan    Wheel: zoom    Double-click: reset",
 }

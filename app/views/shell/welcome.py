@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ..widgets.controls import Text, button, column, row
 from ..widgets.plot import small_font
@@ -14,12 +14,17 @@ _ABOUT = (
 
 
 class Welcome(QWidget):
-    def __init__(self, ways_in: Mapping[str, Callable[[], object]]) -> None:
+    def __init__(self, ways_in: Mapping[str, Callable[[], object]], gallery: QWidget) -> None:
         super().__init__()
         title = Text("Click anywhere inside the rim to get that orbit's torus")
         font = small_font(self, 1.3)
         font.setBold(True)
         title.setFont(font)
         self.buttons = {name: button(name, command) for name, command in ways_in.items()}
-        others = row(Text("Or begin with", tone="faint"), *self.buttons.values(), None)
+        self.gallery = gallery
+        others = row(
+            column(Text("Or begin with", tone="faint"), *self.buttons.values(), None), gallery, None
+        )
+        # It is never the reason for a wider window, as it would be while the next task comes in.
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setLayout(column(title, Text(_ABOUT, wrap=True), others, margin=8))

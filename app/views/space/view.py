@@ -62,6 +62,7 @@ class SpaceView(QWidget):
         self.setLayout(layout)
         self.canvas.turned.connect(self._show_angle)
         self._subject: object = None
+        self._is_compact = False
         content = Change.ORBITS | Change.RESULTS | Change.SELECTION | Change.DERIVED
         watch(
             self,
@@ -71,6 +72,11 @@ class SpaceView(QWidget):
             20,
         )
         self._show_angle()
+
+    def set_compact(self, is_compact: bool) -> None:
+        """Beside a section, the picture needs the room of the anomaly's slider."""
+        self._is_compact = is_compact
+        self._refresh()
 
     def fit(self, to_selection: bool) -> None:
         """Frame the selection, or else everything that is drawn."""
@@ -93,7 +99,7 @@ class SpaceView(QWidget):
         viewpoint = session.display.viewpoint
         offered = [(Viewpoint(name).label(frame), name) for name in VIEWPOINTS] if frame else []
         self.viewpoint.offer(offered or [("The flow's coordinates", viewpoint)], viewpoint)
-        self._footer.setVisible(frame is not None)
+        self._footer.setVisible(frame is not None and not self._is_compact)
         self.family.setVisible(session.family is not None)
         self.family.setChecked(session.display.show_family)
         self._degrees.setText(f"{360 * self.anomaly.value() // _STEPS}°")

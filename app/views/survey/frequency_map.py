@@ -6,12 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from ....core.arrays import Floats
 from ....core.survey.results import SurveyResults
 from ...figures.charts.survey_charts import (
-    RESONANCE_ORDER,
-    are_frequencies,
     frequency_chart,
     survey_points,
 )
-from ...figures.shapes.survey_columns import resonance_lines, survey_residuals
+from ...figures.shapes.survey_columns import ResonanceLine, resonance_lines, survey_residuals
 from ...model.wording import residual_text
 from ..widgets.chart_view import ChartPlot
 from ..widgets.layers import RingLayer
@@ -28,7 +26,7 @@ class FrequencyMap(ChartPlot):
         self._chosen = RingLayer(2)
         self.box.addItem(self._chosen, ignoreBounds=True)
         self._axes = ("", "")
-        self._resonances: list[tuple[int, int, int]] = []
+        self._resonances: list[ResonanceLine] = []
         self._subject: object = None
         self._fitted: object = None
         self.clicked.connect(self._choose)
@@ -43,14 +41,13 @@ class FrequencyMap(ChartPlot):
             self.show_chart(None, "Run a survey of the visible seed plane, or open one.")
             return
         self.points = survey_points(results, axes)
-        self.show_chart(frequency_chart(results, axes), keeps_view=True)
+        chart = frequency_chart(results, axes)
+        self.show_chart(chart, keeps_view=True)
+        self._resonances = resonance_lines(results, axes, chart.ranges)
         if self._subject != (results.folder, axes):
             self._subject = (results.folder, axes)
             self._fitted = self.box.viewRange()
             self._chosen.set_points([])
-            self._resonances = [
-                each for each, _ in resonance_lines(are_frequencies(axes), RESONANCE_ORDER)
-            ]
         if self._fitted == self.box.viewRange():
             self.fit()
             self._fitted = self.box.viewRange()
@@ -83,8 +80,8 @@ class FrequencyMap(ChartPlot):
             self.hover_described.emit(f"Click opens row {results.index[row]} ({verdict})")
 
     def _resonance_at(self, point: Floats) -> str:
-        for a, b, n in sorted(self._resonances, key=lambda line: abs(line[0]) + abs(line[1])):
-            if abs(a * point[0] + b * point[1] - n) < 0.6 * np.hypot(*(self.pick_reach() * (a, b))):
-                terms = [f"{k} {axis}" for k, axis in zip((a, b), self._axes, strict=True) if k]
-                return f"    Resonance {' + '.join(terms).replace('+ -', '− ')} = {n}"
+        for line in self._resonances:
+            reach = 0.6 * np.hypot(*(self.pick_reach() * line.multiples))
+            if abs(point @ line.multiples - line.level) < reach:
+                return f"    Resonance {line.name}"
         return ""

@@ -7,9 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from ....core.survey.layout import FREQUENCY
 from ....core.survey.results import SurveyResults
 from ...figures.charts.survey_charts import residual_histogram
-from ...figures.shapes.survey_columns import survey_columns
+from ...figures.shapes.survey_columns import survey_columns, usual_axes
 from ...model.surveyor import Surveyor
 from ...model.workbench import Workbench
 from ...project.session import Change
@@ -141,16 +142,18 @@ class SurveyPanel(QWidget):
         results = self.surveyor.results
         names = list(survey_columns(results)) if results else ["ω1", "ω2"]
         chosen = [choice.value for choice in self.axes]
-        if self._offered != names:
-            self._offered = names
-            chosen = names[:2] if "ω2" in names else names[1::-1]
+        usual = usual_axes(results) if results else ("ω1", "ω2")
+        if self._offered != (names, usual):
+            self._offered = (names, usual)
+            chosen = list(usual)
         for choice, name in zip(self.axes, chosen, strict=True):
-            choice.offer([(each, each) for each in names], name)
+            choice.offer([(each.removeprefix(FREQUENCY), each) for each in names], name)
         self.map.show_results(results, (chosen[0], chosen[1]))
         shading = self.map.chart and self.map.chart.shading
         self.colour_bar.setVisible(shading is not None)
         if shading and shading.limits:
-            self.colour_bar.show_ends(*(f"1e{math.log10(end):.0f}" for end in shading.limits))
+            low, high = (f"1e{math.log10(end):.0f}" for end in shading.limits)
+            self.colour_bar.show_ends(low, high)
 
 
 def _summary(results: SurveyResults) -> str:

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
 from ...drawing.chart import Axis, Chart, Place, Series, Tint
-from ...drawing.raster import Pixels
+from ...drawing.raster import tinted
 from .controls import Text, column
 from .layers import GridLayer, PlaceLayer
 from .plot import small_font
@@ -75,7 +74,7 @@ class ChartPlot(PointerPlot):
         self.series_items.show(series, shading)
 
     def show_tints(self, tints: Sequence[Tint]) -> None:
-        self.tint_layer.set_grids([(_tinted(tint), tint.ranges) for tint in tints])
+        self.tint_layer.set_grids([(tinted(tint, theme()), tint.ranges) for tint in tints])
 
     def show_places(self, places: Sequence[Place]) -> None:
         points = self.placed(np.array([(place.x, place.y) for place in places]).reshape(-1, 2))
@@ -148,8 +147,3 @@ class ChartView(QWidget):
     def show_chart(self, chart: Chart | None, note: str = "") -> None:
         self.plot.show_chart(chart, note)
         self.key.show_chart(chart)
-
-
-def _tinted(tint: Tint) -> Pixels:
-    colours = [QColor(theme().colour(each)).rgba() for each in tint.colours]
-    return np.array([*colours, 0], dtype=np.uint32)[tint.cells]  # -1 takes the last, which is clear

@@ -11,6 +11,7 @@ from PySide6.QtGui import QFont, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from ...drawing.chart import round_step, tick_text
+from ...drawing.raster import Pixels
 from .controls import tooltip
 from .theme import colour_scale, theme, translucent
 
@@ -127,25 +128,32 @@ class Plot(pg.PlotWidget):
 
 
 class ColourBar(QWidget):
-    """The colour scale, with a word at either end."""
+    """A scale of colours so many `pixels` long, with a word at either end."""
 
-    def __init__(self) -> None:
+    def __init__(self, pixels: int = 70) -> None:
         super().__init__()
         self.ends = ("", "")
+        self._pixels = pixels
+        self._colours: Pixels | None = None
         self.setFont(small_font(self))
 
-    def show_ends(self, low: str, high: str) -> None:
+    def show_ends(self, low: str, high: str, colours: Pixels | None = None) -> None:
+        """By default the `colours` are those that shade dots."""
         self.ends = (low, high)
+        self._colours = colours
         metrics = self.fontMetrics()
-        self.setFixedSize(metrics.horizontalAdvance(low + high) + 80, metrics.height())
+        width = metrics.horizontalAdvance(low + high) + self._pixels + 10
+        self.setFixedSize(width, metrics.height())
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        colours = colour_scale() if self._colours is None else self._colours
         with QPainter(self) as painter:
             painter.setPen(translucent(theme().ink, 0.85))
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignLeft, self.ends[0])
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignRight, self.ends[1])
             left = self.fontMetrics().horizontalAdvance(self.ends[0]) + 5
-            painter.drawImage(
-                QRectF(left, 2, 70, self.height() - 4), image_of(colour_scale()[None])
-            )
+            bar = QRectF(left, 2, self._pixels, self.height() - 5)
+            painter.drawImage(bar, image_of(colours[None]))
+            painter.setPen(theme().rule)
+            painter.drawRect(bar)

@@ -11,9 +11,10 @@ from .theme import theme
 
 PICK_PIXELS = 5
 _DRAG_PIXELS = 8
+_PIXELS_A_KEY = 12
 _PIXELS_BETWEEN_STARTS = 22
 _MOST_STARTS = 24
-_PAN_KEYS = {
+_ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
     Qt.Key.Key_Down: (0, -1),
@@ -23,7 +24,10 @@ _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 /
 
 
 class PointerPlot(Plot):
-    """Signals carry points in the plot's coordinates. The wheel zooms, as in any plot."""
+    """Signals carry points in the plot's coordinates. The wheel zooms, as in any plot.
+
+    If it `has_cursor`, the arrow keys move that from `cursor_point`, and Enter clicks there.
+    """
 
     pressed = Signal()
     clicked = Signal(object, object)  # the point, and the keyboard's modifiers
@@ -33,6 +37,11 @@ class PointerPlot(Plot):
     def __init__(self, tip: str = "") -> None:
         super().__init__(tip)
         self.left_drag_pans = False
+        self.has_cursor = False
+        self._cursor = pg.ScatterPlotItem(symbol="+", size=19)
+        self._cursor.setZValue(50)
+        self.box.addItem(self._cursor, ignoreBounds=True)
+        self.cursor_point: Floats | None = None
         self._is_still = False
         self._press: QPointF | None = None
         self._last = QPointF()
@@ -91,6 +100,8 @@ class PointerPlot(Plot):
         if press is None or ev.button() != Qt.MouseButton.LeftButton:
             return
         if not self._is_dragging:
+            self.cursor_point = self.point_at(press)
+            self._cursor.clear()
             self.clicked.emit(self.point_at(press), ev.modifiers())
         elif not self._pans:
             self.dragged.emit(self._along(press, ev.position()))
@@ -107,8 +118,15 @@ class PointerPlot(Plot):
 
     def keyPressEvent(self, ev: QKeyEvent) -> None:
         key = Qt.Key(ev.key())
-        if key in _PAN_KEYS:
-            self.box.translateBy(tuple(0.1 * np.ptp(self.box.viewRange(), axis=1) * _PAN_KEYS[key]))
+        keys = ev.modifiers()
+        if self.has_cursor and key in _ARROWS and not keys & Qt.KeyboardModifier.ControlModifier:
+            pixels = 1 if keys & Qt.KeyboardModifier.ShiftModifier else _PIXELS_A_KEY
+            self._move_cursor(pixels * np.array(_ARROWS[key]))
+        elif self.has_cursor and key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self.pressed.emit()
+            self.clicked.emit(self._move_cursor(np.zeros(2)), Qt.KeyboardModifier.ShiftModifier)
+        elif key in _ARROWS:
+            self.box.translateBy(tuple(0.1 * np.ptp(self.box.viewRange(), axis=1) * _ARROWS[key]))
         elif key in _ZOOM_KEYS:
             self.box.scaleBy((_ZOOM_KEYS[key], _ZOOM_KEYS[key]))
         elif key == Qt.Key.Key_Escape:
@@ -116,6 +134,18 @@ class PointerPlot(Plot):
             self._line.setData([], [])
         else:
             ev.ignore()
+
+    def _move_cursor(self, pixels: Floats) -> Floats:
+        """It begins in the middle, if it is out of view, and stays in view."""
+        low, high = np.transpose(self.box.viewRange())
+        point = self.cursor_point
+        if point is None or not ((low <= point) & (point <= high)).all():
+            point = (low + high) / 2
+        point = np.clip(point + pixels * self.pick_reach() / PICK_PIXELS, low, high)
+        self.cursor_point = point
+        self._cursor.setData(*point[:, None], pen=theme().paper, brush=theme().ink)
+        self.hovered.emit(point, Qt.KeyboardModifier.ShiftModifier)
+        return point
 
     def _is_inside(self, position: QPointF) -> bool:
         return self.box.sceneBoundingRect().contains(self.mapToScene(position.toPoint()))

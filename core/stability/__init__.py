@@ -1,0 +1,1 @@
+"""Which of many starts are regular, without a search of each."""

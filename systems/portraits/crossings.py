@@ -1,0 +1,107 @@
+"""Orbits of the smaller body where they cross the line of the primaries, at one energy."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ..bodies.influence import hill_radius
+from ..three_body.flow import ThreeBodyFlow
+from .among_bodies import BodyPortrait
+from .portrait import Quantity, side_by_side
+
+_LEAST_RADII = 3.0  # of the body, in the usual orbit's radius, which leaves room to be eccentric
+_WIDEST = 0.3  # of the primaries' separation, for a round orbit
+_KEPLERIAN = 0.4  # Hill radii; beyond this, the regular region narrows as the orbit grows
+_TABLE = 200  # radii, between which the one with a given energy is interpolated
+
+
+class _CrossingPortrait(BodyPortrait):
+    """The energy is 2Ω / (1 + e cos f) - v², which is the Jacobi constant when e = 0.
+
+    An upward crossing is on one `side` of the body. `radii` are those of the least, the usual and
+    the greatest round orbit, in Hill radii.
+    """
+
+    surface = "y"
+    body = 1
+    side: ClassVar[float]
+    radii: ClassVar[tuple[float, float, float]]
+
+    def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:
+        radii = self._round_radii()
+        usual = max(self.radii[1] * hill_radius(self.frame.mu), _LEAST_RADII * self.frame.radii[1])
+        low, middle, high = self._round_energies(
+            np.array([radii[-1], min(usual, 0.8 * radii[-1]), radii[0]])
+        ).tolist()
+        decimals = 2 - int(np.floor(np.log10(abs(high - low))))
+        energy = Quantity("jacobi", "C", (min(low, high), max(low, high)))
+        return {energy: round(middle, decimals)} | self._usual_tilt(60.0)
+
+    def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
+        """Out to the orbits that graze the body, either side of the round one."""
+        radii = self._round_radii()[::-1]
+        radius = float(np.interp(self.held["jacobi"], self._round_energies(radii), radii))
+        centre = 1 - self.frame.mu
+        share = min(1.0, _KEPLERIAN * hill_radius(self.frame.mu) / radius) ** 1.5
+        distances = radius * np.array([1 - share, 1 + 1.3 * share])
+        near, far = sorted((centre + self.side * distances).tolist())
+        speed = 2 * share * float(np.sqrt(self.frame.mu / radius))
+        return Quantity("x", "x", (near, far)), Quantity("vx", "vx", (-speed, speed))
+
+    def _points(self, states: Floats) -> Floats:
+        spatial = self.section.lift(states)
+        return side_by_side(spatial[..., 0], spatial[..., 3])
+
+    def _spatial(self, across: Floats, up: Floats) -> Floats:
+        states = np.zeros((*across.shape, 6))
+        states[..., 0] = across
+        states[..., 3] = up
+        speeds = np.sqrt(self._energies(states, 0.0) - self.held["jacobi"])
+        states[..., 4] = speeds * np.cos(np.radians(self._tilt))
+        states[..., 5] = speeds * np.sin(np.radians(self._tilt))
+        return states
+
+    def _measured(self, state: Floats) -> dict[str, float]:
+        spatial = self.section.lift(state)
+        pole = np.cross(spatial[:3] - self.frame.body_states[1, :3], spatial[3:])
+        return {
+            "jacobi": float(self._energies(spatial, float(self.section.start_times(state)))),
+            "tilt": np.degrees(np.arctan2(np.hypot(pole[0], pole[1]), abs(pole[2]))),
+        }
+
+    def _energies(self, states: Floats, anomaly: float) -> Floats:
+        kinetic = np.sum(states[..., 3:] ** 2, axis=-1)
+        potential = ThreeBodyFlow(self.frame).jacobi(states) + kinetic
+        return potential / (1 + self.frame.e * np.cos(anomaly)) - kinetic
+
+    def _round_radii(self) -> Floats:
+        hill = hill_radius(self.frame.mu)
+        greatest = min(self.radii[2] * hill, _WIDEST)
+        least = min(max(self.radii[0] * hill, 1.5 * self.frame.radii[1]), greatest / 2)
+        return np.geomspace(least, greatest, _TABLE)
+
+    def _round_energies(self, radii: Floats) -> Floats:
+        """Roughly: the speed is right for a small circle, and for a large retrograde epicycle."""
+        states = np.zeros((len(radii), 6))
+        states[:, 0] = 1 - self.frame.mu + self.side * radii
+        epicyclic = np.sqrt((1 + radii) / (1 - radii)) - 1
+        circular = np.sqrt(self.frame.mu / (radii * (1 + self.frame.e)) + epicyclic**2)
+        states[:, 4] = circular - self.side * radii
+        return self._energies(states, 0.0)
+
+
+class RetrogradePortrait(_CrossingPortrait):
+    name = "retrograde"
+    title = "Retrograde orbits"
+    about = "Each dot is one crossing of the line of the bodies. The rings surround a round orbit."
+    side = -1.0
+    radii = (0.08, 0.25, 2.5)
+
+
+class ProgradePortrait(_CrossingPortrait):
+    name = "prograde"
+    title = "Prograde orbits"
+    about = RetrogradePortrait.about
+    side = 1.0
+    radii = (0.08, 0.2, 0.42)

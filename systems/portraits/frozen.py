@@ -1,0 +1,160 @@
+"""Tilted orbits of the smaller body: their frozen islands, and their lifetimes."""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, shortened
+from ..bodies.elements import ELEMENT_NAMES
+from ..bodies.frames import RotatingFrame
+from ..bodies.influence import hill_radius
+from .among_bodies import BodyPortrait, rounded
+from .portrait import Box, Quantity, Resonance, side_by_side
+
+KOZAI = "Kozai-Lidov"
+# Semi-major axes, in Hill radii. The usual one is a lunar relay's; few orbits are wider and stay.
+_USUAL_AXIS, _WIDEST_USUAL_AXIS, _WIDEST_AXIS = 0.185, 0.3, 0.45
+_LEAST_RADII = 3.0  # of the body, in the usual semi-major axis, which leaves room to be eccentric
+_FROZEN_SHARE = 0.82  # of the eccentricity that grazes the body, which leaves room for an island
+_FROZEN_COSINE = math.sqrt(3 / 5)  # a frozen orbit has cos i = this times √(1 - e²)
+
+
+def usual_axis(frame: RotatingFrame) -> float:
+    """That of an orbit of the smaller body, in the primaries' separation."""
+    hill = hill_radius(frame.mu)
+    return min(max(_USUAL_AXIS * hill, _LEAST_RADII * frame.radii[1]), _WIDEST_USUAL_AXIS * hill)
+
+
+class FrozenPortrait(BodyPortrait):
+    name = "frozen"
+    title = "Frozen orbits"
+    about = (
+        "Each dot is one apoapsis. Inside either island the periapsis stays over one pole, and "
+        "the orbit lasts."
+    )
+    surface = "apoapsis"
+    body = 1
+
+    def resonances(self, box: Box) -> list[Resonance]:
+        square = 1 - abs(self.held["kozai"]) / _FROZEN_COSINE
+        if square <= 0:
+            return []
+        return [Resonance(KOZAI, np.array([[0.0, sign * math.sqrt(square)]])) for sign in (1, -1)]
+
+    def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:
+        if not self.is_spatial:
+            raise InputError("frozen orbits are tilted, so they need er3bp-spatial")
+        hill = hill_radius(self.frame.mu)
+        axis = usual_axis(self.frame)
+        ecc = _FROZEN_SHARE * max(0.0, 1 - self.frame.radii[1] / axis)
+        least = min(1.2 * self.frame.radii[1], axis / 2)
+        return {
+            self._axis_quantity(least, _WIDEST_AXIS * hill): rounded(axis * self.unit, 3),
+            Quantity("kozai", "√(1−e²) cos i", (-1.0, 1.0)): round(
+                _FROZEN_COSINE * (1 - ecc**2), 2
+            ),
+        }
+
+    def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
+        """As far as there are orbits that clear the body."""
+        grazing = 1 - self.frame.radii[1] * self.unit / max(self.held["a_km"], 1e-300)
+        upright = math.sqrt(max(0.0, 1 - self.held["kozai"] ** 2))
+        reach = 1.08 * max(0.05, min(grazing, upright))
+        ends = (-reach, reach)
+        return Quantity("e_cos", "e cos ω", ends), Quantity("e_sin", "e sin ω", ends)
+
+    def _points(self, states: Floats) -> Floats:
+        _, ecc, _, _, argument, _ = self._elements(states)
+        return side_by_side(ecc * np.cos(np.radians(argument)), ecc * np.sin(np.radians(argument)))
+
+    def _spatial(self, across: Floats, up: Floats) -> Floats:
+        ecc = np.hypot(across, up)
+        i = np.degrees(np.arccos(self.held["kozai"] / np.sqrt(1 - ecc**2)))
+        argument = np.degrees(np.arctan2(up, across))
+        return self._with_elements(self.held["a_km"], ecc, i, 0.0, argument, 180.0)
+
+    def _measured(self, state: Floats) -> dict[str, float]:
+        axis, ecc, i, *_ = self._elements(state)
+        return {"a_km": axis, "kozai": np.sqrt(1 - ecc**2) * np.cos(np.radians(i))}
+
+
+class ElementPortrait(BodyPortrait):
+    """Over any two elements, holding the other four."""
+
+    name = "lifetimes"
+    title = "Lifetimes"
+    about = "Over two elements, the shading says how long each orbit lasts."
+    surface = "z"
+    body = 1
+    has_rings = False  # its axes are not one degree of freedom, so orbits would cross
+
+    def resonances(self, box: Box) -> list[Resonance]:
+        if "a_km" in self.axes:
+            return self._mean_motions(self.axes.index("a_km"), box)
+        if set(self.axes) != {"ecc", "i"} or not self.body:
+            return []
+        ecc = np.linspace(0, 1, 200)
+        i = np.degrees(np.arccos(_FROZEN_COSINE * np.sqrt(1 - ecc**2)))
+        order = [0, 1] if self.axes[0] == "ecc" else [1, 0]
+        return [Resonance(KOZAI, side_by_side(ecc, own)[:, order]) for own in (i, 180 - i)]
+
+    def over(self, axes: tuple[str, str], state: Floats) -> Self:
+        """Other axes. It holds what it did, and the `state`'s values of its former axes."""
+        assert self.system is not None
+        portrait = type(self)(self.system, axes=axes).through(state)
+        return portrait.holding({name: v for name, v in self.held.items() if name not in axes})
+
+    @property
+    def elements(self) -> dict[Quantity, float]:
+        """All six, with their usual values."""
+        if self.body:
+            widest = _WIDEST_AXIS * hill_radius(self.frame.mu)
+            axis = usual_axis(self.frame)
+        else:
+            widest = 0.9  # beyond which an orbit meets the smaller body
+            axis = widest / 2
+        least = min(self.frame.radii[self.body], axis / 2)
+        return {
+            self._axis_quantity(least, widest): rounded(axis * self.unit, 3),
+            Quantity("ecc", "eccentricity", (0.0, 0.9)): 0.0,
+            Quantity("i", "inclination (°)", (0.0, 180.0)): 0.0,
+            Quantity("node", "node (°)", (0.0, 360.0), 360.0): 0.0,
+            Quantity("argument", "argument (°)", (0.0, 360.0), 360.0): 90.0,
+            Quantity("anomaly", "anomaly (°)", (0.0, 360.0), 360.0): 180.0,
+        }
+
+    def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:
+        names = [side.name for side in self._sides(axes)]
+        return {each: value for each, value in self.elements.items() if each.name not in names}
+
+    def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
+        known = {each.name: each for each in self.elements if self.is_spatial or each.name != "i"}
+        across, up = axes or (("ecc", "i") if self.is_spatial else ("a_km", "ecc"))
+        for name in (across, up):
+            if name not in known or across == up:
+                raise InputError(
+                    f"the axes must be two of {', '.join(known)}, not {shortened(name)}"
+                )
+        return known[across], known[up]
+
+    def _points(self, states: Floats) -> Floats:
+        columns = dict(zip(ELEMENT_NAMES, self._elements(states), strict=True))
+        return side_by_side(*(columns[name] for name in self.axes))
+
+    def _spatial(self, across: Floats, up: Floats) -> Floats:
+        given = self.held | dict(zip(self.axes, (across, up), strict=True))
+        if not self.is_spatial:
+            given["i"] = 0.0 if self.held["i"] < 90 else 180.0
+        return self._with_elements(*(given[name] for name in ELEMENT_NAMES))
+
+    def _measured(self, state: Floats) -> dict[str, float]:
+        return dict(zip(ELEMENT_NAMES, self._elements(state).tolist(), strict=True))
+
+
+class LargerElementPortrait(ElementPortrait):
+    name = "lifetimes-larger"
+    title = "Lifetimes about the larger body"
+    is_offered = False
+    body = 0

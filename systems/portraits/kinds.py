@@ -1,0 +1,72 @@
+"""The portraits by name, and the one that suits an orbit."""
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, shortened
+from ..base import BaseSystem
+from ..bodies.elements import Elements
+from ..bodies.influence import hill_radius
+from ..bodies.osculating import about_body, mass_of, orbited_body
+from ..three_body.elliptic import Er3bp, stroboscopic
+from ..three_body.return_map import Er3bpReturn
+from .among_bodies import BodyPortrait
+from .crossings import ProgradePortrait, RetrogradePortrait
+from .frozen import ElementPortrait, FrozenPortrait, LargerElementPortrait
+from .resonant import ResonancePortrait, TrojanPortrait
+
+PORTRAITS: dict[str, type[BodyPortrait]] = {
+    kind.name: kind
+    for kind in (
+        FrozenPortrait,
+        RetrogradePortrait,
+        ProgradePortrait,
+        ResonancePortrait,
+        TrojanPortrait,
+        ElementPortrait,
+        LargerElementPortrait,
+    )
+}
+ELEMENT_PORTRAITS = (LargerElementPortrait, ElementPortrait)  # by their body
+_TILTED = 35.0  # degrees from the plane; the frozen islands open a little beyond
+_CO_ORBITAL = 0.15  # the most by which a Trojan's semi-major axis differs from the pair's
+
+
+def portrait_kind(name: object) -> type[BodyPortrait]:
+    if not isinstance(name, str) or name not in PORTRAITS:
+        raise InputError(f"unknown portrait {shortened(name)}; choose from {', '.join(PORTRAITS)}")
+    return PORTRAITS[name]
+
+
+def on_portrait(system: BaseSystem, start: Floats) -> tuple[BodyPortrait, Floats] | None:
+    """The portrait that suits an orbit of the ER3BP, and the start as a state of its map."""
+    if isinstance(system, Er3bpReturn):
+        system, start = stroboscopic(system, start)
+    if not isinstance(system, Er3bp) or not 0 < system.model.mu <= 0.5:
+        return None
+    if (kind := _suited(system, system.to_spatial(start))) is None:
+        return None
+    if kind.surface is not None:
+        start = np.append(start, system.model.f0 % (2 * np.pi))
+    return kind(kind.map_for(system)).through(start), start
+
+
+def _suited(system: Er3bp, state: Floats) -> type[BodyPortrait] | None:
+    frame = system.frame
+    body = orbited_body(frame, state, system.model.f0)
+    with np.errstate(all="ignore"):
+        orbit = Elements.of(about_body(frame, state, system.model.f0, body), mass_of(frame, body))
+    offset = state[:3] - frame.body_states[1, :3]
+    is_retrograde = np.cross(offset, state[3:])[2] < 0
+    if body and _TILTED < orbit.i < 180 - _TILTED:
+        return FrozenPortrait
+    if body:
+        return RetrogradePortrait if is_retrograde else ProgradePortrait
+    # A large retrograde orbit is not bound to the smaller body, but still goes round it.
+    if is_retrograde and np.linalg.norm(offset) < RetrogradePortrait.radii[2] * hill_radius(
+        frame.mu
+    ):
+        return RetrogradePortrait
+    if abs(orbit.a_km - 1) < _CO_ORBITAL:
+        return TrojanPortrait
+    return ResonancePortrait if 0 < orbit.a_km < 1 and orbit.i < 90 else None

@@ -1,0 +1,148 @@
+"""A portrait's stability map, made in passes: first finer, and then from longer orbits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...core.arrays import Flags, Floats, Integers
+from ...core.stability.regimes import UNKNOWN, Regime, Stabilities
+from .portrait import Box, Portrait, cell_centres
+
+
+@dataclass(frozen=True)
+class Pass:
+    """Cells a side, or 0 for as many as before; and iterates a start.
+
+    It is left out if it would take more than its `seconds`; a finer grid is costed whole.
+    """
+
+    size: int
+    length: int
+    seconds: float
+
+
+# The last is as long as most searches, so that few of them meet an end that the map did not.
+PASSES = (
+    Pass(16, 64, np.inf),
+    Pass(32, 128, 600),
+    Pass(64, 256, 240),
+    Pass(128, 256, 240),
+    Pass(256, 256, 6),
+    Pass(0, 1024, 120),
+    Pass(0, 4096, 240),
+    Pass(0, 16_384, 480),
+)
+# For a picture that somebody waits for.
+QUICK_PASSES = (
+    *PASSES[:2],
+    Pass(64, 256, 40),
+    Pass(128, 256, 30),
+    Pass(256, 256, 6),
+    Pass(0, 1024, 10),
+)
+_WHOLE_SECONDS = 20.0  # a dearer refinement is of the regions' edges only
+_EVERY_REGULAR_UNTIL = 1024  # iterates; from then on, only the doubtful starts are followed further
+_SETTLED_MEGNO = (1.7, 2.1)  # a regular start outside this range is still in doubt
+_SECONDS_A_JOB = 0.2
+_FEWEST_CELLS = 4  # which fill the lanes of the three-body kernel
+_FIRST_CELLS = 64
+
+
+class RefinedMap:
+    """`found[x, y]` over a `box`. A cell shows its parent's values until it has its own."""
+
+    def __init__(self, portrait: Portrait, box: Box, passes: Sequence[Pass] = PASSES) -> None:
+        self.portrait = portrait
+        self.box = box
+        self.length = PASSES[0].length
+        self.found = Stabilities.unknown(PASSES[0].size, PASSES[0].size)
+        self.finished_size = 1
+        self.passes_left = list(passes[1:])
+        self._costs: list[float] = []  # seconds an iterate, job by job
+        self._cells_out = 0
+        self._affordable = _FIRST_CELLS
+        self._plan(np.ones(self.found.regimes.shape, dtype=bool))
+        self._advance()
+
+    @property
+    def size(self) -> int:
+        return len(self.found.regimes)
+
+    @property
+    def is_finished(self) -> bool:
+        return not (len(self.pending) or self._cells_out)
+
+    @property
+    def is_deepening(self) -> bool:
+        return not any(each.size for each in self.passes_left) and self.finished_size == self.size
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.size == PASSES[0].size and not self.is_finished
+
+    def take(self) -> tuple[Integers, Floats]:
+        """The next cells to follow for `length` iterates, and their starts."""
+        cells, self.pending = np.split(self.pending, [max(_FEWEST_CELLS, self._affordable)])
+        self._cells_out += len(cells)
+        return cells, self.starts[cells]
+
+    def record(self, cells: Integers, found: Stabilities, seconds: float) -> None:
+        self.found.put(cells, found)
+        self._cells_out -= len(cells)
+        seconds = max(seconds, 1e-4)
+        self._costs.append(seconds / max(float(found.iterates.sum()), len(cells)))
+        # The next cells may last far longer than these did.
+        self._affordable = int(len(cells) * min(_SECONDS_A_JOB / seconds, 4))
+        self._advance()
+
+    def put_back(self, cells: Integers) -> None:
+        self._cells_out -= len(cells)
+        self.pending = np.concatenate([cells, self.pending])
+
+    def abandon(self) -> None:
+        self.pending = self.pending[:0]
+        self.passes_left = []
+        self._cells_out = 0
+
+    def _advance(self) -> None:
+        while self.is_finished and self.passes_left:
+            self.finished_size = self.size
+            self._begin(self.passes_left.pop(0))
+
+    def _begin(self, step: Pass) -> None:
+        # The first job may have paid for compilation.
+        cost = step.length * (float(np.median(self._costs[-8:])) if self._costs else 0.0)
+        regimes = self.found.regimes
+        is_edge = np.ptp(sliding_window_view(np.pad(regimes, 1, "edge"), (3, 3)), axis=(2, 3)) > 0
+        parts = step.size // self.size or 1
+        if step.size:
+            lasted = np.where(regimes < Regime.ESCAPED, 1.0, self.found.iterates / step.length)
+            seconds = cost * parts**2 * lasted[regimes != UNKNOWN].sum()
+            wanted = is_edge | (seconds < _WHOLE_SECONDS) | (self.size == PASSES[0].size)
+        else:
+            chaos = self.found.chaos
+            is_doubtful = is_edge | (chaos < _SETTLED_MEGNO[0]) | (chaos > _SETTLED_MEGNO[1])
+            is_open = is_doubtful | (step.length <= _EVERY_REGULAR_UNTIL)
+            wanted = is_open & (regimes == Regime.REGULAR)
+            seconds = cost * wanted.sum()
+        if seconds > step.seconds:
+            return
+        self.length = step.length
+        self._affordable = int(_SECONDS_A_JOB / cost) if cost else _FIRST_CELLS
+        self.found = Stabilities(*(_divided(each, parts) for each in self.found.arrays))
+        self._plan(_divided(wanted, parts))
+
+    def _plan(self, wanted: Flags) -> None:
+        """Queue the wanted cells that exist, from the middle of the view outwards."""
+        self.starts = self.portrait.states(cell_centres(self.box, self.size).reshape(-1, 2))
+        exists = self.portrait.exist(self.starts)
+        self.found.regimes.reshape(-1)[~exists] = UNKNOWN
+        cells = np.flatnonzero(wanted.ravel() & exists)
+        offsets = np.array(np.divmod(cells, self.size)) - (self.size - 1) / 2
+        self.pending = cells[np.argsort(np.hypot(*offsets))]
+
+
+def _divided(cells: np.ndarray, parts: int) -> np.ndarray:
+    return cells.repeat(parts, axis=0).repeat(parts, axis=1)
