@@ -1,15 +1,19 @@
-"""How many seeded clicks give a torus: inside a libration section's rim, and in the regular regions
-of each preset's section as the window first shows it.
+"""How soon each portrait shows, and how many seeded clicks on it give a torus.
 
-    python benchmarks/clicks.py [PRESET...] [--count 50] [--workers 2]
+    python benchmarks/clicks.py [NAME[,PARAMETER=VALUE]...]... [--count 50] [--workers 2]
 
-A click counts if its torus is verified within three seconds on one core.
+A name is a portrait's, a preset's, or L1 for that libration section. Clicks fall at random where
+the window's finished stability map says regular. One counts if a torus is verified within three
+seconds on one core, and still stands when the search ends or has had those seconds.
 """
 
 import argparse
+import math
 import os
 import sys
+import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -17,51 +21,116 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import torusscope as ts
 from report import print_table
-from torusscope.app.project.plane import SeedPlane, overview
-from torusscope.app.project.space import Space
-from torusscope.core.search.classify.regimes import classify_starts
-from torusscope.core.stability.regimes import Regime
+from torusscope.app.model.portraits import GALLERY
+from torusscope.core.events import Improved
+from torusscope.core.stability.regimes import Regime, stabilities
 from torusscope.systems.mission.libration.outlines import encloses
+from torusscope.systems.portraits.refinement import RefinedMap
+from torusscope.systems.portraits.rings import spread_rings
 from torusscope.systems.presets import preset_names
 
-CANDIDATES, LENGTH, BUDGET = 12, 256, 3.0  # the first is for each click wanted
+BUDGET = 3.0
+RINGS = 6  # by which a portrait is recognisable
+COLUMNS = ["Portrait", "Six rings (s)", "Tori", "Median (s)", "The others", "R_WB: tori, others"]
 
 
-def in_regular_regions(name: str, count: int) -> list[str]:
-    preset, random = ts.load_preset(name), np.random.default_rng(0)
-    system, space = preset.system, Space.of_system(preset.system)
-    view = overview(space, preset.axes, system.orbit(preset.state, 1000).states)
-    points = random.uniform(*np.transpose(view.ranges), (CANDIDATES * count, 2))
-    starts, regular = SeedPlane(space, preset.axes, preset.state).states(points), []
-    for block in np.array_split(starts, CANDIDATES):
-        if len(regular) < count:
-            regular += list(block[classify_starts(system, block, LENGTH) == Regime.REGULAR])
-    settings = ts.Settings(tolerance=1e-4, time_budget=BUDGET)
-    return [ts.find_torus(system, start, settings).status.value for start in regular[:count]]
+def regular_points(picture: ts.PhasePortrait, count: int) -> list[np.ndarray]:
+    """Of the map's last pass, only the cells that are hit are computed."""
+    grid, random = RefinedMap(picture.portrait, picture.box), np.random.default_rng(0)
+    while grid.passes_left:
+        cells, starts = grid.take()
+        began = time.process_time()
+        found = stabilities(picture.system, starts, grid.length)
+        grid.record(cells, found, time.process_time() - began)
+    points = []
+    while len(points) < count:
+        shares = random.random((8 * grid.size, 2))
+        cells = np.ravel_multi_index((shares * grid.size).astype(int).T, (grid.size, grid.size))
+        hits = np.flatnonzero(grid.found.regimes.flat[cells] == Regime.REGULAR)
+        hits = hits[: count - len(points)]
+        if len(due := np.intersect1d(cells[hits], grid.pending)):
+            grid.found.put(due, stabilities(picture.system, grid.starts[due], grid.length))
+            grid.pending = np.setdiff1d(grid.pending, due)
+        hits = hits[grid.found.regimes.flat[cells[hits]] == Regime.REGULAR]
+        fresh = np.array(picture.box)[:, 0] + shares[hits] * np.ptp(picture.box, axis=1)
+        points += list(fresh[picture.portrait.exist(picture.portrait.states(fresh))])
+    return points
 
 
-def inside_the_rim(count: int) -> list[str]:
+def timed(search: Callable) -> tuple[ts.Outcome, float]:
+    """With the seconds to its first torus; infinite if it ends with none."""
+    began, times = time.perf_counter(), []
+
+    def hear(event: object) -> None:
+        if isinstance(event, Improved):
+            times.append(time.perf_counter() - began)
+
+    outcome = search(hear)
+    seconds = min(times, default=time.perf_counter() - began)
+    return outcome, seconds if outcome.torus and seconds <= BUDGET else math.inf
+
+
+def seconds_to_rings(picture: ts.PhasePortrait) -> str:
+    if not picture.portrait.has_rings:
+        return ""
+    began = time.perf_counter()
+    for changes in spread_rings(picture.portrait, picture.box, 2000):
+        if max(changes) + 1 >= RINGS:
+            break
+    return f"{time.perf_counter() - began:.2f}"
+
+
+def on_portrait(name: str, count: int) -> tuple[str, list]:
+    name, *words = name.split(",")
+    picture = ts.phase_portrait(name, **dict(word.split("=") for word in words))
+    starts = [picture.start(*point) for point in regular_points(picture, count)]
+    settings = ts.Settings(time_budget=BUDGET)
+    ts.find_torus(picture.system, starts[0], settings)  # which loads the compiled code
+    return seconds_to_rings(picture), [
+        timed(lambda hear, x=x: ts.find_torus(picture.system, x, settings, progress=hear))
+        for x in starts
+    ]
+
+
+def inside_the_rim(count: int) -> tuple[str, list]:
     section, random = ts.libration_section("L1", 3.15), np.random.default_rng(0)
     box = section.rim[:, :2].min(axis=0), section.rim[:, :2].max(axis=0)
     points = [p for p in random.uniform(*box, (3 * count, 2)) if encloses(section.rim, p)]
-    return [section.find(point).status.value for point in points[:count]]
+    return "", [timed(lambda _, point=point: section.find(point)) for point in points[:count]]
+
+
+def birkhoff_text(outcomes: list[ts.Outcome]) -> str:
+    """The median of the last weighted Birkhoff residuals, with that of the orbits' lengths."""
+    last = [
+        x.history["weighted_birkhoff"][-1] for x in outcomes if "weighted_birkhoff" in x.history
+    ]
+    length, residual = np.median(last, axis=0) if last else (0, 0)
+    return f"{residual:.0e} at {length:.0f}" if last else "none"
 
 
 def row(name: str, count: int) -> list[str]:
-    verdicts = Counter(inside_the_rim(count) if name == "L1" else in_regular_regions(name, count))
-    others = ", ".join(f"{n} {status}" for status, n in verdicts.items() if status != "torus")
-    print(name, dict(verdicts), file=sys.stderr, flush=True)  # the whole takes a quarter of an hour
-    return [name, f"{verdicts['torus']} of {verdicts.total()}", others]
+    rings, clicks = inside_the_rim(count) if name == "L1" else on_portrait(name, count)
+    tori = [outcome for outcome, seconds in clicks if seconds <= BUDGET]
+    others = [outcome for outcome, seconds in clicks if seconds > BUDGET]
+    verdicts = Counter("late" if outcome.torus else outcome.status.value for outcome in others)
+    median = np.median([seconds for _, seconds in clicks])
+    unresolved = [outcome for outcome in others if outcome.status == "unresolved"]
+    cells = [name, rings, f"{len(tori)} of {len(clicks)}"]
+    cells.append(f"{median:.2f}" if median <= BUDGET else f"over {BUDGET:g}")
+    cells.append(", ".join(f"{n} {status}" for status, n in verdicts.most_common()))
+    cells.append(f"{birkhoff_text(tori)}, {birkhoff_text(unresolved)}")
+    print(cells, file=sys.stderr, flush=True)  # the whole takes half an hour
+    return cells
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("presets", nargs="*")
+    parser.add_argument("names", nargs="*")
     parser.add_argument("--count", type=int, default=50)
     parser.add_argument("--workers", type=int, default=2)
     given = parser.parse_args()
-    every = ["L1", *(name for name in preset_names() if not ts.load_preset(name).options)]
-    names = given.presets or every
+    presets = (name for name in preset_names() if not ts.load_preset(name).family)
+    names = given.names or list(dict.fromkeys(["L1", *GALLERY, *presets]))
     with ProcessPoolExecutor(given.workers) as pool:
         rows = list(pool.map(row, names, [given.count] * len(names)))
-    print_table("Clicks", ["Section", "Tori", "Others"], rows)
+    print_table("Clicks", COLUMNS, rows)

@@ -47,7 +47,8 @@ class Measured:
 
     `size` is the trajectory length for rre and weighted_birkhoff, the number of peaks for
     log_posterior, the number of Newton's steps for segment, and the number of modes for the rest.
-    The name guess repeats each value of segment with which a step of the continuation begins.
+    Two more names mark values of segment by repeating them: guess, with which a step of the
+    continuation begins, and check, which is measured between the points that were fitted.
     """
 
     name: str

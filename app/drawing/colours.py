@@ -62,7 +62,7 @@ LIGHT = Theme(
 DARK = Theme(
     window="#24272d", paper="#15171b", button="#31353d", ink="#e6e8ec", faint="#9aa2ae",
     rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
-    regular="#0f2a40", chaotic="#382d17", escaped="#1d241c", collided="#261f2c",
-    deep_regular="#24618f", deep_chaotic="#7d5f1a", deep_escaped="#5c7d50", deep_collided="#9a72b3",
+    regular="#12344f", chaotic="#403316", escaped="#1d241c", collided="#261f2c",
+    deep_regular="#2b6fa3", deep_chaotic="#9a7420", deep_escaped="#5c7d50", deep_collided="#9a72b3",
     forbidden="#3a3e45", unstable="#ff8fa3", stable="#b3a6ff", highlight="#ffd166",
 )  # fmt: skip

@@ -5,11 +5,9 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...systems.portraits.among_bodies import BodyPortrait
-from ...systems.portraits.kinds import PORTRAITS, on_portrait
+from ...systems.portraits.kinds import PORTRAITS, has_portraits, on_portrait, on_stroboscope
 from ...systems.portraits.portrait import cell_centres
 from ...systems.registry import make_system
-from ...systems.three_body.elliptic import Er3bp, stroboscopic
-from ...systems.three_body.return_map import Er3bpReturn
 from ..project.plane import Projection, default_projection
 from ..project.space import Space
 from .workbench import Workbench
@@ -44,8 +42,8 @@ def begin_map(bench: Workbench) -> None:
     was_elsewhere = session.display.task != "section"
     bench.set_task("section")
     clicked = [o for o in session.orbits if not (o.around or o.path)]
-    has_portrait = any(view.portrait for view in session.projections)
-    if not (was_elsewhere and isinstance(session.space.system, Er3bp)) or has_portrait:
+    is_on_one = any(view.portrait for view in session.projections)
+    if not (was_elsewhere and has_portraits(session.space.system)) or is_on_one:
         return
     if not clicked:
         open_from_gallery(bench, next(iter(GALLERY)))
@@ -61,9 +59,7 @@ def set_stroboscopic(bench: Workbench, is_on: bool) -> None:
     orbit = None if orbit is None or orbit.around or orbit.path else orbit
     start = orbit.start if orbit else session.seed
     if is_on:
-        system, start = (
-            stroboscopic(system, start) if isinstance(system, Er3bpReturn) else (system, start)
-        )
+        system, start = on_stroboscope(system, start)
         space = Space.of_system(system)
         view = default_projection(space, ("x", "y"))
     elif (placed := on_portrait(system, start)) and placed[0].system:

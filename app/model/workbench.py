@@ -42,6 +42,7 @@ from .tasks.searches import Searches
 from .tasks.stability_map import StabilityMaps
 from .tasks.tracer import Tracer
 
+_FRAMED_STATES = 128  # fewer may show only one side of an orbit
 Fit = Callable[[Space, tuple[str, str], Floats], Projection]
 
 
@@ -494,7 +495,11 @@ class Workbench:
             self._to_frame = None
         elif orbit.around and orbit.is_pending:
             return
-        elif len(orbit.states) > 1 or not orbit.can_grow or orbit.space.system is None:
+        elif (
+            len(orbit.states) >= min(_FRAMED_STATES, self.session.points_wanted)
+            or not orbit.can_grow
+            or orbit.space.system is None
+        ):
             self._to_frame = None
             self.frame([orbit], overview)
             self._framed = (orbit, list(self.session.projections))

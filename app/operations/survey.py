@@ -10,8 +10,9 @@ from ...core.files.atomic import PathLike
 from ...core.settings import Settings
 from ...core.survey.backends import backend_for
 from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
-from ...core.survey.plan import Assessment, SurveyPlan
+from ...core.survey.plan import SurveyPlan
 from ...core.survey.run import Tally, run_plan
+from ...core.survey.search_job import Assessment
 from ...core.system import System, check_section
 from ...systems.base import BaseSystem
 from ...systems.mission.keeping.options import KeepOptions

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
-from ...systems.bodies.osculating import orbited_body
-from ...systems.portraits.kinds import ELEMENT_PORTRAITS, on_portrait, portrait_kind
+from ...systems.portraits.kinds import (
+    has_portraits,
+    on_portrait,
+    over_elements,
+    portrait_kind,
+)
 from ...systems.portraits.portrait import Box, CoordinatePortrait, Portrait
-from ...systems.three_body.elliptic import Er3bp
-from ...systems.three_body.return_map import Er3bpReturn
 from ..drawing.chart import Range
 from ..drawing.scene import near_places
 from .orbit import Orbit
@@ -62,13 +64,10 @@ def suited_view(space: Space, start: Floats) -> Projection | None:
 def element_view(
     space: Space, start: Floats, axes: tuple[str, str] | None = None
 ) -> Projection | None:
-    """Over two elements about the body that the `start` orbits; None if the space has none."""
-    system = space.system
-    if not isinstance(system, Er3bp | Er3bpReturn) or not 0 < system.frame.mu <= 0.5:
+    """None if the space has no elements."""
+    if not has_portraits(space.system):
         return None
-    section = system.section
-    body = orbited_body(system.frame, section.lift(start), float(section.start_times(start)))
-    portrait = ELEMENT_PORTRAITS[body](system, axes=axes).through(start)
+    portrait = over_elements(space.system, start, axes)
     return Projection.of(portrait, portrait.box)
 
 

@@ -12,10 +12,9 @@ from ...core.stability.regimes import Stabilities, stabilities
 from ...core.torus import Torus
 from ...core.trajectory import OrbitBatch
 from ...systems.base import BaseSystem
+from ...systems.portraits.kinds import has_portraits, on_stroboscope
 from ...systems.portraits.portrait import Box, Portrait
 from ...systems.portraits.rings import spread_rings
-from ...systems.three_body.elliptic import stroboscopic
-from ...systems.three_body.return_map import Er3bpReturn
 from .process import Context
 
 
@@ -25,11 +24,11 @@ def search(context: Context, system: BaseSystem, start: Floats, settings: Settin
     outcome = find_torus(
         system, start, settings, progress=context.report, should_stop=context.should_stop
     )
-    if not (outcome.needs_other_section and isinstance(system, Er3bpReturn)):
+    if not (outcome.needs_other_section and has_portraits(system)):
         return outcome
     # The stroboscopic map knows the other surfaces, and offers one that has a torus.
-    own = replace(settings, section=system.section_name, about=system.parameters.get("about"))
-    other = find_torus(*stroboscopic(system, start), own, should_stop=context.should_stop)
+    own = replace(settings, section=outcome.section, about=system.parameters.get("about"))
+    other = find_torus(*on_stroboscope(system, start), own, should_stop=context.should_stop)
     if other.instead:
         return replace(outcome, message=other.message, instead=other.instead)
     is_ended = other.status is not Status.UNRESOLVED and other.torus is None

@@ -53,12 +53,12 @@ class WorkBudget:
             raise result
         return result
 
-    def report(self, gap: float, is_guess: bool = False) -> None:
-        """The largest gap between segments, at one more step. A guess begins a new correction."""
+    def report(self, gap: float, mark: str = "") -> None:
+        """The largest gap between segments, at one more step. `events` explains a `mark`."""
         self.steps += 1
         if not self.is_silent:
-            if is_guess:
-                self.tracker.measure("guess", self.steps, gap)
+            if mark:
+                self.tracker.measure(mark, self.steps, gap)
             self.tracker.measure("segment", self.steps, gap)
 
     def _charge(self, seconds: float) -> None:

@@ -75,7 +75,7 @@ def _corrected(
             break
         borders = _borders(mesh, holds_turn)
         rows, columns = mesh.shape
-        budget.report(float(np.abs(gaps).max()), is_guess=step == 0)
+        budget.report(float(np.abs(gaps).max()), "" if step else "guess")
         budget.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
         stretch = 0.0
         if rows == 1 or columns == 1 or rows * columns <= _MOST_DENSE_POINTS:

@@ -116,7 +116,7 @@ class _Search:
             tolerance = settings.tolerance or DEFAULT_TOLERANCE
             mesh = polish(mesh, tolerance, budget, bool(settings.rotation))
         with nullcontext() if budget.stopped else tracker.stage(NewtonStage.VERIFY):
-            budget.report(mesh.error)
+            budget.report(mesh.error, "check")
             return torus_outcome(mesh, self._loop, self._system, settings, bool(budget.stopped))
 
     def _show(self, mesh: TorusMesh) -> None:

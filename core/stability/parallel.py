@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..survey.backends import Backend
-from ..survey.plan import Finding, WorkerJob
+from ..survey.jobs import Finding, WorkerJob
 from ..system import System
 from .regimes import Stabilities, stabilities
 

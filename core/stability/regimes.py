@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..flow import Section, frame_with_units
 from ..search.classify.evidence import NUDGE, nudged
-from ..system import System, section_of
+from ..system import ReturnMap, System, section_of
 from ..trajectory import Fate
 
 # MEGNO tends to 2 on a torus, and overshoots that for a while beside a separatrix.
@@ -65,7 +65,7 @@ def stabilities(
     """Of each row of `starts`, followed for `length` iterates or else for so many `days`."""
     section = section_of(system)
     if section is not None and hasattr(section.flow, "separations"):
-        return _in_flow(section, starts, length, days)
+        return _in_flow(section, starts, _iterate_spans(system, section, starts), length, days)
     days_an_iterate = np.nan
     if section is not None and (frame := frame_with_units(section.flow)):
         days_an_iterate = frame.days(np.nanmedian(section.return_times(starts[:_TIMED_STARTS])))
@@ -88,14 +88,19 @@ def mean_megno(logarithms: Floats) -> Floats:
     return 2 * excess / np.maximum(is_known.sum(axis=-1), 1)
 
 
+def _iterate_spans(system: System, section: Section, starts: Floats) -> Floats:
+    """An orbit that does not return soon ends, so any span does for it."""
+    if isinstance(system, ReturnMap):  # whose starts may be off the surface, and so nearer a return
+        starts = system.orbits(starts, 2).states[:, 1]
+    return np.nan_to_num(section.return_times(starts), nan=2 * np.pi)
+
+
 def _in_flow(
-    section: Section, starts: Floats, length: int | None, days: float | None
+    section: Section, starts: Floats, laps: Floats, length: int | None, days: float | None
 ) -> Stabilities:
     """By the flow's own `separations`, which need far fewer digits than its map has."""
     frame = frame_with_units(section.flow)
     times = section.start_times(starts)
-    # An orbit that does not return soon ends, so any long span does for it.
-    laps = np.nan_to_num(section.return_times(starts), nan=2 * np.pi)
     spans = frame.span(days, times) if frame and days else laps * (length or 0)
     follow = getattr(section.flow, "separations")  # noqa: B009 - it is no part of the protocol
     fates, lasted, logarithms = follow(section.lift(starts), times, spans, _SAMPLES)

@@ -11,8 +11,8 @@ from typing import Any
 
 from ..errors import InputError, shortened, whole_number
 from ..numerics.cores import usable_cores
+from .jobs import Finding, WorkerJob
 from .layout import FAILED, WORKERS_DIED
-from .plan import Finding, WorkerJob
 from .processes import SearchProcesses
 
 MAX_WORKERS = 256

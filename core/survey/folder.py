@@ -22,8 +22,9 @@ from ..formats.tables.csv_file import csv_line
 from ..settings import Settings
 from ..version import VERSION
 from . import layout
+from .jobs import Finding
 from .layout import FAILED, LOCK, MANIFEST, RESULTS, TORI
-from .plan import Finding, SurveyPlan
+from .plan import SurveyPlan
 from .results import read_survey, stored_rows
 
 _MAX_MESSAGE = 600

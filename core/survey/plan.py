@@ -1,81 +1,15 @@
 """What a survey computes: each seed in each system."""
 
-import math
-import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Protocol
+from typing import Any
 
 from ..arrays import Floats
-from ..errors import InputError
 from ..settings import Settings
 from ..system import Sectioned, System, digest, fingerprint_of, frequency_names_of, measures_of
-from ..torus import Torus
 from ..version import VERSION
-from .layout import FAILED, FREQUENCY, VARIABLE_SETTINGS
-
-STARTED = "started"  # what a worker says once it has loaded a job
-
-
-class Assessment(Protocol):
-    """Further columns of a survey, which it computes from each torus. It may add a `remark`."""
-
-    measures: ClassVar[tuple[str, ...]]
-
-    def __call__(self, torus: Torus) -> dict[str, Any]: ...
-
-    def to_dict(self) -> dict[str, Any]:
-        """Its options, which a resumed survey must repeat."""
-        ...
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class WorkerJob:
-    """All that a worker needs. It is abandoned after `time_limit` seconds."""
-
-    time_limit: float = math.inf
-    version: str = VERSION
-
-    def run(self) -> "Finding | InputError":
-        """In the worker. An error ends the whole work."""
-        raise NotImplementedError
-
-    def pickled(self) -> bytes:
-        try:
-            return pickle.dumps(self)
-        except Exception as error:
-            raise InputError(
-                f"the system cannot be pickled for a worker ({error}); "
-                "define its class and functions at the top level of a module"
-            ) from None
-
-
-@dataclass(frozen=True, eq=False)
-class SurveyJob(WorkerJob):
-    """The search of one orbit."""
-
-    system: System
-    start: Floats
-    settings: Settings
-    assessment: Assessment | None = None
-
-    def run(self) -> "Finding | InputError":
-        from .worker import search  # which only workers need
-
-        return search(self)
-
-
-@dataclass(frozen=True, eq=False)
-class Finding:
-    """The cells of a job's row, and its torus file if it has one."""
-
-    cells: dict[str, Any]
-    torus_file: bytes | None = None
-
-    @property
-    def is_lost(self) -> bool:
-        """Whether its worker vanished, so that not even the time taken is known."""
-        return self.cells["status"] == FAILED and "seconds" not in self.cells
+from .layout import FREQUENCY, VARIABLE_SETTINGS
+from .search_job import Assessment, SurveyJob
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,8 +17,8 @@ from functools import partial
 from ..errors import InputError
 from ..outcome import Status
 from ..version import VERSION
+from .jobs import STARTED, Finding, WorkerJob
 from .layout import FAILED
-from .plan import STARTED, Finding, WorkerJob
 
 _ONE_THREAD = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")), "1"

@@ -11,7 +11,8 @@ from itertools import chain, islice
 from ..files.atomic import PathLike
 from .backends import Backend
 from .folder import SurveyFolder, open_folder
-from .plan import Finding, SurveyPlan
+from .jobs import Finding
+from .plan import SurveyPlan
 
 _POLL_SECONDS = 0.1
 _JOBS_A_SLOT = 3

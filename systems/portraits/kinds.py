@@ -1,5 +1,7 @@
 """The portraits by name, and the one that suits an orbit."""
 
+from typing import TypeGuard
+
 import numpy as np
 
 from ...core.arrays import Floats
@@ -38,12 +40,32 @@ def portrait_kind(name: object) -> type[BodyPortrait]:
     return PORTRAITS[name]
 
 
+def has_portraits(system: BaseSystem | None) -> TypeGuard[Er3bp | Er3bpReturn]:
+    return isinstance(system, Er3bp | Er3bpReturn) and 0 < system.frame.mu <= 0.5
+
+
+def on_stroboscope(system: BaseSystem, start: Floats) -> tuple[Er3bp, Floats]:
+    """An orbit of the ER3BP on the map of whole revolutions, from the start's own anomaly."""
+    if isinstance(system, Er3bpReturn):
+        return stroboscopic(system, start)
+    assert isinstance(system, Er3bp)
+    return system, start
+
+
+def over_elements(
+    system: Er3bp | Er3bpReturn, start: Floats, axes: tuple[str, str] | None = None
+) -> ElementPortrait:
+    """Those about the body that the `start` orbits."""
+    section = system.section
+    body = orbited_body(system.frame, section.lift(start), float(section.start_times(start)))
+    return ELEMENT_PORTRAITS[body](system, axes=axes).through(start)
+
+
 def on_portrait(system: BaseSystem, start: Floats) -> tuple[BodyPortrait, Floats] | None:
     """The portrait that suits an orbit of the ER3BP, and the start as a state of its map."""
-    if isinstance(system, Er3bpReturn):
-        system, start = stroboscopic(system, start)
-    if not isinstance(system, Er3bp) or not 0 < system.model.mu <= 0.5:
+    if not has_portraits(system):
         return None
+    system, start = on_stroboscope(system, start)
     if (kind := _suited(system, system.to_spatial(start))) is None:
         return None
     if kind.surface is not None:

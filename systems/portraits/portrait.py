@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Flags, Floats
 from ...core.errors import InputError, finite_number, shortened
 from ..base import MAX_COORDINATE, BaseSystem
+from ..bodies.frames import frame_of
 
 Ends = tuple[float, float]
 Box = tuple[Ends, Ends]
@@ -45,7 +46,7 @@ class Portrait(ABC):
     """
 
     name: ClassVar[str] = ""
-    has_rings: ClassVar[bool] = True
+    has_rings = True
     system: BaseSystem | None
     sides: tuple[Quantity, Quantity]
     holdable: tuple[Quantity, ...]
@@ -151,6 +152,8 @@ class CoordinatePortrait(Portrait):
         self.held = {coordinates[index].name: float(seed[index]) for index in others}
         self._origin = seed.copy()
         self._origin[self.free] = 0.0
+        # Among bodies, each start of such a plane has another energy, and its orbits are confetti.
+        self.has_rings = not (others and system and frame_of(system))
         self._coordinates = coordinates
         self._solver = np.linalg.pinv(weights[:, self.free])
 

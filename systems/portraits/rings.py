@@ -22,7 +22,7 @@ _SPACED_DOTS = 2000  # of a ring, which are enough to keep the next away
 # Starts are tried in rounds, so that the first rings come soon. Later ones find small islands.
 _ROUNDS = (48, 96, 192, 384, 768)
 _TRIAL_LENGTH = 128
-_CONFIRMING_LENGTH = 1024  # or a weakly chaotic orbit would smear the picture
+_CONFIRMING_LENGTH = 2048  # or a weakly chaotic orbit would smear the picture
 _BESIDE_CHAOS = 0.04  # of the view; so near a start that failed that test, none is tried
 # A map that takes longer an iterate is sketched with short orbits, which then grow together.
 _SLOW_SECONDS = 1e-4

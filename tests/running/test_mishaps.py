@@ -10,8 +10,8 @@ from cli.commands import wait_until
 from torusscope import InputError, Settings, make_system
 from torusscope.core.files import atomic
 from torusscope.core.numerics import compile_cache, compiled
-from torusscope.core.survey.plan import SurveyJob
 from torusscope.core.survey.processes import SearchProcesses
+from torusscope.core.survey.search_job import SurveyJob
 
 
 @pytest.mark.parametrize(("refusals", "kept"), [(3, b"new"), (99, b"old")])

@@ -19,7 +19,7 @@ from survey.surveys import (
     verdicts,
     waiting_processes,
 )
-from torusscope import InputError, load_map, run_survey
+from torusscope import InputError, load_map, make_system, run_survey, stability_map
 from torusscope.core.survey import backends
 
 pytestmark = pytest.mark.slow
@@ -107,3 +107,12 @@ def test_an_absent_scheduler_is_one_line(capsys, tmp_path, monkeypatch):
         flags = ("--preset", "chaotic", "--random", 2, "-o", tmp_path / "out")
         for address in (f"127.0.0.1:{reserved.getsockname()[1]}", "no-such-scheme://127.0.0.1"):
             assert "cannot reach" in refusal(capsys, "survey", *flags, "--scheduler", address)
+
+
+def test_a_stability_map_on_a_cluster_is_that_of_local_workers(cluster):
+    grid = {"x1": (0, 1, 12), "y1": (0, 1, 12)}
+    system = make_system("standard-map", k=1.2)
+    remote = stability_map(system, grid, scheduler=cluster[0])
+    local = stability_map(system, grid, workers=1)
+    assert set(remote.fate.ravel()) == {"regular", "chaotic"}
+    assert (remote.chaos == local.chaos).all()

@@ -6,8 +6,9 @@ from contextlib import nullcontext
 import pytest
 from survey.surveys import SEEDS, SETTINGS, SYSTEM, assert_complete
 from torusscope.core.survey.backends import Backend
+from torusscope.core.survey.jobs import Finding
 from torusscope.core.survey.layout import WORKERS_DIED
-from torusscope.core.survey.plan import Finding, SurveyPlan
+from torusscope.core.survey.plan import SurveyPlan
 from torusscope.core.survey.run import run_plan
 
 

@@ -8,9 +8,8 @@ import pytest
 from reference_values import REFERENCE
 from scipy.integrate import solve_ivp
 from torusscope import load_preset, make_system
-from torusscope.core.search.classify.regimes import classify_starts
 from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
-from torusscope.core.stability.regimes import Regime
+from torusscope.core.stability.regimes import Regime, stabilities
 from torusscope.core.trajectory import Fate
 from torusscope.systems.three_body import tableau
 from torusscope.systems.three_body.integrator import integrate_with_steps
@@ -144,7 +143,7 @@ def test_the_stability_map_tells_the_regimes_apart():
     trojan = load_preset("trojan")
     starts = [trojan.state, [1.5, 0, 1, 0], [0.3, 0, 0, -0.3]]
     expected = [Regime.REGULAR, Regime.ESCAPED, Regime.COLLIDED]
-    assert classify_starts(trojan.system, starts).tolist() == expected
+    assert stabilities(trojan.system, np.array(starts), 256).regimes.tolist() == expected
     regular, chaotic = load_preset("weakly-coupled"), load_preset("chaotic")
-    found = classify_starts(regular.system, [regular.state, chaotic.state], 1000)
+    found = stabilities(regular.system, np.array([regular.state, chaotic.state]), 1000).regimes
     assert found.tolist() == [Regime.REGULAR, Regime.CHAOTIC]

@@ -58,7 +58,7 @@ def open_window(qtbot, pool, tmp_path, monkeypatch):
         if not (tmp_path / "home" / "window.ini").exists():
             window.resize(1366, 720)
             window.docks.arrange()
-        window.session.set_display(show_map=False, points=500)
+        window.session.set_display(show_map=False, show_rings=False, points=500)
         window.show()
         driver = Driver(qtbot, window)
         driver.focus()

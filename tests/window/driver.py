@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTabBar
 from torusscope.app.project.plane import default_projection, suggested_axes
 from torusscope.app.project.session import Project
 from torusscope.app.project.space import Space
+from torusscope.systems.presets import load_preset
 from torusscope.systems.registry import make_system
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -148,6 +149,9 @@ class Driver:
         assert action.isEnabled()
         menu.popup(self.window.mapToGlobal(QPoint(50, 50)))
         QTest.mouseClick(menu, LEFT, NO_KEYS, menu.actionGeometry(action).center())
+
+    def preset(self, name):
+        self.menu(load_preset(name).title)
 
     def click_cell(self, table, row, column=2, keys=NO_KEYS):
         index = table.model().index(row, column)

@@ -5,14 +5,9 @@ import pytest
 from torusscope.app.workers.pool import Lane
 
 
-@pytest.fixture(autouse=True)
-def without_backdrop(user, monkeypatch):
-    monkeypatch.setattr(user.bench.backdrop, "fill", lambda: None)
-
-
 @pytest.mark.slow
 def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
-    user.menu("trojan")
+    user.preset("trojan")
     user.finish()
 
     def follow_the_advice(dialog):
@@ -29,8 +24,10 @@ def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
 
 @pytest.mark.slow
 def test_the_real_sky_is_reported_drawn_and_remembered(user, tmp_path):
-    user.menu("dro-small")
-    user.finish()
+    user.preset("dro-small")
+    user.settle()
+    user.push(user.window.section.bar.stroboscopic)
+    orbit = user.finish()
     said = set()
 
     def export(dialog):
@@ -60,5 +57,5 @@ def test_the_real_sky_is_reported_drawn_and_remembered(user, tmp_path):
     assert not (tmp_path / "long.oem").exists()
     user.wait(lambda: len(user.window.space_view.canvas.scene.strokes) > 1)
     strokes = {stroke.name: stroke.points for stroke in user.window.space_view.canvas.scene.strokes}
-    sky, torus = strokes["In the real sky"], strokes["dro-small"]
+    sky, torus = strokes["In the real sky"], strokes[orbit.name]
     assert np.linalg.norm(sky[:, None] - torus[::5], axis=2).min(axis=1).max() < 0.005

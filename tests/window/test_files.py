@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
-from torusscope.app.figures.shapes.survey_columns import resonance_lines
 from torusscope.app.operations.export.torus import FORMATS
 from torusscope.app.views.widgets.file_dialogs import Answer
 from torusscope.core.torus import Torus
@@ -27,7 +26,7 @@ CATALOGUE = """Id,x0,y0,z0,vx0,vy0,vz0,Period,Stability index
 
 
 def test_every_format_is_exported_with_its_options(user, tmp_path):
-    user.menu("trojan")
+    user.preset("trojan")
     torus = user.finish().torus
     options = {".csv": {"points": 5, "units": "km"}, ".oem": {"epoch": "2031-02-03T04:05:06"}}
     for ending in FORMATS.keys() - {".flight"}:  # the Sun and Jupiter have no real sky here
@@ -238,7 +237,10 @@ def test_a_survey_of_the_view_is_run_shown_clicked_and_reopened(user, open_windo
     assert (results.starts[:, [1, 3]] == [0.0, 0.293]).all()
     tori = np.flatnonzero(results.status == "torus")
     assert len(tori) >= 12 and counted(panel.histogram, "R_KAM") == len(tori)
-    assert np.array_equal(panel.map.points[tori], results.omega[tori, :2])
+    named = np.column_stack([results.measures[f"frequency_{name}"] for name in ("x1", "x2")])
+    assert np.array_equal(panel.map.points[tori], named[tori])
+    lines = {place.name: place for place in panel.map.place_layer.places}
+    assert lines["x1 − 2x2 = 0"].x == pytest.approx(2 * lines["x1 − 2x2 = 0"].y)
 
     views, orbit = list(user.session.projections), click_survey_point(user, tori[0])
     assert orbit.torus.rotation_vector == pytest.approx(results.omega[tori[0], :2], abs=2e-3)
@@ -252,11 +254,3 @@ def test_a_survey_of_the_view_is_run_shown_clicked_and_reopened(user, open_windo
     other.choose(other.window.survey_panel.axes[1], "start y1")
     assert np.array_equal(click_survey_point(other, tori[1]).start, results.starts[tori[1]])
     assert other.session.space == user.session.space
-
-
-def test_resonance_lines_are_those_of_the_fundamental_square():
-    lines = dict(resonance_lines((True, True), 2))
-    assert lines.keys() == {(1, 0, 0), (0, 1, 0), (2, 0, 1), (0, 2, 1), (1, -1, 0)}
-    for (a, b, n), (xs, ys) in resonance_lines((True, True), 7):
-        assert a * np.array(xs) + b * np.array(ys) == pytest.approx([n, n])
-    assert {n / b for (_, b, n), _ in resonance_lines((False, True), 4)} == {0, 1 / 4, 1 / 3, 1 / 2}

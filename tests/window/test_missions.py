@@ -77,7 +77,7 @@ def test_a_returning_user_is_back_where_they_were(open_window):
     again = open_window()
     again.begin()
     assert again.window.libration.shown.point == "L2"
-    again.menu("stellarator")
+    again.preset("stellarator")
     again.finish()
     again.window.close()
     last = open_window()
@@ -90,7 +90,7 @@ def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_windo
     user = open_window()
     panel, session = user.window.family_panel, user.session
     user.begin()
-    user.menu("l2-quasi-halo")
+    user.preset("l2-quasi-halo")
     user.finish()
     user.fill(panel.value, 6.5624)  # it does not inherit the 3000 km
     nrho = user.finish()
@@ -119,7 +119,7 @@ def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user = open_window()
     window, panel = user.window, user.window.keeping_panel
     user.begin()
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     user.finish()
     user.menu("Keep")
     user.studied()
@@ -149,7 +149,7 @@ def test_a_transfer_is_sought_chosen_kept_and_taken_into_the_sky(open_window, tm
     user = open_window()
     window, panel, planner = user.window, user.window.transfer_panel, user.window.planner
     user.begin()
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     user.finish()
     user.menu("Transfer")
     user.settle()
@@ -232,7 +232,7 @@ def test_a_chaotic_orbits_dot_does_not_steal_a_click_in_a_regular_region(user):
 
 @pytest.mark.slow
 def test_export_starts_from_the_study_and_its_timeline_shows_the_burns(user, tmp_path):
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     user.finish()
     QTest.mouseClick(tool(user, "Keep"), LEFT)
     editors = user.window.keeping_panel.flight.form.editors
@@ -268,7 +268,7 @@ def test_a_transfer_between_unlike_ends_loses_nothing_and_moves_nothing(open_win
     assert choice.name == "l1-halo-north" and choice.member.jacobi == pytest.approx(3.15, abs=0.003)
     assert "around the ringed member" in window.family_panel.message.text()
 
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     nrho = user.finish()
     QTest.mouseClick(tool(user, "Transfer"), LEFT)
     user.session.select([nrho, clicked])
@@ -296,7 +296,7 @@ def test_a_transfer_between_unlike_ends_loses_nothing_and_moves_nothing(open_win
 
 
 def test_the_familys_plot_keeps_its_size_and_a_saved_space_its_zoom(user):
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     user.finish()
     panel, canvas = user.window.family_panel, user.window.space_view.canvas
     places = panel.plot.geometry(), panel.value.mapTo(panel, panel.value.pos())

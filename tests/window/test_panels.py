@@ -24,12 +24,15 @@ def column(table, heading):
 
 def test_the_panel_follows_each_stage_of_the_papers_method(user):
     panel, seen = user.window.search_panel, set()
-    assert not panel.settings.isVisible()
+    assert not panel.settings.isVisible() and not panel.plots.isVisible()
     user.push(panel.settings_section.toggle)
     user.choose(panel.settings.general.editors["method"], "rre")
     user.session.listen(Change.PROGRESS, lambda: seen.add(user.session.current.progress.stage))
     orbit = user.launch(0.3, 0.62)
 
+    assert "errors fall" in panel.convergence.key.text() and not panel.plots.isVisible()
+    user.push(panel.details.toggle)
+    user.settle()
     assert orbit.torus.metadata["settings"]["method"] == "rre" and seen >= set(Stage)
     assert all(name.text().startswith("✓") and time.text() for name, time in panel.stages.values())
     assert f"{orbit.torus.rotation_vector[0]:.12f}" in panel.facts["ω"].text()
@@ -69,7 +72,8 @@ def test_a_verdict_without_a_torus_gives_a_remedy_and_nothing_to_export(user):
     user.show_system("standard-map", [0.5, 0.0], k=6)
     user.launch(0.45, 0.1)
     assert user.window.search_panel.headline.text() == "Chaotic: no torus"
-    assert "regular region" in user.window.search_panel.message.text()
+    assert "try another start" in user.window.search_panel.message.text()
+    assert "in chaos it stalls" in user.window.search_panel.convergence.key.text()
     assert not user.window.menus.actions["Export…"].isEnabled()
 
 
@@ -157,7 +161,7 @@ def test_results_stay_with_the_parameters_that_made_them(user):
 
 
 def test_the_torus_view_turns_and_shows_every_island(user):
-    user.menu("island-chain")
+    user.preset("island-chain")
     orbit, view = user.finish(), user.window.torus_view
     assert orbit.torus.period == 2 and len(set(view.canvas.scene.tones)) == 2
     before = view.canvas.grab().toImage()
@@ -192,14 +196,16 @@ def test_a_three_torus_is_sliced_along_a_chosen_angle(user):
 
 
 def test_the_flow_and_the_summary_of_a_three_body_torus(user):
-    user.menu("trojan")
+    user.preset("trojan")
     user.finish()
     view, mission = user.window.space_view, user.window.mission_panel
     assert user.window.system_panel.named_set.currentText() == "sun-jupiter"
 
     def path():
         strokes = view.canvas.scene.strokes
-        return next((stroke.points for stroke in strokes if stroke.name == "trojan"), None)
+        return next(
+            (stroke.points for stroke in strokes if stroke.name == "Trojan of Jupiter"), None
+        )
 
     user.wait(lambda: path() is not None)
     bodies = {body.name: body.position for body in view.canvas.scene.bodies}

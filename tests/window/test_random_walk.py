@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -18,6 +18,7 @@ from window.driver import LEFT, NO_KEYS
 
 WIDTH, HEIGHT = 1366, 768
 TEXTS = ("", "0", "1", "3.15", "7", "100", "-1", "1e99", "x", "max", "earth:200", "2031-01-01")
+KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Left, Qt.Key.Key_Space, Qt.Key.Key_Plus, Qt.Key.Key_Minus)
 ASKING = ("Quit", "New project", "Save", "Manual", "Mouse and keys", "About Torusscope", "Rename")
 
 
@@ -50,6 +51,7 @@ def act(user, random):
             plot = one_of(plots)
             at = QPoint(*(random.random(2) * plot.size().toTuple()).astype(int).tolist())
             QTest.mouseClick(plot, LEFT, NO_KEYS, at)
+            QTest.keyClick(plot.parent(), one_of(KEYS))
     elif kind == 3 and (fields := shown(window, QLineEdit)):
         user.fill(one_of(fields), one_of(TEXTS), confirm=False)
         QTest.keyClick(window.focusWidget() or window, "\r")
@@ -85,13 +87,18 @@ def off_screen(window):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0])
-def test_a_random_walk_through_the_window(open_window, seed):
+@pytest.mark.parametrize(("seed", "task"), [(0, None), (1, "section")])
+def test_a_random_walk_through_the_window(open_window, seed, task):
+    """With a `task`, it keeps going back to that."""
     user, random, done = open_window(), np.random.default_rng(seed), []
     window, session = user.window, user.session
     window.resize(WIDTH, HEIGHT - 40)
     user.begin()
-    for _ in range(300):
+    for step in range(300):
+        if task and step % 12 == 0:
+            window.set_task(task)
+            window.section.bar.chooser.click()
+            random.choice(list(window.section.bar.gallery.buttons.values())).click()
         done.append(act(user, random))
         QTest.qWait(int(random.choice([1, 20, 150])))
         catch_up(window)

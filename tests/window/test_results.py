@@ -38,7 +38,7 @@ def reopened(user, path):
 
 
 def test_a_repeat_that_finds_nothing_keeps_the_torus(user, tmp_path):
-    user.menu("weakly-coupled")
+    user.preset("weakly-coupled")
     orbit, panel = user.finish(), user.window.search_panel
     torus = orbit.torus
     assert panel.results.isHidden()
@@ -104,7 +104,6 @@ def test_a_file_is_drawn_from_its_torus_although_its_start_leaves_it(user, tmp_p
     torus = Torus(rotation, np.c_[[-1, 0, 1]], terms, metadata)
     torus.save(tmp_path / "unstable.npz")
     user.session.set_display(points=50_000)
-    user.bench.backdrop.fill = lambda: None
     orbit = open_file(user, tmp_path / "unstable.npz")
     angles = np.arange(10_000) * rotation
     assert orbit.states[::2] == pytest.approx(torus.states(angles), abs=1e-9)
@@ -120,7 +119,6 @@ def twist(user, tmp_path):
     `old.npz` is the same as the first release wrote it.
     """
     path = tmp_path / "twist.py"
-    user.bench.backdrop.fill = lambda: None
 
     def load(squeeze):
         path.write_text(TWIST.replace("1.0", str(squeeze)))

@@ -34,7 +34,7 @@ def test_the_section_keeps_its_limits_and_is_light_in_any_theme(user, tmp_path):
 
 @pytest.mark.slow
 def test_a_residual_and_a_familys_member_are_where_their_axes_say(user, tmp_path):
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     orbit = user.finish()
     save(user, "Search plots", tmp_path / "search.svg")
     figure = SvgFigure(tmp_path / "search.svg")
@@ -45,7 +45,7 @@ def test_a_residual_and_a_familys_member_are_where_their_axes_say(user, tmp_path
 
 @pytest.mark.slow
 def test_a_hidden_view_is_saved_and_the_space_view_keeps_its_camera(user, tmp_path):
-    user.menu("l1-lissajous")
+    user.preset("l1-lissajous")
     user.finish()
     user.wait(lambda: user.bench.track_of(user.session.current))
     view = user.window.space_view

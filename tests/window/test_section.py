@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from torusscope.app.drawing.raster import rasterise
 from torusscope.app.project.session import Change
+from torusscope.app.views.widgets.pointer_plot import PICK_PIXELS
 from torusscope.app.views.widgets.theme import theme
 from torusscope.core.stability.regimes import Regime
 from window.driver import CTRL, LEFT, NO_KEYS, RIGHT, SHIFT, plotted
@@ -27,17 +28,31 @@ def test_a_click_launches_the_state_that_the_hover_announced(user):
     assert float(user.window.seed_panel.fields["y1"].text()) == orbit.start[2]
 
 
-def test_a_click_near_an_orbit_selects_it_and_shift_launches_anyway(user):
+def test_a_click_starts_an_orbit_unless_it_is_on_a_marker_or_the_selection(user):
     first, second = user.launch(0.3, 0.62), user.launch(0.3, 0.22)
-    x, _, y, _ = first.states[40]
-    assert f"Click selects {first.name} (torus)" in user.hover(x, y + PIXEL)
+    assert f"Click selects {first.name} (torus)" in user.hover(0.3, 0.62 + PIXEL)
     found = first.outcome
-    user.click(x, y + PIXEL)
+    user.click(0.3, 0.62 + PIXEL)
     assert user.session.selection == [first] and first.outcome is found
+    user.click(*first.states[40, [0, 2]])
     user.click(*second.states[9, [0, 2]], CTRL)
     assert user.session.selection == [first, second] and len(user.session.orbits) == 2
-    user.click(x, y, SHIFT)
-    assert len(user.session.orbits) == 3
+    user.click(0.3, 0.62, SHIFT)
+    user.click(*second.states[9, [0, 2]])
+    assert len(user.session.orbits) == 4
+    assert user.session.current.start[[0, 2]] == pytest.approx(second.states[9, [0, 2]], abs=PIXEL)
+
+
+def test_the_keys_move_the_start_and_launch_it(user):
+    user.launch(0.3, 0.62)
+    pixel = user.view().plot.pick_reach() / PICK_PIXELS
+    for keys in ("Right", "Right", "Shift+Down", "Return"):
+        user.press(keys)
+    expected = user.session.orbits[0].start[[0, 2]] + pixel * [24, -1]
+    assert user.finish().start[[0, 2]] == pytest.approx(expected)
+    assert user.session.projections[0].ranges == ((0, 1), (0, 1))
+    user.press("Ctrl+Right")
+    assert user.session.projections[0].ranges[0] == pytest.approx((0.1, 1.1))
 
 
 def test_dragging_launches_a_line_and_escape_drops_it(user):
@@ -110,7 +125,7 @@ def test_four_views_share_the_selection_and_each_has_its_own_plane(user):
     user.click(0.4, 0.8, view=1)
     second = user.finish()
     assert second.start == pytest.approx([0.3, 0.4, 0.62, 0.8], abs=3 * PIXEL)
-    user.click(*first.states[5, [1, 3]], view=1)
+    user.click(0.3, 0.62)
     user.settle()
     for view in user.window.section.views:
         x = plotted(view.plot, first.name)[:, 0]
@@ -185,14 +200,18 @@ def test_the_stability_map_refines_and_follows_the_view(user):
     user.press("Ctrl+Shift+M")
     user.wait(lambda: sizes and sizes[-1] >= 64)
     user.settle()
-    assert sizes[0] == 8 and sizes == sorted(sizes)
+    assert sizes[0] == 16 and sizes == sorted(sizes)
     # The map's elliptic fixed point is at x = 0, and its hyperbolic one at x = 1/2.
-    assert user.colour_at(0.02, 0.02).name() == theme().regular
-    assert user.colour_at(0.5, 0.02).name() == theme().chaotic
-    assert all(user.window.section.legend.entries[r.name.lower()].isVisible() for r in Regime)
+    assert user.colour_at(0.03, 0.03).name() == theme().regular
+    assert user.colour_at(0.5, 0.03).red() > user.colour_at(0.5, 0.03).blue() + 30
+    assert "regular over" in user.hover(0.03, 0.03) and "chaotic over" in user.hover(0.5, 0.03)
+    legend = user.window.section.legend.entries
+    assert [name for name, entry in legend.items() if entry.isVisible()] == ["regular", "chaotic"]
+    assert {"0/1", "1/3"} <= {place.name for place in user.view().plot.place_layer.places}
 
     user.scroll(user.view().plot.viewport(), user.pixel(0.5, 0.0), 3)
-    user.wait(lambda: maps.layers[0][-1].ranges == user.session.projections[0].ranges)
+    user.wait(lambda: maps.layers[0][-1].box == user.session.projections[0].ranges)
+    assert maps.at(0, np.array([0.5, 0.03])).regimes == Regime.CHAOTIC  # it is never left blank
     user.fill(user.window.system_panel.fields["k"], 0.2, confirm=False)
     QTest.keyClick(user.window.system_panel.fields["k"], Qt.Key.Key_Return)
     assert not maps.layers
@@ -203,12 +222,20 @@ def test_a_stuck_stability_map_does_not_delay_a_click(user, gated_map):
     user.wait(lambda: user.bench.maps.jobs)
     user.click(0.3, 0.0)
     user.wait(lambda: user.session.current.verdict == "torus")
-    assert user.bench.maps.layers[0][-1].size == 8
+    assert user.bench.maps.layers[0][-1].size == 16
+
+
+def test_a_stuck_search_does_not_starve_the_stability_map(user, gated_map):
+    user.view().plot.box.setRange(xRange=(-1, 1), yRange=(-1, 1), padding=0)
+    user.click(0.8, 0.0)
+    user.view().plot.box.setRange(xRange=(-0.3, 0.3), yRange=(-0.3, 0.3), padding=0)
+    user.press("Ctrl+Shift+M")
+    user.wait(lambda: any(grids[-1].size > 16 for grids in user.bench.maps.layers.values()))
+    assert user.session.current.verdict == "running"
 
 
 def test_the_classic_section_shades_and_refuses_its_forbidden_region(user):
     user.choose(user.window.system_panel.system, "cr3bp-section")
-    user.bench.backdrop.cancel()
     assert user.view().caption.text().strip() == "a click fixes the whole state"
     assert user.colour_at(0.7, 1.5).name() == theme().forbidden
     assert user.colour_at(0.2, 1.0).name() == theme().paper

@@ -83,7 +83,7 @@ def test_newtons_settings_on_a_planar_start_give_a_spatial_torus_that_ctrl_r_rep
 
 
 def test_what_works_instead_is_one_click_away_and_is_saved(user, tmp_path):
-    user.menu("nrho-9-2")
+    user.preset("nrho-9-2")
     user.finish()
     user.fill(user.window.family_panel.amplitude, 3000)
     failed = user.finish()

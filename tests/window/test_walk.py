@@ -64,10 +64,12 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     assert session.orbits == [orbit] and len(orbit.traced) == 1
     assert side.headline.text() == "Invariant 2-torus" and list(side.stages) == list(NewtonStage)
     assert all(name.text().startswith("✓") for name, _ in side.stages.values())
-    (gaps,) = (
-        plotted(plot, "Gap between segments")[:, 1] for plot in side.plots.residuals.values()
-    )
+    gaps = plotted(side.convergence.plot, "Gap between segments")[:, 1]
     assert gaps[0] > -5 and gaps[-1] < -10
+    names = ("A step begins", "Checked at new points")
+    marked = np.concatenate([plotted(side.convergence.plot, name)[:, 0] for name in names])
+    rises = 2 + np.flatnonzero(np.diff(gaps) > 2)  # steps count from 1
+    assert len(rises) > 1 and set(rises) <= set(marked)
 
     user.push(side.manifolds.buttons["unstable"])
     user.wait(lambda: "Perilune" in side.figures and orbit.curves)

@@ -39,7 +39,7 @@ RESIDUAL_PANELS = {
 }
 
 
-_GUESS = "A step of the continuation begins"
+_NEWTON_MARKS = {"guess": ("A step begins", "ink"), "check": ("Checked at new points", "warning")}
 # What the search is at, the last stage first, with what its plot shows.
 _CONVERGENCE = {
     "Each step of the continuation opens gaps, and Newton's method closes them.": RESIDUAL_PANELS[
@@ -82,13 +82,18 @@ def residual_chart(panel: ResidualPanel, history: History, colours: Iterator[str
         shape = "s" if series else "o"
         # A search that starts again from a smaller size begins a new line.
         is_first = np.diff(points[:, 0], prepend=np.inf) <= 0
-        guesses = [size for size, _ in history.get("guess", ())] if name == "segment" else []
-        is_guess = np.isin(points[:, 0], guesses)
-        pieces = np.split(points, np.flatnonzero(is_first | is_guess)[1:])
+        marks = {
+            mark: np.isin(points[:, 0], [size for size, _ in history.get(mark, ())])
+            for mark in (_NEWTON_MARKS if name == "segment" else ())
+        }
+        is_first = np.any([is_first, *marks.values()], axis=0)
+        pieces = np.split(points, np.flatnonzero(is_first)[1:])
         series.append(Series("line", joined(pieces), colour=colour))
         series.append(Series("marks", points, symbol or panel.up.title, colour, 0.8, symbol=shape))
-        if is_guess.any():
-            series.append(Series("marks", points[is_guess], _GUESS, "ink", 1.5, symbol="ring"))
+        for mark, is_marked in marks.items():
+            label, tone = _NEWTON_MARKS[mark]
+            if is_marked.any():
+                series.append(Series("marks", points[is_marked], label, tone, 1.5, symbol="ring"))
     return Chart(panel.across, panel.up, tuple(series))
 
 

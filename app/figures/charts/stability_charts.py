@@ -86,7 +86,7 @@ def named_resonances(
 
 def ring_series(points: Sequence[Floats]) -> list[Series]:
     return [
-        Series("dots", own, "Other orbits, a colour each", colour, 0.7, _RING_OPACITY)
+        Series("dots", own, "Other orbits, a colour each", colour, 0.8, _RING_OPACITY)
         for own, colour in zip(points, cycle(COLOURS[1:]))
     ]
 

@@ -8,6 +8,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.trajectory import Fate, OrbitBatch
 from ...project.orbit import Orbit
+from ...project.result import Activity
 from ...project.session import Change, Session
 from ...workers import jobs
 from ...workers.pool import Lane, Pool, PoolJob
@@ -38,7 +39,9 @@ class Tracer:
             return
         session = self._session
         wanted = self._session.points_wanted
-        short = [o for o in session.shown_orbits() if o.can_grow and len(o.states) < wanted]
+        # A running search brings its own states.
+        idle = (o for o in session.shown_orbits() if o.activity is not Activity.RUNNING)
+        short = [o for o in idle if o.can_grow and len(o.states) < wanted]
         self._is_stale = False
         if session.space.system is None or not short:
             return

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget, QWidgetAction
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget, QWidgetAction
 
 from ....systems.bodies.primaries import PRIMARIES, primaries_with
 from ....systems.portraits.among_bodies import BodyPortrait
+from ....systems.portraits.kinds import has_portraits
 from ....systems.portraits.portrait import Quantity
-from ....systems.three_body.elliptic import Er3bp
 from ...model.portraits import GALLERY, open_from_gallery, open_portrait, set_stroboscopic
 from ...model.workbench import Workbench
 from ...project.session import Change
@@ -94,6 +94,8 @@ class PortraitBar(QWidget):
         self.more = toggle("More", lambda: None, "The system, the seed, slices and further views")
         self.sliders = [HeldSlider(bench) for _ in range(_MOST_SLIDERS)]
         choices = row(self.chooser, self.pair, self.stroboscopic, None, self.table, self.more)
+        # In a narrow section it is squeezed, and does not widen the window.
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setLayout(column(choices, row(*self.sliders, spacing=14), margin=2, spacing=2))
         watch(self, self._session, Change.SPACE | Change.VIEWS | Change.SEED, self._refresh)
 
@@ -112,7 +114,7 @@ class PortraitBar(QWidget):
             pairs = [("-".join(each.bodies), each.name) for each in PRIMARIES.values()]
             own = [] if pair else [(f"mu = {space.frame.mu:.6g}", None)]
             self.pair.offer([*own, *pairs], pair and pair.name)
-        self.stroboscopic.setVisible(space.is_return_map or isinstance(space.system, Er3bp))
+        self.stroboscopic.setVisible(has_portraits(space.system))
         self.stroboscopic.setChecked(not (first.name or space.is_return_map))
         is_offered = portrait.name or (space.system and len(portrait.held) <= _MOST_COORDINATES)
         held = portrait.holdable if is_offered else ()

@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QFrame
 from ....core.arrays import Floats
 from ....systems.bodies.elements import ELEMENT_NAMES
 from ....systems.portraits.frozen import ElementPortrait
-from ....systems.three_body.elliptic import Er3bp
-from ....systems.three_body.return_map import Er3bpReturn
+from ....systems.portraits.kinds import has_portraits
 from ...drawing.chart import Series, Tint
 from ...figures.charts.section_chart import (
     SectionChart,
@@ -230,13 +229,15 @@ class SectionView(QFrame):
         session = self.session
         if session.space.system is None:
             return " the map is not loaded" if session.space.needs_map else " samples, with no map"
+        if self.projection.portrait:
+            return ""
         lead = "launch with" if len(session.projections) == 1 else "at"
         values = self._chart.portrait.held_text
         return f" {lead} {values}" if values else " a click fixes the whole state"
 
     def _element_names(self) -> list[str]:
         """Those that may be axes."""
-        if not isinstance(system := self.session.space.system, Er3bp | Er3bpReturn):
+        if not has_portraits(system := self.session.space.system):
             return []
         return [name for name in ELEMENT_NAMES if name != "i" or "z" in system.coordinates]
 

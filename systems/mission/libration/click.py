@@ -120,7 +120,7 @@ class _Click:
             if mesh.energy is None:
                 mesh = polish(mesh, self._tolerance, budget, holds_turn=False)
         with tracker.stage(NewtonStage.VERIFY):
-            budget.report(mesh.error)
+            budget.report(mesh.error, "check")
             settings = Settings(method="newton", hold="jacobi", **self._effort)
             where = {"around": found.family, "crossing": found.crossing.tolist()}
             return torus_outcome(mesh, found.loop, self._section.system, settings, False, where)

@@ -1,0 +1,114 @@
+"""Each portrait's starts and rings, against formulas that are written out here."""
+
+import csv
+
+import numpy as np
+import pytest
+from torusscope import InputError, elements_of, load_preset, phase_portrait, plot
+from torusscope.app.cli.main import main
+from torusscope.systems.bodies.primaries import PRIMARIES
+from torusscope.systems.portraits.kinds import PORTRAITS
+
+MU, E = 0.01215058560962404, 0.0549
+
+
+@pytest.mark.parametrize("pair", PRIMARIES)
+@pytest.mark.parametrize("name", PORTRAITS)
+def test_a_start_lies_at_its_point_and_holds_what_was_asked(name, pair):
+    random = np.random.default_rng(0)
+    usual = phase_portrait(name, primaries=pair).portrait
+    shifted = {
+        each.name: usual.held[each.name] + 0.03 * np.ptp(each.ends) for each in usual.holdable
+    }
+    for portrait in (usual, usual.holding(shifted)):
+        points = random.uniform(*np.transpose(portrait.box), (60, 2))
+        starts = portrait.states(points)
+        exists = portrait.exist(starts)
+        misses = (portrait.points(starts[exists]) - points[exists]) / np.ptp(portrait.box, axis=1)
+        assert exists.sum() > 5 and np.abs(misses).max() < 1e-6
+        assert all(portrait.holds(start) for start in starts[exists][:5])
+    assert not usual.holds(starts[exists][0])
+
+
+def test_a_frozen_start_is_an_apoapsis_with_kozais_constant():
+    picture = phase_portrait("frozen", held={"a_km": 11316, "kozai": 0.4})
+    found = elements_of(picture.system, picture.start(0.3, 0.4))
+    assert (found["a_km"], found["ecc"], found["anomaly"]) == pytest.approx((11316, 0.5, 180))
+    assert np.sqrt(0.75) * np.cos(np.radians(found["i"])) == pytest.approx(0.4)
+    with pytest.raises(InputError, match="no orbit starts there"):
+        picture.start(0.0, 0.95)
+
+
+def test_a_retrograde_start_has_the_energy():
+    x, y, z, vx, vy, vz, f = phase_portrait("retrograde", held={"jacobi": 3.025}).start(0.95, 0.1)
+    potential = x**2 + 2 * (1 - MU) / abs(x + MU) + 2 * MU / abs(x - 1 + MU)
+    assert (y, z, vz, f) == (0, 0, 0, 0) and vy > 0
+    assert potential / (1 + E) - vx**2 - vy**2 == pytest.approx(3.025)
+
+
+def test_a_resonant_start_is_a_perigee_with_tisserands_constant():
+    picture = phase_portrait("resonances")
+    found = elements_of(picture.system, picture.start(100, 184_000), "earth")
+    a = found["a_km"] / 384_400
+    assert 1 / a + 2 * np.sqrt(a * (1 - found["ecc"] ** 2)) == pytest.approx(3.1)
+    assert found["argument"] == pytest.approx(100) and found["anomaly"] % 360 < 1e-6
+    lines = {each.name: each.points[0, 1] for each in picture.portrait.resonances(picture.box)}
+    assert lines["3:1"] == pytest.approx(384_400 * ((1 - MU) / 9) ** (1 / 3))
+
+
+@pytest.mark.parametrize("f0", [0, 2])
+def test_the_trojans_centres_are_l4_and_l5(f0):
+    picture = phase_portrait("trojans", f0=f0)
+    for longitude, side in ((60, 1), (300, -1)):
+        at_rest = [0.5 - picture.system.frame.mu, side * 0.75**0.5, 0, 0, 0, 0]
+        assert picture.start(longitude, 1) == pytest.approx(at_rest, abs=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["frozen", "retrograde", "trojans"])
+def test_the_rings_leave_no_regular_region_bare(name):
+    picture = phase_portrait(name)
+    corner, size = np.array(picture.box)[:, 0], np.ptp(picture.box, axis=1)
+    dots = (np.vstack(picture.rings)[::5] - corner) / size
+    regimes = picture.stability.regimes
+    regular = (np.argwhere(regimes == 0)[::7] + 0.5) / len(regimes)
+    gaps = np.array([np.linalg.norm(dots - spot, axis=1).min() for spot in regular])
+    assert len(picture.rings) >= 8 and np.percentile(gaps, 90) < 0.025
+    cells = tuple((dots[((dots > 0) & (dots < 1)).all(axis=1)] * len(regimes)).astype(int).T)
+    assert (regimes[cells] == 0).mean() > 0.9
+    assert len(plot(picture).axes[0].images) >= 2
+
+
+@pytest.mark.slow
+def test_a_chain_of_islands_is_named_by_its_turns():
+    picture = phase_portrait("earth-moon-section")
+    chains = [ring for ring in picture.background if ring.chain and ring.chain.name == "1/3"]
+    thirds = chains[0].states[::3]
+    assert np.ptp(thirds[:, 1]) < np.ptp(chains[0].states[:, 1]) / 2
+
+
+def test_the_command_writes_a_presets_rings_with_its_own_orbit(tmp_path):
+    table, figure = tmp_path / "rings.csv", tmp_path / "rings.svg"
+    assert main(["section", "--preset", "weakly-coupled", "-o", str(table)]) == 0
+    rows = list(csv.DictReader(line for line in table.read_text().splitlines() if line[0] != "#"))
+    first = [float(rows[0][name]) for name in ("x1", "x2", "y1", "y2")]
+    assert first == load_preset("weakly-coupled").state.tolist() and float(rows[0]["ring"]) == 0
+    assert len({row["ring"] for row in rows}) > 20
+    assert main(["plot", str(table), "-o", str(figure)]) == 0 and "y1" in figure.read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--preset nrho-9-2", "unstable"),
+        ("--portrait trojan", "unknown portrait"),
+        ("--portrait frozen --hold jacobi=3", "holds a_km, kozai"),
+        ("--portrait frozen --hold a_km=1e300", "at most"),
+        ("--portrait frozen --param mu=0", "mu above 0"),
+        ("--preset trojan --jacobi 3", "only with --libration"),
+        ("--libration L1", "needs --jacobi"),
+    ],
+)
+def test_a_bad_request_is_told_why(words, cause, capsys):
+    assert main(["section", *words.split()]) == 2
+    assert cause in capsys.readouterr().err
