@@ -29,9 +29,9 @@ from torusscope.systems.portraits.refinement import RefinedMap
 from torusscope.systems.portraits.rings import spread_rings
 from torusscope.systems.presets import preset_names
 
-BUDGET = 3.0
+BUDGET, LONG_BUDGET = 3.0, 12.0
 RINGS = 6  # by which a portrait is recognisable
-COLUMNS = ["Portrait", "Six rings (s)", "Tori", "Median (s)", "The others", "R_WB: tori, others"]
+COLUMNS = ["Portrait", "Six rings (s)", "Tori", "Median (s)", "No torus", "Later", "Open"]
 
 
 def regular_points(picture: ts.PhasePortrait, count: int) -> list[np.ndarray]:
@@ -57,8 +57,8 @@ def regular_points(picture: ts.PhasePortrait, count: int) -> list[np.ndarray]:
     return points
 
 
-def timed(search: Callable) -> tuple[ts.Outcome, float]:
-    """With the seconds to its first torus; infinite if it ends with none."""
+def timed(search: Callable) -> float:
+    """The seconds to its first torus; infinite if it ends with none."""
     began, times = time.perf_counter(), []
 
     def hear(event: object) -> None:
@@ -67,7 +67,7 @@ def timed(search: Callable) -> tuple[ts.Outcome, float]:
 
     outcome = search(hear)
     seconds = min(times, default=time.perf_counter() - began)
-    return outcome, seconds if outcome.torus and seconds <= BUDGET else math.inf
+    return seconds if outcome.torus and seconds <= BUDGET else math.inf
 
 
 def seconds_to_rings(picture: ts.PhasePortrait) -> str:
@@ -80,46 +80,56 @@ def seconds_to_rings(picture: ts.PhasePortrait) -> str:
     return f"{time.perf_counter() - began:.2f}"
 
 
-def on_portrait(name: str, count: int) -> tuple[str, list]:
+def on_portrait(name: str, count: int) -> tuple[str, list[float], list[str]]:
     name, *words = name.split(",")
     picture = ts.phase_portrait(name, **dict(word.split("=") for word in words))
     starts = [picture.start(*point) for point in regular_points(picture, count)]
     settings = ts.Settings(time_budget=BUDGET)
     ts.find_torus(picture.system, starts[0], settings)  # which loads the compiled code
-    return seconds_to_rings(picture), [
+    seconds = [
         timed(lambda hear, x=x: ts.find_torus(picture.system, x, settings, progress=hear))
         for x in starts
     ]
+    missed = [start for start, own in zip(starts, seconds, strict=True) if own > BUDGET]
+    return seconds_to_rings(picture), seconds, [cause(picture, start) for start in missed]
 
 
-def inside_the_rim(count: int) -> tuple[str, list]:
+def cause(picture: ts.PhasePortrait, start: np.ndarray) -> str:
+    """What the start itself does, followed for longer than the map's cell was."""
+    if stabilities(picture.system, start[None], length_to_judge(picture)).regimes[0]:
+        return "no torus"
+    tori = []
+    outcome = ts.find_torus(
+        picture.system,
+        start,
+        ts.Settings(time_budget=LONG_BUDGET),
+        progress=lambda event: isinstance(event, Improved) and tori.append(event),
+        should_stop=lambda: bool(tori),
+    )
+    return {"torus": "later", "unresolved": "open"}.get(outcome.status.value, "no torus")
+
+
+def length_to_judge(picture: ts.PhasePortrait) -> int:
+    return 4096 if picture.system.name == "helical-coils" else 131_072  # a few seconds at most
+
+
+def inside_the_rim(count: int) -> tuple[str, list[float], list[str]]:
     section, random = ts.libration_section("L1", 3.15), np.random.default_rng(0)
     box = section.rim[:, :2].min(axis=0), section.rim[:, :2].max(axis=0)
     points = [p for p in random.uniform(*box, (3 * count, 2)) if encloses(section.rim, p)]
-    return "", [timed(lambda _, point=point: section.find(point)) for point in points[:count]]
+    seconds = [timed(lambda _, point=point: section.find(point)) for point in points[:count]]
+    return "", seconds, ["open" for own in seconds if own > BUDGET]
 
 
-def birkhoff_text(outcomes: list[ts.Outcome]) -> str:
-    """The median of the last weighted Birkhoff residuals, with that of the orbits' lengths."""
-    last = [
-        x.history["weighted_birkhoff"][-1] for x in outcomes if "weighted_birkhoff" in x.history
-    ]
-    length, residual = np.median(last, axis=0) if last else (0, 0)
-    return f"{residual:.0e} at {length:.0f}" if last else "none"
 
 
 def row(name: str, count: int) -> list[str]:
-    rings, clicks = inside_the_rim(count) if name == "L1" else on_portrait(name, count)
-    tori = [outcome for outcome, seconds in clicks if seconds <= BUDGET]
-    others = [outcome for outcome, seconds in clicks if seconds > BUDGET]
-    verdicts = Counter("late" if outcome.torus else outcome.status.value for outcome in others)
-    median = np.median([seconds for _, seconds in clicks])
-    unresolved = [outcome for outcome in others if outcome.status == "unresolved"]
-    cells = [name, rings, f"{len(tori)} of {len(clicks)}"]
+    rings, seconds, causes = inside_the_rim(count) if name == "L1" else on_portrait(name, count)
+    median = np.median(seconds)
+    cells = [name, rings, str(sum(own <= BUDGET for own in seconds))]
     cells.append(f"{median:.2f}" if median <= BUDGET else f"over {BUDGET:g}")
-    cells.append(", ".join(f"{n} {status}" for status, n in verdicts.most_common()))
-    cells.append(f"{birkhoff_text(tori)}, {birkhoff_text(unresolved)}")
-    print(cells, file=sys.stderr, flush=True)  # the whole takes half an hour
+    cells += [str(causes.count(each)) for each in ("no torus", "later", "open")]
+    print(cells, file=sys.stderr, flush=True)  # the whole takes most of an hour
     return cells
 
 

@@ -32,6 +32,7 @@ from torusscope.app.workers.pool import Pool
 
 DOCS = Path(__file__).resolve().parent
 WINDOW_SIZE, CLICK_KM, WIDEST = (1440, 860), (3400, -28_000), 760
+CLICK_ECCENTRICITY, MAP_LENGTH = (0.1, 0.55), 1024
 THUMBNAIL_INCHES, THUMBNAIL_PIXELS = 3.0, 336
 
 
@@ -42,6 +43,11 @@ def run_until(condition: Callable[[], bool]) -> None:
         QApplication.processEvents()
         time.sleep(0.005)
         since = since if condition() else time.monotonic()
+
+
+def click(plot: ChartPlot, point: tuple[float, float]) -> None:
+    spot = plot.mapFromScene(plot.box.mapViewToScene(QPointF(*point)))
+    QTest.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=spot)
 
 
 def picture_the_window() -> None:
@@ -55,21 +61,32 @@ def picture_the_window() -> None:
             window.show()
             window.begin()
             run_until(lambda: not window.libration.is_busy)
-            spot = plot.mapFromScene(plot.box.mapViewToScene(QPointF(*CLICK_KM)))
-            QTest.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+            click(plot, CLICK_KM)
             run_until(
                 lambda: not (bench.searches.count or bench.studies.is_busy or pool.is_starting)
             )
             window.grab().save(str(DOCS / "pictures/window.png"))
+            window.session.remove(window.session.orbits)
+            window.set_task("section")
+            run_until(lambda: not bench.is_drawing)
+            click(window.section.views[0].plot, CLICK_ECCENTRICITY)
+            run_until(
+                lambda: not bench.searches.count
+                and all(grid.length > MAP_LENGTH for grid in bench.maps.unfinished)
+            )
+            window.grab().save(str(DOCS / "pictures/map.png"))
         finally:
             window.force_close()
             pool.close()
 
 
 def picture_the_gallery() -> None:
+    frozen = [portrait_chart(phase_portrait("lunar-frozen"))]
+    save_panels(frozen, Page(dpi=160), DOCS / "pictures/portrait.png")
     for name in GALLERY:
         chart = portrait_chart(phase_portrait(name))
-        figure = Figure(figsize=(THUMBNAIL_INCHES, THUMBNAIL_INCHES * 2 / 3), dpi=300)
+        figure = Figure(figsize=(CLICK_ECCENTRICITY, MAP_LENGTH = (0.1, 0.55), 1024
+THUMBNAIL_INCHES, THUMBNAIL_INCHES * 2 / 3), dpi=300)
         axes = figure.add_axes((0, 0, 1, 1))
         figure_of([replace(chart, places=())], Page(), axes)
         axes.set_axis_off()

@@ -15,36 +15,37 @@ from .portrait import Box, Portrait, cell_centres
 class Pass:
     """Cells a side, or 0 for as many as before; and iterates a start.
 
-    It is left out if it would take more than its `seconds`; a finer grid is costed whole.
+    It covers every cell that it could change, if that takes less than `whole_seconds`. Otherwise
+    it covers the doubtful ones, if that takes less than `seconds`, or else it is left out.
     """
 
     size: int
     length: int
+    whole_seconds: float
     seconds: float
 
 
 # The last is as long as most searches, so that few of them meet an end that the map did not.
 PASSES = (
-    Pass(16, 64, np.inf),
-    Pass(32, 128, 600),
-    Pass(64, 256, 240),
-    Pass(128, 256, 240),
-    Pass(256, 256, 6),
-    Pass(0, 1024, 120),
-    Pass(0, 4096, 240),
-    Pass(0, 16_384, 480),
+    Pass(16, 64, np.inf, np.inf),
+    Pass(32, 128, 60, 600),
+    Pass(64, 256, 30, 300),
+    Pass(128, 256, 30, 300),
+    Pass(256, 256, 6, 0),
+    Pass(0, 1024, 120, 300),
+    Pass(0, 4096, 120, 300),
+    Pass(0, 16_384, 120, 480),
 )
 # For a picture that somebody waits for.
 QUICK_PASSES = (
     *PASSES[:2],
-    Pass(64, 256, 40),
-    Pass(128, 256, 30),
-    Pass(256, 256, 6),
-    Pass(0, 1024, 10),
+    Pass(64, 256, 10, 20),
+    Pass(128, 256, 10, 20),
+    Pass(256, 256, 6, 0),
+    Pass(0, 1024, 5, 10),
 )
-_WHOLE_SECONDS = 20.0  # a dearer refinement is of the regions' edges only
-_EVERY_REGULAR_UNTIL = 1024  # iterates; from then on, only the doubtful starts are followed further
-_SETTLED_MEGNO = (1.7, 2.1)  # a regular start outside this range is still in doubt
+# A regular start outside this range is in doubt, as is any cell at the edge of its region.
+_SETTLED_MEGNO = (1.7, 2.1)
 _SECONDS_A_JOB = 0.2
 _FEWEST_CELLS = 4  # which fill the lanes of the three-body kernel
 _FIRST_CELLS = 64
@@ -119,15 +120,20 @@ class RefinedMap:
         parts = step.size // self.size or 1
         if step.size:
             lasted = np.where(regimes < Regime.ESCAPED, 1.0, self.found.iterates / step.length)
-            seconds = cost * parts**2 * lasted[regimes != UNKNOWN].sum()
-            wanted = is_edge | (seconds < _WHOLE_SECONDS) | (self.size == PASSES[0].size)
+            seconds = np.where(regimes == UNKNOWN, 0.0, cost * parts**2 * lasted)
+            whole = np.ones(regimes.shape, dtype=bool)
+            doubtful = whole if self.size == PASSES[0].size else is_edge
         else:
+            seconds = np.full(regimes.shape, cost)
+            whole = regimes == Regime.REGULAR
             chaos = self.found.chaos
-            is_doubtful = is_edge | (chaos < _SETTLED_MEGNO[0]) | (chaos > _SETTLED_MEGNO[1])
-            is_open = is_doubtful | (step.length <= _EVERY_REGULAR_UNTIL)
-            wanted = is_open & (regimes == Regime.REGULAR)
-            seconds = cost * wanted.sum()
-        if seconds > step.seconds:
+            is_settled = (chaos > _SETTLED_MEGNO[0]) & (chaos < _SETTLED_MEGNO[1])
+            doubtful = whole & (is_edge | ~is_settled)
+        if seconds[whole].sum() < step.whole_seconds:
+            wanted = whole
+        elif seconds[doubtful].sum() < step.seconds:
+            wanted = doubtful
+        else:
             return
         self.length = step.length
         self._affordable = int(_SECONDS_A_JOB / cost) if cost else _FIRST_CELLS

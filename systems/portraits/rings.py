@@ -20,10 +20,8 @@ _FEWEST_RINGS = 10  # with fewer, the regular region is small, and its gaps are 
 _MOST_RINGS = 48
 _SPACED_DOTS = 2000  # of a ring, which are enough to keep the next away
 # Starts are tried in rounds, so that the first rings come soon. Later ones find small islands.
-_ROUNDS = (48, 96, 192, 384, 768)
-_TRIAL_LENGTH = 128
-_CONFIRMING_LENGTH = 2048  # or a weakly chaotic orbit would smear the picture
-_BESIDE_CHAOS = 0.04  # of the view; so near a start that failed that test, none is tried
+_ROUNDS = (32, 64, 128, 256, 768)
+_TRIAL_LENGTHS = (128, 2048)  # the second as long as a ring, which weak chaos would smear
 # A map that takes longer an iterate is sketched with short orbits, which then grow together.
 _SLOW_SECONDS = 1e-4
 _SLOW_ROUNDS = (24, 48)
@@ -84,19 +82,17 @@ class _Spreader:
 
     def whole(self, length: int) -> Iterator[RingChanges]:
         spots = np.empty((0, 2))
-        failed: list[Floats] = []
         for count in _ROUNDS:
-            if self._is_done:
-                return
             fresh = self._fresh_spots(count)
-            spots = np.vstack([spots, fresh[self._are_regular(fresh, _TRIAL_LENGTH)]])
+            for trial in _TRIAL_LENGTHS:
+                if self._is_done:
+                    return
+                fresh = fresh[self._are_regular(fresh, trial)]
+            spots = np.vstack([spots, fresh])
             for index in self._furthest(spots, is_last=count == _ROUNDS[-1]):
-                if any(math.dist(spots[index], other) < _BESIDE_CHAOS for other in failed):
-                    continue
-                if (states := self._confirmed(spots[[index]], length)) is None:
-                    failed.append(spots[index])
-                else:
-                    yield self._added(states)
+                orbit = self._system.orbits(self._starts(spots[[index]]), length)
+                if orbit.fates[0] == Fate.BOUNDED:
+                    yield self._added(orbit.states[0])
 
     def sketched(self, length: int) -> Iterator[RingChanges]:
         """With no test for chaos, which would cost more than the rings."""
@@ -148,11 +144,6 @@ class _Spreader:
             return np.zeros(0, dtype=bool)
         return stabilities(self._system, self._starts(spots), length).regimes == Regime.REGULAR
 
-    def _confirmed(self, spot: Floats, length: int) -> Floats | None:
-        if not self._are_regular(spot, _CONFIRMING_LENGTH)[0]:
-            return None
-        orbit = self._system.orbits(self._starts(spot), length)
-        return orbit.states[0] if orbit.fates[0] == Fate.BOUNDED else None
 
     def _furthest(self, spots: Floats, is_last: bool) -> Iterator[int]:
         """Each in turn, while there is room beside the rings that are added meanwhile."""
