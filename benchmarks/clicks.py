@@ -12,7 +12,6 @@ import math
 import os
 import sys
 import time
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 
@@ -119,8 +118,6 @@ def inside_the_rim(count: int) -> tuple[str, list[float], list[str]]:
     points = [p for p in random.uniform(*box, (3 * count, 2)) if encloses(section.rim, p)]
     seconds = [timed(lambda _, point=point: section.find(point)) for point in points[:count]]
     return "", seconds, ["open" for own in seconds if own > BUDGET]
-
-
 
 
 def row(name: str, count: int) -> list[str]:

@@ -15,9 +15,10 @@ from pathlib import Path
 
 from torusscope.app.figures.charts.stability_charts import portrait_chart
 from torusscope.app.figures.pages import Page
-from torusscope.app.figures.painter import figure_of
+from torusscope.app.figures.painter import figure_of, save_panels
 from torusscope.app.model.portraits import GALLERY
 from torusscope.app.operations.portrait import phase_portrait
+from torusscope.app.views.widgets.chart_view import ChartPlot
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -71,8 +72,10 @@ def picture_the_window() -> None:
             run_until(lambda: not bench.is_drawing)
             click(window.section.views[0].plot, CLICK_ECCENTRICITY)
             run_until(
-                lambda: not bench.searches.count
-                and all(grid.length > MAP_LENGTH for grid in bench.maps.unfinished)
+                lambda: (
+                    not bench.searches.count
+                    and all(grid.length > MAP_LENGTH for grid in bench.maps.unfinished)
+                )
             )
             window.grab().save(str(DOCS / "pictures/map.png"))
         finally:
@@ -85,8 +88,7 @@ def picture_the_gallery() -> None:
     save_panels(frozen, Page(dpi=160), DOCS / "pictures/portrait.png")
     for name in GALLERY:
         chart = portrait_chart(phase_portrait(name))
-        figure = Figure(figsize=(CLICK_ECCENTRICITY, MAP_LENGTH = (0.1, 0.55), 1024
-THUMBNAIL_INCHES, THUMBNAIL_INCHES * 2 / 3), dpi=300)
+        figure = Figure(figsize=(THUMBNAIL_INCHES, THUMBNAIL_INCHES * 2 / 3), dpi=300)
         axes = figure.add_axes((0, 0, 1, 1))
         figure_of([replace(chart, places=())], Page(), axes)
         axes.set_axis_off()

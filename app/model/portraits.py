@@ -8,7 +8,7 @@ from ...systems.portraits.among_bodies import BodyPortrait
 from ...systems.portraits.kinds import PORTRAITS, has_portraits, on_portrait, on_stroboscope
 from ...systems.portraits.portrait import cell_centres
 from ...systems.registry import make_system
-from ..project.plane import Projection, default_projection
+from ..project.plane import Projection
 from ..project.space import Space
 from .workbench import Workbench
 
@@ -52,26 +52,23 @@ def begin_map(bench: Workbench) -> None:
 
 
 def set_stroboscopic(bench: Workbench, is_on: bool) -> None:
-    """The paper's view of the selected orbit, or else of the seed; or back to its portrait."""
+    """The paper's view of the selected orbit, or else of the seed's; or back to its portrait."""
     session = bench.session
     system = session.space.require_map()
-    orbit = session.current if session.current in session.shown_orbits() else None
-    orbit = None if orbit is None or orbit.around or orbit.path else orbit
-    start = orbit.start if orbit else session.seed
+    orbit = session.current
+    if orbit and orbit.space == session.space and not (orbit.around or orbit.path):
+        start = orbit.start
+        name = orbit.name.removesuffix(_STROBOSCOPIC)
+    else:
+        start = system.check_state(session.seed)
+        name = "Seed"
     if is_on:
         system, start = on_stroboscope(system, start)
-        space = Space.of_system(system)
-        view = default_projection(space, ("x", "y"))
+        bench.open_start(Space.of_system(system), start, name + _STROBOSCOPIC, axes=("x", "y"))
     elif (placed := on_portrait(system, start)) and placed[0].system:
-        portrait, start = placed
-        space = Space.of_system(placed[0].system)
-        view = Projection.of(portrait, portrait.box_around(start))
+        bench.open_start(Space.of_system(placed[0].system), placed[1], name)
     else:
         raise InputError("no portrait suits this orbit; choose one from the gallery")
-    if orbit is None:
-        return bench.show_view("change the view", space, start, view)
-    name = orbit.name.removesuffix(_STROBOSCOPIC) + (_STROBOSCOPIC if is_on else "")
-    bench.open_start(space, start, name, axes=view.axes if is_on else None)
 
 
 def _middle_start(portrait: BodyPortrait) -> Floats:

@@ -97,11 +97,10 @@ class PhasePortrait:
 
         with ThreadPoolExecutor(cores) as threads:
             while not grid.is_finished:
-                cells, starts = zip(
-                    *(grid.take() for _ in range(cores) if len(grid.pending)), strict=True
-                )
-                for own, result in zip(cells, list(threads.map(follow, starts)), strict=True):
-                    grid.record(own, *result)
+                taken = [grid.take() for _ in range(cores) if len(grid.pending)]
+                results = list(threads.map(follow, [starts for _, starts in taken]))
+                for (cells, _), result in zip(taken, results, strict=True):
+                    grid.record(cells, *result)
         return grid.found
 
 

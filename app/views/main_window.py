@@ -322,6 +322,8 @@ class MainWindow(QMainWindow):
                 widget.hide()
         self.welcome.setVisible(is_first)
         self.docks.show_for("welcome" if is_first else task)
+        if not is_map:
+            self.section.bar.more.setChecked(False)
         has_tools = not is_map or self.section.bar.more.isChecked()
         self.section.display_bar.setVisible("section" in shown and has_tools)
         self.menus.section_bar.setVisible(("section" in shown or task == "section") and has_tools)

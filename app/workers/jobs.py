@@ -86,7 +86,6 @@ def classify(
 
 def rings(context: Context, portrait: Portrait, box: Box, length: int) -> None:
     """They are reported as they are made."""
-
     for changes in spread_rings(portrait, box, length, context.should_stop):
         context.report(changes)
 

@@ -1,13 +1,12 @@
 """Orbits that show a portrait's regular regions, evenly spread."""
 
-import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...core.arrays import Flags, Floats
 from ...core.stability.regimes import Regime, stabilities
@@ -65,7 +64,7 @@ class _Spreader:
         self._size = np.ptp(box, axis=1)
         self._should_stop = should_stop
         self._deadline = np.inf
-        self._drawn: list[KDTree] = []
+        self._drawn: list[Any] = []
         self._tried = 0
 
     def is_slow(self) -> bool:
@@ -144,7 +143,6 @@ class _Spreader:
             return np.zeros(0, dtype=bool)
         return stabilities(self._system, self._starts(spots), length).regimes == Regime.REGULAR
 
-
     def _furthest(self, spots: Floats, is_last: bool) -> Iterator[int]:
         """Each in turn, while there is room beside the rings that are added meanwhile."""
         gaps = np.ones(len(spots))
@@ -159,6 +157,8 @@ class _Spreader:
             yield index
 
     def _added(self, states: Floats) -> RingChanges:
+        from scipy.spatial import KDTree  # slow to import, and the window itself has no need of it
+
         self._deadline = min(self._deadline, time.monotonic() + _MOST_SECONDS)
         spots = (self._portrait.points(states[:_SPACED_DOTS]) - self._corner) / self._size
         self._drawn.append(KDTree(spots[np.isfinite(spots).all(axis=1)]))
@@ -169,7 +169,7 @@ class _Spreader:
         return BackgroundRing(states, _chain(points, self._size))
 
 
-def _gaps(spots: Floats, drawn: list[KDTree]) -> Floats:
+def _gaps(spots: Floats, drawn: list[Any]) -> Floats:
     return np.min([np.ones(len(spots)), *(dots.query(spots)[0] for dots in drawn)], axis=0)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from ....core.arrays import Floats
 from ....core.stability.regimes import CHAOTIC_MEGNO, UNKNOWN, Regime, Stabilities
@@ -48,6 +47,8 @@ def stability_tints(
 
 def up_to_the_edge(found: Stabilities) -> Stabilities:
     """A cell with no start takes its neighbour's values, since only part of it may be forbidden."""
+    from scipy.ndimage import distance_transform_edt  # slow to import
+
     is_empty = found.regimes == UNKNOWN
     if is_empty.all() or not is_empty.any():
         return found
