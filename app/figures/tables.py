@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, whole_number
-from ...core.files.text import read_head, read_text
+from ...core.files.text import decode, read_head, read_text
 from ...core.formats.samples import read_samples
 from ...core.formats.tables.csv_file import fields_in
 from ...core.formats.tables.table_file import read_table
@@ -31,7 +31,7 @@ _HEAD_BYTES = 4096  # which hold the header and every comment
 
 
 def thing_in_table(path: Path) -> Chart | NamedPath | NamedOrbit | StabilityMap:
-    head = read_head(path, _HEAD_BYTES).decode(errors="replace")
+    head = _head(path)
     fields = fields_in(head) or _fields_in_prose(head)
     try:
         if "libration" in fields:
@@ -47,6 +47,14 @@ def thing_in_table(path: Path) -> Chart | NamedPath | NamedOrbit | StabilityMap:
     samples = read_samples(path)
     space = Space.of_samples(path.stem, samples.coordinates, samples.angles)
     return NamedOrbit(space, samples.values, "")
+
+
+def _head(path: Path) -> str:
+    data = read_head(path, _HEAD_BYTES)
+    try:
+        return decode(data, str(path))
+    except InputError:  # it may be an array's file, or be cut within a letter
+        return data.decode(errors="replace")
 
 
 def _section(path: Path, fields: dict[str, str]) -> Chart:
@@ -75,10 +83,10 @@ def _portrait(path: Path) -> Chart:
 
 
 def _stability(path: Path) -> StabilityMap:
+    lines = read_text(path, _MOST_MAP_BYTES).splitlines()
+    delimiter = max(",;\t", key=lines[0].count)  # a spreadsheet may have changed it
     try:
-        header, *rows = (
-            row for row in csv.reader(read_text(path, _MOST_MAP_BYTES).splitlines()) if row
-        )
+        header, *rows = (row for row in csv.reader(lines, delimiter=delimiter) if any(row))
         regimes = np.array([FATES.index(row[2]) for row in rows])
         across, up, days, chaos, iterates = np.array(
             [[float(cell or "nan") for cell in (*row[:2], *row[3:])] for row in rows]
@@ -88,10 +96,10 @@ def _stability(path: Path) -> StabilityMap:
             f"{path} is damaged: it is not a stability map as one is written"
         ) from None
     xs, columns = np.unique(finite_array(header[0], across), return_inverse=True)
-    ys, lines = np.unique(finite_array(header[1], up), return_inverse=True)
+    ys, places = np.unique(finite_array(header[1], up), return_inverse=True)
     whole_number("the number of its cells", len(xs) * len(ys), 1, MAX_STARTS)
     found = Stabilities.unknown(len(xs), len(ys))
-    found.put(columns * len(ys) + lines, Stabilities(regimes, chaos, iterates, days))
+    found.put(columns * len(ys) + places, Stabilities(regimes, chaos, iterates, days))
     axes = header[0], header[1]
     return StabilityMap(axes, (xs, ys), found, axes)
 

@@ -87,6 +87,7 @@ def test_a_chain_of_islands_is_named_by_its_turns():
     assert np.ptp(thirds[:, 1]) < np.ptp(chains[0].states[:, 1]) / 2
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_presets_rings_with_its_own_orbit(tmp_path):
     table, figure = tmp_path / "rings.csv", tmp_path / "rings.svg"
     assert main(["section", "--preset", "weakly-coupled", "-o", str(table)]) == 0

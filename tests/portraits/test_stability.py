@@ -20,6 +20,7 @@ def test_megno_is_two_for_a_linear_gap_and_half_the_growth_for_an_exponential_on
     assert mean_megno(times / 500) == pytest.approx(20, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_command_meets_the_known_lifetimes(tmp_path):
     table = tmp_path / "chart.csv"
     grid = "--elements 11316,0,0,0,90,180 --grid ecc=0.1:0.7:3 --grid i=50:80:3 --span-days 730.5"
@@ -34,6 +35,7 @@ def test_the_command_meets_the_known_lifetimes(tmp_path):
     assert "collided" in (tmp_path / "chart.svg").read_text()
 
 
+@pytest.mark.slow
 def test_random_lifetimes_are_those_of_the_accurate_map():
     system, random = make_system("er3bp-spatial", primaries="earth-moon"), np.random.default_rng(1)
     low, high = [5000, 0, 60, 0, 0, 0], [16_000, 0.6, 120, 360, 360, 360]

@@ -122,6 +122,7 @@ def test_the_stroboscopic_view_is_one_choice_away(designer):
     assert user.finish() is on_portrait and user.session.projections[0].portrait == "retrograde"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STABLE_ER3BP)
 def test_a_preset_opens_on_a_portrait_with_its_orbit(user, monkeypatch, name):
     monkeypatch.setattr(user.bench.searches, "examine", lambda *_: None)
@@ -133,6 +134,7 @@ def test_a_preset_opens_on_a_portrait_with_its_orbit(user, monkeypatch, name):
     assert user.view().start_rings.points
 
 
+@pytest.mark.slow
 def test_an_element_as_an_axis_gives_a_plane_of_elements(user):
     user.show_system("er3bp-spatial", load_preset("lunar-frozen").state, primaries="earth-moon")
     across, up = user.view().axis_choices
@@ -146,6 +148,17 @@ def test_an_element_as_an_axis_gives_a_plane_of_elements(user):
     assert user.session.projections[0].axes == ("x", "y")
 
 
+@pytest.mark.slow
+def test_a_pair_with_no_frozen_orbit_says_so(designer):
+    designer.session.set_display(show_map=True)
+    designer.choose(designer.window.section.bar.pair, "Mars-Phobos")
+    designer.wait(
+        lambda: "No start in view is regular" in designer.window.section.description.text()
+    )
+    assert designer.session.space.frame.bodies == ("Mars", "Phobos")
+
+
+@pytest.mark.slow
 def test_the_keys_launch_on_the_libration_section(open_window):
     user = open_window()
     user.begin()

@@ -74,7 +74,7 @@ class SectionChart:
         self._rings = {
             ring: known.get(ring) or drawn(self._session, portrait, ring.states) for ring in rings
         }
-        series = ring_series([points for points, _ in self._rings.values()])
+        series = ring_series([points for points, _ in self._rings.values()], portrait)
         pairs = zip(series, self._rings.values(), strict=True)
         return [replace(each, shades=shades) for each, (_, shades) in pairs]
 

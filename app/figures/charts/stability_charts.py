@@ -85,9 +85,12 @@ def named_resonances(
     return portrait.resonances(box) or list(chains.values())
 
 
-def ring_series(points: Sequence[Floats]) -> list[Series]:
+def ring_series(points: Sequence[Floats], portrait: Portrait | None = None) -> list[Series]:
+    """Where hidden coordinates spread the orbits into bands that overlap, the dots are fine."""
+    is_fine = portrait is not None and portrait.held and not portrait.name
+    width = 0.55 if is_fine else 0.8
     return [
-        Series("dots", own, "Other orbits, a colour each", colour, 0.8, _RING_OPACITY)
+        Series("dots", own, "Other orbits, a colour each", colour, width, _RING_OPACITY)
         for own, colour in zip(points, cycle(COLOURS[1:]))
     ]
 
@@ -104,7 +107,7 @@ def portrait_chart(picture: PhasePortrait) -> Chart:
     portrait = picture.portrait
     box = picture.box
     lines, names = resonance_marks(named_resonances(portrait, box, picture.background), box)
-    series = [*lines, *ring_series(picture.rings)]
+    series = [*lines, *ring_series(picture.rings, portrait)]
     if picture.orbit is not None:
         series.append(Series("dots", portrait.points(picture.orbit), picture.title, "ink", 1.4))
     tints = stability_tints(

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Floats, Integers
-from ....core.stability.regimes import UNKNOWN, Stabilities
+from ....core.stability.regimes import UNKNOWN, Regime, Stabilities
 from ....systems.portraits.refinement import RefinedMap
 from ...drawing.chart import Tint
 from ...figures.charts.stability_charts import stability_tints, up_to_the_edge
@@ -65,6 +65,10 @@ class StabilityMaps:
                 if grid.found.regimes[x, y] != UNKNOWN:
                     return Stabilities(*(each[x, y] for each in grid.found.arrays))  # pyright: ignore
         return None
+
+    def has_no_regular_start(self, view: int) -> bool:
+        grids = self.layers.get(view, [])[-1:]
+        return any(not g.has_gaps and Regime.REGULAR not in g.found.regimes for g in grids)
 
     def tick(self) -> None:
         if self._changed_at is not None:

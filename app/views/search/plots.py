@@ -81,7 +81,7 @@ class ConvergenceView(ChartView):
         super().__init__()
         self.plot.hold_still()
         self.plot.setMinimumHeight(_LEAST_LINES * self.fontMetrics().height())
-        self.plot.setMaximumHeight(2 * self.plot.minimumHeight())
+        self.setMaximumHeight(3 * self.plot.minimumHeight())
         self._drawn: object = None
 
     def show_orbit(self, orbit: Orbit | None) -> None:

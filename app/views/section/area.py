@@ -30,6 +30,7 @@ from .legend import Legend
 from .portrait_bar import PortraitBar
 from .view import SectionView
 
+_BARREN = "No start in view is regular. Move a slider, zoom out, or choose other bodies."
 _SLIDER_STEPS = 400
 _POINT_COUNTS = (500, 2000, 10_000, 100_000, 1_000_000)
 
@@ -40,6 +41,7 @@ class SectionArea(QWidget):
     def __init__(self, bench: Workbench, surveyor: Surveyor) -> None:
         super().__init__()
         self._session = bench.session
+        self._maps = bench.maps
         self.views = [SectionView(bench, surveyor, index) for index in range(MAX_PROJECTIONS)]
         self.legend = Legend(bench, self.views)
         self.display_bar = DisplayBar(bench)
@@ -52,17 +54,22 @@ class SectionArea(QWidget):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self._session.listen(Change.VIEWS, self._arrange)
+        watch(self, self._session, Change.VIEWS | Change.MAP, self._describe, 30)
         self._arrange()
 
     def find_cycle(self) -> None:
         pointed = (view for view in self.views if view.has_pointer and view.is_in_use)
         next(pointed, self.views[self._session.active_view]).find_cycle()
 
-    def _arrange(self) -> None:
+    def _describe(self) -> None:
         name = self._session.projections[0].portrait
         text = PORTRAITS[name].about if name else section_text(self._session.space)
-        self.description.setText(text)
+        is_barren = self._maps.has_no_regular_start(0)
+        text = _BARREN if is_barren else text
+        self.description.show_text(text, "warning" if is_barren else "faint")
         self.description.setToolTip(tooltip(text))
+
+    def _arrange(self) -> None:
         count = len(self._session.projections)
         if count == self._count:
             return
