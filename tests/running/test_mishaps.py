@@ -36,7 +36,7 @@ def test_a_refused_replace_is_tried_again(tmp_path, monkeypatch, refusals, kept)
 
 def test_a_process_that_nobody_releases_ends_when_idle():
     before = set(psutil.Process().children())
-    job = SurveyJob(make_system("standard-map", k=[0.3]), np.array([0.1, 0.1]), Settings(), 60.0)
+    job = SurveyJob(make_system("standard-map", k=[0.3]), np.array([0.1, 0.1]), Settings())
     assert SearchProcesses(idle_seconds=0.2).run(job).cells["status"] == "torus"
     wait_until(lambda: set(psutil.Process().children()) <= before, seconds=20)
 

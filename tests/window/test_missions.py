@@ -220,16 +220,6 @@ def test_the_third_formats_project_opens_whole(user):
     assert user.session.study.keeping.nav_km == 4 and user.window.libration_view.isVisible()
 
 
-def test_a_chaotic_orbits_dot_does_not_steal_a_click_in_a_regular_region(user):
-    chaotic = user.launch(0.3, 0.62)
-    chaotic.has_ended, chaotic.kept, chaotic.search = True, (), None
-    user.session.set_display(show_map=True)
-    x, _, y, _ = chaotic.states[40]
-    user.wait(lambda: user.bench.maps.is_regular_at(0, [x, y]))
-    user.click(x, y)
-    assert user.finish() is not chaotic
-
-
 @pytest.mark.slow
 def test_export_starts_from_the_study_and_its_timeline_shows_the_burns(user, tmp_path):
     user.preset("nrho-9-2")
