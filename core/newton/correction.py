@@ -75,8 +75,8 @@ def _corrected(
             break
         borders = _borders(mesh, holds_turn)
         rows, columns = mesh.shape
-        budget.report(float(np.abs(gaps).max()), "" if step else "guess")
         budget.spend(_SECONDS_A_CALL + _SECONDS_A_POINT * gaps[..., 0].size)
+        budget.report(float(np.abs(gaps).max()), "" if step else "guess")
         stretch = 0.0
         if rows == 1 or columns == 1 or rows * columns <= _MOST_DENSE_POINTS:
             budget.spend(_SECONDS_A_FLOP * gaps[0].size ** 3)

@@ -60,6 +60,7 @@ def check_a_day(message, time):
         assert norm(flown(between)[:3].T - message.interpolate(between, shift)).max() < 1e-3
 
 
+@pytest.mark.slow
 def test_a_year_of_the_nrho_is_flown_again(year):
     report, message = year
     assert report.gap_km < 1e-3 and report.gap_m_s < 1e-3 and report.interpolation_m < 1

@@ -110,8 +110,7 @@ def test_residuals_are_live_and_cancel_holds():
     stopped = find_torus(
         family.system, start, settings, progress=seen.append, should_stop=lambda: len(seen) > 4
     )
-    assert stopped.status == "unresolved"
-    assert sum(isinstance(event, Measured) for event in seen) < len(errors) / 2
+    assert stopped.status == "unresolved" and len(seen) < len(events) / 2
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,7 @@ def test_a_connection_to_itself_is_a_path_by_scipy_that_starts_and_ends_on_the_o
     assert all(np.linalg.norm(orbit - end, axis=1).min() < 3e-4 for end in arcs.states[[0, -1]])
 
 
+@pytest.mark.slow
 def test_other_energies_are_told_how_near_they_come(capsys, tmp_path):
     lyapunovs()[0].save(first := tmp_path / "a.npz")
     lyapunovs(3.14)[1].save(second := tmp_path / "b.npz")

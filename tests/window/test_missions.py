@@ -23,6 +23,7 @@ def tool(user, name):
     return user.window.menus.toolbar.widgetForAction(user.window.menus.actions[name])
 
 
+@pytest.mark.slow
 def test_one_click_gives_a_quasi_halo_and_two_more_export_it(open_window, tmp_path, monkeypatch):
     monkeypatch.setattr(flow_kernel, "carry", None)  # only workers may run compiled flows
     user = open_window()
