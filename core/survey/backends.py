@@ -138,7 +138,7 @@ class _Cluster:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:160]
         return InputError(
             f"the cluster at {self._address} failed ({cause}); check that it is up and has "
-            "Torusscope installed throughout, then run again"
+            "Torusscope installed throughout, then run again to resume"
         )
 
     def _is_shown(self, record: logging.LogRecord) -> bool:

@@ -91,6 +91,10 @@ class Portrait(ABC):
             found[found] = self.system.allowed(starts[found])
         return found
 
+    def may_be_rings(self, starts: Floats) -> Flags:
+        """Which rows of `starts` are of the kind of orbit that it is meant to show."""
+        return self.exist(starts)
+
     def holds(self, state: Floats) -> bool:
         """Whether the orbit from `state` belongs in the picture."""
         return True

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Flags, Floats
 from ..bodies.frames import mean_anomaly, true_anomaly
+from ..bodies.influence import hill_radius
 from .among_bodies import BodyPortrait
 from .portrait import Box, Quantity, Resonance, side_by_side
 
@@ -73,6 +74,13 @@ class TrojanPortrait(BodyPortrait):
             Resonance(f"1:1, {name}", np.array([[longitude, 1.0]]))
             for name, longitude in (("L4", _L4), ("L5", 360 - _L4))
         ]
+
+    def may_be_rings(self, starts: Floats) -> Flags:
+        """A satellite of the smaller body is regular too, but these axes would scatter it."""
+        offsets = self.section.lift(starts)[:, :3] - self.frame.body_states[1, :3]
+        return self.exist(starts) & (
+            np.linalg.norm(offsets, axis=1) > 2 * hill_radius(self.frame.mu)
+        )
 
     def box_around(self, state: Floats) -> Box:
         (low, high), up = self.box

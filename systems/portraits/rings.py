@@ -135,7 +135,7 @@ class _Spreader:
         steps = self._tried + np.arange(count)
         self._tried += count
         spots = (0.5 + steps[:, None] / _PLASTIC_NUMBER ** np.array([1, 2])) % 1
-        spots = spots[self._portrait.exist(self._starts(spots))]
+        spots = spots[self._portrait.may_be_rings(self._starts(spots))]
         return spots[_gaps(spots, self._drawn) > _GAP / 2]
 
     def _are_regular(self, spots: Floats, length: int) -> Flags:

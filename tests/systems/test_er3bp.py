@@ -139,6 +139,7 @@ def test_a_later_close_approach_restarts_the_orbit_with_more_steps():
     assert preset.system.extend(too_few, 50).steps >= first.steps
 
 
+@pytest.mark.slow
 def test_the_stability_map_tells_the_regimes_apart():
     trojan = load_preset("trojan")
     starts = [trojan.state, [1.5, 0, 1, 0], [0.3, 0, 0, -0.3]]

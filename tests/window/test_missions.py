@@ -83,7 +83,7 @@ def test_a_returning_user_is_back_where_they_were(open_window):
     again.window.close()
     last = open_window()
     last.begin()
-    assert last.session.current.name == "stellarator" and last.window.section.isVisible()
+    assert last.session.current.name == "Stellarator" and last.window.section.isVisible()
 
 
 @pytest.mark.slow
