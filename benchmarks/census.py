@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 import torusscope as ts
-from peers import HeyokaReturns
+from peers import HeyokaMisses
 from report import Cost, Row, compared, duration, print_comparison, print_table, rounded
 from running import run_parts, timed
 from torusscope.core.search.find import find_torus as plain_search
@@ -86,28 +86,15 @@ def frozen_start(random: np.random.Generator) -> np.ndarray:
 
 
 @cache
-def peer(primaries: tuple[float, float], section: str, about: str | None) -> HeyokaReturns:
-    return HeyokaReturns(*primaries, section, int(about != "larger"))
+def peer() -> HeyokaMisses:
+    return HeyokaMisses()
 
 
-def independent_error(
-    primaries: tuple[float, float], outcome: ts.Outcome, points: int = CHECK_POINTS
-) -> float:
-    """The RMS miss of heyoka's next crossing, at random angles, over the torus's RMS extent."""
-    torus = outcome.torus
-    theta = np.random.default_rng(0).random((points // torus.period + 8, torus.dimension))
-    islands = [torus.states(theta, island=j) for j in range(torus.period)]
-    expected = np.vstack([*islands[1:], torus.states(theta + torus.rotation_vector)])
-    about = torus.metadata["parameters"].get("about")
-    returns = peer(primaries, outcome.section or "stroboscopic", about)
-    images = np.array([returns.image(state) for state in np.vstack(islands)])
-    observe = torus.observable.observe
-    misses = observe(images) - observe(expected)
-    extent = np.sqrt(np.mean([observe(each).var(axis=0).sum() for each in islands]))
-    error = float(np.linalg.norm(misses) / np.sqrt(len(misses)) / extent)
+def independent_error(torus: ts.Torus, points: int = CHECK_POINTS) -> float:
+    error = peer().measure(torus, points)[2]
     # A few points hold most of the error, so near the promise it takes many to be sure.
     is_near = PROMISE / 3 < error < 3 * PROMISE and points == CHECK_POINTS
-    return independent_error(primaries, outcome, 20 * points) if is_near else error
+    return independent_error(torus, 20 * points) if is_near else error
 
 
 def search(primaries: tuple[float, float], start: np.ndarray, settings: ts.Settings) -> Search:
@@ -119,7 +106,7 @@ def search(primaries: tuple[float, float], start: np.ndarray, settings: ts.Setti
     print(f"{start.tolist()}: {outcome.status.value} in {seconds:.2f} s", file=sys.stderr)
     if not outcome.torus:
         return Search(seconds, has_torus=False, is_precise=False, is_false=False)
-    is_false = not independent_error(primaries, outcome) < PROMISE
+    is_false = not independent_error(outcome.torus) < PROMISE
     return Search(seconds, True, outcome.residuals.kam < GOOD, is_false)
 
 

@@ -1,4 +1,4 @@
-"""How soon each portrait shows, and how many seeded clicks on it give a torus.
+"""How many seeded clicks on each portrait give a torus.
 
     python benchmarks/clicks.py [NAME[,PARAMETER=VALUE]...]... [--count 50] [--workers 2] [--misses]
 
@@ -30,10 +30,8 @@ from torusscope.core.events import Improved
 from torusscope.core.stability.regimes import Regime, stabilities
 from torusscope.systems.mission.libration.outlines import encloses
 from torusscope.systems.portraits.refinement import RefinedMap
-from torusscope.systems.portraits.rings import spread_rings
 
 BUDGET, LONG_BUDGET = 3.0, 12.0
-RINGS = 6  # by which a portrait is recognisable
 DEFAULT = [*GALLERY, "earth-moon-section", "western-low-prograde", "L1"]
 CAUSES = ("No torus", "Later", "Open")
 
@@ -74,17 +72,7 @@ def timed(search: Callable) -> float:
     return seconds if outcome.torus and seconds <= BUDGET else math.inf
 
 
-def seconds_to_rings(picture: ts.PhasePortrait) -> str:
-    if not picture.portrait.has_rings:
-        return ""
-    began = time.perf_counter()
-    for changes in spread_rings(picture.portrait, picture.box, 2000):
-        if max(changes) + 1 >= RINGS:
-            break
-    return f"{time.perf_counter() - began:.2f}"
-
-
-def on_portrait(name: str, count: int, misses: bool) -> tuple[str, list[float], list[str]]:
+def on_portrait(name: str, count: int, misses: bool) -> tuple[list[float], list[str]]:
     name, *words = name.split(",")
     picture = ts.phase_portrait(name, **dict(word.split("=") for word in words))
     starts = [picture.start(*point) for point in regular_points(picture, count)]
@@ -96,7 +84,7 @@ def on_portrait(name: str, count: int, misses: bool) -> tuple[str, list[float], 
     ]
     missed = [start for start, own in zip(starts, seconds, strict=True) if own > BUDGET]
     causes = [cause(picture, start) for start in missed] if misses else []
-    return seconds_to_rings(picture), seconds, causes
+    return seconds, causes
 
 
 def cause(picture: ts.PhasePortrait, start: np.ndarray) -> str:
@@ -118,22 +106,22 @@ def length_to_judge(picture: ts.PhasePortrait) -> int:
     return 4096 if picture.system.name == "helical-coils" else 131_072  # a few seconds at most
 
 
-def inside_the_rim(count: int) -> tuple[str, list[float], list[str]]:
+def inside_the_rim(count: int) -> tuple[list[float], list[str]]:
     section, random = ts.libration_section("L1", 3.15), np.random.default_rng(0)
     box = section.rim[:, :2].min(axis=0), section.rim[:, :2].max(axis=0)
     points = [p for p in random.uniform(*box, (3 * count, 2)) if encloses(section.rim, p)]
     ts.libration_section("L1", 3.16).find((0.84, 0.0))  # which loads the compiled code
     seconds = [timed(lambda _, point=point: section.find(point)) for point in points[:count]]
-    return "", seconds, ["Open" for own in seconds if own > BUDGET]
+    return seconds, ["Open" for own in seconds if own > BUDGET]
 
 
 def row(name: str, count: int, misses: bool) -> Row:
     if name == "L1":
-        label, (rings, seconds, causes) = "L1 section", inside_the_rim(count)
+        label, (seconds, causes) = "L1 section", inside_the_rim(count)
     else:
-        label, (rings, seconds, causes) = f"`{name}`", on_portrait(name, count, misses)
+        label, (seconds, causes) = f"`{name}`", on_portrait(name, count, misses)
     median = np.median(seconds)
-    cells = [label, rings, sum(own <= BUDGET for own in seconds)]
+    cells = [label, sum(own <= BUDGET for own in seconds)]
     cells.append(f"{median:.2f}" if median <= BUDGET else f"over {BUDGET:g}")
     if misses:
         cells += map(causes.count, CAUSES)
@@ -152,7 +140,7 @@ def main() -> None:
     given = parser.parse_args()
     with ProcessPoolExecutor(given.workers) as pool:
         rows = list(pool.map(partial(row, count=given.count, misses=given.misses), given.names))
-    header = ["Portrait", "Six rings, s", f"Tori of {given.count}", "Median, s"]
+    header = ["Portrait", f"Tori of {given.count}", "Median, s"]
     print_table("Clicks", [*header, *CAUSES] if given.misses else header, rows)
 
 

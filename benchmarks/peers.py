@@ -1,6 +1,7 @@
 """What the product is measured against: heyoka, and the paper's stages in plain dense numpy."""
 
 from collections.abc import Callable
+from typing import Any
 
 import heyoka
 import numpy as np
@@ -64,39 +65,37 @@ class Heyoka:
         return self._exact.state.astype(float)
 
 
-class HeyokaReturns:
-    """The next crossing of a section, by its own events. `body` is 0 (larger) or 1 (smaller)."""
+class HeyokaMisses:
+    """Flies random points of a torus until the time at which it predicts their next iterate."""
 
-    _LEAST_SPAN = 1e-4  # a fitted point may be just short of the surface
+    def __init__(self) -> None:
+        equations = er3bp_equations(heyoka.par[0], heyoka.par[1], lambda value: value)
+        self._integrator = heyoka.taylor_adaptive(equations, np.ones(6))
 
-    def __init__(self, mu: float, e: float, section: str, body: int) -> None:
-        x, y, z, vx, vy, vz = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
-        dx = x - (body - mu)
-        growth = e * heyoka.sin(heyoka.time) / (1.0 + e * heyoka.cos(heyoka.time))
-        outward = dx * vx + y * vy + z * vz + growth * (dx**2 + y**2 + z**2)
-        height = {"y": y, "z": z, "periapsis": outward, "apoapsis": -outward}.get(section)
-        upward = heyoka.event_direction.positive
-        events = [] if height is None else [heyoka.t_event(height, direction=upward)]
-        self._is_stroboscopic = height is None
-        self._integrator = heyoka.taylor_adaptive(
-            er3bp_equations(mu, e), np.ones(6), t_events=events
-        )
-
-    def image(self, state: np.ndarray) -> np.ndarray:
-        """Unless the section is stroboscopic, a state ends in its anomaly."""
+    def measure(self, torus: Any, points: int) -> tuple[np.ndarray, np.ndarray, float]:
+        """Each spatial miss, its anomaly, and their RMS over the extent of the torus's states."""
         integrator = self._integrator
-        columns = [0, 1, 3, 4] if len(state) < 6 else list(range(6))
-        integrator.state[:] = 0.0
-        integrator.state[columns] = state[: len(columns)]
-        if self._is_stroboscopic:
-            integrator.time = 0.0
-            integrator.propagate_for(TURN)
-            return integrator.state[columns]
-        integrator.time = state[-1]
-        integrator.reset_cooldowns()
-        while integrator.time < state[-1] + self._LEAST_SPAN:
-            integrator.propagate_for(100 * TURN)
-        return np.append(integrator.state[columns], integrator.time % TURN)
+        parameters = torus.metadata["parameters"]
+        integrator.pars[:] = parameters["mu"], parameters["e"]
+        theta = np.random.default_rng(0).random((points // torus.period + 8, torus.dimension))
+        islands = [torus.states(theta, island) for island in range(torus.period)]
+        starts = np.vstack(islands)
+        predicted = np.vstack([*islands[1:], torus.states(theta + torus.rotation_vector)])
+        columns = [0, 1, 3, 4] if starts.shape[1] < 6 else list(range(6))
+        size = len(columns)
+        is_timed = starts.shape[1] > size  # on a surface, a state ends in its anomaly
+        begun = starts[:, -1] if is_timed else np.zeros(len(starts))
+        spans = (predicted[:, -1] - begun) % TURN if is_timed else begun + TURN
+        misses = np.zeros((len(starts), 6))
+        misses[:, columns] = -predicted[:, :size]
+        for miss, start, time, span in zip(misses, starts, begun, spans, strict=True):
+            integrator.time = time
+            integrator.state[:] = 0.0
+            integrator.state[columns] = start[:size]
+            integrator.propagate_for(span)
+            miss += integrator.state
+        extent = np.sqrt(np.mean([island[:, :size].var(axis=0).sum() for island in islands]))
+        return misses, begun + spans, float(np.linalg.norm(misses) / len(misses) ** 0.5 / extent)
 
 
 class HeyokaTangents:

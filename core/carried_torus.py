@@ -42,6 +42,16 @@ class CarriedTorus:
         spans = np.outer(shares, self.section.return_times(starts))
         return self.section.start_times(starts) + spans, self._carried(theta, starts, spans)
 
+    def after(self, theta: Floats, spans: Floats, island: int = 0) -> tuple[Floats, Floats]:
+        """The time (N,) and the state (N, n) of each point (N, d) after its own span."""
+        section = self.section
+        if stations := self.torus.stations:
+            states = stations.states(self.flow, theta, section.time, spans)
+            return section.time + spans, followed(states)
+        starts = self.torus.states(theta, island)
+        times = section.start_times(starts)
+        return times + spans, followed(self.flow.carry(section.lift(starts), times, spans))
+
     def path(self, theta: Floats, spans: Floats) -> Floats:
         """The one orbit through `theta` (d,), as (F, n)."""
         if self.torus.stations:
@@ -56,7 +66,8 @@ class CarriedTorus:
         shape = [round(512 ** (1 / torus.dimension))] * torus.dimension
         grids = np.array([torus.grid(shape, island=island) for island in range(torus.period)])
         states = torus.observable.invert(grids.reshape(-1, grids.shape[-1]))
-        return float(self.section.return_times(states).mean())
+        # A point whose lap meets a body has no return.
+        return float(np.nanmean(self.section.return_times(states)))
 
     @cached_property
     def quickest_pace(self) -> float:

@@ -14,7 +14,14 @@ class InputError(ValueError):
 
 
 class OutsideModel(InputError):
-    """The start is sound, but the model does not describe its orbit."""
+    """The start is sound, but the model does not describe its orbit.
+
+    `elements` are the orbit's, if it has them.
+    """
+
+    def __init__(self, message: str, elements: dict[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.elements = elements
 
 
 def finite_number(name: str, value: Any) -> float:

@@ -56,6 +56,19 @@ class Measured:
     value: float
 
 
+@dataclass(frozen=True)
+class Predicted:
+    """How well a fit predicts samples that it was not given, so many `seconds` into the search.
+
+    `error` is a share of the samples' spread. `attempt` counts the fits. It is 0 where there is no
+    new fit, and the error is then 1, which is that of the samples' mean.
+    """
+
+    seconds: float
+    error: float
+    attempt: int
+
+
 @dataclass(frozen=True, eq=False)
 class Traced:
     """The orbit so far, for drawing: its first 20 000 states at most."""
@@ -78,4 +91,4 @@ class Grown:
     states: Floats
 
 
-Event = StageStarted | StageFinished | Measured | Traced | Improved | Grown
+Event = StageStarted | StageFinished | Measured | Predicted | Traced | Improved | Grown

@@ -85,7 +85,8 @@ class Followed:
     """An orbit over so many `iterates`, and `days` if it has them.
 
     `within` holds each coordinate's least and greatest value. `frequencies` are the strongest, in
-    turns an iterate, and `drifts` how far each moved from the orbit's first half to its second.
+    turns an iterate. `drifts` are how far each differs among the whole orbit and its two halves,
+    which includes the error of measuring it.
     """
 
     iterates: int

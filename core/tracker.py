@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from .events import Event, Measured, NewtonStage, Stage, StageFinished, StageStarted
+from .events import Event, Measured, NewtonStage, Predicted, Stage, StageFinished, StageStarted
 
 
 class Stopped(Exception):
@@ -73,9 +73,9 @@ class Tracker:
             self.history.setdefault(name, []).append((size, value))
             self.emit(Measured(name, size, value))
 
-    def report_fit(self, modes: int, validation: float) -> None:
-        self.measure("validation", modes, validation)
-        self.checkpoint()
+    def report_prediction(self, error: float, attempt: int) -> None:
+        if math.isfinite(error):
+            self.emit(Predicted(time.perf_counter() - self._began, error, attempt))
 
     def emit(self, event: Event) -> None:
         if self._progress:

@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from torusscope import libration_section
-from torusscope.app.figures.charts.stability_charts import portrait_chart
+from torusscope.app.figures.charts.portrait_charts import portrait_chart
 from torusscope.app.figures.pages import Page
 from torusscope.app.figures.painter import figure_of
 from torusscope.app.figures.plot import save_plot
@@ -63,23 +63,23 @@ def picture_the_window() -> None:
             window.resize(*WINDOW_SIZE)
             window.show()
             window.begin()
-            run_until(lambda: not window.libration.is_busy)
-            click(plot, CLICK_KM)
-            run_until(
-                lambda: not (bench.searches.count or bench.studies.is_busy or pool.is_starting)
-            )
-            window.grab().save(str(DOCS / "pictures/window.png"))
-            window.session.remove(window.session.orbits)
-            window.set_task("section")
             run_until(lambda: not bench.is_drawing)
             click(window.section.views[0].plot, CLICK_ECCENTRICITY)
             run_until(
                 lambda: (
-                    not bench.searches.count
+                    not (bench.searches.count or bench.is_drawing)
                     and all(grid.length > MAP_LENGTH for grid in bench.maps.unfinished)
                 )
             )
             window.grab().save(str(DOCS / "pictures/map.png"))
+            window.session.remove(window.session.orbits)
+            window.set_task("libration")
+            run_until(lambda: not window.libration.is_busy)
+            click(plot, CLICK_KM)
+            run_until(
+                lambda: not (bench.searches.count or bench.summaries.is_busy or pool.is_starting)
+            )
+            window.grab().save(str(DOCS / "pictures/window.png"))
         finally:
             window.force_close()
             pool.close()
@@ -105,7 +105,7 @@ def shrink(path: Path) -> None:
     """Into the manual's pictures."""
     with Image.open(path) as picture:
         picture.thumbnail((WIDEST, 2 * WIDEST), Image.Resampling.LANCZOS)
-        picture.quantize(128).save(DOCS / "pictures" / path.name, optimize=True)
+        picture.convert("RGB").quantize(256).save(DOCS / "pictures" / path.name, optimize=True)
 
 
 def follow(tutorial: Path) -> None:

@@ -14,6 +14,7 @@ from ..core.system import digest
 from ..core.trajectory import MAX_BATCH_STATES, MAX_LENGTH, OrbitBatch, Trajectory
 
 MAX_COORDINATE = 1e12
+_SECONDS_A_FORMULA = 2e-7  # of a few compiled terms
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class BaseSystem(ABC):
     def fingerprint(self) -> str:
         """A shipped system's name fixes its equations."""
         return digest(self.name.encode())
+
+    @property
+    def formula_seconds(self) -> float:
+        """The nominal cost of an iterate that takes no steps of an integrator."""
+        return _SECONDS_A_FORMULA
 
     @abstractmethod
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:

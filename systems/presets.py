@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -14,7 +14,9 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, shortened
 from ..core.settings import Settings
 from .base import BaseSystem
+from .bodies.frames import frame_of
 from .bodies.osculating import from_elements
+from .bodies.primaries import primaries_with
 from .portraits.portrait import Box
 from .registry import make_system
 
@@ -24,6 +26,8 @@ class Preset:
     """A system and a start. `axes` names the two coordinates that show it best.
 
     `options` are the settings that it needs, such as Newton's method around an unstable orbit.
+    If it is given by `elements`, they are in km and degrees `about` a body. `notes` say what is in
+    doubt once its parameters are changed.
     """
 
     name: str
@@ -35,6 +39,9 @@ class Preset:
     family: str = ""  # that of its periodic orbit
     title: str = ""
     ranges: Box | None = None  # of its axes, if the system's own are too wide
+    elements: tuple[float, ...] | None = None
+    about: str | None = None
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Preset {self.name} of {self.system.name}: {self.description}>"
@@ -48,12 +55,49 @@ class Preset:
         kept = {} if "primaries" in parameters else self.system.parameters
         return make_system(self.system.name, **{**kept, **parameters})
 
+    def in_system(self, system: BaseSystem) -> "Preset":
+        """The same orbit in `system`, which is the preset's own with other parameters.
+
+        Elements are kept, and give a new state; with another pair of primaries they are refused.
+        A state is in the model's units, so it is kept, with a note if the pair is another.
+        """
+        own_pair = _pair_of(self.system)
+        is_same_pair = _pair_of(system) == own_pair
+        if self.elements is not None:
+            if not is_same_pair:
+                raise InputError(
+                    f"{self.name} is given by its elements in the {own_pair} problem, so it has "
+                    "no start with another pair of primaries; keep its pair, or give another start"
+                )
+            state = from_elements(system, str(self.about), *self.elements)
+            return replace(self, system=system, state=state)
+        note = (
+            f"{self.name} is an orbit of the {own_pair} problem. With another pair of primaries "
+            "only its state is kept, in the model's units, so this may be quite another orbit"
+        )
+        return replace(self, system=system, notes=() if is_same_pair else (note,))
+
 
 def preset_names() -> list[str]:
     return list(_entries())
 
 
-def load_preset(name: str) -> Preset:
+def load_preset(name: str, **parameters: Any) -> Preset:
+    """A named system and start.
+
+    Parameters
+    ----------
+    name
+        One of those that `torusscope list presets` prints.
+    **parameters
+        Changes to its system, as `make_system` takes them. A preset that is given by elements
+        keeps them, and refuses another pair of primaries.
+
+    Returns
+    -------
+    Preset
+        With the `system`, `state` and `settings` to search with.
+    """
     if name not in _entries():
         raise InputError(f"unknown preset {shortened(name)}; choose from {', '.join(_entries())}")
     entry = _entries()[name]
@@ -62,7 +106,7 @@ def load_preset(name: str) -> Preset:
         state = from_elements(system, entry["about"], *entry["elements"])
     else:
         state = np.array(entry["state"], dtype=np.float64)
-    return Preset(
+    preset = Preset(
         name,
         entry["description"],
         system,
@@ -72,7 +116,17 @@ def load_preset(name: str) -> Preset:
         entry.get("family", ""),
         entry["title"],
         (tuple(entry["ranges"][0]), tuple(entry["ranges"][1])) if "ranges" in entry else None,
+        tuple(entry["elements"]) if "elements" in entry else None,
+        entry.get("about"),
     )
+    return preset.in_system(preset.system_with(parameters)) if parameters else preset
+
+
+def _pair_of(system: BaseSystem) -> str | None:
+    """The name of its primaries, if it has a known pair."""
+    frame = frame_of(system)
+    pair = primaries_with(frame.mu) if frame else None
+    return "-".join(pair.bodies) if pair else None
 
 
 @cache

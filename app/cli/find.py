@@ -13,14 +13,16 @@ from ...core.events import Event, Grown, Measured, StageStarted
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.outcome import Outcome, Status
+from ...core.rotation_error import rotation_errors
 from ...core.settings import STROBOSCOPIC, Settings, flag_of
 from ...core.system import notes_of
 from ...core.torus import Torus
+from ...core.units import earned_decimals
 from ...systems.bodies.frames import frame_of
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
 from ..operations.options import EPHEMERIDES
-from ..operations.wording import elements_text, frequency_rows
+from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
 from .parser import options_from
 from .reports import write_figure
 from .source import (
@@ -54,6 +56,7 @@ _RESIDUAL_NAMES = {
     "invariance": "error / extent",
     "segment": "segment error",
 }
+_MOST_DECIMALS = 13
 _UNSTABLE = (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
 _NOT_THE_SPACECRAFT = (
     "this is the fate of the model's orbit, with no burns. A spacecraft may be kept near an "
@@ -92,7 +95,8 @@ def _from_source(arguments: Namespace) -> tuple[Outcome, bool]:
         source = read_source(arguments)
     except OutsideModel as objection:
         reason = str(objection)
-        return _objected(f"{reason[0].upper()}{reason[1:]}.", 0), False
+        outcome = _objected(f"{reason[0].upper()}{reason[1:]}.", 0)
+        return replace(outcome, elements=objection.elements), False
     settings = chosen_settings(arguments, source.settings if isinstance(source, Start) else {})
     if settings.method == "newton" and isinstance(source, Start):
         source = replace(source, warning="")  # being unstable is no obstacle
@@ -199,16 +203,17 @@ def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
         "elements": outcome.elements and elements_text(outcome.elements),
         "dimension": outcome.dimension,
         "iterates a cycle": outcome.period if (outcome.period or 1) > 1 else None,
-        "rotation vector": torus and ", ".join(f"{w:.13f}" for w in torus.rotation_vector),
-        "periods in time": outcome.periods
-        and ", ".join(f"{period:.7g} {outcome.time_unit}" for period in outcome.periods),
+        "rotation vector": torus and rotation_vector_text(torus, _MOST_DECIMALS),
     }
-    values |= frequency_rows(outcome.frequencies or {})
+    if torus and outcome.periods:
+        periods = period_texts(outcome.periods, torus, 7)
+        values["periods in time"] = ", ".join(f"{each} {outcome.time_unit}" for each in periods)
+    values |= frequency_rows(outcome)
     for name, value in asdict(outcome.residuals).items():
         values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"
     if torus and is_imported:
         values["R_KAM"] = "unavailable without a map"
-    values |= _orbit_rows(torus.metadata) if torus and torus.stations else {}
+    values |= _orbit_rows(torus) if torus and torus.stations else {}
     values |= {
         "Lyapunov": outcome.lyapunov,
         "resonance order": outcome.resonance_order,
@@ -219,8 +224,10 @@ def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
     return [(label, str(value)) for label, value in values.items() if value is not None]
 
 
-def _orbit_rows(metadata: dict[str, Any]) -> dict[str, Any]:
-    orbit, stability = metadata["orbit"], metadata["stability"]
+def _orbit_rows(torus: Torus) -> dict[str, Any]:
+    orbit = torus.metadata["orbit"]
+    stability = torus.metadata["stability"]
+    decimals = earned_decimals(float(rotation_errors(torus).max()), _MOST_DECIMALS)
     days = f" ({orbit['period_days']:.7g} days)" if "period_days" in orbit else ""
     return {
         "around": orbit.get("around"),
@@ -228,7 +235,7 @@ def _orbit_rows(metadata: dict[str, Any]) -> dict[str, Any]:
         "orbit's Ax, Ay, Az": sizes_text(orbit) or None,
         "Jacobi constant": orbit.get("jacobi") and f"{orbit['jacobi']:.12g}",
         "amplitude": f"{orbit['amplitude_km']:.6g} km" if orbit.get("amplitude_km") else None,
-        "mode's rotation": orbit["rotation"] and f"{orbit['rotation']:.13f} turns a period",
+        "mode's rotation": orbit["rotation"] and f"{orbit['rotation']:.{decimals}f} turns a period",
         "stability": stability_text(stability["multipliers"], stability.get("doubling_days")),
     }
 

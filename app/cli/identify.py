@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.reading import read_ephemeris
-from ...systems.mission.identification.identify import Identification, identify
+from ...systems.mission.identification.identify import Identification, identify, rough_km
 from ...systems.mission.orbits.summary import sizes_text
 from ..operations.wording import angle_text
 from .terminal import print_json, print_rows
@@ -33,10 +33,11 @@ def _rows(found: Identification) -> list[tuple[str, str]]:
         rows.append(("osculating at", f"{found.epoch} TDB, with x toward the smaller body then"))
         rows.append(("angles", f"node {node}, argument {argument}, true anomaly {anomaly}"))
     if found.orbit and found.family:
+        typical = rough_km(found.distance_km or 0)
+        greatest = rough_km(found.greatest_km or 0)
         rows += [
-            ("phase", f"{found.phase:.4f} past its furthest point, at {found.epoch} TDB"),
-            ("distance", f"{found.distance_km:.0f} km RMS and {found.greatest_km:.0f} km at most, "
-                         f"over {found.laps:.3g} laps"),
+            ("phase", f"{found.phase:.3f} past its furthest point, at {found.epoch} TDB"),
+            ("distance", f"{typical} km RMS and {greatest} km at most, over {found.laps:.3g} laps"),
             ("Ax, Ay, Az", sizes_text(vars(found.orbit))),
             ("periapsis", f"{found.orbit.periapsis_km:.0f} km from the centre"),
         ]  # fmt: skip

@@ -2,16 +2,18 @@
 
 import atexit
 import gc
-import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from ...core.errors import InputError, shortened
 from .parser import COMMANDS, parse_arguments
+from .streams import ForgivingStream
 from .terminal import BAD_INPUT, INTERRUPTED, tell
 
 _CLOSED_PIPE = 141
@@ -23,30 +25,43 @@ def main(argv: Sequence[str] | None = None) -> int:
         # numba and scipy make many lasting objects, which frequent collections would walk again.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)  # as would the last one, for a tenth of a second
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    logging.getLogger("matplotlib.font_manager").addFilter(_is_worth_a_line)
+    output: Any = ForgivingStream(sys.stdout)
+    messages: Any = ForgivingStream(sys.stderr)
+    with redirect_stdout(output), redirect_stderr(messages):
+        status = _status_of(list(sys.argv[1:] if argv is None else argv))
+        output.flush()
+        if output.failure is None or status in (BAD_INPUT, INTERRUPTED):
+            return status
+        if isinstance(output.failure, BrokenPipeError):
+            return _CLOSED_PIPE  # in silence: the reader, such as `head`, has had enough
+        tell(f"error: cannot write to standard output: {output.failure.strerror}")
+        return BAD_INPUT
+
+
+def _status_of(words: list[str]) -> int:
     try:
-        status = _run(list(sys.argv[1:] if argv is None else argv))
-        if sys.stdout is not None:
-            sys.stdout.flush()
+        return _run(words)
     except InputError as error:
-        tell(f"error: {error}")
+        tell(_with_notes(f"error: {error}", error))
         return BAD_INPUT
     except MemoryError:
         tell("error: out of memory; ask for fewer points")
         return BAD_INPUT
-    except KeyboardInterrupt:
-        tell("interrupted")
+    except KeyboardInterrupt as interrupt:
+        tell(_with_notes("interrupted", interrupt))
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain again at exit.
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        return _CLOSED_PIPE
     except SystemExit as done:  # argparse, after --help or --version
         return int(done.code or 0)
-    return status
+
+
+def _with_notes(message: str, error: BaseException) -> str:
+    return "; ".join([message, *getattr(error, "__notes__", ())])
+
+
+def _is_worth_a_line(record: logging.LogRecord) -> bool:
+    """A cache of fonts that finds no room costs only time, as our own caches do."""
+    return "Could not save font_manager cache" not in record.getMessage()
 
 
 def _run(words: list[str]) -> int:

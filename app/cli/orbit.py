@@ -29,6 +29,8 @@ def run(arguments: Namespace) -> int:
         # Compiled code cannot be interrupted, so Ctrl-C gets its chance between pieces.
         orbit = system.extend(orbit, min(length, len(orbit) + max(20_000, len(orbit) // 16)))
     write_csv(arguments.output, system.coordinates, orbit.states)
+    for note in source.notes:
+        tell(f"note: {note}")
     if len(orbit) < length:
         tell(f"the orbit {orbit.end_note}, so only {len(orbit)} of {length} states were written")
     return 0

@@ -86,7 +86,10 @@ def build_parser() -> Parser:
     )
     builders: dict[str, tuple[Callable[[Parser], None], str]] = {
         "find": (_add_find, "find the torus through a start, around an orbit, or in a trajectory"),
-        "section": (_add_section, "compute a Poincaré section: a portrait, or that of L1 or L2"),
+        "section": (
+            _add_section,
+            "compute a Poincaré section: a portrait, any system's, or that of L1 or L2",
+        ),
         "stability": (_add_stability, "map which starts are regular, and how long the others last"),
         "orbit": (_add_orbit, "write the states of one orbit as CSV"),
         "periodic": (_add_periodic, "correct a periodic orbit, and give its stability"),
@@ -132,7 +135,18 @@ def _add_section(parser: Parser) -> None:
     kinds.add_argument("--preset", metavar="NAME", help="a preset's portrait, with its own orbit")
     tip = "a named portrait; see: torusscope list portraits"
     kinds.add_argument("--portrait", metavar="NAME", help=tip)
+    _add_models(kinds.add_argument)
     kinds.add_argument("--libration", metavar="L1|L2", help="that point's section, at --jacobi")
+    _add_state(parser, "a start, whose orbit is drawn and whose other coordinates are held")
+    tip = "two coordinates, such as x2,y2; or two elements, for lifetimes (default: to suit)"
+    add("--axes", metavar="A,B", help=tip)
+    tip = "the range of an axis, in the units of the table (default: to suit)"
+    _add_repeated(parser, "--box", "NAME=LOW:HIGH", tip)
+    looks = parser.add_mutually_exclusive_group()
+    tip = "each torus as its slice through the starts (default for a figure)"
+    looks.add_argument("--curves", action="store_true", help=tip)
+    tip = "every crossing of each orbit (default for a table)"
+    looks.add_argument("--dots", action="store_true", help=tip)
     tip = "a value that all of a portrait's starts share, such as a_km=9000 or tilt=20 (degrees)"
     _add_repeated(parser, "--hold", "NAME=VALUE", tip)
     add("--jacobi", metavar="C", type=float, help="the Jacobi constant, for --libration")
@@ -395,7 +409,8 @@ def _add_survey(parser: Parser) -> None:
     _add_repeated(seeds, "--box", "NAME=LOW:HIGH", "a side of the box of --random")
     seeds.add_argument("--seed", metavar="N", type=int, help="seeds --random (default: 0)")
     tip = (
-        "run every seed at each value of one parameter, amplitude-km or rotation; also NAME=A,B,..."
+        "run every seed at each value of one parameter, amplitude-km or rotation; also "
+        "NAME=A,B,... Seeds that are given by elements keep them"
     )
     seeds.add_argument("--vary", metavar="NAME=LOW:HIGH:COUNT", action="append", help=tip)
     tip = "the folder for results.csv and the tori; run the same command again to resume"
@@ -439,11 +454,7 @@ def _add_system(
     source = parser.add_argument_group("source")
     add = source.add_mutually_exclusive_group(required=True).add_argument
     add("--preset", metavar="NAME", help="a system with a start; see: torusscope list presets")
-    tip = "a system, with its --param and --state; see: torusscope list systems"
-    add("--system", metavar="NAME", help=tip)
-    add("--map", metavar="FILE.py", help="your own map; this runs the file")
-    add("--flow", metavar="FILE.py", help="your own flow; this runs the file")
-    add("--coils", metavar="FILE", help="magnetic field lines of MAKEGRID coils")
+    _add_models(add)
     if orbits:
         add("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
         add("--family", metavar="NAME", help="periodic orbits; see: torusscope list families")
@@ -464,6 +475,15 @@ def _add_system(
         tip = "x,y,z,vx,vy,vz or x,y,vx,vy, in the model's units, to add to a catalogue's states"
         source.add_argument("--offset", metavar="A,B,...", help=tip)
     return source
+
+
+def _add_models(add: Any) -> None:
+    """The sources that are a system, by its name or from a file."""
+    tip = "a system, with its --param and --state; see: torusscope list systems"
+    add("--system", metavar="NAME", help=tip)
+    add("--map", metavar="FILE.py", help="your own map; this runs the file")
+    add("--flow", metavar="FILE.py", help="your own flow; this runs the file")
+    add("--coils", metavar="FILE", help="magnetic field lines of MAKEGRID coils")
 
 
 def _add_state(source: Any, what: str) -> None:

@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
-from ...core.errors import InputError, shortened
+from ...core.errors import InputError
 from ..figures.files import things_in
 from ..figures.pages import Page, figure_ending
 from ..figures.subjects import Look, panels_for
 from .parser import options_from
-from .source import check_output
+from .source import axis_names, check_output
 
 MAX_FILES = 64
 
@@ -23,9 +23,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"a figure shows at most {MAX_FILES} files, not {len(files)}")
     if labels is not None and len(labels) != len(files):
         raise InputError(f"give a --label for each of the {len(files)} files, or none")
-    axes = arguments.axes and tuple(name.strip() for name in arguments.axes.split(","))
-    if axes is not None and len(axes) != 2:
-        raise InputError(f"--axes takes two names, such as x,vx, not {shortened(arguments.axes)}")
+    axes = None if arguments.axes is None else axis_names(arguments.axes)
     check_output(arguments)
     named = [
         (thing, label or name)

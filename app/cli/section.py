@@ -1,18 +1,26 @@
 """`torusscope section`: the rings of a portrait, or of a libration point."""
 
 from argparse import Namespace
+from pathlib import Path
+from typing import Any
 
 from ...core.errors import InputError
 from ...systems.portraits.kinds import portrait_kind
 from ...systems.presets import load_preset
-from ..operations.portrait import phase_portrait
+from ..operations.portrait import PhasePortrait, phase_portrait
 from .source import (
     assignments,
+    axis_names,
     check_table_or_figure,
+    named_system,
     pair_parameters,
+    parsed_range,
     write_table_or_figure,
 )
-from .terminal import print_json, print_rows, print_table
+from .terminal import print_json, print_rows, print_table, printable
+
+# The flags of a portrait, which a libration section does not take.
+_OF_PORTRAITS = ("hold", "state", "axes", "box", "dots")
 
 
 def run(arguments: Namespace) -> int:
@@ -21,30 +29,54 @@ def run(arguments: Namespace) -> int:
         return _portrait(arguments)
     if arguments.jacobi is None:
         raise InputError("--libration needs --jacobi, the section's Jacobi constant")
-    if arguments.hold:
-        raise InputError("--hold goes only with --preset or --portrait")
+    if stray := [name for name in _OF_PORTRAITS if getattr(arguments, name)]:
+        raise InputError(f"--{stray[0]} goes only with a portrait, and not with --libration")
     return _libration(arguments)
 
 
 def _portrait(arguments: Namespace) -> int:
     if arguments.jacobi is not None or arguments.rings is not None:
         raise InputError("--jacobi and --rings go only with --libration; a portrait takes --hold")
+    picture = _picture(arguments)
+    output = arguments.output
+    if output is not None and Path(output).suffix.lower() == ".csv":
+        picture.save(output, arguments.curves)
+    elif output is not None:
+        write_table_or_figure(picture, output)
+    counts = {"rings": len(picture.background)}
+    counts["curves"] = sum(bool(ring.curves) for ring in picture.background)
+    facts = {"title": picture.title, "system": picture.system.name, "axes": picture.axes}
+    facts |= {"parameters": picture.system.parameters, "held": picture.held, "box": picture.box}
+    if arguments.json:
+        print_json(facts | counts | {"notes": picture.notes})
+    else:
+        print(printable(", ".join(filter(None, [picture.title, picture.portrait.held_text]))))
+        rings = f"{counts['rings']}, of which {counts['curves']} have curves"
+        print_rows(
+            [("axes", ", ".join(picture.axes)), ("rings", rings if counts["rings"] else "0")]
+        )
+        print_rows(("note", note) for note in picture.notes)
+    return 0
+
+
+def _picture(arguments: Namespace) -> PhasePortrait:
+    parameters: dict[str, Any] = assignments("--param", arguments.param)
+    ranges = assignments("--box", arguments.box)
+    keywords: dict[str, Any] = {
+        "held": assignments("--hold", arguments.hold),
+        "start": arguments.state,
+        "axes": None if arguments.axes is None else axis_names(arguments.axes),
+        "box": {name: parsed_range("--box", text, False) for name, text in ranges.items()},
+        "dots": arguments.dots,
+    }
+    if arguments.portrait is None and arguments.preset is None:
+        return phase_portrait(named_system(arguments, parameters).system, **keywords)
+    if clash := [name for name in parameters if name in keywords]:
+        advice = "; give --hold NAME=VALUE" if clash[0] == "held" else ""
+        raise InputError(f"{clash[0]} is no parameter{advice}")
     name = arguments.preset
     name = portrait_kind(arguments.portrait).name if name is None else load_preset(name).name
-    parameters = assignments("--param", arguments.param)
-    if "held" in parameters:
-        raise InputError("held is no parameter; give --hold NAME=VALUE")
-    picture = phase_portrait(name, held=assignments("--hold", arguments.hold), **parameters)
-    if arguments.output is not None:
-        write_table_or_figure(picture, arguments.output)
-    facts = {"title": picture.title, "system": picture.system.name, "axes": picture.axes}
-    facts |= {"parameters": picture.system.parameters, "held": picture.held}
-    if arguments.json:
-        print_json(facts | {"rings": len(picture.background)})
-    else:
-        print(", ".join(filter(None, [picture.title, picture.portrait.held_text])))
-        print_rows([("axes", ", ".join(picture.axes)), ("rings", str(len(picture.background)))])
-    return 0
+    return phase_portrait(name, **keywords, **parameters)
 
 
 def _libration(arguments: Namespace) -> int:

@@ -15,18 +15,20 @@ from ...core.formats.samples import Samples, read_samples
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.outcome import Alternative
 from ...core.settings import Settings, flag_of, flag_words
+from ...core.system import Sectioned
 from ...core.torus import Torus
 from ...core.units import exact_text
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import frame_of
 from ...systems.bodies.osculating import from_elements
+from ...systems.bodies.primaries import PRIMARIES
 from ...systems.bodies.scales import SIZE_PARAMETERS
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
-from ...systems.presets import load_preset
-from ...systems.registry import SYSTEMS, make_system, parameter_sets
+from ...systems.presets import Preset, load_preset
+from ...systems.registry import SYSTEMS, make_system
 from ...systems.user.coils_file import load_coils
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
@@ -53,7 +55,7 @@ _APPLIES_TO = {
     **dict.fromkeys(("angle", "ignore", "only"), ("trajectory",)),
     "variable": ("trajectory", "ephemeris"),
     "spacecraft": ("ephemeris",),
-    **dict.fromkeys(("seeds", "random", "grid"), (*_SYSTEMS, *_REAL)),
+    **dict.fromkeys(("seeds", "random", "box", "seed", "grid"), (*_SYSTEMS, *_REAL)),
 }
 
 
@@ -72,12 +74,16 @@ class Start:
 
 @dataclass(frozen=True, eq=False)
 class NamedSystem:
-    """With the `state` and the `settings` that come with it, if any."""
+    """With the `state` and the `settings` that come with it, if any.
+
+    `preset` is the one whose start that is.
+    """
 
     system: BaseSystem
     state: Floats | None
     notes: tuple[str, ...]
     settings: dict[str, Any] = field(default_factory=dict)
+    preset: Preset | None = None
 
 
 def read_source(arguments: Namespace) -> Start | Samples:
@@ -125,7 +131,7 @@ def read_start(arguments: Namespace) -> Start:
     period = arguments.orbit_period
     if arguments.period_days is not None:
         if (frame := frame_of(system)) is None:
-            raise InputError(f"{system.name} has no days; give --period")
+            raise InputError(f"{system.name} has no days, so it takes no --period-days")
         period = frame.span(arguments.period_days)
     return start if period is None else replace(start, settings=settings | {"orbit_period": period})
 
@@ -213,6 +219,11 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
         given.pop("orbit_period", None)  # it chose the member
     stray = [name for name in own if name in given]
     method = given.get("method", "newton" if stray else brought.get("method"))
+    if method == "newton" and is_real(arguments):
+        raise InputError(
+            "Newton's method starts from a periodic orbit, not a real state; "
+            "`torusscope identify` names the one that an ephemeris flies"
+        )
     if method != "newton":
         if stray:
             raise InputError(f"{flag_of(stray[0])} goes only with --method newton")
@@ -231,8 +242,8 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
 
 def open_catalogue(path: str, parameters: dict[str, str]) -> Catalogue:
     """A file that lacks its mass ratio takes that of the parameter `mu` or `primaries`."""
-    pair = parameter_sets("er3bp-spatial").get(parameters.get("primaries", "").lower(), {})
-    return read_catalogue(path, parameters.get("mu", pair.get("mu")))
+    pair = PRIMARIES.get(parameters.get("primaries", "").lower())
+    return read_catalogue(path, parameters.get("mu", pair.catalogue_mu if pair else None))
 
 
 def notes_on(system: BaseSystem, catalogue: Catalogue | None = None) -> tuple[str, ...]:
@@ -246,12 +257,19 @@ def named_system(arguments: Namespace, parameters: dict[str, str]) -> NamedSyste
     """That of --preset, --system, a file or a real state."""
     if is_real(arguments):
         return _placed(arguments)
+    named = _model_system(arguments, parameters)
+    system = named.system
+    if getattr(arguments, "elements", None) is not None and not isinstance(system, Sectioned):
+        raise InputError(
+            f"--elements is for er3bp-planar and er3bp-spatial, not {system.name}; "
+            f"give --state {','.join(system.coordinates)}"
+        )
+    return named
+
+
+def _model_system(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:
     if arguments.preset is not None:
-        preset = load_preset(arguments.preset)
-        system = preset.system_with(parameters)
-        has_elements = getattr(arguments, "elements", None) is not None
-        settings = {} if has_elements else preset.options
-        return NamedSystem(system, preset.state, notes_on(system), settings)
+        return _preset_system(arguments, parameters)
     for flag, load in _LOADERS.items():
         if (path := getattr(arguments, flag)) is not None:
             system = load(path, **parameters)
@@ -260,12 +278,25 @@ def named_system(arguments: Namespace, parameters: dict[str, str]) -> NamedSyste
     return NamedSystem(system, None, notes_on(system))
 
 
+def _preset_system(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:
+    preset = load_preset(arguments.preset)
+    system = preset.system_with(parameters)
+    given = {name for name, value in vars(arguments).items() if value is not None}
+    settings = {} if "elements" in given else preset.options
+    is_wholly_random = "random" in given and "box" not in given
+    if is_wholly_random or given & {"state", "elements", "seeds"}:
+        return NamedSystem(system, None, notes_on(system), settings)
+    preset = preset.in_system(system)
+    return NamedSystem(system, preset.state, (*notes_on(system), *preset.notes), settings, preset)
+
+
 def is_real(arguments: Namespace) -> bool:
     return any(getattr(arguments, name, None) is not None for name in _REAL)
 
 
 def _placed(arguments: Namespace) -> NamedSystem:
     from ...core.formats.ephemeris.reading import read_ephemeris  # slow to import
+    from ...core.formats.ephemeris.records import Ephemeris
     from ..operations.place import place
 
     start = arguments.icrf
@@ -277,7 +308,8 @@ def _placed(arguments: Namespace) -> NamedSystem:
         raise InputError("--icrf needs --epoch DATE, and --about moon or earth")
     placed = place(start, epoch=arguments.epoch, about=arguments.about, kernel=kernel)
     settings = {"section": placed.settings.section}
-    return NamedSystem(placed.system, placed.state, (placed.note,), settings)
+    notes = (placed.note, *start.notes) if isinstance(start, Ephemeris) else (placed.note,)
+    return NamedSystem(placed.system, placed.state, notes, settings)
 
 
 def body_of_elements(arguments: Namespace) -> str | None:
@@ -325,7 +357,8 @@ def refuse_stray_flags(arguments: Namespace) -> None:
     given = {name for name, value in vars(arguments).items() if value is not None}
     for name, sources in _APPLIES_TO.items():
         if name in given and given.isdisjoint(sources):
-            raise InputError(f"{flag_of(name)} goes only with --{' or --'.join(sources)}")
+            offered = [source for source in sources if hasattr(arguments, source)]
+            raise InputError(f"{flag_of(name)} goes only with --{' or --'.join(offered)}")
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
@@ -381,6 +414,14 @@ def write_table_or_figure(result: Any, path: str) -> None:
         from ..figures.plot import save_plot  # slow to import
 
         save_plot(result, path)
+
+
+def axis_names(text: str) -> tuple[str, str]:
+    """Those of --axes."""
+    names = [name.strip() for name in text.split(",")]
+    if len(names) != 2:
+        raise InputError(f"--axes takes two names, such as x,vx, not {shortened(text)}")
+    return names[0], names[1]
 
 
 def parsed_range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:

@@ -1,6 +1,9 @@
 """`torusscope stability`: what becomes of each start on a grid, with a progress bar."""
 
 from argparse import Namespace
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
 
 from tqdm import tqdm
 
@@ -17,7 +20,7 @@ from .source import (
     refuse_stray_flags,
     write_table_or_figure,
 )
-from .terminal import is_watched, print_rows, printable
+from .terminal import is_watched, print_rows, printable, stop_requests
 
 
 def run(arguments: Namespace) -> int:
@@ -28,12 +31,7 @@ def run(arguments: Namespace) -> int:
     axes = assignments("--grid", arguments.grid)
     elements = given_elements(arguments)
     state = named.state if arguments.state is None and elements is None else arguments.state
-    with tqdm(unit=" orbits", dynamic_ncols=True, leave=False, disable=not is_watched()) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    with stop_requests() as should_stop, closing(_Progress(should_stop)) as progress:
         found = stability_map(
             named.system,
             {name: parsed_range("--grid", text, True) for name, text in axes.items()},
@@ -44,11 +42,41 @@ def run(arguments: Namespace) -> int:
             length=arguments.length,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
-            progress=show,
+            progress=progress.show,
+            save=lambda finished: write_table_or_figure(finished, arguments.output),
         )
-    write_table_or_figure(found, arguments.output)
     fates = found.fate
-    print(printable(f"{arguments.output}: {(fates != '').sum()} starts"))
+    earlier = f" ({progress.resumed} from an earlier run)" if progress.resumed else ""
+    print(printable(f"{arguments.output}: {(fates != '').sum()} starts{earlier}"))
     print_rows(("note", note) for note in named.notes)
     print_rows((fate, str(count)) for fate in FATES if (count := (fates == fate).sum()))
     return 0
+
+
+class _Progress:
+    """The bar, which also ends the work when it is asked to. `resumed` starts were done before."""
+
+    def __init__(self, should_stop: Callable[[], bool]) -> None:
+        self.resumed = 0
+        self._should_stop = should_stop
+        self._bar: Any = None
+
+    def show(self, done: int, total: int) -> None:
+        if self._should_stop() and done < total:
+            raise KeyboardInterrupt
+        if self._bar is None or done < self.resumed:  # the earlier starts may prove stale
+            self.close()
+            self.resumed = done
+            self._bar = tqdm(
+                total=total,
+                initial=done,
+                unit=" orbits",
+                dynamic_ncols=True,
+                leave=False,
+                disable=not is_watched(),
+            )
+        self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -20,4 +20,7 @@ def run(arguments: Namespace) -> int:
 def print_summary(summary: MissionSummary) -> None:
     print("Mission summary")
     print_rows(summary.rows())
-    print(textwrap.fill(summary.note, 80))
+    for remark in summary.remarks:
+        print(textwrap.fill(f"Note: {remark}.", 80))
+    if summary.numbered_periods_days:
+        print(textwrap.fill(summary.note, 80))

@@ -15,15 +15,17 @@ from ...core.settings import flag_of
 from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
+from ...core.system import Sectioned
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
-from ...systems.bodies.osculating import elements_of, from_elements
+from ...systems.bodies.osculating import elements_of
 from ...systems.mission.keeping.options import KeepOptions
-from ...systems.presets import load_preset
+from ...systems.presets import Preset, load_preset
 from ..operations.options import ExportOptions
-from ..operations.survey import MAX_VALUES, run_survey
+from ..operations.survey import MAX_VALUES, run_survey, with_parameter
 from .parser import options_from
 from .source import (
+    NamedSystem,
     assignments,
     body_of_elements,
     chosen_settings,
@@ -55,15 +57,13 @@ def run(arguments: Namespace) -> int:
         brought = brought | {"method": "newton"}
     settings = chosen_settings(arguments, brought)
     periods = None
+    about = None
     if vary is not None and not is_sized:
         if vary[0] in parameters:
             raise InputError(f"{vary[0]} is set by both --param and --vary")
         parameters[vary[0]] = repr(float(vary[1][0]))
-    if vary is not None and (arguments.elements or is_real(arguments)):
-        raise InputError(
-            "--vary does not go with --elements or a real start, whose state depends on the "
-            "parameters"
-        )
+    if vary is not None and is_real(arguments):
+        raise InputError("--vary does not go with a real start, which fixes the parameters")
     if arguments.random is None and (arguments.box or arguments.seed is not None):
         raise InputError("--box and --seed go only with --random")
     if arguments.family is not None:
@@ -84,10 +84,13 @@ def run(arguments: Namespace) -> int:
     else:
         named = named_system(arguments, parameters)
         system = named.system
-        starts = _seeds(arguments, system, named.state)
+        starts, about = _seeds(arguments, named)
         ids = None
         unstable = 0
-        _print_notes(named.notes)
+        notes = named.notes
+        if named.preset and vary is not None and not is_sized:
+            notes += _notes_over(named.preset, *vary)
+        _print_notes(tuple(dict.fromkeys(notes)))
 
     with stop_requests() as should_stop, _ProgressBar(arguments.scheduler is not None) as bar:
         tally = run_survey(
@@ -96,6 +99,7 @@ def run(arguments: Namespace) -> int:
             arguments.output,
             settings,
             vary=vary,
+            elements_about=about,
             ids=ids,
             periods=periods if settings.method == "newton" else None,
             **flights,
@@ -128,7 +132,10 @@ def _flights(arguments: Namespace) -> dict[str, Any]:
     if arguments.epoch is not None and (arguments.span_days or not is_real(arguments)):
         return {"flown": sky_options(arguments), "keeping": KeepOptions(**keeping)}
     if stray:
-        raise InputError(f"{flag_of(stray[0])} goes only with {needed}, which flies each torus")
+        raise InputError(
+            f"{flag_of(stray[0])} goes only with {needed}, which flies each torus of the "
+            "Earth-Moon or Sun-Earth problem"
+        )
     return {}
 
 
@@ -150,28 +157,53 @@ def _members(
     return family.system, [family.member(period=period) for period in wanted]
 
 
-def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None) -> Floats:
-    state = usual_state if arguments.state is None else arguments.state
+def _notes_over(preset: Preset, name: str, values: Floats) -> tuple[str, ...]:
+    """Those on the preset at every value of the varied parameter, any of which it may refuse."""
+    own = load_preset(preset.name)
+    systems = (with_parameter(preset.system, name, value) for value in values.tolist())
+    return tuple(note for system in systems for note in own.in_system(system).notes)
+
+
+def _seeds(arguments: Namespace, named: NamedSystem) -> tuple[Floats, str | None]:
+    """Rows of states; or rows of elements, and the body that they are about."""
+    system = named.system
+    state = named.state if arguments.state is None else arguments.state
     grid = {
         n: parsed_range("--grid", t, True) for n, t in assignments("--grid", arguments.grid).items()
     }
     box = {
         n: parsed_range("--box", t, False) for n, t in assignments("--box", arguments.box).items()
     }
-    named = [
-        each for each in (*grid, *box) if each in ELEMENT_NAMES and each not in system.coordinates
-    ]
+    axes = [*grid, *box]
+    varied = [each for each in axes if each in ELEMENT_NAMES and each not in system.coordinates]
     elements = given_elements(arguments)
     about = body_of_elements(arguments)
-    if named and state is not None and is_real(arguments):
+    preset = named.preset
+    if preset and preset.elements and (varied or arguments.vary):
+        if axes and not varied:
+            raise InputError(
+                f"{preset.name} keeps its elements, so its state changes with --vary; "
+                f"vary one of {', '.join(ELEMENT_NAMES)} in place of {axes[0]}, or give --state"
+            )
+        elements = np.array(preset.elements, dtype=np.float64)
+        about = preset.about
+    if varied and state is not None and is_real(arguments):
         own = elements_of(system, state, about)
         about = own["body"]
         elements = np.array([own[name] for name in ELEMENT_NAMES])
     if elements is not None:
-        rows = _element_seeds(arguments, elements, grid, box)
-        return from_elements(system, str(about), *rows.T)
-    if named:
-        raise InputError(f"to vary {named[0]}, give the other elements with --elements and --about")
+        return _element_seeds(arguments, elements, grid, box), about
+    if varied and isinstance(system, Sectioned):
+        raise InputError(
+            f"to vary {varied[0]}, give the other elements with --elements and --about"
+            + ("" if arguments.state is None else ", in place of --state")
+        )
+    return _state_seeds(arguments, system, state, grid, box), None
+
+
+def _state_seeds(
+    arguments: Namespace, system: BaseSystem, state: Floats | str | None, grid: dict, box: dict
+) -> Floats:
     if grid:
         return grid_seeds(system, grid, state)
     if arguments.state is not None and not box and (arguments.seeds or arguments.random):
@@ -183,6 +215,8 @@ def _seeds(arguments: Namespace, system: BaseSystem, usual_state: Floats | None)
     if arguments.random is not None:
         sides = box if box and state is not None else system.view_ranges() | box
         return random_seeds(system, arguments.random, sides, state, arguments.seed or 0)
+    if is_real(arguments):
+        raise InputError("a survey of a real start needs --grid, or --random with --box")
     if arguments.vary is None or state is None:
         raise InputError("a survey needs --seeds, --random or --grid, or one --state with --vary")
     return finite_array("the state", state)[None]
@@ -195,7 +229,9 @@ def _element_seeds(arguments: Namespace, elements: Floats, grid: dict, box: dict
         return grid_seeds(names, grid, elements)
     if arguments.random is not None and box:
         return random_seeds(names, arguments.random, box, elements, arguments.seed or 0)
-    raise InputError("with --elements, a survey needs --grid, or --random with --box")
+    if arguments.vary is not None and arguments.random is None and arguments.seeds is None:
+        return elements[None]
+    raise InputError("with --elements, a survey needs --grid, --random with --box, or only --vary")
 
 
 def _varied(texts: list[str] | None) -> tuple[str, Floats] | None:

@@ -2,23 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ...core.arrays import Floats
 
 Range = tuple[float, float]
-Symbol = Literal["o", "s", "d", "x", "t", "ring"]
+Symbol = Literal["o", "s", "d", "x", "t", "+", "ring"]
 LOG_FLOOR = 1e-18  # keeps an exact zero on a logarithmic axis
 _MARGIN = 0.05
 
 
 @dataclass(frozen=True)
 class Axis:
-    """With `names`, it has a row for each at 0, 1, 2 and so on.
+    """With `names`, it has a row for each at 0, 1, 2 and so on, from the top down.
 
-    Its ticks show the values times `factor`, so a change of units leaves the points as they are.
+    Its ticks show `factor` times each value's excess over the `origin`, so a change of units leaves
+    the points as they are.
     """
 
     title: str
@@ -26,6 +27,10 @@ class Axis:
     is_log: bool = False
     names: tuple[str, ...] = ()
     factor: float = 1.0
+    origin: float = 0.0
+
+    def as_read(self, values: Any) -> Any:
+        return (values - self.origin) * self.factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,8 @@ class Place:
 class Tint:
     """Cells [x, y] in one of the theme's tones, but clear where their `values` are NaN.
 
-    Along a `scale`, the values take the tone from pale to this share of its whole `depth`.
+    Along a `scale`, the values take the tone from pale to this share of its whole `depth`. Cells
+    that are only a fine sampling of some region are blended, so that it `is_smooth`.
     """
 
     values: Floats
@@ -65,6 +71,7 @@ class Tint:
     tone: str
     scale: Axis | None = None
     depth: float = 1.0
+    is_smooth: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,25 +91,40 @@ class Chart:
         points = np.vstack([np.empty((0, 2)), *(each.points for each in self.series)])
         return _range_of(self.x, points[:, 0]), _range_of(self.y, points[:, 1])
 
+    @property
+    def legend(self) -> dict[str, Series]:
+        """Each name once, with the first series that has it."""
+        entries: dict[str, Series] = {}
+        for each in self.series:
+            if each.name:
+                entries.setdefault(each.name, each)
+        return entries
+
     def in_shown_units(self) -> "Chart":
-        """The same picture, with its axes' factors taken into its numbers."""
-        across = self.x.factor
-        up = self.y.factor
-        if across == up == 1:
+        """The same picture, with its axes' units taken into its numbers."""
+        x = self.x
+        y = self.y
+        if x.factor == y.factor == 1 and x.origin == y.origin == 0:
             return self
+
+        def placed(points: Floats) -> Floats:
+            return np.column_stack([x.as_read(points[:, 0]), y.as_read(points[:, 1])])
+
+        def ranges(ends: tuple[Range, Range]) -> tuple[Range, Range]:
+            (left, bottom), (right, top) = placed(np.transpose(ends)).tolist()
+            return (left, right), (bottom, top)
+
+        across, up = ranges(self.ranges)
         return replace(
             self,
-            x=replace(self.x, limits=_scaled(self.ranges[0], across), factor=1.0),
-            y=replace(self.y, limits=_scaled(self.ranges[1], up), factor=1.0),
-            series=tuple(replace(each, points=each.points * [across, up]) for each in self.series),
+            x=replace(x, limits=across, factor=1.0, origin=0.0),
+            y=replace(y, limits=up, factor=1.0, origin=0.0),
+            series=tuple(replace(each, points=placed(each.points)) for each in self.series),
             places=tuple(
-                Place(each.name, each.x * across, each.y * up, each.radius and each.radius * across)
-                for each in self.places
+                Place(at.name, x.as_read(at.x), y.as_read(at.y), at.radius and at.radius * x.factor)
+                for at in self.places
             ),
-            tints=tuple(
-                replace(each, ranges=(_scaled(each.ranges[0], across), _scaled(each.ranges[1], up)))
-                for each in self.tints
-            ),
+            tints=tuple(replace(each, ranges=ranges(each.ranges)) for each in self.tints),
         )
 
 
@@ -127,10 +149,6 @@ def tick_text(value: float, step: float) -> str:
     decimals = next((n for n in range(12) if abs(round(step, n) - step) < 1e-3 * step), 12)
     text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
     return text.replace(",", "\N{THIN SPACE}" if abs(value) >= 1e4 else "")
-
-
-def _scaled(ends: Range, factor: float) -> Range:
-    return ends[0] * factor, ends[1] * factor
 
 
 def _range_of(axis: Axis, values: Floats) -> Range:

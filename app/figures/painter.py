@@ -38,7 +38,7 @@ _STYLE = {
     "svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "torusscope",
     "agg.path.chunksize": 20_000,
 }  # fmt: skip
-_MARKERS = {"o": "o", "s": "s", "d": "D", "x": "x", "t": "^", "ring": "o"}
+_MARKERS = {"o": "o", "s": "s", "d": "D", "x": "x", "t": "^", "+": "+", "ring": "o"}
 _POINTS_A_WIDTH = 0.6  # a line of width 1, in printer's points
 # Points beyond which a series is a picture, not a drawing.
 _DENSE_DOTS = 2000
@@ -211,18 +211,19 @@ def _draw_chart(ax: Axes, chart: Chart) -> dict[str, Artist]:
     for tint in chart.tints:
         extent = (*tint.ranges[0], *tint.ranges[1])
         image = _rgba(tinted(tint, LIGHT).T)
-        ax.imshow(image, extent=extent, origin="lower", aspect="auto", interpolation="nearest")
+        blend = "bilinear" if tint.is_smooth else "nearest"
+        ax.imshow(image, extent=extent, origin="lower", aspect="auto", interpolation=blend)
         if tint.scale is None:
             keys[tint.tone] = Patch(facecolor=LIGHT.colour(tint.tone), edgecolor=LIGHT.rule)
-    for series in chart.series:
-        key = _draw_series(ax, series, chart.shading)
-        keys |= {series.name: key} if series.name else {}
+    drawn = {series: _draw_series(ax, series, chart.shading) for series in chart.series}
+    keys |= {name: drawn[series] for name, series in chart.legend.items()}
     for own, axis, ends in zip((ax.xaxis, ax.yaxis), (chart.x, chart.y), chart.ranges, strict=True):
         letter = own.axis_name
         ax.set(**{f"{letter}scale": "log" if axis.is_log else "linear", f"{letter}lim": ends})
         own.set_label_text(axis.title, parse_math=False)
         if axis.names:
             own.set_ticks(range(len(axis.names)), axis.names, parse_math=False)
+            ax.set(**{f"{letter}lim": ends})  # the ticks widen a view of only some rows
         elif axis.is_log:
             own.set_minor_formatter(NullFormatter())
             if ends[1] < _FEW_DECADES * ends[0]:
@@ -257,10 +258,9 @@ def _draw_series(ax: Axes, series: Series, shading: Axis | None) -> Artist:
         )
         return Line2D([], [], color=colour, lw=min(3, 0.9 + 0.5 * series.width))
     size = series.width * (3.5 if series.kind == "marks" else 0.7)
-    edge = {"mew": 0.8 if series.symbol in ("x", "ring") else 0, "ls": ""}
-    edge |= {"marker": _MARKERS[series.symbol]} | (
-        {"mfc": "none"} if series.symbol == "ring" else {}
-    )
+    edge = {"mew": 0.8 if series.symbol in ("x", "+", "ring") else 0, "ls": ""}
+    marker: Any = _MARKERS[series.symbol]
+    edge |= {"marker": marker} | ({"mfc": "none"} if series.symbol == "ring" else {})
     style |= {
         "rasterized": len(series.points) > _DENSE_DOTS,
         "zorder": 3 if series.kind == "marks" else 2,
@@ -268,7 +268,7 @@ def _draw_series(ax: Axes, series: Series, shading: Axis | None) -> Artist:
     if isinstance(colour, str):
         ax.plot(*series.points.T, color=colour, ms=size, **edge, **style)
     else:
-        ax.scatter(*series.points.T, s=size**2, c=colour, lw=0, **style)
+        ax.scatter(*series.points.T, s=size**2, c=colour, lw=0, marker=marker, **style)
     return Line2D([], [], color=colour if isinstance(colour, str) else _SCALE(0.5), ms=4, **edge)
 
 

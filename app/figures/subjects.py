@@ -44,8 +44,9 @@ from ..project.plane import suggested_axes
 from ..project.space import Space
 from .charts import mission_charts, search_charts
 from .charts.family_chart import family_chart
+from .charts.portrait_charts import portrait_chart
 from .charts.section_chart import FEW_POINTS, section_axis, section_places
-from .charts.stability_charts import portrait_chart, stability_chart
+from .charts.stability_charts import stability_chart
 from .charts.survey_charts import survey_charts
 from .shapes import tracks
 from .shapes.cloud import projected
@@ -227,6 +228,8 @@ def _path_of(thing: object) -> NamedPath:
                 thing.frame.rotating, tracks.flight_track(thing), f"Flight of {thing.days:.4g} days"
             )
         case Ephemeris():
+            if len(thing.seconds) < 2:
+                raise InputError("an ephemeris of one record has no path; plot a flight from it")
             anomalies, states = (track := track_of(thing)).in_model()
             return NamedPath(
                 track.frame.rotating, Curve.of_pieces("", [states], [anomalies]), "Spacecraft"

@@ -19,6 +19,7 @@ from ..project.space import Space
 from ..workers import family_jobs
 from ..workers.pool import PoolJob
 from .continuing import continued
+from .remedies import for_window
 from .tasks.family_trials import FamilyTrials
 from .wording import newton_name, setting_words
 from .workbench import Workbench
@@ -141,7 +142,7 @@ class FamilyBrowser:
         if not choice.knows_mu:
             raise InputError("the file does not give its mass ratio: choose the bodies, or type mu")
         member = choice.member
-        period = choice.period or choice.member.period
+        period = choice.asked_period
         system, state = choice.catalogue.start(member, choice.offset or None, e=choice.e)
         settings = None
         size = {"amplitude_km": choice.amplitude_km, "mode": choice.mode}
@@ -195,8 +196,12 @@ class FamilyBrowser:
 
         self._bench.cancel_job(self._job)
         self._job = self._bench.run_job("Following the family", function, arguments, show)
+        self._session.announce(Change.FAMILY)
 
     def _tick(self) -> None:
+        if self._job is not None and not self.is_loading:  # it may have failed, or been cancelled
+            self._job = None
+            self._session.announce(Change.FAMILY)
         if not (self._bench.searches.count or self._bench.jobs):
             self.trials.tick()
 
@@ -281,7 +286,7 @@ def remarks(choice: FamilyChoice) -> list[str]:
     ]
     is_iterated = choice.offset or not choice.member.period
     if is_iterated and choice.member.warning:
-        sentences.insert(0, choice.member.warning)
+        sentences.insert(0, for_window(choice.member.warning))
     return sentences
 
 

@@ -22,12 +22,13 @@ _ASSESSED = {
 }
 MISSION_HEADINGS = (
     "Period (d)",
+    "Angles' periods (d)",
     "Size (km)",
     "Doubling (d)",
     *_ASSESSED,
-    "Periapsis (km)",
-    "e",
+    "Periapsis radius (km)",
     "Amplitudes (km)",
+    "Bodies' e",
 )
 HEADINGS = (
     "Name",
@@ -81,16 +82,16 @@ def cell(bench: Workbench, orbit: Orbit, heading: str) -> Cell:
             return Cell(number_text(days, 5), [days])
         case "Period (d)" if summary and (days := lap_days(summary)):
             return Cell(f"{number_text(days, 4)} a lap", [days])
-        case "Period (d)" if summary:
+        case "Angles' periods (d)" if summary and not (orbit.around or lap_days(summary)):
             periods = [days or np.inf for days in summary.true_periods_days]
-            return Cell(f"angles: {periods_text(summary)}", periods)
+            return Cell(periods_text(summary), periods)
         case "Size (km)" if orbit.around:
             return _size(orbit, summary)
-        case "Periapsis (km)" if summary:
+        case "Periapsis radius (km)" if summary:
             return _number(min(reach.least_km for reach in summary.distances), 4)
         case "Amplitudes (km)" if summary and summary.amplitudes_km:
             return Cell(amplitudes_text(summary), list(summary.amplitudes_km))
-        case "e" if frame:
+        case "Bodies' e" if frame:
             return Cell(f"{frame.e:g}", frame.e)
     text = {"Name": orbit.name, "Verdict": orbit.verdict, "System": orbit.space.description}.get(
         heading

@@ -1,7 +1,7 @@
 """Results in plain words."""
 
 import math
-import re
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import PurePath
 
@@ -10,15 +10,17 @@ from ...core.formats.samples import periods_in_time
 from ...core.outcome import Outcome, Status
 from ...core.settings import Settings
 from ...core.stability.regimes import Regime, Stabilities
-from ...core.units import YEAR_DAYS, duration_text, number_text
-from ...systems.mission.orbits.element_ranges import ElementRanges, argument_text
+from ...core.units import YEAR_DAYS, duration_text, error_text, number_text, range_text
+from ...systems.magnetic.transform import transform_text
+from ...systems.mission.orbits.element_ranges import ElementRanges
 from ...systems.mission.orbits.summary import MissionSummary
 from ..figures.charts.mission_charts import ring_kind
-from ..operations.wording import frequency_rows
+from ..operations.wording import frequency_rows, period_texts, rotation_vector_text
 from ..project.libration import SectionPoint
 from ..project.orbit import Orbit
 from ..project.result import FROM_FILE, Activity, Result
 from ..project.space import Space
+from .remedies import for_window
 
 RESIDUAL_HELP = {
     "rre": "R_RRE, the residual of the Birkhoff reduced rank extrapolation, against the length of "
@@ -52,7 +54,6 @@ _GRADES = (
     (1e-4, "Fair", "ink", 3),
     (math.inf, "Rough", "warning", 2),
 )
-_ANGLE_FLAG = re.compile(r", with --angle .*\.$")  # advice for the command line
 _APSIDES = {"Moon": "Perilune", "Earth": "Perigee", "Sun": "Perihelion", "Jupiter": "Perijove"}
 
 
@@ -72,8 +73,8 @@ def headline(orbit: Orbit) -> str:
     return f"{text}, improving…" if orbit.activity is Activity.RUNNING else text
 
 
-def explanation(orbit: Orbit) -> str:
-    """What happened, and what to try."""
+def explanation(orbit: Orbit, shown: Sequence[str] = ()) -> str:
+    """What happened, and what to try. Notes that are `shown` elsewhere are left out."""
     outcome = orbit.outcome
     if orbit.path:
         return orbit.note
@@ -84,10 +85,9 @@ def explanation(orbit: Orbit) -> str:
         return f"The search was stopped; {kept}. Press F5 to search again."
     if outcome is None:
         return "" if orbit.is_pending else "Press F5, or click the orbit, to search for its torus."
-    notes = "".join(
-        f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in outcome.notes
-    )
-    return _ANGLE_FLAG.sub(", when you open the file.", outcome.message) + notes
+    others = (note for note in outcome.notes if note not in shown)
+    notes = "".join(f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in others)
+    return for_window(outcome.message + notes)
 
 
 def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
@@ -100,69 +100,75 @@ def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
     _, grade, tone, filled = next(entry for entry in _GRADES if error < entry[0])
     off = f"{residual_text(error)} of its size"
     if summary is not None:
-        km = summary.position_error_km
-        unit, factor = next((u for u in (("km", 1), ("m", 1e3)) if km * u[1] >= 1), ("mm", 1e6))
-        off = f"{number_text(km * factor, 2)} {unit}" if km > 1e-8 else "under 0.01 mm"
-        off = f"{residual_text(km)} km ({off})" if factor > 1 else off
-    return f"{'●' * filled}{'○' * (5 - filled)} {grade}: true to {off}", tone
+        off = f"{error_text(summary.position_error_km)} in the {summary.model} model"
+    return f"{'●' * filled}{'○' * (5 - filled)} {grade} fit: off by {off}", tone
+
+
+def missing_forces_text(summary: MissionSummary | None) -> tuple[str, str]:
+    """What the model lacks for this orbit, and the theme's colour for that."""
+    forces = summary.missing_forces if summary else ()
+    text = " ".join(f"{force.note[0].upper()}{force.note[1:]}." for force in forces)
+    return text, "warning" if any(force.is_comparable for force in forces) else "faint"
 
 
 def key_figures(summary: MissionSummary) -> dict[str, str]:
     """What a designer reads first."""
     if summary.elements and summary.elements.periods_days:
-        return _element_figures(summary.elements)
+        return _element_figures(summary, summary.elements)
     nearest = min(summary.distances, key=lambda reach: reach.least_km)
-    near, far = (number_text(km, 4) for km in (nearest.least_km, nearest.greatest_km))
     figures = {}
     if summary.orbit_period_days:
         figures["Period"] = f"{number_text(summary.orbit_period_days, 5)} days"
     elif summary.lap_days:
-        figures[f"A lap of {summary.lap_body}"] = f"{number_text(summary.lap_days, 4)} days"
+        figures[f"A lap of {summary.lap_body}"] = f"{summary.period_text(summary.lap_days, 4)} days"
     if summary.apsides_days:
-        figures["Apsides turn in"] = f"{number_text(summary.apsides_days, 4)} days (rotating frame)"
-    if len(summary.true_periods_days) > 1 or not figures:
-        name = "Angles' periods" if len(summary.true_periods_days) > 1 else "Angle's period"
+        days = summary.period_text(summary.apsides_days, 4)
+        figures["Apsides turn in"] = f"{days} days (rotating frame)"
+    if numbered := summary.numbered_periods_days:
+        name = "Angles' periods" if len(numbered) > 1 else "Angle's period"
         figures[name] = f"{periods_text(summary)} days"
     if summary.amplitudes_km:
         figures["Amplitudes"] = f"{amplitudes_text(summary)} km in x, y, z (pulsating frame)"
     if summary.orbit_period_days and (days := summary.libration_days):
         degrees = 360 * summary.orbit_period_days / days
-        figures["Libration"] = f"{number_text(days, 3)} days ({degrees:.1f}° a lap)"
-    figures[_APSIDES.get(nearest.body, "Periapsis")] = (
-        f"{near} km; furthest {far} km (true distances)"
-    )
+        figures["Libration"] = f"{summary.period_text(days, 3)} days ({degrees:.1f}° a lap)"
+    ends = nearest.least_km, nearest.greatest_km
+    distances = range_text(ends, summary.position_error_km, _km_decimals(ends[0]), " km")
+    figures["Distance"] = f"{distances} from the centre ({nearest.body})"
     if summary.multipliers:
         days = summary.doubling_days
         figures["Stability"] = f"errors double in {number_text(days, 3)} days" if days else "stable"
     return figures
 
 
-def _element_figures(elements: ElementRanges) -> dict[str, str]:
+def _element_figures(summary: MissionSummary, elements: ElementRanges) -> dict[str, str]:
     """In fewer words than the summary's."""
-    low, high = (number_text(km, 4) for km in elements.periapsis_height_km)
-    figures = {_APSIDES.get(elements.body, "Periapsis"): f"{low} to {high} km up, for all time"}
-    if elements.eccentricity:
-        figures["Eccentricity"] = "{:.3f} to {:.3f}".format(*elements.eccentricity)
-    if elements.inclination_degrees and elements.argument_degrees:
-        figures["Inclination"] = "{:.1f}° to {:.1f}°".format(*elements.inclination_degrees)
-        figures["Argument"] = argument_text(elements.argument_degrees)
+    heights = elements.height_text(_km_decimals(elements.periapsis_height_km[0]))
+    label = f"{_APSIDES.get(elements.body, 'Periapsis')} height"
+    figures = {label: f"{heights}, for all time in the {summary.model} model"}
+    figures |= {label.split()[0]: text for label, text in elements.texts(1).items()}
     names = {"apsides": "libration"} if elements.librates else {}
-    periods = (elements.periods_days or {}).items()
-    named = (f"{names.get(name, name)} {number_text(days, 4)}" for name, days in periods)
-    return figures | {"Periods": f"{', '.join(named)} days"}
+    periods = summary.named_periods_days.items()
+    named = (f"{names.get(name, name)} {summary.period_text(days, 4)}" for name, days in periods)
+    return figures | {"Periods": f"{', '.join(named)} days, on fixed axes"}
+
+
+def _km_decimals(least_km: float) -> int:
+    """So that a range has at least three figures."""
+    return 0 if least_km >= 100 else 1
 
 
 def figures_without_summary(orbit: Orbit) -> dict[str, str]:
     """A torus's transform or named frequencies, or the periods of its angles in samples."""
-    if (iota := orbit_transform(orbit)) is not None:
-        return {"Rotational transform": f"{iota:.10f}"}
+    if orbit.torus and (iota := orbit_transform(orbit)) is not None:
+        return {"Rotational transform": transform_text(iota, orbit.torus)}
     if orbit.outcome and isinstance(orbit.outcome.frequencies, dict):
-        rows = frequency_rows(orbit.outcome.frequencies)
+        rows = frequency_rows(orbit.outcome)
         return {name[0].upper() + name[1:]: text for name, text in rows.items()}
     if not (orbit.space.is_samples and orbit.torus and orbit.torus.rotation_vector.all()):
         return {}
     step, unit = orbit.step or (1.0, "samples")
-    periods = ", ".join(number_text(each, 6) for each in periods_in_time(orbit.torus, step))
+    periods = ", ".join(period_texts(periods_in_time(orbit.torus, step), orbit.torus, 6))
     return {"Periods": f"{periods} {unit}"}
 
 
@@ -174,8 +180,7 @@ def orbit_transform(orbit: Orbit) -> float | None:
 
 def lap_days(summary: MissionSummary) -> float | None:
     """As the key figures give it: on fixed axes where that is known, and else on rotating ones."""
-    periods = (summary.elements and summary.elements.periods_days) or {}
-    return periods.get("lap") or summary.lap_days
+    return summary.named_periods_days.get("lap") or summary.lap_days
 
 
 def amplitudes_text(summary: MissionSummary) -> str:
@@ -183,7 +188,7 @@ def amplitudes_text(summary: MissionSummary) -> str:
 
 
 def periods_text(summary: MissionSummary) -> str:
-    return ", ".join(number_text(days, 4) if days else "none" for days in summary.true_periods_days)
+    return ", ".join(summary.period_text(days, 4) for days in summary.true_periods_days)
 
 
 def regime_text(cell: Stabilities) -> str:
@@ -237,8 +242,7 @@ def outdone_text(orbit: Orbit, result: Result) -> str:
 
 
 def rotation_text(orbit: Orbit, digits: int) -> str:
-    torus = orbit.torus
-    return "" if torus is None else ", ".join(f"{w:.{digits}f}" for w in torus.rotation_vector)
+    return "" if orbit.torus is None else rotation_vector_text(orbit.torus, digits)
 
 
 def residual_text(value: float | None) -> str:

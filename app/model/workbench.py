@@ -40,6 +40,7 @@ from ..workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 from .tasks.derived import Derived, study_request, summary_request, track_request
 from .tasks.scenery import Scenery
 from .tasks.searches import Searches
+from .tasks.slices import SlicedTori
 from .tasks.stability_map import StabilityMaps
 from .tasks.tracer import Tracer
 
@@ -65,6 +66,7 @@ class Workbench:
         self.tracer = Tracer(self.session, pool, self._notify)
         self.maps = StabilityMaps(self.session, pool, self._notify)
         self.scenery = Scenery(self.session, pool, self._notify)
+        self.slices = SlicedTori(self.session, pool)
         self.jobs: dict[PoolJob, str] = {}
         self.tracks = Derived(self.session, pool, track_request)
         self.summaries = Derived(self.session, pool, summary_request)
@@ -84,19 +86,21 @@ class Workbench:
 
     @property
     def is_drawing(self) -> bool:
-        return self.tracer.is_busy or self.scenery.is_busy or self._to_frame is not None
+        tasks = (self.tracer, self.scenery, self.slices.cuts)
+        return any(task.is_busy for task in tasks) or self._to_frame is not None
 
     @property
     def is_studying(self) -> bool:
-        """Whether tori are flown in the ephemeris model. Few on a map's section are meant to be."""
-        return self.session.display.task not in ("", "section")
+        """Whether tori are flown in the ephemeris model, which is slow, and so must be asked."""
+        return self.session.display.task == "keep"
 
     def tick(self) -> None:
         self.pool.poll()
         self.tracer.tick()
+        self.slices.cuts.tick()
         self.tracks.tick()
         if not self.is_studying:
-            self.studies.cancel()  # the stability map needs its worker
+            self.studies.cancel()  # the other tasks need its worker
         if not self.searches.count:
             self.summaries.tick()
             if self.is_studying:
@@ -111,8 +115,10 @@ class Workbench:
             self._widen_for_torus(*self._framed)
         if self._to_frame is not None:
             self._frame_when_traced(self._to_frame)
-        self.scenery.tick()
-        self.maps.tick()
+        # A click comes before the rings, and they before a finer map.
+        is_awaited = self.pool.is_crowded and self.searches.is_awaited
+        self.scenery.tick(gives_way=is_awaited)
+        self.maps.tick(gives_way=is_awaited or (self.pool.is_crowded and self.scenery.is_busy))
 
     def compile_ahead(self) -> None:
         """Have idle time spent on compiling what has not been used yet. A failure costs nothing."""
@@ -147,6 +153,7 @@ class Workbench:
     def close(self) -> None:
         self.cancel()
         self.scenery.cancel()
+        self.slices.cuts.cancel()
         self.tracks.cancel()
         self.summaries.cancel()
         for job in (self.tracer.job, *self.maps.jobs.values()):
@@ -422,7 +429,7 @@ class Workbench:
         before = session.portrait(view)
         if isinstance(before, ElementPortrait):
             portrait = before.over(axes, session.seed)
-            session.set_view(view, Projection.of(portrait, portrait.box))
+            session.set_view(view, Projection.of(portrait, portrait.opening_box()))
         elif projection := element_view(session.space, session.seed, axes):
             session.set_view(view, projection)
 
@@ -444,7 +451,7 @@ class Workbench:
         session = self.session
         session.set_projections(
             [
-                replace(view, ranges=session.portrait(index).box_around(session.seed))
+                replace(view, ranges=session.portrait(index).box)
                 for index, view in enumerate(session.projections)
             ]
         )
@@ -546,7 +553,7 @@ def _carried_over(view: Projection, before: Space, space: Space) -> Projection:
     if not view.portrait or (before.frame and space.frame and before.frame.mu == space.frame.mu):
         return view
     portrait = portrait_kind(view.portrait)(space.require_map(), axes=view.axes)
-    return Projection.of(portrait, portrait.box)
+    return Projection.of(portrait, portrait.opening_box())
 
 
 def _around(settings: Settings | None) -> Settings | None:

@@ -62,7 +62,7 @@ class Assessor:
     def measured(self, near: TorusFlight, kept: Keeping) -> dict[str, Any]:
         frame = near.in_sky.flow.frame
         days = kept.span_days
-        arcs = near.flight.arcs.between(0.0, days * DAY)
+        arcs = near.flight.arcs
         longest = max((each.end - each.start for each in shadows(frame, arcs.nodes)), default=0.0)
         view = site_view(self.site, gaps_in_view(frame, arcs, self.site), days)
         values = kept.m_s_per_year["mean"], kept.lost, longest / 60, view.share
@@ -75,6 +75,7 @@ class Assessor:
         """Refuse what would fail for every torus."""
         if (frame := frame_of(system)) is None:
             raise InputError(f"a flight needs {NEEDS_FLOW}")
+        self.request.check_sky()
         span = (self.request.span.days or YEAR_DAYS) * DAY
         epoch = self.request.span.epoch
         SkyFlow.of(self.request.forces, pair_with(frame.mu), "Earth", epoch, (span, span), DAY)

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...core.errors import InputError
 from ...core.files.archive import member_names
 from ...core.files.atomic import PathLike
+from ...core.files.binary_kinds import refuse_binary
 from ...core.files.text import decode, read_head
 from ...core.formats.makegrid import looks_like_coils
 from ...core.formats.tables.table_file import container_of
@@ -68,6 +69,9 @@ def file_kind(path: PathLike) -> FileKind:
             return FileKind.TORUS
     if container:
         return FileKind.TRAJECTORY
+    refuse_binary(
+        path, "one of Torusscope's own files, a table, an ephemeris, or a coils file as text"
+    )
     text = decode(head, str(path))
     if looks_like_coils(text):
         return FileKind.COILS

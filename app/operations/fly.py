@@ -37,6 +37,7 @@ def fly(
     `start` is a torus to keep near, a transfer to correct, an ephemeris, or a state in km and
     km/s about `centre` on the ICRF's axes. With the last two, a negative span goes back in time.
     An ephemeris is flown from the epoch if it covers that, and otherwise from its first record.
+    The model is the full one unless `options` name de421; if they name three-body, it is refused.
     """
     options = options or ExportOptions()
     days = options.span_days if span_days is None else span_days
@@ -44,6 +45,7 @@ def fly(
         request = FlightRequest.of(replace(options, span_days=days), FLIGHT)
         return torus_flight(start, request, lambda _: None).flight
     request = FlightRequest.of(options)
+    request.check_sky()
     epoch = request.span.epoch
     if isinstance(start, Transfer):
         return start.in_sky(request.forces, epoch, lambda _: None)
@@ -71,6 +73,7 @@ def torus_flight(
     watch: Callable[[str], None] = lambda _: None,
 ) -> TorusFlight:
     """The request's placement is passed over: the kernel has the primaries' real orbit."""
+    request.check_sky()
     start = request.start
     in_sky = torus_in_sky(torus, request.forces, request.span.epoch, 0.0, start.theta, start.phase)
     span = request.span.microseconds(in_sky.path.pair.primaries.time_s)

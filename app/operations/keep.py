@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from ...core.torus import Torus
 from ...core.tracker import Stopped, watcher
-from ...core.units import DAY, YEAR_DAYS
-from ...systems.mission.correction.torus_flight import TorusFlight, torus_in_sky
-from ...systems.mission.ephemerides.request import Span
+from ...core.units import YEAR_DAYS
+from ...systems.mission.correction.gaps import Gaps
+from ...systems.mission.correction.torus_flight import TorusFlight
 from ...systems.mission.keeping.control import HORIZON
 from ...systems.mission.keeping.options import CROSSING, KeepOptions
 from ...systems.mission.keeping.result import Keeping, keeping_along
@@ -16,7 +16,7 @@ from .fly import torus_flight
 from .options import ExportOptions
 from .request import FlightRequest
 
-_LAPS_AHEAD = 3  # by which the reference runs on; a regulator looks about so far
+_LAPS_AHEAD = 3  # a regulator looks about so far past the last burn
 
 
 def keep(
@@ -29,6 +29,7 @@ def keep(
 ) -> Keeping | None:
     """What it costs to stay near `torus` in the real sky of `options`, by default for a year.
 
+    The reference is the flight that `fly` and `export_torus` give for the same options and span.
     Once `should_stop` returns true, the result is None.
     """
     request = FlightRequest.of(options or ExportOptions())
@@ -41,11 +42,14 @@ def keep(
 def kept_flight(
     torus: Torus, request: FlightRequest, keeping: KeepOptions, watch: Callable[[str], None]
 ) -> tuple[TorusFlight, Keeping]:
-    """The reference, which runs on past the span, and the runs along it."""
+    """The reference, which is the flight that an export writes, and the runs along it."""
+
+    def progress(gaps: Gaps) -> None:
+        watch(f"gaps of {gaps}")
+
     days = request.span.days or YEAR_DAYS
-    in_sky = torus_in_sky(torus, request.forces, request.span.epoch, 0.0)
-    lap = in_sky.path.period if torus.stations else 6 / in_sky.pace  # about 2π radians
+    request = replace(request, span=replace(request.span, days=days))
+    near = torus_flight(torus, request, progress, watch)
+    lap = near.in_sky.path.period if torus.stations else 6 / near.in_sky.pace  # about 2π radians
     laps = HORIZON + 0.5 if keeping.control == CROSSING else _LAPS_AHEAD
-    longer = replace(request, span=Span(request.span.epoch, days + laps * lap / DAY))
-    near = torus_flight(torus, longer, lambda gaps: watch(f"gaps of {gaps}"), watch)
-    return near, keeping_along(near, days, keeping, watch)
+    return near, keeping_along(near.looking_ahead(laps * lap, progress), days, keeping, watch)

@@ -5,7 +5,7 @@ Each field's metadata feeds the command line and the window.
 
 import os
 from collections.abc import Sequence
-from dataclasses import Field, dataclass
+from dataclasses import Field, dataclass, fields
 from typing import Any
 
 from ...core.errors import InputError, shortened
@@ -33,8 +33,14 @@ RECORD_OPTIONS += ("oem_version",)
 STUDY_OPTIONS = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
 STUDY_OPTIONS += ("harmonics", "area_to_mass", "gravity_field", "kernel")
 PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
+_IMPLYING_SKY = ("kernel", "harmonics", "gravity_field", "area_to_mass", "site")
+_IMPLYING_SKY += ("avoid_eclipses", "max_eclipse_min")
 _SAMPLED = (".csv", ".vtk")
 _OEM = (".oem",)
+
+
+class _Default(str):
+    """It equals the same word from a caller, but can be told from that, even after `replace`."""
 
 
 def _option(
@@ -65,7 +71,7 @@ class ExportOptions:
     """Each option applies to the formats in its metadata, and the others pass it over."""
 
     model: str = _option(
-        THREE_BODY, str, FLIGHT_FORMATS,
+        _Default(THREE_BODY), str, FLIGHT_FORMATS,
         "three-body is the torus's own model. The others are ephemeris models: "
         "de421 has point masses, and full adds the planets, the Moon's field and the Earth's J2",
         choices=(THREE_BODY, POINT_MASSES, FULL),
@@ -199,6 +205,11 @@ class ExportOptions:
     def sites(self) -> tuple[Site, ...]:
         return sites_from(None if self.site is None else str(self.site))
 
+    @property
+    def names_three_body(self) -> bool:
+        """Whether that model was asked for, and is not merely the default."""
+        return self.model == THREE_BODY and not isinstance(self.model, _Default)
+
     def time_system_of(self, ending: str) -> str:
         """That of a file's dates, or with no `ending` of a report's."""
         return {".e": "UTC", ".oem": self.time_system, "": self.time_system}.get(ending, "TDB")
@@ -221,14 +232,11 @@ class ExportOptions:
 
     def _imply_model(self) -> None:
         """A kernel asks for the real sky; a further force, a site or steering, the full one."""
-        forces = {
-            name: getattr(self, name) for name in ("harmonics", "gravity_field", "area_to_mass")
-        }
-        given = [name for name, value in forces.items() if value is not None]
-        if given and self.model == POINT_MASSES:
-            raise InputError(f"{flag_of(given[0])} is for --model {FULL}, not {POINT_MASSES}")
-        wants_sky = any(
-            x is not None for x in (self.site, self.avoid_eclipses, self.max_eclipse_min)
-        )
-        if self.model == THREE_BODY and (given or wants_sky or self.kernel is not None):
-            object.__setattr__(self, "model", FULL if given or wants_sky else POINT_MASSES)
+        given = [name for name in _IMPLYING_SKY if getattr(self, name) is not None]
+        if given and self.model == THREE_BODY and not self.names_three_body:
+            object.__setattr__(self, "model", POINT_MASSES if given == ["kernel"] else FULL)
+        for each in fields(self):
+            if each.name in given and self.model not in (models := each.metadata["models"]):
+                raise InputError(
+                    f"{flag_of(each.name)} is for --model {' or '.join(models)}, not {self.model}"
+                )

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from ...core.errors import finite_array
+from ...core.errors import InputError, finite_array
 from ...core.files.atomic import PathLike
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...systems.mission.correction.start import EclipseLimits, TorusStart
 from ...systems.mission.ephemerides.request import ModelPlacement, Records, Span
 from ...systems.mission.reports.sites import Site
-from ...systems.mission.sky.forces import FULL, SkyModel
+from ...systems.mission.sky.forces import FULL, POINT_MASSES, SkyModel
 from .options import THREE_BODY, ExportOptions
 
 
@@ -25,6 +25,7 @@ class FlightRequest:
     start: TorusStart
     placement: ModelPlacement
     sites: tuple[Site, ...]
+    names_three_body: bool
 
     @classmethod
     def of(cls, options: ExportOptions, ending: str = "") -> "FlightRequest":
@@ -71,7 +72,16 @@ class FlightRequest:
                 centre_name=options.centre_name,
             ),
             sites=options.sites,
+            names_three_body=options.names_three_body,
         )
+
+    def check_sky(self) -> None:
+        """For a job that flies among the real bodies, and so cannot honour the three-body model."""
+        if self.names_three_body:
+            raise InputError(
+                f"this flight needs an ephemeris model, not {THREE_BODY}; "
+                f"choose {FULL} or {POINT_MASSES}"
+            )
 
     def about(self, centre: str) -> "FlightRequest":
         return replace(self, records=replace(self.records, centre=centre.lower()))

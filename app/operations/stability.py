@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
-from ...core.stability.parallel import StabilityJob, stabilities_on
+from ...core.stability.job import StabilityJob
+from ...core.stability.parallel import finish_map
+from ...core.stability.partial import PartialMap
 from ...core.stability.regimes import Stabilities, has_days
 from ...core.survey.backends import backend_for
+from ...core.system import Sectioned
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import frame_of
@@ -35,6 +38,7 @@ def stability_map(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    save: Callable[[StabilityMap], None] | None = None,
 ) -> StabilityMap:
     """Follow each start of a `grid` of two axes, name: (first, last, count).
 
@@ -42,6 +46,9 @@ def stability_map(
     the rest. Each start is followed for `span_days`, or for `length` iterates (default: 256).
     Work is done by `workers` local processes, or by the Dask cluster at `scheduler`. `progress` is
     told the starts that are done, and their number.
+
+    The finished starts are kept in the user's cache, so the same call resumes one that was
+    interrupted. They stay there until `save`, if it is given, has returned from storing the map.
     """
     if not isinstance(system, BaseSystem):
         raise InputError("a stability map needs a system from make_system or from a file")
@@ -63,12 +70,19 @@ def stability_map(
     system.check_state(starts[rows[np.abs(starts[rows]).max(axis=1).argmax()]])
     job = StabilityJob(system, starts[rows], length, span_days)
     job.pickled()  # refused before any worker starts
-    found = Stabilities.unknown(*map(len, values))
-    with backend_for(workers, scheduler) as backend:
-        found.put(rows, stabilities_on(backend, job, progress or (lambda *_: None)))
     titles = portrait.sides[0].title, portrait.sides[1].title
     resonances = portrait.resonances((cell_span(values[0]), cell_span(values[1])))
-    return StabilityMap(axes, values, found, titles, tuple(resonances))
+    backend = backend_for(workers, scheduler)
+    partial = PartialMap(job)
+    with partial.kept_until_finished():
+        with backend as running:
+            finish_map(running, job, partial, progress or (lambda *_: None))
+        found = Stabilities.unknown(*map(len, values))
+        found.put(rows, partial.found)
+        finished = StabilityMap(axes, values, found, titles, tuple(resonances))
+        if save is not None:
+            save(finished)
+    return finished
 
 
 def _values(grid: Mapping[str, tuple[float, float, int]]) -> tuple[Floats, Floats]:
@@ -117,7 +131,7 @@ def _over_elements(
     elements: ArrayLike | str | None,
     about: str | None,
 ) -> tuple[Portrait, Floats]:
-    frame = frame_of(system)
+    frame = frame_of(system) if isinstance(system, Sectioned) else None  # the others lack elements
     if frame is None or not set(axes) <= set(ELEMENT_NAMES):
         kinds = [system.coordinates] if elements is None else []
         kinds += [ELEMENT_NAMES] if frame or not kinds else []

@@ -1,10 +1,13 @@
 """A survey: the search for a torus from each of many seeds, kept in a folder."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, whole_number
 from ...core.files.atomic import PathLike
 from ...core.settings import Settings
@@ -12,9 +15,11 @@ from ...core.survey.backends import backend_for
 from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
 from ...core.survey.plan import SurveyPlan
 from ...core.survey.run import Tally, run_plan
-from ...core.survey.search_job import Assessment
-from ...core.system import System, check_section
+from ...core.survey.search_job import Assessment, SurveyJob
+from ...core.system import System, check_section, digest
 from ...systems.base import BaseSystem
+from ...systems.bodies.elements import ELEMENT_NAMES
+from ...systems.bodies.osculating import from_elements
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.registry import build_system
 from .options import ExportOptions
@@ -31,6 +36,7 @@ def run_survey(
     settings: Settings | None = None,
     *,
     vary: tuple[str, ArrayLike] | None = None,
+    elements_about: str | None = None,
     ids: Sequence[int] | None = None,
     periods: ArrayLike | None = None,
     flown: ExportOptions | None = None,
@@ -47,15 +53,21 @@ def run_survey(
     the seeds. Work is done by `workers` local processes (default: one a core), or by the Dask
     cluster at `scheduler`. A search still running after `time_limit` seconds is abandoned.
 
+    With `elements_about`, a body's name, the rows are six elements each, as `from_elements` takes
+    them. They are kept at every value of `vary`, where states would not keep them.
+
     For Newton's method, `periods` are those of the seeds' orbits, and `vary` may also name
     amplitude_km or rotation. With `flown` or `keeping`, each torus is taken into the real sky,
     for its cost of station-keeping, its longest eclipse and its coverage.
     """
     settings = settings or Settings()
     seeds = finite_array("the seeds", starts)
-    size = len(system.coordinates)
-    if seeds.ndim != 2 or seeds.shape[1] != size or not len(seeds):
-        raise InputError(f"the seeds must be one or more rows of {', '.join(system.coordinates)}")
+    names = system.coordinates if elements_about is None else ELEMENT_NAMES
+    if seeds.ndim != 2 or seeds.shape[1] != len(names) or not len(seeds):
+        raise InputError(f"the seeds must be one or more rows of {', '.join(names)}")
+    elements = seeds
+    if elements_about is not None:
+        seeds = from_elements(system, elements_about, *elements.T)
     check_section(system, seeds[0], settings)
     if ids is not None:
         ids = [whole_number("an id", value, -(2**53), 2**53) for value in ids]
@@ -86,17 +98,38 @@ def run_survey(
                 replace(settings, **{varied: value})  # refuses a bad one, before any work
             systems = (system,) * len(values)
         else:
-            systems = tuple(_with_parameter(system, varied, value) for value in values)
+            systems = tuple(with_parameter(system, varied, value) for value in values)
     whole_number("the number of rows", len(systems) * len(seeds), 1, MAX_SEEDS)
     assessment = _assessor(system, flown, keeping) if flown or keeping else None
     plan = SurveyPlan(
         systems, seeds, settings, time_limit, varied, values, ids, periods, assessment
     )
+    if elements_about is not None and varied is not None:
+        states = [from_elements(each, elements_about, *elements.T) for each in systems]
+        plan = _PlanOfElements(**vars(plan), row_states=np.concatenate(states))
 
     backend = backend_for(workers, scheduler)
     return run_plan(
         plan, folder, backend, progress or (lambda _: None), should_stop or (lambda: False)
     )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _PlanOfElements(SurveyPlan):
+    """The same elements give another state in each system, so every row has its own."""
+
+    row_states: Floats
+
+    def job(self, index: int) -> SurveyJob:
+        return replace(super().job(index), start=self.row_states[index].copy())
+
+    def inputs(self, index: int) -> tuple[int | None, list[float]]:
+        row_id, numbers = super().inputs(index)
+        state = self.row_states[index].tolist()
+        return row_id, state + numbers[len(state) :]
+
+    def manifest(self) -> dict[str, Any]:
+        return super().manifest() | {"seeds": digest(self.row_states.astype("<f8").tobytes())}
 
 
 def _assessor(
@@ -109,7 +142,8 @@ def _assessor(
     return assessor
 
 
-def _with_parameter(system: System, name: str, value: float) -> System:
+def with_parameter(system: System, name: str, value: float) -> BaseSystem:
+    """`system` at one value of the parameter that a survey varies."""
     if not isinstance(system, BaseSystem):
         raise InputError("only a system from make_system or load_map has a parameter to vary")
     varied = build_system(type(system), system.parameters | {name: value})

@@ -1,9 +1,14 @@
 """A search's elements and frequencies in words, for the terminal and the window alike."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...core.units import number_text
+import numpy as np
+
+from ...core.outcome import Outcome
+from ...core.rotation_error import rotation_errors
+from ...core.torus import Torus
+from ...core.units import earned_decimals, earned_digits, earned_text, number_text
 
 _IN_DAYS = ("lap", "apsides", "node")
 _ANGLES = ("i", "node", "argument", "anomaly")
@@ -20,14 +25,34 @@ def angle_text(degrees: float) -> str:
     return f"{round(degrees, 2) % 360:.2f}°"
 
 
-def frequency_rows(frequencies: Mapping[str, object]) -> dict[str, str]:
+def rotation_vector_text(torus: Torus, most: int) -> str:
+    """Each entry with the decimals that it has earned, up to the `most` that are wanted."""
+    entries = zip(torus.rotation_vector.tolist(), rotation_errors(torus).tolist(), strict=True)
+    return ", ".join(f"{turns:.{earned_decimals(error, most)}f}" for turns, error in entries)
+
+
+def period_texts(periods: Sequence[float], torus: Torus, most: int) -> list[str]:
+    """Of the torus's angles, in any unit, each with the digits that it has earned."""
+    shares = (rotation_errors(torus) / np.abs(torus.rotation_vector)).tolist()
+    pairs = zip(periods, shares, strict=True)
+    return [earned_text(period, share * period, most) for period, share in pairs]
+
+
+def frequency_rows(outcome: Outcome) -> dict[str, str]:
     """A file's frequencies may be anything, so what is no number is passed over."""
+    torus = outcome.torus
+    if torus is None or not outcome.frequencies:
+        return {}
+    named = {name: turns for name, turns in outcome.frequencies.items() if isinstance(turns, float)}
+    error = float(rotation_errors(torus).sum()) / torus.period  # in turns an iterate
     rows = {}
-    for name, turns in frequencies.items():
-        if not isinstance(turns, float):
-            continue
+    for name, turns in named.items():
         if name in _IN_DAYS and turns:
-            rows[name] = f"{number_text(1 / abs(turns), 6)} days ({turns:.6g} turns a day)"
+            # An iterate takes a lap or more.
+            digits = earned_digits(turns, error * abs(named.get("lap", 1.0)), 6)
+            days = number_text(float(f"{1 / abs(turns):.{digits}g}"), digits)
+            rows[name] = f"{days} days ({turns:.{digits}g} turns a day)"
         else:
-            rows[f"frequency of {name}"] = f"{turns:.13g} turns an iterate"
+            digits = earned_digits(turns, error, 13)
+            rows[f"frequency of {name}"] = f"{turns:.{digits}g} turns an iterate"
     return rows

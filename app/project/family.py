@@ -21,6 +21,7 @@ ASSESSED = {
     "Longest eclipse": ("longest_eclipse_min", "min", 1.0),
     "Coverage": ("coverage", "%", 100.0),
 }
+_APSIDES = {"Moon": "Perilune", "Earth": "Perigee"}
 Trials = Mapping[int, Mapping[str, Any]]  # what was found for some of the members, by their index
 
 
@@ -66,6 +67,16 @@ class FamilyChoice:
         mu = self.catalogue.mu
         return RotatingFrame(mu, 0.0, scales_for(mu, **self.catalogue.sizes))
 
+    @property
+    def asked_period(self) -> float | None:
+        return self.period or self.member.period
+
+    def label(self, measure: str) -> str:
+        """The measure's name in full. A periapsis is from the smaller body's centre."""
+        apsis = _APSIDES.get(self.frame.bodies[1], "Periapsis") if self.knows_mu else "Periapsis"
+        # About L4, Ay is no amplitude.
+        return {"Ay": "Ay, the greatest |y|", "Periapsis": f"{apsis} radius"}.get(measure, measure)
+
     def shown_period(self, of_member: float) -> float:
         """The period asked for, in the unit in which the member's is `of_member`."""
         own = self.member.period
@@ -102,7 +113,6 @@ def measured(choice: FamilyChoice, trials: Trials | None = None) -> dict[str, tu
 
 
 def measure_label(name: str, unit: str) -> str:
-    name = "Ay, the greatest |y|" if name == "Ay" else name  # about L4, that is no amplitude
     return f"{name} ({unit})" if unit else name
 
 

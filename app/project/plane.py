@@ -12,7 +12,7 @@ from ...systems.portraits.kinds import (
     over_elements,
     portrait_kind,
 )
-from ...systems.portraits.portrait import Box, CoordinatePortrait, Portrait
+from ...systems.portraits.portrait import Box, CoordinatePortrait, Portrait, is_inside
 from ..drawing.chart import Range
 from ..drawing.scene import near_places
 from .orbit import Orbit
@@ -20,6 +20,7 @@ from .space import Space
 
 MAX_PROJECTIONS = 4
 _MARGIN = 0.25
+_SAME_VIEW = 1e-4  # of its size, which is far less than a pixel
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,14 @@ class Projection:
         return cls(portrait.axes, box, portrait.name, held)
 
     def shows(self, points: Floats) -> bool:
-        low, high = np.transpose(self.ranges)
-        return bool(((low <= points) & (points <= high)).all())
+        return is_inside(points, self.ranges)
+
+
+def is_framing(ranges: Box, box: Box) -> bool:
+    """Whether a view has these ranges when it shows the box, perhaps widened to equal scales."""
+    sizes = np.ptp(box, axis=1)
+    is_centred = np.allclose(np.mean(np.subtract(ranges, box), axis=1) / sizes, 0, atol=_SAME_VIEW)
+    return is_centred and abs((np.ptp(ranges, axis=1) / sizes).min() - 1) < _SAME_VIEW
 
 
 def portrait_of(space: Space, view: Projection, seed: Floats) -> Portrait:
@@ -68,7 +75,7 @@ def element_view(
     if not has_portraits(space.system):
         return None
     portrait = over_elements(space.system, start, axes)
-    return Projection.of(portrait, portrait.box)
+    return Projection.of(portrait, portrait.box_around(start))
 
 
 def box_about(portrait: Portrait, states: Floats) -> Box:

@@ -258,6 +258,7 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
         bool(entry.get("show_family", True)),
         task,
         bool(entry.get("show_rings", True)),
+        bool(entry.get("show_dots")),
     )
 
 

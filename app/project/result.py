@@ -12,6 +12,7 @@ from ...core.events import (
     Improved,
     Measured,
     NewtonStage,
+    Predicted,
     Stage,
     StageFinished,
     StageStarted,
@@ -25,7 +26,11 @@ _AS_GOOD = 1.05  # residuals within this factor differ by rounding
 
 @dataclass
 class Progress:
-    """The record of one search. `measures` holds (size, value) pairs for each residual."""
+    """The record of one search. `measures` holds (size, value) pairs for each residual.
+
+    It also has three lists of (microseconds, value): each `prediction`'s error, the number of the
+    `attempt` that made it, and the errors of the tori that were `verified`.
+    """
 
     stage: Stage | NewtonStage | None = None
     seconds: dict[str, float] = field(default_factory=dict)
@@ -108,9 +113,15 @@ class Search:
                 progress.seconds[stage.value] = seconds
             case Measured(name, size, value):
                 progress.measures.setdefault(name, []).append((size, value))
+            case Predicted(seconds, error, attempt):
+                moment = round(1e6 * seconds)
+                progress.measures.setdefault("prediction", []).append((moment, error))
+                progress.measures.setdefault("attempt", []).append((moment, attempt))
             case Grown():
                 self.grown = event
             case Improved(outcome):
+                if predictions := progress.measures.get("prediction"):
+                    progress.measures.setdefault("verified", []).append(predictions[-1])
                 self._take(outcome)
 
     def conclude(self, outcome: Outcome) -> None:

@@ -9,8 +9,6 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.settings import Settings
@@ -20,7 +18,7 @@ from ..drawing.curve import Curve
 from .family import FamilyChoice
 from .libration import LibrationChoice
 from .orbit import Orbit
-from .plane import Projection, portrait_of, suited_view
+from .plane import Projection, is_framing, portrait_of, suited_view
 from .result import Result, joined
 from .space import Space
 from .study import Study
@@ -58,7 +56,7 @@ class Change(Flag):
     MAP = auto()
     RINGS = auto()
     FAMILY = auto()
-    DERIVED = auto()  # an orbit's path in space, or its summary
+    DERIVED = auto()  # an orbit's path in space, its curves on the section, or its summary
     LIBRATION = auto()  # which section, or its rings
     STUDY = auto()
     TRANSFERS = auto()
@@ -88,6 +86,12 @@ class Display:
     show_family: bool = True
     task: str = ""
     show_rings: bool = True
+    show_dots: bool = False
+
+    @property
+    def has_curves(self) -> bool:
+        """Whether tori are drawn in place of their dots, which slicing and colouring work on."""
+        return not (self.show_dots or self.slice_axis or self.colour_axis)
 
     @property
     def points_an_orbit(self) -> int:
@@ -209,13 +213,17 @@ class Session:
         """Change what a click in the view holds. Its ranges follow, unless the user set them."""
         before = self.portrait(view)
         portrait = before.holding({name: value})
+        if isinstance(value, str):  # it was typed; a slider may rest on the end of its range
+            portrait.check_held([name])
         if not portrait.name:
             seed = self.seed.copy()
             seed[self.space.coordinates.index(name)] = portrait.held[name]
             return self.set_seed(seed)
         ranges = self.projections[view].ranges
-        if np.allclose(ranges, before.box_around(self.seed)):
-            ranges = portrait.box_around(self.seed)
+        if is_framing(ranges, before.opening_box(self.seed)):
+            ranges = portrait.opening_box(self.seed)
+        elif is_framing(ranges, before.box):
+            ranges = portrait.box
         self.set_view(view, Projection.of(portrait, ranges))
 
     def pass_through(self, start: Floats) -> None:

@@ -14,7 +14,7 @@ from ..figures.pages import ENDINGS, figure_ending
 from ..model.families import FamilyBrowser
 from ..model.libration import LibrationBrowser
 from ..model.orbit_files import write_curves, write_points
-from ..model.portraits import GALLERY, begin_map, open_from_gallery
+from ..model.portraits import begin_map, open_from_gallery
 from ..model.transfers import TransferPlanner
 from ..model.workbench import Workbench
 from ..project.orbit import Orbit
@@ -44,7 +44,7 @@ from .shell.manual import Manual
 from .shell.menus import Menus
 from .shell.plots_pane import PlotsPane
 from .shell.status_bar import StatusBar
-from .shell.welcome import Welcome
+from .shell.welcome import LibrationHint, Welcome
 from .space.view import SpaceView
 from .survey.panel import SurveyPanel
 from .torus.view import TorusView
@@ -101,13 +101,13 @@ class MainWindow(QMainWindow):
         self.figures = Figures(bench, *views, self.search_panel, self.survey_panel, self.plots)
         self.welcome = Welcome(
             {
-                "A family of orbits": self.families.begin,
+                "A libration point": partial(self.set_task, "libration"),
+                "A family": self.families.begin,
                 "A file…": partial(bench.attempt, self.opener.choose_file),
             },
-            Gallery(
-                partial(bench.attempt, open_from_gallery, bench), len(GALLERY), _WELCOME_PIXELS
-            ),
+            Gallery(partial(bench.attempt, open_from_gallery, bench), 3, _WELCOME_PIXELS),
         )
+        self.libration_hint = LibrationHint()
         self._panes = QSplitter(childrenCollapsible=False)
         self._beside = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._shown_panes: object = ()
@@ -126,10 +126,12 @@ class MainWindow(QMainWindow):
         orbits = row(self.table, self.profile, spacing=2)
         orbits.setStretch(0, 3)
         orbits.setStretch(1, 2)
+        search = column(self.search_panel, self.welcome, spacing=0)
+        search.setStretch(1, 1)
         sides = {
             "Families": self.family_panel,
             "Setup": holding(setup),
-            "Search": self.search_panel,
+            "Search": holding(search),
             "Mission": self.mission_panel,
             "Keeping": self.keeping_panel,
             "Transfers": self.transfer_panel,
@@ -142,7 +144,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self.menuBar(), bench, self.preferences, self._commands())
         self.addToolBar(self.menus.toolbar)
-        above = (self.projects.recovery, self.welcome, self.banner, self.menus.section_bar)
+        above = (self.projects.recovery, self.libration_hint, self.banner, self.menus.section_bar)
         middle = column(*above, self._panes, self.section.display_bar, spacing=1)
         middle.setStretch(len(above), 1)
         self.setCentralWidget(holding(middle))
@@ -191,7 +193,7 @@ class MainWindow(QMainWindow):
         if task == "family":
             self.families.begin()
         elif task == "section":
-            begin_map(self.bench)
+            self.bench.attempt(begin_map, self.bench)
         else:
             self.bench.set_task(task)
 
@@ -316,21 +318,24 @@ class MainWindow(QMainWindow):
     def _show_panes(self) -> None:
         shown = self.session.display.panes
         task = self.session.display.task
-        is_first = task == "libration" and not self.session.orbits
+        is_unclicked = task == "libration" and not self.session.orbits
         is_map = task == "section" and "section" in shown
         widgets = dict(zip(_PANE_SHARES, self._pane_widgets, strict=True))
         # What goes is hidden first, or the window would grow to hold both for a moment.
         for pane, widget in widgets.items():
             if pane not in shown:
                 widget.hide()
+        is_first = is_map and not self.session.orbits
         self.welcome.setVisible(is_first)
-        self.docks.show_for("welcome" if is_first else task)
+        self.libration_hint.setVisible(is_unclicked)
+        self.docks.show_for("unclicked" if is_unclicked else task)
         if not is_map:
             self.section.bar.more.setChecked(False)
         has_tools = not is_map or self.section.bar.more.isChecked()
         self.section.display_bar.setVisible("section" in shown and has_tools)
         self.menus.section_bar.setVisible(("section" in shown or task == "section") and has_tools)
-        self.docks.show_beside(is_map and any(pane in shown for pane in _BESIDE_PANES))
+        has_beside = any(pane in shown for pane in _BESIDE_PANES)
+        self.docks.show_beside(is_map and has_beside and not is_first)
         if (shown, is_map) == self._shown_panes:
             return
         self._shown_panes = (shown, is_map)
@@ -367,6 +372,7 @@ class MainWindow(QMainWindow):
     def _tick(self) -> None:
         self.bench.tick()
         self.status.show_activity()
+        self.section.show_waiting()
         self.menus.actions["Cancel"].setEnabled(
             bool(self.bench.searches.count or self.bench.jobs or self.bench.studies.doing)
         )

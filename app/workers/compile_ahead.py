@@ -10,6 +10,7 @@ from ...core.numerics.compiled import kernel
 from ...core.stability.regimes import stabilities
 from ...core.system import System
 from ...systems.mission.keeping.options import KeepOptions
+from ...systems.mission.libration.section import libration_section
 from ...systems.mission.sky.forces import FULL
 from ...systems.mission.transfers.options import TransferOptions
 from ...systems.mission.transfers.search import find_transfers
@@ -56,6 +57,11 @@ def _use_portraits() -> None:
     find_torus(placed[0].system, placed[1])
 
 
+def _use_libration_section() -> None:
+    section = libration_section("L1", 3.17, rings=3)
+    section.find(section.rings[0].states[0, :2])
+
+
 def _use_stroboscope() -> None:
     preset = load_preset("trojan")
     _iterate(preset.system, preset.state)
@@ -83,6 +89,7 @@ def _use_other_systems() -> None:
 # The likeliest to be wanted come first.
 _PARTS = {
     "portraits": _use_portraits,
+    "libration sections": _use_libration_section,
     "the stroboscopic map": _use_stroboscope,
     "the ephemeris model": _use_ephemeris_model,
     "transfers": _use_transfers,

@@ -12,6 +12,7 @@ from ...core.stability.regimes import Stabilities, stabilities
 from ...core.torus import Torus
 from ...core.trajectory import OrbitBatch
 from ...systems.base import BaseSystem
+from ...systems.portraits.costs import clocked_iterate_seconds
 from ...systems.portraits.kinds import has_portraits, on_stroboscope
 from ...systems.portraits.portrait import Box, Portrait
 from ...systems.portraits.rings import spread_rings
@@ -60,7 +61,7 @@ def measure(_: Context, system: BaseSystem, tori: Sequence[Torus | None]) -> lis
 
     def residuals(torus: Torus) -> Residuals | None:
         found = measure_invariance(system, torus, quick=False)
-        return found and Residuals(kam=found.kam, invariance=found.error / (torus.extent or 1.0))
+        return found and Residuals(kam=found.kam, invariance=found.relative)
 
     return [torus and residuals(torus) for torus in tori]
 
@@ -86,7 +87,9 @@ def classify(
 
 def rings(context: Context, portrait: Portrait, box: Box, length: int) -> None:
     """They are reported as they are made."""
-    for changes in spread_rings(portrait, box, length, context.should_stop):
+    for changes in spread_rings(
+        portrait, box, length, context.should_stop, clocked_iterate_seconds
+    ):
         context.report(changes)
 
 

@@ -12,7 +12,6 @@ from ...core.outcome import Alternative, Outcome
 from ...core.settings import Settings
 from ...core.torus import Torus
 from ...core.tracker import watcher
-from ...core.units import DAY
 from ...systems.bodies.frames import RotatingFrame
 from ..drawing.chart import Chart
 from ..drawing.curve import Curve
@@ -78,17 +77,23 @@ def torus_through(
     )
 
 
+def _request_for(torus: Torus, study: Study) -> FlightRequest:
+    """One study serves the whole table, so a torus with no phase passes that over, as in Export."""
+    return FlightRequest.of(study.sky if torus.stations else replace(study.sky, phase=None))
+
+
 def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
     from ..operations.assess import Assessor
     from ..operations.fly import flight_report
     from ..operations.keep import kept_flight
 
-    request = FlightRequest.of(study.sky)
+    request = _request_for(torus, study)
     watch = watcher(context.report, context.should_stop)
     near, kept = kept_flight(torus, request, study.keeping, watch)
-    within = replace(near.flight, arcs=near.flight.arcs.between(0.0, kept.span_days * DAY))
-    report = flight_report(within, request, near)
+    report = flight_report(near.flight, request, near)
     rows = [*kept.findings(), *report.findings(with_gaps=False)]
+    if request.start.phase != study.sky.phase:
+        rows.append(("phase", "not used, since this torus is not around a periodic orbit"))
     # The reference is ballistic, and it is the runs that burn.
     report = replace(report, timeline=report.timeline | {"Burn": np.outer(kept.burn_days, [1, 1])})
     charts = [*keeping_charts(kept), timeline_chart(report), *phase_charts(report)]
@@ -109,7 +114,7 @@ def kept_run(context: Context, torus: Torus, study: Study, run: int) -> Flown:
     from ..operations.keep import kept_flight
 
     watch = watcher(None, context.should_stop)
-    _, kept = kept_flight(torus, FlightRequest.of(study.sky), study.keeping, watch)
+    _, kept = kept_flight(torus, _request_for(torus, study), study.keeping, watch)
     return flown(context, kept.flight(run))
 
 
@@ -139,12 +144,12 @@ def read_flight(context: Context, path: Path) -> Flown:
     return flown(context, Flight.load(path))
 
 
-def read_spacecraft(_: Context, path: Path) -> Flown:
+def read_spacecraft(_: Context, path: Path, spacecraft: str | None) -> Flown:
     from ...core.formats.ephemeris.reading import read_ephemeris
     from ...systems.mission.flights.tracks import track_of
     from ...systems.mission.identification.identify import identify
 
-    ephemeris = read_ephemeris(path)
+    ephemeris = read_ephemeris(path, spacecraft=spacecraft)
     found = identify(ephemeris)
     track = track_of(ephemeris)
     anomalies, states = track.in_model()

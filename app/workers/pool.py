@@ -12,7 +12,7 @@ from enum import Enum, auto
 from typing import Any
 
 from ...core.numerics.cores import usable_cores
-from .process import Reply, serve
+from .process import Order, Reply, serve
 
 # LAPACK cannot be interrupted, so a worker that ignores a cancellation this long is replaced.
 GRACE_SECONDS = 0.2
@@ -27,10 +27,11 @@ class Lane(Enum):
 
     FOREGROUND = auto()
     BACKGROUND = auto()  # drawing and maps, at a low priority
+    SCENERY = auto()  # a portrait's rings, which take seconds, at that priority
     IDLE = auto()  # what nobody waits for; its one worker ends with its job
 
 
-_NICENESS = {Lane.FOREGROUND: 0, Lane.BACKGROUND: 5, Lane.IDLE: 19}
+_NICENESS = {Lane.FOREGROUND: 0, Lane.BACKGROUND: 5, Lane.SCENERY: 5, Lane.IDLE: 19}
 
 
 def _ignore(_: Any) -> None:
@@ -51,15 +52,15 @@ class PoolJob:
 
 
 class _Worker:
-    def __init__(self, lane: Lane, threads: int, replies: queue.SimpleQueue[Any]) -> None:
+    def __init__(self, lane: Lane, replies: queue.SimpleQueue[Any]) -> None:
         context = multiprocessing.get_context("spawn")
         self.lane = lane
         self.job: PoolJob | None = None
         self.is_ready = self.is_compiling = self.is_warm = False
         self.kill_at: float | None = None
-        self.stop_flag = context.RawValue("b", 0)
+        self.order = context.RawValue("b", Order.GO_ON)
         self.pipe, far_end = context.Pipe()
-        arguments = (far_end, self.stop_flag, threads, _NICENESS[lane])
+        arguments = (far_end, self.order, _NICENESS[lane])
         self.process = context.Process(target=serve, args=arguments)
         self.process.start()
         far_end.close()
@@ -81,9 +82,11 @@ class Pool:
         cores = usable_cores()
         self.foreground_size = max(2, min(cores - 1, _MOST_FOREGROUND_WORKERS))
         self.background_size = max(1, min(cores // 2, _MOST_BACKGROUND_WORKERS))
+        # With fewer, the window, a search, the rings and a stability map would compete.
+        self.is_crowded = cores < 4
         self.on_worker_lost: Callable[[str], None] = _ignore
-        self._threads = max(1, cores // self.foreground_size)
         self._workers: list[_Worker] = []
+        self._started: set[Lane] = set()
         self._waiting: list[PoolJob] = []
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -106,6 +109,11 @@ class Pool:
         """Of every worker, or of the one that runs `job`."""
         return [w.process.pid or 0 for w in self._workers if job is None or w.job is job]
 
+    def keep_ready(self, lane: Lane) -> None:
+        """Start a worker before it is needed, if the lane has never had one."""
+        if lane not in self._started:
+            self._spawn(lane)
+
     def submit(self, job: PoolJob) -> PoolJob:
         self._waiting.append(job)
         self._waiting.sort(key=lambda waiting: not waiting.urgent)
@@ -117,9 +125,15 @@ class Pool:
             self._waiting.remove(job)
         for worker in self._workers:
             if job is not None and worker.job is job and worker.kill_at is None:
-                worker.stop_flag.value = 1
+                worker.order.value = Order.STOP
                 # A first job is slow for loading compiled code, as a replacement's would be.
                 worker.kill_at = time.monotonic() + grace + (0.0 if worker.is_warm else 2.0)
+
+    def set_paused(self, job: PoolJob | None, is_paused: bool) -> None:
+        """A running job waits where it next asks whether to stop."""
+        for worker in self._workers:
+            if job is not None and worker.job is job and worker.kill_at is None:
+                worker.order.value = Order.PAUSE if is_paused else Order.GO_ON
 
     def poll(self) -> None:
         while not self._replies.empty():
@@ -202,7 +216,7 @@ class Pool:
 
     def _hand_over(self, job: PoolJob, worker: _Worker) -> None:
         worker.job = job
-        worker.stop_flag.value = 0
+        worker.order.value = Order.GO_ON
         try:
             request = pickle.dumps((job.function, job.arguments))
         except Exception as error:
@@ -215,8 +229,8 @@ class Pool:
         return [worker for worker in self._workers if worker.lane is lane]
 
     def _spawn(self, lane: Lane) -> None:
-        threads = self._threads if lane is Lane.FOREGROUND else 1
-        self._workers.append(_Worker(lane, threads, self._replies))
+        self._started.add(lane)
+        self._workers.append(_Worker(lane, self._replies))
 
     def _retire(self, worker: _Worker) -> None:
         self._workers.remove(worker)

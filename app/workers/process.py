@@ -5,15 +5,19 @@ import os
 import pickle
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
 from ...core.errors import InputError
 from ...core.tracker import Stopped
+
+_PAUSED_POLL_SECONDS = 0.02
 
 
 class Reply(Enum):
@@ -27,21 +31,29 @@ class Reply(Enum):
     GONE = auto()  # never sent: the end of the pipe, or why it can no longer be read
 
 
+class Order(IntEnum):
+    """What the window wants of the job in hand."""
+
+    GO_ON = 0
+    STOP = 1
+    PAUSE = 2
+
+
 @dataclass(frozen=True)
 class Context:
-    """The first argument of every job."""
+    """The first argument of every job. `should_stop` does not return while the job is paused."""
 
     report: Callable[[Any], None]
     should_stop: Callable[[], bool]
 
 
-def serve(pipe: Connection, stop_flag: Any, threads: int, niceness: int) -> None:
-    """Answer jobs until the window goes. `stop_flag` is a shared value that the window sets."""
+def serve(pipe: Connection, order: Any, niceness: int) -> None:
+    """Answer jobs until the window goes. `order` is a shared value that the window sets."""
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(niceness)
-    _prepare(pipe, threads)
-    context = Context(lambda event: pipe.send((Reply.EVENT, event)), lambda: bool(stop_flag.value))
+    _prepare(pipe)
+    context = Context(lambda event: pipe.send((Reply.EVENT, event)), partial(_should_stop, order))
     try:
         pipe.send((Reply.READY, None))
         while True:
@@ -49,6 +61,12 @@ def serve(pipe: Connection, stop_flag: Any, threads: int, niceness: int) -> None
             pipe.send_bytes(_pickled(*_run_next(pipe, context)))
     except (EOFError, ConnectionError):
         return
+
+
+def _should_stop(order: Any) -> bool:
+    while order.value == Order.PAUSE:
+        time.sleep(_PAUSED_POLL_SECONDS)
+    return order.value == Order.STOP
 
 
 def _run_next(pipe: Connection, context: Context) -> tuple[Reply, Any]:
@@ -71,7 +89,7 @@ def _pickled(reply: Reply, value: Any) -> bytes:
         return pickle.dumps((Reply.FAILED, f"its result cannot be pickled: {error}"))
 
 
-def _prepare(pipe: Connection, threads: int) -> None:
+def _prepare(pipe: Connection) -> None:
     """Pay for the imports before the first job, and report compilation from then on."""
     from numba.core import event
     from threadpoolctl import threadpool_limits
@@ -92,7 +110,7 @@ def _prepare(pipe: Connection, threads: int) -> None:
     event.register("numba:compile", CompileListener())
     from ...core.search import find  # noqa: F401
 
-    threadpool_limits(threads)
+    threadpool_limits(1)  # see core/numerics/blas.py
     # Ctrl-C in the terminal is for the window to handle. Imports may have installed a handler.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -1,5 +1,6 @@
 """Writing a file so that it is either complete or untouched."""
 
+import io
 import os
 import platform
 import re
@@ -10,7 +11,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ..errors import InputError
 
@@ -20,6 +21,30 @@ _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; enough for a virus scanne
 _SCRATCH = re.compile(r"\..+\.(?:(?P<machine>[0-9a-f]{8})-(?P<pid>\d{1,9})-)?[0-9a-f]{8}\.partial")
 _MACHINE = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
 _ABANDONED_SECONDS = 3600  # no writer pauses so long
+
+
+class _WatchedFile(io.FileIO):
+    """A library may hide a failed write, or trip over it and raise something else."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            self._failure = self._failure or error
+            raise
+
+    @contextmanager
+    def whole(self) -> Iterator[None]:
+        """Raises the error of the first write that failed in the block, however that ends."""
+        try:
+            yield
+        except Exception:
+            if self._failure is None:
+                raise
+        if self._failure is not None:
+            raise self._failure
 
 
 @contextmanager
@@ -32,7 +57,7 @@ def atomic_file(path: PathLike, tidy: bool = True) -> Iterator[BinaryIO]:
     if tidy:
         _remove_abandoned(target.parent)
     try:
-        with scratch.open("xb") as stream:
+        with _WatchedFile(scratch, "xb") as file, file.whole(), io.BufferedWriter(file) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

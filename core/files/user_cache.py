@@ -47,15 +47,23 @@ class CacheEntry:
         contents = arrays.pop("contents", np.empty(0)).tolist()
         return arrays if contents == [self._key, *sorted(arrays)] else None
 
-    def save(self, arrays: Mapping[str, Any]) -> None:
-        """A full or read-only disk costs only the next computation."""
-        with suppress(InputError, OSError):
+    def save(self, arrays: Mapping[str, Any]) -> bool:
+        """Whether it is kept. A full or read-only disk costs only the next computation."""
+        try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with atomic_file(self.path) as stream:
                 np.savez(stream, contents=[self._key, *sorted(arrays)], **arrays)
+        except (InputError, OSError):
+            return False
+        with suppress(OSError):  # another process may be removing the same
             by_age = sorted(self.path.parent.glob("*.npz"), key=lambda path: path.stat().st_mtime)
             for oldest in by_age[:-MAX_ENTRIES]:
                 oldest.unlink()
+        return True
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
 
 
 @cache

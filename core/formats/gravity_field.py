@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Complexes
 from ..errors import InputError, shortened
 from ..files.atomic import PathLike
+from ..files.binary_kinds import refuse_binary
 from ..files.text import read_text
 
 MAX_DEGREE = 100  # the recursion is not normalised, and would overflow a little beyond this
@@ -54,6 +55,7 @@ class _Heading:
 
 def read_gravity_field(path: PathLike, degree: int, or_less: bool = False) -> GravityField:
     """Its terms up to `degree`, all of which it must hold, unless `or_less` lets it end sooner."""
+    refuse_binary(path, "a gravity field as text, in the layout of the PDS, the ICGEM or GMAT")
     lines = read_text(path, _MAX_BYTES).lower().splitlines()
     try:
         heading = _heading(lines[:_LONGEST_HEADING])

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, shortened
 from ..files.atomic import PathLike
+from ..files.binary_kinds import refuse_binary
 from ..files.text import read_text
 
 MAX_SEGMENTS = 100_000
@@ -35,6 +36,7 @@ def looks_like_coils(text: str) -> bool:
 
 
 def read_coils(path: PathLike) -> Filaments:
+    refuse_binary(path, "the coils themselves, as the text file that MAKEGRID reads (coils.NAME)")
     lines = read_text(path, _MAX_BYTES).lower().splitlines()
     first = next((i for i, line in enumerate(lines) if line.split()[:1] == ["periods"]), None)
     if first is None:

@@ -7,14 +7,17 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from ..errors import InputError
-from ..flow import frame_in
+from ..flow import frame_with_units
+from ..settings import LARGEST
+from ..units import exact_text
 from .budget import WorkBudget
 from .continuation import both_ways, neighbours
 from .growth import mesh_of
+from .largest import SHRINKING, largest_size, rounded_down
 from .mesh import TorusMesh
 from .modes import centre_modes, centre_multipliers
 from .refinement import impact
-from .request import TO_GROW, Request, Shortfall, from_slowest_point, period_text
+from .request import TO_GROW, TO_POLISH, Request, Shortfall, from_slowest_point, period_text
 from .shooting import Loop
 
 # Nominal seconds of new work, doubled for a torus with a mode. What needs more is near its own
@@ -22,11 +25,11 @@ from .shooting import Loop
 _TO_SHRINK = 0.45  # for a smaller torus
 _TO_MOVE = 0.2  # for another orbit
 _ALL_MOVES = 2.5  # for all other orbits
+_FOR_LARGEST = 3 * TO_POLISH  # for all the sizes, when the largest is asked for
+_MODEST = 0.02  # of an orbit's extent: the size that is offered where the largest cannot be had
 _NEARBY_SHARES = (0.003, 0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.18, 0.23, 0.3)  # of the period
 _FAR_ARCS = 200  # along the family, for an orbit that is deep inside a body
 _FAR_STRIDE = 8
-_SHRINKING = (0.98, 0.75, 0.45, 0.2, 0.05, 0.01)  # shares of what was reached
-_NEAR_ENOUGH = 1.04  # a size that fails, over one that holds
 _WORTHWHILE = 0.25  # of the size asked for; rather than less, another mode or orbit is offered
 _MODE_ARCS = 300  # how far each way the family is searched for centre modes
 
@@ -51,18 +54,19 @@ class Alternatives:
         self._budget = budget
         self._worked = 0.0
 
-    def furthest(self, shortfall: Shortfall, effort: float = 1.0) -> Trial | None:
+    def furthest(self, shortfall: Shortfall) -> Trial | None:
         """The largest torus around this orbit, or else its counterpart at the strongest forcing."""
         request = self._request
         flow = self._request.flow
-        if shortfall.widths and (trial := self._largest(max(shortfall.widths), effort)):
+        tried = self._sizes(shortfall, _TO_SHRINK, self._worked + _TO_SHRINK, passes_gaps=False)
+        if trial := _greatest(tried):
             return trial
         bare = request.but(amplitude_km=None, rotation=None, mode=None)
         if not flow.forcing_period:
             return self._tried(bare, self._loop, "the periodic orbit itself", _TO_SHRINK)
         name, whole = flow.forcing
         reached = shortfall.mesh.flow.forcing[1]
-        values = [_rounded_down(share * reached, 2) for share in _SHRINKING]
+        values = [rounded_down(share * reached, 2) for share in SHRINKING]
         for value in dict.fromkeys([whole, *values, 0.0] if reached == whole else [*values, 0.0]):
             weaker = replace(bare, flow=flow.with_forcing(value), persists=value == whole)
             text = f"the orbit's own counterpart at {name} = {value:g}"
@@ -76,41 +80,65 @@ class Alternatives:
         has_mode = furthest is not None and furthest.mesh.shape[1] > 1
         if furthest and has_mode and furthest.mesh.width >= _WORTHWHILE * request.width:
             return furthest
-        return next(self._others(), None) or furthest or next(self._clear_orbits(), None)
+        if request.settings.amplitude_km == LARGEST:
+            km = rounded_down(_MODEST * self._loop.extent * request.unit_km, 1)
+            others = self._others(request.but(amplitude_km=km))
+            others = (replace(x, text=f"{x.text} and a size of {km:g} km") for x in others)
+        else:
+            others = self._others(request)
+        return next(others, None) or furthest or next(self._clear_orbits(), None)
 
-    def _largest(self, width: float, effort: float) -> Trial | None:
-        request = self._request
-        frame = frame_in(self._request.flow)
-        if frame is None or not frame.has_units:
+    def largest(self, shortfall: Shortfall) -> Trial | None:
+        """The answer to a request for the largest torus, with a note on what lies beyond it.
+
+        Each size gets the work that it would get if it were asked for.
+        """
+        limit = self._worked + _FOR_LARGEST
+        tried = self._sizes(shortfall, math.inf, limit, passes_gaps=True)
+        if (best := _greatest(tried)) is None:
             return None
-        best = None
-        failed = width * request.unit_km
-        before = self._worked
+        held = float(best.request.settings.amplitude_km or 0)
+        beyond = {km: x for km, x in tried.items() if km > held and isinstance(x, Shortfall)}
+        notes = []
+        if beyond:
+            first = beyond[min(beyond)]
+            what = "the torus" if first.collides else "the family of tori"
+            notes.append(
+                f"no larger size that was tried, up to {exact_text(max(beyond))} km, was verified; "
+                f"by {exact_text(min(beyond))} km {what} {first}"
+            )
+        if self._worked > limit or self._budget.stopped:
+            notes.append("not every size was tried, so asking for a larger one may still give it")
+        return replace(best, notes=[*best.notes, *notes])
 
-        def tried(km: float) -> Trial | None:
+    def _sizes(
+        self, shortfall: Shortfall, work: float, limit: float, passes_gaps: bool
+    ) -> dict[float, Trial | Shortfall]:
+        """What came of each size in km, on the way to the largest. Each gets so much new `work`."""
+        request = self._request
+        tried: dict[float, Trial | Shortfall] = {}
+        if not shortfall.widths or frame_with_units(request.flow) is None:
+            return tried
+
+        def holds(km: float) -> bool:
             text = f"the largest torus that was verified, of {km:g} km"
-            with suppress(InputError):  # it is below the least size
-                smaller = request.but(amplitude_km=km, rotation=None)
-                return self._tried(smaller, self._loop, text, effort * _TO_SHRINK)
+            with suppress(InputError):  # it is out of the range of sizes
+                sized = request.but(amplitude_km=km, rotation=None)
+                result = self._attempt(sized, self._loop, text, work)
+                if isinstance(result, Trial) or not self._budget.stopped:
+                    tried[km] = result
+            return isinstance(tried.get(km), Trial)
 
-        for size in [_rounded_down(share * failed, 3) for share in _SHRINKING]:
-            if best := tried(size):
-                break
-            failed = size
-        # Halve the gap between what holds and what does not, while that is cheap.
-        while best and self._worked - before < effort * _TO_SHRINK:
-            held = best.mesh.width * request.unit_km
-            if failed < _NEAR_ENOUGH * held:
-                break
-            trial = tried(size := _rounded_down((held + failed) / 2, 3))
-            best = trial or best
-            failed = failed if trial else size
-        return best
+        def has_work() -> bool:
+            return self._worked < limit and not self._budget.stopped
 
-    def _others(self) -> Iterator[Trial]:
+        largest_size(holds, max(shortfall.widths) * request.unit_km, has_work, passes_gaps)
+        return tried
+
+    def _others(self, asked: Request) -> Iterator[Trial]:
         """The size that was asked for, with the other mode, a nearby orbit or no forcing."""
-        request = replace(self._request, persists=False)
-        settings = self._request.settings
+        request = replace(asked, persists=False)
+        settings = asked.settings
         if request.width and len(centre_modes(mesh_of(self._loop))) > 1:
             other = 1 if settings.mode == 2 else 2
             if trial := self._moved(request.but(mode=other), self._loop, f"mode {other}"):
@@ -145,15 +173,26 @@ class Alternatives:
         return self._tried(request.but(orbit_period=loop.period), loop, text, work)
 
     def _tried(self, request: Request, loop: Loop, text: str, work: float) -> Trial | None:
+        with suppress(InputError):
+            if isinstance(result := self._attempt(request, loop, text, work), Trial):
+                return result
+        return None
+
+    def _attempt(self, request: Request, loop: Loop, text: str, work: float) -> Trial | Shortfall:
         budget = self._budget.trial(TO_GROW, work)
         notes = []
         try:
             return Trial(request, loop, request.verified(loop, budget, notes), text, notes)
-        except (Shortfall, InputError):
-            return None
+        except Shortfall as shortfall:
+            return shortfall
         finally:
             self._budget.stopped = self._budget.stopped or budget.stopped
             self._worked += budget.fresh
+
+
+def _greatest(tried: dict[float, Trial | Shortfall]) -> Trial | None:
+    verified = {km: each for km, each in tried.items() if isinstance(each, Trial)}
+    return verified[max(verified)] if verified else None
 
 
 def periods_with_modes(loop: Loop) -> list[tuple[float, float]]:
@@ -175,10 +214,3 @@ def periods_with_modes(loop: Loop) -> list[tuple[float, float]]:
         if periods:
             stretches.append((min(periods), max(periods)))
     return sorted(stretches)
-
-
-def _rounded_down(value: float, digits: int) -> float:
-    if value <= 0:
-        return 0.0
-    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-    return float(f"{math.floor(value / unit) * unit:.{digits}g}")

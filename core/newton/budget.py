@@ -32,6 +32,10 @@ class WorkBudget:
         """A silent budget for another request, which recalls this one's solves."""
         return replace(self, limit=limit, is_silent=True, spent=0, fresh=0, fresh_limit=fresh_limit)
 
+    @property
+    def is_exhausted(self) -> bool:
+        return bool(self.stopped) or self.spent > self.limit or self.fresh > self.fresh_limit
+
     def spend(self, seconds: float) -> None:
         self.fresh += seconds
         self._charge(seconds)
@@ -67,5 +71,5 @@ class WorkBudget:
             self.tracker.checkpoint()
         except Stopped as stopped:
             self.stopped = stopped
-        if self.stopped or self.spent > self.limit or self.fresh > self.fresh_limit:
+        if self.is_exhausted:
             raise OutOfWork

@@ -1,6 +1,7 @@
 """The entry point: from a periodic orbit's guess to a verdict on the torus around it."""
 
 import math
+import shlex
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
@@ -23,11 +24,11 @@ from .mesh import TorusMesh
 from .orbits import checked_period, unforced_loop
 from .refinement import impact, polish
 from .request import TO_GROW, TO_POLISH, NoCentreMode, Request, Shortfall, from_slowest_point
+from .resonance import ResonantOrbit, resonant_orbit
 from .shooting import Loop
 from .verdict import torus_outcome
 
 DEFAULT_TOLERANCE = 1e-11
-_EFFORT_FOR_LARGEST = 5.0  # times the work that goes into a mere suggestion
 _DRAWN_SHAPE = (15, 41)
 
 
@@ -79,6 +80,7 @@ class _Search:
         self._system = system
         self._request = request
         self._guess = guess
+        self._given_loop = loop
         self._loop = from_slowest_point(loop)
         self._tracker = tracker
         self._budget = WorkBudget(tracker, TO_GROW)
@@ -97,13 +99,11 @@ class _Search:
                 is_largest = self._request.settings.amplitude_km == LARGEST
                 if is_brief and not is_largest:
                     return Outcome(status=Status.UNRESOLVED, message=f"The torus {shortfall}.")
-                effort = _EFFORT_FOR_LARGEST if is_largest else 1.0
-                furthest = self._alternatives.furthest(shortfall, effort)
-                if not (is_largest and furthest and furthest.mesh.shape[1] > 1):
-                    return self._unfinished(shortfall, furthest)
-                what = "the torus" if shortfall.collides else "the family of tori"
-                mesh = furthest.mesh
-                notes = [*furthest.notes, f"beyond it {what} {shortfall}"]
+                largest = self._alternatives.largest(shortfall) if is_largest else None
+                if largest is None:
+                    return self._unfinished(shortfall, self._alternatives.furthest(shortfall))
+                mesh = largest.mesh
+                notes = largest.notes
                 self._budget.spent = 0.0
         return replace(self._finished(mesh), notes=tuple(notes))
 
@@ -136,9 +136,18 @@ class _Search:
         if clause := impact(shortfall.mesh):
             what = f"Before it gets there, the torus {clause}"
             return self._offering(Status.COLLIDED, what, furthest)
-        return self._offering(Status.UNRESOLVED, f"The family of tori {shortfall}", furthest)
+        # Once a mode has grown, the orbit's own counterpart is known to be a torus.
+        resonant = None if shortfall.widths else resonant_orbit(self._system, self._given_loop)
+        what = f"The family of tori {shortfall}"
+        return self._offering(Status.UNRESOLVED, what, furthest, resonant)
 
-    def _offering(self, status: Status, what: str, furthest: Trial | None) -> Outcome:
+    def _offering(
+        self,
+        status: Status,
+        what: str,
+        furthest: Trial | None,
+        resonant: ResonantOrbit | None = None,
+    ) -> Outcome:
         best = self._alternatives.best(furthest)
         reached = None
         if furthest is not None:
@@ -146,9 +155,16 @@ class _Search:
             what += (
                 f", and was verified as far as {place}" if best is not furthest and place else ""
             )
+        notes = ()
+        if resonant is not None:
+            laps = f"{resonant.laps} laps" if resonant.laps > 1 else "one lap"
+            what += (
+                f"; `torusscope periodic` finds the resonant orbit there, which closes after {laps}"
+            )
+            notes = (f"for that orbit, run: {self._command_for(resonant)}",)
         if best is None:
             message = f"{what}; choose another family, since nothing nearby gave a torus either."
-            return Outcome(status=status, message=message, reached=reached)
+            return Outcome(status=status, message=message, reached=reached, notes=notes)
         is_same_orbit = best.loop is self._loop
         name, value = best.request.flow.forcing
         instead = Alternative(
@@ -160,11 +176,23 @@ class _Search:
         )
         return Outcome(
             status=status,
-            message=f"{what}; try {best.text}, which gives a torus.",
+            message=f"{what}; {'or ' if resonant else ''}try {best.text}, which gives a torus.",
             reached=reached,
             nearby_period=None if is_same_orbit else float(best.loop.period),
             instead=instead,
+            notes=notes,
         )
+
+    def _command_for(self, resonant: ResonantOrbit) -> str:
+        """`periodic` names an orbit by the same flags as `find`."""
+        request = Alternative(
+            text="the resonant orbit",
+            system=self._system.name,
+            parameters=self._system.parameters,
+            start=resonant.start,
+            settings={"orbit_period": resonant.lap_period},
+        )
+        return f"torusscope periodic {shlex.join(request.arguments)}"
 
     def _reached(self, furthest: Trial) -> tuple[dict[str, float], str]:
         """How far the tori were verified, by the settings' names and in words."""
@@ -184,12 +212,20 @@ class _Search:
         return reached, " and ".join(words)
 
 
+def _inward_range(low: float, high: float) -> str:
+    """To five digits, or more if it is narrow, and rounded so that either end lies within it."""
+    decimals = max(0, 4 - math.floor(math.log10(high)))
+    if high > low:
+        decimals = max(decimals, 1 - math.floor(math.log10(high - low)))
+    first = math.ceil(low * 10**decimals) / 10**decimals
+    last = math.floor(high * 10**decimals) / 10**decimals
+    return f"{first:.{decimals}f} to {last:.{decimals}f}"
+
+
 def _where_modes_are(loop: Loop) -> str:
     frame = frame_with_units(loop.flow)
     scale, unit = (frame.days(1.0), " days") if frame else (1.0, "")
-    stretches = [
-        f"{scale * low:.5g} to {scale * high:.5g}" for low, high in periods_with_modes(loop)
-    ]
+    stretches = [_inward_range(scale * low, scale * high) for low, high in periods_with_modes(loop)]
     text = "; no members of its family near it have one either, so leave out the size"
     if stretches:
         text = f"; members with periods of {' or '.join(stretches)}{unit} have tori"

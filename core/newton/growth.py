@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arrays import Floats
 from ..flow import Flow
 from .budget import OutOfWork, WorkBudget
 from .correction import Stalled, corrected
@@ -37,13 +38,19 @@ Known = Sequence[tuple[float, TorusMesh]]  # meshes, each with its value of the 
 
 
 class StoppedShort(Exception):
-    """`mesh` is the last that was found, at this `value` of the parameter."""
+    """`mesh` is the last that was found, at this `value` of the parameter.
 
-    def __init__(self, mesh: TorusMesh, value: float, is_rough: bool = False) -> None:
+    `way` holds those that led to it, if the steps beyond it failed.
+    """
+
+    def __init__(
+        self, mesh: TorusMesh, value: float, is_rough: bool = False, way: Known = ()
+    ) -> None:
         super().__init__(value)
         self.mesh = mesh
         self.value = value
         self.is_rough = is_rough
+        self.way = way
 
 
 @dataclass(frozen=True)
@@ -90,9 +97,11 @@ class _Continuation:
                 if leaps is None and step < _LEAST_STEP * max(value, 0.02 * scale):
                     # A weak resonance opens only a narrow gap, so aim past it from well before it.
                     basis = [pair for pair in known if pair[0] <= _CLEAR_OF_GAP * value]
-                    leaps = iter(_LEAPS)
-                if leaps is not None and not (step := scale * next(leaps, 0.0)):
-                    break
+                    leaps = self._leaps(shape, basis)
+                if leaps is not None:
+                    share, shape = next(leaps, (0.0, shape))
+                    if not (step := scale * share):
+                        break
                 continue
             if found.tails.max() > (allowed := self.tail * found.spread(self.angle)):
                 shape = finer_shape(found, allowed / 3)
@@ -108,7 +117,17 @@ class _Continuation:
             ease = np.sqrt(_EASY_CONTRACTION / (contraction + 1e-9))
             step = abs(wanted - value) * float(np.clip(ease, *_GROWTH))
             yield found
-        raise StoppedShort(known[-1][1], known[-1][0])
+        raise StoppedShort(known[-1][1], known[-1][0], way=known)
+
+    def _leaps(self, shape: Shape, basis: Known) -> Iterator[tuple[float, Shape]]:
+        """Each step to try across a gap, with its grid.
+
+        Beside a resonance a mode's grid grows to hold the resonant harmonics, which then spoil
+        every leap. The grid from before the gap lacks them.
+        """
+        yield from ((share, shape) for share in _LEAPS)
+        if self.angle and basis and (coarse := basis[-1][1].shape) != shape:
+            yield from ((share, coarse) for share in _LEAPS)
 
 
 def mesh_of(loop: Loop) -> TorusMesh:
@@ -184,6 +203,39 @@ def excite(
     yield first
     continuation = _Continuation(solve, 1, ROUGH_TAIL, **aims)
     yield from continuation.meshes([(0.0, start), (value, first)], _FIRST_MODE_STEP * value)
+
+
+def turns_back(way: Known, budget: WorkBudget) -> bool:
+    """Whether a fold is seen at the end of this `way` of rising forcing.
+
+    Steps fail for many reasons. At a fold the family returns, so there is a second mesh, further
+    along it, at a forcing that was already passed. A parabola says where to look for that.
+    """
+    if len(way) < 3:
+        return False
+    values, meshes = zip(*way[-3:], strict=True)
+    shape = meshes[-1].shape
+    grids = [resampled(mesh.grid, shape) for mesh in meshes]
+    heading = grids[2] - grids[1]
+
+    def along(grid: Floats) -> float:
+        """0 at the last mesh but one, and 1 at the last."""
+        return float(np.vdot(grid - grids[1], heading) / np.vdot(heading, heading))
+
+    places = [along(grid) for grid in grids]
+    if not places[0] < 0:
+        return False
+    bend, slope, _ = np.polyfit(places, values, 2)
+    if not bend < 0:
+        return False
+    mirrored = -slope / bend  # where the parabola has the middle value again
+    guess = predicted(list(zip(places, meshes, strict=True)), mirrored, shape)
+    tolerance = _ROUGHLY_CLOSED * float(np.abs(heading).max())
+    try:
+        found = corrected(replace(guess, flow=meshes[1].flow), tolerance, budget)[0]
+    except NoConvergence:
+        return False
+    return 1 < along(found.grid) < 2 * mirrored
 
 
 def has_flattened(before: TorusMesh, after: TorusMesh, factor: float) -> bool:

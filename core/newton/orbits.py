@@ -12,6 +12,7 @@ from ..arrays import Floats
 from ..crossings import RADIANS_A_NODE, Nodes
 from ..errors import InputError, finite_number, whole_number
 from ..flow import Flow, Stroboscope
+from ..numerics.blas import one_blas_thread
 from ..stations import MAX_PERIOD
 from ..system import ReturnMap, System, images_of, jacobians_of, section_of
 from .guess import guessed_loop, resting_loop
@@ -31,8 +32,9 @@ MAX_ITERATES = 500
 _STEPS = 40
 _NEARBY = 0.1  # of its extent: how far an orbit may be moved along its family, to hold its period
 _WHOLE = 1e-3  # how near a period must be to a whole number of forcing periods
-_MOST_LAPS = 12
-_FORCING_STEPS = 16
+MOST_LAPS = 12
+_FORCING_STEP = 1 / 16  # of the forcing; a power of 2, so that the steps add up to it exactly
+_LEAST_FORCING_STEP = 1 / 128  # with shorter ones, a failure would take many seconds
 _ADVICE = "check the period, and give a state nearer the orbit"
 _UNCONVERGED = f"the guess does not converge to a periodic orbit; {_ADVICE}"
 
@@ -52,7 +54,8 @@ def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -
     if flow.forcing_period is None:
         loop, notes = unforced_loop(flow, section.lift(state), period)
     else:
-        loop = _forced_loop(flow, section.lift(state), section.time, period)
+        with one_blas_thread():  # as in a search, so that the orbit it offers is found again
+            loop = _forced_loop(flow, section.lift(state), section.time, period)
         notes = _strayed(loop, section.lift(state))
     (orbit,) = described([loop])
     return replace(orbit, state=section.project(orbit.state), notes=notes + orbit.notes)
@@ -127,34 +130,45 @@ def nodes_of(loops: Sequence[Loop], radians: float = RADIANS_A_NODE) -> Nodes:
 def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     """Of whole forcing periods. A shorter period is that of an unforced orbit in resonance."""
     forcing = flow.forcing_period or 1.0
-    ratio = Fraction(period / forcing).limit_denominator(_MOST_LAPS)
+    ratio = Fraction(period / forcing).limit_denominator(MOST_LAPS)
     if not ratio or abs(ratio * forcing / period - 1) > _WHOLE:
         raise InputError(
             f"a periodic orbit of this system takes whole multiples of {forcing:.7g}, which no "
             f"few laps of {period:g} make; its counterpart is a torus, so use find --method newton"
         )
     whole = checked_period(ratio.numerator * forcing)
-    loop = None
-    try:
-        if ratio.denominator == 1:
+    if ratio.denominator == 1:
+        with suppress(NoConvergence):
             return _whole_loop(flow, state, time, whole)
-        lap = unforced_loop(flow.weakened(0), state, whole / ratio.denominator)[0]
-        laps = np.arange(ratio.denominator)[:, None]
-        shares = (laps + lap.shares).ravel() / len(laps)
-        loop = before = Loop(lap.flow, np.tile(lap.states, (len(laps), 1)), shares, whole, time)
-        for step in range(1, _FORCING_STEPS + 1):
-            ahead = 2 * loop.states - before.states
-            guess = replace(loop, flow=flow.weakened(step / _FORCING_STEPS), states=ahead)
-            before = loop
-            loop = close(guess, steps=_STEPS, damped=True)
-    except NoConvergence:
-        if loop is None:
-            raise InputError(_UNCONVERGED) from None
-        name, value = loop.flow.forcing
-        raise InputError(
-            f"this resonant orbit can be continued only to about {name} = {value:.2g}; "
-            f"give a state near the orbit and the whole period, {whole:.9g}"
-        ) from None
+    lap = unforced_loop(flow.weakened(0), state, whole / ratio.denominator)[0]
+    laps = np.arange(ratio.denominator)[:, None]
+    shares = (laps + lap.shares).ravel() / len(laps)
+    unforced = Loop(lap.flow, np.tile(lap.states, (len(laps), 1)), shares, whole, time)
+    return _continued(unforced, flow)
+
+
+def _continued(loop: Loop, flow: Flow) -> Loop:
+    """The unforced, resonant `loop`, followed as the forcing rises to that of `flow`."""
+    share = 0.0
+    step = _FORCING_STEP
+    slope = np.zeros_like(loop.states)
+    while share < 1:
+        step = min(step, 1 - share)
+        guess = replace(loop, flow=flow.weakened(share + step), states=loop.states + step * slope)
+        try:
+            found = close(guess, steps=_STEPS, damped=True)
+        except NoConvergence:
+            step /= 2
+            if step >= _LEAST_FORCING_STEP:
+                continue
+            name, value = loop.flow.forcing
+            raise InputError(
+                f"from this start, the resonant orbit could be followed only to about {name} = "
+                f"{value:.2g}; give a smaller {name}, or ask `find`, which offers what holds nearby"
+            ) from None
+        slope = (found.states - loop.states) / step
+        loop = found
+        share += step
     return loop
 
 

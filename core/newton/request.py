@@ -11,12 +11,15 @@ import numpy as np
 from ..errors import InputError
 from ..flow import Flow, frame_in, frame_with_units
 from ..settings import LARGEST, Settings
+from ..units import exact_text
 from .budget import WorkBudget
 from .continuation import neighbours
-from .growth import StoppedShort, excite, force, has_flattened, mesh_of, retime
+from .growth import StoppedShort, excite, force, has_flattened, mesh_of, retime, turns_back
+from .largest import rounded_down
 from .mesh import TorusMesh
 from .modes import Mode, centre_modes, forced_mode
 from .refinement import allowed_error, impact, is_invariant, polish
+from .resonance import resonance_text
 from .shooting import STATIONS, Loop, NoConvergence
 
 TO_GROW = 3.0  # nominal seconds to grow a torus
@@ -67,10 +70,12 @@ class Request:
                 f"the Jacobi constant is conserved only with {name} = 0; hold the period"
             )
         if (width := self.width) and not _LEAST_WIDTH <= width <= _MOST_WIDTH:
+            # Rounded inward, so that either end can be asked for.
+            least = 10.0 ** math.ceil(math.log10(_LEAST_WIDTH * self.unit_km))
+            most = rounded_down(_MOST_WIDTH * self.unit_km, 3)
             raise InputError(
                 f"an amplitude of {self.settings.amplitude_km:g} km is out of all proportion to "
-                f"this system; its range is {_LEAST_WIDTH * self.unit_km:.2g} to "
-                f"{_MOST_WIDTH * self.unit_km:,.0f} km"
+                f"this system; choose one from {exact_text(least)} to {exact_text(most)} km"
             )
 
     @property
@@ -116,7 +121,7 @@ class Request:
             if not is_invariant(mesh):
                 raise StoppedShort(mesh, 1.0, is_rough=True)
         except StoppedShort as short:
-            raise replace(self._shortfall(short), widths=widths) from None
+            raise replace(self._shortfall(short, budget), widths=widths) from None
         if clause := impact(mesh):
             raise Shortfall(mesh, clause, widths, collides=True)
         return mesh
@@ -144,7 +149,7 @@ class Request:
         try:
             return force(mesh_of(loop), self.flow, budget, is_careful=True)
         except StoppedShort as short:
-            shortfall = self._shortfall(short)
+            shortfall = self._shortfall(short, budget)
             if has_flattened(mesh_of(loop), short.mesh, 3):
                 shortfall.cause = "flattens, and merges into the family that it branched from"
         finally:
@@ -208,9 +213,18 @@ class Request:
                 f"away from {turn:g}"
             ) from None
 
-    def _shortfall(self, short: StoppedShort) -> Shortfall:
-        cause = "grows too rough for any grid" if short.is_rough else "folds back or breaks up"
-        resonance = _resonance(replace(short.mesh, flow=self.flow))
+    def _shortfall(self, short: StoppedShort, budget: WorkBudget) -> Shortfall:
+        # Nobody reads a silent trial's cause, so no work goes into looking for its fold.
+        may_fold = short.mesh.shape[1] == 1 and not budget.is_silent
+        if may_fold and turns_back(short.way, budget.trial(TO_GROW, math.inf)):
+            cause = "folds back"
+        elif budget.is_exhausted:
+            cause = "needs more work than a search is allowed"
+        elif short.is_rough:
+            cause = "grows too rough for any grid"
+        else:
+            cause = "cannot be followed further"
+        resonance = resonance_text(replace(short.mesh, flow=self.flow))
         return Shortfall(short.mesh, cause + (f" near {resonance}" if resonance else ""))
 
 
@@ -240,18 +254,3 @@ def from_slowest_point(loop: Loop) -> Loop:
     paces = loop.flow.pace(loop.at(shares))
     origin = 0.0 if paces[0] < 1.5 * paces.min() else float(shares[paces.argmin()])
     return loop.restationed(max(STATIONS, len(loop.states)), origin)
-
-
-def _resonance(mesh: TorusMesh) -> str:
-    """The simplest relation that the mesh's frequencies nearly obey, in words, if any."""
-    forced, turn = mesh.rotation
-    if mesh.shape[1] == 1:
-        for laps in range(1, 13):
-            if forced and abs(laps * forced - round(laps * forced)) < 0.1 / laps**2:
-                return f"the {laps}:{round(laps * forced)} resonance with the forcing"
-        return ""
-    pairs = [(a, b) for a in (range(-6, 7) if forced else [0]) for b in range(1, 9)]
-    for a, b in sorted(pairs, key=lambda pair: abs(pair[0]) + pair[1]):
-        if abs((total := a * forced + b * turn) - round(total)) < 0.02 / (abs(a) + b):
-            return f"a resonance of order {abs(a) + b}"
-    return ""

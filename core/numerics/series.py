@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Complexes, Floats, Integers
 
-_TERMS_AT_ONCE = 1 << 18
+_TERMS_AT_ONCE = 1 << 14  # so that they stay in the processor's cache
+_FEWEST_ROWS = 8  # with fewer, a long series spends its time in picking its waves
 
 
 def sum_series(wavenumbers: Integers, terms: Complexes, angles: Floats) -> Floats:
@@ -13,12 +14,15 @@ def sum_series(wavenumbers: Integers, terms: Complexes, angles: Floats) -> Float
     # One exponential for each distinct wavenumber of an axis, not for each mode.
     axes = [np.unique(column, return_inverse=True) for column in wavenumbers.T]
     values = np.empty((len(points), terms.shape[1]))
-    rows = max(1, _TERMS_AT_ONCE // len(terms))
+    rows = max(_FEWEST_ROWS, _TERMS_AT_ONCE // len(terms))
     for first in range(0, len(points), rows):
         block = points[first : first + rows]
-        waves = np.ones((len(terms), len(block)), dtype=np.complex128)
-        for axis, (distinct, position) in enumerate(axes):
-            waves *= np.exp(2j * np.pi * np.outer(distinct, block[:, axis]))[position]
+        waves, *others = (
+            np.exp(2j * np.pi * np.outer(distinct, angle))[position]
+            for (distinct, position), angle in zip(axes, block.T, strict=True)
+        )
+        for factor in others:
+            waves *= factor
         values[first : first + rows] = (waves.T @ terms).real
     return values.reshape(*angles.shape[:-1], terms.shape[1])
 

@@ -56,7 +56,7 @@ class Attempts:
         if is_whole and isinstance(source, MapSource):
             earlier = self._earlier if _has_angles_of(seed, self._earlier) else None
             judge = partial(_quick_error, source) if source.trajectory.cost else None
-        report = self._inquiry.tracker.report_fit
+        report = self._inquiry.report_fit
         held_out = settings.validation_fraction
         self._latest = found = fit_sparse(values, seed, held_out, target, report, earlier, judge)
         if is_whole and found.held_out_error < _PREDICTS * found.torus.extent:

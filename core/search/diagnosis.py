@@ -12,6 +12,8 @@ from ..settings import period_limit
 from ..system import is_unproven
 from .classify.columns import typical_cycles, white_columns, wrapping_unit
 from .classify.evidence import orbit_period
+from .frequencies.independence import independent_lines
+from .frequencies.leading import frequency_text, leading_lines
 from .inquiry import Inquiry
 from .sources import MapSource, SampleSource
 
@@ -72,10 +74,23 @@ def _of_samples(outcome: Outcome, source: SampleSource) -> Outcome:
         return _blamed(outcome, cause)
     if name := _growing_coordinate(source):
         return _noted(outcome, f"{name} grows steadily; declare it if it is an angle, or ignore it")
+    if outcome.followed and (cause := _too_many_frequencies(source)):
+        return _blamed(outcome, cause)
     white = white_columns(values)
     if (moving & ~white).any() and (names := ", ".join(source.names_of(white))):
         return _noted(outcome, f"no lines show in {names}; ignore what is noise and not chaos")
     return outcome
+
+
+def _too_many_frequencies(source: SampleSource) -> str:
+    lines = independent_lines(leading_lines(source.values))
+    if len(lines) <= source.max_dimension:
+        return ""
+    listed = ", ".join(map(frequency_text, lines.frequencies, lines.errors))
+    return (
+        "the samples have more than three independent frequencies, and a torus is fitted with at "
+        f"most three: no integer relation of low order joins {listed} (in turns a sample)"
+    )
 
 
 def _growing_coordinate(source: MapSource | SampleSource) -> str | None:

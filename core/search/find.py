@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..events import Event
 from ..numerics.banded import load_solver
+from ..numerics.blas import one_blas_thread
 from ..numerics.lattice import load_fpylll
 from ..outcome import Outcome, Status
 from ..periapses import only_clear_tori
@@ -61,7 +62,8 @@ def find_torus_in_samples(
     """As `find_torus`, for equally spaced samples, one a row, of a map that is not known.
 
     `angles` gives each angle column's full turn, as in {0: 360.0}. `coordinates` names the
-    columns. Their units and offsets do not matter.
+    columns. Their units and offsets do not matter. A complex column counts as two, with its real
+    part first.
     """
     settings = settings or Settings()
     if settings.method == "newton":
@@ -84,7 +86,7 @@ def _search(
     inquiry = Inquiry(
         source, settings, Tracker(settings.time_budget, progress, should_stop, seconds)
     )
-    with inquiry.tracker.watching(), closing(source):
+    with one_blas_thread(), inquiry.tracker.watching(), closing(source):
         return diagnosed(_conclude(inquiry), inquiry)
 
 
@@ -129,4 +131,6 @@ def _remedy(source: Source, settings: Settings) -> str:
         return "more samples or less noisy ones, and declare any columns that are angles"
     if settings.method == "rre":
         return "the auto method, or a greater length"
+    if len(source.values) >= source.max_length:
+        return "a start a little aside"
     return "a greater length, or a start a little aside"

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..events import Improved, Stage, Traced
-from ..numerics.blas import one_blas_thread
 from ..outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
 from ..settings import Settings, period_limit
 from ..system import ReturnMap, is_unproven
@@ -36,7 +35,7 @@ GRAZING = 0.1  # below this, a failure is laid to the surface
 _TANGENT = 0.03  # and below this, no torus is sought
 _FATE_STATUS = {
     Fate.ESCAPED: (Status.ESCAPED, "so it has no torus; start nearer a stable orbit"),
-    Fate.COLLIDED: (Status.COLLIDED, "so it has no torus; start further from that body"),
+    Fate.COLLIDED: (Status.COLLIDED, "so it has no torus; try another start"),
     Fate.STALLED: (Status.UNRESOLVED, "so it cannot be followed; avoid so close a pass"),
 }
 
@@ -48,11 +47,15 @@ class Concluded(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Verified:
-    """A torus in the source's scaled units that passed every check."""
+    """A torus in the source's scaled units that passed every check.
+
+    `series_error` is the observable's error over its extent.
+    """
 
     torus: Torus
     residuals: Residuals
     peaks: Peaks
+    series_error: float
 
     @property
     def length(self) -> int:
@@ -76,6 +79,8 @@ class Inquiry:
         self._is_examined = False
         self._closest = (0, 0.0)
         self._traced = self._passed_at = 0
+        self._attempts = 0
+        self._size_over_spread = 1.0  # of the samples, since R_h is a share of their size
 
     @property
     def max_dimension(self) -> int:
@@ -91,6 +96,10 @@ class Inquiry:
         if self._traced < min(len(trajectory), KEPT_STATES):
             self._traced = len(trajectory)
             tracker.emit(Traced(trajectory.states[:KEPT_STATES]))
+        if tracker.is_watched and (spread := np.linalg.norm(source.values.std(axis=0))):
+            size = np.linalg.norm(source.values) / np.sqrt(len(source.values))
+            self._size_over_spread = float(size / spread)
+            tracker.report_prediction(1.0, attempt=0)
         with tracker.stage(Stage.CLASSIFY):
             is_exact = isinstance(source, MapSource)
             if is_exact and is_unproven(source.system):
@@ -117,6 +126,11 @@ class Inquiry:
             residual = weighted_birkhoff_residual(source.values)
             tracker.measure("weighted_birkhoff", len(trajectory), residual)
 
+    def report_fit(self, modes: int, validation: float) -> None:
+        """For a fit to call with its R_h after each round. It may raise Stopped."""
+        self._measure_fit(modes, validation)
+        self.tracker.checkpoint()
+
     @property
     def has_near_miss(self) -> bool:
         """Whether there is no torus, but the latest fit predicted the orbit nearly well enough."""
@@ -125,7 +139,7 @@ class Inquiry:
 
     @property
     def may_be_chaotic(self) -> bool:
-        return self.best is None or (self.best.residuals.invariance or 0.0) > _SURELY_REGULAR
+        return self.best is None or self.best.series_error > _SURELY_REGULAR
 
     def accept_spectrum(self, spectrum: Spectrum) -> None:
         """Take the newest spectrum, and give up a torus whose frequencies the orbit has left."""
@@ -174,7 +188,8 @@ class Inquiry:
                 continue
             with self.tracker.stage(Stage.REDUCE):
                 labelling = self._reduce(candidate)
-            with self.tracker.stage(Stage.FIT), one_blas_thread():
+            self._attempts += 1
+            with self.tracker.stage(Stage.FIT):
                 fitted = fit(labelling)
             try:
                 with self.tracker.stage(Stage.VERIFY):
@@ -195,19 +210,22 @@ class Inquiry:
     def confirm(self) -> None:
         """The last checks on the best torus: chaos that it may hide, and the full quadrature."""
         best = self.best
-        error = np.inf if best is None else best.residuals.invariance or 0.0
         if best is None:
             self.dismiss_if_grazing()
         if self.may_be_chaotic:
             self.dismiss_if_diverging(look_ahead=True)
-        if best and error > _SURELY_STEADY and self._passed_at < len(self.source.values):
+        if best is None:
+            return
+        is_near_promise = (best.residuals.invariance or 0.0) > NEAR_PROMISE  # so fully checked
+        if best.series_error > _SURELY_STEADY and self._passed_at < len(self.source.values):
             # It fitted an early stretch only, of an orbit that creeps onto some other torus.
             self._give_up_best("its frequencies drift slowly, as very near a resonance")
-        elif best and error <= NEAR_PROMISE and isinstance(self.source, MapSource):
+        elif not is_near_promise and isinstance(self.source, MapSource):
             try:
                 with self.tracker.stage(Stage.VERIFY):
-                    measured = check_invariance(best.torus, self.source, self.tracker, quick=False)
-                self.best = replace(best, residuals=replace(best.residuals, **measured))
+                    found = check_invariance(best.torus, self.source, self.tracker, quick=False)
+                residuals = replace(best.residuals, kam=found.kam, invariance=found.relative)
+                self.best = replace(best, residuals=residuals)
             except Rejected as rejected:
                 self._give_up_best(str(rejected))
 
@@ -281,16 +299,21 @@ class Inquiry:
         self.tracker.measure("log_posterior", count, value)
         return labelling
 
+    def _measure_fit(self, modes: int, validation: float) -> None:
+        self.tracker.measure("validation", modes, validation)
+        self.tracker.report_prediction(validation * self._size_over_spread, self._attempts)
+
     def _verify(self, fit: Fit, labelling: Labelling) -> Verified:
-        self.tracker.measure("validation", fit.torus.n_modes, fit.validation)
+        self._measure_fit(fit.torus.n_modes, fit.validation)
         torus, transform = in_reduced_basis(fit.torus)
         torus = replace(torus, metadata=self.source.describe())
         dimension_is_set = self.settings.dimension is not None
-        measured = check_fit(replace(fit, torus=torus), self.source, self.tracker, dimension_is_set)
+        fit = replace(fit, torus=torus)
+        measured, error = check_fit(fit, self.source, self.tracker, dimension_is_set)
         shown = labelling.peaks.select(slice(_SHOWN_PEAKS))
         labels = labelling.wavenumbers[:_SHOWN_PEAKS] @ transform
         peaks = Peaks(shown.frequencies, shown.magnitudes, labels)
-        return Verified(torus, Residuals(**self.tracker.latest | measured), peaks)
+        return Verified(torus, Residuals(**self.tracker.latest | measured), peaks, error)
 
     def _give_up_best(self, obstacle: str) -> None:
         self.best = None

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..events import Stage
-from ..numerics.blas import one_blas_thread
 from ..settings import period_limit
 from .attempts import Attempts
 from .fit.layout import Fit
@@ -46,7 +45,7 @@ def search_automatically(inquiry: Inquiry) -> None:
             inquiry.dismiss_if_diverging()
         if isinstance(source, MapSource) and inquiry.may_be_chaotic:
             source.prepare_neighbour()
-        with inquiry.tracker.stage(Stage.FREQUENCIES), one_blas_thread():
+        with inquiry.tracker.stage(Stage.FREQUENCIES):
             spectra = [windowed_spectrum(source.values)]
             if len(source.values) * source.trajectory.cost > _STEPS_WORTH_A_ZOOM:
                 spectra.insert(0, sharpened(spectra[0], source.values))

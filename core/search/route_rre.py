@@ -97,7 +97,7 @@ def _fit_candidates(inquiry: Inquiry, rre: Filter, count: int) -> None:
     inquiry.accept_spectrum(spectrum)
     inquiry.try_candidates(
         islice(distinct_lattices(_labellings(inquiry, spectrum)), count),
-        lambda labelling: fit_box(values, labelling, inquiry.settings, tracker.report_fit),
+        lambda labelling: fit_box(values, labelling, inquiry.settings, inquiry.report_fit),
     )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Flags, Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
 from ..flow import Stroboscope, frame_with_units
+from ..formats.tables.complex_columns import real_columns
 from ..numerics.ahead import Ahead
 from ..numerics.cores import has_spare_core
 from ..observable import Circle, Observable
@@ -301,7 +302,7 @@ def _column_weights(values: Floats) -> tuple[Floats, float]:
 
 
 def _checked_samples(samples: ArrayLike, length: int | None) -> Floats:
-    states = finite_array("the trajectory", samples)
+    states = finite_array("the trajectory", real_columns(samples))
     states = states[:, None] if states.ndim == 1 else states
     if states.ndim != 2 or not states.shape[1]:
         raise InputError("the trajectory must be a table with one row a sample")

@@ -1,15 +1,13 @@
 """What can be said of an orbit that is left without a verdict."""
 
-import numpy as np
+import math
 
-from ..arrays import Floats
 from ..outcome import Followed
 from ..units import duration_text
-from .frequencies.fft_peaks import windowed_spectrum
+from .frequencies.leading import frequency_text, leading_lines
 from .sources import MapSource, Source
 
 _LEADING = 3  # frequencies; a torus has no more of its own
-_FEWEST_SAMPLES = 64  # so that each half has a spectrum
 _NAMED_COORDINATES = 3  # in the message, which is one line
 
 
@@ -20,9 +18,13 @@ def followed(source: Source) -> Followed:
         source.coordinates[i]: (float(states[:, i].min()), float(states[:, i].max())) for i in plain
     }
     days = source.days_until(len(states) - 1) if isinstance(source, MapSource) else None
-    frequencies, drifts = _leading(source.values)
+    lines = leading_lines(source.values).select(slice(_LEADING))
     return Followed(
-        iterates=len(states) - 1, days=days, within=within, frequencies=frequencies, drifts=drifts
+        iterates=len(states) - 1,
+        days=days,
+        within=within,
+        frequencies=tuple(lines.frequencies.tolist()),
+        drifts=tuple(lines.errors.tolist()),
     )
 
 
@@ -35,18 +37,12 @@ def followed_text(found: Followed) -> str:
     text = f"over {span} it stayed within {ranges}"
     if not found.frequencies:
         return text
-    leading = ", ".join(f"{each:.6g}" for each in found.frequencies)
-    drift = f"drifted by at most {max(found.drifts):.1e}"
+    leading = ", ".join(map(frequency_text, found.frequencies, found.drifts))
+    drift = f"drifted by at most {_rounded_up(max(found.drifts)):.0e}"
     return f"{text}, and its leading frequencies ({leading}) {drift}"
 
 
-def _leading(values: Floats) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The first half's strongest frequencies, and how far each is from one of the second's."""
-    if len(values) < _FEWEST_SAMPLES:
-        return (), ()
-    early, late = (windowed_spectrum(half).frequencies for half in np.array_split(values, 2))
-    if not (len(early) and len(late)):
-        return (), ()
-    leading = early[:_LEADING]
-    drifts = np.abs(leading[:, None] - late).min(axis=1)
-    return tuple(leading.tolist()), tuple(drifts.tolist())
+def _rounded_up(bound: float) -> float:
+    """To one digit."""
+    unit = 10.0 ** math.floor(math.log10(bound or 1.0))
+    return unit * math.ceil(bound / unit)

@@ -59,12 +59,18 @@ def has_days(system: System) -> bool:
     return section is not None and frame_with_units(section.flow) is not None
 
 
+def has_separations(system: System) -> bool:
+    """Whether its flow has a quicker test for chaos than a second orbit."""
+    section = section_of(system)
+    return section is not None and hasattr(section.flow, "separations")
+
+
 def stabilities(
     system: System, starts: Floats, length: int | None = None, days: float | None = None
 ) -> Stabilities:
     """Of each row of `starts`, followed for `length` iterates or else for so many `days`."""
     section = section_of(system)
-    if section is not None and hasattr(section.flow, "separations"):
+    if section is not None and has_separations(system):
         return _in_flow(section, starts, _iterate_spans(system, section, starts), length, days)
     days_an_iterate = np.nan
     if section is not None and (frame := frame_with_units(section.flow)):

@@ -152,7 +152,7 @@ def _claim(path: Path, plan: SurveyPlan) -> None:
         if difference := _difference(stored, plan):
             raise InputError(
                 f"{path} holds a survey with different settings ({difference}); "
-                "repeat its command to resume it, or choose another folder"
+                "give those settings to resume it, or choose another folder"
             )
     elif (path / RESULTS).exists() or (path / TORI).exists():
         raise InputError(f"{path} holds results but no {MANIFEST}; choose another folder")

@@ -18,6 +18,15 @@ class Primaries:
     bodies: tuple[str, str]
     radii_km: tuple[float, float]
 
+    @property
+    def catalogue_mu(self) -> float:
+        """The mass ratio that a catalogue of the pair's periodic orbits is taken to have."""
+        return _CATALOGUE_MU.get(self.name, self.mu)
+
+
+# JPL's catalogue makes Phobos 2.6% lighter than it is measured to be. Stored tori have that too.
+_CATALOGUE_MU = {"mars-phobos": 1.611081404409632e-8}
+_SAME_PAIR = 0.02  # published mass ratios of one pair differ by less than this share
 
 # Each time unit is sqrt(length³ / GM), with GM the sum over both bodies in km³/s².
 PRIMARIES = {
@@ -37,15 +46,18 @@ PRIMARIES = {
          ("Saturn", "Titan"), (60_268.0, 2574.7)),
         ("saturn-enceladus", 1.901109735892602e-7, 0.0047, 238_040.0, 37_931_213.4,
          ("Saturn", "Enceladus"), (60_268.0, 252.1)),
-        ("mars-phobos", 1.611081404409632e-8, 0.0151, 9376.0, 42_828.375,
+        ("mars-phobos", 1.6549e-8, 0.0151, 9376.0, 42_828.375,
          ("Mars", "Phobos"), (3396.19, 11.267)),
     )
 }  # fmt: skip
+# The pair that has each mass ratio, as its own or as its catalogue's.
+MASS_RATIOS = {mu: pair for pair in PRIMARIES.values() for mu in (pair.mu, pair.catalogue_mu)}
 
 
 def primaries_with(mu: float) -> Primaries | None:
-    """The named pair whose mass ratio is within 2% of `mu`."""
-    return next((pair for pair in PRIMARIES.values() if abs(mu / pair.mu - 1) < 0.02), None)
+    """The named pair whose mass ratio, or whose catalogue's, is within 2% of `mu`."""
+    near = (pair for known, pair in MASS_RATIOS.items() if abs(mu / known - 1) < _SAME_PAIR)
+    return next(near, None)
 
 
 def lagrange_points(mu: float) -> dict[str, tuple[float, float]]:

@@ -73,6 +73,10 @@ class Scales:
             raise InputError(f"unknown body {shortened(name)}; choose from {', '.join(known)}")
         return known[word]
 
+    def point_name(self, point: str) -> str:
+        """A libration point with its pair, such as Sun-Earth L1, if the pair is known."""
+        return point if self.bodies == _UNNAMED else f"{'-'.join(self.bodies)} {point}"
+
     def body_phrase(self, index: int) -> str:
         name = self.bodies[index]
         return f"the {name}" if name in ("Sun", "Earth", "Moon") or name.islower() else name

@@ -18,7 +18,7 @@ from ..integrated import IntegratedSystem, OrbitEnding
 from . import kernel
 from .coils import Coils, helical_coils
 from .particles import PARTICLE_PARAMETERS, particle_parameters, rigidity
-from .transform import MagneticAxis, axis_near, find_axis, rotational_transform
+from .transform import MagneticAxis, axis_near, find_axis, rotational_transform, transform_text
 
 _INWARD = "start nearer the axis"
 _ENDINGS = {
@@ -112,7 +112,7 @@ class FieldLines(IntegratedSystem):
         what = f"a chain of {torus.period} islands" if torus.period > 1 else what
         error = outcome.residuals.invariance
         tesla = self.coils.strength(axis.state)
-        found = f"Found {what} with rotational transform {iota:.10f}"
+        found = f"Found {what} with rotational transform {transform_text(iota, torus)}"
         radius, height = axis.state
         kind = "drift" if self.is_particle else "magnetic"
         note = (

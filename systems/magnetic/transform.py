@@ -12,8 +12,10 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
+from ...core.rotation_error import rotation_errors
 from ...core.system import jacobians_of
 from ...core.torus import Torus
+from ...core.units import earned_decimals
 from ..integrated import IntegratedSystem
 
 _CANDIDATES = 25
@@ -22,6 +24,7 @@ _ITERATES_SURVIVED = 3
 _LEAST_RESIDUE = 1e-7  # below it, as in a purely toroidal field, no line is singled out
 _LINES = 16
 _STEPS_A_TURN = 48
+_MOST_FIELD_PERIODS = 10  # of any machine; the transform is that many times an iterate's rotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,3 +80,9 @@ def _turns(system: IntegratedSystem, periods: int, axis: Floats, starts: Floats)
 
 def _winding(offsets: np.ndarray) -> Floats:
     return np.angle(offsets[1:] * offsets[:-1].conj()).sum(axis=0) / math.tau
+
+
+def transform_text(iota: float, torus: Torus) -> str:
+    """With the decimals that the surface's fit supports."""
+    error = _MOST_FIELD_PERIODS * float(rotation_errors(torus).max())
+    return f"{iota:.{earned_decimals(error, 10)}f}"

@@ -3,12 +3,13 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
+from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError
 from ..base import MAX_COORDINATE, BaseSystem
 from ..bodies.elements import element_rows, states_with
@@ -23,6 +24,7 @@ LEAST_RADII = 3.0
 _SAME = 1e-4  # of a slider's range: held values so close give one picture
 _MOST_LAPS = 7  # of a resonance that is named; the higher ones are too thin to see
 _MOST_REVOLUTIONS = 2
+_MOST_KM = 3e6  # an axis with more would have ticks too long to read
 
 
 class BodyPortrait(Portrait):
@@ -76,11 +78,16 @@ class BodyPortrait(Portrait):
         return type(self)(self.system, self._changed(changes), self.axes)
 
     def through(self, state: Floats) -> Self:
-        found = self._held_at(state).items()
+        found = self.held_by(state).items()
         return self.holding({name: value for name, value in found if abs(value) <= MAX_COORDINATE})
 
+    def held_by(self, state: Floats) -> dict[str, float]:
+        with np.errstate(all="ignore"):
+            found = self._measured(state)
+        return {name: float(found[name]) for name in self.held}
+
     def holds(self, state: Floats) -> bool:
-        found = self._held_at(state)
+        found = self.held_by(state)
         for each in self.holdable:
             gap = abs(found[each.name] - self.held[each.name])
             gap = min(gap, abs(gap - each.turn)) if each.turn else gap
@@ -100,6 +107,20 @@ class BodyPortrait(Portrait):
             spatial = np.concatenate([spatial, np.zeros_like(spatial[..., :1])], axis=-1)
         return self.section.project(spatial)
 
+    def phases(self, states: Floats) -> list[Complexes]:
+        """The primaries' anomaly and the node; a stroboscopic map has neither to hold."""
+        if not isinstance(self.system, Er3bpReturn):
+            return []
+        times = self.section.start_times(states)
+        with np.errstate(all="ignore"):
+            return [np.exp(1j * times), self._node_phase(self.section.lift(states), times)]
+
+    def _node_phase(self, spatial: Floats, times: Floats) -> Complexes:
+        """Zero for a planar orbit. Here a start is where the orbit rises through the plane."""
+        offsets = spatial[..., :3] - self.frame.body_states[self.body, :3]
+        climb = spatial[..., 5] / np.linalg.norm(spatial[..., 3:], axis=-1)
+        return climb + 1j * offsets[..., 2] / np.linalg.norm(offsets, axis=-1)
+
     @abstractmethod
     def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:
         """What it holds."""
@@ -118,6 +139,22 @@ class BodyPortrait(Portrait):
     def _measured(self, state: Floats) -> dict[str, float]:
         """All that it may hold."""
 
+    def _unmet(self, name: str, value: float) -> str | None:
+        if name in ("tilt", "i") and not 0 <= value <= 180:
+            return "from 0 to 180 degrees"
+        if name == "ecc" and not 0 <= value < 1:
+            return "at least 0 and below 1"
+        if name != "a_km":
+            return None
+        km = " km" if self.frame.scales.length_km else ""
+        # The periapsis is no further out than the semi-major axis.
+        if value <= (radius := self.frame.radii[self.body] * self.unit):
+            body = self.frame.body_phrase(self.body)
+            return f"above the radius of {body}, {radius:.6g}{km}" if radius else "above 0"
+        if self.body and value >= self.unit:
+            return f"below the distance between the bodies, {self.unit:.6g}{km}"
+        return None
+
     @property
     def _mass(self) -> float:
         return mass_of(self.frame, self.body)
@@ -126,11 +163,6 @@ class BodyPortrait(Portrait):
     def _tilt(self) -> float:
         return self.held.get("tilt", 0.0)
 
-    def _held_at(self, state: Floats) -> dict[str, float]:
-        with np.errstate(all="ignore"):
-            found = self._measured(state)
-        return {name: float(found[name]) for name in self.held}
-
     def _usual_tilt(self, most: float) -> dict[Quantity, float]:
         return {Quantity("tilt", "tilt (°)", (0.0, most)): 0.0} if self.is_spatial else {}
 
@@ -138,6 +170,14 @@ class BodyPortrait(Portrait):
         """The semi-major axis, from its ends in the primaries' separation."""
         title = "a (km)" if self.frame.scales.length_km else "a"
         return Quantity("a_km", title, (low * self.unit, high * self.unit))
+
+    def _length_axis(self, axis: Quantity, words: str, km: float, origin: float = 0.0) -> Quantity:
+        """The `axis`, to be read from its `origin` as `words`. Its unit is so many `km`."""
+        if not self.frame.scales.length_km:
+            return axis
+        is_vast = km * max(abs(end - origin) for end in axis.ends) > _MOST_KM
+        unit, factor = ("million km", km / 1e6) if is_vast else ("km", km)
+        return replace(axis, title=f"{words} ({unit})", factor=factor, origin=origin)
 
     def _elements(self, states: Floats) -> Floats:
         """As (6, ...), with the semi-major axis in the portrait's unit."""

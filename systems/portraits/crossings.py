@@ -1,22 +1,28 @@
 """Orbits of the smaller body where they cross the line of the primaries, at one energy."""
 
+import math
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
 from ...core.arrays import Floats
+from ..bodies.frames import RotatingFrame
 from ..bodies.influence import hill_radius
 from ..three_body.flow import ThreeBodyFlow
 from .among_bodies import LEAST_RADII, BodyPortrait
-from .portrait import Quantity, side_by_side
+from .portrait import Box, Quantity, side_by_side
 
 _LOWEST_RADII = 1.5  # of the body, in the least round orbit's radius, so that it clears the surface
 _WIDEST_USUAL = 0.8  # of the greatest round orbit, which keeps the usual one off the slider's end
 _WIDEST = 0.3  # of the primaries' separation, for a round orbit
+_QUASI_SATELLITE_RADII = 12.0  # of the body; missions to small moons plan orbits out to about 10
 _KEPLERIAN = 0.4  # Hill radii; beyond this, the regular region narrows as the orbit grows
 # How far a view reaches from a round orbit, in that orbit's radius and in its speed.
 _OUTWARD_REACH = 1.3  # no ellipse of the same energy has its apoapsis beyond 1
 _SPEED_REACH = 2.0
+_EPICYCLE_REACH = (0.09, 0.35)  # the least of those two for a quasi-satellite, whose centre drifts
+_GRAZING_MARGIN = 1.15  # of an opening view, over the reach of the ellipses that graze the body
 _TABLE = 200  # radii, between which the one with a given energy is interpolated
 
 
@@ -24,13 +30,20 @@ class _CrossingPortrait(BodyPortrait):
     """The energy is 2Ω / (1 + e cos f) - v², which is the Jacobi constant when e = 0.
 
     An upward crossing is on one `side` of the body. `radii` are those of the least, the usual and
-    the greatest round orbit, in Hill radii.
+    the greatest round orbit, in Hill radii. The tide lets orbits reach a `speed_share` of the
+    radial speed of a grazing ellipse.
     """
 
     surface = "y"
     body = 1
     side: ClassVar[float]
+    speed_share: ClassVar[float]
     radii: ClassVar[tuple[float, float, float]]
+
+    @classmethod
+    def greatest_radius(cls, frame: RotatingFrame) -> float:
+        """Of a round orbit, in the primaries' separation."""
+        return cls.radii[2] * hill_radius(frame.mu)
 
     def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:
         radii = self._round_radii()
@@ -41,16 +54,49 @@ class _CrossingPortrait(BodyPortrait):
         energy = Quantity("jacobi", "C", (min(low, high), max(low, high)))
         return {energy: round(middle, decimals)} | self._usual_tilt(60.0)
 
+    def _unmet(self, name: str, value: float) -> str | None:
+        if name == "tilt" and not 0 <= value < 90:  # with more, a start would not cross upward
+            return "at least 0 and below 90 degrees"
+        return None
+
+    def opening_box(self, near: Floats | None = None) -> Box:
+        """Round the ellipses of this energy that clear the body."""
+        radius = self._round_radius()
+        ecc = 1 - self.frame.radii[1] / radius
+        if not 0 < ecc < 1 or radius > hill_radius(self.frame.mu):
+            return self.box
+        centre = 1 - self.frame.mu + self.side * radius
+        reach = _GRAZING_MARGIN * ecc * radius
+        speed = self.speed_share * ecc * math.sqrt(self.frame.mu / radius / (1 - ecc**2))
+        (left, right), (_, fastest) = self.box
+        speed = min(speed, fastest)
+        return (max(left, centre - reach), min(right, centre + reach)), (-speed, speed)
+
+    def _round_radius(self) -> float:
+        radii = self._round_radii()[::-1]
+        return float(np.interp(self.held["jacobi"], self._round_energies(radii), radii))
+
     def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
         """Out to the orbits that graze the body, either side of the round one."""
-        radii = self._round_radii()[::-1]
-        radius = float(np.interp(self.held["jacobi"], self._round_energies(radii), radii))
+        radius = self._round_radius()
         centre = 1 - self.frame.mu
         share = min(1.0, _KEPLERIAN * hill_radius(self.frame.mu) / radius) ** 1.5
+        speed = _SPEED_REACH * share * float(np.sqrt(self.frame.mu / radius))
+        if radius > hill_radius(self.frame.mu):
+            share = max(share, _EPICYCLE_REACH[0])
+            speed = max(speed, _EPICYCLE_REACH[1] * radius)
         distances = radius * np.array([1 - share, 1 + _OUTWARD_REACH * share])
         near, far = sorted((centre + self.side * distances).tolist())
-        speed = _SPEED_REACH * share * float(np.sqrt(self.frame.mu / radius))
-        return Quantity("x", "x", (near, far)), Quantity("vx", "vx", (-speed, speed))
+        return self._in_km(Quantity("x", "x", (near, far)), Quantity("vx", "vx", (-speed, speed)))
+
+    def _in_km(self, x: Quantity, vx: Quantity) -> tuple[Quantity, Quantity]:
+        """In the units that the model's have at the primaries' periapsis, where the starts are."""
+        frame = self.frame
+        if not frame.has_units:
+            return x, vx
+        km, km_s = np.diag(frame.convert(np.eye(6), 0.0, "rotating", "km"))[[0, 3]].tolist()
+        across = self._length_axis(x, f"x from {frame.body_phrase(1)}", km, 1 - frame.mu)
+        return across, replace(vx, title="vx (m/s)", factor=1000 * km_s)
 
     def _points(self, states: Floats) -> Floats:
         spatial = self.section.lift(states)
@@ -80,7 +126,7 @@ class _CrossingPortrait(BodyPortrait):
 
     def _round_radii(self) -> Floats:
         hill = hill_radius(self.frame.mu)
-        greatest = min(self.radii[2] * hill, _WIDEST)
+        greatest = min(self.greatest_radius(self.frame), _WIDEST)
         least = min(max(self.radii[0] * hill, _LOWEST_RADII * self.frame.radii[1]), greatest / 2)
         return np.geomspace(least, greatest, _TABLE)
 
@@ -97,9 +143,15 @@ class _CrossingPortrait(BodyPortrait):
 class RetrogradePortrait(_CrossingPortrait):
     name = "retrograde"
     title = "Retrograde orbits"
-    about = "Each dot is one crossing of the line of the bodies. The rings surround a round orbit."
+    about = "Each ring is one orbit, where it crosses the line of the bodies."
     side = -1.0
+    speed_share = 1.1
     radii = (0.08, 0.25, 2.5)
+
+    @classmethod
+    def greatest_radius(cls, frame: RotatingFrame) -> float:
+        """A small moon all but fills its Hill sphere, so its orbits are quasi-satellites."""
+        return max(super().greatest_radius(frame), _QUASI_SATELLITE_RADII * frame.radii[1])
 
 
 class ProgradePortrait(_CrossingPortrait):
@@ -107,4 +159,5 @@ class ProgradePortrait(_CrossingPortrait):
     title = "Prograde orbits"
     about = RetrogradePortrait.about
     side = 1.0
+    speed_share = 0.75
     radii = (0.08, 0.2, 0.42)

@@ -8,13 +8,13 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
 from ..base import BaseSystem
 from ..bodies.elements import Elements
-from ..bodies.influence import hill_radius
+from ..bodies.frames import RotatingFrame
 from ..bodies.osculating import about_body, mass_of, orbited_body
 from ..three_body.elliptic import Er3bp, stroboscopic
 from ..three_body.return_map import Er3bpReturn
 from .among_bodies import BodyPortrait
 from .crossings import ProgradePortrait, RetrogradePortrait
-from .frozen import ElementPortrait, FrozenPortrait, LargerElementPortrait
+from .frozen import ElementPortrait, FrozenPortrait, LargerElementPortrait, usual_axis
 from .resonant import ResonancePortrait, TrojanPortrait
 
 PORTRAITS: dict[str, type[BodyPortrait]] = {
@@ -30,6 +30,7 @@ PORTRAITS: dict[str, type[BodyPortrait]] = {
     )
 }
 ELEMENT_PORTRAITS = (LargerElementPortrait, ElementPortrait)  # by their body
+_FROZEN_RADII = 2.0  # of the body, in a semi-major axis that allows an eccentricity of 0.5
 _TILTED = 35.0  # degrees from the plane; the frozen islands open a little beyond
 _QUASI_SATELLITE = 0.2  # of the separation; no tadpole comes so near the smaller body
 _CO_ORBITAL = 0.15  # the most by which a Trojan's semi-major axis differs from the pair's
@@ -39,6 +40,12 @@ def portrait_kind(name: object) -> type[BodyPortrait]:
     if not isinstance(name, str) or name not in PORTRAITS:
         raise InputError(f"unknown portrait {shortened(name)}; choose from {', '.join(PORTRAITS)}")
     return PORTRAITS[name]
+
+
+def usual_portrait(frame: RotatingFrame) -> type[BodyPortrait]:
+    """A small moon leaves no room for an eccentric orbit, and so has no frozen island."""
+    has_room = usual_axis(frame) > _FROZEN_RADII * frame.radii[1]
+    return FrozenPortrait if has_room else RetrogradePortrait
 
 
 def has_portraits(system: BaseSystem | None) -> TypeGuard[Er3bp | Er3bpReturn]:
@@ -87,7 +94,7 @@ def _suited(system: Er3bp, state: Floats) -> type[BodyPortrait] | None:
         return RetrogradePortrait if is_retrograde else ProgradePortrait
     # A large retrograde orbit is not bound to the smaller body, but still goes round it.
     distance = np.linalg.norm(offset)
-    if is_retrograde and distance < RetrogradePortrait.radii[2] * hill_radius(frame.mu):
+    if is_retrograde and distance < RetrogradePortrait.greatest_radius(frame):
         return RetrogradePortrait
     if is_retrograde and distance < _QUASI_SATELLITE:
         return None  # among the Trojans it would be one dot, at their edge

@@ -2,14 +2,14 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Flags, Floats
+from ...core.arrays import Complexes, Flags, Floats
 from ...core.errors import InputError, finite_number, shortened
 from ..base import MAX_COORDINATE, BaseSystem
 from ..bodies.frames import frame_of
@@ -22,12 +22,20 @@ LINGERING_CYCLES = 3  # of a portrait's `slow_cycle`, which an orbit may spend b
 
 @dataclass(frozen=True)
 class Quantity:
-    """An axis, or something held. `ends` are its usual range, and an angle has a full `turn`."""
+    """An axis, or something held. `ends` are its usual range, and an angle has a full `turn`.
+
+    People read it, under its `title`, as `factor` times its excess over the `origin`.
+    """
 
     name: str
     title: str
     ends: Ends
     turn: float | None = None
+    factor: float = 1.0
+    origin: float = 0.0
+
+    def as_read(self, value: float) -> float:
+        return (value - self.origin) * self.factor
 
     def wrapped(self, values: Floats) -> Floats:
         return values - self.turn * np.floor(values / self.turn) if self.turn else values
@@ -49,6 +57,7 @@ class Portrait(ABC):
 
     name: ClassVar[str] = ""
     has_rings = True
+    is_round = False  # whether its two axes should have one scale
     system: BaseSystem | None
     sides: tuple[Quantity, Quantity]
     holdable: tuple[Quantity, ...]
@@ -76,8 +85,13 @@ class Portrait(ABC):
 
     @property
     def slow_cycle(self) -> int:
-        """The iterates that a ring takes to close, if known. A shorter look shows no fate."""
+        """The iterates that an orbit may take to show its fate, if known."""
         return 0
+
+    @property
+    def ring_cycle(self) -> int:
+        """The iterates that a ring takes to close, if known."""
+        return self.slow_cycle
 
     @property
     def key(self) -> Hashable:
@@ -91,6 +105,18 @@ class Portrait(ABC):
             f"{each.title} = {value:.5g}" for each, value in zip(self.holdable, values, strict=True)
         )
 
+    @property
+    def has_curves(self) -> bool:
+        """Whether its axes are one degree of freedom, so that a torus's slice is a ring."""
+        return self.has_rings
+
+    def phases(self, states: Floats) -> list[Complexes]:
+        """The angles that all its starts share, as the arguments of numbers of size about 1.
+
+        A ring's curve is its torus, cut where these angles have their values at its start.
+        """
+        return []
+
     def exist(self, starts: Floats) -> Flags:
         """Which rows of `starts` are states of the system."""
         found = np.asarray(np.isfinite(starts).all(axis=1))
@@ -102,6 +128,10 @@ class Portrait(ABC):
         """Which rows of `starts` are of the kind of orbit that it is meant to show."""
         return self.exist(starts)
 
+    def held_by(self, state: Floats) -> dict[str, float]:
+        """The values that a state has of what the portrait holds."""
+        return {}
+
     def holds(self, state: Floats) -> bool:
         """Whether the orbit from `state` belongs in the picture."""
         return True
@@ -110,13 +140,32 @@ class Portrait(ABC):
         """With what the orbit from `state` holds."""
         return self
 
-    def box_around(self, state: Floats) -> Box:
-        """The usual ranges, for a picture that should show this start."""
+    def opening_box(self, near: Floats | None = None) -> Box:
+        """The part of its `box` that is most worth seeing; of twin parts, that `near` a state."""
         return self.box
+
+    def box_around(self, state: Floats) -> Box:
+        """The opening box if that shows this start, and otherwise the whole."""
+        box = self.opening_box(state)
+        return box if is_inside(self.points(state), box) else self.box
 
     def resonances(self, box: Box) -> list[Resonance]:
         """Those whose place is known beforehand."""
         return []
+
+    def check_held(self, names: Iterable[str]) -> None:
+        """Refuse those of these held values that mean nothing here.
+
+        It is for what a user asks. What an orbit is measured to hold may be anything.
+        """
+        for name in names:
+            if wanted := self._unmet(name, self.held[name]):
+                value = f"{name} = {self.held[name]:.12g}"
+                raise InputError(f"no orbit has {value} in this portrait; it must be {wanted}")
+
+    def _unmet(self, name: str, value: float) -> str | None:
+        """The range that a held quantity must be in, if `value` is outside it."""
+        return None
 
     def _changed(self, changes: Mapping[str, float | str]) -> dict[str, float]:
         if unknown := [name for name in changes if name not in self.held]:
@@ -178,6 +227,27 @@ class CoordinatePortrait(Portrait):
         states[..., self.free] = free
         return states
 
+    @property
+    def has_curves(self) -> bool:
+        """With hidden coordinates, the axes must be a position and its own momentum.
+
+        Samples have no map, and are always shown as they were given.
+        """
+        first, second = self.free
+        is_conjugate = 2 * (second - first) == len(self._coordinates)
+        return self.system is not None and self.has_rings and (is_conjugate or not self.held)
+
+    def held_by(self, state: Floats) -> dict[str, float]:
+        values = zip(self._coordinates, state.tolist(), strict=True)
+        return {each.name: value for each, value in values if each.name in self.held}
+
+    def phases(self, states: Floats) -> list[Complexes]:
+        return [
+            np.exp(2j * np.pi * states[..., index] / each.turn)
+            for index, each in enumerate(self._coordinates)
+            if each.turn and index not in self.free
+        ]
+
     def holding(self, changes: Mapping[str, float | str]) -> Self:
         held = self._changed(changes)
         seed = np.array([held.get(each.name, 0.0) for each in self._coordinates])
@@ -190,6 +260,12 @@ class CoordinatePortrait(Portrait):
             for side, name in enumerate(self.axes)
             for line in level_lines(known.get(name, {}), side, box)
         ]
+
+
+def is_inside(points: Floats, box: Box) -> bool:
+    """Whether all of them are."""
+    low, high = np.transpose(box)
+    return bool(((low <= points) & (points <= high)).all())
 
 
 def side_by_side(across: Floats, up: Floats) -> Floats:

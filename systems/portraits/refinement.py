@@ -124,7 +124,7 @@ class RefinedMap:
         # The first job may have paid for compilation.
         cost = step.length * (float(np.median(self._costs[-8:])) if self._costs else 0.0)
         regimes = self.found.regimes
-        is_edge = np.ptp(sliding_window_view(np.pad(regimes, 1, "edge"), (3, 3)), axis=(2, 3)) > 0
+        is_edge = are_edges(regimes)
         parts = step.size // self.size or 1
         if step.size:
             lasted = np.where(regimes < Regime.ESCAPED, 1.0, self.found.iterates / step.length)
@@ -145,8 +145,8 @@ class RefinedMap:
             return
         self.length = step.length
         self._affordable = int(_SECONDS_A_JOB / cost) if cost else _FIRST_CELLS
-        self.found = Stabilities(*(_divided(each, parts) for each in self.found.arrays))
-        self._plan(_divided(wanted, parts))
+        self.found = Stabilities(*(divided(each, parts) for each in self.found.arrays))
+        self._plan(divided(wanted, parts))
 
     def _plan(self, wanted: Flags) -> None:
         """Queue the wanted cells that exist, from the middle of the view outwards."""
@@ -158,5 +158,12 @@ class RefinedMap:
         self.pending = cells[np.argsort(np.hypot(*offsets))]
 
 
-def _divided(cells: np.ndarray, parts: int) -> np.ndarray:
+def are_edges(cells: np.ndarray) -> Flags:
+    """Which cells of a grid differ from one of their eight neighbours."""
+    around = sliding_window_view(np.pad(cells, 1, "edge"), (3, 3))
+    return np.asarray((around != cells[:, :, None, None]).any(axis=(2, 3)))
+
+
+def divided(cells: np.ndarray, parts: int) -> np.ndarray:
+    """With each cell repeated so many times, each way."""
     return cells.repeat(parts, axis=0).repeat(parts, axis=1)

@@ -1,6 +1,7 @@
 """Orbits of the larger body that are in resonance with the smaller."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,31 @@ from .among_bodies import BodyPortrait
 from .portrait import Box, Quantity, Resonance, side_by_side
 
 _INTERIOR = (0.335, 0.7)  # semi-major axes, from inside the 5:1 resonance to beyond the 2:1
+_OPENING_LAPS = 3  # a revolution: the widest resonance whose orbits keep clear of the smaller body
+_USUAL_TISSERAND = 3.0  # that of the smaller body itself
+_LOWEST_RADII = 1.1  # of the larger body, in the usual periapsis
+_CENTRAL_ISLAND = (148.0, 212.0)  # degrees
+# A view's reach in the semi-major axis, over √(mu e), as which a resonance's width grows.
+_ISLAND_REACH = 0.42  # of an island's regular core
+_CHAIN_REACH = 1.3  # of the whole chain, with the orbits that pass it by
+_HEAVIEST_WITH_CHAINS = 2e-3  # with a greater mu, chaos leaves only the cores of the islands
+_LEAST_ECC = 0.1  # with which a resonance is sized; a rounder orbit's is ruled by other terms
 _L4 = 60.0  # degrees ahead of the smaller body
 _HEAVIEST_WITH_HORSESHOES = 0.0015  # with a greater mu, only small tadpoles last
+_HEAVIEST_FULL_OF_HORSESHOES = 2e-4  # with a greater mu, most horseshoes are chaotic
+_LARGE_TADPOLES = (15.0, 150.0)  # degrees
 _SMALL_TADPOLES = (20.0, 110.0)  # degrees
+_LEAST_TADPOLES = (38.0, 94.0)  # degrees, which hold those of a pair like the Earth and Moon
+_WIDEST_OPENING = 0.07  # and their reach in the semi-major axis
 _WIDEST_TADPOLES = 0.09  # in the semi-major axis; beyond it, resonances of the libration overlap
+# A large libration's iterates, times √mu.
+_RESONANT_CYCLE = 1.8  # and times the orbit's eccentricity
+_TROJAN_CYCLE = 1.0
+_LONGEST_CYCLE = 1 << 16  # iterates; a longer ring is left open, since it would take seconds
+
+
+def _cycle(factor: float, mu: float) -> int:
+    return int(min(factor / math.sqrt(mu), _LONGEST_CYCLE))
 
 
 class ResonancePortrait(BodyPortrait):
@@ -23,21 +45,61 @@ class ResonancePortrait(BodyPortrait):
     name = "resonances"
     title = "Resonances"
     about = (
-        "Each dot is one periapsis of the larger body. An orbit that laps p times in q "
-        "revolutions of the bodies lies on a chain of p islands."
+        "Each ring is one orbit of the larger body, at its periapses. In the islands of p:q it "
+        "laps p times in q revolutions of the bodies."
     )
     surface = "periapsis"
     body = 0
+
+    @property
+    def ring_cycle(self) -> int:
+        return _cycle(_RESONANT_CYCLE / self._opening_ecc, self.frame.mu)
+
+    def opening_box(self, near: Floats | None = None) -> Box:
+        """Round the islands of one resonance: the 3:1, or that whose islands a state is among."""
+        is_whole = self.frame.mu < _HEAVIEST_WITH_CHAINS
+        reach = _CHAIN_REACH if is_whole else _ISLAND_REACH
+        share = reach * math.sqrt(self.frame.mu * self._opening_ecc)
+        axis = self._opening_axis * self.unit
+        longitudes = self.box[0] if is_whole else _CENTRAL_ISLAND
+        if near is not None:
+            longitude, own = self.points(near).tolist()
+            lines = (float(each.points[0, 1]) for each in self.resonances(self.box))
+            axis = next((each for each in lines if abs(own / each - 1) < share), axis)
+            is_central = longitudes[0] < longitude < longitudes[1]
+            is_usual = math.isclose(axis, self._opening_axis * self.unit)
+            longitudes = longitudes if is_central and is_usual else self.box[0]
+        return longitudes, (axis * (1 - share), axis * (1 + share))
+
+    @property
+    def _opening_ecc(self) -> float:
+        axis = self._opening_axis
+        squared = 1 - self._momentum(axis) ** 2 / axis
+        return math.sqrt(max(squared, _LEAST_ECC**2))
+
+    def _momentum(self, axis: Any) -> Any:
+        """The angular momentum of a start with this semi-major axis."""
+        return (self.held["tisserand"] - 1 / axis) / (2 * np.cos(np.radians(self._tilt)))
+
+    @property
+    def _opening_axis(self) -> float:
+        return (self._mass / _OPENING_LAPS**2) ** (1 / 3)
 
     def resonances(self, box: Box) -> list[Resonance]:
         return self._mean_motions(1, box)
 
     def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:
-        return {Quantity("tisserand", "Tisserand", (2.6, 3.8)): 3.1} | self._usual_tilt(60.0)
+        """A moon that is close to its planet needs rounder orbits, or they would all hit it."""
+        axis = self._opening_axis
+        ecc = max(0.0, 1 - _LOWEST_RADII * self.frame.radii[0] / axis)
+        clearing = round(1 / axis + 2 * math.sqrt(axis * (1 - ecc**2)), 2)
+        tisserand = Quantity("tisserand", "Tisserand", (2.6, 3.8))
+        return {tisserand: max(_USUAL_TISSERAND, clearing)} | self._usual_tilt(60.0)
 
     def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
         title = f"longitude of periapsis from {self.frame.body_phrase(1)} (°)"
-        return Quantity("longitude", title, (0.0, 360.0), 360.0), self._axis_quantity(*_INTERIOR)
+        up = self._length_axis(self._axis_quantity(*_INTERIOR), "a", 1.0)
+        return Quantity("longitude", title, (0.0, 360.0), 360.0), up
 
     def _points(self, states: Floats) -> Floats:
         axis, _, _, node, argument, _ = self._elements(states)
@@ -45,7 +107,7 @@ class ResonancePortrait(BodyPortrait):
 
     def _spatial(self, across: Floats, up: Floats) -> Floats:
         axis = up / self.unit
-        momentum = (self.held["tisserand"] - 1 / axis) / (2 * np.cos(np.radians(self._tilt)))
+        momentum = self._momentum(axis)
         ecc = np.where(momentum > 0, np.sqrt(1 - momentum**2 / axis), np.nan)
         return self._with_elements(up, ecc, self._tilt, across, 0.0, 0.0)
 
@@ -64,7 +126,7 @@ class TrojanPortrait(BodyPortrait):
 
     name = "trojans"
     title = "Trojans"
-    about = "One dot a revolution. Tadpoles surround L4 or L5, and a horseshoe goes round both."
+    about = "Each ring is one orbit. Tadpoles surround L4 or L5, and a horseshoe goes round both."
     pair = "sun-jupiter"
     surface = None
     body = 0
@@ -75,6 +137,10 @@ class TrojanPortrait(BodyPortrait):
             for name, longitude in (("L4", _L4), ("L5", 360 - _L4))
         ]
 
+    @property
+    def ring_cycle(self) -> int:
+        return _cycle(_TROJAN_CYCLE, self.frame.mu)
+
     def may_be_rings(self, starts: Floats) -> Flags:
         """A satellite of the smaller body is regular too, but these axes would scatter it."""
         offsets = self.section.lift(starts)[:, :3] - self.frame.body_states[1, :3]
@@ -82,9 +148,17 @@ class TrojanPortrait(BodyPortrait):
             np.linalg.norm(offsets, axis=1) > 2 * hill_radius(self.frame.mu)
         )
 
-    def box_around(self, state: Floats) -> Box:
-        (low, high), up = self.box
-        return ((360 - high, 360 - low), up) if self.points(state)[0] > 180 else self.box
+    def opening_box(self, near: Floats | None = None) -> Box:
+        """Round the tadpoles of L4, or of L5, unless horseshoes fill the space between them."""
+        if self.frame.mu < _HEAVIEST_FULL_OF_HORSESHOES:
+            return self.box
+        low, high = (
+            _LARGE_TADPOLES if self.frame.mu < _HEAVIEST_WITH_HORSESHOES else _LEAST_TADPOLES
+        )
+        if near is not None and self.points(near)[0] > 180:
+            low, high = 360 - high, 360 - low
+        reach = min(_WIDEST_OPENING, math.sqrt(8 * self.frame.mu / 3))
+        return (low, high), (1 - reach, 1 + reach)
 
     @property
     def _mass(self) -> float:
@@ -94,15 +168,20 @@ class TrojanPortrait(BodyPortrait):
         free = Quantity("free_ecc", "free eccentricity", (0.0, 0.3))
         return {free: 0.0} | self._usual_tilt(40.0)
 
+    def _unmet(self, name: str, value: float) -> str | None:
+        if name == "free_ecc" and not 0 <= value < 1 - self.frame.e:
+            return f"at least 0 and below {1 - self.frame.e:g}, which is 1 less the pair's own"
+        return super()._unmet(name, value)
+
     def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
         mu = self.frame.mu
         ends = (0.0, 360.0) if mu < _HEAVIEST_WITH_HORSESHOES else _SMALL_TADPOLES
         # Half again the width of the largest tadpole, which leaves room for horseshoes.
         reach = min(1.5 * math.sqrt(8 * mu / 3), _WIDEST_TADPOLES)
         title = f"mean longitude from {self.frame.body_phrase(1)} (°)"
-        return Quantity("longitude", title, ends, 360.0), Quantity(
-            "a", "a, over the pair's", (1 - reach, 1 + reach)
-        )
+        axis = Quantity("a", "a, over the pair's", (1 - reach, 1 + reach))
+        up = self._length_axis(axis, "a, less the pair's", self.unit, origin=1.0)
+        return Quantity("longitude", title, ends, 360.0), up
 
     def _points(self, states: Floats) -> Floats:
         axis, ecc, _, node, argument, anomaly = self._elements(states)

@@ -13,6 +13,7 @@ from ...core.flow import Stroboscope, Times
 from ...core.numerics.collocation import RATES, Equations, ReturnRule
 from ...core.numerics.compiled import c_function
 from ...core.numerics.lanes import WIDTH, largest, load, root, store
+from ...core.outcome import Outcome
 from ...core.trajectory import Fate, Trajectory
 from ..base import Landmark, Parameter
 from ..bodies.frames import SPATIAL, RotatingFrame
@@ -26,6 +27,7 @@ from ..integrated import (
     equations_of,
     rates_of,
 )
+from .description import with_missing_forces
 from .elliptic import SpatialEr3bp
 from .endings import ESCAPE_NOTE
 from .flow import ThreeBodyFlow
@@ -92,6 +94,8 @@ class BicircularFlow(ThreeBodyFlow):
     distance: float
     rate: float
     angle: float
+    model_name = "bicircular"
+    further_bodies = ("the Sun",)
     model_notes = (
         "This trajectory is of the bicircular model. It is not a real ephemeris: two point",
         "masses move on a circle, and the Sun on another; it is at sun_angle at their periapsis.",
@@ -174,6 +178,9 @@ class Bicircular(IntegratedSystem):
         extended = super().extend(trajectory, length)
         remark = self._circular.scales.remark_on_units(trajectory.states[0, :3])
         return replace(extended, end_remedy=remark or extended.end_remedy)
+
+    def interpreted(self, outcome: Outcome) -> Outcome:
+        return with_missing_forces(self, outcome)
 
     def jacobians(self, states: Floats) -> Floats:
         return self.section.jacobians(states)

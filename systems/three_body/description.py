@@ -1,22 +1,27 @@
-"""A search's outcome in the terms of an orbit about one body: its elements and its frequencies."""
+"""A search's outcome in the terms of an orbit about one body: its elements, its frequencies, and
+the forces that the model lacks there."""
 
 from dataclasses import replace
 from typing import Any
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
-from ...core.outcome import Outcome
+from ...core.flow import Section
+from ...core.outcome import Outcome, Status
 from ...core.system import System, section_of
 from ..bodies.frames import rotating_frame
+from ..bodies.missing_forces import STATES_JUDGED, MissingForce, missing_forces
 from ..bodies.osculating import elements_of, orbited_body
 from ..bodies.scales import BODY_WORDS
+from .flow import as_three_body
 from .frequencies import named_frequencies
 
 _LIBRATES = "the argument of periapsis librates, so the apsides' frequency is that libration's"
 
 
 def about_a_body(system: System, outcome: Outcome) -> Outcome:
-    """A torus of Newton's method is about a periodic orbit instead, and is left as it is."""
+    """A torus of Newton's method is about a periodic orbit instead, so it has no elements."""
+    outcome = with_missing_forces(system, outcome)
     section = section_of(system)
     assert section is not None
     frame = rotating_frame(section.flow)
@@ -32,6 +37,26 @@ def about_a_body(system: System, outcome: Outcome) -> Outcome:
     if librates and "apsides" in named:
         outcome = replace(outcome, notes=(*outcome.notes, _LIBRATES))
     return outcome.with_frequencies(named)
+
+
+def with_missing_forces(system: System, outcome: Outcome) -> Outcome:
+    """With a note on each, whatever the verdict: the real orbit's fate may be another."""
+    section = section_of(system)
+    assert section is not None
+    is_far_out = outcome.status is Status.ESCAPED and outcome.end_time == 0
+    if outcome.states is None or is_far_out:
+        return outcome
+    notes = (force.note for force in forces_left_out(section, outcome.states[:STATES_JUDGED]))
+    return replace(outcome, notes=tuple(dict.fromkeys([*notes, *outcome.notes])))
+
+
+def forces_left_out(section: Section, states: Floats) -> tuple[MissingForce, ...]:
+    """Those that matter to the orbit through these `states` of the section's map."""
+    flow = as_three_body(section.flow)
+    times = section.start_times(states)
+    # Newton's method gives a planar system's tori in space.
+    spatial = states if states.shape[1] == len(flow.coordinates) else section.lift(states)
+    return missing_forces(flow.frame, spatial, times, flow.further_bodies)
 
 
 def known_elements(system: System, state: Floats, body: int) -> dict[str, Any] | None:

@@ -1,13 +1,20 @@
 """An orbit of the three-body problem as a trajectory, with the words for how it ends."""
 
+import math
+
+import numpy as np
+
 from ...core.arrays import Floats
 from ...core.trajectory import Trajectory
+from ..bodies.elements import Elements
 from ..bodies.frames import RotatingFrame
+from ..bodies.osculating import about_body, mass_of, orbited_body
 from . import kernels
 from .integrator import ESCAPE_RADIUS, Iterates
 from .return_kernel import MAX_RETURN_TIME
 
 ESCAPE_NOTE = f"went beyond {ESCAPE_RADIUS:g} times the primaries' separation"
+_KOZAI_TILT = math.degrees(math.acos(math.sqrt(3 / 5)))  # beyond it a circular orbit is unstable
 
 
 def trajectory_of(run: Iterates, frame: RotatingFrame, start: Floats, anomaly: float) -> Trajectory:
@@ -25,7 +32,13 @@ def trajectory_of(run: Iterates, frame: RotatingFrame, start: Floats, anomaly: f
         kernels.TOO_COARSE: f"needs more than {kernels.MAX_STEPS} integration steps a period",
         kernels.NO_RETURN: f"stayed off the section for {MAX_RETURN_TIME:g} time units",
     }
-    remedy = "choose another section" if run.ending == kernels.NO_RETURN else ""
+    remedy = ""
+    if run.ending == kernels.NO_RETURN:
+        remedy = "choose another section"
+    elif is_inside:
+        remedy = "start outside it"
+    elif run.body is not None:
+        remedy = _why_it_fell(frame, start, anomaly, run.body)
     return Trajectory(
         run.states,
         run.fate,
@@ -35,3 +48,21 @@ def trajectory_of(run: Iterates, frame: RotatingFrame, start: Floats, anomaly: f
         run.variable_steps,
         end_remedy=frame.scales.remark_on_units(start[:3]) or remedy,
     )
+
+
+def _why_it_fell(frame: RotatingFrame, start: Floats, anomaly: float, body: int) -> str:
+    """With the remedy. It is empty unless the start is an ellipse about the body that was hit."""
+    with np.errstate(all="ignore"):
+        elements = Elements.of(about_body(frame, start, anomaly, body), mass_of(frame, body))
+    if orbited_body(frame, start, anomaly) != body or not elements.ecc < 1:
+        return ""
+    axis = elements.a_km  # in the model's unit, as the state is
+    if (depth := frame.radii[body] - axis * (1 - elements.ecc)) > 0:
+        return f"its periapsis starts {frame.length_text(depth)} below the surface, so raise that"
+    tide = f"{frame.body_phrase(1 - body)}'s tide"
+    if _KOZAI_TILT < elements.i < 180 - _KOZAI_TILT:
+        return (
+            f"{tide} stretches so steep an orbit (the Lidov-Kozai effect), so try a frozen orbit, "
+            "or one nearer the primaries' plane"
+        )
+    return f"{tide} lowered its periapsis, so try another size or eccentricity"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class ThreeBodyFlow:
 
     frame: RotatingFrame
     coordinates = SPATIAL
+    model_name: ClassVar[str] = "three-body"
+    further_bodies: ClassVar[tuple[str, ...]] = ()  # that pull, beside the primaries
 
     @property
     def forcing_period(self) -> float | None:

@@ -71,8 +71,8 @@ class Er3bpReturn(BaseSystem):
     """A state is the ER3BP's, followed by the true anomaly f. One that is off the surface is
     carried to its next crossing."""
 
-    # An orbit needs thousands of laps, and each further digit about doubles them. This is a
-    # few centimetres at the Moon.
+    # An orbit needs thousands of laps, and each further digit about doubles them. At the Moon
+    # this is a miss of about a metre a lap.
     default_tolerance = 1e-9
     parameter_list = (
         MASS_PARAMETER,

@@ -24,6 +24,7 @@ from .flow_file import UserFlow
 from .user_system import MAX_FILE_BYTES, UserSystem, check_call, failure_of, is_undefined
 
 _SECONDS_A_SLICE = 0.01
+_SECONDS_IN_PYTHON = 2e-5  # nominal, of a step of a few terms that numba cannot compile
 
 # Fills rows of states from a given one on, and returns how many rows are then filled.
 _Loop = Callable[[Floats, int, tuple[float, ...]], int]
@@ -59,6 +60,10 @@ class UserMap(UserSystem):
     def defined_by(cls, source: str, path: str) -> type[UserSystem]:
         definition = run_definition(source, path, MAP_SETTINGS, checked_definition)
         return cls._subclass(source, path, definition)
+
+    @property
+    def formula_seconds(self) -> float:
+        return super().formula_seconds if _compiled_loop(type(self)) else _SECONDS_IN_PYTHON
 
     def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
         if trajectory.fate != Fate.BOUNDED:

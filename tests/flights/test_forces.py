@@ -13,11 +13,11 @@ from flights.missions import CAPSTONE, DAY, GATEWAY, GATEWAY_EPOCH, field_text, 
 from scipy.integrate import solve_ivp
 from scipy.special import factorial, lpmv
 from torusscope import ExportOptions, export_flight, fly
+from torusscope.core.formats.ephemeris.orientation import moon_principal_axes
 from torusscope.core.formats.gravity_field import GravityField
 from torusscope.systems.mission.sky.fields import grail_field
 from torusscope.systems.mission.sky.flow import SkyFlow
 from torusscope.systems.mission.sky.forces import SkyModel
-from torusscope.systems.mission.sky.orientation import moon_principal_axes
 from torusscope.systems.mission.sky.pairs import pair_near
 
 EPOCH = datetime(2030, 3, 4)

@@ -91,7 +91,7 @@ def test_one_object_of_an_oem_is_chosen(capsys, tmp_path):
     ("changes", "cause"),
     [
         ({"TIME_SYSTEM": "TCB"}, "time system 'TCB'"),
-        ({"REF_FRAME": "TOD"}, "frame 'TOD'"),
+        ({"REF_FRAME": "RTN"}, "frame 'RTN'"),
         ({"USEABLE_START_TIME": "soon"}, "USEABLE_START_TIME is 'SOON'"),
         ({"USEABLE_START_TIME": date(9)}, "useable span"),
     ],
@@ -167,6 +167,7 @@ def test_light_time_is_taken_out(tmp_path):
         ("JDTDB", "JDUT+08:00", "dates in 'JDUT.08"),
         (": ICRF", ": FK4/B1950.0\nCoordinate systm: Ecliptic and Mean Equinox of Ref", "B1950"),
         (": ICRF", ": ICRF\nCoordinate systm: Moon mean equator and node of date", "Moon mean"),
+        (": ICRF", ": ITRF93", "ITRF93.*REF_PLANE"),
     ],
 )
 def test_what_horizons_says_and_is_not_known_is_named(tmp_path, old, new, cause):

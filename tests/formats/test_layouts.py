@@ -183,7 +183,12 @@ def test_dates_are_the_moments_that_they_name():
 
 @pytest.mark.parametrize(
     ("heading", "period"),
-    [("t (Myr)", "365.25 Myr"), ("time_s", "365.25 s"), ("MJD", "365.25 days"), ("times", None)],
+    [
+        ("t (Myr)", "365.2500 Myr"),
+        ("time_s", "365.2500 s"),
+        ("MJD", "365.2500 days"),
+        ("times", None),
+    ],
 )
 def test_periods_are_in_the_unit_of_the_time_column(capsys, tmp_path, heading, period):
     rows = [cells(row, ",") for row in np.c_[DAYS, STATES[:, :2]]]

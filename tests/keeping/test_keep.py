@@ -1,5 +1,7 @@
 """Station-keeping, against known costs, a covariance analysis and a second integrator."""
 
+import pickle
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -45,6 +47,65 @@ def nrho(tmp_path):
 def test_the_known_costs_are_met(torus, options, least, most):
     found = kept(torus(), **options)
     assert not found.lost and 0.9 * least < found.m_s_per_year["mean"] < 1.1 * most
+
+
+@cache
+def dro():
+    family = ts.find_family("dro")
+    orbit = family.member(periapsis_km=70_000)
+    settings = ts.Settings(method="newton", orbit_period=orbit.period)
+    return ts.find_torus(family.system, orbit.state, settings).torus
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(
+    ("torus", "flown", "control"),
+    [
+        (dro, "", "regulator"),
+        slow(dro, "--avoid-eclipses earth", "regulator"),
+        slow(lambda: preset_torus("dro-small"), "", "regulator"),
+        slow(lambda: preset_torus("nrho-9-2"), "--phase 0.3", "crossing"),
+        slow(lambda: preset_torus("lunar-frozen"), "", "regulator"),
+    ],
+)
+def test_a_run_with_no_errors_is_the_exported_flight(capsys, tmp_path, torus, flown, control):
+    torus().save(source := tmp_path / "torus.npz")
+    words = ["--model", "de421", "--epoch", "2030-01-01", "--span-days", 40, *flown.split()]
+    perfect = ["--nav-km", 0, "--nav-cm-s", 0, "--runs", 1, "--control", control]
+    assert run(capsys, "export", source, tmp_path / "a.flight", *words)[0] == 0
+    assert run(capsys, "keep", source, *words, *perfect, "-o", tmp_path / "b.flight")[0] == 0
+    exported, held = (ts.Flight.load(tmp_path / name) for name in ("a.flight", "b.flight"))
+    days = np.linspace(0, 40, 201)
+    assert held.at(days)[:, :3] == pytest.approx(exported.at(days)[:, :3], abs=1e-3)
+
+
+def test_a_named_three_body_model_is_refused_and_the_default_is_the_full_one(tmp_path):
+    torus = preset_torus("nrho-9-2")
+    named = ts.ExportOptions(model="three-body", span_days=2)
+    state = [5000, 0, 0, 0, 0.7, 0.7]
+    for call in (
+        lambda: ts.fly(torus, named),
+        lambda: ts.fly(state, pickle.loads(pickle.dumps(named)), centre="moon"),
+        lambda: ts.keep(torus, replace(named, epoch="2030-01-01")),
+        lambda: ts.export_torus(torus, tmp_path / "t.flight", named),
+        lambda: ts.ExportOptions(model="three-body", harmonics=2),
+        lambda: ts.ExportOptions(model="three-body", site="-90,0"),
+    ):
+        with pytest.raises(ts.InputError, match="not three-body"):
+            call()
+    full = ts.fly(state, replace(named, model="full"), centre="moon").at(2)
+    default = pickle.loads(pickle.dumps(replace(ts.ExportOptions(), span_days=2)))
+    assert default == named and np.array_equal(ts.fly(state, default, centre="moon").at(2), full)
+    assert ts.export_torus(torus, tmp_path / "t.oem", named) is None  # its own model has no report
+
+
+def test_the_remedy_for_a_phase_that_does_not_apply_is_one_that_keep_has(capsys, tmp_path):
+    preset_torus("dro-small").save(tmp_path / "t.npz")
+    message = refusal(capsys, "keep", tmp_path / "t.npz", "--phase", 0.5)
+    assert "leave it out" in message and "theta" not in message
 
 
 def test_with_no_errors_the_cost_is_nil():

@@ -199,7 +199,7 @@ def test_what_cannot_be_flown_leaves_no_file(tmp_path, monkeypatch):
     refused(tmp_path, "covers 1899-07-29 to 2053-10-09", epoch="2053-10-01")
     refused(tmp_path, "at most", span_days=1e6)
     refused(tmp_path, "is of Sun-Jupiter", torus_of("trojan"))
-    refused(tmp_path, "theta alone", torus_of("dro-small"), phase=0.5)
+    refused(tmp_path, "leave it out", torus_of("dro-small"), phase=0.5)
     monkeypatch.setitem(pairs.RADII_KM, "Moon", 4000.0)
     refused(tmp_path, "below the surface of the Moon on 2030-01-04")
     monkeypatch.setattr(gaps, "_MOST_PASSES", 2)

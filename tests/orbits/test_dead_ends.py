@@ -73,8 +73,8 @@ def test_a_halo_is_chosen_and_described_by_its_sizes(capsys):
 def test_no_centre_mode_names_the_members_that_have_one(capsys):
     words = ("find", "--family", "l2-lyapunov", "--amplitude-km", 2000, "--period-days")
     message = refusal(capsys, *words, 14.9)
-    assert "to 14.832" in message and "surrounds l2-vertical" in message
-    assert run_json(capsys, *words, 14.82)["status"] == "torus"
+    assert "to 14.831" in message and "surrounds l2-vertical" in message
+    assert run_json(capsys, *words, 14.831)["status"] == "torus"
     lissajous = ("--family", "l2-vertical", "--jacobi", message.split()[-1], "--amplitude-km", 2000)
     assert run_json(capsys, "find", *lissajous)["status"] == "torus"
 
@@ -106,6 +106,7 @@ def test_the_largest_torus_is_given_outright(capsys):
     words = ("find", *HALO, "--period-days", 9.944, "--amplitude-km")
     km = run_json(capsys, *words, "max")["orbit"]["amplitude_km"]
     assert run_json(capsys, *words, 1.2 * km)["status"] == "unresolved" and km > 2500
+    assert run_json(capsys, *words, 2010)["status"] == "unresolved"  # a gap that it has passed
 
 
 def test_the_command_prints_what_python_gives(capsys):

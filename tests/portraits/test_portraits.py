@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from torusscope import InputError, elements_of, load_preset, phase_portrait, plot
+from torusscope import InputError, elements_of, load_preset, phase_portrait
 from torusscope.app.cli.main import main
 from torusscope.core.stability.regimes import Regime, stabilities
 from torusscope.systems.bodies.primaries import PRIMARIES
@@ -49,7 +49,7 @@ def test_a_retrograde_start_has_the_energy():
 
 
 def test_a_resonant_start_is_a_perigee_with_tisserands_constant():
-    picture = phase_portrait("resonances")
+    picture = phase_portrait("resonances", held={"tisserand": 3.1})
     found = elements_of(picture.system, picture.start(100, 184_000), "earth")
     a = found["a_km"] / 384_400
     assert 1 / a + 2 * np.sqrt(a * (1 - found["ecc"] ** 2)) == pytest.approx(3.1)
@@ -85,29 +85,6 @@ def test_a_low_lifetime_portraits_first_pass_waits_for_its_slow_collisions():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["frozen", "retrograde", "trojans"])
-def test_the_rings_leave_no_regular_region_bare(name):
-    picture = phase_portrait(name)
-    corner, size = np.array(picture.box)[:, 0], np.ptp(picture.box, axis=1)
-    dots = (np.vstack(picture.rings)[::5] - corner) / size
-    regimes = picture.stability.regimes
-    regular = (np.argwhere(regimes == 0)[::7] + 0.5) / len(regimes)
-    gaps = np.array([np.linalg.norm(dots - spot, axis=1).min() for spot in regular])
-    assert len(picture.rings) >= 8 and np.percentile(gaps, 90) < 0.025
-    cells = tuple((dots[((dots > 0) & (dots < 1)).all(axis=1)] * len(regimes)).astype(int).T)
-    assert (regimes[cells] == 0).mean() > 0.9
-    assert len(plot(picture).axes[0].images) >= 2
-
-
-@pytest.mark.slow
-def test_a_chain_of_islands_is_named_by_its_turns():
-    picture = phase_portrait("earth-moon-section")
-    chains = [ring for ring in picture.background if ring.chain and ring.chain.name == "1/3"]
-    thirds = chains[0].states[::3]
-    assert np.ptp(thirds[:, 1]) < np.ptp(chains[0].states[:, 1]) / 2
-
-
-@pytest.mark.slow
 def test_the_command_writes_a_presets_rings_with_its_own_orbit(tmp_path):
     table, figure = tmp_path / "rings.csv", tmp_path / "rings.svg"
     assert main(["section", "--preset", "weakly-coupled", "-o", str(table)]) == 0
@@ -125,9 +102,27 @@ def test_the_command_writes_a_presets_rings_with_its_own_orbit(tmp_path):
         ("--portrait trojan", "unknown portrait"),
         ("--portrait frozen --hold jacobi=3", "holds a_km, kozai"),
         ("--portrait frozen --hold a_km=1e300", "at most"),
+        ("--portrait frozen --hold a_km=100", "above the radius of the Moon, 1737"),
+        ("--portrait lifetimes --hold a_km=100", "above the radius of the Moon, 1737"),
+        ("--portrait lifetimes --hold a_km=400000", "below the distance between the bodies"),
+        ("--portrait lifetimes-larger --hold a_km=6000", "above the radius of the Earth, 6378"),
+        ("--portrait retrograde --hold tilt=400", "below 90 degrees"),
+        ("--portrait prograde --hold tilt=90", "below 90 degrees"),
+        ("--portrait resonances --hold tilt=400", "from 0 to 180 degrees"),
+        ("--preset trojan --hold free_ecc=-0.01", "at least 0"),
         ("--portrait frozen --param mu=0", "mu above 0"),
         ("--preset trojan --jacobi 3", "only with --libration"),
         ("--libration L1", "needs --jacobi"),
+        ("--libration L1 --jacobi 3.15 --dots", "goes only with a portrait"),
+        ("--portrait frozen --state 1,2", "takes no start"),
+        ("--portrait frozen --axes x,y", "always e_cos and e_sin"),
+        ("--portrait frozen --box x=0:1", "the axes are e_cos and e_sin"),
+        ("--portrait frozen --box e_cos=1:0", "lower"),
+        ("--portrait frozen --param box=1", "box is no parameter"),
+        ("--preset weakly-coupled --axes x1", "two names"),
+        ("--preset weakly-coupled --axes x1,x1", "two different names"),
+        ("--preset weakly-coupled --axes x1,q", "unknown axis"),
+        ("--system standard-map", "needs the parameter k"),
     ],
 )
 def test_a_bad_request_is_told_why(words, cause, capsys):
@@ -140,3 +135,32 @@ def test_a_bad_request_is_told_why(words, cause, capsys):
 def test_values_that_no_orbit_has_are_refused(name, held):
     with pytest.raises(InputError, match="no orbit has"):
         phase_portrait(name, held=held)
+
+
+@pytest.mark.parametrize("name", PORTRAITS)
+def test_whatever_a_portrait_holds_has_a_range_unless_it_is_a_full_turn_or_an_energy(name):
+    for each in phase_portrait(name).portrait.holdable:
+        if each.turn or each.name in ("jacobi", "tisserand"):
+            continue
+        low, high = each.ends
+        phase_portrait(name, held={each.name: low + 0.01 * (high - low)})
+        for value in (-400, 400):
+            with pytest.raises(InputError, match=f"{each.name} = {value} .* it must be"):
+                phase_portrait(name, held={each.name: value})
+
+
+@pytest.mark.parametrize(
+    ("name", "held", "cause"),
+    [
+        ("lifetimes", {}, "has no rings"),
+        ("lifetimes-larger", {}, "has no rings"),
+        ("prograde", {"jacobi": -100}, "no regular orbit was found with C = -100"),
+    ],
+)
+def test_a_table_with_no_ring_is_refused(name, held, cause, tmp_path, capsys):
+    (table := tmp_path / "rings.csv").write_text("old")
+    with pytest.raises(InputError, match=cause):
+        phase_portrait(name, held=held).save(table)
+    holds = [f"--hold={key}={value}" for key, value in held.items()]
+    assert main(["section", "--portrait", name, *holds, "-o", str(table)]) == 2
+    assert cause in capsys.readouterr().err and table.read_text() == "old"

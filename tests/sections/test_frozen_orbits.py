@@ -137,7 +137,8 @@ def test_a_start_is_chosen_that_avoids_the_earths_shadow(tmp_path):
     assert flown()[1] > 600
     report, minutes = flown(avoid_eclipses="earth")
     assert minutes == 0 and report.argument_degrees == pytest.approx((90, 90), abs=10)
-    assert flown(theta=report.notes[-1].rpartition(" ")[2])[1] < 300  # before any steering
+    theta = report.notes[-1].partition("theta ")[2].split()[0]
+    assert flown(theta=theta)[1] < 300  # before any steering
 
 
 @pytest.mark.slow

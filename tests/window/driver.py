@@ -71,8 +71,11 @@ class Driver:
         QTest.mouseClick(plot.viewport(), LEFT, NO_KEYS, at)
 
     def begin(self):
-        """A first launch, once its rings are drawn."""
+        """A launch. A first one goes on to the libration section, until its rings are drawn."""
+        is_first = not (self.window.preferences.home / "last.torusscope").exists()
         self.window.begin()
+        if is_first:
+            self.push(self.window.welcome.buttons["A libration point"])
         self.wait(lambda: not self.window.libration.is_busy)
         self.settle()
 

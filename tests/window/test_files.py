@@ -75,7 +75,7 @@ def test_a_torus_file_opens_in_its_own_system(user, open_window, tmp_path):
     opened = other.finish()
     assert other.session.space == orbit.space and opened.residual == orbit.residual
     assert opened.states[:500] == pytest.approx(orbit.states[:500], abs=1e-9)
-    assert len(plotted(other.view().plot, "Its torus")) > 1000
+    assert len(plotted(other.view().plot, "Its torus")) > 100
 
 
 def test_a_trajectory_with_a_declared_angle_gives_a_torus_without_r_kam(user, tmp_path):

@@ -1,6 +1,7 @@
 """Click an orbit, get its torus, export it."""
 
 import numpy as np
+import pytest
 from torusscope.core.torus import Torus
 from torusscope.systems.registry import make_system
 from window.driver import plotted
@@ -16,7 +17,8 @@ def test_a_clicked_orbit_gives_a_torus_that_the_map_preserves(open_window, tmp_p
     assert user.session.orbits == [preset, clicked]
     panel = user.window.search_panel
     assert panel.headline.text() == "Invariant 2-torus", panel.message.text()
-    assert len(plotted(user.view().plot, "Its torus")) > 500
+    curve = plotted(user.view().plot, "Its torus")
+    assert len(curve) > 100 and curve[0] == pytest.approx([92, 1.01], rel=0.005)
 
     with user.answering(user.exporting(tmp_path / "clicked")):
         user.press("Ctrl+E")

@@ -29,7 +29,7 @@ def test_one_click_gives_a_quasi_halo_and_two_more_export_it(open_window, tmp_pa
     user = open_window()
     window, plot = user.window, user.window.libration_view.plot
     user.begin()
-    assert window.welcome.isVisible() and plot.width() > 0.95 * window.width()
+    assert window.libration_hint.isVisible() and plot.width() > 0.95 * window.width()
     user.click_chart(plot, *QUASI_HALO)
     orbit = user.finish()
     assert (

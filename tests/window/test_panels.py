@@ -30,12 +30,13 @@ def test_the_panel_follows_each_stage_of_the_papers_method(user):
     user.session.listen(Change.PROGRESS, lambda: seen.add(user.session.current.progress.stage))
     orbit = user.launch(0.3, 0.62)
 
-    assert "errors fall" in panel.convergence.key.text() and not panel.plots.isVisible()
+    assert "The error falls" in panel.convergence.key.text() and not panel.plots.isVisible()
     user.push(panel.details.toggle)
     user.settle()
     assert orbit.torus.metadata["settings"]["method"] == "rre" and seen >= set(Stage)
     assert all(name.text().startswith("✓") and time.text() for name, time in panel.stages.values())
-    assert f"{orbit.torus.rotation_vector[0]:.12f}" in panel.facts["ω"].text()
+    shown = [float(each) for each in panel.facts["ω"].text().split(", ")]
+    assert shown == pytest.approx(orbit.torus.rotation_vector, abs=1e-9)
     for name, plot in panel.plots.residuals.items():
         assert len(plotted(plot, RESIDUAL_PANELS[name].symbols[name])) >= 1
         assert plot.title.text().split()[0] in plot.toolTip()
@@ -73,7 +74,7 @@ def test_a_verdict_without_a_torus_gives_a_remedy_and_nothing_to_export(user):
     user.launch(0.45, 0.1)
     assert user.window.search_panel.headline.text() == "Chaotic: no torus"
     assert "try another start" in user.window.search_panel.message.text()
-    assert "in chaos it stalls" in user.window.search_panel.convergence.key.text()
+    assert "No fit so far predicts" in user.window.search_panel.convergence.key.text()
     assert not user.window.menus.actions["Export…"].isEnabled()
 
 
@@ -126,11 +127,12 @@ def test_an_orbit_is_renamed_recoloured_and_hidden_and_each_is_undone(user):
         user.menu("Colour…")
     user.press("Ctrl+T")
     user.settle()
-    assert user.colour_at(*orbit.states[20, [0, 2]]).name() == "#ff00ff"
+    on_curve = plotted(user.view().plot, orbit.name)[40]
+    assert user.colour_at(*on_curve).name() == "#ff00ff"
     box = table.visualRect(table.model().index(0, 0)).topLeft() + QPoint(9, 10)
     QTest.mouseClick(table.viewport(), LEFT, NO_KEYS, box)
     user.settle()
-    assert user.colour_at(*orbit.states[20, [0, 2]]).name() == "#ffffff"
+    assert user.colour_at(*on_curve).name() == "#ffffff"
     for _ in range(3):
         user.press("Ctrl+Z")
     assert (orbit.name, orbit.colour, orbit.visible) == looks
@@ -221,6 +223,20 @@ def test_the_flow_and_the_summary_of_a_three_body_torus(user):
     user.wait(lambda: mission.rows)
     days = float(dict(mission.rows)["Revolution of the primaries"].split()[0])
     assert days == pytest.approx(11.86 * 365.25, rel=1e-3) and "aliased" in mission.note.text()
+
+
+@pytest.mark.parametrize("panel", ["Mission", "Search"])
+def test_a_summary_with_a_long_name_fits_the_narrowest_panel(user, panel):
+    seed = [0.9974, 0, 0, 0.012]
+    user.show_system("er3bp-planar", seed, primaries="saturn-enceladus")
+    user.bench.launch(np.array([seed]))
+    user.finish()
+    user.wait(lambda: user.window.mission_panel.rows)
+    assert "Distance to the centre of Enceladus" in dict(user.window.mission_panel.rows)
+    user.open_tab(panel)
+    area = user.window.docks[panel].findChild(QScrollArea)
+    room = area.minimumWidth() - area.verticalScrollBar().sizeHint().width()
+    assert area.widget().minimumSizeHint().width() <= room
 
 
 def test_everything_fits_a_small_screen(user):

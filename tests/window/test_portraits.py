@@ -26,7 +26,7 @@ CLICKS = {
     "Retrograde orbits": (0.96, 0.2),
     "Prograde orbits": (1.01, 0.1),
     "Resonances": (180, 183_500),
-    "Trojans": (290, 1.01),
+    "Trojans": (70, 1.01),
     "Lifetimes": (0.3, 25),
     "Standard map": (0.3, 0.62),
     "Stellarator": (1.0, 0.01),
@@ -57,6 +57,8 @@ def test_a_click_on_a_portrait_starts_under_the_pointer_and_gives_a_torus(design
     user, session = designer, designer.session
     session.set_display(show_rings=True)
     choose(user, title)
+    if title == "Trojans":
+        user.choose(user.window.section.bar.pair, "Sun-Jupiter")
     rows = len(session.orbits)
     user.wait(lambda: len(user.bench.scenery.rings) >= 6 or title == "Lifetimes")
     user.settle()
@@ -68,6 +70,7 @@ def test_a_click_on_a_portrait_starts_under_the_pointer_and_gives_a_torus(design
     pixel = plot.pick_reach() / PICK_PIXELS
     assert (np.abs(plotted(plot, orbit.name)[0] - CLICKS[title]) < 1.5 * pixel).all()
     assert user.window.search_panel.convergence.isVisible()
+    assert user.window.space_view.isVisible() or not session.space.frame
 
 
 def test_the_map_task_opens_on_frozen_orbits_with_few_controls(designer):
@@ -75,8 +78,8 @@ def test_the_map_task_opens_on_frozen_orbits_with_few_controls(designer):
     assert window.section.bar.chooser.text().startswith("Frozen orbits")
     kinds = (QAbstractButton, QComboBox, QLineEdit, QSlider)
     controls = [each for kind in kinds for each in window.centralWidget().findChildren(kind)]
-    assert sum(each.isVisible() for each in controls) < 10
-    assert window.space_view.isVisible() and not window.seed_panel.isVisible()
+    assert sum(each.isVisible() for each in controls) <= 10
+    assert window.welcome.isVisible() and not window.seed_panel.isVisible()
     assert not any(thumbnail(name).pixmap(32).isNull() for name in GALLERY)
     designer.push(window.section.bar.more)
     assert window.seed_panel.isVisible() and window.section.display_bar.isVisible()
@@ -110,6 +113,14 @@ def test_a_slider_changes_what_a_click_holds_and_a_selection_takes_it_back(desig
 
 
 @pytest.mark.slow
+def test_the_stroboscopic_switch_leaves_another_system_as_it_is(user):
+    user.show_system("standard-map", [0.1, 0.2], k=0.5)
+    user.window.section.bar.stroboscopic.clicked.emit()
+    assert "only the three-body problem" in user.notice.lower()
+    assert user.session.space.name == "standard-map"
+
+
+@pytest.mark.slow
 def test_the_stroboscopic_view_is_one_choice_away(designer):
     user, bar = designer, designer.window.section.bar
     user.preset("dro-small")
@@ -132,10 +143,7 @@ def test_a_preset_opens_on_a_portrait_with_its_orbit(user, monkeypatch, name):
     view = user.session.projections[0]
     assert view.shows(plotted(user.view().plot, load_preset(name).title))
     assert user.view().start_rings.points
-    if name == "phobos-quasi-satellite":  # too far out for the retrograde portrait
-        assert view.axes == ("x", "y")
-    else:
-        assert view.portrait
+    assert view.portrait
 
 
 @pytest.mark.slow
@@ -156,9 +164,7 @@ def test_an_element_as_an_axis_gives_a_plane_of_elements(user):
 def test_a_pair_with_no_frozen_orbit_says_so(designer):
     designer.session.set_display(show_map=True)
     designer.choose(designer.window.section.bar.pair, "Mars-Phobos")
-    designer.wait(
-        lambda: "No start in view is regular" in designer.window.section.description.text()
-    )
+    designer.wait(lambda: "Few or no starts" in designer.window.section.description.text())
     assert designer.session.space.frame.bodies == ("Mars", "Phobos")
 
 

@@ -31,8 +31,10 @@ def test_the_offered_section_gives_a_torus_that_a_project_keeps(user, tmp_path):
     user.push(panel.remedy_button)
     second = user.finish()
     assert second.space.is_return_map and second.torus.dimension == 3
-    user.wait(lambda: "Perilune" in panel.figures)
-    assert panel.figures["Perilune"].replace("\u202f", "").startswith("1078 to 2422 km")
+    user.wait(lambda: "Perilune height" in panel.figures)
+    assert panel.figures["Perilune height"].startswith(
+        "1 078 to 2 423 km, for all time in the three-"
+    )
     assert "libration 179.8" in panel.figures["Periods"]
 
     with user.answering(user.naming(tmp_path / "relay.torusscope")):

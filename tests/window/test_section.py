@@ -120,6 +120,7 @@ def test_a_typed_state_is_checked_then_launched(user):
 
 def test_four_views_share_the_selection_and_each_has_its_own_plane(user):
     first = user.launch(0.3, 0.62)
+    user.menu("Dots")
     user.press("Ctrl+4")
     user.settle()
     assert len({frozenset(view.axes) for view in user.session.projections}) == 4
@@ -168,6 +169,8 @@ def test_a_slice_turns_a_band_into_a_curve_and_the_slider_moves_it(user):
         (dots,) = user.view().cloud.dots
         return np.abs(np.diff(dots.y[np.argsort(dots.x)])).mean()
 
+    user.menu("Dots")
+    user.settle()
     band = thickness()
     user.choose(bar.slice_axis, "x2")
     user.fill(bar.tolerance, 0.01)

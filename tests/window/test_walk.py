@@ -47,7 +47,7 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     window, session = user.window, user.session
     panel, side, canvas = window.family_panel, window.search_panel, window.space_view.canvas
     window.begin()
-    user.push(window.welcome.buttons["A family of orbits"])
+    user.push(window.welcome.buttons["A family"])
     assert user.finish().torus and session.space.frame.scales.bodies == ("Earth", "Moon")
     assert canvas.isVisible() and canvas.width() > 600
 
@@ -72,7 +72,7 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
     assert len(rises) > 1 and set(rises) <= set(marked)
 
     user.push(side.manifolds.buttons["unstable"])
-    user.wait(lambda: "Perilune" in side.figures and orbit.curves)
+    user.wait(lambda: "Distance" in side.figures and orbit.curves)
     user.settle()
     assert side.figures["Period"] == f"{NRHO_DAYS:.4f} days" and "Excellent" in side.accuracy.text()
     assert side.figures["Libration"].endswith("(46.8° a lap)")  # its multipliers are 0.68 ± 0.73i
@@ -86,7 +86,7 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
 
     user.press("Ctrl+Shift+C", window.table)
     (row,) = csv.DictReader(io.StringIO(QApplication.clipboard().text()))
-    assert float(row["Period (d)"]) == pytest.approx(NRHO_DAYS) and float(row["e"]) == E
+    assert float(row["Period (d)"]) == pytest.approx(NRHO_DAYS) and float(row["Bodies' e"]) == E
     write_project(project_arrays(session.project()), tmp_path / "p")
     saved = read_project(tmp_path / "p")
     assert np.array_equal(saved.orbits[0].curves[0].states, orbit.curves[0].states)
@@ -113,4 +113,4 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
         least_km = min(
             least_km, (distances * (1 - E**2) / (1 + E * np.cos(path.t))).min() * LENGTH_KM
         )
-    assert 0.95 * least_km < float(row["Periapsis (km)"]) <= least_km
+    assert 0.95 * least_km < float(row["Periapsis radius (km)"]) <= least_km

@@ -48,6 +48,9 @@ def family_chart(choice: FamilyChoice, trials: Trials | None = None) -> Chart:
         Place(members[i].label.split()[0], points[i, 0], points[i, 1], None) for i in named
     )
     units = {name: unit for name, (unit, _) in measured(choice).items()}
-    across, up = (Axis(measure_label(n, units[n]), is_log=n in _IN_DECADES) for n in choice.axes)
+    across, up = (
+        Axis(measure_label(choice.label(name), units[name]), is_log=name in _IN_DECADES)
+        for name in choice.axes
+    )
     drawn = tuple(each for each in series if np.isfinite(each.points).all(axis=1).any())
     return Chart(across, up, drawn, places)

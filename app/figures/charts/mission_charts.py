@@ -60,7 +60,7 @@ def libration_chart(
         series.append(Series("marks", np.array([[x, y]]), colour=colour))
         places.append(Place(name, x, y, None))
     km = " (km)" if frame.scales.length_km else ""
-    axes = Axis(f"x from {point}{km}"), Axis(f"y{km}")
+    axes = Axis(f"x from {frame.scales.point_name(point)}{km}"), Axis(f"y{km}")
     return Chart(*axes, tuple(series), tuple(places), title=title)
 
 

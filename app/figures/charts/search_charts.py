@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....core.arrays import Floats
 from ....core.outcome import Peaks
 from ....core.torus import Torus
 from ...drawing.chart import LOG_FLOOR, Axis, Chart, Place, Series, joined
@@ -40,26 +41,43 @@ RESIDUAL_PANELS = {
 
 
 _NEWTON_MARKS = {"guess": ("A step begins", "ink"), "check": ("Checked at new points", "warning")}
-# What the search is at, the last stage first, with what its plot shows.
-_CONVERGENCE = {
-    "Each step of the continuation opens gaps, and Newton's method closes them.": RESIDUAL_PANELS[
-        "segment"
-    ],
-    "The errors fall as the torus's Fourier series gains modes.": ResidualPanel(
-        _MODES, Axis("Error", is_log=True), {"validation": "of the fit", "kam": "of invariance"}
-    ),
-    "On a torus this falls as the orbit lengthens; in chaos it stalls.": ResidualPanel(
-        _POINTS, Axis("Irregularity", is_log=True), RESIDUAL_PANELS["rre"].symbols
-    ),
-}
+_OF_NEWTON = "Each step of the continuation opens gaps, and Newton's method closes them."
+_OF_FITS = "The error falls as the orbit lengthens and the torus's series gains modes."
+_OF_NO_FIT = "No fit so far predicts this orbit better than its mean does."
+_USELESS = 0.5  # a prediction's error that is hardly better than the mean's
 
 
 def convergence_chart(history: History) -> Chart | None:
     """The one plot that tells most of a search, with a title that says what it shows."""
-    for title, panel in _CONVERGENCE.items():
-        if (chart := residual_chart(panel, history, iter(COLOURS))).series:
-            return replace(chart, title=title)
-    return None
+    if (chart := residual_chart(RESIDUAL_PANELS["segment"], history, iter(COLOURS))).series:
+        return replace(chart, title=_OF_NEWTON)
+    if history.get("prediction"):
+        return _prediction_chart(history)
+    # A project of an earlier release has no predictions.
+    chart = residual_chart(RESIDUAL_PANELS["validation"], history, iter(COLOURS))
+    return replace(chart, title=_OF_FITS) if chart.series else None
+
+
+def _prediction_chart(history: History) -> Chart:
+    """The best error so far against time, over the rounds of every fit that was tried."""
+
+    def in_seconds(name: str) -> Floats:
+        return np.array(history.get(name, ()), dtype=np.float64).reshape(-1, 2) * [1e-6, 1.0]
+
+    points = in_seconds("prediction").clip([0.0, LOG_FLOOR])
+    attempts = in_seconds("attempt")[: len(points), 1]
+    fits = [points[: len(attempts)][attempts == each] for each in np.unique(attempts[attempts > 0])]
+    times = np.append(0.0, points[:, 0])
+    best = np.minimum.accumulate(np.append(1.0, points[:, 1]))
+    # The best holds until the next is known.
+    steps = np.column_stack([times.repeat(2)[1:], best.repeat(2)[:-1]])
+    series = [Series("line", joined(fits), "Each fit", "faint", opacity=0.5)] if fits else []
+    series.append(Series("line", steps, "Best so far", COLOURS[0], 2.5))
+    if len(verified := in_seconds("verified").clip([0.0, LOG_FLOOR])):
+        series.append(Series("marks", verified, "Verified", "good", 1.3))
+    up = Axis("Error of prediction", (min(best[-1] / 5, 1e-3), 4.0), is_log=True)
+    title = _OF_FITS if best[-1] < _USELESS else _OF_NO_FIT
+    return Chart(Axis("Seconds"), up, tuple(series), title=title)
 
 
 def residual_charts(history: History) -> list[Chart]:

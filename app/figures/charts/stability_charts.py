@@ -1,36 +1,46 @@
-"""A stability map's tints and resonances, and the charts of portraits that are made of them."""
+"""A stability map's tints and resonances, and its chart."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 
-from ....core.arrays import Floats
-from ....core.stability.regimes import CHAOTIC_MEGNO, UNKNOWN, Regime, Stabilities
+from ....core.arrays import Flags, Floats
+from ....core.stability.regimes import CHAOTIC_MEGNO, Regime, Stabilities
 from ....core.units import YEAR_DAYS
 from ....systems.portraits.portrait import Box, Portrait, Resonance, cell_centres
-from ....systems.portraits.rings import BackgroundRing
+from ....systems.portraits.refinement import are_edges, divided
 from ....systems.portraits.stability import FATES, StabilityMap
 from ...drawing.chart import Axis, Chart, Place, Series, Tint, joined, round_step
-from ...drawing.colours import COLOURS
-from ...operations.portrait import PhasePortrait
+from ...drawing.labels import Obstacles
 
-_FORBIDDEN_CELLS = 256  # across the view, so that its edge looks smooth
+_FORBIDDEN_CELLS = 512  # across the view, so that its edge looks smooth
+_FORBIDDEN_PARTS = 8
 _REGULAR_SCALE = Axis("MEGNO", (2.0, CHAOTIC_MEGNO))
 _CHAOTIC_SCALE = Axis("MEGNO", (CHAOTIC_MEGNO, 100.0), is_log=True)
 _OUTLIERS = 2  # per cent of the lifetimes at either end, which would flatten the shading
 _WIDEST_LIFETIMES = 100.0  # the longest over the shortest that are told apart
 _YEARS_FROM = 3 * YEAR_DAYS  # a median lifetime that is better said in years
 _DEPTH_BEHIND_RINGS = 0.5  # or the speckle of a chaotic sea would outshine them
-_LABEL_SHARE = 0.02  # of the way along a resonance's line
-_RING_OPACITY = 0.85
+_PLACES_ON_A_LINE = 50  # that are tried for its name
+_SPECKS = 0.01  # of a view; among lost orbits, up to so many happen to look regular
+_FINE_CELLS = 384  # a side, of a smoothed map
+_MOST_PARTS = 8  # into which a cell is divided, each way
+_BLUR_CELLS = 1.1  # enough to smooth a staircase of cells, and to keep a strip two cells wide
+_LEAST_SHADED = 1e-3  # in place of a lifetime or a MEGNO of 0, which has no logarithm
+_BLUR_REACH = 3.0  # cells, beyond which a weight is taken as nothing
 
 
 def stability_tints(
-    found: Stabilities, box: Box, has_rings: bool, like: Stabilities | None = None
+    found: Stabilities,
+    box: Box,
+    has_rings: bool,
+    like: Stabilities | None = None,
+    is_smooth: bool = False,
 ) -> list[Tint]:
     """One for each fate that occurs. Lifetimes take their scale from the map `like`."""
-    lifetimes, scale = _lifetimes(found, like or found)
+    like = like or found
+    found = _smoothed(found) if is_smooth else found
+    lifetimes, scale = _lifetimes(found, like)
     depth = _DEPTH_BEHIND_RINGS if has_rings else 1.0
     shadings = {
         Regime.REGULAR: (found.chaos, _REGULAR_SCALE),
@@ -38,84 +48,102 @@ def stability_tints(
         Regime.ESCAPED: (lifetimes, scale),
         Regime.COLLIDED: (lifetimes, scale),
     }
+    cells = {regime: found.regimes == regime for regime in shadings}
     return [
-        Tint(np.where(found.regimes == regime, values, np.nan), box, FATES[regime], own, depth)
+        Tint(np.where(cells[regime], values, np.nan), box, FATES[regime], own, depth, is_smooth)
         for regime, (values, own) in shadings.items()
-        if (found.regimes == regime).any()
+        if cells[regime].any()
     ]
 
 
-def up_to_the_edge(found: Stabilities) -> Stabilities:
-    """A cell with no start takes its neighbour's values, since only part of it may be forbidden."""
-    from scipy.ndimage import distance_transform_edt  # slow to import
+def is_barren(tints: Sequence[Tint]) -> bool:
+    """Whether a stability map's tints have at most a few specks that are regular."""
+    regular = [np.isfinite(each.values).mean() for each in tints if each.tone == "regular"]
+    return bool(tints) and max(regular, default=0.0) < _SPECKS
 
-    is_empty = found.regimes == UNKNOWN
-    if is_empty.all() or not is_empty.any():
-        return found
-    nearest = np.zeros((2, *is_empty.shape), dtype=np.int32)
-    distance_transform_edt(is_empty, return_distances=False, return_indices=True, indices=nearest)
-    return Stabilities(*(each[tuple(nearest)] for each in found.arrays))  # pyright: ignore
+
+def _smoothed(found: Stabilities) -> Stabilities:
+    """On a finer grid, with the steps in the edges of its regions rounded off.
+
+    A fine cell has the fate that is commonest around it, and the geometric means of the cells that
+    have that fate. So a region also reaches into the cells with no start, of which only a part may
+    be forbidden.
+    """
+    size = len(found.regimes)
+    fine = min(_FINE_CELLS, _MOST_PARTS * size)
+    places = (np.arange(fine)[:, None] + 0.5) * size / fine - (np.arange(size) + 0.5)
+    blur = np.exp(-((places / _BLUR_CELLS) ** 2) / 2).astype(np.float32)
+    blur[np.abs(places) > _BLUR_REACH] = 0
+
+    def blurred(values: np.ndarray) -> np.ndarray:
+        return blur @ values.astype(np.float32) @ blur.T
+
+    smooth = Stabilities.unknown(fine, fine)
+    best = np.zeros((fine, fine), dtype=np.float32)
+    for regime in Regime:
+        if not (is_own := found.regimes == regime).any():
+            continue
+        weights = blurred(is_own)
+        wins = weights > best
+        np.maximum(best, weights, out=best)
+        smooth.regimes[wins] = regime
+        is_lost = regime >= Regime.ESCAPED
+        for name in ("iterates", "days") if is_lost else ("chaos",):
+            # The shading is logarithmic, and one long life would otherwise blot its neighbours.
+            logarithms = np.log(
+                np.maximum(np.where(is_own, getattr(found, name), 1), _LEAST_SHADED)
+            )
+            getattr(smooth, name)[wins] = np.exp(blurred(logarithms)[wins] / weights[wins])
+    return smooth
 
 
 def forbidden_tints(portrait: Portrait, box: Box) -> list[Tint]:
-    """One, if the box has points with no start."""
-    points = cell_centres(box, _FORBIDDEN_CELLS)
-    exists = portrait.exist(portrait.states(points.reshape(-1, 2))).reshape(points.shape[:2])
-    return [] if exists.all() else [Tint(np.where(exists, np.nan, 0.0), box, "forbidden")]
+    """One, if the box has points with no start. Only the cells along its edge are divided."""
+
+    def have_starts(points: Floats) -> Flags:
+        return portrait.exist(portrait.states(points))
+
+    coarse = _FORBIDDEN_CELLS // _FORBIDDEN_PARTS
+    exists = have_starts(cell_centres(box, coarse).reshape(-1, 2)).reshape(coarse, coarse)
+    is_edge = divided(are_edges(exists), _FORBIDDEN_PARTS)
+    exists = divided(exists, _FORBIDDEN_PARTS)
+    if is_edge.any():
+        exists[is_edge] = have_starts(cell_centres(box, _FORBIDDEN_CELLS)[is_edge])
+    values = np.where(exists, np.nan, 0.0)
+    return [] if exists.all() else [Tint(values, box, "forbidden", is_smooth=True)]
 
 
-def resonance_marks(resonances: Sequence[Resonance], box: Box) -> tuple[list[Series], list[Place]]:
-    """Their lines, and their names."""
+def resonance_marks(
+    resonances: Sequence[Resonance], box: Box, obstacles: Obstacles, reach: float = 0.0
+) -> tuple[list[Series], list[Place]]:
+    """Their lines, and their names.
+
+    A point is named where there is room within `reach` of it, in shares of the view. A line is
+    named where it is clear, or else at its beginning.
+    """
     low, high = np.transpose(box)
     places = []
     for each in resonances:
-        inside = each.points[((each.points >= low) & (each.points <= high)).all(axis=1)]
-        if len(inside):
-            x, y = inside[0] + _LABEL_SHARE * (inside[-1] - inside[0])
-            places.append(Place(each.name, float(x), float(y), None))
+        points = each.points
+        if len(points) == 2:
+            points = np.linspace(points[0], points[1], _PLACES_ON_A_LINE + 2)[1:-1]
+        inside = points[((points >= low) & (points <= high)).all(axis=1)]
+        is_line = len(points) > 1
+        spot = obstacles.room_near(each.name, inside, 0.0 if is_line else reach)
+        if spot is None and is_line and len(inside):
+            spot = inside[0]
+        if spot is not None:
+            places.append(Place(each.name, float(spot[0]), float(spot[1]), None))
     curves = [each.points for each in resonances if len(each.points) > 1]
     return [Series("line", joined(curves), colour="faint", opacity=0.45)] if curves else [], places
 
 
-def named_resonances(
-    portrait: Portrait, box: Box, rings: Sequence[BackgroundRing]
-) -> list[Resonance]:
-    """Those known beforehand, or else the chains of islands among the rings, each once."""
-    chains = {ring.chain.name: ring.chain for ring in rings if ring.chain}
-    return portrait.resonances(box) or list(chains.values())
-
-
-def ring_series(points: Sequence[Floats], portrait: Portrait | None = None) -> list[Series]:
-    """Where hidden coordinates spread the orbits into bands that overlap, the dots are fine."""
-    is_fine = portrait is not None and portrait.held and not portrait.name
-    width = 0.55 if is_fine else 0.8
-    return [
-        Series("dots", own, "Other orbits, a colour each", colour, width, _RING_OPACITY)
-        for own, colour in zip(points, cycle(COLOURS[1:]))
-    ]
-
-
 def stability_chart(stability: StabilityMap) -> Chart:
     box = stability.box
-    lines, names = resonance_marks(stability.resonances, box)
+    lines, names = resonance_marks(stability.resonances, box, Obstacles([], box))
     across, up = map(Axis, stability.titles, box)
     tints = stability_tints(stability.found, box, False)
     return Chart(across, up, tuple(lines), tuple(names), tuple(tints))
-
-
-def portrait_chart(picture: PhasePortrait) -> Chart:
-    portrait = picture.portrait
-    box = picture.box
-    lines, names = resonance_marks(named_resonances(portrait, box, picture.background), box)
-    series = [*lines, *ring_series(picture.rings, portrait)]
-    if picture.orbit is not None:
-        series.append(Series("dots", portrait.points(picture.orbit), picture.title, "ink", 1.4))
-    tints = stability_tints(
-        up_to_the_edge(picture.stability), box, portrait.has_rings
-    ) + forbidden_tints(portrait, box)
-    across, up = (Axis(side.title, ends) for side, ends in zip(portrait.sides, box, strict=True))
-    title = ", ".join(filter(None, [picture.title, portrait.held_text]))
-    return Chart(across, up, tuple(series), tuple(names), tuple(tints), title=title)
 
 
 def _lifetimes(found: Stabilities, like: Stabilities) -> tuple[Floats, Axis]:

@@ -12,16 +12,23 @@ from ...drawing.chart import Range
 from ...project.orbit import Orbit
 from ...project.session import Session
 from ...project.space import Space
+from .lines import lines_of
+
+CurvesOf = Callable[[Orbit], list[Floats] | None]
 
 
 @dataclass(frozen=True, eq=False)
 class OrbitDots:
-    """One orbit's points in a view. `shades` is the coordinate that colours them, if any."""
+    """One orbit's points in a view: its dots, or else the line along its torus's `curves`.
+
+    `shades` is the coordinate that colours its dots, if any.
+    """
 
     orbit: Orbit
     source: Floats
     points: Floats
     shades: Floats | None
+    curves: list[Floats] | None = None
 
     @property
     def x(self) -> Floats:
@@ -35,7 +42,8 @@ class OrbitDots:
 class Cloud:
     """The dots of the shown orbits. An update projects only the orbits that changed."""
 
-    def __init__(self) -> None:
+    def __init__(self, curves_of: CurvesOf) -> None:
+        self._curves_of = curves_of
         self.dots: list[OrbitDots] = []
         self._recipe: Hashable = None
         self._is_held: WeakKeyDictionary[Orbit, bool] = WeakKeyDictionary()
@@ -56,10 +64,12 @@ class Cloud:
             dots = known.get(orbit)
             if not self._is_held[orbit]:
                 continue
-            if dots is None or dots.source is not orbit.states:
-                dots = OrbitDots(
-                    orbit, orbit.states, *drawn(session, portrait, orbit.states[:length])
-                )
+            curves = (self._curves_of(orbit) or None) if session.display.has_curves else None
+            if curves and (dots is None or dots.curves is not curves):
+                dots = OrbitDots(orbit, orbit.states, lines_of(portrait, curves), None, curves)
+            elif dots is None or (not curves and (dots.curves or dots.source is not orbit.states)):
+                points, shades = drawn(session, portrait, orbit.states[:length])
+                dots = OrbitDots(orbit, orbit.states, points, shades)
             self.dots.append(dots)
 
     def shade_range(self) -> Range:
@@ -106,11 +116,16 @@ def projected(space: Space, axes: tuple[str, str], states: Floats) -> Floats:
 
 
 def in_slice(session: Session, states: Floats) -> Flags:
+    if session.display.slice_axis is None:
+        return np.ones(len(states), dtype=bool)
+    return np.abs(slice_offsets(session, states)) <= session.display.slice_tolerance
+
+
+def slice_offsets(session: Session, states: Floats) -> Floats:
+    """From the seed, along the display's slice axis; for an angle, the short way round."""
     space = session.space
     axis = session.display.slice_axis
-    if axis is None:
-        return np.ones(len(states), dtype=bool)
-    gap = np.abs(space.values(states, axis) - space.values(session.seed, axis))
-    if turn := space.turn(axis):
-        gap = np.minimum(gap, turn - gap)
-    return gap <= session.display.slice_tolerance
+    assert axis is not None
+    gaps = space.values(states, axis) - space.values(session.seed, axis)
+    turn = space.turn(axis)
+    return gaps - turn * np.rint(gaps / turn) if turn else gaps

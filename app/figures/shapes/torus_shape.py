@@ -13,7 +13,6 @@ Embedding = Callable[[Floats], Floats]  # states (..., n) to points (..., 3)
 
 _FACES = 3000
 _WIRES = 10
-_LOOP_POINTS = 512
 _VISIBLE_SHARE = 2e-3  # modes weaker than this share of the strongest move nothing by a pixel
 
 
@@ -78,22 +77,6 @@ def wires(torus: Torus, weights: Floats | None = None) -> list[Floats]:
     return [
         curve for family in (along_first, along_second) for island in family for curve in island
     ]
-
-
-def widest_loops(torus: Torus, placed: Callable[[Floats], Floats]) -> list[Floats]:
-    """On each island, the closed curve of states along the angle that moves their points most."""
-    torus = _outline(torus)
-
-    def loops(angle: int) -> list[Floats]:
-        shape = [_LOOP_POINTS if own == angle else 1 for own in range(torus.dimension)]
-        grids = (torus.grid(shape, island=island) for island in range(torus.period))
-        rows = (grid.reshape(_LOOP_POINTS, -1) for grid in grids)
-        return [torus.observable.invert(np.vstack([own, own[:1]])) for own in rows]
-
-    def width(curves: list[Floats]) -> float:
-        return float(np.prod(np.nan_to_num(placed(curves[0])).std(axis=0)))
-
-    return max(map(loops, range(torus.dimension)), key=width)
 
 
 def dense_states(torus: Torus, count: int) -> Floats:

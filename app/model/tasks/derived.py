@@ -49,7 +49,8 @@ def study_request(session: Session, orbit: Orbit) -> Request:
 class Derived:
     """The selection is served first. An answer lives as long as the result that it is about.
 
-    `doing` is what the job in hand last reported.
+    `doing` is what the job in hand last reported. It waits for an orbit's search to end, unless it
+    `is_live`.
     """
 
     def __init__(
@@ -58,11 +59,13 @@ class Derived:
         pool: Pool,
         request: Callable[[Orbit], Request],
         lane: Lane = Lane.FOREGROUND,
+        is_live: bool = False,
     ) -> None:
         self._session = session
         self._pool = pool
         self._request = request
         self._lane = lane
+        self._is_live = is_live
         self.doing = ""
         self._answers: WeakKeyDictionary[object, tuple[Any, str]] = WeakKeyDictionary()
         self._job: PoolJob | None = None
@@ -89,7 +92,7 @@ class Derived:
         session = self._session
         self._is_stale = False
         for orbit in (*session.selection[::-1], *session.orbits):
-            if not orbit.is_pending and self.is_due(orbit):
+            if (self._is_live or not orbit.is_pending) and self.is_due(orbit):
                 function, *arguments = self._request(orbit)
                 done = partial(self._keep, orbit.result or orbit)
                 job = PoolJob(

@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Hashable
 
+from ....systems.portraits.portrait import Box
 from ....systems.portraits.rings import BackgroundRing, RingChanges, with_changes
+from ...project.plane import is_framing
 from ...project.session import Change, Session
 from ...workers import jobs
-from ...workers.pool import PATIENT_GRACE_SECONDS, Pool, PoolJob
+from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 _RESTING_SECONDS = 0.08  # between moves of a slider or the wheel, before rings are computed
 _MOST_EARLIER = 48
@@ -34,7 +36,9 @@ class Scenery:
     def is_busy(self) -> bool:
         return self._job is not None or self._changed_at is not None
 
-    def tick(self) -> None:
+    def tick(self, gives_way: bool) -> None:
+        """If it `gives_way`, it pauses once there is something to see."""
+        self._pool.set_paused(self._job, gives_way and bool(self._fresh))
         if self._changed_at is None or time.monotonic() < self._changed_at + _RESTING_SECONDS:
             return
         self._changed_at = None
@@ -42,14 +46,21 @@ class Scenery:
         # After a mere zoom these are still true, and stay until the last new one has come.
         self._earlier = self.rings[-_MOST_EARLIER:] if self._drawn[:2] == self._wanted[:2] else []
         session = self._session
-        arguments = session.portrait(0), session.projections[0].ranges, self._length()
-        job = PoolJob(jobs.rings, arguments, self._finish, self._fail, self._add)
+        arguments = session.portrait(0), self._box(), self._length()
+        job = PoolJob(jobs.rings, arguments, self._finish, self._fail, self._add, Lane.SCENERY)
         self._job = self._pool.submit(job)
 
     def cancel(self) -> None:
         self._pool.cancel(self._job, PATIENT_GRACE_SECONDS)
         self._job = None
         self._changed_at = None
+
+    def _box(self) -> Box:
+        """Resizing a view of equal scales changes its ranges, but should not move its rings."""
+        session = self._session
+        ranges = session.projections[0].ranges
+        opening = session.portrait(0).opening_box(session.seed)
+        return opening if is_framing(ranges, opening) else ranges
 
     def _length(self) -> int:
         display = self._session.display
@@ -63,7 +74,7 @@ class Scenery:
         is_shown = display.show_rings and "section" in display.panes
         if is_shown and portrait.system and portrait.has_rings:
             place = session.space, portrait.name
-            wanted = (place, portrait.key, session.projections[0].ranges, self._length())
+            wanted = (place, portrait.key, self._box(), self._length())
         if wanted == self._wanted:
             return
         self.cancel()
@@ -73,6 +84,7 @@ class Scenery:
             self._show([])
 
     def _add(self, changes: RingChanges) -> None:
+        self._pool.keep_ready(Lane.FOREGROUND)  # a click is about to come
         self._fresh = with_changes(self._fresh, changes)
         self._show([*self._earlier, *self._fresh.values()])
 

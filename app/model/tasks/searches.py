@@ -1,5 +1,6 @@
 """Runs searches in the workers: the latest click at once, and a queue behind it."""
 
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,9 @@ from ...workers import jobs, mission_jobs
 from ...workers.pool import Pool, PoolJob
 from ..wording import outdone_text
 
+# Most clicks are answered by then, and a harder one should not stop all else.
+_AWAITED_SECONDS = 3.0
+
 
 class Searches:
     def __init__(self, session: Session, pool: Pool, notify: Callable[[str], None]) -> None:
@@ -24,17 +28,26 @@ class Searches:
         self.running: dict[Orbit, PoolJob] = {}
         self._pending: dict[Orbit, Search] = {}  # running or queued, in the order asked for
         self._clicked: Orbit | None = None
+        self._clicked_at = 0.0
         session.listen(Change.ORBITS, self._drop_unwanted)
 
     @property
     def count(self) -> int:
         return len(self._pending)
 
+    @property
+    def is_awaited(self) -> bool:
+        """Whether the user has just clicked, and has no answer yet."""
+        search = self._pending.get(self._clicked) if self._clicked else None
+        is_recent = time.monotonic() < self._clicked_at + _AWAITED_SECONDS
+        return search is not None and search.result is None and is_recent
+
     def examine(self, orbit: Orbit, settings: Settings | None = None) -> None:
         """Search now. This supersedes the click before it, which keeps its best torus so far."""
         _require_input(orbit)
         self.cancel([orbit] if self._clicked is None else [orbit, self._clicked], refill=False)
         self._clicked = orbit
+        self._clicked_at = time.monotonic()
         self._ask(orbit, settings)
         self._start(orbit)
         self._start_queued()

@@ -3,20 +3,22 @@
 import time
 from collections.abc import Callable, Hashable
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ....core.arrays import Floats, Integers
-from ....core.stability.regimes import UNKNOWN, Regime, Stabilities
+from ....core.stability.regimes import UNKNOWN, Stabilities
 from ....systems.portraits.refinement import RefinedMap
 from ...drawing.chart import Tint
-from ...figures.charts.stability_charts import stability_tints, up_to_the_edge
+from ...figures.charts.stability_charts import is_barren, stability_tints
 from ...project.session import Change, Session
 from ...workers import jobs
 from ...workers.pool import Lane, Pool, PoolJob
 
 _RESTING_SECONDS = 0.08  # between moves of a slider or the wheel, before a map is begun
 _MOST_LAYERS = 4
+_ROUGH_CELLS = 16  # a side, of a map that shows the regions
 
 
 class StabilityMaps:
@@ -31,6 +33,7 @@ class StabilityMaps:
         self._on_failure = on_failure
         self.layers: dict[int, list[RefinedMap]] = {}
         self.jobs: dict[tuple[RefinedMap, int], PoolJob] = {}
+        self._tints: WeakKeyDictionary[RefinedMap, list[Tint]] = WeakKeyDictionary()
         self._failures = 0
         self._subjects: dict[int, Hashable] = {}
         self._changed_at: float | None = 0.0
@@ -42,19 +45,17 @@ class StabilityMaps:
         return [grids[-1] for grids in self.layers.values() if not grids[-1].is_finished]
 
     def tints(self, view: int) -> list[Tint]:
-        """The uppermost last. All have the scale of the one that has the most cells."""
+        """The uppermost last. Each takes its scale from the one that has the most cells."""
         grids = self._stacked(view)
         like = max(grids, key=lambda grid: grid.size).found if grids else None
-        return [
-            tint
-            for grid in grids
-            for tint in stability_tints(
-                grid.found if grid.has_gaps else up_to_the_edge(grid.found),
-                grid.box,
-                grid.portrait.has_rings,
-                like,
-            )
-        ]
+        for grid in grids:
+            if grid not in self._tints:
+                has_rings = grid.portrait.has_rings
+                is_smooth = not grid.has_gaps
+                self._tints[grid] = stability_tints(
+                    grid.found, grid.box, has_rings, like, is_smooth
+                )
+        return [tint for grid in grids for tint in self._tints[grid]]
 
     def at(self, view: int, point: Floats) -> Stabilities | None:
         """Of the one cell under the point; None where the view's map does not say."""
@@ -66,17 +67,20 @@ class StabilityMaps:
                     return Stabilities(*(each[x, y] for each in grid.found.arrays))  # pyright: ignore
         return None
 
-    def has_no_regular_start(self, view: int) -> bool:
-        grids = self.layers.get(view, [])[-1:]
-        return any(not g.has_gaps and Regime.REGULAR not in g.found.regimes for g in grids)
+    def is_barren(self, view: int) -> bool:
+        """Whether its latest map is whole, and no regular region shows."""
+        grids = self.layers.get(view, [])
+        return bool(grids) and not grids[-1].has_gaps and is_barren(self.tints(view))
 
-    def tick(self) -> None:
+    def tick(self, gives_way: bool) -> None:
+        """If it `gives_way`, a map goes no further than its rough first passes."""
         if self._changed_at is not None:
             if time.monotonic() < self._changed_at + _RESTING_SECONDS:
                 return
             self._changed_at = None
             self._cover_views()
         grids = [grid for grid in self.unfinished if len(grid.pending)]
+        grids = [grid for grid in grids if grid.finished_size < _ROUGH_CELLS or not gives_way]
         if grids and len(self.jobs) < self._pool.background_size:
             grid = min(grids, key=lambda grid: (grid.length, grid.size))
             cells, starts = grid.take()
@@ -136,6 +140,7 @@ class StabilityMaps:
         self._failures = 0
         if not grid.is_finished:
             grid.record(cells, *result)
+            self._tints.pop(grid, None)
         self._drop_covered()
 
     def _fail(self, grid: RefinedMap, cells: Integers, message: str) -> None:

@@ -12,6 +12,7 @@ from ....core.files.atomic import PathLike
 from ....core.formats.coefficients import write_json, write_matlab
 from ....core.formats.tables.csv_file import write_csv
 from ....core.formats.vtk import grid_cells, write_vtk
+from ....core.numerics.blas import one_blas_thread
 from ....core.torus import Torus
 from ....core.tracker import Stopped
 from ....systems.mission.correction.gaps import Gaps
@@ -71,6 +72,7 @@ def format_of(path: PathLike) -> str:
     return ending
 
 
+@one_blas_thread()
 def export_torus(
     torus: Torus,
     path: PathLike,

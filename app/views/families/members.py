@@ -1,8 +1,10 @@
 """A family's members as the rows of a table."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from ....core.arrays import Floats
@@ -27,12 +29,18 @@ class MemberRows(RowModel):
         super().__init__()
         self.places: dict[ChartedMember, int] = {}
         self._measures: dict[str, tuple[str, Floats]] = {}
+        self._label: Callable[[str], str] = str
 
     def show_members(self, choice: FamilyChoice, stable_only: bool) -> None:
         self.set_rows([])
         self.places = {member: place for place, member in enumerate(choice.members)}
         self._measures = measured(choice)
+        self._label = choice.label
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.headings) - 1)
         self.set_rows([member for member in choice.members if member.stable or not stable_only])
+
+    def title(self, heading: str) -> str:
+        return self._label(heading)
 
     def cell(self, row: ChartedMember, heading: str, role: int) -> object:
         value = self.sort_key(row, heading)

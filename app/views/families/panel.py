@@ -12,6 +12,7 @@ from ....core.settings import LARGEST, Settings
 from ....systems.bodies.primaries import PRIMARIES, primaries_with
 from ....systems.mission.families.origins import ORIGINS
 from ...model.families import TYPED, FamilyBrowser, remarks
+from ...model.portraits import begin_map, is_stable_orbit
 from ...model.workbench import Workbench
 from ...project.family import FamilyChoice, family_title, measure_label, measured
 from ...project.session import Change
@@ -62,7 +63,7 @@ class FamilyPanel(QWidget):
         self._key = key = ChartKey(lines=2)
         self.rows = MemberRows()
         self.table = RowTable(
-            self.rows, ("00.000 d", "000 000 km", "0:0 sidereal", "Stability", "0.000000")
+            self.rows, ("0000.000 d", "Periapsis radius", "0:0 sidereal", "Stability", "0.000000")
         )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.setMinimumHeight(3 * self.fontMetrics().height())
@@ -89,7 +90,8 @@ class FamilyPanel(QWidget):
         self._listed: object = None
         self._described: object = ()
         self._is_following = False
-        watch(self, self._session, Change.FAMILY | Change.ORBITS | Change.SELECTION, self._refresh)
+        topics = Change.FAMILY | Change.ORBITS | Change.SELECTION | Change.RESULTS
+        watch(self, self._session, topics, self._refresh)
         self._session.listen(Change.SELECTION, self._resting.stop)
 
     def _torus_controls(self) -> QLayout:
@@ -102,6 +104,8 @@ class FamilyPanel(QWidget):
         self.amplitude = Field(lambda: self._try(self._edit_amplitude), tip, "0")
         tip = "Pin this torus in the table. Otherwise the next one takes its place"
         self.pin_button = button("Pin", self._browser.pin, tip)
+        tip = "Show the Poincaré section through this orbit. Only a stable one has rings around it"
+        self.section_button = button("Section", lambda: self._try(begin_map, self._bench), tip)
         tip = "Which oscillation gives the size, if the orbit has two"
         self.mode = Choice(
             lambda: self._try(lambda: self._browser.reshape(mode=self.mode.value)), tip, 4
@@ -113,7 +117,7 @@ class FamilyPanel(QWidget):
         self.stable_only = check_box("List stable members only", lambda _: self._refresh())
         main = form()
         rest = form()
-        main.addRow(self.measure, self.value)
+        main.addRow(self.measure, row(self.value, self.section_button, spacing=3))
         main.addRow(self.eccentric, self.e)
         main.addRow("Torus size (km)", row(self.amplitude, self.pin_button, spacing=3))
         for label, field in (("mode", self.mode), ("mu", self.mu), ("offset", self.offset)):
@@ -141,13 +145,21 @@ class FamilyPanel(QWidget):
             self.pair.offer([("other bodies", None), *pairs] if pair is None else pairs, pair)
         outsider = self._browser.outsider
         note = "Choose a family above, or open a catalogue."
-        self.plot.show_family(choice, self._browser.trials.found, self._browser.is_on_member, note)
+        is_loading = self._browser.is_loading
+        if is_loading:  # the family in hand is not the one that is named
+            self.plot.show_chart(None, "Following the family…")
+        else:
+            trials = self._browser.trials.found
+            self.plot.show_family(choice, trials, self._browser.is_on_member, note)
         self._key.show_chart(self.plot.chart)
         for widget in self._for_family:
             widget.setVisible(choice is not None)
+        for widget in (self.slider, self.table):
+            widget.setEnabled(not is_loading)
         self._controls.setVisible(bool(choice or outsider))
         self.pin_button.setEnabled(any(orbit.is_trial for orbit in self._session.orbits))
-        if choice and (choice, self.stable_only.isChecked()) != self._listed:
+        self.section_button.setEnabled(is_stable_orbit(self._session.current, choice))
+        if choice and not is_loading and (choice, self.stable_only.isChecked()) != self._listed:
             self._show_place(choice)
         if (choice, outsider) != self._described:
             self._described = choice, outsider
@@ -181,7 +193,8 @@ class FamilyPanel(QWidget):
         message = ""
         if choice:
             labels = {
-                name: measure_label(name, unit) for name, (unit, _) in measured(choice).items()
+                name: measure_label(choice.label(name), unit)
+                for name, (unit, _) in measured(choice).items()
             }
             for side, axis in zip(self.axes, choice.axes, strict=True):
                 side.offer([(label, name) for name, label in labels.items()], axis)

@@ -56,9 +56,7 @@ class ExportForm(OptionForm):
         if len(pairs := {frame.scales.bodies for frame in frames}) == 1:
             for centre, body in zip(("larger", "smaller"), pairs.pop(), strict=True):
                 wording[centre] = body if body.islower() else f"{centre} body: {body}"
-        super().__init__(
-            fields(ExportOptions), on_edit, {"centre": _CENTRES, "model": _MODELS}, wording
-        )
+        super().__init__(fields(ExportOptions), on_edit, {"centre": {"choices": _CENTRES}}, wording)
         self._preferences = preferences
         self._shown = []
         self._used = {}

@@ -66,7 +66,8 @@ class Figures:
         views = range(len(session.projections))
         maps = self.bench.maps
         rings = self.bench.scenery.rings
-        return [SectionChart(session, view).whole(maps.tints(view), rings) for view in views]
+        curves_of = self.bench.slices.of
+        return [SectionChart(session, n, curves_of).whole(maps.tints(n), rings) for n in views]
 
     def _space(self) -> list[Panel]:
         return [self.space.canvas.as_seen(self.space.scene())]

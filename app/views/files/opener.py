@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QInputDialog, QWidget
 
 from ....core.errors import InputError
 from ....core.torus import Torus
@@ -13,12 +13,14 @@ from ....systems.mission.catalogues.catalogue import Catalogue
 from ....systems.user.coils_file import Machine, register_machine
 from ...model.families import FamilyBrowser
 from ...model.imports import add_flown, add_map, add_torus, load_map
+from ...model.remedies import CHOOSE_SPACECRAFT, for_window
 from ...model.workbench import Workbench
 from ...operations.file_kinds import FileKind, file_kind, is_ephemeris
 from ...project.project_file import ENDING
 from ...workers import file_jobs, mission_jobs
 from ..preferences import Preferences
 from ..survey.panel import SurveyPanel
+from ..widgets.controls import sentence, tooltip
 from ..widgets.file_dialogs import FileDialogs
 from .project_commands import ProjectCommands
 from .trajectory_dialog import TrajectoryDialog
@@ -84,7 +86,7 @@ class Opener:
         TrajectoryDialog(self.parent, self.bench, path).open()
         self.show_dock("Search")
 
-    def _open_spacecraft(self, path: Path) -> None:
+    def _open_spacecraft(self, path: Path, spacecraft: str | None = None) -> None:
         """Any ephemeris can be searched as plain samples, even one that has no place in the sky."""
         bench = self.bench
         offers = {"Search it as samples…": partial(self._open_samples, path)}
@@ -95,9 +97,22 @@ class Opener:
             bench.offer(f"{path.name}: {flown.note}", offers)
 
         def refuse(message: str) -> None:
-            bench.offer(message, offers)
+            choice = {CHOOSE_SPACECRAFT: partial(self._choose_spacecraft, path, message)}
+            has_several = spacecraft is not None or CHOOSE_SPACECRAFT in for_window(message)
+            bench.offer(message, choice if has_several else offers)
 
-        bench.run_job("Identifying the orbit", mission_jobs.read_spacecraft, (path,), show, refuse)
+        arguments = path, spacecraft
+        bench.run_job(
+            "Identifying the orbit", mission_jobs.read_spacecraft, arguments, show, refuse
+        )
+
+    def _choose_spacecraft(self, path: Path, refusal: str) -> None:
+        """The `refusal` lists those in the file, before its remedy."""
+        listing = sentence(refusal.rpartition("; choose")[0] or refusal)
+        question = tooltip(f"{listing} Type the name or the number of one:")
+        name, is_given = QInputDialog.getText(self.parent, "Choose a spacecraft", question)
+        if is_given and name.strip():
+            self._open_spacecraft(path, name.strip())
 
     def _add_coils(self, machine: Machine) -> None:
         add_map(self.bench, register_machine(machine))

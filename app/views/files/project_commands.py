@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ...model.imports import open_project
-from ...model.workbench import Workbench, blank_project
+from ...model.portraits import begin_afresh
+from ...model.workbench import Workbench
 from ...project.project_file import ENDING, project_arrays, read_project, write_project
 from ..preferences import Preferences
 from ..widgets.banner import Banner
@@ -30,8 +31,7 @@ class ProjectCommands:
 
     def new(self) -> None:
         if self.may_discard():
-            self._bench.open_project(blank_project(), None)
-            self._bench.set_task("libration")
+            begin_afresh(self._bench)
 
     def resume(self) -> None:
         """Go back to where the user was when the window last closed, or else begin afresh."""

@@ -30,6 +30,7 @@ from ..widgets.option_form import StudyForm
 
 _FLIGHT = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
 _FORCES = ("model", "harmonics", "area_to_mass", "gravity_field", "kernel")
+_UNASKED = "Press Keep in the toolbar, to fly it in the ephemeris model."
 _NOTHING = "Select an Earth-Moon or Sun-Earth torus, to fly it in the ephemeris model."
 
 
@@ -51,17 +52,18 @@ class KeepingPanel(QWidget):
         self._run_row = holding(row(Text("Run"), self.run, self.run_button))
         self.flight = StudyForm(session, "sky", _FLIGHT)
         self.errors = StudyForm(session, "keeping", [option.name for option in fields(KeepOptions)])
+        self.forces = StudyForm(session, "sky", _FORCES)
         sections = (
             Collapsible("Date, sites and eclipses", self.flight),
             Collapsible("Burns, and errors as 3σ", self.errors),
-            Collapsible("Forces", StudyForm(session, "sky", _FORCES)),
+            Collapsible("Forces", self.forces),
         )
         # What comes and goes is below the fields, so that it never moves them.
         found = (self.again_button, self._run_row, self._form)
         self.setLayout(
             column(self.name, self.headline, *sections, *found, None, margin=8, spacing=5)
         )
-        topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED
+        topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED | Change.DISPLAY
         watch(self, session, topics, self._refresh)
 
     def _refresh(self) -> None:
@@ -77,7 +79,8 @@ class KeepingPanel(QWidget):
             self.headline.show_text(sentence(failure), "warning")
         else:
             is_due = orbit is not None and (orbit.is_pending or studies.is_due(orbit))
-            self.headline.show_text("Flying it…" if is_due else _NOTHING, "faint")
+            waiting = "Flying it…" if self._bench.is_studying else _UNASKED
+            self.headline.show_text(waiting if is_due else _NOTHING, "faint")
         self.again_button.setVisible(bool(failure))
         self._run_row.setVisible(bool(studied and orbit and orbit.torus))
         if (rows := studied.rows if studied else []) != self.rows:

@@ -65,7 +65,8 @@ class LibrationView(QWidget):
         self._shown = choice
         pair = primaries_with(choice.mu)
         pairs = {each.mu: "-".join(each.bodies) for each in PRIMARIES.values()}
-        pairs.setdefault(choice.mu, f"mu = {choice.mu:.6g}")
+        own = f"mu = {choice.mu:.6g}"
+        pairs.setdefault(choice.mu, f"{'-'.join(pair.bodies)}, {own}" if pair else own)
         self.pair.offer([(name, mu) for mu, name in pairs.items()], choice.mu)
         self.point.offer([(name, name) for name in POINTS], choice.point)
         self.jacobi.show_text(f"{choice.jacobi:.11g}")

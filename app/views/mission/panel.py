@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ....systems.mission.orbits.extrusion import can_extrude
+from ...model.wording import missing_forces_text
 from ...model.workbench import Workbench
 from ...project.session import Change
 from ..widgets.controls import Text, button, clear_form, column, form, row, sentence, watch
@@ -15,12 +16,13 @@ class MissionPanel(QWidget):
         self._summaries = bench.summaries
         self.title = Text(bold=True, wrap=True)
         self.note = Text(tone="faint", wrap=True)
+        self.missing = Text(wrap=True)
         self.system = Text(tone="faint", wrap=True)
         self.rows: list[tuple[str, str]] = []
         self._form = form()
-        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
         self.copy_button = button("Copy", self._copy, "Copy the summary as text")
-        parts = (self.title, self.system, self._form, self.note, row(self.copy_button, None), None)
+        heading = self.title, self.system, self.missing
+        parts = (*heading, self._form, self.note, row(self.copy_button, None), None)
         self.setLayout(column(*parts, margin=8, spacing=8))
         watch(
             self,
@@ -31,6 +33,7 @@ class MissionPanel(QWidget):
 
     def _refresh(self) -> None:
         orbit = self._session.current
+        summary = None
         rows = []
         if orbit is not None and orbit.is_pending:
             note = "Waiting for the search to finish…"
@@ -40,7 +43,10 @@ class MissionPanel(QWidget):
             summary = self._summaries.of(orbit)
             failure = self._summaries.failure(orbit)
             rows = summary.rows() if summary else []
-            note = summary.note if summary else sentence(failure) if failure else "Measuring…"
+            note = sentence(failure) if failure else "Measuring…"
+            if summary:
+                note = summary.note if summary.numbered_periods_days else ""
+        self.missing.show_text(*missing_forces_text(summary))
         self.title.show_text(orbit.name if orbit else "")
         self.system.show_text(orbit.space.description if orbit else "")
         self.note.setText(note)
@@ -49,8 +55,11 @@ class MissionPanel(QWidget):
             self.rows = rows
             clear_form(self._form)
             for label, value in rows:
-                self._form.addRow(Text(label, tone="faint"), Text(f"    {value}", wrap=True))
+                # A label wraps too, since it may hold a body's long name.
+                self._form.addRow(Text(label, tone="faint", wrap=True))
+                self._form.addRow(Text(f"    {value}", wrap=True))
 
     def _copy(self) -> None:
-        lines = [self.system.text(), *("\t".join(pair) for pair in self.rows), self.note.text()]
-        QApplication.clipboard().setText("\n".join(lines))
+        rows = ("\t".join(pair) for pair in self.rows)
+        lines = [self.system.text(), self.missing.text(), *rows, self.note.text()]
+        QApplication.clipboard().setText("\n".join(filter(None, lines)))

@@ -18,15 +18,12 @@ from ..widgets.table import Index, Role, RowModel, RowTable
 from ..widgets.theme import theme
 
 _TRIAL = " The family's next member will take its place, unless you pin it."
-_WIDEST = {
+_FIRST_WIDTHS = {
     "Name": "M" * 21,
     "Verdict": "not examined",
-    "Rotation vector": "0.00000, 0.00000, 0.00000",
-    "Start": "-0.0000, " * 5,
-    "Period (d)": "angles: 00.00, 00.00",
-    "Amplitudes (km)": "00000, 00000, 00000",
-    "e": "0.00000",
 }
+_MEASURED_ROWS = 100  # measuring thousands at every change would hold the window up
+_IN_WORDS = ("Name", "System")  # too long to be given all the room that they might need
 
 
 class OrbitRows(RowModel):
@@ -74,7 +71,7 @@ class OrbitRows(RowModel):
 class OrbitTable(RowTable):
     def __init__(self, bench: Workbench) -> None:
         self.orbit_rows = OrbitRows(bench)
-        super().__init__(self.orbit_rows, [_WIDEST.get(name, name) for name in HEADINGS[:-1]])
+        super().__init__(self.orbit_rows, [_FIRST_WIDTHS.get(name, name) for name in HEADINGS[:-1]])
         for place, heading in enumerate(MISSION_HEADINGS, HEADINGS.index("Verdict") + 1):
             self.horizontalHeader().moveSection(HEADINGS.index(heading), place)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
@@ -115,6 +112,11 @@ class OrbitTable(RowTable):
             cells = (cell(self._bench, orbit, heading) for orbit in model.rows)
             is_empty = not any(each.text or each.value for each in cells)
             self.setColumnHidden(index, is_empty and heading != "Name")
+        # Only now, since a column that is the last for a moment is stretched, and loses its width.
+        newest = self._session.orbits[-_MEASURED_ROWS:]
+        for index, heading in enumerate(HEADINGS):
+            if heading not in _IN_WORDS:
+                self.widen(index, [cell(self._bench, orbit, heading).text for orbit in newest])
         wanted = set(self._session.selection)
         if wanted != set(self._selected()):
             selection = QItemSelection()
@@ -175,7 +177,9 @@ def _tip(orbit: Orbit, heading: str) -> str:
         "Rotation vector": rotation_text(orbit, 15),
         "Residual": "R_KAM, the segment error of Newton's method, or without a map R_h",
         "Start": parameter_text(orbit.states[0].tolist()),
-        "Period (d)": "Of its periodic orbit, or of a lap round a body, or else of each angle",
+        "Period (d)": "Of its periodic orbit, or of a lap round a body",
+        "Angles' periods (d)": "Of each angle of a torus that has no lap, in the rotating frame",
+        "Bodies' e": "The eccentricity of the two bodies' orbit, and not of this one",
         "Size (km)": "How far the torus stands from its periodic orbit",
         "Doubling (d)": "The days in which an error doubles",
         "Δv (m/s a year)": "The mean cost of keeping station, with the Keep panel's assumptions",
@@ -183,5 +187,6 @@ def _tip(orbit: Orbit, heading: str) -> str:
         "Coverage (%)": "The share of the time in view from the first site",
         "Amplitudes (km)": "Half the ranges of x, y and z, in the frame that pulsates with the "
         "bodies' distance, and at its mean",
-        "Periapsis (km)": "The least distance from the centre of either body",
+        "Periapsis radius (km)": "The least distance from the centre of either body, and not the "
+        "height above its surface",
     }.get(heading, orbit.space.description)

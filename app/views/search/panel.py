@@ -1,6 +1,5 @@
 """The side panel: the selected orbit's verdict, figures, stages and plots."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....core.outcome import Status
@@ -12,6 +11,7 @@ from ...model.wording import (
     figures_without_summary,
     headline,
     key_figures,
+    missing_forces_text,
     residual_text,
     result_label,
     rotation_text,
@@ -32,6 +32,7 @@ from ..widgets.controls import (
     tooltip,
     watch,
 )
+from ..widgets.elision import elided
 from ..widgets.plot import small_font
 from .manifolds import ManifoldBar
 from .plots import ConvergenceView, SearchPlots
@@ -39,15 +40,15 @@ from .settings_panel import SettingsPanel
 from .stages import StageList
 
 _WELCOME = (
-    "Click among the rings, or anywhere in the blue of the stability map. The orbit that starts "
-    "there is followed, and its torus is found from that one trajectory."
+    "Or click anywhere in the blue, where orbits are regular. The orbit that starts there is "
+    "followed, and its torus is found from that one trajectory."
 )
 _PLOTS_LINES = 17
 _REMEDY_LETTERS = 42  # the message above the button says it in full
 _REPEAT = "Ctrl+R repeats it with the current parameters."
 _ACCURACY_HELP = (
-    "How far the model's flow carries a point of the torus from where the torus says, over one "
-    "iterate, or one segment of Newton's method. It says nothing of the ephemeris model."
+    "How far a point of the torus is from where the torus says, when the model has flown it for "
+    "one iterate or one segment of Newton's method. It says nothing of the real orbit."
 )
 _FACT_HELP = {
     "ω": "The rotation vector, in turns per period of iterates, in the order of the periods",
@@ -68,6 +69,7 @@ class SearchPanel(QWidget):
         font.setBold(True)
         self.headline.setFont(font)
         self.message = Text(wrap=True)
+        self.missing = Text(wrap=True)
         self.foreign = Text(wrap=True)
         self.go_button = button("Show it with its own parameters", self._go_to_current)
         self.results = Choice(self._choose_result, "Which of this orbit's results is shown", 12)
@@ -95,7 +97,7 @@ class SearchPanel(QWidget):
         )
         self.details.toggle.toggled.connect(lambda _: self._refresh())
         self.settings_section = Collapsible("Method and settings", self.settings)
-        verdict = (self.name, self.headline, self.accuracy, self.message)
+        verdict = (self.name, self.headline, self.accuracy, self.missing, self.message)
         offers = (self.remedy_button, self.foreign, self.go_button, self.results, self.manifolds)
         layout = column(*verdict, *offers, margin=8, spacing=4)
         layout.addWidget(self.convergence, 1)
@@ -144,13 +146,13 @@ class SearchPanel(QWidget):
         self.go_button.setVisible(is_foreign)
         remedy = _remedy(orbit) if orbit else ""
         room = _REMEDY_LETTERS * self.fontMetrics().averageCharWidth()
-        self.remedy_button.setText(
-            self.fontMetrics().elidedText(remedy, Qt.TextElideMode.ElideRight, room)
-        )
+        self.remedy_button.setText(elided(remedy, self.fontMetrics(), room))
         self.remedy_button.setVisible(bool(self.remedy_button.text()))
         if orbit is None:
             self.name.show_text("")
-            self.headline.show_text("No orbit selected", "ink")
+            self.headline.show_text(
+                "Click a ring to get its torus" if is_shown else "No orbit selected", "ink"
+            )
             self.message.show_text(
                 _WELCOME if is_shown else "Click a section, or choose a family's member."
             )
@@ -165,7 +167,8 @@ class SearchPanel(QWidget):
             headline(orbit), "good" if is_good else "warning" if is_bad else "ink"
         )
         self.headline.setToolTip(tooltip(explanation(orbit)))
-        text = explanation(orbit)
+        summary = self._bench.summaries.of(orbit)
+        text = explanation(orbit, summary.remarks if summary else ())
         result = orbit.result
         if result and orbit.torus and result.provenance.method != FROM_FILE:
             # A plain success is all in the headline and the accuracy.
@@ -177,6 +180,7 @@ class SearchPanel(QWidget):
         result = orbit and orbit.result
         summary = orbit and self._bench.summaries.of(orbit)
         self.accuracy.show_text(*(accuracy(result, summary) if result else ("",)))
+        self.missing.show_text(*missing_forces_text(summary))
         figures = figures_without_summary(orbit) if orbit else {}
         if summary:
             figures = key_figures(summary)

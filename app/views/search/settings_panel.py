@@ -5,7 +5,7 @@ from dataclasses import fields
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
-from ....core.settings import METHODS, Settings
+from ....core.settings import Settings
 from ...project.session import Change, Session
 from ..widgets.controls import Collapsible, Text, button, column, row, sentence, watch
 from ..widgets.option_form import OptionForm
@@ -19,7 +19,7 @@ class SettingsPanel(QWidget):
         offered = [option for option in fields(Settings) if option.name not in ("section", "about")]
         general = [option for option in offered if not option.metadata["paper"]]
         paper = [option for option in offered if option.metadata["paper"]]
-        self.general = OptionForm(general, self._edit, {"method": METHODS})
+        self.general = OptionForm(general, self._edit)
         self.paper = OptionForm(paper, self._edit)
         self.error = Text(wrap=True)
         self.reset_button = button("Defaults", lambda: session.set_settings(Settings()))

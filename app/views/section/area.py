@@ -30,7 +30,13 @@ from .legend import Legend
 from .portrait_bar import PortraitBar
 from .view import SectionView
 
-_BARREN = "No start in view is regular. Move a slider, zoom out, or choose other bodies."
+_BARREN = "Few or no starts in view are regular. Move a slider, or choose another portrait."
+_OF_CURVES = "A curve is the slice of an orbit's torus."
+_STARTING = "Starting the processes that compute this portrait…"
+_COMPILING = (
+    "Compiling the numerical code that draws this portrait…\n"
+    "That is needed only once. You can already click."
+)
 _SLIDER_STEPS = 400
 _POINT_COUNTS = (500, 2000, 10_000, 100_000, 1_000_000)
 
@@ -41,6 +47,7 @@ class SectionArea(QWidget):
     def __init__(self, bench: Workbench, surveyor: Surveyor) -> None:
         super().__init__()
         self._session = bench.session
+        self._bench = bench
         self._maps = bench.maps
         self.views = [SectionView(bench, surveyor, index) for index in range(MAX_PROJECTIONS)]
         self.legend = Legend(bench, self.views)
@@ -61,10 +68,24 @@ class SectionArea(QWidget):
         pointed = (view for view in self.views if view.has_pointer and view.is_in_use)
         next(pointed, self.views[self._session.active_view]).find_cycle()
 
+    def show_waiting(self) -> None:
+        """Say what the first view waits for, until it has something to show."""
+        bench = self._bench
+        plot = self.views[0].plot
+        has_no_map = any(grid.has_gaps for grid in bench.maps.layers.get(0, ()))
+        is_blank = not bench.scenery.rings and (bench.scenery.is_busy or has_no_map)
+        # The compiler rests between functions, and the notice should not flicker.
+        if is_blank and (bench.pool.is_compiling or plot.notice == _COMPILING):
+            plot.set_notice(_COMPILING)
+        else:
+            plot.set_notice(_STARTING if is_blank and bench.pool.is_starting else "")
+
     def _describe(self) -> None:
         name = self._session.projections[0].portrait
         text = PORTRAITS[name].about if name else section_text(self._session.space)
-        is_barren = self._maps.has_no_regular_start(0)
+        if not name and self._session.portrait(0).has_curves:
+            text = f"{text} {_OF_CURVES}"
+        is_barren = self._maps.is_barren(0)
         text = _BARREN if is_barren else text
         self.description.show_text(text, "warning" if is_barren else "faint")
         self.description.setToolTip(tooltip(text))

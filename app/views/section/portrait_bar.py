@@ -27,7 +27,9 @@ from ..widgets.controls import (
 )
 from .gallery import Gallery, thumbnail
 
+DOTS_TIP = "Show every crossing of each orbit, in place of the slice of its torus"
 _STEPS = 200
+_ROUNDING = 1e-6  # of a range; a smaller value's exponent would be cut off by the field
 _MOST_SLIDERS = 4
 _MOST_COORDINATES = 2  # with more, they are left to the seed's fields
 _THUMBNAIL_PIXELS = 168
@@ -46,14 +48,15 @@ class HeldSlider(QWidget):
         self.slider.setMinimumWidth(24)
         self.slider.valueChanged.connect(self._slide)
         self.field = Field(lambda: self._hold(self.field.text()))
-        self.field.setMaximumWidth(self.fontMetrics().horizontalAdvance("0.0000000"))
+        self.field.setMaximumWidth(self.fontMetrics().horizontalAdvance("-0.000000000"))
         self.setLayout(row(self.label, self.slider, self.field, spacing=4))
 
     def show_held(self, quantity: Quantity, value: float) -> None:
         self.quantity = quantity
         low, high = quantity.ends
         self.label.setText(quantity.title[:20])
-        self.field.show_text(f"{value:.6g}")
+        is_zero = abs(value) < _ROUNDING * (high - low)
+        self.field.show_text("0" if is_zero else f"{value:.6g}")
         self.slider.blockSignals(True)
         self.slider.setValue(round(_STEPS * np.clip((value - low) / (high - low), 0, 1)))
         self.slider.blockSignals(False)
@@ -77,7 +80,7 @@ class PortraitBar(QWidget):
         self._bench = bench
         self._session = bench.session
         self.menu = QMenu(self)
-        self.gallery = Gallery(self._choose, 4, _THUMBNAIL_PIXELS)
+        self.gallery = Gallery(self._choose, 3, _THUMBNAIL_PIXELS)
         holder = QWidgetAction(self.menu)
         holder.setDefaultWidget(self.gallery)
         self.menu.addAction(holder)
@@ -90,14 +93,17 @@ class PortraitBar(QWidget):
         tip = "The paper's view: one dot a revolution of the bodies, in the plane of x and y"
         switch = partial(bench.attempt, set_stroboscopic, bench)
         self.stroboscopic = check_box("Stroboscopic", lambda on: switch(on) or self._refresh(), tip)
+        self.dots = check_box("Dots", lambda on: bench.session.set_display(show_dots=on), DOTS_TIP)
         self.table = toggle("Table", lambda: None, "The table of orbits")
         self.more = toggle("More", lambda: None, "The system, the seed, slices and further views")
         self.sliders = [HeldSlider(bench) for _ in range(_MOST_SLIDERS)]
-        choices = row(self.chooser, self.pair, self.stroboscopic, None, self.table, self.more)
+        switches = self.dots, self.stroboscopic
+        choices = row(self.chooser, self.pair, *switches, None, self.table, self.more)
         # In a narrow section it is squeezed, and does not widen the window.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setLayout(column(choices, row(*self.sliders, spacing=14), margin=2, spacing=2))
-        watch(self, self._session, Change.SPACE | Change.VIEWS | Change.SEED, self._refresh)
+        topics = Change.SPACE | Change.VIEWS | Change.SEED | Change.DISPLAY
+        watch(self, self._session, topics, self._refresh)
 
     def _refresh(self) -> None:
         session = self._session
@@ -114,6 +120,8 @@ class PortraitBar(QWidget):
             pairs = [("-".join(each.bodies), each.name) for each in PRIMARIES.values()]
             own = [] if pair else [(f"mu = {space.frame.mu:.6g}", None)]
             self.pair.offer([*own, *pairs], pair and pair.name)
+        self.dots.setVisible(first.has_curves)
+        self.dots.setChecked(session.display.show_dots)
         self.stroboscopic.setVisible(has_portraits(space.system))
         self.stroboscopic.setChecked(not (first.name or space.is_return_map))
         is_offered = portrait.name or (space.system and len(portrait.held) <= _MOST_COORDINATES)
@@ -133,4 +141,6 @@ class PortraitBar(QWidget):
     def _choose_pair(self) -> None:
         name = self._session.projections[0].portrait
         if name and self.pair.value:
-            self._bench.attempt(open_portrait, self._bench, name, self.pair.value)
+            self._bench.attempt(
+                partial(open_portrait, primaries=self.pair.value), self._bench, name
+            )

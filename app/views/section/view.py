@@ -51,7 +51,7 @@ class SectionView(QFrame):
         self.bench = bench
         self.session = bench.session
         self.index = index
-        self._chart = SectionChart(self.session, index)
+        self._chart = SectionChart(self.session, index, bench.slices.of)
         self.cloud = self._chart.cloud
         self.plot = ChartPlot()
         self.plot.left_drag_pans = False
@@ -94,9 +94,10 @@ class SectionView(QFrame):
         self.plot.box.sigResized.connect(lambda *_: self._keep_framing())
         plane = Change.SPACE | Change.VIEWS | Change.SEED | Change.DISPLAY
         content = Change.ORBITS | Change.POINTS | Change.SELECTION | Change.RESULTS
+        content |= Change.DERIVED
         self.session.listen(Change.SPACE | Change.VIEWS | Change.DISPLAY, self._show_projection)
         watch(self, self.session, plane | content | Change.RINGS, self._redraw, 15)
-        watch(self, self.session, Change.MAP | Change.VIEWS | Change.DISPLAY, self._draw_map, 80)
+        watch(self, self.session, Change.MAP | Change.VIEWS | Change.DISPLAY, self._draw_map, 150)
         watch(self, self.session, plane | Change.RANGES, self._shade_forbidden, 60)
         watch(self, self.session, plane | Change.RANGES | Change.RINGS, self._name_places, 60)
         self._show_projection()
@@ -167,7 +168,10 @@ class SectionView(QFrame):
         if selected and not session.display.colour_axis:
             others = slice(-len(selected))
             orbits[others] = [
-                replace(each, width=0.5, opacity=_UNSELECTED_OPACITY) for each in orbits[others]
+                replace(each, width=0.5, opacity=_UNSELECTED_OPACITY)
+                if each.kind == "dots"
+                else each
+                for each in orbits[others]
             ]
         self._series = [
             *self._chart.rings(self.bench.scenery.rings),
@@ -319,7 +323,7 @@ class SectionView(QFrame):
         space = self.session.space
         portrait = self._chart.portrait
         sides = zip(portrait.sides, point, strict=True)
-        where = ", ".join(f"{side.title} = {value:.6g}" for side, value in sides)
+        where = ", ".join(f"{side.title} = {side.as_read(value):.6g}" for side, value in sides)
         if orbit is not None:
             instead = "; Shift+click launches a new orbit" if space.system else ""
             return f"{where}    Click selects {orbit.name} ({orbit.verdict}){instead}"

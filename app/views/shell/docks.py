@@ -13,7 +13,7 @@ _AREAS = {
     Area.BottomDockWidgetArea: ("Orbits",),
 }
 _SHOWN = {
-    "welcome": (),
+    "unclicked": (),  # a libration section has the whole width until then
     "libration": ("Search", "Mission", "Orbits"),
     "family": ("Families", "Search", "Mission", "Orbits"),
     "section": ("Search", "Mission"),

@@ -15,6 +15,7 @@ from ...project.plane import MAX_PROJECTIONS
 from ...project.session import PANES, Change
 from ...project.space import parameter_text
 from ..preferences import Preferences
+from ..section.portrait_bar import DOTS_TIP
 from ..widgets.controls import Choice, tooltip
 from ..widgets.theme import THEME_NAMES
 from .commands import Commands
@@ -33,7 +34,7 @@ TASKS = {
     "keep": ("Keep", "What the orbits cost to keep, their eclipses and what they see"),
     "transfer": ("Transfer", "From one orbit to another"),
 }
-_FOR_SECTION = ("Drag pans", "Rings", "Stability map", "Torus on section")
+_FOR_SECTION = ("Drag pans", "Rings", "Dots", "Stability map", "Torus on section")
 _CONTROLS = """\
 In the section
     Click: launch an orbit, and find its torus
@@ -180,6 +181,7 @@ class Menus:
         menu.addSeparator()
         for text, flag, keys, tip in (
             ("R&ings", "show_rings", "Ctrl+L", "Draw orbits spread over the regular regions"),
+            ("D&ots", "show_dots", "Ctrl+Shift+L", DOTS_TIP),
             ("Stability &map", "show_map", "Ctrl+Shift+M", "Tint the view by what starts do"),
             ("&Torus on section", "show_torus", "Ctrl+T", "Draw the selected torus over its orbit"),
         ):
@@ -298,13 +300,20 @@ class Menus:
         for name in ("Export manifolds and curves…", "Remove curves"):
             actions[name].setEnabled(bool(session.current and session.current.curves))
         actions["Rings"].setChecked(session.display.show_rings)
+        actions["Dots"].setChecked(session.display.show_dots)
         actions["Stability map"].setChecked(session.display.show_map)
         actions["Torus on section"].setChecked(session.display.show_torus)
         for pane in PANES:
             actions[pane.capitalize()].setChecked(pane in session.display.panes)
         is_shown = "section" in session.display.panes
         counts = range(1, MAX_PROJECTIONS + 1)
-        for name in ("Drag pans", "Torus on section", "Whole range", *map(_views_text, counts)):
+        for name in (
+            "Drag pans",
+            "Dots",
+            "Torus on section",
+            "Whole range",
+            *map(_views_text, counts),
+        ):
             actions[name].setEnabled(is_shown)
         for name in (
             "Rings",

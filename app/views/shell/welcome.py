@@ -1,4 +1,4 @@
-"""The invitation on the first screen, with the other ways in."""
+"""What is said until there is an orbit: the other ways in, and how to use a libration section."""
 
 from collections.abc import Callable, Mapping
 
@@ -7,24 +7,30 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from ..widgets.controls import Text, button, column, row
 from ..widgets.plot import small_font
 
-_ABOUT = (
+_ABOUT_THE_RIM = (
     "Each ring is where one orbit about the libration point crosses the plane of the two bodies, "
     "going north. All have one energy, which the slider moves."
 )
 
 
 class Welcome(QWidget):
+    """It stands beside the first portrait, where the verdict will be."""
+
     def __init__(self, ways_in: Mapping[str, Callable[[], object]], gallery: QWidget) -> None:
+        super().__init__()
+        self.buttons = {name: button(name, command) for name, command in ways_in.items()}
+        self.gallery = gallery
+        title = Text("Or begin with", bold=True)
+        self.setLayout(column(title, row(*self.buttons.values(), None), gallery, None, margin=4))
+
+
+class LibrationHint(QWidget):
+    def __init__(self) -> None:
         super().__init__()
         title = Text("Click anywhere inside the rim to get that orbit's torus")
         font = small_font(self, 1.3)
         font.setBold(True)
         title.setFont(font)
-        self.buttons = {name: button(name, command) for name, command in ways_in.items()}
-        self.gallery = gallery
-        others = row(
-            column(Text("Or begin with", tone="faint"), *self.buttons.values(), None), gallery, None
-        )
         # It is never the reason for a wider window, as it would be while the next task comes in.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.setLayout(column(title, Text(_ABOUT, wrap=True), others, margin=8))
+        self.setLayout(column(title, Text(_ABOUT_THE_RIM, wrap=True), margin=8))

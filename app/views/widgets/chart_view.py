@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats
 from ...drawing.chart import Axis, Chart, Place, Series, Tint
-from ...drawing.raster import tinted
 from .controls import Text, column
 from .layers import GridLayer, PlaceLayer
 from .plot import small_font
@@ -18,7 +17,8 @@ from .pointer_plot import PointerPlot
 from .series_items import SeriesItems
 from .theme import theme
 
-_GLYPHS = {"o": "●", "s": "■", "d": "◆", "x": "✖", "t": "▲", "ring": "○"}
+_GLYPHS = {"o": "●", "s": "■", "d": "◆", "x": "✖", "t": "▲", "+": "+", "ring": "○"}
+_MOST_IN_KEY = 8
 
 
 class ChartPlot(PointerPlot):
@@ -63,9 +63,10 @@ class ChartPlot(PointerPlot):
             self.name_axis(side, "" if axis.names else axis.title)
             item = self.item.getAxis(side)
             item.setLogMode(axis.is_log)
-            item.setScale(axis.factor)
-            short_names = [name.partition(" at\n")[0] for name in axis.names]
-            item.setTicks([list(enumerate(short_names))] if short_names else None)
+            item.set_units(axis.factor, axis.origin)
+            # A screen's rows are lower than a page's, and have more room beside them.
+            names = [name.replace(" at\n", " at ") for name in axis.names]
+            item.setTicks([list(enumerate(names))] if names else None)
         self.box.invertY(bool(y.names))
 
     def show_series(self, series: Sequence[Series], shading: Axis | None) -> None:
@@ -74,7 +75,7 @@ class ChartPlot(PointerPlot):
         self.series_items.show(series, shading)
 
     def show_tints(self, tints: Sequence[Tint]) -> None:
-        self.tint_layer.set_grids([(tinted(tint, theme()), tint.ranges) for tint in tints])
+        self.tint_layer.set_tints(tints)
 
     def show_places(self, places: Sequence[Place]) -> None:
         points = self.placed(np.array([(place.x, place.y) for place in places]).reshape(-1, 2))
@@ -104,7 +105,7 @@ class ChartPlot(PointerPlot):
             return None
         ends = np.array(self.box.viewRange()).T
         across, up = np.where(self._are_log, 10 ** ends.clip(-300, 300), ends).T.tolist()
-        y = self.chart.y if self.chart.y.names else replace(self.chart.y, limits=tuple(up))
+        y = replace(self.chart.y, limits=tuple(up[::-1] if self.chart.y.names else up))
         return replace(self.chart, x=replace(self.chart.x, limits=tuple(across)), y=y)
 
 
@@ -126,11 +127,12 @@ class ChartKey(Text):
         entries = [
             f"<span style='color:{theme().colour(each.colour)}'>"
             f"{'━' if each.kind == 'line' else _GLYPHS[each.symbol]}</span>&nbsp;"
-            + html.escape(each.name).replace(" ", "&nbsp;")
-            for each in (chart.series if chart else ())
-            if each.name
+            + html.escape(name).replace(" ", "&nbsp;")
+            for name, each in (chart.legend if chart else {}).items()
         ]
-        self.show_text(" &nbsp;".join([html.escape(chart.title if chart else ""), *entries[:8]]))
+        if len(entries) > _MOST_IN_KEY:
+            entries[_MOST_IN_KEY:] = [f"and&nbsp;{len(entries) - _MOST_IN_KEY}&nbsp;more"]
+        self.show_text(" &nbsp;".join([html.escape(chart.title if chart else ""), *entries]))
 
 
 class ChartView(QWidget):

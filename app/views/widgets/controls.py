@@ -29,7 +29,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...model.remedies import for_window
 from ...project.session import Change, Session
+from .elision import elided
 from .theme import theme
 
 Item = QWidget | QLayout | None  # None is a stretch
@@ -61,6 +63,7 @@ def tooltip(text: str) -> str:
 
 def sentence(message: str) -> str:
     """An error message with a full stop. Its first word may be a name, so its case is kept."""
+    message = for_window(message)
     first = message.partition(" ")[0]
     is_word = first in ("the", "a", "an", "no", "cannot", "unknown", "each", "it", "its", "there")
     return (message[:1].upper() + message[1:] if is_word else message).rstrip(".") + "."
@@ -101,7 +104,7 @@ class Caption(Text):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        text = elided(self.text(), self.fontMetrics(), self.width())
         with QStylePainter(self) as painter:
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
@@ -146,9 +149,7 @@ class Choice(QComboBox):
         self.initStyleOption(option)
         parts = QStyle.ComplexControl.CC_ComboBox, option, QStyle.SubControl.SC_ComboBoxEditField
         room = self.style().subControlRect(*parts, self).width()
-        option.currentText = self.fontMetrics().elidedText(
-            self.currentText(), Qt.TextElideMode.ElideRight, room
-        )
+        option.currentText = elided(self.currentText(), self.fontMetrics(), room)
         painter = QStylePainter(self)
         with painter:
             painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)

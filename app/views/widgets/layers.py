@@ -9,8 +9,9 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen
 from PySide6.QtWidgets import QStyleOptionGraphicsItem, QWidget
 
 from ....core.arrays import Floats
-from ...drawing.chart import Place, Range
-from ...drawing.raster import Pixels, rasterise
+from ...drawing.chart import Place, Range, Tint
+from ...drawing.colours import Theme
+from ...drawing.raster import Pixels, rasterise, tinted
 from .plot import image_of
 from .theme import hatching, theme, translucent
 
@@ -39,10 +40,14 @@ class Layer(pg.GraphicsObject):
         to_pixels = self.sceneTransform()
         area = to_pixels.mapRect(view)
         if area.width() >= 1 and area.height() >= 1:
-            painter.setTransform(to_pixels.inverted()[0] * painter.transform())
-            self.draw(painter, area, ((view.left(), view.right()), (view.top(), view.bottom())))
+            to_view = to_pixels.inverted()[0]
+            painter.setTransform(to_view * painter.transform())
+            first = to_view.map(area.bottomLeft())
+            last = to_view.map(area.topRight())
+            self.draw(painter, area, ((first.x(), last.x()), (first.y(), last.y())))
 
     def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
+        """`ranges` run from left to right and from foot to top, so those of rows descend."""
         raise NotImplementedError
 
     def pixel(self, x: float, y: float) -> QPointF:
@@ -78,21 +83,29 @@ class DotLayer(Layer):
 
 
 class GridLayer(Layer):
-    """Grids of coloured cells, each indexed [x, y] over its own ranges."""
+    """Tints, each over its own ranges. One that is shown again is not coloured again."""
 
     def __init__(self, depth: float) -> None:
         super().__init__(depth)
-        self.grids: list[tuple[QImage, tuple[Range, Range]]] = []
+        self.grids: dict[tuple[Tint, Theme], QImage] = {}
 
-    def set_grids(self, grids: Sequence[tuple[Pixels, tuple[Range, Range]]]) -> None:
-        self.grids = [(image_of(cells.T[::-1]), ranges) for cells, ranges in grids]
+    def set_tints(self, tints: Sequence[Tint]) -> None:
+        keys = [(tint, theme()) for tint in tints]
+        self.grids = {key: self.grids.get(key) or image_of(tinted(*key).T[::-1]) for key in keys}
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF, ranges: tuple[Range, Range]) -> None:
-        for image, ((left, right), (bottom, top)) in self.grids:
+        for (tint, _), image in self.grids.items():
+            (left, right), (bottom, top) = tint.ranges
             target = QRectF(self.pixel(left, top), self.pixel(right, bottom))
             if target.width() < 1000 * area.width():
-                painter.drawImage(target, image)
+                painter.save()
+                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, tint.is_smooth)
+                # Qt does not turn a picture over for a target of negative height.
+                painter.translate(target.topLeft())
+                painter.scale(target.width(), target.height())
+                painter.drawImage(QRectF(0, 0, 1, 1), image)
+                painter.restore()
 
 
 class HatchLayer(Layer):

@@ -10,19 +10,34 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ....core.errors import InputError, finite_number, shortened
 from ....systems.mission.sky.forces import FULL, POINT_MASSES
+from ...model.remedies import for_window
 from ...project.session import Change, Session
 from ...project.space import parameter_text
 from .controls import Choice, Field, Notice, Text, column, form, sentence, tooltip, watch
 
+# Where an option means something else in a study than in an export.
+_IN_A_STUDY = {
+    "span_days": {"help": "days flown (default: a year)", "hint": "a year"},
+    "epoch": {"help": 'the date of the start, in TDB unless it is like "2030-01-31T12:00 UTC"'},
+    "model": {
+        "help": "de421 has point masses, and full adds the planets, the Moon's field and the "
+        "Earth's J2",
+        "choices": (FULL, POINT_MASSES),
+    },
+}
+
 
 class OptionForm(QWidget):
-    """An empty field stands for the option's default. `wording` gives the text of any choices."""
+    """An empty field stands for the option's default. `wording` gives the text of any choices.
+
+    `notes` replace some of an option's metadata, by its name.
+    """
 
     def __init__(
         self,
         options: Sequence[DataField[Any]],
         on_edit: Callable[[], None],
-        choices: Mapping[str, Sequence[str]] | None = None,
+        notes: Mapping[str, Mapping[str, Any]] | None = None,
         wording: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__()
@@ -33,8 +48,9 @@ class OptionForm(QWidget):
         self.editors: dict[str, Choice | Field | QCheckBox] = {}
         self._choices: dict[str, Sequence[str | None]] = {}
         for option in options:
-            tip = option.metadata["help"]
-            if offered := (choices or {}).get(option.name) or option.metadata.get("choices"):
+            metadata = {**option.metadata, **(notes or {}).get(option.name, {})}
+            tip = for_window(metadata["help"])
+            if offered := metadata.get("choices"):
                 unset = [None] if option.default is None else []
                 self._choices[option.name] = [*unset, *offered]
                 editor = Choice(on_edit, tip, 8)
@@ -44,7 +60,7 @@ class OptionForm(QWidget):
                 editor.clicked.connect(lambda: on_edit())
             else:
                 hint = "automatic" if option.default is None else parameter_text(option.default)
-                hint = option.metadata.get("hint", hint)
+                hint = metadata.get("hint", hint)
                 editor = Field(on_edit, tip, hint)
             self.editors[option.name] = editor
             words = option.name
@@ -104,9 +120,7 @@ class StudyForm(QWidget):
         self._session = session
         self._part = part
         known = {option.name: option for option in fields(getattr(session.study, part))}
-        self.form = OptionForm(
-            [known[name] for name in names], self._edit, {"model": (FULL, POINT_MASSES)}
-        )
+        self.form = OptionForm([known[name] for name in names], self._edit, _IN_A_STUDY)
         self.error = error or Notice(2)
         self.setLayout(column(self.form) if error else column(self.form, self.error, spacing=2))
         watch(self, session, Change.STUDY, self._refresh)

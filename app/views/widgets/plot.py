@@ -34,9 +34,17 @@ def image_of(pixels: np.ndarray) -> QImage:
 class RoundAxis(pg.AxisItem):
     """As many round values as there is room for, each written in full."""
 
+    origin = 0.0  # the value that is written as 0
+
+    def set_units(self, factor: float, origin: float) -> None:
+        self.origin = origin
+        self.setScale(factor)
+        self.picture = None  # pyqtgraph's drawing of the ticks
+        self.update()
+
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[Ticks]:
         factor: Any = self.scale  # pyqtgraph's number hides Qt's method of that name
-        low, high = sorted((minVal * factor, maxVal * factor))
+        low, high = sorted((end - self.origin) * factor for end in (minVal, maxVal))
         if self.logMode:
             return [self._decades(low, high, size)]
         if not (high - low > 1e-300 and size > 0 and math.isfinite(high - low)):
@@ -45,12 +53,12 @@ class RoundAxis(pg.AxisItem):
         room = size / (24 if self.orientation == "left" else 7 * letters + 14)
         step = round_step((high - low) / min(max(room, 2.5), 10))
         values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-        return [(step / factor, (values / factor).tolist())]
+        return [(step / factor, (self.origin + values / factor).tolist())]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
             return [_short_text(10**value) for value in values]
-        return [tick_text(value * scale, spacing * scale) for value in values]
+        return [tick_text((value - self.origin) * scale, spacing * scale) for value in values]
 
     def _decades(self, low: float, high: float, size: float) -> Ticks:
         """Whole ones, or parts of one if fewer than two are in view; as many as have room."""
@@ -88,6 +96,7 @@ class Plot(pg.PlotWidget):
         self.setToolTip(tooltip(tip))
         self.setMinimumSize(100, 84)
         self._note = ""
+        self.notice = ""
         self._theme: object = None
         for side in ("left", "bottom"):
             axis = self.item.getAxis(side)
@@ -119,7 +128,21 @@ class Plot(pg.PlotWidget):
             self.item.showAxis(side, not note)
         self.viewport().update()
 
+    def set_notice(self, notice: str) -> None:
+        """Words over the middle of a plot that stays in use."""
+        if notice != self.notice:
+            self.notice = notice
+            self.viewport().update()
+
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
+        if self.notice:
+            room = self.box.sceneBoundingRect().adjusted(24, 0, -24, 0)
+            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            painter.setFont(small_font(self, 1.15))
+            patch = painter.boundingRect(room, flags, self.notice).adjusted(-14, -10, 14, 10)
+            painter.fillRect(patch, translucent(theme().paper, 0.92))
+            painter.setPen(theme().ink)
+            painter.drawText(room, flags, self.notice)
         if self._note:
             painter.setPen(theme().faint)
             painter.setFont(small_font(self))

@@ -24,6 +24,7 @@ from ...drawing.camera import ANGLES, Camera
 from ...drawing.panels import Panel, panel_as_seen
 from ...drawing.scene import Scene, Stroke
 from .controls import tooltip
+from .elision import elided
 from .layers import draw_places
 from .plot import small_font
 from .theme import shaded, theme, translucent
@@ -255,7 +256,7 @@ class SceneCanvas(QWidget):
         metrics = self.fontMetrics()
         named = list({x.name: x for x in scene.strokes[::-1] if x.name}.values())[:_MOST_NAMES]
         for line, stroke in enumerate(named):
-            name = metrics.elidedText(stroke.name, Qt.TextElideMode.ElideRight, self.width() - 34)
+            name = elided(stroke.name, metrics, self.width() - 34)
             area = QRectF(
                 4,
                 4 + line * metrics.height(),

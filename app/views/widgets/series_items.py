@@ -97,6 +97,8 @@ def _item_of(batch: list[Series], shading: Axis | None) -> pg.GraphicsObject:
         return dots
     colour = translucent(theme().colour(series.colour), series.opacity)
     if series.kind == "line":
+        if not isinstance(shades := _colours(series, shading), int):
+            colour = translucent(QColor(int(shades[0])).name(), series.opacity)
         pen = pg.mkPen(colour, width=series.width)
         return pg.PlotCurveItem(*series.points.T, pen=pen, connect="finite", antialias=True)
     x, y, colours = dot_group(series, shading)

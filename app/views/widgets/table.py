@@ -4,11 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtGui import QFontMetrics, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
+
+from .elision import elided
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
+_PADDING = 14  # pixels, of a column beyond its text
 
 
 class RowModel(QAbstractTableModel):
@@ -24,6 +34,10 @@ class RowModel(QAbstractTableModel):
 
     def cell(self, row: Any, heading: str, role: int) -> object:
         raise NotImplementedError
+
+    def title(self, heading: str) -> str:
+        """What stands above its column."""
+        return heading
 
     def sort_key(self, row: Any, heading: str) -> Any:
         """None sorts last in either direction."""
@@ -70,19 +84,36 @@ class RowModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         is_heading = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
-        return self.headings[section] if is_heading else None
+        return self.title(self.headings[section]) if is_heading else None
 
     def data(self, index: Index, role: int = 0) -> object:
         return self.cell(self.rows[index.row()], self.headings[index.column()], role)
 
 
+class WholeNumbers(QStyledItemDelegate):
+    """Draws a cell that is too narrow with fewer numbers, and never with a part of one."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        cell: Any = QStyleOptionViewItem(option)  # PySide's stubs lack its fields
+        self.initStyleOption(cell, index)
+        style = cell.widget.style()
+        area = style.subElementRect(QStyle.SubElement.SE_ItemViewItemText, cell, cell.widget)
+        margin = style.pixelMetric(QStyle.PixelMetric.PM_FocusFrameHMargin) + 1  # as Qt leaves
+        room = area.width() - 2 * margin
+        cell.text = elided(cell.text, QFontMetrics(cell.font), room, cell.textElideMode)
+        cell.textElideMode = Qt.TextElideMode.ElideNone
+        style.drawControl(QStyle.ControlElement.CE_ItemViewItem, cell, painter, cell.widget)
+
+
 class RowTable(QTableView):
-    """`samples` holds, for each column but the last, a text as wide as the column should be."""
+    """`samples` holds, for each column but the last, a text as wide as the column starts."""
 
     def __init__(self, model: RowModel, samples: Sequence[str]) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setTabKeyNavigation(False)
         self.setModel(model)
+        self.setItemDelegate(WholeNumbers(self))
+        self._widest: dict[int, int] = {}
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
@@ -97,4 +128,12 @@ class RowTable(QTableView):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.setSortingEnabled(True)
         for column, sample in enumerate(samples):
-            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 10)
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + _PADDING)
+
+    def widen(self, column: int, texts: Sequence[str]) -> None:
+        """Make room for these. The user's own width holds until a wider text than any arrives."""
+        longest = max(texts, key=len, default="")
+        width = self.fontMetrics().horizontalAdvance(longest) + _PADDING
+        if width > self._widest.get(column, 0) and not self.isColumnHidden(column):
+            self._widest[column] = width
+            self.setColumnWidth(column, max(width, self.columnWidth(column)))

@@ -29,10 +29,11 @@ def joined(source: str, segments: Sequence[Ephemeris], kernel: str | None) -> Ep
     seconds = np.concatenate([piece.seconds for piece in pieces])[is_kept]
     order = np.argsort(seconds, kind="stable")  # a piece may go on after one that lies inside it
     seconds = seconds[order]
-    if seconds[0] == seconds[-1]:
-        raise InputError(f"{source} must hold positions and velocities at two or more times")
     states = np.vstack([piece.states for piece in pieces])[is_kept][order]
-    return pieces[0].with_records(seconds, states)
+    if seconds[0] == seconds[-1] and np.ptp(states, axis=0).any():
+        raise InputError(f"{source} holds different states that all have one time")
+    notes = (note for piece in pieces for note in piece.notes)
+    return pieces[0].with_records(seconds, states).noting(*notes)
 
 
 def _uncovered(seconds: Floats, later_spans: Floats) -> Flags:

@@ -18,6 +18,8 @@ from .time_scales import stamps
 
 INTERPOLATION_DEGREE = 7
 REFERENCE_FRAMES = ("EME2000", "ICRF")
+# Every release has put these words in the comments of a three-body model's trajectory.
+_MARK_OF_A_MODEL = "It is not a real ephemeris: two point masses"
 _SPELT_OUT = str.maketrans(
     {"°": " deg", "²": "**2", "³": "**3", "σ": " sigma", "Δ": "delta-", "±": "+/-", "μ": "mu"}
 )
@@ -25,10 +27,11 @@ _SPELT_OUT = str.maketrans(
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Ephemeris:
-    """Two or more `states` in km and km/s, about the body `centre` on the axes of `frame`.
+    """One or more `states` in km and km/s, about the body `centre` on the axes of `frame`.
 
     `epoch` and the `seconds` after it are TDB. They rise, by steps that need not be equal. A new
-    segment begins at each of `breaks`, as after a burn, and repeats the time before it.
+    segment begins at each of `breaks`, as after a burn, and repeats the time before it. `notes` say
+    what was assumed in reading it from a file, and how accurate that leaves it.
     """
 
     epoch: datetime
@@ -38,6 +41,7 @@ class Ephemeris:
     frame: str
     comments: tuple[str, ...] = ()
     breaks: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def at_moments(
@@ -50,6 +54,18 @@ class Ephemeris:
         """The same records, with their seconds after another epoch."""
         seconds = self.seconds + (self.epoch - epoch).total_seconds()
         return replace(self, epoch=epoch, seconds=seconds)
+
+    def noting(self, *notes: str) -> "Ephemeris":
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+    def check_real(self) -> None:
+        """Refuse the trajectory of a three-body model, where a real spacecraft's is needed."""
+        if _MARK_OF_A_MODEL in " ".join(self.comments):
+            raise InputError(
+                "the ephemeris is of a three-body model, as its comments say, and the real bodies "
+                "are not where that model has them; use the torus that it was exported from or, "
+                "for the Earth-Moon or Sun-Earth problem, export that with --model full"
+            )
 
     def covers(self, moment: datetime) -> bool:
         seconds = (moment - self.epoch).total_seconds()

@@ -1,5 +1,6 @@
 """SPICE kernels of a spacecraft, through spiceypy."""
 
+import errno
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -22,33 +23,43 @@ from .time_scales import NOON_2000
 _WORDS_A_SAMPLE = 2  # a record takes seven words, so is sampled a few times
 _FEWEST_SAMPLES = 256
 _MOST_SAMPLES = 200_000  # SPICE is asked for each in turn
+_RECORD_BYTES = 1024
+_TEXT_BYTES = 1000  # of a record of comments or names
+_SEGMENTS_A_LIST = 25
+_LONGEST_PATH = 255  # bytes; SPICE cuts a longer one short
 _INERTIAL_FRAMES = range(1, 22)  # those that SPICE knows without a further kernel
 
 
 def write_spk(path: PathLike, ephemeris: Ephemeris, naif_id: int, object_name: str) -> None:
     """Of type 13, with a segment for each of the ephemeris's."""
-    spice = _spice()
-    with spice.no_found_check():
-        centre, is_known = spice.bods2c(ephemeris.centre)
-    if not is_known or centre == naif_id:
-        raise InputError(f"SPICE cannot take {ephemeris.centre} as the centre; choose another")
     name = plain_name(object_name)[:30] or "TORUS"
     start = (ephemeris.epoch - NOON_2000).total_seconds()
     comments = [line.strip() for line in comment_lines("", ephemeris.comments)] or [name]
-    with _scratch_kernel() as scratch, _spice_errors(f"cannot write {path}"):
-        handle = spice.spkopn(str(scratch), name, sum(map(len, comments)) + len(comments))
+    segments = [(start + segment.seconds, segment.states) for segment in ephemeris.segments()]
+    letters = sum(map(len, comments)) + len(comments)
+    with _scratch_kernel(f"cannot write {path}") as scratch, _spice_errors(f"cannot write {path}"):
+        spice = _spice()
+        with spice.no_found_check():
+            centre, is_known = spice.bods2c(ephemeris.centre)
+        if not is_known or centre == naif_id:
+            raise InputError(f"SPICE cannot take {ephemeris.centre} as the centre; choose another")
+        # SPICE does not notice a write that fails. So try the room first, and read back after.
+        scratch.write_bytes(bytes(_most_bytes(segments, letters)))
+        scratch.unlink()
+        handle = spice.spkopn(str(scratch), name, letters)
         try:
             spice.dafac(handle, comments)
-            for number, segment in enumerate(ephemeris.segments(), 1):
-                times = start + segment.seconds
+            for number, (times, states) in enumerate(segments, 1):
                 degree = 2 * min(HERMITE_RECORDS, len(times)) - 1
                 label = f"{name} {number}"
-                records = len(times), segment.states, times
+                records = len(times), states, times
                 spice.spkw13(
                     handle, naif_id, centre, "J2000", *times[[0, -1]], label, degree, *records
                 )
         finally:
             spice.dafcls(handle)
+        if not _holds(scratch, segments, comments):
+            raise OSError(errno.EIO, "SPICE wrote only a part of the kernel there")
         with atomic_file(path) as stream, scratch.open("rb") as written:
             shutil.copyfileobj(written, stream)
 
@@ -76,8 +87,11 @@ def read_spk(path: PathLike, chosen: str | None, with_ends: bool = True) -> list
     times = times[owners >= 0]
     owners = owners[owners >= 0]
     firsts = np.flatnonzero(np.diff(owners, prepend=-1))
-    with _scratch_kernel() as scratch, _spice_errors(f"{path} is damaged"):
-        shutil.copyfile(path, scratch)
+    with _scratch_kernel(f"cannot read {path}") as scratch, _spice_errors(f"{path} is damaged"):
+        try:
+            scratch.symlink_to(Path(path).absolute())  # which needs no room
+        except OSError:  # Windows lets few users make links
+            shutil.copyfile(path, scratch)
         handle = _spice().dafopr(str(scratch))
         try:
             runs = zip(owners[firsts], np.split(times, firsts[1:]), strict=True)
@@ -131,14 +145,62 @@ def _evaluated(handle: int, segment: Any, times: Floats) -> Ephemeris:
     )
 
 
-@contextmanager
-def _scratch_kernel() -> Iterator[Path]:
-    """SPICE takes only short names in ASCII, and cannot write atomically."""
+def _type_13_words(times: Floats, states: Floats) -> Floats:
+    """A segment as it is stored: states, times, every hundredth time, the window and the count."""
+    window = min(HERMITE_RECORDS, len(times))
+    return np.concatenate([states.ravel(), times, times[99:-1:100], [window - 1, len(times)]])
+
+
+def _most_bytes(segments: list[tuple[Floats, Floats]], letters: int) -> int:
+    """Of a kernel with so many `letters` of comments."""
+    words = sum(len(_type_13_words(*segment)) for segment in segments)
+    # A list of segments takes two records, and may leave the one before them part empty.
+    lists = 3 * (len(segments) // _SEGMENTS_A_LIST + 1)
+    comments = letters // _TEXT_BYTES + 1
+    return 8 * words + _RECORD_BYTES * (1 + comments + lists)
+
+
+def _holds(kernel: Path, segments: list[tuple[Floats, Floats]], comments: list[str]) -> bool:
+    """Whether it has every number and every comment, in whole records."""
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            yield Path(folder, "kernel.bsp")
+        with read_segments(kernel) as found:
+            stored = [each.daf.read_array(each.start_i, each.end_i) for each in found]
+            text = found[0].daf.comments()
+    except (ValueError, IndexError):
+        return False
+    wanted = [_type_13_words(*segment) for segment in segments]
+    # A full list of segments is followed by an empty one, which then ends the file with its text.
+    rests = (0,) if len(segments) % _SEGMENTS_A_LIST else (0, _TEXT_BYTES)
+    return (
+        kernel.stat().st_size % _RECORD_BYTES in rests
+        and text.split() == " ".join(comments).split()
+        and len(stored) == len(wanted)
+        and all(map(np.array_equal, stored, wanted))
+    )
+
+
+@contextmanager
+def _scratch_kernel(what: str) -> Iterator[Path]:
+    """A name for SPICE, which takes only short ones in ASCII, and cannot write atomically.
+
+    The first import of spiceypy belongs inside, since that needs the temporary folder too.
+    """
+    try:
+        parent = tempfile.gettempdir()
+    except OSError:
+        raise InputError(f"{what}: SPICE needs a temporary folder, and none has room") from None
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            scratch = Path(folder, "kernel.bsp")
+            if len(bytes(scratch)) > _LONGEST_PATH:
+                raise OSError(errno.ENAMETOOLONG, "its name is too long")
+            yield scratch
     except OSError as error:
-        raise InputError(f"cannot use the temporary folder: {error.strerror}") from None
+        # A limit on the size of files would follow the user to any folder.
+        remedy = "" if error.errno == errno.EFBIG else "; set TMPDIR to another"
+        raise InputError(
+            f"{what}: SPICE cannot use the temporary folder {parent} ({error.strerror}){remedy}"
+        ) from None
 
 
 @contextmanager

@@ -51,14 +51,16 @@ def tdb_seconds(epoch: datetime, atomic: Floats) -> Floats:
     return 2 * atomic - atomic_seconds(epoch, atomic)
 
 
+def utc_dates(epoch: datetime, seconds: Floats) -> tuple[Floats, Floats]:
+    """ERFA's Julian dates in UTC, in which a day with a leap second is a little slower."""
+    leap_seconds(epoch)  # refuses a date before UTC
+    tai = epoch - timedelta(seconds=BEHIND_TT["TAI"] + _tdb_minus_tt(epoch, 0.0))
+    return _ERFA.taiutc(*julian_dates(tai, atomic_seconds(epoch, seconds)))[:2]
+
+
 def stamps(epoch: datetime, seconds: Floats, time_system: str) -> list[str]:
     """Moments as ISO dates to the microsecond. Within a leap second, they show second 60."""
-    if time_system == "UTC":
-        leap_seconds(epoch)  # refuses a date before UTC
-        tai = epoch - timedelta(seconds=BEHIND_TT["TAI"] + _tdb_minus_tt(epoch, 0.0))
-        dates = _ERFA.taiutc(*julian_dates(tai, atomic_seconds(epoch, seconds)))[:2]
-    else:
-        dates = julian_dates(epoch, seconds)
+    dates = utc_dates(epoch, seconds) if time_system == "UTC" else julian_dates(epoch, seconds)
     *days, clocks, _ = _ERFA.d2dtf(time_system, 6, *dates)
     parts = zip(np.transpose(days).tolist(), clocks.tolist(), strict=True)
     return ["{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:06}".format(*d, *clock) for d, clock in parts]

@@ -16,12 +16,15 @@ from .dates import SAME_MOMENT, seconds_of_date
 from .table import Table
 from .text_table import Line, numbered_lines, parse_table, read_rows
 
+_HEAD_CHARACTERS = 1 << 16
 _SPACES = Dialect(None)
 _AXES = ("x", "y", "z")
 _HORIZONS_RECORD = re.compile(r"\s*(\d+\.\d*) = (?:A\.D\.|B\.C\.)")
+_HORIZONS_SCALE = re.compile(r":\d\d[.\d]* +\(?([A-Z][^\s)]*)")  # after a record's time of day
 _HORIZONS_LABEL = re.compile(r"\b([A-Za-z]\w*+) *+=")
 _OEM_IDENTITY = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
 _OEM_USEABLE = ("USEABLE_START_TIME", "USEABLE_STOP_TIME")
+_OEM_MEANINGS = (*_OEM_IDENTITY, *_OEM_USEABLE, "REF_FRAME_EPOCH")
 _XML_STATE = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _STK_FORMAT = re.compile(r"Ephemeris(\w*)TimePos(Vel)?(Acc)?", re.IGNORECASE)
 _STK_TIMES = {"epsec": "s", "epmin": "min", "ephr": "h", "epday": "days", "epdays": "days"}
@@ -31,7 +34,7 @@ _STK_TIMES |= dict.fromkeys(("jdate", "jed", "modjdate"), "days")
 def parse_any_layout(text: str, source: str) -> Table:
     """The table in `text`, which is a plain one unless it bears the mark of another layout."""
     for mark, read in _LAYOUTS:
-        if re.search(mark, text[: 1 << 16], re.MULTILINE):
+        if re.search(mark, text[:_HEAD_CHARACTERS], re.MULTILINE):
             return read(text, source)
     return parse_table(text, source)
 
@@ -62,7 +65,7 @@ def _read_horizons(text: str, source: str) -> Table:
     heading = list(takewhile(lambda line: not line[1].startswith("***"), above))[::-1]
     pairs = (line.partition(":") for _, line in lines[:start])
     facts = {"layout": "Horizons"} | {key.strip().lower(): value.strip() for key, _, value in pairs}
-    facts["clock"] = re.split(r"[\s,]", heading[0][1])[0] if heading else ""
+    facts["clock"] = _horizons_clock(heading, body)
     if not (body and _HORIZONS_RECORD.match(body[0][1])):
         kept = dict(lines[max(0, start - 2) : start] + body)
         rows = (kept.get(number, "") for number in range(1, lines[-1][0] + 1))
@@ -79,15 +82,25 @@ def _read_horizons(text: str, source: str) -> Table:
     return replace(read_rows(rows, _SPACES, len(names), names, source), heading=facts)
 
 
+def _horizons_clock(heading: list[Line], body: list[Line]) -> str:
+    """The name of the first column, such as JDTDB. If that was cut off, a record says it too."""
+    for _, line in heading:
+        if line.startswith("JD"):
+            return re.split(r"[\s,]", line)[0]
+    scale = _HORIZONS_SCALE.search(body[0][1]) if body else None
+    return f"JD{scale[1]}" if scale else ""
+
+
 def _read_oem(text: str, source: str) -> Table:
     """Segments are joined, and numbered anew where the object, the frame or the clock changes."""
     if text.lstrip().startswith("<"):
         text = _oem_keywords(text, source)
     blocks = _oem_blocks(text, source)
-    body = [line for _, lines in blocks for line in lines]
+    body = _alike_records([line for _, lines in blocks for line in lines])
     has_accelerations = bool(body) and len(_SPACES.split(body[0][1])) > 7
     names = ("epoch", *state_names("km", 3 if has_accelerations else 2))
     whole = read_rows(body, _SPACES, len(names), names, source)
+    whole = replace(whole, comments=_comments(text, "COMMENT"))
     segments = []
     is_useable = []
     series = []
@@ -108,6 +121,24 @@ def _read_oem(text: str, source: str) -> Table:
     return replace(table, heading={"layout": "OEM"}, segments=tuple(segments))
 
 
+def _alike_records(body: list[Line]) -> list[Line]:
+    """Any record of an OEM may have accelerations. They are dropped unless all do."""
+    if len({len(line.split()) for _, line in body}) < 2:
+        return body
+    rows = [_SPACES.split(line) for _, line in body]
+    if not any(len(cells) == len(_XML_STATE) for cells in rows):
+        return body
+    return [
+        (number, " ".join(cells[:-3]) if len(cells) == len(_XML_STATE) + 3 else line)
+        for (number, line), cells in zip(body, rows, strict=True)
+    ]
+
+
+def _comments(text: str, mark: str) -> tuple[str, ...]:
+    found = re.findall(rf"^[ \t]*+{mark}(.*)", text[:_HEAD_CHARACTERS], re.MULTILINE)
+    return tuple(line.strip() for line in found)
+
+
 def _oem_blocks(text: str, source: str) -> list[tuple[dict[str, str], list[Line]]]:
     """Each segment's keywords and records, without its covariances."""
     blocks: list[tuple[dict[str, str], list[Line]]] = [({}, [])]
@@ -124,7 +155,7 @@ def _oem_blocks(text: str, source: str) -> list[tuple[dict[str, str], list[Line]
             continue
         elif not mark:
             records.append((number, line))
-        elif records and key in (*_OEM_IDENTITY, *_OEM_USEABLE):
+        elif records and key in _OEM_MEANINGS:
             raise InputError(f"{source}, line {number}: {key} must follow a META_START")
         else:
             keywords[key] = value
@@ -167,11 +198,13 @@ def _oem_keywords(text: str, source: str) -> str:
     for element in root.iter():
         parts = {tag(part): " ".join((part.text or "").split()) for part in element}
         if tag(element) == "metadata":
-            known = (key for key in (*_OEM_IDENTITY, *_OEM_USEABLE) if key in parts)
+            known = (key for key in _OEM_MEANINGS if key in parts)
             lines += ["META_START", *(f"{key} = {parts[key]}" for key in known)]
         elif tag(element) in _XML_STATE and element.get("units", "km") not in ("km", "km/s"):
             unit = shortened(element.get("units"))
             raise InputError(f"{source} gives {tag(element)} in {unit}; an OEM is in km and km/s")
+        elif tag(element) == "COMMENT":
+            lines.append(" ".join(["COMMENT", *(element.text or "").split()]))
         elif tag(element) == "stateVector":
             lines.append(" ".join(parts.get(key) or "?" for key in _XML_STATE))
     return "\n".join(lines)
@@ -194,10 +227,12 @@ def _read_stk(text: str, source: str) -> Table:
     names = (f"time ({clock})" if clock else "time", *names)
     ends = re.compile("end|begin|covariance", re.IGNORECASE)
     body = list(takewhile(lambda line: not ends.match(line[1]), lines[start + 1 :]))
-    table = _joined(read_rows(body, _SPACES, len(names), names, source))
+    rows = read_rows(body, _SPACES, len(names), names, source)
     whole = (line.split(None, 1) for _, line in lines[:start])
     facts = {words[0].lower(): words[-1] for words in whole} | _leap_lines(body)
-    table = replace(table, heading=facts | {"layout": "STK", "section": form[1]})
+    facts |= {"layout": "STK", "section": form[1]}
+    rows = replace(rows, heading=facts, comments=_comments(text, "#"))
+    table = replace(_joined(rows), segments=(rows,))
     count = keywords.get("numberofephemerispoints", str(len(body)))
     if count == str(len(body)):
         return table

@@ -38,7 +38,8 @@ class Table:
     surely_named: bool = False  # a comment, or words between spaces, may be no header at all
     notes: tuple[str, ...] = ()  # on rows that were left out
     heading: dict[str, str] = field(default_factory=dict)  # an ephemeris's layout, centre and so on
-    segments: tuple["Table", ...] = ()  # an OEM's, each with its own heading
+    comments: tuple[str, ...] = ()  # an ephemeris's
+    segments: tuple["Table", ...] = ()  # an ephemeris's, with the rows that they share
 
     @property
     def width(self) -> int:

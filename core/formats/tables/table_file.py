@@ -12,7 +12,9 @@ from ...arrays import Arrays
 from ...errors import InputError, shortened
 from ...files.archive import read_archive, read_array
 from ...files.atomic import PathLike
+from ...files.binary_kinds import refuse_binary
 from ...files.text import read_head, read_text
+from .complex_columns import part_names, real_columns
 from .layouts import parse_any_layout
 from .table import MAX_TABLE_BYTES, Table, check_size
 
@@ -30,8 +32,13 @@ def container_of(path: PathLike, head: bytes) -> str | None:
     return next(kinds, None)
 
 
-def read_table(path: PathLike, variable: str | None = None, width: int | None = None) -> Table:
-    """`variable` picks one array of several.
+def read_table(
+    path: PathLike,
+    variable: str | None = None,
+    width: int | None = None,
+    wanted: str = "a table of numbers as text, .npy, .npz or .mat",
+) -> Table:
+    """`variable` picks one array of several. A file of another kind is told what is `wanted`.
 
     An array may lie either way: its columns are the axis of length `width` if there is only one
     such, and otherwise the shorter axis.
@@ -43,9 +50,10 @@ def read_table(path: PathLike, variable: str | None = None, width: int | None = 
         arrays = read_archive(path, "a NumPy archive", MAX_TABLE_BYTES)
     elif container == ".mat":
         arrays = _read_matlab(path)
-    elif variable is not None:
-        raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
     else:
+        refuse_binary(path, wanted)
+        if variable is not None:
+            raise InputError(f"{path} is a text table, so it has no variable {shortened(variable)}")
         return parse_any_layout(read_text(path, MAX_TABLE_BYTES), str(path))
     if any({f"{x}wavenumbers", f"{x}coefficients"} <= arrays.keys() for x in ("", "station_")):
         raise InputError(f"{path} holds a torus, not a table of states")
@@ -106,9 +114,11 @@ def _table_of(arrays: Arrays, source: str, variable: str | None, width: int | No
     for name, array in arrays.items():
         parts = {key: array[key] for key in array.dtype.names or ()} or {name: array}
         for key, part in parts.items():
-            if part.dtype.kind == "c" and variable in (None, name) and part.size > 1:
-                raise InputError(f"{source} holds complex numbers; save the two parts as columns")
-            if part.dtype.kind in "fiu" and part.size > 1 and part.squeeze().ndim <= 2:
+            is_complex = part.dtype.kind == "c" and variable in (None, name) and part.size > 1
+            if is_complex and width is not None:
+                raise InputError(f"{source} holds complex numbers, and a state is real")
+            is_real = part.dtype.kind in "fiu" and part.size > 1
+            if (is_real or is_complex) and part.squeeze().ndim <= 2:
                 usable[key] = part.squeeze()
     matrices = [name for name, array in usable.items() if array.ndim == 2]
     if variable is None and len(matrices) > 1:
@@ -131,10 +141,13 @@ def _table_of(arrays: Arrays, source: str, variable: str | None, width: int | No
     names = []
     for name, array in usable.items():
         if name == chosen:
-            blocks.append(main)
-            names += [name] if is_vector else [""] * main.shape[1]
+            block = main
         elif array.shape == (len(main),) and not (variable and is_vector):
-            blocks.append(array[:, None])
-            names.append(name)
+            block = array[:, None]
+        else:
+            continue
+        own = [name] if block.shape[1] == 1 else [""] * block.shape[1]
+        names += part_names(own) if np.iscomplexobj(block) else own
+        blocks.append(real_columns(block))
     check_size(source, len(main), len(names))
     return Table(source, np.hstack(blocks, dtype=np.float64), tuple(names) if any(names) else None)

@@ -1,18 +1,23 @@
 """Birkhoff reduced rank extrapolation: the palindromic filter that best averages a trajectory."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.linalg import lapack, solve_triangular
+from scipy.linalg import get_lapack_funcs, solve_triangular
 
 from ...arrays import Complexes, Floats
+from ...numerics.blas import one_blas_thread
+from ...numerics.cores import in_shares
 from ..classify.evidence import birkhoff_weights
 
 _EQUATIONS_AN_UNKNOWN = 8
 _QR_BLOCK = 96
 _SLIDES = 32
+_MOST_SHARES = 4  # their triangles are merged in turn, which with more costs what they save
+_LEAST_SHARE = 500_000  # entries of the system; fewer are factored in a few milliseconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +49,8 @@ def solve_filter(values: Floats, half_length: int) -> Filter:
     differences = np.diff(values, axis=0)
     size = 2 * half_length + 1
     shifts = len(differences) - 2 * half_length
-    system = _cosine_system(differences, half_length)
-    block = min(_QR_BLOCK, *system.shape)
-    factored, _, _ = lapack.dgeqrt(block, system, overwrite_a=True)  # pyright: ignore
-    triangle = np.zeros((half_length + 1, half_length + 1))
-    triangle[: len(factored)] = np.triu(factored[: half_length + 1])
+    with one_blas_thread():
+        triangle = _triangle(differences, half_length)
     # Exactly dependent columns, as on a circle with one mode, must not divide by zero.
     pivots = np.diagonal(triangle)[:-1]
     least = 1e-18 * np.abs(triangle).max() + 1e-300
@@ -59,6 +61,32 @@ def solve_filter(values: Floats, half_length: int) -> Filter:
     scale = birkhoff_weights(len(differences)) @ np.sum(differences**2, axis=1)
     residual = abs(triangle[-1, -1]) / np.sqrt(shifts * scale) if scale else 0.0
     return Filter(taps, float(residual), len(values))
+
+
+def _triangle(differences: Floats, half_length: int) -> Floats:
+    """R of the system's QR factorisation. Each core builds and factors a share of the rows."""
+    order = half_length + 1
+    shifts = len(differences) - 2 * half_length
+    triangles: dict[int, Floats] = {}
+    routines: Any = get_lapack_funcs(("geqrt", "geqrf", "tpqrt"), dtype=np.float64)
+    geqrt, geqrf, tpqrt = routines
+
+    def factor(share: slice) -> None:
+        first, end, _ = share.indices(shifts)
+        system = _cosine_system(differences[first : end + 2 * half_length], half_length)
+        if end - first == shifts:
+            factored = geqrt(min(_QR_BLOCK, *system.shape), system, overwrite_a=True)[0]
+        else:  # geqrt is the quicker, but scipy lets no other thread run meanwhile
+            factored = geqrf(system, lwork=_QR_BLOCK * order, overwrite_a=True)[0]
+        triangles[first] = np.zeros((order, order))
+        triangles[first][: len(factored)] = np.triu(factored[:order])
+
+    least = max(shifts // _MOST_SHARES, _LEAST_SHARE // (order * differences.shape[1]), 1)
+    in_shares(factor, shifts, least)
+    whole, *others = (triangles[first] for first in sorted(triangles))
+    for other in others:
+        whole = tpqrt(order, min(_QR_BLOCK, order), whole, other)[0]
+    return whole
 
 
 def _cosine_system(differences: Floats, half_length: int) -> Floats:

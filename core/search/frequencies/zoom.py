@@ -12,6 +12,7 @@ from ..spectrum import Spectrum
 from .fft_peaks import peak_window
 
 _HOPS = 96
+FEWEST_TO_SHARPEN = 2 * _HOPS
 _HOPS_A_WINDOW = 18  # so that the window's main lobe only just fills the band
 _KEPT_BINS = 14  # to each side of a band's centre
 _MAX_BANDS = 8
@@ -28,7 +29,7 @@ def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
     centres = []
     blurs = spectrum.magnitudes * np.minimum(spectrum.errors * len(values), _WORST_BINS)
     blurred = spectrum.frequencies[blurs > _BLURRED * spectrum.magnitudes.max(initial=0)]
-    if not len(blurred) or len(values) < 2 * _HOPS:
+    if not len(blurred) or len(values) < FEWEST_TO_SHARPEN:
         return spectrum
     # Slow lines hide in the peak of the mean, which is not listed.
     for frequency in (0.0, *blurred):

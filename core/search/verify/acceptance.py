@@ -21,8 +21,11 @@ class Rejected(Exception):
 
 def check_fit(
     fit: Fit, source: Source, tracker: Tracker, dimension_is_set: bool
-) -> dict[str, float]:
-    """The residuals of a fit that passes, by their names in `Residuals`."""
+) -> tuple[dict[str, float], float]:
+    """The residuals of a fit that passes, by their names in `Residuals`; and the series' error.
+
+    That is the observable's own error over its extent, against which modes and drifts are judged.
+    """
     torus = fit.torus
     prediction = fit.held_out_error / torus.extent if torus.extent else np.inf
     if not prediction < _NOWHERE_NEAR:
@@ -32,34 +35,35 @@ def check_fit(
     else:
         prediction = fit.budget.error / torus.extent
     if isinstance(source, MapSource):
-        measured = check_invariance(torus, source, tracker, quick=True)
-        if measured["invariance"] > NEAR_PROMISE:
-            measured = check_invariance(torus, source, tracker, quick=False)
+        found = check_invariance(torus, source, tracker, quick=True)
+        if found.relative > NEAR_PROMISE:
+            found = check_invariance(torus, source, tracker, quick=False)
+        measured = {"kam": found.kam, "invariance": found.relative}
+        error = found.error / torus.extent
     else:
         measured = _check_without_map(fit, source, tracker)
-    error = measured["invariance"]
+        error = measured["invariance"]
     if not checks.is_minimal(torus, 3 * error * torus.extent):
         raise Rejected("the fit is too rough to be sure of its rotation vector")
     # A slow motion across a thinner torus hardly shows in one iterate, but does over many.
     may_be_thicker = not dimension_is_set and torus.dimension < source.max_dimension
     if may_be_thicker and prediction > max(_SURELY_WHOLE, 5 * error):
         raise Rejected("it drifts slowly off a torus of lower dimension, as near a resonance")
-    return measured | {"validation": fit.validation}
+    return measured | {"validation": fit.validation}, error
 
 
 def check_invariance(
     torus: Torus, source: MapSource, tracker: Tracker, quick: bool
-) -> dict[str, float]:
+) -> checks.Invariance:
     found = checks.measure_invariance(source.system, torus, quick)
     if found is None:
         raise Rejected("parts of the fitted torus escape or collide")
-    measured = {"kam": found.kam, "invariance": found.error / torus.extent}
-    for name, value in measured.items():
-        tracker.measure(name, torus.n_modes, value)
-    _require_promise(torus, source, "misses invariance", measured["invariance"])
+    tracker.measure("kam", torus.n_modes, found.kam)
+    tracker.measure("invariance", torus.n_modes, found.relative)
+    _require_promise(torus, source, "misses invariance", found.relative)
     if not quick:
-        _require_promise(torus, source, "may miss invariance", found.ceiling / torus.extent)
-    return measured
+        _require_promise(torus, source, "may miss invariance", found.ceiling)
+    return found
 
 
 def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict[str, float]:

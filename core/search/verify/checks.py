@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Integers
+from ...flow import Section
 from ...numerics.lattice import lattice_index
-from ...system import System
+from ...system import ReturnMap, System, section_of
 from ...torus import Torus
 from ...trajectory import Fate
 from ..fit.layout import mode_magnitudes
@@ -22,17 +23,23 @@ _FEW_BEATS = 1.5
 _MAX_RESONANCES_TRIED = 100_000
 # The trajectory starts at θ = 0, so the quadrature starts elsewhere.
 _ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
+# On a return map's periodic orbit only the time moves. The states count as still if their extent is
+# less than the way that they go in this span of time, and then the orbit's own size stands for it.
+_LEAST_SPAN = 1e-8
 
 
 @dataclass(frozen=True)
 class Invariance:
-    """The RMS of h∘F∘S - h∘S∘τ_ω, and R_KAM, which is that over the RMS of h∘S.
+    """`error` is the RMS of h∘F∘S - h∘S∘τ_ω, and `kam` is that over the RMS of h∘S.
 
-    `ceiling` is the most that the former may be, given the scatter of the quadrature's points.
+    `relative` decides the verdict. It is the RMS miss over the torus's extent, where a return map's
+    miss is at the time that the torus predicts. `ceiling` is the most that this may be, given the
+    scatter of the quadrature's points.
     """
 
     error: float
     kam: float
+    relative: float
     ceiling: float
 
 
@@ -60,11 +67,35 @@ def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance 
     batch = system.orbits(observable.invert(here), 2)
     if (batch.fates != Fate.BOUNDED).any():
         return None
-    squares = np.sum((observable.observe(batch.states[:, 1]) - there) ** 2, axis=1)
+    images = batch.states[:, 1]
+    squares = np.sum((observable.observe(images) - there) ** 2, axis=1)
+    error = float(np.sqrt(squares.mean()))
+    kam = float(np.sqrt(squares.sum()) / np.linalg.norm(here))
+    if isinstance(system, ReturnMap) and (section := section_of(system)):
+        squares = _timed_misses(section, torus, images, observable.invert(there)) ** 2
+    else:
+        squares = squares / (torus.extent or 1.0) ** 2
     if not np.isfinite(mean := float(squares.mean())):
         return None
-    kam = float(np.sqrt(squares.sum()) / np.linalg.norm(here))
-    return Invariance(mean**0.5, kam, float(mean + 2 * squares.std() / len(here) ** 0.5) ** 0.5)
+    ceiling = float(mean + 2 * squares.std() / len(here) ** 0.5) ** 0.5
+    return Invariance(error, kam, mean**0.5, ceiling)
+
+
+def _timed_misses(section: Section, torus: Torus, crossings: Floats, predicted: Floats) -> Floats:
+    """How far each orbit is from its `predicted` crossing at that crossing's time, over the extent.
+
+    A small error in the time is a large one along a quick orbit. The time is no part of the extent.
+    """
+    times = section.start_times(crossings)
+    lags = section.start_times(torus.observable.gaps(predicted, crossings))
+    targets = section.lift(predicted)
+    misses = section.flow.carry(section.lift(crossings), times, lags) - targets
+    islands = targets.reshape(torus.period, -1, targets.shape[-1])
+    extent = np.sqrt(islands.var(axis=1).sum() / torus.period)
+    speed = np.linalg.norm(section.flow.rates(targets[0], times[0]))
+    if extent < _LEAST_SPAN * speed:
+        extent = speed / section.flow.pace(targets[0], times[0])
+    return np.linalg.norm(misses, axis=1) / extent
 
 
 def is_minimal(torus: Torus, floor: float) -> bool:

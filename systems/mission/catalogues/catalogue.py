@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_array, shortened
 from ...base import BaseSystem
+from ...bodies.primaries import PRIMARIES
 from ...registry import make_system
 
 # The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
 _STABLE_INDEX = 1.001
 _PLANAR_HEIGHT = 1e-14
 _SAME_MU = 1e-6  # a mass ratio is often quoted to no more digits
+_QUOTED_MU = 1e-3  # or to just four
 _IN_PLANE = [0, 1, 3, 4]
 _OUT_OF_PLANE = [2, 5]
 
@@ -120,6 +122,9 @@ class Catalogue:
             # One of the user's units with one of the file's would change the bodies' mass.
             sizes = {name: size for name, size in sizes.items() if name.startswith("radius")}
         defaults = {} if "primaries" in parameters else {"mu": self.mu, "e": 0.0, **sizes}
+        pair = PRIMARIES.get(str(parameters.get("primaries")).lower())
+        if pair and math.isclose(self.mu, pair.catalogue_mu, rel_tol=_QUOTED_MU):
+            defaults = {"mu": pair.catalogue_mu}  # the orbits are periodic only at that ratio
         system = make_system("er3bp-planar" if planar else "er3bp-spatial", **defaults | parameters)
         return system, np.ascontiguousarray(states[:, _IN_PLANE]) if planar else states
 

@@ -8,12 +8,13 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError, shortened
 from ....core.files.atomic import PathLike
+from ....core.files.binary_kinds import refuse_binary
 from ....core.files.text import read_text
 from ....core.formats.tables.table import Table, name_key, split_unit
 from ....core.formats.tables.text_table import parse_table
 from ....core.units import DAY
 from ...bodies.frames import SPATIAL
-from ...bodies.primaries import PRIMARIES, primaries_with
+from ...bodies.primaries import MASS_RATIOS, PRIMARIES, primaries_with
 from ...bodies.scales import mass_ratio
 from .catalogue import Catalogue, CatalogueRow
 from .catalogue_json import Heading, is_json, parse_json
@@ -50,6 +51,7 @@ _MASS_KEYS = ("massratio", "mu", "massparameter")
 
 def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
     """The family in a catalogue file. `mu` serves if the file does not give its mass ratio."""
+    refuse_binary(path, "a catalogue as JSON or CSV")
     text = read_text(path, MAX_CATALOGUE_BYTES)
     source = str(path)
     if is_json(path, text):
@@ -77,8 +79,8 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
             known_mu = implied[0]
             origin = "its Jacobi constants give"
         elif pair := PRIMARIES.get(heading.system.lower()):
-            known_mu = pair.mu
-            origin = f"{pair.name} has"
+            known_mu = pair.catalogue_mu
+            origin = f"a catalogue of {pair.name} has"
         else:
             nor = "" if jacobi is None else ", nor do its Jacobi constants settle it"
             raise InputError(f"{source} does not give its mass ratio{nor}; set the parameter mu")
@@ -108,7 +110,7 @@ def looks_like_catalogue(table: Table) -> bool:
     first = _LAYOUTS[table.width].index("x")
     states = table.values[:, first : first + 6]
     jacobi = table.values[:, first + 6]
-    candidates = [table.values[0, -1], *(pair.mu for pair in PRIMARIES.values())]
+    candidates = [table.values[0, -1], *MASS_RATIOS]
     if any(np.all(jacobi_errors(states, jacobi, mu) < 1e-6) for mu in candidates):
         return True
     return len(states) > 2 and implied_mass_ratio(states, jacobi) is not None
@@ -182,8 +184,7 @@ def _exact_pair(states: Floats, jacobi: Floats | None) -> float | None:
     """That of a named pair, if it gives the file's Jacobi constants to their last digits."""
     if jacobi is None:
         return None
-    ratios = (pair.mu for pair in PRIMARIES.values())
-    return next((mu for mu in ratios if jacobi_errors(states, jacobi, mu).max() < 1e-12), None)
+    return next((mu for mu in MASS_RATIOS if jacobi_errors(states, jacobi, mu).max() < 1e-12), None)
 
 
 def _check_jacobi(table: Table, states: Floats, jacobi: Floats, mu: float) -> None:

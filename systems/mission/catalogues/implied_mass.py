@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.formats.tables.table import last_digit
-from ...bodies.primaries import PRIMARIES, primaries_with
+from ...bodies.primaries import MASS_RATIOS, primaries_with
 
 _TRIED = np.geomspace(1e-13, 0.5 + 1e-9, 1500)
 # A mass ratio that the file's digits fix less well than this share of it is not implied.
@@ -34,7 +34,7 @@ def implied_mass_ratio(
             suits = np.all(_misses(states, jacobi, mu) <= allowed)
             return (mu, float(leeway.min())) if suits else None
 
-        for mu in (stated, *(pair.mu for pair in PRIMARIES.values()), given):
+        for mu in (stated, *MASS_RATIOS, given):
             if mu and (found := suited(mu)) and (mu == stated or found[1] < _LOOSEST * mu):
                 return found
         answers = []

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from ....core.extremes import Extremes, Range
 from ....core.newton.open_arcs import Arcs
-from ....core.periapses import THOROUGH_LAPS, Periapses
 from ...bodies.elements import ELEMENT_NAMES, element_rows
 from ..flights.flight import Flight
 from ..flights.from_state import ballistic_arcs
-from ..orbits.element_ranges import Range, argument_range
+from ..orbits.element_ranges import argument_range
 from ..orbits.extrusion import follow
+from ..orbits.periapsis_range import distance_range, periapsis_range
 from ..sky.flow import SkyFlow
 from ..sky.forces import GM
 from ..sky.frame import SkyFrame
@@ -40,12 +41,12 @@ class TorusShell:
     @classmethod
     def of(cls, path: TorusPath, host: int) -> "TorusShell | None":
         """None if it has no periapsis."""
-        passes = Periapses.of(path.extrusion, path.extrusion.frame, THOROUGH_LAPS)
-        if not len(passes.surveyed(host)):
+        extremes = Extremes(path.extrusion)
+        distances = distance_range(path.extrusion, extremes, host)
+        if (passes := periapsis_range(path.extrusion, extremes, host, distances)) is None:
             return None
         km = path.pair.primaries.length_km
-        periapses = km * passes.lowest(host), km * passes.highest(host)
-        return cls(periapses, km * float(passes.furthest[host]))
+        return cls((km * passes.lowest, km * passes.highest), km * passes.furthest)
 
     def holds(self, arcs: Arcs) -> bool:
         km = np.linalg.norm(arcs.states[:, :3], axis=1)  # the host is their flow's origin

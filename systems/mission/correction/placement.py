@@ -46,11 +46,12 @@ class TorusPath:
 
     def __post_init__(self) -> None:
         torus = self.extrusion.torus
-        if self.phase is not None and (self.theta is not None or not torus.stations):
+        if self.phase is not None and not torus.stations:
             raise InputError(
-                "the phase stands in place of theta, and only for a torus around a periodic orbit; "
-                "choose the start with theta alone"
+                "only a torus that was found around a periodic orbit has a phase; leave it out"
             )
+        if self.phase is not None and self.theta is not None:
+            raise InputError("the phase stands in place of theta; give only one of them")
         checked_angles(torus, self.theta)
 
     @cached_property

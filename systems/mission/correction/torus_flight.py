@@ -1,7 +1,7 @@
 """A ballistic flight near a torus, in the real sky."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -55,6 +55,15 @@ class TorusFlight:
             "curve": (found.path.anomalies(times), in_sky.placed.in_model(times, states)),
         }
 
+    def looking_ahead(self, seconds: float, progress: Callable[[Gaps], None]) -> "TorusFlight":
+        """The same flight, and then so many `seconds` that only serve to plan its last burns."""
+        in_sky = replace(self.in_sky, beyond=seconds)
+        arcs = in_sky.onward(self.corrected, progress)
+        end = min(in_sky.span + seconds, float(arcs.times[-1]))  # a free flight may meet a body
+        flight = replace(self.flight, arcs=arcs.between(0.0, end).subdivided())
+        corrected = replace(self.corrected, arcs=arcs)
+        return replace(self, flight=flight, in_sky=in_sky, corrected=corrected)
+
     def one_a_revolution(
         self, times: Floats, values: Floats, turn: float = 0.0
     ) -> tuple[Floats, Floats]:
@@ -73,7 +82,10 @@ class TorusFlight:
         notes = [*self.in_sky.notes(stray_km), *self._remaining()]
         if (theta := self.corrected.path.theta) is not None and self.in_sky.path.theta is None:
             angles = ",".join(map(exact_text, theta))
-            notes.append(f"the start that best avoids eclipses was taken: --theta {angles}")
+            notes.append(
+                f"the start that best avoids eclipses was taken; an export with theta {angles} "
+                "begins there too"
+            )
         return tuple(notes)
 
     def _remaining(self) -> list[str]:

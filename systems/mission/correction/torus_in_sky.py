@@ -13,6 +13,7 @@ from ....core.system import ReturnMap
 from ....core.units import DAY
 from ...bodies.influence import host_of
 from ...three_body.bicircular import BicircularFlow
+from ..flights.from_state import ballistic_arcs
 from ..sky.flow import SkyFlow
 from ..sky.forces import SkyModel
 from ..sky.frame import ModelInSky
@@ -22,6 +23,10 @@ from .placement import HalfWay, TorusPath, strays
 
 MAX_ARCS = 50_000
 STRAYS_FAR = "the trajectory deviates so far that it may not be the orbit that you meant"
+_DIVERGES = (
+    "the correction does not converge: near this torus the ephemeris model may hold no trajectory "
+    "that long; try a shorter span, another epoch or a nearby orbit"
+)
 
 ARC = 0.7  # in the orbit's usual time scale
 _MARGIN = 4.0  # in that too; it keeps the loose ends of the flight out of the file
@@ -47,11 +52,15 @@ class Corrected:
 
 @dataclass(frozen=True, eq=False)
 class TorusInSky:
-    """A torus among the real bodies for `span` seconds, about the primary that it is nearer."""
+    """A torus among the real bodies for `span` seconds, about the primary that it is nearer.
+
+    Its flow holds for `beyond` seconds more.
+    """
 
     path: TorusPath
     model: SkyModel
     span: float
+    beyond: float = 0.0
 
     @cached_property
     def _survey(self) -> tuple[float, Floats]:
@@ -98,7 +107,8 @@ class TorusInSky:
         origin = path.pair.members[self.host][0]
         # A phase is fixed within one period, which a short span might not hold.
         last = self.span if path.phase is None else max(self.span, path.period)
-        return SkyFlow.of(self.model, path.pair, origin, path.epoch, (0.0, last), margin)
+        times = 0.0, last + self.beyond
+        return SkyFlow.of(self.model, path.pair, origin, path.epoch, times, margin)
 
     @cached_property
     def placed(self) -> ModelInSky:
@@ -116,11 +126,25 @@ class TorusInSky:
         """With the least change from the torus, unless a free flight keeps to it."""
         if found := self.flown_freely(self.path) or self.attempt(*self.start, report):
             return found
-        raise InputError(
-            "the correction does not converge, so no file is written: near this torus the "
-            "ephemeris model may hold no trajectory that long; try a shorter span, another start "
-            "or a nearby orbit"
-        )
+        raise InputError(_DIVERGES)
+
+    def onward(self, found: Corrected, report: Callable[[Gaps], None]) -> Arcs:
+        """The arcs of `found` as far as the span, and then others that go `beyond` it.
+
+        Correcting the whole again would move the flight within the span. So the later arcs are
+        corrected by themselves, and a gap is left where they begin.
+        """
+        arcs = found.arcs
+        if found.shell:
+            later, _ = ballistic_arcs(self.flow, arcs.states[0], self.span + self.beyond)
+        elif closed_later := self.attempt(found.path, [], report, self.span - _MARGIN / self.pace):
+            later = closed_later.arcs
+        else:
+            raise InputError(_DIVERGES)
+        count = int(np.searchsorted(arcs.times, self.span)) + 1
+        is_later = later.times > arcs.times[:count][-1]
+        times = np.append(arcs.times[:count], later.times[is_later])
+        return Arcs(self.flow, times, np.vstack([arcs.states[:count], later.states[is_later]]))
 
     def flown_freely(self, path: TorusPath) -> Corrected | None:
         if (shell := self._shell) is None:
@@ -133,9 +157,15 @@ class TorusInSky:
         return TorusShell.of(self.path, self.host) if self.flies_free else None
 
     def attempt(
-        self, path: TorusPath, constraints: Sequence[Constraint], report: Callable[[Gaps], None]
+        self,
+        path: TorusPath,
+        constraints: Sequence[Constraint],
+        report: Callable[[Gaps], None],
+        after: float = -np.inf,
     ) -> Corrected | None:
         times, states = self._joints(path)
+        states = states[times > after]
+        times = times[times > after]
         placements = self.placed, replace(self.placed, pulsates=False)
         guesses = [Arcs(self.flow, times, each.in_sky(times, states)) for each in placements]
         guesses.sort(key=lambda x: np.nan_to_num(np.abs(x.gaps()[0] / self.scales), nan=1.0).mean())
@@ -182,5 +212,5 @@ class TorusInSky:
         paces = path.extrusion.flow.pace(states) / path.pair.primaries.time_s
         kept = paces < _FASTEST_JOINT * self.pace
         kept[0] |= not kept[times <= 0].any()
-        kept[-1] |= not kept[times >= self.span].any()
+        kept[-1] |= not kept[times >= self.span + self.beyond].any()
         return times[kept], states[kept]

@@ -50,12 +50,15 @@ def flight_along(track: Track, days: float | None, model: SkyModel) -> Flight:
     The spacecraft may have burned to avoid a body. The flight does not, and ends there.
     """
     if days is None:
+        if track.times[0] == track.times[-1]:
+            raise InputError("the file has one record, so give the span to fly (--span-days)")
         days = float(track.times[-1]) / DAY
         if days < _LEAST_DAYS:
             raise InputError("the file ends at that epoch; give an earlier one, or a span")
     table = track.frame.table
     state = state_at_epoch(track, model, days > 0)
     flight, body = _flown(state, table.epoch, table.origin, days, model)
+    flight = replace(flight, notes=(*flight.notes, *track.notes))
     if body is None:
         return flight
     impact = _impact_text(flight, body, days)

@@ -17,8 +17,8 @@ def check_clear(flight: Flight) -> None:
             first = int(np.flatnonzero(is_inside)[times[is_inside].argmin()])
             raise InputError(
                 f"the trajectory would pass {radius - km[first]:.0f} km below the surface of "
-                f"{frame.body_phrase(body)} on {date_text(frame, times[first])}, so no file is "
-                "written; take an orbit that keeps further from it, or a shorter span"
+                f"{frame.body_phrase(body)} on {date_text(frame, times[first])}; "
+                "take an orbit that keeps further from it, or a shorter span"
             )
 
 

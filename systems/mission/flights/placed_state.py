@@ -1,6 +1,5 @@
 """A real spacecraft's state as a start of the elliptic problem, and what that model leaves out."""
 
-import math
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -9,15 +8,16 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError, OutsideModel, shortened
 from ....core.formats.ephemeris.records import Ephemeris
-from ....core.formats.gravity_field import GravityField
 from ....core.settings import Settings
-from ....core.units import AU_KM, DAY, exact_text, number_text
+from ....core.units import DAY, exact_text
 from ...base import BaseSystem
 from ...bodies.elements import sizes_and_shapes
+from ...bodies.frames import RotatingFrame
 from ...bodies.influence import hill_radius
+from ...bodies.missing_forces import missing_forces
+from ...bodies.osculating import elements_of
 from ...bodies.primaries import PRIMARIES
 from ...registry import make_system
-from ..sky.fields import earth_oblateness, grail_field
 from ..sky.forces import GM, SkyModel
 from ..sky.frame import SkyFrame
 from ..sky.osculating_model import OsculatingModel
@@ -80,10 +80,15 @@ def placed_state(state: Floats, epoch: datetime, centre: str, kernel: str | None
     host = 1 if from_moon < _NEAR_THE_MOON * hill_radius(_PAIR.mu) * _PAIR.length_km else 0
     body = _PAIR.bodies[host]
     check_state(relative[host], body)
-    note = _left_out(relative[host], host)
     model = OsculatingModel(SkyFrame(table, pair), pair.frame, host)
     system = make_system("er3bp-spatial", primaries=_PAIR.name, f0=model.anomaly)
     start = model.in_model(state)
+    if sizes_and_shapes(relative[host], GM[body])[1] < 1:  # a flyby is low only for a moment
+        _check_height(system, pair.frame, start, model.anomaly, body)
+    note = (
+        "the model has two point masses on a fixed ellipse. "
+        f"It leaves out the Sun and the {body}'s shape"
+    )
     return PlacedState(system, start, body.lower(), epoch.isoformat(), relative[host], note)
 
 
@@ -95,37 +100,15 @@ def placed_record(ephemeris: Ephemeris, epoch: datetime | None, kernel: str | No
     return placed_state(state, table.epoch, table.origin, kernel)
 
 
-def _left_out(state: Floats, host: int) -> str:
-    """`state` is about the host. An orbit that its flattening governs is refused."""
-    body = _PAIR.bodies[host]
-    other = _PAIR.bodies[1 - host]
-    tide = GM[other] / _PAIR.length_km**3
-    sun = GM["Sun"] / AU_KM**3 / tide
-    note = (
-        "the model has two point masses on a fixed ellipse. It leaves out the Sun, whose tide is "
-        f"{_percent(sun)} of the {other}'s, and the {body}'s shape"
-    )
-    axis, ecc = map(float, sizes_and_shapes(state, GM[body]))
-    if not (axis > 0 and ecc < 1):
-        return note
-    share = _flattening_share(grail_field(2) if host else earth_oblateness(), axis, ecc, tide)
-    if share > _MOST_FLATTENING:
-        raise OutsideModel(
-            f"the orbit is too low for the three-body model: the {body}'s flattening (J2), which "
-            f"that leaves out, turns it {number_text(share, 2)} times as fast as the {other}'s "
-            "tide does; `torusscope fly` follows it in the full model"
-        )
-    return f"{note}, which turns this orbit {_percent(share)} as fast as the {other}'s tide does"
-
-
-def _flattening_share(field: GravityField, axis: float, ecc: float, tide: float) -> float:
-    """The ratio of the two averaged rates of the node, which go alike with the inclination."""
-    j2 = -math.sqrt(5) * field.coefficients[2, 0].real
-    motion = math.sqrt(field.gm / axis**3)
-    by_shape = 1.5 * motion * j2 * (field.radius / (axis * (1 - ecc**2))) ** 2
-    by_tide = 0.75 * tide / motion * (1 + 1.5 * ecc**2) / math.sqrt(1 - ecc**2)
-    return by_shape / by_tide
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if share >= 1e-4 else "under 0.01%"
+def _check_height(
+    system: BaseSystem, frame: RotatingFrame, start: Floats, anomaly: float, body: str
+) -> None:
+    """Refuse an ellipse that its body's flattening governs."""
+    for force in missing_forces(frame, start[None], np.array([anomaly])):
+        if force.is_shape and force.share > _MOST_FLATTENING:
+            raise OutsideModel(
+                f"the orbit is too low for the three-body model: the {body}'s shape, which that "
+                f"leaves out, turns it {force.size_text} as fast as {force.tide_of}'s tide does; "
+                "`torusscope fly` follows it in the full model",
+                elements=elements_of(system, start, body),
+            )

@@ -95,7 +95,12 @@ def identify(ephemeris: Ephemeris, *, kernel: str | None = None) -> Identificati
 
     The legs between large burns are tried in turn, the longest first.
     """
-    found = _described(track_of(ephemeris, kernel), kernel)
+    found = _with_offer(_described(track_of(ephemeris, kernel), kernel), ephemeris, kernel)
+    return replace(found, message=" ".join([found.message, *ephemeris.notes]))
+
+
+def _with_offer(found: Identification, ephemeris: Ephemeris, kernel: str | None) -> Identification:
+    """Of a start in the three-body model, if the orbit may be stable there."""
     if found.kind not in _MAY_BE_STABLE or found.primaries != "earth-moon":
         return found
     try:
@@ -174,8 +179,8 @@ def _of_member(track: Track, stretch: Stretch, fit: MemberFit) -> Identification
     found = _near(track, stretch, fit)
     part = f", over {fit.laps:.0%} of a lap" if fit.laps < _WHOLE_LAP else ""
     message = (
-        f"{_subject(track, found)} flies {found.nearest} of {found.period_days:.4g} days, to "
-        f"{found.distance_km:.0f} km{part}."
+        f"{_subject(track, found)} flies {_member_text(found)}, to "
+        f"{rough_km(found.distance_km or 0)} km{part}."
     )
     match = match_of(fit, stretch)
     return replace(found, message=message, kind=PERIODIC, family=found.nearest, match=match)
@@ -189,9 +194,11 @@ def _of_libration(track: Track, libration: Libration, fits: list[MemberFit]) -> 
     stretch = libration.stretch
     found = _near(track, stretch, fits[0]) if fits else _during(track, stretch)
     km = tuple(track.frame.pair.primaries.length_km * size for size in libration.amplitudes)
+    point = track.frame.rotating.scales.point_name(libration.point)
+    nearest = f"; {_nearest_text(found)}" if fits else ""
     message = (
-        f"{_subject(track, found)} flies a {kind} orbit about {libration.point}, with Ax, Ay, Az = "
-        f"{km[0]:.0f}, {km[1]:.0f}, {km[2]:.0f} km{f'; {_nearest_text(found)}' if fits else ''}."
+        f"{_subject(track, found)} flies a {kind} orbit about {point}, with Ax, Ay, Az = "
+        f"{', '.join(map(rough_km, km))} km{nearest}."
     )
     facts = {"kind": kind, "point": libration.point, "amplitudes_km": km, "laps": libration.laps}
     return replace(found, message=message, **facts)
@@ -261,8 +268,18 @@ def _subject(track: Track, found: Identification) -> str:
     return f"For {duration_text(found.days or 0)} from {(found.epoch or '')[:10]} it"
 
 
+def _member_text(found: Identification) -> str:
+    pair = "-".join(PRIMARIES[found.primaries].bodies)
+    return f"the {pair} {found.nearest} of {found.period_days:.4g} days"
+
+
 def _nearest_text(found: Identification) -> str:
-    return f"{found.nearest} of {found.period_days:.4g} days is {found.distance_km:.0f} km away"
+    return f"{_member_text(found)} is {rough_km(found.distance_km or 0)} km away"
+
+
+def rough_km(km: float) -> str:
+    """To three digits: a track's size and its distance from an orbit are taken from samples."""
+    return f"{float(f'{km:.3g}'):.0f}"
 
 
 def _first_phase(laps: Floats, shares: Floats) -> float:

@@ -16,6 +16,9 @@ EITHER = "Lissajous or quasi-halo"
 # Over the point's distance from the smaller body: how far such orbits reach in x, y and z.
 _REACHES = np.array([0.65, 1.0, 1.0])
 _LEAST_LAPS = 0.9
+# Over that distance: how far a track's motion in x may be from that of a lap before. An orbit that
+# drifts without burns is off by about 0.3, and a transfer that only passes the point by 1 or more.
+_REPEATS_WITHIN = 0.5
 # Of the Ay at which halos branch off the planar orbits. A smaller orbit lacks a halo's energy.
 _BELOW_HALOS = 0.9
 
@@ -45,19 +48,49 @@ def _about(point: str, whole: Stretch, pair: Primaries) -> Libration | None:
     if not len(stays):
         return None
     first, end = stays[np.diff(stays).argmax()].tolist()
-    stretch = whole.part(slice(first, end), pair.time_s)
-    states = stretch.states
-    # Both oscillations have a rate near 2, so this is each one's amplitude and phase.
-    across, up = (states[:, 1:3] - 0.5j * states[:, 4:6]).T
-    turns = np.unwrap(np.angle(across)) / (2 * np.pi)
-    laps = float(turns[-1] - turns[0])
-    if laps < _LEAST_LAPS:
+    stay = whole.part(slice(first, end), pair.time_s)
+    if (rows := _repeating(stay.states, distance)) is None:
         return None
+    stretch = stay.part(rows, pair.time_s)
+    states = stretch.states
+    _, across, up = _oscillations(states)
+    turns = _turns(across)
+    laps = float(turns[-1])
     ax, ay, az = (np.ptp(states[:, :3], axis=0) / 2).tolist()
-    leads = _by_lap(up * np.conj(across), turns - turns[0])
+    leads = _by_lap(up * np.conj(across), turns)
     is_small = np.hypot(ay, az) < _BELOW_HALOS * _least_halo_ay(point, pair)
     kind = LISSAJOUS if is_small else _kind(leads)
     return Libration(point, stretch, laps, (ax, ay, az), kind)
+
+
+def _oscillations(states: Floats) -> Complexes:
+    """Those in x, y and z. Each has a rate near 2, so this is its amplitude and phase."""
+    return (states[:, :3] - 0.5j * states[:, 3:6]).T
+
+
+def _turns(across: Complexes) -> Floats:
+    """The laps made so far, by the phase of the oscillation in y."""
+    turns = np.unwrap(np.angle(across)) / (2 * np.pi)
+    return turns - turns[0]
+
+
+def _repeating(states: Floats, distance: float) -> slice | None:
+    """The rows in which the track goes round a point that is so far from the smaller body.
+
+    A transfer that passes the point swings once in y too. But it comes in along x and goes out
+    again, where an orbit repeats its motion in x a lap later.
+    """
+    along, across, _ = _oscillations(states)
+    turns = np.maximum.accumulate(_turns(across))
+    if turns[-1] < _LEAST_LAPS:
+        return None
+    lap = min(1.0, turns[-1])
+    starts = np.flatnonzero(turns + lap <= turns[-1])
+    ends = np.searchsorted(turns, turns[starts] + lap)
+    repeats = np.flatnonzero(np.abs(along[ends] - along[starts]) < _REPEATS_WITHIN * distance)
+    if not len(repeats):
+        return None
+    return slice(int(starts[repeats[0]]), int(ends[repeats[-1]]) + 1)
 
 
 def _least_halo_ay(point: str, pair: Primaries) -> float:

@@ -43,8 +43,9 @@ def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
         greatest = jacobi_at(flow.frame.mu, point)
         digits = 4 - int(np.log10(greatest - least))
         raise InputError(
-            f"{point} has this section for Jacobi constants from {least + 10**-digits:.{digits}f} "
-            f"to {greatest - 10**-digits:.{digits}f}, not {exact_text(jacobi)}"
+            f"{flow.frame.scales.point_name(point)} has this section for Jacobi constants from "
+            f"{least + 10**-digits:.{digits}f} to {greatest - 10**-digits:.{digits}f}, "
+            f"not {exact_text(jacobi)}"
         )
     return loop
 

@@ -28,6 +28,7 @@ from ....core.tracker import Stopped, Tracker
 from ....core.units import exact_text
 from ...base import BaseSystem
 from ...bodies.primaries import PRIMARIES
+from ...three_body.description import with_missing_forces
 from .nested_tori import NestedTori
 from .outlines import encloses, just_inside, radius_of
 from .rings import ACROSS_THE_AXIS, Ring
@@ -93,6 +94,7 @@ def torus_through(
         except Stopped as stopped:
             message = f"{stopped} before a torus was verified; allow it more time."
             outcome = Outcome(status=Status.UNRESOLVED, message=message)
+    outcome = with_missing_forces(section.system, outcome)
     return replace(outcome, timings=tracker.timings, history=tracker.history)
 
 
@@ -129,9 +131,8 @@ class _Click:
         with self._tracker.stage(NewtonStage.ORBIT):
             is_inside = encloses(self._section.rim, point)
         if not is_inside:
-            raise _NoTorus(
-                f"Outside the rim no orbit of this energy stays at {self._section.point}"
-            )
+            name = self._flow.frame.scales.point_name(self._section.point)
+            raise _NoTorus(f"Outside the rim no orbit of this energy stays at {name}")
         with self._tracker.stage(NewtonStage.CONTINUE):
             found = self._circular(point, budget)
             if self._flow.forcing_period:

@@ -70,8 +70,7 @@ class LibrationSection:
 
     @property
     def title(self) -> str:
-        pair = "-".join(self.frame.bodies)
-        return f"{pair} {self.point} at Jacobi constant {self.jacobi:.10g}"
+        return f"{self.frame.scales.point_name(self.point)} at Jacobi constant {self.jacobi:.10g}"
 
     def each_ring(self, should_stop: Callable[[], bool] | None = None) -> Iterator[Ring]:
         """As they are computed. Not public."""
@@ -156,7 +155,10 @@ def libration_section(
     rim = rim_of(flow, name, jacobi).at(np.linspace(0, 1, _RIM_POINTS))
     centres = [centre_of(flow, f"{name.lower()}-{n}", jacobi) for n in ("vertical", "halo-north")]
     if centres[0] is None:
-        raise InputError(f"{name} has no vertical orbit at Jacobi constant {exact_text(jacobi)}")
+        raise InputError(
+            f"{flow.frame.scales.point_name(name)} has no vertical orbit at Jacobi constant "
+            f"{exact_text(jacobi)}"
+        )
     step = radius_of(rim) * _RADII_IN_ALL / rings
     return LibrationSection(
         name, jacobi, system, rim, tuple(NestedTori(c, step) for c in centres if c)

@@ -3,26 +3,35 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any, ClassVar
 
 import numpy as np
 
+from ....core.extremes import Extremes, Range
 from ....core.newton.assembly import mesh_from
 from ....core.newton.stability import SLOWEST_GROWTH, doubling_time, growth_factors
-from ....core.numerics.series import even_points
-from ....core.paths import followed
+from ....core.numerics.blas import one_blas_thread
+from ....core.rotation_error import rotation_errors
 from ....core.system import ReturnMap
 from ....core.torus import Torus
-from ....core.units import km_text
-from ...bodies.frames import sizes_from
+from ....core.units import RANGE_PRECISION, earned_text, error_text, km_text, range_text
+from ...bodies.frames import is_planar
+from ...bodies.missing_forces import STATES_JUDGED, MissingForce
+from ...three_body.description import forces_left_out
+from ...three_body.flow import as_three_body
 from .element_ranges import ElementRanges, element_ranges
-from .extremes import Extremes
 from .extrusion import Extrusion
+from .periapsis_range import distance_range
+from .torus_error import Misses
 from .true_periods import mean_lap, true_periods
 
 _TURN = 2 * math.pi
-_ERROR_POINTS = 256
-_Z_REACH = 4  # its column among the frame's reaches
+_Y_REACH = 3  # their columns among the frame's reaches
+_Z_REACH = 4
+_LEAST_M_S = 1e-3  # a velocity's error that is worth a figure
+_RESONANT_LAPS = 12  # revolutions of the primaries, within which such an orbit closes
+_MEAN_DIGITS = 4  # of a mean over some hundred points of the torus
 _OFF_AXIS = 0.01  # of its greatest |y|: an orbit whose centre is nearer y = 0 is about that
 
 
@@ -38,10 +47,16 @@ class BodyDistance:
 
 @dataclass(frozen=True, repr=False)
 class MissionSummary:
-    """Distances and heights are over the whole extruded torus. Errors are the largest found
-    after one iterate of the map, which takes `iterate_days` on average. `true_periods_days` are the
-    angles' periods in the flow, and `angle_periods_days` the aliased ones that the map sees; an
-    angle that stands still has None.
+    """Distances and heights are over the whole extruded torus, so for all time in the `model`.
+    `missing_forces` are those that the model lacks and that matter to this orbit.
+
+    The errors are the largest misses of points flown for one iterate, until the time that the
+    torus predicts. An iterate takes `iterate_days` on average. `position_error_km` is also the
+    error of every range in km, whose ends are found to a millionth of its width. `frequency_error`,
+    in turns a day, is that of every period.
+
+    `true_periods_days` are the angles' periods in the flow, and `angle_periods_days` the aliased
+    ones that the map sees; an angle that stands still has None.
 
     `orbit_period_days` and the four after it are for a torus found by Newton's method, whose
     errors are after one segment. `multipliers` are sizes, over one period of its orbit; a stable
@@ -83,6 +98,9 @@ class MissionSummary:
     apsides_days: float | None = None
     amplitudes_km: tuple[float, ...] | None = None
     elements: ElementRanges | None = None
+    model: str = "three-body"
+    missing_forces: tuple[MissingForce, ...] = ()
+    frequency_error: float = 0.0
 
     def __repr__(self) -> str:
         near = min(self.distances, key=lambda reach: reach.least_km)
@@ -93,82 +111,172 @@ class MissionSummary:
             f"centre of {near.body}>"
         )
 
+    @property
+    def named_periods_days(self) -> dict[str, float]:
+        return (self.elements and self.elements.periods_days) or {}
+
+    @property
+    def numbered_periods_days(self) -> tuple[float | None, ...]:
+        """The angles' own periods, unless named ones say as much.
+
+        In a resonance the lap keeps step with the primaries, and no name is of its libration.
+        """
+        if lap_days := self.named_periods_days.get("lap"):
+            laps = self.revolution_days / lap_days
+            is_resonant = math.isclose(Fraction(laps).limit_denominator(_RESONANT_LAPS), laps)
+            return self.true_periods_days if is_resonant else ()
+        named = [self.orbit_period_days or self.lap_days, self.libration_days, self.apsides_days]
+        is_named = len([days for days in named if days]) >= len(self.true_periods_days)
+        return () if is_named else self.true_periods_days
+
+    @property
+    def remarks(self) -> list[str]:
+        """What a reader of the rows must know."""
+        return [force.note for force in self.missing_forces]
+
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"note": self.note}
+        return asdict(self) | {"note": self.note, "remarks": self.remarks}
+
+    def period_text(self, days: float | None, digits: int = 6) -> str:
+        """With at most so many digits, and fewer if they are not earned."""
+        return earned_text(days, self.frequency_error * days**2, digits) if days else "none"
 
     def rows(self) -> list[tuple[str, str]]:
         """Labels and values, for people."""
-        rows = self.elements.rows() if self.elements else []
-        rows.append(("Revolution of the primaries", f"{self.revolution_days:.6g} days"))
-        each = "a revolution"
-        if not math.isclose(self.iterate_days, self.revolution_days):
-            each = "an iterate"
-            rows.append(("Mean time between iterates", f"{self.iterate_days:.6g} days"))
+        rows = [("These ranges hold", f"for all time in the {self.model} model")]
+        if elements := self.elements:
+            rows.append((f"Periapsis height over {elements.body}", elements.height_text(1)))
+            texts = elements.texts(2)
+            if "Inclination" in texts:
+                texts["Inclination"] += ", to the primaries' plane"
+            rows += texts.items()
+        return [*rows, *self._period_rows(), *self._size_rows(), self._error_row()]
+
+    def _period_rows(self) -> list[tuple[str, str]]:
+        is_librating = self.elements is not None and self.elements.librates
+        labels = {
+            "lap": "Period of a lap, on fixed axes",
+            "apsides": f"Period of the {'libration' if is_librating else 'apsides'}",
+            "node": "Period of the node",
+        }
+        periods: dict[str, float | None] = {
+            labels[name]: days for name, days in self.named_periods_days.items()
+        }
+        for number, days in enumerate(self.numbered_periods_days, 1):
+            periods[f"Period of angle {number}"] = days
+        rows = [
+            (label, f"{self.period_text(days)} days" if days else "none")
+            for label, days in periods.items()
+        ]
         if self.orbit_period_days is not None:
-            each = "a segment"
             rows.append(("Period of the orbit", f"{self.orbit_period_days:.7g} days"))
+        if self.libration_days:
+            days = self.period_text(self.libration_days)
+            rows.append(("Libration about the orbit", f"once in {days} days"))
         if self.lap_days:
-            rows.append(
-                (f"A lap of {self.lap_body}", f"{self.lap_days:.6g} days, on rotating axes")
-            )
+            days = self.period_text(self.lap_days, _MEAN_DIGITS)
+            rows.append((f"A lap of {self.lap_body}", f"{days} days, on rotating axes"))
         if self.apsides_days:
-            rows.append(("A turn of the apsides", f"{self.apsides_days:.6g} days"))
+            days = self.period_text(self.apsides_days, _MEAN_DIGITS)
+            rows.append(("A turn of the apsides", f"{days} days, on rotating axes"))
+        if not math.isclose(self.iterate_days, self.revolution_days):
+            days = self.period_text(self.iterate_days, _MEAN_DIGITS)
+            rows.append(("Mean time between iterates", f"{days} days"))
+        return [*rows, ("Revolution of the primaries", f"{self.revolution_days:.6g} days")]
+
+    def _size_rows(self) -> list[tuple[str, str]]:
+        error = self.position_error_km
+        rows = []
         if self.amplitude_km:
             rows.append(("Amplitude around the orbit", f"{km_text(self.amplitude_km)} km"))
-        if self.libration_days:
-            rows.append(("Libration about the orbit", f"once in {self.libration_days:.6g} days"))
         if self.multipliers:
             rows.append(("Stability", stability_text(self.multipliers, self.doubling_days)))
-        for number, days in enumerate(self.true_periods_days, 1):
-            text = "none" if days is None else f"{days:.6g} days"
-            rows.append((f"Period of angle {number}", text))
         for reach in self.distances:
-            text = f"{km_text(reach.least_km)} to {km_text(reach.greatest_km)} km"
+            text = range_text((reach.least_km, reach.greatest_km), error, 1, " km")
             remark = ", partly below its surface" if reach.least_km < reach.radius_km else ""
             rows.append((f"Distance to the centre of {reach.body}", text + remark))
-        height = f"{km_text(self.lowest_z_km)} to {km_text(self.highest_z_km)} km"
-        error = f"{self.position_error_km:.2g} km, {self.velocity_error_m_s:.2g} m/s"
         if self.amplitudes_km:
-            sizes = ", ".join(map(km_text, self.amplitudes_km))
+            doubts = (max(error, RANGE_PRECISION * km) for km in self.amplitudes_km)
+            sizes = ", ".join(map(km_text, self.amplitudes_km, doubts))
             rows.append(("Amplitudes in x, y, z", f"{sizes} km, in the pulsating frame"))
-        return [*rows, ("Out of the plane", height), (f"Invariance error {each}", error)]
+        height = range_text((self.lowest_z_km, self.highest_z_km), error, 1, " km")
+        return [*rows, ("Out of the plane", height)]
+
+    def _error_row(self) -> tuple[str, str]:
+        each = "a revolution"
+        if self.orbit_period_days is not None:
+            each = "a segment"
+        elif not math.isclose(self.iterate_days, self.revolution_days):
+            each = "an iterate"
+        speed = f"under {_LEAST_M_S:g}"
+        if self.velocity_error_m_s >= _LEAST_M_S:
+            speed = earned_text(self.velocity_error_m_s, 0.0, 2)
+        return f"Invariance error {each}", f"{error_text(self.position_error_km)}, {speed} m/s"
 
 
+@one_blas_thread()
 def mission_summary(torus: Torus) -> MissionSummary:
-    """The summary of a torus of a three-body system."""
+    """Describe a torus of a three-body system in km and days.
+
+    Parameters
+    ----------
+    torus
+        Of a system whose units are known, found by either method.
+
+    Returns
+    -------
+    MissionSummary
+        Its ranges, periods and errors. `rows()` has them as text, and `to_dict()` as JSON.
+    """
     extrusion = Extrusion(torus)
     frame = extrusion.frame
     length_km = frame.units[0]
     iterate_days = frame.days(extrusion.iterate_time)
     extremes = Extremes(extrusion)
+    misses = Misses.of(extrusion)
 
-    def km_range(column: int) -> tuple[float, float]:
+    def km_range(column: int) -> Range:
         return extremes.range_of(lambda *at: frame.reaches(*at)[..., column] * length_km)
 
-    lowest_z, highest_z = km_range(_Z_REACH)
-    sizes = sizes_from(frame.reaches(extremes.states, extremes.anomalies).min(axis=(0, 1, 2)))
-    halves = np.ptp(extremes.states[..., :3], axis=(0, 1, 2)) / 2
+    def half_range(axis: int) -> float:
+        least, greatest = extremes.range_of(lambda states, _: states[..., axis])
+        return (greatest - least) / 2 * length_km
+
+    distances = [distance_range(extrusion, extremes, body) for body in range(2)]
+    is_flat = is_planar(extremes.states)
+    lowest_z, highest_z = (0.0, 0.0) if is_flat else km_range(_Z_REACH)
+    halves = half_range(0), half_range(1), 0.0 if is_flat else half_range(2)
     periods = tuple(period and frame.days(period) for period in true_periods(extrusion))
+    facts = _orbit_facts(extrusion)
+    if not facts:
+        lap = mean_lap(extrusion)
+        facts = _lap_facts(extrusion, *lap, periods) if lap else {}
+        facts["elements"] = element_ranges(extrusion, extremes, misses, distances, lap and lap[0])
+    cycle_days = iterate_days * torus.period
     return MissionSummary(
         frame.days(_TURN),
         tuple(
-            iterate_days * torus.period / abs(turns) if turns else None
-            for turns in torus.rotation_vector.tolist()
+            cycle_days / abs(turns) if turns else None for turns in torus.rotation_vector.tolist()
         ),
         tuple(
-            BodyDistance(name, *km_range(body), frame.radii[body] * length_km)
-            for body, name in enumerate(frame.bodies)
+            BodyDistance(name, least * length_km, greatest * length_km, radius * length_km)
+            for name, (least, greatest), radius in zip(
+                frame.bodies, distances, frame.radii, strict=True
+            )
         ),
         lowest_z,
         highest_z,
-        *_invariance_error(extrusion),
+        *misses.largest(frame),
         iterate_days,
         periods,
-        **_orbit_facts(extrusion) or _lap_facts(extrusion, extremes, periods),
-        ax_km=sizes["ax"] * length_km,
-        ay_km=sizes["ay"] * length_km,
+        **facts,
+        ax_km=halves[0],
+        ay_km=max(map(abs, km_range(_Y_REACH))),
         az_km=max(-lowest_z, highest_z),
-        amplitudes_km=tuple((halves * length_km).tolist()),
+        amplitudes_km=halves,
+        model=as_three_body(extrusion.flow).model_name,
+        missing_forces=_missing_forces(extrusion),
+        frequency_error=float(rotation_errors(torus).sum()) / cycle_days,
     )
 
 
@@ -209,15 +317,11 @@ def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
 
 
 def _lap_facts(
-    extrusion: Extrusion, extremes: Extremes, periods: tuple[float | None, ...]
+    extrusion: Extrusion, body: int, time: float, periods: tuple[float | None, ...]
 ) -> dict[str, Any]:
-    lap = mean_lap(extrusion)
-    facts: dict[str, Any] = {"elements": element_ranges(extrusion, extremes, lap and lap[0])}
-    if lap is None:
-        return facts
+    """Of an orbit that circles `body` once in this `time`."""
     frame = extrusion.frame
-    body, time = lap
-    facts |= {"lap_body": frame.body_phrase(body), "lap_days": frame.days(time)}
+    facts: dict[str, Any] = {"lap_body": frame.body_phrase(body), "lap_days": frame.days(time)}
     # On a section at one energy that is crossed once a lap, the one angle left is the direction
     # of the periapsis. A return map's one angle is the anomaly.
     is_once_a_lap = math.isclose(time, extrusion.iterate_time, rel_tol=1e-3)
@@ -228,21 +332,9 @@ def _lap_facts(
     return facts
 
 
-def _invariance_error(extrusion: Extrusion) -> tuple[float, float]:
-    """How far the flow lands from where the torus says, in km and in inertial m/s."""
+def _missing_forces(extrusion: Extrusion) -> tuple[MissingForce, ...]:
+    """Judged on the orbit's first states, as its verdict's were."""
     torus = extrusion.torus
-    section = extrusion.section
-    if torus.stations:
-        miss, anomalies = torus.stations.misses(section.flow, even_points(_ERROR_POINTS, 2))
-    else:
-        theta = even_points(max(16, _ERROR_POINTS // torus.period), torus.dimension)
-        starts = [torus.states(theta, island) for island in range(torus.period)]
-        after = np.vstack([*starts[1:], torus.states(theta + torus.rotation_vector)])
-        before = np.vstack(starts)
-        spans = section.return_times(before)
-        images = section.flow.carry(section.lift(before), section.start_times(before), spans)
-        anomalies = section.start_times(after)
-        miss = images - section.lift(after)
-    physical = extrusion.frame.convert(followed(miss), anomalies, "inertial", "km")
-    km, km_s = np.linalg.norm(physical.reshape(-1, 2, 3), axis=2).max(axis=0).tolist()
-    return km, 1000 * km_s
+    theta = np.arange(math.ceil(STATES_JUDGED / torus.period))[:, None] * torus.rotation_vector
+    states = np.vstack([torus.states(theta, island) for island in range(torus.period)])
+    return forces_left_out(extrusion.section, states)

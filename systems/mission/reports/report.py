@@ -119,7 +119,7 @@ class SkyReport:
             rows.append(("gaps", f"{gaps}, between {self.arcs} arcs, after {self.passes} passes"))
         if self.torus_periapsis_km:
             own = "{:.0f} to {:.0f} km".format(*self.torus_periapsis_km)
-            rows.append(("from the torus", f"flown freely; the torus's periapses are at {own}"))
+            rows.append(("from the torus", f"flown freely; the torus's periapsis radius is {own}"))
         if self.argument_degrees:
             swing = "{:.1f}° to {:.1f}°".format(*self.argument_degrees)
             is_free = self.argument_degrees == CIRCULATES
@@ -156,7 +156,10 @@ class SkyReport:
 
     def event_rows(self) -> list[tuple[str, str]]:
         """Every periapsis and eclipse, by date."""
-        passes = [(each.time, f"periapsis at {each.radius_km:.0f} km") for each in self.periapses]
+        passes = [
+            (each.time, f"periapsis, at a radius of {each.radius_km:.0f} km")
+            for each in self.periapses
+        ]
         shadows = [(each.start, f"eclipse by the {each.body}, {each}") for each in self.eclipses]
         return [(time[:19], text) for time, text in sorted(passes + shadows)]
 

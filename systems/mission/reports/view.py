@@ -8,10 +8,10 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.crossings import least, spells
+from ....core.formats.ephemeris.orientation import earth_map_axes, moon_map_axes
 from ....core.newton.open_arcs import Arcs
 from ..sky.events import angles_between
 from ..sky.frame import SkyFrame
-from ..sky.orientation import earth_map_axes, moon_map_axes
 from .sites import Site
 
 _AXES = {"Moon": moon_map_axes, "Earth": earth_map_axes}

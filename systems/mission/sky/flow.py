@@ -12,6 +12,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.flow import Times
+from ....core.formats.ephemeris.orientation import earth_pole_axes, moon_principal_axes
 from ....core.numerics.cores import in_shares
 from ...bodies.frames import SPATIAL
 from ...three_body.tableau import packed_tableau
@@ -20,7 +21,6 @@ from .fields import derived_series
 from .force_kernel import ForceTables, accelerations
 from .forces import GM, Force, Harmonics, PointMasses, RadiationPressure, SkyModel
 from .frame import SkyFrame
-from .orientation import earth_pole_axes, moon_principal_axes
 from .pairs import Pair
 from .table import NEAR_BODIES, read_table
 

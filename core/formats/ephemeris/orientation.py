@@ -5,9 +5,9 @@ from datetime import datetime
 import erfa
 import numpy as np
 
-from ....core.arrays import Floats
-from ....core.formats.ephemeris.time_scales import JULIAN_2000, julian_dates
-from ....core.units import DAY
+from ...arrays import Floats
+from ...units import DAY
+from .time_scales import JULIAN_2000, julian_dates, utc_dates
 
 # The IAU's series (Archinal and others 2011), in degrees: each argument at J2000 and its rate a
 # day, and its terms in the pole's right ascension and declination and in the prime meridian.
@@ -59,3 +59,24 @@ def earth_map_axes(epoch: datetime, seconds: Floats) -> Floats:
     whole, share = julian_dates(epoch, seconds)
     sidereal = erfa.gmst82(whole, share - _UT1_BEHIND_TDB / DAY)
     return erfa.rz(sidereal, earth_pole_axes(epoch, seconds))
+
+
+def mean_of_date_axes(epoch: datetime, seconds: Floats) -> Floats:
+    """MOD: the mean equator and equinox, by the IAU's precession of 2006."""
+    return erfa.pmat06(*julian_dates(epoch, seconds))
+
+
+def true_of_date_axes(epoch: datetime, seconds: Floats) -> Floats:
+    """TOD: the true equator and equinox. The short series of nutation is good to 0.003"."""
+    return erfa.pnm00b(*julian_dates(epoch, seconds))
+
+
+def teme_axes(epoch: datetime, seconds: Floats) -> Floats:
+    """The Earth's axes, turned back by the mean sidereal time of 1982. UT1 cancels out."""
+    dates = julian_dates(epoch, seconds)
+    return erfa.rz(-erfa.gmst82(*dates), erfa.c2t00b(*dates, *dates, 0.0, 0.0))
+
+
+def terrestrial_axes(epoch: datetime, seconds: Floats) -> Floats:
+    """The ITRF, but for what only measurement gives: UTC stands for UT1, and the pole is fixed."""
+    return erfa.c2t00b(*julian_dates(epoch, seconds), *utc_dates(epoch, seconds), 0.0, 0.0)
