@@ -126,3 +126,14 @@ def test_a_periodic_orbit_on_a_surface_is_not_graded_by_an_extent_that_it_lacks(
     state = family.member(periapsis_km=30_000).state
     outcome = ts.find_torus(family.system, state, ts.Settings(section="y"))
     assert outcome.dimension == 1 and outcome.residuals.invariance < 1e-9
+
+
+@pytest.mark.slow
+def test_an_argument_does_not_librate_if_the_eccentricity_may_reach_zero(monkeypatch):
+    outcome, summary = lunar(15_100, 0.39, 57, 0, 76, 180)
+    assert summary.elements.librates
+    # A coarser search stands for an orbit whose least eccentricity is too small to tell from 0.
+    monkeypatch.setattr("torusscope.systems.mission.orbits.element_ranges._NIL", 0.5)
+    coarse = ts.mission_summary(outcome.torus)
+    assert coarse.elements.eccentricity[0] == 0
+    assert dict(coarse.rows())["Argument of periapsis"] == "circulates"

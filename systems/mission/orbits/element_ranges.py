@@ -136,15 +136,16 @@ def _with_elements(
         rows = element_rows(about_body(frame, states, anomalies, body), mass)
         return rows[..., ELEMENT_NAMES.index(name)]
 
-    least, greatest = _roots(extremes.range_of(squared_eccentricity))
+    eccentricities = _roots(extremes.range_of(squared_eccentricity))
     in_plane = 0.0 if element("i", extremes.states[0], extremes.times[0]).mean() < 90 else 180.0
-    ranges = replace(ranges, eccentricity=(least, greatest))
+    ranges = replace(ranges, eccentricity=eccentricities)
     if is_planar(extremes.states):
         return replace(ranges, inclination_degrees=(in_plane, in_plane))
-    least, greatest = sorted(
-        abs(in_plane - tilt) for tilt in _roots(extremes.range_of(squared_tilt))
-    )
+    tilts = _roots(extremes.range_of(squared_tilt))
+    least, greatest = sorted(abs(in_plane - tilt) for tilt in tilts)
     arguments = argument_range(element("argument", extremes.states, extremes.times))
+    if eccentricities[0] == 0 or tilts[0] == 0:  # with no periapsis or no node, it has any value
+        arguments = CIRCULATES
     if arguments != CIRCULATES:
         middle = sum(arguments) / 2
         arguments = extremes.range_of(lambda *at: _around(element("argument", *at), middle))
