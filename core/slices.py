@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from .arrays import Flags, Floats
-from .numerics.series import even_points, sum_series
+from .numerics.series import even_points, sum_series, wrapped
 from .torus import Torus
 
 StateFunction = Callable[[Floats], Floats]  # from states (N, n) to values (N, m)
@@ -91,7 +91,7 @@ class _Island:
         return self._observable.invert(sum_series(self._wavenumbers, self._terms, angles))
 
     def conditions(self, angles: Floats) -> Floats:
-        return np.hstack([self._offsets(self.states(angles)), _wrapped(angles[:, self.held])])
+        return np.hstack([self._offsets(self.states(angles)), wrapped(angles[:, self.held])])
 
     def with_slopes(self, function: StateFunction, angles: Floats) -> tuple[Floats, Floats]:
         """A function of the angles (N, d), and its slopes (N, m, d)."""
@@ -183,7 +183,7 @@ def _arcs(island: _Island, seeds: Floats, directions: Floats) -> list[tuple[Floa
     tangents = directions.copy()
     steps = np.full(len(seeds), _LONGEST_STEP)
     for _ in range(_MOST_STEPS):
-        ways = _wrapped(seeds - here[:, None])
+        ways = wrapped(seeds - here[:, None])
         distances = np.linalg.norm(ways, axis=2)
         is_next = np.einsum("asd,ad->as", ways, tangents) > _LEAST_COSINE**2 * distances
         is_next &= (tangents @ directions.T > _LEAST_COSINE**2) & (distances > _NUDGE)
@@ -238,7 +238,3 @@ def _across(rows: Floats) -> Floats:
 
 def _unit(vectors: Floats) -> Floats:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + np.finfo(float).tiny)
-
-
-def _wrapped(turns: Floats) -> Floats:
-    return turns - np.rint(turns)

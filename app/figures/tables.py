@@ -14,6 +14,7 @@ from ...core.formats.tables.csv_file import fields_in
 from ...core.formats.tables.table import Table, name_key
 from ...core.formats.tables.table_file import read_table
 from ...core.stability.regimes import Stabilities
+from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import RotatingFrame
 from ...systems.bodies.scales import eccentricity, mass_ratio, scales_for
 from ...systems.mission.libration.energies import POINTS
@@ -37,7 +38,6 @@ PORTRAIT_AXES = {
     "resonances": ("longitude", "a_km"),
     "trojans": ("longitude", "a"),
 }
-_ELEMENTS = ("a_km", "ecc", "i", "node", "argument", "anomaly")
 _MOST_TRIED = 16  # columns, as the axes of a stability map
 
 
@@ -126,7 +126,7 @@ def _chosen_axes(table: Table, fields: dict[str, str]) -> tuple[str, str]:
         if name_key(name) not in not_axes and column not in table.wordy
     ]
     if fields["portrait"] != "coordinates":
-        names = [name for name in names if name.lower() in _ELEMENTS]
+        names = [name for name in names if name.lower() in ELEMENT_NAMES]
     elif len(names) > 2 and _column(table, "ring") == 0:
         names = names[:2]  # where they were written, with more added after them
     if len(names) != 2:

@@ -33,6 +33,7 @@ RECORD_OPTIONS += ("oem_version",)
 STUDY_OPTIONS = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
 STUDY_OPTIONS += ("harmonics", "area_to_mass", "gravity_field", "kernel")
 PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
+MODELS = (THREE_BODY, POINT_MASSES, FULL)
 _IMPLYING_SKY = ("kernel", "harmonics", "gravity_field", "area_to_mass", "site")
 _IMPLYING_SKY += ("avoid_eclipses", "max_eclipse_min")
 _SAMPLED = (".csv", ".vtk")
@@ -74,7 +75,7 @@ class ExportOptions:
         _Default(THREE_BODY), str, FLIGHT_FORMATS,
         "three-body is the torus's own model. The others are ephemeris models: "
         "de421 has point masses, and full adds the planets, the Moon's field and the Earth's J2",
-        choices=(THREE_BODY, POINT_MASSES, FULL),
+        choices=MODELS,
     )  # fmt: skip
     kernel: str | None = _option(
         None, str, FLIGHT_FORMATS, "the planetary ephemeris (default: DE421, from 1899 to 2053)",

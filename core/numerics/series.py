@@ -38,3 +38,8 @@ def even_points(count: int, dimension: int) -> Floats:
     """A low-discrepancy sequence in the unit cube, beginning at its centre."""
     ratio = float(np.roots([1, *[0] * (dimension - 1), -1, -1]).real.max())
     return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimension + 1))) % 1
+
+
+def wrapped(turns: Floats) -> Floats:
+    """Angles moved by whole turns into [-1/2, 1/2]."""
+    return turns - np.rint(turns)

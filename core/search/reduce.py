@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..numerics.lattice import korkine_zolotarev, unimodular_inverse
-from .spectrum import Labelling, wrapped
+from ..numerics.series import wrapped
+from .spectrum import Labelling
 
 _INTEGER_SCALE = 2.0**48
 _THINNEST = 1e-10

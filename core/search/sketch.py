@@ -22,7 +22,7 @@ from .verify.checks import is_minimal
 
 _HELD_OUT = 0.1  # of the samples, at their end
 _CHECKED = 64  # states, at most, in each check
-_FLOWN = 4  # points of the torus, which fill the lanes of the three-body kernel
+_FLOWN = 4  # points of the torus, which together cost about a quarter of the orbit at most
 _FLOWN_SHARE = 16  # each for so many times fewer iterates than the orbit has
 _MOST_FLOWN = 48  # iterates; over more, the drift along the torus is too far to follow in a step
 _PIXELS_OFF_ORBIT = 1.5  # the errors at both ends of a flight are in that miss

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..numerics.series import wrapped
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +84,6 @@ def _same_lattice(first: Labelling, second: Labelling) -> bool:
     gaps = wrapped(first.rotation_vector - change @ second.rotation_vector)
     is_near = np.abs(gaps).max() < max(1e-7, 0.01 / first.peaks.length)
     return round(abs(np.linalg.det(change))) == 1 and bool(is_near)
-
-
-def wrapped(turns: Floats) -> Floats:
-    """Angles moved by whole turns into [-1/2, 1/2]."""
-    return turns - np.rint(turns)
 
 
 def wavenumber_box(reach: Integers | list[int], most: float = np.inf) -> Integers:

@@ -13,7 +13,7 @@ from .view_plane import ViewPlane
 
 _PIXELS = 800  # across a view
 _LONGEST_OUTLINE = 2.0  # over the perimeter of its box; even a horseshoe's is less
-LANES = 4  # of the three-body kernel, so that so many orbits cost as much as one
+LANES = 4  # orbits, with their neighbours, fill the three-body test for chaos, and cost as one
 # Nominal seconds.
 _FIRST_SECONDS = 0.03  # of an orbit, before its first fit
 _LAST_SECONDS = 0.7  # and before its last

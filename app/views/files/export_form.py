@@ -15,6 +15,7 @@ from ...model.workbench import Workbench
 from ...operations.export.torus import advice
 from ...operations.options import (
     FLIGHT,
+    MODELS,
     PLACING_OPTIONS,
     RECORD_OPTIONS,
     STUDY_OPTIONS,
@@ -33,7 +34,6 @@ _WORDING = {
     "model": "model (dimensionless)",
     "km": "km and km/s",
 }
-_MODELS = (THREE_BODY, POINT_MASSES, FULL)
 _CENTRES = ("larger", "smaller", "barycentre")
 # Those of one torus, and those that the project holds.
 _NOT_REMEMBERED = ("theta", "axes", "centre_name", *STUDY_OPTIONS)
@@ -98,7 +98,7 @@ class ExportForm(OptionForm):
         model = self.editors["model"]
         assert isinstance(model, Choice)
         if model.value == THREE_BODY:
-            model.setCurrentIndex(_MODELS.index(self._bench.session.study.sky.model))
+            model.setCurrentIndex(MODELS.index(self._bench.session.study.sky.model))
 
     def chosen(self) -> ExportOptions:
         self._used = self.values(self._shown)

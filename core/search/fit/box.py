@@ -6,8 +6,9 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from ...arrays import Floats, Integers
+from ...numerics.series import wrapped
 from ...settings import Settings
-from ..spectrum import Labelling, wavenumber_box, wrapped
+from ..spectrum import Labelling, wavenumber_box
 from .layout import Fit, assemble_fit, split_samples
 
 MAX_SAMPLES = 12_000  # an island; bounds the dense factors at about 300 MB

@@ -7,7 +7,8 @@ A set lists the non-negative key of each ±k pair, in order, starting with the c
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ..spectrum import wavenumber_box, wrapped
+from ...numerics.series import wrapped
+from ..spectrum import wavenumber_box
 
 _KEY_BASE = 1 << 20
 _NEIGHBOUR_SHARE = 0.3  # a mode's expected size over its neighbour's

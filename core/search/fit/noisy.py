@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Complexes, Floats, Integers
+from ...numerics.series import wrapped
 from ...numerics.waves import Waves, pack, unpack, wave_sizes
 from ..frequencies.amplitudes import solve_waves
 from ..frequencies.lines import separate
 from ..noise import WhiteNoise, coloured_power, power_beyond_rounding
-from ..spectrum import Labelling, wavenumber_box, wrapped
+from ..spectrum import Labelling, wavenumber_box
 from .layout import Fit, NoiseBudget, assemble_fit, split_samples
 from .phase_drift import CosineSeries, PhaseDrift
 

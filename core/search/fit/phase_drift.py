@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Complexes, Floats, Integers
 from ...numerics.banded import overlap_slopes, solve_normal
+from ...numerics.series import wrapped
 from ...numerics.waves import Waves, wave_sizes
-from ..spectrum import wrapped
 
 _LEADERS = 64  # the modes, for each angle, from which a change of ω is judged
 _LEAST_SHARE = 1e-3  # of a drift that other modes cannot mimic; below it the overlaps are inexact

@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ..spectrum import Labelling, wrapped
+from ...numerics.series import wrapped
+from ..spectrum import Labelling
 from .layout import Fit
 
 _ENOUGH_SAMPLES = 100_000

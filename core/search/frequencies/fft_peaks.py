@@ -8,7 +8,8 @@ import numpy as np
 from scipy import fft
 
 from ...arrays import Floats
-from ..spectrum import Spectrum, wrapped
+from ...numerics.series import wrapped
+from ..spectrum import Spectrum
 
 _WINDOW_SHAPE = 26.0  # side lobes near 1e-10, main lobe about 8 bins to each side
 _MAX_PEAKS = 1000

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Flags, Floats, Integers
-from ..spectrum import Spectrum, wavenumber_box, wrapped
+from ...numerics.series import wrapped
+from ..spectrum import Spectrum, wavenumber_box
 
 _MOST_INDEPENDENT = 5  # the combinations to try grow tenfold with each
 _CANDIDATES = 12  # the strongest lines; weaker ones may be of any order

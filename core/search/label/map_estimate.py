@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from ...arrays import Flags, Floats, Integers
-from ..spectrum import Labelling, wavenumber_box, wrapped
+from ...numerics.series import wrapped
+from ..spectrum import Labelling, wavenumber_box
 from .posterior import Posterior
 
 _NEIGHBOURS = np.arange(-3, 3)

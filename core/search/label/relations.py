@@ -13,8 +13,9 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Integers
 from ...numerics.lattice import lll, unimodular_inverse, unimodular_to_axis
+from ...numerics.series import wrapped
 from ..reduce import reduced_basis
-from ..spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenumber_box, wrapped
+from ..spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenumber_box
 
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
 _SHARP_BINS = 0.02

@@ -7,11 +7,12 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...flow import Section
 from ...numerics.lattice import lattice_index
+from ...numerics.series import wrapped
 from ...system import ReturnMap, System, section_of
 from ...torus import Torus
 from ...trajectory import Fate
 from ..fit.layout import mode_magnitudes
-from ..spectrum import wavenumber_box, wrapped
+from ..spectrum import wavenumber_box
 
 # A torus is promised to be invariant to this share of its own extent.
 PROMISE = 1e-3
