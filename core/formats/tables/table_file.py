@@ -99,9 +99,20 @@ def _without_objects(stream: BinaryIO) -> tuple[list[BinaryIO], bool]:
     if matlab.matfile_version(stream)[0] != 1:
         return [stream], False
     variables = matlab.varmats_from_mat(stream)
-    # These are scipy's names for an object, and for the bytes that MATLAB keeps objects in.
-    plain = [part for name, part in variables if name not in ("None", "")]
+    # The variable with no name holds the bytes that MATLAB keeps its objects in.
+    plain = [part for name, part in variables if name and not _is_object(part)]
     return plain, len(plain) < len(variables)
+
+
+def _is_object(variable: BinaryIO) -> bool:
+    """Its name would not tell: scipy gives an object's own from 1.18 on, and "None" before."""
+    from scipy import io
+
+    try:
+        io.whosmat(variable)
+    except TypeError:  # an object has no shape to list
+        return True
+    return False
 
 
 def _table_of(arrays: Arrays, source: str, variable: str | None, width: int | None) -> Table:
