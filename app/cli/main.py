@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         output.flush()
         if output.failure is None or status in (BAD_INPUT, INTERRUPTED):
             return status
-        if isinstance(output.failure, BrokenPipeError):
+        if output.has_lost_its_reader:
             return _CLOSED_PIPE  # in silence: the reader, such as `head`, has had enough
         tell(f"error: cannot write to standard output: {output.failure.strerror}")
         return BAD_INPUT

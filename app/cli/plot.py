@@ -1,5 +1,7 @@
 """`torusscope plot`: files as one figure."""
 
+import glob
+import os
 from argparse import Namespace
 
 from ...core.errors import InputError
@@ -17,7 +19,7 @@ def run(arguments: Namespace) -> int:
 
     figure_ending(arguments.output)
     page = Page(**options_from(arguments, Page))
-    files = arguments.files
+    files = arguments.files = [path for word in arguments.files for path in _matches(word)]
     labels = arguments.label
     if len(files) > MAX_FILES:
         raise InputError(f"a figure shows at most {MAX_FILES} files, not {len(files)}")
@@ -34,3 +36,10 @@ def run(arguments: Namespace) -> int:
     look = Look(arguments.view, arguments.frame, axes)
     save_panels(panels_for(things, names, arguments.kind, look), page, arguments.output)
     return 0
+
+
+def _matches(word: str) -> list[str]:
+    """The files of a pattern such as *.npz, which the shells of Windows leave to the program."""
+    if os.path.lexists(word):
+        return [word]
+    return sorted(glob.glob(word)) or [word]  # noqa: PTH207 - pathlib takes no absolute pattern

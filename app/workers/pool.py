@@ -12,7 +12,7 @@ from enum import Enum, auto
 from typing import Any
 
 from ...core.numerics.cores import usable_cores
-from .process import Order, Reply, serve
+from .process import NICEST, Order, Reply, serve
 
 # LAPACK cannot be interrupted, so a worker that ignores a cancellation this long is replaced.
 GRACE_SECONDS = 0.2
@@ -31,7 +31,7 @@ class Lane(Enum):
     IDLE = auto()  # what nobody waits for; its one worker ends with its job
 
 
-_NICENESS = {Lane.FOREGROUND: 0, Lane.BACKGROUND: 5, Lane.SCENERY: 5, Lane.IDLE: 19}
+_NICENESS = {Lane.FOREGROUND: 0, Lane.BACKGROUND: 5, Lane.SCENERY: 5, Lane.IDLE: NICEST}
 
 
 def _ignore(_: Any) -> None:

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -14,10 +15,13 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
+import psutil
+
 from ...core.errors import InputError
 from ...core.tracker import Stopped
 
 _PAUSED_POLL_SECONDS = 0.02
+NICEST = 19  # the niceness of a process that runs only when no other would
 
 
 class Reply(Enum):
@@ -50,8 +54,7 @@ class Context:
 def serve(pipe: Connection, order: Any, niceness: int) -> None:
     """Answer jobs until the window goes. `order` is a shared value that the window sets."""
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(niceness)
+    _lower_priority(niceness)
     _prepare(pipe)
     context = Context(lambda event: pipe.send((Reply.EVENT, event)), partial(_should_stop, order))
     try:
@@ -61,6 +64,15 @@ def serve(pipe: Connection, order: Any, niceness: int) -> None:
             pipe.send_bytes(_pickled(*_run_next(pipe, context)))
     except (EOFError, ConnectionError):
         return
+
+
+def _lower_priority(niceness: int) -> None:
+    if sys.platform != "win32":
+        os.nice(niceness)
+    elif niceness == NICEST:
+        psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS)
+    elif niceness > 0:
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
 
 
 def _should_stop(order: Any) -> bool:

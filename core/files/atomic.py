@@ -1,5 +1,6 @@
 """Writing a file so that it is either complete or untouched."""
 
+import errno
 import io
 import os
 import platform
@@ -21,6 +22,7 @@ _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; enough for a virus scanne
 _SCRATCH = re.compile(r"\..+\.(?:(?P<machine>[0-9a-f]{8})-(?P<pid>\d{1,9})-)?[0-9a-f]{8}\.partial")
 _MACHINE = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
 _ABANDONED_SECONDS = 3600  # no writer pauses so long
+_LONGEST_NAME = 255  # letters, on every common file system
 
 
 class _WatchedFile(io.FileIO):
@@ -103,11 +105,10 @@ def _remove_abandoned(folder: Path) -> None:
 def _is_abandoned(scratch: Path) -> bool:
     if not (name := _SCRATCH.fullmatch(scratch.name)):
         return False
-    if name["machine"] == _MACHINE and os.name == "posix":
-        try:
-            os.kill(int(name["pid"]), 0)  # sends nothing, and only asks after the process
-        except ProcessLookupError:
-            return True
+    import psutil  # seldom needed
+
+    if name["machine"] == _MACHINE and not psutil.pid_exists(int(name["pid"])):
+        return True
     return time.time() - scratch.stat().st_mtime > _ABANDONED_SECONDS
 
 
@@ -124,6 +125,9 @@ def _replace(scratch: Path, target: Path) -> None:
 def _target_and_scratch(path: PathLike) -> tuple[Path, Path]:
     try:
         target = Path(os.path.realpath(path))
+        # On Windows, and from Python 3.14 on, `exists` does not complain of this.
+        if len(target.name) > _LONGEST_NAME:
+            raise OSError(errno.ENAMETOOLONG, os.strerror(errno.ENAMETOOLONG))
         taken = target.exists() and not target.is_file()
     except OSError as error:
         raise _cannot_write(path, error) from None

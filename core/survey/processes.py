@@ -133,6 +133,8 @@ class _Child:
                 [sys.executable, "-c", program],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                # With no console, Windows would give it a pipe that nobody empties.
+                stderr=subprocess.DEVNULL if sys.__stderr__ is None else None,
                 env=os.environ | _ONE_THREAD,
                 # Ctrl-C is for the parent, which then ends its children itself.
                 start_new_session=True,

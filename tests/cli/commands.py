@@ -32,7 +32,7 @@ def refusal(capsys, *words):
 
 
 def start_python(*words, **options):
-    defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     return subprocess.Popen([sys.executable, *map(str, words)], **defaults | options)
 
 

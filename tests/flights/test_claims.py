@@ -172,7 +172,7 @@ def test_each_file_reports_its_own_error_of_interpolation(tmp_path):
     middles = np.arange(900, 6.5 * DAY, 1800)
     truth = flight.at(middles / DAY)[:, :3]
     reported = ts.export_flight(flight, "t.bsp", options).interpolation_m
-    handle = spice.spklef(str(shutil.copy("t.bsp", tmp_path / "u.bsp")))
+    handle = spice.spklef(shutil.copy("t.bsp", "u.bsp"))
     start = (2459908.5 - 2451545) * DAY
     places = [spice.spkgps(-999, start + time, "J2000", 301)[0] for time in middles]
     spice.spkuef(handle)

@@ -1,5 +1,7 @@
 """Flights as files: our own, and those that SPICE and other readers take."""
 
+from contextlib import chdir
+
 import numpy as np
 import pytest
 import spiceypy as spice
@@ -44,7 +46,8 @@ def test_flying_back_returns_to_the_start():
 def test_spice_reads_the_kernel_to_a_metre(tmp_path):
     flight, path = with_burn(nrho_flight()), tmp_path / "näive kernel.bsp"
     export_flight(flight, path, ExportOptions(centre="moon", naif_id=-60000))
-    handle = spice.spklef(str(path.rename(tmp_path / "t.bsp")))
+    with chdir(tmp_path):  # on Windows SPICE opens only paths in ASCII
+        handle = spice.spklef(path.rename("t.bsp").name)
     try:
         days, start = np.random.default_rng(1).uniform(0, 15, 2000), (10957.5) * DAY
         states = np.array(

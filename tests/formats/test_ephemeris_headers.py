@@ -2,6 +2,7 @@
 
 import gzip
 import math
+from contextlib import chdir
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -178,7 +179,8 @@ def test_what_horizons_says_and_is_not_known_is_named(tmp_path, old, new, cause)
 
 def spk(path, *segments):
     """Each is a target, its centre's number, its days and its states."""
-    handle = spice.spkopn(str(path), "test", 0)
+    with chdir(path.parent):  # on Windows SPICE opens only paths in ASCII
+        handle = spice.spkopn(path.name, "test", 0)
     for target, centre, days, states in segments:
         times = (JULIAN - 2451545 + days) * DAY
         spice.spkw13(

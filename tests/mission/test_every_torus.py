@@ -1,6 +1,7 @@
 """Each kind of torus goes everywhere that a torus goes."""
 
 import json
+from contextlib import chdir
 from dataclasses import replace
 
 import meshio
@@ -139,11 +140,13 @@ def in_the_sky(torus, body, folder):
 
 def by_spice(path, records, body):
     midnight = (records.midnight - np.datetime64("2000-01-01T12")) / np.timedelta64(1, "s")
-    spice.furnsh(str(path))
-    try:
-        return np.array(spice.spkezr("-999", midnight + records.times, "J2000", "NONE", body)[0])
-    finally:
-        spice.unload(str(path))
+    with chdir(path.parent):  # on Windows SPICE opens only paths in ASCII
+        spice.furnsh(path.name)
+        try:
+            states, _ = spice.spkezr("-999", midnight + records.times, "J2000", "NONE", body)
+        finally:
+            spice.unload(path.name)
+    return np.array(states)
 
 
 def as_either_end(torus, body, host):

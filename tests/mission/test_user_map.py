@@ -26,7 +26,7 @@ PLAIN = STANDARD.format(helper="def sine(x): return math.sin(x)", sine="sine")
 
 
 def written(tmp_path, source, name="mine.py"):
-    (tmp_path / name).write_text(source)
+    (tmp_path / name).write_text(source, encoding="utf-8")
     return tmp_path / name
 
 

@@ -6,19 +6,18 @@ import os
 import subprocess
 import sys
 import tempfile
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pytest
 from cli.commands import SAMPLES, start, start_python
 from running import writers
+from running.circling import circling
 from torusscope import InputError, Torus, read_ephemeris
 from torusscope.app.cli.main import main
 from torusscope.app.display import window_obstacle
 from torusscope.core.files.atomic import atomic_file
 from torusscope.core.formats.ephemeris import spk
-from torusscope.core.formats.ephemeris.records import Ephemeris
 
 resource = pytest.importorskip("resource", reason="Windows has no limit on a file's size")
 
@@ -97,24 +96,6 @@ def test_a_failed_write_is_reported_whatever_a_library_makes_of_it(reaction, tmp
         if reaction:
             raise reaction
     assert files_in(tmp_path) == {target: b"old"}
-
-
-def circling(counts, comments=("A circle",)):
-    """With a segment of each of these numbers of records."""
-    steps = np.concatenate([[0, *[1] * (count - 1)] for count in counts])
-    seconds = 60.0 * np.cumsum(steps)
-    cos, sin = np.cos(seconds / 2000), np.sin(seconds / 2000)
-    states = np.column_stack([2000 * cos, 2000 * sin, 0 * cos, -sin, cos, 0 * cos])
-    breaks = tuple(np.cumsum(counts[:-1]).tolist())
-    return Ephemeris(
-        epoch=datetime(2027, 3, 1),
-        seconds=seconds,
-        states=states,
-        centre="MOON",
-        frame="ICRF",
-        comments=comments,
-        breaks=breaks,
-    )
 
 
 @pytest.mark.parametrize("counts", [[2], [100], [101], [200, 3, 201], [5] * 25, [19] * 51])

@@ -33,7 +33,7 @@ def step(state):
 
 
 def temperamental_map(folder):
-    (folder / "moody.py").write_text(TEMPERAMENTAL.format(gate=str(folder / "gate")))
+    (folder / "moody.py").write_text(TEMPERAMENTAL.format(gate=str(folder / "gate")), "utf-8")
     return folder / "moody.py"
 
 

@@ -186,6 +186,6 @@ def test_an_edited_map_is_another_survey(tmp_path):
     path = temperamental_map(tmp_path)
     run_survey(load_map(path), [[0, 0]], tmp_path, should_stop=lambda: True)
     assert json.loads((tmp_path / "survey.json").read_text())["system"] == "moody"
-    path.write_text(path.read_text().replace("sqrt(2)", "sqrt(3)"))
+    path.write_bytes(path.read_bytes().replace(b"sqrt(2)", b"sqrt(3)"))
     with pytest.raises(InputError, match="another map file"):
         run_survey(load_map(path), [[0, 0]], tmp_path)

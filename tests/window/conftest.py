@@ -83,7 +83,7 @@ def forget_loaded_maps():
 def gated_map(user, tmp_path):
     """A twist map in plain Python that hangs beyond radius 0.5 while the returned file exists."""
     gate, path = tmp_path / "gate", tmp_path / "twist.py"
-    path.write_text(GATED_MAP.format(gate=str(gate)))
+    path.write_text(GATED_MAP.format(gate=str(gate)), encoding="utf-8")
     user.show_system(register_map(path), [0.1, 0.0])
     gate.touch()
     yield gate

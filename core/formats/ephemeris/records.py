@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError, finite_number
 from ...files.atomic import PathLike, atomic_file
+from ...files.symbols import spelt_out
 from ...units import DAY
 from ..tables.dates import SAME_MOMENT
 from .time_scales import stamps
@@ -20,9 +21,6 @@ INTERPOLATION_DEGREE = 7
 REFERENCE_FRAMES = ("EME2000", "ICRF")
 # Every release has put these words in the comments of a three-body model's trajectory.
 _MARK_OF_A_MODEL = "It is not a real ephemeris: two point masses"
-_SPELT_OUT = str.maketrans(
-    {"°": " deg", "²": "**2", "³": "**3", "σ": " sigma", "Δ": "delta-", "±": "+/-", "μ": "mu"}
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -124,7 +122,7 @@ class Ephemeris:
 
 def comment_lines(mark: str, comments: Iterable[str]) -> list[str]:
     # A letter keeps its base, and loses only its accent.
-    decomposed = (unicodedata.normalize("NFKD", text.translate(_SPELT_OUT)) for text in comments)
+    decomposed = (unicodedata.normalize("NFKD", spelt_out(text)) for text in comments)
     texts = (_ascii(re.sub("[\u0300-\u036f]", "", text)) for text in decomposed)
     return [f"{mark} {line}" for text in texts for line in textwrap.wrap(text, 110)]
 

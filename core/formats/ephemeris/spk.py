@@ -1,10 +1,12 @@
 """SPICE kernels of a spacecraft, through spiceypy."""
 
 import errno
+import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -181,16 +183,16 @@ def _holds(kernel: Path, segments: list[tuple[Floats, Floats]], comments: list[s
 
 @contextmanager
 def _scratch_kernel(what: str) -> Iterator[Path]:
-    """A name for SPICE, which takes only short ones in ASCII, and cannot write atomically.
+    """A name for SPICE, which takes only short ones, and cannot write atomically.
 
     The first import of spiceypy belongs inside, since that needs the temporary folder too.
     """
     try:
-        parent = tempfile.gettempdir()
+        parent = _temporary_folder()
     except OSError:
         raise InputError(f"{what}: SPICE needs a temporary folder, and none has room") from None
     try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
             scratch = Path(folder, "kernel.bsp")
             if len(bytes(scratch)) > _LONGEST_PATH:
                 raise OSError(errno.ENAMETOOLONG, "its name is too long")
@@ -201,6 +203,20 @@ def _scratch_kernel(what: str) -> Iterator[Path]:
         raise InputError(
             f"{what}: SPICE cannot use the temporary folder {parent} ({error.strerror}){remedy}"
         ) from None
+
+
+def _temporary_folder() -> str:
+    """On Windows SPICE opens only names in ASCII, and the usual folder has the user's in it."""
+    usual = tempfile.gettempdir()
+    if sys.platform != "win32" or usual.isascii():
+        return usual
+    import win32api
+
+    with suppress(win32api.error):
+        if (short := win32api.GetShortPathName(usual)).isascii():
+            return short
+    # The disk keeps no short names. Every user may make a folder here.
+    return os.environ.get("PROGRAMDATA", r"C:\ProgramData")
 
 
 @contextmanager
