@@ -72,5 +72,5 @@ def test_a_click_does_not_wait_for_the_queue(user, gated_map):
     user.wait(lambda: user.session.current.verdict == "torus")
     assert all(orbit.is_pending for orbit in queued)
     user.session.select(queued)
-    user.press("Del")
+    user.press("Backspace")  # a Mac's delete key
     assert user.bench.searches.count == 0

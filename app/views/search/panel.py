@@ -29,6 +29,7 @@ from ..widgets.controls import (
     fill_form,
     form,
     holding,
+    native_keys,
     tooltip,
     watch,
 )
@@ -141,7 +142,8 @@ class SearchPanel(QWidget):
     def _show_verdict(self, orbit: Orbit | None) -> None:
         is_shown = "section" in self._session.display.panes  # only a section is of one system
         is_foreign = orbit is not None and orbit.space != self._session.space and is_shown
-        owner = f"This belongs to {orbit.space.description}. {_REPEAT}" if orbit else ""
+        repeat = native_keys(_REPEAT)
+        owner = f"This belongs to {orbit.space.description}. {repeat}" if orbit else ""
         self.foreign.show_text(owner if is_foreign else "", "faint")
         self.go_button.setVisible(is_foreign)
         remedy = _remedy(orbit) if orbit else ""

@@ -16,7 +16,7 @@ from ...project.session import PANES, Change
 from ...project.space import parameter_text
 from ..preferences import Preferences
 from ..section.portrait_bar import DOTS_TIP
-from ..widgets.controls import Choice, tooltip
+from ..widgets.controls import Choice, native_keys, tooltip
 from ..widgets.theme import THEME_NAMES
 from .commands import Commands
 
@@ -35,6 +35,7 @@ TASKS = {
     "transfer": ("Transfer", "From one orbit to another"),
 }
 _FOR_SECTION = ("Drag pans", "Rings", "Dots", "Stability map", "Torus on section")
+_DELETE_KEYS = "Del Backspace"  # a Mac's delete key is Backspace
 _CONTROLS = """\
 In the section
     Click: launch an orbit, and find its torus
@@ -104,7 +105,8 @@ class Menus:
     ) -> QAction:
         action = menu.addAction(text)
         action.setShortcuts([QKeySequence(key) for key in keys.split()])
-        action.setToolTip(tooltip(f"{tip} ({keys.split()[0]})" if tip and keys else tip))
+        shown_keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(tooltip(f"{tip} ({shown_keys})" if tip and keys else tip))
         action.triggered.connect(lambda: self._bench.attempt(command))
         self.actions[text.replace("&", "")] = action
         return action
@@ -155,7 +157,7 @@ class Menus:
             self._add(menu, "Co&lour…", commands.choose_colour),
             self._add(menu, "Show or &hide", self._toggle_visibility, "Ctrl+Shift+H"),
             self._add(menu, "Remove cur&ves", self._remove_curves),
-            self._add(menu, "&Delete", lambda: self._bench.delete(session.selection), "Del"),
+            self._add(menu, "&Delete", lambda: self._bench.delete(session.selection), _DELETE_KEYS),
         ]
 
     def _fill_view(self, menu: QMenu) -> None:
@@ -237,7 +239,7 @@ class Menus:
         about = f"Torusscope {VERSION}\n\nInvariant tori of flows and maps."
         show = partial(QMessageBox.about, menu.parentWidget())
         self._add(menu, "&Manual", self._commands.show_manual, "F1")
-        self._add(menu, "Mouse and &keys", lambda: show("Mouse and keys", _CONTROLS))
+        self._add(menu, "Mouse and &keys", lambda: show("Mouse and keys", native_keys(_CONTROLS)))
         self._add(menu, "&About Torusscope", lambda: show("About Torusscope", about))
 
     def _toolbar(self) -> QToolBar:

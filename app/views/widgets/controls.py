@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer
-from PySide6.QtGui import QColor, QPaintEvent, QPalette
+from PySide6.QtGui import QColor, QKeySequence, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QCheckBox,
@@ -59,6 +59,12 @@ def catch_up(owner: QObject) -> None:
 def tooltip(text: str) -> str:
     """Qt reads a tooltip as HTML if it looks like HTML, so make it that, with the text escaped."""
     return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+def native_keys(text: str) -> str:
+    """`text` with each "Ctrl+" as this system writes it. On a Mac, Qt gives that role to ⌘."""
+    example = QKeySequence("Ctrl+A").toString(QKeySequence.SequenceFormat.NativeText)
+    return text.replace("Ctrl+", example.removesuffix("A"))
 
 
 def sentence(message: str) -> str:
