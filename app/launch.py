@@ -24,6 +24,8 @@ def open_window(path: str | None = None) -> int:
         application = _start_qt()
     except ImportError as error:
         return _refuse(f"Qt cannot be loaded: {error}")
+    # Or a worker would begin by importing from the current folder, which may be a stranger's.
+    os.environ["PYTHONSAFEPATH"] = "1"
     pool = Pool()
     try:
         return _run(application, pool, Path(path) if path else None)
@@ -33,6 +35,10 @@ def open_window(path: str | None = None) -> int:
 
 def _refuse(message: str) -> int:
     print(f"torusscope: {message}", file=sys.stderr, flush=True)
+    if sys.platform == "win32" and sys.__stderr__ is None:  # started from the menu
+        import win32api
+
+        win32api.MessageBox(0, message, "Torusscope cannot start")
     return _CANNOT_START
 
 
@@ -58,8 +64,12 @@ def _run(application: "QCoreApplication", pool: Pool, path: Path | None) -> int:
 
     from .views.main_window import MainWindow
     from .views.preferences import default_home
+    from .views.shell.open_requests import OpenRequests
 
-    application.setApplicationName("Torusscope")
+    _introduce(application)
+    requests = OpenRequests()
+    if sys.platform == "darwin":
+        application.installEventFilter(requests)
     # A collection in a worker's listening thread could destroy Qt's objects there, and deadlock.
     _collector = GarbageCollector()
     window = MainWindow(pool, default_home())
@@ -76,5 +86,21 @@ def _run(application: "QCoreApplication", pool: Pool, path: Path | None) -> int:
     window.show()
     application.processEvents()  # paint first: the workers' start would compete for the processor
     window.begin(path)
+    requests.answer_with(window.open_path)
     window.bench.compile_ahead()
     return application.exec()
+
+
+def _introduce(application: "QCoreApplication") -> None:
+    """Let the desktop match the window with its entry in the menu, and so with its icon."""
+    from PySide6.QtGui import QGuiApplication
+
+    from .desktop import entry, linux
+
+    application.setApplicationName(entry.NAME)
+    if sys.platform == "win32":
+        from .desktop.windows import name_this_process
+
+        name_this_process()
+    elif linux.location().is_file():  # Qt warns of a name that has no file
+        QGuiApplication.setDesktopFileName(linux.FILE_STEM)

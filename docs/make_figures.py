@@ -1,6 +1,7 @@
-"""Remakes docs/pictures, the tutorials' outputs and the gallery: python docs/make_figures.py
+"""Remakes docs/pictures, the tutorials' outputs, the gallery and the icons.
 
-It needs no display, and touches none of the user's preferences.
+Run it as `python docs/make_figures.py`. It needs no display, and touches none of the user's
+preferences.
 """
 
 import io
@@ -25,8 +26,9 @@ from torusscope.app.views.widgets.chart_view import ChartPlot
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageQt
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from steps import with_fresh_outputs
@@ -37,6 +39,7 @@ DOCS = Path(__file__).resolve().parent
 WINDOW_SIZE, CLICK_KM, WIDEST = (1440, 860), (3400, -28_000), 760
 CLICK_ECCENTRICITY, MAP_LENGTH = (0.1, 0.55), 1024
 THUMBNAIL_INCHES, THUMBNAIL_PIXELS = 3.0, 336
+ICON_PIXELS = 256
 
 
 def run_until(condition: Callable[[], bool]) -> None:
@@ -54,7 +57,7 @@ def click(plot: ChartPlot, point: tuple[float, float]) -> None:
 
 
 def picture_the_window() -> None:
-    _application, pool = QApplication([]), Pool()
+    pool = Pool()
     with tempfile.TemporaryDirectory() as home:
         window = MainWindow(pool, Path(home))
         bench, plot = window.bench, window.libration_view.plot
@@ -101,6 +104,14 @@ def picture_the_gallery() -> None:
             picture.quantize(64).save(DOCS.parent / f"resources/{name}.png", optimize=True)
 
 
+def picture_the_icon() -> None:
+    """As the bitmaps that the menus of Windows and macOS take."""
+    resources = DOCS.parent / "resources"
+    drawn = QIcon(str(resources / "icon.svg")).pixmap(ICON_PIXELS)
+    drawn.save(str(resources / "icon.icns"))
+    ImageQt.fromqpixmap(drawn).save(resources / "icon.ico")  # which holds the smaller sizes too
+
+
 def shrink(path: Path) -> None:
     """Into the manual's pictures."""
     with Image.open(path) as picture:
@@ -120,4 +131,6 @@ if __name__ == "__main__":
     for each in sorted(DOCS.glob("tutorial-*.md")):
         follow(each)
     picture_the_gallery()
+    _application = QApplication([])
+    picture_the_icon()
     picture_the_window()

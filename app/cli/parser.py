@@ -20,7 +20,7 @@ Parser = argparse.ArgumentParser
 # Each command's module in this package.
 _NAMES = ("find", "orbit", "periodic", "family", "manifold", "export", "summary", "survey")
 _NAMES += ("section", "stability", "plot", "fly", "identify", "keep", "connect", "transfer")
-COMMANDS = {name: name for name in _NAMES} | {"list": "listing"}
+COMMANDS = {name: name for name in _NAMES} | {"list": "listing", "menu": "menu"}
 
 # The options of an export that choose the forces.
 FORCE_OPTIONS = ("model", "kernel", "harmonics", "gravity_field", "area_to_mass")
@@ -111,6 +111,7 @@ def build_parser() -> Parser:
             _add_list,
             "list the presets, portraits, systems, families or a catalogue's orbits",
         ),
+        "menu": (_add_menu, "add Torusscope to your menu of programs, or remove it"),
     }
     for name, (add_flags, text) in builders.items():
         description = text[0].upper() + text[1:] + "."
@@ -441,6 +442,11 @@ def _add_list(parser: Parser) -> None:
         help="FILE is a catalogue of periodic orbits (default: the other four)",
     )
     _add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
+
+
+def _add_menu(parser: Parser) -> None:
+    tip = "add also makes it the program that opens project files; remove undoes both"
+    parser.add_argument("action", choices=("add", "remove"), help=tip)
 
 
 def _add_system(
