@@ -30,7 +30,10 @@ def load_blas_with_one_thread() -> None:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """For work in someone else's program, which has its threads back after. Also a decorator."""
+    """For work in someone else's program, which has its threads back after. Also a decorator.
+
+    threadpoolctl cannot limit a Mac's Accelerate, which heeds only its variable, as it loads.
+    """
     global _holders
     with _lock:
         if not _holders:

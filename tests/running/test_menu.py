@@ -106,7 +106,7 @@ def test_on_windows_it_has_a_shortcut_and_a_file_type_until_it_is_removed(
         shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink
     )
     link.QueryInterface(pythoncom.IID_IPersistFile).Load(str(tmp_path / "田中.lnk"))
-    python = Path(link.GetPath(0)[0])
+    python = Path(shell.SHGetPathFromIDListW(link.GetIDList()))  # Wine's GetPath loses letters
     assert python.name == "pythonw.exe" and python.is_file()
     assert link.GetArguments() == "-P -m torusscope" and has_our_colour(link.GetIconLocation()[0])
     kind = winreg.QueryValue(user, rf"{classes}\.torusscope")

@@ -5,7 +5,14 @@ from contextlib import contextmanager
 
 import numpy as np
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtGui import (
+    QDragEnterEvent,
+    QDropEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QWheelEvent,
+)
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTabBar
 from torusscope.app.project.plane import default_projection, suggested_axes
@@ -127,7 +134,12 @@ class Driver:
         field.setFocus()
         QTest.keySequence(field, QKeySequence("Ctrl+A"))
         QTest.keyClick(field, Qt.Key.Key_Backspace)
-        QTest.keyClicks(field, str(text))
+        for letter in str(text):
+            if letter.isascii():
+                QTest.keyClicks(field, letter)
+            else:  # QTest would abort the process
+                key = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_unknown, NO_KEYS, letter)
+                QApplication.sendEvent(field, key)
         if confirm:
             QTest.keyClick(field, Qt.Key.Key_Return)
             self.settle()

@@ -145,7 +145,7 @@ def test_a_faulty_trajectory_is_refused_in_the_dialog_by_line(user, tmp_path):
 
 def test_a_map_runs_only_when_it_is_loaded_by_name(user, open_window, tmp_path):
     path, ran = tmp_path / "mine.py", tmp_path / "ran"
-    path.write_text((SAMPLES / "henon.py").read_text() + f"\nopen({str(ran)!r}, 'w').close()\n")
+    path.write_text((SAMPLES / "henon.py").read_text() + f"\nopen({str(ran)!a}, 'w').close()\n")
     user.drop(path)
     user.wait(lambda: "has not been run" in user.notice)
     assert not ran.exists()

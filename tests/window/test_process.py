@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import textwrap
 
 import psutil
 import pytest
@@ -10,22 +11,23 @@ from torusscope.app.project.project_file import ENDING
 
 pytestmark = pytest.mark.slow
 
-# The real launch, with an onlooker that prints the status and obeys one line of input.
+# The real launch, with an onlooker that prints the status and obeys one order, given as a file.
+# On Windows a thread that waited for a line of input would keep libraries from loading.
 PROGRAM = """
-import sys, threading
+import os, sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from torusscope.app.launch import open_window
 
-application, orders, shown = QApplication([]), [], set()
-threading.Thread(target=lambda: orders.append(sys.stdin.readline().strip()), daemon=True).start()
+application, orders, shown = QApplication([]), {"close", "rename"}, set()
 
 def look():
     window = next(w for w in application.topLevelWidgets() if hasattr(w, "bench"))
     if (text := window.status.activity.text()) not in shown:
         shown.add(text)
         print(ascii(text), flush=True)
-    order = orders.pop() if orders else None
+    order = next(filter(os.path.exists, orders), None)
+    orders.discard(order)
     if order == "close":
         window.close()
     if order == "rename":
@@ -43,8 +45,12 @@ def first_launch(tmp_path):
     """A window with an empty compile cache, once it has said that it is compiling."""
     folders = {"TORUSSCOPE_HOME": tmp_path / "home", "NUMBA_CACHE_DIR": tmp_path / "cache"}
     environment = os.environ | {name: str(folder) for name, folder in folders.items()}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    with psutil.Popen([sys.executable, "-c", PROGRAM], env=environment, **pipes) as process:
+    pipes = {"stdout": subprocess.PIPE, "text": True}
+    # It is started in a stranger's folder, from which no worker may import.
+    (tmp_path / "signal.py").write_text("open('imported', 'w')")
+    (program := tmp_path / "bin/onlooker.py").parent.mkdir()
+    program.write_text(f"if __name__ == '__main__':{textwrap.indent(PROGRAM, '    ')}")
+    with psutil.Popen([sys.executable, program], env=environment, cwd=tmp_path, **pipes) as process:
         try:
             assert any("Compiling" in line for line in process.stdout)
             yield process
@@ -65,15 +71,16 @@ def have_ended(processes):
 
 def test_closing_leaves_no_process_and_no_autosave(first_launch, qtbot, tmp_path):
     children = first_launch.children(recursive=True)
-    first_launch.stdin.write("close\n")
+    (tmp_path / "close").touch()
     assert first_launch.wait(120) == 0 and len(children) >= 2
     qtbot.waitUntil(lambda: have_ended(children), timeout=60_000)
     assert not list((tmp_path / "home" / "autosave").iterdir())
+    assert not (tmp_path / "imported").exists()
 
 
 def test_work_is_recovered_after_a_kill(first_launch, open_window, tmp_path):
     user = open_window()
-    first_launch.stdin.write("rename\n")
+    (tmp_path / "rename").touch()
     user.wait(lambda: list((tmp_path / "home" / "autosave").glob(f"*{ENDING}")))
     recovery = user.window.projects.recovery
     user.window.projects.offer_recovery()

@@ -90,9 +90,9 @@ def read_spk(path: PathLike, chosen: str | None, with_ends: bool = True) -> list
     owners = owners[owners >= 0]
     firsts = np.flatnonzero(np.diff(owners, prepend=-1))
     with _scratch_kernel(f"cannot read {path}") as scratch, _spice_errors(f"{path} is damaged"):
-        try:
+        with suppress(OSError):
             scratch.symlink_to(Path(path).absolute())  # which needs no room
-        except OSError:  # Windows lets few users make links
+        if not scratch.exists():  # Windows lets few users make links, and Wine only pretends to
             shutil.copyfile(path, scratch)
         handle = _spice().dafopr(str(scratch))
         try:
