@@ -1,5 +1,6 @@
 """Opens the window."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -36,9 +37,7 @@ def open_window(path: str | None = None) -> int:
 def _refuse(message: str) -> int:
     print(f"torusscope: {message}", file=sys.stderr, flush=True)
     if sys.platform == "win32" and sys.__stderr__ is None:  # started from the menu
-        import win32api
-
-        win32api.MessageBox(0, message, "Torusscope cannot start")
+        ctypes.windll.user32.MessageBoxW(None, message, "Torusscope cannot start", 0)
     return _CANNOT_START
 
 
@@ -99,8 +98,6 @@ def _introduce(application: "QCoreApplication") -> None:
 
     application.setApplicationName(entry.NAME)
     if sys.platform == "win32":
-        from .desktop.windows import name_this_process
-
-        name_this_process()
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID(entry.IDENTIFIER)
     elif linux.location().is_file():  # Qt warns of a name that has no file
         QGuiApplication.setDesktopFileName(linux.FILE_STEM)

@@ -28,6 +28,12 @@ def test_every_command_and_snippet_runs(path, tmp_path, monkeypatch):
     assert written and all((tmp_path / name).exists() for name in written)
 
 
+def test_the_lines_for_powershell_have_no_operator_that_its_version_5_lacks():
+    pages = [(ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/install.md")]
+    lines = re.findall(r"^ {4}(?:powershell|py) .*", "\n".join(pages), re.MULTILINE)
+    assert len(lines) == 3 and not [line for line in lines if "&&" in line or "||" in line]
+
+
 def test_links_lead_to_pages_and_headings():
     broken = []
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:

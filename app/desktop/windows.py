@@ -5,20 +5,21 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..project.project_file import ENDING
 from . import entry
 
-assert sys.platform == "win32"  # which also tells the type checker
+if TYPE_CHECKING:
+    assert sys.platform == "win32"  # for other systems the checker stops here
+if sys.platform == "win32":
+    import winreg
 
-import winreg  # noqa: E402
-
-import pythoncom  # noqa: E402
-import pywintypes  # noqa: E402
-import win32api  # noqa: E402
-from win32comext.propsys import propsys, pscon  # noqa: E402
-from win32comext.shell import shell, shellcon  # noqa: E402
+    import pythoncom
+    import pywintypes
+    import win32api
+    from win32comext.propsys import propsys, pscon
+    from win32comext.shell import shell, shellcon
 
 _CLASSES = r"Software\Classes"
 _PROJECT_CLASS = "Torusscope.Project"
@@ -58,11 +59,6 @@ def remove() -> None:
     _tell_explorer()
 
 
-def name_this_process() -> None:
-    """Have the taskbar show the window as Torusscope's, and not as Python's."""
-    shell.SetCurrentProcessExplicitAppUserModelID(entry.IDENTIFIER)
-
-
 def _write_shortcut(python: Path, arguments: str) -> None:
     link: Any = pythoncom.CoCreateInstance(
         shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink
@@ -72,7 +68,7 @@ def _write_shortcut(python: Path, arguments: str) -> None:
     link.SetDescription(entry.DESCRIPTION)
     link.SetIconLocation(_ICON, 0)
     link.SetWorkingDirectory(str(Path.home()))
-    # With the process's name, the shortcut is what the user pins to the taskbar.
+    # With the identifier that the window has too, the shortcut is what gets pinned to the taskbar.
     properties = link.QueryInterface(propsys.IID_IPropertyStore)
     properties.SetValue(pscon.PKEY_AppUserModel_ID, propsys.PROPVARIANTType(entry.IDENTIFIER))
     properties.Commit()
