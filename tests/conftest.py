@@ -12,8 +12,6 @@ from torusscope.app.display import window_obstacle
 # Tests run side by side, where BLAS threads would only spin against each other.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
-if sys.platform == "win32":  # where Qt finds no fonts off the screen, and draws wide boxes
-    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 os.environ["PYTEST_QT_API"] = "pyside6"
 # Tests neither read nor fill the user's own cache.
 CACHE = tempfile.TemporaryDirectory()

@@ -1,4 +1,5 @@
 import gc
+from pathlib import Path
 
 import pytest
 from torusscope.app.workers.pool import Pool
@@ -24,6 +25,17 @@ def pool():
     shared = Pool()
     yield shared
     shared.close()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def font(qapp):
+    """Off the screen Qt finds no font on Windows, and would draw each letter as a wide box."""
+    import matplotlib
+    from PySide6.QtGui import QFontDatabase
+
+    if not QFontDatabase.families():
+        path = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
+        assert QFontDatabase.addApplicationFontFromData(path.read_bytes()) >= 0
 
 
 @pytest.fixture(scope="module", autouse=True)
