@@ -150,6 +150,8 @@ class Pool:
 
     def close(self) -> None:
         self._waiting.clear()
+        for worker in self._workers:
+            worker.process.kill()  # all before any is waited for, which can take a second each
         for worker in list(self._workers):
             self._retire(worker)
 

@@ -53,11 +53,14 @@ def test_the_walk_from_a_halo_family_to_an_exported_torus(open_window, tmp_path,
 
     user.choose(panel.family, "L2 halo south")
     assert user.finish().torus.dimension == 1 and not panel.eccentric.isChecked()
+    resting_ms = panel._resting.interval()
+    panel._resting.setInterval(600_000)  # or a slow machine selects a torus before we look
     slide_to(user, "9:2 synodic")
     user.settle()
     assert any(
         np.array_equal(s.points, session.family.member.path.states) for s in canvas.scene.strokes
     )
+    panel._resting.setInterval(resting_ms)
     user.push(panel.eccentric)
     user.fill(panel.amplitude, 100)
     orbit = user.finish()
