@@ -11,6 +11,7 @@ from .app.operations.portrait import PhasePortrait as PhasePortrait
 from .app.operations.portrait import phase_portrait as phase_portrait
 from .app.operations.stability import stability_map as stability_map
 from .app.operations.survey import run_survey as run_survey
+from .core.dynamics.system import System as System
 from .core.errors import InputError as InputError
 from .core.formats.ephemeris.reading import read_ephemeris as read_ephemeris
 from .core.formats.samples import read_samples as read_samples
@@ -18,15 +19,14 @@ from .core.formats.seeds import read_seeds as read_seeds
 from .core.methods import find_torus as find_torus
 from .core.newton.orbits import find_periodic_orbit as find_periodic_orbit
 from .core.newton.periodic_orbit import PeriodicOrbit as PeriodicOrbit
-from .core.outcome import Outcome as Outcome
-from .core.outcome import Status as Status
+from .core.results.outcome import Outcome as Outcome
+from .core.results.outcome import Status as Status
+from .core.results.settings import Settings as Settings
 from .core.search.find import find_torus_in_samples as find_torus_in_samples
-from .core.settings import Settings as Settings
 from .core.survey.results import read_survey as read_survey
 from .core.survey.seeds import grid_seeds as grid_seeds
 from .core.survey.seeds import random_seeds as random_seeds
-from .core.system import System as System
-from .core.torus import Torus as Torus
+from .core.tori.torus import Torus as Torus
 from .systems.bodies.osculating import elements_of as elements_of
 from .systems.bodies.osculating import from_elements as from_elements
 from .systems.mission.catalogues.catalogue_file import read_catalogue as read_catalogue

@@ -26,7 +26,7 @@ import numpy as np
 import torusscope as ts
 from report import Row, print_table
 from torusscope.app.model.portraits import GALLERY
-from torusscope.core.events import Improved
+from torusscope.core.results.events import Improved
 from torusscope.core.stability.regimes import Regime, stabilities
 from torusscope.systems.mission.libration.outlines import encloses
 from torusscope.systems.portraits.refinement import RefinedMap

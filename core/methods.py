@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from .dynamics.flow import frame_in
+from .dynamics.system import Sectioned, System, section_name_of, section_of
 from .errors import InputError
-from .events import Event
-from .flow import frame_in
-from .outcome import Outcome
-from .settings import Settings
-from .system import Sectioned, System, section_name_of, section_of
+from .results.events import Event
+from .results.outcome import Outcome
+from .results.settings import Settings
 
 
 def find_torus(
@@ -43,7 +43,7 @@ def find_torus(
         used, outcome = find_on_section(system, start, settings, progress, should_stop)
     outcome = replace(outcome, section=section_name_of(used))
     if cut := section_of(used):
-        from .periapses import unless_inside_a_body
+        from .results.periapses import unless_inside_a_body
 
         outcome = unless_inside_a_body(outcome, cut)
     if interpreted := getattr(used, "interpreted", None):

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Flags, Floats
+from ..core.dynamics.system import digest
 from ..core.errors import InputError, finite_array, whole_number
 from ..core.observable import Observable
-from ..core.system import digest
 from ..core.trajectory import MAX_BATCH_STATES, MAX_LENGTH, OrbitBatch, Trajectory
 
 MAX_COORDINATE = 1e12

@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..core.arrays import Floats, Integers
-from ..core.flow import Times
+from ..core.dynamics.flow import Times
+from ..core.dynamics.work import SECONDS_A_STEP
 from ..core.numerics import collocation
 from ..core.numerics.collocation import (
     EXHAUSTED,
@@ -18,7 +19,6 @@ from ..core.numerics.collocation import (
     gauss_rule,
 )
 from ..core.trajectory import Fate, OrbitBatch, Trajectory
-from ..core.work import SECONDS_A_STEP
 from .base import BaseSystem
 
 SECONDS_A_CALL = 3e-7  # nominal, of a compiled right-hand side of a few terms

@@ -12,7 +12,7 @@ import numpy as np
 from .. import resources as data
 from ..core.arrays import Floats
 from ..core.errors import InputError, shortened
-from ..core.settings import Settings
+from ..core.results.settings import Settings
 from .base import BaseSystem
 from .bodies.frames import frame_of
 from .bodies.osculating import from_elements

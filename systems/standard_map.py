@@ -10,9 +10,9 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, finite_array
 from ..core.numerics.compiled import kernel
 from ..core.observable import Circle, Observable
-from ..core.outcome import Outcome
+from ..core.results.outcome import Outcome
+from ..core.tori.windings import advance, loops_of, windings
 from ..core.trajectory import OrbitBatch, Trajectory
-from ..core.windings import advance, loops_of, windings
 from .base import BaseSystem, Parameter, pairing_form, with_room
 
 _RADIUS_OFFSET = 0.5

@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import fields
 
 from ...core.errors import InputError
-from ...core.settings import flag_of
+from ...core.results.settings import flag_of
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
 from ..operations.export.torus import export_torus, format_of
 from ..operations.file_kinds import is_flight_file

@@ -8,15 +8,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ...core.dynamics.system import notes_of
 from ...core.errors import InputError, OutsideModel
-from ...core.events import Event, Grown, Measured, StageStarted
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
-from ...core.outcome import Outcome, Status
-from ...core.rotation_error import rotation_errors
-from ...core.settings import STROBOSCOPIC, Settings, flag_of
-from ...core.system import notes_of
-from ...core.torus import Torus
+from ...core.results.events import Event, Grown, Measured, StageStarted
+from ...core.results.outcome import Outcome, Status
+from ...core.results.settings import STROBOSCOPIC, Settings, flag_of
+from ...core.tori.rotation_error import rotation_errors
+from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
 from ...systems.bodies.frames import frame_of
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW

@@ -3,11 +3,11 @@
 from argparse import Namespace
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import System
 from ...core.errors import InputError, whole_number
 from ...core.formats.samples import Samples
 from ...core.formats.tables.csv_file import write_csv
-from ...core.settings import Settings
-from ...core.system import System
+from ...core.results.settings import Settings
 from ...core.trajectory import MAX_LENGTH, Fate, Trajectory
 from .source import Start, body_of_elements, check_output, read_source
 from .terminal import tell

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from ...core.errors import InputError
-from ...core.settings import Settings, flag_of
+from ...core.results.settings import Settings, flag_of
 from ...core.version import VERSION
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.mission.transfers.options import TransferOptions

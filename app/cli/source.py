@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import Sectioned
 from ...core.errors import InputError, finite_array, finite_number, shortened
 from ...core.files.atomic import check_not_input, check_writable
 from ...core.formats.samples import Samples, read_samples
 from ...core.newton.periodic_orbit import PeriodicOrbit
-from ...core.outcome import Alternative
-from ...core.settings import Settings, flag_of, flag_words
-from ...core.system import Sectioned
-from ...core.torus import Torus
+from ...core.results.outcome import Alternative
+from ...core.results.settings import Settings, flag_of, flag_words
+from ...core.tori.torus import Torus
 from ...core.units import exact_text
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES

@@ -8,14 +8,14 @@ import numpy as np
 from tqdm import tqdm
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import Sectioned
 from ...core.errors import InputError, finite_array, whole_number
 from ...core.formats.seeds import seeds_and_notes
 from ...core.newton.periodic_orbit import PeriodicOrbit
-from ...core.settings import flag_of
+from ...core.results.settings import flag_of
 from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
 from ...core.survey.seeds import grid_seeds, random_seeds
-from ...core.system import Sectioned
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.osculating import elements_of

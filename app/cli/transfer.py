@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...systems.mission.flights.flight import Flight
 from ...systems.mission.transfers.options import TransferOptions
 from ...systems.mission.transfers.result import Transfers

@@ -5,7 +5,7 @@ from pathlib import Path
 from ...core.errors import InputError
 from ...core.formats.ephemeris.reading import read_ephemeris
 from ...core.survey.results import read_survey
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
 from ...systems.mission.flights.flight import Flight
 from ..operations.file_kinds import FileKind, file_kind, is_ephemeris

@@ -7,14 +7,14 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import frame_in
 from ...core.errors import InputError, shortened
-from ...core.flow import frame_in
 from ...core.formats.ephemeris.records import Ephemeris
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.newton.shooting import Loop
-from ...core.outcome import Outcome, Peaks
+from ...core.results.outcome import Outcome, Peaks
 from ...core.survey.results import SurveyResults
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...systems.base import BaseSystem
 from ...systems.bodies.frames import RotatingFrame
 from ...systems.mission.catalogues.catalogue import Catalogue

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-from ...core.outcome import Residuals
+from ...core.results.outcome import Residuals
 from ...core.search.verify.checks import PROMISE
 from ..project.orbit import Orbit
 from ..project.result import Result

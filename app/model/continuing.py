@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.settings import Settings
+from ...core.results.settings import Settings
 from ...systems.registry import make_system
 from ..project.family import family_title
 from ..project.libration import SectionPoint

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.settings import Settings
+from ...core.results.settings import Settings
 from ...systems.bodies.primaries import PRIMARIES
 from ...systems.bodies.scales import mass_ratio
 from ...systems.mission.catalogues.catalogue import Catalogue

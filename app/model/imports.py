@@ -7,9 +7,9 @@ from pathlib import Path
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array
 from ...core.formats.samples import Samples
-from ...core.outcome import KEPT_STATES, Outcome, Status
-from ...core.settings import Settings
-from ...core.torus import Torus
+from ...core.results.outcome import KEPT_STATES, Outcome, Status
+from ...core.results.settings import Settings
+from ...core.tori.torus import Torus
 from ...systems.registry import example_parameters, make_system
 from ...systems.user.map_file import register_map
 from ..figures.shapes.torus_shape import rotation_orbit

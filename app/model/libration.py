@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.crossings import rises_between
-from ...core.settings import Settings
+from ...core.dynamics.crossings import rises_between
+from ...core.results.settings import Settings
 from ...systems.bodies.primaries import PRIMARIES
 from ...systems.mission.libration.energies import usual_energies
 from ...systems.mission.libration.outlines import encloses, just_inside, radius_of

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import Sectioned
 from ...core.errors import InputError
 from ...core.newton.periodic_orbit import PeriodicOrbit
-from ...core.outcome import Outcome, Status
-from ...core.settings import Settings
-from ...core.system import Sectioned
+from ...core.results.outcome import Outcome, Status
+from ...core.results.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.portraits.kinds import on_portrait
 from ...systems.registry import make_system

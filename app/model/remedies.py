@@ -3,7 +3,7 @@
 import re
 from dataclasses import fields
 
-from ...core.settings import flag_of
+from ...core.results.settings import flag_of
 from ..operations.options import ExportOptions
 
 CHOOSE_SPACECRAFT = "Choose a spacecraft…"

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import InputError
-from ...core.outcome import Status
-from ...core.settings import Settings
+from ...core.results.outcome import Status
+from ...core.results.settings import Settings
 from ...core.survey.layout import MANIFEST, VARIABLE_SETTINGS, torus_path
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import PurePath
 
-from ...core.flow import Stroboscope
+from ...core.dynamics.flow import Stroboscope
 from ...core.formats.samples import periods_in_time
-from ...core.outcome import Outcome, Status
-from ...core.settings import Settings
+from ...core.results.outcome import Outcome, Status
+from ...core.results.settings import Settings
 from ...core.stability.regimes import Regime, Stabilities
 from ...core.units import YEAR_DAYS, duration_text, error_text, number_text, range_text
 from ...systems.magnetic.transform import transform_text

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array
-from ...core.settings import Settings
+from ...core.results.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.portraits.frozen import ElementPortrait
 from ...systems.portraits.kinds import on_portrait, portrait_kind

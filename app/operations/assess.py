@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
+from ...core.dynamics.system import System
 from ...core.errors import InputError
-from ...core.system import System
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...core.units import DAY, YEAR_DAYS
 from ...systems.bodies.frames import frame_of
 from ...systems.mission.correction.torus_flight import TorusFlight

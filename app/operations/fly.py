@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...core.errors import InputError, finite_array
 from ...core.formats.ephemeris.records import Ephemeris
 from ...core.formats.ephemeris.spacing import equal_steps
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...systems.mission.correction.gaps import Gaps
 from ...systems.mission.correction.torus_flight import TorusFlight, flight_near, torus_in_sky
 from ...systems.mission.flights.flight import Flight

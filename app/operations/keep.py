@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from ...core.torus import Torus
-from ...core.tracker import Stopped, watcher
+from ...core.results.tracker import Stopped, watcher
+from ...core.tori.torus import Torus
 from ...core.units import YEAR_DAYS
 from ...systems.mission.correction.gaps import Gaps
 from ...systems.mission.correction.torus_flight import TorusFlight

@@ -15,7 +15,7 @@ from ...core.formats.ephemeris.records import REFERENCE_FRAMES
 from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
 from ...core.formats.gravity_field import MAX_DEGREE
 from ...core.options import check_options, option
-from ...core.settings import flag_of
+from ...core.results.settings import flag_of
 from ...systems.mission.reports.sites import Site, sites_from
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
 

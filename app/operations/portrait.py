@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import ReturnMap, notes_of
 from ...core.errors import InputError, finite_array, shortened
 from ...core.files.atomic import PathLike
 from ...core.formats.tables.csv_file import fields_comment, write_csv
 from ...core.numerics.blas import one_blas_thread
 from ...core.numerics.cores import usable_cores
 from ...core.stability.regimes import Stabilities, stabilities
-from ...core.system import ReturnMap, notes_of
 from ...core.trajectory import Trajectory
 from ...systems.base import MAX_COORDINATE, BaseSystem
 from ...systems.bodies.frames import frame_of

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...core.version import VERSION
 from ...systems.bodies.frames import UNIT_NOTES
 from ...systems.mission.orbits.extrusion import Extrusion, can_extrude

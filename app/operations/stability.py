@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import Sectioned
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
 from ...core.stability.job import StabilityJob
 from ...core.stability.parallel import finish_map
 from ...core.stability.partial import PartialMap
 from ...core.stability.regimes import Stabilities, has_days
 from ...core.survey.backends import backend_for
-from ...core.system import Sectioned
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import frame_of

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import System, check_section, digest
 from ...core.errors import InputError, finite_array, finite_number, whole_number
 from ...core.files.atomic import PathLike
-from ...core.settings import Settings
+from ...core.results.settings import Settings
 from ...core.survey.backends import backend_for
 from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
 from ...core.survey.plan import SurveyPlan
 from ...core.survey.run import Tally, run_plan
 from ...core.survey.search_job import Assessment, SurveyJob
-from ...core.system import System, check_section, digest
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.osculating import from_elements

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.outcome import Outcome
-from ...core.rotation_error import rotation_errors
-from ...core.torus import Torus
+from ...core.results.outcome import Outcome
+from ...core.tori.rotation_error import rotation_errors
+from ...core.tori.torus import Torus
 from ...core.units import earned_decimals, earned_digits, earned_text, number_text
 
 _IN_DAYS = ("lap", "apsides", "node")

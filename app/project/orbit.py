@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.outcome import Alternative, Outcome
-from ...core.settings import Settings
-from ...core.torus import Torus
+from ...core.results.outcome import Alternative, Outcome
+from ...core.results.settings import Settings
+from ...core.tori.torus import Torus
 from ..drawing.curve import Curve
 from .libration import SectionPoint
 from .result import Activity, Progress, Result, Search, joined

@@ -34,9 +34,17 @@ from ...core.files.archive import read_archive
 from ...core.files.atomic import PathLike, atomic_file
 from ...core.files.versions import checked_version, decoding
 from ...core.formats.fingerprints import abridged
-from ...core.outcome import KEPT_STATES, Followed, Lyapunov, Outcome, Peaks, Residuals, Status
-from ...core.settings import Settings
-from ...core.torus import torus_from_arrays, torus_to_arrays
+from ...core.results.outcome import (
+    KEPT_STATES,
+    Followed,
+    Lyapunov,
+    Outcome,
+    Peaks,
+    Residuals,
+    Status,
+)
+from ...core.results.settings import Settings
+from ...core.tori.torus import torus_from_arrays, torus_to_arrays
 from ...core.version import VERSION
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.portraits.kinds import portrait_kind

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ...core.arrays import Floats
-from ...core.events import (
+from ...core.results.events import (
     Event,
     Grown,
     Improved,
@@ -17,8 +17,8 @@ from ...core.events import (
     StageFinished,
     StageStarted,
 )
-from ...core.outcome import Outcome, Status
-from ...core.settings import Settings
+from ...core.results.outcome import Outcome, Status
+from ...core.results.settings import Settings
 
 FROM_FILE = "file"
 _AS_GOOD = 1.05  # residuals within this factor differ by rounding

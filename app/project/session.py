@@ -11,7 +11,7 @@ from typing import Any
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
-from ...core.settings import Settings
+from ...core.results.settings import Settings
 from ...systems.portraits.portrait import Portrait
 from ..drawing.colours import distinct_colour
 from ..drawing.curve import Curve

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Section
+from ...core.dynamics.system import ReturnMap, fingerprint_of, section_of
 from ...core.errors import InputError
-from ...core.flow import Section
 from ...core.formats.fingerprints import is_fingerprint_of
-from ...core.system import ReturnMap, fingerprint_of, section_of
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...systems.base import BaseSystem, Landmark
 from ...systems.bodies.frames import RotatingFrame, frame_of
 from ...systems.portraits.portrait import Quantity

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Arrays
 from ...core.errors import finite_array, finite_number, whole_number
-from ...core.settings import Settings
+from ...core.results.settings import Settings
 from ...systems.bodies.scales import mass_ratio, scales_for
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ..drawing.curve import Curve

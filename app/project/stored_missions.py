@@ -5,8 +5,8 @@ from typing import Any
 
 from ...core.arrays import Arrays
 from ...core.errors import finite_array, finite_number, whole_number
-from ...core.outcome import Alternative
-from ...core.settings import Settings
+from ...core.results.outcome import Alternative
+from ...core.results.settings import Settings
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.mission.transfers.options import TransferOptions
 from ..operations.options import ExportOptions

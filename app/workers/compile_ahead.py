@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import System
 from ...core.methods import find_torus
 from ...core.numerics.compiled import kernel
 from ...core.stability.regimes import stabilities
-from ...core.system import System
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.mission.libration.section import libration_section
 from ...systems.mission.sky.forces import FULL

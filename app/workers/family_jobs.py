@@ -4,11 +4,11 @@ from contextlib import suppress
 from typing import Any
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import System
 from ...core.errors import InputError
-from ...core.outcome import Status
-from ...core.settings import Settings
-from ...core.system import System
-from ...core.tracker import watcher
+from ...core.results.outcome import Status
+from ...core.results.settings import Settings
+from ...core.results.tracker import watcher
 from ...systems.bodies.primaries import primaries_with
 from ...systems.mission.catalogues.catalogue import Catalogue, CatalogueRow
 from ..figures.shapes.family_members import of_catalogue, of_family

@@ -9,7 +9,7 @@ from ...core.formats.samples import Samples, read_samples
 from ...core.formats.state_tables import read_state_table
 from ...core.formats.tables.series import choosable_columns
 from ...core.survey.results import SurveyResults, read_survey
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
 from ...systems.mission.correction.gaps import Gaps

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.arrays import Floats
-from ...core.outcome import Outcome, Residuals, Status
-from ...core.settings import Settings
+from ...core.results.outcome import Outcome, Residuals, Status
+from ...core.results.settings import Settings
 from ...core.stability.regimes import Stabilities, stabilities
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ...core.trajectory import OrbitBatch
 from ...systems.base import BaseSystem
 from ...systems.portraits.costs import clocked_iterate_seconds

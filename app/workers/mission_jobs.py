@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.outcome import Alternative, Outcome
-from ...core.settings import Settings
-from ...core.torus import Torus
-from ...core.tracker import watcher
+from ...core.results.outcome import Alternative, Outcome
+from ...core.results.settings import Settings
+from ...core.results.tracker import watcher
+from ...core.tori.torus import Torus
 from ...systems.bodies.frames import RotatingFrame
 from ..drawing.chart import Chart
 from ..drawing.curve import Curve

@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Stroboscope
+from ...core.dynamics.system import System, section_of
 from ...core.errors import InputError
-from ...core.flow import Stroboscope
 from ...core.newton.periodic_orbit import PeriodicOrbit
-from ...core.system import System, section_of
-from ...core.torus import Torus
+from ...core.tori.torus import Torus
 from ..drawing.curve import MANIFOLD_NAMES, Curve
 from ..figures.shapes.tracks import manifold_track
 from .process import Context

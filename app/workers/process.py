@@ -18,7 +18,7 @@ from typing import Any
 import psutil
 
 from ...core.errors import InputError
-from ...core.tracker import Stopped
+from ...core.results.tracker import Stopped
 
 _PAUSED_POLL_SECONDS = 0.02
 NICEST = 19  # the niceness of a process that runs only when no other would

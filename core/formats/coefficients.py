@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..files.atomic import PathLike, atomic_file
-from ..torus import Torus
-from ..torus_file import station_arrays
+from ..tori.torus import Torus
+from ..tori.torus_file import station_arrays
 
 _FORMULA = "h(island j, theta) = sum_m coefficients[j, m] exp(2 pi i wavenumbers[m] . theta)"
 _STATION_FORMULA = (

@@ -1,6 +1,6 @@
 """Fingerprints as files hold them: whole, abridged, or left out where the name is enough."""
 
-from ..system import System, digest, fingerprint_of
+from ..dynamics.system import System, digest, fingerprint_of
 
 
 def is_fingerprint_of(stored: str | None, system: System) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, finite_number, shortened
 from ..files.atomic import PathLike
-from ..torus import Torus
+from ..tori.torus import Torus
 from .state_tables import read_state_table
 from .tables.series import check_one_series, label_columns, rows_with
 from .tables.short_arcs import FEWEST_SAMPLES, is_short_arc

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from ..dynamics.flow import frame_with_units
 from ..errors import InputError
-from ..flow import frame_with_units
-from ..settings import LARGEST
+from ..results.settings import LARGEST
 from ..units import exact_text
 from .budget import WorkBudget
 from .continuation import both_ways, neighbours

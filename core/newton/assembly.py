@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..flow import Flow, Stroboscope
+from ..dynamics.flow import Flow, Stroboscope
 from ..search.fit.layout import mode_magnitudes
 from ..search.reduce import reduced_basis
-from ..stations import Stations
-from ..torus import Torus
+from ..tori.stations import Stations
+from ..tori.torus import Torus
 from .mesh import TorusMesh, wavenumbers
 from .refinement import MOST_POINTS
 

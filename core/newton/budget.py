@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from ..tracker import Stopped, Tracker
+from ..results.tracker import Stopped, Tracker
 from .shooting import NoConvergence
 
 _Result = TypeVar("_Result")

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from ..arrays import Floats
-from ..stations import MAX_PERIOD
+from ..tori.stations import MAX_PERIOD
 from .shooting import Loop, NoConvergence, close, holding_period
 
 MAX_MEMBERS = 3000

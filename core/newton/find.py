@@ -8,15 +8,15 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from ..dynamics.flow import Stroboscope, frame_in, frame_with_units
+from ..dynamics.system import System, section_of
 from ..errors import InputError
-from ..events import Event, Grown, NewtonStage
-from ..flow import Stroboscope, frame_in, frame_with_units
 from ..numerics.blas import one_blas_thread
 from ..numerics.lattice import load_fpylll
-from ..outcome import Alternative, Outcome, Residuals, Status
-from ..settings import LARGEST, Settings, changed_settings
-from ..system import System, section_of
-from ..tracker import Stopped, Tracker
+from ..results.events import Event, Grown, NewtonStage
+from ..results.outcome import Alternative, Outcome, Residuals, Status
+from ..results.settings import LARGEST, Settings, changed_settings
+from ..results.tracker import Stopped, Tracker
 from .alternatives import Alternatives, Trial, periods_with_modes
 from .budget import WorkBudget
 from .growth import mesh_of

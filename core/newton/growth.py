@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..flow import Flow
+from ..dynamics.flow import Flow
 from .budget import OutOfWork, WorkBudget
 from .correction import Stalled, corrected
 from .mesh import Shape, TorusMesh, resampled

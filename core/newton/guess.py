@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ..arrays import Floats
+from ..dynamics.flow import Flow
+from ..dynamics.paths import carry_through
 from ..errors import InputError
-from ..flow import Flow
-from ..paths import carry_through
 from .shooting import STATIONS, Loop, NoConvergence
 
 _TIME_A_SEGMENT = 0.6

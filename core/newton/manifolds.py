@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..crossings import Nodes, crossings
-from ..flow import Motion, Times, frame_in
+from ..dynamics.crossings import Nodes, crossings
+from ..dynamics.flow import Motion, Times, frame_in
 
 _RADIANS_A_NODE = 0.06
 

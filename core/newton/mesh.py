@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..flow import Flow, frame_in
+from ..dynamics.flow import Flow, frame_in
 
 Shape = tuple[int, int]
 _ANGLE_AXES = (-3, -2)

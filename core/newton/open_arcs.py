@@ -8,8 +8,8 @@ from scipy.linalg import LinAlgError, cho_solve_banded, cholesky_banded
 from scipy.optimize import lsq_linear
 
 from ..arrays import Flags, Floats, Integers
-from ..crossings import Nodes
-from ..flow import Motion
+from ..dynamics.crossings import Nodes
+from ..dynamics.flow import Motion
 
 _LONGEST_STEP = 0.1  # in the scales of a state; beyond it the linearisation misleads
 # Added to normal equations, which rounding may leave singular.

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..crossings import RADIANS_A_NODE, Nodes
+from ..dynamics.crossings import RADIANS_A_NODE, Nodes
+from ..dynamics.flow import Flow, Stroboscope
+from ..dynamics.system import ReturnMap, System, images_of, jacobians_of, section_of
 from ..errors import InputError, finite_number, whole_number
-from ..flow import Flow, Stroboscope
 from ..numerics.blas import one_blas_thread
-from ..stations import MAX_PERIOD
-from ..system import ReturnMap, System, images_of, jacobians_of, section_of
+from ..tori.stations import MAX_PERIOD
 from .guess import guessed_loop, resting_loop
 from .periodic_orbit import PeriodicOrbit
 from .shooting import (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..system import System
+from ..dynamics.system import System
 from .shooting import Loop
 
 

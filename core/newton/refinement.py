@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..crossings import Nodes, least
-from ..flow import frame_in
+from ..dynamics.crossings import Nodes, least
+from ..dynamics.flow import frame_in
 from ..search.verify.checks import PROMISE
 from .budget import OutOfWork, WorkBudget
 from .correction import corrected

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..dynamics.flow import Flow, frame_in, frame_with_units
 from ..errors import InputError
-from ..flow import Flow, frame_in, frame_with_units
-from ..settings import LARGEST, Settings
+from ..results.settings import LARGEST, Settings
 from ..units import exact_text
 from .budget import WorkBudget
 from .continuation import neighbours

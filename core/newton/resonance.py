@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..dynamics.flow import Stroboscope
+from ..dynamics.system import System, section_of
 from ..errors import InputError
-from ..flow import Stroboscope
-from ..system import System, section_of
 from .mesh import TorusMesh
 from .orbits import MOST_LAPS, described, find_periodic_orbit
 from .shooting import Loop

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
+from ..dynamics.system import ReturnMap, System, images_of, jacobians_of
 from ..errors import InputError
-from ..system import ReturnMap, System, images_of, jacobians_of
 from .shooting import chained
 
 # Lengths are in the caller's scales.

@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..flow import Flow
+from ..dynamics.flow import Flow
 
 STATIONS = 7  # odd, so that none falls on a close pass opposite the first
 _CLOSED = 1e-13

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..flow import Flow
+from ..dynamics.flow import Flow
 from ..search.classify.evidence import birkhoff_weights
-from ..stations import Stations
+from ..tori.stations import Stations
 from .shooting import chained, paired_eigenvalues
 
 # Growth slower than this a period cannot be told from a torus's shear in _PERIODS periods.

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..flow import Stroboscope, frame_with_units
-from ..outcome import Outcome, Residuals, Status
+from ..dynamics.flow import Stroboscope, frame_with_units
+from ..dynamics.system import System, fingerprint_of, section_of
+from ..results.outcome import Outcome, Residuals, Status
+from ..results.settings import Settings
 from ..search.verify.checks import resonance_order
-from ..settings import Settings
-from ..system import System, fingerprint_of, section_of
-from ..torus import Torus
+from ..tori.torus import Torus
 from ..version import VERSION
 from .assembly import torus_of
 from .mesh import TorusMesh

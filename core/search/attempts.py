@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats
-from ..settings import period_limit
-from ..torus import Torus
+from ..results.settings import period_limit
+from ..tori.torus import Torus
 from .fit.layout import Fit
 from .fit.sparse import fit_sparse
 from .fit.subsample import fit_subsampled

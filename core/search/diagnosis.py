@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..outcome import Outcome, Status
-from ..settings import period_limit
-from ..system import is_unproven
+from ..dynamics.system import is_unproven
+from ..results.outcome import Outcome, Status
+from ..results.settings import period_limit
 from .classify.columns import typical_cycles, white_columns, wrapping_unit
 from .classify.evidence import orbit_period
 from .frequencies.independence import independent_lines

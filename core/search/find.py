@@ -6,16 +6,16 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from ..dynamics.system import System, section_of
 from ..errors import InputError
-from ..events import Event
 from ..numerics.banded import load_solver
 from ..numerics.blas import one_blas_thread
 from ..numerics.lattice import load_fpylll
-from ..outcome import Outcome, Status
-from ..periapses import only_clear_tori
-from ..settings import Settings
-from ..system import System, section_of
-from ..tracker import Stopped, Tracker
+from ..results.events import Event
+from ..results.outcome import Outcome, Status
+from ..results.periapses import only_clear_tori
+from ..results.settings import Settings
+from ..results.tracker import Stopped, Tracker
 from .diagnosis import diagnosed, undeclared_angle
 from .inquiry import Concluded, Inquiry
 from .route_auto import search_automatically

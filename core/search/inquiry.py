@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..events import Improved, Stage, Traced
-from ..outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
-from ..settings import Settings, period_limit
-from ..system import ReturnMap, is_unproven
-from ..torus import Torus
-from ..tracker import Tracker
+from ..dynamics.system import ReturnMap, is_unproven
+from ..results.events import Improved, Stage, Traced
+from ..results.outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
+from ..results.settings import Settings, period_limit
+from ..results.tracker import Tracker
+from ..tori.torus import Torus
 from ..trajectory import Fate
 from ..version import VERSION
 from .classify.columns import has_broad_spectrum

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..events import Stage
-from ..settings import period_limit
+from ..results.events import Stage
+from ..results.settings import period_limit
 from .attempts import Attempts
 from .fit.layout import Fit
 from .fit.noisy import fit_noisy

@@ -6,8 +6,8 @@ from itertools import chain, islice
 import numpy as np
 
 from ..arrays import Floats
-from ..events import Stage
-from ..settings import period_limit
+from ..results.events import Stage
+from ..results.settings import period_limit
 from .fit.box import fit_box
 from .frequencies.filter_roots import filter_spectrum
 from .frequencies.rre import Filter, longest_filter, samples_for, solve_filter

@@ -8,11 +8,18 @@ from itertools import chain, islice
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..events import Event
-from ..outcome import Alternative, Outcome, Status
-from ..periapses import unless_inside_a_body
-from ..settings import STROBOSCOPIC, Settings, changed_settings
-from ..system import ReturnMap, Sectioned, System, check_section, section_name_of, section_of
+from ..dynamics.system import (
+    ReturnMap,
+    Sectioned,
+    System,
+    check_section,
+    section_name_of,
+    section_of,
+)
+from ..results.events import Event
+from ..results.outcome import Alternative, Outcome, Status
+from ..results.periapses import unless_inside_a_body
+from ..results.settings import STROBOSCOPIC, Settings, changed_settings
 from ..trajectory import Fate
 from .find import find_torus
 from .inquiry import GRAZING

@@ -6,11 +6,11 @@ from itertools import islice
 import numpy as np
 
 from ..arrays import Floats
+from ..dynamics.system import System
 from ..numerics.series import even_points
 from ..observable import Observable
-from ..slices import StateFunction
-from ..system import System
-from ..torus import Torus
+from ..tori.slices import StateFunction
+from ..tori.torus import Torus
 from ..trajectory import Fate
 from .fit.layout import in_reduced_basis
 from .fit.sparse import fit_sparse

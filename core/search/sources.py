@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
+from ..dynamics.flow import Stroboscope, frame_with_units
+from ..dynamics.system import ReturnMap, System, fingerprint_of, is_unproven, notes_of, section_of
+from ..dynamics.work import SECONDS_A_STEP
 from ..errors import InputError, finite_array, finite_number, whole_number
-from ..flow import Stroboscope, frame_with_units
 from ..formats.tables.complex_columns import real_columns
 from ..numerics.ahead import Ahead
 from ..numerics.cores import has_spare_core
 from ..observable import Circle, Observable
-from ..outcome import Lyapunov
-from ..settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
-from ..system import ReturnMap, System, fingerprint_of, is_unproven, notes_of, section_of
-from ..torus import Torus
+from ..results.outcome import Lyapunov
+from ..results.settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
+from ..tori.torus import Torus
 from ..trajectory import Fate, Trajectory
 from ..units import duration_text
-from ..work import SECONDS_A_STEP
 from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
 from .classify.lyapunov import in_days, lyapunov_bound, lyapunov_estimate

@@ -2,7 +2,7 @@
 
 import math
 
-from ..outcome import Followed
+from ..results.outcome import Followed
 from ..units import duration_text
 from .frequencies.leading import frequency_text, leading_lines
 from .sources import MapSource, Source

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ..arrays import Floats
+from ..dynamics.system import System
 from ..errors import InputError
 from ..survey.jobs import Finding, WorkerJob
-from ..system import System
 from .regimes import stabilities
 
 

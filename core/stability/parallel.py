@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Integers
+from ..dynamics.system import is_unproven
 from ..errors import InputError
 from ..survey.backends import Backend
 from ..survey.dispatch import Dispatcher
-from ..system import is_unproven
 from .job import StabilityJob
 from .partial import PartialMap
 from .regimes import Stabilities

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Integers
+from ..dynamics.system import System, digest, fingerprint_of
 from ..errors import InputError
 from ..files.user_cache import CacheEntry
 from ..numerics.compile_cache import digest_of_sources
-from ..system import System, digest, fingerprint_of
 from .job import StabilityJob
 from .regimes import Stabilities
 

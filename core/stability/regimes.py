@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..flow import Section, frame_with_units
+from ..dynamics.flow import Section, frame_with_units
+from ..dynamics.system import ReturnMap, System, section_of
 from ..search.classify.evidence import NUDGE, nudged
-from ..system import ReturnMap, System, section_of
 from ..trajectory import Fate
 
 # MEGNO tends to 2 on a torus, and overshoots that for a while beside a separatrix.

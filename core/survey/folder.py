@@ -19,7 +19,7 @@ from ..files.atomic import PathLike, atomic_file
 from ..formats.fingerprints import is_fingerprint_of
 from ..formats.tables.cells import as_text_cell
 from ..formats.tables.csv_file import csv_line
-from ..settings import Settings
+from ..results.settings import Settings
 from ..version import VERSION
 from . import layout
 from .jobs import Finding

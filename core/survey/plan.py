@@ -5,8 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..arrays import Floats
-from ..settings import Settings
-from ..system import Sectioned, System, digest, fingerprint_of, frequency_names_of, measures_of
+from ..dynamics.system import (
+    Sectioned,
+    System,
+    digest,
+    fingerprint_of,
+    frequency_names_of,
+    measures_of,
+)
+from ..results.settings import Settings
 from ..version import VERSION
 from .layout import FREQUENCY, VARIABLE_SETTINGS
 from .search_job import Assessment, SurveyJob

@@ -15,7 +15,7 @@ from contextlib import suppress
 from functools import partial
 
 from ..errors import InputError
-from ..outcome import Status
+from ..results.outcome import Status
 from ..version import VERSION
 from .jobs import STARTED, Finding, WorkerJob
 from .layout import FAILED

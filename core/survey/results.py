@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..files.atomic import PathLike
-from ..torus import Torus
+from ..tori.torus import Torus
 from .layout import (
     MANIFEST,
     OMEGA_COLUMNS,

@@ -10,12 +10,12 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from ..arrays import Floats
+from ..dynamics.system import System
 from ..errors import InputError
 from ..methods import find_torus
-from ..outcome import Outcome
-from ..settings import Settings
-from ..system import System
-from ..torus import Torus, torus_to_arrays
+from ..results.outcome import Outcome
+from ..results.settings import Settings
+from ..tori.torus import Torus, torus_to_arrays
 from .jobs import Finding, WorkerJob, in_one_line
 from .layout import FAILED, FREQUENCY, INVALID, OMEGA_COLUMNS
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Motion, frame_in
+from ...core.dynamics.system import System, section_of
 from ...core.errors import InputError, shortened
-from ...core.flow import Motion, frame_in
-from ...core.system import System, section_of
 from ...core.units import DAY, duration_text
 from .scales import Scales
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Section, Stroboscope
+from ...core.dynamics.system import System, section_of
 from ...core.errors import InputError, finite_array
-from ...core.flow import Section, Stroboscope
-from ...core.system import System, section_of
 from .elements import ELEMENT_NAMES, Elements, states_with
 from .frames import RotatingFrame, frame_of
 from .influence import hill_radius

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.flow import Times
+from ...core.dynamics.flow import Times
 from ...core.numerics.collocation import RATES, Equations
 from ...core.numerics.compiled import c_function
 from ..integrated import equations_of, rates_of

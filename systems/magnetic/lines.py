@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_number
 from ...core.numerics.collocation import EXHAUSTED, SINGULAR, Equations, ReturnRule
-from ...core.outcome import Outcome, Status
+from ...core.results.outcome import Outcome, Status
 from ...core.trajectory import Fate
 from ..base import Parameter
 from ..integrated import IntegratedSystem, OrbitEnding

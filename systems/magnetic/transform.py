@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import jacobians_of
 from ...core.errors import InputError
-from ...core.rotation_error import rotation_errors
-from ...core.system import jacobians_of
-from ...core.torus import Torus
+from ...core.tori.rotation_error import rotation_errors
+from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
 from ..integrated import IntegratedSystem
 

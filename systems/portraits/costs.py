@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.work import SECONDS_A_STEP
 from ...core.stability.regimes import has_separations
-from ...core.work import SECONDS_A_STEP
 from ..base import BaseSystem
 
 _SAMPLED = 8  # starts, and iterates of each

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.numerics.series import even_points
-from ...core.slices import torus_slice
-from ...core.torus import Torus
+from ...core.tori.slices import torus_slice
+from ...core.tori.torus import Torus
 from .portrait import Portrait
 
 _PROBES = 32  # points of a torus, which show what varies on it

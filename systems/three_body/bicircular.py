@@ -8,12 +8,12 @@ import numpy as np
 from numba.np.numpy_support import carray
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Stroboscope, Times
 from ...core.errors import InputError, finite_number
-from ...core.flow import Stroboscope, Times
 from ...core.numerics.collocation import RATES, Equations, ReturnRule
 from ...core.numerics.compiled import c_function
 from ...core.numerics.lanes import WIDTH, largest, load, root, store
-from ...core.outcome import Outcome
+from ...core.results.outcome import Outcome
 from ...core.trajectory import Fate, Trajectory
 from ..base import Landmark, Parameter
 from ..bodies.frames import SPATIAL, RotatingFrame

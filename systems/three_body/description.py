@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Section
+from ...core.dynamics.system import System, section_of
 from ...core.errors import InputError
-from ...core.flow import Section
-from ...core.outcome import Outcome, Status
-from ...core.system import System, section_of
+from ...core.results.outcome import Outcome, Status
 from ..bodies.frames import rotating_frame
 from ..bodies.missing_forces import STATES_JUDGED, MissingForce, missing_forces
 from ..bodies.osculating import elements_of, orbited_body

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.flow import Stroboscope
+from ...core.dynamics.paths import followed
 from ...core.errors import finite_number
-from ...core.flow import Stroboscope
-from ...core.outcome import Outcome
-from ...core.paths import followed
+from ...core.results.outcome import Outcome
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
 from ..bodies.elements import ELEMENT_NAMES

@@ -9,11 +9,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...core.arrays import Floats, Integers
-from ...core.crossings import Nodes, least
-from ...core.flow import Motion, Times
+from ...core.dynamics.crossings import Nodes, least
+from ...core.dynamics.flow import Motion, Times
+from ...core.dynamics.system import System, section_of
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.newton.shooting import Loop
-from ...core.system import System, section_of
 from ..bodies.frames import SPATIAL, RotatingFrame, sizes_from
 from ..bodies.primaries import lagrange_points
 from . import flow_kernel

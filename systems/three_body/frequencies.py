@@ -13,12 +13,12 @@ from functools import cached_property
 import numpy as np
 
 from ...core.arrays import Complexes, Floats
-from ...core.crossings import Nodes
+from ...core.dynamics.crossings import Nodes
+from ...core.dynamics.flow import Section, Stroboscope
+from ...core.dynamics.paths import carry_through
 from ...core.errors import InputError
-from ...core.flow import Section, Stroboscope
-from ...core.paths import carry_through
-from ...core.torus import Torus
-from ...core.windings import advance, loops_of, turns_along, windings
+from ...core.tori.torus import Torus
+from ...core.tori.windings import advance, loops_of, turns_along, windings
 from ..bodies.elements import eccentricity_vectors
 from ..bodies.frames import is_planar, rotating_frame
 from ..bodies.osculating import about_body, mass_of

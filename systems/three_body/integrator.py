@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ...core.arrays import Floats, Integers
-from ...core.flow import Times
+from ...core.dynamics.flow import Times
 from ...core.trajectory import Fate, OrbitBatch
 from ..bodies.frames import separation_at
 from ..bodies.influence import hill_radius

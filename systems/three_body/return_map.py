@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
 from ...core.observable import Circle, Observable
-from ...core.outcome import Outcome
+from ...core.results.outcome import Outcome
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
 from ..bodies.frames import SPATIAL, RotatingFrame

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Flags, Floats
 from ...core.errors import InputError, finite_number
-from ...core.outcome import Outcome
+from ...core.results.outcome import Outcome
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
 from ..bodies.frames import RotatingFrame

@@ -8,12 +8,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...core.dynamics.system import digest
 from ...core.errors import InputError, finite_array, shortened
 from ...core.files.atomic import PathLike
 from ...core.formats.makegrid import Filaments, read_coils
-from ...core.outcome import Outcome
-from ...core.system import digest
-from ...core.torus import Torus
+from ...core.results.outcome import Outcome
+from ...core.tori.torus import Torus
 from ..base import BaseSystem, Landmark, Parameter
 from ..magnetic.coils import Coils
 from ..magnetic.lines import FieldLines, HelicalCoils

@@ -15,7 +15,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
 from ...core.files.atomic import PathLike
 from ...core.files.text import read_text
-from ...core.tracker import allow_stop
+from ...core.results.tracker import allow_stop
 from ...core.trajectory import Fate, Trajectory
 from ..base import BaseSystem, with_room
 from ..registry import build_system, register

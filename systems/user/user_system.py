@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.system import digest
 from ...core.errors import InputError, finite_number
 from ...core.files.atomic import PathLike
 from ...core.files.text import read_text
 from ...core.observable import Circle, Observable
-from ...core.system import digest
 from ..base import BaseSystem, Parameter
 from ..registry import free_name
 from .definition import Definition, describe_failure

@@ -13,8 +13,8 @@ from torusscope import Settings, Torus, load_preset
 from torusscope.app.cli import find
 from torusscope.app.cli.parser import COMMANDS, options_from, parse_arguments
 from torusscope.app.operations.wording import elements_text
-from torusscope.core.events import Improved
-from torusscope.core.settings import flag_of
+from torusscope.core.results.events import Improved
+from torusscope.core.results.settings import flag_of
 from torusscope.systems.presets import preset_names
 from torusscope.systems.registry import SYSTEMS
 

@@ -8,7 +8,7 @@ from cli.commands import SAMPLES, refusal, run, run_json
 from flows.files import coils_text, helical_polygons, helix, written
 from scipy.integrate import solve_ivp
 from torusscope import Settings, Torus, find_torus, load_coils, make_system, read_survey
-from torusscope.core.system import images_of, jacobians_of
+from torusscope.core.dynamics.system import images_of, jacobians_of
 from torusscope.systems.magnetic.lines import FieldLines
 from torusscope.systems.magnetic.transform import rotational_transform
 from vtkmodules.util.numpy_support import vtk_to_numpy

@@ -5,7 +5,7 @@ import pytest
 import torusscope as ts
 from known_tori import HiddenRotation
 from torusscope.core.search.sketch import sketched_torus
-from torusscope.core.slices import torus_slice
+from torusscope.core.tori.slices import torus_slice
 
 ROTATION = [0.3819660113, 0.1415926536, 0.2718281828]
 RADII = [0.5, 0.3, 0.2]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from known_tori import invariance_at_random_points
 from torusscope import Settings, Torus, find_torus, find_torus_in_samples, load_preset
-from torusscope.core.events import Improved, Measured, Stage, StageFinished, StageStarted
+from torusscope.core.results.events import Improved, Measured, Stage, StageFinished, StageStarted
 from torusscope.core.search.verify import checks as verify
 
 WEAK = load_preset("weakly-coupled")

@@ -12,7 +12,7 @@ from torusscope import (
     load_preset,
     mission_summary,
 )
-from torusscope.core.events import Measured, StageStarted
+from torusscope.core.results.events import Measured, StageStarted
 from torusscope.systems.mission.orbits.extrusion import follow
 
 HALO = ("find", "--family", "l2-halo-south")

@@ -13,7 +13,7 @@ from cli.commands import refusal, run, run_json
 from scipy.integrate import solve_ivp
 from sections.second_integrator import MU, rates
 from sections.section_values import FROZEN_ELEMENTS, LCRNS, LCRNS_EPOCH, PERILUNES_KM
-from torusscope.core.events import Improved
+from torusscope.core.results.events import Improved
 
 EPOCHS = ("2027-03-01", "2029-01-09", "2031-07-19", "2033-11-05", "2036-04-23")
 LOW = "--icrf 1837.4,0,0,0,0,1.6335 --epoch 2030-01-01 --about moon"

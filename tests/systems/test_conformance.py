@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from torusscope import InputError, load_map, make_system
-from torusscope.core.system import (
+from torusscope.core.dynamics.system import (
     fingerprint_of,
     images_of,
     jacobians_by_differences,

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from torusscope.core.crossings import Nodes, crossings, rises_between
-from torusscope.core.paths import slid_toward
+from torusscope.core.dynamics.crossings import Nodes, crossings, rises_between
+from torusscope.core.dynamics.paths import slid_toward
 
 
 def on_circle(angles):

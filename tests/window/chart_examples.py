@@ -23,7 +23,7 @@ from torusscope.app.figures.charts.section_chart import SectionChart
 from torusscope.app.figures.shapes.family_members import of_family
 from torusscope.app.project.project_file import read_project
 from torusscope.app.project.session import Session
-from torusscope.core.outcome import Peaks
+from torusscope.core.results.outcome import Peaks
 from torusscope.core.stability.regimes import Regime, Stabilities
 from torusscope.systems.registry import make_system
 

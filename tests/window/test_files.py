@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
 from torusscope.app.operations.export.torus import FORMATS
 from torusscope.app.views.widgets.file_dialogs import Answer
-from torusscope.core.torus import Torus
+from torusscope.core.tori.torus import Torus
 from torusscope.systems.registry import SYSTEMS
 from window.driver import LEFT, NO_KEYS, counted, plotted
 

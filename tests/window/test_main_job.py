@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from torusscope.core.torus import Torus
+from torusscope.core.tori.torus import Torus
 from torusscope.systems.registry import make_system
 from window.driver import plotted
 

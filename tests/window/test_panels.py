@@ -10,7 +10,7 @@ from torusscope.app.drawing.chart import Axis, Chart, Series
 from torusscope.app.figures.charts.search_charts import RESIDUAL_PANELS
 from torusscope.app.project.session import Change
 from torusscope.app.views.widgets.chart_view import ChartKey
-from torusscope.core.events import Stage
+from torusscope.core.results.events import Stage
 from window.driver import CTRL, LEFT, NO_KEYS, plotted
 
 pytestmark = pytest.mark.slow

@@ -23,7 +23,7 @@ NOT_IN_THE_WINDOW = (
     "app/operations/portrait.py",
     "app/operations/stability.py",
     "app/operations/survey.py",
-    "core/system.py",
+    "core/dynamics/system.py",
     "app/model/",  # it has the rewordings themselves
 )
 NUMBERS = re.compile(r"-?\d[\d.\u202f]*(?:e-\d+)?")

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QScrollArea
 from scipy.integrate import solve_ivp
 from torusscope import Torus
 from torusscope.app.project.project_file import project_arrays, read_project, write_project
-from torusscope.core.events import NewtonStage
+from torusscope.core.results.events import NewtonStage
 from torusscope.systems.three_body import flow_kernel
 from window.driver import LEFT, NO_KEYS, plotted
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.outcome import Peaks
-from ....core.torus import Torus
+from ....core.results.outcome import Peaks
+from ....core.tori.torus import Torus
 from ...drawing.chart import LOG_FLOOR, Axis, Chart, Place, Series, joined
 from ...drawing.colours import COLOURS
 from ..shapes.torus_shape import coefficient_decay

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....systems.portraits.among_bodies import BodyPortrait
 from ....systems.portraits.curves import portrait_curves
 from ....systems.portraits.portrait import CoordinatePortrait, Portrait

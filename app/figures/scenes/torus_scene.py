@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....systems.base import Landmark
 from ...drawing.scene import Body, Scene, Stroke
 from ...project.orbit import Orbit

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.crossings import Nodes, least
+from ....core.dynamics.crossings import Nodes, least
+from ....core.dynamics.flow import Flow, frame_in
+from ....core.dynamics.system import section_of
 from ....core.errors import InputError
-from ....core.flow import Flow, frame_in
 from ....core.newton.periodic_orbit import PeriodicOrbit
-from ....core.stations import MAX_PERIOD
-from ....core.system import section_of
+from ....core.tori.stations import MAX_PERIOD
 from ....systems.bodies.frames import RotatingFrame, frame_of
 from ....systems.bodies.primaries import primaries_with
 from ....systems.mission.catalogues.catalogue import Catalogue

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ...project.space import Space
 
 Embedding = Callable[[Floats], Floats]  # states (..., n) to points (..., 3)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.crossings import Nodes
-from ....core.flow import Flow
-from ....core.paths import paced_nodes
-from ....core.stations import Stations
-from ....core.system import System, section_of
-from ....core.torus import Torus
+from ....core.dynamics.crossings import Nodes
+from ....core.dynamics.flow import Flow
+from ....core.dynamics.paths import paced_nodes
+from ....core.dynamics.system import System, section_of
+from ....core.tori.stations import Stations
+from ....core.tori.torus import Torus
 from ...drawing.curve import MANIFOLD_NAMES, Curve
 
 if TYPE_CHECKING:  # they are slow to import

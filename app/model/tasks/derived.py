@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ....core.outcome import Status
+from ....core.results.outcome import Status
 from ....systems.mission.sky.pairs import has_sky
 from ...figures.shapes import tracks
 from ...project.orbit import Orbit

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import InputError
-from ....core.settings import Settings
+from ....core.results.settings import Settings
 from ...project.family import ASSESSED, FamilyChoice
 from ...project.session import Change, Session
 from ...workers import family_jobs

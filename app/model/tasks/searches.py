@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from ....core.errors import InputError
-from ....core.events import Event, Improved, Traced
-from ....core.outcome import Outcome, Status
-from ....core.settings import Settings
+from ....core.results.events import Event, Improved, Traced
+from ....core.results.outcome import Outcome, Status
+from ....core.results.settings import Settings
 from ...project.orbit import Orbit
 from ...project.result import Activity, Search
 from ...project.session import Change, Session

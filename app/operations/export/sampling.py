@@ -7,7 +7,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....systems.mission.orbits.extrusion import MAX_STATES, Extrusion
 from ..options import ExportOptions
 

@@ -7,7 +7,7 @@ import numpy as np
 from ....core.arrays import Floats, Integers
 from ....core.errors import InputError
 from ....core.formats.vtk import grid_cells
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....systems.magnetic.lines import FieldLines
 
 _LINES = 96

@@ -13,8 +13,8 @@ from ....core.formats.coefficients import write_json, write_matlab
 from ....core.formats.tables.csv_file import write_csv
 from ....core.formats.vtk import grid_cells, write_vtk
 from ....core.numerics.blas import one_blas_thread
-from ....core.torus import Torus
-from ....core.tracker import Stopped
+from ....core.results.tracker import Stopped
+from ....core.tori.torus import Torus
 from ....systems.mission.correction.gaps import Gaps
 from ....systems.mission.ephemerides.of_torus import model_ephemeris
 from ....systems.mission.orbits.extrusion import Extrusion, can_extrude

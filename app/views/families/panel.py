@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, QTimer
 from PySide6.QtWidgets import QAbstractItemView, QLayout, QWidget
 
 from ....core.errors import InputError, finite_number
-from ....core.settings import LARGEST, Settings
+from ....core.results.settings import LARGEST, Settings
 from ....systems.bodies.primaries import PRIMARIES, primaries_with
 from ....systems.mission.families.origins import ORIGINS
 from ...model.families import TYPED, FamilyBrowser, remarks

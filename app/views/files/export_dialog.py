@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
 
 from ....core.errors import InputError
 from ....core.files.atomic import check_writable
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....systems.mission.reports.report import SkyReport
 from ...model.workbench import Workbench
 from ...operations.export.torus import FORMATS, formats_for

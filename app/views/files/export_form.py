@@ -6,7 +6,7 @@ from dataclasses import asdict, fields
 from types import SimpleNamespace
 from typing import Any
 
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....core.units import YEAR_DAYS
 from ....systems.mission.orbits.extrusion import Extrusion, can_extrude
 from ....systems.mission.sky.forces import FULL, POINT_MASSES

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from ....core.errors import InputError
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....systems.mission.catalogues.catalogue import Catalogue
 from ....systems.user.coils_file import Machine, register_machine
 from ...model.families import FamilyBrowser

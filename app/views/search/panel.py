@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.outcome import Status
+from ....core.results.outcome import Status
 from ...model.periodic import try_instead
 from ...model.wording import (
     RESIDUAL_HELP,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from ....core.outcome import Outcome
+from ....core.results.outcome import Outcome
 from ...drawing.chart import Chart
 from ...drawing.colours import COLOURS
 from ...figures.charts.search_charts import (

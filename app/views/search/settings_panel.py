@@ -5,7 +5,7 @@ from dataclasses import fields
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
-from ....core.settings import Settings
+from ....core.results.settings import Settings
 from ...project.session import Change, Session
 from ..widgets.controls import Collapsible, Text, button, column, row, sentence, watch
 from ..widgets.option_form import OptionForm

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from ....core.events import NewtonStage, Stage
+from ....core.results.events import NewtonStage, Stage
 from ...project.orbit import Orbit
 from ..widgets.controls import Text, grid_layout, tooltip
 from ..widgets.plot import small_font

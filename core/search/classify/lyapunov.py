@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...flow import frame_with_units
+from ...dynamics.flow import frame_with_units
+from ...dynamics.system import System, section_of
 from ...observable import Observable
-from ...outcome import Lyapunov
-from ...system import System, section_of
+from ...results.outcome import Lyapunov
 from ...trajectory import Fate, Trajectory
 from .evidence import NUDGE
 

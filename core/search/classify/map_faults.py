@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...system import System, images_of, jacobians_by_differences
+from ...dynamics.system import System, images_of, jacobians_by_differences
 
 _POINTS = 16
 _POINTS_TWICE = 3

@@ -7,7 +7,7 @@ from scipy.linalg import qr, solve_triangular
 
 from ...arrays import Floats, Integers
 from ...numerics.series import wrapped
-from ...settings import Settings
+from ...results.settings import Settings
 from ..spectrum import Labelling, wavenumber_box
 from .layout import Fit, assemble_fit, split_samples
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Complexes, Floats, Integers
-from ...torus import Torus
+from ...tori.torus import Torus
 from ..reduce import reduced_basis
 
 

@@ -19,7 +19,7 @@ from ...arrays import Complexes, Floats
 from ...numerics.banded import kaiser_weights, solve_normal
 from ...numerics.series import wrapped
 from ...numerics.waves import Waves, pack, unpack, wave_sizes
-from ...torus import Torus
+from ...tori.torus import Torus
 from ..spectrum import Labelling
 from .layout import Fit, assemble_fit, phases_at, split_samples
 from .modes import ModeLattice, merged

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from ...arrays import Floats, Integers
-from ...settings import Settings
+from ...results.settings import Settings
 from ..spectrum import Labelling, Spectrum
 
 _LEAST_DECAY = 1e-3

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...torus import Torus
-from ...tracker import Tracker
+from ...results.tracker import Tracker
+from ...tori.torus import Torus
 from ..fit.layout import Fit
 from ..sources import MapSource, SampleSource, Source
 from . import checks

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...flow import Section
+from ...dynamics.flow import Section
+from ...dynamics.system import ReturnMap, System, section_of
 from ...numerics.lattice import lattice_index
 from ...numerics.series import wrapped
-from ...system import ReturnMap, System, section_of
-from ...torus import Torus
+from ...tori.torus import Torus
 from ...trajectory import Fate
 from ..fit.layout import mode_magnitudes
 from ..spectrum import wavenumber_box

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.extremes import Extremes, Range
 from ....core.newton.open_arcs import Arcs
+from ....core.tori.extremes import Extremes, Range
 from ...bodies.elements import ELEMENT_NAMES, element_rows
 from ..flights.flight import Flight
 from ..flights.from_state import ballistic_arcs

@@ -13,12 +13,12 @@ import erfa
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.dynamics.flow import Times
+from ....core.dynamics.paths import slid_toward, slide_spans
 from ....core.errors import InputError
-from ....core.flow import Times
 from ....core.newton.open_arcs import Arcs, Conditions
 from ....core.newton.orbits import unforced_loop
 from ....core.newton.shooting import Loop
-from ....core.paths import slid_toward, slide_spans
 from ...bodies.frames import mean_anomaly, true_anomaly
 from ...three_body.bicircular import BicircularFlow
 from ..orbits.extrusion import Extrusion, checked_angles, follow

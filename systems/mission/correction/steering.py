@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Floats, Integers
-from ....core.crossings import RADIANS_A_NODE, Nodes, minima
+from ....core.dynamics.crossings import RADIANS_A_NODE, Nodes, minima
 from ....core.newton.open_arcs import Arcs, Conditions, corrections
 from ....core.numerics.series import even_points
 from ..sky.events import SHADING, Shadow, discs, shadows

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....core.units import exact_text
 from ..flights.flight import Flight
 from ..flights.impacts import check_clear, date_text

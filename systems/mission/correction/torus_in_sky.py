@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.dynamics.system import ReturnMap
 from ....core.errors import InputError
 from ....core.newton.open_arcs import Arcs, Conditions, corrections
-from ....core.system import ReturnMap
 from ....core.units import DAY
 from ...bodies.influence import host_of
 from ...three_body.bicircular import BicircularFlow

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ....core.arrays import Floats, Integers
+from ....core.dynamics.flow import Motion
 from ....core.errors import InputError
-from ....core.flow import Motion
 from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
 from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_steps, fitted_steps
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ...bodies.frames import RotatingFrame, mean_anomaly, rotating_frame, true_anomaly
 from ..orbits.extrusion import Extrusion, checked_angles, follow
 from .request import ModelPlacement, Records, Span

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from itertools import count, islice
 
 from ....core.arrays import Floats
-from ....core.crossings import least
+from ....core.dynamics.crossings import least
 from ....core.errors import InputError
 from ....core.files.user_cache import CacheEntry
 from ....core.newton.continuation import Arc, FamilyEnding, Member, arc_between, arcs_from

@@ -8,7 +8,7 @@ from itertools import islice, takewhile
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.crossings import least
+from ....core.dynamics.crossings import least
 from ....core.errors import InputError
 from ....core.newton.continuation import (
     Arc,
@@ -20,7 +20,7 @@ from ....core.newton.continuation import (
 )
 from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import STATIONS, Loop, NoConvergence, close, holding_period
-from ....core.stations import MAX_PERIOD
+from ....core.tori.stations import MAX_PERIOD
 from ...bodies.influence import hill_radius
 from ...bodies.primaries import lagrange_points
 from ...three_body.flow import ThreeBodyFlow

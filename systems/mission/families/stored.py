@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.flow import Flow
+from ....core.dynamics.flow import Flow
 from ....core.newton.continuation import Arc, Member
 from ....core.newton.shooting import Loop
 

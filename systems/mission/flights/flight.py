@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ....core.arrays import Arrays, Floats, Integers
-from ....core.crossings import Crossings, minima
+from ....core.dynamics.crossings import Crossings, minima
 from ....core.errors import InputError, finite_array, shortened
 from ....core.files.archive import read_archive
 from ....core.files.atomic import PathLike, atomic_file

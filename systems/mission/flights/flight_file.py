@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....core.arrays import Arrays
+from ....core.dynamics.system import section_of
 from ....core.errors import finite_array, finite_number, whole_number
 from ....core.files.versions import checked_version, decoding
 from ....core.formats.gravity_field import MAX_DEGREE, GravityField
 from ....core.newton.open_arcs import Arcs
-from ....core.system import section_of
 from ....core.version import VERSION
 from ...base import BaseSystem
 from ...bodies.frames import frame_of

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.crossings import spells
+from ....core.dynamics.crossings import spells
 from ....core.errors import InputError, finite_number, shortened
 from ....core.formats.tables.dates import SAME_MOMENT
 from ....core.newton.manifolds import paths_from

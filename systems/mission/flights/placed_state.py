@@ -8,7 +8,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError, OutsideModel, shortened
 from ....core.formats.ephemeris.records import Ephemeris
-from ....core.settings import Settings
+from ....core.results.settings import Settings
 from ....core.units import DAY, exact_text
 from ...base import BaseSystem
 from ...bodies.elements import sizes_and_shapes

@@ -9,11 +9,11 @@ from scipy.optimize import minimize_scalar
 from scipy.spatial import KDTree
 
 from ....core.arrays import Floats
+from ....core.dynamics.paths import slid_toward
 from ....core.errors import InputError
 from ....core.newton.continuation import Arc, Member
 from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import NoConvergence
-from ....core.paths import slid_toward
 from ..families.family import Family, find_family
 from ..families.matching import match_through, with_period
 from .stretches import Stretch

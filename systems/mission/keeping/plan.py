@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....core.arrays import Flags, Floats
-from ....core.crossings import minima
+from ....core.dynamics.crossings import minima
 from ....core.errors import InputError
 from ....core.newton.open_arcs import Arcs
 from ....core.newton.shooting import chained

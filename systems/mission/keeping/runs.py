@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Flags, Floats
+from ....core.dynamics.paths import slide_spans
 from ....core.errors import InputError
 from ....core.newton.open_arcs import Arcs
-from ....core.paths import slide_spans
 from ..flights.flight import Flight
 from .options import KeepOptions
 from .plan import BurnPlan

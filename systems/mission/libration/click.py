@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_array
-from ....core.events import Event, NewtonStage
 from ....core.newton.budget import WorkBudget
 from ....core.newton.find import DEFAULT_TOLERANCE
 from ....core.newton.growth import StoppedShort, force
@@ -22,9 +21,10 @@ from ....core.newton.shooting import Loop, NoConvergence
 from ....core.newton.verdict import torus_outcome
 from ....core.numerics.blas import one_blas_thread
 from ....core.numerics.lattice import load_fpylll
-from ....core.outcome import Alternative, Outcome, Status
-from ....core.settings import Settings
-from ....core.tracker import Stopped, Tracker
+from ....core.results.events import Event, NewtonStage
+from ....core.results.outcome import Alternative, Outcome, Status
+from ....core.results.settings import Settings
+from ....core.results.tracker import Stopped, Tracker
 from ....core.units import exact_text
 from ...base import BaseSystem
 from ...bodies.primaries import PRIMARIES

@@ -14,7 +14,7 @@ from ....core.newton.modes import centre_modes
 from ....core.newton.refinement import is_invariant, polish
 from ....core.newton.request import FIRST_SIZE
 from ....core.newton.shooting import NoConvergence
-from ....core.tracker import Tracker
+from ....core.results.tracker import Tracker
 from ...three_body.flow import as_three_body
 from .centres import Centre
 from .outlines import encloses

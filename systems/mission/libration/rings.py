@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Floats, Integers
-from ....core.crossings import Crossings, Nodes, crossings
+from ....core.dynamics.crossings import Crossings, Nodes, crossings
 from ....core.newton.mesh import TorusMesh, wavenumbers
 from ....core.newton.refinement import segment_nodes
 from .outlines import area_of, radius_of

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_number, shortened, whole_number
-from ....core.events import Event
 from ....core.files.atomic import PathLike
 from ....core.formats.tables.csv_file import fields_comment, write_csv
 from ....core.newton.budget import WorkBudget
 from ....core.newton.refinement import impact, is_invariant, polish
 from ....core.numerics.blas import one_blas_thread
-from ....core.outcome import Outcome
-from ....core.settings import Settings
-from ....core.tracker import Tracker
+from ....core.results.events import Event
+from ....core.results.outcome import Outcome
+from ....core.results.settings import Settings
+from ....core.results.tracker import Tracker
 from ....core.units import exact_text
 from ....core.version import VERSION
 from ...base import BaseSystem

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.numerics.series import even_points
-from ....core.windings import loops_of, windings
+from ....core.tori.windings import loops_of, windings
 from .extrusion import Extrusion
 
 _TURN = 2 * math.pi

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.extremes import Extremes, Range
+from ....core.tori.extremes import Extremes, Range
 from ....core.units import range_text
 from ...bodies.elements import ELEMENT_NAMES, element_rows, sizes_and_shapes
 from ...bodies.frames import is_planar

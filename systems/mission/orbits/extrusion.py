@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
-from ....core.carried_torus import CarriedTorus
+from ....core.dynamics.system import section_of
 from ....core.errors import InputError, finite_array
-from ....core.system import section_of
-from ....core.torus import Torus
+from ....core.tori.carried_torus import CarriedTorus
+from ....core.tori.torus import Torus
 from ...base import BaseSystem
 from ...bodies.frames import frame_of
 from ...registry import SYSTEMS, example_parameters, make_system

@@ -14,7 +14,7 @@ from ....core.formats.vtk import write_vtk
 from ....core.newton.manifolds import paths_from
 from ....core.newton.stability import departures, growth_factors
 from ....core.numerics.series import even_points
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ....core.version import VERSION
 from ...bodies.frames import SPATIAL, UNIT_NOTES, RotatingFrame
 from .extrusion import Extrusion

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.extremes import Extremes, Range
+from ....core.tori.extremes import Extremes, Range
 from .extrusion import Extrusion
 
 _STEADY = 1e-9  # a distance that varies by less than this share of itself has no periapsis

@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ....core.extremes import Extremes, Range
+from ....core.dynamics.system import ReturnMap
 from ....core.newton.assembly import mesh_from
 from ....core.newton.stability import SLOWEST_GROWTH, doubling_time, growth_factors
 from ....core.numerics.blas import one_blas_thread
-from ....core.rotation_error import rotation_errors
-from ....core.system import ReturnMap
-from ....core.torus import Torus
+from ....core.tori.extremes import Extremes, Range
+from ....core.tori.rotation_error import rotation_errors
+from ....core.tori.torus import Torus
 from ....core.units import RANGE_PRECISION, earned_text, error_text, km_text, range_text
 from ...bodies.frames import is_planar
 from ...bodies.missing_forces import STATES_JUDGED, MissingForce

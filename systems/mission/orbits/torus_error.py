@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.dynamics.paths import followed
 from ....core.numerics.series import even_points
-from ....core.paths import followed
 from ...bodies.frames import RotatingFrame
 from ...bodies.osculating import about_body
 from .extrusion import Extrusion

@@ -7,7 +7,7 @@ import erfa
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.crossings import least, spells
+from ....core.dynamics.crossings import least, spells
 from ....core.formats.ephemeris.orientation import earth_map_axes, moon_map_axes
 from ....core.newton.open_arcs import Arcs
 from ..sky.events import angles_between

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.crossings import Nodes, spells
+from ....core.dynamics.crossings import Nodes, spells
 from .frame import SkyFrame
 
 SHADING = ("Earth", "Moon")

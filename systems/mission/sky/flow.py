@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.flow import Times
+from ....core.dynamics.flow import Times
 from ....core.formats.ephemeris.orientation import earth_pole_axes, moon_principal_axes
 from ....core.numerics.cores import in_shares
 from ...bodies.frames import SPATIAL

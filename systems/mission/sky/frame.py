@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.dynamics.flow import Times
 from ....core.errors import InputError, shortened
-from ....core.flow import Times
 from ....core.units import DAY, duration_text
 from ...bodies.frames import RotatingFrame, true_anomaly
 from .forces import GM

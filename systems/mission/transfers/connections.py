@@ -12,12 +12,12 @@ from scipy.ndimage import minimum_filter
 from scipy.spatial import KDTree
 
 from ....core.arrays import Floats
-from ....core.crossings import Nodes, crossings
+from ....core.dynamics.crossings import Nodes, crossings
 from ....core.errors import InputError, whole_number
 from ....core.newton.open_arcs import Arcs, corrections
 from ....core.numerics.blas import one_blas_thread
-from ....core.torus import Torus
-from ....core.tracker import Stopped, watcher
+from ....core.results.tracker import Stopped, watcher
+from ....core.tori.torus import Torus
 from ...base import BaseSystem
 from ...bodies.influence import hill_radius
 from ..flights.flight import Flight

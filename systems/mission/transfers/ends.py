@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.dynamics.flow import Stroboscope
+from ....core.dynamics.system import ReturnMap
 from ....core.errors import InputError, finite_number, shortened
-from ....core.flow import Stroboscope
-from ....core.system import ReturnMap
-from ....core.torus import Torus
+from ....core.tori.torus import Torus
 from ...base import BaseSystem
 from ...bodies.influence import hill_radius
 from ...registry import make_system

@@ -11,8 +11,8 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.numerics.blas import one_blas_thread
-from ....core.torus import Torus
-from ....core.tracker import Stopped, watcher
+from ....core.results.tracker import Stopped, watcher
+from ....core.tori.torus import Torus
 from ...base import BaseSystem
 from ...three_body.flow import three_body_flow
 from .descent import CLOSED, Descent, distinct, restored

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....core.arrays import Complexes, Floats
-from ....core.crossings import Nodes, crossings
+from ....core.dynamics.crossings import Nodes, crossings
 from ....core.errors import InputError
 from ....core.newton.mesh import wavenumbers
 from ....core.newton.stability import departures, growth_factors

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from .arrays import Flags, Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from .flow import Motion, Times
 from .paths import paced_nodes
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Complexes, Floats, Integers
-from .flow import Flow, Times
-from .numerics.series import series_slopes, sum_series
+from ..arrays import Complexes, Floats, Integers
+from ..dynamics.flow import Flow, Times
+from ..numerics.series import series_slopes, sum_series
 
 MAX_PERIOD = 200.0
 

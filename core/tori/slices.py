@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .arrays import Flags, Floats
-from .numerics.series import even_points, sum_series, wrapped
+from ..arrays import Flags, Floats
+from ..numerics.series import even_points, sum_series, wrapped
 from .torus import Torus
 
 StateFunction = Callable[[Floats], Floats]  # from states (N, n) to values (N, m)

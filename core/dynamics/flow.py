@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 
 Times = Floats | float
 

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import builder, torus_file
-from .arrays import Arrays, Complexes, Floats, Integers
-from .errors import InputError, finite_array, whole_number
-from .files.archive import read_archive
-from .files.atomic import PathLike, atomic_file
-from .flow import Section
-from .numerics.series import series_slopes, sum_series
-from .observable import Observable
+from .. import builder
+from ..arrays import Arrays, Complexes, Floats, Integers
+from ..dynamics.flow import Section
+from ..dynamics.system import section_of
+from ..errors import InputError, finite_array, whole_number
+from ..files.archive import read_archive
+from ..files.atomic import PathLike, atomic_file
+from ..numerics.series import series_slopes, sum_series
+from ..observable import Observable
+from . import torus_file
 from .stations import Stations
-from .system import section_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

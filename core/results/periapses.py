@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .carried_torus import CarriedTorus
-from .crossings import Nodes, minima
+from ..dynamics.crossings import Nodes, minima
+from ..dynamics.flow import Frame, Section, frame_in
+from ..numerics.series import even_points
+from ..tori.carried_torus import CarriedTorus
+from ..tori.extremes import Extremes
 from .events import Event, Improved
-from .extremes import Extremes
-from .flow import Frame, Section, frame_in
-from .numerics.series import even_points
 from .outcome import Outcome, Status
 
 _OVERLAP = 1.25  # iterates that are followed, so that a pass on the section itself is met

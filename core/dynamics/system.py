@@ -6,12 +6,12 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .errors import InputError
+from ..arrays import Floats
+from ..errors import InputError
+from ..observable import Observable
+from ..results.settings import STROBOSCOPIC, Settings
+from ..trajectory import Fate, OrbitBatch, Trajectory
 from .flow import Section, Stroboscope
-from .observable import Observable
-from .settings import STROBOSCOPIC, Settings
-from .trajectory import Fate, OrbitBatch, Trajectory
 
 _DIFFERENCE_STEP = 1e-4  # with differences of the fourth order
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Arrays, Complexes, Floats, Integers
-from .files.versions import checked_version, decoding
-from .observable import Observable
+from ..arrays import Arrays, Complexes, Floats, Integers
+from ..files.versions import checked_version, decoding
+from ..observable import Observable
 from .stations import MAX_PERIOD, Stations
 
 FORMAT_VERSION = 2  # which has stations; a torus without them is still written as version 1

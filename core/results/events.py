@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from .arrays import Floats
+from ..arrays import Floats
 from .outcome import Outcome
 
 

@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .errors import InputError, finite_number, shortened
-from .options import check_options
-from .units import exact_text
+from ..errors import InputError, finite_number, shortened
+from ..options import check_options
+from ..units import exact_text
 
 METHODS = ("auto", "rre", "newton")
 STROBOSCOPIC = "stroboscopic"

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from .arrays import Floats, Integers
+from ..arrays import Floats, Integers
+from ..tori.torus import Torus
+from ..units import exact_text
 from .settings import flag_words
-from .torus import Torus
-from .units import exact_text
 
 KEPT_STATES = 20_000
 

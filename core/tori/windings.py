@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .arrays import Complexes, Floats
+from ..arrays import Complexes, Floats
 from .torus import Torus
 
 _POINTS_A_WAVE = 4

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats
-from .flow import Section
-from .paths import carry_through, followed, one_path
+from ..arrays import Floats
+from ..dynamics.flow import Section
+from ..dynamics.paths import carry_through, followed, one_path
 from .torus import Torus
 
 

@@ -11,12 +11,12 @@ from functools import partial
 
 import numpy as np
 
-from .arrays import Floats, Integers
+from ..arrays import Floats, Integers
+from ..dynamics.flow import Motion
+from ..dynamics.paths import followed
+from ..numerics.hills import climb, spread_out
+from ..numerics.series import even_points
 from .carried_torus import CarriedTorus
-from .flow import Motion
-from .numerics.hills import climb, spread_out
-from .numerics.series import even_points
-from .paths import followed
 from .torus import Torus
 
 Quantity = Callable[[Floats, Floats], Floats]  # of the flow's states (..., n) and times (...)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 from .torus import Torus
 
 _ROUNDING = 1e-13  # turns; a long orbit's rounding errors allow no better

@@ -1,0 +1,1 @@
+"""Maps and flows, as the rest of the core sees them, and the paths of a flow."""

@@ -1,0 +1,1 @@
+"""A torus: its two representations, its file, and what can be measured on it."""
