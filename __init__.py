@@ -4,11 +4,8 @@
 first use, so that importing the package costs nothing.
 """
 
-from typing import Any
-
 import lazy_loader
 
-from .core import builder
 from .core.version import VERSION
 
 __version__ = VERSION
@@ -17,12 +14,3 @@ __getattr__, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
-
-
-def _make_system(name: str, /, **parameters: object) -> Any:
-    from .systems.registry import make_system
-
-    return make_system(name, **parameters)
-
-
-builder.make_system = _make_system

@@ -54,10 +54,26 @@ class Record:
 
 
 def checked_miss(case: Case, outcome: ts.Outcome) -> float:
-    """The RMS miss of invariance under the true map, over the extent, at random angles."""
+    """By how much the torus misses what it claims, as an RMS over its extent."""
     torus = outcome.torus
-    system = case.system
-    if torus.metadata["system"] not in (None, system.name):  # it is on a surface
+    if 2 * torus.dimension > len(case.start):  # no symplectic map has such a torus
+        return np.inf
+    if case.samples is None:
+        return miss_of_invariance(case.system, torus)
+    return miss_of_true_orbit(case, torus)
+
+
+def miss_of_true_orbit(case: Case, torus: ts.Torus) -> float:
+    """The samples before their noise and rounding."""
+    states = case.system.orbit(case.start, len(case.samples)).states[:: torus.period]
+    cycles = np.linspace(0, len(states) - 1, CHECK_POINTS).astype(int)
+    predicted = torus.evaluate(np.outer(cycles, torus.rotation_vector))
+    return relative_size(torus.observable.observe(states[cycles]) - predicted, torus)
+
+
+def miss_of_invariance(system: ts.System, torus: ts.Torus) -> float:
+    """At random angles."""
+    if torus.metadata["system"] != system.name:  # it is on a surface
         system = ts.make_system(torus.metadata["system"], **torus.metadata["parameters"])
     theta = np.random.default_rng(0).random((CHECK_POINTS, torus.dimension))
     if torus.period > 1:
@@ -65,8 +81,11 @@ def checked_miss(case: Case, outcome: ts.Outcome) -> float:
     else:
         expected = torus.evaluate(theta + torus.rotation_vector)
     images = system.orbits(torus.states(theta), 2).states[:, 1]
-    misses = torus.observable.observe(images) - expected
-    return float(np.linalg.norm(misses) / np.sqrt(CHECK_POINTS) / torus.extent)
+    return relative_size(torus.observable.observe(images) - expected, torus)
+
+
+def relative_size(misses: np.ndarray, torus: ts.Torus) -> float:
+    return float(np.linalg.norm(misses) / np.sqrt(len(misses)) / torus.extent)
 
 
 @cache

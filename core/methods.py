@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from .dynamics.flow import frame_in
-from .dynamics.system import Sectioned, System, section_name_of, section_of
+from .dynamics.adapter import as_map
+from .dynamics.maps import Sectioned
+from .dynamics.system import System
 from .errors import InputError
 from .results.events import Event
 from .results.outcome import Outcome
@@ -26,6 +27,7 @@ def find_torus(
     `progress` receives the search's events. `should_stop` is polled often; when it returns True,
     or the time budget runs out, the result is the best verified torus so far.
     """
+    system = as_map(system)
     settings = settings or Settings()
     used = system
     # Each method is slow to import, and a process often needs only one.
@@ -41,17 +43,16 @@ def find_torus(
         from .search.sections import find_on_section
 
         used, outcome = find_on_section(system, start, settings, progress, should_stop)
-    outcome = replace(outcome, section=section_name_of(used))
-    if cut := section_of(used):
+    outcome = replace(outcome, section=used.section_name)
+    if cut := used.section:
         from .results.periapses import unless_inside_a_body
 
         outcome = unless_inside_a_body(outcome, cut)
-    if interpreted := getattr(used, "interpreted", None):
-        outcome = interpreted(outcome)
+    outcome = used.interpreted(outcome)
     if isinstance(system, Sectioned) and settings.method != "newton":
         # They are the start's, and not those of its first crossing.
         outcome = replace(
             outcome, elements=system.elements(system.check_state(start), settings.about)
         )
-    frame = frame_in(section.flow) if (section := section_of(system)) else None
+    frame = section.flow.frame if (section := system.section) else None
     return replace(outcome, notes=frame.notes + outcome.notes) if frame else outcome

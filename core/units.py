@@ -1,6 +1,7 @@
 """The length of a day, and numbers as people read them."""
 
 import math
+from collections.abc import Iterable
 
 YEAR_DAYS = 365.25
 DAY = 86_400.0  # in seconds
@@ -46,6 +47,12 @@ def earned_digits(value: float, error: float, most: int) -> int:
 def earned_decimals(error: float, most: int) -> int:
     """As far as the decimal that is nearest in size to the error; negative for tens and more."""
     return min(most, round(-math.log10(error))) if error > 0 else most
+
+
+def entries_text(values: Iterable[float], errors: Iterable[float], most: int = 13) -> str:
+    """Each value with the decimals that it has earned, up to the `most` that are wanted."""
+    entries = zip(values, errors, strict=True)
+    return ", ".join(f"{value:.{earned_decimals(error, most)}f}" for value, error in entries)
 
 
 def range_text(ends: tuple[float, float], error: float, decimals: int, unit: str = "") -> str:

@@ -1,14 +1,14 @@
 """What the shipped systems share: input checks, and what the window needs to draw one."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Flags, Floats
-from ..core.dynamics.system import digest
+from ..core.dynamics.maps import SymplecticMap, digest
 from ..core.errors import InputError, finite_array, whole_number
 from ..core.observable import Observable
 from ..core.trajectory import MAX_BATCH_STATES, MAX_LENGTH, OrbitBatch, Trajectory
@@ -36,16 +36,19 @@ class Landmark:
     radius: float = 0.0
 
 
-class BaseSystem(ABC):
-    """Implements `core.system.System`. A subclass supplies `extend`, and may speed up `_batch`."""
+class BaseSystem(SymplecticMap):
+    """A subclass supplies `extend`, and may speed up `_batch`.
+
+    One with no `section` gets a space view by giving `space_axes`, as an `IntegratedSystem` may.
+    """
 
     title: ClassVar[str]
     parameter_list: ClassVar[tuple[Parameter, ...]] = ()
 
-    name: str
-    coordinates: tuple[str, ...]
-    parameters: dict[str, Any]
     angles: tuple[int, ...] = ()  # the coordinates that are taken modulo a full turn
+    space_axes: tuple[str, ...] = ()
+    fixtures: tuple[Floats, ...] = ()  # further curves in the space view, such as coils
+    section_text: str = ""  # what a dot of the section is, if the usual words will not do
 
     @property
     def turns(self) -> dict[int, float]:
@@ -63,12 +66,12 @@ class BaseSystem(ABC):
         return _SECONDS_A_FORMULA
 
     @abstractmethod
-    def extend(self, trajectory: Trajectory, length: int) -> Trajectory:
-        """`trajectory` continued to `length` states; it may hold the start alone."""
-
-    @abstractmethod
     def example_state(self) -> Floats:
         """A start with tori nearby, which supplies a new view's hidden coordinates."""
+
+    @property
+    def spatial(self) -> "BaseSystem":
+        return self
 
     def orbit(self, start: ArrayLike | str, length: int) -> Trajectory:
         length = whole_number("the length", length, 1, MAX_LENGTH)

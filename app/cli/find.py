@@ -8,14 +8,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ...core.dynamics.system import notes_of
+from ...core.dynamics.flow import STROBOSCOPIC
 from ...core.errors import InputError, OutsideModel
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.results.events import Event, Grown, Measured, StageStarted
 from ...core.results.outcome import Outcome, Status
-from ...core.results.settings import STROBOSCOPIC, Settings, flag_of
-from ...core.tori.rotation_error import rotation_errors
+from ...core.results.settings import Settings, flag_of
 from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
 from ...systems.bodies.frames import frame_of
@@ -144,7 +143,7 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
     if isinstance(source, Samples) and source.objection:
         return _objected(source.objection, len(source.values))
     if isinstance(source, Start) and is_watched():
-        for note in notes_of(source.system):  # one may explain why the search is slow
+        for note in source.system.notes:  # one may explain why the search is slow
             tell(f"note: {note}")
     with _watched() as callbacks:
         if isinstance(source, Samples):
@@ -227,7 +226,7 @@ def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
 def _orbit_rows(torus: Torus) -> dict[str, Any]:
     orbit = torus.metadata["orbit"]
     stability = torus.metadata["stability"]
-    decimals = earned_decimals(float(rotation_errors(torus).max()), _MOST_DECIMALS)
+    decimals = earned_decimals(float(torus.rotation_errors.max()), _MOST_DECIMALS)
     days = f" ({orbit['period_days']:.7g} days)" if "period_days" in orbit else ""
     return {
         "around": orbit.get("around"),

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import System
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError, whole_number
 from ...core.formats.samples import Samples
 from ...core.formats.tables.csv_file import write_csv
@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _on_section(arguments: Namespace, source: Start) -> tuple[System, Floats]:
+def _on_section(arguments: Namespace, source: Start) -> tuple[SymplecticMap, Floats]:
     section = arguments.section or (
         "auto" if arguments.elements else source.settings.get("section")
     )

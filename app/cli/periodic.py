@@ -20,9 +20,9 @@ def run(arguments: Namespace) -> int:
     period = start.settings.get("orbit_period")
     if period is None:
         raise InputError("give the orbit's period, roughly, with --period")
-    if arguments.catalogue is not None and (spatial := getattr(system, "spatial", None)):
-        state = system.section.lift(state)  # pyright: ignore
-        system = spatial
+    if arguments.catalogue is not None and system.section is not None:
+        state = system.section.lift(state)
+        system = system.spatial
     frame = frame_of(system)
     if start.orbit is None or (frame and frame.e):
         orbit = find_periodic_orbit(system, state, period)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import Sectioned
+from ...core.dynamics.maps import Sectioned
 from ...core.errors import InputError, finite_array, finite_number, shortened
 from ...core.files.atomic import check_not_input, check_writable
 from ...core.formats.samples import Samples, read_samples

@@ -8,7 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import Sectioned
+from ...core.dynamics.maps import Sectioned
 from ...core.errors import InputError, finite_array, whole_number
 from ...core.formats.seeds import seeds_and_notes
 from ...core.newton.periodic_orbit import PeriodicOrbit

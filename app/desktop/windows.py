@@ -12,7 +12,7 @@ from . import entry
 
 if TYPE_CHECKING:
     assert sys.platform == "win32"  # for other systems the checker stops here
-if sys.platform == "win32":
+if TYPE_CHECKING or sys.platform == "win32":
     import winreg
 
     import pythoncom

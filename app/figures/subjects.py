@@ -7,7 +7,6 @@ from itertools import count
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.flow import frame_in
 from ...core.errors import InputError, shortened
 from ...core.formats.ephemeris.records import Ephemeris
 from ...core.newton.periodic_orbit import PeriodicOrbit
@@ -210,7 +209,7 @@ def _path_of(thing: object) -> NamedPath:
                 whole.frame, tracks.track(whole.system, states, thing, False), _torus_name(thing)
             )
         case PeriodicOrbit(loop=Loop() as loop):
-            if not isinstance(frame := frame_in(loop.flow), RotatingFrame):
+            if not isinstance(frame := loop.flow.frame, RotatingFrame):
                 raise InputError("only an orbit among a pair of bodies is drawn in space")
             shares = np.linspace(0, 1, 2000)
             curve = Curve.of_pieces("", [loop.at(shares)], [loop.time + loop.period * shares])

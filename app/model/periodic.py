@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import Sectioned
+from ...core.dynamics.maps import Sectioned
 from ...core.errors import InputError
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.results.outcome import Outcome, Status

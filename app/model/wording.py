@@ -208,8 +208,8 @@ def section_text(space: Space) -> str:
     """What one dot of the section is."""
     section = space.section
     frame = space.frame
-    if own := getattr(space.system, "section_text", ""):
-        return own
+    if space.system and space.system.section_text:
+        return space.system.section_text
     if space.system is None or section is None:
         return f"Each dot is one {'sample' if space.is_samples else 'iterate of the map'}."
     if not isinstance(section, Stroboscope):

@@ -567,8 +567,7 @@ def _for_newton(space: Space, states: Floats) -> tuple[Space, Floats]:
             "Newton's method needs the stroboscopic map: tick Stroboscopic, or choose another "
             "method under Method and settings"
         )
-    spatial = getattr(space.system, "spatial", None)
-    section = space.section
-    return (
-        (Space.of_system(spatial), section.lift(states)) if spatial and section else (space, states)
-    )
+    system = space.system
+    if system is None or system.section is None or system.spatial is system:
+        return space, states
+    return Space.of_system(system.spatial), system.section.lift(states)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
-from ...core.dynamics.system import System
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError
 from ...core.tori.torus import Torus
 from ...core.units import DAY, YEAR_DAYS
@@ -71,7 +71,7 @@ class Assessor:
             remarks.append(kept.message)
         return dict(zip(self.measures, values, strict=True)) | {"remark": " ".join(remarks)}
 
-    def check(self, system: System) -> None:
+    def check(self, system: SymplecticMap) -> None:
         """Refuse what would fail for every torus."""
         if (frame := frame_of(system)) is None:
             raise InputError(f"a flight needs {NEEDS_FLOW}")

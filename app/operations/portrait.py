@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import ReturnMap, notes_of
+from ...core.dynamics.maps import ReturnMap
 from ...core.errors import InputError, finite_array, shortened
 from ...core.files.atomic import PathLike
 from ...core.formats.tables.csv_file import fields_comment, write_csv
@@ -299,7 +299,7 @@ def _of_system(
     assert portrait.system is not None
     has_orbit = not held and (given is not None or not portrait.has_rings)
     orbit = portrait.system.orbit(start, _RING_LENGTH).states if has_orbit else None
-    return PhasePortrait(title, portrait, box, orbit, notes_of(system))
+    return PhasePortrait(title, portrait, box, orbit, system.notes)
 
 
 def _usual_axes(system: BaseSystem) -> tuple[str, str]:

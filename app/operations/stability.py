@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import Sectioned
+from ...core.dynamics.maps import Sectioned
 from ...core.errors import InputError, finite_array, finite_number, shortened, whole_number
 from ...core.stability.job import StabilityJob
 from ...core.stability.parallel import finish_map

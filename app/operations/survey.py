@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import System, check_section, digest
+from ...core.dynamics.adapter import as_map
+from ...core.dynamics.maps import SymplecticMap, digest
+from ...core.dynamics.system import System
 from ...core.errors import InputError, finite_array, finite_number, whole_number
 from ...core.files.atomic import PathLike
 from ...core.results.settings import Settings
+from ...core.search.sections import check_section
 from ...core.survey.backends import backend_for
 from ...core.survey.layout import MAX_SEEDS, VARIABLE_SETTINGS
 from ...core.survey.plan import SurveyPlan
@@ -60,6 +63,7 @@ def run_survey(
     amplitude_km or rotation. With `flown` or `keeping`, each torus is taken into the real sky,
     for its cost of station-keeping, its longest eclipse and its coverage.
     """
+    system = as_map(system)
     settings = settings or Settings()
     seeds = finite_array("the seeds", starts)
     names = system.coordinates if elements_about is None else ELEMENT_NAMES
@@ -133,7 +137,7 @@ class _PlanOfElements(SurveyPlan):
 
 
 def _assessor(
-    system: System, flown: ExportOptions | None, keeping: KeepOptions | None
+    system: SymplecticMap, flown: ExportOptions | None, keeping: KeepOptions | None
 ) -> Assessment:
     from .assess import Assessor  # slow to import
 
@@ -142,7 +146,7 @@ def _assessor(
     return assessor
 
 
-def with_parameter(system: System, name: str, value: float) -> BaseSystem:
+def with_parameter(system: SymplecticMap, name: str, value: float) -> BaseSystem:
     """`system` at one value of the parameter that a survey varies."""
     if not isinstance(system, BaseSystem):
         raise InputError("only a system from make_system or load_map has a parameter to vary")

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...core.results.outcome import Outcome
-from ...core.tori.rotation_error import rotation_errors
 from ...core.tori.torus import Torus
-from ...core.units import earned_decimals, earned_digits, earned_text, number_text
+from ...core.units import earned_digits, earned_text, entries_text, number_text
 
 _IN_DAYS = ("lap", "apsides", "node")
 _ANGLES = ("i", "node", "argument", "anomaly")
@@ -26,14 +25,12 @@ def angle_text(degrees: float) -> str:
 
 
 def rotation_vector_text(torus: Torus, most: int) -> str:
-    """Each entry with the decimals that it has earned, up to the `most` that are wanted."""
-    entries = zip(torus.rotation_vector.tolist(), rotation_errors(torus).tolist(), strict=True)
-    return ", ".join(f"{turns:.{earned_decimals(error, most)}f}" for turns, error in entries)
+    return entries_text(torus.rotation_vector, torus.rotation_errors, most)
 
 
 def period_texts(periods: Sequence[float], torus: Torus, most: int) -> list[str]:
     """Of the torus's angles, in any unit, each with the digits that it has earned."""
-    shares = (rotation_errors(torus) / np.abs(torus.rotation_vector)).tolist()
+    shares = (torus.rotation_errors / np.abs(torus.rotation_vector)).tolist()
     pairs = zip(periods, shares, strict=True)
     return [earned_text(period, share * period, most) for period, share in pairs]
 
@@ -44,7 +41,7 @@ def frequency_rows(outcome: Outcome) -> dict[str, str]:
     if torus is None or not outcome.frequencies:
         return {}
     named = {name: turns for name, turns in outcome.frequencies.items() if isinstance(turns, float)}
-    error = float(rotation_errors(torus).sum()) / torus.period  # in turns an iterate
+    error = float(torus.rotation_errors.sum()) / torus.period  # in turns an iterate
     rows = {}
     for name, turns in named.items():
         if name in _IN_DAYS and turns:

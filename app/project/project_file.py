@@ -48,6 +48,7 @@ from ...core.tori.torus import torus_from_arrays, torus_to_arrays
 from ...core.version import VERSION
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.portraits.kinds import portrait_kind
+from ...systems.registry import make_system
 from ..drawing.among_bodies import VIEWPOINTS
 from .libration import LibrationChoice
 from .orbit import Orbit
@@ -334,7 +335,7 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
     peaks = None
     if status is Status.TORUS:
         own = {name.removeprefix("torus/"): array for name, array in arrays.items()}
-        torus = torus_from_arrays(own, "one of its tori")
+        torus = torus_from_arrays(own, "one of its tori", make_system)
         if torus.observable.state_size != len(space.coordinates):
             raise ValueError("a torus does not fit its orbit")
     if "peaks/frequencies" in arrays:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.dynamics.flow import Section
-from ...core.dynamics.system import ReturnMap, fingerprint_of, section_of
+from ...core.dynamics.maps import ReturnMap
 from ...core.errors import InputError
 from ...core.formats.fingerprints import is_fingerprint_of
 from ...core.tori.torus import Torus
@@ -43,7 +43,7 @@ class Space:
     def of_system(cls, system: BaseSystem) -> "Space":
         parameters = json.dumps(system.parameters, sort_keys=True)
         turns = tuple(system.turns.items())
-        fingerprint = fingerprint_of(system) or ""
+        fingerprint = system.fingerprint or ""
         return cls(system.name, parameters, system.coordinates, turns, False, fingerprint, system)
 
     @classmethod
@@ -101,7 +101,7 @@ class Space:
 
     @property
     def section(self) -> Section | None:
-        return section_of(self.system) if self.system else None
+        return self.system.section if self.system else None
 
     @property
     def is_return_map(self) -> bool:
@@ -109,7 +109,7 @@ class Space:
 
     @property
     def has_flow(self) -> bool:
-        return self.section is not None or hasattr(self.system, "in_space")
+        return self.section is not None or bool(self.system and self.system.space_axes)
 
     @property
     def frame(self) -> RotatingFrame | None:

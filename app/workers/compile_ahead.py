@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import System
+from ...core.dynamics.maps import SymplecticMap
 from ...core.methods import find_torus
 from ...core.numerics.compiled import kernel
 from ...core.stability.regimes import stabilities
@@ -43,7 +43,7 @@ def compile_all(report: Callable[[str], None]) -> None:
     _mark_finished()
 
 
-def _iterate(system: System, start: Floats) -> None:
+def _iterate(system: SymplecticMap, start: Floats) -> None:
     system.orbits(np.tile(start, (_ORBITS, 1)), _ITERATES)
     system.orbit(start, _ITERATES)
     stabilities(system, start[None], _ITERATES)

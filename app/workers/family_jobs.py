@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import System
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError
 from ...core.results.outcome import Status
 from ...core.results.settings import Settings
@@ -46,7 +46,7 @@ def member_periods(_: Context, name: str, sizes: dict, mu: float, chosen: dict) 
 
 
 def try_member(
-    context: Context, system: System, state: Floats, settings: Settings, study: Study | None
+    context: Context, system: SymplecticMap, state: Floats, settings: Settings, study: Study | None
 ) -> dict[str, Any]:
     """Whether it `has_torus`, which is None if time ran out; and with a `study`, its measures."""
     from ...core.newton.find import find_by_newton

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.dynamics.flow import Stroboscope
-from ...core.dynamics.system import System, section_of
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.tori.torus import Torus
@@ -35,7 +35,9 @@ def torus_manifold(_: Context, torus: Torus, kind: str, span_days: float) -> Cur
     return manifold_track(find_manifold(torus, kind, span_days, count=_MANIFOLD_COUNT))
 
 
-def cycle_manifold(_: Context, system: System, cycle: Floats, kind: str, scales: Floats) -> Curve:
+def cycle_manifold(
+    _: Context, system: SymplecticMap, cycle: Floats, kind: str, scales: Floats
+) -> Curve:
     from ...core.newton.saddles import saddle_manifold
 
     pieces = saddle_manifold(system, cycle, kind == "stable", scales, _SADDLE_LENGTH)
@@ -43,7 +45,7 @@ def cycle_manifold(_: Context, system: System, cycle: Floats, kind: str, scales:
 
 
 def nearest_cycle(
-    context: Context, system: System, guess: Floats, scales: Floats
+    context: Context, system: SymplecticMap, guess: Floats, scales: Floats
 ) -> tuple[PeriodicOrbit, Floats]:
     """A periodic orbit of the map, and its states from the one nearest `guess`.
 
@@ -51,7 +53,7 @@ def nearest_cycle(
     """
     from ...core.newton.orbits import find_periodic_orbit
 
-    section = section_of(system)
+    section = system.section
     gaps = system.observable(guess[None]).gaps
     iterate = section.period if isinstance(section, Stroboscope) else 1
     best = None

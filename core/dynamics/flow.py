@@ -1,13 +1,15 @@
 """A flow, and how a map is cut from one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 
 Times = Floats | float
+STROBOSCOPIC = "stroboscopic"  # the name of a `Stroboscope` among sections
 
 
 class Frame(Protocol):
@@ -62,8 +64,10 @@ class Motion(Protocol):
     """Equations of motion. Methods take states (..., n), and times and spans that broadcast.
 
     A state that cannot be followed becomes NaN. Bodies are points, so a path may enter one.
-    It may also have a `frame`.
     """
+
+    @property
+    def frame(self) -> Frame | None: ...
 
     @property
     def coordinates(self) -> tuple[str, ...]: ...
@@ -84,11 +88,7 @@ class Motion(Protocol):
 
 
 class Flow(Motion, Protocol):
-    """A Hamiltonian flow that is steady or periodically forced, and so can have tori.
-
-    It may also have an `energy(states)` while unforced, facts of its own with which to
-    `describe` orbits and to `describe_torus`, and quick `separations` for stability maps.
-    """
+    """A Hamiltonian flow that is steady or periodically forced, and so can have tori."""
 
     @property
     def forcing_period(self) -> float | None:
@@ -110,13 +110,36 @@ class Flow(Motion, Protocol):
 
     def symplectic_form(self) -> Floats: ...
 
+    def energy(self, states: Floats) -> Floats:
+        """The Hamiltonian, which is constant while the flow is not forced."""
+        ...
 
-def frame_in(flow: Motion) -> Frame | None:
-    return getattr(flow, "frame", None)
+    def describe(self, nodes: Any, periods: Sequence[float]) -> list[dict[str, Any]]:
+        """The fields of a `PeriodicOrbit` that only this flow knows, for each closed path."""
+        ...
+
+    def describe_torus(self, orbit: Any, mesh: Any) -> dict[str, Any]:
+        """The same for the metadata of the torus `mesh` around a `PeriodicOrbit`."""
+        ...
+
+    def remark_without_mode(self, loop: Any) -> str:
+        """Where else to look, if a periodic orbit has no tori around it; or ""."""
+        ...
+
+    @property
+    def has_separations(self) -> bool:
+        """Whether `separations` may be called."""
+        ...
+
+    def separations(
+        self, states: Floats, times: Floats, spans: Floats, samples: int
+    ) -> tuple[Integers, Floats, Floats]:
+        """Each orbit's fate, how long it lasted, and ln of a tangent's length at equal times."""
+        ...
 
 
 def frame_with_units(flow: Motion) -> Frame | None:
-    frame = frame_in(flow)
+    frame = flow.frame
     return frame if frame is not None and frame.has_units else None
 
 

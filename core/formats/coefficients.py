@@ -8,35 +8,21 @@ import numpy as np
 
 from ..files.atomic import PathLike, atomic_file
 from ..tori.torus import Torus
-from ..tori.torus_file import station_arrays
-
-_FORMULA = "h(island j, theta) = sum_m coefficients[j, m] exp(2 pi i wavenumbers[m] . theta)"
-_STATION_FORMULA = (
-    "state(station j, phi) = sum_m station_coefficients[j, m] "
-    "exp(2 pi i station_wavenumbers[m] . phi)"
-)
-
-
-def _series(torus: Torus) -> tuple[int, str, dict[str, Any]]:
-    """The format's version, the formula, and the arrays of the torus file that it names."""
-    if torus.stations:
-        return 2, _STATION_FORMULA, station_arrays(torus.stations)
-    return 1, _FORMULA, {"wavenumbers": torus.wavenumbers, "coefficients": torus.coefficients}
 
 
 def write_json(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
-    version, formula, arrays = _series(torus)
+    held = torus.representation
     document = {
-        "format_version": version,
-        "formula": formula,
+        "format_version": held.format_version,
+        "formula": held.formula,
         "metadata": metadata,
         "dimension": torus.dimension,
         "period": torus.period,
         "rotation_vector": torus.rotation_vector.tolist(),
     }
-    for name, array in arrays.items():
+    for name, array in held.arrays().items():
         parts = (
-            {"_real": array.real, "_imag": array.imag} if np.iscomplexobj(array) else {"": array}
+            {"_real": np.real(array), "_imag": np.imag(array)} if np.iscomplexobj(array) else {"": array}
         )
         document |= {name + suffix: part.tolist() for suffix, part in parts.items()}
     # One line a key keeps the small entries readable above the large ones.
@@ -48,13 +34,13 @@ def write_json(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
 def write_matlab(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
     from scipy.io import savemat
 
-    version, formula, arrays = _series(torus)
+    held = torus.representation
     variables = {
-        "format_version": float(version),
-        "formula": formula,
+        "format_version": float(held.format_version),
+        "formula": held.formula,
         "rotation_vector": torus.rotation_vector,
         # MATLAB does not multiply integer matrices by real ones.
-        **{name: 1.0 * array for name, array in arrays.items()},
+        **{name: 1.0 * array for name, array in held.arrays().items()},
         "metadata": json.dumps(metadata),
         "system": metadata.get("system") or "",
         "units": metadata["units"],

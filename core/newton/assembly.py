@@ -47,7 +47,7 @@ def torus_of(mesh: TorusMesh, section: Stroboscope) -> Torus:
         rotation_vector,
         outline.wavenumbers[kept] @ basis,
         coefficients[:, kept],
-        stations=replace(stations, basis=basis),
+        stations=replace(stations, basis=basis, section=section),
     )
 
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..dynamics.flow import Stroboscope, frame_in, frame_with_units
-from ..dynamics.system import System, section_of
+from ..dynamics.flow import Stroboscope, frame_with_units
+from ..dynamics.maps import SymplecticMap
 from ..errors import InputError
 from ..numerics.blas import one_blas_thread
 from ..numerics.lattice import load_fpylll
@@ -33,7 +33,7 @@ _DRAWN_SHAPE = (15, 41)
 
 
 def find_by_newton(
-    system: System,
+    system: SymplecticMap,
     start: ArrayLike | str,
     settings: Settings,
     progress: Callable[[Event], None] | None,
@@ -44,7 +44,7 @@ def find_by_newton(
 
     If it `is_brief`, a failure offers nothing instead.
     """
-    section = section_of(system)
+    section = system.section
     if not isinstance(section, Stroboscope):
         raise InputError(
             f"Newton's method needs a flow seen at equal times, as er3bp-spatial is and "
@@ -62,10 +62,8 @@ def find_by_newton(
         try:
             with tracker.stage(NewtonStage.ORBIT):
                 loop, notes = unforced_loop(section.flow.weakened(0), guess, period)
-            spatial = getattr(system, "spatial", system)
-            outcome = _Search(spatial, request, loop, tracker, tuple(guess.tolist())).conclude(
-                is_brief
-            )
+            search = _Search(system.spatial, request, loop, tracker, tuple(guess.tolist()))
+            outcome = search.conclude(is_brief)
             outcome = replace(outcome, notes=notes + outcome.notes)
         except Stopped as stopped:
             message = f"{stopped} before a torus was verified; allow it more time."
@@ -75,7 +73,7 @@ def find_by_newton(
 
 class _Search:
     def __init__(
-        self, system: System, request: Request, loop: Loop, tracker: Tracker, guess: tuple
+        self, system: SymplecticMap, request: Request, loop: Loop, tracker: Tracker, guess: tuple
     ) -> None:
         self._system = system
         self._request = request
@@ -120,7 +118,7 @@ class _Search:
             return torus_outcome(mesh, self._loop, self._system, settings, bool(budget.stopped))
 
     def _show(self, mesh: TorusMesh) -> None:
-        if self._tracker.is_watched and (frame := frame_in(mesh.flow)):
+        if self._tracker.is_watched and (frame := mesh.flow.frame):
             first, second = _DRAWN_SHAPE
             grid = mesh.regridded((min(first, mesh.shape[0]), second)).grid
             self._tracker.emit(
@@ -229,5 +227,4 @@ def _where_modes_are(loop: Loop) -> str:
     text = "; no members of its family near it have one either, so leave out the size"
     if stretches:
         text = f"; members with periods of {' or '.join(stretches)}{unit} have tori"
-    remark = getattr(loop.flow, "remark_without_mode", None)
-    return text + (remark(loop) if remark else "")
+    return text + loop.flow.remark_without_mode(loop)

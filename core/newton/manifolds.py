@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..dynamics.crossings import Nodes, crossings
-from ..dynamics.flow import Motion, Times, frame_in
+from ..dynamics.flow import Motion, Times
 
 _RADIANS_A_NODE = 0.06
 
@@ -22,7 +22,7 @@ class FollowedPath:
 
 def paths_from(flow: Motion, starts: Floats, time: Times, span: Times) -> list[FollowedPath]:
     """Each of `starts` followed for `span`, or to the surface of a body."""
-    frame = frame_in(flow)
+    frame = flow.frame
 
     def heights(states: Floats, times: Floats) -> Floats:
         if frame is None:

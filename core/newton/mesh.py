@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..dynamics.flow import Flow, frame_in
+from ..dynamics.flow import Flow
 
 Shape = tuple[int, int]
 _ANGLE_AXES = (-3, -2)
@@ -101,7 +101,7 @@ class TorusMesh:
         along = np.sum(offsets * heading, axis=-1) / (np.sum(heading**2, axis=-1) + 1e-300)
         across = resampled(offsets - along[..., None] * heading, (fine.shape[0], _WIDTH_POINTS[1]))
         widths = np.sqrt(np.einsum("...i,...i", across, across).max(axis=2))
-        frame = frame_in(self.flow)
+        frame = self.flow.frame
         return float(np.max(widths * (frame.separation(fine.clocks[..., 0]) if frame else 1)))
 
     def with_period(self, period: float) -> "TorusMesh":

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..dynamics.adapter import as_map
 from ..dynamics.crossings import RADIANS_A_NODE, Nodes
 from ..dynamics.flow import Flow, Stroboscope
-from ..dynamics.system import ReturnMap, System, images_of, jacobians_of, section_of
+from ..dynamics.maps import ReturnMap, SymplecticMap, images_of
+from ..dynamics.system import System
 from ..errors import InputError, finite_number, whole_number
 from ..numerics.blas import one_blas_thread
 from ..tori.stations import MAX_PERIOD
@@ -45,7 +47,8 @@ def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -
     `period` counts iterates, unless the system is a flow seen at equal times: then it is a time.
     It is held if an orbit with that period is near; if not, the result has a note.
     """
-    section = section_of(system)
+    system = as_map(system)
+    section = system.section
     state = system.check_state(guess)
     if not isinstance(section, Stroboscope):
         return _cycle(system, state, period)
@@ -96,9 +99,8 @@ def _strayed(loop: Loop, guess: Floats) -> tuple[str, ...]:
 
 
 def described(loops: Sequence[Loop]) -> list[PeriodicOrbit]:
-    """Loops of one flow. A flow that can `describe` paths adds its own facts to each."""
-    describe = getattr(loops[0].flow, "describe", None)
-    facts = describe(nodes_of(loops), [x.period for x in loops]) if describe else [{}] * len(loops)
+    """Loops of one flow, which adds its own facts to each."""
+    facts = loops[0].flow.describe(nodes_of(loops), [x.period for x in loops])
     return [
         PeriodicOrbit(
             state=loop.states[0].copy(),
@@ -187,7 +189,7 @@ def _whole_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     return min(found, key=lambda loop: float(np.linalg.norm(loop.states[0] - state)))
 
 
-def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
+def _cycle(system: SymplecticMap, guess: Floats, period: float) -> PeriodicOrbit:
     is_whole = finite_number("the period", period).is_integer()
     count = whole_number(
         "a map's period, in iterates,", int(period) if is_whole else period, 1, MAX_ITERATES
@@ -204,7 +206,7 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
     gaps = gaps_of(states)
     with suppress(NoConvergence):
         for _ in range(_STEPS):
-            change = solved(cyclic_matrix(jacobians_of(system, states)), -gaps.ravel())
+            change = solved(cyclic_matrix(system.jacobians(states)), -gaps.ravel())
             if not np.isfinite(change).all():
                 break
             trials = (states + change.reshape(states.shape) / 2**halving for halving in range(12))
@@ -218,7 +220,7 @@ def _cycle(system: System, guess: Floats, period: float) -> PeriodicOrbit:
         raise failure
     returns = np.abs(observable.gaps(states[1:], states[:1])).max(axis=1) < 1000 * tolerance
     least = int(np.append(returns, True).argmax()) + 1
-    jacobians = jacobians_of(system, states[:least])
+    jacobians = system.jacobians(states[:least])
     if not np.isfinite(monodromy := chained(jacobians)).all():
         raise failure
     if isinstance(system, ReturnMap):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..dynamics.system import System
+from ..dynamics.maps import SymplecticMap
 from .shooting import Loop
 
 
@@ -36,7 +36,7 @@ class PeriodicOrbit:
     notes: tuple[str, ...] = ()
     # Not public. A figure draws a flow's orbit from its loop, and a map's from its system.
     loop: Loop | None = None
-    system: System | None = None
+    system: SymplecticMap | None = None
 
     @property
     def stability(self) -> float:

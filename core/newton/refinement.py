@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..dynamics.crossings import Nodes, least
-from ..dynamics.flow import frame_in
 from ..search.verify.checks import PROMISE
 from .budget import OutOfWork, WorkBudget
 from .correction import corrected
@@ -94,7 +93,7 @@ def coarsened(mesh: TorusMesh) -> TorusMesh:
 
 def impact(mesh: TorusMesh) -> str:
     """A clause on the body that the mesh enters; empty if it clears them all."""
-    if (frame := frame_in(mesh.flow)) is None:
+    if (frame := mesh.flow.frame) is None:
         return ""
     nearest = np.full(len(frame.radii), np.inf)
     for look in (_FIRST_LOOK, _CLOSE_LOOK):

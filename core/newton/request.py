@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dynamics.flow import Flow, frame_in, frame_with_units
+from ..dynamics.flow import Flow, frame_with_units
 from ..errors import InputError
 from ..results.settings import LARGEST, Settings
 from ..units import exact_text
@@ -80,7 +80,7 @@ class Request:
 
     @property
     def unit_km(self) -> float:
-        if (frame := frame_in(self.flow)) is None:
+        if (frame := self.flow.frame) is None:
             raise InputError("this system has no kilometres; give a rotation, not an amplitude")
         return frame.units[0]
 
@@ -131,8 +131,8 @@ class Request:
         mesh = mesh_of(loop)
         if self.width or self.settings.rotation:
             self._unforced_mode(mesh)  # a refusal comes before any work
-        if self.settings.hold == "jacobi" and (energy := getattr(self.flow, "energy", None)):
-            return replace(mesh, energy=float(energy(loop.states[0])))
+        if self.settings.hold == "jacobi":
+            return replace(mesh, energy=float(self.flow.energy(loop.states[0])))
         if not self.flow.forcing_period:
             return mesh
         try:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..dynamics.flow import Stroboscope
-from ..dynamics.system import System, section_of
+from ..dynamics.maps import SymplecticMap
 from ..errors import InputError
 from .mesh import TorusMesh
 from .orbits import MOST_LAPS, described, find_periodic_orbit
@@ -48,13 +48,13 @@ def resonance_text(mesh: TorusMesh) -> str:
     return ""
 
 
-def resonant_orbit(system: System, loop: Loop) -> ResonantOrbit | None:
+def resonant_orbit(system: SymplecticMap, loop: Loop) -> ResonantOrbit | None:
     """That of the forced `system` at the resonance near the unforced `loop`, if one is found.
 
     Only some phases of a resonant orbit survive the forcing. If `loop` starts on its plane of
     symmetry, two of them are known: those that are symmetric about the forcing's own time 0.
     """
-    section = section_of(system)
+    section = system.section
     if not isinstance(section, Stroboscope) or not (forcing_period := section.flow.forcing_period):
         return None
     if (ratio := forced_resonance(loop.period / forcing_period)) is None:

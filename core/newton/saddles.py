@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
-from ..dynamics.system import ReturnMap, System, images_of, jacobians_of
+from ..dynamics.maps import ReturnMap, SymplecticMap, images_of
 from ..errors import InputError
 from .shooting import chained
 
@@ -19,7 +19,7 @@ _NEWTON_STEPS = 8
 
 
 def saddle_manifold(
-    system: System, cycle: Floats, is_stable: bool, scales: Floats, length: float
+    system: SymplecticMap, cycle: Floats, is_stable: bool, scales: Floats, length: float
 ) -> list[Floats]:
     """Pieces of the manifold of the periodic orbit `cycle` (p, n), along its strongest direction.
 
@@ -29,7 +29,7 @@ def saddle_manifold(
         raise InputError(
             "a map cut once a lap has no inverse, so only its unstable manifold is drawn"
         )
-    values, vectors = np.linalg.eig(chained(jacobians_of(system, cycle)))
+    values, vectors = np.linalg.eig(chained(system.jacobians(cycle)))
     strongest = values[np.abs(values).argmax()]
     if abs(strongest) < _LEAST_GROWTH or strongest.imag:
         raise InputError("this orbit is no saddle, so it has no manifolds to draw")
@@ -45,7 +45,7 @@ def saddle_manifold(
             miss = gaps(forward(guess, guess), state)
             if not np.abs(miss / scales).max() > 1e-11:
                 return guess + 0 * miss  # NaN, if the map was lost
-            jacobian = jacobians_of(system, guess[None])[0]
+            jacobian = system.jacobians(guess[None])[0]
             if not (np.isfinite(jacobian).all() and np.linalg.det(jacobian)):
                 break
             guess = guess - np.linalg.solve(jacobian, miss)

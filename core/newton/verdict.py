@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..dynamics.flow import Stroboscope, frame_with_units
-from ..dynamics.system import System, fingerprint_of, section_of
+from ..dynamics.maps import SymplecticMap
 from ..results.outcome import Outcome, Residuals, Status
 from ..results.settings import Settings
 from ..search.verify.checks import resonance_order
@@ -24,22 +24,21 @@ _SHOWN_STATES = 2000
 def torus_outcome(
     mesh: TorusMesh,
     loop: Loop,
-    system: System,
+    system: SymplecticMap,
     settings: Settings,
     was_stopped: bool,
     more: dict[str, Any] | None = None,
 ) -> Outcome:
     """`loop` is the periodic orbit that the mesh grew from, and `more` further facts on it."""
-    section = section_of(system)
+    section = system.section
     assert isinstance(section, Stroboscope)
     torus = torus_of(mesh, section)
-    assert torus.stations is not None
     theta = np.arange(_SHOWN_STATES)[:, None] * torus.rotation_vector
-    states = torus.stations.states(mesh.flow, theta, section.time)
+    states = torus.states(theta)
     residuals = Residuals(segment=mesh.error, invariance=mesh.error / torus.extent)
     metadata = {
         "system": system.name,
-        "fingerprint": fingerprint_of(system),
+        "fingerprint": system.fingerprint,
         "parameters": system.parameters,
         "coordinates": list(system.coordinates),
         "observable": torus.observable.to_dict(),
@@ -71,6 +70,5 @@ def _facts(torus: Torus, mesh: TorusMesh, loop: Loop) -> dict[str, Any]:
     orbit = {"period": mesh.period, "rotation": mesh.turn if torus.dimension > 1 else None}
     if frame := frame_with_units(mesh.flow):
         stability["doubling_days"] = doubling and frame.days(doubling)
-    if describe := getattr(mesh.flow, "describe_torus", None):
-        orbit |= describe(*described([loop]), mesh)
+    orbit |= mesh.flow.describe_torus(described([loop])[0], mesh)
     return {"stability": stability, "orbit": orbit}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..dynamics.crossings import Nodes, minima
-from ..dynamics.flow import Frame, Section, frame_in
+from ..dynamics.flow import Frame, Section
 from ..numerics.series import even_points
 from ..tori.carried_torus import CarriedTorus
 from ..tori.extremes import Extremes
@@ -27,7 +27,7 @@ def unless_inside_a_body(outcome: Outcome, section: Section | None) -> Outcome:
     Newton's method makes this check itself, as its tori grow.
     """
     torus = outcome.torus
-    if torus is None or torus.stations or not (section and (frame := frame_in(section.flow))):
+    if torus is None or torus.stations or not (section and (frame := section.flow.frame)):
         return outcome
     if (dip := _dip(CarriedTorus(torus, section), frame)) is None:
         return outcome

@@ -3,12 +3,12 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ..dynamics.flow import STROBOSCOPIC
 from ..errors import InputError, finite_number, shortened
 from ..options import check_options
 from ..units import exact_text
 
 METHODS = ("auto", "rre", "newton")
-STROBOSCOPIC = "stroboscopic"
 SECTIONS = (STROBOSCOPIC, "auto", "y", "z", "periapsis", "apoapsis")
 HELD = ("period", "jacobi")
 LARGEST = "max"  # in place of an amplitude

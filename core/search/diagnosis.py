@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..dynamics.system import is_unproven
 from ..results.outcome import Outcome, Status
 from ..results.settings import period_limit
 from .classify.columns import typical_cycles, white_columns, wrapping_unit
@@ -24,7 +23,7 @@ _STRETCHES = 8
 def diagnosed(outcome: Outcome, inquiry: Inquiry) -> Outcome:
     source = inquiry.source
     if isinstance(source, MapSource):
-        return _of_map(outcome, inquiry, source) if is_unproven(source.system) else outcome
+        return _of_map(outcome, inquiry, source) if source.system.is_unproven else outcome
     return _of_samples(outcome, source) if outcome.status is Status.UNRESOLVED else outcome
 
 

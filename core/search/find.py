@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..dynamics.system import System, section_of
+from ..dynamics.maps import SymplecticMap
 from ..errors import InputError
 from ..numerics.banded import load_solver
 from ..numerics.blas import one_blas_thread
@@ -25,7 +25,7 @@ from .unresolved import followed, followed_text
 
 
 def find_torus(
-    system: System,
+    system: SymplecticMap,
     start: ArrayLike | str,
     settings: Settings | None = None,
     *,
@@ -45,7 +45,7 @@ def find_torus(
             f"a torus of {system.name} has at most dimension {source.max_dimension}, "
             f"not {settings.dimension}"
         )
-    if progress and (section := section_of(system)):
+    if progress and (section := system.section):
         progress = only_clear_tori(progress, section)
     return _search(source, settings, progress, should_stop, seconds)
 

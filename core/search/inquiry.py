@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dynamics.system import ReturnMap, is_unproven
+from ..dynamics.maps import ReturnMap
 from ..results.events import Improved, Stage, Traced
 from ..results.outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
 from ..results.settings import Settings, period_limit
@@ -102,7 +102,7 @@ class Inquiry:
             tracker.report_prediction(1.0, attempt=0)
         with tracker.stage(Stage.CLASSIFY):
             is_exact = isinstance(source, MapSource)
-            if is_exact and is_unproven(source.system):
+            if is_exact and source.system.is_unproven:
                 self._check_map(source)
             period = orbit_period(
                 source.values, period_limit(self.settings), source.noise, is_exact

@@ -8,18 +8,13 @@ from itertools import chain, islice
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..dynamics.system import (
-    ReturnMap,
-    Sectioned,
-    System,
-    check_section,
-    section_name_of,
-    section_of,
-)
+from ..dynamics.flow import STROBOSCOPIC
+from ..dynamics.maps import ReturnMap, Sectioned, SymplecticMap
+from ..errors import InputError
 from ..results.events import Event
 from ..results.outcome import Alternative, Outcome, Status
 from ..results.periapses import unless_inside_a_body
-from ..results.settings import STROBOSCOPIC, Settings, changed_settings
+from ..results.settings import Settings, changed_settings
 from ..trajectory import Fate
 from .find import find_torus
 from .inquiry import GRAZING
@@ -29,16 +24,16 @@ _CLEAN = 0.4  # a steepness in that look which the slow cycles seldom bring down
 _SURFACES_TRIED = 2  # if the orbit grazes so many, it is probably chaotic
 _SECONDS_FOR_INSTEAD = 4.0  # the most that an offer may add to a search
 
-MapAndStart = tuple[System, Floats]
+MapAndStart = tuple[SymplecticMap, Floats]
 
 
 def find_on_section(
-    system: System,
+    system: SymplecticMap,
     start: ArrayLike | str,
     settings: Settings,
     progress: Callable[[Event], None] | None,
     should_stop: Callable[[], bool] | None,
-) -> tuple[System, Outcome]:
+) -> tuple[SymplecticMap, Outcome]:
     """With the map that the outcome is of."""
     start = system.check_state(start)
     check_section(system, start, settings)
@@ -47,7 +42,18 @@ def find_on_section(
     return system, find_torus(system, start, settings, progress=progress, should_stop=should_stop)
 
 
-def chosen_map(system: System, start: Floats, settings: Settings) -> MapAndStart:
+def check_section(system: SymplecticMap, start: Floats, settings: Settings) -> None:
+    """Refuse a section or a body that the system lacks. Auto may stand for its only section."""
+    section = settings.section
+    if isinstance(system, Sectioned):
+        system.return_map(start, settings.surface or "y", settings.about)
+    elif section not in (None, "auto", system.section_name or STROBOSCOPIC):
+        raise InputError(f"{system.name} has no section {section}; the two ER3BP systems have")
+    elif settings.about is not None:
+        raise InputError(f"--about is for er3bp-planar and er3bp-spatial, not {system.name}")
+
+
+def chosen_map(system: SymplecticMap, start: Floats, settings: Settings) -> MapAndStart:
     """The map that a search would begin with, and the first state of its orbit."""
     check_section(system, start, settings)
     if isinstance(system, Sectioned):
@@ -74,7 +80,7 @@ class _SectionSearch:
         self._seconds = 0.0
         self._clean = self._clean_surfaces()
 
-    def run(self) -> tuple[System, Outcome]:
+    def run(self) -> tuple[SymplecticMap, Outcome]:
         if self._settings.section == "auto":
             used, outcome = self._first_suited(self.choices(), self._progress)
         else:
@@ -119,7 +125,7 @@ class _SectionSearch:
 
     def _first_suited(
         self, choices: Iterator[MapAndStart], progress: Callable[[Event], None] | None
-    ) -> tuple[System, Outcome]:
+    ) -> tuple[SymplecticMap, Outcome]:
         """The last of the `choices` is the stroboscope, which suits any orbit."""
         while True:
             choice = next(choices)
@@ -127,19 +133,21 @@ class _SectionSearch:
             if not outcome.needs_other_section:
                 return choice[0], outcome
 
-    def _on_better_section(self, grazed: System, failure: Outcome) -> tuple[System, Outcome]:
+    def _on_better_section(
+        self, grazed: SymplecticMap, failure: Outcome
+    ) -> tuple[SymplecticMap, Outcome]:
         """A torus there is offered. Any other verdict is the orbit's own, and so is taken."""
         choices = chain(islice(self._clean, _SURFACES_TRIED), [(self._system, self._start)])
         used, outcome = self._first_suited(choices, None)
-        outcome = unless_inside_a_body(outcome, section_of(used))
+        outcome = unless_inside_a_body(outcome, used.section)
         if outcome.torus:
             return grazed, self._offering(failure, used)
         if outcome.status is Status.UNRESOLVED:
             return grazed, failure
-        note = f"the section {section_name_of(grazed)} does not suit the orbit, so another was used"
+        note = f"the section {grazed.section_name} does not suit the orbit, so another was used"
         return used, replace(outcome, notes=(*outcome.notes, note))
 
-    def _with_next_surface(self, failure: Outcome) -> tuple[System, Outcome]:
+    def _with_next_surface(self, failure: Outcome) -> tuple[SymplecticMap, Outcome]:
         """Even if the time has run out, since that is how a stroboscopic search often fails."""
         is_stopped = self._should_stop and self._should_stop()
         if is_stopped or (choice := next(self._clean, None)) is None:
@@ -150,12 +158,12 @@ class _SectionSearch:
             return self._system, failure
         if self._settings.section == "auto":
             return choice[0], outcome
-        if unless_inside_a_body(outcome, section_of(choice[0])).torus is None:
+        if unless_inside_a_body(outcome, choice[0].section).torus is None:
             return self._system, failure
         return self._system, self._offering(failure, choice[0])
 
-    def _offering(self, failure: Outcome, better: System) -> Outcome:
-        name = section_name_of(better)
+    def _offering(self, failure: Outcome, better: SymplecticMap) -> Outcome:
+        name = better.section_name
         instead = Alternative(
             text=f"the section {name}",
             system=self._system.name,

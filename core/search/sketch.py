@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ..arrays import Floats
-from ..dynamics.system import System
+from ..dynamics.maps import SymplecticMap
 from ..numerics.series import even_points
 from ..observable import Observable
 from ..tori.slices import StateFunction
@@ -33,7 +33,7 @@ _NUDGE = 1e-7  # of the observable's spread
 _CONSTANT = 1e-10  # of that spread; a coordinate that moves less has only rounding in it
 
 
-def sketched_torus(system: System, states: Floats, pixels: StateFunction) -> Torus | None:
+def sketched_torus(system: SymplecticMap, states: Floats, pixels: StateFunction) -> Torus | None:
     """Fit a torus to an orbit, as closely as a picture needs.
 
     Parameters
@@ -98,7 +98,9 @@ def _miss_on_orbit(torus: Torus, states: Floats, pixels: StateFunction) -> float
     return _worst_gap(predicted, states[cycles[:, None] * torus.period + islands], pixels)
 
 
-def _miss_off_orbit(system: System, torus: Torus, length: int, pixels: StateFunction) -> float:
+def _miss_off_orbit(
+    system: SymplecticMap, torus: Torus, length: int, pixels: StateFunction
+) -> float:
     """Near a resonance an orbit keeps to a few strands, and the fit may be wrong between them."""
     cycles = max(1, min(length // _FLOWN_SHARE, _MOST_FLOWN) // torus.period)
     origins = even_points(_FLOWN, torus.dimension)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
 from ..dynamics.flow import Stroboscope, frame_with_units
-from ..dynamics.system import ReturnMap, System, fingerprint_of, is_unproven, notes_of, section_of
+from ..dynamics.maps import DEFAULT_TOLERANCE, ReturnMap, SymplecticMap
 from ..dynamics.work import SECONDS_A_STEP
 from ..errors import InputError, finite_array, finite_number, whole_number
 from ..formats.tables.complex_columns import real_columns
@@ -28,7 +28,6 @@ from .frequencies.fft_peaks import noise_levels
 from .noise import rounding_steps
 
 MAX_SAMPLE_VALUES = 20_000_000
-DEFAULT_TOLERANCE = 1e-11
 _CHAOTIC_GROWTH = 500.0
 _SECONDS_A_SAMPLE = 1e-5  # nominal, of the spectrum and the fit
 _LOOK_AHEAD = 16
@@ -49,10 +48,10 @@ class MapSource:
     noise = 0.0
     max_length = MAX_SEARCH_LENGTH
 
-    def __init__(self, system: System, start: ArrayLike | str) -> None:
+    def __init__(self, system: SymplecticMap, start: ArrayLike | str) -> None:
         self.system = system
         self.coordinates = system.coordinates
-        self.notes = notes_of(system)
+        self.notes = system.notes
         # Not system.orbit(start, 1): an integrator would settle its step without seeing an iterate.
         first = system.check_state(start)
         self._start = first
@@ -61,7 +60,7 @@ class MapSource:
         if self._return_map:
             first, self._lead = self._return_map.first_crossing(first)
         self.trajectory = Trajectory(first[None])
-        self.default_tolerance = getattr(system, "default_tolerance", DEFAULT_TOLERANCE)
+        self.default_tolerance = system.default_tolerance
         self.steepness = 1.0  # the least that is known of the orbit's crossings
         self.max_dimension = min(3, max(1, len(system.coordinates) // 2))
         self._nearby: Trajectory | None = None
@@ -72,7 +71,7 @@ class MapSource:
         self._observe()
         # Compiling belongs to start-up, not to the search's timings or its budget.
         system.orbit(self.trajectory.states[0], 2)
-        if not is_unproven(system):  # which may be slow, and has no batch to compile
+        if not system.is_unproven:  # which may be slow, and has no batch to compile
             system.orbits(np.repeat(self.trajectory.states, 8, axis=0), 2)
 
     @property
@@ -147,7 +146,7 @@ class MapSource:
 
     def days_until(self, iterates: float) -> float | None:
         """To the trajectory's end, after so many `iterates`; None if the system has no days."""
-        section = section_of(self.system)
+        section = self.system.section
         if section is None or (frame := frame_with_units(section.flow)) is None:
             return None
         if isinstance(section, Stroboscope):
@@ -167,14 +166,14 @@ class MapSource:
     def describe(self) -> dict[str, Any]:
         system = self.system
         described = _description(system.name, system.parameters, system.coordinates, self)
-        return described | {"fingerprint": fingerprint_of(system)}
+        return described | {"fingerprint": system.fingerprint}
 
     def in_own_units(self, torus: Torus) -> Torus:
         return torus
 
     @property
     def _may_work_ahead(self) -> bool:
-        return bool(self.trajectory.cost) and not is_unproven(self.system) and has_spare_core()
+        return bool(self.trajectory.cost) and not self.system.is_unproven and has_spare_core()
 
     @property
     def _is_cheap_to_extend(self) -> bool:

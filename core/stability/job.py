@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..arrays import Floats
-from ..dynamics.system import System
+from ..dynamics.maps import SymplecticMap
 from ..errors import InputError
 from ..survey.jobs import Finding, WorkerJob
 from .regimes import stabilities
@@ -11,7 +11,7 @@ from .regimes import stabilities
 
 @dataclass(frozen=True, eq=False)
 class StabilityJob(WorkerJob):
-    system: System
+    system: SymplecticMap
     starts: Floats
     length: int | None
     days: float | None

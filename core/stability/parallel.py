@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Integers
-from ..dynamics.system import is_unproven
 from ..errors import InputError
 from ..survey.backends import Backend
 from ..survey.dispatch import Dispatcher
@@ -33,7 +32,7 @@ def finish_map(
     blocks = _blocks(len(whole.starts))
     earlier = [rows for rows in blocks if partial.done[rows].all()]
     # A user's file may import or read others, and a change in those shows only in its results.
-    if earlier and is_unproven(whole.system):
+    if earlier and whole.system.is_unproven:
         [(rows, again)] = _follow(backend, whole, earlier[:1], report)
         if not partial.agrees(rows, again):
             partial.forget()

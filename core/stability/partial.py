@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Integers
-from ..dynamics.system import System, digest, fingerprint_of
+from ..dynamics.maps import SymplecticMap, digest
 from ..errors import InputError
 from ..files.user_cache import CacheEntry
 from ..numerics.compile_cache import digest_of_sources
@@ -30,7 +30,7 @@ class PartialMap:
             __file__,
             _code_of(system),
             system.name,
-            fingerprint_of(system),
+            system.fingerprint,
             sorted(system.parameters.items()),
             digest(job.starts.tobytes()),
             job.length,
@@ -91,7 +91,7 @@ class PartialMap:
         return "no start was finished yet"
 
 
-def _code_of(system: System) -> list[str]:
+def _code_of(system: SymplecticMap) -> list[str]:
     """Digests of our own code behind it, which no import leads to from here."""
     kinds = (kind for kind in type(system).__mro__ if kind.__module__.startswith(f"{_PACKAGE}."))
     return [digest_of_sources(Path(inspect.getfile(kind))) for kind in kinds]

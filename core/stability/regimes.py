@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..dynamics.flow import Section, frame_with_units
-from ..dynamics.system import ReturnMap, System, section_of
+from ..dynamics.maps import ReturnMap, SymplecticMap
 from ..search.classify.evidence import NUDGE, nudged
 from ..trajectory import Fate
 
@@ -54,22 +54,22 @@ class Stabilities:
             np.put(own, places, values)
 
 
-def has_days(system: System) -> bool:
-    section = section_of(system)
+def has_days(system: SymplecticMap) -> bool:
+    section = system.section
     return section is not None and frame_with_units(section.flow) is not None
 
 
-def has_separations(system: System) -> bool:
+def has_separations(system: SymplecticMap) -> bool:
     """Whether its flow has a quicker test for chaos than a second orbit."""
-    section = section_of(system)
-    return section is not None and hasattr(section.flow, "separations")
+    section = system.section
+    return section is not None and section.flow.has_separations
 
 
 def stabilities(
-    system: System, starts: Floats, length: int | None = None, days: float | None = None
+    system: SymplecticMap, starts: Floats, length: int | None = None, days: float | None = None
 ) -> Stabilities:
     """Of each row of `starts`, followed for `length` iterates or else for so many `days`."""
-    section = section_of(system)
+    section = system.section
     if section is not None and has_separations(system):
         return _in_flow(section, starts, _iterate_spans(system, section, starts), length, days)
     days_an_iterate = np.nan
@@ -94,7 +94,7 @@ def mean_megno(logarithms: Floats) -> Floats:
     return 2 * excess / np.maximum(is_known.sum(axis=-1), 1)
 
 
-def _iterate_spans(system: System, section: Section, starts: Floats) -> Floats:
+def _iterate_spans(system: SymplecticMap, section: Section, starts: Floats) -> Floats:
     """An orbit that does not return soon ends, so any span does for it."""
     if isinstance(system, ReturnMap):  # whose starts may be off the surface, and so nearer a return
         starts = system.orbits(starts, 2).states[:, 1]
@@ -108,14 +108,17 @@ def _in_flow(
     frame = frame_with_units(section.flow)
     times = section.start_times(starts)
     spans = frame.span(days, times) if frame and days else laps * (length or 0)
-    follow = getattr(section.flow, "separations")  # noqa: B009 - it is no part of the protocol
-    fates, lasted, logarithms = follow(section.lift(starts), times, spans, _SAMPLES)
+    fates, lasted, logarithms = section.flow.separations(
+        section.lift(starts), times, spans, _SAMPLES
+    )
     chaos = mean_megno(logarithms)
     in_days = frame.days(lasted, times) if frame else np.full(len(starts), np.nan)
     return Stabilities(_regimes(fates, chaos), chaos, lasted / laps, in_days)
 
 
-def _by_neighbours(system: System, starts: Floats, length: int) -> tuple[Integers, Floats, Floats]:
+def _by_neighbours(
+    system: SymplecticMap, starts: Floats, length: int
+) -> tuple[Integers, Floats, Floats]:
     """The fates, the indicators and the iterates, from a second orbit beside each."""
     own = system.orbits(starts, length + 1)
     nearby = system.orbits(nudged(starts, np.ptp(own.states, axis=1) > 0), length + 1)

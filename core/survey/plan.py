@@ -5,14 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..arrays import Floats
-from ..dynamics.system import (
-    Sectioned,
-    System,
-    digest,
-    fingerprint_of,
-    frequency_names_of,
-    measures_of,
-)
+from ..dynamics.maps import Sectioned, SymplecticMap, digest
 from ..results.settings import Settings
 from ..version import VERSION
 from .layout import FREQUENCY, VARIABLE_SETTINGS
@@ -26,7 +19,7 @@ class SurveyPlan:
     `varied` may name a setting instead. `periods` are the seeds', for Newton's method.
     """
 
-    systems: tuple[System, ...]
+    systems: tuple[SymplecticMap, ...]
     starts: Floats
     settings: Settings
     time_limit: float
@@ -63,7 +56,7 @@ class SurveyPlan:
             "format_version": 1,
             "version": VERSION,
             "system": system.name,
-            "fingerprint": fingerprint_of(system),
+            "fingerprint": system.fingerprint,
             "varied": self.varied,
             "values": list(self.values),
             "parameters": system.parameters,
@@ -85,9 +78,9 @@ class SurveyPlan:
 
     def _measures(self) -> list[str]:
         system = self.systems[0]
-        measures = list(measures_of(system))
+        measures = list(system.measures)
         if self.settings.method != "newton":
-            measures += [FREQUENCY + name for name in frequency_names_of(system)]
+            measures += [FREQUENCY + name for name in system.frequency_names]
         if self.settings.section is not None and isinstance(system, Sectioned):
             measures += system.element_names
         return measures + list(self.assessment.measures if self.assessment else ())

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from ..arrays import Floats
-from ..dynamics.system import System
+from ..dynamics.maps import SymplecticMap
 from ..errors import InputError
 from ..methods import find_torus
 from ..results.outcome import Outcome
@@ -36,7 +36,7 @@ class Assessment(Protocol):
 class SurveyJob(WorkerJob):
     """The search of one orbit."""
 
-    system: System
+    system: SymplecticMap
     start: Floats
     settings: Settings
     assessment: Assessment | None = None

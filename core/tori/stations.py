@@ -5,11 +5,13 @@ ridges at close passes. A point is found by interpolating at a station and flowi
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Integers
-from ..dynamics.flow import Flow, Times
+from ..arrays import Arrays, Complexes, Floats, Integers
+from ..dynamics.flow import Flow, Section, Times
+from ..errors import InputError
 from ..numerics.series import series_slopes, sum_series
 
 MAX_PERIOD = 200.0
@@ -25,6 +27,8 @@ class Stations:
 
     The natural angles are the share of the `period`, and the mode's phase if there is one. They
     advance steadily along the flow, and are `basis @ θ` for the torus's own angles θ.
+
+    It implements `Representation`.
     """
 
     period: float
@@ -33,6 +37,13 @@ class Stations:
     wavenumbers: Integers
     coefficients: Complexes
     basis: Integers
+    section: Section | None = None  # where its states lie; None until a loader hands it one
+
+    format_version: ClassVar[int] = 2
+    formula: ClassVar[str] = (
+        "state(station j, phi) = sum_m station_coefficients[j, m] "
+        "exp(2 pi i station_wavenumbers[m] . phi)"
+    )
 
     @property
     def spans(self) -> Floats:
@@ -42,6 +53,29 @@ class Stations:
     def frequencies(self) -> Floats:
         """Of the natural angles, in turns a unit of time."""
         return np.array([1.0, self.rotation[1]])[: len(self.basis)] / self.period
+
+    def evaluate(self, theta: Floats, island: int) -> Floats:
+        section = self._checked_section()
+        return self.states(section.flow, theta, section.time)
+
+    def derivative(self, theta: Floats, island: int) -> Floats:
+        section = self._checked_section()
+        return self.slopes(section.flow, theta, section.time)
+
+    def grid(self, shape: tuple[int, ...], origin: Floats, island: int) -> Floats:
+        return self.evaluate((origin + np.moveaxis(np.indices(shape), 0, -1) / shape) % 1, island)
+
+    def arrays(self) -> Arrays:
+        """With only the angles that the torus has."""
+        angles = np.flatnonzero([self.rotation[0], len(self.basis) > 1])
+        return {
+            "orbit_period": np.array(self.period),
+            "station_times": self.times,
+            "station_rotation": self.rotation[angles],
+            "station_wavenumbers": self.wavenumbers[:, angles],
+            "station_coefficients": self.coefficients,
+            "angle_basis": self.basis,
+        }
 
     def at(self, phases: Floats) -> Floats:
         """K_j(φ) for each j, as (stations, ..., n)."""
@@ -82,6 +116,12 @@ class Stations:
         natural = [self.period * along - self.rotation[1] * by_phase[..., 1], by_phase[..., 1]]
         moved = np.stack(natural[: len(self.basis)], axis=-1) @ self.basis
         return flow.linearize(starts, clocks, rest)[1] @ moved
+
+    def _checked_section(self) -> Section:
+        section = self.section
+        if section is None or len(section.flow.coordinates) != self.coefficients.shape[2]:
+            raise InputError("the torus is damaged: its stations are not of a flow of its system")
+        return section
 
     def _departures(
         self, flow: Flow, theta: Floats, time: Times, spans: Times, with_slopes: bool

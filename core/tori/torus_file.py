@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ..arrays import Arrays, Complexes, Floats, Integers
 from ..files.versions import checked_version, decoding
 from ..observable import Observable
+from .fourier_series import FourierSeries
+from .representation import Representation
 from .stations import MAX_PERIOD, Stations
 
 FORMAT_VERSION = 2  # which has stations; a torus without them is still written as version 1
@@ -19,29 +21,18 @@ MAX_WAVENUMBER = 1_000_000
 TorusFields = tuple[Floats, Integers, Complexes, dict[str, Any], Stations | None]
 
 
-def encode(fields: TorusFields) -> Arrays:
-    rotation_vector, wavenumbers, coefficients, metadata, stations = fields
-    prefix = "outline_" if stations else ""
+def encode(
+    rotation_vector: Floats, held: Representation, outline: FourierSeries, metadata: dict[str, Any]
+) -> Arrays:
+    """The `outline` is stored too, unless it is what the torus is `held` as."""
+    arrays = held.arrays()
+    if held.format_version != outline.format_version:
+        arrays |= {f"outline_{name}": array for name, array in outline.arrays().items()}
     return {
-        "format_version": np.array(2 if stations else 1),
+        "format_version": np.array(held.format_version),
         "rotation_vector": rotation_vector,
-        **(station_arrays(stations) if stations else {}),
-        prefix + "wavenumbers": wavenumbers,
-        prefix + "coefficients": coefficients,
+        **arrays,
         "metadata": np.array(json.dumps(metadata, allow_nan=False)),
-    }
-
-
-def station_arrays(stations: Stations) -> Arrays:
-    """With only the angles that the torus has."""
-    angles = np.flatnonzero([stations.rotation[0], len(stations.basis) > 1])
-    return {
-        "orbit_period": np.array(stations.period),
-        "station_times": stations.times,
-        "station_rotation": stations.rotation[angles],
-        "station_wavenumbers": stations.wavenumbers[:, angles],
-        "station_coefficients": stations.coefficients,
-        "angle_basis": stations.basis,
     }
 
 

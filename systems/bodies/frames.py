@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.dynamics.flow import Motion, frame_in
-from ...core.dynamics.system import System, section_of
+from ...core.dynamics.flow import Motion
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError, shortened
 from ...core.units import DAY, duration_text
 from .scales import Scales
@@ -188,14 +188,15 @@ def sizes_from(least: Floats) -> dict[str, float]:
     return sizes | {"centre_y": float(high[1] + low[1]) / 2}
 
 
-def frame_of(system: System) -> RotatingFrame | None:
-    section = section_of(system)
-    return getattr(section.flow, "frame", None) if section else None
+def frame_of(system: SymplecticMap) -> RotatingFrame | None:
+    section = system.section
+    frame = section.flow.frame if section else None
+    return frame if isinstance(frame, RotatingFrame) else None
 
 
 def rotating_frame(flow: Motion) -> RotatingFrame:
     """Of a flow that is known to be among a pair of bodies."""
-    frame = frame_in(flow)
+    frame = flow.frame
     assert isinstance(frame, RotatingFrame)
     return frame
 

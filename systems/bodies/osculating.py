@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.dynamics.flow import Section, Stroboscope
-from ...core.dynamics.system import System, section_of
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError, finite_array
 from .elements import ELEMENT_NAMES, Elements, states_with
 from .frames import RotatingFrame, frame_of
@@ -51,7 +51,9 @@ def orbited_body(frame: RotatingFrame, state: Floats, anomaly: float) -> int:
     return 1 if is_near and distance * (velocity @ velocity) < 2 * frame.mu else 0
 
 
-def elements_of(system: System, state: ArrayLike | str, about: str | None = None) -> dict[str, Any]:
+def elements_of(
+    system: SymplecticMap, state: ArrayLike | str, about: str | None = None
+) -> dict[str, Any]:
     """The osculating elements of a `state` of a three-body system, in km and degrees.
 
     They are about the `body` that is named, by default the one that the state orbits. A hyperbola
@@ -74,7 +76,7 @@ def elements_of(system: System, state: ArrayLike | str, about: str | None = None
 
 
 def from_elements(
-    system: System,
+    system: SymplecticMap,
     about: str,
     a_km: ArrayLike,
     ecc: ArrayLike = 0.0,
@@ -131,8 +133,8 @@ def _check_ellipses(elements: Floats, is_planar: bool) -> None:
         raise InputError("a planar orbit has i = 0 or 180; for any other, use er3bp-spatial")
 
 
-def _section_and_frame(system: System) -> tuple[Section, RotatingFrame]:
-    section = section_of(system)
+def _section_and_frame(system: SymplecticMap) -> tuple[Section, RotatingFrame]:
+    section = system.section
     frame = frame_of(system)
     if section is None or frame is None:
         raise InputError(

@@ -11,9 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import jacobians_of
 from ...core.errors import InputError
-from ...core.tori.rotation_error import rotation_errors
 from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
 from ..integrated import IntegratedSystem
@@ -51,7 +49,7 @@ def axis_near(system: IntegratedSystem, periods: int, guess: Floats) -> Magnetic
     with suppress(InputError):
         orbit = find_periodic_orbit(system, guess, 1)
         if orbit.residues and _LEAST_RESIDUE < orbit.residues[0] < 1:
-            sense = np.sign(jacobians_of(system, orbit.state[None])[0, 1, 0])
+            sense = np.sign(system.jacobians(orbit.state[None])[0, 1, 0])
             share = sense * math.acos(1 - 2 * orbit.residues[0]) / math.tau
             swept = _turns(system, periods, orbit.state, orbit.state[None] * [1 + 1e-5, 1])
             return MagneticAxis(orbit.state, periods * abs(float(share + round(swept - share))))
@@ -84,5 +82,5 @@ def _winding(offsets: np.ndarray) -> Floats:
 
 def transform_text(iota: float, torus: Torus) -> str:
     """With the decimals that the surface's fit supports."""
-    error = _MOST_FIELD_PERIODS * float(rotation_errors(torus).max())
+    error = _MOST_FIELD_PERIODS * float(torus.rotation_errors.max())
     return f"{iota:.{earned_decimals(error, 10)}f}"

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numba.np.numpy_support import carray
@@ -117,10 +117,6 @@ class BicircularFlow(ThreeBodyFlow):
         period = math.tau / self.rate
         return equations_of(address, constants, period, SECONDS_A_CALL)
 
-    @property
-    def separations(self) -> NoReturn:
-        raise AttributeError("the three-body flow's separations would leave out the Sun")
-
     def with_forcing(self, value: float) -> "BicircularFlow":
         return replace(self, mass=value)
 
@@ -144,6 +140,7 @@ class Bicircular(IntegratedSystem):
         *_SUN,
         *SIZE_PARAMETERS,
     )
+    section: Stroboscope
 
     def __init__(self, mu: float | str = PRIMARIES["earth-moon"].mu, **given: Any) -> None:
         sun = {p.name: finite_number(p.name, given.pop(p.name, p.example)) for p in _SUN}

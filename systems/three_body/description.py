@@ -6,7 +6,7 @@ from typing import Any
 
 from ...core.arrays import Floats
 from ...core.dynamics.flow import Section
-from ...core.dynamics.system import System, section_of
+from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError
 from ...core.results.outcome import Outcome, Status
 from ..bodies.frames import rotating_frame
@@ -19,10 +19,10 @@ from .frequencies import named_frequencies
 _LIBRATES = "the argument of periapsis librates, so the apsides' frequency is that libration's"
 
 
-def about_a_body(system: System, outcome: Outcome) -> Outcome:
+def about_a_body(system: SymplecticMap, outcome: Outcome) -> Outcome:
     """A torus of Newton's method is about a periodic orbit instead, so it has no elements."""
     outcome = with_missing_forces(system, outcome)
-    section = section_of(system)
+    section = system.section
     assert section is not None
     frame = rotating_frame(section.flow)
     states = outcome.states
@@ -39,9 +39,9 @@ def about_a_body(system: System, outcome: Outcome) -> Outcome:
     return outcome.with_frequencies(named)
 
 
-def with_missing_forces(system: System, outcome: Outcome) -> Outcome:
+def with_missing_forces(system: SymplecticMap, outcome: Outcome) -> Outcome:
     """With a note on each, whatever the verdict: the real orbit's fate may be another."""
-    section = section_of(system)
+    section = system.section
     assert section is not None
     is_far_out = outcome.status is Status.ESCAPED and outcome.end_time == 0
     if outcome.states is None or is_far_out:
@@ -59,7 +59,7 @@ def forces_left_out(section: Section, states: Floats) -> tuple[MissingForce, ...
     return missing_forces(flow.frame, spatial, times, flow.further_bodies)
 
 
-def known_elements(system: System, state: Floats, body: int) -> dict[str, Any] | None:
+def known_elements(system: SymplecticMap, state: Floats, body: int) -> dict[str, Any] | None:
     """None if the units are unknown, or the state falls straight."""
     try:
         return elements_of(system, state, BODY_WORDS[body])

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.dynamics.flow import Stroboscope
+from ...core.dynamics.maps import Sectioned
 from ...core.dynamics.paths import followed
 from ...core.errors import finite_number
 from ...core.results.outcome import Outcome
@@ -36,12 +37,13 @@ from .return_map import Er3bpReturn, PlanarEr3bpReturn, SpatialEr3bpReturn
 from .surface_choice import likely_surfaces
 
 
-class Er3bp(BaseSystem):
+class Er3bp(BaseSystem, Sectioned):
     """The larger primary is at x = -mu. Velocities are per unit true anomaly.
 
     Units and radii default to those of the named pair with this mass ratio, if there is one.
     """
 
+    section: Stroboscope
     element_names = ELEMENT_NAMES
     return_class: ClassVar[type[Er3bpReturn]]
     parameter_list = (

@@ -1,9 +1,8 @@
 """The flow of the restricted three-body problem, in the pulsating rotating frame."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from ...core.arrays import Floats, Integers
 from ...core.dynamics.crossings import Nodes, least
 from ...core.dynamics.flow import Motion, Times
-from ...core.dynamics.system import System, section_of
+from ...core.dynamics.maps import SymplecticMap
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.newton.shooting import Loop
 from ..bodies.frames import SPATIAL, RotatingFrame, sizes_from
@@ -25,12 +24,16 @@ _TURNING = np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.0]])
 
 @dataclass(frozen=True)
 class ThreeBodyFlow:
-    """Implements `core.flow.Flow`. Time is the primaries' true anomaly."""
+    """Implements `Flow`. Time is the primaries' true anomaly."""
 
     frame: RotatingFrame
     coordinates = SPATIAL
     model_name: ClassVar[str] = "three-body"
     further_bodies: ClassVar[tuple[str, ...]] = ()  # that pull, beside the primaries
+    model_notes: ClassVar[tuple[str, ...]] = (  # for the comments of an ephemeris
+        "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
+        "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
+    )
 
     @property
     def forcing_period(self) -> float | None:
@@ -54,9 +57,14 @@ class ThreeBodyFlow:
         return images[..., 0, :], images[..., 1:, :].swapaxes(-1, -2)
 
     @property
-    def separations(self) -> Callable[..., tuple[Integers, Floats, Floats]]:
-        """A property, so that a flow with further forces can be without it."""
-        return partial(separations, self.frame)
+    def has_separations(self) -> bool:
+        """Their kernel knows only the primaries."""
+        return not self.further_bodies
+
+    def separations(
+        self, states: Floats, times: Floats, spans: Floats, samples: int
+    ) -> tuple[Integers, Floats, Floats]:
+        return separations(self.frame, states, times, spans, samples)
 
     def rates(self, states: Floats, times: Times) -> Floats:
         position, velocity = states[..., :3], states[..., 3:]
@@ -158,8 +166,8 @@ def as_three_body(flow: Motion) -> ThreeBodyFlow:
     return flow
 
 
-def three_body_flow(system: System) -> ThreeBodyFlow:
+def three_body_flow(system: SymplecticMap) -> ThreeBodyFlow:
     """Of a system that is known to be cut from one."""
-    section = section_of(system)
+    section = system.section
     assert section is not None
     return as_three_body(section.flow)

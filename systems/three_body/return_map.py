@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.dynamics.maps import ReturnMap
 from ...core.errors import InputError, shortened
 from ...core.observable import Circle, Observable
 from ...core.results.outcome import Outcome
@@ -67,13 +68,14 @@ class ReturnSection:
         return self.returns.return_times(self.points(states))
 
 
-class Er3bpReturn(BaseSystem):
+class Er3bpReturn(BaseSystem, ReturnMap):
     """A state is the ER3BP's, followed by the true anomaly f. One that is off the surface is
     carried to its next crossing."""
 
     # An orbit needs thousands of laps, and each further digit about doubles them. At the Moon
     # this is a miss of about a metre a lap.
     default_tolerance = 1e-9
+    section: ReturnSection
     parameter_list = (
         MASS_PARAMETER,
         ECCENTRICITY_PARAMETER,
@@ -106,7 +108,6 @@ class Er3bpReturn(BaseSystem):
         else:
             body = 1  # a plane is the same for both
         self.parameters |= self.scales.given
-        self.section_name = surface
         self.angles = (len(self.coordinates) - 1,)
         columns = tuple(map(SPATIAL.index, self.coordinates[:-1]))
         self.section = ReturnSection(Returns(ThreeBodyFlow(frame), surface, body), columns)
@@ -114,6 +115,10 @@ class Er3bpReturn(BaseSystem):
     @property
     def turns(self) -> dict[int, float]:
         return dict.fromkeys(self.angles, 2 * math.pi)
+
+    @property
+    def section_name(self) -> str:
+        return self.section.returns.surface
 
     @property
     def section_text(self) -> str:

@@ -67,7 +67,7 @@ class Cr3bpSection(BaseSystem):
     name = "cr3bp-section"
     title = "Circular three-body problem, section y = 0"
     coordinates = ("x", "vx")
-    section_name = "y"
+    section: _AtOneEnergy
     frequency_names = IN_PLANE
     parameter_list = (MASS_PARAMETER, Parameter("jacobi", "Jacobi constant", 3.2), *SIZE_PARAMETERS)
 
@@ -78,6 +78,10 @@ class Cr3bpSection(BaseSystem):
         self.parameters = {"mu": self.mu, "jacobi": self.jacobi, **self.scales.given}
         flow = ThreeBodyFlow(RotatingFrame(self.mu, 0.0, self.scales))
         self.section = _AtOneEnergy(Returns(flow, "y"), self.jacobi)
+
+    @property
+    def section_name(self) -> str:
+        return "y"
 
     def check_state(self, state: ArrayLike | str) -> Floats:
         values = super().check_state(state)

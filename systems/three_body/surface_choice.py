@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.results.settings import STROBOSCOPIC
+from ...core.dynamics.flow import STROBOSCOPIC
 from ..bodies.elements import Elements
 from ..bodies.frames import RotatingFrame
 from ..bodies.osculating import about_body, mass_of

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...core.dynamics.system import digest
+from ...core.dynamics.maps import digest
 from ...core.errors import InputError, finite_array, shortened
 from ...core.files.atomic import PathLike
 from ...core.formats.makegrid import Filaments, read_coils

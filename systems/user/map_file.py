@@ -88,8 +88,12 @@ class UserMap(UserSystem):
             note += f" ({describe_failure(self.path, error)})"
         return Trajectory(states[:filled], Fate.ESCAPED, float(filled), note)
 
+    @property
+    def declared_form(self) -> Floats | None:
+        return self.definition.symplectic_form
+
     def symplectic_form(self) -> Floats:
-        form = self.definition.symplectic_form
+        form = self.declared_form
         return super().symplectic_form() if form is None else form.copy()
 
     def _fill(self, states: Floats, known: int) -> int:

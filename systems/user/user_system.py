@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.system import digest
+from ...core.dynamics.maps import digest
 from ...core.errors import InputError, finite_number
 from ...core.files.atomic import PathLike
 from ...core.files.text import read_text

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -34,12 +35,14 @@ def test_no_output_replaces_a_kernel_or_a_field(capsys, tmp_path):
     with (tmp_path / "mine.bsp").open("w+b") as stream:
         write_excerpt(kernel(), stream, 2459900.5, 2459930.5, list(kernel().daf.summaries()))
     (tmp_path / "f.csv").write_text(field_text(grail_field(8), "pds"))
-    (tmp_path / "link.csv").symlink_to("f.csv")
+    with suppress(OSError):  # Windows lets few users make links, and Wine only pretends to
+        (tmp_path / "link.csv").symlink_to("f.csv")
+    link = "link.csv" if (tmp_path / "link.csv").exists() else "f.csv"
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for words in (
         "export t.npz mine.bsp --kernel mine.bsp",
         "export t.npz mine.bsp",
-        "export t.npz link.csv --gravity-field f.csv",
+        f"export t.npz {link} --gravity-field f.csv",
         "keep t.npz --kernel ./mine.bsp -o mine.bsp",
         "transfer t.npz moon:100 --epoch 2030-01-01 --gravity-field f.csv -o f.csv",
         f"fly {' '.join(STATE)} --epoch 2030-01-01 --span-days 1 --gravity-field f.csv -o f.csv",

@@ -8,7 +8,7 @@ from cli.commands import SAMPLES, refusal, run, run_json
 from flows.files import coils_text, helical_polygons, helix, written
 from scipy.integrate import solve_ivp
 from torusscope import Settings, Torus, find_torus, load_coils, make_system, read_survey
-from torusscope.core.dynamics.system import images_of, jacobians_of
+from torusscope.core.dynamics.maps import images_of
 from torusscope.systems.magnetic.lines import FieldLines
 from torusscope.systems.magnetic.transform import rotational_transform
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -55,7 +55,7 @@ def test_polygons_give_the_field_of_a_square_loop(tmp_path):
 
 def test_the_map_keeps_the_flux_and_not_the_area():
     starts = np.array([[1.05, 0.03], [0.95, -0.06]])
-    areas = np.linalg.det(jacobians_of(HELICAL, starts))
+    areas = np.linalg.det(HELICAL.jacobians(starts))
     before, after = (HELICAL.coils.field(x)[:, 2] for x in (starts, images_of(HELICAL, starts)))
     assert areas * after == pytest.approx(before, abs=1e-8)
     assert np.abs(areas - 1).min() > 1e-3

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from torusscope import find_torus, load_preset, make_system
-from torusscope.core.dynamics.system import jacobians_of
 from torusscope.core.search import sources
 from torusscope.core.search.fit.sparse import fit_sparse
 from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
@@ -52,7 +51,7 @@ def test_the_lyapunov_exponent_is_that_of_the_jacobians(kick):
     system = make_system("standard-map", k=[kick, 0.1, 0.1, kick])
     outcome = find_torus(system, [0.47, 0.02, 0.1, 0.45])
     found, vector, growth = outcome.lyapunov, np.ones(4), 0.0
-    for jacobian in jacobians_of(system, outcome.states[: found.iterates]):
+    for jacobian in system.jacobians(outcome.states[: found.iterates]):
         vector = jacobian @ vector
         growth += np.log(np.linalg.norm(vector))
         vector /= np.linalg.norm(vector)

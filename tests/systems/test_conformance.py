@@ -5,13 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from torusscope import InputError, load_map, make_system
-from torusscope.core.dynamics.system import (
-    fingerprint_of,
-    images_of,
-    jacobians_by_differences,
-    jacobians_of,
-    section_of,
-)
+from torusscope.core.dynamics.maps import images_of, jacobians_by_differences
 from torusscope.core.trajectory import Fate
 from torusscope.systems.registry import SYSTEMS, example_parameters
 
@@ -81,7 +75,7 @@ def test_the_jacobian_matches_differences_and_is_symplectic(canonical):
 @pytest.mark.parametrize(("name", "parameters"), RETURNS)
 def test_a_return_maps_jacobian_matches_differences_and_keeps_the_flows_form(name, parameters):
     system = make_system(name, **parameters)
-    section = section_of(system)
+    section = system.section
     starts = images_of(system, nearby_starts(system, 11))
     exact = system.jacobians(starts)
     size = np.abs(exact).max()
@@ -110,15 +104,15 @@ def test_a_users_map_gets_a_jacobian_by_differences_even_where_an_angle_wraps(tm
     )
     starts = np.array([[0.0, 0.0], [0.3, 0.4]])
     expected = make_system("standard-map", k=[0.7]).jacobians(starts)
-    assert jacobians_of(load_map(path), starts) == pytest.approx(expected, abs=1e-10)
+    assert load_map(path).jacobians(starts) == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize(
-    ("name", "parameters"), [c for c in CASES if section_of(make_system(c[0], **c[1]))]
+    ("name", "parameters"), [c for c in CASES if make_system(c[0], **c[1]).section]
 )
 def test_a_flow_gives_its_map_and_agrees_with_itself(name, parameters):
     system = make_system(name, **parameters)
-    section, starts = section_of(system), nearby_starts(system, 11)
+    section, starts = system.section, nearby_starts(system, 11)
     flow, lifted = section.flow, section.lift(starts)
     begun = section.start_times(starts)
     is_timed = (name, parameters) in RETURNS
@@ -140,7 +134,7 @@ def test_a_flow_gives_its_map_and_agrees_with_itself(name, parameters):
 
 def test_each_system_has_a_fingerprint_of_its_own():
     systems = [make_system(name, **parameters) for name, parameters in CASES]
-    assert len({fingerprint_of(system) for system in systems} - {None}) == len(
+    assert len({system.fingerprint for system in systems} - {None}) == len(
         {s.name for s in systems}
     )
 

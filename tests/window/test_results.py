@@ -9,7 +9,7 @@ import pytest
 from torusscope import Settings, Torus, find_torus, load_map, make_system, read_survey, run_survey
 from torusscope.app.model.imports import add_map
 from torusscope.app.project.project_file import project_arrays, read_project, write_project
-from torusscope.core.dynamics.system import digest
+from torusscope.core.dynamics.maps import digest
 from torusscope.systems.user.map_file import register_map
 
 pytestmark = pytest.mark.slow

@@ -70,13 +70,14 @@ class SpaceScenes:
                 )
                 focus = [points]
         bodies, tracks = landmarks(frame, viewpoint, anomaly) if frame else ((), ())
-        if coils := getattr(space.system, "fixtures", ()):
+        if space.system and (coils := space.system.fixtures):
             whole = Curve.of_pieces("", coils)
             tracks = (Stroke(whole.states, whole.breaks, "faint", 0.7, name="Coils"),)
             focus.append(whole.states)
         section = space.section
+        own_axes = space.system.space_axes if space.system else ()
         return Scene(
-            section.flow.coordinates[:3] if section else getattr(space.system, "space_axes", ()),
+            section.flow.coordinates[:3] if section else own_axes,
             is_to_scale=True,
             strokes=(*tracks, *strokes),
             points=np.concatenate(dots),

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....core.dynamics.crossings import Nodes, least
-from ....core.dynamics.flow import Flow, frame_in
-from ....core.dynamics.system import section_of
+from ....core.dynamics.flow import Flow
 from ....core.errors import InputError
 from ....core.newton.periodic_orbit import PeriodicOrbit
 from ....core.tori.stations import MAX_PERIOD
@@ -117,7 +116,7 @@ def _place_among(members: list[ChartedMember], new: ChartedMember) -> int:
 
 
 def _charted(should_stop: Callable[[], bool], choice: FamilyChoice) -> FamilyChoice:
-    section = section_of(choice.catalogue.start(choice.member)[0])
+    section = choice.catalogue.start(choice.member)[0].section
     assert section is not None
     members = list(choice.members)
     timed = [i for i, member in enumerate(members) if 0 < (member.period or 0) <= MAX_PERIOD]
@@ -134,7 +133,7 @@ def _charted(should_stop: Callable[[], bool], choice: FamilyChoice) -> FamilyCho
 
 
 def _followed(flow: Flow, members: list[ChartedMember], most: int) -> list[ChartedMember]:
-    frame = frame_in(flow)
+    frame = flow.frame
     assert frame is not None
     starts = np.array([m.state for m in members])
     periods = np.array([m.period for m in members])

@@ -8,8 +8,8 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.dynamics.crossings import Nodes
 from ....core.dynamics.flow import Flow
+from ....core.dynamics.maps import SymplecticMap
 from ....core.dynamics.paths import paced_nodes
-from ....core.dynamics.system import System, section_of
 from ....core.tori.stations import Stations
 from ....core.tori.torus import Torus
 from ...drawing.curve import MANIFOLD_NAMES, Curve
@@ -27,11 +27,11 @@ _SWEPT_STEPS = 72
 _FLIGHT_POINTS = 200_000
 
 
-def track(system: System, states: Floats, torus: Torus | None, is_periodic: bool) -> Curve:
+def track(system: SymplecticMap, states: Floats, torus: Torus | None, is_periodic: bool) -> Curve:
     """The continuous orbit through the map's successive `states`, or on a torus's stations."""
     from ....core.newton.manifolds import paths_from
 
-    section = section_of(system)
+    section = system.section
     assert section is not None
     if torus and torus.stations:
         return _laps(section.flow, torus.stations)
@@ -62,9 +62,9 @@ def swept_track(system: Any, starts: Floats, is_periodic: bool) -> Curve:
     return Curve.of_pieces("", pieces, [np.zeros(len(piece)) for piece in pieces])
 
 
-def guessed_track(system: System, start: Floats, period: float) -> Curve:
+def guessed_track(system: SymplecticMap, start: Floats, period: float) -> Curve:
     """The unforced orbit around which Newton's method found no torus."""
-    section = section_of(system)
+    section = system.section
     assert section is not None
     flow = section.flow.weakened(0)
     starts = section.lift(start)[None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...dynamics.flow import frame_with_units
-from ...dynamics.system import System, section_of
+from ...dynamics.maps import SymplecticMap
 from ...observable import Observable
 from ...results.outcome import Lyapunov
 from ...trajectory import Fate, Trajectory
@@ -51,9 +51,9 @@ def lyapunov_estimate(
     return Lyapunov(float(max(total, 1.0)) / (time - skipped), time + 1, is_bound=False)
 
 
-def in_days(found: Lyapunov, system: System, states: Floats) -> Lyapunov:
+def in_days(found: Lyapunov, system: SymplecticMap, states: Floats) -> Lyapunov:
     """With its time in days, if the system has units."""
-    if (section := section_of(system)) and (frame := frame_with_units(section.flow)):
+    if (section := system.section) and (frame := frame_with_units(section.flow)):
         days = frame.days(np.mean(section.return_times(states[:_TIMED_ITERATES])))
         if np.isfinite(days):
             return replace(found, time_days=float(found.time * days))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...dynamics.system import System, images_of, jacobians_by_differences
+from ...dynamics.maps import SymplecticMap, images_of, jacobians_by_differences
 
 _POINTS = 16
 _POINTS_TWICE = 3
@@ -31,7 +31,7 @@ class MapFault:
         return length >= _FAIR_TRY and self.rate * length > 0.01
 
 
-def examine_map(system: System, states: Floats) -> MapFault | None:
+def examine_map(system: SymplecticMap, states: Floats) -> MapFault | None:
     points = states[np.random.default_rng(0).permutation(len(states))[:_POINTS]]
     scale = float(np.median(np.abs(points).max(axis=1))) or 1.0
     step = _STEP * min(1.0, scale)
@@ -47,14 +47,14 @@ def examine_map(system: System, states: Floats) -> MapFault | None:
     # In coordinates that are not canonical volumes swell and shrink, but not on average.
     logs = np.log(np.abs(np.linalg.det(jacobians)).clip(1e-300))
     # A flow's map is as exact as our own integrator, and keeps the flux, not the area.
-    density = getattr(system, "invariant_density", None)
+    density = system.invariant_density(points)
     if density is not None:
-        logs += np.log(density(images_of(system, points)) / density(points))
+        logs += np.log(np.asarray(system.invariant_density(images_of(system, points))) / density)
     mean = float(logs.mean())
     spread = float(logs.std(ddof=1))
     if abs(mean) > max(least, _SIGMAS * spread / np.sqrt(_POINTS)):
         change = np.expm1(mean)
-        if not density and abs(mean) < _SLIGHT and spread > max(least, 0.01 * abs(mean)):
+        if density is None and abs(mean) < _SLIGHT and spread > max(least, 0.01 * abs(mean)):
             return MapFault(f"{_EITHER}: it changes volumes by {change:.1e}", _TIGHTEN, abs(mean))
         clause = f"the map is not symplectic: it multiplies volumes by {1 + change:.10g}"
         return MapFault(clause, "check it for damping or a slip", abs(mean))
@@ -63,6 +63,10 @@ def examine_map(system: System, states: Floats) -> MapFault | None:
     if (roughness := doubt * _STEP / 10 / size) > _ROUGH:
         clause = f"the map is too inexact: its values jitter by about {roughness:.0e}"
         return MapFault(clause, _TIGHTEN, roughness)
+    form = system.declared_form
+    if form is not None and (miss := _distance_from_form(jacobians, form)) > 100 * least * size:
+        clause = f"the map does not keep its `symplectic_form`, but changes it by {miss:.1e}"
+        return MapFault(clause, "check both, and the order of the coordinates", 0.0)
     if _distance_from_any_form(jacobians) > 100 * least * size:
         clause = "the map keeps no constant symplectic form"
         return MapFault(
@@ -83,6 +87,12 @@ def in_view_of(fault: MapFault, values: Floats) -> MapFault:
         return fault
     clause = f"{_EITHER}: the orbit {'swells' if changes[0] > 0 else 'shrinks'} steadily"
     return MapFault(clause, _TIGHTEN, abs(changes.sum()) / len(values))
+
+
+def _distance_from_form(jacobians: Floats, form: Floats) -> float:
+    """The typical size of JᵀΩJ - Ω, over that of Ω."""
+    changes = jacobians.swapaxes(1, 2) @ form @ jacobians - form
+    return float(np.median(np.linalg.norm(changes, axis=(1, 2))) / np.linalg.norm(form))
 
 
 def _distance_from_any_form(jacobians: Floats) -> float:

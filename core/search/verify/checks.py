@@ -6,9 +6,10 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...dynamics.flow import Section
-from ...dynamics.system import ReturnMap, System, section_of
+from ...dynamics.maps import ReturnMap, SymplecticMap
 from ...numerics.lattice import lattice_index
 from ...numerics.series import wrapped
+from ...tori.fourier_series import FourierSeries
 from ...tori.torus import Torus
 from ...trajectory import Fate
 from ..fit.layout import mode_magnitudes
@@ -44,7 +45,7 @@ class Invariance:
     ceiling: float
 
 
-def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance | None:
+def measure_invariance(system: SymplecticMap, torus: Torus, quick: bool) -> Invariance | None:
     """By the trapezoidal rule on a rank-1 lattice. None if the map loses one of its points.
 
     A square grid of as many points would step over the narrow features of close passes.
@@ -58,7 +59,7 @@ def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance 
     def on_lattice(island: int, origin: Floats) -> Floats:
         phases = np.exp(2j * np.pi * (torus.wavenumbers @ origin))
         terms = torus.coefficients[island] * phases[:, None]
-        return Torus(np.zeros(1), along, terms[None]).grid([count])
+        return FourierSeries(along, terms[None]).grid((count,), np.zeros(1), 0)
 
     origin = _ORIGIN[: torus.dimension]
     observable = torus.observable
@@ -72,7 +73,7 @@ def measure_invariance(system: System, torus: Torus, quick: bool) -> Invariance 
     squares = np.sum((observable.observe(images) - there) ** 2, axis=1)
     error = float(np.sqrt(squares.mean()))
     kam = float(np.sqrt(squares.sum()) / np.linalg.norm(here))
-    if isinstance(system, ReturnMap) and (section := section_of(system)):
+    if isinstance(system, ReturnMap) and (section := system.section):
         squares = _timed_misses(section, torus, images, observable.invert(there)) ** 2
     else:
         squares = squares / (torus.extent or 1.0) ** 2

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.dynamics.system import ReturnMap
+from ....core.dynamics.maps import ReturnMap
 from ....core.errors import InputError
 from ....core.newton.open_arcs import Arcs, Conditions, corrections
 from ....core.units import DAY

@@ -11,16 +11,13 @@ from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
 from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_steps, fitted_steps
 from ....core.tori.torus import Torus
 from ...bodies.frames import RotatingFrame, mean_anomaly, rotating_frame, true_anomaly
+from ...three_body.flow import as_three_body
 from ..orbits.extrusion import Extrusion, checked_angles, follow
 from .request import ModelPlacement, Records, Span
 
 _RECORDS_A_RADIAN = 8
 _FEWEST_A_REVOLUTION = 256
 _MOST_EQUAL_STEPS = 50_000
-_MODEL_NOTES = (
-    "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
-    "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
-)
 
 
 def model_ephemeris(
@@ -113,7 +110,7 @@ def model_comments(
     total = length_km**3 / time_s**2
     node, inclination, argument = placement.orientation
     return [
-        *getattr(flow, "model_notes", _MODEL_NOTES),
+        *as_three_body(flow).model_notes,
         f"GM of {larger} = {total * (1 - frame.mu):.16g} km**3/s**2",
         f"GM of {smaller} = {total * frame.mu:.16g} km**3/s**2",
         f"Orbit of {smaller} about {larger}, in {records.reference_frame}:",

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....core.arrays import Arrays
-from ....core.dynamics.system import section_of
 from ....core.errors import finite_array, finite_number, whole_number
 from ....core.files.versions import checked_version, decoding
 from ....core.formats.gravity_field import MAX_DEGREE, GravityField
@@ -93,7 +92,7 @@ def _decode(entry: dict[str, Any], arrays: Mapping[str, NDArray[Any]]) -> Parts:
             raise ValueError("it runs past its table of the bodies")
     else:
         system = make_system(entry["system"], **entry["parameters"])
-        section = section_of(system)
+        section = system.section
         frame = frame_of(system)
         if section is None or frame is None or not frame.has_units:
             raise ValueError("its system has no bodies in km")

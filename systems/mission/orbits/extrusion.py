@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
-from ....core.dynamics.system import section_of
 from ....core.errors import InputError, finite_array
 from ....core.tori.carried_torus import CarriedTorus
 from ....core.tori.torus import Torus
@@ -27,7 +26,7 @@ class Extrusion(CarriedTorus):
 
     def __init__(self, torus: Torus) -> None:
         self.system = system_of(torus)
-        section = section_of(self.system)
+        section = self.system.section
         frame = frame_of(self.system)
         assert section is not None and frame is not None
         super().__init__(torus, section)

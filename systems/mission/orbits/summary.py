@@ -8,12 +8,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ....core.dynamics.system import ReturnMap
+from ....core.dynamics.maps import ReturnMap
 from ....core.newton.assembly import mesh_from
 from ....core.newton.stability import SLOWEST_GROWTH, doubling_time, growth_factors
 from ....core.numerics.blas import one_blas_thread
 from ....core.tori.extremes import Extremes, Range
-from ....core.tori.rotation_error import rotation_errors
 from ....core.tori.torus import Torus
 from ....core.units import RANGE_PRECISION, earned_text, error_text, km_text, range_text
 from ...bodies.frames import is_planar
@@ -276,7 +275,7 @@ def mission_summary(torus: Torus) -> MissionSummary:
         amplitudes_km=halves,
         model=as_three_body(extrusion.flow).model_name,
         missing_forces=_missing_forces(extrusion),
-        frequency_error=float(rotation_errors(torus).sum()) / cycle_days,
+        frequency_error=float(torus.rotation_errors.sum()) / cycle_days,
     )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.dynamics.flow import Stroboscope
-from ....core.dynamics.system import ReturnMap
+from ....core.dynamics.maps import ReturnMap
 from ....core.errors import InputError, finite_number, shortened
 from ....core.tori.torus import Torus
 from ...base import BaseSystem

@@ -18,7 +18,7 @@ from ..correction.gaps import closed
 from ..flights.flight import Flight
 from ..sky.flow import SkyFlow
 from ..sky.forces import GM, SkyModel
-from ..sky.frame import ModelInSky
+from ..sky.frame import ModelInSky, SkyFrame
 from ..sky.pairs import pair_with
 from .ends import CircleEnd
 from .problem import Problem
@@ -129,7 +129,8 @@ def _placed(flow: SkyFlow, guess: _Guess, clock: tuple[float, float], times: Flo
 
 def _about(arcs: Arcs, nodes: np.ndarray, body: int) -> tuple[Floats, float]:
     """Those states, and a nudge of each entry (7, N, 6), about one of the pair; and its GM."""
-    frame = arcs.flow.frame  # pyright: ignore[reportAttributeAccessIssue]
+    frame = arcs.flow.frame
+    assert isinstance(frame, SkyFrame)
     name = frame.pair.members[body][0]
     states = arcs.states[nodes] - frame.barycentre((name,), arcs.times[nodes])
     return states + np.vstack([np.zeros(6), np.diag(_NUDGES)])[:, None], GM[name]
