@@ -17,9 +17,9 @@ from peers import HeyokaMisses
 from report import Cost, Row, compared, duration, print_comparison, print_table, rounded
 from running import run_parts, timed
 from starts import EARTH_MOON, REGIONS, SUN_JUPITER, Region, frozen_start, random_start, system_for
-from torusscope.core.search.find import find_torus as plain_search
+from torusscope.core.search.find import find_torus_of_map
 
-PROMISE, GOOD = 1e-3, 1e-8
+ERROR_LIMIT, GOOD = 1e-3, 1e-8
 CHECK_POINTS = 300
 REGIONS_SEED, SPATIAL_COUNT, PLANAR_COUNT = 3, 10, 5  # the counts are of each region
 SECTIONS_SEED, SECTIONS_COUNT, SECTIONS_BUDGET = 5, 20, 6.0
@@ -41,20 +41,22 @@ def peer() -> HeyokaMisses:
 def independent_error(torus: ts.Torus, points: int = CHECK_POINTS) -> float:
     error = peer().measure(torus, points)[2]
     # A few points hold most of the error, so near the promise it takes many to be sure.
-    is_near = PROMISE / 3 < error < 3 * PROMISE and points == CHECK_POINTS
+    is_near = ERROR_LIMIT / 3 < error < 3 * ERROR_LIMIT and points == CHECK_POINTS
     return independent_error(torus, 20 * points) if is_near else error
 
 
 def search(primaries: tuple[float, float], start: np.ndarray, settings: ts.Settings) -> Search:
     system = system_for(primaries, start)
     if settings.section == "stroboscopic":  # the public search would go on to try a surface
-        seconds, outcome = timed(lambda: system.interpreted(plain_search(system, start, settings)))
+        seconds, outcome = timed(
+            lambda: system.interpreted(find_torus_of_map(system, start, settings))
+        )
     else:
         seconds, outcome = timed(ts.find_torus, system, start, settings)
     print(f"{start.tolist()}: {outcome.status.value} in {seconds:.2f} s", file=sys.stderr)
     if not outcome.torus:
         return Search(seconds, has_torus=False, is_precise=False, is_false=False)
-    is_false = not independent_error(outcome.torus) < PROMISE
+    is_false = not independent_error(outcome.torus) < ERROR_LIMIT
     return Search(seconds, True, outcome.residuals.kam < GOOD, is_false)
 
 

@@ -21,7 +21,7 @@ from torusscope import read_survey
 
 KICKS = np.array([[0.1, 0.05], [0.05, 0.05]])
 COUNTS = (200, 1000)
-PROMISE, GOOD = 1e-3, 1e-8
+ERROR_LIMIT, GOOD = 1e-3, 1e-8
 COLUMNS = ["Starts", "Tori", "Precise", "False", "Time, s", "Memory, MB"]
 
 
@@ -65,8 +65,8 @@ def row(folder: Path, count: int) -> Row:
     found, generator = read_survey(folder), np.random.default_rng(0)
     is_torus = found.status == "torus"
     errors = [invariance_error(folder / f"tori/{i}.npz", generator) for i in found.index[is_torus]]
-    tori = (np.sum(found.kam[is_torus] < bound) for bound in (PROMISE, GOOD))
-    false = sum(not error < PROMISE for error in errors)
+    tori = (np.sum(found.kam[is_torus] < bound) for bound in (ERROR_LIMIT, GOOD))
+    false = sum(not error < ERROR_LIMIT for error in errors)
     return [count, *tori, false, f"{seconds:.0f}", f"{megabytes:.0f}"]
 
 

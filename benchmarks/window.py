@@ -103,7 +103,7 @@ def drawing(window: MainWindow) -> Iterator[Row]:
     states = space.require_map().orbits(starts, LENGTH).states
     for orbit in states:
         window.session.add_orbit(space, orbit)
-    window.bench.frame()
+    window.bench.framer.frame()
     run_until(lambda: sum(len(dots.x) for dots in view.cloud.dots) == ORBITS * LENGTH)
 
     plain = pg.PlotWidget()

@@ -2,6 +2,8 @@
 
 import math
 import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,75 @@ import numpy as np
 from .arrays import Floats
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """What to do about an error or a verdict.
+
+    Attributes
+    ----------
+    action : str
+        Such as "give the span to fly".
+    option : str
+        The keyword that does it, if there is one.
+    value : object
+        The value to give it, if that is known.
+    typed : tuple of str
+        That value as it is typed in a command, where the two differ.
+
+    Examples
+    --------
+    >>> print(ts.Remedy("find that torus", "method", "newton"))
+    find that torus with method='newton'
+    """
+
+    action: str
+    option: str = ""
+    value: Any = None
+    typed: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.worded(python_words)
+
+    def worded(self, words: "OptionWords") -> str:
+        """Return it as a clause, in which `words(self)` names the option."""
+        return f"{self.action} with {words(self)}" if self.option else self.action
+
+
+OptionWords = Callable[[Remedy], str]  # Python, the commands and the window each have their own
+
+
+def python_words(remedy: Remedy) -> str:
+    return f"`{remedy.option}`" if remedy.value is None else f"{remedy.option}={remedy.value!r}"
+
+
 class InputError(ValueError):
-    """Bad input. The message is one line that names the cause."""
+    """Bad input. The message is one line that names the cause, and then any remedy.
+
+    Attributes
+    ----------
+    remedy : Remedy or None
+        Set where an option would mend it.
+
+    Examples
+    --------
+    >>> try:
+    ...     ts.Settings(tolerance=1)
+    ... except ts.InputError as error:
+    ...     print(error)
+    tolerance must be from 1e-16 to 0.001, not 1
+    """
+
+    def __init__(self, *args: object, remedy: Remedy | None = None) -> None:
+        super().__init__(*args)
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return self.worded(python_words)
+
+    def worded(self, words: OptionWords) -> str:
+        """Return the message, in which `words(remedy)` names any option."""
+        cause = super().__str__()
+        return f"{cause}; {self.remedy.worded(words)}" if self.remedy else cause
 
 
 class OutsideModel(InputError):

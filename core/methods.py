@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -11,7 +12,7 @@ from .dynamics.system import System
 from .errors import InputError
 from .results.events import Event
 from .results.outcome import Outcome
-from .results.settings import Settings
+from .results.settings import Settings, settings_with
 
 
 def find_torus(
@@ -21,14 +22,39 @@ def find_torus(
     *,
     progress: Callable[[Event], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    **options: Any,
 ) -> Outcome:
-    """Search for the invariant torus of `system` through `start`, or by Newton's method around it.
+    """Find the invariant torus through a start, or by Newton's method the one around it.
 
-    `progress` receives the search's events. `should_stop` is polled often; when it returns True,
-    or the time budget runs out, the result is the best verified torus so far.
+    Parameters
+    ----------
+    system : System
+    start : array_like (n,) or str
+        A state, in the order and units of `system.coordinates`. Text has commas between its values.
+    settings : Settings, optional
+    progress : callable, optional
+        Called with each event: a `StageStarted`, `StageFinished`, `Measured`, `Predicted`,
+        `Traced`, `Improved` or `Grown`.
+    should_stop : callable, optional
+        Asked often. Once it returns True, or the time budget runs out, the result is the best
+        verified torus so far.
+    **options
+        Any field of `Settings`, such as ``tolerance=1e-10``. These take precedence over `settings`.
+
+    Returns
+    -------
+    Outcome
+        The verdict. Its `torus` is None unless its `status` is "torus".
+
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[0.1, 0.05, 0.05, 0.05])
+    >>> outcome = ts.find_torus(system, [0.805, 0.808, 0.515, 0.286], tolerance=1e-10)
+    >>> print(outcome.status, outcome.rotation_vector.round(6))
+    torus [0.29257 0.47435]
     """
     system = as_map(system)
-    settings = settings or Settings()
+    settings = settings_with(settings, options)
     used = system
     # Each method is slow to import, and a process often needs only one.
     if settings.method == "newton":

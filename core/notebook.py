@@ -2,6 +2,8 @@
 
 import html
 
+MOST_ROWS = 8  # of a list, such as transfers
+
 
 class Tabulated:
     """A result that Jupyter shows as a short table."""

@@ -10,9 +10,24 @@ from .arrays import Floats
 
 @dataclass(frozen=True)
 class Circle:
-    """An angle drawn as `(state[radius] + offset) * (cos, sin)(2π state[angle] / turn)`.
+    """An angle of a state, as an `Observable` draws it: a radius times its cosine and its sine.
 
-    With no `radius` coordinate the circle's radius is `offset` alone.
+    Parameters
+    ----------
+    angle : int
+        The angle's index in the state.
+    radius : int, optional
+        The index of a coordinate that is added to the radius.
+    offset : float, default 1
+        The rest of the radius.
+    turn : float, default 1
+        The angle's full turn, in its own units.
+
+    Examples
+    --------
+    >>> in_degrees = ts.Observable(1, (ts.Circle(0, turn=360.0),))
+    >>> in_degrees.observe(np.array([60.0])).round(3)
+    array([0.5  , 0.866])
     """
 
     angle: int
@@ -23,17 +38,34 @@ class Circle:
 
 @dataclass(frozen=True)
 class Observable:
-    """Each circle's cosine and sine, then the state's other coordinates unchanged."""
+    """The observable h: a state as a point without angles, of which a Fourier series can be made.
+
+    It has each circle's cosine and sine, and then the state's other coordinates unchanged.
+
+    Parameters
+    ----------
+    state_size : int
+    circles : tuple of Circle, optional
+        One for each coordinate that is an angle.
+
+    Examples
+    --------
+    >>> h = ts.Observable(2, (ts.Circle(0),))
+    >>> h.size, h.invert(h.observe(np.array([1.25, 7.0])))
+    (3, array([0.25, 7.  ]))
+    """
 
     state_size: int
     circles: tuple[Circle, ...] = ()
 
     @property
     def size(self) -> int:
+        """D, the number of its values."""
         return 2 * len(self.circles) + len(self.plain_coordinates)
 
     @property
     def plain_coordinates(self) -> list[int]:
+        """The indices of those that belong to no circle."""
         used = {index for circle in self.circles for index in (circle.angle, circle.radius)}
         return [index for index in range(self.state_size) if index not in used]
 
@@ -72,6 +104,7 @@ class Observable:
         return gaps
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON values."""
         return {"state_size": self.state_size, "circles": [asdict(c) for c in self.circles]}
 
     @classmethod

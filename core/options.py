@@ -1,14 +1,36 @@
 """Dataclasses of options, whose fields' metadata feed the command line and the window."""
 
+import inspect
+import textwrap
 from dataclasses import field, fields
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import InputError, finite_number, shortened, whole_number
+
+_Options = TypeVar("_Options", bound=type)
 
 
 def option(default: Any, kind: type, help_text: str, **notes: Any) -> Any:
     """`notes` are `choices`, or `least` and `most`. The window shows any `unit` and `hint`."""
     return field(default=default, metadata={"type": kind, "help": help_text} | notes)
+
+
+def documented(kind: _Options) -> _Options:
+    """A decorator that fills `{parameters}` in a docstring from the fields' own help."""
+    lines = ["Parameters", "----------"]
+    for each in fields(kind):  # pyright: ignore[reportArgumentType]
+        notes = each.metadata
+        what = notes["type"].__name__
+        if "choices" in notes:
+            what = "{" + ", ".join(f'"{choice}"' for choice in notes["choices"]) + "}"
+        default = "optional" if each.default is None else f"default {each.default!r}"
+        text = f"{notes['help'][0].upper()}{notes['help'][1:]}."
+        if "unit" in notes and notes["unit"] not in text:
+            text += f" In {notes['unit']}."
+        lines.append(f"{each.name} : {what}, {default}")
+        lines += textwrap.wrap(text, 96, initial_indent="    ", subsequent_indent="    ")
+    kind.__doc__ = inspect.cleandoc(kind.__doc__ or "").replace("{parameters}", "\n".join(lines))
+    return kind
 
 
 def check_options(options: Any) -> None:

@@ -10,7 +10,13 @@ MAX_BATCH_STATES = 50_000_000
 
 
 class Fate(IntEnum):
-    """Why an orbit ends where it does."""
+    """Why an orbit ends where it does: BOUNDED if it does not, ESCAPED, COLLIDED, or STALLED.
+
+    Examples
+    --------
+    >>> ts.make_system("standard-map", k=[0.5]).orbit([0.1, 0.3], 10).fate.name
+    'BOUNDED'
+    """
 
     BOUNDED = 0
     ESCAPED = 1
@@ -20,14 +26,32 @@ class Fate(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """Successive states of one orbit, the first being the start. Every value is finite.
+    """Successive states of one orbit. A `System` of your own need give only the `states`.
 
-    An orbit that is not BOUNDED stops short: `end_time` is when, in iterates, and `end_note`
-    says what happened ("hit the Moon"). `steps` is how many equal steps an iterate needs, 0 for
-    a map given by a formula. `variable_steps` is how many it took instead, if they were unequal.
-    Where iterates are crossings, those two count the steps of a fixed time, `steps_an_iterate` is
-    their mean cost, and `span` is the flow's time from the start to the end.
-    An `end_remedy` or an `end_status` (a search's verdict) replaces the one usual for the fate.
+    Parameters
+    ----------
+    states : ndarray (N, n)
+        All finite. The first is the start.
+    fate : Fate, default BOUNDED
+        With any other, the orbit stops short.
+    end_time : float, optional
+        When it stops, in iterates.
+    end_note : str, optional
+        What happened, such as "hit the Moon".
+    end_remedy, end_status : str, optional
+        A search's advice and verdict, in place of those that are usual for the fate.
+    steps, variable_steps, steps_an_iterate : int, default 0
+        The integrator's work, by which a search budgets its own. `steps` is how many equal steps an
+        iterate needs, and `variable_steps` how many unequal ones it took instead. Where iterates
+        are crossings, those two count the steps of a fixed time, and `steps_an_iterate` is their
+        mean.
+    span : float, optional
+        Where iterates are crossings, the flow's time from the start to the end.
+
+    Examples
+    --------
+    >>> len(ts.Trajectory(np.zeros((5, 2))))
+    5
     """
 
     states: Floats
@@ -52,7 +76,21 @@ class Trajectory:
 
 @dataclass(frozen=True, eq=False)
 class OrbitBatch:
-    """Many orbits: `states[i, :lengths[i]]` is orbit i, and later rows repeat its last state."""
+    """Many orbits of one system.
+
+    Parameters
+    ----------
+    states : ndarray (N, length, n)
+        ``states[i, :lengths[i]]`` is orbit i, and later rows repeat its last state.
+    lengths : ndarray (N,)
+    fates : ndarray (N,)
+        Each one's `Fate`.
+
+    Examples
+    --------
+    >>> ts.make_system("standard-map", k=[0.5]).orbits([[0.1, 0.3], [0.2, 0.4]], 10).lengths
+    array([10, 10])
+    """
 
     states: Floats
     lengths: Integers

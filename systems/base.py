@@ -121,11 +121,11 @@ class BaseSystem(SymplecticMap):
         return np.ones(len(states), dtype=bool)
 
     def __repr__(self) -> str:
-        return self._call_text("make_system", self.name)
+        return self._call_text(f"make_system({self.name!r}")
 
-    def _call_text(self, function: str, first: str) -> str:
+    def _call_text(self, start: str) -> str:
         values = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
-        return f"{function}({first!r}{values})"
+        return f"{start}{values})"
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         states = np.empty((len(starts), length, starts.shape[1]))

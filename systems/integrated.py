@@ -22,7 +22,7 @@ from ..core.trajectory import Fate, OrbitBatch, Trajectory
 from .base import BaseSystem
 
 SECONDS_A_CALL = 3e-7  # nominal, of a compiled right-hand side of a few terms
-_PATIENCE = 0.3  # nominal seconds
+_SECONDS_AN_ITERATE = 0.3  # nominal; an orbit that needs more for one has stalled
 _FEWEST_CALLS = 3000
 _MOST_CALLS = 200_000
 
@@ -48,7 +48,7 @@ def equations_of(
     tolerance: float = collocation.ROUNDING,
 ) -> Equations:
     """Steps are short enough not to pass over a feature of the forcing."""
-    calls = int(np.clip(_PATIENCE / seconds_a_call, _FEWEST_CALLS, _MOST_CALLS))
+    calls = int(np.clip(_SECONDS_AN_ITERATE / seconds_a_call, _FEWEST_CALLS, _MOST_CALLS))
     return Equations(address, constants, tolerance, period / 4, calls)
 
 

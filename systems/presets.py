@@ -83,20 +83,26 @@ def preset_names() -> list[str]:
 
 
 def load_preset(name: str, **parameters: Any) -> Preset:
-    """A named system and start.
+    """Get a named system and start.
 
     Parameters
     ----------
-    name
-        One of those that `torusscope list presets` prints.
+    name : str
+        See `list_presets`.
     **parameters
         Changes to its system, as `make_system` takes them. A preset that is given by elements
         keeps them, and refuses another pair of primaries.
 
     Returns
     -------
-    Preset
+    preset
         With the `system`, `state` and `settings` to search with.
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("trojan")
+    >>> ts.find_torus(preset.system, preset.state, preset.settings).dimension
+    2
     """
     if name not in _entries():
         raise InputError(f"unknown preset {shortened(name)}; choose from {', '.join(_entries())}")

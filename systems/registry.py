@@ -26,9 +26,24 @@ SYSTEMS: dict[str, type[BaseSystem]] = {
 
 
 def make_system(name: str, /, **parameters: Any) -> BaseSystem:
-    """The system called `name`. Parameters may be numbers or their text.
+    """Make one of the systems that Torusscope ships.
 
-    `primaries="earth-moon"` (or another named pair) stands for that pair's mu and e.
+    Parameters
+    ----------
+    name : str
+        See `list_systems`.
+    **parameters
+        Numbers, or their text. ``primaries="earth-moon"``, or another named pair, stands for that
+        pair's mu and e.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> ts.make_system("er3bp-planar", primaries="sun-jupiter").coordinates
+    ('x', 'y', 'vx', 'vy')
     """
     if name not in SYSTEMS:
         raise InputError(f"unknown system {shortened(name)}; choose from {', '.join(SYSTEMS)}")

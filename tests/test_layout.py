@@ -86,8 +86,8 @@ def test_folders_and_loose_files_form_no_circle():
     for importer, imported in sibling_imports():
         sorter.add(importer, imported)
     order = list(sorter.static_order())  # a CycleError names the circle
-    assert order.index(("core", "files")) < order.index(("core", "torus"))
-    assert order.index(("core", "torus")) < order.index(("core", "formats"))
+    assert order.index(("core", "files")) < order.index(("core", "tori"))
+    assert order.index(("core", "tori")) < order.index(("core", "formats"))
 
 
 def test_only_the_window_imports_qt():

@@ -4,10 +4,30 @@ from argparse import Namespace
 
 from ...systems.mission.transfers.connections import find_connections
 from ..operations.options import ExportOptions
-from .parser import options_from
+from .flags import (
+    PICK_HELP,
+    SIZES_HELP,
+    Parser,
+    add_figure,
+    add_flight_output,
+    add_repeated,
+    options_from,
+)
 from .reports import flight_request, picked, write_figure, write_own_flight
 from .source import read_torus
 from .terminal import NO_TORUS, print_json, print_table, tell
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    add("first", metavar="FROM.npz", help="an unstable torus or periodic orbit, with e = 0")
+    add("second", metavar="TO.npz", help="another of its Jacobi constant, or the same")
+    tip = "the most times that a path may cross the plane x = 1 - mu, up to 7 (default: 3)"
+    add("--crossings", metavar="N", type=int, default=3, help=tip)
+    add("--pick", metavar="N", type=int, default=1, help=PICK_HELP)
+    add_repeated(parser, "--param", "NAME=VALUE", SIZES_HELP)
+    add_figure(parser, "the manifolds' cuts with that plane")
+    add_flight_output(parser, ("epoch",), centre="larger")
 
 
 def run(arguments: Namespace) -> int:

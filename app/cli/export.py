@@ -1,7 +1,8 @@
-"""`torusscope export`: a torus or a flight in another format, or a torus in the real sky."""
+"""`torusscope export`: a torus or a flight in another format, or a torus in the ephemeris model."""
 
 from argparse import Namespace
 from dataclasses import fields
+from typing import Any
 
 from ...core.errors import InputError
 from ...core.results.settings import flag_of
@@ -16,10 +17,34 @@ from ..operations.options import (
     ExportOptions,
     applies,
 )
-from .parser import options_from
+from .flags import Parser, add_field, add_figure, options_from, with_default
 from .reports import print_report, write_figure
 from .source import check_output, read_torus
+from .source_flags import add_torus
 from .terminal import print_json, status_line
+
+
+def add_flags(parser: Parser) -> None:
+    add_torus(parser, "a torus file, or a .flight file")
+    tip = (
+        "its ending names the format: Fourier coefficients (.json, .mat), points (.csv), a mesh "
+        "(.vtk), an ephemeris as CCSDS OEM (.oem), STK (.e) or SPICE SPK (.bsp), a flight "
+        "(.flight) or a torus (.npz). In the ephemeris model, a .csv is an ephemeris too"
+    )
+    parser.add_argument("output", metavar="OUT", help=tip)
+    tip = "in the ephemeris model, print the report as JSON"
+    parser.add_argument("--json", action="store_true", help=tip)
+    add_figure(parser, "the ephemeris model's timeline, and eclipses against phase")
+    texts = {
+        "model": with_default("model", "three-body; full for a .flight"),
+        "centre": with_default("centre", "larger; a flight in the ephemeris model keeps its own"),
+    }
+    groups: dict[tuple[str, ...], Any] = {}
+    for option in fields(ExportOptions):
+        formats = option.metadata["formats"]
+        if formats not in groups:
+            groups[formats] = parser.add_argument_group("for " + ", ".join(formats))
+        add_field(groups[formats], option, texts.get(option.name, ""))
 
 
 def run(arguments: Namespace) -> int:

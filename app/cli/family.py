@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...systems.mission.families.family import find_family
+from .flags import PAIR_HELP, SIZES_HELP, Parser, add_json, add_repeated
 from .source import assignments, check_output, notes_on
 from .terminal import print_json, print_rows
 
@@ -20,6 +21,13 @@ _TITLES = (
     "most |z| km",
     "stability",
 )
+
+
+def add_flags(parser: Parser) -> None:
+    parser.add_argument("name", metavar="NAME", help="see: torusscope list families")
+    add_repeated(parser, "--param", "NAME=VALUE", f"{PAIR_HELP}; or {SIZES_HELP}")
+    add_json(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="write a catalogue, .csv or .json")
 
 
 def run(arguments: Namespace) -> int:

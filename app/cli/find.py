@@ -1,28 +1,31 @@
 """`torusscope find`: one search, reported for a person or as JSON."""
 
+import math
 import shlex
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.dynamics.flow import STROBOSCOPIC
-from ...core.errors import InputError, OutsideModel
+from ...core.errors import InputError, OutsideModel, whole_number
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
 from ...core.results.events import Event, Grown, Measured, StageStarted
 from ...core.results.outcome import Outcome, Status
-from ...core.results.settings import Settings, flag_of
+from ...core.results.settings import MIN_SEARCH_LENGTH, Settings, flag_of
 from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
 from ...systems.bodies.frames import frame_of
+from ...systems.mission.catalogues.catalogue import BY_NEWTON
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
 from ..operations.options import EPHEMERIDES
+from ..operations.remedies import command_words
 from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
-from .parser import options_from
+from .flags import Parser, add_figure, add_json, add_settings, options_from
 from .reports import write_figure
 from .source import (
     Start,
@@ -34,6 +37,7 @@ from .source import (
     read_source,
     refuse_stray_flags,
 )
+from .source_flags import add_elements, add_one_start
 from .summary import print_summary
 from .terminal import (
     NO_TORUS,
@@ -46,6 +50,9 @@ from .terminal import (
     tell,
 )
 
+if TYPE_CHECKING:
+    from ...core.search.frequencies.spectrum_of_samples import Lines
+
 _RESIDUAL_NAMES = {
     "rre": "R_RRE",
     "weighted_birkhoff": "R_WB",
@@ -56,6 +63,7 @@ _RESIDUAL_NAMES = {
     "segment": "segment error",
 }
 _MOST_DECIMALS = 13
+_MOST_LINES = 1000
 _UNSTABLE = (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
 _NOT_THE_SPACECRAFT = (
     "this is the fate of the model's orbit, with no burns. A spacecraft may be kept near an "
@@ -63,21 +71,34 @@ _NOT_THE_SPACECRAFT = (
 )
 
 
+def add_flags(parser: Parser) -> None:
+    add_elements(add_one_start(parser, libration=True))
+    add_figure(parser, "the search's residuals")
+    add_json(parser)
+    tip = "add the mission summary, in km and days"
+    parser.add_argument("--summary", action="store_true", help=tip)
+    tip = "list the N strongest spectral lines of the orbit or the samples, torus or not"
+    parser.add_argument("--lines", metavar="N", type=int, help=tip)
+    tip = "write the torus file (.npz), or the export that the ending names"
+    parser.add_argument("-o", "--output", metavar="FILE", help=tip)
+    add_settings(parser)
+
+
 def run(arguments: Namespace) -> int:
     Settings(**options_from(arguments, Settings))  # bad settings are refused before any work
+    if arguments.lines is not None:
+        whole_number("--lines", arguments.lines, 1, _MOST_LINES)
     check_output(arguments)
     output = arguments.output
     ending = Path(arguments.output or "").suffix.lower()
-    outcome, is_imported = (
-        _on_section(arguments) if arguments.libration else _from_source(arguments)
-    )
+    outcome, source = _on_section(arguments) if arguments.libration else _from_source(arguments)
     try:
         if output is not None and outcome.torus is not None:
             from ..operations.export.torus import FORMATS, export_torus  # slow to import
 
             (export_torus if ending in FORMATS else Torus.save)(outcome.torus, output)
     finally:
-        _report(arguments, outcome, is_imported)
+        _report(arguments, outcome, source)
     if outcome.history:
         write_figure(arguments, outcome, "residuals")
     elif arguments.plot is not None:
@@ -88,14 +109,13 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _from_source(arguments: Namespace) -> tuple[Outcome, bool]:
-    """The outcome, and whether it is of imported samples."""
+def _from_source(arguments: Namespace) -> tuple[Outcome, Start | Samples | None]:
     try:
         source = read_source(arguments)
     except OutsideModel as objection:
         reason = str(objection)
         outcome = _objected(f"{reason[0].upper()}{reason[1:]}.", 0)
-        return replace(outcome, elements=objection.elements), False
+        return replace(outcome, elements=objection.elements), None
     settings = chosen_settings(arguments, source.settings if isinstance(source, Start) else {})
     if settings.method == "newton" and isinstance(source, Start):
         source = replace(source, warning="")  # being unstable is no obstacle
@@ -104,10 +124,10 @@ def _from_source(arguments: Namespace) -> tuple[Outcome, bool]:
         if frame is None:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
         _ = frame.units  # unknown units are refused before the search
-    return _annotated(_search(source, settings), arguments, source), isinstance(source, Samples)
+    return _annotated(_search(source, settings), arguments, source), source
 
 
-def _on_section(arguments: Namespace) -> tuple[Outcome, bool]:
+def _on_section(arguments: Namespace) -> tuple[Outcome, None]:
     from ...systems.mission.libration.section import libration_section  # slow to import
 
     refuse_stray_flags(arguments)
@@ -122,7 +142,7 @@ def _on_section(arguments: Namespace) -> tuple[Outcome, bool]:
         raise InputError("--libration needs --jacobi C and --state X,Y; see: torusscope section")
     section = libration_section(arguments.libration, arguments.jacobi, **pair_parameters(arguments))
     with _watched() as callbacks:
-        return section.find(arguments.state, Settings(**given), **callbacks), False
+        return section.find(arguments.state, Settings(**given), **callbacks), None
 
 
 @contextmanager
@@ -150,17 +170,15 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
             from ...core.search.find import find_torus_in_samples  # slow to import
 
             known = {"angles": source.angles, "coordinates": source.coordinates}
-            return find_torus_in_samples(source.values, settings, **known, **callbacks)
+            outcome = find_torus_in_samples(source.values, settings, **known, **callbacks)
+            return outcome.worded(command_words)
         outcome = find_torus(source.system, source.state, settings, **callbacks)
+    is_row = source.settings.get("orbit_period") and settings.method != "newton"
     if source.warning and outcome.status != Status.TORUS:
         warning = source.warning[0].lower() + source.warning[1:]
-        return replace(
-            outcome, message=f"{outcome.message.partition(';')[0].rstrip('.')}; {warning}"
-        )
-    is_row = source.settings.get("orbit_period") and settings.method != "newton"
+        return outcome.explained(f"{outcome.cause}; {warning}", BY_NEWTON, command_words)
     if is_row and outcome.status not in (Status.TORUS, Status.PERIODIC) and outcome.end_time != 0:
-        hint = "--method newton finds the torus around the periodic orbit instead"
-        return replace(outcome, message=f"{outcome.message.rstrip('.')}; {hint}.")
+        return outcome.explained(outcome.cause, BY_NEWTON, command_words)
     return outcome
 
 
@@ -176,23 +194,49 @@ def _annotated(outcome: Outcome, arguments: Namespace, source: Start | Samples) 
     elif outcome.instead:
         outcome = replace(outcome, instead=in_users_words(outcome.instead, arguments, source))
     elif source.warning and outcome.status == Status.TORUS:
-        notes.append(f"the torus is not the catalogue's orbit itself. {source.warning}")
+        warning = f"{source.warning}; {BY_NEWTON.worded(command_words)}."
+        notes.append(f"the torus is not the catalogue's orbit itself. {warning}")
     return replace(outcome, notes=tuple(notes))
 
 
-def _report(arguments: Namespace, outcome: Outcome, is_imported: bool) -> None:
+def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | None) -> None:
     summary = mission_summary(outcome.torus) if arguments.summary and outcome.torus else None
+    lines = _lines(arguments.lines, outcome, source) if arguments.lines else None
     if arguments.json:
-        extras = {"summary": summary.to_dict()} if summary else {}
+        extras: dict[str, Any] = {"summary": summary.to_dict()} if summary else {}
+        if arguments.lines:
+            extras["lines"] = None if lines is None else lines.to_list()
         print_json(outcome.to_dict() | extras)
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
-    rows = _rows(outcome, is_imported) + [("note", n) for n in outcome.notes]
+    rows = _rows(outcome, isinstance(source, Samples)) + [("note", n) for n in outcome.notes]
     if outcome.instead:
         rows.append(("instead", f"torusscope find {shlex.join(outcome.instead.arguments)}"))
     print_rows(rows)
     if summary:
         print_summary(summary)
+    if lines:
+        print("Lines, in turns a sample, with each coordinate's amplitude and phase (radians)")
+        print_rows(lines.rows())
+    elif arguments.lines:
+        print("No spectral lines were found.")
+
+
+def _lines(count: int, outcome: Outcome, source: Start | Samples | None) -> "Lines | None":
+    """Of the samples, or of the states that the search has kept; None if they are too few."""
+    from ...core.search.frequencies.spectrum_of_samples import spectrum  # slow to import
+
+    if isinstance(source, Samples):
+        states, angles = source.values, source.angles
+    else:
+        states = outcome.states
+        angles = {} if source is None else source.system.turns
+        # On a surface, a state has one more entry than the start has: the anomaly.
+        if source and states is not None and states.shape[1] == len(source.state) + 1:
+            angles = {len(source.state): math.tau}
+    if states is None or len(states) < MIN_SEARCH_LENGTH:
+        return None
+    return spectrum(states, count, angles=angles)
 
 
 def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:

@@ -9,13 +9,30 @@ from ...core.units import DAY
 from ...systems.mission.flights.flight import Flight
 from ...systems.mission.flights.from_state import flight_from, misses_km
 from ..operations.export.flight import write_flight
-from ..operations.fly import flight_report, fly_ephemeris
+from ..operations.fly import fly_ephemeris, report_on
 from ..operations.request import FlightRequest
+from .flags import EPHEMERIS_FILE_HELP, FORCE_OPTIONS, IN_FILES_TIME_HELP, Parser, add_flight_output
 from .reports import flight_request, print_report
 from .source import sky_options
+from .source_flags import add_spacecraft
 from .terminal import print_rows
 
 _MISS_KEYS = ("miss_km", "miss_day", "greatest_miss_km")
+
+
+def add_flags(parser: Parser) -> None:
+    start = parser.add_mutually_exclusive_group(required=True)
+    add = parser.add_argument
+    tip = "km and km/s on the ICRF's axes; it needs --centre, --epoch and --span-days"
+    start.add_argument("--state", metavar="X,Y,Z,VX,VY,VZ", help=tip)
+    tip = f"{EPHEMERIS_FILE_HELP}; the miss against its other records is reported"
+    start.add_argument("--ephemeris", metavar="FILE", help=tip)
+    add_spacecraft(parser)
+    add("--centre", dest="origin", metavar="moon|earth|sun", help="the origin of --state")
+    tip = "days to fly; negative to go back (default: to the file's end)"
+    add("--span-days", dest="days", metavar="D", type=float, help=tip)
+    tip = f"the date of the start, {IN_FILES_TIME_HELP} (default: the file's first record)"
+    add_flight_output(parser, ("epoch", "site", *FORCE_OPTIONS), centre="", epoch=tip)
 
 
 def run(arguments: Namespace) -> int:
@@ -27,7 +44,7 @@ def run(arguments: Namespace) -> int:
         flight, misses = _from_file(arguments, request)
     request = request.about(flight.centre)
     if arguments.output is None:
-        report = flight_report(flight, request)
+        report = report_on(flight, request)
     else:
         report = write_flight(flight, arguments.output, request)
         assert report is not None

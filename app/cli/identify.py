@@ -8,7 +8,19 @@ from ...core.formats.ephemeris.reading import read_ephemeris
 from ...systems.mission.identification.identify import Identification, identify, rough_km
 from ...systems.mission.orbits.summary import sizes_text
 from ..operations.wording import angle_text
+from .flags import EPHEMERIS_FILE_HELP, IN_TDB_HELP, KERNEL_HELP, Parser, add_json
+from .source_flags import add_spacecraft
 from .terminal import print_json, print_rows
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    add("ephemeris", metavar="EPHEMERIS", help=EPHEMERIS_FILE_HELP)
+    add_spacecraft(parser)
+    add("--epoch", metavar="DATE", help=f"look from this date, {IN_TDB_HELP} (default: its start)")
+    add("--span-days", metavar="D", type=float, help="days to look at (default: to its end)")
+    add("--kernel", metavar="FILE.bsp", help=KERNEL_HELP)
+    add_json(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -5,10 +5,30 @@ from argparse import Namespace
 from ...core.errors import whole_number
 from ...systems.mission.keeping.options import KeepOptions
 from ..operations.keep import kept_flight
-from .parser import options_from
+from .flags import (
+    FLIGHT_OPTIONS,
+    FORCE_OPTIONS,
+    KEEPING_HELP,
+    SPAN_OF_A_YEAR_HELP,
+    Parser,
+    add_fields,
+    add_figure,
+    add_flight_output,
+    options_from,
+)
 from .reports import flight_request, write_figure, write_own_flight
 from .source import read_torus, sky_options
+from .source_flags import add_torus
 from .terminal import print_json, print_rows, status_line
+
+
+def add_flags(parser: Parser) -> None:
+    add_torus(parser)
+    add_fields(parser.add_argument_group(KEEPING_HELP), KeepOptions)
+    tip = "the number of the run that -o writes, from 0 (default: 0)"
+    parser.add_argument("--run", metavar="N", type=int, default=0, help=tip)
+    add_figure(parser, "the spread of the Δv, and the deviation from the reference")
+    add_flight_output(parser, (*FLIGHT_OPTIONS, *FORCE_OPTIONS), span_days=SPAN_OF_A_YEAR_HELP)
 
 
 def run(arguments: Namespace) -> int:

@@ -6,11 +6,21 @@ from argparse import Namespace
 
 from ...core.errors import InputError, shortened
 from ...systems.mission.catalogues.catalogue import Catalogue
-from ...systems.portraits.kinds import PORTRAITS
-from ...systems.presets import load_preset, preset_names
 from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
+from ..operations.lists import list_families, list_portraits, list_presets
+from .flags import Parser, add_repeated
 from .source import assignments, open_catalogue
 from .terminal import print_rows, printable
+
+
+def add_flags(parser: Parser) -> None:
+    parser.add_argument(
+        "what",
+        nargs="?",
+        metavar="presets|portraits|systems|families|FILE",
+        help="FILE is a catalogue of periodic orbits (default: the other four)",
+    )
+    add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
 
 
 def run(arguments: Namespace) -> int:
@@ -24,17 +34,14 @@ def run(arguments: Namespace) -> int:
         _print_catalogue(open_catalogue(what, assignments("--param", arguments.param)))
     if what in (None, "presets"):
         print("Presets, for --preset")
-        print_rows((name, load_preset(name).description) for name in preset_names())
+        print_rows(list_presets().items())
     if what in (None, "portraits"):
         print("\nPortraits, for section --portrait")
-        print_rows((name, f"{kind.title}. {kind.about}") for name, kind in PORTRAITS.items())
+        print_rows(list_portraits().items())
     if what in (None, "families"):
-        from ...systems.mission.families.family import FAMILY_NAMES  # slow to import
-
         print("\nFamilies, for --family")
-        print(
-            textwrap.indent(textwrap.fill(" ".join(FAMILY_NAMES), 90, break_on_hyphens=False), "  ")
-        )
+        names = textwrap.fill(" ".join(list_families()), 90, break_on_hyphens=False)
+        print(textwrap.indent(names, "  "))
     if what in (None, "systems"):
         for name in SYSTEMS:
             _print_system(name)

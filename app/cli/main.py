@@ -7,12 +7,12 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, shortened
-from .parser import COMMANDS, parse_arguments
+from ..operations.remedies import command_words
+from .parser import COMMANDS, command_module, parse_arguments
 from .streams import ForgivingStream
 from .terminal import BAD_INPUT, INTERRUPTED, tell
 
@@ -43,7 +43,7 @@ def _status_of(words: list[str]) -> int:
     try:
         return _run(words)
     except InputError as error:
-        tell(_with_notes(f"error: {error}", error))
+        tell(_with_notes(f"error: {error.worded(command_words)}", error))
         return BAD_INPUT
     except MemoryError:
         tell("error: out of memory; ask for fewer points")
@@ -67,8 +67,7 @@ def _is_worth_a_line(record: logging.LogRecord) -> bool:
 def _run(words: list[str]) -> int:
     if words and (words[0] in COMMANDS or words[0].startswith("-")):
         arguments = parse_arguments(words)
-        # Each command imports only what it needs, which keeps start-up short.
-        return import_module(f"{__package__}.{COMMANDS[arguments.command]}").run(arguments)
+        return command_module(arguments.command).run(arguments)
     if words and not os.path.lexists(words[0]):
         is_path = bool(Path(words[0]).suffix) or os.sep in words[0]
         hint = "" if is_path else f" or command; the commands are {', '.join(COMMANDS)}"

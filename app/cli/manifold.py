@@ -4,8 +4,25 @@ from argparse import Namespace
 from collections import Counter
 
 from ...systems.mission.orbits.manifold import check_ending, find_manifold
+from ..operations.options import ExportOptions
+from .flags import Parser, add_fields
 from .source import check_output, read_torus
+from .source_flags import add_torus
 from .terminal import printable
+
+
+def add_flags(parser: Parser) -> None:
+    add_torus(parser)
+    add = parser.add_argument
+    add("output", metavar="OUT", help="the file to write, a .csv or .vtk")
+    add("--kind", metavar="stable|unstable", required=True, help="coming to the torus, or leaving")
+    add("--span-days", metavar="D", type=float, required=True, help="days to follow each path")
+    tip = "points on the torus, each with a path to either side; at most 1000 (default: 50)"
+    add("--count", metavar="N", type=int, default=50, help=tip)
+    tip = "how far off the torus they start (default: 1e-4 of its extent)"
+    add("--offset-km", metavar="X", type=float, help=tip)
+    add_fields(parser, ExportOptions, ("units", "frame"))
+    parser.set_defaults(units=ExportOptions.units, frame=ExportOptions.frame)
 
 
 def run(arguments: Namespace) -> int:

@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from ...core.errors import InputError
 from ..project.project_file import ENDING
+from .flags import Parser
 from .terminal import printable
 
 if sys.platform == "win32":
@@ -13,6 +14,11 @@ elif sys.platform == "darwin":
     from ..desktop import macos as desktop
 else:
     from ..desktop import linux as desktop
+
+
+def add_flags(parser: Parser) -> None:
+    tip = "add also makes it the program that opens project files; remove undoes both"
+    parser.add_argument("action", choices=("add", "remove"), help=tip)
 
 
 def run(arguments: Namespace) -> int:

@@ -9,8 +9,15 @@ from ...core.newton.orbits import find_periodic_orbit
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...systems.bodies.frames import frame_of
 from ...systems.mission.orbits.summary import sizes_text
+from .flags import Parser, add_json
 from .source import read_start
+from .source_flags import add_one_start
 from .terminal import print_json, print_rows
+
+
+def add_flags(parser: Parser) -> None:
+    add_one_start(parser, trajectory=False)
+    add_json(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -8,10 +8,40 @@ from ...core.errors import InputError
 from ..figures.files import things_in
 from ..figures.pages import Page, figure_ending
 from ..figures.subjects import Look, panels_for
-from .parser import options_from
+from .flags import Parser, add_fields, add_repeated, options_from
 from .source import axis_names, check_output
 
 MAX_FILES = 64
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    tip = (
+        "a torus, flight, ephemeris, catalogue, project, survey folder or trajectory; "
+        "or the CSV of a section, a stability map or a manifold"
+    )
+    add("files", metavar="FILE", nargs="+", help=tip)
+    add("-o", "--output", metavar="FIGURE", required=True, help="a .png, .svg or .pdf")
+    tip = (
+        "orbit, section or coefficients for a torus; orbit or family for a catalogue; "
+        "orbit or timeline for a flight (default: the first that applies)"
+    )
+    add("--kind", metavar="KIND", help=tip)
+    tip = "the projection of orbits (default: all four, or xy if they are planar)"
+    add("--view", metavar="xy|xz|yz|3d", help=tip)
+    tip = (
+        "the frame of orbits: pulsating, or rotating-N or inertial-N about the larger body (0) "
+        "or the smaller (1) (default: pulsating)"
+    )
+    add("--frame", metavar="NAME", default="pulsating", help=tip)
+    tip = (
+        "draw a section in these coordinates, such as x,vx; or a family's measures, such as "
+        "period,jacobi; or a survey's columns (default: to suit)"
+    )
+    add("--axes", metavar="A,B", help=tip)
+    tip = "the legend's name for each file in turn (default: the file's)"
+    add_repeated(parser, "--label", "TEXT", tip)
+    add_fields(parser, Page)
 
 
 def run(arguments: Namespace) -> int:

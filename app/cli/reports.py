@@ -43,7 +43,7 @@ def picked(arguments: Namespace, found: Sequence[Found]) -> Found:
 
 
 def write_own_flight(arguments: Namespace, flight: "Flight", request: FlightRequest) -> None:
-    """To -o. One in the real sky keeps its own centre, unless --centre is given."""
+    """To -o. One in the ephemeris model keeps its own centre, unless --centre is given."""
     from ..operations.export.flight import write_flight
 
     if flight.system is None and arguments.centre is None:

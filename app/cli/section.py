@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ...systems.portraits.kinds import portrait_kind
 from ...systems.presets import load_preset
 from ..operations.portrait import PhasePortrait, phase_portrait
+from .flags import TABLE_OR_FIGURE_HELP, Parser, add_json, add_repeated
 from .source import (
     assignments,
     axis_names,
@@ -17,10 +18,39 @@ from .source import (
     parsed_range,
     write_table_or_figure,
 )
+from .source_flags import add_models, add_state
 from .terminal import print_json, print_rows, print_table, printable
 
 # The flags of a portrait, which a libration section does not take.
 _OF_PORTRAITS = ("hold", "state", "axes", "box", "dots")
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    kinds = parser.add_mutually_exclusive_group(required=True)
+    kinds.add_argument("--preset", metavar="NAME", help="a preset's portrait, with its own orbit")
+    tip = "a named portrait; see: torusscope list portraits"
+    kinds.add_argument("--portrait", metavar="NAME", help=tip)
+    add_models(kinds.add_argument)
+    kinds.add_argument("--libration", metavar="L1|L2", help="that point's section, at --jacobi")
+    add_state(parser, "a start, whose orbit is drawn and whose other coordinates are held")
+    tip = "two coordinates, such as x2,y2; or two elements, for lifetimes (default: to suit)"
+    add("--axes", metavar="A,B", help=tip)
+    tip = "the range of an axis, in the units of the table (default: to suit)"
+    add_repeated(parser, "--box", "NAME=LOW:HIGH", tip)
+    looks = parser.add_mutually_exclusive_group()
+    tip = "each torus as its slice through the starts (default for a figure)"
+    looks.add_argument("--curves", action="store_true", help=tip)
+    tip = "every crossing of each orbit (default for a table)"
+    looks.add_argument("--dots", action="store_true", help=tip)
+    tip = "a value that all of a portrait's starts share, such as a_km=9000 or tilt=20 (degrees)"
+    add_repeated(parser, "--hold", "NAME=VALUE", tip)
+    add("--jacobi", metavar="C", type=float, help="the Jacobi constant, for --libration")
+    tip = "about how many tori to draw, for --libration (default: 30)"
+    add("--rings", metavar="N", type=int, help=tip)
+    add_repeated(parser, "--param", "NAME=VALUE", "a parameter, such as mu or primaries")
+    add_json(parser)
+    add("-o", "--output", metavar="FILE", help=TABLE_OR_FIGURE_HELP)
 
 
 def run(arguments: Namespace) -> int:

@@ -34,7 +34,7 @@ from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
 from ..figures.pages import ENDINGS, figure_ending
 from ..operations.options import FLIGHT, THREE_BODY, ExportOptions
-from .parser import options_from
+from .flags import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
 # Every argument that names one file to read.
@@ -117,7 +117,7 @@ def read_start(arguments: Namespace) -> Start:
         system, state = catalogue.start(row, arguments.offset, **parameters)
         notes = notes_on(system, catalogue)
         settings = {"orbit_period": row.period}
-        start = Start(system, state, row.warning, notes, settings)
+        start = Start(system, state, row.instability, notes, settings)
     else:
         named = named_system(arguments, parameters)
         system = named.system

@@ -7,8 +7,10 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ...core.results.settings import Settings
 from ...systems.portraits.stability import FATES
 from ..operations.stability import stability_map
+from .flags import TABLE_OR_FIGURE_HELP, VARIABLES_HELP, Parser, add_fields, add_workers
 from .source import (
     assignments,
     body_of_elements,
@@ -20,7 +22,26 @@ from .source import (
     refuse_stray_flags,
     write_table_or_figure,
 )
+from .source_flags import add_date, add_elements, add_spacecraft, add_state, add_system
 from .terminal import is_watched, print_rows, printable, stop_requests
+
+
+def add_flags(parser: Parser) -> None:
+    source = add_system(parser, trajectory=False, orbits=False)
+    add_state(source, "the coordinates that do not vary")
+    add_elements(source)
+    add_fields(source, Settings, ("about",))
+    add_date(source)
+    add_spacecraft(source)
+    add = parser.add_argument
+    tip = f"an axis: {VARIABLES_HELP}. Give two, with at most 1024 x 1024 starts"
+    add("--grid", metavar="NAME=LOW:HIGH:COUNT", action="append", required=True, help=tip)
+    span = parser.add_mutually_exclusive_group()
+    span.add_argument("--span-days", metavar="D", type=float, help="days to follow each start")
+    tip = "iterates to follow each start (default: 256)"
+    span.add_argument("--length", metavar="N", type=int, help=tip)
+    add("-o", "--output", metavar="FILE", required=True, help=TABLE_OR_FIGURE_HELP)
+    add_workers(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -4,8 +4,15 @@ import textwrap
 from argparse import Namespace
 
 from ...systems.mission.orbits.summary import MissionSummary, mission_summary
+from .flags import Parser, add_json
 from .source import read_torus
+from .source_flags import add_torus
 from .terminal import print_json, print_rows
+
+
+def add_flags(parser: Parser) -> None:
+    add_torus(parser)
+    add_json(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,22 @@ from ...systems.mission.keeping.options import KeepOptions
 from ...systems.presets import Preset, load_preset
 from ..operations.options import ExportOptions
 from ..operations.survey import MAX_VALUES, run_survey, with_parameter
-from .parser import options_from
+from .flags import (
+    FLIGHT_OPTIONS,
+    FORCE_OPTIONS,
+    FULL_MODEL_HELP,
+    IN_TDB_HELP,
+    KEEPING_HELP,
+    SPAN_OF_A_YEAR_HELP,
+    VARIABLES_HELP,
+    Parser,
+    add_fields,
+    add_repeated,
+    add_settings,
+    add_sky,
+    add_workers,
+    options_from,
+)
 from .source import (
     NamedSystem,
     assignments,
@@ -38,7 +54,48 @@ from .source import (
     refuse_stray_flags,
     sky_options,
 )
+from .source_flags import add_elements, add_spacecraft, add_state, add_system
 from .terminal import INTERRUPTED, is_watched, print_rows, printable, stop_requests, tell
+
+
+def add_flags(parser: Parser) -> None:
+    source = add_system(parser, trajectory=False)
+    add_state(source, "the coordinates that do not vary")
+    add_elements(source)
+    add_spacecraft(source)
+    seeds = parser.add_argument_group("seeds (a catalogue or a family brings its own)")
+    kinds = seeds.add_mutually_exclusive_group()
+    tip = "a family's members, by their periods in the system's time; also A,B,... (default: all)"
+    kinds.add_argument("--periods", metavar="LOW:HIGH:COUNT", help=tip)
+    kinds.add_argument("--seeds", metavar="FILE", help="a table with one state a row")
+    tip = "N seeds, uniform in --box or else over the system's default view"
+    kinds.add_argument("--random", metavar="N", type=int, help=tip)
+    add_repeated(kinds, "--grid", "NAME=LOW:HIGH:COUNT", f"an axis of a grid: {VARIABLES_HELP}")
+    add_repeated(seeds, "--box", "NAME=LOW:HIGH", "a side of the box of --random")
+    seeds.add_argument("--seed", metavar="N", type=int, help="seeds --random (default: 0)")
+    tip = (
+        "run every seed at each value of one parameter, amplitude-km or rotation; also "
+        "NAME=A,B,... Seeds that are given by elements keep them"
+    )
+    seeds.add_argument("--vary", metavar="NAME=LOW:HIGH:COUNT", action="append", help=tip)
+    tip = "the folder for results.csv and the tori; run the same command again to resume"
+    parser.add_argument("-o", "--output", metavar="DIR", required=True, help=tip)
+    add_workers(parser)
+    tip = "abandon a search that ignores its time budget (default: twice that, plus 120)"
+    parser.add_argument("--time-limit", metavar="SECONDS", type=float, help=tip)
+    add_sky(
+        parser.add_argument_group("each torus's Δv, eclipses and coverage in the ephemeris model"),
+        (*FLIGHT_OPTIONS, *FORCE_OPTIONS, "site"),
+        FULL_MODEL_HELP,
+        epoch=f"fly each torus from this date, {IN_TDB_HELP} (default: none is flown). "
+        "It is also the date of a real start, which is flown only if --span-days is given",
+        span_days=SPAN_OF_A_YEAR_HELP,
+        site="where coverage is from, as [earth:]LAT,LON[,MASK] in degrees; MASK is the least "
+        "elevation (default: -90,0,10, the Moon's south pole)",
+    )
+    names = tuple(option.name for option in fields(KeepOptions) if option.name != "seed")
+    add_fields(parser.add_argument_group(KEEPING_HELP), KeepOptions, names)
+    add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:

@@ -11,10 +11,46 @@ from ...systems.mission.transfers.options import TransferOptions
 from ...systems.mission.transfers.result import Transfers
 from ...systems.mission.transfers.search import find_transfers
 from ..operations.options import THREE_BODY, ExportOptions
-from .parser import options_from
+from .flags import (
+    FORCE_OPTIONS,
+    IN_FILES_TIME_HELP,
+    PAIR_HELP,
+    PICK_HELP,
+    SIZES_HELP,
+    SKY_MODELS_HELP,
+    Parser,
+    add_fields,
+    add_figure,
+    add_flight_output,
+    add_repeated,
+    options_from,
+)
 from .reports import flight_request, picked, write_figure, write_own_flight
 from .source import pair_parameters, read_torus
 from .terminal import INTERRUPTED, print_json, print_table, status_line, stop_requests
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    tip = (
+        "a torus file, or a circular orbit as BODY:ALTITUDE_KM[:INCLINATION], such as moon:100:90. "
+        "The inclination is in degrees from the primaries' plane, and is free unless given"
+    )
+    add("first", metavar="FROM", help=tip)
+    add("second", metavar="TO", help="the destination, in the same form")
+    add_fields(parser, TransferOptions)
+    add("--pick", metavar="N", type=int, default=1, help=PICK_HELP)
+    add_repeated(
+        parser, "--param", "NAME=VALUE", f"{SIZES_HELP}; for two circular orbits, {PAIR_HELP}"
+    )
+    add_figure(parser, "Δv against days")
+    add_flight_output(
+        parser,
+        ("epoch", *FORCE_OPTIONS),
+        centre="larger; with --model, smaller",
+        model=f"correct the picked transfer into this model: {SKY_MODELS_HELP} (default: neither)",
+        epoch=f"the first date to try, which --model needs, {IN_FILES_TIME_HELP}",
+    )
 
 
 def run(arguments: Namespace) -> int:

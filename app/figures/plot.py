@@ -22,10 +22,36 @@ def plot(
     width_mm: float = 120.0,
     ax: Any = None,
 ) -> "Figure":
-    """A figure of one result, or of several together. docs/figures.md lists the `kind`s.
+    """Draw one result, or several together. docs/figures.md shows what each gives.
 
-    `view` is xy, xz, yz or 3d. `ax` holds one of matplotlib's axes for each panel; orbits drawn
-    in a single one are seen in xy, unless it has three dimensions or `view` says otherwise.
+    Parameters
+    ----------
+    *things
+        Tori, outcomes, orbits, families, flights, portraits, surveys and other results.
+    kind : str, optional
+        Which of a result's plots, such as "orbit" or "section". The default is the first.
+    labels : sequence of str, optional
+        The legend's name for each thing.
+    view : {"xy", "xz", "yz", "3d"}, optional
+        The default is all four, or xy for planar orbits.
+    frame : str, default "pulsating"
+        Or "rotating-N" or "inertial-N", about the larger body (0) or the smaller (1).
+    axes : pair of str, optional
+        The coordinates of a section, the measures of a family, or the columns of a survey.
+    width_mm : float, default 120
+    ax : matplotlib Axes, optional
+        Your own to draw in, one for each panel. Orbits in a single one are seen in xy, unless it
+        has three dimensions or `view` says otherwise.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("trojan")
+    >>> torus = ts.find_torus(preset.system, preset.state).torus
+    >>> ts.plot(torus, view="xy").savefig("trojan.pdf")
     """
     from .painter import figure_of, keep_text_as_text  # slow to import
 

@@ -34,7 +34,7 @@ from ..drawing.colours import distinct_colour
 from ..drawing.curve import Curve
 from ..drawing.panels import Panel, panels_of
 from ..drawing.scene import Scene, Stroke
-from ..operations.fly import flight_report
+from ..operations.fly import report_on
 from ..operations.options import ExportOptions
 from ..operations.portrait import PhasePortrait
 from ..operations.request import FlightRequest
@@ -325,7 +325,7 @@ def _charts_of(thing: object, kind: str, look: Look) -> list[Chart]:
             parts = thing.rim, thing.centres, thing.rings, thing.title
             return [mission_charts.libration_chart(thing.frame, thing.point, *parts)]
         case Flight():
-            return _charts_of(flight_report(thing, FlightRequest.of(ExportOptions())), kind, look)
+            return _charts_of(report_on(thing, FlightRequest.of(ExportOptions())), kind, look)
         case SkyReport():
             return [mission_charts.timeline_chart(thing), *mission_charts.phase_charts(thing)]
         case SurveyResults():

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...core.results.outcome import Residuals
-from ...core.search.verify.checks import PROMISE
+from ...core.search.verify.checks import ERROR_LIMIT
 from ..project.orbit import Orbit
 from ..project.result import Result
 from ..project.space import Space
@@ -45,7 +45,7 @@ def _judge(
     for result, residuals in zip(results, measured, strict=True):
         if result.outcome.torus is None:
             checked.append(result)
-        elif residuals and (residuals.invariance or 0.0) < PROMISE:
+        elif residuals and (residuals.invariance or 0.0) < ERROR_LIMIT:
             message = f"This torus was read from a file, and measured on the loaded {loaded.name}."
             outcome = replace(result.outcome, message=message, residuals=residuals)
             provenance = replace(result.provenance, fingerprint=loaded.fingerprint)

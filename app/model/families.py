@@ -10,8 +10,9 @@ from ...core.errors import InputError
 from ...core.results.settings import Settings
 from ...systems.bodies.primaries import PRIMARIES
 from ...systems.bodies.scales import mass_ratio
-from ...systems.mission.catalogues.catalogue import Catalogue
+from ...systems.mission.catalogues.catalogue import BY_NEWTON, Catalogue
 from ...systems.mission.families.origins import ORIGINS
+from ..operations.remedies import window_words
 from ..project.family import ChartedMember, FamilyChoice, measured
 from ..project.orbit import Orbit
 from ..project.session import Change
@@ -19,7 +20,6 @@ from ..project.space import Space
 from ..workers import family_jobs
 from ..workers.pool import PoolJob
 from .continuing import continued
-from .remedies import for_window
 from .tasks.family_trials import FamilyTrials
 from .wording import newton_name, setting_words
 from .workbench import Workbench
@@ -285,8 +285,8 @@ def remarks(choice: FamilyChoice) -> list[str]:
         f"{n[:1].upper()}{n[1:].rstrip('.')}." for n in (*notes, *choice.frame.scales.notes)
     ]
     is_iterated = choice.offset or not choice.member.period
-    if is_iterated and choice.member.warning:
-        sentences.insert(0, for_window(choice.member.warning))
+    if is_iterated and (cause := choice.member.instability):
+        sentences.insert(0, f"{cause}; {BY_NEWTON.worded(window_words)}.")
     return sentences
 
 

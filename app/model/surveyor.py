@@ -16,6 +16,7 @@ from ...core.survey.results import SurveyResults, read_survey
 from ...core.survey.run import Tally
 from ...systems.base import BaseSystem
 from ...systems.portraits.portrait import Portrait, cell_centres
+from ..operations.remedies import window_text
 from ..project.session import Change
 from ..project.space import Space
 from .imports import add_torus
@@ -158,7 +159,7 @@ class Surveyor:
             )
             self.results = read_survey(folder)
         except InputError as error:
-            self.failure = str(error)
+            self.failure = window_text(error)
         except Exception as error:
             self.failure = f"unexpected {type(error).__name__}: {error}"
             raise

@@ -20,7 +20,6 @@ from ..project.libration import SectionPoint
 from ..project.orbit import Orbit
 from ..project.result import FROM_FILE, Activity, Result
 from ..project.space import Space
-from .remedies import for_window
 
 RESIDUAL_HELP = {
     "rre": "R_RRE, the residual of the Birkhoff reduced rank extrapolation, against the length of "
@@ -87,7 +86,7 @@ def explanation(orbit: Orbit, shown: Sequence[str] = ()) -> str:
         return "" if orbit.is_pending else "Press F5, or click the orbit, to search for its torus."
     others = (note for note in outcome.notes if note not in shown)
     notes = "".join(f" Note: {note}{'' if note.endswith(('.', '?')) else '.'}" for note in others)
-    return for_window(outcome.message + notes)
+    return outcome.message + notes
 
 
 def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,21 +14,15 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array
 from ...core.results.settings import Settings
 from ...systems.base import BaseSystem
-from ...systems.portraits.frozen import ElementPortrait
 from ...systems.portraits.kinds import on_portrait, portrait_kind
 from ...systems.portraits.portrait import CoordinatePortrait
 from ...systems.presets import load_preset, preset_names
 from ..drawing.curve import Curve
-from ..figures.shapes.torus_shape import dense_states
+from ..operations.remedies import window_text
 from ..project.orbit import Orbit
 from ..project.plane import (
     Projection,
-    box_about,
     default_projection,
-    element_view,
-    framing,
-    overview,
-    staying,
     suggested_axes,
     suited_view,
 )
@@ -37,15 +30,13 @@ from ..project.session import Change, Project, Session, default_panes
 from ..project.space import Space
 from ..workers import jobs
 from ..workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
+from .framing import Framer
 from .tasks.derived import Derived, study_request, summary_request, track_request
 from .tasks.scenery import Scenery
 from .tasks.searches import Searches
 from .tasks.slices import SlicedTori
 from .tasks.stability_map import StabilityMaps
 from .tasks.tracer import Tracer
-
-_FRAMED_STATES = 128  # fewer may show only one side of an orbit
-Fit = Callable[[Space, tuple[str, str], Floats], Projection]
 
 
 def blank_project() -> Project:
@@ -79,15 +70,14 @@ class Workbench:
         self.tickers: list[Callable[[], None]] = []
         self._threaded: dict[PoolJob, Future] = {}
         self._usual_panes = self.session.display.panes
-        self._framed: tuple[Orbit, list[Projection]] | None = None
-        self._to_frame: Orbit | None = None
+        self.framer = Framer(self.session)
         self.compiling_ahead = ""  # the part in hand
         pool.on_worker_lost = self._notify
 
     @property
     def is_drawing(self) -> bool:
         tasks = (self.tracer, self.scenery, self.slices.cuts)
-        return any(task.is_busy for task in tasks) or self._to_frame is not None
+        return any(task.is_busy for task in tasks) or self.framer.awaited is not None
 
     @property
     def is_studying(self) -> bool:
@@ -111,10 +101,7 @@ class Workbench:
             future = self._threaded.pop(job)
             if self.jobs.pop(job, None):
                 self._try(lambda job=job, future=future: job.on_done(future.result()))
-        if self._framed is not None and self._framed[0].torus is not None:
-            self._widen_for_torus(*self._framed)
-        if self._to_frame is not None:
-            self._frame_when_traced(self._to_frame)
+        self.framer.tick()
         # A click comes before the rings, and they before a finer map.
         is_awaited = self.pool.is_crowded and self.searches.is_awaited
         self.scenery.tick(gives_way=is_awaited)
@@ -140,7 +127,7 @@ class Workbench:
         try:
             command(*arguments)
         except InputError as error:
-            self.notify(str(error))
+            self.notify(window_text(error))
             return False
         return True
 
@@ -208,7 +195,7 @@ class Workbench:
 
     def open_project(self, project: Project, path: Path | None) -> None:
         self.cancel()
-        self._to_frame = None
+        self.framer.awaited = None
         self._usual_panes = ()
         self.studies.forget()
         self.export_edits.clear()
@@ -230,7 +217,7 @@ class Workbench:
                 space, preset.state, preset.title, settings=settings, axes=preset.axes, **details
             )
             if preset.ranges:
-                self._to_frame = None
+                self.framer.awaited = None
                 self.session.set_view(0, Projection(preset.axes, preset.ranges))
 
     def show_view(self, label: str, space: Space, seed: Floats, view: Projection) -> None:
@@ -239,7 +226,7 @@ class Workbench:
         with session.edit(label, is_work=False):
             session.set_display(show_family=False)
             self._enter(space, seed)
-            self._to_frame = None
+            self.framer.awaited = None
             session.set_projections([view, *session.projections[1:]])
             session.select([])
 
@@ -291,7 +278,7 @@ class Workbench:
         is_here = keep_view and space == session.space
         if not (is_here and view.shows(session.portrait(session.active_view).points(orbit.start))):
             self._enter(space, orbit.start, axes, around is not None)
-            self._to_frame = orbit
+            self.framer.awaited = orbit
         session.select([orbit])
         return orbit
 
@@ -331,7 +318,7 @@ class Workbench:
                 session.set_space(space, session.seed, views)
             else:
                 self._enter(space, system.example_state())
-        self._to_frame = None
+        self.framer.awaited = None
 
     def go_to(self, orbit: Orbit) -> None:
         """Take up the orbit's system and parameters, and move the seed to its start."""
@@ -341,7 +328,7 @@ class Workbench:
                 self.session.pass_through(orbit.start)
             else:
                 self._enter(orbit.space, orbit.start, None, orbit.around is not None)
-                self._to_frame = orbit
+                self.framer.awaited = orbit
                 self.session.select([orbit])
 
     def launch(self, starts: Floats, arounds: Sequence[Settings | None] = ()) -> list[Orbit]:
@@ -413,63 +400,6 @@ class Workbench:
         with self.session.edit("delete"):
             self.session.remove(orbits)
 
-    def set_view_count(self, count: int) -> None:
-        session = self.session
-        views = session.projections[:count]
-        shown = [set(view.axes) for view in views]
-        pairs = suggested_axes(session.space)
-        spare = [axes for axes in pairs if set(axes) not in shown] + pairs[:1] * count
-        session.set_projections(views + [self.framed(a) for a in spare[: count - len(views)]])
-
-    def set_axes(self, view: int, axes: tuple[str, str]) -> None:
-        """Two coordinates, or two elements, through the seed."""
-        session = self.session
-        if set(axes) <= session.space.axes.keys():
-            return session.set_view(view, self.framed(axes))
-        before = session.portrait(view)
-        if isinstance(before, ElementPortrait):
-            portrait = before.over(axes, session.seed)
-            session.set_view(view, Projection.of(portrait, portrait.opening_box()))
-        elif projection := element_view(session.space, session.seed, axes):
-            session.set_view(view, projection)
-
-    def frame(self, orbits: Sequence[Orbit] = (), fit: Fit = framing) -> None:
-        """A named portrait shows its usual ranges, unless it is to fit these `orbits` closely."""
-        session = self.session
-        views = []
-        for index, view in enumerate(session.projections):
-            portrait = session.portrait(index)
-            if not view.portrait:
-                views.append(self.framed(view.axes, orbits, fit))
-            elif orbits and fit is framing:
-                views.append(replace(view, ranges=box_about(portrait, self._drawn(orbits))))
-            else:
-                views.append(replace(view, ranges=portrait.box_around(session.seed)))
-        session.set_projections(views)
-
-    def show_whole_range(self) -> None:
-        session = self.session
-        session.set_projections(
-            [
-                replace(view, ranges=session.portrait(index).box)
-                for index, view in enumerate(session.projections)
-            ]
-        )
-
-    def framed(
-        self, axes: tuple[str, str], orbits: Sequence[Orbit] = (), fit: Fit = overview
-    ) -> Projection:
-        """A view of `orbits`, or else of the shown orbits that stay."""
-        return fit(self.session.space, axes, self._drawn(orbits))
-
-    def _drawn(self, orbits: Sequence[Orbit]) -> Floats:
-        session = self.session
-        chosen = [orbit for orbit in orbits if orbit.space == session.space]
-        chosen = chosen or [o for o in session.shown_orbits() if o.torus or not o.has_ended]
-        drawn = [staying(orbit, session.points_wanted) for orbit in chosen]
-        drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
-        return np.concatenate(drawn or [session.seed[None]])
-
     def _plain_axes(self) -> list[tuple[str, str]]:
         """Each view's, with two coordinates in place of a named portrait's."""
         usual = suggested_axes(self.session.space)[0]
@@ -511,32 +441,6 @@ class Workbench:
         if axes is None and not is_newton:
             views[0] = suited_view(space, seed) or views[0]
         session.set_space(space, seed, views)
-
-    def _frame_when_traced(self, orbit: Orbit) -> None:
-        is_framed = all(view.portrait for view in self.session.projections)
-        if is_framed or orbit not in self.session.shown_orbits():
-            self._to_frame = None
-        elif orbit.around and orbit.is_pending:
-            return
-        elif (
-            len(orbit.states) >= min(_FRAMED_STATES, self.session.points_wanted)
-            or not orbit.can_grow
-            or orbit.space.system is None
-        ):
-            self._to_frame = None
-            self.frame([orbit], overview)
-            self._framed = (orbit, list(self.session.projections))
-            self.session.announce(Change.POINTS)
-
-    def _widen_for_torus(self, orbit: Orbit, views: list[Projection]) -> None:
-        """A slow orbit's first points show little of its torus. A view the user moved stays."""
-        self._framed = None
-        session = self.session
-        if orbit.torus and orbit.space == session.space and views == session.projections:
-            states = dense_states(orbit.torus, 200)
-            points = (session.portrait(index).points(states) for index in range(len(views)))
-            if not all(map(Projection.shows, views, points)):
-                self.frame([orbit], overview)
 
     def _restudy(self) -> None:
         if (wanted := (self.session.study.sky, self.session.study.keeping)) != self._flown_with:

@@ -1,4 +1,4 @@
-"""Making a flight in the real sky, and reporting on one."""
+"""Making a flight in the ephemeris model, and reporting on one."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,12 +32,31 @@ def fly(
     span_days: float | None = None,
     centre: str | None = None,
 ) -> Flight:
-    """A flight in the real sky, with the forces and the epoch of `options`.
+    """Make a flight in the ephemeris model.
 
-    `start` is a torus to keep near, a transfer to correct, an ephemeris, or a state in km and
-    km/s about `centre` on the ICRF's axes. With the last two, a negative span goes back in time.
-    An ephemeris is flown from the epoch if it covers that, and otherwise from its first record.
-    The model is the full one unless `options` name de421; if they name three-body, it is refused.
+    Parameters
+    ----------
+    start : Torus, transfer, ephemeris or array_like (6,)
+        A torus to keep near, a transfer to correct, an ephemeris, or a state in km and km/s on the
+        ICRF's axes. An ephemeris is flown from the epoch if it covers that, and otherwise from its
+        first record.
+    options : ExportOptions, optional
+        The epoch and the forces. The model is "full" unless they name "de421".
+    span_days : float, optional
+        In place of that of `options`. For a state or an ephemeris, a negative span goes back.
+    centre : {"moon", "earth", "sun"}, optional
+        The origin of a state.
+
+    Returns
+    -------
+    Flight
+
+    Examples
+    --------
+    >>> options = ts.ExportOptions(epoch="2030-01-01")
+    >>> flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=3)
+    >>> flight.days, flight.centre
+    (3.0, 'Moon')
     """
     options = options or ExportOptions()
     days = options.span_days if span_days is None else span_days
@@ -56,6 +75,39 @@ def fly(
         raise InputError("a state needs its centre, moon or earth, and a span in days")
     state = finite_array("the state", start)
     return flight_from(state, epoch, centre, days, request.forces)
+
+
+def flight_report(start: Flight | Torus, options: ExportOptions | None = None) -> SkyReport:
+    """Report on a flight in the ephemeris model, with no file written.
+
+    Parameters
+    ----------
+    start : Flight or Torus
+        A torus is flown first, as by `fly`, and its report also says how near it the flight keeps.
+    options : ExportOptions, optional
+        For a finished flight, only `site` and `time_system` apply.
+
+    Returns
+    -------
+    report
+        What `export_flight` returns: its `periapses`, `eclipses` and `sites`, with `rows()` as text
+        and `to_dict()` as JSON.
+
+    Examples
+    --------
+    >>> options = ts.ExportOptions(epoch="2030-01-01", site="-90,0,10")
+    >>> flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=3)
+    >>> report = ts.flight_report(flight, options)
+    >>> len(report.periapses), round(report.sites[0].share, 1)
+    (5, 0.6)
+    """
+    request = FlightRequest.of(options or ExportOptions(), FLIGHT)
+    if isinstance(start, Torus):
+        near = torus_flight(start, request, lambda _: None)
+        return report_on(near.flight, request, near)
+    if not isinstance(start, Flight) or start.system is not None:
+        raise InputError("only a torus, or a flight in the ephemeris model, has a report")
+    return report_on(start, request.about(start.centre))
 
 
 def fly_ephemeris(
@@ -85,10 +137,8 @@ def torus_flight(
     return replace(found, flight=replace(found.flight, notes=notes))
 
 
-def flight_report(
-    flight: Flight, request: FlightRequest, near: TorusFlight | None = None
-) -> SkyReport:
-    """On a flight in the real sky of which no ephemeris is written."""
+def report_on(flight: Flight, request: FlightRequest, near: TorusFlight | None = None) -> SkyReport:
+    """On a flight in the ephemeris model of which no ephemeris is written."""
     return sky_report(
         flight, request.records.centre, request.span.clock, np.empty(0), 0.0, near, request.sites
     )

@@ -27,10 +27,32 @@ def keep(
     progress: Callable[[str], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Keeping | None:
-    """What it costs to stay near `torus` in the real sky of `options`, by default for a year.
+    """Estimate the Δv of staying near a torus in the ephemeris model, by Monte Carlo.
 
-    The reference is the flight that `fly` and `export_torus` give for the same options and span.
-    Once `should_stop` returns true, the result is None.
+    The reference is the flight that `fly` gives for the same options.
+
+    Parameters
+    ----------
+    torus : Torus
+    options : ExportOptions, optional
+        The epoch, the forces, and the span, which is a year by default.
+    keeping : KeepOptions, optional
+    progress : callable, optional
+        Called with a few words on what is being done.
+    should_stop : callable, optional
+        Once it returns True, the result is None.
+
+    Returns
+    -------
+    Keeping
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("l2-quasi-halo")
+    >>> halo = ts.find_torus(preset.system, preset.state, preset.settings).torus
+    >>> options = ts.ExportOptions(epoch="2030-01-01", span_days=45)
+    >>> ts.keep(halo, options, ts.KeepOptions(runs=8)).m_s_per_year["mean"] < 20
+    True
     """
     request = FlightRequest.of(options or ExportOptions())
     with suppress(Stopped):

@@ -8,14 +8,13 @@ from collections.abc import Sequence
 from dataclasses import Field, dataclass, fields
 from typing import Any
 
-from ...core.errors import InputError, shortened
+from ...core.errors import InputError, Remedy, shortened
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.oem import OEM_VERSIONS
 from ...core.formats.ephemeris.records import REFERENCE_FRAMES
 from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
 from ...core.formats.gravity_field import MAX_DEGREE
-from ...core.options import check_options, option
-from ...core.results.settings import flag_of
+from ...core.options import check_options, documented, option
 from ...systems.mission.reports.sites import Site, sites_from
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
 
@@ -59,7 +58,7 @@ def _angle(help_text: str) -> Any:
 
 
 def applies(which: Field[object], ending: str, model: str) -> bool:
-    """In the real sky a .csv is an ephemeris, with the options that the others share."""
+    """In the ephemeris model a .csv is an ephemeris, with the options that the others share."""
     notes = which.metadata
     if model != THREE_BODY and ending in (".csv", FLIGHT):
         is_of_records = ending == FLIGHT and notes.get("is_of_records")
@@ -67,9 +66,18 @@ def applies(which: Field[object], ending: str, model: str) -> bool:
     return ending in notes["formats"] and model in notes.get("models", (model,))
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class ExportOptions:
-    """Each option applies to the formats in its metadata, and the others pass it over."""
+    """How to export or fly a torus. Each format passes over the options that are not for it.
+
+    {parameters}
+
+    Examples
+    --------
+    >>> ts.ExportOptions(epoch="2030-01-01", span_days=60, area_to_mass=0.02).model
+    'full'
+    """
 
     model: str = _option(
         _Default(THREE_BODY), str, FLIGHT_FORMATS,
@@ -122,7 +130,7 @@ class ExportOptions:
         str,
         EPHEMERIDES,
         'the date of the start, such as 2030-01-31 or "2030-01-31T12:00 UTC". '
-        "Unless it says, it is in --time-system, or for .e in UTC",
+        "Unless it says, it is in the time system, or for .e in UTC",
         metavar="DATE",
     )
     span_days: float | None = _option(
@@ -232,12 +240,13 @@ class ExportOptions:
             read_epoch("the periapsis time", self.periapsis_time)
 
     def _imply_model(self) -> None:
-        """A kernel asks for the real sky; a further force, a site or steering, the full one."""
+        """A kernel implies the model de421; a further force, a site or steering, the full one."""
         given = [name for name in _IMPLYING_SKY if getattr(self, name) is not None]
         if given and self.model == THREE_BODY and not self.names_three_body:
             object.__setattr__(self, "model", POINT_MASSES if given == ["kernel"] else FULL)
         for each in fields(self):
             if each.name in given and self.model not in (models := each.metadata["models"]):
                 raise InputError(
-                    f"{flag_of(each.name)} is for --model {' or '.join(models)}, not {self.model}"
+                    f"the model {self.model} takes no {each.name.replace('_', ' ')}",
+                    remedy=Remedy("leave that out, or change the model", "model", models[-1]),
                 )

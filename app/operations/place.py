@@ -15,11 +15,36 @@ def place(
     about: str | None = None,
     kernel: str | None = None,
 ) -> PlacedState:
-    """A start of the Earth-Moon elliptic problem, with its `system`, for `find_torus`.
+    """Turn a real state and date into a start of the Earth-Moon elliptic problem.
 
-    `start` is in km and km/s on the ICRF's axes, `about` the moon or the earth, at the `epoch`,
-    which is in TDB unless it says. An ephemeris gives its state then, or else its first record. An
-    orbit that the model does not describe, such as a low one, is an InputError.
+    Parameters
+    ----------
+    start : array_like (6,) or ephemeris
+        In km and km/s on the ICRF's axes. An ephemeris gives its state at the `epoch`, or else its
+        first record.
+    epoch : str, optional
+        Such as "2030-01-31T12:00", in TDB unless it ends in UTC. A state needs one.
+    about : {"moon", "earth"}, optional
+        The state's origin.
+    kernel : str, optional
+        The planetary ephemeris, by default DE421.
+
+    Returns
+    -------
+    placed
+        With the `system`, `state` and `settings` for `find_torus`.
+
+    Raises
+    ------
+    InputError
+        If the model does not describe the orbit, as with a low one.
+
+    Examples
+    --------
+    >>> state = [-198.931445, 386.023132, 3458.355412, -1.539867, 0.022243, -0.091059]
+    >>> placed = ts.place(state, epoch="2027-03-01 UTC", about="moon")
+    >>> ts.find_torus(placed.system, placed.state, placed.settings).dimension
+    3
     """
     moment = None if epoch is None else read_epoch("the epoch", epoch).moment("TDB")
     if isinstance(start, Ephemeris):

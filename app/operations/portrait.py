@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.dynamics.maps import ReturnMap
-from ...core.errors import InputError, finite_array, shortened
+from ...core.errors import InputError, Remedy, finite_array, shortened
 from ...core.files.atomic import PathLike
 from ...core.formats.tables.csv_file import fields_comment, write_csv
+from ...core.notebook import Tabulated
 from ...core.numerics.blas import one_blas_thread
 from ...core.numerics.cores import usable_cores
 from ...core.stability.regimes import Stabilities, stabilities
@@ -36,7 +37,7 @@ _JOBS_AT_ONCE = 8  # of a stability map; a fixed number, so that the cores do no
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PhasePortrait:
+class PhasePortrait(Tabulated):
     """A Poincaré section, with its rings and its stability map. Each is computed when first used.
 
     Attributes
@@ -49,6 +50,12 @@ class PhasePortrait:
         Any doubt about that start or the system.
     dots : bool
         Whether a figure shows every orbit's dots, in place of its curves.
+
+    Examples
+    --------
+    >>> portrait = ts.phase_portrait("weakly-coupled")
+    >>> portrait.rings[0].shape[1], len(portrait.start(0.5, 0.3))
+    (2, 4)
     """
 
     title: str
@@ -70,10 +77,12 @@ class PhasePortrait:
 
     @property
     def axes(self) -> tuple[str, str]:
+        """The names of what is drawn across and up."""
         return self.portrait.axes
 
     @property
     def held(self) -> dict[str, float]:
+        """The values that all its starts share."""
         return dict(self.portrait.held)
 
     @property
@@ -178,6 +187,9 @@ class PhasePortrait:
                     grid.record(cells, found, an_iterate * float(found.iterates.sum()))
         return grid.found
 
+    def _table_rows(self) -> dict[str, object]:
+        return {"title": self.title, "axes": ", ".join(self.axes), "held": self.portrait.held_text}
+
 
 def phase_portrait(
     name: str | BaseSystem,
@@ -213,6 +225,11 @@ def phase_portrait(
     Returns
     -------
     PhasePortrait
+
+    Examples
+    --------
+    >>> ts.phase_portrait("retrograde", primaries="jupiter-europa").system.name
+    'er3bp-spatial-return'
     """
     if axes is not None and (isinstance(axes, str) or len(set(axes)) != 2 or len(axes) != 2):
         raise InputError(f"the axes must be two different names, not {shortened(axes)}")
@@ -260,8 +277,8 @@ def _of_preset(
     preset = load_preset(name)
     if preset.family:
         raise InputError(
-            f"{name} is unstable, so no rings surround it; the section of its kind is that of "
-            f"--libration {preset.family[:2].upper()}"
+            f"{name} is unstable, so no rings surround it",
+            remedy=Remedy("see the section of its kind", "libration", preset.family[:2].upper()),
         )
     system = preset.system_with(parameters)
     if start is not None:

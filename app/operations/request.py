@@ -32,7 +32,7 @@ class FlightRequest:
         """For a file with this `ending`, or else for a report alone.
 
         This is where the clocks are chosen. An STK file is always in UTC, and so are the dates
-        that are given for one. A torus's own model is no real sky, so its forces are the full ones.
+        that are given for one. With a torus's own model, the forces are the full ones.
         """
         given_in = "UTC" if ending == ".e" else options.time_system
 

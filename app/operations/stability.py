@@ -40,15 +40,43 @@ def stability_map(
     progress: Callable[[int, int], None] | None = None,
     save: Callable[[StabilityMap], None] | None = None,
 ) -> StabilityMap:
-    """Follow each start of a `grid` of two axes, name: (first, last, count).
-
-    The axes are coordinates, or elements `about` a body. The `state`, or the six `elements`, give
-    the rest. Each start is followed for `span_days`, or for `length` iterates (default: 256).
-    Work is done by `workers` local processes, or by the Dask cluster at `scheduler`. `progress` is
-    told the starts that are done, and their number.
+    """Find which starts of a grid are regular, and how long the others last.
 
     The finished starts are kept in the user's cache, so the same call resumes one that was
-    interrupted. They stay there until `save`, if it is given, has returned from storing the map.
+    interrupted.
+
+    Parameters
+    ----------
+    system : System
+    grid : dict
+        For each of two axes, its (first, last, count). They are coordinates, or elements.
+    state : array_like (n,), optional
+        It gives the other coordinates.
+    elements : array_like (6,), optional
+        In place of `state`, in the order and units of `from_elements`.
+    about : str, optional
+        The body of the elements.
+    span_days : float, optional
+        How long to follow each start.
+    length : int, default 256
+        The same in iterates.
+    workers, scheduler : optional
+        As for `run_survey`.
+    progress : callable, optional
+        Called with the number of starts that are done, and the number of all.
+    save : callable, optional
+        Called with the finished map. The cache is cleared only once it has returned.
+
+    Returns
+    -------
+    StabilityMap
+
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[1.5])
+    >>> grid = {"x1": (0.05, 0.45, 2), "y1": (0.0, 0.02, 2)}
+    >>> ts.stability_map(system, grid, length=2000, workers=1).fate.tolist()
+    [['regular', 'regular'], ['chaotic', 'chaotic']]
     """
     if not isinstance(system, BaseSystem):
         raise InputError("a stability map needs a system from make_system or from a file")

@@ -50,18 +50,49 @@ def run_survey(
     progress: Callable[[Tally], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Tally:
-    """Search from each row of `starts`, writing to `folder`. Calling again resumes.
+    """Search from each of many starts, and keep the results in a folder. Calling again resumes.
 
-    `vary` is a parameter's name and values, for each of which every seed is run. `ids` labels
-    the seeds. Work is done by `workers` local processes (default: one a core), or by the Dask
-    cluster at `scheduler`. A search still running after `time_limit` seconds is abandoned.
+    Parameters
+    ----------
+    system : System
+    starts : array_like (N, n)
+    folder : path
+    settings : Settings, optional
+    vary : (str, array_like), optional
+        A parameter's name, and values at each of which every start is searched. For Newton's
+        method, the name may also be "amplitude_km" or "rotation".
+    elements_about : str, optional
+        A body's name. The rows of `starts` are then six elements each, as `from_elements` takes
+        them, and are kept at every value of `vary`.
+    ids : sequence of int, optional
+        Labels for the starts.
+    periods : array_like (N,), optional
+        For Newton's method, those of the starts' orbits, in the model's time.
+    flown : ExportOptions, optional
+    keeping : KeepOptions, optional
+        With either, each torus is flown in the ephemeris model, for its cost of station-keeping,
+        its longest eclipse and its coverage.
+    workers : int, optional
+        Local processes. The default is one a core. A script needs no ``__main__`` guard.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead.
+    time_limit : float, optional
+        Seconds after which a search is abandoned. The default is twice its budget, plus 120.
+    progress : callable, optional
+        Called with the tally so far.
+    should_stop : callable, optional
+        Once it returns True, the survey stops, and can be resumed.
 
-    With `elements_about`, a body's name, the rows are six elements each, as `from_elements` takes
-    them. They are kept at every value of `vary`, where states would not keep them.
+    Returns
+    -------
+    tally
+        Its `counts` by status, and how many rows were `resumed`. `read_survey` reads the rows.
 
-    For Newton's method, `periods` are those of the seeds' orbits, and `vary` may also name
-    amplitude_km or rotation. With `flown` or `keeping`, each torus is taken into the real sky,
-    for its cost of station-keeping, its longest eclipse and its coverage.
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[0.5])
+    >>> ts.run_survey(system, [[0.1, 0.3], [0.1, 0.4]], "survey", workers=1).counts
+    {'torus': 2}
     """
     system = as_map(system)
     settings = settings or Settings()

@@ -309,7 +309,7 @@ class MainWindow(QMainWindow):
             self.status.confirm(f"Wrote {path}")
 
     def _fit(self, to_selection: bool) -> None:
-        self.bench.frame(self.session.selection if to_selection else ())
+        self.bench.framer.frame(self.session.selection if to_selection else ())
         self.space_view.fit(to_selection)
         self.torus_view.canvas.fit()
         for plot in (self.libration_view.plot, *(view.plot for view in self.plots.views)):

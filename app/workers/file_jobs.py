@@ -83,7 +83,7 @@ def survey_results(_: Context, path: Path) -> SurveyResults:
 def export(
     context: Context, targets: "Mapping[Path, Torus | Flight]", options: ExportOptions
 ) -> list[SkyReport]:
-    """Of tori or flights. The reports are of the tori that go into the real sky."""
+    """Of tori or flights. The reports are of the tori that go into the ephemeris model."""
 
     def progress(gaps: Gaps) -> None:
         context.report(f"gaps of {gaps}")

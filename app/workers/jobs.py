@@ -16,6 +16,7 @@ from ...systems.portraits.costs import clocked_iterate_seconds
 from ...systems.portraits.kinds import has_portraits, on_stroboscope
 from ...systems.portraits.portrait import Box, Portrait
 from ...systems.portraits.rings import spread_rings
+from ..operations.remedies import window_words
 from .process import Context
 
 
@@ -45,7 +46,7 @@ def search_samples(
 ) -> Outcome:
     from ...core.search.find import find_torus_in_samples
 
-    return find_torus_in_samples(
+    outcome = find_torus_in_samples(
         samples,
         settings,
         angles=angles,
@@ -53,14 +54,15 @@ def search_samples(
         progress=context.report,
         should_stop=context.should_stop,
     )
+    return outcome.worded(window_words)  # a project stores only the message
 
 
 def measure(_: Context, system: BaseSystem, tori: Sequence[Torus | None]) -> list[Residuals | None]:
     """How invariant each torus is under `system`; None if the map loses one of its points."""
-    from ...core.search.verify.checks import measure_invariance
+    from ...core.search.verify.checks import invariance_of
 
     def residuals(torus: Torus) -> Residuals | None:
-        found = measure_invariance(system, torus, quick=False)
+        found = invariance_of(system, torus, quick=False)
         return found and Residuals(kam=found.kam, invariance=found.relative)
 
     return [torus and residuals(torus) for torus in tori]

@@ -84,13 +84,13 @@ def _request_for(torus: Torus, study: Study) -> FlightRequest:
 
 def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
     from ..operations.assess import Assessor
-    from ..operations.fly import flight_report
+    from ..operations.fly import report_on
     from ..operations.keep import kept_flight
 
     request = _request_for(torus, study)
     watch = watcher(context.report, context.should_stop)
     near, kept = kept_flight(torus, request, study.keeping, watch)
-    report = flight_report(near.flight, request, near)
+    report = report_on(near.flight, request, near)
     rows = [*kept.findings(), *report.findings(with_gaps=False)]
     if request.start.phase != study.sky.phase:
         rows.append(("phase", "not used, since this torus is not around a periodic orbit"))
@@ -101,9 +101,9 @@ def study_torus(context: Context, torus: Torus, study: Study) -> Studied:
 
 
 def study_flight(_: Context, flight: "Flight", study: Study) -> Studied:
-    from ..operations.fly import flight_report
+    from ..operations.fly import report_on
 
-    report = flight_report(flight, FlightRequest.of(study.sky))
+    report = report_on(flight, FlightRequest.of(study.sky))
     longest = report.longest_eclipse
     measures = {"longest_eclipse_min": longest.minutes if longest else 0.0}
     measures |= {"coverage": report.sites[0].share} if report.sites else {}

@@ -38,9 +38,9 @@ def torus_manifold(_: Context, torus: Torus, kind: str, span_days: float) -> Cur
 def cycle_manifold(
     _: Context, system: SymplecticMap, cycle: Floats, kind: str, scales: Floats
 ) -> Curve:
-    from ...core.newton.saddles import saddle_manifold
+    from ...core.newton.saddles import manifold_of_cycle
 
-    pieces = saddle_manifold(system, cycle, kind == "stable", scales, _SADDLE_LENGTH)
+    pieces = manifold_of_cycle(system, cycle, kind == "stable", scales, _SADDLE_LENGTH)
     return Curve.of_pieces(MANIFOLD_NAMES[kind], pieces)
 
 

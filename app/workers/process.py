@@ -19,6 +19,7 @@ import psutil
 
 from ...core.errors import InputError
 from ...core.results.tracker import Stopped
+from ..operations.remedies import window_text
 
 _PAUSED_POLL_SECONDS = 0.02
 NICEST = 19  # the niceness of a process that runs only when no other would
@@ -88,7 +89,7 @@ def _run_next(pipe: Connection, context: Context) -> tuple[Reply, Any]:
     except (EOFError, ConnectionError):
         raise
     except (InputError, Stopped) as error:
-        return Reply.FAILED, str(error)
+        return Reply.FAILED, window_text(error)
     except Exception as error:
         traceback.print_exc()
         return Reply.FAILED, f"unexpected {type(error).__name__}: {error}"

@@ -22,7 +22,9 @@ def write_json(torus: Torus, path: PathLike, metadata: dict[str, Any]) -> None:
     }
     for name, array in held.arrays().items():
         parts = (
-            {"_real": np.real(array), "_imag": np.imag(array)} if np.iscomplexobj(array) else {"": array}
+            {"_real": np.real(array), "_imag": np.imag(array)}
+            if np.iscomplexobj(array)
+            else {"": array}
         )
         document |= {name + suffix: part.tolist() for suffix, part in parts.items()}
     # One line a key keeps the small entries readable above the large ones.

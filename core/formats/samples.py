@@ -61,11 +61,36 @@ def read_samples(
     variable: str | None = None,
     only: Mapping[str, float | str] | None = None,
 ) -> Samples:
-    """The trajectory in a text, .npy, .npz or .mat file, without its times and labels.
+    """Read a trajectory from a text, .npy, .npz or .mat file, without its times and labels.
 
-    Columns are given by name, or by number from 1. An angle's full turn is a number, "deg",
-    "rad" or "turns"; None takes it from the unit in the header. `only` chooses the rows of one
-    particle or monitor, as in {"id": 2}.
+    A column is given by its name, or by its number from 1.
+
+    Parameters
+    ----------
+    path : path
+    angles : dict, optional
+        The full turn of each column that is an angle: a number, "deg", "rad" or "turns". None takes
+        it from the unit in the header.
+    ignore : iterable, optional
+        Columns to leave out.
+    variable : str, optional
+        Which array of a .npz or .mat file, or which spacecraft of an ephemeris.
+    only : dict, optional
+        It chooses the rows of one particle or monitor, as in ``{"id": 2}``.
+
+    Returns
+    -------
+    samples
+        The `values` (N, n), `angles` and `coordinates` for `find_torus_in_samples`. With a column
+        of times, it also has their `step` and `time_unit`, and `periods(torus)`.
+
+    Examples
+    --------
+    >>> turns = 2 * np.pi * 0.31 * np.arange(100)
+    >>> np.savetxt("bpm.txt", np.transpose([np.cos(turns), np.sin(turns)]), header="x px")
+    >>> samples = ts.read_samples("bpm.txt")
+    >>> samples.values.shape, samples.coordinates
+    ((100, 2), ('x', 'px'))
     """
     table = read_state_table(path, variable)
     for given, value in (only or {}).items():

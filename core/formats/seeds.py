@@ -15,7 +15,24 @@ _PHYSICAL_UNITS = ("km", "m", "km/s", "m/s", "au", "deg")
 
 
 def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
-    """One state a row. Columns are matched by name, or taken in order if they have no names."""
+    """Read starts from a table, with one state a row.
+
+    Parameters
+    ----------
+    path : path
+    coordinates : sequence of str
+        The system's. Columns are matched by name, or taken in order if they have no names.
+
+    Returns
+    -------
+    ndarray (N, n)
+
+    Examples
+    --------
+    >>> np.savetxt("seeds.csv", [[0.3, 0.1]], delimiter=",", header="y1,x1", comments="")
+    >>> ts.read_seeds("seeds.csv", ["x1", "y1"])
+    array([[0.1, 0.3]])
+    """
     return seeds_and_notes(path, coordinates)[0]
 
 

@@ -14,7 +14,7 @@ from ..dynamics.crossings import RADIANS_A_NODE, Nodes
 from ..dynamics.flow import Flow, Stroboscope
 from ..dynamics.maps import ReturnMap, SymplecticMap, images_of
 from ..dynamics.system import System
-from ..errors import InputError, finite_number, whole_number
+from ..errors import InputError, Remedy, finite_number, whole_number
 from ..numerics.blas import one_blas_thread
 from ..tori.stations import MAX_PERIOD
 from .guess import guessed_loop, resting_loop
@@ -42,10 +42,26 @@ _UNCONVERGED = f"the guess does not converge to a periodic orbit; {_ADVICE}"
 
 
 def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -> PeriodicOrbit:
-    """The periodic orbit near `guess`, by multiple shooting.
+    """Find the periodic orbit near a guess, by multiple shooting.
 
-    `period` counts iterates, unless the system is a flow seen at equal times: then it is a time.
-    It is held if an orbit with that period is near; if not, the result has a note.
+    Parameters
+    ----------
+    system : System
+    guess : array_like (n,)
+    period : float
+        In iterates. For a three-body flow seen at equal times, it is a time instead, in which the
+        primaries' period is 2π. It is held if an orbit with that period is near; if not, the result
+        has a note.
+
+    Returns
+    -------
+    PeriodicOrbit
+
+    Examples
+    --------
+    >>> orbit = ts.find_periodic_orbit(ts.make_system("standard-map", k=[0.9]), [0.45, 0.02], 1)
+    >>> round(orbit.residues[0], 6)
+    -0.225
     """
     system = as_map(system)
     section = system.section
@@ -136,7 +152,8 @@ def _forced_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     if not ratio or abs(ratio * forcing / period - 1) > _WHOLE:
         raise InputError(
             f"a periodic orbit of this system takes whole multiples of {forcing:.7g}, which no "
-            f"few laps of {period:g} make; its counterpart is a torus, so use find --method newton"
+            f"few laps of {period:g} make; its counterpart is a torus",
+            remedy=Remedy("find that torus", "method", "newton"),
         )
     whole = checked_period(ratio.numerator * forcing)
     if ratio.denominator == 1:

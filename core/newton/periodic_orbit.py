@@ -7,18 +7,39 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from ..dynamics.maps import SymplecticMap
+from ..notebook import Tabulated
 from .shooting import Loop
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class PeriodicOrbit:
-    """`period` is a time for a flow, and counts iterates for a map. What does not apply is None.
+class PeriodicOrbit(Tabulated):
+    """A periodic orbit of a flow or of a map. What does not apply is None.
 
-    `multipliers` are the eigenvalues of the monodromy matrix, the largest first. `residues` are
-    Greene's, (2 - λ - 1/λ) / 4, one for each pair of a map's multipliers. `error` is the largest
-    gap left between the pieces of the orbit. `ax_km` is half the range of x, and `ay_km` and
-    `az_km` are the greatest |y| and |z|. `centre_y_km` is the middle of the range of y, which is
-    far from 0 about L4 and L5. `notes` are remarks for the user.
+    Attributes
+    ----------
+    state : ndarray (n,)
+    period : float
+        A time for a flow, and iterates for a map. `period_days` has it in days.
+    multipliers : ndarray (n,)
+        The eigenvalues of the monodromy matrix, the largest first.
+    residues : tuple of float
+        Greene's, (2 - λ - 1/λ) / 4, one for each pair of a map's multipliers.
+    error : float
+        The largest gap left between the pieces of the orbit.
+    jacobi : float
+    periapsis_km : float
+        From the smaller body's centre.
+    ax_km, ay_km, az_km : float
+        Half the range of x, and the greatest |y| and |z|.
+    centre_y_km : float
+        The middle of the range of y, which is far from 0 about L4 and L5.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> orbit = ts.find_family("l2-halo-south").member(period_days=6.562)
+    >>> round(orbit.periapsis_km, -2), round(orbit.stability, 1)
+    (3200.0, 1.3)
     """
 
     state: Floats
@@ -64,4 +85,14 @@ class PeriodicOrbit:
             "notes": list(self.notes),
             "stability": self.stability,
             "residue": None if self.residues is None else self.residues[0],
+        }
+
+    def _table_rows(self) -> dict[str, object]:
+        return {
+            "period": f"{self.period:.9g}",
+            "days": self.period_days and f"{self.period_days:.6g}",
+            "Jacobi constant": self.jacobi and f"{self.jacobi:.8g}",
+            "periapsis, km": self.periapsis_km and f"{self.periapsis_km:.0f}",
+            "stability index": f"{self.stability:.4g}",
+            "error": f"{self.error:.1e}",
         }

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..dynamics.crossings import Nodes, least
-from ..search.verify.checks import PROMISE
+from ..search.verify.checks import ERROR_LIMIT
 from .budget import OutOfWork, WorkBudget
 from .correction import corrected
 from .mesh import Shape, TorusMesh
@@ -28,7 +28,7 @@ _CLOSE = 1.1  # in radii of a body, from its centre
 def allowed_error(mesh: TorusMesh) -> float:
     """A thin torus is judged by its own thickness too, since its orbit alone would pass."""
     thickness = float(np.linalg.norm(mesh.grid.std(axis=2), axis=-1).mean())
-    return min(_CONVERGED * mesh.extent, PROMISE * thickness or math.inf)
+    return min(_CONVERGED * mesh.extent, ERROR_LIMIT * thickness or math.inf)
 
 
 def is_invariant(mesh: TorusMesh) -> bool:

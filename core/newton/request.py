@@ -31,7 +31,7 @@ _CAREFUL_SHARE = 0.7  # of the work allowed
 _DETOURS = (0.004, 0.012)  # relative changes of period
 _SLACK = 0.02  # of the way; the rest is made up while the grid is refined
 _REAL_GAIN = 0.1  # a share of the way that is left
-_PATIENCE = 0.9  # nominal seconds
+_SECONDS_WITHOUT_GAIN = 0.9  # nominal seconds
 _SAMPLES = 64
 
 
@@ -237,7 +237,7 @@ def _while_gaining(
     for mesh in meshes:
         if mesh.width >= mark:
             mark = mesh.width + _REAL_GAIN * (goal - mesh.width)
-            budget.limit = min(limit, max(budget.spent + _PATIENCE, 3 * budget.spent))
+            budget.limit = min(limit, max(budget.spent + _SECONDS_WITHOUT_GAIN, 3 * budget.spent))
         yield mesh
 
 

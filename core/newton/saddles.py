@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..dynamics.maps import ReturnMap, SymplecticMap, images_of
-from ..errors import InputError
+from ..errors import InputError, finite_array, finite_number, shortened
+from .periodic_orbit import PeriodicOrbit
 from .shooting import chained
 
 # Lengths are in the caller's scales.
@@ -19,6 +21,45 @@ _NEWTON_STEPS = 8
 
 
 def saddle_manifold(
+    orbit: PeriodicOrbit, kind: str, length: float = 3.0, *, scales: ArrayLike = 1.0
+) -> list[Floats]:
+    """Follow the stable or unstable manifold of a map's saddle, along its strongest direction.
+
+    Parameters
+    ----------
+    orbit : PeriodicOrbit
+        Of a map, from `find_periodic_orbit`. For a torus of a flow, see `find_manifold`.
+    kind : {"stable", "unstable"}
+    length : float, default 3
+        About how far to follow each side, in units of `scales`. A side has at most 4000 points.
+    scales : float or array_like (n,), default 1
+        A typical range of each coordinate. Points are at most 1% of it apart.
+
+    Returns
+    -------
+    list of ndarray (N, n)
+        Pieces of the curves on both sides of each point of the orbit. Angles are wrapped.
+
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[0.9])
+    >>> saddle = ts.find_periodic_orbit(system, [0.5, 0.0], period=1)
+    >>> np.vstack(ts.saddle_manifold(saddle, "unstable", length=1)).shape[1]
+    2
+    """
+    if kind not in ("stable", "unstable"):
+        raise InputError(f"a manifold is stable or unstable, not {shortened(kind)}")
+    if not isinstance(orbit, PeriodicOrbit) or orbit.system is None:
+        raise InputError("this needs a map's periodic orbit; for a flow's, use find_manifold")
+    sizes = finite_array("the scales", scales)
+    length = finite_number("the length", length)
+    if sizes.shape not in ((), orbit.state.shape) or sizes.min() <= 0 or length <= 0:
+        raise InputError("the length must be positive, and so must one scale or each coordinate's")
+    cycle = orbit.system.orbit(orbit.state, int(orbit.period)).states
+    return manifold_of_cycle(orbit.system, cycle, kind == "stable", sizes, length)
+
+
+def manifold_of_cycle(
     system: SymplecticMap, cycle: Floats, is_stable: bool, scales: Floats, length: float
 ) -> list[Floats]:
     """Pieces of the manifold of the periodic orbit `cycle` (p, n), along its strongest direction.

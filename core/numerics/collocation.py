@@ -226,10 +226,10 @@ def _solve(
     for sweep in range(_MOST_SWEEPS):
         changes = sizes = 0.0 * weights
         for i in range(len(state)):
-            kicks = weights * load(work.slopes, i)
+            increments = weights * load(work.slopes, i)
             moved = 0.0 * weights + work.rounding[i]
             for j in range(WIDTH):
-                moved += load(rule, _COUPLING + j) * lane(kicks, j)
+                moved += load(rule, _COUPLING + j) * lane(increments, j)
             stages = state[i] + moved
             gaps = stages - load(work.stages, i)
             changes = changes + gaps * gaps

@@ -8,7 +8,13 @@ from .outcome import Outcome
 
 
 class Stage(StrEnum):
-    """The stages in order. A search returns to earlier ones as it lengthens the trajectory."""
+    """The stages of a search, in order. It returns to earlier ones as it lengthens the orbit.
+
+    Examples
+    --------
+    >>> print(*ts.Stage)
+    trajectory classify frequencies label reduce fit verify
+    """
 
     TRAJECTORY = "trajectory"
     CLASSIFY = "classify"
@@ -20,7 +26,13 @@ class Stage(StrEnum):
 
 
 class NewtonStage(StrEnum):
-    """Those of Newton's method, in order."""
+    """The stages of Newton's method, in order.
+
+    Examples
+    --------
+    >>> print(*ts.NewtonStage)
+    orbit continue refine verify
+    """
 
     ORBIT = "orbit"
     CONTINUE = "continue"
@@ -30,12 +42,40 @@ class NewtonStage(StrEnum):
 
 @dataclass(frozen=True)
 class StageStarted:
+    """An event: the search has entered a stage.
+
+    Attributes
+    ----------
+    stage : Stage or NewtonStage
+
+    Examples
+    --------
+    >>> system, events = ts.make_system("standard-map", k=[0.5]), []
+    >>> _ = ts.find_torus(system, [0.1, 0.3], progress=events.append)
+    >>> print(events[0].stage)
+    trajectory
+    """
+
     stage: Stage | NewtonStage
 
 
 @dataclass(frozen=True)
 class StageFinished:
-    """`seconds` is the stage's total over the search so far."""
+    """An event: the search has left a stage.
+
+    Attributes
+    ----------
+    stage : Stage or NewtonStage
+    seconds : float
+        That stage's total over the search so far.
+
+    Examples
+    --------
+    >>> system, events = ts.make_system("standard-map", k=[0.5]), []
+    >>> _ = ts.find_torus(system, [0.1, 0.3], progress=events.append)
+    >>> print([each.stage for each in events if isinstance(each, ts.StageFinished)][-1])
+    verify
+    """
 
     stage: Stage | NewtonStage
     seconds: float
@@ -43,12 +83,25 @@ class StageFinished:
 
 @dataclass(frozen=True)
 class Measured:
-    """A new value of the `Residuals` field `name`.
+    """An event: a residual has a new value.
 
-    `size` is the trajectory length for rre and weighted_birkhoff, the number of peaks for
-    log_posterior, the number of Newton's steps for segment, and the number of modes for the rest.
-    Two more names mark values of segment by repeating them: guess, with which a step of the
-    continuation begins, and check, which is measured between the points that were fitted.
+    Attributes
+    ----------
+    name : str
+        A field of `Residuals`. Two more names repeat values of "segment": "guess", with which a
+        step of the continuation begins, and "check", which is measured between the fitted points.
+    size : int
+        The trajectory's length for rre and weighted_birkhoff, the number of peaks for
+        log_posterior, the number of Newton's steps for segment, and the number of modes for the
+        rest.
+    value : float
+
+    Examples
+    --------
+    >>> system, events = ts.make_system("standard-map", k=[0.5]), []
+    >>> _ = ts.find_torus(system, [0.1, 0.3], progress=events.append)
+    >>> "kam" in {each.name for each in events if isinstance(each, ts.Measured)}
+    True
     """
 
     name: str
@@ -58,10 +111,24 @@ class Measured:
 
 @dataclass(frozen=True)
 class Predicted:
-    """How well a fit predicts samples that it was not given, so many `seconds` into the search.
+    """An event: how well a fit predicts samples that it was not given.
 
-    `error` is a share of the samples' spread. `attempt` counts the fits. It is 0 where there is no
-    new fit, and the error is then 1, which is that of the samples' mean.
+    Attributes
+    ----------
+    seconds : float
+        Since the search began.
+    error : float
+        A share of the samples' spread.
+    attempt : int
+        It counts the fits. It is 0 where there is no new fit, and the error is then 1, which is
+        that of the samples' mean.
+
+    Examples
+    --------
+    >>> system, events = ts.make_system("standard-map", k=[0.5]), []
+    >>> _ = ts.find_torus(system, [0.1, 0.3], progress=events.append)
+    >>> min(each.error for each in events if isinstance(each, ts.Predicted)) < 1e-9
+    True
     """
 
     seconds: float
@@ -71,21 +138,61 @@ class Predicted:
 
 @dataclass(frozen=True, eq=False)
 class Traced:
-    """The orbit so far, for drawing: its first 20 000 states at most."""
+    """An event: the orbit so far, for drawing.
+
+    Attributes
+    ----------
+    states : ndarray (N, n)
+        Its first 20 000 at most.
+
+    Examples
+    --------
+    >>> system, events = ts.make_system("standard-map", k=[0.5]), []
+    >>> _ = ts.find_torus(system, [0.1, 0.3], progress=events.append)
+    >>> next(each for each in events if isinstance(each, ts.Traced)).states.shape
+    (256, 2)
+    """
 
     states: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Improved:
-    """A verified torus, better than any reported before."""
+    """An event: a torus has been verified, and is better than any reported before.
+
+    Attributes
+    ----------
+    outcome : Outcome
+
+    Examples
+    --------
+    >>> system, events = ts.make_system("standard-map", k=[0.5]), []
+    >>> _ = ts.find_torus(system, [0.1, 0.3], progress=events.append)
+    >>> next(each for each in events if isinstance(each, ts.Improved)).outcome.dimension
+    1
+    """
 
     outcome: Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class Grown:
-    """The largest torus of Newton's method so far, not yet verified: its size, and some states."""
+    """An event of Newton's method: its largest torus so far, which is not yet verified.
+
+    Attributes
+    ----------
+    size : str
+        In words, with its unit.
+    states : ndarray (N, 6)
+        Some on the torus, for drawing.
+
+    Examples
+    --------
+    >>> preset, events = ts.load_preset("l1-lissajous"), []
+    >>> _ = ts.find_torus(preset.system, preset.state, preset.settings, progress=events.append)
+    >>> any(isinstance(each, ts.Grown) for each in events)
+    True
+    """
 
     size: str
     states: Floats

@@ -5,14 +5,27 @@ from enum import StrEnum
 from typing import Any
 
 from ..arrays import Floats, Integers
+from ..errors import OptionWords, Remedy, python_words
+from ..notebook import Tabulated
 from ..tori.torus import Torus
-from ..units import exact_text
+from ..units import entries_text, exact_text
 from .settings import flag_words
 
 KEPT_STATES = 20_000
 
 
 class Status(StrEnum):
+    """A search's verdict. Each member equals its name in lower case.
+
+    It is TORUS, PERIODIC, CHAOTIC, ESCAPED, COLLIDED, TRAPPED (a charged particle that bounces) or
+    UNRESOLVED.
+
+    Examples
+    --------
+    >>> ts.Status.TORUS == "torus"
+    True
+    """
+
     TORUS = "torus"
     PERIODIC = "periodic"
     CHAOTIC = "chaotic"
@@ -24,7 +37,31 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Residuals:
-    """Finite numbers, or None for what does not apply. docs/method.md defines each."""
+    """The errors of a search, all without units. What does not apply is None.
+
+    Attributes
+    ----------
+    invariance : float
+        The miss of invariance over the torus's extent, which decides the verdict.
+    kam : float
+        R_KAM: that miss over the size of the observable.
+    validation : float
+        R_h: the relative error in predicting the part of the orbit that was kept from the fit.
+    noise : float
+        The samples' own, over the torus's extent.
+    rre, weighted_birkhoff : float
+        R_RRE and R_WB, which fall quickly on a regular orbit.
+    log_posterior : float
+        L_MAP: how well the labels explain the peaks.
+    segment : float
+        The largest gap between the segments of a torus from Newton's method, in the model's units.
+
+    Examples
+    --------
+    >>> outcome = ts.find_torus(ts.make_system("standard-map", k=[0.5]), [0.1, 0.3])
+    >>> outcome.residuals.kam < 1e-10, outcome.residuals.segment
+    (True, None)
+    """
 
     rre: float | None = None
     weighted_birkhoff: float | None = None
@@ -128,18 +165,58 @@ class Alternative:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Outcome:
-    """A verdict and its evidence. `torus` is set exactly when the status is TORUS.
+class Outcome(Tabulated):
+    """A search's verdict and its evidence. What does not apply is None.
 
-    `states` holds the first 20 000 states at most. `end_time` is when an orbit escaped or
-    collided, in iterates. Where Newton's method stopped short, `reached` is the furthest torus
-    that was verified, `instead` is a request that works, and `nearby_period` is that request's if
-    it is for another orbit of the family. `periods` are the angles', if samples have a `time_unit`.
-    `history` holds each residual's values on the way, as `events.Measured` gives them.
+    Attributes
+    ----------
+    status : Status
+    message : str
+        One sentence for a person. Without a torus, it gives the `cause` and then the `remedy`.
+    torus : Torus
+        Set exactly when the status is "torus".
+    dimension, period : int
+        The torus's angles and islands. A periodic orbit has dimension 0, and its period in
+        iterates.
+    residuals : Residuals
+    resonance_order : int
+        The least ‖k‖₁ for which k·ω is nearly a whole number.
+    trajectory_length : int
+        How many states were used.
+    states : ndarray (N, n)
+        The first 20 000 of them at most.
+    end_time : float
+        When the orbit escaped or collided, in iterates.
+    lyapunov : object
+        Its `exponent` an iterate, its `time` and `time_days`, and whether it `is_bound`.
+    peaks : object
+        The `frequencies` in turns an iterate, `magnitudes` and `wavenumbers` of the strongest.
+    followed : object
+        What is known of an unresolved orbit: its `iterates`, `days`, `within`, `frequencies` and
+        `drifts`.
+    section : str
+        The one that was used, if the map is cut from a flow. The orbit `needs_other_section` if it
+        grazes that one, or does not come back to it.
+    elements : dict
+        The start's osculating elements, in km and degrees.
+    instead : object
+        The `parameters`, `start` and `settings` of a request that does give a torus.
+    reached : dict
+        The furthest torus that was verified, where Newton's method stopped short. `nearby_period`
+        is that of `instead`, if it is for another orbit of the family.
+    periods : tuple of float
+        Those of the angles, if the samples have a `time_unit`.
+    notes : tuple of str
+    timings : dict
+        Seconds for each stage, and in "total".
+    history : dict
+        Each residual's values on the way, as `Measured` gives them.
 
-    `section` names the one that was used, if the map is cut from a flow. `elements` are those of
-    the start, and `followed` is what is known of an orbit that is left unresolved. It
-    `needs_other_section` if it grazes this one, or does not come back to it.
+    Examples
+    --------
+    >>> outcome = ts.find_torus(ts.make_system("standard-map", k=[3.0]), [0.4, 0.1])
+    >>> print(outcome.status, outcome.torus, outcome.remedy)
+    chaotic None try another start
     """
 
     status: Status
@@ -166,11 +243,24 @@ class Outcome:
     elements: dict[str, Any] | None = None
     followed: Followed | None = None
     needs_other_section: bool = False
+    cause: str = ""
+    remedy: Remedy | None = None
 
     @property
     def frequencies(self) -> dict[str, float] | None:
         """By name, where the system has names for them."""
         return None if self.torus is None else self.torus.metadata.get("frequencies")
+
+    def explained(
+        self, cause: str, remedy: Remedy | None, words: OptionWords = python_words
+    ) -> "Outcome":
+        """With the message that these make. This is not public."""
+        message = f"{cause}; {remedy.worded(words)}." if remedy else f"{cause}."
+        return replace(self, message=message, cause=cause, remedy=remedy)
+
+    def worded(self, words: OptionWords) -> "Outcome":
+        """With its remedy as a command or the window would give it. This is not public."""
+        return self.explained(self.cause, self.remedy, words) if self.remedy else self
 
     def with_frequencies(self, named: dict[str, float]) -> "Outcome":
         if self.torus is None or not named:
@@ -180,6 +270,7 @@ class Outcome:
 
     @property
     def rotation_vector(self) -> Floats | None:
+        """The torus's, in turns a cycle of its islands."""
         return None if self.torus is None else self.torus.rotation_vector
 
     def __repr__(self) -> str:
@@ -215,4 +306,15 @@ class Outcome:
             "stability": None if torus is None else torus.metadata.get("stability"),
             **({} if torus is None else torus.metadata.get("measures", {})),
             "timings": dict(self.timings),
+        }
+
+    def _table_rows(self) -> dict[str, object]:
+        torus = self.torus
+        return {
+            "status": self.status.value,
+            "message": self.message,
+            "rotation vector": torus and entries_text(torus.rotation_vector, torus.rotation_errors),
+            "section": self.section,
+            "points": self.trajectory_length or None,
+            "notes": "; ".join(self.notes) or None,
         }

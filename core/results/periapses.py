@@ -7,6 +7,7 @@ import numpy as np
 
 from ..dynamics.crossings import Nodes, minima
 from ..dynamics.flow import Frame, Section
+from ..errors import Remedy
 from ..numerics.series import even_points
 from ..tori.carried_torus import CarriedTorus
 from ..tori.extremes import Extremes
@@ -32,14 +33,15 @@ def unless_inside_a_body(outcome: Outcome, section: Section | None) -> Outcome:
     if (dip := _dip(CarriedTorus(torus, section), frame)) is None:
         return outcome
     body, depth = dip
-    message = (
+    cause = (
         f"The orbit's torus dips {frame.length_text(depth)} below the surface of "
         f"{frame.body_phrase(body)}, so it will collide, though it has not in the "
-        f"{outcome.trajectory_length} iterates followed; try a larger orbit of this shape."
+        f"{outcome.trajectory_length} iterates followed"
     )
     gone = dict.fromkeys(("torus", "dimension", "period", "resonance_order"))
     peaks = outcome.peaks and replace(outcome.peaks, wavenumbers=None)
-    return replace(outcome, status=Status.COLLIDED, message=message, peaks=peaks, **gone)
+    collided = replace(outcome, status=Status.COLLIDED, peaks=peaks, **gone)
+    return collided.explained(cause, Remedy("try a larger orbit of this shape"))
 
 
 def only_clear_tori(progress: Callable[[Event], None], section: Section) -> Callable[[Event], None]:

@@ -1,11 +1,12 @@
 """The options of a search. Each field's `help` feeds the command line and the window."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields, replace
+from difflib import get_close_matches
 from typing import Any
 
 from ..dynamics.flow import STROBOSCOPIC
 from ..errors import InputError, finite_number, shortened
-from ..options import check_options
+from ..options import check_options, documented
 from ..units import exact_text
 
 METHODS = ("auto", "rre", "newton")
@@ -15,6 +16,7 @@ LARGEST = "max"  # in place of an amplitude
 MIN_SEARCH_LENGTH = 16
 MAX_SEARCH_LENGTH = 1 << 22
 MAX_FILTER_LENGTH = 4000
+_FLAG_NAMES = {"dimension": "dim", "orbit_period": "period", "angles": "angle"}
 
 
 def _option(
@@ -36,9 +38,18 @@ def _choice(default: Any, choices: tuple[str, ...], help_text: str, newton: bool
     return field(default=default, metadata=notes)
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to search. None means that the search decides."""
+    """How to search. Every field is also a keyword of `find_torus`.
+
+    {parameters}
+
+    Examples
+    --------
+    >>> ts.Settings(method="rre", length=4001).length
+    4001
+    """
 
     method: str = _choice(
         "auto",
@@ -170,6 +181,19 @@ class Settings:
         return asdict(self)
 
 
+def settings_with(settings: Settings | None, options: dict[str, Any]) -> Settings:
+    """`settings`, or the defaults, changed by a caller's keywords."""
+    if not isinstance(settings, Settings | None):
+        raise InputError(f"settings must be a Settings, not {shortened(settings)}")
+    names = [each.name for each in fields(Settings)]
+    for name in options:
+        if name not in names:
+            alike = [x for x in names if x.startswith(name)] or get_close_matches(name, names)
+            hint = f"; did you mean {alike[0]}?" if alike else ""
+            raise TypeError(f"there is no setting {name!r}{hint}")
+    return replace(settings or Settings(), **options)
+
+
 def changed_settings(settings: Settings) -> dict[str, Any]:
     """Those that are not at their defaults."""
     defaults = Settings().to_dict()
@@ -178,7 +202,7 @@ def changed_settings(settings: Settings) -> dict[str, Any]:
 
 def flag_of(name: str) -> str:
     """The command line's name for a setting or an option."""
-    return "--" + {"dimension": "dim", "orbit_period": "period"}.get(name, name).replace("_", "-")
+    return "--" + _FLAG_NAMES.get(name, name).replace("_", "-")
 
 
 def flag_words(name: str, value: float | str) -> tuple[str, str]:

@@ -1,6 +1,5 @@
-"""A torus from one trajectory: two routes through the stages, which have a folder or file each.
+"""A torus from one trajectory. Read `steps` first, and then `lengths`.
 
-The paper's method is `route_rre`, with `rre`, `filter_roots`, `map_estimate`, `posterior` and
-`box`. The default is `route_auto` and `attempts`, with the other files of `frequencies`, `label`
-and `fit`. Both share `amplitudes`, `layout`, `classify`, `verify` and the remaining loose files.
+`steps` has the paper's four steps, which each `method_` file does in its own way. `of_map` and
+`of_samples` are the two drivers: they choose the methods, and share the `state` of a search.
 """

@@ -1,34 +1,26 @@
 """The likely cause of a verdict, where it lies in a user's map or samples and not in the orbit."""
 
 import re
-import shlex
 from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import Remedy
 from ..results.outcome import Outcome, Status
-from ..results.settings import period_limit
-from .classify.columns import typical_cycles, white_columns, wrapping_unit
+from .classify.columns import FULL_TURNS, typical_cycles, white_columns, wrapping_unit
 from .classify.evidence import orbit_period
+from .classify.map_faults import MapFault
 from .frequencies.independence import independent_lines
 from .frequencies.leading import frequency_text, leading_lines
-from .inquiry import Inquiry
 from .sources import MapSource, SampleSource
 
 _PLAINLY_CHAOTIC = 1024  # orbits that part within this many iterates do so whatever the fault
 _STRETCHES = 8
 
 
-def diagnosed(outcome: Outcome, inquiry: Inquiry) -> Outcome:
-    source = inquiry.source
-    if isinstance(source, MapSource):
-        return _of_map(outcome, inquiry, source) if source.system.is_unproven else outcome
-    return _of_samples(outcome, source) if outcome.status is Status.UNRESOLVED else outcome
-
-
-def undeclared_angle(source: SampleSource) -> str:
-    """A message on a column that jumps as it wraps round, which no Fourier series can follow."""
+def undeclared_angle(source: SampleSource) -> tuple[str, Remedy] | None:
+    """The cause and the remedy for a column that jumps as it wraps round, as no series can."""
     for column in source.observable.plain_coordinates:
         if unit := wrapping_unit(source.trajectory.states[:, column]):
             name = source.coordinates[column]
@@ -36,41 +28,47 @@ def undeclared_angle(source: SampleSource) -> str:
             label = f"Column {numbered[1]}" if numbered else name
             # By name, since a file may have columns that the samples lack, such as its time.
             given = column + 1 if name == f"column {column + 1}" else name
-            return (
-                f"{label} looks like a wrapped angle; declare it as one, with "
-                f"--angle {shlex.quote(f'{given}={unit}')}."
-            )
-    return ""
+            turns = {column: FULL_TURNS[unit]}
+            remedy = Remedy("declare it as one", "angles", turns, typed=(f"{given}={unit}",))
+            return f"{label} looks like a wrapped angle", remedy
+    return None
 
 
-def _of_map(outcome: Outcome, inquiry: Inquiry, source: MapSource) -> Outcome:
-    fault = inquiry.fault
+def diagnosis_of_map(
+    outcome: Outcome, source: MapSource, fault: MapFault | None, limit: int
+) -> Outcome:
+    """For a user's map. `limit` is the longest period that is looked for."""
     length = len(source.values)
     status = outcome.status
     is_open = status in (Status.UNRESOLVED, Status.CHAOTIC)
     if (is_open or status is Status.ESCAPED) and (name := _growing_coordinate(source)):
-        cause = f"{name} grows steadily and may be an undeclared angle; if so, list it in `angles`"
-        outcome = _blamed(outcome, cause) if is_open else _noted(outcome, cause)
+        cause = f"{name} grows steadily and may be an undeclared angle"
+        advice = "if so, list it in `angles`"
+        outcome = (
+            _blamed(outcome, cause, advice) if is_open else _noted(outcome, f"{cause}; {advice}")
+        )
         is_open = False
-    if fault is None or (not fault.rate and status is not Status.UNRESOLVED):
+    if fault is None or not (fault.rate or fault.is_declared or status is Status.UNRESOLVED):
         return outcome
     if not (is_open and fault.rate) or (status is Status.CHAOTIC and length <= _PLAINLY_CHAOTIC):
         return _noted(outcome, f"{fault.clause}; {fault.remedy}")
-    limit = period_limit(inquiry.settings)
     period = orbit_period(source.values[-min(3 * limit, length // 2) :], limit, 0.0, exact=False)
     end = "a fixed point" if period == 1 else f"a cycle of period {period}"
     fate = f", and the orbit falls onto {end}" if period else ""
-    return _blamed(outcome, f"{fault.clause}{fate}; {fault.remedy}")
+    return _blamed(outcome, f"{fault.clause}{fate}", fault.remedy)
 
 
-def _of_samples(outcome: Outcome, source: SampleSource) -> Outcome:
+def diagnosis_of_samples(outcome: Outcome, source: SampleSource) -> Outcome:
+    """For an unresolved outcome."""
+    if outcome.remedy and outcome.remedy.option:  # its cause is known already
+        return outcome
     values = source.values
     moving = source.values.any(axis=0)
     # The steps of a smooth arc are as slow as the arc, unlike those of a random walk.
     steps = np.diff(values[:: max(1, len(values) // 32)], axis=0)
     if (typical_cycles(values) <= 1).all() and np.median(typical_cycles(steps)[moving]) <= 2:
-        cause = "the arc is too short, at about one revolution or less; give several revolutions"
-        return _blamed(outcome, cause)
+        cause = "the arc is too short, at about one revolution or less"
+        return _blamed(outcome, cause, "give several revolutions")
     if name := _growing_coordinate(source):
         return _noted(outcome, f"{name} grows steadily; declare it if it is an angle, or ignore it")
     if outcome.followed and (cause := _too_many_frequencies(source)):
@@ -104,9 +102,10 @@ def _grows_steadily(column: Floats) -> bool:
     return bool(abs(gains.mean()) > max(10 * np.ptp(gains), np.ptp(stretches[0]) / 2))
 
 
-def _blamed(outcome: Outcome, cause: str) -> Outcome:
-    message = f"No torus could be verified, since {cause}."
-    return replace(outcome, status=Status.UNRESOLVED, message=message)
+def _blamed(outcome: Outcome, cause: str, advice: str = "") -> Outcome:
+    remedy = Remedy(advice) if advice else None
+    unresolved = replace(outcome, status=Status.UNRESOLVED)
+    return unresolved.explained(f"No torus could be verified, since {cause}", remedy)
 
 
 def _noted(outcome: Outcome, note: str) -> Outcome:

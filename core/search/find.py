@@ -1,53 +1,44 @@
 """The entry points: from a start, or from samples, to a verdict."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
-from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..dynamics.maps import SymplecticMap
 from ..errors import InputError
 from ..numerics.banded import load_solver
-from ..numerics.blas import one_blas_thread
 from ..numerics.lattice import load_fpylll
 from ..results.events import Event
-from ..results.outcome import Outcome, Status
+from ..results.outcome import Outcome
 from ..results.periapses import only_clear_tori
-from ..results.settings import Settings
-from ..results.tracker import Stopped, Tracker
-from .diagnosis import diagnosed, undeclared_angle
-from .inquiry import Concluded, Inquiry
-from .route_auto import search_automatically
-from .route_rre import search_by_rre
-from .sources import MapSource, SampleSource, Source
-from .unresolved import followed, followed_text
+from ..results.settings import Settings, settings_with
+from ..results.tracker import Tracker
+from .of_map import MapSearch
+from .of_samples import SampleSearch
+from .sources import MapSource, SampleSource
 
 
-def find_torus(
+def find_torus_of_map(
     system: SymplecticMap,
     start: ArrayLike | str,
-    settings: Settings | None = None,
-    *,
+    settings: Settings,
     progress: Callable[[Event], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     seconds: float | None = None,
 ) -> Outcome:
-    """Search for the invariant torus of `system` through `start`, for what `seconds` are left.
-
-    `progress` receives the search's events. `should_stop` is polled often; when it returns True,
-    or the time budget runs out, the result is the best verified torus so far.
-    """
-    settings = settings or Settings()
+    """One search of this very map, with no other section tried, for what `seconds` are left."""
     source = MapSource(system, start)
     if (settings.dimension or 0) > source.max_dimension:
         raise InputError(
             f"a torus of {system.name} has at most dimension {source.max_dimension}, "
             f"not {settings.dimension}"
         )
-    if progress and (section := system.section):
-        progress = only_clear_tori(progress, section)
-    return _search(source, settings, progress, should_stop, seconds)
+    if progress and system.section:
+        progress = only_clear_tori(progress, system.section)
+    _load_libraries()
+    tracker = Tracker(settings.time_budget, progress, should_stop, seconds)
+    return MapSearch(source, settings, tracker).run()
 
 
 def find_torus_in_samples(
@@ -58,79 +49,48 @@ def find_torus_in_samples(
     coordinates: Sequence[str] | None = None,
     progress: Callable[[Event], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    **options: Any,
 ) -> Outcome:
-    """As `find_torus`, for equally spaced samples, one a row, of a map that is not known.
+    """Find the torus that some samples lie on, when their map is not known.
 
-    `angles` gives each angle column's full turn, as in {0: 360.0}. `coordinates` names the
-    columns. Their units and offsets do not matter. A complex column counts as two, with its real
-    part first.
+    Parameters
+    ----------
+    samples : array_like (N, n) or (N,)
+        Equally spaced in time, one a row, and at least 16. Units and offsets do not matter. A
+        complex column counts as two, with its real part first.
+    settings : Settings, optional
+    angles : dict, optional
+        The full turn of each column that is an angle, by its index, as in ``{0: 360.0}``.
+    coordinates : sequence of str, optional
+        The columns' names, for messages and files.
+    progress, should_stop : callable, optional
+        As for `find_torus`.
+    **options
+        Any field of `Settings`, such as ``dimension=2``.
+
+    Returns
+    -------
+    Outcome
+
+    Examples
+    --------
+    >>> t = np.arange(2000)
+    >>> samples = np.exp(2j * np.pi * 0.1234567 * t) + 0.3 * np.exp(2j * np.pi * 0.41421356 * t)
+    >>> ts.find_torus_in_samples(samples).rotation_vector.round(8)
+    array([0.41421356, 0.1234567 ])
     """
-    settings = settings or Settings()
+    settings = settings_with(settings, options)
     if settings.method == "newton":
         raise InputError("Newton's method needs a flow, which samples do not have")
     if settings.surface:
         raise InputError(f"samples have no flow to cut, so no section {settings.surface}")
     source = SampleSource(samples, settings.length, angles or {}, coordinates)
-    return _search(source, settings, progress, should_stop)
+    _load_libraries()
+    tracker = Tracker(settings.time_budget, progress, should_stop)
+    return SampleSearch(source, settings, tracker).run()
 
 
-def _search(
-    source: Source,
-    settings: Settings,
-    progress: Callable[[Event], None] | None,
-    should_stop: Callable[[], bool] | None,
-    seconds: float | None = None,
-) -> Outcome:
-    load_fpylll()  # start-up, so before the clock starts
+def _load_libraries() -> None:
+    """That is start-up, so it comes before the clock starts."""
+    load_fpylll()
     load_solver()
-    inquiry = Inquiry(
-        source, settings, Tracker(settings.time_budget, progress, should_stop, seconds)
-    )
-    with one_blas_thread(), inquiry.tracker.watching(), closing(source):
-        return diagnosed(_conclude(inquiry), inquiry)
-
-
-def _conclude(inquiry: Inquiry) -> Outcome:
-    source = inquiry.source
-    settings = inquiry.settings
-    if isinstance(source, SampleSource) and (message := undeclared_angle(source)):
-        return inquiry.verdict(Status.UNRESOLVED, message)
-    route = search_by_rre if settings.method == "rre" else search_automatically
-    try:
-        route(inquiry)
-        source.stop_growing()
-        inquiry.confirm()
-    except Concluded as concluded:
-        tracker = inquiry.tracker
-        return replace(concluded.outcome, timings=tracker.timings, history=tracker.history)
-    except Stopped as stopped:
-        if inquiry.best:
-            return inquiry.torus_outcome(inquiry.best, " when the search was cut short")
-        return _unresolved(inquiry, f"{stopped} before a torus was verified", "allow it more time")
-    if inquiry.best:
-        return inquiry.torus_outcome(inquiry.best)
-    cause = f"No torus could be verified from {len(source.values)} points: {inquiry.obstacle}"
-    return _unresolved(inquiry, cause, f"try {_remedy(source, settings)}")
-
-
-def _unresolved(inquiry: Inquiry, cause: str, remedy: str) -> Outcome:
-    """With what is known of the orbit, if it was followed at all."""
-    if len(inquiry.source.trajectory) < 2:
-        return inquiry.verdict(Status.UNRESOLVED, f"{cause}; {remedy}.")
-    known = followed(inquiry.source)
-    message = f"{cause}; {followed_text(known)}; {remedy}."
-    return inquiry.verdict(Status.UNRESOLVED, message, followed=known)
-
-
-def _remedy(source: Source, settings: Settings) -> str:
-    if settings.dimension:
-        return "another dimension, or more points"
-    if not isinstance(source, MapSource):
-        if settings.method == "rre" and source.is_noisy:
-            return "the auto method, which allows for noise"
-        return "more samples or less noisy ones, and declare any columns that are angles"
-    if settings.method == "rre":
-        return "the auto method, or a greater length"
-    if len(source.values) >= source.max_length:
-        return "a start a little aside"
-    return "a greater length, or a start a little aside"

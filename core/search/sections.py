@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..dynamics.flow import STROBOSCOPIC
 from ..dynamics.maps import ReturnMap, Sectioned, SymplecticMap
-from ..errors import InputError
+from ..errors import InputError, Remedy
 from ..results.events import Event
 from ..results.outcome import Alternative, Outcome, Status
 from ..results.periapses import unless_inside_a_body
 from ..results.settings import Settings, changed_settings
 from ..trajectory import Fate
-from .find import find_torus
-from .inquiry import GRAZING
+from .find import find_torus_of_map
+from .lengths import SECONDS_FOR_OTHER_SECTION
+from .of_map import GRAZING
 
 _LOOK = 192  # crossings: several months of a lunar orbit, in a few milliseconds
 _CLEAN = 0.4  # a steepness in that look which the slow cycles seldom bring down to a graze
 _SURFACES_TRIED = 2  # if the orbit grazes so many, it is probably chaotic
-_SECONDS_FOR_INSTEAD = 4.0  # the most that an offer may add to a search
 
 MapAndStart = tuple[SymplecticMap, Floats]
 
@@ -39,7 +39,7 @@ def find_on_section(
     check_section(system, start, settings)
     if isinstance(system, Sectioned):
         return _SectionSearch(system, start, settings, progress, should_stop).run()
-    return system, find_torus(system, start, settings, progress=progress, should_stop=should_stop)
+    return system, find_torus_of_map(system, start, settings, progress, should_stop)
 
 
 def check_section(system: SymplecticMap, start: Floats, settings: Settings) -> None:
@@ -50,7 +50,9 @@ def check_section(system: SymplecticMap, start: Floats, settings: Settings) -> N
     elif section not in (None, "auto", system.section_name or STROBOSCOPIC):
         raise InputError(f"{system.name} has no section {section}; the two ER3BP systems have")
     elif settings.about is not None:
-        raise InputError(f"--about is for er3bp-planar and er3bp-spatial, not {system.name}")
+        raise InputError(
+            f"{system.name} has no body for a section to be about; the two ER3BP systems have"
+        )
 
 
 def chosen_map(system: SymplecticMap, start: Floats, settings: Settings) -> MapAndStart:
@@ -152,7 +154,7 @@ class _SectionSearch:
         is_stopped = self._should_stop and self._should_stop()
         if is_stopped or (choice := next(self._clean, None)) is None:
             return self._system, failure
-        seconds = min(_SECONDS_FOR_INSTEAD, self._settings.time_budget)
+        seconds = min(SECONDS_FOR_OTHER_SECTION, self._settings.time_budget)
         outcome = self._searched(choice, seconds, None)
         if outcome.torus is None:
             return self._system, failure
@@ -171,21 +173,13 @@ class _SectionSearch:
             start=tuple(self._start.tolist()),
             settings=changed_settings(replace(self._settings, section=name)),
         )
-        cause = failure.message.rpartition("; ")[0]
-        return replace(
-            failure, message=f"{cause}; the section {name} has a torus.", instead=instead
-        )
+        remedy = Remedy(f"the section {name} has a torus")
+        return replace(failure, instead=instead).explained(failure.cause, remedy)
 
     def _searched(
         self, choice: MapAndStart, seconds: float, progress: Callable[[Event], None] | None
     ) -> Outcome:
-        outcome = find_torus(
-            *choice,
-            self._settings,
-            progress=progress,
-            should_stop=self._should_stop,
-            seconds=seconds,
-        )
+        outcome = find_torus_of_map(*choice, self._settings, progress, self._should_stop, seconds)
         self._seconds += outcome.timings["total"]
         return outcome
 

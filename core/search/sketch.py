@@ -67,7 +67,7 @@ def sketched_torus(system: SymplecticMap, states: Floats, pixels: StateFunction)
         torus = replace(torus, metadata={"observable": observable.to_dict()})
         if (
             _miss_on_orbit(torus, states, pixels) < 1
-            and is_minimal(torus, 3 * fit.held_out_error)
+            and is_minimal(torus, fit.held_out_error)
             and _miss_off_orbit(system, torus, len(states), pixels) < _PIXELS_OFF_ORBIT
         ):
             return torus

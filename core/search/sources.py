@@ -11,31 +11,25 @@ from ..arrays import Flags, Floats
 from ..dynamics.flow import Stroboscope, frame_with_units
 from ..dynamics.maps import DEFAULT_TOLERANCE, ReturnMap, SymplecticMap
 from ..dynamics.work import SECONDS_A_STEP
-from ..errors import InputError, finite_array, finite_number, whole_number
-from ..formats.tables.complex_columns import real_columns
+from ..errors import InputError
 from ..numerics.ahead import Ahead
 from ..numerics.cores import has_spare_core
-from ..observable import Circle, Observable
+from ..observable import Observable
 from ..results.outcome import Lyapunov
-from ..results.settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
 from ..tori.torus import Torus
 from ..trajectory import Fate, Trajectory
 from ..units import duration_text
+from .checked_samples import checked_samples, declared_circles
 from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
 from .classify.lyapunov import in_days, lyapunov_bound, lyapunov_estimate
 from .frequencies.fft_peaks import noise_levels
+from .lengths import lagging_length, look_ahead_length
 from .noise import rounding_steps
 
-MAX_SAMPLE_VALUES = 20_000_000
-_CHAOTIC_GROWTH = 500.0
-_SECONDS_A_SAMPLE = 1e-5  # nominal, of the spectrum and the fit
-_LOOK_AHEAD = 16
-_SECONDS_A_CHUNK = 0.05
-_LAG = 4
-_CHEAP_SECONDS = 0.05
-_LEAST_FOLLOWED = 256
-_NOISY = 1e-5  # of a column's size; less noise leaves the promise ample room
+_CHAOTIC_GROWTH = 500.0  # over linear growth; shear near a separatrix stays below it
+_SECONDS_A_CHUNK = 0.05  # short enough to stop between
+_NOISY = 1e-5  # of a column's size; less noise hardly troubles the usual fit
 
 
 class MapSource:
@@ -44,9 +38,6 @@ class MapSource:
     While one length is fitted, a spare core integrates the next, or else the neighbouring orbit.
     The result is the same without it.
     """
-
-    noise = 0.0
-    max_length = MAX_SEARCH_LENGTH
 
     def __init__(self, system: SymplecticMap, start: ArrayLike | str) -> None:
         self.system = system
@@ -74,11 +65,6 @@ class MapSource:
         if not system.is_unproven:  # which may be slow, and has no batch to compile
             system.orbits(np.repeat(self.trajectory.states, 8, axis=0), 2)
 
-    @property
-    def seconds_a_sample(self) -> float:
-        """A nominal cost. Limits rest on it, not on a clock, so that verdicts are repeatable."""
-        return _SECONDS_A_SAMPLE + SECONDS_A_STEP * self.trajectory.cost
-
     def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
         if length in self._ahead:
             self.trajectory = self._ahead[length].result(checkpoint)
@@ -96,7 +82,7 @@ class MapSource:
     def prepare_neighbour(self) -> None:
         """Likewise for `diverges` with a look ahead, unless the trajectory needs the core."""
         own = self.trajectory
-        if self._may_work_ahead and not self._ahead and not self._is_cheap_to_extend:
+        if self._may_work_ahead and not self._ahead and not look_ahead_length(own):
             self._nearby_ahead = Ahead(partial(self._extended, self._neighbour(own), len(own)))
 
     def close(self) -> None:
@@ -116,17 +102,11 @@ class MapSource:
         follow it to the trajectory's end, and both well past that if it is cheap.
         """
         own = self.trajectory
-        step = SECONDS_A_STEP * self.trajectory.cost
-        if look_ahead and self._is_cheap_to_extend:
-            own = self._extended(own, min(_LOOK_AHEAD * len(own), 1 << 18), checkpoint)
+        if look_ahead and (further := look_ahead_length(own)):
+            own = self._extended(own, further, checkpoint)
         if own is self._stays_near:
             return False
-        wanted = len(own)
-        if self._return_map and not look_ahead:
-            # Its orbits need many laps whether they are chaotic or not.
-            wanted = min(wanted, max(wanted // (2 * _LAG), _LEAST_FOLLOWED))
-        elif step and not look_ahead:
-            wanted = min(wanted, max(wanted // _LAG, int(_CHEAP_SECONDS / step), _LEAST_FOLLOWED))
+        wanted = len(own) if look_ahead else lagging_length(own, self._return_map is not None)
         if look_ahead and self._nearby_ahead:
             self._nearby = self._nearby_ahead.result(checkpoint)
         self._nearby = nearby = self._extended(self._neighbour(own), wanted, checkpoint)
@@ -175,10 +155,6 @@ class MapSource:
     def _may_work_ahead(self) -> bool:
         return bool(self.trajectory.cost) and not self.system.is_unproven and has_spare_core()
 
-    @property
-    def _is_cheap_to_extend(self) -> bool:
-        return _LOOK_AHEAD * len(self.trajectory) * SECONDS_A_STEP * self.trajectory.cost < 1
-
     def _neighbour(self, own: Trajectory) -> Trajectory:
         """The orbit beside `own`, as far as it is known."""
         if self._nearby is not None and self._nearby.steps == own.steps:
@@ -215,8 +191,6 @@ class SampleSource:
     max_dimension = 3
     lyapunov = None
     default_tolerance = DEFAULT_TOLERANCE
-    steepness = 1.0
-    seconds_a_sample = _SECONDS_A_SAMPLE
 
     def __init__(
         self,
@@ -225,18 +199,14 @@ class SampleSource:
         angles: Mapping[int, float],
         coordinates: Sequence[str] | None,
     ) -> None:
-        states = _checked_samples(samples, length)
+        states = checked_samples(samples, length)
         width = states.shape[1]
-        self.coordinates = coordinates or [f"column {index + 1}" for index in range(width)]
+        self.coordinates = [] if coordinates is None else [str(name) for name in coordinates]
+        self.coordinates = self.coordinates or [f"column {index + 1}" for index in range(width)]
         if len(self.coordinates) != width:
             raise InputError(f"{len(self.coordinates)} names were given for {width} columns")
-        circles = tuple(
-            Circle(whole_number("an angle column", column, 0, width - 1), turn=_turn(turn))
-            for column, turn in sorted(angles.items())
-        )
-        self.observable = Observable(width, circles)
+        self.observable = Observable(width, declared_circles(angles, width))
         self.trajectory = Trajectory(states)
-        self.max_length = len(states)
 
         observed = self.observable.observe(states)
         self._centre = observed.mean(axis=0)
@@ -267,13 +237,11 @@ class SampleSource:
         owners = np.array(owners + observable.plain_coordinates)
         return [name for i, name in enumerate(self.coordinates) if chosen[owners == i].all()]
 
-    def grow(self, length: int, checkpoint: Callable[[], None]) -> None:
-        """All the samples are there from the start."""
-
     def close(self) -> None:
         """Nothing runs ahead."""
 
-    stop_growing = close
+    def days_until(self, iterates: float) -> None:
+        """Samples have no days."""
 
     def describe(self) -> dict[str, Any]:
         return _description(None, {}, self.coordinates, self)
@@ -298,31 +266,6 @@ def _column_weights(values: Floats) -> tuple[Floats, float]:
     tolerated = max(1e-4, 10 * float((noise[moving] / sizes[moving]).min()))
     weights = 1 / np.where(moving, np.maximum(sizes, noise / tolerated), 1.0)
     return weights, float(np.linalg.norm(noise * weights))
-
-
-def _checked_samples(samples: ArrayLike, length: int | None) -> Floats:
-    states = finite_array("the trajectory", real_columns(samples))
-    states = states[:, None] if states.ndim == 1 else states
-    if states.ndim != 2 or not states.shape[1]:
-        raise InputError("the trajectory must be a table with one row a sample")
-    if length is not None and length > len(states):
-        raise InputError(f"the length {length} exceeds the trajectory's {len(states)} samples")
-    states = states[:length]
-    if not MIN_SEARCH_LENGTH <= len(states) <= MAX_SEARCH_LENGTH or states.size > MAX_SAMPLE_VALUES:
-        raise InputError(
-            f"the trajectory has {len(states)} samples of {states.shape[1]} values; a search takes "
-            f"{MIN_SEARCH_LENGTH} to {MAX_SEARCH_LENGTH} samples and {MAX_SAMPLE_VALUES} values"
-        )
-    if np.abs(states).max() > 1e100:
-        raise InputError("the trajectory's values must be at most 1e100 in size")
-    return states
-
-
-def _turn(value: float) -> float:
-    turn = finite_number("an angle's full turn", value)
-    if turn <= 0:
-        raise InputError(f"an angle's full turn must be positive, not {turn:g}")
-    return turn
 
 
 def _description(

@@ -5,7 +5,7 @@ import math
 from ..results.outcome import Followed
 from ..units import duration_text
 from .frequencies.leading import frequency_text, leading_lines
-from .sources import MapSource, Source
+from .sources import Source
 
 _LEADING = 3  # frequencies; a torus has no more of its own
 _NAMED_COORDINATES = 3  # in the message, which is one line
@@ -17,7 +17,7 @@ def followed(source: Source) -> Followed:
     within = {
         source.coordinates[i]: (float(states[:, i].min()), float(states[:, i].max())) for i in plain
     }
-    days = source.days_until(len(states) - 1) if isinstance(source, MapSource) else None
+    days = source.days_until(len(states) - 1)
     lines = leading_lines(source.values).select(slice(_LEADING))
     return Followed(
         iterates=len(states) - 1,

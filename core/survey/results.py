@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..files.atomic import PathLike
+from ..notebook import Tabulated
 from ..tori.torus import Torus
 from .layout import (
     MANIFEST,
@@ -31,7 +33,7 @@ _MAX_LINE = 1 << 16
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class SurveyResults:
+class SurveyResults(Tabulated):
     """The rows so far, in the order of their `index`. What does not apply is NaN.
 
     `omega` always has three columns. `values` holds the parameter `varied`, if there is one.
@@ -82,6 +84,10 @@ class SurveyResults:
             return dict(self.parameters)
         return self.parameters | {self.varied: float(self.values[rows[0]])}
 
+    def _table_rows(self) -> dict[str, object]:
+        done = f"{len(self.index)} of {self.total}"
+        return {"system": self.system, "rows": done, **Counter(self.status.tolist())}
+
 
 @dataclass(frozen=True)
 class StoredRow:
@@ -96,7 +102,26 @@ class StoredRow:
 
 
 def read_survey(folder: PathLike) -> SurveyResults:
-    """The survey in `folder`, which may also be named by its manifest or its results."""
+    """Read the results of a survey, finished or not.
+
+    Parameters
+    ----------
+    folder : path
+        Or its manifest, or its results.csv.
+
+    Returns
+    -------
+    results
+        Arrays with a row a search, such as `index`, `status`, `omega` (N, 3) and `kam`. What does
+        not apply is NaN. ``torus(index)`` loads a row's torus.
+
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[0.5])
+    >>> _ = ts.run_survey(system, [[0.1, 0.3], [0.1, 0.4]], "survey", workers=1)
+    >>> ts.read_survey("survey").status.tolist()
+    ['torus', 'torus']
+    """
     path = Path(folder)
     path = path.parent if path.name in (MANIFEST, RESULTS) and path.is_file() else path
     manifest = read_manifest(path)

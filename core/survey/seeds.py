@@ -27,9 +27,25 @@ def grid_seeds(
     axes: Mapping[str, tuple[float, float, int]],
     state: ArrayLike | str | None = None,
 ) -> Floats:
-    """Every combination along `axes`, name: (first, last, count), the last axis fastest.
+    """Make a grid of starts.
 
-    `state` gives the other coordinates.
+    Parameters
+    ----------
+    system : System
+    axes : dict
+        For each coordinate that varies, its (first, last, count). The last of them varies fastest.
+    state : array_like (n,), optional
+        It gives the other coordinates.
+
+    Returns
+    -------
+    ndarray (N, n)
+
+    Examples
+    --------
+    >>> ts.grid_seeds(ts.make_system("standard-map", k=[0.5]), {"y1": (0.1, 0.3, 2)}, [0.5, 0])
+    array([[0.5, 0.1],
+           [0.5, 0.3]])
     """
     counts = [whole_number(f"the count of {n}", axis[2], 1, MAX_SEEDS) for n, axis in axes.items()]
     seeds = _copies(system, axes, state, math.prod(counts))
@@ -46,9 +62,28 @@ def random_seeds(
     state: ArrayLike | str | None = None,
     seed: int = 0,
 ) -> Floats:
-    """Uniform in `box`, name: (low, high), and the same for the same `seed`.
+    """Make starts that are uniformly random in a box.
 
-    `state` gives the other coordinates.
+    Parameters
+    ----------
+    system : System
+    count : int
+    box : dict
+        For each coordinate that varies, its (low, high).
+    state : array_like (n,), optional
+        It gives the other coordinates.
+    seed : int, default 0
+        The same seed gives the same starts.
+
+    Returns
+    -------
+    ndarray (count, n)
+
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[0.5])
+    >>> ts.random_seeds(system, 100, {"x1": (0, 1), "y1": (0, 1)}).shape
+    (100, 2)
     """
     seeds = _copies(system, box, state, count)
     generator = np.random.default_rng(whole_number("the random seed", seed, 0, 2**63))

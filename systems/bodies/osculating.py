@@ -54,10 +54,27 @@ def orbited_body(frame: RotatingFrame, state: Floats, anomaly: float) -> int:
 def elements_of(
     system: SymplecticMap, state: ArrayLike | str, about: str | None = None
 ) -> dict[str, Any]:
-    """The osculating elements of a `state` of a three-body system, in km and degrees.
+    """Give the osculating elements of a state of a three-body system. See `from_elements`.
 
-    They are about the `body` that is named, by default the one that the state orbits. A hyperbola
-    has a negative `a_km`.
+    Parameters
+    ----------
+    system : System
+    state : array_like (n,)
+    about : str, optional
+        The body. The default is the one that the state orbits.
+
+    Returns
+    -------
+    dict
+        Its `body`, `a_km` and `ecc`; and in degrees its `i`, `node`, `argument` and `anomaly`. A
+        hyperbola has a negative `a_km`.
+
+    Examples
+    --------
+    >>> pair = ts.make_system("er3bp-spatial", primaries="earth-moon")
+    >>> elements = ts.elements_of(pair, ts.from_elements(pair, "moon", 6000, 0.6, 56.2))
+    >>> elements["body"], round(elements["a_km"], 3)
+    ('Moon', 6000.0)
     """
     section, frame = _section_and_frame(system)
     checked = system.check_state(state)
@@ -85,10 +102,29 @@ def from_elements(
     argument: ArrayLike = 0.0,
     anomaly: ArrayLike = 0.0,
 ) -> Floats:
-    """The state of a three-body `system` with these osculating elements, in km and degrees.
+    """Make the state of a three-body system that has some osculating elements.
 
-    `about` is a body's name, larger or smaller, and `anomaly` is the true one. Arrays broadcast,
-    and give a state (..., n) for each.
+    The elements' axes do not turn, and lie along the rotating ones at the start. Arrays broadcast.
+
+    Parameters
+    ----------
+    system : System
+    about : str
+        A body's name, "larger" or "smaller".
+    a_km : array_like
+    ecc : array_like, default 0
+    i, node, argument, anomaly : array_like, default 0
+        In degrees. The inclination is to the primaries' plane, and the anomaly is the true one.
+
+    Returns
+    -------
+    ndarray (..., n)
+
+    Examples
+    --------
+    >>> pair = ts.make_system("er3bp-spatial", primaries="earth-moon")
+    >>> ts.from_elements(pair, "moon", a_km=[6000, 9000], ecc=0.6, i=56.2, argument=90).shape
+    (2, 6)
     """
     section, frame = _section_and_frame(system)
     if not isinstance(section, Stroboscope):

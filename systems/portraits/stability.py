@@ -1,5 +1,6 @@
 """A stability map: what becomes of each start on a grid."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from ...core.arrays import Floats
 from ...core.files.atomic import PathLike, atomic_file
 from ...core.formats.tables.cells import as_text_cell
 from ...core.formats.tables.csv_file import csv_line
+from ...core.notebook import Tabulated
 from ...core.stability.regimes import UNKNOWN, Regime, Stabilities
 from .portrait import Box, Resonance
 
@@ -16,8 +18,22 @@ COLUMNS = ("fate", "days", "chaos", "iterates")  # of its table, after the two a
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StabilityMap:
-    """Its arrays are indexed [across, up], by the `values` of its two `axes`."""
+class StabilityMap(Tabulated):
+    """The fates of a grid of starts. `stability_map` gives it. Its arrays are indexed [across, up].
+
+    Attributes
+    ----------
+    axes : (str, str)
+    values : (ndarray, ndarray)
+        Along each axis.
+
+    Examples
+    --------
+    >>> system = ts.make_system("standard-map", k=[1.5])
+    >>> chart = ts.stability_map(system, {"x1": (0, 1, 8), "y1": (0, 1, 4)}, workers=1)
+    >>> chart.axes, chart.chaos.shape
+    (('x1', 'y1'), (8, 4))
+    """
 
     axes: tuple[str, str]
     values: tuple[Floats, Floats]
@@ -64,6 +80,10 @@ class StabilityMap:
             stream.write(csv_line([*map(as_text_cell, self.axes), *COLUMNS]))
             for row in zip(*(column[is_start].tolist() for column in columns), strict=True):
                 stream.write(csv_line(None if cell != cell else cell for cell in row))
+
+    def _table_rows(self) -> dict[str, object]:
+        fates = Counter(self.fate.ravel().tolist())
+        return {"axes": ", ".join(self.axes), **{fate or "no start": fates[fate] for fate in fates}}
 
 
 def cell_span(centres: Floats) -> tuple[float, float]:

@@ -21,9 +21,9 @@ _hill_radius = inlined(hill_radius)
 # Rows of `clocks`. REACH is the step over the local time scale, which changes slowly.
 _STEP, _ELAPSED, _REACH, _STEPS_LEFT, _CENTRE, _NEAR_MASS = range(6)
 _FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _CLOCK_ROWS = range(6, 11)
-# The rows of a stage in `field`: w, h b k, h b, and the six entries of the kick's derivative.
+# The rows of a stage in `field`: w, h b k, h b, and the six entries of the increment's derivative.
 _WX, _WY, _PULL, _SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _FIELD_ROWS = range(11)
-_KICK_ROWS = 3 * STAGES
+_INCREMENT_ROWS = 3 * STAGES
 
 _FIRST_REACH = 0.7
 _LONGEST_REACH = 1.4
@@ -48,10 +48,10 @@ def _cosine_and_sine(angle: Lanes) -> tuple:
 
 @inlined
 def _stage_position(
-    tableau: Floats, vectors: Floats, kicks: Floats, vector: int, stage: int, step: Lanes
+    tableau: Floats, vectors: Floats, increments: Floats, vector: int, stage: int, step: Lanes
 ) -> tuple:
     at = 6 * vector
-    first = _KICK_ROWS * vector
+    first = _INCREMENT_ROWS * vector
     node = tableau[NODES, stage]
     x = load(vectors, at + 3) * node
     y = load(vectors, at + 4) * node
@@ -59,9 +59,9 @@ def _stage_position(
     for other in range(STAGES):
         weight = tableau[COUPLING + other, stage]
         row = first + 3 * other
-        x += load(kicks, row) * weight
-        y += load(kicks, row + 1) * weight
-        z += load(kicks, row + 2) * weight
+        x += load(increments, row) * weight
+        y += load(increments, row + 1) * weight
+        z += load(increments, row + 2) * weight
     return (
         load(vectors, at) + step * x,
         load(vectors, at + 1) + step * y,
@@ -89,9 +89,9 @@ def _lay_field(tableau: Floats, clocks: Floats, field: Floats) -> None:
 
 @inlined
 def _solve_state(
-    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, kicks: Floats
+    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, increments: Floats
 ) -> tuple:
-    """Gauss-Seidel sweeps on the kicks. Returns their number and the squared roughness."""
+    """Gauss-Seidel sweeps on the increments. Returns their number and the squared roughness."""
     step = load(clocks, _STEP)
     near_mass = load(clocks, _NEAR_MASS)
     zero = step * 0.0
@@ -108,18 +108,18 @@ def _solve_state(
             wx = load(field, row + _WX)
             wy = load(field, row + _WY)
             pull = load(field, row + _PULL)
-            x, y, z = _stage_position(tableau, vectors, kicks, 0, stage, step)
+            x, y, z = _stage_position(tableau, vectors, increments, 0, stage, step)
             near, far = squared_distances(x, y, z, wx, wy)
             near_pull = (pull * near_mass) * inverse_cube(near)
             far_pull = (pull * far_mass) * inverse_cube(far)
             tide = pull * far_mass - far_pull
             radial = (pull - load(field, row + _SPRING)) - far_pull - near_pull
-            for axis, kick in enumerate(
+            for axis, increment in enumerate(
                 (radial * x + tide * wx, radial * y + tide * wy, radial * z)
             ):
-                moved = (kick - load(kicks, 3 * stage + axis)) * step
+                moved = (increment - load(increments, 3 * stage + axis)) * step
                 change += moved * moved
-                store(kicks, 3 * stage + axis, kick)
+                store(increments, 3 * stage + axis, increment)
         if largest(change - size * _CONVERGED) <= 0:
             break
     force = size * (step * step) + 1e-300
@@ -127,16 +127,16 @@ def _solve_state(
     for axis in range(3):
         highest = zero
         for stage in range(STAGES):
-            kick = load(kicks, 3 * stage + axis)
-            highest += kick * tableau[ROUGHNESS, stage]
-            force += kick * kick * float(STAGES)
+            increment = load(increments, 3 * stage + axis)
+            highest += increment * tableau[ROUGHNESS, stage]
+            force += increment * increment * float(STAGES)
         roughness += highest * highest
     return sweeps, roughness / force + change * UNSETTLED / size
 
 
 @inlined
 def _lay_gradients(
-    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, kicks: Floats
+    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, increments: Floats
 ) -> None:
     step = load(clocks, _STEP)
     near_mass = load(clocks, _NEAR_MASS)
@@ -145,7 +145,7 @@ def _lay_gradients(
         wx = load(field, row + _WX)
         wy = load(field, row + _WY)
         pull = load(field, row + _PULL)
-        x, y, z = _stage_position(tableau, vectors, kicks, 0, stage, step)
+        x, y, z = _stage_position(tableau, vectors, increments, 0, stage, step)
         near, far = squared_distances(x, y, z, wx, wy)
         near_pull = (pull * near_mass) * inverse_cube(near)
         far_pull = (pull * (1.0 - near_mass)) * inverse_cube(far)
@@ -164,36 +164,36 @@ def _lay_gradients(
 
 @inlined
 def _sweep_columns(
-    tableau: Floats, step: Lanes, field: Floats, vectors: Floats, kicks: Floats
+    tableau: Floats, step: Lanes, field: Floats, vectors: Floats, increments: Floats
 ) -> None:
     for stage in range(STAGES):
         row = _FIELD_ROWS * stage
         for vector in range(1, 7):
-            x, y, z = _stage_position(tableau, vectors, kicks, vector, stage, step)
+            x, y, z = _stage_position(tableau, vectors, increments, vector, stage, step)
             xy = load(field, row + _XY)
             xz = load(field, row + _XZ)
             yz = load(field, row + _YZ)
-            at = _KICK_ROWS * vector + 3 * stage
-            store(kicks, at, load(field, row + _XX) * x + xy * y + xz * z)
-            store(kicks, at + 1, xy * x + load(field, row + _YY) * y + yz * z)
-            store(kicks, at + 2, xz * x + yz * y + load(field, row + _ZZ) * z)
+            at = _INCREMENT_ROWS * vector + 3 * stage
+            store(increments, at, load(field, row + _XX) * x + xy * y + xz * z)
+            store(increments, at + 1, xy * x + load(field, row + _YY) * y + yz * z)
+            store(increments, at + 2, xz * x + yz * y + load(field, row + _ZZ) * z)
 
 
 @inlined
-def _take_step(tableau: Floats, step: Lanes, vectors: Floats, kicks: Floats) -> None:
-    """Also clears the kicks, which is the next step's first guess."""
+def _take_step(tableau: Floats, step: Lanes, vectors: Floats, increments: Floats) -> None:
+    """Also clears the increments, which is the next step's first guess."""
     zero = step * 0.0
     for vector in range(len(vectors) // 6):
         for axis in range(3):
-            kick = lever = zero
+            increment = lever = zero
             for stage in range(STAGES):
-                row = _KICK_ROWS * vector + 3 * stage + axis
-                kick += load(kicks, row)
-                lever += load(kicks, row) * (1 - tableau[NODES, stage])
-                store(kicks, row, zero)
+                row = _INCREMENT_ROWS * vector + 3 * stage + axis
+                increment += load(increments, row)
+                lever += load(increments, row) * (1 - tableau[NODES, stage])
+                store(increments, row, zero)
             at = 6 * vector + axis
             store(vectors, at, load(vectors, at) + step * (load(vectors, at + 3) + lever))
-            store(vectors, at + 3, load(vectors, at + 3) + kick)
+            store(vectors, at + 3, load(vectors, at + 3) + increment)
 
 
 @inlined
@@ -281,7 +281,7 @@ def carry(
     clocks = np.empty((_CLOCK_ROWS, WIDTH))
     field = np.zeros((_FIELD_ROWS * STAGES, WIDTH))
     vectors = np.empty((6 * count, WIDTH))
-    kicks = np.zeros((_KICK_ROWS * count, WIDTH))
+    increments = np.zeros((_INCREMENT_ROWS * count, WIDTH))
     owner = np.full(WIDTH, -1)
     waiting = 0
     for k in range(WIDTH):
@@ -313,7 +313,7 @@ def carry(
                     owner[k] = -1
                     _idle(k, clocks, vectors)
         _lay_field(tableau, clocks, field)
-        sweeps, roughness = _solve_state(tableau, clocks, field, vectors, kicks)
+        sweeps, roughness = _solve_state(tableau, clocks, field, vectors, increments)
 
         for k in range(WIDTH):
             reach = abs(clocks[_STEP, k]) * lane(paces, k)
@@ -323,17 +323,17 @@ def carry(
             clocks[_STEPS_LEFT, k] -= 1
             if step_ratio > 1:  # a rejected step becomes one of no length
                 clocks[_STEP, k] = 0.0
-                for row in range(_KICK_ROWS):
-                    kicks[row, k] = 0.0
+                for row in range(_INCREMENT_ROWS):
+                    increments[row, k] = 0.0
                 for stage in range(STAGES):
                     field[_FIELD_ROWS * stage + _PULL, k] = 0.0
                     field[_FIELD_ROWS * stage + _SPRING, k] = 0.0
         step = load(clocks, _STEP)
         if count > 1:
-            _lay_gradients(tableau, clocks, field, vectors, kicks)
+            _lay_gradients(tableau, clocks, field, vectors, increments)
             for _ in range(sweeps):
-                _sweep_columns(tableau, step, field, vectors, kicks)
-        _take_step(tableau, step, vectors, kicks)
+                _sweep_columns(tableau, step, field, vectors, increments)
+        _take_step(tableau, step, vectors, increments)
 
         for k in range(WIDTH):
             if owner[k] >= 0:

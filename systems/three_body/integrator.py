@@ -21,7 +21,7 @@ MIN_STEPS = 8
 _TURN = 2 * math.pi
 _PROBE_PERIODS = 16
 # Past the probe an orbit may need this many times its steps before it is restarted with more.
-_PATIENCE = 1.1
+_STEP_RATIO_LIMIT = 1.1
 _COSTLY_STEPS = 400
 BELOW_ROUNDING = 0.65  # a step ratio; the error goes as its 16th power
 _MAX_HALVINGS = 24
@@ -60,7 +60,7 @@ class Iterates:
 
 
 # Continues the known states to a length, with constant steps or else variable ones, and with a
-# patience. It gives the step ratio too.
+# limit on the step ratio. It gives that ratio too.
 Runner = Callable[[Floats, int, int | None, float], tuple[Iterates, float]]
 
 
@@ -93,7 +93,7 @@ def with_chosen_steps(
             steps = max(steps, _constant_steps(step_ratio))
             if run.fate != Fate.BOUNDED or 1.5 * run.variable_steps < steps or steps == MAX_STEPS:
                 return replace(run, steps=steps)
-        run, step_ratio = runner(known, length, steps, _PATIENCE)
+        run, step_ratio = runner(known, length, steps, _STEP_RATIO_LIMIT)
         if run.ending != kernels.TOO_COARSE:
             return run
         # The step ratio of a step far too long is only a hint.
@@ -156,7 +156,7 @@ def _run_many(
     paths[:, 0] = frame.enter(starts)
     filled, endings = np.empty((2, len(starts)), dtype=np.int64)
     step_ratios = np.empty(len(starts))
-    inputs = frame.kernel_inputs(_PATIENCE)
+    inputs = frame.kernel_inputs(_STEP_RATIO_LIMIT)
     if steps:
         kernels.run_orbits(*inputs, paths, wanted, filled, endings, step_ratios)
     else:
@@ -168,7 +168,7 @@ def _run_many(
 
 
 def _run(
-    model: Er3bpConstants, known: Floats, length: int, steps: int | None, patience: float
+    model: Er3bpConstants, known: Floats, length: int, steps: int | None, step_ratio_limit: float
 ) -> tuple[Iterates, float]:
     """One orbit and its step ratio, with constant `steps` or else with variable ones."""
     if ended := ended_at_start(model, known[:1], model.f0):
@@ -177,7 +177,7 @@ def _run(
     frame = _Frame(model, centre, steps)
     path = np.empty((max(1, length - len(known) + 1), 6))
     path[0] = frame.enter(known[-1])
-    inputs = frame.kernel_inputs(patience)
+    inputs = frame.kernel_inputs(step_ratio_limit)
     if steps:
         ending, filled, share, step_ratio = kernels.run_orbit(*inputs, path)
         taken = 0
@@ -204,7 +204,9 @@ def ended_at_start(model: Er3bpConstants, start: Floats, anomaly: float) -> Iter
     return None
 
 
-def kernel_constants(model: Er3bpConstants, centre: int, step: float, patience: float) -> Floats:
+def kernel_constants(
+    model: Er3bpConstants, centre: int, step: float, step_ratio_limit: float
+) -> Floats:
     masses = (1 - model.mu, model.mu)
     lengths = (model.radii[centre], model.radii[1 - centre], ESCAPE_RADIUS)
     side = 1.0 if centre else -1.0
@@ -215,7 +217,7 @@ def kernel_constants(model: Er3bpConstants, centre: int, step: float, patience: 
             masses[1 - centre],
             *np.square(lengths),
             step,
-            patience,
+            step_ratio_limit,
             model.e,
             *periapsis,
         ]
@@ -266,14 +268,18 @@ class _Frame:
     centre: int
     steps: int | None  # None for variable steps
 
-    def kernel_inputs(self, patience: float) -> tuple[Floats, Floats, Floats]:
+    def kernel_inputs(self, step_ratio_limit: float) -> tuple[Floats, Floats, Floats]:
         model = self.model
         side = 1.0 if self.centre else -1.0
         if self.steps:
             table = _schedule(model.e, model.f0, side, self.steps)
         else:
             table = _halved_turns(self._step, side)
-        return packed_tableau(), table, kernel_constants(model, self.centre, self._step, patience)
+        return (
+            packed_tableau(),
+            table,
+            kernel_constants(model, self.centre, self._step, step_ratio_limit),
+        )
 
     def enter(self, states: Floats) -> Floats:
         inner = states.copy()

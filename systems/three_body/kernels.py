@@ -41,7 +41,7 @@ DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE, NO_RETURN = range(6)
 # The rows of a step in the schedule: w, the pull k h² b, and the distance unit squared.
 FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 # The entries of `constants`; lengths are squared.
-NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, PATIENCE = range(7)
+NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, STEP_RATIO_LIMIT = range(7)
 ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y = range(7, 10)  # e cos f = w·periapsis
 
 FIRST_STEPS = 8
@@ -75,7 +75,7 @@ def inverse_cube(square: Lanes) -> Lanes:
 
 @inlined
 def kicks_at(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
-    """The kick's components, from the inverse cubed distances; `field` holds w and the pull."""
+    """The increment, from the inverse cubed distances; `field` holds w and the pull."""
     x, y, z = position
     wx, wy, pull = field
     near_pull = (pull * masses[0]) * cubes[0]
@@ -106,16 +106,16 @@ def step_matrices(tableau: Floats) -> tuple:
 
 
 @inlined
-def _mix(m: tuple, kicks: Lanes) -> Lanes:
-    """matrix @ kicks, summed as a tree to shorten the dependency chain."""
+def _mix(m: tuple, increments: Lanes) -> Lanes:
+    """matrix @ increments, summed as a tree to shorten the dependency chain."""
     a = (
-        m[0] * kicks
-        + m[1] * swapped(kicks, 1)
-        + m[2] * swapped(kicks, 2)
-        + m[3] * swapped(kicks, 3)
+        m[0] * increments
+        + m[1] * swapped(increments, 1)
+        + m[2] * swapped(increments, 2)
+        + m[3] * swapped(increments, 3)
     )
-    b = swapped(m[4], 4) * kicks + swapped(m[5], 4) * swapped(kicks, 1)
-    b = b + swapped(m[6], 4) * swapped(kicks, 2) + swapped(m[7], 4) * swapped(kicks, 3)
+    b = swapped(m[4], 4) * increments + swapped(m[5], 4) * swapped(increments, 1)
+    b = b + swapped(m[6], 4) * swapped(increments, 2) + swapped(m[7], 4) * swapped(increments, 3)
     return a + swapped(b, 4)
 
 
@@ -123,7 +123,7 @@ def _mix(m: tuple, kicks: Lanes) -> Lanes:
 def _gradient(
     position: tuple, squares: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple
 ) -> tuple:
-    """The narrow derivatives of the kicks by the position: xx, yy, zz, xy, xz and yz."""
+    """The narrow derivatives of the increments by the position: xx, yy, zz, xy, xz and yz."""
     near_pull = (field[2] * masses[0]) * cubes[0]
     far_pull = (field[2] * masses[1]) * cubes[1]
     radial = narrow((field[2] - spring) - far_pull - near_pull)
@@ -146,7 +146,7 @@ def _gradient(
 
 @inlined
 def _response(coupling: tuple, gradient: tuple, change: tuple) -> tuple:
-    """How the kicks answer a small `change` in those that place the stages."""
+    """How the increments answer a small `change` in those that place the stages."""
     x = _mix(coupling, change[0])
     y = _mix(coupling, change[1])
     z = _mix(coupling, change[2])
@@ -164,9 +164,9 @@ def _add(value: Lanes, lost: Lanes, increment: Lanes) -> tuple:
 
 
 @inlined
-def _advance(axis: tuple, kick: Lanes, moment: Lanes) -> tuple:
-    """One axis (q, lost, V, lost) after a step with Σ L = `kick` and Σ c L = `moment`."""
-    velocity, velocity_lost = _add(axis[2], axis[3], kick)
+def _advance(axis: tuple, increment: Lanes, moment: Lanes) -> tuple:
+    """One axis (q, lost, V, lost) after a step with Σ L = `increment` and Σ c L = `moment`."""
+    velocity, velocity_lost = _add(axis[2], axis[3], increment)
     position, lost = _add(axis[0], axis[1], velocity)
     position, lost = _add(position, lost + velocity_lost, 0.0 - moment)
     return position, lost, velocity, velocity_lost
@@ -191,7 +191,7 @@ def step_ratio_of(roughness: float, stride: float) -> float:
 @inlined
 def _ending(step_ratio: float, near: float, far: float, reach: float, constants: Floats) -> int:
     """How a step ends, from its step ratio and its extreme squared distances."""
-    if not step_ratio <= constants[PATIENCE]:
+    if not step_ratio <= constants[STEP_RATIO_LIMIT]:
         return TOO_COARSE
     if near < constants[NEAR_RADIUS]:
         return HIT_NEAR
@@ -210,7 +210,7 @@ def solve_stages(
     step: float,
     masses: tuple,
 ) -> tuple:
-    """One step's kicks and squared distances, then the squares of its roughness and stride.
+    """One step's increments and squared distances, then the squares of its roughness and stride.
 
     `field` holds w and the pull at the stages.
     """
@@ -260,10 +260,10 @@ def solve_stages(
 
 
 @inlined
-def take_step(tableau: Floats, predictor: tuple, axes: tuple, kicks: tuple) -> tuple:
-    """The axes after the step, and the guess at the next one's kicks."""
+def take_step(tableau: Floats, predictor: tuple, axes: tuple, increments: tuple) -> tuple:
+    """The axes after the step, and the guess at the next one's increments."""
     nodes = load(tableau, NODES)
-    kx, ky, kz = kicks
+    kx, ky, kz = increments
     return (
         _advance(axes[0], total(kx), total(nodes * kx)),
         _advance(axes[1], total(ky), total(nodes * ky)),
@@ -334,7 +334,7 @@ def run_orbit(
             first = index * STEP_ROWS
             wx = load(schedule, first + FAR_X)
             wy = load(schedule, first + FAR_Y)
-            kicks, near, far, roughness, stride = solve_stages(
+            increments, near, far, roughness, stride = solve_stages(
                 tableau, matrices, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
             )
             if not (roughness <= worst_roughness and stride <= worst_stride):
@@ -342,12 +342,12 @@ def run_orbit(
                 worst_stride = max(worst_stride, stride)
                 is_finite = roughness + stride < np.inf
                 step_ratio = step_ratio_of(worst_roughness, worst_stride) if is_finite else np.inf
-                if step_ratio >= constants[PATIENCE]:
+                if step_ratio >= constants[STEP_RATIO_LIMIT]:
                     return TOO_COARSE, row, index / steps, step_ratio
             ending, stage = boundary_crossed(near, far, load(schedule, first + SCALE), constants)
             if ending != DONE:
                 return ending, row, (index + tableau[NODES, stage]) / steps, step_ratio
-            axes, guess = take_step(tableau, matrices[2], axes, kicks)
+            axes, guess = take_step(tableau, matrices[2], axes, increments)
         _write_axes(path[row], axes)
     return DONE, len(path), 0.0, step_ratio
 
@@ -386,13 +386,13 @@ def run_variable(
             wy = uy * cosine + ux * sine
             stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
             pull = stretch * (weights * (step * step))
-            kicks, near, far, roughness, stride = solve_stages(
+            increments, near, far, roughness, stride = solve_stages(
                 tableau, matrices, axes, guess, (wx, wy, pull), step, masses
             )
             step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
             taken += 1
             most = max(most, taken)
-            if step_ratio > constants[PATIENCE]:
+            if step_ratio > constants[STEP_RATIO_LIMIT]:
                 if depth == deepest:
                     return TOO_COARSE, row, tick / ticks, np.inf, most
                 depth = depth + 1
@@ -407,9 +407,9 @@ def run_variable(
             if ending != DONE or taken > MAX_STEPS:
                 share = (tick + width * tableau[NODES, stage]) / ticks
                 return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
-            axes, guess = take_step(tableau, matrices[2], axes, kicks)
+            axes, guess = take_step(tableau, matrices[2], axes, increments)
             tick += width
-            if step_ratio < 0.45 * constants[PATIENCE] and depth > 0 and not tick & width:
+            if step_ratio < 0.45 * constants[STEP_RATIO_LIMIT] and depth > 0 and not tick & width:
                 depth = depth - 1
                 step = step * 2
                 axes = rescaled(axes, 2.0)
@@ -419,17 +419,17 @@ def run_variable(
 
 
 @inlined
-def _combine(tableau: Floats, row: int, stride: int, column: int, kicks: Floats) -> tuple:
+def _combine(tableau: Floats, row: int, stride: int, column: int, increments: Floats) -> tuple:
     """Σ_j coefficient_j kicks_j for each axis, with coefficients a column or a row of `tableau`."""
     weight = tableau[row, column]
-    x = load(kicks, 0) * weight
-    y = load(kicks, 1) * weight
-    z = load(kicks, 2) * weight
+    x = load(increments, 0) * weight
+    y = load(increments, 1) * weight
+    z = load(increments, 2) * weight
     for j in range(1, STAGES):
         weight = tableau[row + stride * j, column + (1 - stride) * j]
-        x += load(kicks, 3 * j) * weight
-        y += load(kicks, 3 * j + 1) * weight
-        z += load(kicks, 3 * j + 2) * weight
+        x += load(increments, 3 * j) * weight
+        y += load(increments, 3 * j + 1) * weight
+        z += load(increments, 3 * j + 2) * weight
     return x, y, z
 
 
@@ -444,30 +444,30 @@ def _pass_in_lanes(
     """
     step = constants[STEP]
     masses = (constants[NEAR_MASS], constants[FAR_MASS])
-    kicks, fresh = work[0], work[1]
+    increments, fresh = work[0], work[1]
     zero = load(tableau, NODES) * 0.0
     alive = zero + 1.0
-    kicks[:] = 0.0
+    increments[:] = 0.0
     worst_roughness = worst_stride = zero
-    limit = constants[PATIENCE]
+    limit = constants[STEP_RATIO_LIMIT]
     rough_limit = (_MAX_ROUGHNESS * limit**7) ** 2
     stride_limit = (_MAX_STRIDE * limit) ** 2
     for first in range(0, len(schedule), STEP_ROWS):
         qx, qy, qz = load(state, 0), load(state, 1), load(state, 2)
         vx, vy, vz = load(state, 3), load(state, 4), load(state, 5)
         for i in range(STAGES):
-            gx, gy, gz = _combine(tableau, PREDICTOR, 1, i, kicks)
+            gx, gy, gz = _combine(tableau, PREDICTOR, 1, i, increments)
             store(fresh, 3 * i, gx)
             store(fresh, 3 * i + 1, gy)
             store(fresh, 3 * i + 2, gz)
-        kicks, fresh = fresh, kicks
+        increments, fresh = fresh, increments
         size = qx * qx + qy * qy + qz * qz
         change = force = nearest = farthest = reach = zero
         for _ in range(_MAX_ITERATIONS):
             change = force = reach = zero
             nearest = farthest = zero - np.inf  # minus the least squared distances
             for i in range(STAGES):
-                x, y, z = _combine(tableau, COUPLING, 1, i, kicks)
+                x, y, z = _combine(tableau, COUPLING, 1, i, increments)
                 node = tableau[NODES, i]
                 spring = tableau[WEIGHTS, i] * step * step
                 x = qx + (vx * node + x)
@@ -482,9 +482,9 @@ def _pass_in_lanes(
                 nx = nx * alive
                 ny = ny * alive
                 nz = nz * alive
-                dx = nx - load(kicks, 3 * i)
-                dy = ny - load(kicks, 3 * i + 1)
-                dz = nz - load(kicks, 3 * i + 2)
+                dx = nx - load(increments, 3 * i)
+                dy = ny - load(increments, 3 * i + 1)
+                dz = nz - load(increments, 3 * i + 2)
                 change += dx * dx + dy * dy + dz * dz
                 force += nx * nx + ny * ny + nz * nz
                 scale = -schedule[first + SCALE, i]
@@ -494,11 +494,11 @@ def _pass_in_lanes(
                 store(fresh, 3 * i, nx)
                 store(fresh, 3 * i + 1, ny)
                 store(fresh, 3 * i + 2, nz)
-            kicks, fresh = fresh, kicks
+            increments, fresh = fresh, increments
             if largest(change - size * _BATCH_CONVERGED) <= 0:
                 break
 
-        rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, kicks)
+        rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, increments)
         roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
         roughness += change * UNSETTLED / size
         wx = schedule[first + FAR_X, 3]
@@ -509,12 +509,12 @@ def _pass_in_lanes(
         worst_roughness = larger(worst_roughness, roughness)
         worst_stride = larger(worst_stride, stride)
 
-        sx, sy, sz = load(kicks, 0), load(kicks, 1), load(kicks, 2)
+        sx, sy, sz = load(increments, 0), load(increments, 1), load(increments, 2)
         for j in range(1, STAGES):
-            sx = sx + load(kicks, 3 * j)
-            sy = sy + load(kicks, 3 * j + 1)
-            sz += load(kicks, 3 * j + 2)
-        mx, my, mz = _combine(tableau, NODES, 0, 0, kicks)
+            sx = sx + load(increments, 3 * j)
+            sy = sy + load(increments, 3 * j + 1)
+            sz += load(increments, 3 * j + 2)
+        mx, my, mz = _combine(tableau, NODES, 0, 0, increments)
         for axis, (position, velocity, moment) in enumerate(
             ((qx, vx + sx, mx), (qy, vy + sy, my), (qz, vz + sz, mz))
         ):
@@ -543,7 +543,7 @@ def _pass_in_lanes(
                     ends[1, k] = step_ratio
                     ends[2, k] = 0.0
                     state[:, k] = 0.0
-                    kicks[:, k] = 0.0
+                    increments[:, k] = 0.0
                     state[2, k] = 1.0
             alive = load(ends, 2)
             if total(alive) == 0:

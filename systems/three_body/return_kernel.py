@@ -18,8 +18,8 @@ from .kernels import (
     FAR_MASS,
     NEAR_MASS,
     NO_RETURN,
-    PATIENCE,
     STEP,
+    STEP_RATIO_LIMIT,
     TOO_COARSE,
     boundary_crossed,
     kicks_at,
@@ -155,10 +155,10 @@ def _crossing(
             rule[SIDE],
             constants[ECCENTRICITY],
         )
-        kicks = solve_stages(tableau, matrices, axes, (zero, zero, zero), field, side_step, masses)[
-            0
-        ]
-        axes = take_step(tableau, matrices[2], axes, kicks)[0]
+        increments = solve_stages(
+            tableau, matrices, axes, (zero, zero, zero), field, side_step, masses
+        )[0]
+        axes = take_step(tableau, matrices[2], axes, increments)[0]
         reached = wanted
         clock = math.cos(anomaly + reached), math.sin(anomaly + reached)
         height, rate = _height(axes, side_step, clock, constants, rule)
@@ -266,18 +266,18 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
         if taken - taken_before > _MOST_STEPS_A_RETURN:
             return TOO_COARSE
         field, stretch = _field(turns, clock, weights, step, rule[SIDE], e)
-        kicks, near, far, roughness, stride = solve_stages(
+        increments, near, far, roughness, stride = solve_stages(
             tableau, matrices, axes, guess, field, step, masses
         )
         taken += 1
-        moved, guess = take_step(tableau, matrices[2], axes, kicks)
+        moved, guess = take_step(tableau, matrices[2], axes, increments)
         width = 1 << (_DEEPEST - depth)
         next_tick = (tick + width) % ticks_a_turn
         next_anomaly = first + next_tick * tick_span
         next_clock = math.cos(next_anomaly), math.sin(next_anomaly)
         after = _height(moved, step, next_clock, constants, rule)
         step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
-        is_coarse = step_ratio > constants[PATIENCE]
+        is_coarse = step_ratio > constants[STEP_RATIO_LIMIT]
         if is_coarse and (rule[IS_CONSTANT] or depth == _DEEPEST):
             report[STEP_RATIO] = step_ratio * (1 << depth)
             return TOO_COARSE
@@ -310,7 +310,7 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
         anomaly = next_anomaly
         clock = next_clock
         before = after
-        may_double = rule[IS_CONSTANT] or step_ratio < 0.45 * constants[PATIENCE]
+        may_double = rule[IS_CONSTANT] or step_ratio < 0.45 * constants[STEP_RATIO_LIMIT]
         if depth > 0 and may_double and not tick & width:
             depth -= 1
             step *= 2

@@ -113,10 +113,10 @@ class Returns:
         """The `known` points continued. They are those of the `earlier` trajectory."""
 
         def runner(
-            points: Floats, length: int, steps: int | None, patience: float
+            points: Floats, length: int, steps: int | None, step_ratio_limit: float
         ) -> tuple[Iterates, float]:
             span = (earlier.span or 0.0) if len(points) > 1 else 0.0
-            return self._run_one(points, span, length, steps, patience)
+            return self._run_one(points, span, length, steps, step_ratio_limit)
 
         run = with_chosen_steps(runner, known, length, earlier.steps, earlier.variable_steps)
         revolutions = run.span / (2 * math.pi) / max(1, len(run.states) - 1)
@@ -169,7 +169,7 @@ class Returns:
         centre: int,
         length: int,
         steps: int | None,
-        patience: float,
+        step_ratio_limit: float,
         grace: float = _GRACE,
     ) -> tuple[Floats, Floats]:
         """The kernel's paths, about the barycentre, and its reports."""
@@ -186,7 +186,7 @@ class Returns:
         rule[return_kernel.IS_CONSTANT] = 1.0 if steps else 0.0
         reports = np.zeros((len(points), return_kernel.REPORT_COLUMNS))
         reports[:, return_kernel.FILLED] = 1
-        constants = kernel_constants(self._model, centre, step, patience)
+        constants = kernel_constants(self._model, centre, step, step_ratio_limit)
         return_kernel.run_returns(packed_tableau(), constants, rule, paths, reports)
         paths[..., 0] += origin
         if self.surface not in APSIDES:
@@ -195,14 +195,14 @@ class Returns:
         return paths, reports
 
     def _run_one(
-        self, known: Floats, span: float, length: int, steps: int | None, patience: float
+        self, known: Floats, span: float, length: int, steps: int | None, step_ratio_limit: float
     ) -> tuple[Iterates, float]:
         """A `Runner`, for `known` points that cover this `span`."""
         if ended := ended_at_start(self._model, known[:1], known[0, 6]):
             return ended, 0.0
         centre = int(nearer_body(self._model, known[:1])[0])
         (path,), (report,) = self._run(
-            known[-1:], centre, max(1, length - len(known) + 1), steps, patience
+            known[-1:], centre, max(1, length - len(known) + 1), steps, step_ratio_limit
         )
         ending = int(report[return_kernel.ENDING])
         fresh = path[1 : int(report[return_kernel.FILLED])]

@@ -83,10 +83,10 @@ def _step(
         for axis in range(3):
             store(forces, 3 * stage + axis, force[axis])
     position = _moved(state, steps, _weighted(tableau, stages, stages, forces), square)
-    kicks = _weighted(tableau, stages + 1, stages, forces)
+    increments = _weighted(tableau, stages + 1, stages, forces)
     for axis in range(3):
         store(state, axis, position[axis])
-        store(state, 3 + axis, load(state, 3 + axis) + kicks[axis] * steps)
+        store(state, 3 + axis, load(state, 3 + axis) + increments[axis] * steps)
     cosine, sine = _clock_after(state, steps)
     store(state, _COSINE, cosine)
     store(state, _SINE, sine)

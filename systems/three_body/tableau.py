@@ -1,6 +1,6 @@
 """Coefficients of the 8-stage Gauss-Legendre Runge-Kutta-Nyström step, of order 16.
 
-With V = h q' and kicks L_j = h² b_j g(Q_j), a step is
+With V = h q' and increments L_j = h² b_j g(Q_j), a step is
 
     Q_i = q + c_i V + Σ_j η_ij L_j,    V⁺ = V + Σ_j L_j,    q⁺ = q + V⁺ - Σ_j c_j L_j.
 
@@ -32,7 +32,7 @@ _GRID = 2**53
 @cache
 def packed_tableau() -> Floats:
     nodes, weights, coupling = _exactly_symplectic()
-    # Kicks extrapolated one step ahead are the next step's first guess.
+    # Increments extrapolated one step ahead are the next step's first guess.
     ahead = np.array([[_lagrange(nodes, j, 1 + c) for j in range(STAGES)] for c in nodes])
     predictor = weights[:, None] * ahead / weights
     # The highest Legendre coefficient of the force shows how well a step resolves it.

@@ -1,1 +1,1 @@
-"""Systems from a user's file: a map, a flow or coils."""
+"""Systems from a user's file or function: a map, a flow or coils."""

@@ -49,7 +49,34 @@ class Machine:
 
 
 def load_coils(path: PathLike, /, **parameters: Any) -> BaseSystem:
-    """The field lines of the MAKEGRID file at `path`; or with `energy_ev`, a particle's orbits."""
+    """Read a set of magnetic coils, and return the map of their field lines.
+
+    Parameters
+    ----------
+    path : path
+        A MAKEGRID file, in metres and amperes.
+    **parameters
+        The currents of its groups. With `energy_ev`, the map is of a charged particle's orbits.
+        docs/stellarator.md lists them.
+
+    Returns
+    -------
+    System
+        Its states are (R, Z) in metres on the plane φ = 0, and an iterate is one field period.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> rows = ["periods 1", "begin filament", "mirror NIL"]
+    >>> for phi in np.arange(12) * np.pi / 6:  # twelve rings round a circle of 1 m
+    ...     for t in np.linspace(0, 2 * np.pi, 25):
+    ...         r, z = 1 + 0.4 * np.cos(t), 0.4 * np.sin(t)
+    ...         current = "1e4" if t < 6.28 else "0 1 ring"
+    ...         rows.append(f"{r * np.cos(phi):.9f} {r * np.sin(phi):.9f} {z:.9f} {current}")
+    >>> _ = Path("coils.rings").write_text("\\n".join([*rows, "end"]))
+    >>> ts.load_coils("coils.rings").coordinates
+    ('R', 'Z')
+    """
     return build_system(_class_of(read_machine(path)), parameters)
 
 
@@ -154,7 +181,7 @@ class CoilsFile(FieldLines):
         return _rebuild, (self.machine, self.parameters)
 
     def __repr__(self) -> str:
-        return self._call_text("load_coils", self.machine.path)
+        return self._call_text(f"load_coils({self.machine.path!r}")
 
     def landmarks(self) -> list[Landmark]:
         axes = [self.magnetic_axis.state.tolist()] if self.magnetic_axis else []

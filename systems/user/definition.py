@@ -1,11 +1,11 @@
-"""Running a user's map or flow file, and checking the names that it defines."""
+"""Checking the names that define a user's map or flow."""
 
 import inspect
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +13,11 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array, finite_number, shortened
 from ..base import MAX_COORDINATE
 from .angles import declared_turn, evident_turn
-from .spelling import misspellings
 
 _MAX_COORDINATES = 12
 SETTINGS = ("coordinates", "angles", "ranges", "start", "escape_radius", "title")
 MAP_SETTINGS = ("step", *SETTINGS, "symplectic_form")
-_Checked = TypeVar("_Checked")
+ESCAPE_RADIUS = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,25 +39,6 @@ class Definition:
     notes: tuple[str, ...]
 
 
-def run_definition(
-    source: str,
-    path: str,
-    settings: tuple[str, ...],
-    check: Callable[[dict[str, Any], tuple[str, ...]], _Checked],
-) -> _Checked:
-    """What `check` makes of the names that the file defines, and of the notes on their spelling."""
-    names: dict[str, Any] = {"__name__": __name__, "__file__": path}
-    try:
-        exec(compile(source, path, "exec"), names)
-    except (Exception, SystemExit) as error:
-        raise InputError(describe_failure(path, error)) from None
-    notes = misspellings(source, settings)
-    try:
-        return check(names, notes)
-    except InputError as error:
-        raise InputError("; ".join([f"{path}: {error}", *notes])) from None
-
-
 def describe_failure(path: str, error: BaseException) -> str:
     """One line that names the last line of the user's file to be reached."""
     frames = traceback.walk_tb(error.__traceback__)
@@ -72,12 +52,14 @@ def describe_failure(path: str, error: BaseException) -> str:
 
 
 def checked_definition(
-    names: dict[str, Any], notes: tuple[str, ...], is_flow: bool = False
+    names: dict[str, Any], notes: tuple[str, ...], values: dict[str, float], is_flow: bool = False
 ) -> Definition:
+    """`values` of parameters stand in for the defaults that they lack."""
     called, leading = ("rates", ("t", "state")) if is_flow else ("step", ("state",))
-    defaults = _defaults(called, names.get(called), leading)
+    defaults = _defaults(called, names.get(called), leading, values)
     function = plain(names[called])
     step = partial(function, 0.3) if is_flow else function  # either repeats as its angles do
+    step = partial(step, **defaults)
     coordinates = _names("coordinates", names.get("coordinates"))
     size = len(coordinates)
     if is_flow and not 2 <= size <= _MAX_COORDINATES:
@@ -120,7 +102,7 @@ def checked_definition(
             unit = "degrees" if turns[index] == 360 else "radians"
             notes += (f"{name} is taken to be in {unit}",)
 
-    radius = finite_number("escape_radius", names.get("escape_radius", 1e6))
+    radius = finite_number("escape_radius", names.get("escape_radius", ESCAPE_RADIUS))
     if not 0 < radius <= MAX_COORDINATE:
         raise InputError(f"escape_radius must be positive and at most {MAX_COORDINATE:g}")
     form = names.get("symplectic_form")
@@ -146,6 +128,7 @@ def _range(name: str, ends: Any) -> tuple[float, float]:
 
 
 def _names(what: str, value: Any) -> tuple[str, ...]:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
     is_list = isinstance(value, list | tuple) and all(isinstance(n, str) and n for n in value)
     if not is_list or len(set(value)) < len(value):
         raise InputError(f'{what} must be a list of distinct names, such as {what} = ["x", "y"]')
@@ -167,17 +150,22 @@ def plain(function: Any) -> Any:
 def arguments_after(name: str, given: Any, leading: tuple[str, ...]) -> list[inspect.Parameter]:
     function = plain(given)
     if not inspect.isfunction(function) or function.__code__.co_argcount < len(leading):
-        raise InputError(f"the file must define a function {name}({', '.join([*leading, '...'])})")
+        raise InputError(f"there must be a function {name}({', '.join([*leading, '...'])})")
     return list(inspect.signature(function).parameters.values())[len(leading) :]
 
 
-def _defaults(name: str, function: Any, leading: tuple[str, ...]) -> dict[str, float]:
+def _defaults(
+    name: str, function: Any, leading: tuple[str, ...], values: dict[str, float]
+) -> dict[str, float]:
     """The arguments after the state, which are the system's parameters."""
     defaults = {}
     for argument in arguments_after(name, function, leading):
-        if argument.kind != argument.POSITIONAL_OR_KEYWORD or argument.default is argument.empty:
+        default = argument.default
+        if default is argument.empty:
+            default = values.get(argument.name, default)
+        if argument.kind != argument.POSITIONAL_OR_KEYWORD or default is argument.empty:
             raise InputError(
                 f"{name} takes the state, then plain arguments with defaults: {argument.name}=1.0"
             )
-        defaults[argument.name] = finite_number(f"the default of {argument.name}", argument.default)
+        defaults[argument.name] = finite_number(f"the default of {argument.name}", default)
     return defaults

@@ -1,4 +1,4 @@
-"""The settings that only a flow file has: its period or its section, and its energy."""
+"""The settings that only a flow has: its period or its section, and its energy."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -64,13 +64,13 @@ class FlowDefinition:
         )
 
 
-def checked_flow(names: dict[str, Any], notes: tuple[str, ...]) -> FlowDefinition:
-    whole = checked_definition(names, notes, is_flow=True)
+def checked_flow(
+    names: dict[str, Any], notes: tuple[str, ...], values: dict[str, float]
+) -> FlowDefinition:
+    whole = checked_definition(names, notes, values, is_flow=True)
     flow = FlowDefinition(whole, Formula(whole.function, tuple(whole.defaults)))
     if ("period" in names) == ("section" in names):
-        raise InputError(
-            'the file must give either a `period` or a section = {"x": 0}, and not both'
-        )
+        raise InputError('a flow needs either a `period` or a section = {"x": 0}, and not both')
     if "period" in names:
         if "solve_for" in names:
             raise InputError("`solve_for` goes with a section, not with a period")

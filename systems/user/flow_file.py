@@ -19,9 +19,10 @@ from ..base import BaseSystem
 from ..integrated import IntegratedSystem, OrbitEnding, Run, equations_of, rates_of
 from ..registry import build_system
 from .callback import BEYOND, Callback, callback_of
-from .definition import describe_failure, run_definition
+from .definition import describe_failure
 from .flow_checks import FlowChecks
 from .flow_definition import FLOW_SETTINGS, FlowDefinition, Formula, checked_flow
+from .origin import Origin
 from .user_system import UserSystem
 
 _SECONDS_IN_PYTHON = 1e-4  # nominal, a call
@@ -29,12 +30,32 @@ _DIFFERENCE = 1e-5  # of a coordinate's range
 
 
 def load_flow(path: PathLike, /, **parameters: Any) -> BaseSystem:
-    """Run the Python file at `path`, and return the map that is cut from the flow it defines."""
+    """Run a Python file, and return the map that is cut from its flow. Load only what you trust.
+
+    Parameters
+    ----------
+    path : path
+        The file defines `rates`, `coordinates`, and any other argument of `make_flow`.
+    **parameters : float
+        Values for the arguments of `rates`, in place of their defaults.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> source = "coordinates = ['q', 'p']; period = 1; rates = lambda t, s: (s[1], -s[0])"
+    >>> _ = Path("spring.py").write_text(source)
+    >>> ts.load_flow("spring.py").orbit([1, 0], 2).states[1].round(6)
+    array([ 0.540302, -0.841471])
+    """
     return build_system(UserFlow.of_file(path), parameters)
 
 
 class UserFlow(UserSystem, IntegratedSystem):
-    loader = "load_flow"
+    kind = "flow"
     flow: ClassVar[FlowDefinition]
     callbacks: ClassVar[dict[Formula, Callback]]  # compiled when first needed
 
@@ -45,9 +66,9 @@ class UserFlow(UserSystem, IntegratedSystem):
         checks.check(self._period)
 
     @classmethod
-    def defined_by(cls, source: str, path: str) -> type[UserSystem]:
-        flow = run_definition(source, path, FLOW_SETTINGS, checked_flow)
-        return cls._subclass(source, path, flow.of_map, flow=flow, callbacks={})
+    def defined_by(cls, origin: Origin) -> type[UserSystem]:
+        flow = origin.checked(FLOW_SETTINGS, checked_flow)
+        return cls._subclass(origin, flow.of_map, flow=flow, callbacks={})
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -55,8 +76,8 @@ class UserFlow(UserSystem, IntegratedSystem):
         if callback.is_compiled:
             return super().notes
         what = "`rates`"
-        if line := callback.refused_line:
-            what = f"line {line} ({shortened(self.source.splitlines()[line - 1].strip())})"
+        if (line := callback.refused_line) and (text := self.origin.line(line)):
+            what = f"line {line} ({shortened(text)})"
         slow = f"numba cannot compile {what}, so it runs as plain Python, some 300 times slower"
         return (*super().notes, slow)
 

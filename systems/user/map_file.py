@@ -19,8 +19,9 @@ from ...core.results.tracker import allow_stop
 from ...core.trajectory import Fate, Trajectory
 from ..base import BaseSystem, with_room
 from ..registry import build_system, register
-from .definition import MAP_SETTINGS, checked_definition, describe_failure, run_definition
+from .definition import MAP_SETTINGS, checked_definition, describe_failure
 from .flow_file import UserFlow
+from .origin import Origin
 from .user_system import MAX_FILE_BYTES, UserSystem, check_call, failure_of, is_undefined
 
 _SECONDS_A_SLICE = 0.01
@@ -31,7 +32,27 @@ _Loop = Callable[[Floats, int, tuple[float, ...]], int]
 
 
 def load_map(path: PathLike, /, **parameters: Any) -> BaseSystem:
-    """Run the Python file at `path`, and return the map that it defines."""
+    """Run a Python file, and return the map that it defines. Load only what you trust.
+
+    Parameters
+    ----------
+    path : path
+        The file defines `step` and `coordinates`, and any other argument of `make_map`.
+    **parameters : float
+        Values for the arguments of `step`, in place of their defaults.
+
+    Returns
+    -------
+    System
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> source = "coordinates = ['q', 'p']; step = lambda s, a=1.0: (s[1], a * s[1]**2 - s[0])"
+    >>> _ = Path("henon.py").write_text(source)
+    >>> ts.load_map("henon.py", a=0.5).parameters
+    {'a': 0.5}
+    """
     return build_system(UserMap.of_file(path), parameters)
 
 
@@ -45,7 +66,7 @@ def register_map(path: PathLike) -> str:
 
 
 class UserMap(UserSystem):
-    loader = "load_map"
+    kind = "map"
 
     def __init__(self, **parameters: float | str) -> None:
         super().__init__(**parameters)
@@ -57,9 +78,9 @@ class UserMap(UserSystem):
         self._fill_in_python(with_room(start[None], 2), 1, values)
 
     @classmethod
-    def defined_by(cls, source: str, path: str) -> type[UserSystem]:
-        definition = run_definition(source, path, MAP_SETTINGS, checked_definition)
-        return cls._subclass(source, path, definition)
+    def defined_by(cls, origin: Origin) -> type[UserSystem]:
+        definition = origin.checked(MAP_SETTINGS, checked_definition)
+        return cls._subclass(origin, definition)
 
     @property
     def formula_seconds(self) -> float:

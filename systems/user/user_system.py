@@ -1,4 +1,4 @@
-"""What a user's map and a user's flow share: a class for each file, and its fingerprint."""
+"""What a user's map and a user's flow share: a class for each definition, and its fingerprint."""
 
 import math
 from abc import abstractmethod
@@ -10,7 +10,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.dynamics.maps import digest
 from ...core.errors import InputError, finite_number
 from ...core.files.atomic import PathLike
 from ...core.files.text import read_text
@@ -18,15 +17,16 @@ from ...core.observable import Circle, Observable
 from ..base import BaseSystem, Parameter
 from ..registry import free_name
 from .definition import Definition, describe_failure
+from .origin import FileOrigin, Origin
 
 MAX_FILE_BYTES = 1 << 20
 
 
 class UserSystem(BaseSystem):
-    """Each file gets a subclass. An instance pickles with the file's text, so needs no disk."""
+    """Each `origin` gets a subclass, which holds its compiled code."""
 
-    loader: ClassVar[str]
-    source: ClassVar[str]
+    kind: ClassVar[str]  # "map" or "flow"
+    origin: ClassVar[Origin]
     path: ClassVar[str]
     definition: ClassVar[Definition]
     is_unproven = True
@@ -37,16 +37,20 @@ class UserSystem(BaseSystem):
 
     @classmethod
     @abstractmethod
-    def defined_by(cls, source: str, path: str) -> type["UserSystem"]:
-        """The subclass for a file's text, which is run."""
+    def defined_by(cls, origin: Origin) -> type["UserSystem"]:
+        """A new subclass. A file is run for it."""
+
+    @classmethod
+    def of_origin(cls, origin: Origin) -> type["UserSystem"]:
+        return _class_of(cls, origin)
 
     @classmethod
     def of_file(cls, path: PathLike) -> type["UserSystem"]:
-        return _class_of(cls, read_text(path, MAX_FILE_BYTES), str(path))
+        return cls.of_origin(FileOrigin(read_text(path, MAX_FILE_BYTES), str(path)))
 
     @property
     def fingerprint(self) -> str:
-        return digest(self.source.encode())
+        return self.origin.fingerprint
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -67,16 +71,16 @@ class UserSystem(BaseSystem):
         return dict(self.definition.ranges)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self).__base__, self.source, self.path, self.parameters)
+        return _rebuild, (type(self).__base__, self.origin, self.parameters)
 
     def __repr__(self) -> str:
-        return self._call_text(self.loader, self.path)
+        return self._call_text(self.origin.call_start(self.kind))
 
     @classmethod
-    def _subclass(cls, source: str, path: str, definition: Definition, **more: Any) -> Any:
-        name = free_name(Path(path).stem, UserSystem, ".py")
+    def _subclass(cls, origin: Origin, definition: Definition, **more: Any) -> Any:
+        name = free_name(origin.name, UserSystem, ".py")
         parameter_list = tuple(
-            Parameter(key, f"a parameter in {Path(path).name}", value, required=False)
+            Parameter(key, f"a parameter in {Path(origin.path).name}", value, required=False)
             for key, value in definition.defaults.items()
         )
         attributes = {
@@ -85,8 +89,8 @@ class UserSystem(BaseSystem):
             "coordinates": definition.coordinates,
             "angles": tuple(definition.turns),
             "parameter_list": parameter_list,
-            "source": source,
-            "path": path,
+            "origin": origin,
+            "path": origin.path,
             "definition": definition,
         }
         return type(cls.__name__, (cls,), attributes | more)
@@ -116,11 +120,9 @@ def failure_of(function: Callable[[Floats], Any], state: Floats) -> BaseExceptio
 
 
 @lru_cache(maxsize=16)
-def _class_of(base: type[UserSystem], source: str, path: str) -> type[UserSystem]:
-    return base.defined_by(source, path)
+def _class_of(base: type[UserSystem], origin: Origin) -> type[UserSystem]:
+    return base.defined_by(origin)
 
 
-def _rebuild(
-    base: type[UserSystem], source: str, path: str, parameters: dict[str, float]
-) -> UserSystem:
-    return _class_of(base, source, path)(**parameters)
+def _rebuild(base: type[UserSystem], origin: Origin, parameters: dict[str, float]) -> UserSystem:
+    return _class_of(base, origin)(**parameters)

@@ -11,7 +11,8 @@ import torusscope
 from cli.commands import SAMPLES, refusal, run, run_json, start, start_python
 from torusscope import Settings, Torus, load_preset
 from torusscope.app.cli import find
-from torusscope.app.cli.parser import COMMANDS, options_from, parse_arguments
+from torusscope.app.cli.flags import options_from
+from torusscope.app.cli.parser import COMMANDS, parse_arguments
 from torusscope.app.operations.wording import elements_text
 from torusscope.core.results.events import Improved
 from torusscope.core.results.settings import flag_of

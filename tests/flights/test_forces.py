@@ -127,7 +127,7 @@ def test_orekit_flies_day_long_arcs_of_an_nrho(tmp_path):
         ("--span-days 1 --harmonics 101", "from 0 to 100"),
         ("--span-days 1 --harmonics 9", "--gravity-field"),
         ("--span-days 1 --area-to-mass -1", "area to mass must be from 0"),
-        ("--span-days 1 --area-to-mass 1 --model de421", "is for --model full"),
+        ("--span-days 1 --area-to-mass 1 --model de421", "with --model full"),
         ("--span-days 1e9", "the span must be"),
         ("--span-days 20000", "covers 1899"),
         ("--span-days 5000", "at most"),

@@ -34,7 +34,7 @@ def test_horizons_without_its_columns_names_has_its_clock_in_each_record(tmp_pat
 
 def test_one_record_is_flown_and_described(capsys, tmp_path):
     path = saved(tmp_path, horizons_text([0], on_conic(ELLIPSE, [0])))
-    assert "one record, so give the span" in refusal(capsys, "fly", "--ephemeris", path)
+    assert "one record; give the span" in refusal(capsys, "fly", "--ephemeris", path)
     assert "one record has no path" in refusal(capsys, "plot", path, "-o", tmp_path / "t.png")
     run_json(capsys, "fly", "--ephemeris", path, "--span-days", 0.01, "-o", tmp_path / "t.oem")
     flown = read_ephemeris(tmp_path / "t.oem")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from torusscope import InputError, find_periodic_orbit, load_map, make_system
-from torusscope.core.newton.saddles import saddle_manifold
+from torusscope.core.newton.saddles import manifold_of_cycle
 
 # McMillan's map keeps x²y² + x² + y² - 2axy. The import keeps numba away.
 MCMILLAN = """
@@ -20,7 +20,7 @@ def step(state):
 def test_the_manifolds_of_mcmillans_map_follow_its_separatrix(tmp_path, a, is_stable):
     (tmp_path / "mcmillan.py").write_text(MCMILLAN.format(a=a))
     system = load_map(tmp_path / "mcmillan.py")
-    points = np.vstack(saddle_manifold(system, np.zeros((1, 2)), is_stable, np.full(2, 3.0), 0.6))
+    points = np.vstack(manifold_of_cycle(system, np.zeros((1, 2)), is_stable, np.full(2, 3.0), 0.6))
     x, y = points.T
     assert np.abs(x**2 * y**2 + x**2 + y**2 - 2 * a * x * y).max() < 1e-3
     assert x.min() < -1 and x.max() > 1
@@ -34,7 +34,7 @@ def test_the_stable_manifold_of_a_cycle_leads_to_it_and_a_centre_has_none():
     centre, saddle = (
         system.orbit(o.state, 2).states for o in sorted(found, key=lambda o: -o.residues[0])
     )
-    points = np.vstack(saddle_manifold(system, saddle, True, scales, 0.5))
+    points = np.vstack(manifold_of_cycle(system, saddle, True, scales, 0.5))
 
     def distances(states):
         return np.abs((states[..., None, :] - saddle + 0.5) % 1 - 0.5).max(axis=-1).min(axis=-1)
@@ -42,4 +42,4 @@ def test_the_stable_manifold_of_a_cycle_leads_to_it_and_a_centre_has_none():
     assert distances(points).max() > 0.1
     assert distances(system.orbits(points, 20).states).min(axis=1).max() < 0.01
     with pytest.raises(InputError, match="no saddle"):
-        saddle_manifold(system, centre, True, scales, 0.5)
+        manifold_of_cycle(system, centre, True, scales, 0.5)

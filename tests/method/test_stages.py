@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 from torusscope import Settings, load_preset
 from torusscope.core.numerics import lattice, lattice_exact
 from torusscope.core.search.classify.evidence import birkhoff_weights
-from torusscope.core.search.find import find_torus
+from torusscope.core.search.find import find_torus_of_map as find_torus
 from torusscope.core.search.fit.box import fit_box
 from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
 from torusscope.core.search.frequencies.filter_roots import (

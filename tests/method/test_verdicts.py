@@ -56,7 +56,7 @@ def test_a_torus_that_covers_itself_is_not_minimal():
     omega, wavenumbers, terms = torus.rotation_vector, torus.wavenumbers, torus.coefficients
     assert verify.is_minimal(torus, 1e-8)
     doubled = Torus(omega / [2, 1], wavenumbers * [2, 1], terms, torus.metadata)
-    assert verify.measure_invariance(WEAK.system, doubled, quick=False).kam < 1e-10
+    assert verify.invariance_of(WEAK.system, doubled, quick=False).kam < 1e-10
     assert not verify.is_minimal(doubled, 1e-8)
     idle_angle = Torus(np.append(omega, 0.1), np.pad(wavenumbers, ((0, 0), (0, 1))), terms)
     assert not verify.is_minimal(idle_angle, 1e-8)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import torusscope as ts
-from torusscope.core.newton.saddles import saddle_manifold
+from torusscope.core.newton.saddles import manifold_of_cycle
 
 pytestmark = pytest.mark.slow
 
@@ -29,4 +29,4 @@ def test_a_stable_manifold_is_refused_where_the_map_has_no_inverse(resonant):
     _, return_map, cycle = resonant
     states = return_map.orbit(cycle.state, 2).states
     with pytest.raises(ts.InputError, match="only its unstable manifold"):
-        saddle_manifold(return_map, states, True, np.ones(7), 1.0)
+        manifold_of_cycle(return_map, states, True, np.ones(7), 1.0)

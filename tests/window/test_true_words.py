@@ -11,21 +11,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QFontMetrics
 from PySide6.QtWidgets import QWidget
 from torusscope.app.model.orbit_columns import HEADINGS, cell
-from torusscope.app.model.remedies import CHOOSE_SPACECRAFT, for_window
+from torusscope.app.operations.remedies import CHOOSE_SPACECRAFT, command_words, window_text
 from torusscope.app.views.widgets import table
 from torusscope.app.views.widgets.elision import elided
 
 ROOT = Path(ts.__file__).parent
 FLAG = re.compile(r"(?<![-\w])--[a-z][-a-z]+")
 # Their messages answer a source or a flag that only the commands and Python can give.
-NOT_IN_THE_WINDOW = (
-    "app/cli/",
-    "app/operations/portrait.py",
-    "app/operations/stability.py",
-    "app/operations/survey.py",
-    "core/dynamics/system.py",
-    "app/model/",  # it has the rewordings themselves
-)
+COMMANDS = "app/cli/"
 NUMBERS = re.compile(r"-?\d[\d.\u202f]*(?:e-\d+)?")
 
 
@@ -35,7 +28,7 @@ def messages():
         for path in (ROOT / folder).rglob("*.py"):
             name = path.relative_to(ROOT).as_posix()
             source = path.read_text(encoding="utf-8")
-            if name.startswith(NOT_IN_THE_WINDOW) or not FLAG.search(source):
+            if name.startswith(COMMANDS) or not FLAG.search(source):
                 continue
             waiting = [ast.parse(source)]
             while waiting:
@@ -51,11 +44,9 @@ def messages():
                     waiting += ast.iter_child_nodes(node)
 
 
-def test_no_message_that_reaches_the_window_names_a_flag():
-    found = list(messages())
-    assert len(found) > 5
-    assert [(name, text) for name, text in found if FLAG.search(for_window(text))] == []
-    assert for_window("cannot read run--model.csv") == "cannot read run--model.csv"
+def test_no_message_that_reaches_the_window_or_python_names_a_flag():
+    assert FLAG.search("give it with --span-days")
+    assert list(messages()) == []
 
 
 def test_keep_names_its_own_fields_and_the_span_that_it_flies(user):
@@ -65,7 +56,7 @@ def test_keep_names_its_own_fields_and_the_span_that_it_flies(user):
     user.choose(panel.forces.form.editors["model"], "de421")
     user.fill(panel.forces.form.editors["harmonics"], 4)
     named = re.findall("“(.*?)”", panel.forces.error.text())
-    assert named == ["harmonics", "model"]
+    assert named == ["model"] and "harmonics" in panel.forces.error.text()
     assert set(named) <= {label.text() for label in panel.forces.form.labels.values()}
     assert not any(FLAG.search(each.toolTip()) for each in user.window.findChildren(QWidget))
 
@@ -73,9 +64,10 @@ def test_keep_names_its_own_fields_and_the_span_that_it_flies(user):
 def test_one_of_several_particles_is_chosen_where_the_message_says(tmp_path):
     rows = [f"{name},{np.cos(n)},{np.sin(n)}" for name in "ab" for n in range(200)]
     (path := tmp_path / "two.csv").write_text("\n".join(["particle,x,px", *rows]))
-    with pytest.raises(ts.InputError, match="--only") as refusal:
+    with pytest.raises(ts.InputError, match=re.escape("only={'particle': 'a'}")) as refusal:
         ts.read_samples(path)
-    assert for_window(str(refusal.value)).endswith("choose one, in the list beside its column")
+    assert refusal.value.worded(command_words).endswith("as with --only particle=a")
+    assert window_text(refusal.value).endswith("as with the list beside its column")
 
 
 @pytest.mark.slow

@@ -52,7 +52,9 @@ class SpaceScenes:
         for orbit in self._orbits(space):
             is_selected = orbit in session.selection
             own = list(self._strokes(orbit, viewpoint, is_selected))
-            strokes += sorted(own, key=lambda line: line.colour == "ink")  # the real sky on top
+            strokes += sorted(
+                own, key=lambda line: line.colour == "ink"
+            )  # the ephemeris model on top
             if orbit.is_pending and orbit.search and (grown := orbit.search.grown) and not own:
                 dots.append(viewpoint.place(frame, grown.states, np.zeros(len(grown.states))))
                 focus.append(dots[-1])

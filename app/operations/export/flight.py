@@ -11,7 +11,7 @@ from ....systems.mission.flights.flight import Flight
 from ....systems.mission.reports.report import SkyReport
 from ....systems.mission.reports.reporting import sky_report
 from ....systems.mission.sky.forces import SkyModel
-from ..fly import flight_report
+from ..fly import report_on
 from ..options import FLIGHT, FLIGHT_FORMATS, ExportOptions
 from ..request import FlightRequest, ending_of
 from .ephemerides import check_target, write_ephemeris
@@ -20,9 +20,27 @@ from .ephemerides import check_target, write_ephemeris
 def export_flight(
     flight: Flight, path: PathLike, options: ExportOptions | None = None
 ) -> SkyReport | None:
-    """Write `flight` to `path`, atomically, as .oem, .e, .bsp, .csv or .flight.
+    """Write a flight, atomically, in the format that the file's ending names.
 
-    Without `options`, one in the real sky keeps its own centre. It returns its report.
+    Parameters
+    ----------
+    flight : Flight
+    path : path
+        It ends in .oem, .e, .bsp, .csv or .flight.
+    options : ExportOptions, optional
+        Without them, a flight in the ephemeris model keeps its own centre.
+
+    Returns
+    -------
+    report or None
+        In the ephemeris model, what `flight_report` gives.
+
+    Examples
+    --------
+    >>> options = ts.ExportOptions(epoch="2030-01-01")
+    >>> flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=3)
+    >>> ts.export_flight(flight, "lunar.bsp").centre
+    'Moon'
     """
     request = FlightRequest.of(options or ExportOptions(), ending_of(path))
     if options is None and flight.system is None:
@@ -44,10 +62,10 @@ def write_flight(
     near: TorusFlight | None = None,
     checkpoint: Callable[[], None] = lambda: None,
 ) -> SkyReport | None:
-    """Only a flight in the real sky has a report. `checkpoint` is the last chance to stop."""
+    """Only the ephemeris model gives a report. `checkpoint` is the last chance to stop."""
     ending = ending_of(path)
     if ending == FLIGHT:
-        report = flight_report(flight, request, near) if flight.system is None else None
+        report = report_on(flight, request, near) if flight.system is None else None
         checkpoint()
         flight.save(path)
         return report

@@ -81,10 +81,29 @@ def export_torus(
     progress: Callable[[Gaps], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> SkyReport | None:
-    """Write `torus` atomically, as .npz, .json, .mat, .csv, .vtk, .oem, .e, .bsp or .flight.
+    """Write a torus, atomically, in the format that the file's ending names.
 
-    A trajectory in the real sky returns its report, and tells `progress` the gaps at each pass.
-    Once `should_stop` returns true, nothing is written or returned.
+    Parameters
+    ----------
+    torus : Torus
+    path : path
+        It ends in .npz, .json, .mat, .csv, .vtk, .oem, .e, .bsp or .flight.
+    options : ExportOptions, optional
+    progress : callable, optional
+        In the ephemeris model, it is called with the gaps that are left after each pass.
+    should_stop : callable, optional
+        Once it returns True, nothing is written or returned.
+
+    Returns
+    -------
+    report or None
+        In the ephemeris model, what `flight_report` gives.
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("trojan")
+    >>> torus = ts.find_torus(preset.system, preset.state).torus
+    >>> ts.export_torus(torus, "trojan.csv", ts.ExportOptions(points=16, units="km"))
     """
     ending = format_of(path)
     options = options or ExportOptions()

@@ -240,7 +240,7 @@ class FamilyPanel(QWidget):
             command(*arguments)
         except InputError as error:
             self._show_fields(self._session.family)
-            self.message.show_text(sentence(str(error)), "warning")
+            self.message.show_text(sentence(error), "warning")
 
     def _ask(self, **changes: Any) -> None:
         self._try(lambda: self._browser.ask(**changes))

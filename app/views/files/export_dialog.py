@@ -84,7 +84,7 @@ class ExportDialog(TaskDialog):
         self.path.setFocus()
 
     def ask_for_kernel(self) -> None:
-        """Of a flight in the real sky, where the bodies have one."""
+        """Of a flight in the ephemeris model, where the bodies have one."""
         self.options.choose_sky()
         self.format.setCurrentIndex(self._endings.index(".bsp"))
         self._choose_format()
@@ -139,7 +139,7 @@ class ExportDialog(TaskDialog):
 
     def _show_options(self) -> None:
         self.advice.show_text(self.options.show_for(self.format.value))
-        # The real sky has more options than a small screen has room for.
+        # The ephemeris model has more options than a small screen has room for.
         room = (
             self.screen().availableGeometry().height()
             - _OTHER_PIXELS

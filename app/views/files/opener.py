@@ -13,9 +13,9 @@ from ....systems.mission.catalogues.catalogue import Catalogue
 from ....systems.user.coils_file import Machine, register_machine
 from ...model.families import FamilyBrowser
 from ...model.imports import add_flown, add_map, add_torus, load_map
-from ...model.remedies import CHOOSE_SPACECRAFT, for_window
 from ...model.workbench import Workbench
 from ...operations.file_kinds import FileKind, file_kind, is_ephemeris
+from ...operations.remedies import CHOOSE_SPACECRAFT
 from ...project.project_file import ENDING
 from ...workers import file_jobs, mission_jobs
 from ..preferences import Preferences
@@ -98,7 +98,7 @@ class Opener:
 
         def refuse(message: str) -> None:
             choice = {CHOOSE_SPACECRAFT: partial(self._choose_spacecraft, path, message)}
-            has_several = spacecraft is not None or CHOOSE_SPACECRAFT in for_window(message)
+            has_several = spacecraft is not None or CHOOSE_SPACECRAFT in message
             bench.offer(message, choice if has_several else offers)
 
         arguments = path, spacecraft

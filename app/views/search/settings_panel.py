@@ -37,4 +37,4 @@ class SettingsPanel(QWidget):
         try:
             self._session.set_settings(Settings(**self.general.values(), **self.paper.values()))
         except InputError as error:
-            self.error.show_text(f"{sentence(str(error))} Nothing has changed.", "warning")
+            self.error.show_text(f"{sentence(error)} Nothing has changed.", "warning")

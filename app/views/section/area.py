@@ -170,7 +170,7 @@ class DisplayBar(QWidget):
         if self._span[0] != (self._session.space, axis):
             self._span = (
                 (self._session.space, axis),
-                self._bench.framed((axis, axis), fit=framing).ranges[0],
+                self._bench.framer.framed((axis, axis), fit=framing).ranges[0],
             )
         return self._span[1]
 

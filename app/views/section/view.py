@@ -279,7 +279,7 @@ class SectionView(QFrame):
             axes[1 - side] = next(others, axes[side])
         self._activate()
         if tuple(axes) != before:
-            self.bench.attempt(self.bench.set_axes, self.index, (axes[0], axes[1]))
+            self.bench.attempt(self.bench.framer.set_axes, self.index, (axes[0], axes[1]))
 
     def _orbit_at(self, point: Floats, keys: Qt.KeyboardModifier) -> Orbit | None:
         """The one whose start is there, or whose dot is, if it is selected or Ctrl is down."""

@@ -95,7 +95,7 @@ class SeedPanel(QWidget):
             if session.space.system and session.space.system.allowed(seed[None])[0]:
                 session.space.system.check_state(seed)
         except InputError as error:
-            self.error.show_text(sentence(str(error)), "warning")
+            self.error.show_text(sentence(error), "warning")
             return
         session.move_seed(seed)
         self.error.show_text("")

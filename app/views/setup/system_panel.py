@@ -105,7 +105,7 @@ class SystemPanel(QWidget):
         try:
             system = make_system(name, **parameters)
         except InputError as error:
-            self.error.show_text(f"{sentence(str(error))} Nothing has changed.", "warning")
+            self.error.show_text(f"{sentence(error)} Nothing has changed.", "warning")
             return
         if Space.of_system(system) == self._session.space and self._session.space.system:
             self._refresh()

@@ -79,7 +79,7 @@ class Menus:
         self._fill_presets(self.presets)
         self._fill_help(bar.addMenu("&Help"))
         self.view_count = Choice(
-            lambda: self._bench.set_view_count(self.view_count.value), "Linked projections"
+            lambda: self._bench.framer.set_view_count(self.view_count.value), "Linked projections"
         )
         self.toolbar = self._toolbar()
         self.section_bar = self._section_bar()
@@ -172,13 +172,16 @@ class Menus:
         tip = "Zoom to the selected orbits"
         fit = self._add(menu, "Fit &selection", lambda: commands.fit(True), "Ctrl+F", tip)
         self._for_selection.append(fit)
-        self._add(menu, "&Whole range", bench.show_whole_range, "Ctrl+Shift+F")
+        self._add(menu, "&Whole range", bench.framer.show_whole_range, "Ctrl+Shift+F")
         tip = "Make the left button pan instead of launching a line of orbits"
         self._add(menu, "&Drag pans", self._choose_drag, "Ctrl+D", tip).setCheckable(True)
         menu.addSeparator()
         for count in range(1, MAX_PROJECTIONS + 1):
             self._add(
-                menu, _views_text(count), partial(bench.set_view_count, count), f"Ctrl+{count}"
+                menu,
+                _views_text(count),
+                partial(bench.framer.set_view_count, count),
+                f"Ctrl+{count}",
             )
         menu.addSeparator()
         for text, flag, keys, tip in (

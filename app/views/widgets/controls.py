@@ -29,7 +29,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ...model.remedies import for_window
+from ...operations.remedies import window_text
 from ...project.session import Change, Session
 from .elision import elided
 from .theme import theme
@@ -67,9 +67,9 @@ def native_keys(text: str) -> str:
     return text.replace("Ctrl+", example.removesuffix("A"))
 
 
-def sentence(message: str) -> str:
+def sentence(error: str | Exception) -> str:
     """An error message with a full stop. Its first word may be a name, so its case is kept."""
-    message = for_window(message)
+    message = window_text(error)
     first = message.partition(" ")[0]
     is_word = first in ("the", "a", "an", "no", "cannot", "unknown", "each", "it", "its", "there")
     return (message[:1].upper() + message[1:] if is_word else message).rstrip(".") + "."

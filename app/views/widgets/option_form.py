@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ....core.errors import InputError, finite_number, shortened
 from ....systems.mission.sky.forces import FULL, POINT_MASSES
-from ...model.remedies import for_window
 from ...project.session import Change, Session
 from ...project.space import parameter_text
 from .controls import Choice, Field, Notice, Text, column, form, sentence, tooltip, watch
@@ -49,7 +48,7 @@ class OptionForm(QWidget):
         self._choices: dict[str, Sequence[str | None]] = {}
         for option in options:
             metadata = {**option.metadata, **(notes or {}).get(option.name, {})}
-            tip = for_window(metadata["help"])
+            tip = metadata["help"]
             if offered := metadata.get("choices"):
                 unset = [None] if option.default is None else []
                 self._choices[option.name] = [*unset, *offered]
@@ -134,7 +133,7 @@ class StudyForm(QWidget):
         try:
             changed = replace(getattr(study, self._part), **self.form.values())
         except InputError as error:
-            self.error.show_text(f"{sentence(str(error))} Nothing has changed.", "warning")
+            self.error.show_text(f"{sentence(error)} Nothing has changed.", "warning")
         else:
             self.error.show_text("")
             self._session.set_study(replace(study, **{self._part: changed}))

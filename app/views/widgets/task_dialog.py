@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from ....core.errors import InputError
 from ...model.workbench import Workbench
+from ...operations.remedies import window_text
 from ...workers.pool import PoolJob
 from .controls import Item, Text, column, sentence
 
@@ -70,7 +71,7 @@ class TaskDialog(QDialog):
         try:
             step(*arguments)
         except InputError as error:
-            self._report(str(error))
+            self._report(window_text(error))
 
     def _report(self, problem: str) -> None:
         self.go_button.setEnabled(True)

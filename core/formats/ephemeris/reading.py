@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import InputError, shortened
+from ...errors import InputError, Remedy, shortened
 from ...files.atomic import PathLike
 from ...files.text import read_head
 from ..tables.table import Table
@@ -27,11 +27,31 @@ from .time_scales import READABLE_SCALES
 def read_ephemeris(
     path: PathLike, *, spacecraft: str | int | None = None, kernel: str | None = None
 ) -> Ephemeris:
-    """A file whose centre, axes or clock are unknown is refused by their name.
+    """Read a spacecraft's ephemeris, from Horizons or as OEM, STK or SPK.
 
-    `spacecraft` chooses one of several, by its number in an SPK file or its name in an OEM.
-    The planetary `kernel`, by default DE421, joins segments about different centres and takes
-    out light time.
+    A file whose centre, axes or clock are unknown is refused, by their name.
+
+    Parameters
+    ----------
+    path : path
+    spacecraft : str or int, optional
+        Which of several: its number in an SPK file, or its name in an OEM.
+    kernel : str, optional
+        The planetary ephemeris, by default DE421. It joins segments about different centres, and
+        takes out light time.
+
+    Returns
+    -------
+    ephemeris
+        Its `epoch` in TDB, `seconds` (N,) since then, `states` (N, 6) in km and km/s, and `centre`.
+
+    Examples
+    --------
+    >>> options = ts.ExportOptions(epoch="2030-01-01")
+    >>> flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=3)
+    >>> _ = ts.export_flight(flight, "lunar.oem")
+    >>> ts.read_ephemeris("lunar.oem").states[0, 2:4].round(3).tolist()
+    [4000.0, 1.3]
     """
     chosen = None if spacecraft is None else str(spacecraft)
     if container_of(path, read_head(path, 32)) == ".bsp":
@@ -75,8 +95,8 @@ def _of_one_object(table: Table, chosen: str | None) -> list[Table]:
         raise InputError(f"{table.source} has no spacecraft {shortened(chosen)}, only {listed}")
     if len({names(each) for each in own}) > 1:
         raise InputError(
-            f"{table.source} holds several spacecraft, {listed}; choose one with --spacecraft, by "
-            "its OBJECT_NAME or OBJECT_ID"
+            f"{table.source} holds several spacecraft, {listed}",
+            remedy=Remedy("choose one by its OBJECT_NAME or OBJECT_ID,", "spacecraft"),
         )
     return own
 

@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError, finite_number
+from ...errors import InputError, Remedy, finite_number
 from ...files.atomic import PathLike, atomic_file
 from ...files.symbols import spelt_out
 from ...units import DAY
@@ -61,8 +61,13 @@ class Ephemeris:
         if _MARK_OF_A_MODEL in " ".join(self.comments):
             raise InputError(
                 "the ephemeris is of a three-body model, as its comments say, and the real bodies "
-                "are not where that model has them; use the torus that it was exported from or, "
-                "for the Earth-Moon or Sun-Earth problem, export that with --model full"
+                "are not where that model has them",
+                remedy=Remedy(
+                    "use the torus that it was exported from or, for the Earth-Moon or Sun-Earth "
+                    "problem, export that",
+                    "model",
+                    "full",
+                ),
             )
 
     def covers(self, moment: datetime) -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import InputError, shortened
+from ...errors import InputError, Remedy, shortened
 from ...files.atomic import PathLike, atomic_file
 from .planets import is_planetary_kernel
 from .records import Ephemeris, comment_lines, plain_name
@@ -121,8 +121,8 @@ def _of_one_spacecraft(path: PathLike, segments: list[Any], chosen: str | None) 
         wanted = [target for target in targets if str(target) == chosen.strip()]
     if len(wanted) != 1:
         raise InputError(
-            f"{path} holds the bodies {shortened(targets)}; choose one of those numbers with "
-            "--spacecraft"
+            f"{path} holds the bodies {shortened(targets)}",
+            remedy=Remedy("choose one of those numbers", "spacecraft"),
         )
     own = [segment for segment in segments if segment.target == wanted[0]]
     if frames := [segment.frame for segment in own if segment.frame not in _INERTIAL_FRAMES]:

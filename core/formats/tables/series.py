@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...arrays import Integers
-from ...errors import InputError, shortened
+from ...errors import InputError, Remedy, shortened
 from .short_arcs import FEWEST_SAMPLES
 from .table import Table
 from .times import named_times
@@ -65,15 +65,16 @@ def check_one_series(table: Table, ignored: set[int]) -> None:
     if not telling:
         return
     names = table.names or [str(column + 1) for column in range(table.width)]
-    choice = " ".join(f"--only {names[c]}={table.cells(c)[0][:40]}" for c in telling)
+    choice = {names[column]: table.cells(column)[0][:40] for column in telling}
+    typed = tuple(f"{name}={cell}" for name, cell in choice.items())
     longest = int(np.bincount(series).max())
     too_few = (
-        f"; but {longest} turns or samples each are too few" if longest < FEWEST_SAMPLES else ""
+        f", and {longest} turns or samples each are too few" if longest < FEWEST_SAMPLES else ""
     )
     raise InputError(
         f"{table.source} holds several particles, monitors or segments: "
-        f"{' and '.join(_has(table, column) for column in telling)}; "
-        f"choose one, as with {choice}{too_few}"
+        f"{' and '.join(_has(table, column) for column in telling)}{too_few}",
+        remedy=Remedy("choose one, as", "only", choice, typed),
     )
 
 

@@ -21,11 +21,15 @@ _TIGHTEN = "compute it in double precision, with any integrator's tolerances nea
 
 @dataclass(frozen=True)
 class MapFault:
-    """A clause on what is wrong, what to do, and the error an iterate; 0 if it may be no fault."""
+    """A clause on what is wrong, what to do, and the error an iterate; 0 if it may be no fault.
+
+    One that `is_declared` contradicts what the user has said, so even a torus mentions it.
+    """
 
     clause: str
     remedy: str
     rate: float
+    is_declared: bool = False
 
     def spoils(self, length: int) -> bool:
         return length >= _FAIR_TRY and self.rate * length > 0.01
@@ -66,7 +70,9 @@ def examine_map(system: SymplecticMap, states: Floats) -> MapFault | None:
     form = system.declared_form
     if form is not None and (miss := _distance_from_form(jacobians, form)) > 100 * least * size:
         clause = f"the map does not keep its `symplectic_form`, but changes it by {miss:.1e}"
-        return MapFault(clause, "check both, and the order of the coordinates", 0.0)
+        return MapFault(
+            clause, "check both, and the order of the coordinates", 0.0, is_declared=True
+        )
     if _distance_from_any_form(jacobians) > 100 * least * size:
         clause = "the map keeps no constant symplectic form"
         return MapFault(

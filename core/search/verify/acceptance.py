@@ -8,61 +8,77 @@ from ..fit.layout import Fit
 from ..sources import MapSource, SampleSource, Source
 from . import checks
 
-# Errors, as shares of the torus's extent. Above the first, the quick quadrature will not do.
-NEAR_PROMISE = 3e-5
-_SURELY_WHOLE = 1e-5
-_NOWHERE_NEAR = 0.1
-_SURELY_RECURRENT = 1e-9
+# Errors, as shares of the torus's extent.
+NEAR_LIMIT = 3e-5  # above it, the quick quadrature will not do
+_SURELY_WHOLE = 1e-5  # below it, no further angle can be missing
+_NOWHERE_NEAR = 0.1  # above it, the labels are wrong and not merely rough
+_SURELY_RECURRENT = 1e-9  # below it, no damping or drift can be passing for a beat
+_DRIFT = 5.0  # a prediction so many times worse than one iterate shows a drift
+_STRAYING = 1.5  # the most that the extent may be, over the spread of the samples
 
 
 class Rejected(Exception):
     """Carries the reason, as a clause about the orbit."""
 
 
-def check_fit(
-    fit: Fit, source: Source, tracker: Tracker, dimension_is_set: bool
+def check_against_map(
+    fit: Fit, source: MapSource, tracker: Tracker, max_dimension: int
 ) -> tuple[dict[str, float], float]:
     """The residuals of a fit that passes, by their names in `Residuals`; and the series' error.
 
     That is the observable's own error over its extent, against which modes and drifts are judged.
     """
     torus = fit.torus
-    prediction = fit.held_out_error / torus.extent if torus.extent else np.inf
-    if not prediction < _NOWHERE_NEAR:
+    prediction = _checked_prediction(fit, source)
+    found = check_invariance(torus, source, tracker, quick=True)
+    if found.relative > NEAR_LIMIT:
+        found = check_invariance(torus, source, tracker, quick=False)
+    error = found.error / torus.extent
+    _check_dimension(torus, prediction, error, max_dimension)
+    return {"kam": found.kam, "invariance": found.relative}, error
+
+
+def check_against_samples(
+    fit: Fit, source: SampleSource, tracker: Tracker, max_dimension: int
+) -> tuple[dict[str, float], float]:
+    """The same without a map."""
+    prediction = _checked_prediction(fit, source)
+    measured = _check_without_map(fit, source, tracker)
+    _check_dimension(fit.torus, prediction, measured["invariance"], max_dimension)
+    return measured, measured["invariance"]
+
+
+def _checked_prediction(fit: Fit, source: Source) -> float:
+    """The error on the held-out samples, beyond their noise, over the extent."""
+    torus = fit.torus
+    if not fit.held_out_error < _NOWHERE_NEAR * torus.extent:
         raise Rejected("no rotation vector that was tried fits the orbit")
-    if fit.budget is None:
-        _require_promise(torus, source, "mispredicts the orbit", prediction)
-    else:
-        prediction = fit.budget.error / torus.extent
-    if isinstance(source, MapSource):
-        found = check_invariance(torus, source, tracker, quick=True)
-        if found.relative > NEAR_PROMISE:
-            found = check_invariance(torus, source, tracker, quick=False)
-        measured = {"kam": found.kam, "invariance": found.relative}
-        error = found.error / torus.extent
-    else:
-        measured = _check_without_map(fit, source, tracker)
-        error = measured["invariance"]
-    if not checks.is_minimal(torus, 3 * error * torus.extent):
+    if fit.budget is not None:
+        return fit.budget.error / torus.extent
+    prediction = fit.held_out_error / torus.extent
+    _require_accuracy(torus, source, "mispredicts the orbit", prediction)
+    return prediction
+
+
+def _check_dimension(torus: Torus, prediction: float, error: float, max_dimension: int) -> None:
+    if not checks.is_minimal(torus, error * torus.extent):
         raise Rejected("the fit is too rough to be sure of its rotation vector")
     # A slow motion across a thinner torus hardly shows in one iterate, but does over many.
-    may_be_thicker = not dimension_is_set and torus.dimension < source.max_dimension
-    if may_be_thicker and prediction > max(_SURELY_WHOLE, 5 * error):
+    if torus.dimension < max_dimension and prediction > max(_SURELY_WHOLE, _DRIFT * error):
         raise Rejected("it drifts slowly off a torus of lower dimension, as near a resonance")
-    return measured | {"validation": fit.validation}, error
 
 
 def check_invariance(
     torus: Torus, source: MapSource, tracker: Tracker, quick: bool
 ) -> checks.Invariance:
-    found = checks.measure_invariance(source.system, torus, quick)
+    found = checks.invariance_of(source.system, torus, quick)
     if found is None:
         raise Rejected("parts of the fitted torus escape or collide")
     tracker.measure("kam", torus.n_modes, found.kam)
     tracker.measure("invariance", torus.n_modes, found.relative)
-    _require_promise(torus, source, "misses invariance", found.relative)
+    _require_accuracy(torus, source, "misses invariance", found.relative)
     if not quick:
-        _require_promise(torus, source, "may miss invariance", found.ceiling)
+        _require_accuracy(torus, source, "may miss invariance", found.ceiling)
     return found
 
 
@@ -87,16 +103,16 @@ def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict
         tracker.measure("noise", torus.n_modes, noise / torus.extent)
     tracker.measure("invariance", torus.n_modes, error)
     _require_coverage(torus, source)
-    if torus.extent > 1.5 * np.linalg.norm(source.values.std(axis=0)):
+    if torus.extent > _STRAYING * np.linalg.norm(source.values.std(axis=0)):
         raise Rejected("the best fit strays far from the samples between them")
-    _require_promise(torus, source, failure, error)
+    _require_accuracy(torus, source, failure, error)
     if error > _SURELY_RECURRENT and checks.has_slow_beat(torus, len(source.values)):
         raise Rejected("it changes too slowly to tell a beat from damping or a drift")
     return {"invariance": error, "noise": noise / torus.extent}
 
 
-def _require_promise(torus: Torus, source: Source, failure: str, error: float) -> None:
-    if not error < checks.PROMISE:
+def _require_accuracy(torus: Torus, source: Source, failure: str, error: float) -> None:
+    if not error < checks.ERROR_LIMIT:
         _require_coverage(torus, source)  # the likelier cause, and the more useful to know
         raise Rejected(f"the best fit {failure} by {error:.1e} of its extent")
 

@@ -15,8 +15,8 @@ from ...trajectory import Fate
 from ..fit.layout import mode_magnitudes
 from ..spectrum import wavenumber_box
 
-# A torus is promised to be invariant to this share of its own extent.
-PROMISE = 1e-3
+ERROR_LIMIT = 1e-3  # what is called a torus is invariant to this share of its own extent
+_ABOVE_ERROR = 3.0  # a weaker mode may be the fit's error, and no part of the torus
 # Sizes of the quadrature; they are prime so that every angle takes that many values.
 _POINT_COUNTS = (127, 307, 631, 1259, 2203, 5003, 10007, 20011)
 _FULL_COUNTS = {1: 631, 2: 631, 3: 2203}
@@ -45,7 +45,7 @@ class Invariance:
     ceiling: float
 
 
-def measure_invariance(system: SymplecticMap, torus: Torus, quick: bool) -> Invariance | None:
+def invariance_of(system: SymplecticMap, torus: Torus, quick: bool) -> Invariance | None:
     """By the trapezoidal rule on a rank-1 lattice. None if the map loses one of its points.
 
     A square grid of as many points would step over the narrow features of close passes.
@@ -100,8 +100,8 @@ def _timed_misses(section: Section, torus: Torus, crossings: Floats, predicted: 
     return np.linalg.norm(misses, axis=1) / extent
 
 
-def is_minimal(torus: Torus, floor: float) -> bool:
-    """Whether the modes above `floor` need every angle and every island.
+def is_minimal(torus: Torus, error: float) -> bool:
+    """Whether the modes that stand above the fit's `error` need every angle and every island.
 
     Otherwise the torus has too many dimensions, or covers itself several times. It may then be
     invariant, but its rotation vector or period is wrong.
@@ -111,7 +111,7 @@ def is_minimal(torus: Torus, floor: float) -> bool:
     # An iterate advances the chain by one island and the angles by ω / p.
     lag = np.outer(np.arange(period) / period, wavenumbers @ torus.rotation_vector)
     around = np.fft.fft(torus.coefficients * np.exp(-2j * np.pi * lag)[..., None], axis=0) / period
-    turns, modes = np.nonzero(np.linalg.norm(around, axis=2) > floor)
+    turns, modes = np.nonzero(np.linalg.norm(around, axis=2) > _ABOVE_ERROR * error)
     whole_chain = [period] + [0] * torus.dimension
     return (
         lattice_index(np.vstack([np.column_stack([turns, wavenumbers[modes]]), whole_chain])) == 1
@@ -123,7 +123,7 @@ def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
 
     The samples then lie on a few strands, with the torus between them unseen.
     """
-    strong = torus.wavenumbers[mode_magnitudes(torus) > PROMISE * torus.extent]
+    strong = torus.wavenumbers[mode_magnitudes(torus) > ERROR_LIMIT * torus.extent]
     reach = np.maximum(1, 2 * np.abs(strong).max(axis=0, initial=0))
     box = wavenumber_box(reach, _MAX_RESONANCES_TRIED)
     box = box[len(box) // 2 + 1 :]
@@ -145,7 +145,7 @@ def has_slow_beat(torus: Torus, length: int) -> bool:
     if torus.dimension == 1 and is_slow(box[-2:-1]):
         return False  # one revolution of a circle, whose harmonics are all that close
     shares = mode_magnitudes(torus) / torus.extent
-    main, strong = (torus.wavenumbers[shares > least] for least in (0.1, PROMISE))
+    main, strong = (torus.wavenumbers[shares > least] for least in (0.1, ERROR_LIMIT))
     simple = box[np.abs(box).sum(axis=1) <= 3]
     return is_slow(main[:, None] - strong) or (torus.dimension > 1 and is_slow(simple))
 

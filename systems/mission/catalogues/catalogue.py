@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
-from ....core.errors import InputError, finite_array, shortened
+from ....core.errors import InputError, Remedy, finite_array, shortened
 from ...base import BaseSystem
 from ...bodies.primaries import PRIMARIES
 from ...registry import make_system
 
 # The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
+BY_NEWTON = Remedy("find the torus around the periodic orbit", "method", "newton")
 _STABLE_INDEX = 1.001
 _PLANAR_HEIGHT = 1e-14
 _SAME_MU = 1e-6  # a mass ratio is often quoted to no more digits
@@ -42,11 +43,16 @@ class CatalogueRow:
 
     @property
     def warning(self) -> str:
+        return "" if self.stable else f"{self.instability}; {BY_NEWTON}."
+
+    @property
+    def instability(self) -> str:
+        """The cause in its `warning`."""
         if self.stable:
             return ""
         return (
             f"Orbit {self.id} is unstable (stability index {self.stability:.4g}), so it has no "
-            "torus that a trajectory stays on; --method newton finds the one around it."
+            "torus that a trajectory stays on"
         )
 
     @property

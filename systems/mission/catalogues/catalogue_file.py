@@ -50,7 +50,27 @@ _MASS_KEYS = ("massratio", "mu", "massparameter")
 
 
 def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
-    """The family in a catalogue file. `mu` serves if the file does not give its mass ratio."""
+    """Read a family of periodic orbits, as JPL's catalogue writes it in JSON or CSV.
+
+    Parameters
+    ----------
+    path : path
+    mu : float, optional
+        The mass ratio, if the file neither gives nor implies it.
+
+    Returns
+    -------
+    catalogue
+        Each of its `rows` has an `id`, `state`, `period`, `jacobi` and `stability`. ``start(id)``
+        gives a system and a state, and ``starts()`` all the states; both take an `offset` and the
+        system's parameters.
+
+    Examples
+    --------
+    >>> ts.find_family("dro").save("dro.json")
+    >>> round(ts.read_catalogue("dro.json").mu, 6)
+    0.012151
+    """
     refuse_binary(path, "a catalogue as JSON or CSV")
     text = read_text(path, MAX_CATALOGUE_BYTES)
     source = str(path)

@@ -1,1 +1,1 @@
-"""From a torus to a continuous flight in the real sky."""
+"""From a torus to a continuous flight in the ephemeris model."""

@@ -1,6 +1,6 @@
-"""A stable torus in the real sky, with no correction: one of its states is placed, and flown.
+"""A stable torus in the ephemeris model, uncorrected: one of its states is placed, and flown.
 
-The sky turns such an orbit's node and apsides at slightly other rates than the model does. Holding
+The real bodies turn such an orbit's node and apsides at other rates than the model does. Holding
 it to the torus's phases, as a correction would, moves a frozen orbit's perilune by hundreds of km.
 """
 
@@ -28,7 +28,7 @@ from .placement import TorusPath
 # and an apoapsis far less, so a flight beyond these has left the torus's kind of orbit.
 _LOWEST = 0.8
 _FURTHEST = 1.05
-_TILTED = 0.1  # the sine of an inclination below which the sky's own wobble moves the node
+_TILTED = 0.1  # the sine of an inclination below which the bodies' own wobble moves the node
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""When a chain of arcs in the real sky counts as one continuous trajectory."""
+"""When a chain of arcs in the ephemeris model counts as one continuous trajectory."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -34,11 +34,11 @@ class Gaps:
 def closed(
     passes: Iterator[tuple[Arcs, Floats, bool]],
     report: Callable[[Gaps], None],
-    patience: int = _MOST_PASSES,
+    stalled_passes: int = _MOST_PASSES,
 ) -> tuple[Arcs, Gaps] | None:
     """The first of the corrector's `passes` that is closed and meets its constraints.
 
-    It gives up after `patience` passes that fail to halve the gaps of a pass that met them.
+    It gives up after `stalled_passes` passes that fail to halve the gaps of a pass that met them.
     """
     least = np.inf
     since = 0
@@ -50,6 +50,6 @@ def closed(
         if are_met and km < least / 2:
             least = km
             since = number
-        elif number - since > patience:
+        elif number - since > stalled_passes:
             break
     return None

@@ -80,7 +80,7 @@ def _in_shadow_plane(in_sky: TorusInSky, places: Floats, times: Floats) -> tuple
 def _eclipses(offsets: Floats, behind: Floats, times: Floats, step: float) -> tuple[float, float]:
     """Each step is taken as a straight line across the shadow.
 
-    These paths are not the sky's, so there is no flow for the event finder to follow.
+    These paths are not the ephemeris model's, so there is no flow for the event finder to follow.
     """
     is_step = (np.diff(times) < 1.5 * step) & (behind[1:] > 0)
     starts = offsets[:-1]

@@ -22,7 +22,7 @@ from .torus_in_sky import Constraint, Corrected, TorusInSky
 _PHASES_TRIED = 8
 _STARTS_TRIED = 24  # of a free flight, each of which costs far less than a correction
 _ROUNDS = 4
-_PATIENCE = 15
+_STALLED_PASSES = 15
 # Distances from a shadow's axis, in its own radius.
 _MARGIN = 0.01  # the room that is left
 _WATCHED = 2.0  # the passes that are watched
@@ -142,7 +142,7 @@ def _cleared(
             break
         arcs = found.arcs if found.gaps else in_sky.at_slow_points(found.arcs)
         passes = corrections(arcs, in_sky.scales, [*fixed, _watched(frame, flown, every, limits)])
-        if (better := closed(passes, report, _PATIENCE)) is None:
+        if (better := closed(passes, report, _STALLED_PASSES)) is None:
             break
         found = replace(found, arcs=better[0], gaps=better[1])
     return min(rounds, key=lambda each: _excess(each[1], limits))

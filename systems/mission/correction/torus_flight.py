@@ -1,4 +1,4 @@
-"""A ballistic flight near a torus, in the real sky."""
+"""A ballistic flight near a torus, in the ephemeris model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""From a path on a torus to continuous arcs in the real sky: where to cut it, and what to try."""
+"""From a path on a torus to arcs in the ephemeris model: where to cut it, and what to try."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.arrays import Floats, Integers
 from ....core.dynamics.flow import Motion
-from ....core.errors import InputError
+from ....core.errors import InputError, Remedy
 from ....core.formats.ephemeris.records import INTERPOLATION_DEGREE, Ephemeris
 from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_steps, fitted_steps
 from ....core.tori.torus import Torus
@@ -61,7 +61,8 @@ def centre_name(frame: RotatingFrame, records: Records, placement: ModelPlacemen
     if any(body.islower() for body in bodies):
         raise InputError(
             f"mu = {frame.mu:g} is of no known pair of bodies, and an ephemeris must name its "
-            "centre; export with a centre name (--centre-name), such as Neptune"
+            "centre",
+            remedy=Remedy("give a name, such as Neptune,", "centre_name"),
         )
     x = frame.centre_state(records.centre)[0]
     return "-".join(bodies) + " Barycenter" if x == 0 else bodies[1 if x > 0 else 0]

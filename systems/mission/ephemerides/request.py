@@ -48,7 +48,7 @@ class Records:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelPlacement:
-    """Where a three-body model is put in space and time. The real sky needs none of it.
+    """Where a three-body model is put in space and time. The ephemeris model needs none of it.
 
     `orientation` is the node, inclination and argument of periapsis of the smaller body's orbit
     in the reference frame, in degrees. `periapsis_time` is in TDB. None stands for a default.

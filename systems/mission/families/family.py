@@ -10,6 +10,7 @@ from ....core.files.atomic import PathLike
 from ....core.newton.continuation import MAX_MEMBERS, Member
 from ....core.newton.orbits import described
 from ....core.newton.periodic_orbit import PeriodicOrbit
+from ....core.notebook import Tabulated
 from ....core.units import exact_text
 from ...base import BaseSystem
 from ...bodies.frames import sizes_from
@@ -44,8 +45,21 @@ class Bifurcation:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Family:
-    """Its orbits are of the circular problem. `system` is where their tori are sought."""
+class Family(Tabulated):
+    """A family of periodic orbits of the circular problem. `find_family` gives one.
+
+    Attributes
+    ----------
+    name : str
+    system : System
+        Where the tori around its orbits are sought.
+
+    Examples
+    --------
+    >>> family = ts.find_family("dro")
+    >>> round(family.member(period_days=14).period_days, 6)
+    14.0
+    """
 
     name: str
     system: BaseSystem
@@ -60,6 +74,7 @@ class Family:
 
     @cached_property
     def bifurcations(self) -> tuple[Bifurcation, ...]:
+        """The members at which other families branch off."""
         found = (pair for arc in self.course.clear for pair in arc.bifurcations())
         return tuple(Bifurcation(kind.value, *self._described([member])) for kind, member in found)
 
@@ -79,10 +94,25 @@ class Family:
         ay_km: float | None = None,
         match: int = 1,
     ) -> PeriodicOrbit:
-        """The member with the one value given. Of several, `match` counts along the family.
+        """Find the member that has one given value.
 
-        Periapsis is from the smaller body's centre. Members that enter a body come after all the
-        others, and have a note.
+        Members that enter a body come after all the others, and have a note.
+
+        Parameters
+        ----------
+        period : float, optional
+            In the model's time, in which the primaries' period is 2π.
+        period_days, jacobi : float, optional
+        periapsis_km : float, optional
+            From the smaller body's centre.
+        az_km, ay_km : float, optional
+            The greatest |z| or |y|.
+        match : int, default 1
+            Which one, along the family, if several have that value.
+
+        Returns
+        -------
+        PeriodicOrbit
         """
         values = (period, period_days, jacobi, periapsis_km, az_km, ay_km)
         given = {
@@ -169,9 +199,37 @@ class Family:
             f"{len(self.orbits)} orbits, periods {first} to {last}, and then it {self.ending}>"
         )
 
+    def _table_rows(self) -> dict[str, object]:
+        return {
+            "name": self.name,
+            "orbits": len(self.orbits),
+            "periods": f"{_period_text(self.orbits[0])} to {_period_text(self.orbits[-1])}",
+            "bifurcations": len(self.bifurcations),
+            "at its end, it": self.ending,
+        }
+
 
 def find_family(name: str, /, **parameters: Any) -> Family:
-    """The family `name`. Parameters are er3bp-spatial's: Earth-Moon with e = 0, unless given."""
+    """Get a family of periodic orbits of the circular three-body problem.
+
+    Parameters
+    ----------
+    name : str
+        See `list_families`.
+    **parameters
+        Those of er3bp-spatial. The default is the Earth and the Moon, with e = 0. An eccentricity
+        goes only into the family's `system`.
+
+    Returns
+    -------
+    Family
+
+    Examples
+    --------
+    >>> family = ts.find_family("l1-lyapunov", primaries="sun-earth")
+    >>> round(family.orbits[0].period_days)
+    175
+    """
     name = name.replace(":", "-") if isinstance(name, str) else name  # as in resonant-3:1
     if name not in ORIGINS:
         raise InputError(f"unknown family {shortened(name)}; choose from {', '.join(ORIGINS)}")

@@ -1,4 +1,4 @@
-"""Ballistic arcs joined by burns, in a three-body model or in the real sky."""
+"""Ballistic arcs joined by burns, in a three-body model or in the ephemeris model."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from ....core.files.archive import read_archive
 from ....core.files.atomic import PathLike, atomic_file
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.newton.open_arcs import Arcs
+from ....core.notebook import Tabulated
 from ...base import BaseSystem
 from ...bodies.frames import FRAMES, RotatingFrame, rotating_frame
 from ...bodies.influence import host_of
@@ -43,11 +44,25 @@ class Burn:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flight:
-    """`arcs` are in the flow's own units, and close enough together for the event finder.
+class Flight(Tabulated):
+    """A spacecraft's trajectory: ballistic arcs, with any burns between them.
 
-    `kicks` are the arcs of no length that are not burns. `system` is the model's; None in the real
-    sky. `notes` say where the flight came from.
+    Attributes
+    ----------
+    system : System or None
+        That of a three-body model; None in the ephemeris model.
+    notes : tuple of str
+        Where the flight came from.
+    arcs, kicks
+        Not public. The arcs are in the flow's own units, and close enough together for the event
+        finder. `kicks` index those of no length that were not commanded, as a wheel's unloading.
+
+    Examples
+    --------
+    >>> options = ts.ExportOptions(epoch="2030-01-01")
+    >>> flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=3)
+    >>> flight.at([0, 1.5, 3]).shape, flight.m_s
+    ((3, 6), 0.0)
     """
 
     arcs: Arcs
@@ -113,9 +128,20 @@ class Flight:
         return sum((burn.m_s for burn in self.burns if not burn.is_kick), 0.0)
 
     def at(self, days: ArrayLike, *, centre: str | None = None, frame: str = "inertial") -> Floats:
-        """The states (..., 6) in km and km/s, so many `days` after its start; at a burn, after it.
+        """Return its states at some times. At a burn, the state is that after it.
 
-        `centre` is a body's name, larger, smaller or barycentre. `frame` is inertial or rotating.
+        Parameters
+        ----------
+        days : array_like
+            Since its start.
+        centre : str, optional
+            A body's name, "larger", "smaller" or "barycentre". The default is its own `centre`.
+        frame : {"inertial", "rotating"}, default "inertial"
+
+        Returns
+        -------
+        ndarray (..., 6)
+            In km and km/s.
         """
         if frame not in FRAMES:
             raise InputError(f"unknown frame {shortened(frame)}; choose {' or '.join(FRAMES)}")
@@ -195,6 +221,14 @@ class Flight:
     @cached_property
     def _passes(self) -> tuple[Crossings, Floats]:
         return minima(self.arcs.nodes, self.frame.distances)
+
+    def _table_rows(self) -> dict[str, object]:
+        return {
+            "epoch": self.epoch,
+            "days": f"{self.days:.6g}",
+            "centre": self.centre,
+            "burns": f"{len(self.burns)}, of {self.m_s:.4g} m/s in all" if self.burns else "none",
+        }
 
 
 def flight_to_arrays(flight: Flight) -> Arrays:

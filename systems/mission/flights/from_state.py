@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.dynamics.crossings import spells
-from ....core.errors import InputError, finite_number, shortened
+from ....core.errors import InputError, Remedy, finite_number, shortened
 from ....core.formats.tables.dates import SAME_MOMENT
 from ....core.newton.manifolds import paths_from
 from ....core.newton.open_arcs import Arcs
@@ -51,7 +51,9 @@ def flight_along(track: Track, days: float | None, model: SkyModel) -> Flight:
     """
     if days is None:
         if track.times[0] == track.times[-1]:
-            raise InputError("the file has one record, so give the span to fly (--span-days)")
+            raise InputError(
+                "the file has one record", remedy=Remedy("give the span to fly", "span_days")
+            )
         days = float(track.times[-1]) / DAY
         if days < _LEAST_DAYS:
             raise InputError("the file ends at that epoch; give an earlier one, or a span")

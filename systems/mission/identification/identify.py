@@ -11,6 +11,7 @@ from ....core.errors import InputError, OutsideModel
 from ....core.formats.ephemeris.records import Ephemeris
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.newton.periodic_orbit import PeriodicOrbit
+from ....core.notebook import Tabulated
 from ....core.units import DAY, duration_text
 from ...bodies.influence import hill_radius
 from ...bodies.primaries import PRIMARIES
@@ -28,7 +29,7 @@ NEAR_PERIODIC = "near periodic"
 KEPLER = "Kepler"
 _MAY_BE_STABLE = (KEPLER, NEAR_PERIODIC, None)  # a state near a libration orbit soon leaves it
 
-# Distances over the track's own RMS size. The real sky alone moves an orbit by up to about 0.05.
+# Distances over the track's own RMS size. The real bodies move an orbit by up to about 0.05.
 _SURE = 0.1
 _SURE_OF_AN_ARC = 0.06
 _NEAR = 0.35
@@ -42,7 +43,7 @@ _CO_ORBITAL = 1.7  # Hill radii, by which its semi-major axis may then differ fr
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Identification:
+class Identification(Tabulated):
     """`family` is None if the spacecraft flies none, and `kind` is None if nothing describes it.
 
     It is about the `days` from the `epoch`, in TDB. `orbit` is the nearest member, of the family
@@ -89,11 +90,36 @@ class Identification:
     def __repr__(self) -> str:
         return f"<Identification: {self.message}>"
 
+    def _table_rows(self) -> dict[str, object]:
+        return {"family": self.family, "found": self.message}
+
 
 def identify(ephemeris: Ephemeris, *, kernel: str | None = None) -> Identification:
-    """The periodic orbit that the spacecraft flies, or else the kind and size of its orbit.
+    """Say which periodic orbit a spacecraft flies, or else the kind and size of its orbit.
 
     The legs between large burns are tried in turn, the longest first.
+
+    Parameters
+    ----------
+    ephemeris
+        From `read_ephemeris`.
+    kernel : str, optional
+        The planetary ephemeris, by default DE421.
+
+    Returns
+    -------
+    identification
+        Its `family`, which is None if it flies none, `period_days`, `phase`, `distance_km`,
+        `elements` and `message`.
+
+    Examples
+    --------
+    >>> options = ts.ExportOptions(epoch="2030-01-01")
+    >>> flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=3)
+    >>> _ = ts.export_flight(flight, "lunar.oem")
+    >>> found = ts.identify(ts.read_ephemeris("lunar.oem"))
+    >>> found.family, found.elements["body"]
+    (None, 'Moon')
     """
     found = _with_offer(_described(track_of(ephemeris, kernel), kernel), ephemeris, kernel)
     return replace(found, message=" ".join([found.message, *ephemeris.notes]))

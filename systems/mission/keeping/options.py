@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....core.options import check_options, option
+from ....core.options import check_options, documented, option
 
 REGULATOR = "regulator"
 CROSSING = "crossing"
@@ -15,9 +15,18 @@ def _error(default: float | None, most: float, unit: str, help_text: str, **note
     return option(default, float, help_text, least=0.0, most=most, unit=unit, **notes)
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class KeepOptions:
-    """Errors are normal, and are given as 3σ on each axis. None suits the orbit and its pair."""
+    """How a spacecraft is kept near its orbit. Errors are normal, and given as 3σ on each axis.
+
+    {parameters}
+
+    Examples
+    --------
+    >>> ts.KeepOptions(runs=20, nav_km=3).nav_km
+    3.0
+    """
 
     every_days: float | None = option(
         None, float, "days between burns (default: once a revolution, or as errors need)",

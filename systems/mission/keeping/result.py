@@ -10,6 +10,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import whole_number
 from ....core.formats.ephemeris.time_scales import stamps
+from ....core.notebook import Tabulated
 from ....core.units import DAY, YEAR_DAYS
 from ..correction.torus_flight import TorusFlight
 from ..flights.flight import Flight
@@ -26,11 +27,30 @@ _DIVISORS = (2, 3, 5, 9, 15, 31)  # of the interval, in search of one that holds
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Keeping:
-    """`costs` are each run's m/s a year, and infinite for a run that was lost.
+class Keeping(Tabulated):
+    """What station-keeping costs. `keep` gives it.
 
-    `strays` (T, 2) are the median and the greatest km from the reference's path, on `days`.
-    If runs were lost, none was with a burn `holding_every_days`.
+    Attributes
+    ----------
+    costs : ndarray (runs,)
+        Each run's m/s a year; infinite for a run that was lost.
+    burns_per_year, largest_burn_m_s, span_days : float
+    stray_km, stray_at_same_time_km : float
+        How far runs stray from the reference's path, and from its point at the same time.
+    strays : ndarray (T, 2)
+        The median and the greatest km from that path, on `days` (T,).
+    holding_every_days : float
+        If runs were lost, a shorter time between burns with which none was.
+    options : KeepOptions
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("l2-quasi-halo")
+    >>> halo = ts.find_torus(preset.system, preset.state, preset.settings).torus
+    >>> kept = ts.keep(halo, ts.ExportOptions(span_days=45), ts.KeepOptions(runs=8))
+    >>> kept.costs.shape, kept.lost
+    ((8,), 0)
     """
 
     options: KeepOptions
@@ -49,6 +69,7 @@ class Keeping:
 
     @property
     def lost(self) -> int:
+        """How many runs were."""
         return int(np.isinf(self.costs).sum())
 
     @property
@@ -63,6 +84,7 @@ class Keeping:
 
     @property
     def every_days(self) -> float:
+        """The usual time between burns."""
         return self._plan.every_days
 
     @property
@@ -81,6 +103,7 @@ class Keeping:
 
     @property
     def message(self) -> str:
+        """The result in one sentence."""
         cost = self.m_s_per_year
         runs = len(self.costs)
         if not self.lost:
@@ -143,6 +166,9 @@ class Keeping:
 
     def __repr__(self) -> str:
         return f"<Keeping: {self.message}>"
+
+    def _table_rows(self) -> dict[str, object]:
+        return dict(self.findings())
 
 
 def _figures(value: float | None, digits: int) -> str:

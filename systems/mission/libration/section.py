@@ -14,6 +14,7 @@ from ....core.files.atomic import PathLike
 from ....core.formats.tables.csv_file import fields_comment, write_csv
 from ....core.newton.budget import WorkBudget
 from ....core.newton.refinement import impact, is_invariant, polish
+from ....core.notebook import Tabulated
 from ....core.numerics.blas import one_blas_thread
 from ....core.results.events import Event
 from ....core.results.outcome import Outcome
@@ -39,10 +40,24 @@ _RADII_IN_ALL = 1.5  # about what the three nests' radii add up to, in radii of 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LibrationSection:
-    """Its states are the circular problem's. `system` is where the tori of its points are sought.
+class LibrationSection(Tabulated):
+    """The tori around a libration point, at one Jacobi constant. `libration_section` gives it.
 
-    `rim` is the planar Lyapunov orbit. The rings are computed when they are first asked for.
+    Its states are the circular problem's. The rings are computed when they are first asked for.
+
+    Attributes
+    ----------
+    point : str
+    jacobi : float
+    rim : ndarray (N, 6)
+        The planar Lyapunov orbit, which bounds the section.
+    system : System
+        Where the tori of its points are sought.
+
+    Examples
+    --------
+    >>> ts.libration_section("L1", 3.15).find((0.8458, -0.073)).dimension
+    2
     """
 
     point: str
@@ -94,9 +109,20 @@ class LibrationSection:
         progress: Callable[[Event], None] | None = None,
         should_stop: Callable[[], bool] | None = None,
     ) -> Outcome:
-        """The torus through the `point` (x, y), continued to the system's eccentricity.
+        """Find the torus through a point of the section, continued to the system's eccentricity.
 
-        Of the `settings`, only the tolerance and the time budget apply.
+        Parameters
+        ----------
+        point : array_like (2,)
+            Its x and y, in the model's units.
+        settings : Settings, optional
+            Only the tolerance and the time budget apply.
+        progress, should_stop : callable, optional
+            As for `find_torus`.
+
+        Returns
+        -------
+        Outcome
         """
         return torus_through(self, point, settings or Settings(), progress, should_stop)
 
@@ -141,11 +167,37 @@ class LibrationSection:
     def __repr__(self) -> str:
         return f"<LibrationSection of {self.title}, around {', '.join(self.centres)}>"
 
+    def _table_rows(self) -> dict[str, object]:
+        return {
+            "point": self.point,
+            "Jacobi constant": self.jacobi,
+            "around": ", ".join(self.centres),
+        }
+
 
 def libration_section(
     point: str, jacobi: float, /, *, rings: int = 30, **parameters: Any
 ) -> LibrationSection:
-    """With about so many `rings`. Parameters are er3bp-spatial's: Earth-Moon, unless given."""
+    """Get the section z = 0 of the tori around L1 or L2, at one Jacobi constant.
+
+    Parameters
+    ----------
+    point : {"L1", "L2"}
+    jacobi : float
+    rings : int, default 30
+        About how many tori to draw.
+    **parameters
+        Those of er3bp-spatial. The default is the Earth and the Moon.
+
+    Returns
+    -------
+    LibrationSection
+
+    Examples
+    --------
+    >>> len(ts.libration_section("L1", 3.15).centres)
+    3
+    """
     if (name := str(point).upper()) not in POINTS:
         raise InputError(f"the section is of L1 or L2, not {shortened(point)}")
     jacobi = finite_number("the Jacobi constant", jacobi)

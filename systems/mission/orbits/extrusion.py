@@ -58,7 +58,32 @@ def extrude(
     frame: str = "rotating",
     units: str = "model",
 ) -> Floats:
-    """The torus's points at angles `theta` (N, d) after each of `spans` (F,), as (F, N, 6)."""
+    """Carry points of a three-body torus along the flow.
+
+    Parameters
+    ----------
+    torus : Torus
+    theta : array_like (N, d)
+        The points' angles, in turns.
+    spans : array_like (F,)
+        Radians of the primaries' true anomaly, past the section.
+    island : int, default 0
+    frame : str, default "rotating"
+        Or "inertial".
+    units : {"model", "km"}, default "model"
+        With "km", velocities are in km/s.
+
+    Returns
+    -------
+    ndarray (F, N, 6)
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("trojan")
+    >>> torus = ts.find_torus(preset.system, preset.state).torus
+    >>> ts.extrude(torus, [[0.0, 0.0]], np.linspace(0, 2 * np.pi, 50), units="km").shape
+    (50, 1, 6)
+    """
     extrusion = Extrusion(torus)
     checked = _checked_spans(spans)
     angles = finite_array("theta", theta)

@@ -13,6 +13,7 @@ from ....core.formats.tables.csv_file import fields_comment, write_csv
 from ....core.formats.vtk import write_vtk
 from ....core.newton.manifolds import paths_from
 from ....core.newton.stability import departures, growth_factors
+from ....core.notebook import Tabulated
 from ....core.numerics.series import even_points
 from ....core.tori.torus import Torus
 from ....core.version import VERSION
@@ -42,7 +43,24 @@ class ManifoldTrajectory:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Manifold:
+class Manifold(Tabulated):
+    """Trajectories that leave a torus, or come to it. `find_manifold` gives them.
+
+    Attributes
+    ----------
+    kind : {"stable", "unstable"}
+    offset_km : float
+    trajectories : tuple
+        Each has its `days` (N,), `anomalies` (N,) in radians and `states` (N, 6) in the model's
+        units; and as its `impact`, the body that it meets, or None.
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("l2-quasi-halo")
+    >>> halo = ts.find_torus(preset.system, preset.state, preset.settings).torus
+    >>> ts.find_manifold(halo, "stable", span_days=10, count=3).save("arriving.csv", units="km")
+    """
+
     kind: str
     offset_km: float
     trajectories: tuple[ManifoldTrajectory, ...]
@@ -90,6 +108,14 @@ class Manifold:
         metadata = self._metadata | {"units": UNIT_NOTES[frame, units]}
         write_vtk(path, states[:, :3], lines, columns, "; ".join(comments), metadata)
 
+    def _table_rows(self) -> dict[str, object]:
+        return {
+            "kind": self.kind,
+            "trajectories": len(self.trajectories),
+            "meeting a body": sum(each.impact is not None for each in self.trajectories),
+            "offset, km": f"{self.offset_km:.3g}",
+        }
+
 
 def check_ending(path: PathLike) -> None:
     if Path(path).suffix.lower() not in (".csv", ".vtk"):
@@ -99,9 +125,32 @@ def check_ending(path: PathLike) -> None:
 def find_manifold(
     torus: Torus, kind: str, span_days: float, *, count: int = 50, offset_km: float | None = None
 ) -> Manifold:
-    """Trajectories to either side of `count` points of `torus`, all at the section's anomaly.
+    """Follow the stable or unstable manifold of an unstable torus of a three-body system.
 
-    `offset_km` is how far beside the torus they start, where it is furthest from the bodies.
+    Parameters
+    ----------
+    torus : Torus
+        From Newton's method.
+    kind : {"stable", "unstable"}
+    span_days : float
+        How long to follow each trajectory.
+    count : int, default 50
+        Points of the torus, all at the section's anomaly. A trajectory starts to either side of
+        each.
+    offset_km : float, optional
+        How far beside the torus they start, where it is furthest from the bodies. The default is
+        1e-4 of its extent.
+
+    Returns
+    -------
+    Manifold
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("l2-quasi-halo")
+    >>> halo = ts.find_torus(preset.system, preset.state, preset.settings).torus
+    >>> len(ts.find_manifold(halo, "unstable", span_days=20, count=5).trajectories)
+    10
     """
     if kind not in KINDS:
         raise InputError(f"unknown kind {shortened(kind)}; choose stable or unstable")

@@ -11,6 +11,7 @@ import numpy as np
 from ....core.dynamics.maps import ReturnMap
 from ....core.newton.assembly import mesh_from
 from ....core.newton.stability import SLOWEST_GROWTH, doubling_time, growth_factors
+from ....core.notebook import Tabulated
 from ....core.numerics.blas import one_blas_thread
 from ....core.tori.extremes import Extremes, Range
 from ....core.tori.torus import Torus
@@ -45,7 +46,7 @@ class BodyDistance:
 
 
 @dataclass(frozen=True, repr=False)
-class MissionSummary:
+class MissionSummary(Tabulated):
     """Distances and heights are over the whole extruded torus, so for all time in the `model`.
     `missing_forces` are those that the model lacks and that matter to this orbit.
 
@@ -212,6 +213,9 @@ class MissionSummary:
             speed = earned_text(self.velocity_error_m_s, 0.0, 2)
         return f"Invariance error {each}", f"{error_text(self.position_error_km)}, {speed} m/s"
 
+    def _table_rows(self) -> dict[str, object]:
+        return dict(self.rows())
+
 
 @one_blas_thread()
 def mission_summary(torus: Torus) -> MissionSummary:
@@ -226,6 +230,13 @@ def mission_summary(torus: Torus) -> MissionSummary:
     -------
     MissionSummary
         Its ranges, periods and errors. `rows()` has them as text, and `to_dict()` as JSON.
+
+    Examples
+    --------
+    >>> preset = ts.load_preset("trojan")
+    >>> torus = ts.find_torus(preset.system, preset.state).torus
+    >>> ts.mission_summary(torus).model
+    'three-body'
     """
     extrusion = Extrusion(torus)
     frame = extrusion.frame

@@ -1,9 +1,10 @@
-"""What a designer will check in a trajectory in the real sky. docs/sky.md explains the entries."""
+"""What a designer checks in a flight in the ephemeris model. docs/sky.md explains the entries."""
 
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ....core.arrays import Floats
+from ....core.notebook import Tabulated
 from ..orbits.element_ranges import CIRCULATES
 from .sites import Site
 
@@ -47,7 +48,7 @@ class SiteView:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class SkyReport:
+class SkyReport(Tabulated):
     """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
     and states. The gaps and strays are of a trajectory that was corrected from a torus. One that
     was flown freely has the torus's range of periapses, and its own range of arguments.
@@ -168,6 +169,9 @@ class SkyReport:
             return "none"
         longest = max(found, key=lambda eclipse: eclipse.minutes)
         return f"{len(found)}; the longest, from {longest.start[:16]}, is {longest}"
+
+    def _table_rows(self) -> dict[str, object]:
+        return dict(self.rows())
 
 
 def _hours(hours: float) -> str:

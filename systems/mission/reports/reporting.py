@@ -1,4 +1,4 @@
-"""The report on a flight in the real sky."""
+"""The report on a flight in the ephemeris model."""
 
 from dataclasses import asdict
 from typing import Any

@@ -1,1 +1,1 @@
-"""The real sky as a flow: its bodies, its forces and its shadows."""
+"""The ephemeris model as a flow: its bodies, its forces and its shadows."""

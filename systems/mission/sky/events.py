@@ -1,4 +1,4 @@
-"""Eclipses in the real sky, as functions for the event finder."""
+"""Eclipses in the ephemeris model, as functions for the event finder."""
 
 from dataclasses import dataclass
 from functools import partial

@@ -1,4 +1,4 @@
-"""The real sky as a flow: a list of forces, among bodies that move as a kernel says.
+"""The ephemeris model as a flow: a list of forces, among bodies that move as a kernel says.
 
 Times are TDB seconds after the table's epoch. States are in km and km/s on the ICRF's axes, about
 a body that falls freely under the same forces, as in a propagator that is centred on it.

@@ -42,24 +42,28 @@ _SUN_RATE = 3e-7  # radians a second, a little above the most that the Sun's dir
 def _stages(tableau: Floats, step: float, work: StageBuffers, vector: int) -> tuple:
     nodes = load(tableau, NODES)
     vectors = work.vectors
-    kicks = work.kicks
+    increments = work.increments
     x = nodes * vectors[vector, 3]
     y = nodes * vectors[vector, 4]
     z = nodes * vectors[vector, 5]
     for stage in range(STAGES):
         coupling = load(tableau, COUPLING + stage)
-        x += coupling * kicks[3 * vector, stage]
-        y += coupling * kicks[3 * vector + 1, stage]
-        z += coupling * kicks[3 * vector + 2, stage]
+        x += coupling * increments[3 * vector, stage]
+        y += coupling * increments[3 * vector + 1, stage]
+        z += coupling * increments[3 * vector + 2, stage]
     return plus((vectors[vector, 0], vectors[vector, 1], vectors[vector, 2]), step, (x, y, z))
 
 
 @inlined
-def _missed(tableau: Floats, kicks: tuple) -> float:
-    """What the step leaves out, from the decay of the kicks' Legendre series to order 16."""
+def _missed(tableau: Floats, increments: tuple) -> float:
+    """What the step leaves out, from the decay of the increments' Legendre series to order 16."""
     rough = load(tableau, ROUGHNESS)
-    highest = total(kicks[0] * rough), total(kicks[1] * rough), total(kicks[2] * rough)
-    size = math.sqrt(total(dot(kicks, kicks)) * STAGES) + 1e-300
+    highest = (
+        total(increments[0] * rough),
+        total(increments[1] * rough),
+        total(increments[2] * rough),
+    )
+    size = math.sqrt(total(dot(increments, increments)) * STAGES) + 1e-300
     return size * min(1.0, math.sqrt(dot(highest, highest)) / size) ** (16 / 7)
 
 
@@ -72,13 +76,13 @@ def _solve(
     pressure: float,
     is_shaded: bool,
 ) -> tuple[int, float]:
-    """Iterates the state's kicks. Returns the sweeps made, and the error over the tolerance."""
+    """Iterates the state's increments. Returns the sweeps, and the error over the tolerance."""
     weight = load(tableau, WEIGHTS) * step
     zero = weight * 0.0
-    near = kicks = small = zero, zero, zero
-    put_vector(work.kicks, 0, kicks)
+    near = increments = small = zero, zero, zero
+    put_vector(work.increments, 0, increments)
     has_small = len(model.masses) > NEAR or len(model.field_bodies) > 0 or pressure != 0
-    staleness = np.inf  # about the squared error of the small forces' kicks
+    staleness = np.inf  # about the squared error of the small forces' increments
     size = 1.0
     for sweep in range(_MAX_SWEEPS):
         at = _stages(tableau, step, work, 0)
@@ -87,11 +91,11 @@ def _solve(
             small = plus((zero, zero, zero), weight, vector_in(work.small, 0))
             staleness = 0.0
         near = plus((zero, zero, zero), weight, near_pull(model, work.places, at))
-        before = kicks
-        kicks = plus(near, 1.0, small)
-        put_vector(work.kicks, 0, kicks)
-        moved = plus(kicks, -1.0, before)
-        size = largest(dot(kicks, kicks))
+        before = increments
+        increments = plus(near, 1.0, small)
+        put_vector(work.increments, 0, increments)
+        moved = plus(increments, -1.0, before)
+        size = largest(dot(increments, increments))
         change = largest(dot(moved, moved))
         staleness += change / size * largest(dot(small, small))
         if sweep and change <= _CONVERGED * size:
@@ -109,28 +113,28 @@ def _advance(
     pressure: float,
     sweeps: int,
 ) -> None:
-    """Solves for the Jacobian's kicks too, and moves every vector by its own."""
+    """Solves for the Jacobian's increments too, and moves every vector by its own."""
     vectors = work.vectors
-    kicks = work.kicks
+    increments = work.increments
     weight = load(tableau, WEIGHTS) * step
     if len(vectors) > 1:
         lay_tides(model, work, _stages(tableau, step, work, 0), pressure)
         xx, yy, zz = vector_in(work.tides, 0)
         xy, xz, yz = vector_in(work.tides, 1)
-        for row in range(3, len(kicks)):
-            store(kicks, row, weight * 0.0)
+        for row in range(3, len(increments)):
+            store(increments, row, weight * 0.0)
         for _ in range(sweeps - 1):
             for vector in range(1, len(vectors)):
                 x, y, z = _stages(tableau, step, work, vector)
-                store(kicks, 3 * vector, weight * (xx * x + xy * y + xz * z))
-                store(kicks, 3 * vector + 1, weight * (xy * x + yy * y + yz * z))
-                store(kicks, 3 * vector + 2, weight * (xz * x + yz * y + zz * z))
+                store(increments, 3 * vector, weight * (xx * x + xy * y + xz * z))
+                store(increments, 3 * vector + 1, weight * (xy * x + yy * y + yz * z))
+                store(increments, 3 * vector + 2, weight * (xz * x + yz * y + zz * z))
     levers = 1.0 - load(tableau, NODES)
     for vector in range(len(vectors)):
         for axis in range(3):
-            kick = load(kicks, 3 * vector + axis)
-            vectors[vector, axis] += step * (vectors[vector, axis + 3] + total(kick * levers))
-            vectors[vector, axis + 3] += total(kick)
+            increment = load(increments, 3 * vector + axis)
+            vectors[vector, axis] += step * (vectors[vector, axis + 3] + total(increment * levers))
+            vectors[vector, axis + 3] += total(increment)
 
 
 @inlined

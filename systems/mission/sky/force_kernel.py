@@ -1,4 +1,4 @@
-"""The forces of the real sky and their gradient, at eight places at once."""
+"""The forces of the ephemeris model and their gradient, at eight places at once."""
 
 import math
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class ForceTables(NamedTuple):
 class StageBuffers(NamedTuple):
     places: Floats  # the table's rows at the stages
     vectors: Floats  # a state, and any columns of its Jacobian
-    kicks: Floats
+    increments: Floats
     small: Floats  # the small forces' x, y and z
     tides: Floats  # the gradient's xx, yy, zz, xy, xz and yz
     light: Floats
@@ -46,11 +46,11 @@ class StageBuffers(NamedTuple):
 @inlined
 def new_work(model: ForceTables, count: int) -> StageBuffers:
     places = np.empty((3 * model.table.shape[1], WIDTH))
-    kicks = np.empty((3 * count, WIDTH))
+    increments = np.empty((3 * count, WIDTH))
     small = np.zeros((3, WIDTH))
     tides = np.empty((6, WIDTH))
     light = np.ones((4, WIDTH))
-    return StageBuffers(places, np.empty((count, 6)), kicks, small, tides, light)
+    return StageBuffers(places, np.empty((count, 6)), increments, small, tides, light)
 
 
 @inlined

@@ -1,8 +1,8 @@
-"""The forces of the real sky, and the settings that choose them."""
+"""The forces of the ephemeris model, and the settings that choose them."""
 
 from dataclasses import dataclass
 
-from ....core.errors import InputError
+from ....core.errors import InputError, Remedy
 from ....core.formats.gravity_field import GravityField, read_gravity_field
 from ....core.units import AU_KM
 from .fields import GRAIL_DEGREE, earth_oblateness, grail_field
@@ -105,8 +105,10 @@ class SkyModel:
         if self.gravity_field is None:
             if degree > GRAIL_DEGREE:
                 raise InputError(
-                    f"the built-in lunar field ends at degree {GRAIL_DEGREE}; for degree {degree}, "
-                    "give a PDS, ICGEM or GMAT file with --gravity-field"
+                    f"the built-in lunar field ends at degree {GRAIL_DEGREE}",
+                    remedy=Remedy(
+                        f"for degree {degree}, give a PDS, ICGEM or GMAT file", "gravity_field"
+                    ),
                 )
             return grail_field(degree)
         field = read_gravity_field(self.gravity_field, degree, or_less=self.harmonics is None)

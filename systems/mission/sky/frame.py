@@ -1,4 +1,4 @@
-"""The bodies of the real sky, and the way between its axes and those of a three-body model."""
+"""The bodies of the ephemeris model, and the way between its axes and a three-body model's."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""A state about one body, between the real sky and a three-body model, at one date.
+"""A state about one body, between the ephemeris model and a three-body model, at one date.
 
 The model is laid on the primaries' osculating orbit, and the state keeps its km and km/s about its
 body. That keeps the size and the period of its own orbit, which scaling by the primaries' real

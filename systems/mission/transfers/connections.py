@@ -15,6 +15,7 @@ from ....core.arrays import Floats
 from ....core.dynamics.crossings import Nodes, crossings
 from ....core.errors import InputError, whole_number
 from ....core.newton.open_arcs import Arcs, corrections
+from ....core.notebook import MOST_ROWS, Tabulated
 from ....core.numerics.blas import one_blas_thread
 from ....core.results.tracker import Stopped, watcher
 from ....core.tori.torus import Torus
@@ -58,7 +59,7 @@ class Connection:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Connections:
+class Connections(Tabulated):
     """Quickest first. `cuts` are the states of the unstable and the stable manifold on the plane,
     crossing by crossing. `nearest` is in km and m/s, if there is no connection."""
 
@@ -89,6 +90,12 @@ class Connections:
     def __repr__(self) -> str:
         return f"<Connections: {self.message}>"
 
+    def _table_rows(self) -> dict[str, object]:
+        rows: dict[str, object] = {"found": self.message}
+        for number, each in enumerate(self.connections[:MOST_ROWS], 1):
+            rows[str(number)] = f"{each.days:.4g} days, passing at {each.closest_km:.0f} km"
+        return rows
+
 
 def find_connections(
     start: Torus,
@@ -97,9 +104,32 @@ def find_connections(
     *,
     should_stop: Callable[[], bool] | None = None,
 ) -> Connections | None:
-    """Those that cross the smaller body's plane, x = 1 - mu, at most so many times.
+    """Find heteroclinic or homoclinic connections, which need no burn.
 
-    Once `should_stop` returns true, the result is None.
+    Parameters
+    ----------
+    start, end : Torus
+        Unstable, from Newton's method, with e = 0 and one Jacobi constant. They may be the same.
+    crossings : int, default 3
+        The most times that a path may cross the smaller body's plane, x = 1 - mu; up to 7.
+    should_stop : callable, optional
+        Once it returns True, the result is None.
+
+    Returns
+    -------
+    result
+        Its `connections` are quickest first, each with its `days`, `states` and `flight`.
+
+    Examples
+    --------
+    >>> def lyapunov(name):
+    ...     family = ts.find_family(name)
+    ...     orbit = family.member(jacobi=3.15)
+    ...     options = {"method": "newton", "orbit_period": orbit.period}
+    ...     return ts.find_torus(family.system, orbit.state, **options).torus
+    >>> found = ts.find_connections(lyapunov("l1-lyapunov"), lyapunov("l2-lyapunov"), crossings=3)
+    >>> len(found.connections) > 0
+    True
     """
     count = whole_number("the number of crossings", crossings, 1, MAX_CROSSINGS)
     if not (isinstance(start, Torus) and isinstance(end, Torus)):

@@ -1,4 +1,4 @@
-"""A transfer of the model, corrected into the real sky at the first date that suits it."""
+"""A transfer of the model, corrected into the ephemeris model at the first date that suits it."""
 
 import math
 from collections.abc import Callable
@@ -29,7 +29,7 @@ _DATES = 28  # in one revolution of the primaries
 _REVOLUTIONS = 6  # that are tried if e > 0, when only one date in each has the right anomaly
 _SUITABLE = (0.03, 0.005)  # a rise in cost that is accepted: a share, or of the primaries' speed
 _BURN_STIFFNESS = 30.0  # so that the ends give way before the burns do
-_PATIENCE = 12
+_STALLED_PASSES = 12
 _MOST_STRAY = 0.25  # over the distance from the nearer body
 _PULSATING = (0.7, 1.0)  # lengths from the larger body, and Hill radii from the smaller
 _MET = 1e-8  # a share of a radius
@@ -101,7 +101,7 @@ def _attempt(
     for end, node in zip(problem.ends, (burns[0], burns[-1] + 1), strict=True):
         constraints += [partial(_circular, end, int(node))] if isinstance(end, CircleEnd) else []
     passes = corrections(first, scales, constraints, _BURN_STIFFNESS)
-    if not (found := closed(passes, lambda _: watch(f"trying {date:%Y-%m-%d}"), _PATIENCE)):
+    if not (found := closed(passes, lambda _: watch(f"trying {date:%Y-%m-%d}"), _STALLED_PASSES)):
         return None
     last = (mean_anomaly(guess.kept[1], frame.e) - start) / clock[1]
     flight = Flight(found[0].between(0.0, last).subdivided())

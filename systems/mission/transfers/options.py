@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ....core.options import check_options, option
+from ....core.options import check_options, documented, option
 
 
 def _height(body: str) -> Any:
@@ -11,8 +11,19 @@ def _height(body: str) -> Any:
     return option(50.0, float, text, least=0.0, most=1e9, unit="km")
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class TransferOptions:
+    """The limits of a search for transfers.
+
+    {parameters}
+
+    Examples
+    --------
+    >>> ts.TransferOptions(max_days=5).min_height_km
+    50.0
+    """
+
     max_days: float = option(
         20.0,
         float,

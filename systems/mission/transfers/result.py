@@ -10,6 +10,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.newton.open_arcs import Arcs
+from ....core.notebook import MOST_ROWS, Tabulated
 from ...base import BaseSystem
 from ..flights.flight import Flight
 from ..sky.forces import SkyModel
@@ -137,7 +138,7 @@ class Transfer:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transfers:
+class Transfers(Tabulated):
     """The distinct local optima that were found, cheapest first. Cheaper ones may exist."""
 
     transfers: tuple[Transfer, ...]
@@ -176,3 +177,9 @@ class Transfers:
 
     def __repr__(self) -> str:
         return f"<Transfers from {self.ends[0]} to {self.ends[1]}: {self.message}>"
+
+    def _table_rows(self) -> dict[str, object]:
+        rows: dict[str, object] = {"from": self.ends[0], "to": self.ends[1], "found": self.message}
+        for number, each in enumerate(self.transfers[:MOST_ROWS], 1):
+            rows[str(number)] = f"{each.m_s:.1f} m/s in {each.days:.4g} days"
+        return rows

@@ -46,10 +46,31 @@ def find_transfers(
     should_stop: Callable[[], bool] | None = None,
     **parameters: Any,
 ) -> Transfers:
-    """Transfers of up to three burns. An end is a torus, or BODY:ALTITUDE_KM[:INCLINATION].
+    """Find transfers of up to three burns, in a three-body model.
 
-    `progress` is given those so far, as is the caller once `should_stop` returns true. The
-    `parameters` choose the pair of two circular orbits, which is Earth-Moon unless given.
+    Parameters
+    ----------
+    start, end : Torus or str
+        Text is a circular orbit, as "BODY:ALTITUDE_KM[:INCLINATION]", such as "moon:100:90". The
+        inclination is in degrees from the primaries' plane, and is free unless it is given.
+    options : TransferOptions, optional
+    progress : callable, optional
+        Called with the result so far.
+    should_stop : callable, optional
+        Once it returns True, the result so far is returned.
+    **parameters
+        The pair of primaries, for two circular orbits. The default is the Earth and the Moon.
+
+    Returns
+    -------
+    result
+        Its `transfers` are cheapest first, each with its `m_s`, `days`, `burns_m_s` and `flight`.
+
+    Examples
+    --------
+    >>> found = ts.find_transfers("earth:200", "moon:100", ts.TransferOptions(max_days=5, rounds=1))
+    >>> round(found.transfers[0].m_s, -2)
+    3900.0
     """
     options = options or TransferOptions()
     watch = watcher(None, should_stop)
