@@ -32,9 +32,11 @@ def search(context: Context, system: BaseSystem, start: Floats, settings: Settin
     own = replace(settings, section=outcome.section, about=system.parameters.get("about"))
     other = find_torus(*on_stroboscope(system, start), own, should_stop=context.should_stop)
     if other.instead:
-        return replace(outcome, message=other.message, instead=other.instead)
+        return replace(outcome, instead=other.instead).explained(other.cause, other.remedy)
     is_ended = other.status is not Status.UNRESOLVED and other.torus is None
-    return replace(outcome, status=other.status, message=other.message) if is_ended else outcome
+    if is_ended:
+        return replace(outcome, status=other.status).explained(other.cause, other.remedy)
+    return outcome
 
 
 def search_samples(

@@ -61,17 +61,17 @@ class LengthPolicy:
         """After an attempt. `error` is the best torus's so far, and infinite if there is none."""
         if error <= _MARGIN * self._tolerance:
             return False
-        # Rounding sets a floor, which more samples do not lower. Orbits near the Moon reach it.
+        # Rounding sets a floor, which more samples lower too slowly to be worth the wait.
         has_stalled = self._last_error / 2 < error < 10 * GOOD_ERROR
         self._stalls = self._stalls + 1 if has_stalled else 0
         self._last_error = error
         if error < GOOD_ERROR and self._stalls >= (_STALLS_WITH_TOLERANCE if self._asked else 1):
             return False
         seconds = _SECONDS_TO_POLISH if error < GOOD_ERROR or has_stalled else _SECONDS_TO_FIND
-        # A return map's laps are short, so its cost is mostly that of a fit, which need only go on.
+        # Trojans and return maps take few steps. Their cost is mostly a fit, which need only go on.
         if 0 < orbit.cost < _FEW_STEPS and _FINE < error < GOOD_ERROR and not has_stalled:
             seconds *= 2
-        if has_near_miss:
+        if has_near_miss:  # as on a section that an orbit crosses at a shallow angle
             seconds *= 2
         return self._affords(orbit, seconds)
 

@@ -10,13 +10,14 @@ from ..results.settings import period_limit
 from .fit.layout import Fit
 from .fit.noisy import fit_noisy
 from .frequencies.lines import extract_lines
-from .label.relations import candidate_labellings
+from .label.relations import explaining_labelling
 from .sources import SampleSource
-from .spectrum import Labelling, Spectrum
+from .spectrum import Labelling, Spectrum, distinct_lattices
 from .state import SearchState
 
 _ENOUGH_FOR_LINES = 1 << 15  # more samples slow the extraction of lines, and add few
-_ROUNDING_LINES = 0.15  # the strongest lines that rounding makes, in its steps
+# Two tunes a bin or two apart disturb each other, and so are less sure than their errors say.
+_SLACKS = (1.0, 30.0)
 
 
 class NoisyMethod:
@@ -46,9 +47,8 @@ class NoisyMethod:
 
     def labellings(self, spectrum: Spectrum) -> Iterator[Labelling]:
         limit = period_limit(self._search.settings)
-        for labelling in candidate_labellings(spectrum, self.dimension, limit):
-            if labelling.dimension == self.dimension:
-                yield labelling
+        found = (explaining_labelling(spectrum, self.dimension, limit, slack=x) for x in _SLACKS)
+        return distinct_lattices(x for x in found if x and x.dimension == self.dimension)
 
     def fit(self, labelling: Labelling) -> Fit:
         source = self._source
@@ -61,7 +61,5 @@ class NoisyMethod:
 
     @cached_property
     def _lines(self) -> Spectrum:
-        source = self._source
-        lines = extract_lines(source.values[:_ENOUGH_FOR_LINES], self._search.tracker.checkpoint)
-        least = _ROUNDING_LINES * np.linalg.norm(source.rounding)
-        return lines.select(np.flatnonzero(lines.magnitudes > least))
+        values = self._source.values[:_ENOUGH_FOR_LINES]
+        return extract_lines(values, self._search.tracker.checkpoint)

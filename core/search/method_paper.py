@@ -1,7 +1,7 @@
 """The paper's steps: the roots of a Birkhoff RRE filter, MAP labels, and a box of modes."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
@@ -14,12 +14,13 @@ from .frequencies.filter_roots import filter_spectrum
 from .frequencies.rre import Filter, longest_filter, samples_for, solve_filter
 from .label.map_estimate import island_period, label_by_posterior
 from .label.posterior import fit_posterior
-from .label.relations import candidate_labellings, without_resonance
+from .label.relations import explaining_labelling, without_resonance
 from .spectrum import Labelling, Spectrum, distinct_lattices, refitted
 from .state import SearchState
 
 # Values of J, the filter's half-length.
-PAPER_FILTERS = (1000, 1500, 2000, 2500)
+PAPER_FILTERS = (1000, 1500, 2000)
+_LONGEST_FILTER = 2500  # for samples, or a length that the user has set
 SECOND_OPINION_FILTER = 1000  # the longest after the default method; the cost grows as J³
 _SHORTEST_FILTER = 60
 _LONG_ENOUGH_FOR_DOUBT = 250  # a regular orbit's residual is often still large below this
@@ -48,7 +49,7 @@ class PaperMethod:
         return fit_box(search.source.values, labelling, search.settings, search.note_fit)
 
 
-def grown_filter(search: SearchState, longest: int = PAPER_FILTERS[-1], solved: int = 0) -> Filter:
+def grown_filter(search: SearchState, longest: int = _LONGEST_FILTER, solved: int = 0) -> Filter:
     """Double J, from above `solved` to `longest`, until R_RRE is below the tolerance."""
     values = _leading_columns(search.source.values)
     settings = search.settings
@@ -78,29 +79,32 @@ def _leading_columns(values: Floats) -> Floats:
     """Wide tables are replaced by their principal components, which hold the same frequencies."""
     if values.shape[1] <= _MAX_COLUMNS:
         return values
-    rows = values[: samples_for(2 * PAPER_FILTERS[-1], 8)]
+    rows = values[: samples_for(2 * _LONGEST_FILTER, 8)]
     return values @ np.linalg.svd(rows, full_matrices=False)[2][:_MAX_COLUMNS].T
 
 
 def _labellings(search: SearchState, spectrum: Spectrum) -> Iterator[Labelling]:
-    """The MAP estimate first. Integer relations give the dimension, and the next candidates."""
+    """The MAP estimate first. Integer relations give the dimension, and the next candidate.
+
+    A few hundred samples have few peaks, and it is they that need the later candidates.
+    """
     settings = search.settings
     limit = period_limit(search.settings)
-    related = list(candidate_labellings(spectrum, search.max_dimension, limit))
+    related = explaining_labelling(spectrum, search.max_dimension, limit)
     if settings.dimension:
         dimensions = [settings.dimension]
     else:
-        detected = [labelling.dimension for labelling in related]
+        detected = [related.dimension] if related else []
         dimensions = list(dict.fromkeys([*detected, *range(search.max_dimension, 0, -1)]))
 
-    def by_posterior(dimension: int, count: int) -> Iterator[Labelling]:
+    def by_posterior(dimension: int) -> Iterator[Labelling]:
         posterior = fit_posterior(spectrum, dimension, search.source.values.shape[1], settings)
         period = island_period(posterior.peaks.frequencies, limit, settings.island_tolerance)
         if spectrum.length < 8 * period:
             return
         reach = settings.wavenumber_reach
         checkpoint = search.tracker.checkpoint
-        for labelling in label_by_posterior(posterior, dimension, period, reach, count, checkpoint):
+        for labelling in label_by_posterior(posterior, dimension, period, reach, 1, checkpoint):
             errors = spectrum.errors[: len(labelling.peaks)]
             fitted = refitted(labelling, errors)[0]
             # Where no peaks form a basis, one peak more than the dimension may still span it.
@@ -108,11 +112,8 @@ def _labellings(search: SearchState, spectrum: Spectrum) -> Iterator[Labelling]:
                 yield refitted(lower, errors)[0]
             yield fitted
 
-    others = (by_posterior(dimension, 1) for dimension in dimensions[1:])
-    return chain(
-        by_posterior(dimensions[0], 1),
-        related[:1],
-        *others,
-        related[1:],
-        by_posterior(dimensions[0], 30),
-    )
+    yield from by_posterior(dimensions[0])
+    if related:
+        yield related
+    for dimension in dimensions[1:]:
+        yield from by_posterior(dimension)

@@ -13,12 +13,12 @@ from .fit.sparse import fit_sparse
 from .fit.subsample import fit_subsampled
 from .frequencies.fft_peaks import windowed_spectrum
 from .frequencies.zoom import sharpened
-from .label.relations import candidate_labellings
+from .label.relations import explaining_labelling
 from .lengths import is_worth_a_zoom
 from .sources import MapSource
 from .spectrum import Labelling, Spectrum
 from .state import SearchState
-from .verify.checks import ERROR_LIMIT, invariance_of, is_minimal
+from .verify.checks import invariance_of
 
 _BELOW_TOLERANCE = 0.03  # the fit's aim, since one iterate of the map magnifies its error
 _PREDICTS = 1e-5  # the held-out error, over the extent, of a fit that is worth going on from
@@ -27,7 +27,7 @@ _SAME_BINS = 0.05  # two rotation vectors that differ by less are one
 
 class SparseMethod:
     def __init__(self, search: SearchState) -> None:
-        self.is_early = False  # whether to offer only the labellings that are likely to pass
+        self.is_early = False  # whether to offer only a labelling that is likely to pass
         self._search = search
 
     def spectrum(self) -> Spectrum:
@@ -35,7 +35,10 @@ class SparseMethod:
 
     def labellings(self, spectrum: Spectrum) -> Iterator[Labelling]:
         limit = period_limit(self._search.settings)
-        yield from candidate_labellings(spectrum, self._search.max_dimension, limit, self.is_early)
+        if found := explaining_labelling(
+            spectrum, self._search.max_dimension, limit, self.is_early
+        ):
+            yield found
 
     def fit(self, labelling: Labelling) -> Fit:
         return fit_subsampled(self._search.source.values, labelling, self._fit)
@@ -64,7 +67,6 @@ class MapSparseMethod(SparseMethod):
         super().__init__(search)
         self._source = source
         self._earlier: Torus | None = None  # the last fit that predicted the orbit
-        self._latest: Fit | None = None
 
     def spectrum(self) -> Spectrum:
         """A costly orbit with slow precessions would need many more laps to part its lines."""
@@ -72,13 +74,6 @@ class MapSparseMethod(SparseMethod):
         if is_worth_a_zoom(self._source.trajectory):
             return sharpened(spectrum, self._source.values)
         return spectrum
-
-    def labellings(self, spectrum: Spectrum) -> Iterator[Labelling]:
-        self._latest = None
-        for labelling in super().labellings(spectrum):
-            yield labelling
-            if self._only_lacks_samples():
-                return
 
     def _fit(
         self,
@@ -92,24 +87,10 @@ class MapSparseMethod(SparseMethod):
             earlier = self._earlier
         if is_whole and self._source.trajectory.cost:
             judge = self._quick_error
-        self._latest = found = super()._fit(values, seed, earlier, judge)
+        found = super()._fit(values, seed, earlier, judge)
         if is_whole and found.held_out_error < _PREDICTS * found.torus.extent:
             self._earlier = found.torus
         return found
-
-    def _only_lacks_samples(self) -> bool:
-        """Whether the fit that just failed had the right angles, so that no others need trying.
-
-        It saves a third of the time of a three-body 3-torus that needs a longer orbit.
-        """
-        fit = self._latest
-        if fit is None or self._search.settings.length or not self._source.trajectory.cost:
-            return False
-        return (
-            fit.torus.dimension == self._search.max_dimension
-            and fit.held_out_error < ERROR_LIMIT * fit.torus.extent
-            and is_minimal(fit.torus, fit.held_out_error)
-        )
 
     def _quick_error(self, torus: Torus) -> float:
         torus = replace(torus, metadata={"observable": self._source.observable.to_dict()})

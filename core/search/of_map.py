@@ -34,9 +34,8 @@ GRAZING = 0.1  # below this, a failure is laid to the surface
 _TANGENT = 0.03  # and below this, no torus is sought: that would take seconds to fail
 _SURELY_REGULAR = 1e-7  # an error below this share of the extent leaves no room for chaos
 _SURELY_STEADY = 1e-6  # and below this, none for a drift
-_MOVED_BINS = 0.1
-_NEAR_MISS = 0.02
-_FAR_FROM_CONVERGED = 1e-9
+_MOVED_BINS = 0.1  # a peak of one torus is measured far better than this
+_NEAR_MISS = 0.02  # an R_h that twice the samples often bring within the limit
 _ENDINGS = {
     Fate.ESCAPED: (Status.ESCAPED, "so it has no torus", "start nearer a stable orbit"),
     Fate.COLLIDED: (Status.COLLIDED, "so it has no torus", "try another start"),
@@ -98,9 +97,9 @@ class MapSearch(SearchState):
             self._lengthen(samples_for(half_length, columns))
             rre = grown_filter(self, half_length, solved)
             solved = half_length
-            if rre.residual < settings.rre_tolerance or half_length >= PAPER_FILTERS[-2]:
+            if rre.residual < settings.rre_tolerance or half_length == PAPER_FILTERS[-1]:
                 attempt(self, PaperMethod(self, rre, 4 if rre.residual < REGULAR_RRE else 2))
-                if self.best or rre.residual > _FAR_FROM_CONVERGED:
+                if self.best:
                     return
 
     def _lengthen(self, length: int) -> None:

@@ -138,7 +138,10 @@ class _SectionSearch:
     def _on_better_section(
         self, grazed: SymplecticMap, failure: Outcome
     ) -> tuple[SymplecticMap, Outcome]:
-        """A torus there is offered. Any other verdict is the orbit's own, and so is taken."""
+        """For an orbit that grazes the surface asked for, as a planar one does z = 0.
+
+        A torus on another is offered. Any other verdict is the orbit's own, and so is taken.
+        """
         choices = chain(islice(self._clean, _SURFACES_TRIED), [(self._system, self._start)])
         used, outcome = self._first_suited(choices, None)
         outcome = unless_inside_a_body(outcome, used.section)
@@ -150,7 +153,10 @@ class _SectionSearch:
         return used, replace(outcome, notes=(*outcome.notes, note))
 
     def _with_next_surface(self, failure: Outcome) -> tuple[SymplecticMap, Outcome]:
-        """Even if the time has run out, since that is how a stroboscopic search often fails."""
+        """For an orbit of many laps a month, which the stroboscope sees too seldom.
+
+        It is tried even if the time has run out, since that is how such a search often fails.
+        """
         is_stopped = self._should_stop and self._should_stop()
         if is_stopped or (choice := next(self._clean, None)) is None:
             return self._system, failure

@@ -1,7 +1,6 @@
 """A torus that is only good enough to draw: the search's stages, with quicker checks."""
 
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from .fit.layout import in_reduced_basis
 from .fit.sparse import fit_sparse
 from .frequencies.fft_peaks import windowed_spectrum
 from .frequencies.zoom import sharpened
-from .label.relations import candidate_labellings
+from .label.relations import explaining_labelling
 from .reduce import reduce_labelling
 from .verify.checks import is_minimal
 
@@ -27,7 +26,6 @@ _FLOWN_SHARE = 16  # each for so many times fewer iterates than the orbit has
 _MOST_FLOWN = 48  # iterates; over more, the drift along the torus is too far to follow in a step
 _PIXELS_OFF_ORBIT = 1.5  # the errors at both ends of a flight are in that miss
 _LONGEST_CHAIN = 24  # the islands of a longer one are too small to see
-_LABELLINGS = 2  # a third is seldom right, and a longer orbit settles the matter for less
 _SPARE = 4  # the fit aims so many times below the allowed miss, since that is its worst point's
 _NUDGE = 1e-7  # of the observable's spread
 _CONSTANT = 1e-10  # of that spread; a coordinate that moves less has only rounding in it
@@ -60,18 +58,18 @@ def sketched_torus(system: SymplecticMap, states: Floats, pixels: StateFunction)
     spectrum = sharpened(windowed_spectrum(values), values)
     # A planar orbit of a spatial system has only the angles of a planar one.
     moving = int(np.sum(np.ptp(states, axis=0) > _CONSTANT * spread))
-    labellings = candidate_labellings(spectrum, min(3, max(1, moving // 2)), _LONGEST_CHAIN)
-    for labelling in islice(labellings, _LABELLINGS):
-        fit = fit_sparse(values, reduce_labelling(labelling), _HELD_OUT, target, lambda *_: None)
-        torus, _ = in_reduced_basis(fit.torus)
-        torus = replace(torus, metadata={"observable": observable.to_dict()})
-        if (
-            _miss_on_orbit(torus, states, pixels) < 1
-            and is_minimal(torus, fit.held_out_error)
-            and _miss_off_orbit(system, torus, len(states), pixels) < _PIXELS_OFF_ORBIT
-        ):
-            return torus
-    return None
+    labelling = explaining_labelling(spectrum, min(3, max(1, moving // 2)), _LONGEST_CHAIN)
+    if labelling is None:
+        return None
+    fit = fit_sparse(values, reduce_labelling(labelling), _HELD_OUT, target, lambda *_: None)
+    torus, _ = in_reduced_basis(fit.torus)
+    torus = replace(torus, metadata={"observable": observable.to_dict()})
+    is_good = (
+        _miss_on_orbit(torus, states, pixels) < 1
+        and is_minimal(torus, fit.held_out_error)
+        and _miss_off_orbit(system, torus, len(states), pixels) < _PIXELS_OFF_ORBIT
+    )
+    return torus if is_good else None
 
 
 def _magnification(

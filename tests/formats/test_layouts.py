@@ -109,7 +109,7 @@ def test_a_damaged_record_is_named_by_its_line(tmp_path, layout):
 
 def test_segments_about_different_centres_are_not_joined(tmp_path):
     path = saved(tmp_path, OEM + oem_segment(range(50)) + oem_segment(range(50, 120), "EARTH"))
-    with pytest.raises(InputError, match="only={'segment': '1'}"):
+    with pytest.raises(InputError, match=r"only=\{'segment': '1'\}"):
         read_samples(path)
     assert np.array_equal(read_samples(path, only={"segment": 2}).values, STATES[50:])
 

@@ -53,7 +53,8 @@ def fit_sparse(
     """Fit `values` toward an RMS error of `target`; `report` gets the modes and R_h each round.
 
     `earlier` is such a fit to fewer of the values, to go on from. `judge` measures a torus's error
-    by other means, which tells when to stop once the held-out samples no longer do.
+    by other means, which tells when to stop once the held-out samples no longer do: on an orbit
+    with close passes, the map magnifies the error of a fit that goes on too long.
     """
     growth = _Growth(values, seed, held_out, target, earlier)
     best = growth.draft
@@ -151,6 +152,7 @@ class _Growth:
         self._move(series, *joint.solve(series.frequencies, leaders, ridge, pulled, probed))
 
         is_slow = self.error > 0.8 * error
+        # Near a resonance, strong modes lie far beyond the weak ones that the fit has reached.
         if (
             is_slow
             and self._extrapolation == 1
@@ -160,7 +162,7 @@ class _Growth:
             self._extrapolation = _FAR_EXTRAPOLATION
         else:
             self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
-        # Where the samples leave gaps in the torus, the fit gains on them alone.
+        # Where the samples leave gaps in the torus, as near a resonance, it gains on them alone.
         is_overfitted = self.miss > max(0.7 * miss, _OVERFITTED * self.error, self._wander)
         self._overfits = self._overfits + 1 if is_overfitted else 0
         return self.error > self._target and self._stalls < 2 and self._overfits < 2
@@ -252,6 +254,7 @@ class _Growth:
         self._residual = self._signal - model
         self._misses = unpack(self._unseen - model[:, -self._pad :])
         self.error = self._weighted_size(self._residual)
+        # Stroboscopic three-body orbits need this: without it R_KAM is ten to a hundred times worse.
         if self._target < self.error < self._wander and self._fitted > _LEAST_FOR_WANDER:
             self._walk = self._walk or Wander(self._waves, self._weights, series, self._wander)
             explained = self._walk.step(self._residual, self.error)

@@ -6,7 +6,6 @@ dimension. So no observed peaks need form a basis.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,16 +14,15 @@ from ...arrays import Flags, Floats, Integers
 from ...numerics.lattice import lll, unimodular_inverse, unimodular_to_axis
 from ...numerics.series import wrapped
 from ..reduce import reduced_basis
-from ..spectrum import Labelling, Spectrum, distinct_lattices, refitted, wavenumber_box
+from ..spectrum import Labelling, Spectrum, refitted, wavenumber_box
 
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
 _SHARP_BINS = 0.02
 _UNEXPLAINED_SHARE = 0.05  # of the peaks' power
 _STRICT_SHARE = 1e-4
-_SAME_BINS = 3e-5
+_SAME_BINS = 3e-4
 _SIMPLE_ORDER = 12
 _SIGMAS = 4.0
-_SLACKS = (1.0, 30.0, 1000.0)
 _MAX_ATTEMPTS = 40
 _MAX_MISSES = 6
 _MAX_TABLE = 20_000
@@ -48,19 +46,23 @@ class _Relation:
         return math.gcd(self.multiple, *self.wavenumber)
 
 
-def candidate_labellings(
-    spectrum: Spectrum, max_dimension: int, max_period: int, is_strict: bool = False
-) -> Iterator[Labelling]:
-    """Labellings that explain most of `spectrum`, trusting its errors less with each.
+def explaining_labelling(
+    spectrum: Spectrum,
+    max_dimension: int,
+    max_period: int,
+    is_strict: bool = False,
+    slack: float = 1.0,
+) -> Labelling | None:
+    """That by relations, if it explains most of `spectrum`.
 
-    If it `is_strict`, only those that leave so little that their fit is likely to pass.
+    If it `is_strict`, it must leave so little that its fit is likely to pass.
     """
     share = _STRICT_SHARE if is_strict else _UNEXPLAINED_SHARE
     powers = spectrum.magnitudes**2
     if powers[~_is_sharp(spectrum)].sum() > share * powers.sum():
-        return iter(())
-    found = (label_by_relations(spectrum, max_dimension, max_period, slack) for slack in _SLACKS)
-    return distinct_lattices(one for one in found if one and _explains(one, spectrum, share))
+        return None
+    found = label_by_relations(spectrum, max_dimension, max_period, slack)
+    return found if found and _explains(found, spectrum, share) else None
 
 
 def _explains(labelling: Labelling, spectrum: Spectrum, share: float) -> bool:
@@ -103,7 +105,7 @@ def without_resonance(labelling: Labelling) -> Labelling | None:
     """The labelling in one dimension less, if its rotation vector obeys a simple relation."""
     box = wavenumber_box([_SIMPLE_ORDER] * labelling.dimension)
     bins = np.abs(wrapped(box @ labelling.rotation_vector)) * labelling.peaks.length
-    relations = box[(bins < 10 * _SAME_BINS) & (np.gcd.reduce(box, axis=1) == 1)]
+    relations = box[(bins < _SAME_BINS) & (np.gcd.reduce(box, axis=1) == 1)]
     if labelling.dimension == 1 or not len(relations):
         return None
     simplest = relations[np.abs(relations).sum(axis=1).argmin()]
@@ -144,13 +146,6 @@ class _Lattice:
 
     def admit(self, peak: int, max_dimension: int, max_period: int) -> bool:
         relation = self._simplest_relation(peak, self._errors[peak])
-        if relation is None or relation.chance > _CHANCE_TO_DOUBT:
-            # A peak this near a simple relation is no new dimension, whatever its error claims.
-            error = max(self._errors[peak], _SAME_BINS / self._peaks.length)
-            loose = self._simplest_relation(peak, error)
-            if loose is not None and loose.chance < _CHANCE_TO_REFINE:
-                relation = loose
-                self._errors[peak] = error
         if relation is not None and self._period * relation.torsion > max_period:
             relation = None  # a fraction with so large a denominator is as good as irrational
         if relation is None or relation.chance > _CHANCE_TO_DOUBT:
