@@ -42,8 +42,8 @@ from .core.results.outcome import Residuals as Residuals
 from .core.results.outcome import Status as Status
 from .core.results.settings import Settings as Settings
 from .core.search.find import find_torus_in_samples as find_torus_in_samples
-from .core.search.frequencies.spectrum_of_samples import Lines as Lines
-from .core.search.frequencies.spectrum_of_samples import spectrum as spectrum
+from .core.spectra import Lines as Lines
+from .core.spectra import spectrum as spectrum
 from .core.survey.results import read_survey as read_survey
 from .core.survey.seeds import grid_seeds as grid_seeds
 from .core.survey.seeds import random_seeds as random_seeds

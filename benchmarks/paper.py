@@ -18,9 +18,9 @@ import torusscope as ts
 from report import print_table
 from running import run_parts
 from threadpoolctl import threadpool_limits
+from torusscope.core.numerics.series import wavenumber_box
 from torusscope.core.search.classify.evidence import birkhoff_weights, weighted_birkhoff_residual
 from torusscope.core.search.frequencies.rre import samples_for, solve_filter
-from torusscope.core.search.spectrum import wavenumber_box
 
 # Method, change of basis, then the published error and resolution.
 TABLE_1 = [

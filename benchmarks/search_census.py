@@ -25,7 +25,7 @@ from report import Row, print_table, rounded
 from running import timed
 from search_cases import GROUPS, Case, cases_of
 
-FALSE, PRECISE = 1e-3, 1e-8  # as docs/benchmarks.md defines them
+FALSE, PRECISE = 1e-3, 1e-8  # errors, as shares of the extent
 CHECK_POINTS = 400
 WORSE = 10.0  # an error that grows so many times, and is no longer precise
 
@@ -130,6 +130,8 @@ def searcher(revision: str | None, stack: ExitStack) -> ProcessPoolExecutor:
 
 
 def is_worse(new: Record, old: Record) -> bool:
+    if new.is_false or old.is_false:
+        return not old.is_false
     if (new.status, new.dimension, new.period) != (old.status, old.dimension, old.period):
         return old.status != "unresolved"
     return new.error is not None and new.error > max(WORSE * old.error, PRECISE)
@@ -189,7 +191,7 @@ def main() -> None:
         )
         for name in (*arguments.groups, "all")
     ]
-    header = ["Cases", "Count", "Tori", "Precise", "False", "Unresolved", "Median, s"]
+    header = ["Cases", "Count", "Tori", "To 1e-8", "False", "Unresolved", "Median, s"]
     print_table("Census", header + (["Over baseline", "Worse"] if baseline else []), rows)
 
 

@@ -7,7 +7,7 @@ from ..core.errors import InputError, Remedy
 from ..core.formats.fingerprints import is_fingerprint_of
 from ..core.newton.assembly import mesh_from
 from ..core.results.outcome import Residuals
-from ..core.search.verify.checks import invariance_of
+from ..core.tori.checks import invariance_of
 from ..core.tori.torus import Torus
 from .registry import SYSTEMS, make_system
 from .user.coils_file import is_magnetic, lines_of

@@ -51,7 +51,7 @@ from .terminal import (
 )
 
 if TYPE_CHECKING:
-    from ...core.search.frequencies.spectrum_of_samples import Lines
+    from ...core.spectra import Lines
 
 _RESIDUAL_NAMES = {
     "rre": "R_RRE",
@@ -204,8 +204,8 @@ def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | No
     lines = _lines(arguments.lines, outcome, source) if arguments.lines else None
     if arguments.json:
         extras: dict[str, Any] = {"summary": summary.to_dict()} if summary else {}
-        if arguments.lines:
-            extras["lines"] = None if lines is None else lines.to_list()
+        if lines is not None:
+            extras["lines"] = lines.to_list()
         print_json(outcome.to_dict() | extras)
         return
     print(printable(f"{outcome.status}: {outcome.message}"))
@@ -224,7 +224,7 @@ def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | No
 
 def _lines(count: int, outcome: Outcome, source: Start | Samples | None) -> "Lines | None":
     """Of the samples, or of the states that the search has kept; None if they are too few."""
-    from ...core.search.frequencies.spectrum_of_samples import spectrum  # slow to import
+    from ...core.spectra import spectrum  # slow to import
 
     if isinstance(source, Samples):
         states, angles = source.values, source.angles

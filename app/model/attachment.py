@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...core.results.outcome import Residuals
-from ...core.search.verify.checks import ERROR_LIMIT
+from ...core.tori.checks import ERROR_LIMIT
 from ..project.orbit import Orbit
 from ..project.result import Result
 from ..project.space import Space

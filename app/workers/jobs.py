@@ -61,7 +61,7 @@ def search_samples(
 
 def measure(_: Context, system: BaseSystem, tori: Sequence[Torus | None]) -> list[Residuals | None]:
     """How invariant each torus is under `system`; None if the map loses one of its points."""
-    from ...core.search.verify.checks import invariance_of
+    from ...core.tori.checks import invariance_of
 
     def residuals(torus: Torus) -> Residuals | None:
         found = invariance_of(system, torus, quick=False)

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..dynamics.flow import Flow, Stroboscope
-from ..search.fit.layout import mode_magnitudes
-from ..search.reduce import reduced_basis
+from ..tori.basis import mode_magnitudes, reduced_basis
 from ..tori.stations import Stations
 from ..tori.torus import Torus
 from .mesh import TorusMesh, wavenumbers

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..dynamics.crossings import Nodes, least
-from ..search.verify.checks import ERROR_LIMIT
+from ..tori.checks import ERROR_LIMIT
 from .budget import OutOfWork, WorkBudget
 from .correction import corrected
 from .mesh import Shape, TorusMesh

@@ -9,7 +9,7 @@ from ..dynamics.flow import Stroboscope, frame_with_units
 from ..dynamics.maps import SymplecticMap
 from ..results.outcome import Outcome, Residuals, Status
 from ..results.settings import Settings
-from ..search.verify.checks import resonance_order
+from ..tori.checks import resonance_order
 from ..tori.torus import Torus
 from ..version import VERSION
 from .assembly import torus_of

@@ -43,3 +43,14 @@ def even_points(count: int, dimension: int) -> Floats:
 def wrapped(turns: Floats) -> Floats:
     """Angles moved by whole turns into [-1/2, 1/2]."""
     return turns - np.rint(turns)
+
+
+def wavenumber_box(reach: Integers | list[int], most: float = np.inf) -> Integers:
+    """Every k with |k_j| ≤ reach[j], in lexicographic order, so that row -1-i is minus row i.
+
+    A box of more than about `most` rows is shrunk in proportion.
+    """
+    half = np.asarray(reach, dtype=np.int64)
+    shrink = min(1.0, most / np.prod(2.0 * half + 1)) ** (1 / len(half))
+    half = np.ceil(half * shrink).astype(np.int64)
+    return np.indices(tuple(2 * half + 1)).reshape(len(half), -1).T - half

@@ -301,6 +301,7 @@ class Outcome(Tabulated):
             "periods": self.periods and list(self.periods),
             "time_unit": self.time_unit,
             "summary": None,  # the command's, with --summary
+            "lines": None,  # and with --lines
             "orbit": None if torus is None else torus.metadata.get("orbit"),
             "notes": list(self.notes),
             "stability": None if torus is None else torus.metadata.get("stability"),

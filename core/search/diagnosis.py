@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
+from ..dynamics.map_faults import MapFault
 from ..errors import Remedy
 from ..results.outcome import Outcome, Status
 from .classify.columns import FULL_TURNS, typical_cycles, white_columns, wrapping_unit
 from .classify.evidence import orbit_period
-from .classify.map_faults import MapFault
 from .frequencies.independence import independent_lines
 from .frequencies.leading import frequency_text, leading_lines
 from .sources import MapSource, SampleSource
 
 _PLAINLY_CHAOTIC = 1024  # orbits that part within this many iterates do so whatever the fault
-_STRETCHES = 8
+_STRETCHES = 8  # of a column, whose means must rise by equal steps
 
 
 def undeclared_angle(source: SampleSource) -> tuple[str, Remedy] | None:

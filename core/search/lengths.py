@@ -28,8 +28,8 @@ _STEPS_WORTH_A_ZOOM = 120_000  # a shorter integration is quicker to repeat
 
 # The neighbouring orbit, which shows chaos.
 _LOOK_AHEAD = 16  # weak chaos may take so many times the trajectory to show
-_LONGEST_LOOK = 1 << 18
-_SECONDS_TO_LOOK = 1.0
+_LONGEST_LOOK = 1 << 18  # states, which bounds the memory
+_SECONDS_TO_LOOK = 1.0  # the most that looking ahead may cost
 _LAG = 4  # until the last check, a costly neighbour is followed for only this part of the orbit
 _LAG_OF_RETURNS = 8  # a return map's orbits need many laps, whether they are chaotic or not
 

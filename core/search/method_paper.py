@@ -22,10 +22,10 @@ from .state import SearchState
 PAPER_FILTERS = (1000, 1500, 2000)
 _LONGEST_FILTER = 2500  # for samples, or a length that the user has set
 SECOND_OPINION_FILTER = 1000  # the longest after the default method; the cost grows as J³
-_SHORTEST_FILTER = 60
+_SHORTEST_FILTER = 60  # a shorter one has too few roots for a 2-torus
 _LONG_ENOUGH_FOR_DOUBT = 250  # a regular orbit's residual is often still large below this
 REGULAR_RRE = 1e-12  # the paper's bound on R_RRE
-_MAX_COLUMNS = 12
+_MAX_COLUMNS = 12  # more add cost, and no frequencies
 
 
 class PaperMethod:

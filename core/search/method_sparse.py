@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..results.settings import period_limit
+from ..tori.checks import invariance_of
 from ..tori.torus import Torus
 from .fit.layout import Fit
 from .fit.sparse import fit_sparse
@@ -18,7 +19,6 @@ from .lengths import is_worth_a_zoom
 from .sources import MapSource
 from .spectrum import Labelling, Spectrum
 from .state import SearchState
-from .verify.checks import invariance_of
 
 _BELOW_TOLERANCE = 0.03  # the fit's aim, since one iterate of the map magnifies its error
 _PREDICTS = 1e-5  # the held-out error, over the extent, of a fit that is worth going on from

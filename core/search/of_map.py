@@ -3,14 +3,15 @@
 import math
 from dataclasses import replace
 
+from ..dynamics.map_faults import MapFault, examine_map, in_view_of
 from ..dynamics.maps import ReturnMap
 from ..errors import Remedy
 from ..results.events import Stage
 from ..results.outcome import Outcome, Status
 from ..results.settings import MAX_SEARCH_LENGTH, period_limit
 from ..trajectory import Fate
+from .acceptance import NEAR_LIMIT, Rejected, check_against_map, check_invariance
 from .classify.evidence import orbit_period
-from .classify.map_faults import MapFault, examine_map, in_view_of
 from .diagnosis import diagnosis_of_map
 from .fit.layout import Fit
 from .frequencies.rre import samples_for
@@ -27,10 +28,9 @@ from .sources import MapSource
 from .spectrum import Spectrum
 from .state import SearchState, Verified
 from .steps import attempt
-from .verify.acceptance import NEAR_LIMIT, Rejected, check_against_map, check_invariance
 
 # A return map's steepness. The least of N crossings of a grazing orbit is about 1 / √N.
-GRAZING = 0.1  # below this, a failure is laid to the surface
+_GRAZING = 0.1  # below this, a failure is laid to the surface
 _TANGENT = 0.03  # and below this, no torus is sought: that would take seconds to fail
 _SURELY_REGULAR = 1e-7  # an error below this share of the extent leaves no room for chaos
 _SURELY_STEADY = 1e-6  # and below this, none for a drift
@@ -184,7 +184,7 @@ class MapSearch(SearchState):
         remedy = Remedy(orbit.end_remedy or advice)
         raise self._verdict(status, cause, remedy, end_time=end, needs_other_section=misses)
 
-    def _dismiss_if_grazing(self, least: float = GRAZING) -> None:
+    def _dismiss_if_grazing(self, least: float = _GRAZING) -> None:
         system = self.source.system
         if isinstance(system, ReturnMap) and self.source.steepness < least:
             cause = f"The orbit grazes {system.surface_text}"

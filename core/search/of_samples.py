@@ -3,6 +3,8 @@
 from ..results.events import Stage
 from ..results.outcome import Outcome, Status
 from ..results.settings import period_limit
+from ..tori.checks import ERROR_LIMIT
+from .acceptance import check_against_samples
 from .classify.columns import has_broad_spectrum
 from .classify.evidence import orbit_period
 from .diagnosis import diagnosis_of_samples, undeclared_angle
@@ -14,8 +16,6 @@ from .method_sparse import SparseMethod
 from .sources import SampleSource
 from .state import SearchState
 from .steps import attempt
-from .verify.acceptance import check_against_samples
-from .verify.checks import ERROR_LIMIT
 
 _TRUSTED_FLOOR = 2048  # samples; the crowded lines of fewer clean ones may pass for noise
 _AT_NOISE = 3.0  # an error within so many times the noise cannot be bettered

@@ -18,7 +18,6 @@ from ..results.settings import Settings, changed_settings
 from ..trajectory import Fate
 from .find import find_torus_of_map
 from .lengths import SECONDS_FOR_OTHER_SECTION
-from .of_map import GRAZING
 
 _LOOK = 192  # crossings: several months of a lunar orbit, in a few milliseconds
 _CLEAN = 0.4  # a steepness in that look which the slow cycles seldom bring down to a graze
@@ -103,9 +102,8 @@ class _SectionSearch:
         yield self._system, self._start
 
     def _clean_surfaces(self) -> Iterator[MapAndStart]:
-        """Those that a short look finds clean, and then the doubtful ones, the steepest first."""
+        """Those that a short look finds clean."""
         about = self._settings.about
-        doubtful = []
         for surface in self._system.likely_surfaces(self._start, about):
             # The stroboscope needs no look. Only auto may begin with it; otherwise it comes last.
             if surface == STROBOSCOPIC and self._settings.section == "auto":
@@ -120,10 +118,6 @@ class _SectionSearch:
             self._seconds += time.perf_counter() - began
             if steepness >= _CLEAN:
                 yield system, start
-            elif steepness >= GRAZING:
-                doubtful.append((steepness, system, start))
-        for _, system, start in sorted(doubtful, key=lambda each: -each[0]):
-            yield system, start
 
     def _first_suited(
         self, choices: Iterator[MapAndStart], progress: Callable[[Event], None] | None

@@ -8,16 +8,16 @@ from ..arrays import Floats
 from ..dynamics.maps import SymplecticMap
 from ..numerics.series import even_points
 from ..observable import Observable
+from ..tori.basis import in_reduced_basis
+from ..tori.checks import is_minimal
 from ..tori.slices import StateFunction
 from ..tori.torus import Torus
 from ..trajectory import Fate
-from .fit.layout import in_reduced_basis
 from .fit.sparse import fit_sparse
 from .frequencies.fft_peaks import windowed_spectrum
 from .frequencies.zoom import sharpened
 from .label.relations import explaining_labelling
-from .reduce import reduce_labelling
-from .verify.checks import is_minimal
+from .spectrum import reduce_labelling
 
 _HELD_OUT = 0.1  # of the samples, at their end
 _CHECKED = 64  # states, at most, in each check

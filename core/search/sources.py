@@ -12,6 +12,7 @@ from ..dynamics.flow import Stroboscope, frame_with_units
 from ..dynamics.maps import DEFAULT_TOLERANCE, ReturnMap, SymplecticMap
 from ..dynamics.work import SECONDS_A_STEP
 from ..errors import InputError
+from ..formats.checked_samples import checked_samples, declared_circles
 from ..numerics.ahead import Ahead
 from ..numerics.cores import has_spare_core
 from ..observable import Observable
@@ -19,7 +20,6 @@ from ..results.outcome import Lyapunov
 from ..tori.torus import Torus
 from ..trajectory import Fate, Trajectory
 from ..units import duration_text
-from .checked_samples import checked_samples, declared_circles
 from .classify.columns import idle_columns
 from .classify.evidence import excess_growth, nudged
 from .classify.lyapunov import in_days, lyapunov_bound, lyapunov_estimate

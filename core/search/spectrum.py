@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..numerics.series import wrapped
+from ..tori.basis import reduced_basis
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +87,10 @@ def _same_lattice(first: Labelling, second: Labelling) -> bool:
     return round(abs(np.linalg.det(change))) == 1 and bool(is_near)
 
 
-def wavenumber_box(reach: Integers | list[int], most: float = np.inf) -> Integers:
-    """Every k with |k_j| ≤ reach[j], in lexicographic order, so that row -1-i is minus row i.
-
-    A box of more than about `most` rows is shrunk in proportion.
-    """
-    half = np.asarray(reach, dtype=np.int64)
-    shrink = min(1.0, most / np.prod(2.0 * half + 1)) ** (1 / len(half))
-    half = np.ceil(half * shrink).astype(np.int64)
-    return np.indices(tuple(2 * half + 1)).reshape(len(half), -1).T - half
+def reduce_labelling(labelling: Labelling) -> Labelling:
+    rotation_vector, transform = reduced_basis(
+        labelling.rotation_vector, labelling.wavenumbers, labelling.peaks.magnitudes
+    )
+    return replace(
+        labelling, rotation_vector=rotation_vector, wavenumbers=labelling.wavenumbers @ transform
+    )

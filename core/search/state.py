@@ -13,18 +13,19 @@ from ..results.events import Improved, Stage, Traced
 from ..results.outcome import KEPT_STATES, Outcome, Peaks, Residuals, Status
 from ..results.settings import Settings
 from ..results.tracker import Stopped, Tracker
+from ..tori.basis import in_reduced_basis
+from ..tori.checks import resonance_order
 from ..tori.torus import Torus
 from ..version import VERSION
+from .acceptance import Rejected
 from .classify.evidence import weighted_birkhoff_residual
-from .fit.layout import Fit, in_reduced_basis
+from .fit.layout import Fit
 from .label.posterior import log_posterior
 from .sources import Source
 from .spectrum import Labelling, Spectrum
 from .unresolved import followed, followed_text
-from .verify.acceptance import Rejected
-from .verify.checks import resonance_order
 
-_SHOWN_PEAKS = 200
+_SHOWN_PEAKS = 200  # in an outcome; more would only crowd its plot
 _WORTH_AN_ANGLE = 10.0  # how much smaller an error must be to show that a further angle is real
 
 

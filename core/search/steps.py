@@ -5,8 +5,7 @@ from typing import Protocol
 
 from ..results.events import Stage
 from .fit.layout import Fit
-from .reduce import reduce_labelling
-from .spectrum import Labelling, Spectrum
+from .spectrum import Labelling, Spectrum, reduce_labelling
 from .state import SearchState
 
 

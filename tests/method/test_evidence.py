@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from torusscope import find_torus, load_preset, make_system
+from torusscope.core.numerics.series import wavenumber_box
 from torusscope.core.search import sources
 from torusscope.core.search.fit.sparse import fit_sparse
 from torusscope.core.search.frequencies.fft_peaks import windowed_spectrum
 from torusscope.core.search.frequencies.zoom import sharpened
-from torusscope.core.search.spectrum import Labelling, Spectrum, wavenumber_box
+from torusscope.core.search.spectrum import Labelling, Spectrum
 
 LENGTH = 4000
 OMEGA = np.array([0.2317, 1.5 / LENGTH])  # the second angle turns only one and a half times

@@ -22,8 +22,8 @@ from torusscope.core.search.frequencies.rre import longest_filter, samples_for, 
 from torusscope.core.search.label.map_estimate import island_period, label_by_posterior
 from torusscope.core.search.label.posterior import fit_posterior
 from torusscope.core.search.label.relations import label_by_relations
-from torusscope.core.search.reduce import reduced_basis
-from torusscope.core.search.verify.checks import resonance_order
+from torusscope.core.tori.basis import reduced_basis
+from torusscope.core.tori.checks import resonance_order
 
 needs_fpylll = pytest.mark.skipif(not lattice.load_fpylll(), reason="fpylll is not installed")
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from ...arrays import Floats, Integers
-from ...numerics.series import wrapped
+from ...numerics.series import wavenumber_box, wrapped
 from ...results.settings import Settings
-from ..spectrum import Labelling, wavenumber_box
+from ..spectrum import Labelling
 from .layout import Fit, assemble_fit, split_samples
 
 MAX_SAMPLES = 12_000  # an island; bounds the dense factors at about 300 MB
@@ -16,7 +16,7 @@ _STRONG = 0.03
 _TARGETS = {"rre": 1e-14, "auto": 1e-10}
 # A wrong rotation vector shows as an error still above this share of a constant's.
 _HOPELESS = 0.1
-_MODES_TO_SHOW_PROMISE = 500
+_MODES_BEFORE_GIVING_UP = 500
 
 
 def fit_box(
@@ -70,7 +70,7 @@ def _descend(
     )
     while best_error > min(settings.tolerance or 1.0, _TARGETS[settings.method]):
         allowed = [j for j, step in enumerate(steps) if _count(reach + step) <= max_modes]
-        if not allowed or (_count(reach) > _MODES_TO_SHOW_PROMISE and best_error > hopeless):
+        if not allowed or (_count(reach) > _MODES_BEFORE_GIVING_UP and best_error > hopeless):
             break
         for direction in allowed:
             ahead[direction].grow(reach + steps[direction])

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...arrays import Complexes, Floats, Integers
 from ...tori.torus import Torus
-from ..reduce import reduced_basis
 
 
 @dataclass(frozen=True)
@@ -84,16 +83,3 @@ def phases_at(time: int, rotation_vector: Floats, wavenumbers: Integers) -> Comp
     coarse = np.rint(rotation_vector * 2.0**26) / 2.0**26
     angles = coarse * time % 1 + (rotation_vector - coarse) * time
     return np.exp(2j * np.pi * (wavenumbers @ angles))[:, None]
-
-
-def mode_magnitudes(torus: Torus) -> Floats:
-    """Each mode's size, as an RMS over the islands."""
-    return np.sqrt(np.sum(np.abs(torus.coefficients) ** 2, axis=(0, 2)) / torus.period)
-
-
-def in_reduced_basis(torus: Torus) -> tuple[Torus, Integers]:
-    """The same torus in the KZ basis of its own coefficients, and the matrix that relabels."""
-    rotation_vector, transform = reduced_basis(
-        torus.rotation_vector, torus.wavenumbers, mode_magnitudes(torus)
-    )
-    return Torus(rotation_vector, torus.wavenumbers @ transform, torus.coefficients), transform

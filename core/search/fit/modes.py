@@ -7,15 +7,14 @@ A set lists the non-negative key of each ±k pair, in order, starting with the c
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ...numerics.series import wrapped
-from ..spectrum import wavenumber_box
+from ...numerics.series import wavenumber_box, wrapped
 
-_KEY_BASE = 1 << 20
+_KEY_BASE = 1 << 20  # three wavenumbers of this range fit in 64 bits
 _NEIGHBOUR_SHARE = 0.3  # a mode's expected size over its neighbour's
 _OWN_SHARE = 0.1  # low, so that a mode which only soaks up another's signal can fade
-_PARTNERS = 16
-_MAX_RESONANCES = 4
-_MAX_SEARCHED = 10_000
+_PARTNERS = 16  # strong modes whose sums with the others are tried
+_MAX_RESONANCES = 4  # the nearest; each adds a candidate for every mode
+_MAX_SEARCHED = 10_000  # wavenumbers, which bounds the time
 
 
 class ModeLattice:

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Complexes, Floats, Integers
-from ...numerics.series import wrapped
+from ...numerics.series import wavenumber_box, wrapped
 from ...numerics.waves import Waves, pack, unpack, wave_sizes
 from ..frequencies.amplitudes import solve_waves
 from ..frequencies.lines import separate
 from ..noise import WhiteNoise, coloured_power, power_beyond_rounding
-from ..spectrum import Labelling, wavenumber_box
+from ..spectrum import Labelling
 from .layout import Fit, NoiseBudget, assemble_fit, split_samples
 from .phase_drift import CosineSeries, PhaseDrift
 
-_MAX_ROUNDS = 20
-_MOST_PAIRS = 600
-_SAMPLES_A_PAIR = 8
+_MAX_ROUNDS = 20  # a guard: the modes above the noise run out well before
+_MOST_PAIRS = 600  # its solve is dense
+_SAMPLES_A_PAIR = 8  # so that the modes take up little of the noise
 _LONGER = 8  # a rotation vector holds its phase over this many times the samples that gave it
 
 

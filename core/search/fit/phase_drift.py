@@ -12,7 +12,7 @@ from ...numerics.waves import Waves, wave_sizes
 
 _LEADERS = 64  # the modes, for each angle, from which a change of ω is judged
 _LEAST_SHARE = 1e-3  # of a drift that other modes cannot mimic; below it the overlaps are inexact
-_PROBE_BINS = 1e-3
+_PROBE_BINS = 1e-3  # the step of a finite difference in frequency
 
 
 @dataclass(frozen=True, eq=False)

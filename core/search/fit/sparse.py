@@ -26,17 +26,17 @@ from .modes import ModeLattice, merged
 from .phase_drift import CosineSeries, JointStep
 from .wander import Wander
 
-_MAX_PAIRS = 30_000
-_MAX_ROUNDS = 30
-_SAMPLES_A_PAIR = 3
+_MAX_PAIRS = 30_000  # of modes ±k; it bounds the memory of the banded solve
+_MAX_ROUNDS = 30  # a guard: fits stall or finish well before
+_SAMPLES_A_PAIR = 3  # so that there are more equations than unknowns
 _FAINTEST = 5e-4  # the least size of a mode, over the present error
 _PLAUSIBLE = 300.0  # how far a new mode may exceed its expected size
 _FAR_EXTRAPOLATION = 10.0  # how much more is expected of far modes once growth stalls
 # A generous bound on the wander that rounding causes, over the extent and length^(3/2).
 _WANDER = 1e-13
-_LEAST_FOR_WANDER = 200
+_LEAST_FOR_WANDER = 200  # samples; fewer would give its spline too few knots
 _OVERFITTED = 10.0  # the error on the held-out samples, over that on the fitted ones
-_WORTH_A_ROUND = 1.2
+_WORTH_A_ROUND = 1.2  # the least gain in the judged error
 
 Pair = tuple[Floats, Floats]  # for cosines and for sines
 
@@ -254,7 +254,7 @@ class _Growth:
         self._residual = self._signal - model
         self._misses = unpack(self._unseen - model[:, -self._pad :])
         self.error = self._weighted_size(self._residual)
-        # Stroboscopic three-body orbits need this: without it R_KAM is ten to a hundred times worse.
+        # Without this, R_KAM of a stroboscopic three-body orbit may be a hundred times worse.
         if self._target < self.error < self._wander and self._fitted > _LEAST_FOR_WANDER:
             self._walk = self._walk or Wander(self._waves, self._weights, series, self._wander)
             explained = self._walk.step(self._residual, self.error)

@@ -14,10 +14,10 @@ from ...numerics.series import wrapped
 from ..spectrum import Labelling
 from .layout import Fit
 
-_ENOUGH_SAMPLES = 100_000
-_LEAST_STRIDE = 3
-_SAMPLES_A_MODE = 8
-_ACCURATE = 1e-6
+_ENOUGH_SAMPLES = 100_000  # their transforms still fit in the processor's cache
+_LEAST_STRIDE = 3  # a smaller saving is not worth the risk of fitting twice
+_SAMPLES_A_MODE = 8  # with fewer, the fit may have been short of samples
+_ACCURATE = 1e-6  # of the extent; a rougher fit is made again on all the samples
 
 
 def fit_subsampled(

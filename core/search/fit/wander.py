@@ -14,8 +14,8 @@ from ...arrays import Complexes, Floats
 from ...numerics.waves import Waves
 from .phase_drift import CosineSeries
 
-_KNOTS = 256
-_SAMPLES_A_KNOT = 16
+_KNOTS = 256  # at most; the wander is slow
+_SAMPLES_A_KNOT = 16  # at least, or the spline would take up modes
 
 
 class Wander:

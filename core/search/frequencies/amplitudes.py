@@ -6,7 +6,7 @@ from scipy.linalg import cho_factor, cho_solve
 from ...arrays import Complexes, Floats
 from ...numerics.waves import Waves
 
-_RIDGE = 1e-12
+_RIDGE = 1e-12  # so that a sine at frequency 0 or 1/2 leaves the matrix regular
 
 
 def solve_waves(

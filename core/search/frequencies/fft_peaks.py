@@ -12,8 +12,9 @@ from ...numerics.series import wrapped
 from ..spectrum import Spectrum
 
 _WINDOW_SHAPE = 26.0  # side lobes near 1e-10, main lobe about 8 bins to each side
-_MAX_PEAKS = 1000
-_WEAKEST = 1e-10
+_MAX_PEAKS = 1000  # labelling needs far fewer
+_WEAKEST = 1e-10  # of the strongest peak; the window's side lobes lie below
+# A peak's frequency is measured here, and the spread is its error.
 _PROBE_BINS = np.array([0, -2, 2])
 
 

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Flags, Floats, Integers
-from ...numerics.series import wrapped
-from ..spectrum import Spectrum, wavenumber_box
+from ...numerics.series import wavenumber_box, wrapped
+from ..spectrum import Spectrum
 
 _MOST_INDEPENDENT = 5  # the combinations to try grow tenfold with each
 _CANDIDATES = 12  # the strongest lines; weaker ones may be of any order

@@ -16,10 +16,10 @@ from ..spectrum import Spectrum
 from .amplitudes import solve_waves
 
 _CLOSEST_BINS = 0.6  # lines nearer than this are one
-_MOST_LINES = 80
-_SAMPLES_A_LINE = 12
-_MAX_ROUNDS = 16
-_MAX_STEPS = 8
+_MOST_LINES = 80  # its solve is dense, and labelling needs no more
+_SAMPLES_A_LINE = 12  # so that the lines take up little of the noise
+_MAX_ROUNDS = 16  # each takes off lines down to a tenth of the power
+_MAX_STEPS = 8  # of Gauss-Newton on the frequencies, in a round
 _ABOVE_SIDE_LOBES = 0.1  # which have a twentieth of their line's power
 
 

@@ -11,11 +11,11 @@ from ...arrays import Complexes, Floats
 from ..spectrum import Spectrum
 from .fft_peaks import peak_window
 
-_HOPS = 96
+_HOPS = 96  # the window's steps along the samples; it sets the pencil's size
 FEWEST_TO_SHARPEN = 2 * _HOPS
 _HOPS_A_WINDOW = 18  # so that the window's main lobe only just fills the band
 _KEPT_BINS = 14  # to each side of a band's centre
-_MAX_BANDS = 8
+_MAX_BANDS = 8  # each costs two SVDs
 _ORDERS = (46, 40)  # the most lines in a band; two pencils, whose difference shows the error
 _FLOOR = 1e-10  # the window's side lobes
 # A peak is blurred by its error in bins, up to the worst, times its share of the strongest.

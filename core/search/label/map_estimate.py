@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 
 from ...arrays import Flags, Floats, Integers
-from ...numerics.series import wrapped
-from ..spectrum import Labelling, wavenumber_box
+from ...numerics.series import wavenumber_box, wrapped
+from ..spectrum import Labelling
 from .posterior import Posterior
 
-_NEIGHBOURS = np.arange(-3, 3)
-_KEPT_OPTIONS = 12
-_SCREENED_PEAKS = 10
+_NEIGHBOURS = np.arange(-3, 3)  # places in the sorted table around a peak's own
+_KEPT_OPTIONS = 12  # labels for a peak, so that one is left if others are taken
+_SCREENED_PEAKS = 10  # the strongest, which rule out most subsets cheaply
 
 
 def island_period(frequencies: Floats, max_period: int, tolerance: float) -> int:

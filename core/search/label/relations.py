@@ -12,20 +12,20 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Integers
 from ...numerics.lattice import lll, unimodular_inverse, unimodular_to_axis
-from ...numerics.series import wrapped
-from ..reduce import reduced_basis
-from ..spectrum import Labelling, Spectrum, refitted, wavenumber_box
+from ...numerics.series import wavenumber_box, wrapped
+from ...tori.basis import reduced_basis
+from ..spectrum import Labelling, Spectrum, refitted
 
 THINNEST = 1e-6  # a direction thinner than this share of the strongest peak is no dimension
-_SHARP_BINS = 0.02
+_SHARP_BINS = 0.02  # a peak with a larger error is a blend of lines
 _UNEXPLAINED_SHARE = 0.05  # of the peaks' power
-_STRICT_SHARE = 1e-4
-_SAME_BINS = 3e-4
-_SIMPLE_ORDER = 12
-_SIGMAS = 4.0
-_MAX_ATTEMPTS = 40
-_MAX_MISSES = 6
-_MAX_TABLE = 20_000
+_STRICT_SHARE = 1e-4  # that, where a failed fit would cost more than a longer orbit
+_SAME_BINS = 3e-4  # a relation that holds this well is exact
+_SIMPLE_ORDER = 12  # a higher relation may hold by luck
+_SIGMAS = 4.0  # a relation's tolerance, in errors
+_MAX_ATTEMPTS = 40  # peaks that get a lattice reduction of their own, which is slow
+_MAX_MISSES = 6  # after so many unrelated peaks, the weaker ones are not tried
+_MAX_TABLE = 20_000  # wavenumbers, which bounds the time
 # The most that a relation may owe to luck.
 _CHANCE_TO_LABEL = 0.03  # to label a peak
 _CHANCE_TO_REFINE = 1e-3  # to change the lattice

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Complexes, Floats
-from ...errors import whole_number
-from ...notebook import MOST_ROWS, Tabulated
-from ...numerics.blas import one_blas_thread
-from ...numerics.waves import Waves, pack, unpack
-from ...units import entries_text
-from ..checked_samples import checked_samples, declared_circles
-from ..spectrum import Spectrum
-from .amplitudes import solve_waves
-from .fft_peaks import noise_levels, windowed_spectrum
-from .lines import extract_lines, separate
-from .zoom import FEWEST_TO_SHARPEN, sharpened
+from .arrays import Complexes, Floats
+from .errors import whole_number
+from .formats.checked_samples import checked_samples, declared_circles
+from .notebook import MOST_ROWS, Tabulated
+from .numerics.blas import one_blas_thread
+from .numerics.waves import Waves, pack, unpack
+from .search.frequencies.amplitudes import solve_waves
+from .search.frequencies.fft_peaks import noise_levels, windowed_spectrum
+from .search.frequencies.lines import extract_lines, separate
+from .search.frequencies.zoom import FEWEST_TO_SHARPEN, sharpened
+from .search.spectrum import Spectrum
+from .units import entries_text
 
 _MOST_LINES = 1000
 _NOISY = 1e-5  # of the samples' spread; with less, a window loses nothing

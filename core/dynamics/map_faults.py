@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
-from ...dynamics.maps import SymplecticMap, images_of, jacobians_by_differences
+from ..arrays import Floats
+from .maps import SymplecticMap, images_of, jacobians_by_differences
 
 _POINTS = 16
 _POINTS_TWICE = 3

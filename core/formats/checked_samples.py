@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
-from ..formats.tables.complex_columns import real_columns
 from ..observable import Circle
 from ..results.settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
+from .tables.complex_columns import real_columns
 
 MAX_SAMPLE_VALUES = 20_000_000
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...results.tracker import Tracker
-from ...tori.torus import Torus
-from ..fit.layout import Fit
-from ..sources import MapSource, SampleSource, Source
-from . import checks
+from ..results.tracker import Tracker
+from ..tori import checks
+from ..tori.torus import Torus
+from .fit.layout import Fit
+from .sources import MapSource, SampleSource, Source
 
 # Errors, as shares of the torus's extent.
 NEAR_LIMIT = 3e-5  # above it, the quick quadrature will not do

@@ -1,13 +1,11 @@
 """Choosing the torus's angles: KZ reduction of its averaged metric."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Floats, Integers
 from ..numerics.lattice import korkine_zolotarev, unimodular_inverse
 from ..numerics.series import wrapped
-from .spectrum import Labelling
+from .torus import Torus
 
 _INTEGER_SCALE = 2.0**48
 _THINNEST = 1e-10
@@ -35,10 +33,14 @@ def reduced_basis(
     return np.abs(turned), transform * np.where(turned < 0, -1, 1)
 
 
-def reduce_labelling(labelling: Labelling) -> Labelling:
+def mode_magnitudes(torus: Torus) -> Floats:
+    """Each mode's size, as an RMS over the islands."""
+    return np.sqrt(np.sum(np.abs(torus.coefficients) ** 2, axis=(0, 2)) / torus.period)
+
+
+def in_reduced_basis(torus: Torus) -> tuple[Torus, Integers]:
+    """The same torus in the KZ basis of its own coefficients, and the matrix that relabels."""
     rotation_vector, transform = reduced_basis(
-        labelling.rotation_vector, labelling.wavenumbers, labelling.peaks.magnitudes
+        torus.rotation_vector, torus.wavenumbers, mode_magnitudes(torus)
     )
-    return replace(
-        labelling, rotation_vector=rotation_vector, wavenumbers=labelling.wavenumbers @ transform
-    )
+    return Torus(rotation_vector, torus.wavenumbers @ transform, torus.coefficients), transform

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Integers
-from ...dynamics.flow import Section
-from ...dynamics.maps import ReturnMap, SymplecticMap
-from ...numerics.lattice import lattice_index
-from ...numerics.series import wrapped
-from ...tori.fourier_series import FourierSeries
-from ...tori.torus import Torus
-from ...trajectory import Fate
-from ..fit.layout import mode_magnitudes
-from ..spectrum import wavenumber_box
+from ..arrays import Floats, Integers
+from ..dynamics.flow import Section
+from ..dynamics.maps import ReturnMap, SymplecticMap
+from ..numerics.lattice import lattice_index
+from ..numerics.series import wavenumber_box, wrapped
+from ..trajectory import Fate
+from .basis import mode_magnitudes
+from .fourier_series import FourierSeries
+from .torus import Torus
 
 ERROR_LIMIT = 1e-3  # what is called a torus is invariant to this share of its own extent
 _ABOVE_ERROR = 3.0  # a weaker mode may be the fit's error, and no part of the torus

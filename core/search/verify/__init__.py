@@ -1,1 +1,0 @@
-"""Whether a fit deserves to be called a torus."""
