@@ -25,7 +25,7 @@ def documented(kind: _Options) -> _Options:
             what = "{" + ", ".join(f'"{choice}"' for choice in notes["choices"]) + "}"
         default = "optional" if each.default is None else f"default {each.default!r}"
         text = f"{notes['help'][0].upper()}{notes['help'][1:]}."
-        if "unit" in notes and notes["unit"] not in text:
+        if "unit" in notes and notes["unit"] not in notes["help"]:
             text += f" In {notes['unit']}."
         lines.append(f"{each.name} : {what}, {default}")
         lines += textwrap.wrap(text, 96, initial_indent="    ", subsequent_indent="    ")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
-from .errors import whole_number
+from .errors import InputError, whole_number
 from .formats.checked_samples import checked_samples, declared_circles
 from .notebook import MOST_ROWS, Tabulated
 from .numerics.blas import one_blas_thread
@@ -39,7 +39,7 @@ class Lines(Tabulated):
         f, in turns a sample: from 0 to 1/2, or from -1/2 to 1/2 for complex samples.
     amplitudes, phases : ndarray (L,) or (L, n)
         A in the samples' own units, and φ in radians. A table of samples has a column of each for
-        each of its own.
+        each of its own, and each column counts by its own spread in a line's strength.
     errors : ndarray (L,)
         The likely error of each frequency, in turns a sample.
     constant : float, complex or ndarray (n,)
@@ -73,7 +73,7 @@ class Lines(Tabulated):
         for index, error in enumerate(self.errors):
             amplitudes, phases = np.atleast_1d(self.amplitudes[index], self.phases[index])
             text = f"amplitude {', '.join(f'{each:.4g}' for each in amplitudes)}"
-            text += f"; phase {', '.join(f'{each:.3f}' for each in phases)}"
+            text += f"; phase {', '.join(f'{each:z.3f}' for each in phases)}"
             rows.append((entries_text([self.frequencies[index]], [error]), text))
         return rows
 
@@ -96,7 +96,7 @@ def spectrum(
     """Find the spectral lines of any samples, whether or not they lie on a torus.
 
     Clean samples give frequencies far finer than an FFT's bins, and up to 1000 lines. Of noisy
-    ones, it gives up to 80 lines that stand above the noise.
+    ones, it gives up to 80 that stand above the noise. A line takes some 40 samples to show.
 
     Parameters
     ----------
@@ -124,9 +124,11 @@ def spectrum(
     """
     most = _MOST_LINES if count is None else whole_number("the count", count, 1, _MOST_LINES)
     values = checked_samples(samples, None)
+    is_complex = np.iscomplexobj(samples)
+    if is_complex and angles:
+        raise InputError("complex samples have no columns that are angles")
     for circle in declared_circles(angles or {}, values.shape[1]):
         values[:, circle.angle] = np.cos(2 * np.pi * values[:, circle.angle] / circle.turn)
-    is_complex = np.iscomplexobj(samples)
     centre = values.mean(axis=0)
     scales = _spreads(values, is_complex)
     scaled = (values - centre) / scales

@@ -216,7 +216,9 @@ def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | No
     if summary:
         print_summary(summary)
     if lines:
-        print("Lines, in turns a sample, with each coordinate's amplitude and phase (radians)")
+        print(
+            "Lines, in turns a sample, with each coordinate's amplitude and phase (radians) in turn"
+        )
         print_rows(lines.rows())
     elif arguments.lines:
         print("No spectral lines were found.")

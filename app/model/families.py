@@ -10,9 +10,8 @@ from ...core.errors import InputError
 from ...core.results.settings import Settings
 from ...systems.bodies.primaries import PRIMARIES
 from ...systems.bodies.scales import mass_ratio
-from ...systems.mission.catalogues.catalogue import BY_NEWTON, Catalogue
+from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.families.origins import ORIGINS
-from ..operations.remedies import window_words
 from ..project.family import ChartedMember, FamilyChoice, measured
 from ..project.orbit import Orbit
 from ..project.session import Change
@@ -286,7 +285,7 @@ def remarks(choice: FamilyChoice) -> list[str]:
     ]
     is_iterated = choice.offset or not choice.member.period
     if is_iterated and (cause := choice.member.instability):
-        sentences.insert(0, f"{cause}; {BY_NEWTON.worded(window_words)}.")
+        sentences.insert(0, f"{cause}; with its period and no offset, Newton's method finds one.")
     return sentences
 
 

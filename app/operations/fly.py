@@ -101,9 +101,10 @@ def flight_report(start: Flight | Torus, options: ExportOptions | None = None) -
     >>> len(report.periapses), round(report.sites[0].share, 1)
     (5, 0.6)
     """
-    request = FlightRequest.of(options or ExportOptions(), FLIGHT)
+    options = options or ExportOptions()
+    request = FlightRequest.of(options)
     if isinstance(start, Torus):
-        near = torus_flight(start, request, lambda _: None)
+        near = torus_flight(start, FlightRequest.of(options, FLIGHT), lambda _: None)
         return report_on(near.flight, request, near)
     if not isinstance(start, Flight) or start.system is not None:
         raise InputError("only a torus, or a flight in the ephemeris model, has a report")

@@ -130,7 +130,7 @@ class ExportOptions:
         str,
         EPHEMERIDES,
         'the date of the start, such as 2030-01-31 or "2030-01-31T12:00 UTC". '
-        "Unless it says, it is in the time system, or for .e in UTC",
+        "Unless it says, it is in the chosen time system, or for .e in UTC",
         metavar="DATE",
     )
     span_days: float | None = _option(

@@ -17,7 +17,7 @@ _MOST_POINTS_IN_ALL = 6000  # which keeps the Jacobians and GMRES's basis under 
 ROUGH_TAIL = 3e-4  # the largest, over the spread of an angle, that will do to predict a mesh
 _WIDTH_SLACK = 2e-4
 _MOST_STALLS = 4  # grids in a row that fail to halve the error
-# Far stricter than the promise: an error that finer grids leave above this share of the extent
+# Far stricter than ERROR_LIMIT: an error that finer grids leave above this share of the extent
 # means a resonance, beside which there may be no torus at all.
 _CONVERGED = 1e-6
 _FIRST_LOOK = (25, 9)  # a grid for the distance to the bodies

@@ -24,6 +24,8 @@ _BELOW_TOLERANCE = 0.03  # the fit's aim, since one iterate of the map magnifies
 _PREDICTS = 1e-5  # the held-out error, over the extent, of a fit that is worth going on from
 _SAME_BINS = 0.05  # two rotation vectors that differ by less are one
 
+Judge = Callable[[Torus], float]
+
 
 class SparseMethod:
     def __init__(self, search: SearchState) -> None:
@@ -43,12 +45,11 @@ class SparseMethod:
     def fit(self, labelling: Labelling) -> Fit:
         return fit_subsampled(self._search.source.values, labelling, self._fit)
 
-    def _fit(
-        self,
-        values: Floats,
-        seed: Labelling,
-        earlier: Torus | None = None,
-        judge: Callable[[Torus], float] | None = None,
+    def _fit(self, values: Floats, seed: Labelling) -> Fit:
+        return self._fit_from(values, seed, earlier=None, judge=None)
+
+    def _fit_from(
+        self, values: Floats, seed: Labelling, earlier: Torus | None, judge: Judge | None
     ) -> Fit:
         search = self._search
         source = search.source
@@ -75,20 +76,14 @@ class MapSparseMethod(SparseMethod):
             return sharpened(spectrum, self._source.values)
         return spectrum
 
-    def _fit(
-        self,
-        values: Floats,
-        seed: Labelling,
-        earlier: Torus | None = None,
-        judge: Callable[[Torus], float] | None = None,
-    ) -> Fit:
-        is_whole = values is self._source.values  # and not a subsample
-        if is_whole and _has_angles_of(seed, self._earlier):
-            earlier = self._earlier
-        if is_whole and self._source.trajectory.cost:
-            judge = self._quick_error
-        found = super()._fit(values, seed, earlier, judge)
-        if is_whole and found.held_out_error < _PREDICTS * found.torus.extent:
+    def _fit(self, values: Floats, seed: Labelling) -> Fit:
+        """Going on from the last fit saves about a third of the time of a long search."""
+        if values is not self._source.values:  # a subsample
+            return super()._fit(values, seed)
+        earlier = self._earlier if _has_angles_of(seed, self._earlier) else None
+        judge = self._quick_error if self._source.trajectory.cost else None
+        found = self._fit_from(values, seed, earlier, judge)
+        if found.held_out_error < _PREDICTS * found.torus.extent:
             self._earlier = found.torus
         return found
 

@@ -15,6 +15,7 @@ _VISIBLE = 1e-3  # of the strongest mode; a weaker one makes no fold for the gri
 _STARTS = ((1,), (2, 4, 8, 16), (3, 6, 12, 24, 32, 48, 64, 96, 128, 192, 256, 384))
 _MOST_STEPS = 40
 _SETTLED = 1e-13  # turns
+_WHOLE_TURN = 1e-10  # an angle this near 1 is given as 0, as the start of a search should be
 
 
 class NearestAngles:
@@ -43,7 +44,7 @@ class NearestAngles:
                 is_nearer = gaps < distances[unmet]
                 theta[unmet[is_nearer]] = found[is_nearer]
                 distances[unmet[is_nearer]] = gaps[is_nearer]
-        return theta, distances
+        return np.where(theta > 1 - _WHOLE_TURN, 0.0, theta), distances
 
     def _descend(self, theta: Floats, points: Floats) -> tuple[Floats, Floats]:
         moving = np.arange(len(points))

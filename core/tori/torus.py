@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -151,8 +152,9 @@ class Torus(Tabulated):
         if given.shape[-1:] != (size,):
             raise InputError(f"a state of this torus has {size} values, not shape {given.shape}")
         allowed = self._allowance if tolerance is None else tolerance
-        if not isinstance(allowed, float | int) or not allowed > 0:
+        if not isinstance(allowed, Real) or not allowed > 0:
             raise InputError("the tolerance must be a positive number")
+        allowed = float(allowed)
         points = self.observable.observe(given.reshape(-1, size))
         nearest = NearestAngles(self.representation, self._outline, self._island(island))
         theta = np.empty((len(points), self.dimension))

@@ -204,7 +204,8 @@ class _Spreader:
         if dots is None or not plane.surrounds(dots, centre):
             return arm
         way = self._longest_in_view(plane.offsets(dots, centre), centre)
-        return arms[(arms @ way / np.linalg.norm(arms, axis=1)).argmax()]
+        lengths = np.linalg.norm(arms, axis=1).clip(1e-300)  # a dot may lie on the centre
+        return arms[(arms @ way / lengths).argmax()]
 
     def _longest_in_view(self, arms: Floats, centre: Floats) -> Floats:
         lengths = np.linalg.norm(arms, axis=1)

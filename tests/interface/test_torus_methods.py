@@ -36,6 +36,7 @@ def test_the_maps_own_iterates_advance_by_the_rotation_vector():
     preset = ts.load_preset("trojan")
     torus = found("trojan").torus
     theta = torus.angles_of(preset.system.orbit(preset.state, 300).states)
+    assert theta[0].max() < 1e-9
     assert turns_apart(theta, np.outer(np.arange(300), torus.rotation_vector)) < 1e-6
 
 
@@ -102,10 +103,10 @@ def test_a_saddles_manifolds_fall_onto_it_under_the_map_and_its_inverse():
 
 
 def test_a_flights_report_needs_no_file_and_is_the_commands(capsys):
-    options = ts.ExportOptions(epoch="2030-01-01", site="-90,0,10")
+    options = ts.ExportOptions(epoch="2030-01-01", site="-90,0,10", time_system="UTC")
     flight = ts.fly([0, 0, 4000, 1.3, 0, 0], options, centre="moon", span_days=2)
     words = "fly --state 0,0,4000,1.3,0,0 --centre moon --epoch 2030-01-01 --span-days 2 --json"
-    printed = json.loads(run(capsys, *words.split(), "--site=-90,0,10")[1])
+    printed = json.loads(run(capsys, *words.split(), "--site=-90,0,10", "--time-system=UTC")[1])
     ours = json.loads(json.dumps(ts.flight_report(flight, options).to_dict()))
     assert ours["periapses"] and all(printed[x] == ours[x] for x in ours.keys() - {"notes"})
 

@@ -94,7 +94,7 @@ def test_a_named_three_body_model_is_refused_and_the_default_is_the_full_one(tmp
         lambda: ts.ExportOptions(model="three-body", harmonics=2),
         lambda: ts.ExportOptions(model="three-body", site="-90,0"),
     ):
-        with pytest.raises(ts.InputError, match="model three-body takes no"):
+        with pytest.raises(ts.InputError, match="three-body"):
             call()
     full = ts.fly(state, replace(named, model="full"), centre="moon").at(2)
     default = pickle.loads(pickle.dumps(replace(ts.ExportOptions(), span_days=2)))

@@ -7,7 +7,7 @@ import pytest
 from known_tori import invariance_at_random_points
 from torusscope import Settings, Torus, find_torus, find_torus_in_samples, load_preset
 from torusscope.core.results.events import Improved, Measured, Stage, StageFinished, StageStarted
-from torusscope.core.search.verify import checks as verify
+from torusscope.core.tori import checks as verify
 
 WEAK = load_preset("weakly-coupled")
 STARTS = np.random.default_rng(0).random((1000, 4))
@@ -117,3 +117,10 @@ def test_a_looser_tolerance_takes_fewer_points():
 def test_an_orbit_that_ends_is_dismissed_with_its_time():
     outcome = find_torus(load_preset("trojan").system, [1.5, 0, 1, 0])
     assert (outcome.status, outcome.trajectory_length) == ("escaped", int(outcome.end_time) + 1)
+
+
+def test_a_spare_angle_that_fits_a_few_samples_a_little_better_is_not_taken():
+    start = [0.14012927515939977, 0.8092295009176256, 0.37955187548479885, 0.646562442704645]
+    samples = WEAK.system.orbit(start, 120).states
+    outcome = find_torus_in_samples(samples, angles={0: 1.0, 1: 1.0})
+    assert outcome.dimension == find_torus(WEAK.system, start).dimension == 2

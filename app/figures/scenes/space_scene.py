@@ -52,9 +52,8 @@ class SpaceScenes:
         for orbit in self._orbits(space):
             is_selected = orbit in session.selection
             own = list(self._strokes(orbit, viewpoint, is_selected))
-            strokes += sorted(
-                own, key=lambda line: line.colour == "ink"
-            )  # the ephemeris model on top
+            # The flight in the ephemeris model goes on top.
+            strokes += sorted(own, key=lambda line: line.colour == "ink")
             if orbit.is_pending and orbit.search and (grown := orbit.search.grown) and not own:
                 dots.append(viewpoint.place(frame, grown.states, np.zeros(len(grown.states))))
                 focus.append(dots[-1])
