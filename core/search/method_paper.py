@@ -20,7 +20,7 @@ from .state import SearchState
 
 # Values of J, the filter's half-length.
 PAPER_FILTERS = (1000, 1500, 2000)
-_LONGEST_FILTER = 2500  # for samples, or a length that the user has set
+LONGEST_FILTER = 2500  # for the few orbits in 1000 whose R_RRE nearly converges by 2000
 SECOND_OPINION_FILTER = 1000  # the longest after the default method; the cost grows as J³
 _SHORTEST_FILTER = 60  # a shorter one has too few roots for a 2-torus
 _LONG_ENOUGH_FOR_DOUBT = 250  # a regular orbit's residual is often still large below this
@@ -49,7 +49,7 @@ class PaperMethod:
         return fit_box(search.source.values, labelling, search.settings, search.note_fit)
 
 
-def grown_filter(search: SearchState, longest: int = _LONGEST_FILTER, solved: int = 0) -> Filter:
+def grown_filter(search: SearchState, longest: int = LONGEST_FILTER, solved: int = 0) -> Filter:
     """Double J, from above `solved` to `longest`, until R_RRE is below the tolerance."""
     values = _leading_columns(search.source.values)
     settings = search.settings
@@ -79,7 +79,7 @@ def _leading_columns(values: Floats) -> Floats:
     """Wide tables are replaced by their principal components, which hold the same frequencies."""
     if values.shape[1] <= _MAX_COLUMNS:
         return values
-    rows = values[: samples_for(2 * _LONGEST_FILTER, 8)]
+    rows = values[: samples_for(2 * LONGEST_FILTER, 8)]
     return values @ np.linalg.svd(rows, full_matrices=False)[2][:_MAX_COLUMNS].T
 
 

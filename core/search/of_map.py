@@ -17,6 +17,7 @@ from .fit.layout import Fit
 from .frequencies.rre import samples_for
 from .lengths import FIRST_LENGTH, GOOD_ERROR, SHORT_LENGTH, LengthPolicy
 from .method_paper import (
+    LONGEST_FILTER,
     PAPER_FILTERS,
     REGULAR_RRE,
     SECOND_OPINION_FILTER,
@@ -36,6 +37,7 @@ _SURELY_REGULAR = 1e-7  # an error below this share of the extent leaves no room
 _SURELY_STEADY = 1e-6  # and below this, none for a drift
 _MOVED_BINS = 0.1  # a peak of one torus is measured far better than this
 _NEAR_MISS = 0.02  # an R_h that twice the samples often bring within the limit
+_FAR_FROM_CONVERGED = 1e-9  # an R_RRE that a longer filter will not mend
 _ENDINGS = {
     Fate.ESCAPED: (Status.ESCAPED, "so it has no torus", "start nearer a stable orbit"),
     Fate.COLLIDED: (Status.COLLIDED, "so it has no torus", "try another start"),
@@ -93,13 +95,13 @@ class MapSearch(SearchState):
             attempt(self, PaperMethod(self, grown_filter(self)))
             return
         solved = 0
-        for half_length in PAPER_FILTERS:
+        for half_length in (*PAPER_FILTERS, LONGEST_FILTER):
             self._lengthen(samples_for(half_length, columns))
             rre = grown_filter(self, half_length, solved)
             solved = half_length
-            if rre.residual < settings.rre_tolerance or half_length == PAPER_FILTERS[-1]:
+            if rre.residual < settings.rre_tolerance or half_length >= PAPER_FILTERS[-1]:
                 attempt(self, PaperMethod(self, rre, 4 if rre.residual < REGULAR_RRE else 2))
-                if self.best:
+                if self.best or rre.residual > _FAR_FROM_CONVERGED:
                     return
 
     def _lengthen(self, length: int) -> None:

@@ -124,3 +124,10 @@ def test_a_spare_angle_that_fits_a_few_samples_a_little_better_is_not_taken():
     samples = WEAK.system.orbit(start, 120).states
     outcome = find_torus_in_samples(samples, angles={0: 1.0, 1: 1.0})
     assert outcome.dimension == find_torus(WEAK.system, start).dimension == 2
+
+
+@pytest.mark.slow
+def test_rre_goes_past_the_papers_longest_filter_where_that_nearly_converges():
+    outcome = find_torus(WEAK.system, STARTS[411], method="rre")
+    assert outcome.trajectory_length == 6001
+    assert invariance_at_random_points(WEAK.system, outcome.torus) < 1e-8
