@@ -55,6 +55,7 @@ from .widgets.file_dialogs import FileDialogs, file_stem
 from .widgets.theme import apply_theme
 
 _TICK_MS = 10
+_WIDEST_PANES = 720  # pixels; with a panel on each side, the window is then 1366 at most
 _PREFERRED_SIZE = QSize(1600, 960)
 _PANE_SHARES = {"libration": 2, "plots": 2, "section": 2, "space": 2, "torus": 1}
 _BESIDE_PANES = ("space", "torus")
@@ -316,6 +317,13 @@ class MainWindow(QMainWindow):
             plot.fit()
 
     def _show_panes(self) -> None:
+        """Panes are squeezed before they would push the window past a small screen's edge."""
+        self._panes.setMinimumWidth(1)  # while they are moved, some are briefly in the wrong place
+        self._arrange_panes()
+        is_crowded = self._panes.minimumSizeHint().width() > _WIDEST_PANES
+        self._panes.setMinimumWidth(_WIDEST_PANES if is_crowded else 0)
+
+    def _arrange_panes(self) -> None:
         shown = self.session.display.panes
         task = self.session.display.task
         is_unclicked = task == "libration" and not self.session.orbits

@@ -39,7 +39,7 @@ _EXAMPLE_RADII = (0.3, 0.15)
 
 @dataclass(frozen=True)
 class ReturnSection:
-    """Implements `core.flow.Section`. A state is the flow's `columns`, and then its time."""
+    """Implements `Section`. A state is the flow's `columns`, and then its time."""
 
     returns: Returns
     columns: tuple[int, ...]

@@ -23,7 +23,7 @@ _COLUMNS = [0, 3]
 
 @dataclass(frozen=True)
 class _AtOneEnergy:
-    """Implements `core.flow.Section`."""
+    """Implements `Section`."""
 
     returns: Returns
     jacobi: float

@@ -268,4 +268,4 @@ def test_an_undeclared_angle_is_explained_without_the_command_lines_flag(user, t
     with user.answering(accept):
         user.drop(tmp_path / "run.csv")
     user.finish()
-    assert user.window.search_panel.message.text().endswith("as one, when you open the file.")
+    assert user.window.search_panel.message.text().endswith("column, when you open the file.")

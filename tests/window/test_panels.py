@@ -239,6 +239,16 @@ def test_a_summary_with_a_long_name_fits_the_narrowest_panel(user, panel):
     assert area.widget().minimumSizeHint().width() <= room
 
 
+def test_every_view_and_panel_at_once_does_not_widen_the_window(user):
+    window, session = user.window, user.session
+    user.show_system("er3bp-spatial", [0.49, 0.87, 0.05, 0, 0, 0.05], primaries="earth-moon")
+    session.set_display(panes=("section", "space", "torus", "libration"))
+    for name in ("Setup", "Search", "Survey", "Transfers", "Orbits"):
+        window.docks[name].show()
+    user.settle()
+    assert window.libration_view.isVisible() and window.width() <= 1366
+
+
 def test_everything_fits_a_small_screen(user):
     user.show_system("er3bp-spatial", [0.49, 0.87, 0.05, 0, 0, 0.05], primaries="earth-moon")
     window = user.window

@@ -31,7 +31,7 @@ _NEAR_MASSES = np.array([GM[body] for body in NEAR_BODIES])
 
 @dataclass(frozen=True, eq=False)
 class SkyFlow:
-    """Implements `core.flow.Motion`."""
+    """Implements `Motion`."""
 
     frame: SkyFrame
     forces: tuple[Force, ...]

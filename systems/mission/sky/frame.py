@@ -18,7 +18,7 @@ from .table import NEAR_BODIES, BodyTable
 
 @dataclass(frozen=True, eq=False)
 class SkyFrame:
-    """Implements `core.flow.Frame`, in km and seconds. `pair` gives it a rotating frame."""
+    """Implements `Frame`, in km and seconds. `pair` gives it a rotating frame."""
 
     table: BodyTable
     pair: Pair
