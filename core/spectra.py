@@ -20,7 +20,7 @@ from .search.frequencies.zoom import FEWEST_TO_SHARPEN, sharpened
 from .search.spectrum import Spectrum
 from .units import entries_text
 
-_MOST_LINES = 1000
+MOST_LINES = 1000
 _NOISY = 1e-5  # of the samples' spread; with less, a window loses nothing
 _SIGNIFICANT = 5.0  # standard errors; noise alone seldom makes a line that strong
 _WEAKEST = 1e-9  # of the strongest line; below it lie the window's side lobes
@@ -122,7 +122,7 @@ def spectrum(
     >>> float(lines.phases[1].round(6))
     1.0
     """
-    most = _MOST_LINES if count is None else whole_number("the count", count, 1, _MOST_LINES)
+    most = MOST_LINES if count is None else whole_number("the count", count, 1, MOST_LINES)
     values = checked_samples(samples, None)
     is_complex = np.iscomplexobj(samples)
     if is_complex and angles:
@@ -169,7 +169,7 @@ def _peaks(values: Floats) -> Spectrum:
         return Spectrum(np.empty(0), np.empty(0), np.empty(0), len(values))
     if len(values) < FEWEST_TO_SHARPEN or np.linalg.norm(noise_levels(values)) > _NOISY:
         return extract_lines(values, lambda: None)
-    found = sharpened(windowed_spectrum(values), values).select(slice(_MOST_LINES))
+    found = sharpened(windowed_spectrum(values), values).select(slice(MOST_LINES))
     return found.select(np.flatnonzero(separate(np.append(0, found.frequencies), len(values))[1:]))
 
 

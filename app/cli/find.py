@@ -63,7 +63,6 @@ _RESIDUAL_NAMES = {
     "segment": "segment error",
 }
 _MOST_DECIMALS = 13
-_MOST_LINES = 1000
 _UNSTABLE = (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
 _NOT_THE_SPACECRAFT = (
     "this is the fate of the model's orbit, with no burns. A spacecraft may be kept near an "
@@ -87,7 +86,9 @@ def add_flags(parser: Parser) -> None:
 def run(arguments: Namespace) -> int:
     Settings(**options_from(arguments, Settings))  # bad settings are refused before any work
     if arguments.lines is not None:
-        whole_number("--lines", arguments.lines, 1, _MOST_LINES)
+        from ...core.spectra import MOST_LINES  # slow to import
+
+        whole_number("--lines", arguments.lines, 1, MOST_LINES)
     check_output(arguments)
     output = arguments.output
     ending = Path(arguments.output or "").suffix.lower()

@@ -9,9 +9,9 @@ from ..dynamics.work import SECONDS_A_STEP
 from ..results.settings import MAX_SEARCH_LENGTH, Settings
 from ..trajectory import Trajectory
 
-GOOD_ERROR = 1e-8  # serves every use, so that a smaller one is only polish
+_GOOD_ERROR = 1e-8  # serves every use, so that a smaller one is only polish
 FIRST_LENGTH = 256  # the fewest samples whose spectrum tells two frequencies apart
-SHORT_LENGTH = 8192  # up to here, RRE may resolve frequencies that an FFT cannot
+_SHORT_LENGTH = 8192  # up to here, RRE may resolve frequencies that an FFT cannot
 SECONDS_FOR_OTHER_SECTION = 4.0  # by the clock: the most that an offer may add to a search
 
 _ALWAYS_AFFORDED = 1024  # samples, however costly; a 2-torus seldom shows in fewer
@@ -40,7 +40,7 @@ class LengthPolicy:
     def __init__(self, settings: Settings, default_tolerance: float) -> None:
         self._asked = settings.tolerance
         self._tolerance = settings.tolerance or default_tolerance
-        self._is_loose = self._tolerance > GOOD_ERROR  # so a short trajectory may well do
+        self._is_loose = self._tolerance > _GOOD_ERROR  # so a short trajectory may well do
         self._last_error = math.inf
         self._stalls = 0
 
@@ -62,16 +62,16 @@ class LengthPolicy:
         if error <= _MARGIN * self._tolerance:
             return False
         # Rounding sets a floor, which more samples lower too slowly to be worth the wait.
-        has_stalled = self._last_error / 2 < error < 10 * GOOD_ERROR
+        has_stalled = self._last_error / 2 < error < 10 * _GOOD_ERROR
         self._stalls = self._stalls + 1 if has_stalled else 0
         self._last_error = error
-        if error < GOOD_ERROR and self._stalls >= (_STALLS_WITH_TOLERANCE if self._asked else 1):
+        if error < _GOOD_ERROR and self._stalls >= (_STALLS_WITH_TOLERANCE if self._asked else 1):
             return False
-        seconds = _SECONDS_TO_POLISH if error < GOOD_ERROR or has_stalled else _SECONDS_TO_FIND
+        seconds = _SECONDS_TO_POLISH if error < _GOOD_ERROR or has_stalled else _SECONDS_TO_FIND
         # Trojans and return maps take few steps. Their cost is mostly a fit, which need only go on.
-        if 0 < orbit.cost < _FEW_STEPS and _FINE < error < GOOD_ERROR and not has_stalled:
+        if 0 < orbit.cost < _FEW_STEPS and _FINE < error < _GOOD_ERROR and not has_stalled:
             seconds *= 2
-        if has_near_miss:  # as on a section that an orbit crosses at a shallow angle
+        if has_near_miss:  # a high Earth orbit's torus, cut at periapsis, may need this
             seconds *= 2
         return self._affords(orbit, seconds)
 
@@ -81,6 +81,11 @@ class LengthPolicy:
             return length <= MAX_SEARCH_LENGTH
         is_affordable = length <= _ALWAYS_AFFORDED or _seconds(orbit, length) <= seconds
         return is_affordable and length <= _LONGEST_BY_DEFAULT
+
+
+def is_worth_rre(error: float, length: int, settings: Settings) -> bool:
+    """Whether the paper's steps may better a torus of this `error`, from so few samples."""
+    return error > max(_GOOD_ERROR, settings.tolerance or 0) and length <= _SHORT_LENGTH
 
 
 def is_worth_a_zoom(orbit: Trajectory) -> bool:

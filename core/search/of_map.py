@@ -15,7 +15,7 @@ from .classify.evidence import orbit_period
 from .diagnosis import diagnosis_of_map
 from .fit.layout import Fit
 from .frequencies.rre import samples_for
-from .lengths import FIRST_LENGTH, GOOD_ERROR, SHORT_LENGTH, LengthPolicy
+from .lengths import FIRST_LENGTH, LengthPolicy, is_worth_rre
 from .method_paper import (
     LONGEST_FILTER,
     PAPER_FILTERS,
@@ -83,8 +83,7 @@ class MapSearch(SearchState):
                 break
             self._lengthen(policy.next_length(orbit))
         # For a length that the user has set too short for an FFT, or a map too costly for more.
-        is_poor = self._error > max(GOOD_ERROR, settings.tolerance or 0)
-        if is_poor and len(source.values) <= SHORT_LENGTH:
+        if is_worth_rre(self._error, len(source.values), settings):
             attempt(self, PaperMethod(self, grown_filter(self, SECOND_OPINION_FILTER), 1))
 
     def _by_paper(self) -> None:

@@ -9,7 +9,7 @@ from .classify.columns import has_broad_spectrum
 from .classify.evidence import orbit_period
 from .diagnosis import diagnosis_of_samples, undeclared_angle
 from .fit.layout import Fit
-from .lengths import GOOD_ERROR, SHORT_LENGTH
+from .lengths import is_worth_rre
 from .method_noisy import NoisyMethod
 from .method_paper import SECOND_OPINION_FILTER, PaperMethod, grown_filter
 from .method_sparse import SparseMethod
@@ -83,8 +83,7 @@ class SampleSearch(SearchState):
             return True
         error = self.best.error
         is_at_noise = length > _TRUSTED_FLOOR and error < _AT_NOISE * self.source.noise
-        is_poor = error > max(GOOD_ERROR, self.settings.tolerance or 0)
-        return is_poor and length <= SHORT_LENGTH and not is_at_noise
+        return is_worth_rre(error, length, self.settings) and not is_at_noise
 
     def _checked(self, fit: Fit) -> tuple[dict[str, float], float]:
         return check_against_samples(fit, self.source, self.tracker, self.max_dimension)

@@ -132,7 +132,7 @@ class _SectionSearch:
     def _on_better_section(
         self, grazed: SymplecticMap, failure: Outcome
     ) -> tuple[SymplecticMap, Outcome]:
-        """For an orbit that grazes the surface asked for, as a planar one does z = 0.
+        """For an orbit that grazes the surface asked for.
 
         A torus on another is offered. Any other verdict is the orbit's own, and so is taken.
         """
