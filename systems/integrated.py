@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..core.arrays import Floats, Integers
-from ..core.dynamics.flow import Times
+from ..core.dynamics.flow import Times, as_rows
 from ..core.dynamics.work import SECONDS_A_STEP
 from ..core.numerics import collocation
 from ..core.numerics.collocation import (
@@ -54,22 +54,16 @@ def equations_of(
 
 def carried(equations: Equations, states: Floats, times: Times, spans: Times) -> Floats:
     """As `Flow.carry`."""
-    images, clocks = _broadcast(states, times, spans)
+    images, clocks = as_rows(states, times, spans)
     collocation.carry(gauss_rule(), equations, images.reshape(-1, images.shape[-1]), *clocks)
     return images
 
 
 def rates_of(equations: Equations, states: Floats, times: Times) -> Floats:
     """As `Flow.rates`."""
-    rows, (clocks,) = _broadcast(states, times)
+    rows, (clocks,) = as_rows(states, times)
     rates = collocation.evaluate(equations, clocks, rows.reshape(-1, rows.shape[-1]))
     return rates.reshape(rows.shape)
-
-
-def _broadcast(states: Floats, *numbers: Times) -> tuple[Floats, list[Floats]]:
-    shape = np.broadcast_shapes(states.shape[:-1], *map(np.shape, numbers))
-    flat = [np.full(shape, each, dtype=np.float64).ravel() for each in numbers]
-    return np.full((*shape, states.shape[-1]), states, dtype=np.float64), flat
 
 
 class IntegratedSystem(BaseSystem):

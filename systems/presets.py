@@ -17,6 +17,8 @@ from .base import BaseSystem
 from .bodies.frames import frame_of
 from .bodies.osculating import from_elements
 from .bodies.primaries import primaries_with
+from .bodies.scales import changed_parameters
+from .bodies.shapes import MEASURED
 from .portraits.portrait import Box
 from .registry import make_system
 
@@ -51,9 +53,15 @@ class Preset:
         return Settings(**self.options)
 
     def system_with(self, parameters: Mapping[str, Any]) -> BaseSystem:
-        """Another pair of primaries takes the place of all of its own parameters."""
+        """Another pair of primaries takes the place of all of its own parameters.
+
+        A moon's measured shape stays the measured one, whatever its pair or its radius.
+        """
         kept = {} if "primaries" in parameters else self.system.parameters
-        return make_system(self.system.name, **{**kept, **parameters})
+        frame = frame_of(self.system)
+        if frame and frame.scales.has_measured_shape:
+            kept = changed_parameters(kept, {"shape": MEASURED})
+        return make_system(self.system.name, **changed_parameters(kept, parameters))
 
     def in_system(self, system: BaseSystem) -> "Preset":
         """The same orbit in `system`, which is the preset's own with other parameters.

@@ -8,7 +8,7 @@ from .bodies.primaries import PRIMARIES
 from .bodies.scales import MASS_PARAMETER
 from .magnetic.lines import HelicalCoils
 from .standard_map import StandardMap
-from .three_body.bicircular import Bicircular
+from .three_body.bicircular import Bicircular, BicircularReturn
 from .three_body.elliptic import PlanarEr3bp, SpatialEr3bp
 from .three_body.return_map import PlanarEr3bpReturn, SpatialEr3bpReturn
 from .three_body.section import Cr3bpSection
@@ -21,6 +21,7 @@ SYSTEMS: dict[str, type[BaseSystem]] = {
     "er3bp-spatial-return": SpatialEr3bpReturn,
     "cr3bp-section": Cr3bpSection,
     "bicircular": Bicircular,
+    "bicircular-return": BicircularReturn,
     "helical-coils": HelicalCoils,
 }
 
@@ -34,7 +35,7 @@ def make_system(name: str, /, **parameters: Any) -> BaseSystem:
         See `list_systems`.
     **parameters
         Numbers, or their text. ``primaries="earth-moon"``, or another named pair, stands for that
-        pair's mu and e.
+        pair's mu and e, and ``shape="measured"`` for its moon's j2 and c22.
 
     Returns
     -------

@@ -1,6 +1,5 @@
 """`torusscope find`: one search, reported for a person or as JSON."""
 
-import math
 import shlex
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -22,6 +21,7 @@ from ...systems.bodies.frames import frame_of
 from ...systems.mission.catalogues.catalogue import BY_NEWTON
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
+from ...systems.three_body.flow import three_body_flow
 from ..operations.options import EPHEMERIDES
 from ..operations.remedies import command_words
 from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
@@ -236,7 +236,7 @@ def _lines(count: int, outcome: Outcome, source: Start | Samples | None) -> "Lin
         angles = {} if source is None else source.system.turns
         # On a surface, a state has one more entry than the start has: the anomaly.
         if source and states is not None and states.shape[1] == len(source.state) + 1:
-            angles = {len(source.state): math.tau}
+            angles = {len(source.state): three_body_flow(source.system).clock_period}
     if states is None or len(states) < MIN_SEARCH_LENGTH:
         return None
     return spectrum(states, count, angles=angles)
@@ -245,6 +245,7 @@ def _lines(count: int, outcome: Outcome, source: Start | Samples | None) -> "Lin
 def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
     torus = outcome.torus
     values = {
+        "model": outcome.model,
         "section": outcome.section if outcome.section != STROBOSCOPIC else None,
         "elements": outcome.elements and elements_text(outcome.elements),
         "dimension": outcome.dimension,

@@ -26,6 +26,7 @@ from ...systems.bodies.primaries import PRIMARIES
 from ...systems.bodies.scales import SIZE_PARAMETERS
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
+from ...systems.mission.orbits.extrusion import Extrusion
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
 from ...systems.presets import Preset, load_preset
 from ...systems.registry import SYSTEMS, make_system
@@ -45,7 +46,7 @@ _SYSTEMS = ("preset", "system", *_LOADERS)
 _REAL = ("icrf", "ephemeris")
 # The sources with which each of these flags means something.
 _APPLIES_TO = {
-    "param": (*_SYSTEMS, "catalogue", "family", "libration"),
+    "param": (*_SYSTEMS, "catalogue", "family", "libration", *_REAL),
     "jacobi": ("family", "libration"),
     **dict.fromkeys(("periapsis_km", "az_km", "ay_km", "match", "periods"), ("family",)),
     **dict.fromkeys(("orbit_period", "period_days"), (*_SYSTEMS, "catalogue", "family")),
@@ -256,12 +257,12 @@ def notes_on(system: BaseSystem, catalogue: Catalogue | None = None) -> tuple[st
 def named_system(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:
     """That of --preset, --system, a file or a real state."""
     if is_real(arguments):
-        return _placed(arguments)
+        return _placed(arguments, parameters)
     named = _model_system(arguments, parameters)
     system = named.system
     if getattr(arguments, "elements", None) is not None and not isinstance(system, Sectioned):
         raise InputError(
-            f"--elements is for er3bp-planar and er3bp-spatial, not {system.name}; "
+            f"--elements is for er3bp-planar, er3bp-spatial and bicircular, not {system.name}; "
             f"give --state {','.join(system.coordinates)}"
         )
     return named
@@ -294,11 +295,15 @@ def is_real(arguments: Namespace) -> bool:
     return any(getattr(arguments, name, None) is not None for name in _REAL)
 
 
-def _placed(arguments: Namespace) -> NamedSystem:
+def _placed(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:
     from ...core.formats.ephemeris.reading import read_ephemeris  # slow to import
     from ...core.formats.ephemeris.records import Ephemeris
     from ..operations.place import place
 
+    if others := [name for name in parameters if name != "shape"]:
+        raise InputError(
+            f"with a real state, --param sets only shape, and not {shortened(others[0])}"
+        )
     start = arguments.icrf
     kernel = arguments.kernel
     if start is None:
@@ -306,7 +311,7 @@ def _placed(arguments: Namespace) -> NamedSystem:
         start = read_ephemeris(arguments.ephemeris, spacecraft=chosen, kernel=kernel)
     elif arguments.epoch is None or arguments.about is None:
         raise InputError("--icrf needs --epoch DATE, and --about moon or earth")
-    placed = place(start, epoch=arguments.epoch, about=arguments.about, kernel=kernel)
+    placed = place(start, epoch=arguments.epoch, about=arguments.about, kernel=kernel, **parameters)
     settings = {"section": placed.settings.section}
     notes = (placed.note, *start.notes) if isinstance(start, Ephemeris) else (placed.note,)
     return NamedSystem(placed.system, placed.state, notes, settings)
@@ -340,7 +345,14 @@ def read_torus(arguments: Namespace, path: str | None = None) -> Torus:
         )
     parameters = (torus.metadata.get("parameters") or {}) | sizes
     system = make_system(torus.metadata.get("system") or "imported samples", **parameters)
-    return replace(torus, metadata=torus.metadata | {"parameters": system.parameters})
+    resized = replace(torus, metadata=torus.metadata | {"parameters": system.parameters})
+    frame = frame_of(system)
+    if frame and frame.attraction != Extrusion(torus).frame.attraction:
+        raise InputError(
+            "this torus's body has a shape, so other sizes would change its forces; "
+            "find it again with them"
+        )
+    return resized
 
 
 def sky_options(arguments: Namespace) -> ExportOptions:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...systems.bodies.frames import RotatingFrame
-from ...systems.bodies.primaries import lagrange_points
+from ...systems.three_body.equilibria import libration_points
 from .curve import Curve
 from .scene import Body, Stroke
 
@@ -53,7 +53,7 @@ def landmarks(
     frame: RotatingFrame, viewpoint: Viewpoint, anomaly: float
 ) -> tuple[tuple[Body, ...], tuple[Stroke, ...]]:
     """The bodies and the Lagrange points, and the tracks of the bodies that move."""
-    points = lagrange_points(frame.mu)
+    points = libration_points(frame)
     turn = np.linspace(0, 2 * np.pi, 181)
     places = np.vstack([frame.body_states[:, :3], [[*at, 0.0] for at in points.values()]])
     seen = viewpoint.place(frame, places, np.full(len(places), anomaly))

@@ -1,10 +1,12 @@
-"""Asking again for a torus of Newton's method, at another eccentricity or size."""
+"""Asking again for a torus of Newton's method, at another eccentricity, shape or size."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError
 from ...core.results.settings import Settings
+from ...systems.bodies.scales import changed_parameters
 from ...systems.registry import make_system
 from ..project.family import family_title
 from ..project.libration import SectionPoint
@@ -15,11 +17,18 @@ from .wording import crossing_name, newton_name
 from .workbench import Workbench
 
 
-def continued(bench: Workbench, orbit: Orbit, e: float | None = None, **size: Any) -> Orbit:
+def continued(
+    bench: Workbench,
+    orbit: Orbit,
+    e: float | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    **size: Any,
+) -> Orbit:
     """The row of that torus, which is added and sought if it is new. `size` are its settings."""
     assert orbit.around is not None
-    changes = {} if e is None else {"e": e}
-    space = Space.of_system(make_system(orbit.space.name, **orbit.space.parameters | changes))
+    changes = dict(parameters or {}) | ({} if e is None else {"e": e})
+    changed = changed_parameters(orbit.space.parameters, changes)
+    space = Space.of_system(make_system(orbit.space.name, **changed))
     if (at := orbit.crossing) is None:
         settings = replace(orbit.around, rotation=None, **size) if size else orbit.around
         name = newton_name(family_title(orbit.family) or "Orbit", space, settings)

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.results.settings import Settings
+from ...systems.bodies.frames import RotatingFrame
 from ...systems.bodies.primaries import PRIMARIES
-from ...systems.bodies.scales import mass_ratio
+from ...systems.bodies.scales import changed_parameters, mass_ratio, usual_shape
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.families.origins import ORIGINS
 from ..project.family import ChartedMember, FamilyChoice, measured
@@ -19,6 +20,7 @@ from ..project.space import Space
 from ..workers import family_jobs
 from ..workers.pool import PoolJob
 from .continuing import continued
+from .shape import shape_parameter
 from .tasks.family_trials import FamilyTrials
 from .wording import newton_name, setting_words
 from .workbench import Workbench
@@ -46,7 +48,7 @@ class FamilyBrowser:
         self._session = bench.session
         self._job: PoolJob | None = None
         self._is_asking = self._is_size_typed = False
-        self._seen: dict[tuple[str, float], FamilyChoice] = {}
+        self._seen: dict[tuple[str, object], FamilyChoice] = {}
         self.outsider: Orbit | None = None
         self.trials = FamilyTrials(bench.session, bench.pool)
         bench.tickers.append(self._tick)
@@ -58,16 +60,31 @@ class FamilyBrowser:
         return self._job in self._bench.jobs
 
     @property
-    def primaries(self) -> tuple[float, dict[str, float]]:
-        """The mass ratio and sizes of the family, or else of the section, or else Earth-Moon."""
+    def frame(self) -> RotatingFrame | None:
+        """That of the family, or else of the section."""
         choice = self._session.family
-        frame = choice.frame if choice and choice.knows_mu else self._session.space.frame
+        return choice.frame if choice and choice.knows_mu else self._session.space.frame
+
+    @property
+    def primaries(self) -> tuple[float, dict[str, float]]:
+        """The mass ratio and sizes of that frame, or else Earth-Moon."""
+        frame = self.frame
         return (frame.mu, frame.scales.given) if frame else (PRIMARIES["earth-moon"].mu, {})
 
     def open(self, name: str, mu: float | None = None, ask: bool = True) -> None:
         """Compute a built-in family. With `ask`, the torus of a member that works is shown."""
         own, sizes = self.primaries
-        self._load(family_jobs.built_in, (name, *((sizes, own) if mu is None else ({}, mu))), ask)
+        pair = (sizes, own) if mu is None else (usual_shape(mu), mu)
+        self._load(family_jobs.built_in, (name, *pair), ask)
+
+    def set_shape(self, is_on: bool) -> None:
+        """Follow the built-in family again, with or without the smaller body's shape."""
+        choice = self._session.family
+        if choice and not choice.name:
+            raise InputError("a catalogue's orbits are of its own model; choose a built-in family")
+        mu, sizes = self.primaries
+        sizes = changed_parameters(sizes, shape_parameter(is_on))
+        self._load(family_jobs.built_in, (choice.name if choice else FIRST_FAMILY, sizes, mu), True)
 
     def begin(self) -> None:
         """Turn to families, with the usual one if there is none."""
@@ -184,7 +201,7 @@ class FamilyBrowser:
 
     def _load(self, function: Callable[..., FamilyChoice], arguments: tuple, ask: bool) -> None:
         def show(choice: FamilyChoice) -> None:
-            self._seen[choice.name, choice.catalogue.mu] = choice
+            self._seen[choice.name, choice.frame.attraction] = choice
             self._is_size_typed = False
             self._session.set_family(choice, is_change=ask)
             self._session.set_display(show_family=True)
@@ -219,9 +236,9 @@ class FamilyBrowser:
         if name not in ORIGINS or (orbit.crossing and session.display.task != "family"):
             return
         shown = session.family
-        if choice := self._seen.get((name, frame.mu)):
+        if choice := self._seen.get((name, frame.attraction)):
             session.set_family(choice, is_change=False)
-        elif not (shown and (shown.name, shown.catalogue.mu) == (name, frame.mu)):
+        elif not (shown and (shown.name, shown.frame.attraction) == (name, frame.attraction)):
             self._load(family_jobs.built_in, (name, frame.scales.given, frame.mu), False)
 
     def _place(self, orbit: Orbit | None, choices: list[FamilyChoice]) -> bool:
@@ -238,7 +255,9 @@ class FamilyBrowser:
         if not (frame and around and around.orbit_period):
             return False
         for choice in choices:
-            if frame.mu != choice.catalogue.mu or len(start) != len(choice.member.state):
+            if frame.attraction != choice.frame.attraction or len(start) != len(
+                choice.member.state
+            ):
                 continue
             rows = np.array([[*member.state, member.period or np.inf] for member in choice.members])
             gaps = np.abs(rows - [*start, around.orbit_period]).max(axis=1)
@@ -256,8 +275,8 @@ class FamilyBrowser:
 
         It stays the `outsider`, since its size is fixed by its point.
         """
-        wanted = orbit.centre_family, orbit.space.frame and orbit.space.frame.mu
-        choice = next((x for x in choices if (x.name, x.catalogue.mu) == wanted), None)
+        wanted = orbit.centre_family, orbit.space.frame and orbit.space.frame.attraction
+        choice = next((x for x in choices if (x.name, x.frame.attraction) == wanted), None)
         if choice is None:
             return False
         # The families of a section begin at its point, and reach its energy before any fold.

@@ -11,7 +11,9 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.dynamics.crossings import rises_between
 from ...core.results.settings import Settings
+from ...systems.bodies.frames import RotatingFrame
 from ...systems.bodies.primaries import PRIMARIES
+from ...systems.bodies.scales import changed_parameters, scales_for, usual_shape
 from ...systems.mission.libration.energies import usual_energies
 from ...systems.mission.libration.outlines import encloses, just_inside, radius_of
 from ...systems.registry import make_system
@@ -25,6 +27,7 @@ from ..project.space import Space
 from ..workers import mission_jobs
 from ..workers.pool import PATIENT_GRACE_SECONDS, PoolJob
 from .continuing import row_of_crossing
+from .shape import shape_parameter
 from .wording import crossing_name
 from .workbench import Workbench
 
@@ -62,16 +65,20 @@ class LibrationBrowser:
         return self._job is not None or self._is_due
 
     def choose(self, **changes: Any) -> None:
-        """Another pair begins at its usual energy, as does a point that lacks this one."""
+        """Another pair begins at its usual energy, as does a point or shape that lacks this."""
         before = self.choice
         choice = replace(before, **changes)
         self._changed_at = time.monotonic()
         if choice.mu != before.mu:
             choice = _usual(choice.point, choice.mu)
-        elif choice.point != before.point:
-            least, greatest, usual = usual_energies(choice.mu, choice.point)
+        elif (choice.point, choice.sizes) != (before.point, before.sizes):
+            least, greatest, usual = usual_energies(choice.frame, choice.point)
             choice = choice if least < choice.jacobi < greatest else replace(choice, jacobi=usual)
         self._session.set_libration(choice)
+
+    def set_shape(self, is_on: bool) -> None:
+        sizes = changed_parameters(self.choice.sizes, shape_parameter(is_on))
+        self.choose(sizes=scales_for(self.choice.mu, **sizes).given)
 
     def set_eccentricity(self, e: float) -> None:
         """The selected point's torus is continued to it."""
@@ -170,7 +177,8 @@ class LibrationBrowser:
         return bool(
             at
             and frame
-            and (at.point, at.jacobi, frame.mu) == (choice.point, choice.jacobi, choice.mu)
+            and (at.point, at.jacobi) == (choice.point, choice.jacobi)
+            and frame.attraction == choice.frame.attraction
         )
 
     def _tick(self) -> None:
@@ -216,7 +224,8 @@ class LibrationBrowser:
 
 
 def _usual(point: str, mu: float) -> LibrationChoice:
-    return LibrationChoice(point, usual_energies(mu, point)[2], mu)
+    frame = RotatingFrame(mu, 0.0, scales_for(mu, **usual_shape(mu)))
+    return LibrationChoice(point, usual_energies(frame, point)[2], mu, sizes=frame.scales.given)
 
 
 def _space_of(choice: LibrationChoice) -> Space:

@@ -106,7 +106,9 @@ def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
 def missing_forces_text(summary: MissionSummary | None) -> tuple[str, str]:
     """What the model lacks for this orbit, and the theme's colour for that."""
     forces = summary.missing_forces if summary else ()
-    text = " ".join(f"{force.note[0].upper()}{force.note[1:]}." for force in forces)
+    text = " ".join(
+        f"{each[0].upper()}{each[1:]}." for each in (summary.remarks if summary else ())
+    )
     return text, "warning" if any(force.is_comparable for force in forces) else "faint"
 
 
@@ -263,11 +265,13 @@ def _verdict(outcome: Outcome) -> str:
 
 
 def setting_words(space: Space) -> list[str]:
-    """What a name must add, to tell an orbit from its like at another eccentricity or pair."""
+    """What a name must add, to tell an orbit from its like in another model."""
     if (frame := space.frame) is None:
         return []
     pair = "-".join(frame.bodies) if frame.bodies[0][0].isupper() else f"mu {frame.mu:.4g}"
-    return [*([f"e {frame.e:g}"] if frame.e else []), *([] if pair == "Earth-Moon" else [pair])]
+    words = [f"e {frame.e:g}"] if frame.e else []
+    words += [] if pair == "Earth-Moon" else [pair]
+    return [*words, "with shape"] if frame.scales.shape else words
 
 
 def crossing_name(at: SectionPoint, family: str, space: Space) -> str:

@@ -14,6 +14,7 @@ def place(
     epoch: str | None = None,
     about: str | None = None,
     kernel: str | None = None,
+    shape: str | None = None,
 ) -> PlacedState:
     """Turn a real state and date into a start of the Earth-Moon elliptic problem.
 
@@ -28,6 +29,9 @@ def place(
         The state's origin.
     kernel : str, optional
         The planetary ephemeris, by default DE421.
+    shape : {"measured", "none"}, optional
+        Whether the Moon has its J2 and C22. By default it has them only for a low orbit. That is
+        also flown for a year in the ephemeris model, and the result's `note` gives the gap.
 
     Returns
     -------
@@ -37,7 +41,7 @@ def place(
     Raises
     ------
     InputError
-        If the model does not describe the orbit, as with a low one.
+        If the model does not describe the orbit, as with a very low one.
 
     Examples
     --------
@@ -48,7 +52,7 @@ def place(
     """
     moment = None if epoch is None else read_epoch("the epoch", epoch).moment("TDB")
     if isinstance(start, Ephemeris):
-        return placed_record(start, moment, kernel)
+        return placed_record(start, moment, kernel, shape)
     if moment is None or about is None:
         raise InputError("a real state needs its epoch, and the body it is about: moon or earth")
-    return placed_state(finite_array("the state", start), moment, about, kernel)
+    return placed_state(finite_array("the state", start), moment, about, kernel, shape)

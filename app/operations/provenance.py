@@ -22,6 +22,8 @@ def metadata_of(torus: Torus, frame: str = "rotating", units: str = "model") -> 
     note = UNIT_NOTES[frame, units]
     if "f" in (torus.metadata.get("coordinates") or ()):
         note += " (the primaries' true anomaly f is in radians)"
+    if "t" in (torus.metadata.get("coordinates") or ()):
+        note += " (the time t is in radians of the primaries' motion)"
     return torus.metadata | {"units": note} | sizes
 
 

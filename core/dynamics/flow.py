@@ -126,16 +126,22 @@ class Flow(Motion, Protocol):
         """Where else to look, if a periodic orbit has no tori around it; or ""."""
         ...
 
-    @property
-    def has_separations(self) -> bool:
-        """Whether `separations` may be called."""
-        ...
-
     def separations(
         self, states: Floats, times: Floats, spans: Floats, samples: int
     ) -> tuple[Integers, Floats, Floats]:
         """Each orbit's fate, how long it lasted, and ln of a tangent's length at equal times."""
         ...
+
+
+def as_rows(states: Floats, *numbers: Times) -> tuple[Floats, Floats]:
+    """For a kernel: a copy of the `states`, and a flat row for each of `numbers`, all broadcast."""
+    shape = np.broadcast(states[..., 0], *numbers).shape
+    copy = np.empty((*shape, states.shape[-1]))
+    copy[...] = states
+    rows = np.empty((len(numbers), *shape))
+    for index, each in enumerate(numbers):
+        rows[index] = each
+    return copy, rows.reshape(len(numbers), -1)
 
 
 def frame_with_units(flow: Motion) -> Frame | None:

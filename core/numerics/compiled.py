@@ -26,8 +26,9 @@ def kernel(function: Any = None, **options: Any) -> Any:
 
 
 def inlined(function: Any) -> Any:
-    """A decorator for a part of a kernel."""
-    return njit(function, forceinline=True, error_model="numpy")
+    """A decorator for a part of a kernel. It has no wrapper, so Python must not call it."""
+    unwrapped: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return njit(function, forceinline=True, error_model="numpy", **unwrapped)
 
 
 def part(function: Any) -> Any:

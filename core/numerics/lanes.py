@@ -9,10 +9,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+from .compiled import inlined
 
 WIDTH = 8
 Lanes = Any  # exists in compiled code only
@@ -130,13 +133,13 @@ def _define_lane(_: Any, _vector: Any, _index: Any) -> Any:
     return types.float64(_lanes, types.intp), generate
 
 
-def _define_root(_: Any, _vector: Any) -> Any:
+def _define_root(_: Any, value: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        name = f"llvm.sqrt.v{WIDTH}f64"
+        kind = ir.FunctionType(arguments[0].type, [arguments[0].type])
+        name = f"llvm.sqrt.v{WIDTH}f64" if value == _lanes else "llvm.sqrt.f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
-    return _lanes(_lanes), generate
+    return (_lanes(_lanes) if value == _lanes else types.float64(types.float64)), generate
 
 
 def _define_swapped(_: Any, vector: Any, bits: Any) -> Any:
@@ -150,6 +153,13 @@ def _define_narrow(_: Any, _vector: Any) -> Any:
     return _narrow(_lanes), lambda _c, builder, _s, values: builder.fptrunc(values[0], _NARROW)
 
 
+def _define_rounded_like(_: Any, _vector: Any, like: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.fptrunc(arguments[0], _NARROW) if like == _narrow else arguments[0]
+
+    return like(_lanes, like), generate
+
+
 def _define_widen(_: Any, _vector: Any) -> Any:
     return _lanes(_narrow), lambda _c, builder, _s, values: builder.fpext(values[0], _VECTOR)
 
@@ -160,7 +170,16 @@ lane: Any = intrinsic(_define_lane)  # lane(lanes, index)
 swapped: Any = intrinsic(prefer_literal=True)(_define_swapped)  # lane i takes lane i ^ bits
 narrow: Any = intrinsic(_define_narrow)
 widen: Any = intrinsic(_define_widen)
-root: Any = intrinsic(_define_root)
+rounded_like: Any = intrinsic(_define_rounded_like)  # narrow if the second operand is
+root: Any = intrinsic(_define_root)  # of lanes or of a float
 larger = _elementwise(_emit_larger)  # the second operand, where either is NaN
 total = _reduction(lambda builder, left, right: builder.fadd(left, right))
 largest = _reduction(_emit_larger)
+
+
+@inlined
+def aligned_rows(count: int) -> Any:
+    """Zeros (count, WIDTH), each row in one cache line. A row that straddles two loads slowly."""
+    room = np.zeros((count + 1) * WIDTH)
+    first = -np.int64(room.ctypes.data // room.itemsize) % WIDTH
+    return room[first : first + count * WIDTH].reshape(count, WIDTH)

@@ -197,6 +197,8 @@ class Outcome(Tabulated):
     section : str
         The one that was used, if the map is cut from a flow. The orbit `needs_other_section` if it
         grazes that one, or does not come back to it.
+    model : str
+        Such as "three-body", or with a moon's shape "three-body + J2, C22"; None without bodies.
     elements : dict
         The start's osculating elements, in km and degrees.
     instead : object
@@ -245,6 +247,7 @@ class Outcome(Tabulated):
     needs_other_section: bool = False
     cause: str = ""
     remedy: Remedy | None = None
+    model: str | None = None
 
     @property
     def frequencies(self) -> dict[str, float] | None:
@@ -285,6 +288,7 @@ class Outcome(Tabulated):
             "dimension": self.dimension,
             "period": self.period,
             "rotation_vector": None if torus is None else torus.rotation_vector.tolist(),
+            "model": self.model,
             "section": self.section,
             "frequencies": self.frequencies,
             "elements": self.elements,
@@ -315,6 +319,7 @@ class Outcome(Tabulated):
             "status": self.status.value,
             "message": self.message,
             "rotation vector": torus and entries_text(torus.rotation_vector, torus.rotation_errors),
+            "model": self.model,
             "section": self.section,
             "points": self.trajectory_length or None,
             "notes": "; ".join(self.notes) or None,

@@ -19,6 +19,7 @@ from ..trajectory import Fate
 from .find import find_torus_of_map
 from .lengths import SECONDS_FOR_OTHER_SECTION
 
+_SECTIONED = "the ER3BP and the bicircular problem"
 _LOOK = 192  # crossings: several months of a lunar orbit, in a few milliseconds
 _CLEAN = 0.4  # a steepness in that look which the slow cycles seldom bring down to a graze
 _SURFACES_TRIED = 2  # if the orbit grazes so many, it is probably chaotic
@@ -47,11 +48,9 @@ def check_section(system: SymplecticMap, start: Floats, settings: Settings) -> N
     if isinstance(system, Sectioned):
         system.return_map(start, settings.surface or "y", settings.about)
     elif section not in (None, "auto", system.section_name or STROBOSCOPIC):
-        raise InputError(f"{system.name} has no section {section}; the two ER3BP systems have")
+        raise InputError(f"{system.name} has no section {section}; {_SECTIONED} have")
     elif settings.about is not None:
-        raise InputError(
-            f"{system.name} has no body for a section to be about; the two ER3BP systems have"
-        )
+        raise InputError(f"{system.name} has no body for a section to be about; {_SECTIONED} have")
 
 
 def chosen_map(system: SymplecticMap, start: Floats, settings: Settings) -> MapAndStart:

@@ -17,7 +17,6 @@ UNKNOWN = -1  # in place of a regime
 _SAMPLES = 256  # of a flow's separations; their scatter then moves MEGNO by about 0.1
 _WIDEST_GAP = 1e-3  # beyond which a gap stops growing, and the indicator would fall again
 _STATES_AT_ONCE = 1 << 18  # whose arrays take a few tens of megabytes
-_TIMED_STARTS = 16  # whose median iterate stands for all, where a flow gives no separations
 
 
 class Regime(IntEnum):
@@ -59,27 +58,18 @@ def has_days(system: SymplecticMap) -> bool:
     return section is not None and frame_with_units(section.flow) is not None
 
 
-def has_separations(system: SymplecticMap) -> bool:
-    """Whether its flow has a quicker test for chaos than a second orbit."""
-    section = system.section
-    return section is not None and section.flow.has_separations
-
-
 def stabilities(
     system: SymplecticMap, starts: Floats, length: int | None = None, days: float | None = None
 ) -> Stabilities:
     """Of each row of `starts`, followed for `length` iterates or else for so many `days`."""
     section = system.section
-    if section is not None and has_separations(system):
+    if section is not None:
         return _in_flow(section, starts, _iterate_spans(system, section, starts), length, days)
-    days_an_iterate = np.nan
-    if section is not None and (frame := frame_with_units(section.flow)):
-        days_an_iterate = frame.days(np.nanmedian(section.return_times(starts[:_TIMED_STARTS])))
-    length = length or int(np.ceil((days or 0.0) / days_an_iterate))
+    assert length is not None  # only a map that is cut from a flow has days
     blocks = np.array_split(starts, min(len(starts), 1 + len(starts) * length // _STATES_AT_ONCE))
     parts = zip(*(_by_neighbours(system, block, length) for block in blocks), strict=True)
     fates, chaos, iterates = map(np.concatenate, parts)
-    return Stabilities(_regimes(fates, chaos), chaos, iterates, iterates * days_an_iterate)
+    return Stabilities(_regimes(fates, chaos), chaos, iterates, np.full(len(starts), np.nan))
 
 
 def mean_megno(logarithms: Floats) -> Floats:

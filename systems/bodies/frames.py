@@ -17,6 +17,7 @@ from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError, shortened
 from ...core.units import DAY, duration_text
 from .scales import Scales
+from .shapes import Shape
 
 FRAMES = ("rotating", "inertial")
 UNITS = ("model", "km")
@@ -86,6 +87,11 @@ class RotatingFrame:
         states = np.zeros((2, 6))
         states[:, 0] = -self.mu, 1 - self.mu
         return states
+
+    @property
+    def attraction(self) -> tuple[float, Shape | None]:
+        """What fixes the bodies' pull. Pairs that have the same have the same families."""
+        return self.mu, self.scales.shape
 
     @property
     def radii(self) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The forces that two point masses leave out, each beside the tide that the model does have.
+"""The forces that a model leaves out, each beside the tide that the model does have.
 
 A force is measured by how fast it turns the orbit, averaged over a lap. For a flattened body that
 is the ratio of the two rates of the node, which go alike with the inclination.
@@ -15,20 +15,8 @@ from .elements import sizes_and_shapes
 from .frames import RotatingFrame
 from .influence import hill_radius
 from .osculating import about_body, mass_of
+from .shapes import MEASURED_SHAPES
 
-# J2, unnormalised, and its reference radius in km.
-_FLATTENING = {
-    "Sun": (2.2e-7, 695_700.0),  # Park and others, 2017
-    "Earth": (1.08263e-3, 6378.137),  # EGM96
-    "Moon": (2.032236e-4, 1738.0),  # GRGM1200A
-    "Mars": (1.9566e-3, 3396.0),  # Konopliv and others, 2016
-    "Phobos": (0.065389, 14.0),  # Le Maistre and others, 2019
-    "Jupiter": (1.46965e-2, 71_492.0),  # Iess and others, 2018
-    "Europa": (4.355e-4, 1565.0),  # Anderson and others, 1998
-    "Saturn": (1.62906e-2, 60_330.0),  # Iess and others, 2019
-    "Titan": (3.3089e-5, 2575.0),  # Durante and others, 2019
-    "Enceladus": (5.4352e-3, 254.2),  # Iess and others, 2014
-}
 _SUN_GM = 1.3271244e11
 # For an orbit of each body, the others that may matter: a name, GM in km³/s², and a distance in km.
 _NEIGHBOURS = {
@@ -100,15 +88,20 @@ def missing_forces(
         return ()
     distances = frame.distances(states, anomalies)
     host = 1 if distances[:, 1].max() < _NEAR_THE_SMALLER else 0
-    if frame.bodies[host] not in _FLATTENING or (distances[0] < frame.radii).any():
+    if frame.bodies[host] not in MEASURED_SHAPES or (distances[0] < frame.radii).any():
         return ()
     length_km, time_s = frame.units
     mean_square, mean_inverse_cube = _means(frame, states, anomalies, host)
     tide = mass_of(frame, 1 - host) * mean_square
     tide_of = frame.body_phrase(1 - host)
-    j2, radius_km = _FLATTENING[frame.bodies[host]]
-    by_shape = 2 * mass_of(frame, host) * j2 * (radius_km / length_km) ** 2 * mean_inverse_cube
-    forces = [MissingForce(f"{frame.body_phrase(host)}'s shape", by_shape / tide, tide_of, True)]
+    measured = MEASURED_SHAPES[frame.bodies[host]].shape.at(length_km)
+    own = frame.scales.shape if host else None
+    missing_j2 = abs(measured.j2 - own.at(1.0).j2) if own else measured.j2
+    by_shape = 2 * mass_of(frame, host) * missing_j2 * mean_inverse_cube
+    name = f"{frame.body_phrase(host)}'s shape"
+    if own:
+        name = f"the rest of {name}"
+    forces = [MissingForce(name, by_shape / tide, tide_of, frame.scales.shape is None)]
     for name, gm, distance_km in _NEIGHBOURS.get(frame.bodies[host], ()):
         if name not in (tide_of, *included):
             mass = gm * time_s**2 / length_km**3

@@ -129,7 +129,7 @@ def from_elements(
     section, frame = _section_and_frame(system)
     if not isinstance(section, Stroboscope):
         raise InputError(
-            f"elements give a start of er3bp-planar or er3bp-spatial, not {system.name}"
+            f"elements give a start of er3bp-planar, er3bp-spatial or bicircular, not {system.name}"
         )
     body = frame.scales.body_named(about)
     given = zip(ELEMENT_NAMES, (a_km, ecc, i, node, argument, anomaly), strict=True)

@@ -42,6 +42,8 @@ PRIMARIES = {
          ("Sun", "Mars"), (695_700.0, 3396.19)),
         ("jupiter-europa", 2.52801752854e-5, 0.0094, 671_100.0, 126_689_734.6,
          ("Jupiter", "Europa"), (71_492.0, 1560.8)),
+        ("jupiter-ganymede", 7.80435e-5, 0.0013, 1_070_400.0, 126_696_419.7,
+         ("Jupiter", "Ganymede"), (71_492.0, 2631.2)),
         ("saturn-titan", 2.366393158331484e-4, 0.0288, 1_221_870.0, 37_940_184.4,
          ("Saturn", "Titan"), (60_268.0, 2574.7)),
         ("saturn-enceladus", 1.901109735892602e-7, 0.0047, 238_040.0, 37_931_213.4,
@@ -61,7 +63,7 @@ def primaries_with(mu: float) -> Primaries | None:
 
 
 def lagrange_points(mu: float) -> dict[str, tuple[float, float]]:
-    """L1 to L5 in the rotating frame; they are fixed points for every eccentricity."""
+    """L1 to L5 of two point masses; they are at rest at every eccentricity."""
 
     def balance(low: float, high: float) -> tuple[float, float]:
         for _ in range(60):

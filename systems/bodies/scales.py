@@ -1,13 +1,14 @@
-"""The names, units and radii that go with a mass ratio, shared by the three-body systems."""
+"""The names, units, radii and shape that go with a mass ratio, shared by the three-body systems."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.errors import InputError, finite_number, shortened
 from ..base import Parameter
-from .primaries import PRIMARIES, primaries_with
+from .primaries import PRIMARIES, Primaries, primaries_with
+from .shapes import HIGHER_HARMONICS, MEASURED, MEASURED_SHAPES, MOONS, NO_SHAPE, SHAPE_NAMES, Shape
 
 # A body of unknown size gets this radius times the cube root of its mass share.
 _UNKNOWN_RADIUS = 0.005
@@ -25,20 +26,55 @@ SIZE_PARAMETERS = (
     Parameter("radius1_km", "radius of the larger body", None, required=False),
     Parameter("radius2_km", "radius of the smaller body", None, required=False),
 )
+BODY_PARAMETERS = (
+    *SIZE_PARAMETERS,
+    Parameter("j2", "the smaller body's J2, unnormalised, at its radius", None, required=False),
+    Parameter("c22", "its C22, likewise", None, required=False),
+    Parameter("shape", f"{MEASURED}, for a moon's own j2 and c22; or {NO_SHAPE}", None, False),
+)
+_GREATEST_COEFFICIENT = 1.0  # a body that lies within its reference radius has less
 
 
 @dataclass(frozen=True)
 class Scales:
-    """`radii` are in semi-major axes. `given` holds the size parameters that were set."""
+    """`radii` are in semi-major axes. `given` holds those of BODY_PARAMETERS that were set, with a
+    `shape` as its numbers. That is the smaller body's, and is None for a point mass."""
 
     bodies: tuple[str, str]
     length_km: float | None
     time_s: float | None
     radii: tuple[float, float]
     given: dict[str, float]
+    shape: Shape | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What is in doubt about the bodies."""
+        is_prolate = self.shape is not None and self.shape.j2 < 0
+        sign = "j2 is negative, so the body is stretched along its pole; j2 is minus C20"
+        return (*self._notes_on_radii(), sign) if is_prolate else self._notes_on_radii()
+
+    @property
+    def can_have_measured_shape(self) -> bool:
+        return self.bodies[1] in MOONS
+
+    @property
+    def has_measured_shape(self) -> bool:
+        if not (self.shape and self.can_have_measured_shape and self.length_km):
+            return False
+        in_km = replace(self.shape, radius=self.shape.radius * self.length_km)
+        return in_km.is_close(MEASURED_SHAPES[self.bodies[1]].shape)
+
+    @property
+    def notes_on_shape(self) -> tuple[str, ...]:
+        """What a body's J2 and C22 still leave out, if it has them."""
+        if self.shape is None:
+            return ()
+        known = MEASURED_SHAPES.get(self.bodies[1])
+        left_out = (known and known.left_out) or HIGHER_HARMONICS
+        return (f"the model has the J2 and C22 of {self.body_phrase(1)}, but not {left_out}",)
+
+    def _notes_on_radii(self) -> tuple[str, ...]:
         """Without its radius, a body may hold an orbit that seems to be clear of it."""
         unknown = [
             f"radius{index + 1}_km"
@@ -98,6 +134,7 @@ def eccentricity(value: float | str) -> float:
 
 def scales_for(mu: float, **sizes: Any) -> Scales:
     """What `sizes` leaves out comes from the named pair with this mass ratio, if there is one."""
+    shape_values = {name: sizes.pop(name, None) for name in SHAPE_NAMES}
     given = {name: finite_number(name, v) for name, v in sizes.items() if v is not None}
     for name, value in given.items():
         if not 1e-30 <= value <= 1e30:
@@ -119,4 +156,54 @@ def scales_for(mu: float, **sizes: Any) -> Scales:
         else:
             radii.append(radius_km / length_km)
     bodies = pair.bodies if pair else _UNNAMED
-    return Scales(bodies, length_km, time_s, (radii[0], radii[1]), given)
+    coefficients = _coefficients(pair, given.get("radius2_km"), **shape_values)
+    shape = Shape(**coefficients, radius=radii[1]) if coefficients else None
+    return Scales(bodies, length_km, time_s, (radii[0], radii[1]), given | coefficients, shape)
+
+
+def changed_parameters(parameters: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A system's `parameters` with some `changes`. A `shape` among those replaces its numbers."""
+    dropped = SHAPE_NAMES if "shape" in changes else ()
+    return {name: value for name, value in parameters.items() if name not in dropped} | {**changes}
+
+
+def usual_shape(mu: float) -> dict[str, str]:
+    """The parameter with which a pair first opens in the window.
+
+    The Moon stays a point, since its equator is tilted and the ephemeris model has its true field.
+    """
+    pair = primaries_with(mu)
+    is_shaped = pair is not None and pair.bodies[1] in MOONS and pair.bodies[1] != "Moon"
+    return {"shape": MEASURED} if is_shaped else {}
+
+
+def _coefficients(
+    pair: Primaries | None, radius_km: float | None, j2: Any, c22: Any, shape: Any
+) -> dict[str, float]:
+    """j2 and c22, or neither if both are 0. One that is given overrides the measured one."""
+    word = NO_SHAPE if shape is None else str(shape).strip().lower()
+    if word not in (MEASURED, NO_SHAPE):
+        raise InputError(f"unknown shape {shortened(shape)}; choose {MEASURED} or {NO_SHAPE}")
+    values = {"j2": 0.0, "c22": 0.0}
+    if word == MEASURED:
+        if pair is None or pair.bodies[1] not in MOONS:
+            raise InputError(
+                f"only a moon that keeps one face to its planet has a measured shape here "
+                f"({', '.join(MOONS)}); for another body, set j2 and c22"
+            )
+        measured = MEASURED_SHAPES[pair.bodies[1]].shape.at(radius_km or pair.radii_km[1])
+        values = {"j2": measured.j2, "c22": measured.c22}
+    for name, value in (("j2", j2), ("c22", c22)):
+        if value is not None:
+            values[name] = finite_number(name, value)
+        if abs(values[name]) > _GREATEST_COEFFICIENT:
+            raise InputError(f"{name} must be from -1 to 1, not {values[name]:g}")
+    if not any(values.values()):
+        return {}
+    if shape is not None and word == NO_SHAPE:
+        raise InputError(
+            f"shape is {NO_SHAPE}, so j2 and c22 must be 0; leave out one or the other"
+        )
+    if pair is None and radius_km is None:
+        raise InputError("j2 and c22 need length_km and radius2_km, since mu is of no known pair")
+    return values

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.dynamics.work import SECONDS_A_STEP
-from ...core.stability.regimes import has_separations
 from ..base import BaseSystem
 
 _SAMPLED = 8  # starts, and iterates of each
@@ -36,6 +35,6 @@ def clocked_iterate_seconds(system: BaseSystem, starts: Floats) -> float:
 
 def stability_seconds(system: BaseSystem, an_iterate: float) -> float:
     """Of an iterate in a test for chaos, which otherwise follows a second orbit."""
-    if has_separations(system):
+    if system.section:
         return max(_QUICK_INTEGRATOR * an_iterate, _LEAST_SEPARATION)
     return 2 * an_iterate

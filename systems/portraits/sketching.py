@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.arrays import Flags, Floats
-from ...core.stability.regimes import Regime, has_separations, stabilities
+from ...core.stability.regimes import Regime, stabilities
 from ...core.trajectory import Fate, Trajectory
 from .costs import stability_seconds
 from .curves import portrait_curves, unbroken_points
@@ -72,7 +72,7 @@ class Sketcher:
         if not len(starts):
             return np.zeros(0, dtype=bool)
         found = stabilities(self._system, starts, length)
-        lanes = LANES if has_separations(self._system) else 1
+        lanes = LANES if self._system.section else 1
         iterates = max(np.nansum(found.iterates), lanes * np.nanmax(found.iterates))
         self.spent += stability_seconds(self._system, self._an_iterate) * float(iterates)
         return found.regimes == Regime.REGULAR

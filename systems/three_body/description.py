@@ -21,7 +21,7 @@ _LIBRATES = "the argument of periapsis librates, so the apsides' frequency is th
 
 def about_a_body(system: SymplecticMap, outcome: Outcome) -> Outcome:
     """A torus of Newton's method is about a periodic orbit instead, so it has no elements."""
-    outcome = with_missing_forces(system, outcome)
+    outcome = with_model(system, outcome)
     section = system.section
     assert section is not None
     frame = rotating_frame(section.flow)
@@ -39,14 +39,17 @@ def about_a_body(system: SymplecticMap, outcome: Outcome) -> Outcome:
     return outcome.with_frequencies(named)
 
 
-def with_missing_forces(system: SymplecticMap, outcome: Outcome) -> Outcome:
-    """With a note on each, whatever the verdict: the real orbit's fate may be another."""
+def with_model(system: SymplecticMap, outcome: Outcome) -> Outcome:
+    """With its name, and notes on what it lacks: the real orbit's fate may be another."""
     section = system.section
     assert section is not None
+    flow = as_three_body(section.flow)
+    outcome = replace(outcome, model=flow.model_name)
     is_far_out = outcome.status is Status.ESCAPED and outcome.end_time == 0
     if outcome.states is None or is_far_out:
         return outcome
-    notes = (force.note for force in forces_left_out(section, outcome.states[:STATES_JUDGED]))
+    notes = [force.note for force in forces_left_out(section, outcome.states[:STATES_JUDGED])]
+    notes += flow.frame.scales.notes_on_shape
     return replace(outcome, notes=tuple(dict.fromkeys([*notes, *outcome.notes])))
 
 

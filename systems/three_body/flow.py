@@ -3,19 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...core.arrays import Floats, Integers
 from ...core.dynamics.crossings import Nodes, least
-from ...core.dynamics.flow import Motion, Times
+from ...core.dynamics.flow import Motion, Times, as_rows
 from ...core.dynamics.maps import SymplecticMap
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.newton.shooting import Loop
 from ..bodies.frames import SPATIAL, RotatingFrame, sizes_from
 from ..bodies.primaries import lagrange_points
 from . import flow_kernel
+from .forces import Forces, ShapeForce, steady_potential
+from .integrator import Er3bpConstants
 from .separations import separations
 from .tableau import packed_tableau
 
@@ -28,12 +31,47 @@ class ThreeBodyFlow:
 
     frame: RotatingFrame
     coordinates = SPATIAL
-    model_name: ClassVar[str] = "three-body"
     further_bodies: ClassVar[tuple[str, ...]] = ()  # that pull, beside the primaries
-    model_notes: ClassVar[tuple[str, ...]] = (  # for the comments of an ephemeris
+    _problem: ClassVar[str] = "three-body"
+    _description: ClassVar[tuple[str, ...]] = (
         "This trajectory is of the ER3BP model (elliptic restricted three-body problem).",
         "It is not a real ephemeris: two point masses move on one fixed Kepler ellipse.",
     )
+
+    @cached_property
+    def forces(self) -> Forces:
+        return forces_of(self.frame)
+
+    @property
+    def clock_period(self) -> float:
+        """The time after which the forces repeat. A section's states keep their time within it."""
+        return 2 * math.pi
+
+    @cached_property
+    def constants(self) -> Er3bpConstants:
+        """What the integrator needs, from the time 0."""
+        frame = self.frame
+        return Er3bpConstants(frame.mu, frame.e, 0.0, frame.radii, self.forces, self.clock_period)
+
+    @property
+    def model_name(self) -> str:
+        """Such as "three-body", or "three-body + J2, C22"."""
+        return self._problem if self.forces.shape is None else f"{self._problem} + J2, C22"
+
+    @property
+    def model_notes(self) -> tuple[str, ...]:
+        """For the comments of an ephemeris."""
+        if (shape := self.frame.scales.shape) is None:
+            return self._description
+        return (
+            *self._description,
+            f"The spacecraft also feels the shape of {self.frame.body_phrase(1)}, whose equator is "
+            "in the plane of that orbit.",
+            "Its long axis turns uniformly, and points at the larger body at periapsis.",
+            f"Unnormalised J2 = {shape.j2:.16g}",
+            f"Unnormalised C22 = {shape.c22:.16g}",
+            f"Reference radius = {shape.radius * self.frame.units[0]:.16g} km",
+        )
 
     @property
     def forcing_period(self) -> float | None:
@@ -56,26 +94,26 @@ class ThreeBodyFlow:
         images = self._run(states, times, spans, 7)
         return images[..., 0, :], images[..., 1:, :].swapaxes(-1, -2)
 
-    @property
-    def has_separations(self) -> bool:
-        """Their kernel knows only the primaries."""
-        return not self.further_bodies
-
     def separations(
         self, states: Floats, times: Floats, spans: Floats, samples: int
     ) -> tuple[Integers, Floats, Floats]:
-        return separations(self.frame, states, times, spans, samples)
+        return separations(self.frame, self.constants, states, times, spans, samples)
 
     def rates(self, states: Floats, times: Times) -> Floats:
-        position, velocity = states[..., :3], states[..., 3:]
-        offsets, distances = self._offsets(states)
-        pull = np.sum(offsets * (self._masses / distances**3)[..., None], axis=-2)
-        nearness = 1 + self.frame.e * np.cos(times)[..., None]
-        force = (position - pull) / nearness + 2 * velocity @ _TURNING.T - position * [0, 0, 1]
-        return np.concatenate(np.broadcast_arrays(velocity, force), axis=-1)
+        rows, (clocks,) = as_rows(states, times)
+        rates = np.empty_like(rows)
+        flow_kernel.write_rates(
+            self.frame.mu,
+            self.frame.e,
+            self.forces,
+            rows.reshape(-1, 6),
+            clocks,
+            rates.reshape(-1, 6),
+        )
+        return rates
 
     def pace(self, states: Floats, times: Times = 0.0) -> Floats:
-        distances = self._offsets(states)[1]
+        distances = np.sqrt(np.sum(self._offsets(states) ** 2, axis=-1))
         speed = np.sum(states[..., 3:, None] ** 2, axis=-2)
         return np.sqrt(1 + np.max((speed + self._masses / distances) / distances**2, axis=-1))
 
@@ -84,8 +122,8 @@ class ThreeBodyFlow:
         return np.block([[-2 * _TURNING, np.eye(3)], [-np.eye(3), np.zeros((3, 3))]])
 
     def jacobi(self, states: Floats) -> Floats:
-        """C = x² + y² + 2(1 - mu)/r1 + 2 mu/r2 - v², which is constant when e = 0."""
-        gravity = np.sum(self._masses / self._offsets(states)[1], axis=-1)
+        """C = x² + y² + 2 U - v², with U the bodies' potential. It is constant when e = 0."""
+        gravity = steady_potential(self._offsets(states), self._masses, self.forces)
         return 2 * gravity + states**2 @ [1, 1, 0, -1, -1, -1]
 
     def energy(self, states: Floats) -> Floats:
@@ -137,27 +175,32 @@ class ThreeBodyFlow:
     def _masses(self) -> Floats:
         return np.array([1 - self.frame.mu, self.frame.mu])
 
-    def _offsets(self, states: Floats) -> tuple[Floats, Floats]:
-        offsets = states[..., None, :3] - self.frame.body_states[:, :3]
-        return offsets, np.sqrt(np.sum(offsets**2, axis=-1))
+    def _offsets(self, states: Floats) -> Floats:
+        return states[..., None, :3] - self.frame.body_states[:, :3]
 
     def _run(self, states: Floats, times: Times, spans: Times, vectors: int) -> Floats:
-        shape = np.broadcast_shapes(states.shape[:-1], np.shape(times), np.shape(spans))
-        starts = np.empty((*shape, 6))
-        clocks = np.empty((2, *shape))
-        starts[...] = states
-        clocks[0] = times
-        clocks[1] = spans
-        images = np.full((*shape, vectors, 6), np.nan)
+        starts, clocks = as_rows(states, times, spans)
+        images = np.full((*starts.shape[:-1], vectors, 6), np.nan)
+        frame = self.frame
         flow_kernel.carry(
             packed_tableau(),
-            self.frame.mu,
-            self.frame.e,
+            frame.mu,
+            frame.e,
+            self.forces,
             starts.reshape(-1, 6),
-            *clocks.reshape(2, -1),
+            *clocks,
             images.reshape(-1, vectors, 6),
         )
         return images
+
+
+def forces_of(frame: RotatingFrame) -> Forces:
+    """Those that the two bodies have beside their masses."""
+    if (shape := frame.scales.shape) is None:
+        return Forces()
+    latus = 1 - frame.e**2
+    strength = frame.mu * (shape.radius / latus) ** 2
+    return Forces(ShapeForce(strength * shape.j2, 3 * strength * shape.c22, math.sqrt(latus)))
 
 
 def as_three_body(flow: Motion) -> ThreeBodyFlow:

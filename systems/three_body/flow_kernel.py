@@ -1,6 +1,6 @@
 """Many states carried with their Jacobians, each from its own anomaly over its own span.
 
-The frame and the Gauss-Legendre step are those of `kernels`. Each SIMD lane holds one state and
+The axes and the Gauss-Legendre step are those of `kernels`. Each SIMD lane holds one state and
 chooses its own steps, and takes the next state when it is done. A lane's vectors are its state
 (q, v) and then the columns of its Jacobian, which is the exact derivative of the steps taken.
 """
@@ -11,18 +11,41 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.numerics.compiled import inlined, kernel
-from ...core.numerics.lanes import WIDTH, Lanes, lane, larger, largest, load, root, store
+from ...core.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    aligned_rows,
+    lane,
+    larger,
+    largest,
+    load,
+    root,
+    store,
+)
 from ..bodies.influence import hill_radius
-from .kernels import MAX_STEPS, UNSETTLED, inverse_cube, squared_distances, step_ratio_of
+from .forces import (
+    FIELD_ROWS,
+    PULL_ROW,
+    Centring,
+    Forces,
+    acceleration,
+    field_at,
+    gradient,
+    load_field,
+    squared_distances,
+    store_field,
+)
+from .kernels import MAX_STEPS, UNSETTLED, step_ratio_of
 from .tableau import COUPLING, NODES, ROUGHNESS, STAGES, WEIGHTS
+from .turning import product
 
 _hill_radius = inlined(hill_radius)
 
 # Rows of `clocks`. REACH is the step over the local time scale, which changes slowly.
 _STEP, _ELAPSED, _REACH, _STEPS_LEFT, _CENTRE, _NEAR_MASS = range(6)
-_FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _CLOCK_ROWS = range(6, 11)
-# The rows of a stage in `field`: w, h b k, h b, and the six entries of the increment's derivative.
-_WX, _WY, _PULL, _SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _FIELD_ROWS = range(11)
+_FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _START, _CLOCK_ROWS = range(6, 12)
+# The rows of a stage in `field`, after its `Field`: h b, and the increment's gradient.
+_SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _STAGE_ROWS = range(FIELD_ROWS, FIELD_ROWS + 8)
 _INCREMENT_ROWS = 3 * STAGES
 
 _FIRST_REACH = 0.7
@@ -70,32 +93,42 @@ def _stage_position(
 
 
 @inlined
-def _lay_field(tableau: Floats, clocks: Floats, field: Floats) -> None:
+def _centring(clocks: Floats) -> Centring:
+    near_mass = load(clocks, _NEAR_MASS)
+    side = load(clocks, _CENTRE) * 2.0 - 1.0
+    periapsis = load(clocks, _PERIAPSIS_X), load(clocks, _PERIAPSIS_Y)
+    return Centring(near_mass, 1.0 - near_mass, side, periapsis[0], periapsis[1])
+
+
+@inlined
+def _lay_field(tableau: Floats, clocks: Floats, forces: Forces, field: Floats) -> None:
     step = load(clocks, _STEP)
-    far_x = load(clocks, _FAR_X)
-    far_y = load(clocks, _FAR_Y)
+    far = load(clocks, _FAR_X), load(clocks, _FAR_Y)
+    now = load(clocks, _START) + load(clocks, _ELAPSED)
+    centring = _centring(clocks)
     for stage in range(STAGES):
-        cosine, sine = _cosine_and_sine(step * tableau[NODES, stage])
-        wx = far_x * cosine - far_y * sine
-        wy = far_y * cosine + far_x * sine
-        nearness = 1.0 + wx * load(clocks, _PERIAPSIS_X) + wy * load(clocks, _PERIAPSIS_Y)
-        row = _FIELD_ROWS * stage
+        ahead = step * tableau[NODES, stage]
+        w = product(far, _cosine_and_sine(ahead))
+        nearness = 1.0 + w[0] * centring.periapsis_x + w[1] * centring.periapsis_y
+        row = _STAGE_ROWS * stage
         spring = step * tableau[WEIGHTS, stage]
-        store(field, row + _WX, wx)
-        store(field, row + _WY, wy)
-        store(field, row + _PULL, spring / nearness)
+        store_field(field, row, field_at(w, spring / nearness, now + ahead, centring, forces))
         store(field, row + _SPRING, spring)
 
 
 @inlined
 def _solve_state(
-    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, increments: Floats
+    tableau: Floats,
+    clocks: Floats,
+    forces: Forces,
+    field: Floats,
+    vectors: Floats,
+    increments: Floats,
 ) -> tuple:
     """Gauss-Seidel sweeps on the increments. Returns their number and the squared roughness."""
     step = load(clocks, _STEP)
-    near_mass = load(clocks, _NEAR_MASS)
+    centring = _centring(clocks)
     zero = step * 0.0
-    far_mass = 1.0 - near_mass
     qx, qy, qz = load(vectors, 0), load(vectors, 1), load(vectors, 2)
     size = qx * qx + qy * qy + qz * qz
     change = zero
@@ -104,19 +137,11 @@ def _solve_state(
         change = zero
         sweeps = sweeps + 1
         for stage in range(STAGES):
-            row = _FIELD_ROWS * stage
-            wx = load(field, row + _WX)
-            wy = load(field, row + _WY)
-            pull = load(field, row + _PULL)
-            x, y, z = _stage_position(tableau, vectors, increments, 0, stage, step)
-            near, far = squared_distances(x, y, z, wx, wy)
-            near_pull = (pull * near_mass) * inverse_cube(near)
-            far_pull = (pull * far_mass) * inverse_cube(far)
-            tide = pull * far_mass - far_pull
-            radial = (pull - load(field, row + _SPRING)) - far_pull - near_pull
-            for axis, increment in enumerate(
-                (radial * x + tide * wx, radial * y + tide * wy, radial * z)
-            ):
+            row = _STAGE_ROWS * stage
+            position = _stage_position(tableau, vectors, increments, 0, stage, step)
+            spring = load(field, row + _SPRING)
+            fresh = acceleration(position, load_field(field, row), spring, centring, forces)
+            for axis, increment in enumerate(fresh):
                 moved = (increment - load(increments, 3 * stage + axis)) * step
                 change += moved * moved
                 store(increments, 3 * stage + axis, increment)
@@ -136,30 +161,22 @@ def _solve_state(
 
 @inlined
 def _lay_gradients(
-    tableau: Floats, clocks: Floats, field: Floats, vectors: Floats, increments: Floats
+    tableau: Floats,
+    clocks: Floats,
+    forces: Forces,
+    field: Floats,
+    vectors: Floats,
+    increments: Floats,
 ) -> None:
     step = load(clocks, _STEP)
-    near_mass = load(clocks, _NEAR_MASS)
+    centring = _centring(clocks)
     for stage in range(STAGES):
-        row = _FIELD_ROWS * stage
-        wx = load(field, row + _WX)
-        wy = load(field, row + _WY)
-        pull = load(field, row + _PULL)
-        x, y, z = _stage_position(tableau, vectors, increments, 0, stage, step)
-        near, far = squared_distances(x, y, z, wx, wy)
-        near_pull = (pull * near_mass) * inverse_cube(near)
-        far_pull = (pull * (1.0 - near_mass)) * inverse_cube(far)
-        radial = (pull - load(field, row + _SPRING)) - far_pull - near_pull
-        a = 3.0 * near_pull / near
-        b = 3.0 * far_pull / far
-        u = x + wx
-        v = y + wy
-        store(field, row + _XX, radial + a * x * x + b * u * u)
-        store(field, row + _YY, radial + a * y * y + b * v * v)
-        store(field, row + _ZZ, radial + (a + b) * z * z)
-        store(field, row + _XY, a * x * y + b * u * v)
-        store(field, row + _XZ, (a * x + b * u) * z)
-        store(field, row + _YZ, (a * y + b * v) * z)
+        row = _STAGE_ROWS * stage
+        position = _stage_position(tableau, vectors, increments, 0, stage, step)
+        spring = load(field, row + _SPRING)
+        slopes = gradient(position, load_field(field, row), spring, centring, forces, step)
+        for index, slope in enumerate(slopes):
+            store(field, row + _XX + index, slope)
 
 
 @inlined
@@ -167,7 +184,7 @@ def _sweep_columns(
     tableau: Floats, step: Lanes, field: Floats, vectors: Floats, increments: Floats
 ) -> None:
     for stage in range(STAGES):
-        row = _FIELD_ROWS * stage
+        row = _STAGE_ROWS * stage
         for vector in range(1, 7):
             x, y, z = _stage_position(tableau, vectors, increments, vector, stage, step)
             xy = load(field, row + _XY)
@@ -223,6 +240,7 @@ def _enter(
     is_near_smaller = along > 0.5 and (along - 1) ** 2 + across < (3 * _hill_radius(mu)) ** 2
     centre = 1.0 if is_near_smaller else 0.0
     side = 2 * centre - 1
+    clocks[_START, k] = anomaly
     clocks[_ELAPSED, k] = 0.0
     clocks[_REACH, k] = _FIRST_REACH
     clocks[_CENTRE, k] = centre
@@ -270,6 +288,7 @@ def carry(
     tableau: Floats,
     mu: float,
     e: float,
+    forces: Forces,
     states: Floats,
     anomalies: Floats,
     spans: Floats,
@@ -278,10 +297,10 @@ def carry(
     """`images[i, 0]` becomes the image of `states[i]`, and any six further rows the columns of
     its Jacobian. Those of a state that cannot be followed are left as they are."""
     count = images.shape[1]
-    clocks = np.empty((_CLOCK_ROWS, WIDTH))
-    field = np.zeros((_FIELD_ROWS * STAGES, WIDTH))
-    vectors = np.empty((6 * count, WIDTH))
-    increments = np.zeros((_INCREMENT_ROWS * count, WIDTH))
+    clocks = aligned_rows(_CLOCK_ROWS)
+    field = aligned_rows(_STAGE_ROWS * STAGES)
+    vectors = aligned_rows(6 * count)
+    increments = aligned_rows(_INCREMENT_ROWS * count)
     owner = np.full(WIDTH, -1)
     waiting = 0
     for k in range(WIDTH):
@@ -312,8 +331,8 @@ def carry(
                 else:
                     owner[k] = -1
                     _idle(k, clocks, vectors)
-        _lay_field(tableau, clocks, field)
-        sweeps, roughness = _solve_state(tableau, clocks, field, vectors, increments)
+        _lay_field(tableau, clocks, forces, field)
+        sweeps, roughness = _solve_state(tableau, clocks, forces, field, vectors, increments)
 
         for k in range(WIDTH):
             reach = abs(clocks[_STEP, k]) * lane(paces, k)
@@ -326,11 +345,11 @@ def carry(
                 for row in range(_INCREMENT_ROWS):
                     increments[row, k] = 0.0
                 for stage in range(STAGES):
-                    field[_FIELD_ROWS * stage + _PULL, k] = 0.0
-                    field[_FIELD_ROWS * stage + _SPRING, k] = 0.0
+                    field[_STAGE_ROWS * stage + PULL_ROW, k] = 0.0
+                    field[_STAGE_ROWS * stage + _SPRING, k] = 0.0
         step = load(clocks, _STEP)
         if count > 1:
-            _lay_gradients(tableau, clocks, field, vectors, increments)
+            _lay_gradients(tableau, clocks, forces, field, vectors, increments)
             for _ in range(sweeps):
                 _sweep_columns(tableau, step, field, vectors, increments)
         _take_step(tableau, step, vectors, increments)
@@ -347,3 +366,22 @@ def carry(
                     _leave(mu, k, clocks, vectors, images, owner[k])
                     owner[k] = -1
                     _idle(k, clocks, vectors)
+
+
+@kernel
+def write_rates(
+    mu: float, e: float, forces: Forces, states: Floats, anomalies: Floats, rates: Floats
+) -> None:
+    """Of `states` on the rotating axes, where the turning takes the place of the term -q."""
+    for row in range(len(states)):
+        state = states[row]
+        anomaly = anomalies[row]
+        centring = Centring(mu, 1 - mu, 1.0, e * math.cos(anomaly), -e * math.sin(anomaly))
+        field = field_at((1.0, 0.0), 1 / (1 + centring.periapsis_x), anomaly, centring, forces)
+        position = state[0] - (1 - mu), state[1], state[2]
+        x, y, z = acceleration(position, field, 0.0, centring, forces)
+        for axis in range(3):
+            rates[row, axis] = state[3 + axis]
+        rates[row, 3] = x + 2 * state[4]
+        rates[row, 4] = y - 2 * state[3]
+        rates[row, 5] = z - state[2]

@@ -22,6 +22,7 @@ from ...core.tori.windings import advance, loops_of, turns_along, windings
 from ..bodies.elements import eccentricity_vectors
 from ..bodies.frames import is_planar, rotating_frame
 from ..bodies.osculating import about_body, mass_of
+from .flow import as_three_body
 
 IN_PLANE = ("lap", "apsides")
 IN_SPACE = (*IN_PLANE, "node")
@@ -69,6 +70,7 @@ class _OrbitOfBody:
         self._torus = torus
         self._body = body
         self.frame = rotating_frame(section.flow)
+        self._clock = as_three_body(section.flow).clock_period
         self._starts = states[: _COUNTED_CYCLES * torus.period]
         self._cycles = len(self._starts) / torus.period
         self._spans = section.return_times(self._starts)
@@ -103,9 +105,9 @@ class _OrbitOfBody:
     @cached_property
     def anomaly(self) -> float:
         """The rate of the primaries' anomaly."""
-        if self._anomaly_winding.any():
-            estimate = float(self._spans.sum()) / (2 * math.pi * self._cycles)
-            return advance(self._torus, self._anomaly_winding, estimate)
+        if self._clock_winding.any():
+            estimate = float(self._spans.sum()) / (self._clock * self._cycles)
+            return advance(self._torus, self._clock_winding, estimate) * (self._clock / math.tau)
         torus = self._torus
         if isinstance(self._section, Stroboscope):
             return torus.period * self._section.period / (2 * math.pi)
@@ -132,7 +134,7 @@ class _OrbitOfBody:
             return self._sense * abs(self._free_rate() - node)
         winding, argument = self._argument
         turning = self._sense * argument + node
-        is_fixed = not (self._sense * winding + self._node[0] + self._anomaly_winding).any()
+        is_fixed = not (self._sense * winding + self._node[0] + self._clock_winding).any()
         is_free = self._has_periapsis and not (is_fixed and abs(turning) < _STILL)
         return turning if is_free else self._free_rate()
 
@@ -149,7 +151,7 @@ class _OrbitOfBody:
         is_co_orbital = abs(self._sense * self._latitude[1] + self._node[1]) < _STILL
         if is_co_orbital and not isinstance(self._section, Stroboscope):
             return np.nan  # a quasi-satellite's section is of the free angle itself
-        known = np.array([self._latitude[0], self._node[0], self._anomaly_winding])
+        known = np.array([self._latitude[0], self._node[0], self._clock_winding])
         best = np.zeros(torus.dimension), np.full(torus.dimension, np.nan)
         largest = 0.0
         here = [self._eccentricities(each) for each in self._on_loops]
@@ -165,7 +167,8 @@ class _OrbitOfBody:
         pair = torus.states(np.array([0 * shift, shift]))
         times = self._section.start_times(pair)
         spans = np.linspace(0, self._spans.sum(), _SAMPLES_AN_ITERATE * len(self._spans) + 1)
-        spans = spans[:, None] + (times[0] - times + math.pi) % (2 * math.pi) - math.pi
+        half = self._clock / 2
+        spans = spans[:, None] + (times[0] - times + half) % self._clock - half
         paths = carry_through(self._section.flow, self._section.lift(pair), times, spans)
         own, other = self._eccentricities(self._angles(paths, times + spans)).T
         estimate = turns_along((own - other) * np.exp(1j * spans[:, 0])) / self._cycles
@@ -183,8 +186,9 @@ class _OrbitOfBody:
         return winding, advance(self._torus, winding, estimate)
 
     @cached_property
-    def _anomaly_winding(self) -> Floats:
-        return windings(np.exp(1j * self._section.start_times(loop)) for loop in self._loops)
+    def _clock_winding(self) -> Floats:
+        times = map(self._section.start_times, self._loops)
+        return windings(np.exp(1j * (math.tau / self._clock) * each) for each in times)
 
     @cached_property
     def _along(self) -> _Angles:

@@ -13,12 +13,12 @@ from ...core.trajectory import Fate, OrbitBatch
 from ..bodies.frames import separation_at
 from ..bodies.influence import hill_radius
 from . import kernels
+from .forces import Forces
 from .kernels import FIRST_STEPS, MAX_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau
 
 ESCAPE_RADIUS = 10.0
 MIN_STEPS = 8
-_TURN = 2 * math.pi
 _PROBE_PERIODS = 16
 # Past the probe an orbit may need this many times its steps before it is restarted with more.
 _STEP_RATIO_LIMIT = 1.1
@@ -31,12 +31,14 @@ FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, *[Fa
 
 @dataclass(frozen=True)
 class Er3bpConstants:
-    """A revolution from true anomaly `f0`. Radii are in semi-major axes, larger first."""
+    """The forces' `period` from the time `f0`. Radii are in semi-major axes, larger first."""
 
     mu: float
     e: float
     f0: float
     radii: tuple[float, float]
+    forces: Forces
+    period: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ Runner = Callable[[Floats, int, int | None, float], tuple[Iterates, float]]
 def integrate(
     model: Er3bpConstants, known: Floats, length: int, steps: int = 0, variable_steps: int = 0
 ) -> Iterates:
-    """One state a revolution."""
+    """One state a period."""
     return with_chosen_steps(partial(_run, model), known, length, steps, variable_steps)
 
 
@@ -220,6 +222,9 @@ def kernel_constants(
             step_ratio_limit,
             model.e,
             *periapsis,
+            side,
+            model.f0,
+            model.period,
         ]
     )
 
@@ -238,7 +243,7 @@ def _first_guess(model: Er3bpConstants, states: Floats) -> Floats:
     """A low estimate of the steps needed, from the orbital rate about either body."""
     masses = np.array([[1 - model.mu], [model.mu]])
     distances = np.maximum(_distances(model, states), np.array(model.radii)[:, None])
-    return 0.7 * _TURN * np.sqrt(masses / np.maximum(distances, 1e-9) ** 3).max(axis=0)
+    return 0.7 * model.period * np.sqrt(masses / np.maximum(distances, 1e-9) ** 3).max(axis=0)
 
 
 def _distances(model: Er3bpConstants, states: Floats) -> Floats:
@@ -268,17 +273,18 @@ class _Frame:
     centre: int
     steps: int | None  # None for variable steps
 
-    def kernel_inputs(self, step_ratio_limit: float) -> tuple[Floats, Floats, Floats]:
+    def kernel_inputs(self, step_ratio_limit: float) -> tuple[Floats, Floats, Floats, Forces]:
         model = self.model
         side = 1.0 if self.centre else -1.0
         if self.steps:
-            table = _schedule(model.e, model.f0, side, self.steps)
+            table = _schedule(model.e, model.f0, side, self.steps, self._step)
         else:
             table = _halved_turns(self._step, side)
         return (
             packed_tableau(),
             table,
             kernel_constants(model, self.centre, self._step, step_ratio_limit),
+            model.forces,
         )
 
     def enter(self, states: Floats) -> Floats:
@@ -299,13 +305,12 @@ class _Frame:
 
     @property
     def _step(self) -> float:
-        return _TURN / (self.steps or FIRST_STEPS)
+        return self.model.period / (self.steps or FIRST_STEPS)
 
 
 @lru_cache(maxsize=48)
-def _schedule(e: float, f0: float, side: float, steps: int) -> Floats:
+def _schedule(e: float, f0: float, side: float, steps: int, step: float) -> Floats:
     tableau = packed_tableau()
-    step = _TURN / steps
     elapsed = (np.arange(steps)[:, None] + tableau[NODES]) * step
     stretch = 1 / (1 + e * np.cos(f0 + elapsed))
     rows = np.empty((steps, kernels.STEP_ROWS, tableau.shape[1]))

@@ -1,10 +1,10 @@
 """The compiled ER3BP steps: one orbit with its stages in SIMD lanes, or many orbits in lanes.
 
-All work in the non-rotating pulsating frame centred on the nearer body, where the equations
-are q'' = (k - 1) q + k (m_far (w - (q + w) / |q + w|³) - m_near q / |q|³), with
-k = 1 / (1 + e cos f) and the far body at -w. Centring there keeps the distance to the near body
-free of cancellation. A state is (q, V), with V the velocity times the step.
+The axes are those of `forces`. A state is (q, V), with V the velocity times the step. A pass is
+one period of the forces.
 """
+
+import math
 
 import numpy as np
 from numba import njit
@@ -19,11 +19,22 @@ from ...core.numerics.lanes import (
     largest,
     load,
     narrow,
-    root,
     store,
     swapped,
     total,
     widen,
+)
+from .forces import (
+    FIELD_ROWS,
+    Centring,
+    Field,
+    Forces,
+    acceleration,
+    field_at,
+    field_of_lane,
+    gradient,
+    squared_distances,
+    store_field,
 )
 from .tableau import (
     COUPLING,
@@ -35,6 +46,7 @@ from .tableau import (
     SWAPPED_PREDICTOR,
     WEIGHTS,
 )
+from .turning import product
 
 # How a run ends.
 DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE, NO_RETURN = range(6)
@@ -42,7 +54,7 @@ DONE, ESCAPED, HIT_NEAR, HIT_FAR, TOO_COARSE, NO_RETURN = range(6)
 FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 # The entries of `constants`; lengths are squared.
 NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, STEP_RATIO_LIMIT = range(7)
-ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y = range(7, 10)  # e cos f = w·periapsis
+ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y, SIDE, START_TIME, PERIOD = range(7, 13)
 
 FIRST_STEPS = 8
 MAX_STEPS = 1 << 17
@@ -59,30 +71,24 @@ UNSETTLED = (_MAX_ROUGHNESS / 1e-12) ** 2
 
 
 @inlined
-def squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
-    """To the near and to the far body."""
-    fx = x + wx
-    fy = y + wy
-    height = z * z
-    return x * x + (y * y + height), fx * fx + (fy * fy + height)
+def centring_of(constants: Floats) -> Centring:
+    return Centring(
+        constants[NEAR_MASS],
+        constants[FAR_MASS],
+        constants[SIDE],
+        constants[PERIAPSIS_X],
+        constants[PERIAPSIS_Y],
+    )
 
 
 @inlined
-def inverse_cube(square: Lanes) -> Lanes:
-    # Dividing by r⁴ runs beside the square root instead of after it.
-    return 1.0 / (square * square) * root(square)
-
-
-@inlined
-def kicks_at(position: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple) -> tuple:
-    """The increment, from the inverse cubed distances; `field` holds w and the pull."""
-    x, y, z = position
-    wx, wy, pull = field
-    near_pull = (pull * masses[0]) * cubes[0]
-    far_pull = (pull * masses[1]) * cubes[1]
-    tide = pull * masses[1] - far_pull
-    radial = (pull - spring) - far_pull - near_pull
-    return radial * x + tide * wx, radial * y + tide * wy, radial * z
+def _scheduled_field(
+    tableau: Floats, schedule: Floats, index: int, constants: Floats, forces: Forces
+) -> Field:
+    first = index * STEP_ROWS
+    w = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
+    times = constants[START_TIME] + (load(tableau, NODES) + index) * constants[STEP]
+    return field_at(w, load(schedule, first + PULL), times, centring_of(constants), forces)
 
 
 @inlined
@@ -120,37 +126,12 @@ def _mix(m: tuple, increments: Lanes) -> Lanes:
 
 
 @inlined
-def _gradient(
-    position: tuple, squares: tuple, cubes: tuple, field: tuple, spring: Lanes, masses: tuple
-) -> tuple:
-    """The narrow derivatives of the increments by the position: xx, yy, zz, xy, xz and yz."""
-    near_pull = (field[2] * masses[0]) * cubes[0]
-    far_pull = (field[2] * masses[1]) * cubes[1]
-    radial = narrow((field[2] - spring) - far_pull - near_pull)
-    a = narrow(near_pull) / narrow(squares[0] * (1 / 3))
-    b = narrow(far_pull) / narrow(squares[1] * (1 / 3))
-    x = narrow(position[0])
-    y = narrow(position[1])
-    z = narrow(position[2])
-    u = narrow(position[0] + field[0])
-    v = narrow(position[1] + field[1])
-    return (
-        radial + a * (x * x) + b * (u * u),
-        radial + a * (y * y) + b * (v * v),
-        radial + a * (z * z) + b * (z * z),
-        a * (x * y) + b * (u * v),
-        a * (x * z) + b * (u * z),
-        a * (y * z) + b * (v * z),
-    )
-
-
-@inlined
-def _response(coupling: tuple, gradient: tuple, change: tuple) -> tuple:
+def _response(coupling: tuple, slopes: tuple, change: tuple) -> tuple:
     """How the increments answer a small `change` in those that place the stages."""
     x = _mix(coupling, change[0])
     y = _mix(coupling, change[1])
     z = _mix(coupling, change[2])
-    xx, yy, zz, xy, xz, yz = gradient
+    xx, yy, zz, xy, xz, yz = slopes
     return xx * x + xy * y + xz * z, xy * x + yy * y + yz * z, xz * x + yz * y + zz * z
 
 
@@ -206,17 +187,19 @@ def solve_stages(
     matrices: tuple,
     axes: tuple,
     guess: tuple,
-    field: tuple,
+    field: Field,
     step: float,
-    masses: tuple,
+    centring: Centring,
+    forces: Forces,
 ) -> tuple:
     """One step's increments and squared distances, then the squares of its roughness and stride.
 
-    `field` holds w and the pull at the stages.
+    `field` is that at the stages.
     """
     ax, ay, az = axes
     kx, ky, kz = guess
-    wx, wy, _ = field
+    wx = field.wx
+    wy = field.wy
     nodes = load(tableau, NODES)
     rough = load(tableau, ROUGHNESS)
     spring = load(tableau, WEIGHTS) * (step * step)
@@ -232,16 +215,15 @@ def solve_stages(
         y = (_mix(coupling, ky) + by) + ay[0]
         z = (_mix(coupling, kz) + bz) + az[0]
         near, far = squared_distances(x, y, z, wx, wy)
-        cubes = inverse_cube(near), inverse_cube(far)
-        nx, ny, nz = kicks_at((x, y, z), cubes, field, spring, masses)
+        nx, ny, nz = acceleration((x, y, z), field, spring, centring, forces)
         dx = nx - kx
         dy = ny - ky
         dz = nz - kz
         # Newton's method: what the next three iterations would add is linear, and small.
-        gradient = _gradient((x, y, z), (near, far), cubes, field, spring, masses)
-        a = _response(rounded, gradient, (narrow(dx), narrow(dy), narrow(dz)))
-        b = _response(rounded, gradient, a)
-        c = _response(rounded, gradient, b)
+        slopes = gradient((x, y, z), field, spring, centring, forces, rounded[0])
+        a = _response(rounded, slopes, (narrow(dx), narrow(dy), narrow(dz)))
+        b = _response(rounded, slopes, a)
+        c = _response(rounded, slopes, b)
         kx = nx + widen(a[0] + b[0] + c[0])
         ky = ny + widen(a[1] + b[1] + c[1])
         kz = nz + widen(a[2] + b[2] + c[2])
@@ -312,9 +294,26 @@ def rescaled(axes: tuple, factor: float) -> tuple:
     )
 
 
+@inlined
+def _turn_after_pass(constants: Floats) -> tuple[float, float]:
+    """What brings the axes back onto the rotating ones; nothing, if a pass is a revolution."""
+    angle = math.tau - constants[PERIOD]
+    return math.cos(angle), math.sin(angle)
+
+
+@inlined
+def _realigned(axes: tuple, turn: tuple) -> tuple:
+    if turn[1] == 0:
+        return axes
+    x, y, z = axes
+    place = product((x[0] + x[1], y[0] + y[1]), turn)
+    velocity = product((x[2] + x[3], y[2] + y[3]), turn)
+    return (place[0], 0.0, velocity[0], 0.0), (place[1], 0.0, velocity[1], 0.0), z
+
+
 @kernel
 def run_orbit(
-    tableau: Floats, schedule: Floats, constants: Floats, path: Floats
+    tableau: Floats, schedule: Floats, constants: Floats, forces: Forces, path: Floats
 ) -> tuple[int, int, float, float]:
     """Fill `path` from its first row, one row for each pass through `schedule`.
 
@@ -323,7 +322,8 @@ def run_orbit(
     """
     steps = len(schedule) // STEP_ROWS
     step = constants[STEP]
-    masses = (constants[NEAR_MASS], constants[FAR_MASS])
+    centring = centring_of(constants)
+    turn = _turn_after_pass(constants)
     zero = load(tableau, NODES) * 0.0
     axes = _read_axes(path[0])
     guess = (zero, zero, zero)
@@ -331,11 +331,9 @@ def run_orbit(
     worst_roughness = worst_stride = step_ratio = 0.0
     for row in range(1, len(path)):
         for index in range(steps):
-            first = index * STEP_ROWS
-            wx = load(schedule, first + FAR_X)
-            wy = load(schedule, first + FAR_Y)
+            field = _scheduled_field(tableau, schedule, index, constants, forces)
             increments, near, far, roughness, stride = solve_stages(
-                tableau, matrices, axes, guess, (wx, wy, load(schedule, first + PULL)), step, masses
+                tableau, matrices, axes, guess, field, step, centring, forces
             )
             if not (roughness <= worst_roughness and stride <= worst_stride):
                 worst_roughness = max(worst_roughness, roughness)
@@ -344,17 +342,19 @@ def run_orbit(
                 step_ratio = step_ratio_of(worst_roughness, worst_stride) if is_finite else np.inf
                 if step_ratio >= constants[STEP_RATIO_LIMIT]:
                     return TOO_COARSE, row, index / steps, step_ratio
-            ending, stage = boundary_crossed(near, far, load(schedule, first + SCALE), constants)
+            scale = load(schedule, index * STEP_ROWS + SCALE)
+            ending, stage = boundary_crossed(near, far, scale, constants)
             if ending != DONE:
                 return ending, row, (index + tableau[NODES, stage]) / steps, step_ratio
             axes, guess = take_step(tableau, matrices[2], axes, increments)
+        axes = _realigned(axes, turn)
         _write_axes(path[row], axes)
     return DONE, len(path), 0.0, step_ratio
 
 
 @kernel
 def run_variable(
-    tableau: Floats, turns: Floats, constants: Floats, path: Floats
+    tableau: Floats, turns: Floats, constants: Floats, forces: Forces, path: Floats
 ) -> tuple[int, int, float, float, int]:
     """As `run_orbit`, with FIRST_STEPS a pass that are halved where needed. Also returns the
     most steps that a pass took.
@@ -362,7 +362,8 @@ def run_variable(
     Rows 2n and 2n + 1 of `turns` are w at the stages of a first step halved n times. The
     step ratio is that of unhalved steps, and so says what constant step would do.
     """
-    masses = (constants[NEAR_MASS], constants[FAR_MASS])
+    centring = centring_of(constants)
+    turn = _turn_after_pass(constants)
     eccentricity = constants[ECCENTRICITY]
     weights = load(tableau, WEIGHTS)
     deepest = len(turns) // 2 - 1
@@ -386,8 +387,10 @@ def run_variable(
             wy = uy * cosine + ux * sine
             stretch = 1.0 / (1.0 + wx * constants[PERIAPSIS_X] + wy * constants[PERIAPSIS_Y])
             pull = stretch * (weights * (step * step))
+            times = load(tableau, NODES) * step + (constants[START_TIME] + elapsed)
+            field = field_at((wx, wy), pull, times, centring, forces)
             increments, near, far, roughness, stride = solve_stages(
-                tableau, matrices, axes, guess, (wx, wy, pull), step, masses
+                tableau, matrices, axes, guess, field, step, centring, forces
             )
             step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
             taken += 1
@@ -414,13 +417,14 @@ def run_variable(
                 step = step * 2
                 axes = rescaled(axes, 2.0)
                 guess = (zero, zero, zero)
+        axes = _realigned(axes, turn)
         _write_axes(path[row], rescaled(axes, float(1 << depth)))
     return DONE, len(path), 0.0, worst, most
 
 
 @inlined
 def _combine(tableau: Floats, row: int, stride: int, column: int, increments: Floats) -> tuple:
-    """Σ_j coefficient_j kicks_j for each axis, with coefficients a column or a row of `tableau`."""
+    """Σ_j c_j increments_j for each axis, where c is a column or a row of `tableau`."""
     weight = tableau[row, column]
     x = load(increments, 0) * weight
     y = load(increments, 1) * weight
@@ -435,7 +439,13 @@ def _combine(tableau: Floats, row: int, stride: int, column: int, increments: Fl
 
 @njit(error_model="numpy")
 def _pass_in_lanes(
-    tableau: Floats, schedule: Floats, constants: Floats, state: Floats, work: Floats, ends: Floats
+    tableau: Floats,
+    schedule: Floats,
+    constants: Floats,
+    forces: Forces,
+    state: Floats,
+    work: Floats,
+    ends: Floats,
 ) -> None:
     """Take eight orbits, the columns of `state`, once through `schedule`.
 
@@ -443,8 +453,8 @@ def _pass_in_lanes(
     ends is parked on a harmless orbit so that it cannot slow the iteration.
     """
     step = constants[STEP]
-    masses = (constants[NEAR_MASS], constants[FAR_MASS])
-    increments, fresh = work[0], work[1]
+    centring = centring_of(constants)
+    increments, fresh, fields = work[0], work[1], work[2]
     zero = load(tableau, NODES) * 0.0
     alive = zero + 1.0
     increments[:] = 0.0
@@ -452,7 +462,9 @@ def _pass_in_lanes(
     limit = constants[STEP_RATIO_LIMIT]
     rough_limit = (_MAX_ROUGHNESS * limit**7) ** 2
     stride_limit = (_MAX_STRIDE * limit) ** 2
-    for first in range(0, len(schedule), STEP_ROWS):
+    for index in range(len(schedule) // STEP_ROWS):
+        first = index * STEP_ROWS
+        store_field(fields, 0, _scheduled_field(tableau, schedule, index, constants, forces))
         qx, qy, qz = load(state, 0), load(state, 1), load(state, 2)
         vx, vy, vz = load(state, 3), load(state, 4), load(state, 5)
         for i in range(STAGES):
@@ -473,12 +485,9 @@ def _pass_in_lanes(
                 x = qx + (vx * node + x)
                 y = qy + (vy * node + y)
                 z = qz + (vz * node + z)
-                wx = schedule[first + FAR_X, i]
-                wy = schedule[first + FAR_Y, i]
-                near, far = squared_distances(x, y, z, wx, wy)
-                cubes = (inverse_cube(near), inverse_cube(far))
-                field = (wx, wy, schedule[first + PULL, i])
-                nx, ny, nz = kicks_at((x, y, z), cubes, field, spring, masses)
+                field = field_of_lane(fields, i)
+                near, far = squared_distances(x, y, z, field.wx, field.wy)
+                nx, ny, nz = acceleration((x, y, z), field, spring, centring, forces)
                 nx = nx * alive
                 ny = ny * alive
                 nz = nz * alive
@@ -558,6 +567,7 @@ def run_orbits(
     tableau: Floats,
     schedule: Floats,
     constants: Floats,
+    forces: Forces,
     paths: Floats,
     wanted: Integers,
     filled: Integers,
@@ -569,7 +579,8 @@ def run_orbits(
     A lane whose orbit has ended takes the next one at the start of a pass.
     """
     state = np.empty((6, WIDTH))
-    work = np.empty((2, 3 * STAGES, WIDTH))
+    work = np.empty((3, max(3 * STAGES, FIELD_ROWS), WIDTH))
+    turn = _turn_after_pass(constants)
     ends = np.empty((3, WIDTH))
     owner = np.full(WIDTH, -1)
     waiting = 0
@@ -590,7 +601,7 @@ def run_orbits(
                 state[axis, k] = paths[orbit, filled[orbit] - 1, axis]
             ends[0, k] = DONE
             ends[2, k] = 1.0
-        _pass_in_lanes(tableau, schedule, constants, state, work, ends)
+        _pass_in_lanes(tableau, schedule, constants, forces, state, work, ends)
         for k in range(WIDTH):
             orbit = owner[k]
             if orbit < 0:
@@ -598,8 +609,8 @@ def run_orbits(
             endings[orbit] = int(ends[0, k])
             step_ratios[orbit] = max(step_ratios[orbit], ends[1, k])
             if endings[orbit] == DONE:
-                for axis in range(6):
-                    paths[orbit, filled[orbit], axis] = state[axis, k]
+                axes = _realigned(_read_axes(state[:, k]), turn)
+                _write_axes(paths[orbit, filled[orbit]], axes)
                 filled[orbit] += 1
             if endings[orbit] != DONE or filled[orbit] >= wanted[orbit]:
                 owner[k] = -1

@@ -2,7 +2,7 @@
 
 from ..base import Landmark
 from ..bodies.frames import RotatingFrame
-from ..bodies.primaries import lagrange_points
+from .equilibria import libration_points
 
 VIEW_REACH = {"x": 1.5, "y": 1.5, "z": 0.5, "vx": 1.0, "vy": 1.0, "vz": 0.5}
 
@@ -13,5 +13,5 @@ def pair_landmarks(frame: RotatingFrame, separation: float) -> list[Landmark]:
         Landmark(name, {"x": index - frame.mu, "y": 0.0, "z": 0.0}, radius / separation)
         for index, (name, radius) in enumerate(zip(frame.bodies, frame.radii, strict=True))
     ]
-    points = lagrange_points(frame.mu).items()
+    points = libration_points(frame).items()
     return bodies + [Landmark(name, {"x": x, "y": y, "z": 0.0}) for name, (x, y) in points]

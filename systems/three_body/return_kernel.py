@@ -2,7 +2,8 @@
 
 The steps run on undisturbed, and a crossing is found by side steps from the one that holds it. So
 a constant step stays constant, and the frequencies do not drift. The axes do not turn, and lie
-along the rotating ones at f = 0. A `clock` is (cos f, sin f).
+along the rotating ones at f = 0. A `clock` is (cos f, sin f, t). The forces' time t is kept within
+their period as f is within 2π, so where those differ, t gains a `lead` on f.
 """
 
 import math
@@ -11,31 +12,32 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.numerics.compiled import inlined, kernel
-from ...core.numerics.lanes import Lanes, load
+from ...core.numerics.lanes import load
+from .forces import Centring, Forces, acceleration, field_at
 from .kernels import (
     DONE,
     ECCENTRICITY,
-    FAR_MASS,
-    NEAR_MASS,
     NO_RETURN,
+    PERIOD,
+    SIDE,
     STEP,
     STEP_RATIO_LIMIT,
     TOO_COARSE,
     boundary_crossed,
-    kicks_at,
+    centring_of,
     rescaled,
     solve_stages,
-    squared_distances,
     step_matrices,
     step_ratio_of,
     take_step,
 )
 from .tableau import NODES, WEIGHTS
+from .turning import cosines_and_sines, product
 
 Y_PLANE, Z_PLANE, PERIAPSIS, APOAPSIS = range(4)
-# The entries of `rule`. SIDE is 1 about the smaller body, and -1 about the larger. An apsis is of
-# the far body if FAR_SHARE is 1. A start that is within GRACE of crossing has already crossed.
-KIND, SIDE, FAR_SHARE, GRACE, IS_CONSTANT = range(5)
+# The entries of `rule`. An apsis is of the far body if FAR_SHARE is 1. A start that is within GRACE
+# of crossing has already crossed.
+KIND, FAR_SHARE, GRACE, IS_CONSTANT, RULE_ENTRIES = range(5)
 # The columns of a path after the state, which is on the rotating axes about the near body.
 ANOMALY, SPAN, COLUMNS = range(6, 9)
 # The columns of a report on one orbit.
@@ -47,43 +49,41 @@ _DEEPEST = 30  # halvings of the step
 _FIRST_REACH = 0.8  # the first variable step, over the local time scale; a longer one would fail
 _MOST_SIDE_STEPS = 60  # enough for bisection alone
 _LAST_SIDE_STEP = 1e-8  # of a step: the error after one so short is below rounding
-_SERIES_TERMS = 9  # of the sine and the cosine, which are then exact over an eighth of a turn
 
 
 @inlined
-def cosines_and_sines(angles: Lanes, terms: int = _SERIES_TERMS) -> tuple[Lanes, Lanes]:
-    square = angles * angles
-    cosine = sine = square * 0.0 + 1.0
-    for k in range(terms, 0, -1):
-        cosine = 1.0 - cosine * square * (1 / ((2 * k - 1) * 2 * k))
-        sine = 1.0 - sine * square * (1 / (2 * k * (2 * k + 1)))
-    return cosine, sine * angles
+def _field(
+    tableau: Floats, turns: tuple, clock: tuple, step: float, constants: Floats, forces: Forces
+) -> tuple:
+    """That at the stages, which are `turns` on from the clock; and 1 / (1 + e cos f) there."""
+    cosine, sine = product(turns, clock)
+    stretch = 1.0 / (1.0 + cosine * constants[ECCENTRICITY])
+    w = cosine * constants[SIDE], sine * constants[SIDE]
+    pull = stretch * (load(tableau, WEIGHTS) * (step * step))
+    times = load(tableau, NODES) * step + clock[2]
+    return field_at(w, pull, times, centring_of(constants), forces), stretch
 
 
 @inlined
-def _field(turns: tuple, clock: tuple, weights: Lanes, step: float, side: float, e: float) -> tuple:
-    """w and the pull at the stages, which are `turns` on from the clock; and 1 / (1 + e cos f)."""
-    cosine = turns[0] * clock[0] - turns[1] * clock[1]
-    sine = turns[1] * clock[0] + turns[0] * clock[1]
-    stretch = 1.0 / (1.0 + cosine * e)
-    return (cosine * side, sine * side, stretch * (weights * (step * step))), stretch
+def _clock(anomaly: float, lead: float) -> tuple:
+    return math.cos(anomaly), math.sin(anomaly), anomaly + lead
 
 
 @inlined
-def _acceleration(axes: tuple, clock: tuple, constants: Floats, rule: Floats) -> tuple:
-    x, y, z = axes[0][0], axes[1][0], axes[2][0]
-    wx = rule[SIDE] * clock[0]
-    wy = rule[SIDE] * clock[1]
-    near, far = squared_distances(x, y, z, wx, wy)
-    cubes = 1 / (near * math.sqrt(near)), 1 / (far * math.sqrt(far))
-    field = wx, wy, 1 / (1 + constants[ECCENTRICITY] * clock[0])
-    return kicks_at((x, y, z), cubes, field, 1.0, (constants[NEAR_MASS], constants[FAR_MASS]))
+def _acceleration(axes: tuple, clock: tuple, constants: Floats, forces: Forces) -> tuple:
+    centring = centring_of(constants)
+    w = centring.side * clock[0], centring.side * clock[1]
+    pull = 1 / (1 + constants[ECCENTRICITY] * clock[0])
+    field = field_at(w, pull, clock[2], centring, forces)
+    return acceleration((axes[0][0], axes[1][0], axes[2][0]), field, 1.0, centring, forces)
 
 
 @inlined
-def _height(axes: tuple, step: float, clock: tuple, constants: Floats, rule: Floats) -> tuple:
+def _height(
+    axes: tuple, step: float, clock: tuple, constants: Floats, forces: Forces, rule: Floats
+) -> tuple:
     """The function that rises through 0 at a crossing, and its rate."""
-    cosine, sine = clock
+    cosine, sine, _ = clock
     x, y, z = axes[0][0], axes[1][0], axes[2][0]
     vx, vy, vz = axes[0][2] / step, axes[1][2] / step, axes[2][2] / step
     if rule[KIND] == Y_PLANE:
@@ -92,9 +92,9 @@ def _height(axes: tuple, step: float, clock: tuple, constants: Floats, rule: Flo
         return z, vz
     e = constants[ECCENTRICITY]
     stretch = 1 / (1 + e * cosine)
-    ax, ay, az = _acceleration(axes, clock, constants, rule)
-    wx = rule[FAR_SHARE] * rule[SIDE] * cosine
-    wy = rule[FAR_SHARE] * rule[SIDE] * sine
+    ax, ay, az = _acceleration(axes, clock, constants, forces)
+    wx = rule[FAR_SHARE] * constants[SIDE] * cosine
+    wy = rule[FAR_SHARE] * constants[SIDE] * sine
     x += wx
     y += wy
     vx -= wy
@@ -124,44 +124,39 @@ def _may_dip(before: tuple, after: tuple, step: float) -> bool:
 def _crossing(
     tableau: Floats,
     constants: Floats,
+    forces: Forces,
     rule: Floats,
     axes: tuple,
     anomaly: float,
+    lead: float,
     step: float,
     heights: tuple,
     row: Floats,
 ) -> float:
     """Write the crossing within a step into `row`, by Newton's method. Returns its span."""
-    masses = constants[NEAR_MASS], constants[FAR_MASS]
+    centring = centring_of(constants)
     matrices = step_matrices(tableau)
     nodes = load(tableau, NODES)
-    weights = load(tableau, WEIGHTS)
     zero = nodes * 0.0
     low = reached = 0.0
     high = step
     wanted = _first_guess(heights[0], heights[1], step)
     side_step = step
-    clock = math.cos(anomaly), math.sin(anomaly)
+    clock = _clock(anomaly, lead)
     for _ in range(_MOST_SIDE_STEPS):
         if abs(wanted - reached) < _LAST_SIDE_STEP * step:
             break
         axes = rescaled(axes, (wanted - reached) / side_step)
         side_step = wanted - reached
-        field, _ = _field(
-            cosines_and_sines(nodes * side_step),
-            clock,
-            weights,
-            side_step,
-            rule[SIDE],
-            constants[ECCENTRICITY],
-        )
+        turns = cosines_and_sines(nodes * side_step)
+        field, _ = _field(tableau, turns, clock, side_step, constants, forces)
         increments = solve_stages(
-            tableau, matrices, axes, (zero, zero, zero), field, side_step, masses
+            tableau, matrices, axes, (zero, zero, zero), field, side_step, centring, forces
         )[0]
         axes = take_step(tableau, matrices[2], axes, increments)[0]
         reached = wanted
-        clock = math.cos(anomaly + reached), math.sin(anomaly + reached)
-        height, rate = _height(axes, side_step, clock, constants, rule)
+        clock = _clock(anomaly + reached, lead)
+        height, rate = _height(axes, side_step, clock, constants, forces, rule)
         if height < 0:
             low = reached
         else:
@@ -169,7 +164,7 @@ def _crossing(
         wanted = reached - height / rate
         if not low <= wanted <= high:
             wanted = (low + high) / 2
-    _write(row, axes, side_step, clock, wanted - reached, constants, rule)
+    _write(row, axes, side_step, clock, wanted - reached, constants, forces)
     return wanted
 
 
@@ -197,13 +192,13 @@ def _write(
     clock: tuple,
     rest: float,
     constants: Floats,
-    rule: Floats,
+    forces: Forces,
 ) -> None:
     """The state on the rotating axes, a `rest` later, which is short enough for Euler's step."""
-    cosine, sine = clock
+    cosine, sine, _ = clock
     x, y, z = axes[0][0], axes[1][0], axes[2][0]
     vx, vy, vz = axes[0][2] / step, axes[1][2] / step, axes[2][2] / step
-    ax, ay, az = _acceleration(axes, clock, constants, rule)
+    ax, ay, az = _acceleration(axes, clock, constants, forces)
     x += vx * rest
     y += vy * rest
     vx += ax * rest
@@ -231,13 +226,14 @@ def axes_of_row(row: Floats, step: float) -> tuple:
 
 
 @inlined
-def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report: Floats) -> int:
+def _run(
+    tableau: Floats, constants: Floats, forces: Forces, rule: Floats, path: Floats, report: Floats
+) -> int:
     """Fill `path` from its first row, and return how that ends."""
-    masses = constants[NEAR_MASS], constants[FAR_MASS]
+    centring = centring_of(constants)
     e = constants[ECCENTRICITY]
     matrices = step_matrices(tableau)
     nodes = load(tableau, NODES)
-    weights = load(tableau, WEIGHTS)
     zero = nodes * 0.0
     guess = (zero, zero, zero)
     step = constants[STEP]
@@ -245,7 +241,7 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
     tick_span = step / (1 << _DEEPEST)
     ticks_a_turn = round(2 * math.pi / step) << _DEEPEST
     tick = depth = taken = taken_before = 0
-    time_scale = _time_scale(path[0], masses)
+    time_scale = _time_scale(path[0], centring)
     while step > _FIRST_REACH * time_scale and depth < _DEEPEST and not rule[IS_CONSTANT]:
         depth += 1
         step /= 2
@@ -253,9 +249,10 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
     row = 1
     since = 0.0  # the last crossing
     anomaly = first = path[0, ANOMALY]
-    clock = math.cos(anomaly), math.sin(anomaly)
+    lead = 0.0
+    clock = _clock(anomaly, lead)
     axes = axes_of_row(path[0], step)
-    before = _height(axes, step, clock, constants, rule)
+    before = _height(axes, step, clock, constants, forces, rule)
     is_crossing = before[0] < 0 < before[0] + before[1] * rule[GRACE] * time_scale
     while row < len(path):
         report[FILLED] = row
@@ -265,17 +262,18 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
             return NO_RETURN
         if taken - taken_before > _MOST_STEPS_A_RETURN:
             return TOO_COARSE
-        field, stretch = _field(turns, clock, weights, step, rule[SIDE], e)
+        field, stretch = _field(tableau, turns, clock, step, constants, forces)
         increments, near, far, roughness, stride = solve_stages(
-            tableau, matrices, axes, guess, field, step, masses
+            tableau, matrices, axes, guess, field, step, centring, forces
         )
         taken += 1
         moved, guess = take_step(tableau, matrices[2], axes, increments)
         width = 1 << (_DEEPEST - depth)
         next_tick = (tick + width) % ticks_a_turn
         next_anomaly = first + next_tick * tick_span
-        next_clock = math.cos(next_anomaly), math.sin(next_anomaly)
-        after = _height(moved, step, next_clock, constants, rule)
+        next_lead = lead if next_tick > tick else (lead + math.tau) % constants[PERIOD]
+        next_clock = _clock(next_anomaly, next_lead)
+        after = _height(moved, step, next_clock, constants, forces, rule)
         step_ratio = step_ratio_of(roughness, stride) if roughness + stride < np.inf else np.inf
         is_coarse = step_ratio > constants[STEP_RATIO_LIMIT]
         if is_coarse and (rule[IS_CONSTANT] or depth == _DEEPEST):
@@ -296,9 +294,18 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
             return ending
         if before[0] < 0 <= after[0] and not is_crossing:
             span = _crossing(
-                tableau, constants, rule, axes, anomaly, step, (before, after), path[row]
+                tableau,
+                constants,
+                forces,
+                rule,
+                axes,
+                anomaly,
+                lead,
+                step,
+                (before, after),
+                path[row],
             )
-            path[row, ANOMALY] = (anomaly + span) % (2 * math.pi)
+            path[row, ANOMALY] = (clock[2] + span) % constants[PERIOD]
             path[row, SPAN] = since + span
             since = -span
             taken_before = taken
@@ -308,6 +315,7 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
         axes = moved
         tick = next_tick
         anomaly = next_anomaly
+        lead = next_lead
         clock = next_clock
         before = after
         may_double = rule[IS_CONSTANT] or step_ratio < 0.45 * constants[STEP_RATIO_LIMIT]
@@ -324,15 +332,15 @@ def _run(tableau: Floats, constants: Floats, rule: Floats, path: Floats, report:
 
 
 @inlined
-def _time_scale(row: Floats, masses: tuple) -> float:
+def _time_scale(row: Floats, centring: Centring) -> float:
     """About the time in which an orbit turns a radian, about the near body or with the pair."""
     square = row[0] ** 2 + row[1] ** 2 + row[2] ** 2
-    return 1 / math.sqrt(1 + masses[0] / (square * math.sqrt(square)))
+    return 1 / math.sqrt(1 + centring.near_mass / (square * math.sqrt(square)))
 
 
 @kernel
 def run_returns(
-    tableau: Floats, constants: Floats, rule: Floats, paths: Floats, reports: Floats
+    tableau: Floats, constants: Floats, forces: Forces, rule: Floats, paths: Floats, reports: Floats
 ) -> None:
     """Fill each of `paths` from its first row, a row a crossing. `reports` begin as zeros.
 
@@ -340,4 +348,6 @@ def run_returns(
     step would do.
     """
     for orbit in range(len(paths)):
-        reports[orbit, ENDING] = _run(tableau, constants, rule, paths[orbit], reports[orbit])
+        reports[orbit, ENDING] = _run(
+            tableau, constants, forces, rule, paths[orbit], reports[orbit]
+        )

@@ -1,4 +1,4 @@
-"""The ER3BP cut once a lap: a map from one crossing of a surface to the next."""
+"""A three-body flow cut once a lap: a map from one crossing of a surface to the next."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,10 +16,10 @@ from ..bodies.frames import SPATIAL, RotatingFrame
 from ..bodies.influence import hill_radius
 from ..bodies.osculating import mass_of
 from ..bodies.scales import (
+    BODY_PARAMETERS,
     BODY_WORDS,
     ECCENTRICITY_PARAMETER,
     MASS_PARAMETER,
-    SIZE_PARAMETERS,
     eccentricity,
     mass_ratio,
     scales_for,
@@ -30,6 +30,10 @@ from .frequencies import IN_PLANE, IN_SPACE
 from .landmarks import VIEW_REACH, pair_landmarks
 from .returns import APSIDES, SURFACES, Returns
 
+SURFACE_PARAMETERS = (
+    Parameter("surface", f"what is crossed: {', '.join(SURFACES)}", "y"),
+    Parameter("about", "the body of an apsis: its name, larger or smaller", None, False),
+)
 _SIZED_BY = 256  # of an orbit's first states; a search always has so many, so the size stays
 _LEAST_SIZE = 1e-4  # beside a periodic orbit, where the state hardly moves
 # Retrograde orbits are stable here: in the separation from the larger body, and in Hill radii from
@@ -68,33 +72,18 @@ class ReturnSection:
         return self.returns.return_times(self.points(states))
 
 
-class Er3bpReturn(BaseSystem, ReturnMap):
-    """A state is the ER3BP's, followed by the true anomaly f. One that is off the surface is
-    carried to its next crossing."""
+class ThreeBodyReturn(BaseSystem, ReturnMap):
+    """A state is the `flow`'s, followed by its time. One that is off the surface is carried to its
+    next crossing. A subclass sets the flow's own `parameters` first."""
 
     # An orbit needs thousands of laps, and each further digit about doubles them. At the Moon
     # this is a miss of about a metre a lap.
     default_tolerance = 1e-9
     section: ReturnSection
-    parameter_list = (
-        MASS_PARAMETER,
-        ECCENTRICITY_PARAMETER,
-        Parameter("surface", f"what is crossed: {', '.join(SURFACES)}", "y"),
-        Parameter("about", "the body of an apsis: its name, larger or smaller", None, False),
-        *SIZE_PARAMETERS,
-    )
 
-    def __init__(
-        self,
-        mu: float | str,
-        e: float | str,
-        surface: str,
-        about: str = "smaller",
-        **sizes: float | str | None,
-    ) -> None:
-        mu = mass_ratio(mu)
-        self.scales = scales_for(mu, **sizes)
-        self.frame = frame = RotatingFrame(mu, eccentricity(e), self.scales)
+    def __init__(self, flow: ThreeBodyFlow, surface: str, about: str) -> None:
+        self.frame = flow.frame
+        self.scales = flow.frame.scales
         if not isinstance(surface, str) or surface not in SURFACES:
             raise InputError(
                 f"unknown surface {shortened(surface)}; choose from {', '.join(SURFACES)}"
@@ -102,7 +91,7 @@ class Er3bpReturn(BaseSystem, ReturnMap):
         if surface == "z" and "z" not in self.coordinates:
             raise InputError("a planar orbit never crosses z = 0; choose y, periapsis or apoapsis")
         body = self.scales.body_named(about)
-        self.parameters = {"mu": mu, "e": frame.e, "surface": surface}
+        self.parameters["surface"] = surface
         if surface in APSIDES:
             self.parameters["about"] = BODY_WORDS[body]
         else:
@@ -110,11 +99,11 @@ class Er3bpReturn(BaseSystem, ReturnMap):
         self.parameters |= self.scales.given
         self.angles = (len(self.coordinates) - 1,)
         columns = tuple(map(SPATIAL.index, self.coordinates[:-1]))
-        self.section = ReturnSection(Returns(ThreeBodyFlow(frame), surface, body), columns)
+        self.section = ReturnSection(Returns(flow, surface, body), columns)
 
     @property
     def turns(self) -> dict[int, float]:
-        return dict.fromkeys(self.angles, 2 * math.pi)
+        return dict.fromkeys(self.angles, self.section.flow.clock_period)
 
     @property
     def section_name(self) -> str:
@@ -157,12 +146,13 @@ class Er3bpReturn(BaseSystem, ReturnMap):
         """The anomaly's circle is as large as the rest, so that it does not flatter the errors."""
         size = float(np.linalg.norm(states[:_SIZED_BY, :-1].std(axis=0)))
         radius = 2.0 ** math.floor(math.log2(max(size, _LEAST_SIZE)))
-        return Observable(
-            len(self.coordinates), (Circle(self.angles[0], None, radius, 2 * math.pi),)
-        )
+        circle = Circle(self.angles[0], None, radius, self.section.flow.clock_period)
+        return Observable(len(self.coordinates), (circle,))
 
     def symplectic_form(self) -> Floats:
-        raise InputError(f"{self.name} has no constant symplectic form: f's partner is the energy")
+        raise InputError(
+            f"{self.name} has no constant symplectic form: it lacks the time's partner"
+        )
 
     def interpreted(self, outcome: Outcome) -> Outcome:
         return about_a_body(self, outcome)
@@ -179,7 +169,7 @@ class Er3bpReturn(BaseSystem, ReturnMap):
 
     def view_ranges(self) -> dict[str, tuple[float, float]]:
         ranges = {name: (-VIEW_REACH[name], VIEW_REACH[name]) for name in self.coordinates[:-1]}
-        return ranges | {"f": (0.0, 2 * math.pi)}
+        return ranges | {self.coordinates[-1]: (0.0, self.section.flow.clock_period)}
 
     def landmarks(self) -> list[Landmark]:
         return pair_landmarks(self.frame, 1.0)
@@ -187,6 +177,26 @@ class Er3bpReturn(BaseSystem, ReturnMap):
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:
         batch, _ = self.section.returns.batch(self.section.points(starts), length)
         return replace(batch, states=self.section.project(batch.states))
+
+
+class Er3bpReturn(ThreeBodyReturn):
+    """The time is the true anomaly f."""
+
+    parameter_list = (MASS_PARAMETER, ECCENTRICITY_PARAMETER, *SURFACE_PARAMETERS, *BODY_PARAMETERS)
+
+    def __init__(
+        self,
+        mu: float | str,
+        e: float | str,
+        surface: str,
+        about: str = "smaller",
+        **bodies: float | str | None,
+    ) -> None:
+        mu = mass_ratio(mu)
+        scales = scales_for(mu, **bodies)
+        frame = RotatingFrame(mu, eccentricity(e), scales)
+        self.parameters = {"mu": mu, "e": frame.e}
+        super().__init__(ThreeBodyFlow(frame), surface, about)
 
 
 class PlanarEr3bpReturn(Er3bpReturn):

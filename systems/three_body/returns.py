@@ -1,6 +1,7 @@
 """The returns of the three-body flow to a surface: the one mechanism behind every such map.
 
-A point is a spatial state followed by its true anomaly f.
+A point is a spatial state followed by its time, within one period of the forces. In the elliptic
+problem that is the true anomaly f.
 """
 
 import math
@@ -18,7 +19,6 @@ from .flow import ThreeBodyFlow
 from .integrator import (
     BELOW_ROUNDING,
     FATES,
-    Er3bpConstants,
     Iterates,
     body_hit,
     ended_at_start,
@@ -131,8 +131,8 @@ class Returns:
         paths = np.zeros((len(points), length, return_kernel.COLUMNS))
         paths[:, 0, :7] = points
         lengths = np.ones(len(points), dtype=np.int64)
-        fates = fates_at_start(self._model, points, points[:, 6])
-        centres = nearer_body(self._model, points)
+        fates = fates_at_start(self.flow.constants, points, points[:, 6])
+        centres = nearer_body(self.flow.constants, points)
         for centre in (0, 1):
             own = np.flatnonzero((centres == centre) & (fates == Fate.BOUNDED))
             paths[own], reports = self._run(
@@ -158,11 +158,6 @@ class Returns:
         found, spans = self.batch(point[None], 2, grace=0.0)
         return (found.states[0, 1], float(spans[0, 0])) if found.lengths[0] == 2 else None
 
-    @property
-    def _model(self) -> Er3bpConstants:
-        frame = self.flow.frame
-        return Er3bpConstants(frame.mu, frame.e, 0.0, frame.radii)
-
     def _run(
         self,
         points: Floats,
@@ -178,16 +173,17 @@ class Returns:
         paths[:, 0, :7] = points
         paths[:, 0, 0] -= origin
         step = 2 * math.pi / (steps or kernels.FIRST_STEPS)
-        rule = np.zeros(5)
+        rule = np.zeros(return_kernel.RULE_ENTRIES)
         rule[return_kernel.KIND] = SURFACES[self.surface]
-        rule[return_kernel.SIDE] = 1.0 if centre else -1.0
         rule[return_kernel.FAR_SHARE] = 0.0 if centre == self.body else 1.0
         rule[return_kernel.GRACE] = grace
         rule[return_kernel.IS_CONSTANT] = 1.0 if steps else 0.0
         reports = np.zeros((len(points), return_kernel.REPORT_COLUMNS))
         reports[:, return_kernel.FILLED] = 1
-        constants = kernel_constants(self._model, centre, step, step_ratio_limit)
-        return_kernel.run_returns(packed_tableau(), constants, rule, paths, reports)
+        constants = kernel_constants(self.flow.constants, centre, step, step_ratio_limit)
+        return_kernel.run_returns(
+            packed_tableau(), constants, self.flow.forces, rule, paths, reports
+        )
         paths[..., 0] += origin
         if self.surface not in APSIDES:
             paths[..., SPATIAL.index(self.surface)] = 0.0  # and not its rounding
@@ -198,9 +194,9 @@ class Returns:
         self, known: Floats, span: float, length: int, steps: int | None, step_ratio_limit: float
     ) -> tuple[Iterates, float]:
         """A `Runner`, for `known` points that cover this `span`."""
-        if ended := ended_at_start(self._model, known[:1], known[0, 6]):
+        if ended := ended_at_start(self.flow.constants, known[:1], known[0, 6]):
             return ended, 0.0
-        centre = int(nearer_body(self._model, known[:1])[0])
+        centre = int(nearer_body(self.flow.constants, known[:1])[0])
         (path,), (report,) = self._run(
             known[-1:], centre, max(1, length - len(known) + 1), steps, step_ratio_limit
         )

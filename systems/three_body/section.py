@@ -11,9 +11,9 @@ from ...core.results.outcome import Outcome
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
 from ..bodies.frames import RotatingFrame
-from ..bodies.primaries import lagrange_points
-from ..bodies.scales import MASS_PARAMETER, SIZE_PARAMETERS, mass_ratio, scales_for
+from ..bodies.scales import BODY_PARAMETERS, MASS_PARAMETER, mass_ratio, scales_for
 from .description import about_a_body
+from .equilibria import libration_points
 from .flow import ThreeBodyFlow
 from .frequencies import IN_PLANE
 from .returns import Returns
@@ -62,14 +62,14 @@ class _AtOneEnergy:
 
 
 class Cr3bpSection(BaseSystem):
-    """C = x² + y² + 2(1 - mu)/r1 + 2 mu/r2 - v², with the larger primary at x = -mu."""
+    """C = x² + y² + 2 U - v², with U the bodies' potential and the larger primary at x = -mu."""
 
     name = "cr3bp-section"
     title = "Circular three-body problem, section y = 0"
     coordinates = ("x", "vx")
     section: _AtOneEnergy
     frequency_names = IN_PLANE
-    parameter_list = (MASS_PARAMETER, Parameter("jacobi", "Jacobi constant", 3.2), *SIZE_PARAMETERS)
+    parameter_list = (MASS_PARAMETER, Parameter("jacobi", "Jacobi constant", 3.2), *BODY_PARAMETERS)
 
     def __init__(self, mu: float | str, jacobi: float | str, **sizes: float | str | None) -> None:
         self.mu = mass_ratio(mu)
@@ -131,7 +131,7 @@ class Cr3bpSection(BaseSystem):
             Landmark(name, {"x": index - self.mu, "vx": 0.0}, self.scales.radii[index])
             for index, name in enumerate(self.scales.bodies)
         ]
-        points = lagrange_points(self.mu).items()
+        points = libration_points(self.section.flow.frame).items()
         return marks + [Landmark(name, {"x": x, "vx": 0.0}) for name, (x, y) in points if y == 0]
 
     def _batch(self, starts: Floats, length: int) -> OrbitBatch:

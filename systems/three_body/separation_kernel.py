@@ -12,25 +12,25 @@ import numpy as np
 from ...core.arrays import Floats, Integers
 from ...core.numerics.compiled import inlined, kernel
 from ...core.numerics.lanes import WIDTH, Lanes, load, root, store
+from .forces import Forces, acceleration, field_at
 from .kernels import (
     DONE,
     ECCENTRICITY,
     ESCAPE_RADIUS,
     ESCAPED,
-    FAR_MASS,
     HIT_NEAR,
     NEAR_MASS,
     NEAR_RADIUS,
+    SIDE,
     TOO_COARSE,
-    inverse_cube,
-    kicks_at,
-    squared_distances,
+    centring_of,
 )
-from .return_kernel import ANOMALY, axes_of_row, cosines_and_sines
+from .return_kernel import ANOMALY, axes_of_row
+from .turning import cosines_and_sines
 
 _PAIRS = WIDTH // 2  # lane i has an orbit, and lane i + _PAIRS its neighbour
 # The rows of a lane after its position and velocity. The lag is a neighbour's excess of time.
-_COSINE, _SINE, _LAG, _ROWS = range(6, 10)
+_COSINE, _SINE, _TIME, _LAG, _ROWS = range(6, 11)
 _SERIES_TERMS = 5  # enough for half a radian
 _SHORTEST_STEP = 1e-11  # which only a fall into a body of no size needs
 _WIDEST_GAP = 3e-4  # of the first distance; up to this, a gap grows as an infinitesimal one would
@@ -45,13 +45,13 @@ def _clock_after(state: Floats, angles: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _weighted(weights: Floats, row: int, count: int, forces: Floats) -> tuple:
-    x = y = z = load(forces, 0) * 0.0
+def _weighted(weights: Floats, row: int, count: int, stages: Floats) -> tuple:
+    x = y = z = load(stages, 0) * 0.0
     for stage in range(count):
         weight = weights[row, stage]
-        x += load(forces, 3 * stage) * weight
-        y += load(forces, 3 * stage + 1) * weight
-        z += load(forces, 3 * stage + 2) * weight
+        x += load(stages, 3 * stage) * weight
+        y += load(stages, 3 * stage + 1) * weight
+        z += load(stages, 3 * stage + 2) * weight
     return x, y, z
 
 
@@ -66,36 +66,39 @@ def _moved(state: Floats, spans: Lanes, bends: tuple, square: Lanes) -> tuple:
 
 @inlined
 def _step(
-    tableau: Floats, constants: Floats, side: float, state: Floats, steps: Lanes, forces: Floats
+    tableau: Floats, constants: Floats, forces: Forces, state: Floats, steps: Lanes, stages: Floats
 ) -> None:
-    stages = tableau.shape[1]
-    masses = constants[NEAR_MASS], constants[FAR_MASS]
+    stage_count = tableau.shape[1]
+    centring = centring_of(constants)
     square = steps * steps
     for axis in range(3):
-        store(forces, axis, steps * 0.0)  # a lost orbit may have left a NaN
-    for stage in range(stages):
-        spans = steps * tableau[stages + 2, stage]
-        position = _moved(state, spans, _weighted(tableau, stage, stage - 1, forces), square)
+        store(stages, axis, steps * 0.0)  # a lost orbit may have left a NaN
+    for stage in range(stage_count):
+        spans = steps * tableau[stage_count + 2, stage]
+        position = _moved(state, spans, _weighted(tableau, stage, stage - 1, stages), square)
         cosine, sine = _clock_after(state, spans)
-        field = cosine * side, sine * side, 1.0 / (1.0 + cosine * constants[ECCENTRICITY])
-        near, far = squared_distances(*position, field[0], field[1])
-        force = kicks_at(position, (inverse_cube(near), inverse_cube(far)), field, 1.0, masses)
+        w = cosine * centring.side, sine * centring.side
+        pull = 1.0 / (1.0 + cosine * constants[ECCENTRICITY])
+        field = field_at(w, pull, load(state, _TIME) + spans, centring, forces)
+        force = acceleration(position, field, 1.0, centring, forces)
         for axis in range(3):
-            store(forces, 3 * stage + axis, force[axis])
-    position = _moved(state, steps, _weighted(tableau, stages, stages, forces), square)
-    increments = _weighted(tableau, stages + 1, stages, forces)
+            store(stages, 3 * stage + axis, force[axis])
+    position = _moved(state, steps, _weighted(tableau, stage_count, stage_count, stages), square)
+    increments = _weighted(tableau, stage_count + 1, stage_count, stages)
     for axis in range(3):
         store(state, axis, position[axis])
         store(state, 3 + axis, load(state, 3 + axis) + increments[axis] * steps)
     cosine, sine = _clock_after(state, steps)
     store(state, _COSINE, cosine)
     store(state, _SINE, sine)
+    store(state, _TIME, load(state, _TIME) + steps)
 
 
 @inlined
-def _sight(constants: Floats, side: float, state: Floats, radians: Floats, sights: Floats) -> None:
+def _sight(constants: Floats, state: Floats, radians: Floats, sights: Floats) -> None:
     """Each body's squared true distance and its rate, and then the step to take."""
     e = constants[ECCENTRICITY]
+    side = constants[SIDE]
     cosine, sine = load(state, _COSINE), load(state, _SINE)
     stretch = 1.0 / (1.0 + cosine * e)
     unit = stretch * stretch * (1 - e * e) ** 2
@@ -141,6 +144,7 @@ def _place(state: Floats, lane: int, row: Floats) -> None:
         state[3 + axis, lane] = own[2]
     state[_COSINE, lane] = math.cos(row[ANOMALY])
     state[_SINE, lane] = math.sin(row[ANOMALY])
+    state[_TIME, lane] = row[ANOMALY]
     state[_LAG, lane] = 0.0
 
 
@@ -159,7 +163,7 @@ def _squared_gap(state: Floats, lane: int) -> float:
 def follow_pairs(
     tableau: Floats,
     constants: Floats,
-    side: float,
+    forces: Forces,
     pairs: Floats,
     spans: Floats,
     angles: Floats,
@@ -175,7 +179,7 @@ def follow_pairs(
     """
     samples = logarithms.shape[1]
     state = np.ones((_ROWS, WIDTH))
-    forces = np.empty((3 * tableau.shape[1], WIDTH))
+    stages = np.empty((3 * tableau.shape[1], WIDTH))
     before = np.empty((5, WIDTH))
     after = np.empty((5, WIDTH))
     radians = np.zeros((1, WIDTH))
@@ -194,10 +198,10 @@ def follow_pairs(
                 widest[lane] = _WIDEST_GAP**2 * np.sum(pairs[waiting, 0, :3] ** 2)
                 _place(state, lane, pairs[waiting, 0])
                 _place(state, lane + _PAIRS, pairs[waiting, 1])
-                _sight(constants, side, state, radians, before)
+                _sight(constants, state, radians, before)
                 waiting += 1
                 running += 1
-        _step(tableau, constants, side, state, load(before, 4), forces)
+        _step(tableau, constants, forces, state, load(before, 4), stages)
         for lane in range(_PAIRS):
             other = lane + _PAIRS
             state[_LAG, other] += before[4, other] - before[4, lane]
@@ -206,7 +210,7 @@ def follow_pairs(
                 for row in range(_ROWS):
                     gap = state[row, other] - state[row, lane]
                     state[row, other] = state[row, lane] + _DRAWN_BACK * gap
-        _sight(constants, side, state, radians, after)
+        _sight(constants, state, radians, after)
         for lane in range(_PAIRS):
             orbit = owners[lane]
             if orbit < 0:

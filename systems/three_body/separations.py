@@ -21,13 +21,17 @@ _OBLIQUE = np.array([0.54, -0.72, 0.44])  # in no plane of symmetry
 
 
 def separations(
-    frame: RotatingFrame, states: Floats, anomalies: Floats, spans: Floats, samples: int
+    frame: RotatingFrame,
+    model: Er3bpConstants,
+    states: Floats,
+    anomalies: Floats,
+    spans: Floats,
+    samples: int,
 ) -> tuple[Integers, Floats, Floats]:
     """Each orbit's Fate, the span that it lasted, and ln of its neighbour's gap at equal times.
 
     Those are NaN after its end. A planar orbit's neighbour is planar too.
     """
-    model = Er3bpConstants(frame.mu, frame.e, 0.0, frame.radii)
     pairs = np.empty((len(states), 2, 7))
     pairs[..., :6] = states[:, None]
     pairs[..., 6] = anomalies[:, None]
@@ -40,11 +44,12 @@ def separations(
     angles = _angles(frame, states, anomalies, spans)
     lasted = np.zeros(len(states))
     logarithms = np.full((len(states), samples), np.nan)
-    for centre, side in enumerate((-1.0, 1.0)):
+    for centre in (0, 1):
         own = (centres == centre) & (fates == Fate.BOUNDED)
         constants = kernel_constants(model, centre, 0.0, 0.0)
         results = fates[own], lasted[own], logarithms[own]
-        follow_pairs(_tableau(), constants, side, pairs[own], spans[own], angles[own], *results)
+        inputs = pairs[own], spans[own], angles[own]
+        follow_pairs(_tableau(), constants, model.forces, *inputs, *results)
         fates[own] = FATES[results[0]]
         lasted[own] = results[1]
         logarithms[own] = results[2]

@@ -8,7 +8,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.units import DAY
 from ....systems.bodies.frames import RotatingFrame, frame_of
-from ....systems.bodies.primaries import lagrange_points
+from ....systems.three_body.equilibria import libration_points
 from ...drawing.chart import Axis, Chart, Place, Series, joined
 from ...drawing.colours import COLOURS
 
@@ -38,7 +38,7 @@ def ring_kind(family: str) -> tuple[str, str, str]:
 
 def section_scale(frame: RotatingFrame, point: str) -> tuple[Floats, float]:
     """The origin of a libration section's axes, and their unit: km, where that is known."""
-    return np.array(lagrange_points(frame.mu)[point]), frame.scales.length_km or 1.0
+    return np.array(libration_points(frame)[point]), frame.scales.length_km or 1.0
 
 
 def libration_chart(

@@ -35,6 +35,7 @@ from ..widgets.controls import (
     slider,
     watch,
 )
+from ..widgets.shape_switch import ShapeSwitch
 from ..widgets.table import RowTable
 from .members import MemberRows
 from .plot import FamilyPlot
@@ -53,6 +54,7 @@ class FamilyPanel(QWidget):
         tip = "The family. File > Open adds one from a catalogue"
         self.family = Choice(lambda: self._try(self._choose_family), tip, 8)
         self.pair = Choice(lambda: self._try(self._choose_pair), "The two bodies", 7)
+        self.shape = ShapeSwitch(lambda on: self._try(browser.set_shape, on))
         self.axes = [
             Choice(self._choose_axes, f"The {side} axis", 5) for side in ("horizontal", "vertical")
         ]
@@ -80,7 +82,9 @@ class FamilyPanel(QWidget):
         browsing = column(axes, self.plot, key, self.slider, spacing=2)
         browsing.setStretch(1, 1)
         self._controls = holding(self._torus_controls())
-        layout = column(row(self.family, self.pair, spacing=3), browsing, self.table, margin=6)
+        layout = column(
+            row(self.family, self.pair, self.shape, spacing=3), browsing, self.table, margin=6
+        )
         layout.addWidget(self._controls)
         layout.addWidget(self.message)
         layout.setStretch(1, 5)
@@ -143,6 +147,8 @@ class FamilyPanel(QWidget):
             )
             pairs = [("-".join(each.bodies), each) for each in PRIMARIES.values()]
             self.pair.offer([("other bodies", None), *pairs] if pair is None else pairs, pair)
+            self.shape.show_frame(self._browser.frame)
+            self.shape.setEnabled(not choice or bool(choice.name))
         outsider = self._browser.outsider
         note = "Choose a family above, or open a catalogue."
         is_loading = self._browser.is_loading

@@ -15,6 +15,7 @@ from ...model.workbench import Workbench
 from ...project.session import Change
 from ..widgets.chart_view import ChartView
 from ..widgets.controls import Choice, Field, Text, check_box, column, row, sentence, slider, watch
+from ..widgets.shape_switch import ShapeSwitch
 
 _STEPS = 200
 
@@ -30,6 +31,7 @@ class LibrationView(QWidget):
         self.plot = self.view.plot
         self.plot.has_cursor = True
         self.pair = Choice(lambda: self._choose(mu=self.pair.value), "The two bodies", 8)
+        self.shape = ShapeSwitch(lambda on: bench.attempt(browser.set_shape, on))
         self.point = Choice(lambda: self._choose(point=self.point.value), "The libration point")
         self.slider = slider(
             _STEPS, "The energy, which rises to the right; halos branch off as it does"
@@ -39,7 +41,7 @@ class LibrationView(QWidget):
         self.jacobi.setFixedWidth(self.fontMetrics().horizontalAdvance("3.000000000"))
         tip = "Continue the clicked torus to the eccentricity of the bodies' real orbit"
         self.eccentric = check_box("Eccentricity", lambda on: bench.attempt(self._set_e, on), tip)
-        header = row(self.pair, self.point, None, self.eccentric, spacing=4)
+        header = row(self.pair, self.shape, self.point, None, self.eccentric, spacing=4)
         energy = row(Text("Energy"), self.slider, Text("C"), self.jacobi, spacing=4)
         layout = column(header, energy, self.view, margin=2, spacing=2)
         layout.setStretch(2, 1)
@@ -68,10 +70,11 @@ class LibrationView(QWidget):
         own = f"mu = {choice.mu:.6g}"
         pairs.setdefault(choice.mu, f"{'-'.join(pair.bodies)}, {own}" if pair else own)
         self.pair.offer([(name, mu) for mu, name in pairs.items()], choice.mu)
+        self.shape.show_frame(choice.frame)
         self.point.offer([(name, name) for name in POINTS], choice.point)
         self.jacobi.show_text(f"{choice.jacobi:.11g}")
         self.eccentric.setEnabled(pair is not None)
-        least, greatest, _ = usual_energies(choice.mu, choice.point)
+        least, greatest, _ = usual_energies(choice.frame, choice.point)
         self._is_following = True
         self.slider.setValue(
             round(_STEPS * np.clip((greatest - choice.jacobi) / (greatest - least), 0, 1))
@@ -83,7 +86,8 @@ class LibrationView(QWidget):
 
     def _slide(self, step: int) -> None:
         if not self._is_following:
-            least, greatest, _ = usual_energies(self._browser.choice.mu, self._browser.choice.point)
+            choice = self._browser.choice
+            least, greatest, _ = usual_energies(choice.frame, choice.point)
             decimals = 3 - int(np.floor(np.log10(greatest - least) + 0.5))
             self._choose(jacobi=round(greatest - (greatest - least) * step / _STEPS, decimals))
 

@@ -8,10 +8,12 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget, QWidgetAction
 
 from ....systems.bodies.primaries import PRIMARIES, primaries_with
+from ....systems.bodies.scales import usual_shape
 from ....systems.portraits.among_bodies import BodyPortrait
 from ....systems.portraits.kinds import has_portraits
 from ....systems.portraits.portrait import Quantity
 from ...model.portraits import GALLERY, open_from_gallery, open_portrait, set_stroboscopic
+from ...model.shape import set_shape
 from ...model.workbench import Workbench
 from ...project.session import Change
 from ..widgets.controls import (
@@ -25,6 +27,7 @@ from ..widgets.controls import (
     toggle,
     watch,
 )
+from ..widgets.shape_switch import ShapeSwitch
 from .gallery import Gallery, thumbnail
 
 DOTS_TIP = "Show every crossing of each orbit, in place of the slice of its torus"
@@ -90,6 +93,7 @@ class PortraitBar(QWidget):
         self.chooser.setToolTip("Choose another portrait")
         self.chooser.clicked.connect(self._open_gallery)
         self.pair = Choice(self._choose_pair, "The two bodies", 8)
+        self.shape = ShapeSwitch(lambda on: bench.attempt(set_shape, bench, on) or self._refresh())
         tip = "The paper's view: one dot a revolution of the bodies, in the plane of x and y"
         switch = partial(bench.attempt, set_stroboscopic, bench)
         self.stroboscopic = check_box("Stroboscopic", lambda on: switch(on) or self._refresh(), tip)
@@ -98,7 +102,7 @@ class PortraitBar(QWidget):
         self.more = toggle("More", lambda: None, "The system, the seed, slices and further views")
         self.sliders = [HeldSlider(bench) for _ in range(_MOST_SLIDERS)]
         switches = self.dots, self.stroboscopic
-        choices = row(self.chooser, self.pair, *switches, None, self.table, self.more)
+        choices = row(self.chooser, self.pair, self.shape, *switches, None, self.table, self.more)
         # In a narrow section it is squeezed, and does not widen the window.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setLayout(column(choices, row(*self.sliders, spacing=14), margin=2, spacing=2))
@@ -115,6 +119,7 @@ class PortraitBar(QWidget):
         self.chooser.setText(f"{title} ▾")
         self.chooser.setIcon(thumbnail(name if name in GALLERY else next(iter(GALLERY))))
         self.pair.setVisible(bool(first.name))
+        self.shape.show_frame(space.frame)
         if space.frame:
             pair = primaries_with(space.frame.mu)
             pairs = [("-".join(each.bodies), each.name) for each in PRIMARIES.values()]
@@ -141,6 +146,6 @@ class PortraitBar(QWidget):
     def _choose_pair(self) -> None:
         name = self._session.projections[0].portrait
         if name and self.pair.value:
-            self._bench.attempt(
-                partial(open_portrait, primaries=self.pair.value), self._bench, name
-            )
+            pair = PRIMARIES[self.pair.value]
+            opener = partial(open_portrait, primaries=pair.name, **usual_shape(pair.mu))
+            self._bench.attempt(opener, self._bench, name)

@@ -6,7 +6,9 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
+from ....systems.bodies.scales import changed_parameters, usual_shape
 from ....systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
+from ...model.shape import set_shape, shape_parameter
 from ...model.workbench import Workbench
 from ...project.session import Change
 from ...project.space import Space, parameter_text
@@ -19,10 +21,12 @@ from ..widgets.controls import (
     column,
     form,
     holding,
+    row,
     sentence,
     tooltip,
     watch,
 )
+from ..widgets.shape_switch import ShapeSwitch
 
 
 class SystemPanel(QWidget):
@@ -32,13 +36,14 @@ class SystemPanel(QWidget):
         self._session = bench.session
         self.system = Choice(self._choose_system, "The map whose orbits are shown", characters=8)
         self.named_set = Choice(self._choose_set, "Named values of the parameters", characters=8)
+        self.shape = ShapeSwitch(lambda on: bench.attempt(set_shape, bench, on) or self._refresh())
         self.fields: dict[str, Field] = {}
         self.error = Text(wrap=True)
         self._needed = form()
         self._optional = form()
         self.more = Collapsible("More parameters", holding(self._optional))
         self._shown: Space | None = None
-        top = (Text("System", bold=True), self.system, self.named_set)
+        top = (Text("System", bold=True), self.system, row(self.named_set, self.shape))
         self.setLayout(column(*top, self._needed, self.more, self.error, spacing=3))
         watch(self, self._session, Change.SPACE, self._refresh)
 
@@ -60,6 +65,7 @@ class SystemPanel(QWidget):
             [*custom, *((name, name) for name in sets)], next(iter(matching), None)
         )
         self.named_set.setVisible(bool(sets))
+        self.shape.show_frame(space.frame)
         if self._shown is None or _layout_of(self._shown) != _layout_of(space):
             self._build_fields(space)
         self._shown = space
@@ -73,6 +79,8 @@ class SystemPanel(QWidget):
         clear_form(self._optional)
         self.fields = {}
         for parameter in space.system.parameter_list if space.system else ():
+            if space.frame and parameter.name == "shape":  # its switch stands for it
+                continue
             hint = "" if parameter.required else "default"
             self.fields[parameter.name] = field = Field(self._edit, parameter.help, hint)
             is_main = parameter.required or parameter.example is not None
@@ -95,11 +103,20 @@ class SystemPanel(QWidget):
             kept = {
                 k: v for k, v in space.parameters.items() if k in example_parameters(space.name)
             }
-            self._apply(space.name, kept | parameter_sets(space.name)[self.named_set.value])
+            named = parameter_sets(space.name)[self.named_set.value]
+            self._apply(space.name, kept | named | usual_shape(named["mu"]))
 
     def _edit(self) -> None:
         texts = {name: field.text().strip() for name, field in self.fields.items()}
-        self._apply(self._session.space.name, {name: text for name, text in texts.items() if text})
+        space = self._session.space
+        given = {name: text for name, text in texts.items() if text}
+        is_measured = space.frame and space.frame.scales.has_measured_shape
+        # Unless its own numbers were typed over, the shape stays the measured one at any radius.
+        if is_measured and all(
+            texts[n] == parameter_text(space.parameters[n]) for n in ("j2", "c22")
+        ):
+            given = changed_parameters(given, shape_parameter(True))
+        self._apply(space.name, given)
 
     def _apply(self, name: str, parameters: dict[str, Any]) -> None:
         try:

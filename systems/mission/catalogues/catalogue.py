@@ -11,6 +11,7 @@ from ....core.arrays import Floats
 from ....core.errors import InputError, Remedy, finite_array, shortened
 from ...base import BaseSystem
 from ...bodies.primaries import PRIMARIES
+from ...bodies.scales import changed_parameters
 from ...registry import make_system
 
 # The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
@@ -18,6 +19,14 @@ BY_NEWTON = Remedy("find the torus around the periodic orbit", "method", "newton
 _STABLE_INDEX = 1.001
 _PLANAR_HEIGHT = 1e-14
 _SAME_MU = 1e-6  # a mass ratio is often quoted to no more digits
+# The columns that a table adds for a smaller body that has a shape, each with its parameter.
+SHAPE_COLUMNS = {
+    "J2": "j2",
+    "C22": "c22",
+    "Reference radius (km)": "radius2_km",
+    "LU (km)": "length_km",
+}
+_UNITS = {"length_km", "time_s"}
 _QUOTED_MU = 1e-3  # or to just four
 _IN_PLANE = [0, 1, 3, 4]
 _OUT_OF_PLANE = [2, 5]
@@ -63,7 +72,7 @@ class CatalogueRow:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Catalogue:
-    """`sizes` holds the units and radii that the file gives, as parameters of the ER3BP.
+    """`sizes` holds the units, radii and shape that the file gives, as parameters of the ER3BP.
 
     `implied` is the mass ratio that the Jacobi constants give, and its uncertainty.
     """
@@ -124,14 +133,17 @@ class Catalogue:
         states = np.array([row.state for row in rows]) + shift
         planar = all(row.planar for row in rows) and not shift[_OUT_OF_PLANE].any()
         sizes = dict(self.sizes)
-        if parameters.keys() & {"length_km", "time_s"}:
+        if parameters.keys() & _UNITS:
             # One of the user's units with one of the file's would change the bodies' mass.
-            sizes = {name: size for name, size in sizes.items() if name.startswith("radius")}
+            sizes = {name: size for name, size in sizes.items() if name not in _UNITS}
         defaults = {} if "primaries" in parameters else {"mu": self.mu, "e": 0.0, **sizes}
         pair = PRIMARIES.get(str(parameters.get("primaries")).lower())
         if pair and math.isclose(self.mu, pair.catalogue_mu, rel_tol=_QUOTED_MU):
             defaults = {"mu": pair.catalogue_mu}  # the orbits are periodic only at that ratio
-        system = make_system("er3bp-planar" if planar else "er3bp-spatial", **defaults | parameters)
+        if self.sizes.keys() & {"j2", "c22"}:
+            defaults |= sizes  # the shape is a force, so it stays with any pair that is named
+        name = "er3bp-planar" if planar else "er3bp-spatial"
+        system = make_system(name, **changed_parameters(defaults, parameters))
         return system, np.ascontiguousarray(states[:, _IN_PLANE]) if planar else states
 
 

@@ -13,10 +13,11 @@ from ....core.files.text import read_text
 from ....core.formats.tables.table import Table, name_key, split_unit
 from ....core.formats.tables.text_table import parse_table
 from ....core.units import DAY
-from ...bodies.frames import SPATIAL
+from ...bodies.frames import SPATIAL, RotatingFrame
 from ...bodies.primaries import MASS_RATIOS, PRIMARIES, primaries_with
-from ...bodies.scales import mass_ratio
-from .catalogue import Catalogue, CatalogueRow
+from ...bodies.scales import mass_ratio, scales_for
+from ...three_body.flow import ThreeBodyFlow
+from .catalogue import SHAPE_COLUMNS, Catalogue, CatalogueRow
 from .catalogue_json import Heading, is_json, parse_json
 from .implied_mass import implied_mass_ratio, jacobi_errors
 
@@ -91,8 +92,10 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
 
     stated = heading.mu or _common_mass_ratio(table)
     stated, given = (None if value is None else mass_ratio(value) for value in (stated, mu))
-    implied = None if jacobi is None else implied_mass_ratio(states, jacobi, stated, given)
-    known_mu = stated or _exact_pair(states, jacobi) or given
+    sizes = _shape_in(table) | heading.sizes
+    of_points = _of_point_masses(jacobi, states, stated, sizes)
+    implied = None if of_points is None else implied_mass_ratio(states, of_points, stated, given)
+    known_mu = stated or _exact_pair(states, of_points) or given
     notes = table.notes
     if known_mu is None:
         if implied:
@@ -106,9 +109,8 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
             raise InputError(f"{source} does not give its mass ratio{nor}; set the parameter mu")
         notes = (*notes, f"the file has no mass ratio; {origin} mu = {known_mu:.12g}")
     # Nearly any one row suits some mass ratio, so it cannot outweigh the file's own.
-    if jacobi is not None and (implied is None or (stated and len(states) == 1)):
-        _check_jacobi(table, states, jacobi, known_mu)
-    sizes = heading.sizes
+    if of_points is not None and (implied is None or (stated and len(states) == 1)):
+        _check_jacobi(table, states, of_points, known_mu)
     days = _optional(table, "perioddays")
     if days is not None and period is not None and days.min() > 0 and primaries_with(known_mu):
         sizes = {"time_s": float(f"{np.median(days / period) * DAY:.15g}")} | sizes
@@ -118,6 +120,29 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
     ]
     rows = tuple(map(CatalogueRow, _ids(table), states, *columns))
     return Catalogue(heading.title or Path(path).name, known_mu, sizes, rows, implied, notes)
+
+
+def _shape_in(table: Table) -> dict[str, float]:
+    """The parameters of the smaller body's shape, if the table has all their columns."""
+    if not SHAPE_COLUMNS.keys() <= set(table.names or ()):
+        return {}
+    assert table.names is not None
+    values = table.numbers([table.names.index(name) for name in SHAPE_COLUMNS])
+    if len(others := np.flatnonzero((values != values[0]).any(axis=1))):
+        raise InputError(f"{table.place(others[0])}: the shape differs from the first row's")
+    return dict(zip(SHAPE_COLUMNS.values(), values[0].tolist(), strict=True))
+
+
+def _of_point_masses(
+    jacobi: Floats | None, states: Floats, mu: float | None, sizes: dict[str, float]
+) -> Floats | None:
+    """The Jacobi constants without the shape's share, for the checks of the mass ratio."""
+    if jacobi is None or mu is None or not sizes.keys() & {"j2", "c22"}:
+        return jacobi
+    shaped = ThreeBodyFlow(RotatingFrame(mu, 0.0, scales_for(mu, **sizes)))
+    plain = ThreeBodyFlow(RotatingFrame(mu, 0.0, scales_for(mu)))
+    with np.errstate(all="ignore"):  # at a body's centre
+        return jacobi - (shaped.jacobi(states) - plain.jacobi(states))
 
 
 def looks_like_catalogue(table: Table) -> bool:

@@ -17,6 +17,7 @@ from ...bodies.frames import SPATIAL
 
 _API_VERSION = "1.0"
 _API_SIZES = {"lunit": "length_km", "tunit": "time_s", "radius_secondary": "radius2_km"}
+_API_SIZES |= {"j2": "j2", "c22": "c22"}  # which only our own files have
 _STATE_KEYS = ("state", "state0", "initialstate", "ic", "x0")
 
 

@@ -9,6 +9,7 @@ from ....core.formats.tables.csv_file import csv_line
 from ....core.newton.periodic_orbit import PeriodicOrbit
 from ....core.version import VERSION
 from ...bodies.frames import SPATIAL, RotatingFrame
+from .catalogue import SHAPE_COLUMNS
 
 
 def write_catalogue(
@@ -22,9 +23,11 @@ def write_catalogue(
 def _response(name: str, frame: RotatingFrame, orbits: Sequence[PeriodicOrbit]) -> bytes:
     scales = frame.scales
     system = {"name": "-".join(scales.bodies), "mass_ratio": repr(frame.mu)}
-    if scales.length_km and scales.time_s:
+    if scales.length_km and (scales.time_s or scales.shape):
         radius = scales.radii[1] * scales.length_km
         system |= {"lunit": scales.length_km, "tunit": scales.time_s, "radius_secondary": radius}
+    if scales.shape:
+        system |= {"j2": scales.shape.j2, "c22": scales.shape.c22}
     response = {
         "signature": {"source": f"Torusscope {VERSION}", "version": "1.0"},
         "system": system,
@@ -51,5 +54,8 @@ def _table(frame: RotatingFrame, orbits: Sequence[PeriodicOrbit]) -> bytes:
         "Stability index": [orbit.stability for orbit in orbits],
         "Mass ratio": [frame.mu] * len(orbits),
     }
+    if (shape := frame.scales.shape) and (km := frame.scales.length_km):
+        values = shape.j2, shape.c22, shape.radius * km, km
+        columns |= {name: [v] * len(orbits) for name, v in zip(SHAPE_COLUMNS, values, strict=True)}
     known = {name: values for name, values in columns.items() if values[0] is not None}
     return b"".join(map(csv_line, [list(known), *zip(*known.values(), strict=True)]))

@@ -67,7 +67,8 @@ class TorusPath:
         section = mean_anomaly(self.start_time, e)
         if isinstance(flow, BicircularFlow) and flow.mass:
             elongation, rate = mean_angle(erfa.fad03, self.epoch)  # the Sun is that far behind
-            return (flow.angle + elongation) % (2 * np.pi) / flow.rate, rate / flow.rate
+            time = (flow.angle + elongation) / flow.rate
+            return section + (time - section) % flow.clock_period, rate / flow.rate
         if not e:
             return section, 1 / self.pair.primaries.time_s
         mean, rate = self.pair.mean_anomaly(self.epoch)

@@ -36,12 +36,16 @@ def model_ephemeris(
     else:
         since_periapsis = (span.epoch - placement.periapsis_time).total_seconds()
     # The margin keeps an epoch that is at the section from being taken as just before it.
-    past_section = (since_periapsis / time_s - section_mean + 1e-9) % (2 * math.pi) - 1e-9
+    period = as_three_body(extrusion.flow).clock_period
+    cycles, past_section = divmod(since_periapsis / time_s - section_mean + 1e-9, period)
+    past_section -= 1e-9
+    turned = cycles * (period - 2 * math.pi)  # by the primaries, if the forces' period is another
 
     def states_at(seconds: Floats) -> Floats:
         anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
         states = follow(torus, anomalies - f0, theta=theta)
-        return oriented(frame.in_km(states, anomalies, records.centre, "inertial"), placement)
+        in_km = frame.in_km(states, anomalies + turned, records.centre, "inertial")
+        return oriented(in_km, placement)
 
     seconds = span.seconds(_microseconds(extrusion, span, records.step_s, states_at))
     return Ephemeris(

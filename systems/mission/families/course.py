@@ -14,6 +14,7 @@ from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import NoConvergence
 from ...bodies.frames import RotatingFrame
 from ...bodies.scales import Scales
+from ...bodies.shapes import Shape
 from ...three_body.flow import ThreeBodyFlow
 from .origins import ORIGINS
 from .stored import arcs_in, arrays_of
@@ -31,7 +32,7 @@ class Course:
         self._name = name
         self._flow = flow
         self._frame = flow.frame
-        self._entry = CacheEntry(__file__, name, flow.frame.mu, flow.frame.radii)
+        self._entry = CacheEntry(__file__, name, flow.frame.mu, flow.frame.radii, flow.forces)
         self.arcs: list[Arc] = []
         self._reaches: dict[Member, Floats] = {}
         self._ending: FamilyEnding | None = None
@@ -143,12 +144,12 @@ class Course:
 
 def course_of(name: str, frame: RotatingFrame) -> Course:
     """Kept, since one member after another is usually asked for. It has no physical units."""
-    return _kept_course(name, frame.mu, frame.scales.bodies, frame.radii)
+    return _kept_course(name, frame.mu, frame.scales.bodies, frame.radii, frame.scales.shape)
 
 
 @lru_cache(maxsize=16)
 def _kept_course(
-    name: str, mu: float, bodies: tuple[str, str], radii: tuple[float, float]
+    name: str, mu: float, bodies: tuple[str, str], radii: tuple[float, float], shape: Shape | None
 ) -> Course:
-    scales = Scales(bodies, None, None, radii, {})
+    scales = Scales(bodies, None, None, radii, {}, shape)
     return Course(name, ThreeBodyFlow(RotatingFrame(mu, 0.0, scales)))

@@ -161,8 +161,9 @@ class Family(Tabulated):
         return {
             "family": self.name,
             "mu": self._flow.frame.mu,
+            "model": self._flow.model_name,
             "ending": self.ending,
-            "notes": list(self._flow.frame.notes),
+            "notes": [*self._flow.frame.notes, *self._flow.frame.scales.notes_on_shape],
             "bifurcations": [{"kind": b.kind} | b.orbit.to_dict() for b in self.bifurcations],
             "orbits": [orbit.to_dict() for orbit in self.orbits],
         }

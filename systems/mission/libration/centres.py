@@ -30,7 +30,7 @@ def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
     """The planar Lyapunov orbit."""
     name = f"{point.lower()}-lyapunov"
     branches = []
-    least, greatest, _ = usual_energies(flow.frame.mu, point)
+    least, greatest, _ = usual_energies(flow.frame, point)
     if (loop := _first_member(name, flow, jacobi)) is None or jacobi < least:
         for arc in course_of(name, flow.frame).each_clear():
             branches += [
@@ -40,7 +40,7 @@ def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
             if len(branches) > 1:  # the axial family's
                 break
     if loop is None or jacobi < least:
-        greatest = jacobi_at(flow.frame.mu, point)
+        greatest = jacobi_at(flow.frame, point)
         digits = 4 - int(np.log10(greatest - least))
         raise InputError(
             f"{flow.frame.scales.point_name(point)} has this section for Jacobi constants from "

@@ -28,7 +28,7 @@ from ....core.results.tracker import Stopped, Tracker
 from ....core.units import exact_text
 from ...base import BaseSystem
 from ...bodies.primaries import PRIMARIES
-from ...three_body.description import with_missing_forces
+from ...three_body.description import with_model
 from .nested_tori import NestedTori
 from .outlines import encloses, just_inside, radius_of
 from .rings import ACROSS_THE_AXIS, Ring
@@ -94,7 +94,7 @@ def torus_through(
         except Stopped as stopped:
             message = f"{stopped} before a torus was verified; allow it more time."
             outcome = Outcome(status=Status.UNRESOLVED, message=message)
-    outcome = with_missing_forces(section.system, outcome)
+    outcome = with_model(section.system, outcome)
     return replace(outcome, timings=tracker.timings, history=tracker.history)
 
 

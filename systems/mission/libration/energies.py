@@ -2,7 +2,11 @@
 
 import math
 
-from ...bodies.primaries import lagrange_points
+import numpy as np
+
+from ...bodies.frames import RotatingFrame
+from ...three_body.equilibria import libration_points
+from ...three_body.flow import ThreeBodyFlow
 
 POINTS = ("L1", "L2")
 # The Jacobi constant below the point's own, in units of mu^(2/3), by which Hill's problem scales.
@@ -12,14 +16,14 @@ _SHALLOWEST = 0.02
 _USUAL = 0.75
 
 
-def jacobi_at(mu: float, point: str) -> float:
-    x = lagrange_points(mu)[point][0]
-    return x**2 + 2 * (1 - mu) / abs(x + mu) + 2 * mu / abs(x + mu - 1)
+def jacobi_at(frame: RotatingFrame, point: str) -> float:
+    at_rest = np.array([*libration_points(frame)[point], 0, 0, 0, 0])
+    return float(ThreeBodyFlow(frame).jacobi(at_rest))
 
 
-def usual_energies(mu: float, point: str) -> tuple[float, float, float]:
+def usual_energies(frame: RotatingFrame, point: str) -> tuple[float, float, float]:
     """The least, the greatest, and a round one at which there are halos."""
-    own = jacobi_at(mu, point)
-    unit = mu ** (2 / 3)
+    own = jacobi_at(frame, point)
+    unit = frame.mu ** (2 / 3)
     decimals = -math.floor(math.log10(_USUAL * unit / 2))
     return own - _DEEPEST * unit, own - _SHALLOWEST * unit, round(own - _USUAL * unit, decimals)

@@ -48,7 +48,8 @@ class BodyDistance:
 @dataclass(frozen=True, repr=False)
 class MissionSummary(Tabulated):
     """Distances and heights are over the whole extruded torus, so for all time in the `model`.
-    `missing_forces` are those that the model lacks and that matter to this orbit.
+    `missing_forces` are those that the model lacks and that matter to this orbit, and
+    `notes_on_shape` say what the smaller body's J2 and C22 leave out, if it has them.
 
     The errors are the largest misses of points flown for one iterate, until the time that the
     torus predicts. An iterate takes `iterate_days` on average. `position_error_km` is also the
@@ -101,6 +102,7 @@ class MissionSummary(Tabulated):
     model: str = "three-body"
     missing_forces: tuple[MissingForce, ...] = ()
     frequency_error: float = 0.0
+    notes_on_shape: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         near = min(self.distances, key=lambda reach: reach.least_km)
@@ -132,7 +134,7 @@ class MissionSummary(Tabulated):
     @property
     def remarks(self) -> list[str]:
         """What a reader of the rows must know."""
-        return [force.note for force in self.missing_forces]
+        return [*(force.note for force in self.missing_forces), *self.notes_on_shape]
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"note": self.note, "remarks": self.remarks}
@@ -287,6 +289,7 @@ def mission_summary(torus: Torus) -> MissionSummary:
         model=as_three_body(extrusion.flow).model_name,
         missing_forces=_missing_forces(extrusion),
         frequency_error=float(torus.rotation_errors.sum()) / cycle_days,
+        notes_on_shape=frame.scales.notes_on_shape,
     )
 
 

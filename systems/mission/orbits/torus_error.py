@@ -1,6 +1,5 @@
 """A torus's own error, as a user would measure it: fly its points, and see where they arrive."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +41,8 @@ class Misses:
         departures = section.start_times(before)
         arrivals = departures + section.return_times(before)
         if torus.observable.circles:  # the torus predicts the anomaly too, but for whole turns
-            arrivals += (section.start_times(after) - arrivals + math.pi) % math.tau - math.pi
+            turn = torus.observable.circles[0].turn
+            arrivals += (section.start_times(after) - arrivals + turn / 2) % turn - turn / 2
         flown = section.flow.carry(section.lift(before), departures, arrivals - departures)
         predicted = section.lift(after)
         return cls(predicted, followed(flown - predicted), arrivals)

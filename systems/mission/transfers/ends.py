@@ -251,6 +251,11 @@ def _check_alike(first: ThreeBodyFlow, second: ThreeBodyFlow) -> None:
     if not math.isclose(one.mu, other.mu, rel_tol=1e-9):
         pairs = (f"{'-'.join(x.bodies)} (mu = {x.mu:.10g})" for x in (one, other))
         raise InputError("the ends are of different pairs: {} and {}".format(*pairs))
+    shapes = one.scales.shape, other.scales.shape
+    if not (shapes[0].is_close(shapes[1]) if shapes[0] and shapes[1] else shapes[0] == shapes[1]):
+        raise InputError(
+            f"the ends differ in the shape of {one.body_phrase(1)}; find both with the same"
+        )
     if one.e != other.e:
         raise InputError(
             f"the ends are at different eccentricities, {one.e:g} and {other.e:g}; find both at one"

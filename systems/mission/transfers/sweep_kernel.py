@@ -11,6 +11,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.numerics.compiled import inlined, kernel
 from ...three_body.flow_kernel import carry
+from ...three_body.forces import Forces
 
 
 @inlined
@@ -31,6 +32,7 @@ def sweep(
     tableau: Floats,
     mu: float,
     e: float,
+    forces: Forces,
     starts: Floats,
     times: Floats,
     spans: Floats,
@@ -69,7 +71,7 @@ def sweep(
         if not count:
             return row + 1
         images[:count] = np.nan
-        carry(tableau, mu, e, states[:count], clocks[:count], steps[:count], images[:count])
+        carry(tableau, mu, e, forces, states[:count], clocks[:count], steps[:count], images[:count])
         for place in range(count):
             for axis in range(6):
                 states[place, axis] = images[place, 0, axis]

@@ -27,7 +27,8 @@ def sampled(
     frame = flow.frame
     paths = map(np.ascontiguousarray, (starts, times, spans))
     floors = depth * np.array(frame.radii)
-    rows = sweep_kernel.sweep(packed_tableau(), frame.mu, frame.e, *paths, radians, floors, nodes)
+    model = packed_tableau(), frame.mu, frame.e, flow.forces
+    rows = sweep_kernel.sweep(*model, *paths, radians, floors, nodes)
     return nodes[:rows]
 
 
