@@ -12,33 +12,58 @@ from scipy.linalg import solve_triangular
 TURN = 2 * np.pi
 
 
-def er3bp_equations(mu: float, e: float, number: Callable = float) -> list:
+Shape = tuple[float, float, float]  # J2, C22 and the radius, in the primaries' semi-major axis
+
+
+def shape_of(system: Any) -> Shape | None:
+    shape = system.frame.scales.shape
+    return shape and (shape.j2, shape.c22, shape.radius)
+
+
+def shape_pull(x: Any, y: Any, z: Any, mu: Any, e: Any, j2: Any, c22: Any, radius: Any) -> list:
+    """The gradient of the potential in docs/shapes.md, with as few operations as we could find."""
+    cosine, sine = heyoka.cos(heyoka.time), heyoka.sin(heyoka.time)
+    nearness, root = 1.0 + e * cosine, (1 - e * e) ** 0.5
+    eccentric = -2.0 * heyoka.atan(e * sine / (root + nearness))  # E - f
+    twice = 2.0 * (eccentric - e * root * sine / nearness)
+    along, across = 3 * c22 * heyoka.cos(twice), 3 * c22 * heyoka.sin(twice)
+    slopes = [(j2 / 2 + along) * x + across * y, (j2 / 2 - along) * y + across * x, -j2 * z]
+    square = heyoka.sum([x**2, y**2, z**2])
+    form = 2.5 * heyoka.sum([x * slopes[0], y * slopes[1], z * slopes[2]]) / square
+    strength = 2 * mu * (radius / (1 - e * e)) ** 2 * nearness**2 * square**-2.5
+    return [strength * (slope - form * q) for slope, q in zip(slopes, (x, y, z), strict=True)]
+
+
+def er3bp_equations(
+    mu: float, e: float, number: Callable = float, shape: Shape | None = None
+) -> list:
     x, y, z, vx, vy, vz = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
     mu, e = number(mu), number(e)
     larger = (1 - mu) * heyoka.sum([(x + mu) ** 2, y**2, z**2]) ** -1.5
     smaller = mu * heyoka.sum([(x - (1 - mu)) ** 2, y**2, z**2]) ** -1.5
     stretch, inward = 1.0 / (1.0 + e * heyoka.cos(heyoka.time)), 1.0 - larger - smaller
     along = x - larger * (x + mu) - smaller * (x - (1 - mu))
+    gx, gy, gz = shape_pull(x - (1 - mu), y, z, mu, e, *map(number, shape)) if shape else (0.0,) * 3
     return [
         (x, vx),
         (y, vy),
         (z, vz),
-        (vx, 2.0 * vy + stretch * along),
-        (vy, stretch * inward * y - 2.0 * vx),
-        (vz, (stretch * inward - 1.0) * z),
+        (vx, 2.0 * vy + stretch * (along + gx)),
+        (vy, stretch * (inward * y + gy) - 2.0 * vx),
+        (vz, (stretch * inward - 1.0) * z + stretch * gz),
     ]
 
 
 class Heyoka:
     """Its adaptive Taylor integrator at full precision, compiled before anything is timed."""
 
-    def __init__(self, mu: float, e: float) -> None:
-        equations = er3bp_equations(mu, e)
+    def __init__(self, mu: float, e: float, shape: Shape | None = None) -> None:
+        equations = er3bp_equations(mu, e, float, shape)
         self.lanes = heyoka.recommended_simd_size()
         self._single = heyoka.taylor_adaptive(equations, np.ones(6))
         self._batch = heyoka.taylor_adaptive_batch(equations, np.ones((6, self.lanes)))
         self._exact = heyoka.taylor_adaptive(
-            er3bp_equations(mu, e, np.longdouble),
+            er3bp_equations(mu, e, np.longdouble, shape),
             np.ones(6, dtype=np.longdouble),
             fp_type=np.longdouble,
             compact_mode=True,
@@ -68,8 +93,8 @@ class Heyoka:
 class HeyokaMisses:
     """Flies random points of a torus until the time at which it predicts their next iterate."""
 
-    def __init__(self) -> None:
-        equations = er3bp_equations(heyoka.par[0], heyoka.par[1], lambda value: value)
+    def __init__(self, shape: Shape | None = None) -> None:
+        equations = er3bp_equations(heyoka.par[0], heyoka.par[1], lambda value: value, shape)
         self._integrator = heyoka.taylor_adaptive(equations, np.ones(6))
 
     def measure(self, torus: Any, points: int) -> tuple[np.ndarray, np.ndarray, float]:
@@ -101,8 +126,8 @@ class HeyokaMisses:
 class HeyokaTangents:
     """Its batch integrator of the variational equations, with the signature of `linearize`."""
 
-    def __init__(self, mu: float, tolerance: float = 0.0) -> None:
-        equations = er3bp_equations(mu, heyoka.par[0], lambda value: value)
+    def __init__(self, mu: float, tolerance: float = 0.0, shape: Shape | None = None) -> None:
+        equations = er3bp_equations(mu, heyoka.par[0], lambda value: value, shape)
         self.lanes = heyoka.recommended_simd_size()
         self._batch = heyoka.taylor_adaptive_batch(
             heyoka.var_ode_sys(equations, heyoka.var_args.vars),

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...core.dynamics.flow import STROBOSCOPIC
+from ...core.dynamics.flow import STROBOSCOPIC, Stroboscope
 from ...core.errors import InputError, OutsideModel, whole_number
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
@@ -21,7 +21,6 @@ from ...systems.bodies.frames import frame_of
 from ...systems.mission.catalogues.catalogue import BY_NEWTON
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
-from ...systems.three_body.flow import three_body_flow
 from ..operations.options import EPHEMERIDES
 from ..operations.remedies import command_words
 from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
@@ -235,8 +234,9 @@ def _lines(count: int, outcome: Outcome, source: Start | Samples | None) -> "Lin
         states = outcome.states
         angles = {} if source is None else source.system.turns
         # On a surface, a state has one more entry than the start has: the anomaly.
-        if source and states is not None and states.shape[1] == len(source.state) + 1:
-            angles = {len(source.state): three_body_flow(source.system).clock_period}
+        is_longer = source and states is not None and states.shape[1] == len(source.state) + 1
+        if source and is_longer and isinstance(section := source.system.section, Stroboscope):
+            angles = {len(source.state): section.period}
     if states is None or len(states) < MIN_SEARCH_LENGTH:
         return None
     return spectrum(states, count, angles=angles)

@@ -248,10 +248,14 @@ def open_catalogue(path: str, parameters: dict[str, str]) -> Catalogue:
 
 
 def notes_on(system: BaseSystem, catalogue: Catalogue | None = None) -> tuple[str, ...]:
-    """What is in doubt about a three-body system: its mass ratio and its radii."""
+    """What is in doubt about a three-body system: its mass ratio, its radii and its shape."""
     if (frame := frame_of(system)) is None:
         return ()
-    return (*(catalogue.notes_at(frame.mu) if catalogue else ()), *frame.scales.notes)
+    return (
+        *(catalogue.notes_at(frame.mu) if catalogue else ()),
+        *frame.notes,
+        *frame.scales.notes_on_shape,
+    )
 
 
 def named_system(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
+from ...systems.bodies.equilibria import libration_points
 from ...systems.bodies.frames import RotatingFrame
-from ...systems.three_body.equilibria import libration_points
 from .curve import Curve
 from .scene import Body, Stroke
 

@@ -16,7 +16,7 @@ from ...core.formats.tables.table_file import read_table
 from ...core.stability.regimes import Stabilities
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import RotatingFrame
-from ...systems.bodies.scales import eccentricity, mass_ratio, scales_for
+from ...systems.bodies.scales import BODY_PARAMETERS, eccentricity, mass_ratio, scales_for
 from ...systems.mission.libration.energies import POINTS
 from ...systems.mission.libration.rings import Ring
 from ...systems.portraits.stability import COLUMNS, FATES, StabilityMap
@@ -204,7 +204,8 @@ def _manifold(path: Path, fields: dict[str, str]) -> NamedPath:
 
 def _frame(fields: dict[str, str]) -> RotatingFrame:
     mu = mass_ratio(fields["mu"])
-    return RotatingFrame(mu, eccentricity(fields.get("e", 0.0)), scales_for(mu))
+    bodies = {each.name: fields.get(each.name) for each in BODY_PARAMETERS}
+    return RotatingFrame(mu, eccentricity(fields.get("e", 0.0)), scales_for(mu, **bodies))
 
 
 def _columns(table: Table, *names: str) -> Floats:

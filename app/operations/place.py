@@ -31,7 +31,7 @@ def place(
         The planetary ephemeris, by default DE421.
     shape : {"measured", "none"}, optional
         Whether the Moon has its J2 and C22. By default it has them only for a low orbit. That is
-        also flown for a year in the ephemeris model, and the result's `note` gives the gap.
+        also flown for five years in the ephemeris model, and the result's `note` gives the gap.
 
     Returns
     -------

@@ -244,6 +244,8 @@ def phase_portrait(
         picture = _named(name, pair, held or {}, parameters)
     else:
         picture = _of_preset(name, start, pair, held or {}, parameters)
+    if frame := frame_of(picture.system):
+        picture = replace(picture, title=frame.scales.with_shape_named(picture.title))
     return replace(picture, box=_with_ranges(picture, box or {}), dots=bool(dots))
 
 

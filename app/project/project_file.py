@@ -361,6 +361,7 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         end_time=_numbers({"end_time": entry["end_time"]}).get("end_time"),
         notes=tuple(map(str, entry.get("notes", ()))),
         peaks=peaks,
+        model=str(entry["model"]) if entry.get("model") else None,
         section=str(entry["section"]) if entry.get("section") else None,
         elements=_elements(entry["elements"]) if entry.get("elements") else None,
         followed=_followed(entry["followed"]) if entry.get("followed") else None,

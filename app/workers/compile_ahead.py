@@ -49,8 +49,8 @@ def _iterate(system: SymplecticMap, start: Floats) -> None:
     stabilities(system, start[None], _ITERATES)
 
 
-def _use_portraits() -> None:
-    preset = load_preset("lunar-frozen")
+def _use_portraits(name: str = "lunar-frozen") -> None:
+    preset = load_preset(name)
     placed = on_portrait(preset.system, preset.state)
     assert placed and placed[0].system
     _iterate(placed[0].system, placed[1])
@@ -78,8 +78,15 @@ def _use_transfers() -> None:
     find_transfers("earth:200", "moon:100", TransferOptions(max_days=4, rounds=1))
 
 
+def _use_shapes() -> None:
+    """Each kernel is compiled again with a moon's shape."""
+    _use_portraits("enceladus-science")
+    preset = load_preset("mmx-lowest")
+    _iterate(preset.system, preset.state)
+
+
 def _use_other_systems() -> None:
-    for name in ("standard-map", "bicircular"):
+    for name in ("standard-map", "bicircular", "bicircular-return"):
         system = make_system(name, **example_parameters(name))
         _iterate(system, system.example_state())
     preset = load_preset("stellarator")
@@ -91,6 +98,7 @@ _PARTS = {
     "portraits": _use_portraits,
     "libration sections": _use_libration_section,
     "the stroboscopic map": _use_stroboscope,
+    "moons with a shape": _use_shapes,
     "the ephemeris model": _use_ephemeris_model,
     "transfers": _use_transfers,
     "the other systems": _use_other_systems,

@@ -108,6 +108,15 @@ class RotatingFrame:
         offsets = states[..., None, :3] - self.body_states[:, :3]
         return np.sqrt(np.sum(offsets**2, axis=-1)) * self.separation(times)[..., None]
 
+    def jacobi(self, states: Floats) -> Floats:
+        """C = x² + y² + 2 U - v², with U the bodies' potential. It is constant when e = 0."""
+        offsets = states[..., None, :3] - self.body_states[:, :3]
+        distances = np.sqrt(np.sum(offsets**2, axis=-1))
+        potential = np.sum(np.array([1 - self.mu, self.mu]) / distances, axis=-1)
+        if shape := self.scales.shape:
+            potential = potential + self.mu * shape.potential(offsets[..., 1, :])
+        return 2 * potential + states**2 @ [1, 1, 0, -1, -1, -1]
+
     def reaches(self, states: Floats, times: ArrayLike) -> Floats:
         """The distances, then x, y and z, then their negatives; `sizes_from` reads their least.
 

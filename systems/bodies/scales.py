@@ -113,6 +113,10 @@ class Scales:
         """A libration point with its pair, such as Sun-Earth L1, if the pair is known."""
         return point if self.bodies == _UNNAMED else f"{'-'.join(self.bodies)} {point}"
 
+    def with_shape_named(self, title: str) -> str:
+        """A figure's or a table's title, which says so if the smaller body has a shape."""
+        return f"{title}, with the shape of {self.body_phrase(1)}" if self.shape else title
+
     def body_phrase(self, index: int) -> str:
         name = self.bodies[index]
         return f"the {name}" if name in ("Sun", "Earth", "Moon") or name.islower() else name

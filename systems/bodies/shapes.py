@@ -3,6 +3,10 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from ...core.arrays import Floats
+
 MEASURED = "measured"
 NO_SHAPE = "none"
 SHAPE_NAMES = ("j2", "c22", "shape")  # the parameters that set it
@@ -21,6 +25,11 @@ class Shape:
         """The same field, with another reference radius."""
         factor = (self.radius / radius) ** 2
         return Shape(self.j2 * factor, self.c22 * factor, radius)
+
+    def potential(self, offsets: Floats) -> Floats:
+        """What it adds to 1 / r, at `offsets` (..., 3) along its long, middle and short axes."""
+        weights = np.array([self.j2 / 2 + 3 * self.c22, self.j2 / 2 - 3 * self.c22, -self.j2])
+        return self.radius**2 * (offsets**2 @ weights) / np.sum(offsets**2, axis=-1) ** 2.5
 
     def is_close(self, other: "Shape", tolerance: float = _SAME) -> bool:
         theirs = other.at(self.radius)

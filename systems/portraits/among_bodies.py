@@ -16,7 +16,8 @@ from ..bodies.elements import element_rows, states_with
 from ..bodies.osculating import about_body, from_body, mass_of
 from ..bodies.scales import BODY_WORDS
 from ..three_body.elliptic import Er3bp, stroboscopic
-from ..three_body.return_map import Er3bpReturn
+from ..three_body.return_map import Er3bpReturn, ThreeBodyReturn
+from ..three_body.stroboscope import ThreeBodyStroboscope
 from .portrait import Box, Portrait, Quantity, Resonance, level_lines
 
 # Of the body, in the usual orbit's semi-major axis, which leaves room to be eccentric.
@@ -47,7 +48,7 @@ class BodyPortrait(Portrait):
         held: Mapping[str, float | str] | None = None,
         axes: tuple[str, str] | None = None,
     ) -> None:
-        if not isinstance(system, Er3bp | Er3bpReturn):
+        if not isinstance(system, ThreeBodyStroboscope | ThreeBodyReturn):
             raise InputError(f"{self.name} is a portrait of the ER3BP, and not of {system.name}")
         self.system = system
         self.section = system.section
@@ -103,13 +104,13 @@ class BodyPortrait(Portrait):
         across, up = np.moveaxis(np.asarray(points, dtype=np.float64), -1, 0)
         with np.errstate(all="ignore"):
             spatial = self._spatial(across, up)
-        if isinstance(self.system, Er3bpReturn):
+        if isinstance(self.system, ThreeBodyReturn):
             spatial = np.concatenate([spatial, np.zeros_like(spatial[..., :1])], axis=-1)
         return self.section.project(spatial)
 
     def phases(self, states: Floats) -> list[Complexes]:
         """The primaries' anomaly and the node; a stroboscopic map has neither to hold."""
-        if not isinstance(self.system, Er3bpReturn):
+        if not isinstance(self.system, ThreeBodyReturn):
             return []
         times = self.section.start_times(states)
         with np.errstate(all="ignore"):

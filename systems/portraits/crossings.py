@@ -9,7 +9,6 @@ import numpy as np
 from ...core.arrays import Floats
 from ..bodies.frames import RotatingFrame
 from ..bodies.influence import hill_radius
-from ..three_body.flow import ThreeBodyFlow
 from .among_bodies import LEAST_RADII, BodyPortrait
 from .portrait import Box, Quantity, side_by_side
 
@@ -121,7 +120,7 @@ class _CrossingPortrait(BodyPortrait):
 
     def _energies(self, states: Floats, anomaly: float) -> Floats:
         kinetic = np.sum(states[..., 3:] ** 2, axis=-1)
-        potential = ThreeBodyFlow(self.frame).jacobi(states) + kinetic
+        potential = self.frame.jacobi(states) + kinetic
         return potential / (1 + self.frame.e * np.cos(anomaly)) - kinetic
 
     def _round_radii(self) -> Floats:

@@ -11,7 +11,7 @@ from ..bodies.elements import ELEMENT_NAMES
 from ..bodies.frames import RotatingFrame
 from ..bodies.influence import hill_radius
 from ..bodies.osculating import about_body
-from ..three_body.return_map import Er3bpReturn
+from ..three_body.return_map import ThreeBodyReturn
 from .among_bodies import LEAST_RADII, BodyPortrait, rounded
 from .portrait import Box, Quantity, Resonance, cell_centres, side_by_side
 
@@ -183,7 +183,7 @@ class ElementPortrait(_NodalPortrait):
     @property
     def slow_cycle(self) -> int:
         """Known for tilted orbits of the smaller body, all of one size, if an iterate is a lap."""
-        is_in_laps = isinstance(self.system, Er3bpReturn)
+        is_in_laps = isinstance(self.system, ThreeBodyReturn)
         if self.body and self.is_spatial and "a_km" in self.held and is_in_laps:
             return _kozai_laps(self.frame, self.held["a_km"] / self.unit)
         return 0

@@ -17,7 +17,7 @@ from ...core.newton.shooting import Loop
 from ..bodies.frames import SPATIAL, RotatingFrame, sizes_from
 from ..bodies.primaries import lagrange_points
 from . import flow_kernel
-from .forces import Forces, ShapeForce, steady_potential
+from .forces import Forces, ShapeForce
 from .integrator import Er3bpConstants
 from .separations import separations
 from .tableau import packed_tableau
@@ -113,7 +113,8 @@ class ThreeBodyFlow:
         return rates
 
     def pace(self, states: Floats, times: Times = 0.0) -> Floats:
-        distances = np.sqrt(np.sum(self._offsets(states) ** 2, axis=-1))
+        offsets = states[..., None, :3] - self.frame.body_states[:, :3]
+        distances = np.sqrt(np.sum(offsets**2, axis=-1))
         speed = np.sum(states[..., 3:, None] ** 2, axis=-2)
         return np.sqrt(1 + np.max((speed + self._masses / distances) / distances**2, axis=-1))
 
@@ -122,9 +123,7 @@ class ThreeBodyFlow:
         return np.block([[-2 * _TURNING, np.eye(3)], [-np.eye(3), np.zeros((3, 3))]])
 
     def jacobi(self, states: Floats) -> Floats:
-        """C = x² + y² + 2 U - v², with U the bodies' potential. It is constant when e = 0."""
-        gravity = steady_potential(self._offsets(states), self._masses, self.forces)
-        return 2 * gravity + states**2 @ [1, 1, 0, -1, -1, -1]
+        return self.frame.jacobi(states)
 
     def energy(self, states: Floats) -> Floats:
         """The Hamiltonian of the circular problem."""
@@ -174,9 +173,6 @@ class ThreeBodyFlow:
     @property
     def _masses(self) -> Floats:
         return np.array([1 - self.frame.mu, self.frame.mu])
-
-    def _offsets(self, states: Floats) -> Floats:
-        return states[..., None, :3] - self.frame.body_states[:, :3]
 
     def _run(self, states: Floats, times: Times, spans: Times, vectors: int) -> Floats:
         starts, clocks = as_rows(states, times, spans)

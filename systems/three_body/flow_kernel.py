@@ -44,7 +44,7 @@ _hill_radius = inlined(hill_radius)
 # Rows of `clocks`. REACH is the step over the local time scale, which changes slowly.
 _STEP, _ELAPSED, _REACH, _STEPS_LEFT, _CENTRE, _NEAR_MASS = range(6)
 _FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _START, _CLOCK_ROWS = range(6, 12)
-# The rows of a stage in `field`, after its `Field`: h b, and the increment's gradient.
+# The rows of a stage in `field`, after its `TimeTerms`: h b, and the increment's gradient.
 _SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _STAGE_ROWS = range(FIELD_ROWS, FIELD_ROWS + 8)
 _INCREMENT_ROWS = 3 * STAGES
 

@@ -7,12 +7,11 @@ k = 1 / (1 + e cos f) the equations are
     q'' = (k - 1) q + k (m_far (w - (q + w) / |q + w|³) - m_near q / |q|³ + further forces).
 
 To add a force, give it a member of `Forces`, put what it needs of the time in `field_at`, and add
-its terms to `acceleration` and `gradient`. Numbers may be floats or SIMD lanes.
+its terms to `acceleration` and `gradient`. Numbers may be floats or SIMD lanes. A force that is
+steady when e = 0 also has a share in `RotatingFrame.jacobi`.
 """
 
 from typing import NamedTuple
-
-import numpy as np
 
 from ...core.arrays import Floats
 from ...core.numerics.compiled import inlined
@@ -60,7 +59,7 @@ class Centring(NamedTuple):
     periapsis_y: Lanes
 
 
-class Field(NamedTuple):
+class TimeTerms(NamedTuple):
     """All that the force needs of the time. `pull` is k, times any weight that a step gives it.
 
     Times r⁵, the shape's potential is zonal (r² - 3z²) / 2 + by_cosine (x² - y²) + 2 by_sine x y.
@@ -76,20 +75,20 @@ class Field(NamedTuple):
     sun_y: Lanes
 
 
-FIELD_ROWS = len(Field._fields)
-PULL_ROW = Field._fields.index("pull")
+FIELD_ROWS = len(TimeTerms._fields)
+PULL_ROW = TimeTerms._fields.index("pull")
 
 
 @inlined
-def field_at(w: tuple, pull: Lanes, time: Lanes, centring: Centring, forces: Forces) -> Field:
+def field_at(w: tuple, pull: Lanes, time: Lanes, centring: Centring, forces: Forces) -> TimeTerms:
     zonal, by_cosine, by_sine = _shape_at(w, centring, forces.shape)
     sun_x, sun_y = _sun_at(w, time, centring, forces.sun)
-    return Field(w[0], w[1], pull, zonal, by_cosine, by_sine, sun_x, sun_y)
+    return TimeTerms(w[0], w[1], pull, zonal, by_cosine, by_sine, sun_x, sun_y)
 
 
 @inlined
 def acceleration(
-    position: tuple, field: Field, spring: Lanes, centring: Centring, forces: Forces
+    position: tuple, field: TimeTerms, spring: Lanes, centring: Centring, forces: Forces
 ) -> tuple:
     """q'', weighted as the pull is. `spring` is that weight, or 0 to leave out the term -q."""
     x, y, z = position
@@ -102,7 +101,12 @@ def acceleration(
 
 @inlined
 def gradient(
-    position: tuple, field: Field, spring: Lanes, centring: Centring, forces: Forces, like: Lanes
+    position: tuple,
+    field: TimeTerms,
+    spring: Lanes,
+    centring: Centring,
+    forces: Forces,
+    like: Lanes,
 ) -> tuple:
     """Of `acceleration` by the position: xx, yy, zz, xy, xz and yz, in the precision of `like`."""
     near, far = squared_distances(position[0], position[1], position[2], field.wx, field.wy)
@@ -127,17 +131,6 @@ def gradient(
     return _with_sun_gradient(total, position, field, centring, forces.sun)
 
 
-def steady_potential(offsets: Floats, masses: Floats, forces: Forces) -> Floats:
-    """That of the primaries when e = 0, from the `offsets` (..., 2, 3) on the rotating axes."""
-    distances = np.sqrt(np.sum(offsets**2, axis=-1))
-    of_points = np.sum(masses / distances, axis=-1)
-    if forces.shape is None:
-        return of_points
-    zonal, sectoral, ratio = forces.shape
-    weights = np.array([zonal / 2 + sectoral, zonal / 2 - sectoral, -zonal]) * ratio**4
-    return of_points + offsets[..., 1, :] ** 2 @ weights / distances[..., 1] ** 5
-
-
 @inlined
 def squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tuple:
     """To the near and to the far body."""
@@ -148,23 +141,23 @@ def squared_distances(x: Lanes, y: Lanes, z: Lanes, wx: Lanes, wy: Lanes) -> tup
 
 
 @inlined
-def store_field(rows: Floats, first: int, field: Field) -> None:
+def store_field(rows: Floats, first: int, field: TimeTerms) -> None:
     for index in range(FIELD_ROWS):
         store(rows, first + index, field[index])
 
 
 @inlined
-def load_field(rows: Floats, first: int) -> Field:
-    return Field(
+def load_field(rows: Floats, first: int) -> TimeTerms:
+    return TimeTerms(
         load(rows, first), load(rows, first + 1), load(rows, first + 2), load(rows, first + 3),
         load(rows, first + 4), load(rows, first + 5), load(rows, first + 6), load(rows, first + 7),
     )  # fmt: skip
 
 
 @inlined
-def field_of_lane(rows: Floats, k: int) -> Field:
+def field_of_lane(rows: Floats, k: int) -> TimeTerms:
     """One lane of a stored field."""
-    return Field(
+    return TimeTerms(
         rows[0, k], rows[1, k], rows[2, k], rows[3, k],
         rows[4, k], rows[5, k], rows[6, k], rows[7, k],
     )  # fmt: skip
@@ -177,7 +170,7 @@ def _inverse_cube(square: Lanes) -> Lanes:
 
 
 @inlined
-def _pulls(position: tuple, field: Field, spring: Lanes, centring: Centring) -> tuple:
+def _pulls(position: tuple, field: TimeTerms, spring: Lanes, centring: Centring) -> tuple:
     """The factor of q in the point masses' force, and each one's pull over its distance."""
     near, far = squared_distances(position[0], position[1], position[2], field.wx, field.wy)
     near_pull = (field.pull * centring.near_mass) * _inverse_cube(near)
@@ -220,7 +213,7 @@ def _shape_at(w: tuple, centring: Centring, shape: ShapeForce | None) -> tuple:
 
 
 @inlined
-def _shape_terms(position: tuple, field: Field, centring: Centring) -> tuple:
+def _shape_terms(position: tuple, field: TimeTerms, centring: Centring) -> tuple:
     """For the potential xᵀA x / r⁵ at the offset x from the smaller body: x, A x, then 1 / r²,
     xᵀA x / r² and the pull over r⁵."""
     from_centre = (1.0 - centring.side) * 0.5  # the smaller body is 0 or 1 times w behind it
@@ -239,7 +232,7 @@ def _shape_terms(position: tuple, field: Field, centring: Centring) -> tuple:
 
 @inlined
 def _with_shape(
-    total: tuple, position: tuple, field: Field, centring: Centring, shape: ShapeForce | None
+    total: tuple, position: tuple, field: TimeTerms, centring: Centring, shape: ShapeForce | None
 ) -> tuple:
     if shape is None:
         return total
@@ -255,7 +248,7 @@ def _with_shape(
 
 @inlined
 def _with_shape_gradient(
-    total: tuple, position: tuple, field: Field, centring: Centring, shape: ShapeForce | None
+    total: tuple, position: tuple, field: TimeTerms, centring: Centring, shape: ShapeForce | None
 ) -> tuple:
     if shape is None:
         return total
@@ -288,7 +281,7 @@ def _sun_at(w: tuple, time: Lanes, centring: Centring, sun: SunForce | None) -> 
 
 
 @inlined
-def _sun_terms(position: tuple, field: Field, centring: Centring, sun: SunForce) -> tuple:
+def _sun_terms(position: tuple, field: TimeTerms, centring: Centring, sun: SunForce) -> tuple:
     """The offset from the Sun, its square, and the Sun's pull over that distance."""
     x = position[0] + field.wx * centring.far_mass - field.sun_x * sun.distance
     y = position[1] + field.wy * centring.far_mass - field.sun_y * sun.distance
@@ -299,7 +292,7 @@ def _sun_terms(position: tuple, field: Field, centring: Centring, sun: SunForce)
 
 @inlined
 def _with_sun(
-    total: tuple, position: tuple, field: Field, centring: Centring, sun: SunForce | None
+    total: tuple, position: tuple, field: TimeTerms, centring: Centring, sun: SunForce | None
 ) -> tuple:
     if sun is None:
         return total
@@ -314,7 +307,7 @@ def _with_sun(
 
 @inlined
 def _with_sun_gradient(
-    total: tuple, position: tuple, field: Field, centring: Centring, sun: SunForce | None
+    total: tuple, position: tuple, field: TimeTerms, centring: Centring, sun: SunForce | None
 ) -> tuple:
     if sun is None:
         return total

@@ -31,6 +31,8 @@ _RADIANS_A_NODE = 0.5
 _SAMPLES_AN_ITERATE = 8  # of the eccentricity's free part, which turns slowly
 _LEAST_SHARE = 0.1  # of its greatest size, below which a vector's direction is not trusted
 _STILL = 1e-9  # a rate that is 0 but for rounding
+_ROUND = 0.4  # of its greatest size: a vector that stays above this surely goes round its origin
+_GRID_POINTS = 16  # along each angle, which tell apart the short wavenumbers of a reduced basis
 _LONGEST_SHIFT = 6  # a reduced basis leaves the free angle a short wavenumber
 
 
@@ -152,18 +154,9 @@ class _OrbitOfBody:
         if is_co_orbital and not isinstance(self._section, Stroboscope):
             return np.nan  # a quasi-satellite's section is of the free angle itself
         known = np.array([self._latitude[0], self._node[0], self._clock_winding])
-        best = np.zeros(torus.dimension), np.full(torus.dimension, np.nan)
-        largest = 0.0
-        here = [self._eccentricities(each) for each in self._on_loops]
-        for shift in _free_shifts(known):
-            there = [self._eccentricities(self._angles_at(loop)) for loop in loops_of(torus, shift)]
-            free = [own - other for own, other in zip(here, there, strict=True)]
-            if (size := np.abs(np.concatenate(free)).min()) > largest:
-                largest = size
-                best = shift, windings(free)
-        shift, winding = best
-        if not np.isfinite(winding).all():
+        if (free := self._free_part(_free_shifts(known))) is None:
             return np.nan
+        shift, winding = free
         pair = torus.states(np.array([0 * shift, shift]))
         times = self._section.start_times(pair)
         spans = np.linspace(0, self._spans.sum(), _SAMPLES_AN_ITERATE * len(self._spans) + 1)
@@ -173,6 +166,41 @@ class _OrbitOfBody:
         own, other = self._eccentricities(self._angles(paths, times + spans)).T
         estimate = turns_along((own - other) * np.exp(1j * spans[:, 0])) / self._cycles
         return advance(torus, winding, float(estimate) - self.anomaly) + self.anomaly
+
+    def _free_part(self, shifts: list[Floats]) -> tuple[Floats, Floats] | None:
+        """The shift that changes the eccentricity most surely, and the winding of that change."""
+        torus = self._torus
+        here = [self._eccentricities(each) for each in self._on_loops]
+        best = None
+        largest = 0.0
+        for shift in shifts:
+            there = [self._eccentricities(self._angles_at(loop)) for loop in loops_of(torus, shift)]
+            free = [own - other for own, other in zip(here, there, strict=True)]
+            if (size := np.abs(np.concatenate(free)).min()) > largest:
+                largest = size
+                best = shift, free
+        if best is None:
+            return None
+        shift, free = best
+        if largest < _ROUND * np.abs(np.concatenate(free)).max():
+            return shift, self._strongest_wave(shift)
+        winding = windings(free)
+        return (shift, winding) if np.isfinite(winding).all() else None
+
+    def _strongest_wave(self, shift: Floats) -> Floats:
+        """The wavenumber of the eccentricity's strongest term that the `shift` reverses.
+
+        A libration is a flat ellipse, and the tides can swing it across its own centre. A count of
+        its turns is then wrong.
+        """
+        torus = self._torus
+        shape = [_GRID_POINTS] * torus.dimension
+        states = torus.observable.invert(torus.grid(shape).reshape(-1, torus.observable.size))
+        signal = self._eccentricities(self._angles_at(states)).reshape(shape)
+        labels = np.fft.fftfreq(_GRID_POINTS, 1 / _GRID_POINTS)[np.indices(shape)]
+        labels = labels.reshape(torus.dimension, -1).T
+        sizes = np.abs(np.fft.fftn(signal)).ravel()
+        return labels[np.where(labels @ shift % 1 == 0.5, sizes, 0.0).argmax()]
 
     def _eccentricities(self, angles: _Angles) -> Complexes:
         """At the longitude of periapsis."""

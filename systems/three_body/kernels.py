@@ -27,8 +27,8 @@ from ...core.numerics.lanes import (
 from .forces import (
     FIELD_ROWS,
     Centring,
-    Field,
     Forces,
+    TimeTerms,
     acceleration,
     field_at,
     field_of_lane,
@@ -84,7 +84,7 @@ def centring_of(constants: Floats) -> Centring:
 @inlined
 def _scheduled_field(
     tableau: Floats, schedule: Floats, index: int, constants: Floats, forces: Forces
-) -> Field:
+) -> TimeTerms:
     first = index * STEP_ROWS
     w = load(schedule, first + FAR_X), load(schedule, first + FAR_Y)
     times = constants[START_TIME] + (load(tableau, NODES) + index) * constants[STEP]
@@ -187,7 +187,7 @@ def solve_stages(
     matrices: tuple,
     axes: tuple,
     guess: tuple,
-    field: Field,
+    field: TimeTerms,
     step: float,
     centring: Centring,
     forces: Forces,

@@ -1,8 +1,8 @@
 """What a view of the elliptic problem shows at first, and the places that are marked in it."""
 
 from ..base import Landmark
+from ..bodies.equilibria import libration_points
 from ..bodies.frames import RotatingFrame
-from .equilibria import libration_points
 
 VIEW_REACH = {"x": 1.5, "y": 1.5, "z": 0.5, "vx": 1.0, "vy": 1.0, "vz": 0.5}
 

@@ -10,10 +10,10 @@ from ...core.errors import InputError, finite_number
 from ...core.results.outcome import Outcome
 from ...core.trajectory import Fate, OrbitBatch, Trajectory
 from ..base import BaseSystem, Landmark, Parameter
+from ..bodies.equilibria import libration_points
 from ..bodies.frames import RotatingFrame
 from ..bodies.scales import BODY_PARAMETERS, MASS_PARAMETER, mass_ratio, scales_for
 from .description import about_a_body
-from .equilibria import libration_points
 from .flow import ThreeBodyFlow
 from .frequencies import IN_PLANE
 from .returns import Returns

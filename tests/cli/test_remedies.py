@@ -15,7 +15,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("source", ["--system bicircular", "--preset earth-moon-section"])
+@pytest.mark.parametrize("source", ["--preset earth-moon-section"])
 @pytest.mark.parametrize(
     "command",
     [
@@ -34,10 +34,10 @@ def test_a_system_without_elements_says_so_at_once(capsys, command, source):
 
 
 def test_elements_are_not_asked_of_a_system_that_has_none(capsys):
-    message = refusal(capsys, "survey", "--system", "bicircular", *GRID, "-o", "s")
+    message = refusal(capsys, "survey", "--preset", "earth-moon-section", *GRID, "-o", "s")
     assert "no coordinate 'a_km'" in message
-    message = refusal(capsys, "stability", "--system", "bicircular", *GRID, "-o", "m.csv")
-    assert "the axes must be two of x, y, z, vx, vy, vz; not" in message
+    message = refusal(capsys, "stability", "--preset", "earth-moon-section", *GRID, "-o", "m.csv")
+    assert "the axes must be two of x, vx; not" in message
 
 
 def test_a_real_start_is_not_asked_for_a_period(capsys):

@@ -15,6 +15,7 @@ MEASURED = {
     "sun-earth": (SUN, 403503.235625),
     "sun-mars": (SUN, 42828.375816),
     "jupiter-europa": (126686531.9, 3202.7121),
+    "jupiter-ganymede": (126686531.9, 9887.8328),
     "saturn-titan": (37931206.23, 8978.1371),
     "saturn-enceladus": (37931206.23, 7.210367),
     "mars-phobos": (42828.373621, 7.087546e-4),

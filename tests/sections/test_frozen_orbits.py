@@ -207,7 +207,7 @@ def test_a_real_start_that_is_lost_is_not_taken_for_its_spacecrafts_fate(capsys)
         (f"{LOW} --icrf 9000,0,0", "6 values"),
         (f"{LOW} --icrf 900,0,0,0,1,0", "inside the Moon"),
         (f"{LOW} --icrf 9000,0,0,0,0.7,0 --epoch 2100-01-01", "covers 1899"),
-        (f"{LOW} --param e=0", "--param goes only"),
+        (f"{LOW} --param e=0", "sets only shape"),
         ("--preset trojan --epoch 2030-01-01", "--epoch goes only"),
     ],
 )

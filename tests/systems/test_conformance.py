@@ -27,6 +27,12 @@ CASES += [
     )
     if (name, surface) != ("er3bp-planar-return", "z")
 ]
+# Every section again with a shape, and a far stronger one than the Moon's.
+SHAPE = {"j2": 0.3, "c22": 0.1}
+CASES += [
+    (name, parameters | SHAPE) for name, parameters in CASES if "er3bp" in name or "cr3bp" in name
+]
+CASES += [("bicircular-return", {"surface": surface}) for surface in ("z", "periapsis", "apoapsis")]
 RETURNS = [case for case in CASES if case[0].endswith("-return")]
 # Field lines keep the flux, which tests/flows/test_stellarator.py checks.
 CANONICAL = [case for case in CASES if case[0] != "helical-coils" and case not in RETURNS]

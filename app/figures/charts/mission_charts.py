@@ -7,8 +7,8 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.units import DAY
+from ....systems.bodies.equilibria import libration_points
 from ....systems.bodies.frames import RotatingFrame, frame_of
-from ....systems.three_body.equilibria import libration_points
 from ...drawing.chart import Axis, Chart, Place, Series, joined
 from ...drawing.colours import COLOURS
 

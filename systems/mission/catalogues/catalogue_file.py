@@ -16,7 +16,6 @@ from ....core.units import DAY
 from ...bodies.frames import SPATIAL, RotatingFrame
 from ...bodies.primaries import MASS_RATIOS, PRIMARIES, primaries_with
 from ...bodies.scales import mass_ratio, scales_for
-from ...three_body.flow import ThreeBodyFlow
 from .catalogue import SHAPE_COLUMNS, Catalogue, CatalogueRow
 from .catalogue_json import Heading, is_json, parse_json
 from .implied_mass import implied_mass_ratio, jacobi_errors
@@ -139,8 +138,8 @@ def _of_point_masses(
     """The Jacobi constants without the shape's share, for the checks of the mass ratio."""
     if jacobi is None or mu is None or not sizes.keys() & {"j2", "c22"}:
         return jacobi
-    shaped = ThreeBodyFlow(RotatingFrame(mu, 0.0, scales_for(mu, **sizes)))
-    plain = ThreeBodyFlow(RotatingFrame(mu, 0.0, scales_for(mu)))
+    shaped = RotatingFrame(mu, 0.0, scales_for(mu, **sizes))
+    plain = RotatingFrame(mu, 0.0, scales_for(mu))
     with np.errstate(all="ignore"):  # at a body's centre
         return jacobi - (shaped.jacobi(states) - plain.jacobi(states))
 

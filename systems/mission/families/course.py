@@ -17,6 +17,7 @@ from ...bodies.scales import Scales
 from ...bodies.shapes import Shape
 from ...three_body.flow import ThreeBodyFlow
 from .origins import ORIGINS
+from .shaped_origins import SHALLOW, shaped_origin
 from .stored import arcs_in, arrays_of
 
 _ARCS_AT_ONCE = 16
@@ -90,7 +91,8 @@ class Course:
 
     def whole(self) -> list[Arc]:
         """Every arc, with the bodies taken as points, as catalogues take them."""
-        while self.clear and self._height(self.arcs[-1].last) > _DEEPEST - 1 and self._advance():
+        deepest = SHALLOW if self._frame.scales.shape else _DEEPEST
+        while self.clear and self._height(self.arcs[-1].last) > deepest - 1 and self._advance():
             pass
         self._store()
         return self.arcs
@@ -105,7 +107,7 @@ class Course:
     def _retraced(self) -> Generator[Arc, None, FamilyEnding]:
         """The arcs after those that are known, which are traced again to get the same steps."""
         try:
-            arcs = arcs_from(ORIGINS[self._name](self._flow))
+            arcs = arcs_from(shaped_origin(ORIGINS[self._name], self._flow))
         except NoConvergence:
             raise InputError(
                 f"the family {self._name} cannot be found at mu = {self._frame.mu:g}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice, takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -21,18 +21,15 @@ from ....core.newton.continuation import (
 from ....core.newton.orbits import nodes_of
 from ....core.newton.shooting import STATIONS, Loop, NoConvergence, close, holding_period
 from ....core.tori.stations import MAX_PERIOD
+from ...bodies.equilibria import libration_points
 from ...bodies.influence import hill_radius
-from ...three_body.equilibria import libration_points
 from ...three_body.flow import ThreeBodyFlow
 from .resonant import RATIOS, holding_start, resonant_loop
+from .shaped_origins import SHALLOW, shaped_origin
 
 _SHARES = np.arange(STATIONS) / STATIONS
 _FIRST_SIZE = 2e-5  # of a libration, over the size of its region
 _FIRST_RADIUS = 0.02  # of an orbit around the smaller body, in Hill radii, if the body is smaller
-_SHALLOW = (
-    0.75  # of a body's radius: an orbit that is still inside it once the shape has widened it
-)
-_SHAPE_STEPS = 5
 _LOPSIDED = 0.45  # an eccentricity at which the two low prograde families are well apart
 _NARROWEST = 0.016  # the least periapsis of a resonant orbit; thinner ellipses take many steps
 _DEEPEST = 0.02  # the least periapsis, in Hill radii, to which a parent family is searched
@@ -70,8 +67,6 @@ def _libration(point: str, mode: str, flow: ThreeBodyFlow) -> Member:
 
 def _circle(sense: int, flow: ThreeBodyFlow) -> Member:
     """Kepler's circle around the smaller body, prograde for a `sense` of 1."""
-    if flow.frame.scales.shape:
-        return _circle_of_shaped_body(sense, flow)
     mu = flow.frame.mu
     hill = hill_radius(flow.frame.mu)
     radius = np.clip(0.9 * flow.frame.scales.radii[1], _FIRST_RADIUS * hill / 10, 0.1 * hill)
@@ -83,32 +78,6 @@ def _circle(sense: int, flow: ThreeBodyFlow) -> Member:
     return _growing(loop, holding_period(loop), 0.0)
 
 
-def _circle_of_shaped_body(sense: int, flow: ThreeBodyFlow) -> Member:
-    """Deep inside a body its J2 and C22 mean nothing. So the point mass's family is followed
-    nearly to the surface, and the shape is raised there."""
-    plain = _with_share_of_shape(flow, 0.0)
-    first = _circle(sense, plain)
-    members = chain([first], (arc.last for arc in arcs_from(first)))
-    shallow = _SHALLOW * flow.frame.radii[1]
-    for member in members:
-        if least(nodes_of([member.loop]), plain.frame.distances)[0, 1] > shallow:
-            loop = member.loop
-            for share in np.linspace(0, 1, _SHAPE_STEPS + 1)[1:].tolist():
-                guess = replace(loop, flow=_with_share_of_shape(flow, share))
-                loop = close(guess, holding_period(guess), steps=20, damped=True)
-            return member_of(loop, loop.tangent(holding_period(loop)), 0.0)
-    raise NoConvergence
-
-
-def _with_share_of_shape(flow: ThreeBodyFlow, share: float) -> ThreeBodyFlow:
-    scales = flow.frame.scales
-    assert scales.shape is not None
-    shape = replace(scales.shape, j2=share * scales.shape.j2, c22=share * scales.shape.c22)
-    return ThreeBodyFlow(
-        replace(flow.frame, scales=replace(scales, shape=shape if share else None))
-    )
-
-
 def _growing(guess: Loop, outward: Floats, floor: float) -> Member:
     loop = close(guess, outward, steps=20, damped=True)
     return member_of(loop, loop.tangent(outward), floor)
@@ -117,7 +86,7 @@ def _growing(guess: Loop, outward: Floats, floor: float) -> Member:
 def _eastern_prograde(flow: ThreeBodyFlow) -> Member:
     """The western family's half-turn about the smaller body, which is exact as mu goes to 0."""
     body = flow.frame.body_states[1]
-    for arc in arcs_from(_circle(1, flow)):
+    for arc in arcs_from(shaped_origin(partial(_circle, 1), flow)):
         loop = arc.last.loop
         west, east = np.abs(loop.at(np.array([0.0, 0.5]))[:, 0] - body[0])
         if abs(west - east) > _LOPSIDED * (west + east):
@@ -165,10 +134,13 @@ def _branching(
     """The family at the parent's bifurcation of this `order`, from 0; -1 is the last before it
     nears the smaller body. `height` is the sign of its furthest reach from the plane."""
 
+    frame = flow.frame
+    deepest = _DEEPEST * hill_radius(frame.mu) / 4
+    if frame.scales.shape:
+        deepest = SHALLOW * frame.radii[1]
+
     def is_clear(arc: Arc) -> bool:
-        return (
-            order >= 0 or _far_side(flow, arc.last.loop) > _DEEPEST * hill_radius(flow.frame.mu) / 4
-        )
+        return order >= 0 or _far_side(flow, arc.last.loop) > deepest
 
     arcs = takewhile(is_clear, arcs_from(ORIGINS[parent](flow)))
     found = (member for arc in arcs for each, member in arc.bifurcations() if each is kind)

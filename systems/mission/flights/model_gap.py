@@ -1,26 +1,30 @@
-"""How far a lunar orbit's range of distance differs between two models, over a year."""
+"""How far a lunar orbit's range of distance differs between two models, over some years."""
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.dynamics.crossings import least
-from ....core.dynamics.paths import one_path
-from ....core.newton.open_arcs import Arcs
+from ....core.dynamics.crossings import Nodes, least
+from ....core.dynamics.flow import Motion
+from ....core.dynamics.paths import carry_through
 from ....core.tori.extremes import Range
 from ....core.trajectory import Fate
-from ....core.units import DAY
+from ....core.units import DAY, YEAR_DAYS
 from ...base import BaseSystem
+from ...bodies.primaries import PRIMARIES
 from ...three_body.flow import three_body_flow
 from ..sky.flow import SkyFlow
 from ..sky.forces import SkyModel
 from ..sky.pairs import RADII_KM, pair_near
-from .from_state import ballistic_arcs
 
-_REVOLUTIONS = 13  # of the Moon, which are nearly a year
-_ARCS = 360  # so many stretches of the year are searched side by side
+# Slow resonances with the tilt of the Moon's equator take years to show. After one year, an orbit
+# that will fall in its fourth can still be within 10 km of the model's range.
+YEARS = 5
+_SAMPLES_A_MONTH = 28
+_RADIANS_A_LAP = 12.0  # of the flow's pace, which counts about 9 in a lap of a low orbit
 # Of the lowest height. The point masses' torus of a relay, which is always given, is as far off.
 _NEAR = 0.25
 
@@ -47,9 +51,11 @@ class ModelGap:
     @property
     def text(self) -> str:
         if self.three_body is None and self.ephemeris is None:
-            return "within a year the orbit meets the Moon, both in it and in the ephemeris model"
+            return (
+                f"within {YEARS} years the orbit meets the Moon, in this and in the ephemeris model"
+            )
         both = (
-            f"over a year the orbit {_course(self.three_body)} in it, "
+            f"over {YEARS} years the orbit {_course(self.three_body)} in this model, "
             f"and {_course(self.ephemeris)} in the ephemeris model"
         )
         return f"{both}, a gap of {np.ceil(self.km):.0f} km" if np.isfinite(self.km) else both
@@ -59,26 +65,42 @@ def model_gap(
     system: BaseSystem, start: Floats, icrf: Floats, epoch: datetime, kernel: str | None
 ) -> ModelGap:
     """`start` is the stroboscopic `system`'s state for `icrf`, which is about the Moon."""
+    return ModelGap(_in_three_body_model(system, start), _in_ephemeris_model(icrf, epoch, kernel))
+
+
+def _in_three_body_model(system: BaseSystem, start: Floats) -> Range | None:
     flow = three_body_flow(system)
-    frame = flow.frame
-    span = 2 * np.pi * _REVOLUTIONS
-    seconds = round(frame.days(span)) * DAY
-    pair = pair_near(frame.units[0])
-    sky = SkyFlow.of(SkyModel(kernel=kernel), pair, "Moon", epoch, (0.0, seconds))
-    arcs, body = ballistic_arcs(sky, icrf, seconds)
-    in_sky = _distances_km(arcs) if body is None else None
-    if system.orbit(start, _REVOLUTIONS + 1).fate != Fate.BOUNDED:
-        return ModelGap(None, in_sky)
+    span = flow.frame.span(YEARS * YEAR_DAYS)
+    orbit = system.orbit(start, round(span / (2 * np.pi)) + 1)
+    if orbit.fate != Fate.BOUNDED:
+        return None
+    starts = orbit.states[:-1]
     anomaly = system.parameters["f0"]
-    spans = np.linspace(0, span, _ARCS + 1)
-    states = one_path(flow, start, anomaly, spans)
-    return ModelGap(_distances_km(Arcs(flow, anomaly + spans, states)), in_sky)
+    spans = np.linspace(0, 2 * np.pi, _SAMPLES_A_MONTH)
+    states = carry_through(flow, starts, np.full(len(starts), anomaly), spans).reshape(-1, 6)
+    return _range_km(flow, states, np.repeat(anomaly + spans, len(starts)))
 
 
-def _distances_km(arcs: Arcs) -> Range:
-    frame = arcs.flow.frame
+def _in_ephemeris_model(state: Floats, epoch: datetime, kernel: str | None) -> Range | None:
+    seconds = YEAR_DAYS * DAY
+    pair = pair_near(PRIMARIES["earth-moon"].length_km)
+    flow = SkyFlow.of(SkyModel(kernel=kernel), pair, "Moon", epoch, (0.0, YEARS * seconds))
+    times = np.linspace(0, YEARS * seconds, round(YEARS * YEAR_DAYS) + 1)
+    states = [state]
+    for time, later in pairwise(times.tolist()):
+        states.append(flow.carry_among_solids(states[-1], time, later - time, 1.0))
+        if not np.isfinite(states[-1]).all():
+            return None
+    return _range_km(flow, np.array(states), times)
+
+
+def _range_km(flow: Motion, states: Floats, times: Floats) -> Range:
+    """Over a lap from each of the `states`. They are a day apart, and the range changes slowly."""
+    frame = flow.frame
     assert frame is not None
-    ends = least(arcs.nodes, lambda *at: frame.distances(*at)[..., 1:2] * [1, -1]).min(axis=0)
+    laps = _RADIANS_A_LAP / np.median(flow.pace(states, times))
+    nodes = Nodes.along(flow, states[:-1], times[:-1], np.full(len(states) - 1, laps))
+    ends = least(nodes, lambda *at: frame.distances(*at)[..., 1:2] * [1, -1]).min(axis=0)
     return float(ends[0]) * frame.units[0], -float(ends[1]) * frame.units[0]
 
 

@@ -140,7 +140,7 @@ def _checked_by_flight(placed: PlacedState, epoch: datetime, kernel: str | None)
     try:
         gap = model_gap(placed.system, placed.state, placed.icrf, epoch, kernel)
     except InputError as error:
-        cause = f"it needs the Moon's shape, and a year's flight to check that, but {error}"
+        cause = f"it needs the Moon's shape, and a flight of years to check that, but {error}"
         raise _too_low(placed, cause) from None
     if not gap.is_small:
         raise _too_low(placed, f"even with the Moon's shape as J2 and C22, {gap.text}")

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
+from ...bodies.equilibria import libration_points
 from ...bodies.frames import RotatingFrame
-from ...three_body.equilibria import libration_points
-from ...three_body.flow import ThreeBodyFlow
 
 POINTS = ("L1", "L2")
 # The Jacobi constant below the point's own, in units of mu^(2/3), by which Hill's problem scales.
@@ -18,7 +17,7 @@ _USUAL = 0.75
 
 def jacobi_at(frame: RotatingFrame, point: str) -> float:
     at_rest = np.array([*libration_points(frame)[point], 0, 0, 0, 0])
-    return float(ThreeBodyFlow(frame).jacobi(at_rest))
+    return float(frame.jacobi(at_rest))
 
 
 def usual_energies(frame: RotatingFrame, point: str) -> tuple[float, float, float]:

@@ -85,7 +85,9 @@ class LibrationSection(Tabulated):
 
     @property
     def title(self) -> str:
-        return f"{self.frame.scales.point_name(self.point)} at Jacobi constant {self.jacobi:.10g}"
+        scales = self.frame.scales
+        place = f"{scales.point_name(self.point)} at Jacobi constant {self.jacobi:.10g}"
+        return scales.with_shape_named(place)
 
     def each_ring(self, should_stop: Callable[[], bool] | None = None) -> Iterator[Ring]:
         """As they are computed. Not public."""
@@ -133,7 +135,7 @@ class LibrationSection(Tabulated):
         facts = [(0, 0, 0), *((r.period, r.rotation, r.error) for r in self.rings)]
         rows = np.column_stack([np.arange(len(facts)), np.add(families, 1), facts])
         rows = np.repeat(rows, [len(outline) for outline in outlines], axis=0)
-        fields = {"libration": self.point, "mu": self.frame.mu}
+        fields = {"libration": self.point, "mu": self.frame.mu, **self.frame.scales.given}
         for number, (name, state) in enumerate(self.centres.items(), 1):
             fields |= {f"family{number}": name, f"x{number}": state[0], f"y{number}": state[1]}
         comments = [

@@ -100,6 +100,7 @@ class Manifold(Tabulated):
         ]
         if Path(path).suffix.lower() == ".csv":
             fields = {"manifold": self.kind, "mu": self.frame.mu, "e": self.frame.e}
+            fields |= self.frame.scales.given
             comments.append(fields_comment(fields | {"frame": frame, "units": units}))
             write_csv(path, list(columns), np.column_stack(list(columns.values())), comments)
             return
