@@ -1,6 +1,7 @@
 # The public API. `__init__.py` reads this list, and imports each name on its first use.
 
 from .app.figures.plot import plot as plot
+from .app.operations.design import design_torus as design_torus
 from .app.operations.export.flight import export_flight as export_flight
 from .app.operations.export.torus import export_torus as export_torus
 from .app.operations.fly import flight_report as flight_report
@@ -11,6 +12,7 @@ from .app.operations.lists import list_portraits as list_portraits
 from .app.operations.lists import list_presets as list_presets
 from .app.operations.lists import list_systems as list_systems
 from .app.operations.options import ExportOptions as ExportOptions
+from .app.operations.place import elements_at as elements_at
 from .app.operations.place import place as place
 from .app.operations.portrait import PhasePortrait as PhasePortrait
 from .app.operations.portrait import phase_portrait as phase_portrait

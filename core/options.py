@@ -45,6 +45,8 @@ def check_options(options: Any) -> None:
         if "choices" in notes and value not in notes["choices"]:
             choices = ", ".join(notes["choices"])
             raise InputError(f"unknown {name} {shortened(value)}; choose from {choices}")
+        if notes["type"] is bool and not isinstance(value, bool):
+            raise InputError(f"{name} must be True or False, not {shortened(value)}")
         if notes["type"] is int:
             value = whole_number(name, value, notes["least"], notes["most"])
         elif notes["type"] is float:

@@ -26,6 +26,7 @@ from ..operations.remedies import command_words
 from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
 from .flags import Parser, add_figure, add_json, add_settings, options_from
 from .reports import write_figure
+from .requirements import add_requirements, design_rows, on_chosen_plane, requirements_of
 from .source import (
     Start,
     check_output,
@@ -36,7 +37,7 @@ from .source import (
     read_source,
     refuse_stray_flags,
 )
-from .source_flags import add_elements, add_one_start
+from .source_flags import add_elements, add_one_start, add_plane
 from .summary import print_summary
 from .terminal import (
     NO_TORUS,
@@ -70,7 +71,10 @@ _NOT_THE_SPACECRAFT = (
 
 
 def add_flags(parser: Parser) -> None:
-    add_elements(add_one_start(parser, libration=True))
+    source = add_one_start(parser, libration=True)
+    add_elements(source)
+    add_plane(source)
+    add_requirements(parser)
     add_figure(parser, "the search's residuals")
     add_json(parser)
     tip = "add the mission summary, in km and days"
@@ -88,10 +92,14 @@ def run(arguments: Namespace) -> int:
         from ...core.spectra import MOST_LINES  # slow to import
 
         whole_number("--lines", arguments.lines, 1, MOST_LINES)
+    required = requirements_of(arguments)
     check_output(arguments)
     output = arguments.output
     ending = Path(arguments.output or "").suffix.lower()
-    outcome, source = _on_section(arguments) if arguments.libration else _from_source(arguments)
+    if arguments.libration:
+        outcome, source = _on_section(arguments)
+    else:
+        outcome, source = _from_source(arguments, required)
     try:
         if output is not None and outcome.torus is not None:
             from ..operations.export.torus import FORMATS, export_torus  # slow to import
@@ -109,7 +117,9 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _from_source(arguments: Namespace) -> tuple[Outcome, Start | Samples | None]:
+def _from_source(
+    arguments: Namespace, required: dict[str, Any]
+) -> tuple[Outcome, Start | Samples | None]:
     try:
         source = read_source(arguments)
     except OutsideModel as objection:
@@ -124,7 +134,9 @@ def _from_source(arguments: Namespace) -> tuple[Outcome, Start | Samples | None]
         if frame is None:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
         _ = frame.units  # unknown units are refused before the search
-    return _annotated(_search(source, settings), arguments, source), source
+    if isinstance(source, Start):
+        on_chosen_plane(_objected("", 0), arguments, source)  # a wrong plane is refused at once
+    return _annotated(_search(source, settings, required), arguments, source), source
 
 
 def _on_section(arguments: Namespace) -> tuple[Outcome, None]:
@@ -159,7 +171,7 @@ def _objected(message: str, length: int) -> Outcome:
     )
 
 
-def _search(source: Start | Samples, settings: Settings) -> Outcome:
+def _search(source: Start | Samples, settings: Settings, required: dict[str, Any]) -> Outcome:
     if isinstance(source, Samples) and source.objection:
         return _objected(source.objection, len(source.values))
     if isinstance(source, Start) and is_watched():
@@ -172,6 +184,10 @@ def _search(source: Start | Samples, settings: Settings) -> Outcome:
             known = {"angles": source.angles, "coordinates": source.coordinates}
             outcome = find_torus_in_samples(source.values, settings, **known, **callbacks)
             return outcome.worded(command_words)
+        if required:
+            from ..operations.design import design_torus  # slow to import
+
+            return design_torus(source.system, source.state, settings, **required, **callbacks)
         outcome = find_torus(source.system, source.state, settings, **callbacks)
     is_row = source.settings.get("orbit_period") and settings.method != "newton"
     if source.warning and outcome.status != Status.TORUS:
@@ -191,12 +207,13 @@ def _annotated(outcome: Outcome, arguments: Namespace, source: Start | Samples) 
         if source.step and outcome.torus:
             periods = tuple(source.periods(outcome.torus))
             outcome = replace(outcome, periods=periods, time_unit=source.time_unit)
-    elif outcome.instead:
+    elif outcome.instead and not outcome.nearest:
         outcome = replace(outcome, instead=in_users_words(outcome.instead, arguments, source))
     elif source.warning and outcome.status == Status.TORUS:
         warning = f"{source.warning}; {BY_NEWTON.worded(command_words)}."
         notes.append(f"the torus is not the catalogue's orbit itself. {warning}")
-    return replace(outcome, notes=tuple(notes))
+    outcome = replace(outcome, notes=tuple(notes))
+    return on_chosen_plane(outcome, arguments, source) if isinstance(source, Start) else outcome
 
 
 def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | None) -> None:
@@ -255,7 +272,7 @@ def _rows(outcome: Outcome, is_imported: bool) -> list[tuple[str, str]]:
     if torus and outcome.periods:
         periods = period_texts(outcome.periods, torus, 7)
         values["periods in time"] = ", ".join(f"{each} {outcome.time_unit}" for each in periods)
-    values |= frequency_rows(outcome)
+    values |= frequency_rows(outcome) | design_rows(outcome)
     for name, value in asdict(outcome.residuals).items():
         values[_RESIDUAL_NAMES.get(name, name)] = None if value is None else f"{value:.3g}"
     if torus and is_imported:

@@ -106,6 +106,10 @@ def add_field(group: Any, option: Field[Any], text: str = "") -> None:
     notes = option.metadata
     kind = notes["type"]
     choices = notes.get("choices")
+    if kind is bool:
+        tip = text or notes["help"]
+        group.add_argument(flag_of(option.name), action="store_const", const=True, help=tip)
+        return
     if not text:
         text = notes["help"] + ("; may be repeated" if notes.get("is_repeated") else "")
         text += "" if option.default is None else f" (default: {option.default})"

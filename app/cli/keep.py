@@ -28,7 +28,8 @@ def add_flags(parser: Parser) -> None:
     tip = "the number of the run that -o writes, from 0 (default: 0)"
     parser.add_argument("--run", metavar="N", type=int, default=0, help=tip)
     add_figure(parser, "the spread of the Δv, and the deviation from the reference")
-    add_flight_output(parser, (*FLIGHT_OPTIONS, *FORCE_OPTIONS), span_days=SPAN_OF_A_YEAR_HELP)
+    options = (*FLIGHT_OPTIONS, "theta", "slot", "freeze", *FORCE_OPTIONS)
+    add_flight_output(parser, options, span_days=SPAN_OF_A_YEAR_HELP)
 
 
 def run(arguments: Namespace) -> int:

@@ -11,13 +11,14 @@ from ...core.results.settings import Settings
 from ...core.trajectory import MAX_LENGTH, Fate, Trajectory
 from .flags import Parser, add_fields
 from .source import Start, body_of_elements, check_output, read_source
-from .source_flags import add_elements, add_one_start
+from .source_flags import add_elements, add_one_start, add_plane
 from .terminal import tell
 
 
 def add_flags(parser: Parser) -> None:
     source = add_one_start(parser)
     add_elements(source)
+    add_plane(source)
     add_fields(source, Settings, ("section", "about"))
     parser.add_argument("-n", type=int, required=True, help="number of states, with the start")
     tip = "write a header, and then a state a row"

@@ -124,7 +124,12 @@ def read_start(arguments: Namespace) -> Start:
         system = named.system
         state = named.state if arguments.state is None else arguments.state
         if (elements := given_elements(arguments)) is not None:
-            state = from_elements(system, arguments.about, *elements)
+            if dated_plane(arguments):
+                named = _placed_elements(arguments, elements, system, parameters)
+                system = named.system
+                state = named.state
+            else:
+                state = from_elements(system, arguments.about, *elements)
         if state is None:
             raise InputError(f"{system.name} needs a start: --state {','.join(system.coordinates)}")
         settings = named.settings
@@ -218,7 +223,8 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
     own = [f.name for f in fields(Settings) if f.metadata["newton"]]
     if getattr(arguments, "family", None) is not None:
         given.pop("orbit_period", None)  # it chose the member
-    stray = [name for name in own if name in given]
+    sizes = [n for n in ("closest_km", "farthest_km") if getattr(arguments, n, None) is not None]
+    stray = [name for name in own if name in given] + sizes
     method = given.get("method", "newton" if stray else brought.get("method"))
     if method == "newton" and is_real(arguments):
         raise InputError(
@@ -234,7 +240,7 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
         raise InputError(f"{flag_of(others[0])} does not go with --method newton")
     replaced = (
         {"amplitude_km": None, "rotation": None}
-        if given.keys() & {"amplitude_km", "rotation"}
+        if sizes or given.keys() & {"amplitude_km", "rotation"}
         else {}
     )
     chosen: dict[str, Any] = brought | replaced | given | {"method": method}
@@ -321,16 +327,51 @@ def _placed(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:
     return NamedSystem(placed.system, placed.state, notes, settings)
 
 
+def _placed_elements(
+    arguments: Namespace, elements: Floats, system: BaseSystem, parameters: dict[str, str]
+) -> NamedSystem:
+    """They are those of a real state, so of the Earth and the Moon as those really are."""
+    from ..operations.place import place  # slow to import
+
+    shape = {"shape": parameters["shape"]} if "shape" in parameters else {}
+    real = make_system("er3bp-spatial", primaries="earth-moon", **shape)
+    if (system.name, system.parameters) != (real.name, real.parameters):
+        raise InputError(
+            f"--plane {arguments.plane} is for er3bp-spatial with --param primaries=earth-moon; "
+            "the only other parameter is shape"
+        )
+    date = {"epoch": arguments.epoch, "kernel": arguments.kernel}
+    placed = place(elements, plane=arguments.plane, about=arguments.about, **date, **shape)
+    return NamedSystem(placed.system, placed.state, (placed.note,), {"section": "auto"})
+
+
+def dated_plane(arguments: Namespace) -> str | None:
+    """That of --plane, unless it is the primaries'."""
+    plane = getattr(arguments, "plane", None)
+    if plane is None:
+        return None
+    from ...systems.mission.flights.planes import PLANES, PRIMARIES_PLANE  # slow to import
+
+    if plane not in PLANES:
+        raise InputError(f"unknown plane {shortened(plane)}; choose from {', '.join(PLANES)}")
+    if plane != PRIMARIES_PLANE and arguments.epoch is None:
+        raise InputError(f"--plane {plane} needs --epoch DATE")
+    return None if plane == PRIMARIES_PLANE else plane
+
+
 def body_of_elements(arguments: Namespace) -> str | None:
     """With --icrf, --about is only the state's origin, and its body is the one that it orbits."""
     return None if getattr(arguments, "icrf", None) is not None else arguments.about
 
 
 def refuse_stray_date(arguments: Namespace) -> None:
-    """For a command whose --epoch and --kernel are only those of a real start."""
+    """For a command whose --epoch and --kernel are only those of its start."""
+    if is_real(arguments) or dated_plane(arguments) or getattr(arguments, "freeze", None):
+        return
+    users = [flag_of(name) for name in (*_REAL, "plane", "freeze") if hasattr(arguments, name)]
     for name in ("epoch", "kernel"):
-        if getattr(arguments, name) is not None and not is_real(arguments):
-            raise InputError(f"{flag_of(name)} goes only with --icrf or --ephemeris")
+        if getattr(arguments, name) is not None:
+            raise InputError(f"{flag_of(name)} goes only with {' or '.join(users)}")
 
 
 def read_torus(arguments: Namespace, path: str | None = None) -> Torus:

@@ -62,8 +62,20 @@ def add_elements(source: Any) -> None:
     source.add_argument("--elements", metavar="A_KM,ECC,I,NODE,ARGUMENT,ANOMALY", help=tip)
 
 
+def add_plane(source: Any) -> None:
+    tip = (
+        "the plane on which elements are read and shown, for the Earth and the Moon. Any but "
+        "primaries needs --epoch; equator is the body's of that date (default: primaries)"
+    )
+    source.add_argument(
+        "--plane", metavar="primaries|equator|equator-j2000|icrf|ecliptic", help=tip
+    )
+
+
 def add_date(source: Any) -> None:
-    source.add_argument("--epoch", metavar="DATE", help=f"the date of a real state, {IN_TDB_HELP}")
+    source.add_argument(
+        "--epoch", metavar="DATE", help=f"the date of a real state or of a plane, {IN_TDB_HELP}"
+    )
     source.add_argument("--kernel", metavar="FILE.bsp", help=KERNEL_HELP)
 
 

@@ -138,8 +138,8 @@ class FamilyBrowser:
             self.ask(period=min(found, key=lambda period: abs(period - rough)))
 
         if choice.name and TYPED[measure] and (unit or measure == "Jacobi constant"):
-            family = choice.name, choice.catalogue.sizes, choice.catalogue.mu
-            arguments = (*family, {TYPED[measure]: value})
+            parameters = {"mu": choice.catalogue.mu, "e": choice.e, **choice.catalogue.sizes}
+            arguments = choice.name, parameters, {TYPED[measure]: value}
             self._bench.run_job("Finding the member", family_jobs.member_periods, arguments, ask)
         else:
             ask([rough])

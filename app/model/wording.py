@@ -133,6 +133,8 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
     if summary.orbit_period_days and (days := summary.libration_days):
         degrees = 360 * summary.orbit_period_days / days
         figures["Libration"] = f"{summary.period_text(days, 3)} days ({degrees:.1f}° a lap)"
+    if summary.range_km:
+        figures["Range"] = f"{summary.range_text} from the periodic orbit's own point"
     ends = nearest.least_km, nearest.greatest_km
     distances = range_text(ends, summary.position_error_km, _km_decimals(ends[0]), " km")
     figures["Distance"] = f"{distances} from the centre ({nearest.body})"

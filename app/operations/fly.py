@@ -12,7 +12,9 @@ from ...core.formats.ephemeris.records import Ephemeris
 from ...core.formats.ephemeris.spacing import equal_steps
 from ...core.tori.torus import Torus
 from ...systems.mission.correction.gaps import Gaps
+from ...systems.mission.correction.start import TorusStart
 from ...systems.mission.correction.torus_flight import TorusFlight, flight_near, torus_in_sky
+from ...systems.mission.correction.torus_in_sky import TorusInSky
 from ...systems.mission.flights.flight import Flight
 from ...systems.mission.flights.from_state import flight_along, flight_from
 from ...systems.mission.flights.tracks import Track, track_of
@@ -128,14 +130,35 @@ def torus_flight(
     """The request's placement is passed over: the kernel has the primaries' real orbit."""
     request.check_sky()
     start = request.start
-    in_sky = torus_in_sky(torus, request.forces, request.span.epoch, 0.0, start.theta, start.phase)
+    place = start.theta, start.phase, start.slot
+    in_sky = torus_in_sky(torus, request.forces, request.span.epoch, 0.0, *place)
     span = request.span.microseconds(in_sky.path.pair.primaries.time_s)
     if request.records.step_s is not None:
         equal_steps(span, round(request.records.step_s * 1e6))  # refuses too many, before any work
     in_sky = replace(in_sky, span=float(request.span.seconds(np.array([span]))[0]))
+    if start.freeze:
+        return _frozen_flight(in_sky, request, progress, watch)
     found = flight_near(in_sky, progress, start.eclipses, watch)
     notes = (*found.flight.notes, *ephemeris_provenance(torus))
     return replace(found, flight=replace(found.flight, notes=notes))
+
+
+def _frozen_flight(
+    in_sky: TorusInSky,
+    request: FlightRequest,
+    progress: Callable[[Gaps], None],
+    watch: Callable[[str], None],
+) -> TorusFlight:
+    """That of the torus through the frozen start, which is flown from that very start."""
+    from ...systems.mission.design.in_flight import frozen_in_flight  # slow to import
+
+    frozen = frozen_in_flight(in_sky, watch)
+    if (torus := frozen.trial.outcome.torus) is None:
+        raise InputError(f"{frozen.failure[0].lower()}{frozen.failure[1:]}")
+    start = TorusStart(np.zeros(torus.dimension), eclipses=request.start.eclipses)
+    found = torus_flight(torus, replace(request, start=start), progress, watch)
+    flight = replace(found.flight, notes=(*found.flight.notes, f"It was frozen: {frozen.note}."))
+    return replace(found, flight=flight, freezing=frozen.facts, remarks=(frozen.note,))
 
 
 def report_on(flight: Flight, request: FlightRequest, near: TorusFlight | None = None) -> SkyReport:

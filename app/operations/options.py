@@ -4,7 +4,7 @@ Each field's metadata feeds the command line and the window.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import Field, dataclass, fields
 from typing import Any
 
@@ -15,6 +15,7 @@ from ...core.formats.ephemeris.records import REFERENCE_FRAMES
 from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
 from ...core.formats.gravity_field import MAX_DEGREE
 from ...core.options import check_options, documented, option
+from ...systems.mission.orbits.slot import Slot
 from ...systems.mission.reports.sites import Site, sites_from
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
 
@@ -168,6 +169,17 @@ class ExportOptions:
         "where on the torus to begin: each angle, in turns (default: 0, the search's start)",
         unit="turns", metavar="A,B,...",
     )  # fmt: skip
+    slot: str | Mapping[str, float] | None = _option(
+        None, str, EPHEMERIDES,
+        "where on the torus to begin, by its mean angles at the epoch: along the orbit, its node "
+        "and its libration, in degrees. One that is left out is 0",
+        hint="lap=120,node=90,libration=0", metavar="lap=DEG,node=DEG,libration=DEG",
+    )  # fmt: skip
+    freeze: bool = _option(
+        False, bool, EPHEMERIDES,
+        "remove the free libration first. In the ephemeris model, that makes the swing of the "
+        "periapsis least over the span",
+    )  # fmt: skip
     periapsis_time: str | None = _option(
         None, str, EPHEMERIDES,
         "when the primaries are at periapsis (default: their anomaly is f0 at the epoch)",
@@ -231,6 +243,10 @@ class ExportOptions:
         if not isinstance(self.site, str | None):
             object.__setattr__(self, "site", ";".join(map(str, self.site)) or None)
         _ = self.sites
+        if self.slot is not None:
+            object.__setattr__(self, "slot", str(Slot.of(self.slot)))
+            if self.theta is not None or self.phase is not None:
+                raise InputError("a slot stands in place of theta and the phase; give only one")
         for name, path in (("kernel", self.kernel), ("gravity field", self.gravity_field)):
             if path is not None and not (isinstance(path, str | os.PathLike) and str(path)):
                 raise InputError(f"the {name} must be a file's name, not {shortened(path)}")

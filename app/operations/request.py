@@ -10,6 +10,7 @@ from ...core.files.atomic import PathLike
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...systems.mission.correction.start import EclipseLimits, TorusStart
 from ...systems.mission.ephemerides.request import ModelPlacement, Records, Span
+from ...systems.mission.orbits.slot import Slot
 from ...systems.mission.reports.sites import Site
 from ...systems.mission.sky.forces import FULL, POINT_MASSES, SkyModel
 from .options import THREE_BODY, ExportOptions
@@ -65,6 +66,8 @@ class FlightRequest:
                 theta=None if options.theta is None else finite_array("theta", options.theta),
                 phase=options.phase,
                 eclipses=_eclipse_limits(options),
+                slot=None if options.slot is None else Slot.of(options.slot),
+                freeze=options.freeze,
             ),
             placement=ModelPlacement(
                 periapsis_time=moment("the periapsis time", periapsis) if periapsis else None,

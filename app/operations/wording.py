@@ -16,7 +16,8 @@ _ANGLES = ("i", "node", "argument", "anomaly")
 def elements_text(elements: Mapping[str, Any]) -> str:
     sizes = f"a {number_text(elements['a_km'], 6)} km, e {elements['ecc']:.4f}"
     angles = (f"{name} {angle_text(elements[name])}" for name in _ANGLES)
-    return f"{sizes}, {', '.join(angles)} ({elements['body']})"
+    plane = f", {elements['plane']}, {elements['epoch'][:10]}" if "plane" in elements else ""
+    return f"{sizes}, {', '.join(angles)} ({elements['body']}{plane})"
 
 
 def angle_text(degrees: float) -> str:

@@ -33,11 +33,11 @@ def from_file(context: Context, catalogue: Catalogue, knows_mu: bool) -> FamilyC
     return choice.but(index=_working_member(context, choice)) if knows_mu else choice
 
 
-def member_periods(_: Context, name: str, sizes: dict, mu: float, chosen: dict) -> list[float]:
+def member_periods(_: Context, name: str, parameters: dict, chosen: dict) -> list[float]:
     """Of every member that is as `chosen`, by the keywords of `Family.member`."""
     from ...systems.mission.families.family import find_family
 
-    family = find_family(name, mu=mu, **sizes)
+    family = find_family(name, **parameters)
     periods = [family.member(**chosen).period]
     with suppress(InputError):
         while True:

@@ -206,6 +206,12 @@ class Outcome(Tabulated):
     reached : dict
         The furthest torus that was verified, where Newton's method stopped short. `nearby_period`
         is that of `instead`, if it is for another orbit of the family.
+    design : dict
+        For a request that `design_torus` has met: the new `start` and its `parameters`, the
+        number of `searches`, the `targets` as wanted and reached, and whether it was `frozen`.
+        With a date, `in_flight` has the ranges of periapsis before and after.
+    nearest : Outcome
+        For one that it has not met: that of the nearest verified torus, whose values are `reached`.
     periods : tuple of float
         Those of the angles, if the samples have a `time_unit`.
     notes : tuple of str
@@ -248,6 +254,8 @@ class Outcome(Tabulated):
     cause: str = ""
     remedy: Remedy | None = None
     model: str | None = None
+    design: dict[str, Any] | None = None
+    nearest: "Outcome | None" = None
 
     @property
     def frequencies(self) -> dict[str, float] | None:
@@ -300,6 +308,7 @@ class Outcome(Tabulated):
             "end_time": self.end_time,
             "lyapunov": self.lyapunov and self.lyapunov.to_dict(),
             "reached": self.reached,
+            "design": self.design,
             "nearby_period": self.nearby_period,
             "instead": self.instead and self.instead.arguments,
             "periods": self.periods and list(self.periods),

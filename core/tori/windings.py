@@ -4,6 +4,7 @@ An angle that winds k times round the torus's own advances by k·ω turns a cycl
 turns. A rough count along the orbit is enough to settle those.
 """
 
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,6 +15,7 @@ from .torus import Torus
 _POINTS_A_WAVE = 4
 _FEWEST_POINTS = 256
 _LONGEST_STEP = 0.3  # turns between points, beyond which an angle may have gone the other way
+_LONGEST_VECTOR = 6  # a reduced basis leaves a free angle a short wavenumber
 _WORST_ESTIMATE = 0.3  # turns a cycle; one that is further from every candidate settles nothing
 
 
@@ -26,6 +28,33 @@ def loops_of(torus: Torus, origin: Floats | None = None) -> list[Floats]:
         values = torus.grid(shape, origin).reshape(shape[axis], -1)
         loops.append(torus.observable.invert(values))
     return loops
+
+
+def first_states(torus: Torus, cycles: int) -> Floats:
+    """Those of the torus's own orbit, in order."""
+    theta = np.arange(cycles)[:, None] * torus.rotation_vector
+    orbit = np.stack([torus.states(theta, island) for island in range(torus.period)], axis=1)
+    return orbit.reshape(-1, orbit.shape[-1])
+
+
+def short_vectors_across(known: Floats) -> Floats:
+    """The whole turns of the torus's angles that turn none of the `known` ones, shortest first."""
+    reach = range(-_LONGEST_VECTOR, _LONGEST_VECTOR + 1)
+    box = np.array(list(itertools.product(reach, repeat=known.shape[1])), dtype=np.float64)
+    across = box[~(box @ known.T).any(axis=1) & box.any(axis=1)]
+    return across[np.argsort(np.abs(across).sum(axis=1), kind="stable")]
+
+
+def free_directions(known: Floats) -> Floats:
+    """A basis of those, as rows."""
+    basis = np.empty((0, known.shape[1]))
+    count = known.shape[1] - (np.linalg.matrix_rank(known) if len(known) else 0)
+    for vector in short_vectors_across(known):
+        if len(basis) == count:
+            break
+        if np.linalg.matrix_rank(longer := np.vstack([basis, vector])) > len(basis):
+            basis = longer
+    return basis
 
 
 def turns_along(signal: Complexes) -> Floats:

@@ -186,8 +186,8 @@ class RotatingFrame:
         position = states[..., :3]
         velocity = states[..., 3:] + position * self.growth(f)
         if frame == "inertial":
-            velocity = _turned(velocity + np.cross([0, 0, 1], position), f[..., 0])
-            position = _turned(position, f[..., 0])
+            velocity = turned(velocity + np.cross([0, 0, 1], position), f[..., 0])
+            position = turned(position, f[..., 0])
         separation = length * self.separation(f)
         rate = nearness**2 / (1 - e**2) ** 1.5 / time
         return np.concatenate([separation * position, separation * rate * velocity], axis=-1)
@@ -239,7 +239,8 @@ def true_anomaly(mean: Floats, e: float) -> Floats:
     return eccentric + 2 * np.arctan2(ratio * np.sin(eccentric), 1 - ratio * np.cos(eccentric))
 
 
-def _turned(vectors: Floats, angles: Floats) -> Floats:
+def turned(vectors: Floats, angles: Floats) -> Floats:
+    """About the z axis."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     cosine, sine = np.cos(angles), np.sin(angles)
     return np.stack(np.broadcast_arrays(cosine * x - sine * y, sine * x + cosine * y, z), axis=-1)

@@ -139,7 +139,7 @@ def from_elements(
         raise
     except ValueError:
         raise InputError("the shapes of the elements do not broadcast") from None
-    _check_ellipses(elements, is_planar="z" not in system.coordinates)
+    check_ellipses(elements, is_planar="z" not in system.coordinates)
     elements[..., 0] /= frame.units[0]
     relative = states_with(elements, mass_of(frame, body))
     states = from_body(frame, relative, section.time, body)
@@ -151,7 +151,7 @@ def from_elements(
     return section.project(states)
 
 
-def _check_ellipses(elements: Floats, is_planar: bool) -> None:
+def check_ellipses(elements: Floats, is_planar: bool) -> None:
     axes, eccentricities, inclinations = elements.reshape(-1, 6).T[:3]
     rules = (
         (axes, (axes > 0) & (axes <= 1e15), "a_km must be positive, and at most 1e15"),

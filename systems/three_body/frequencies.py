@@ -4,8 +4,8 @@ They are those of angles of the osculating orbit, so they are the same on every 
 every basis of the torus. Unless it says otherwise, a rate here is in turns a cycle of the map.
 """
 
-import itertools
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,9 +18,17 @@ from ...core.dynamics.flow import Section, Stroboscope
 from ...core.dynamics.paths import carry_through
 from ...core.errors import InputError
 from ...core.tori.torus import Torus
-from ...core.tori.windings import advance, loops_of, turns_along, windings
+from ...core.tori.windings import (
+    advance,
+    first_states,
+    free_directions,
+    loops_of,
+    short_vectors_across,
+    turns_along,
+    windings,
+)
 from ..bodies.elements import eccentricity_vectors
-from ..bodies.frames import is_planar, rotating_frame
+from ..bodies.frames import is_planar, mean_anomaly, rotating_frame, turned
 from ..bodies.osculating import about_body, mass_of
 from .flow import as_three_body
 
@@ -33,7 +41,6 @@ _LEAST_SHARE = 0.1  # of its greatest size, below which a vector's direction is 
 _STILL = 1e-9  # a rate that is 0 but for rounding
 _ROUND = 0.4  # of its greatest size: a vector that stays above this surely goes round its origin
 _GRID_POINTS = 16  # along each angle, which tell apart the short wavenumbers of a reduced basis
-_LONGEST_SHIFT = 6  # a reduced basis leaves the free angle a short wavenumber
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ def named_frequencies(
     `states` are the first of the torus's orbit.
     """
     with np.errstate(all="ignore"), suppress(InputError):  # if a path cannot be followed
-        orbit = _OrbitOfBody(section, torus, states, body)
+        orbit = OrbitAngles(section, torus, states, body)
         if orbit.is_about_body:
             days = orbit.frame.days(2 * math.pi * orbit.anomaly)
             rates = {name: float(rate / days) for name, rate in orbit.rates().items()}
@@ -66,7 +73,14 @@ def named_frequencies(
     return {}, False
 
 
-class _OrbitOfBody:
+class OrbitAngles:
+    """The angles of the osculating orbit about a `body`, on a torus whose orbit begins `states`."""
+
+    @classmethod
+    def of(cls, section: Section, torus: Torus, body: int) -> "OrbitAngles":
+        with np.errstate(all="ignore"):
+            return cls(section, torus, first_states(torus, _COUNTED_CYCLES), body)
+
     def __init__(self, section: Section, torus: Torus, states: Floats, body: int) -> None:
         self._section = section
         self._torus = torus
@@ -107,9 +121,9 @@ class _OrbitOfBody:
     @cached_property
     def anomaly(self) -> float:
         """The rate of the primaries' anomaly."""
-        if self._clock_winding.any():
+        if self.clock_winding.any():
             estimate = float(self._spans.sum()) / (self._clock * self._cycles)
-            return advance(self._torus, self._clock_winding, estimate) * (self._clock / math.tau)
+            return advance(self._torus, self.clock_winding, estimate) * (self._clock / math.tau)
         torus = self._torus
         if isinstance(self._section, Stroboscope):
             return torus.period * self._section.period / (2 * math.pi)
@@ -129,16 +143,72 @@ class _OrbitOfBody:
         rates = {"lap": self._sense * self._latitude[1] + node, "apsides": self._apsides(node)}
         return rates if self._is_planar else rates | {"node": node}
 
+    @property
+    def known_windings(self) -> Floats:
+        """As rows: those of the latitude, the node and the time, where they are defined.
+
+        A quasi-satellite goes round the smaller body, though it is in orbit about the larger.
+        """
+        rows = [windings(getattr(each, n) for each in self._on_loops) for n in ("latitude", "node")]
+        offsets = (
+            self._section.lift(loop)[:, :2] - self.frame.body_states[1, :2] for loop in self._loops
+        )
+        circling = (
+            [] if self._body else [windings(each[:, 0] + 1j * each[:, 1] for each in offsets)]
+        )
+        known = np.array([*rows, *circling, self.clock_winding])
+        return known[np.isfinite(known).all(axis=1)]
+
+    def mean_angles(self) -> dict[str, tuple[Floats, float]]:
+        """The wavenumber and the rate of each angle of a slot that the torus has."""
+        lap = self._latitude
+        named = {} if self._is_planar else {"node": self._node}
+        if self._circulates:
+            named["libration"] = self._argument
+            lap = lap[0] - self._argument[0], lap[1] - self._argument[1]
+        elif len(free_directions(self.known_windings)):
+            winding, rate = self._free
+            winding = self._sense * (winding - self._node[0])
+            rate = self._sense * (rate - self.anomaly - self._node[1])
+            way = -1 if self.librates and rate < 0 else 1
+            named["libration"] = way * winding, way * rate
+        return {"lap": lap} | named
+
+    def signals(self, states: Floats, times: Floats) -> dict[str, Complexes]:
+        """For each of `mean_angles`, a signal with that wave, whose phase is the angle.
+
+        They are on axes that turn with the primaries' mean anomaly.
+        """
+        angles = self._angles(states, times, np.asarray(times - mean_anomaly(times, self.frame.e)))
+        ecc = np.abs(angles.periapsis)
+        lap = angles.latitude / np.abs(angles.latitude)
+        if self._has_periapsis:
+            lap = np.exp(1j * mean_anomaly(np.angle(lap * angles.periapsis.conj()), ecc))
+        libration = ecc - ecc.mean() + 0j if self.librates else angles.periapsis
+        return {"lap": lap, "node": angles.node, "libration": libration}
+
+    def shares_of_axes(self, names: Sequence[str]) -> Floats:
+        """How far each of `mean_angles` grows when the orbit is turned about z by one unit."""
+        if not self._is_planar:
+            return np.array([1.0 if name == "node" else 0.0 for name in names])
+        is_turned = {"lap": not self._has_periapsis, "libration": True}
+        return np.array([self._sense if is_turned[name] else 0.0 for name in names])
+
+    @cached_property
+    def _circulates(self) -> bool:
+        """Whether it has a periapsis, which goes round."""
+        return self._has_periapsis and bool(self._argument[0].any() or self._argument[1])
+
     def _apsides(self, node: float) -> float:
         """The periapsis's turning, or else that of the eccentricity's free part."""
         if self.librates:
             # The free part turns the other way at high eccentricity, though the orbit does not.
-            return self._sense * abs(self._free_rate() - node)
+            return self._sense * abs(self._free[1] - node)
         winding, argument = self._argument
         turning = self._sense * argument + node
-        is_fixed = not (self._sense * winding + self._node[0] + self._clock_winding).any()
+        is_fixed = not (self._sense * winding + self._node[0] + self.clock_winding).any()
         is_free = self._has_periapsis and not (is_fixed and abs(turning) < _STILL)
-        return turning if is_free else self._free_rate()
+        return turning if is_free else self._free[1]
 
     @cached_property
     def _has_periapsis(self) -> bool:
@@ -147,15 +217,20 @@ class _OrbitOfBody:
         is_slow = abs(self._argument[1]) < abs(self._latitude[1]) / 2
         return bool(is_slow and sizes.min() > _LEAST_SHARE * sizes.max())
 
-    def _free_rate(self) -> float:
-        """Half a turn of the free angle alone reverses the free part, so a difference leaves it."""
+    @cached_property
+    def _free(self) -> tuple[Floats, float]:
+        """The wavenumber of the eccentricity's free part, and its rate on axes that do not turn.
+
+        Half a turn of the free angle alone reverses that part, so a difference leaves it.
+        """
         torus = self._torus
+        unknown = np.full(torus.dimension, np.nan), np.nan
         is_co_orbital = abs(self._sense * self._latitude[1] + self._node[1]) < _STILL
         if is_co_orbital and not isinstance(self._section, Stroboscope):
-            return np.nan  # a quasi-satellite's section is of the free angle itself
-        known = np.array([self._latitude[0], self._node[0], self._clock_winding])
+            return unknown  # a quasi-satellite's section is of the free angle itself
+        known = np.array([self._latitude[0], self._node[0], self.clock_winding])
         if (free := self._free_part(_free_shifts(known))) is None:
-            return np.nan
+            return unknown
         shift, winding = free
         pair = torus.states(np.array([0 * shift, shift]))
         times = self._section.start_times(pair)
@@ -165,7 +240,7 @@ class _OrbitOfBody:
         paths = carry_through(self._section.flow, self._section.lift(pair), times, spans)
         own, other = self._eccentricities(self._angles(paths, times + spans)).T
         estimate = turns_along((own - other) * np.exp(1j * spans[:, 0])) / self._cycles
-        return advance(torus, winding, float(estimate) - self.anomaly) + self.anomaly
+        return winding, advance(torus, winding, float(estimate) - self.anomaly) + self.anomaly
 
     def _free_part(self, shifts: list[Floats]) -> tuple[Floats, Floats] | None:
         """The shift that changes the eccentricity most surely, and the winding of that change."""
@@ -214,7 +289,8 @@ class _OrbitOfBody:
         return winding, advance(self._torus, winding, estimate)
 
     @cached_property
-    def _clock_winding(self) -> Floats:
+    def clock_winding(self) -> Floats:
+        """That of the time, within the forces' period."""
         times = map(self._section.start_times, self._loops)
         return windings(np.exp(1j * (math.tau / self._clock) * each) for each in times)
 
@@ -231,8 +307,11 @@ class _OrbitOfBody:
     def _angles_at(self, states: Floats) -> _Angles:
         return self._angles(self._section.lift(states), self._section.start_times(states))
 
-    def _angles(self, states: Floats, times: Floats) -> _Angles:
+    def _angles(self, states: Floats, times: Floats, turn: Floats | None = None) -> _Angles:
+        """With the orbit first turned about z by so many radians."""
         relative = about_body(self.frame, states, times, self._body)
+        if turn is not None:
+            relative = np.hstack([turned(relative[:, :3], turn), turned(relative[:, 3:], turn)])
         poles = np.cross(relative[..., :3], relative[..., 3:])
         node = np.ones(poles.shape[:-1], dtype=np.complex128)
         if not self._is_planar:
@@ -253,9 +332,7 @@ class _OrbitOfBody:
 
 def _free_shifts(known: Floats) -> list[Floats]:
     """The shortest half turns of the torus's angles that move none of the `known` ones."""
-    reach = range(-_LONGEST_SHIFT, _LONGEST_SHIFT + 1)
-    box = np.array(list(itertools.product(reach, repeat=known.shape[1])))
-    free = box[~(box @ known.T).any(axis=1) & (box % 2).any(axis=1)]
-    free = free[np.argsort(np.abs(free).sum(axis=1), kind="stable")]
+    free = short_vectors_across(known)
+    free = free[(free % 2).any(axis=1)]
     _, firsts = np.unique(free % 2, axis=0, return_index=True)
     return list(free[firsts] / 2)

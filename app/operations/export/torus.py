@@ -127,9 +127,13 @@ def export_torus(
             return write_flight(near.flight, path, request, near, checkpoint)
         if ending not in EPHEMERIDES:
             return _WRITERS[ending](torus, path, options)
-        ephemeris = model_ephemeris(
-            torus, request.start.theta, request.span, request.records, request.placement
-        )
+        start = request.start
+        if start.freeze:
+            from ..design import frozen_torus  # slow to import
+
+            torus = frozen_torus(torus, start.theta, should_stop)
+            start = replace(start, theta=None)
+        ephemeris = model_ephemeris(torus, start, request.span, request.records, request.placement)
         checkpoint()
         comments = (*ephemeris.comments, *ephemeris_provenance(torus))
         ephemeris = replace(ephemeris, comments=comments)

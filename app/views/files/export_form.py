@@ -36,7 +36,7 @@ _WORDING = {
 }
 _CENTRES = ("larger", "smaller", "barycentre")
 # Those of one torus, and those that the project holds.
-_NOT_REMEMBERED = ("theta", "axes", "centre_name", *STUDY_OPTIONS)
+_NOT_REMEMBERED = ("theta", "slot", "freeze", "axes", "centre_name", *STUDY_OPTIONS)
 
 
 class ExportForm(OptionForm):

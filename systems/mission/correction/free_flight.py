@@ -4,12 +4,12 @@ The real bodies turn such an orbit's node and apsides at other rates than the mo
 it to the torus's phases, as a correction would, moves a frozen orbit's perilune by hundreds of km.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ....core.arrays import Floats
 from ....core.newton.open_arcs import Arcs
 from ....core.tori.extremes import Extremes, Range
 from ...bodies.elements import ELEMENT_NAMES, element_rows
@@ -60,14 +60,15 @@ class TorusShell:
 
 def free_flight(path: TorusPath, flow: SkyFlow, host: int, span: float) -> Arcs | None:
     """None if it meets a body."""
-    extrusion = path.extrusion
-    frame = extrusion.frame
-    placed = OsculatingModel(flow.frame, frame, host)
-    # The nearer way round, so that a torus found from a real state gives that state back.
-    lead = math.remainder(placed.anomaly - path.start_time, 2 * math.pi) if frame.e else 0.0
-    (state,) = follow(extrusion.torus, [lead], theta=path.theta)
-    arcs, body = ballistic_arcs(flow, placed.in_sky(state), span)
+    placed = OsculatingModel(flow.frame, path.extrusion.frame, host)
+    arcs, body = ballistic_arcs(flow, placed.in_sky(model_state_at_epoch(path, placed)), span)
     return arcs if body is None else None
+
+
+def model_state_at_epoch(path: TorusPath, placed: OsculatingModel) -> Floats:
+    """The torus's state that a free flight begins with."""
+    lead = placed.lead_from(path.start_time) if path.past is None else path.past
+    return follow(path.extrusion.torus, [lead], theta=path.theta)[0]
 
 
 def _arguments(flight: Flight) -> Range | None:

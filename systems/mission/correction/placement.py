@@ -36,6 +36,8 @@ class TorusPath:
 
     `theta` is as for the model's ephemeris. Without it, a torus around a periodic orbit has the
     share `phase` of its period as its first natural angle at the epoch.
+
+    For a slot, the orbit through `theta` is a known span `past` its section at the epoch.
     """
 
     extrusion: Extrusion
@@ -43,6 +45,7 @@ class TorusPath:
     epoch: datetime
     theta: Floats | None
     phase: float | None
+    past: float | None = None
 
     def __post_init__(self) -> None:
         torus = self.extrusion.torus
@@ -65,6 +68,8 @@ class TorusPath:
         flow = self.extrusion.flow
         e = self.extrusion.frame.e
         section = mean_anomaly(self.start_time, e)
+        if self.past is not None:
+            return mean_anomaly(self.start_time + self.past, e), replace(self, past=None).clock[1]
         if isinstance(flow, BicircularFlow) and flow.mass:
             elongation, rate = mean_angle(erfa.fad03, self.epoch)  # the Sun is that far behind
             time = (flow.angle + elongation) / flow.rate

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ....core.arrays import Floats
+from ..orbits.slot import Slot
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,14 @@ class EclipseLimits:
 
 @dataclass(frozen=True)
 class TorusStart:
-    """At the angles `theta`, or at the share `phase` of a periodic orbit's period.
+    """At the angles `theta`, in a `slot`, or at the share `phase` of a periodic orbit's period.
 
-    With neither, `eclipses` choose the phase; and without those it is the torus's own start.
+    With none, `eclipses` choose the phase; and without those it is the torus's own start.
+    To `freeze` is to remove the libration first.
     """
 
     theta: Floats | None = None
     phase: float | None = None
     eclipses: EclipseLimits | None = None
+    slot: Slot | None = None
+    freeze: bool = False

@@ -13,7 +13,10 @@ from ....core.units import exact_text
 from ..flights.flight import Flight
 from ..flights.impacts import check_clear, date_text
 from ..orbits.extrusion import Extrusion
+from ..orbits.mean_angles import slot_angles
+from ..orbits.slot import Slot
 from ..sky.forces import SkyModel
+from ..sky.osculating_model import OsculatingModel
 from ..sky.pairs import pair_with
 from .gaps import Gaps
 from .placement import TorusPath
@@ -26,12 +29,17 @@ _NAMED_ECLIPSES = 5  # in a note; the report lists them all
 
 @dataclass(frozen=True, eq=False)
 class TorusFlight:
-    """A `flight`, with the torus that it keeps near."""
+    """A `flight`, with the torus that it keeps near.
+
+    If it was frozen, `freezing` has the ranges of periapsis before and after, and `remarks` say so.
+    """
 
     flight: Flight
     in_sky: TorusInSky
     corrected: Corrected
     steering: Steered | None = None
+    freezing: dict[str, Any] | None = None
+    remarks: tuple[str, ...] = ()
 
     def facts(self, times: Floats) -> dict[str, Any]:
         """For the report, with its curve and its strays taken at `times`."""
@@ -39,6 +47,7 @@ class TorusFlight:
         found = self.corrected
         scan = self.steering and self.steering.scan
         facts: dict[str, Any] = {"phase": self.steering and self.steering.phase}
+        facts["freezing"] = self.freezing
         if scan is not None:
             facts["by_phase"] = tuple(zip(scan.phases.tolist(), scan.minutes.tolist(), strict=True))
         if gaps := found.gaps:
@@ -79,7 +88,7 @@ class TorusFlight:
         return times[least], values[least]
 
     def _notes(self, stray_km: float) -> tuple[str, ...]:
-        notes = [*self.in_sky.notes(stray_km), *self._remaining()]
+        notes = [*self.remarks, *self.in_sky.notes(stray_km), *self._remaining()]
         if (theta := self.corrected.path.theta) is not None and self.in_sky.path.theta is None:
             angles = ",".join(map(exact_text, theta))
             notes.append(
@@ -108,10 +117,19 @@ def torus_in_sky(
     span: float,
     theta: Floats | None = None,
     phase: float | None = None,
+    slot: Slot | None = None,
 ) -> TorusInSky:
     extrusion = Extrusion(torus)
     path = TorusPath(extrusion, pair_with(extrusion.frame.mu), epoch, theta, phase)
-    return TorusInSky(path, model, span)
+    in_sky = TorusInSky(path, model, span)
+    if slot is None:
+        return in_sky
+    time = float(path.anomalies(0.0))
+    if in_sky.flies_free and extrusion.frame.e:
+        brief = replace(in_sky, span=0.0)
+        time = OsculatingModel(brief.flow.frame, extrusion.frame, brief.host).anomaly
+    theta, past = slot_angles(extrusion, slot, time)
+    return replace(in_sky, path=replace(path, theta=theta, past=past))
 
 
 def flight_near(

@@ -12,7 +12,9 @@ from ....core.formats.ephemeris.spacing import MAX_RECORDS, StatesAt, equal_step
 from ....core.tori.torus import Torus
 from ...bodies.frames import RotatingFrame, mean_anomaly, rotating_frame, true_anomaly
 from ...three_body.flow import as_three_body
+from ..correction.start import TorusStart
 from ..orbits.extrusion import Extrusion, checked_angles, follow
+from ..orbits.mean_angles import slot_angles
 from .request import ModelPlacement, Records, Span
 
 _RECORDS_A_RADIAN = 8
@@ -21,14 +23,16 @@ _MOST_EQUAL_STEPS = 50_000
 
 
 def model_ephemeris(
-    torus: Torus, theta: Floats | None, span: Span, records: Records, placement: ModelPlacement
+    torus: Torus, start: TorusStart, span: Span, records: Records, placement: ModelPlacement
 ) -> Ephemeris:
-    """The orbit that has the angles `theta` at the last section up to the epoch."""
+    """The orbit that is in the `start`'s slot at the epoch, or else has its angles at the last
+    section up to the epoch."""
     extrusion = Extrusion(torus)
     frame = extrusion.frame
     time_s = frame.units[1]
     e = frame.e
-    f0 = extrusion.start_time(checked_angles(torus, theta))
+    theta = checked_angles(torus, start.theta)
+    f0 = extrusion.start_time(theta)
     centre = centre_name(frame, records, placement)
     section_mean = mean_anomaly(f0, e)
     if placement.periapsis_time is None:
@@ -38,11 +42,15 @@ def model_ephemeris(
     # The margin keeps an epoch that is at the section from being taken as just before it.
     period = as_three_body(extrusion.flow).clock_period
     cycles, past_section = divmod(since_periapsis / time_s - section_mean + 1e-9, period)
-    past_section -= 1e-9
+    at_epoch = section_mean + (past_section - 1e-9)  # the mean anomaly
     turned = cycles * (period - 2 * math.pi)  # by the primaries, if the forces' period is another
+    if start.slot is not None:
+        anomaly = float(true_anomaly(np.asarray(at_epoch), e))
+        theta, past = slot_angles(extrusion, start.slot, anomaly)
+        f0 = anomaly - past
 
     def states_at(seconds: Floats) -> Floats:
-        anomalies = true_anomaly(section_mean + past_section + seconds / time_s, e)
+        anomalies = true_anomaly(at_epoch + seconds / time_s, e)
         states = follow(torus, anomalies - f0, theta=theta)
         in_km = frame.in_km(states, anomalies + turned, records.centre, "inertial")
         return oriented(in_km, placement)

@@ -19,6 +19,7 @@ from ...three_body.elliptic import SpatialEr3bp
 from ...three_body.flow import ThreeBodyFlow
 from ..catalogues.catalogue_writer import write_catalogue
 from .course import Course, course_of
+from .elliptic_periapsis import with_elliptic_periapsis
 from .matching import Measure, match_through, matches, range_text
 from .origins import ORIGINS
 
@@ -104,7 +105,8 @@ class Family(Tabulated):
             In the model's time, in which the primaries' period is 2π.
         period_days, jacobi : float, optional
         periapsis_km : float, optional
-            From the smaller body's centre.
+            From the smaller body's centre. If the family's `system` is elliptic, this is the least
+            of the member's torus there, and so not that of the periodic orbit itself.
         az_km, ay_km : float, optional
             The greatest |z| or |y|.
         match : int, default 1
@@ -139,6 +141,8 @@ class Family(Tabulated):
             )
         orbits = self._described(found)
         orbit = orbits[whole_number("the match", match, 1, len(found)) - 1]
+        if key == "periapsis_km" and not self.course.enters_body(found[match - 1]):
+            orbit = self._at_own_eccentricity(orbit, wanted)
         if len(found) == 1:
             return orbit
         if what == "period":
@@ -176,6 +180,17 @@ class Family(Tabulated):
     def course(self) -> Course:
         """Its members as they are traced. Not public."""
         return course_of(self.name, self._flow.frame)
+
+    def _at_own_eccentricity(self, orbit: PeriodicOrbit, wanted_km: float) -> PeriodicOrbit:
+        """The neighbour of `orbit` whose torus in this family's `system` has that periapsis."""
+        measure = self._measure("periapsis_km")
+
+        def member_with(km: float) -> PeriodicOrbit | None:
+            found = matches(self.course.clear, measure, km)
+            nearest = min(found, key=lambda m: abs(m.loop.period - orbit.period), default=None)
+            return nearest and self.orbit_of(nearest)
+
+        return with_elliptic_periapsis(self.system, orbit, wanted_km, member_with)
 
     def _described(self, members: list[Member]) -> list[PeriodicOrbit]:
         orbits = described([replace(member.loop, flow=self._flow) for member in members])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.tori.extremes import Extremes, Range
+from ....core.tori.windings import first_states
 from ....core.units import range_text
 from ...bodies.elements import ELEMENT_NAMES, element_rows, sizes_and_shapes
 from ...bodies.frames import is_planar
@@ -101,10 +102,7 @@ def element_ranges(
     relative = about_body(frame, extremes.states, extremes.times, body)
     if body != orbited or sizes_and_shapes(relative, mass_of(frame, body))[1].max() >= 1:
         return ranges
-    theta = np.arange(_CYCLES)[:, None] * torus.rotation_vector
-    orbit = np.stack([torus.states(theta, island) for island in range(torus.period)], axis=1)
-    orbit = orbit.reshape(-1, orbit.shape[-1])
-    named, _ = named_frequencies(extrusion.section, torus, orbit, body)
+    named, _ = named_frequencies(extrusion.section, torus, first_states(torus, _CYCLES), body)
     periods = {name: 1 / abs(rate) for name, rate in named.items() if rate}
     ranges = _with_elements(replace(ranges, periods_days=periods), extrusion, extremes, body)
     errors = _element_errors(ranges, misses.share_about(frame, body))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.tori.extremes import Extremes, Range
+from ....core.tori.torus import Torus
 from .extrusion import Extrusion
 
 _STEADY = 1e-9  # a distance that varies by less than this share of itself has no periapsis
@@ -31,6 +32,13 @@ class PeriapsisRange:
 
 def distance_range(extrusion: Extrusion, extremes: Extremes, body: int) -> Range:
     return extremes.range_of(lambda *at: extrusion.frame.distances(*at)[..., body])
+
+
+def least_distance_km(torus: Torus, body: int) -> float:
+    """From the centre of the `body`, for all time."""
+    extrusion = Extrusion(torus)
+    frame = extrusion.frame
+    return Extremes(extrusion).least(lambda *at: frame.distances(*at)[..., body]) * frame.units[0]
 
 
 def periapsis_range(

@@ -6,8 +6,6 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ....core.dynamics.maps import ReturnMap
 from ....core.newton.assembly import mesh_from
 from ....core.newton.stability import SLOWEST_GROWTH, doubling_time, growth_factors
@@ -15,6 +13,7 @@ from ....core.notebook import Tabulated
 from ....core.numerics.blas import one_blas_thread
 from ....core.tori.extremes import Extremes, Range
 from ....core.tori.torus import Torus
+from ....core.tori.windings import first_states
 from ....core.units import RANGE_PRECISION, earned_text, error_text, km_text, range_text
 from ...bodies.frames import is_planar
 from ...bodies.missing_forces import STATES_JUDGED, MissingForce
@@ -22,6 +21,7 @@ from ...three_body.description import forces_left_out
 from ...three_body.flow import as_three_body
 from .element_ranges import ElementRanges, element_ranges
 from .extrusion import Extrusion
+from .orbit_range import range_from_orbit_km
 from .periapsis_range import distance_range
 from .torus_error import Misses
 from .true_periods import mean_lap, true_periods
@@ -62,7 +62,8 @@ class MissionSummary(Tabulated):
     `orbit_period_days` and the four after it are for a torus found by Newton's method, whose
     errors are after one segment. `multipliers` are sizes, over one period of its orbit; a stable
     torus has no `doubling_days`. Lap after lap, a trajectory passes round the periodic orbit
-    once in `libration_days`.
+    once in `libration_days`. `range_km` is its least and greatest distance from that orbit's own
+    point at the same time.
 
     `ax_km` is half the torus's range of x, and `ay_km` and `az_km` are its greatest |y| and |z|.
     `amplitudes_km` are half its ranges of all three, so about its own centre. Like `ax_km` they are
@@ -103,6 +104,7 @@ class MissionSummary(Tabulated):
     missing_forces: tuple[MissingForce, ...] = ()
     frequency_error: float = 0.0
     notes_on_shape: tuple[str, ...] = ()
+    range_km: Range | None = None
 
     def __repr__(self) -> str:
         near = min(self.distances, key=lambda reach: reach.least_km)
@@ -130,6 +132,13 @@ class MissionSummary(Tabulated):
         named = [self.orbit_period_days or self.lap_days, self.libration_days, self.apsides_days]
         is_named = len([days for days in named if days]) >= len(self.true_periods_days)
         return () if is_named else self.true_periods_days
+
+    @property
+    def range_text(self) -> str:
+        """Of `range_km`, with about three figures in its least."""
+        assert self.range_km is not None
+        decimals = max(0, 2 - math.floor(math.log10(self.range_km[0])))
+        return range_text(self.range_km, self.position_error_km, decimals, " km")
 
     @property
     def remarks(self) -> list[str]:
@@ -191,6 +200,8 @@ class MissionSummary(Tabulated):
         rows = []
         if self.amplitude_km:
             rows.append(("Amplitude around the orbit", f"{km_text(self.amplitude_km)} km"))
+        if self.range_km:
+            rows.append(("Range from the orbit's own point", self.range_text))
         if self.multipliers:
             rows.append(("Stability", stability_text(self.multipliers, self.doubling_days)))
         for reach in self.distances:
@@ -324,6 +335,7 @@ def _orbit_facts(extrusion: Extrusion) -> dict[str, Any]:
         "orbit_period_days": days,
         "libration_days": days / turns if turns else None,
         "amplitude_km": mesh_from(stations, extrusion.flow).width * length_km,
+        "range_km": range_from_orbit_km(extrusion),
         "multipliers": tuple(factors.tolist()),
         "doubling_days": doubling_time(factors, days),
     }
@@ -348,6 +360,5 @@ def _lap_facts(
 def _missing_forces(extrusion: Extrusion) -> tuple[MissingForce, ...]:
     """Judged on the orbit's first states, as its verdict's were."""
     torus = extrusion.torus
-    theta = np.arange(math.ceil(STATES_JUDGED / torus.period))[:, None] * torus.rotation_vector
-    states = np.vstack([torus.states(theta, island) for island in range(torus.period)])
+    states = first_states(torus, math.ceil(STATES_JUDGED / torus.period))
     return forces_left_out(extrusion.section, states)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ....core.numerics.series import even_points
+from ...bodies.osculating import orbited_body
 from .extrusion import Extrusion
 
 _POINTS_AN_ANGLE = {1: 32, 2: 12}
@@ -61,3 +62,12 @@ def mean_lap(extrusion: Extrusion) -> tuple[int, float] | None:
         if turns.min() * turns.max() > 0:
             return body, extrusion.iterate_time / abs(float(turns.mean()))
     return None
+
+
+def central_body(extrusion: Extrusion) -> int:
+    """The one that the orbit goes round. A quasi-satellite's is the smaller, which it circles."""
+    start = extrusion.torus.states(np.zeros(extrusion.torus.dimension))
+    if orbited_body(extrusion.frame, extrusion.section.lift(start), extrusion.start_time()):
+        return 1
+    lap = mean_lap(extrusion)
+    return lap[0] if lap else 0

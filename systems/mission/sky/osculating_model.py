@@ -36,6 +36,13 @@ class OsculatingModel:
         mass = sum(GM[body] for each in members for body in each)
         return math.radians(Elements.of(smaller - larger, mass).anomaly)
 
+    def lead_from(self, time: float) -> float:
+        """The span from the model's `time` to this anomaly; none in the circular problem.
+
+        It goes the nearer way round, so that a torus found from a real state gives that state back.
+        """
+        return math.remainder(self.anomaly - time, 2 * math.pi) if self.model.e else 0.0
+
     def in_model(self, state: Floats) -> Floats:
         relative = (state - self._host_state).reshape(2, 3) @ self._axes / self._units
         return from_body(self.model, relative.ravel(), self.anomaly, self.host)

@@ -1,0 +1,1 @@
+"""The torus that meets a requirement: its periods, its periapsis, its size, or no libration."""

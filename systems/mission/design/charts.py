@@ -1,0 +1,91 @@
+"""Coordinates for a start, in which small changes and averages are nearly linear."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.dynamics.flow import Section, Stroboscope
+from ....core.dynamics.maps import ReturnMap, Sectioned, SymplecticMap
+from ...bodies.elements import element_rows, states_with
+from ...bodies.frames import frame_of, rotating_frame
+from ...bodies.osculating import about_body, from_body, mass_of, orbited_body
+
+# The columns of an orbit's coordinates. The angles are in radians.
+SIZE, E_COS, E_SIN, TILT, NODE, LATITUDE = range(6)
+
+
+class StartChart(Protocol):
+    def coordinates(self, start: Floats) -> Floats: ...
+
+    def start(self, coordinates: Floats) -> Floats:
+        """NaN where there is none."""
+        ...
+
+
+class StateChart:
+    """The state itself."""
+
+    def coordinates(self, start: Floats) -> Floats:
+        return start
+
+    def start(self, coordinates: Floats) -> Floats:
+        return coordinates
+
+
+@dataclass(frozen=True)
+class ElementChart:
+    """ln a, e cos ω, e sin ω, i, the node and the argument of latitude, about a `body`.
+
+    They are regular on a circular orbit. All its starts are at one `time`.
+    """
+
+    section: Section
+    body: int
+    time: float
+
+    def coordinates(self, start: Floats) -> Floats:
+        return self.of_states(self.section.lift(start), self.time)
+
+    def start(self, coordinates: Floats) -> Floats:
+        return on_section(self.section, self.state(coordinates, self.time), self.time)
+
+    def of_states(self, states: Floats, times: Floats | float) -> Floats:
+        """The flow's states at their own times. One that is no ellipse has NaN for its size."""
+        frame = rotating_frame(self.section.flow)
+        with np.errstate(all="ignore"):
+            relative = about_body(frame, states, times, self.body)
+            rows = element_rows(relative, mass_of(frame, self.body))
+            axis, ecc, *angles = np.moveaxis(rows, -1, 0)
+            i, node, argument, anomaly = np.radians(angles)
+            vector = ecc * np.cos(argument), ecc * np.sin(argument)
+            return np.stack([np.log(axis), *vector, i, node, argument + anomaly], axis=-1)
+
+    def state(self, coordinates: Floats, time: float) -> Floats:
+        """The inverse of `of_states`, for one state."""
+        size, e_cos, e_sin, i, node, latitude = coordinates.tolist()
+        ecc = np.hypot(e_cos, e_sin)
+        if not ecc < 1:
+            return np.full(6, np.nan)
+        argument = np.arctan2(e_sin, e_cos)
+        angles = np.degrees([i, node, argument, latitude - argument])
+        frame = rotating_frame(self.section.flow)
+        relative = states_with(np.array([np.exp(size), ecc, *angles]), mass_of(frame, self.body))
+        return from_body(frame, relative, time, self.body)
+
+
+def chart_for(system: SymplecticMap, start: Floats) -> StartChart:
+    """Elements, if the start is an ellipse of a three-body system that has them."""
+    frame = frame_of(system)
+    section = system.section
+    if frame is None or section is None or not isinstance(system, Sectioned | ReturnMap):
+        return StateChart()
+    time = float(section.start_times(start))
+    chart = ElementChart(section, orbited_body(frame, section.lift(start), time), time)
+    return chart if np.isfinite(chart.coordinates(start)).all() else StateChart()
+
+
+def on_section(section: Section, state: Floats, time: float) -> Floats:
+    """The flow's `state` as one of the section's map. Only a return map keeps the time."""
+    return section.project(state if isinstance(section, Stroboscope) else np.append(state, time))

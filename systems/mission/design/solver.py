@@ -1,0 +1,138 @@
+"""Broyden's method on the start, with a whole search at each step, so every value is verified."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ....core.results.outcome import Outcome
+from .moves import Moves, moves_for
+from .targets import Target, measured, own_error
+from .trials import Trial, Trials
+
+_MOST_STEPS = 30
+_MOST_FAILURES = 7  # steps that end on no torus; each halves the reach, so these come within 1%
+_FIRST_REACH = 0.25
+# A difference must span the thin resonances, within which a frequency stands still. A wide one
+# needs the longer ones.
+_DIFFERENCES = (2e-3, -3e-3, 1.2e-2, -1.7e-2, 6e-2, -7e-2)
+_LEAST_GAIN = 0.01  # of the distance; a step that gains less has met an edge or a turning point
+_UNCHANGED = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """A `trial` with a torus, and its `values` of the `targets`."""
+
+    trial: Trial
+    targets: Sequence[Target]
+    values: Sequence[float]
+
+    @property
+    def misses(self) -> Floats:
+        return np.array([t.miss(value) for t, value in zip(self.targets, self.values, strict=True)])
+
+    @property
+    def open_misses(self) -> Floats:
+        """With 0 for each that is as small as is aimed at."""
+        return np.where(np.abs(self.misses) < [t.aim for t in self.targets], 0.0, self.misses)
+
+    @property
+    def distance(self) -> float:
+        return float(np.linalg.norm(self.open_misses))
+
+    @property
+    def is_near(self) -> bool:
+        return bool((np.abs(self.misses) <= [t.allowed_miss for t in self.targets]).all())
+
+    @property
+    def is_met(self) -> bool:
+        """Even allowing for the torus's own error."""
+        errors = [own_error(self.trial.outcome, target) for target in self.targets]
+        return bool((np.abs(self.misses) + errors <= [t.allowed_miss for t in self.targets]).all())
+
+
+def reached_by(trial: Trial, targets: Sequence[Target]) -> Reached | None:
+    values = [measured(trial.outcome, target) for target in targets]
+    known = [value for value in values if value is not None]
+    return Reached(trial, targets, known) if len(known) == len(targets) else None
+
+
+class TargetSolver:
+    """`best` is the nearest so far. `failures` are the outcomes of steps that found no torus."""
+
+    def __init__(self, trials: Trials, first: Reached, is_frozen: bool) -> None:
+        self.best = first
+        self.failures: list[Outcome] = []
+        self._trials = trials
+        self._is_frozen = is_frozen
+
+    def run(self, most_failures: int = _MOST_FAILURES) -> None:
+        if not self.best.distance:
+            return
+        moves, slopes = self._linearised()
+        reach = _FIRST_REACH
+        setbacks = 0
+        for _ in range(_MOST_STEPS):
+            best = self.best
+            step: Any = np.linalg.lstsq(slopes, -best.open_misses, rcond=1e-6)[0]
+            length = float(np.linalg.norm(step))
+            if not length or len(self.failures) >= most_failures:
+                return
+            step *= min(1.0, reach / length)
+            length = min(length, reach)
+            if (found := self._after(moves, step, self.failures)) is None:
+                reach = length / 2
+                continue
+            surprise = found.misses - best.misses - slopes @ step
+            slopes = slopes + np.outer(surprise, step) / length**2
+            if found.distance < best.distance:
+                self.best = found
+            if found.distance < (1 - _LEAST_GAIN) * best.distance:
+                reach = max(reach, 1.5 * length)
+                setbacks = 0
+            elif best.is_near:  # what is left is the searches' own scatter
+                return
+            else:
+                reach = length / 2 if setbacks else length
+                setbacks += 1
+            if not self.best.distance or setbacks > 4:
+                return
+            if setbacks == 2:
+                moves, slopes = self._linearised()
+
+    def sharpen(self) -> None:
+        """If the best torus is too rough to vouch for its values, go on with finer searches."""
+        if self.best.is_near and not self.best.is_met:
+            self._trials.tighten()
+            trial = self._trials.tried(self.best.trial.start)
+            self.best = reached_by(trial, self.best.targets) or self.best
+            self.run()
+
+    def _linearised(self) -> tuple[Moves, Floats]:
+        """With the slopes of the misses along each move. They are 0 where no torus lies."""
+        best = self.best
+        moves = moves_for(self._trials.system, best.trial, best.targets, self._is_frozen)
+        slopes = np.zeros((len(best.targets), len(moves.directions)))
+        for column, direction in enumerate(np.eye(len(moves.directions))):
+            for size in _DIFFERENCES:
+                if found := self._after(moves, size * direction, []):
+                    slopes[:, column] = (found.misses - best.misses) / size
+                    if _has_moved(slopes, size):
+                        break
+        return moves, slopes
+
+    def _after(self, moves: Moves, step: Floats, failures: list[Outcome]) -> Reached | None:
+        trial = self._trials.tried(moves.moved(self.best.trial.start, step))
+        if self._is_frozen:
+            trial = self._trials.frozen(trial)
+        if (found := reached_by(trial, self.best.targets)) is None:
+            failures.append(trial.outcome)
+        return found
+
+
+def _has_moved(slopes: Floats, size: float) -> bool:
+    """Whether each target has changed along some move, which none does inside its resonance."""
+    return bool((np.abs(slopes * size).max(axis=1) > _UNCHANGED).all())
