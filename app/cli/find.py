@@ -22,6 +22,7 @@ from ...systems.mission.catalogues.catalogue import BY_NEWTON
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
 from ..operations.options import EPHEMERIDES
+from ..operations.recipes import start_words
 from ..operations.remedies import command_words
 from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
 from .flags import Parser, add_figure, add_json, add_settings, options_from
@@ -207,7 +208,10 @@ def _annotated(outcome: Outcome, arguments: Namespace, source: Start | Samples) 
         if source.step and outcome.torus:
             periods = tuple(source.periods(outcome.torus))
             outcome = replace(outcome, periods=periods, time_unit=source.time_unit)
-    elif outcome.instead and not outcome.nearest:
+    elif outcome.instead and outcome.nearest and not source.settings.get("orbit_period"):
+        words = start_words(source.system, outcome.instead.start)
+        outcome = replace(outcome, instead=replace(outcome.instead, orbit_words=words))
+    elif outcome.instead:
         outcome = replace(outcome, instead=in_users_words(outcome.instead, arguments, source))
     elif source.warning and outcome.status == Status.TORUS:
         warning = f"{source.warning}; {BY_NEWTON.worded(command_words)}."

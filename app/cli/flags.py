@@ -10,9 +10,6 @@ from ..operations.options import RECORD_OPTIONS, ExportOptions
 
 Parser = argparse.ArgumentParser
 
-# The options of an export that choose the forces.
-FORCE_OPTIONS = ("model", "kernel", "harmonics", "gravity_field", "area_to_mass")
-
 # Those that choose a torus's flight.
 FLIGHT_OPTIONS = ("epoch", "span_days", "phase", "avoid_eclipses", "max_eclipse_min")
 

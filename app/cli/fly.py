@@ -10,8 +10,9 @@ from ...systems.mission.flights.flight import Flight
 from ...systems.mission.flights.from_state import flight_from, misses_km
 from ..operations.export.flight import write_flight
 from ..operations.fly import fly_ephemeris, report_on
+from ..operations.options import FORCE_OPTIONS
 from ..operations.request import FlightRequest
-from .flags import EPHEMERIS_FILE_HELP, FORCE_OPTIONS, IN_FILES_TIME_HELP, Parser, add_flight_output
+from .flags import EPHEMERIS_FILE_HELP, IN_FILES_TIME_HELP, Parser, add_flight_output
 from .reports import flight_request, print_report
 from .source import sky_options
 from .source_flags import add_spacecraft

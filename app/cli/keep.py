@@ -5,9 +5,9 @@ from argparse import Namespace
 from ...core.errors import whole_number
 from ...systems.mission.keeping.options import KeepOptions
 from ..operations.keep import kept_flight
+from ..operations.options import FORCE_OPTIONS
 from .flags import (
     FLIGHT_OPTIONS,
-    FORCE_OPTIONS,
     KEEPING_HELP,
     SPAN_OF_A_YEAR_HELP,
     Parser,

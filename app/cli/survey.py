@@ -22,11 +22,10 @@ from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.osculating import elements_of
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.presets import Preset, load_preset
-from ..operations.options import ExportOptions
+from ..operations.options import FORCE_OPTIONS, ExportOptions
 from ..operations.survey import MAX_VALUES, run_survey, with_parameter
 from .flags import (
     FLIGHT_OPTIONS,
-    FORCE_OPTIONS,
     FULL_MODEL_HELP,
     IN_TDB_HELP,
     KEEPING_HELP,

@@ -10,9 +10,8 @@ from ...systems.mission.flights.flight import Flight
 from ...systems.mission.transfers.options import TransferOptions
 from ...systems.mission.transfers.result import Transfers
 from ...systems.mission.transfers.search import find_transfers
-from ..operations.options import THREE_BODY, ExportOptions
+from ..operations.options import FORCE_OPTIONS, THREE_BODY, ExportOptions
 from .flags import (
-    FORCE_OPTIONS,
     IN_FILES_TIME_HELP,
     PAIR_HELP,
     PICK_HELP,

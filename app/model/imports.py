@@ -13,6 +13,7 @@ from ...core.tori.torus import Torus
 from ...systems.registry import example_parameters, make_system
 from ...systems.user.map_file import register_map
 from ..figures.shapes.torus_shape import rotation_orbit
+from ..operations.recipes import Recipe
 from ..project.project_file import stored_residuals
 from ..project.result import FROM_FILE, Provenance, Result
 from ..project.session import Project
@@ -87,16 +88,21 @@ def _show_torus(
     attach(bench, [orbit])
 
 
-def add_samples(bench: Workbench, name: str, samples: Samples) -> None:
+def add_samples(
+    bench: Workbench, name: str, samples: Samples, reading: Recipe | None = None
+) -> None:
     space = Space.of_samples(name, samples.coordinates, samples.angles)
     note = "; ".join([f"{len(samples.values)} samples", *samples.notes]) + "."
     with bench.session.edit(f"open {name}"):
         orbit = bench.visit(space, samples.values, name, note=note)
         orbit.step = (samples.step, samples.time_unit or "") if samples.step else None
+        orbit.recipe = reading
         bench.examine([orbit])
 
 
-def add_flown(bench: Workbench, name: str, flown: Flown, is_trial: bool = False) -> None:
+def add_flown(
+    bench: Workbench, name: str, flown: Flown, is_trial: bool = False, recipe: Recipe | None = None
+) -> None:
     """A trial takes the place of any other, and leaves the selection as it is."""
     session = bench.session
     frame = flown.frame
@@ -104,6 +110,7 @@ def add_flown(bench: Workbench, name: str, flown: Flown, is_trial: bool = False)
         make_system("er3bp-spatial", mu=frame.mu, e=frame.e, **frame.scales.given)
     )
     details = {"path": flown.path, "flight": flown.flight, "offer": flown.offer, "note": flown.note}
+    details["recipe"] = recipe
     with session.edit(f"add {name}", is_work=not is_trial):
         session.remove([o for o in session.orbits if o.is_trial and o.path and is_trial])
         orbit = session.add_orbit(

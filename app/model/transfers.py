@@ -14,12 +14,15 @@ from ..figures.charts.mission_charts import (
     transfer_chart,
     transfer_points,
 )
+from ..operations.options import FORCE_OPTIONS
+from ..operations.recipes import END_NAMES, PathRequest, Recipe
 from ..project.orbit import Orbit
 from ..project.session import Change
 from ..workers import mission_jobs
 from ..workers.pool import PoolJob
 from .continuing import continued
 from .imports import add_flown
+from .recipes import recipe_of
 from .workbench import Workbench
 
 if TYPE_CHECKING:  # they are slow to import
@@ -41,6 +44,7 @@ class TransferPlanner:
         self._is_fresh = False  # from a request until its first finding
         self._job: PoolJob | None = None
         self._drawing: PoolJob | None = None
+        self._found_by: PathRequest | None = None
         bench.tickers.append(self._notice_cancel)
 
     @property
@@ -100,12 +104,14 @@ class TransferPlanner:
         if ends[0] is ends[1]:
             raise InputError("select a second torus, or type a low orbit")
         pair = {"mu": frame.mu, **frame.scales.given} if frame and not self.tori else {}
-        self._seek("Seeking transfers", mission_jobs.transfers, ends, self._session.study, pair)
+        study = self._session.study
+        asked = PathRequest(_recipes(ends), study.transfer, pair)
+        self._seek("Seeking transfers", mission_jobs.transfers, asked, ends, study, pair)
 
     def seek_connections(self, is_reversed: bool, crossings: int) -> None:
-        self._seek(
-            "Seeking connections", mission_jobs.connections, self.ends("", is_reversed), crossings
-        )
+        ends = self.ends("", is_reversed)
+        asked = PathRequest(_recipes(ends), crossings=crossings)
+        self._seek("Seeking connections", mission_jobs.connections, asked, ends, crossings)
 
     def choose(self, place: int) -> None:
         """It is drawn as a trial, which the next one replaces."""
@@ -113,7 +119,8 @@ class TransferPlanner:
         option = self.options[place]
         what = f"Transfer {option.m_s:.1f} m/s" if self.are_transfers else "Connection"
         name = f"{what}, {option.days:.3g} d"
-        show = partial(add_flown, self._bench, name, is_trial=True)
+        recipe = self._found_by and self._found_by.recipe(place)
+        show = partial(add_flown, self._bench, name, is_trial=True, recipe=recipe)
         self._bench.cancel_job(self._drawing)
         self._drawing = self._bench.run_job(
             "Flying it", mission_jobs.flown_transfer, (option,), show
@@ -123,10 +130,14 @@ class TransferPlanner:
     def take_into_sky(self) -> None:
         if self.chosen is None or not self.are_transfers:
             raise InputError("choose a transfer first")
+        sky = self._session.study.sky
+        given = {name: getattr(sky, name) for name in ("epoch", *FORCE_OPTIONS)}
+        known = {name: value for name, value in given.items() if value is not None}
+        recipe = self._found_by and self._found_by.recipe(self.chosen, known)
 
         def show(flown: mission_jobs.Flown) -> None:
             assert flown.flight and flown.flight.epoch
-            add_flown(self._bench, f"Transfer from {flown.flight.epoch[:10]}", flown)
+            add_flown(self._bench, f"Transfer from {flown.flight.epoch[:10]}", flown, recipe=recipe)
 
         arguments = self.options[self.chosen], self._session.study
         self._bench.run_job(
@@ -163,33 +174,39 @@ class TransferPlanner:
         return [end if isinstance(end, str) else end.torus for end in ends], self._session.study
 
     def _seek(
-        self, doing: str, function: Callable[..., object], ends: list[Orbit | str], *more: object
+        self,
+        doing: str,
+        function: Callable[..., object],
+        asked: PathRequest,
+        ends: list[Orbit | str],
+        *more: object,
     ) -> None:
         """What was found before stays until this search finds something."""
         self._bench.cancel_job(self._job)
         given = tuple(end if isinstance(end, str) else end.torus for end in ends)
         title = " → ".join(end if isinstance(end, str) else end.name for end in ends)
-        finish = partial(self._finish, title)
+        finish = partial(self._finish, title, asked)
         fail = partial(self._fail, self._request(ends))
         self._job = self._bench.run_job(doing, function, (given, *more), finish, fail)
-        self._job.on_event = partial(self._take, title)
+        self._job.on_event = partial(self._take, title, asked)
         self._is_fresh = True
         self._refused = None
         self._session.announce(Change.TRANSFERS)
 
-    def _take(self, title: str, found: "Transfers | Connections") -> None:
+    def _take(self, title: str, asked: PathRequest, found: "Transfers | Connections") -> None:
         """The one chosen in this search keeps its place for as long as it is among the best."""
         is_chosen = self.chosen is not None and not self._is_fresh
         before = self.points()[self.chosen].tolist() if is_chosen else None
         self.title = title
         self.found = found
+        self._found_by = asked
         self._is_fresh = False
         places = self.points().tolist()
         self.chosen = places.index(before) if before in places else None
         self._session.announce(Change.TRANSFERS)
 
-    def _finish(self, title: str, found: "Transfers | Connections") -> None:
-        self._take(title, found)
+    def _finish(self, title: str, asked: PathRequest, found: "Transfers | Connections") -> None:
+        self._take(title, asked, found)
         if self.options and self.chosen is None:
             self.choose(0)
 
@@ -197,3 +214,9 @@ class TransferPlanner:
         self._refused = request
         self._failure = message
         self._session.announce(Change.TRANSFERS)
+
+
+def _recipes(ends: list[Orbit | str]) -> tuple[Recipe | str, Recipe | str]:
+    pairs = zip(ends, END_NAMES, strict=True)
+    first, second = (end if isinstance(end, str) else recipe_of(end, name) for end, name in pairs)
+    return first, second

@@ -32,6 +32,7 @@ RECORD_OPTIONS += ("oem_version",)
 # Those that a project's study sets, besides the model.
 STUDY_OPTIONS = ("epoch", "span_days", "site", "avoid_eclipses", "max_eclipse_min", "phase")
 STUDY_OPTIONS += ("harmonics", "area_to_mass", "gravity_field", "kernel")
+FORCE_OPTIONS = ("model", "kernel", "harmonics", "gravity_field", "area_to_mass")
 PLACING_OPTIONS = ("epoch", "inclination", "node", "periapsis_argument", "centre_name")
 MODELS = (THREE_BODY, POINT_MASSES, FULL)
 _IMPLYING_SKY = ("kernel", "harmonics", "gravity_field", "area_to_mass", "site")

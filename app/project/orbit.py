@@ -10,6 +10,7 @@ from ...core.results.outcome import Alternative, Outcome
 from ...core.results.settings import Settings
 from ...core.tori.torus import Torus
 from ..drawing.curve import Curve
+from ..operations.recipes import Recipe
 from .libration import SectionPoint
 from .result import Activity, Progress, Result, Search, joined
 from .space import Space
@@ -31,7 +32,8 @@ class Orbit:
     section that stands in place of a periodic orbit.
 
     A row with a `path` is a `flight`, or a real spacecraft, whose torus may be on `offer`. `step`
-    is the time between imported samples, and its unit.
+    is the time between imported samples, and its unit. A row that no start explains has the
+    `recipe` that made it.
     """
 
     name: str
@@ -52,6 +54,7 @@ class Orbit:
     flight: "Flight | None" = None
     offer: Alternative | None = None
     step: tuple[float, str] | None = None
+    recipe: Recipe | None = None
 
     @property
     def start(self) -> Floats:

@@ -61,7 +61,7 @@ from .stored_missions import decode_alternative, decode_extras, decode_study, en
 from .study import Study
 
 ENDING = ".torusscope"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 MAX_BYTES = 4 << 30
 
 _OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")

@@ -10,6 +10,7 @@ from ...core.results.settings import Settings
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.mission.transfers.options import TransferOptions
 from ..operations.options import ExportOptions
+from ..operations.recipes import Recipe
 from .libration import SectionPoint
 from .orbit import Orbit
 from .stored_family import checked_curve, curve_arrays
@@ -22,6 +23,7 @@ def encode_extras(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
         "crossing": orbit.crossing and asdict(orbit.crossing),
         "offer": orbit.offer and asdict(orbit.offer),
         "step": orbit.step,
+        "recipe": orbit.recipe and asdict(orbit.recipe),
         "burns": orbit.path and orbit.path.burns,
     }
     owners = {"path": curve_arrays(orbit.path)} if orbit.path else {}
@@ -40,6 +42,11 @@ def decode_extras(entry: dict[str, Any], grouped: dict[str, Arrays]) -> dict[str
         extras["crossing"] = SectionPoint(**crossing)
     if step := entry.get("step"):
         extras["step"] = finite_number("a step", step[0]), str(step[1])
+    if recipe := entry.get("recipe"):
+        commands = tuple(tuple(map(str, words)) for words in recipe["commands"])
+        if not commands:
+            raise ValueError("a row's recipe has no command")
+        extras["recipe"] = Recipe(commands, tuple(map(str, recipe["python"])))
     if "path" in grouped:
         path = checked_curve("", grouped["path"], 3)
         if path.times is None:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QWidget
 
 from ... import resources as data
 from ..figures.pages import ENDINGS, figure_ending
+from ..model.design import Designer
 from ..model.families import FamilyBrowser
 from ..model.libration import LibrationBrowser
 from ..model.orbit_files import write_curves, write_points
@@ -21,6 +22,7 @@ from ..project.orbit import Orbit
 from ..project.session import EVERYTHING, Change
 from ..workers import file_jobs
 from ..workers.pool import Pool
+from .design.panel import DesignPanel
 from .families.panel import FamilyPanel
 from .files.export_dialog import ExportDialog
 from .files.figure_dialog import FigureDialog
@@ -80,6 +82,7 @@ class MainWindow(QMainWindow):
         self.projects = ProjectCommands(self, bench, self.preferences)
         self.libration = LibrationBrowser(bench)
         self.planner = TransferPlanner(bench)
+        self.designer = Designer(bench)
 
         self.survey_panel = SurveyPanel(bench, self.dialogs)
         self.table = OrbitTable(bench)
@@ -91,6 +94,7 @@ class MainWindow(QMainWindow):
         self.seed_panel = SeedPanel(bench)
         self.search_panel = SearchPanel(bench)
         self.mission_panel = MissionPanel(bench)
+        self.design_panel = DesignPanel(bench, self.designer)
         self.family_panel = FamilyPanel(bench, self.families)
         readers = (self.projects, self.families, self.survey_panel)
         self.opener = Opener(self, bench, self.preferences, self.dialogs, *readers, self.show_dock)
@@ -134,6 +138,7 @@ class MainWindow(QMainWindow):
             "Setup": holding(setup),
             "Search": holding(search),
             "Mission": self.mission_panel,
+            "Design": self.design_panel,
             "Keeping": self.keeping_panel,
             "Transfers": self.transfer_panel,
         }
@@ -290,6 +295,7 @@ class MainWindow(QMainWindow):
             quit=self.close,
             paste_state=self.seed_panel.paste,
             copy_table=self.table.copy_as_csv,
+            freeze=self.designer.freeze,
             find_cycle=self.section.find_cycle,
             fit=self._fit,
             show_manual=lambda: Manual(self).show(),

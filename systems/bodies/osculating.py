@@ -139,16 +139,36 @@ def from_elements(
         raise
     except ValueError:
         raise InputError("the shapes of the elements do not broadcast") from None
+    return section.project(_states_with(system, body, elements, section.time))
+
+
+def start_with_elements(
+    system: SymplecticMap, start: Floats, about: str, elements: Floats
+) -> Floats:
+    """As `from_elements`, for any section: the state with these, at the time of `start`."""
+    section, frame = _section_and_frame(system)
+    time = float(section.start_times(start))
+    state = _states_with(system, frame.scales.body_named(about), elements, time)
+    return on_section(section, state, time)
+
+
+def on_section(section: Section, state: Floats, time: float) -> Floats:
+    """The flow's `state` as one of the section's map. Only a return map keeps the time."""
+    return section.project(state if isinstance(section, Stroboscope) else np.append(state, time))
+
+
+def _states_with(system: SymplecticMap, body: int, elements: Floats, time: float) -> Floats:
+    """The flow's states, from elements in km and degrees."""
+    _, frame = _section_and_frame(system)
     check_ellipses(elements, is_planar="z" not in system.coordinates)
-    elements[..., 0] /= frame.units[0]
-    relative = states_with(elements, mass_of(frame, body))
-    states = from_body(frame, relative, section.time, body)
+    relative = states_with(elements / [frame.units[0], 1, 1, 1, 1, 1], mass_of(frame, body))
+    states = from_body(frame, relative, time, body)
     if (furthest := np.linalg.norm(states[..., :3], axis=-1).max(initial=0.0)) >= FAR_OUT:
         raise InputError(
             f"a_km is too large: it puts a start {furthest:.0f} times the primaries' separation "
             "away, far beyond where an orbit has escaped"
         )
-    return section.project(states)
+    return states
 
 
 def check_ellipses(elements: Floats, is_planar: bool) -> None:

@@ -15,6 +15,7 @@ from ...model.families import FamilyBrowser
 from ...model.imports import add_flown, add_map, add_torus, load_map
 from ...model.workbench import Workbench
 from ...operations.file_kinds import FileKind, file_kind, is_ephemeris
+from ...operations.recipes import file_recipe, spacecraft_recipe
 from ...operations.remedies import CHOOSE_SPACECRAFT
 from ...project.project_file import ENDING
 from ...workers import file_jobs, mission_jobs
@@ -64,7 +65,8 @@ class Opener:
             case FileKind.CATALOGUE:
                 bench.run_job("Reading the catalogue", file_jobs.catalogue, (path,), self._list)
             case FileKind.FLIGHT:
-                show = partial(add_flown, bench, path.stem)
+                recipe = file_recipe(str(path.absolute()), "Flight", "flight")
+                show = partial(add_flown, bench, path.stem, recipe=recipe)
                 bench.run_job("Reading the flight", mission_jobs.read_flight, (path,), show)
             case FileKind.TRAJECTORY if is_ephemeris(path):
                 self._open_spacecraft(path)
@@ -92,7 +94,7 @@ class Opener:
         offers = {"Search it as samples…": partial(self._open_samples, path)}
 
         def show(flown: mission_jobs.Flown) -> None:
-            add_flown(bench, path.stem, flown)
+            add_flown(bench, path.stem, flown, recipe=spacecraft_recipe(path, spacecraft))
             bench.set_task("family")
             bench.offer(f"{path.name}: {flown.note}", offers)
 

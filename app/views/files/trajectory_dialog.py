@@ -1,5 +1,6 @@
 """Asks what the columns of a trajectory file are."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from ....core.formats.samples import FULL_TURNS, Samples
 from ...model.imports import add_samples
 from ...model.workbench import Workbench
+from ...operations.recipes import Recipe, reading_recipe
 from ...workers import file_jobs
 from ..widgets.controls import Choice, Field, Text, clear_form, form, holding, row, scrolling
 from ..widgets.task_dialog import TaskDialog
@@ -51,7 +53,8 @@ class TrajectoryDialog(TaskDialog):
         ignored = [number for number, role in chosen.items() if role == _LEAVE_OUT]
         angles = {number: role for number, role in chosen.items() if role in FULL_TURNS}
         arguments = (self._path, angles, ignored, only, self.variable.text().strip() or None)
-        self.work("Reading the trajectory", file_jobs.samples, arguments, self._add)
+        add = partial(self._add, reading_recipe(*arguments))
+        self.work("Reading the trajectory", file_jobs.samples, arguments, add)
 
     def _list_columns(self) -> None:
         arguments = (self._path, self.variable.text().strip() or None)
@@ -64,6 +67,6 @@ class TrajectoryDialog(TaskDialog):
             role.offer([*_ROLES, *((f"only {label[:30]}", (label,)) for label in labels)], None)
             self._columns.addRow(Text(name), holding(row(role, Text(span, tone="faint"), None)))
 
-    def _add(self, samples: Samples) -> None:
-        add_samples(self.bench, self._path.name, samples)
+    def _add(self, reading: Recipe, samples: Samples) -> None:
+        add_samples(self.bench, self._path.name, samples, reading)
         self.accept()

@@ -28,6 +28,7 @@ class Commands:
     quit: Command
     paste_state: Command
     copy_table: Command
+    freeze: Command
     find_cycle: Command
     fit: Callable[[bool], object]  # whether to the selection alone
     show_manual: Command

@@ -9,17 +9,17 @@ Area = Qt.DockWidgetArea
 BESIDE = "Beside the section"  # it holds the views in three dimensions, above the verdict
 _AREAS = {
     Area.LeftDockWidgetArea: ("Families", "Setup"),
-    Area.RightDockWidgetArea: ("Search", "Mission", "Survey", "Keeping", "Transfers"),
+    Area.RightDockWidgetArea: ("Search", "Mission", "Design", "Survey", "Keeping", "Transfers"),
     Area.BottomDockWidgetArea: ("Orbits",),
 }
 _SHOWN = {
     "unclicked": (),  # a libration section has the whole width until then
     "libration": ("Search", "Mission", "Orbits"),
-    "family": ("Families", "Search", "Mission", "Orbits"),
-    "section": ("Search", "Mission"),
+    "family": ("Families", "Search", "Mission", "Design", "Orbits"),
+    "section": ("Search", "Mission", "Design"),
     "keep": ("Keeping", "Orbits"),
     "transfer": ("Transfers", "Search", "Orbits"),
-    "": ("Families", "Setup", "Search", "Mission", "Survey", "Orbits"),
+    "": ("Families", "Setup", "Search", "Mission", "Design", "Survey", "Orbits"),
 }
 
 

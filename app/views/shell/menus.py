@@ -1,7 +1,7 @@
 """The menus, their shortcuts and the toolbar."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -9,11 +9,15 @@ from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QMessageBox, QToolB
 
 from ....core.version import VERSION
 from ....systems.presets import load_preset, preset_names
+from ...model.design import can_freeze
+from ...model.recipes import recipe_of
 from ...model.workbench import Workbench
+from ...operations.recipes import Recipe
 from ...project.orbit import Orbit
 from ...project.plane import MAX_PROJECTIONS
 from ...project.session import PANES, Change
 from ...project.space import parameter_text
+from ..design.panel import FREEZE_TIP
 from ..preferences import Preferences
 from ..section.portrait_bar import DOTS_TIP
 from ..widgets.controls import Choice, native_keys, tooltip
@@ -84,6 +88,7 @@ class Menus:
         self.toolbar = self._toolbar()
         self.section_bar = self._section_bar()
         shared = ("Find torus", "Export…", "Rename", "Colour…", "Show or hide", "Copy state")
+        shared += ("Copy as command", "Copy as Python")
         more = ("Copy table as CSV", "Section through orbit", "Repeat with current parameters")
         self.for_table = [
             self.actions[name] for name in (*shared, *more, "Remove curves", "Delete")
@@ -146,6 +151,10 @@ class Menus:
         self._add(menu, "&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y")
         menu.addSeparator()
         copy = self._add(menu, "&Copy state", self._copy_states, "Ctrl+C")
+        self._for_selection += [
+            self._add(menu, "Copy as co&mmand", partial(self._copy_recipes, False)),
+            self._add(menu, "Copy as P&ython", partial(self._copy_recipes, True)),
+        ]
         self._add(menu, "Copy &table as CSV", commands.copy_table, "Ctrl+Shift+C")
         self._add(menu, "&Paste state", commands.paste_state, "Ctrl+V")
         self._add(menu, "Select &all", session.select_all, "Ctrl+A")
@@ -221,6 +230,7 @@ class Menus:
             ),
             self._add(menu, "Section &through orbit", self._go_to_current, "Ctrl+G"),
         ]
+        self._add(menu, "Free&ze", self._commands.freeze, tip=FREEZE_TIP)
         self._add(menu, "&Cancel", bench.cancel, "Esc", "Stop searching and keep the best so far")
         menu.addSeparator()
         self._add(menu, "&Periodic orbit near the pointer", self._commands.find_cycle, "P")
@@ -255,7 +265,7 @@ class Menus:
         bar.addWidget(presets)
         for group in (
             ("Open…", "Save"),
-            ("Find torus", "Cancel", "Export…", "Export kernel…"),
+            ("Find torus", "Freeze", "Cancel", "Export…", "Export kernel…"),
             [name for name, _ in TASKS.values()],
             ("Fit all", "Fit selection"),
         ):
@@ -293,6 +303,7 @@ class Menus:
             "Find torus": selection and is_plain and not any(o.space.needs_map for o in selection),
             "Repeat with current parameters": selection and has_map and is_plain and can_repeat,
             "Section through orbit": selection and is_plain,
+            "Freeze": can_freeze(current),
             "Paste state": has_map,
             "Copy table as CSV": session.orbits,
             "Select all": session.orbits,
@@ -355,6 +366,13 @@ class Menus:
     def _copy_states(self) -> None:
         lines = (parameter_text(orbit.states[0].tolist()) for orbit in self._session.selection)
         QApplication.clipboard().setText("\n".join(lines))
+
+    def _copy_recipes(self, as_python: bool) -> None:
+        """Of several rows, each has a file or a variable of its own."""
+        rows = self._session.selection
+        names = ["torus"] if len(rows) == 1 else [f"torus{n + 1}" for n in range(len(rows))]
+        recipe = reduce(Recipe.then, map(recipe_of, rows, names))
+        QApplication.clipboard().setText(recipe.python_text if as_python else recipe.command_text)
 
     def _go_to_current(self) -> None:
         self._bench.go_to(self._session.selection[-1])

@@ -14,10 +14,10 @@ from ....core.dynamics.maps import ReturnMap, Sectioned, SymplecticMap
 from ....core.tori.torus import Torus
 from ....core.tori.windings import free_directions, loops_of, windings
 from ...bodies.frames import frame_of
-from ...bodies.osculating import orbited_body
+from ...bodies.osculating import on_section, orbited_body
 from ...three_body.frequencies import OrbitAngles
 from ..orbits.extrusion import Extrusion
-from .charts import NODE, ElementChart, chart_for, on_section
+from .charts import NODE, ElementChart, chart_for
 
 _POINTS = {1: 48, 2: 16, 3: 10}  # along each free angle, by their number
 

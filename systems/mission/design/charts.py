@@ -6,11 +6,11 @@ from typing import Protocol
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.dynamics.flow import Section, Stroboscope
+from ....core.dynamics.flow import Section
 from ....core.dynamics.maps import ReturnMap, Sectioned, SymplecticMap
 from ...bodies.elements import element_rows, states_with
 from ...bodies.frames import frame_of, rotating_frame
-from ...bodies.osculating import about_body, from_body, mass_of, orbited_body
+from ...bodies.osculating import about_body, from_body, mass_of, on_section, orbited_body
 
 # The columns of an orbit's coordinates. The angles are in radians.
 SIZE, E_COS, E_SIN, TILT, NODE, LATITUDE = range(6)
@@ -84,8 +84,3 @@ def chart_for(system: SymplecticMap, start: Floats) -> StartChart:
     time = float(section.start_times(start))
     chart = ElementChart(section, orbited_body(frame, section.lift(start), time), time)
     return chart if np.isfinite(chart.coordinates(start)).all() else StateChart()
-
-
-def on_section(section: Section, state: Floats, time: float) -> Floats:
-    """The flow's `state` as one of the section's map. Only a return map keeps the time."""
-    return section.project(state if isinstance(section, Stroboscope) else np.append(state, time))

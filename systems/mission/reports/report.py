@@ -52,8 +52,8 @@ class SkyReport(Tabulated):
     """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
     and states. The gaps and strays are of a trajectory that was corrected from a torus. One that
     was flown freely has the torus's range of periapses, and its own range of arguments.
-    `records` is 0 unless an ephemeris was written. `freezing` has the ranges of periapsis before and
-    after, if the flight was frozen.
+    `records` is 0 unless an ephemeris was written. `freezing` has the ranges of periapsis before
+    and after, if the flight was frozen.
 
     `by_phase` pairs phases with the minutes of the Earth's longest eclipse before any steering.
     `timeline` has the first and last days (N, 2) of each kind of event, by name."""

@@ -1,0 +1,1 @@
+"""The selected orbit's elements, periods and sizes, to type over."""
