@@ -73,7 +73,7 @@ class Heyoka:
         return self.path(start, TURN * np.arange(length))
 
     def path(self, start: np.ndarray, times: np.ndarray) -> np.ndarray:
-        self._single.time, self._single.state[:] = 0.0, start
+        self._single.time, self._single.state[:] = times[0], start
         return self._single.propagate_grid(times)[-1]
 
     def orbits(self, starts: np.ndarray, length: int) -> None:

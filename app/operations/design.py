@@ -21,7 +21,7 @@ from ...core.units import DAY
 from ...systems.mission.design.request import designed, met, unmet, without_first_torus
 from ...systems.mission.design.sizes import sized
 from ...systems.mission.design.targets import SIZES, Target, target_names, targets_of
-from ...systems.mission.design.trials import Trials
+from ...systems.mission.design.trials import TrialSearches
 from ...systems.mission.orbits.extrusion import checked_angles, system_of
 from .options import ExportOptions
 from .request import FlightRequest
@@ -89,7 +89,7 @@ def design_torus(
         raise InputError("a date, a span and a kernel are only for freezing, which needs the date")
     if settings.method == "newton":
         size = _size(target or {}, freeze, settings)
-        return sized(Trials(system, settings, progress, should_stop), state, size)
+        return sized(TrialSearches(system, settings, progress, should_stop), state, size)
     if isinstance(target, Mapping) and set(SIZES) & target.keys():
         raise InputError(
             "only a torus round a periodic orbit has a range from that orbit",
@@ -102,7 +102,7 @@ def design_torus(
         raise InputError("nothing is asked for; give a target, or freeze the orbit")
     if isinstance(system, Sectioned):  # many searches need the quickest section
         settings = replace(settings, section=settings.section or "auto")
-    trials = Trials(system, settings, progress, should_stop)
+    trials = TrialSearches(system, settings, progress, should_stop)
     if epoch is None:
         return designed(trials, state, targets, freeze)
     if targets:
@@ -140,7 +140,7 @@ def _size(given: Mapping[str, float | str], freeze: bool, settings: Settings) ->
     return sizes[0]
 
 
-def _frozen_at_date(trials: Trials, state: Floats, request: FlightRequest) -> Outcome:
+def _frozen_at_date(trials: TrialSearches, state: Floats, request: FlightRequest) -> Outcome:
     # These are slow to import.
     from ...systems.mission.correction.torus_flight import torus_in_sky
     from ...systems.mission.design.in_flight import frozen_in_flight

@@ -444,8 +444,11 @@ class Session:
 
     def _restore(self, step: _Step) -> None:
         project = step.project
-        is_alike = project.projections[0].portrait == self.projections[0].portrait
-        if project.space != self.space or not is_alike:
+        then = project.projections[0]
+        now = self.projections[0]
+        # Panning and holding are not undone, unless the portrait went along with the selection.
+        has_followed = list(project.selection) != self.selection and then.held != now.held
+        if project.space != self.space or then.portrait != now.portrait or has_followed:
             self.projections = list(project.projections)
             self.display = project.display
             self.active_view = 0

@@ -94,7 +94,8 @@ def test_half_a_lap_of_the_nrho_is_its_perilune(tmp_path):
     assert days[np.linalg.norm(states[:, :3], axis=1).argmin()] == pytest.approx(6.56 / 4, abs=0.25)
     options = ts.ExportOptions(epoch="2030-01-09", span_days=5, slot="lap=90")
     (perilune,) = (flight := ts.fly(torus, options)).passes(flight.host)[0]
-    assert perilune / 86_400 == pytest.approx(6.56 / 4, abs=0.3)
+    # The correction into the ephemeris model slides the orbit along itself by some hours.
+    assert perilune / 86_400 == pytest.approx(6.56 / 4, abs=0.4)
 
 
 @pytest.mark.parametrize(

@@ -138,8 +138,11 @@ def test_a_request_that_means_nothing_is_refused(capsys, words, cause):
 
 def test_a_stopped_request_claims_nothing():
     asked = []
-    outcome = designed("lcrns-relay", target={"lap_days": 1.0}, progress=asked.append,
-                       should_stop=lambda: sum(isinstance(x, ts.Traced) for x in asked) > 12)  # fmt: skip
+    watch = {
+        "progress": asked.append,
+        "should_stop": lambda: sum(isinstance(x, ts.Traced) for x in asked) > 12,
+    }
+    outcome = designed("lcrns-relay", target={"lap_days": 1.0}, **watch)
     assert outcome.status == "unresolved" and "stopped" in outcome.message
     assert outcome.nearest.torus is not None
 

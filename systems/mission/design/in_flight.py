@@ -33,7 +33,7 @@ from ..sky.forces import GM
 from ..sky.osculating_model import OsculatingModel
 from .centre import island_centre
 from .charts import E_COS, E_SIN, TILT, chart_for
-from .trials import Trial
+from .trials import TrialStart
 
 _DIFFERENCE = 1e-3  # in eccentricity and in radians
 _MOST_STEPS = 6
@@ -50,7 +50,7 @@ class FrozenInFlight:
     """
 
     system: BaseSystem
-    trial: Trial
+    trial: TrialStart
     facts: dict[str, Any]
 
     @property
@@ -100,7 +100,9 @@ def frozen_in_flight(in_sky: TorusInSky, watch: Callable[[str], None]) -> Frozen
         "periapsis_km_before": ranges[0],
         "periapsis_km": ranges[1],
     }
-    return FrozenInFlight(system, Trial(start, find_torus(system, start, section="auto")), facts)
+    return FrozenInFlight(
+        system, TrialStart(start, find_torus(system, start, section="auto")), facts
+    )
 
 
 def _range_text(ends: Range | None) -> str:

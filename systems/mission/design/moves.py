@@ -13,7 +13,7 @@ from ..orbits.extrusion import Extrusion
 from .centre import island_centre
 from .charts import E_COS, E_SIN, NODE, SIZE, TILT, ElementChart, StartChart, chart_for
 from .targets import Target
-from .trials import Trial
+from .trials import TrialStart
 
 # Of the libration, against the other moves. A periapsis has a kink where the libration vanishes.
 _LIBRATION_WEIGHT = 0.3
@@ -34,7 +34,7 @@ class Moves:
 
 
 def moves_for(
-    system: SymplecticMap, trial: Trial, targets: Sequence[Target], is_frozen: bool
+    system: SymplecticMap, trial: TrialStart, targets: Sequence[Target], is_frozen: bool
 ) -> Moves:
     chart = chart_for(system, trial.start)
     if isinstance(chart, ElementChart):
@@ -57,7 +57,7 @@ def moves_for(
 def _of_elements(
     system: SymplecticMap,
     chart: ElementChart,
-    trial: Trial,
+    trial: TrialStart,
     targets: Sequence[Target],
     is_frozen: bool,
 ) -> Floats:

@@ -15,14 +15,16 @@ from .centre import island_centre
 from .moves import moves_for
 from .solver import Reached, TargetSolver, reached_by
 from .targets import Target, low_resonance, measured, nearby_resonance
-from .trials import Trial, Trials
+from .trials import TrialSearches, TrialStart
 
 _NUDGES = (0.004, -0.007, 0.013, -0.021, 0.034, -0.055)  # along the moves, out of a chaotic layer
 _FAILURES_AT_A_RESONANCE = 2  # which bring the nearest torus to its edge; more would only be slow
 _NEAR = 1e-3  # in frequency: a resonance further from the target is not what kept it from being met
 
 
-def designed(trials: Trials, start: Floats, targets: Sequence[Target], freeze: bool) -> Outcome:
+def designed(
+    trials: TrialSearches, start: Floats, targets: Sequence[Target], freeze: bool
+) -> Outcome:
     """The nearest torus that has the `targets`, and no libration if it is to `freeze`."""
     first = trials.searched(start)
     try:
@@ -35,7 +37,7 @@ def designed(trials: Trials, start: Floats, targets: Sequence[Target], freeze: b
         return unmet(trials, f"{stopped} before the request was met", first, {})
 
 
-def met(trials: Trials, trial: Trial, facts: dict[str, Any]) -> Outcome:
+def met(trials: TrialSearches, trial: TrialStart, facts: dict[str, Any]) -> Outcome:
     """The `trial`'s outcome, as the answer. `facts` go into its `design`."""
     design = {"parameters": trials.system.parameters, "start": trial.start.tolist()}
     design |= {"searches": trials.count} | facts
@@ -43,7 +45,9 @@ def met(trials: Trials, trial: Trial, facts: dict[str, Any]) -> Outcome:
     return replace(trial.outcome, design=design, timings=timings)
 
 
-def unmet(trials: Trials, cause: str, nearest: Trial, reached: dict[str, float]) -> Outcome:
+def unmet(
+    trials: TrialSearches, cause: str, nearest: TrialStart, reached: dict[str, float]
+) -> Outcome:
     """With the `nearest` torus that was verified, which has the `reached` values."""
     found = nearest.outcome
     outcome = Outcome(
@@ -79,14 +83,16 @@ def target_facts(targets: Sequence[Target], values: Sequence[float]) -> dict[str
     return {"targets": {t.name: {"wanted": t.value, "reached": value} for t, value in pairs}}
 
 
-def _torus_beside(trials: Trials, first: Trial, targets: Sequence[Target]) -> Trial:
+def _torus_beside(
+    trials: TrialSearches, first: TrialStart, targets: Sequence[Target]
+) -> TrialStart:
     moves = moves_for(trials.system, first, targets, False)
     slant = np.cos(np.arange(len(moves.directions)))  # along no resonance
     nudged = (trials.tried(moves.moved(first.start, size * slant)) for size in _NUDGES)
     return next((trial for trial in nudged if trial.outcome.torus), first)
 
 
-def without_first_torus(trials: Trials, first: Trial) -> Outcome:
+def without_first_torus(trials: TrialSearches, first: TrialStart) -> Outcome:
     """The start's own verdict, with a note that nothing more was done."""
     outcome = first.outcome
     if outcome.status is Status.PERIODIC:
@@ -96,7 +102,7 @@ def without_first_torus(trials: Trials, first: Trial) -> Outcome:
     return replace(outcome, notes=(*outcome.notes, note), timings={"total": trials.seconds})
 
 
-def _frozen(trials: Trials, first: Trial, targets: Sequence[Target]) -> Outcome:
+def _frozen(trials: TrialSearches, first: TrialStart, targets: Sequence[Target]) -> Outcome:
     """It keeps the lap's period, unless a target sets that or takes its place."""
     torus = first.outcome.torus
     assert torus is not None
@@ -124,12 +130,14 @@ def _frozen(trials: Trials, first: Trial, targets: Sequence[Target]) -> Outcome:
     return replace(outcome, design=outcome.design and outcome.design | {"frozen": True})
 
 
-def _has_tilt(trial: Trial) -> bool:
+def _has_tilt(trial: TrialStart) -> bool:
     """Such a frozen orbit has two freedoms, and a planar one has only its size."""
     return "node" in (trial.outcome.frequencies or {})
 
 
-def _aimed(trials: Trials, first: Trial, targets: Sequence[Target], is_frozen: bool) -> Outcome:
+def _aimed(
+    trials: TrialSearches, first: TrialStart, targets: Sequence[Target], is_frozen: bool
+) -> Outcome:
     if (reached := reached_by(first, targets)) is None:
         lacked = next(each for each in targets if measured(first.outcome, each) is None)
         state = "once it is frozen, " if is_frozen else ""
@@ -153,7 +161,7 @@ def _aimed(trials: Trials, first: Trial, targets: Sequence[Target], is_frozen: b
     return unmet(trials, cause, best.trial, values)
 
 
-def _cause(trials: Trials, solver: TargetSolver) -> str:
+def _cause(trials: TrialSearches, solver: TargetSolver) -> str:
     """Why the targets are not met; empty if they are."""
     best: Reached = solver.best
     system = trials.system

@@ -10,17 +10,17 @@ from ..orbits.extrusion import Extrusion
 from ..orbits.orbit_range import range_from_orbit_km
 from .request import met, target_facts, unmet
 from .targets import CLOSEST, Target
-from .trials import Trial, Trials
+from .trials import TrialSearches, TrialStart
 
 _MOST_STEPS = 10
 # The first amplitude, over the range. A torus that is too large would take long to fail.
 _FIRST_SHARE = 0.1
 
 
-def sized(trials: Trials, start: Floats, target: Target) -> Outcome:
+def sized(trials: TrialSearches, start: Floats, target: Target) -> Outcome:
     """By the secant method on the amplitude, to which the range is nearly proportional."""
     amplitude = _FIRST_SHARE * target.value
-    known: list[tuple[float, float, Trial]] = []  # an amplitude, its range, and its trial
+    known: list[tuple[float, float, TrialStart]] = []  # an amplitude, its range, and its trial
     cause = "The range does not settle as the amplitude is changed"
     try:
         for _ in range(_MOST_STEPS):
@@ -47,8 +47,8 @@ def sized(trials: Trials, start: Floats, target: Target) -> Outcome:
 
 
 def _measured(
-    trials: Trials, start: Floats, target: Target, amplitude: float
-) -> tuple[float, float, Trial] | None:
+    trials: TrialSearches, start: Floats, target: Target, amplitude: float
+) -> tuple[float, float, TrialStart] | None:
     trial = trials.searched(start, amplitude_km=amplitude)
     torus = trial.outcome.torus
     return torus and (amplitude, _range_km(torus, target), trial)
@@ -60,7 +60,7 @@ def _range_km(torus: Torus, target: Target) -> float:
     return ends[0] if target.name == CLOSEST else ends[1]
 
 
-def _power(known: list[tuple[float, float, Trial]]) -> float:
+def _power(known: list[tuple[float, float, TrialStart]]) -> float:
     """Of the amplitude, as which the range goes between the last two tori."""
     if len(known) < 2:
         return 1.0

@@ -10,14 +10,14 @@ from ....core.arrays import Floats
 from ....core.results.outcome import Outcome
 from .moves import Moves, moves_for
 from .targets import Target, measured, own_error
-from .trials import Trial, Trials
+from .trials import TrialSearches, TrialStart
 
 _MOST_STEPS = 30
 _MOST_FAILURES = 7  # steps that end on no torus; each halves the reach, so these come within 1%
 _FIRST_REACH = 0.25
 # A difference must span the thin resonances, within which a frequency stands still. A wide one
 # needs the longer ones.
-_DIFFERENCES = (2e-3, -3e-3, 1.2e-2, -1.7e-2, 6e-2, -7e-2)
+_DIFFERENCES = (2e-3, -3e-3, 1.2e-2, -1.7e-2, 6e-2, -7e-2, 0.2, -0.23)
 _LEAST_GAIN = 0.01  # of the distance; a step that gains less has met an edge or a turning point
 _UNCHANGED = 1e-8
 
@@ -26,7 +26,7 @@ _UNCHANGED = 1e-8
 class Reached:
     """A `trial` with a torus, and its `values` of the `targets`."""
 
-    trial: Trial
+    trial: TrialStart
     targets: Sequence[Target]
     values: Sequence[float]
 
@@ -54,7 +54,7 @@ class Reached:
         return bool((np.abs(self.misses) + errors <= [t.allowed_miss for t in self.targets]).all())
 
 
-def reached_by(trial: Trial, targets: Sequence[Target]) -> Reached | None:
+def reached_by(trial: TrialStart, targets: Sequence[Target]) -> Reached | None:
     values = [measured(trial.outcome, target) for target in targets]
     known = [value for value in values if value is not None]
     return Reached(trial, targets, known) if len(known) == len(targets) else None
@@ -63,7 +63,7 @@ def reached_by(trial: Trial, targets: Sequence[Target]) -> Reached | None:
 class TargetSolver:
     """`best` is the nearest so far. `failures` are the outcomes of steps that found no torus."""
 
-    def __init__(self, trials: Trials, first: Reached, is_frozen: bool) -> None:
+    def __init__(self, trials: TrialSearches, first: Reached, is_frozen: bool) -> None:
         self.best = first
         self.failures: list[Outcome] = []
         self._trials = trials
@@ -72,7 +72,7 @@ class TargetSolver:
     def run(self, most_failures: int = _MOST_FAILURES) -> None:
         if not self.best.distance:
             return
-        moves, slopes = self._linearised()
+        moves, slopes, _ = self._linearised()
         reach = _FIRST_REACH
         setbacks = 0
         for _ in range(_MOST_STEPS):
@@ -101,7 +101,8 @@ class TargetSolver:
             if not self.best.distance or setbacks > 4:
                 return
             if setbacks == 2:
-                moves, slopes = self._linearised()
+                moves, slopes, difference = self._linearised()
+                reach = max(reach, 2 * difference)  # enough to leave the resonance
 
     def sharpen(self) -> None:
         """If the best torus is too rough to vouch for its values, go on with finer searches."""
@@ -111,18 +112,26 @@ class TargetSolver:
             self.best = reached_by(trial, self.best.targets) or self.best
             self.run()
 
-    def _linearised(self) -> tuple[Moves, Floats]:
-        """With the slopes of the misses along each move. They are 0 where no torus lies."""
+    def _linearised(self) -> tuple[Moves, Floats, float]:
+        """The moves, the slopes of the misses along each, and the longest difference taken.
+
+        A slope is 0 where no torus lies.
+        """
         best = self.best
         moves = moves_for(self._trials.system, best.trial, best.targets, self._is_frozen)
-        slopes = np.zeros((len(best.targets), len(moves.directions)))
-        for column, direction in enumerate(np.eye(len(moves.directions))):
-            for size in _DIFFERENCES:
+        directions = np.eye(len(moves.directions))
+        slopes = np.zeros((len(best.targets), len(directions)))
+        size = 0.0
+        for size in _DIFFERENCES:
+            is_locked = _is_locked(slopes, size)
+            for column, direction in enumerate(directions):
+                if not is_locked and slopes[:, column].any():
+                    continue
                 if found := self._after(moves, size * direction, []):
                     slopes[:, column] = (found.misses - best.misses) / size
-                    if _has_moved(slopes, size):
-                        break
-        return moves, slopes
+            if slopes.any(axis=0).all() and not _is_locked(slopes, size):
+                break
+        return moves, slopes, abs(size)
 
     def _after(self, moves: Moves, step: Floats, failures: list[Outcome]) -> Reached | None:
         trial = self._trials.tried(moves.moved(self.best.trial.start, step))
@@ -133,6 +142,6 @@ class TargetSolver:
         return found
 
 
-def _has_moved(slopes: Floats, size: float) -> bool:
-    """Whether each target has changed along some move, which none does inside its resonance."""
-    return bool((np.abs(slopes * size).max(axis=1) > _UNCHANGED).all())
+def _is_locked(slopes: Floats, size: float) -> bool:
+    """Whether some sum of the targets has stood still, as one does inside its resonance."""
+    return bool(np.linalg.svd(slopes * size, compute_uv=False).min() < _UNCHANGED)

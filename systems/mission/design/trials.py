@@ -21,12 +21,12 @@ _FREEZING_ROUNDS = 7  # each squares the libration, so four or five are usual
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class TrialStart:
     start: Floats
     outcome: Outcome
 
 
-class Trials:
+class TrialSearches:
     """`Stopped` comes out of any search that is begun after a stop, or past the time budget."""
 
     def __init__(
@@ -56,7 +56,7 @@ class Trials:
         tolerance = min(self.settings.tolerance or _FINEST, _FINEST)
         self.settings = replace(self.settings, tolerance=tolerance)
 
-    def searched(self, start: Floats, **changes: float | None) -> Trial:
+    def searched(self, start: Floats, **changes: float | None) -> TrialStart:
         """`changes` are to the settings."""
         if self.count:
             self.checkpoint()
@@ -71,17 +71,19 @@ class Trials:
             asked = replace(settings, time_budget=self.settings.time_budget).to_dict()
             metadata = outcome.torus.metadata | {"settings": asked}
             outcome = replace(outcome, torus=replace(outcome.torus, metadata=metadata))
-        return Trial(start, outcome)
+        return TrialStart(start, outcome)
 
-    def tried(self, start: Floats) -> Trial:
+    def tried(self, start: Floats) -> TrialStart:
         """For a start of our own choosing, which may not exist."""
         try:
             return self.searched(self.system.check_state(start))
         except InputError:
             cause = "No orbit starts there"
-            return Trial(start, Outcome(status=Status.ESCAPED, message=f"{cause}.", cause=cause))
+            return TrialStart(
+                start, Outcome(status=Status.ESCAPED, message=f"{cause}.", cause=cause)
+            )
 
-    def frozen(self, trial: Trial) -> Trial:
+    def frozen(self, trial: TrialStart) -> TrialStart:
         """At the centre of its island; or the trial on the way that has no torus."""
         for _ in range(_FREEZING_ROUNDS):
             if (torus := trial.outcome.torus) is None:
@@ -90,6 +92,6 @@ class Trials:
                 return trial
             trial = self.tried(centre)
         cause = f"The libration was still there after {_FREEZING_ROUNDS} moves toward its centre"
-        return Trial(
+        return TrialStart(
             trial.start, Outcome(status=Status.UNRESOLVED, message=f"{cause}.", cause=cause)
         )
