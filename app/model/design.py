@@ -159,4 +159,5 @@ class Designer:
             system = placed[0].system
             start = placed[1]
         name = f"{orbit.name.partition(' → ')[0]} → {title}"
-        self._bench.open_start(Space.of_system(system), start, name, is_work=True, note=note)
+        space = Space.of_system(system)
+        self._bench.open_start(space, start, name, is_work=True, note=note, keep_view=True)

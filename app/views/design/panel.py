@@ -115,7 +115,7 @@ class DesignPanel(QWidget):
             _HINT if shown else "Select an orbit to change its elements or periods."
         )
         plane = _PLANES[self.plane.value if is_dated else None]
-        self._heading.show_text(f"Its start about {own['body']}, on {plane}" if own else "")
+        self._heading.show_text(f"Its start's elements ({own['body']}), on {plane}" if own else "")
         self.freeze_button.setVisible(can_freeze(orbit))
         self.dated_button.setEnabled(can_freeze(orbit))
         self.more.setVisible(has_dates)
