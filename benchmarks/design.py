@@ -98,6 +98,10 @@ def peer() -> Heyoka:
     return Heyoka(MU, E)
 
 
+def rough_search(start: np.ndarray) -> ts.Outcome:
+    return ts.find_torus(MOON, start, section="auto", tolerance=1e-7, time_budget=4)
+
+
 def lunar_pairs(seed: int) -> Iterator[tuple[np.ndarray, ts.Outcome]]:
     """A start, and the torus of an orbit that differs by up to a tenth in size."""
     random = np.random.default_rng(seed)
@@ -109,7 +113,7 @@ def lunar_pairs(seed: int) -> Iterator[tuple[np.ndarray, ts.Outcome]]:
             start, other = (
                 ts.from_elements(MOON, "moon", *x, *angles) for x in ([a, ecc, i], moved)
             )
-            found = [ts.find_torus(MOON, x, section="auto", time_budget=4) for x in (start, other)]
+            found = [rough_search(x) for x in (start, other)]
             if found[0].status != "collided" and found[1].dimension == 3:
                 yield start, found[1]
 
@@ -164,12 +168,18 @@ class PeriapsisWatch:
         )
 
     def miss_km(self, wanted: float, outcome: ts.Outcome) -> float:
-        self._passes.clear()
+        """The flight goes on while it has not yet come within a km of its least."""
         self._integrator.time, self._integrator.state[:] = 0.0, outcome.design["start"]
-        self._integrator.propagate_until(TURN * MONTHS)
-        passes = np.array(self._passes)
-        places = MOON.frame.in_km(passes[:, :6], passes[:, 6], "moon", "inertial")[:, :3]
-        return np.linalg.norm(places, axis=1).min() - wanted
+        least = np.inf
+        for _ in range(30):
+            self._passes.clear()
+            self._integrator.propagate_for(TURN * MONTHS / 3)
+            passes = np.array(self._passes)
+            places = MOON.frame.in_km(passes[:, :6], passes[:, 6], "moon", "inertial")[:, :3]
+            least = min(least, np.linalg.norm(places, axis=1).min())
+            if least < wanted + 1:
+                break
+        return least - wanted
 
 
 def periapses() -> None:

@@ -255,9 +255,8 @@ class FamilyBrowser:
         if not (frame and around and around.orbit_period):
             return False
         for choice in choices:
-            if frame.attraction != choice.frame.attraction or len(start) != len(
-                choice.member.state
-            ):
+            is_same_model = frame.attraction == choice.frame.attraction
+            if not is_same_model or len(start) != len(choice.member.state):
                 continue
             rows = np.array([[*member.state, member.period or np.inf] for member in choice.members])
             gaps = np.abs(rows - [*start, around.orbit_period]).max(axis=1)

@@ -106,9 +106,8 @@ def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
 def missing_forces_text(summary: MissionSummary | None) -> tuple[str, str]:
     """What the model lacks for this orbit, and the theme's colour for that."""
     forces = summary.missing_forces if summary else ()
-    text = " ".join(
-        f"{each[0].upper()}{each[1:]}." for each in (summary.remarks if summary else ())
-    )
+    remarks = summary.remarks if summary else ()
+    text = " ".join(f"{each[0].upper()}{each[1:]}." for each in remarks)
     return text, "warning" if any(force.is_comparable for force in forces) else "faint"
 
 

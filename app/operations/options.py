@@ -174,7 +174,7 @@ class ExportOptions:
         None, str, EPHEMERIDES,
         "where on the torus to begin, by its mean angles at the epoch: along the orbit, its node "
         "and its libration, in degrees. One that is left out is 0",
-        hint="lap=120,node=90,libration=0", metavar="lap=DEG,node=DEG,libration=DEG",
+        hint="such as lap=120,node=90", metavar="lap=DEG,node=DEG,libration=DEG",
     )  # fmt: skip
     freeze: bool = _option(
         False, bool, EPHEMERIDES,
