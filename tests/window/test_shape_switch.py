@@ -40,7 +40,7 @@ def test_it_is_on_for_another_planets_moon_and_searches_the_selected_orbit_again
     assert stored[0].result.outcome.model == "three-body + J2, C22"
     user.press("Ctrl+Z")
     user.settle()
-    assert bar.shape.isChecked() and session.orbits == (shaped,)
+    assert bar.shape.isChecked() and session.orbits == [shaped]
 
 
 @pytest.mark.slow
