@@ -250,7 +250,8 @@ def ranges() -> None:
                 size = 10 ** random.uniform(0, 2)
                 other = ts.find_torus(family.system, orbit.state, settings, amplitude_km=size)
                 if other.dimension == 2:
-                    end = random.integers(2)
+                    # A Lissajous orbit's closest range is almost 0.
+                    end = 1 if "lyapunov" in name else random.integers(2)
                     km = ts.mission_summary(other.torus).range_km[end]
                     target = {("closest_km", "farthest_km")[end]: km}
                     ask = partial(

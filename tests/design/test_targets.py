@@ -242,3 +242,12 @@ def test_a_member_chosen_by_its_periapsis_has_it_at_the_eccentricity_asked_for(c
     for e in (0, 0.0549):
         found = run_json(capsys, "find", *words, "--param", f"e={e}")
         assert found["summary"]["distances"][1]["least_km"] == pytest.approx(70_000, abs=0.2)
+
+
+def test_a_lissajous_orbit_passes_close_to_its_planar_orbit(capsys):
+    words = ["find", "--family", "l1-lyapunov", "--period-days", 11.9, "--summary"]
+    least, greatest = run_json(capsys, *words, "--farthest-km", 50)["summary"]["range_km"]
+    assert least < 0.1 and greatest == pytest.approx(50, abs=0.01)
+    found = run_json(capsys, *words, "--closest-km", 10)
+    assert found["summary"]["range_km"][0] == pytest.approx(10, abs=0.01)
+    assert found["summary"]["amplitude_km"] > 500

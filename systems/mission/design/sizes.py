@@ -3,6 +3,7 @@
 import math
 
 from ....core.arrays import Floats
+from ....core.errors import InputError
 from ....core.results.outcome import Outcome
 from ....core.results.tracker import Stopped
 from ....core.tori.torus import Torus
@@ -12,7 +13,9 @@ from .request import met, target_facts, unmet
 from .targets import CLOSEST, Target
 from .trials import TrialSearches, TrialStart
 
-_MOST_STEPS = 10
+_MOST_STEPS = 14
+# A small Lissajous orbit passes almost through its centre, so its closest range is a poor guide.
+_GREATEST_GROWTH = 8.0
 # The first amplitude, over the range. A torus that is too large would take long to fail.
 _FIRST_SHARE = 0.1
 
@@ -37,7 +40,11 @@ def sized(trials: TrialSearches, start: Floats, target: Target) -> Outcome:
             known.append((amplitude, km, trial))
             if abs(target.miss(km)) < target.aim:
                 return met(trials, trial, target_facts([target], [km]))
-            amplitude *= (target.value / km) ** (1 / _power(known))
+            amplitude *= min((target.value / km) ** (1 / _power(known)), _GREATEST_GROWTH)
+    except InputError as refusal:  # of the amplitude
+        if not known:
+            raise
+        cause = f"The range is out of reach, because {str(refusal).partition(';')[0]}"
     except Stopped as stopped:
         cause = f"{stopped} before the range was met"
     _, km, nearest = min(known, key=lambda each: abs(target.miss(each[1])))

@@ -135,9 +135,9 @@ class MissionSummary(Tabulated):
 
     @property
     def range_text(self) -> str:
-        """Of `range_km`, with about three figures in its least."""
+        """Of `range_km`, with about three figures in its least, but nothing below a metre."""
         assert self.range_km is not None
-        decimals = max(0, 2 - math.floor(math.log10(self.range_km[0])))
+        decimals = max(0, 2 - math.floor(math.log10(max(self.range_km[0], 0.1))))
         return range_text(self.range_km, self.position_error_km, decimals, " km")
 
     @property
