@@ -130,6 +130,16 @@ def test_a_catalogue_keeps_its_shape(tmp_path, ending):
     assert "j2" not in catalogue.start(row, shape="none")[0].parameters
 
 
+def test_a_retyped_catalogue_keeps_its_shape_or_is_refused(tmp_path):
+    ts.find_family("dro", primaries="mars-phobos", shape="measured", e=0).save(tmp_path / "a.csv")
+    lines = (tmp_path / "a.csv").read_text().splitlines()[:4]
+    (path := tmp_path / "b.csv").write_text("\n".join([lines[0].lower(), *lines[1:]]))
+    assert ts.read_catalogue(path).sizes["j2"] == ts.read_catalogue(tmp_path / "a.csv").sizes["j2"]
+    path.write_text("\n".join(line.rpartition(",")[0] for line in lines))
+    with pytest.raises(ts.InputError, match="lacks the column 'LU"):
+        ts.read_catalogue(path)
+
+
 def test_a_portrait_names_its_shape(capsys, tmp_path):
     words = ["--portrait", "retrograde", "--param", "primaries=saturn-enceladus", *MEASURED]
     found = run_json(capsys, "section", *words, "--dots", "-o", tmp_path / "rings.csv")

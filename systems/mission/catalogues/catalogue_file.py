@@ -122,11 +122,15 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
 
 
 def _shape_in(table: Table) -> dict[str, float]:
-    """The parameters of the smaller body's shape, if the table has all their columns."""
-    if not SHAPE_COLUMNS.keys() <= set(table.names or ()):
+    """The parameters of the smaller body's shape, if the table has its J2 or C22."""
+    found = {name: table.find(name_key(name)) for name in SHAPE_COLUMNS}
+    if found["J2"] is None and found["C22"] is None:
         return {}
-    assert table.names is not None
-    values = table.numbers([table.names.index(name) for name in SHAPE_COLUMNS])
+    if missing := [name for name, column in found.items() if column is None]:
+        raise InputError(
+            f"{table.source} gives the smaller body a shape, but lacks the column {missing[0]!r}"
+        )
+    values = table.numbers([column for column in found.values() if column is not None])
     if len(others := np.flatnonzero((values != values[0]).any(axis=1))):
         raise InputError(f"{table.place(others[0])}: the shape differs from the first row's")
     return dict(zip(SHAPE_COLUMNS.values(), values[0].tolist(), strict=True))
