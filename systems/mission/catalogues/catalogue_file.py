@@ -123,7 +123,8 @@ def read_catalogue(path: PathLike, mu: float | str | None = None) -> Catalogue:
 
 def _shape_in(table: Table) -> dict[str, float]:
     """The parameters of the smaller body's shape, if the table has its J2 or C22."""
-    found = {name: table.find(name_key(name)) for name in SHAPE_COLUMNS}
+    # A row of units leaves the header's own unit in the key.
+    found = {name: table.find(name_key(name), f"{name_key(name)}km") for name in SHAPE_COLUMNS}
     if found["J2"] is None and found["C22"] is None:
         return {}
     if missing := [name for name, column in found.items() if column is None]:
