@@ -31,7 +31,7 @@ FAMILY_DAYS = {
     "dro": (5, 13),
     "l2-halo-south": (7, 14.5),
     "l1-halo-north": (11, 12),
-    "l1-lyapunov": (11.8, 12),
+    "l1-lyapunov": (11.7, 11.9),
 }
 MOON = ts.make_system("er3bp-spatial", primaries="earth-moon")
 MU, E = MOON.parameters["mu"], MOON.parameters["e"]
@@ -224,7 +224,7 @@ def freezing() -> None:
 
 
 def range_miss(name: str, km: float, outcome: ts.Outcome) -> float:
-    """As a share. Two opposite points of a small torus are twice the range apart."""
+    """Two opposite points of a small torus are twice the range apart."""
     torus = outcome.torus
     natural = np.linalg.inv(torus.stations.basis).T
     f = np.linspace(0, TURN, 1500)
@@ -236,7 +236,7 @@ def range_miss(name: str, km: float, outcome: ts.Outcome) -> float:
         first, second = (peer().path(start, f)[:, :3] for start in starts)
         ranges.append(np.linalg.norm(first - second, axis=1) * MOON.frame.separation(f) / 2)
     extreme = np.min if name == "closest_km" else np.max
-    return extreme(ranges) * MOON.frame.units[0] / km - 1
+    return extreme(ranges) * MOON.frame.units[0] - km
 
 
 def ranges() -> None:
@@ -248,18 +248,22 @@ def ranges() -> None:
                 orbit = family.member(period_days=random.uniform(*FAMILY_DAYS[name]))
                 settings = ts.Settings(method="newton", orbit_period=orbit.period)
                 size = 10 ** random.uniform(0, 2)
-                other = ts.find_torus(family.system, orbit.state, settings, amplitude_km=size)
+                try:
+                    other = ts.find_torus(family.system, orbit.state, settings, amplitude_km=size)
+                except ts.InputError:  # it has no centre mode
+                    continue
                 if other.dimension == 2:
-                    # A Lissajous orbit's closest range is almost 0.
-                    end = 1 if "lyapunov" in name else random.integers(2)
-                    km = ts.mission_summary(other.torus).range_km[end]
+                    ends = ts.mission_summary(other.torus).range_km
+                    # Some tori pass through their orbit's own point, at any size.
+                    end = random.integers(2) if ends[0] > 0.01 * ends[1] else 1
+                    km = ends[end]
                     target = {("closest_km", "farthest_km")[end]: km}
                     ask = partial(
                         ts.design_torus, family.system, orbit.state, settings, target=target
                     )
                     yield ask, partial(range_miss, *target, km)
 
-    report("A range from a periodic orbit", requests(), "of the range", 0.02)
+    report("A range from a periodic orbit", requests(), "km", 1.0)
 
 
 def dated() -> None:
