@@ -16,6 +16,7 @@ CHAOTIC_MEGNO = 3.0
 UNKNOWN = -1  # in place of a regime
 _SAMPLES = 256  # of a flow's separations; their scatter then moves MEGNO by about 0.1
 _WIDEST_GAP = 1e-3  # beyond which a gap stops growing, and the indicator would fall again
+_INSTANT = 1e-12  # a return so soon is the start's own crossing, found again by rounding
 _STATES_AT_ONCE = 1 << 18  # whose arrays take a few tens of megabytes
 
 
@@ -88,7 +89,8 @@ def _iterate_spans(system: SymplecticMap, section: Section, starts: Floats) -> F
     """An orbit that does not return soon ends, so any span does for it."""
     if isinstance(system, ReturnMap):  # whose starts may be off the surface, and so nearer a return
         starts = system.orbits(starts, 2).states[:, 1]
-    return np.nan_to_num(section.return_times(starts), nan=2 * np.pi)
+    laps = section.return_times(starts)
+    return np.where(np.abs(laps) > _INSTANT, laps, 2 * np.pi)
 
 
 def _in_flow(

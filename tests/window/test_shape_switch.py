@@ -47,7 +47,7 @@ def test_it_is_on_for_another_planets_moon_and_searches_the_selected_orbit_again
 def test_a_family_is_followed_again_when_the_shape_is_switched(open_window):
     user = open_window()
     session, panel = user.session, user.window.family_panel
-    user.menu("Families")
+    user.window.families.begin()
     user.wait(lambda: session.family is not None)
     user.finish()
     user.choose(panel.pair, "Saturn-Enceladus")

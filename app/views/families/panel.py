@@ -82,9 +82,8 @@ class FamilyPanel(QWidget):
         browsing = column(axes, self.plot, key, self.slider, spacing=2)
         browsing.setStretch(1, 1)
         self._controls = holding(self._torus_controls())
-        layout = column(
-            row(self.family, self.pair, self.shape, spacing=3), browsing, self.table, margin=6
-        )
+        choices = column(self.family, row(self.pair, self.shape, spacing=3), spacing=3)
+        layout = column(choices, browsing, self.table, margin=6)
         layout.addWidget(self._controls)
         layout.addWidget(self.message)
         layout.setStretch(1, 5)
