@@ -9,11 +9,10 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.results.outcome import Outcome
 from ...core.units import exact_text
+from ...systems.mission.design.targets import SIZES
 from ...systems.registry import make_system
 from .flags import Parser, add_repeated
 from .source import Start, assignments, dated_plane
-
-_SIZES = ("closest_km", "farthest_km")
 
 
 def add_requirements(parser: Parser) -> None:
@@ -40,7 +39,7 @@ def requirements_of(arguments: Namespace) -> dict[str, Any]:
     """The keywords of `design_torus`; none if nothing is required."""
     if arguments.span_days is not None and not (arguments.freeze and arguments.epoch):
         raise InputError("--span-days goes only with --freeze and --epoch")
-    sizes = {name: km for name in _SIZES if (km := getattr(arguments, name)) is not None}
+    sizes = {name: km for name in SIZES if (km := getattr(arguments, name)) is not None}
     target = assignments("--target", arguments.target) | sizes
     if not (target or arguments.freeze):
         return {}

@@ -26,6 +26,7 @@ from ...systems.bodies.primaries import PRIMARIES
 from ...systems.bodies.scales import SIZE_PARAMETERS
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
+from ...systems.mission.design.targets import SIZES
 from ...systems.mission.orbits.extrusion import Extrusion
 from ...systems.mission.sky.forces import FULL, POINT_MASSES
 from ...systems.presets import Preset, load_preset
@@ -223,7 +224,7 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
     own = [f.name for f in fields(Settings) if f.metadata["newton"]]
     if getattr(arguments, "family", None) is not None:
         given.pop("orbit_period", None)  # it chose the member
-    sizes = [n for n in ("closest_km", "farthest_km") if getattr(arguments, n, None) is not None]
+    sizes = [name for name in SIZES if getattr(arguments, name, None) is not None]
     stray = [name for name in own if name in given] + sizes
     method = given.get("method", "newton" if stray else brought.get("method"))
     if method == "newton" and is_real(arguments):

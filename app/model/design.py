@@ -15,6 +15,7 @@ from ...core.results.settings import Settings
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.osculating import elements_of, start_with_elements
+from ...systems.mission.design.targets import LAP, PERIAPSIS, SIZES
 from ...systems.mission.orbits.summary import MissionSummary
 from ...systems.portraits.kinds import on_portrait
 from ...systems.registry import make_system
@@ -24,9 +25,6 @@ from ..workers import design_jobs
 from ..workers.pool import PoolJob
 from .continuing import continued
 from .workbench import Workbench
-
-LAP = "lap_days"
-PERIAPSIS = "least_periapsis_km"
 
 
 def own_elements(orbit: Orbit) -> dict[str, Any] | None:
@@ -53,7 +51,7 @@ def own_values(orbit: Orbit, summary: MissionSummary | None) -> dict[str, float]
     if summary is None:
         return {}
     if orbit.around:
-        return dict(zip(("closest_km", "farthest_km"), summary.range_km or (0.0, 0.0), strict=True))
+        return dict(zip(SIZES, summary.range_km or (0.0, 0.0), strict=True))
     values = {f"{name}_days": days for name, days in summary.named_periods_days.items()}
     return values | {PERIAPSIS: summary.elements.periapsis_km[0]} if summary.elements else values
 
@@ -68,10 +66,6 @@ class Designer:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._job: PoolJob | None = None
-
-    @property
-    def is_busy(self) -> bool:
-        return self._job in self._bench.jobs
 
     def set_element(self, orbit: Orbit, shown: Mapping[str, Any], name: str, text: str) -> None:
         """`shown` are all its elements, which may be on another plane and at a date."""

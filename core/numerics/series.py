@@ -40,9 +40,9 @@ def even_points(count: int, dimension: int) -> Floats:
     return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimension + 1))) % 1
 
 
-def wrapped(turns: Floats) -> Floats:
-    """Angles moved by whole turns into [-1/2, 1/2]."""
-    return turns - np.rint(turns)
+def wrapped(angles: Floats, turn: float = 1.0) -> Floats:
+    """Moved by whole turns to within half a `turn` of 0."""
+    return angles - turn * np.rint(angles / turn)
 
 
 def wavenumber_box(reach: Integers | list[int], most: float = np.inf) -> Integers:

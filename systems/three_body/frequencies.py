@@ -17,6 +17,7 @@ from ...core.dynamics.crossings import Nodes
 from ...core.dynamics.flow import Section, Stroboscope
 from ...core.dynamics.paths import carry_through
 from ...core.errors import InputError
+from ...core.numerics.series import wrapped
 from ...core.tori.torus import Torus
 from ...core.tori.windings import (
     advance,
@@ -235,8 +236,7 @@ class OrbitAngles:
         pair = torus.states(np.array([0 * shift, shift]))
         times = self._section.start_times(pair)
         spans = np.linspace(0, self._spans.sum(), _SAMPLES_AN_ITERATE * len(self._spans) + 1)
-        half = self._clock / 2
-        spans = spans[:, None] + (times[0] - times + half) % self._clock - half
+        spans = spans[:, None] + wrapped(times[0] - times, self._clock)
         paths = carry_through(self._section.flow, self._section.lift(pair), times, spans)
         own, other = self._eccentricities(self._angles(paths, times + spans)).T
         estimate = turns_along((own - other) * np.exp(1j * spans[:, 0])) / self._cycles

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import InputError
 from ....systems.bodies.elements import ELEMENT_NAMES
-from ...model.design import PERIAPSIS, Designer, can_freeze, own_elements, own_values
+from ....systems.mission.design.targets import CLOSEST, FARTHEST, LAP, PERIAPSIS
+from ...model.design import Designer, can_freeze, own_elements, own_values
 from ...model.workbench import Workbench
 from ...project.orbit import Orbit
 from ...project.session import Change
@@ -38,12 +39,12 @@ _PLANES = {
 }
 # Each field's label and tip.
 _WORDS = {
-    "lap_days": ("lap (days)", "The mean period, on fixed axes"),
+    LAP: ("lap (days)", "The mean period, on fixed axes"),
     "apsides_days": ("apsides (days)", "The period of the libration, or of the apsides' turning"),
     "node_days": ("node (days)", "The period of the node's turning"),
     PERIAPSIS: ("least periapsis (km)", "From the body's centre, for all time in this model"),
-    "closest_km": ("closest (km)", "The least range from the periodic orbit's own point"),
-    "farthest_km": ("farthest (km)", "The greatest range from the periodic orbit's own point"),
+    CLOSEST: ("closest (km)", "The least range from the periodic orbit's own point"),
+    FARTHEST: ("farthest (km)", "The greatest range from the periodic orbit's own point"),
     "a_km": ("a (km)", "The start's osculating semi-major axis"),
     "ecc": ("eccentricity", ""),
     "i": ("inclination (°)", ""),

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.dynamics.maps import ReturnMap, Sectioned, SymplecticMap
+from ....core.numerics.series import wrapped
 from ....core.tori.torus import Torus
 from ....core.tori.windings import free_directions, loops_of, windings
 from ...bodies.frames import frame_of
@@ -56,7 +57,7 @@ def island_centre(
         states = torus.states(theta)
         rows = chart.of_states(own.lift(states), own.start_times(states))
         if np.isfinite(rows).all():
-            rows[:, NODE:] = rows[0, NODE:] + _within_half_a_turn(rows[:, NODE:] - rows[0, NODE:])
+            rows[:, NODE:] = rows[0, NODE:] + wrapped(rows[:, NODE:] - rows[0, NODE:], math.tau)
             state = chart.state(rows.mean(axis=0), time)
     wanted = float(section.start_times(start))
     span = math.remainder(wanted - time, own.flow.forcing_period or math.tau)
@@ -75,7 +76,3 @@ def _over_free_angles(known: Floats) -> Floats | None:
 def _mean_state(torus: Torus, theta: Floats) -> Floats:
     states = torus.states(theta)
     return states[0] + torus.observable.gaps(states, states[:1]).mean(axis=0)
-
-
-def _within_half_a_turn(radians: Floats) -> Floats:
-    return (radians + math.pi) % math.tau - math.pi

@@ -12,7 +12,7 @@ from ...three_body.frequencies import OrbitAngles
 from ..orbits.extrusion import Extrusion
 from .centre import island_centre
 from .charts import E_COS, E_SIN, NODE, SIZE, TILT, ElementChart, StartChart, chart_for
-from .targets import Target
+from .targets import LAP, Target
 from .trials import TrialStart
 
 # Of the libration, against the other moves. A periapsis has a kink where the libration vanishes.
@@ -64,7 +64,7 @@ def _of_elements(
     """The size, the tilt and the libration. A lap alone needs only the size."""
     axes = np.eye(6)
     torus = trial.outcome.torus
-    if torus is None or [target.name for target in targets] == ["lap_days"]:
+    if torus is None or [target.name for target in targets] == [LAP]:
         return axes[[SIZE]]
     here = chart.coordinates(trial.start)
     ecc = float(np.hypot(here[E_COS], here[E_SIN]))

@@ -14,7 +14,7 @@ from ....core.results.tracker import Stopped
 from .centre import island_centre
 from .moves import moves_for
 from .solver import Reached, TargetSolver, reached_by
-from .targets import Target, low_resonance, measured, nearby_resonance
+from .targets import LAP, Target, low_resonance, measured, nearby_resonance
 from .trials import TrialSearches, TrialStart
 
 _NUDGES = (0.004, -0.007, 0.013, -0.021, 0.034, -0.055)  # along the moves, out of a chaotic layer
@@ -119,7 +119,7 @@ def _frozen(trials: TrialSearches, first: TrialStart, targets: Sequence[Target])
         return outcome.explained(f"The island's centre is {what}", None)
     if centre.outcome.torus is None:
         return unmet(trials, _why(centre.outcome, "At the island's centre the"), first, {})
-    lap = Target("lap_days", 1.0)
+    lap = Target(LAP, 1.0)
     days = measured(first.outcome, lap)
     is_lap_kept = not targets or (
         len(targets) == 1 and _has_tilt(centre) and targets[0].name != lap.name

@@ -16,6 +16,7 @@ from ..orbits.extrusion import Extrusion
 from ..orbits.periapsis_range import least_distance_km
 from ..orbits.true_periods import central_body
 
+LAP = "lap_days"
 PERIAPSIS = "least_periapsis_km"
 CLOSEST = "closest_km"
 FARTHEST = "farthest_km"
@@ -138,7 +139,7 @@ def _resonance(
     """Of a map's frequencies, at most so many `together`; or of a lap with the primaries."""
     if frame := frame_of(system):
         for target in targets:
-            if target.name == "lap" + _IN_DAYS:
+            if target.name == LAP:
                 laps = frame.days(2 * math.pi) / target.value
                 ratio = Fraction(laps).limit_denominator(_LOW_ORDER // 4)
                 if ratio and ratio.numerator <= order and abs(ratio / laps - 1) < within:

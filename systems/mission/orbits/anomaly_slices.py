@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.numerics.series import even_points
+from ....core.numerics.series import even_points, wrapped
 from ....core.tori.windings import loops_of, windings
 from .extrusion import Extrusion
 
@@ -43,7 +43,7 @@ class AnomalySlices:
         starts = extrusion.torus.states(theta)
         # The section's anomaly, counted in whole revolutions as the steady part of it is.
         steady = self._origin + _TURN * theta @ self._winding
-        begun = steady + (section.start_times(starts) - steady + math.pi) % _TURN - math.pi
+        begun = steady + wrapped(section.start_times(starts) - steady, _TURN)
         return extrusion.flow.carry(section.lift(starts), begun, times - begun + spans)
 
     def revolutions_later(self, angles: Floats, revolutions: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.newton.orbits import unforced_loop
-from ....core.numerics.series import even_points
+from ....core.numerics.series import even_points, wrapped
 from ...bodies.frames import mean_anomaly, true_anomaly
 from ...three_body.flow import as_three_body
 from ...three_body.frequencies import OrbitAngles
@@ -119,7 +119,7 @@ class _MeanAngles:
         """From the section to that steady time. A real crossing comes early or late."""
         own = self._section_means(theta)
         steady = self._clock * (self._origin + theta @ self._orbit.clock_winding)
-        late = (own - steady + self._clock / 2) % self._clock - self._clock / 2
+        late = wrapped(own - steady, self._clock)
         reached = true_anomaly(own - late + cycles * self._cycle, self._extrusion.frame.e)
         return reached - self._extrusion.start_times(theta)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.dynamics.paths import followed
-from ....core.numerics.series import even_points
+from ....core.numerics.series import even_points, wrapped
 from ...bodies.frames import RotatingFrame
 from ...bodies.osculating import about_body
 from .extrusion import Extrusion
@@ -42,7 +42,7 @@ class Misses:
         arrivals = departures + section.return_times(before)
         if torus.observable.circles:  # the torus predicts the anomaly too, but for whole turns
             turn = torus.observable.circles[0].turn
-            arrivals += (section.start_times(after) - arrivals + turn / 2) % turn - turn / 2
+            arrivals += wrapped(section.start_times(after) - arrivals, turn)
         flown = section.flow.carry(section.lift(before), departures, arrivals - departures)
         predicted = section.lift(after)
         return cls(predicted, followed(flown - predicted), arrivals)
