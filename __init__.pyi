@@ -2,8 +2,11 @@
 
 from .app.figures.plot import plot as plot
 from .app.operations.design import design_torus as design_torus
+from .app.operations.export.fleet import export_fleet as export_fleet
 from .app.operations.export.flight import export_flight as export_flight
 from .app.operations.export.torus import export_torus as export_torus
+from .app.operations.fleet import fleet as fleet
+from .app.operations.fleet import fleet_report as fleet_report
 from .app.operations.fly import flight_report as flight_report
 from .app.operations.fly import fly as fly
 from .app.operations.keep import keep as keep
@@ -59,6 +62,8 @@ from .systems.invariance import measure_invariance as measure_invariance
 from .systems.mission.catalogues.catalogue_file import read_catalogue as read_catalogue
 from .systems.mission.families.family import Family as Family
 from .systems.mission.families.family import find_family as find_family
+from .systems.mission.fleets.fleet import Fleet as Fleet
+from .systems.mission.fleets.options import FleetLimits as FleetLimits
 from .systems.mission.flights.flight import Flight as Flight
 from .systems.mission.identification.identify import identify as identify
 from .systems.mission.keeping.options import KeepOptions as KeepOptions

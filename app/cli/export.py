@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
 from ...core.results.settings import flag_of
@@ -10,6 +10,7 @@ from ...systems.mission.sky.forces import FULL, POINT_MASSES
 from ..operations.export.torus import export_torus, format_of
 from ..operations.file_kinds import is_flight_file
 from ..operations.options import (
+    FLEET,
     FLIGHT,
     PLACING_OPTIONS,
     RECORD_OPTIONS,
@@ -17,15 +18,20 @@ from ..operations.options import (
     ExportOptions,
     applies,
 )
+from ..operations.request import FlightRequest, ending_of
 from .flags import Parser, add_field, add_figure, options_from, with_default
-from .reports import print_report, write_figure
+from .reports import print_report, refuse_changes, refuse_member, write_figure, write_own_fleet
 from .source import check_output, read_torus
-from .source_flags import add_torus
+from .source_flags import add_member, add_torus
 from .terminal import print_json, status_line
+
+if TYPE_CHECKING:  # it is slow to import
+    from ...systems.mission.flights.flight import Flight
 
 
 def add_flags(parser: Parser) -> None:
-    add_torus(parser, "a torus file, or a .flight file")
+    add_torus(parser, "a torus file, a .flight file or a .fleet file")
+    add_member(parser, "to write alone (default: all, as fleet -o writes them)")
     tip = (
         "its ending names the format: Fourier coefficients (.json, .mat), points (.csv), a mesh "
         "(.vtk), an ephemeris as CCSDS OEM (.oem), STK (.e) or SPICE SPK (.bsp), a flight "
@@ -48,10 +54,16 @@ def add_flags(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    ending = format_of(arguments.output)
     given = options_from(arguments, ExportOptions)
+    if ending_of(arguments.torus) == FLEET:
+        return _export_fleet(arguments, given)
+    ending = format_of(arguments.output)
+    refuse_member(arguments)
     if is_flight_file(arguments.torus):
-        return _export_flight(arguments, given)
+        from ...systems.mission.flights.flight import Flight  # slow to import
+
+        check_output(arguments)
+        return _export_flight(arguments, Flight.load(arguments.torus), given)
     if ending == FLIGHT:
         given.setdefault("model", FULL)
     options = ExportOptions(**given)
@@ -81,17 +93,28 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _export_flight(arguments: Namespace, given: dict) -> int:
-    from ...systems.mission.flights.flight import Flight  # slow to import
-    from ..operations.export.flight import export_flight
+def _export_fleet(arguments: Namespace, given: dict) -> int:
+    from ...systems.mission.fleets.fleet import Fleet  # slow to import
 
     check_output(arguments)
-    flight = Flight.load(arguments.torus)
+    fleet = Fleet.load(arguments.torus)
+    if arguments.member is not None:
+        member = fleet.member(arguments.member)
+        return _export_flight(arguments, member.flight, {"object_name": member.name} | given)
+    placing = PLACING_OPTIONS if fleet.leader.system else ()
+    refuse_changes(arguments, (*RECORD_OPTIONS, *placing), "fleet")
+    if arguments.json or arguments.plot:
+        raise InputError("a whole fleet's report and figure come from torusscope fleet")
+    request = FlightRequest.of(ExportOptions(**given), ending_of(arguments.output))
+    write_own_fleet(arguments, fleet, request)
+    return 0
+
+
+def _export_flight(arguments: Namespace, flight: "Flight", given: dict) -> int:
+    from ..operations.export.flight import export_flight  # slow to import
+
     allowed = RECORD_OPTIONS + (("site",) if flight.system is None else PLACING_OPTIONS)
-    if stray := [
-        name for name in (*given, *(["param"] if arguments.param else [])) if name not in allowed
-    ]:
-        raise InputError(f"{flag_of(stray[0])} cannot change a finished flight")
+    refuse_changes(arguments, allowed, "flight")
     if flight.system is None:
         given.setdefault("centre", flight.centre.lower())
     report = export_flight(flight, arguments.output, ExportOptions(**given))

@@ -4,13 +4,16 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ...core.errors import whole_number
+from ...core.errors import InputError, whole_number
+from ...core.results.settings import flag_of
 from ..operations.options import ExportOptions
 from ..operations.request import FlightRequest, ending_of
+from .flags import options_from
 from .source import check_output
-from .terminal import print_json, print_rows
+from .terminal import print_json, print_rows, status_line
 
 if TYPE_CHECKING:  # they are slow to import
+    from ...systems.mission.fleets.fleet import Fleet
     from ...systems.mission.flights.flight import Flight
     from ...systems.mission.reports.report import SkyReport
 
@@ -37,6 +40,18 @@ def flight_request(arguments: Namespace, options: ExportOptions) -> FlightReques
     return request
 
 
+def refuse_changes(arguments: Namespace, allowed: tuple[str, ...], kind: str) -> None:
+    """Of a stored "flight" or "fleet", whose date and forces are settled."""
+    given = [*options_from(arguments, ExportOptions), *(["param"] if arguments.param else [])]
+    if stray := [name for name in given if name not in allowed]:
+        raise InputError(f"{flag_of(stray[0])} cannot change a finished {kind}")
+
+
+def refuse_member(arguments: Namespace) -> None:
+    if arguments.member is not None:
+        raise InputError("--member goes only with a .fleet file")
+
+
 def picked(arguments: Namespace, found: Sequence[Found]) -> Found:
     """The one that --pick names, counted from 1."""
     return found[whole_number("the pick", arguments.pick, 1, len(found)) - 1]
@@ -49,6 +64,18 @@ def write_own_flight(arguments: Namespace, flight: "Flight", request: FlightRequ
     if flight.system is None and arguments.centre is None:
         request = request.about(flight.centre)
     write_flight(flight, arguments.output, request)
+
+
+def write_own_fleet(arguments: Namespace, fleet: "Fleet", request: FlightRequest) -> None:
+    """The same for a fleet, which may take several files."""
+    from ..operations.export.fleet import check_fleet_paths, write_fleet
+
+    for path in check_fleet_paths(arguments.output, len(fleet.members), request.forces):
+        check_output(Namespace(**vars(arguments) | {"output": path}))
+    if fleet.leader.system is None and arguments.centre is None:
+        request = request.about(fleet.leader.centre)
+    with status_line() as show:
+        write_fleet(fleet, arguments.output, request, show)
 
 
 def write_figure(arguments: Namespace, thing: object, kind: str | None = None) -> None:

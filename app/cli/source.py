@@ -35,13 +35,13 @@ from ...systems.user.coils_file import load_coils
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
 from ..figures.pages import ENDINGS, figure_ending
-from ..operations.options import FLIGHT, THREE_BODY, ExportOptions
+from ..operations.options import FLEET, FLIGHT, THREE_BODY, ExportOptions
 from .flags import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
 # Every argument that names one file to read.
 INPUT_FLAGS = ("trajectory", "catalogue", *_LOADERS, "seeds", "torus", "first", "second")
-INPUT_FLAGS += ("ephemeris", "kernel", "gravity_field")
+INPUT_FLAGS += ("ephemeris", "states", "kernel", "gravity_field")
 _MEMBER_KEYS = ("period_days", "jacobi", "periapsis_km", "az_km", "ay_km")
 _SYSTEMS = ("preset", "system", *_LOADERS)
 _REAL = ("icrf", "ephemeris")
@@ -378,8 +378,8 @@ def refuse_stray_date(arguments: Namespace) -> None:
 def read_torus(arguments: Namespace, path: str | None = None) -> Torus:
     """The torus file, with any sizes set by --param. They change its units, not its dynamics."""
     path = path or str(arguments.torus)
-    if Path(path).suffix.lower() == FLIGHT:
-        raise InputError(f"{path} is a flight, and {arguments.command} takes a torus file")
+    if (ending := Path(path).suffix.lower()) in (FLIGHT, FLEET):
+        raise InputError(f"{path} is a {ending[1:]}, and {arguments.command} takes a torus file")
     torus = Torus.load(path)
     sizes = assignments("--param", arguments.param)
     if not sizes:

@@ -117,3 +117,8 @@ def add_spacecraft(parser: Any) -> None:
 def add_torus(parser: Parser, text: str = "a torus file, as find -o writes") -> None:
     parser.add_argument("torus", metavar="TORUS.npz", help=text)
     add_repeated(parser, "--param", "NAME=VALUE", SIZES_HELP)
+
+
+def add_member(parser: Parser, purpose: str) -> None:
+    tip = f"of a fleet, the one {purpose}: its number from 1, its name, or chief"
+    parser.add_argument("--member", metavar="N", help=tip)

@@ -16,7 +16,7 @@ from ...systems.mission.keeping.options import KeepOptions
 from ...systems.mission.keeping.result import Keeping
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.reports.reporting import site_view
-from ...systems.mission.reports.sites import Site
+from ...systems.mission.reports.sites import SOUTH_POLE, Site
 from ...systems.mission.reports.view import gaps_in_view
 from ...systems.mission.sky.events import shadows
 from ...systems.mission.sky.flow import SkyFlow
@@ -24,8 +24,6 @@ from ...systems.mission.sky.pairs import pair_with
 from .keep import kept_flight
 from .options import ExportOptions
 from .request import FlightRequest
-
-SOUTH_POLE = Site("Moon", -90.0, 0.0, 10.0)
 
 
 @dataclass(frozen=True)

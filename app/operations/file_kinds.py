@@ -30,6 +30,7 @@ class FileKind(StrEnum):
     MAP = "map"
     COILS = "coils"
     FLIGHT = "flight"
+    FLEET = "fleet"
 
 
 def is_flight_file(path: PathLike) -> bool:
@@ -60,6 +61,8 @@ def file_kind(path: PathLike) -> FileKind:
         return FileKind.PROJECT
     if ending == ".flight":
         return FileKind.FLIGHT
+    if ending == ".fleet":
+        return FileKind.FLEET
     container = container_of(path, head)
     if container == ".npz":
         names = set(member_names(path))

@@ -12,6 +12,7 @@ from ...core.errors import InputError, Remedy, shortened
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.oem import OEM_VERSIONS
 from ...core.formats.ephemeris.records import REFERENCE_FRAMES
+from ...core.formats.ephemeris.spk import LEAST_NAIF_ID
 from ...core.formats.ephemeris.time_scales import TIME_SYSTEMS
 from ...core.formats.gravity_field import MAX_DEGREE
 from ...core.options import check_options, documented, option
@@ -21,11 +22,13 @@ from ...systems.mission.sky.forces import FULL, POINT_MASSES
 
 EPHEMERIDES = (".oem", ".e", ".bsp")
 FLIGHT = ".flight"
+FLEET = ".fleet"
 THREE_BODY = "three-body"
 _IN_MODEL = (THREE_BODY,)
 _IN_SKY = (POINT_MASSES, FULL)
 _IN_FULL = (FULL,)
 FLIGHT_FORMATS = (*EPHEMERIDES, ".csv", FLIGHT)
+FLEET_FORMATS = (*FLIGHT_FORMATS, FLEET)
 # Those that shape a finished flight's file, and those that also place a model's flight in space.
 RECORD_OPTIONS = ("step_s", "centre", "reference_frame", "object_name", "naif_id", "time_system")
 RECORD_OPTIONS += ("oem_version",)
@@ -214,7 +217,12 @@ class ExportOptions:
         "TORUS", str, (".oem", ".bsp"), "the spacecraft's name", metavar="NAME"
     )
     naif_id: int = _option(
-        -999, int, (".bsp",), "the spacecraft's number in SPICE", least=-(2**31) + 1, most=2**31 - 1
+        -999,
+        int,
+        (".bsp",),
+        "the spacecraft's number in SPICE",
+        least=LEAST_NAIF_ID,
+        most=2**31 - 1,
     )
     time_system: str = _option(
         "TDB", str, _OEM, "the time scale of an OEM's dates; GMAT needs UTC", choices=TIME_SYSTEMS

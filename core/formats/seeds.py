@@ -39,7 +39,7 @@ def read_seeds(path: PathLike, coordinates: Sequence[str]) -> Floats:
 def seeds_and_notes(path: PathLike, coordinates: Sequence[str]) -> tuple[Floats, tuple[str, ...]]:
     """As `read_seeds`, with a note for each row that was left out."""
     table = read_state_table(path, width=len(coordinates))
-    columns = _named_columns(table, coordinates) or _columns_in_order(table, coordinates)
+    columns = state_columns(table, coordinates, "a seed")
     for column in columns:
         if table.names and (unit := split_unit(table.names[column])[1]) in _PHYSICAL_UNITS:
             raise InputError(
@@ -53,6 +53,11 @@ def seeds_and_notes(path: PathLike, coordinates: Sequence[str]) -> tuple[Floats,
     return seeds, table.notes
 
 
+def state_columns(table: Table, coordinates: Sequence[str], row: str) -> list[int]:
+    """By their names, or in order if they have none. Messages call each `row` as in "a seed"."""
+    return _named_columns(table, coordinates, row) or _columns_in_order(table, coordinates, row)
+
+
 def _ends_with_sum(seeds: Floats) -> bool:
     """A totals row, whatever its label. The end of a grid or a line is a sum only by chance."""
     above = seeds[:-1]
@@ -64,7 +69,7 @@ def _ends_with_sum(seeds: Floats) -> bool:
     return bool(is_sum and summed.sum() > 1 and not is_line)
 
 
-def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:
+def _named_columns(table: Table, coordinates: Sequence[str], row: str) -> list[int]:
     if table.names and all(table.names.count(name) == 1 for name in coordinates):
         return [table.names.index(name) for name in coordinates]
     keys = [name_key(name) for name in coordinates]
@@ -75,12 +80,12 @@ def _named_columns(table: Table, coordinates: Sequence[str]) -> list[int]:
         missing = [name for name, at in zip(coordinates, found, strict=True) if at is None]
         raise InputError(
             f"{table.source} has no column {', '.join(missing) or 'for each coordinate'}; "
-            f"a seed needs {', '.join(coordinates)}"
+            f"{row} needs {', '.join(coordinates)}"
         )
     return columns
 
 
-def _columns_in_order(table: Table, coordinates: Sequence[str]) -> list[int]:
+def _columns_in_order(table: Table, coordinates: Sequence[str], row: str) -> list[int]:
     columns = [column for column in range(table.width) if column not in table.wordy]
     if len(columns) == len(coordinates) + 1 and table.name_keys()[columns[0]] in _INDEX_NAMES:
         counted = table.values[:, columns[0]]
@@ -91,7 +96,7 @@ def _columns_in_order(table: Table, coordinates: Sequence[str]) -> list[int]:
             return columns[1:]
     if len(columns) != len(coordinates):
         raise InputError(
-            f"{table.place(0)}: a seed has {len(coordinates)} values "
+            f"{table.place(0)}: {row} has {len(coordinates)} values "
             f"({', '.join(coordinates)}), not {len(columns)}"
         )
     return columns

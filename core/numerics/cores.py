@@ -1,9 +1,13 @@
 """How much of the machine this process may use."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, starmap
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Done = TypeVar("Done")
 
 
 def usable_cores() -> int:
@@ -14,6 +18,15 @@ def usable_cores() -> int:
 def has_spare_core() -> bool:
     """Not where libraries are told to keep to one thread, as in a survey's workers."""
     return usable_cores() > 1 and os.environ.get("OMP_NUM_THREADS") != "1"
+
+
+def on_cores(work: Callable[[Item], Done], items: Iterable[Item]) -> list[Done]:
+    """The `work` on each item, in threads. After an error, items that still wait are dropped."""
+    threads = ThreadPoolExecutor(usable_cores())
+    try:
+        return list(threads.map(work, items))
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 def in_shares(work: Callable[[slice], object], count: int, least: int) -> None:

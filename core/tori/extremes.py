@@ -39,8 +39,8 @@ class Extremes:
 
     def __init__(self, carried: CarriedTorus) -> None:
         torus = carried.torus
-        self._whole = CarriedTorus(_strongest(torus, 0.0), carried.section)
-        self._outline = CarriedTorus(_strongest(torus, _OUTLINE_ERROR), carried.section)
+        self._whole = CarriedTorus(strongest(torus, 0.0), carried.section)
+        self._outline = CarriedTorus(strongest(torus, _OUTLINE_ERROR), carried.section)
         points = even_points(_PATHS, torus.dimension + 1)
         self._theta = points[:, :-1]
         self._islands = np.arange(_PATHS) * torus.period // _PATHS
@@ -145,7 +145,7 @@ def _flown(
     return states, times
 
 
-def _strongest(torus: Torus, error: float) -> Torus:
+def strongest(torus: Torus, error: float) -> Torus:
     """The torus without its faintest modes, which add up to this share of any column's swing.
 
     It is only for evaluating: each mode has its opposite folded into it, which halves the work.

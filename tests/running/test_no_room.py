@@ -105,7 +105,7 @@ def test_a_whole_kernel_passes_its_check_and_fits_the_room_that_was_tried(
 ):
     tried = []
     monkeypatch.setattr(Path, "write_bytes", lambda path, data: (tried.append(data), path.touch()))
-    spk.write_spk(tmp_path / "a.bsp", circling(counts, ("x" * letters,) * 10), -999, "A")
+    spk.write_spk(tmp_path / "a.bsp", [("A", circling(counts, ("x" * letters,) * 10))], -999)
     assert (tmp_path / "a.bsp").stat().st_size <= len(tried[0])
 
 
@@ -128,7 +128,7 @@ def test_a_kernel_is_refused_if_the_temporary_folder_fills_while_spice_writes(
     monkeypatch.setattr(spice, "dafcls", close_and_lose)
     (target := tmp_path / "a.bsp").write_bytes(b"old")
     with pytest.raises(InputError, match=r"temporary folder .* only a part"):
-        spk.write_spk(target, circling([300]), -999, "A")
+        spk.write_spk(target, [("A", circling([300]))], -999)
     assert files_in(tmp_path) == {target: b"old"}
 
 
@@ -137,7 +137,7 @@ def test_a_good_kernel_is_not_blamed_for_the_temporary_folder(trouble, tmp_path,
     def no_room(*_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    spk.write_spk(kernel := tmp_path / "a.bsp", circling([300]), -999, "A")
+    spk.write_spk(kernel := tmp_path / "a.bsp", [("A", circling([300]))], -999)
     monkeypatch.setattr(spk.shutil, "copyfile", no_room)
     if trouble == "full":
         assert np.linalg.norm(read_ephemeris(kernel).states[:, :3], axis=1) == pytest.approx(2000)
@@ -154,7 +154,7 @@ def test_a_good_kernel_is_not_blamed_for_the_temporary_folder(trouble, tmp_path,
 @pytest.mark.slow
 @pytest.mark.parametrize("words", [("export", SAMPLES / "flight-v1.flight"), ("identify",)])
 def test_spice_is_not_even_loaded_where_no_temporary_folder_has_room(words, tmp_path):
-    spk.write_spk(tmp_path / "a.bsp", circling([300]), -999, "A")
+    spk.write_spk(tmp_path / "a.bsp", [("A", circling([300]))], -999)
     before = files_in(tmp_path)
     with limited(0, *words, "a.bsp", cwd=tmp_path) as process:
         _, err = process.communicate(timeout=240)

@@ -63,7 +63,7 @@ def test_kernels_are_written_and_read_by_a_user_whose_name_is_not_ascii(
     if not has_short_names:
         windows = pytest.importorskip("win32api", reason="only Windows has short names")
         monkeypatch.setattr(windows, "GetShortPathName", str)
-    write_spk(kernel := home / "軌道.bsp", circling([300]), -999, "A")
+    write_spk(kernel := home / "軌道.bsp", [("A", circling([300]))], -999)
     assert np.linalg.norm(read_ephemeris(kernel).states[:, :3], axis=1) == pytest.approx(2000)
     assert list(home.iterdir()) == [kernel]
 

@@ -23,7 +23,7 @@ def write_ephemeris(path: PathLike, ephemeris: Ephemeris, records: Records, cloc
         case ".oem":
             write_oem(path, ephemeris, records.oem_version, clock, records.object_name)
         case ".bsp":
-            write_spk(path, ephemeris, records.naif_id, records.object_name)
+            write_spk(path, [(records.object_name, ephemeris)], records.naif_id)
         case ".e":
             write_stk(path, ephemeris)
         case _:

@@ -18,10 +18,12 @@ from .epochs import read_epoch
 from .horizons import horizons_ephemeris
 from .joining import joined
 from .records import Ephemeris
-from .spk import read_spk
+from .spk import read_spk, spacecraft_numbers
 from .spk_segments import read_segments
 from .stk_heading import stk_ephemeris
 from .time_scales import READABLE_SCALES
+
+_WANTED = "an ephemeris from Horizons, or an OEM, STK or SPK file"
 
 
 def read_ephemeris(
@@ -59,9 +61,24 @@ def read_ephemeris(
         comments = _kernel_comments(Path(path))
         segments = [replace(each, comments=comments) for each in segments]
     else:
-        table = read_table(path, wanted="an ephemeris from Horizons, or an OEM, STK or SPK file")
+        table = read_table(path, wanted=_WANTED)
         segments = _segments_in(table, chosen, kernel)
     return joined(str(path), segments, kernel)
+
+
+def spacecraft_in(path: PathLike) -> list[str | None]:
+    """Each as `read_ephemeris` takes it. A file of only one has None."""
+    if container_of(path, read_head(path, 32)) == ".bsp":
+        with read_segments(Path(path)) as segments:
+            names = list(map(str, spacecraft_numbers(segments)))
+    else:
+        segments = read_table(path, wanted=_WANTED).segments
+        ids, titles = (
+            list(dict.fromkeys(each.heading.get(key, "") for each in segments))
+            for key in ("object_id", "object_name")
+        )
+        names = ids if len(ids) > len(titles) else titles
+    return [*names] if len(names) > 1 else [None]
 
 
 def _kernel_comments(path: Path) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
@@ -22,6 +22,7 @@ from .spacing import HERMITE_RECORDS
 from .spk_segments import read_segments
 from .time_scales import NOON_2000
 
+LEAST_NAIF_ID = -(2**31) + 1
 _WORDS_A_SAMPLE = 2  # a record takes seven words, so is sampled a few times
 _FEWEST_SAMPLES = 256
 _MOST_SAMPLES = 200_000  # SPICE is asked for each in turn
@@ -32,28 +33,43 @@ _LONGEST_PATH = 255  # bytes; SPICE cuts a longer one short
 _INERTIAL_FRAMES = range(1, 22)  # those that SPICE knows without a further kernel
 
 
-def write_spk(path: PathLike, ephemeris: Ephemeris, naif_id: int, object_name: str) -> None:
-    """Of type 13, with a segment for each of the ephemeris's."""
-    name = plain_name(object_name)[:30] or "TORUS"
-    start = (ephemeris.epoch - NOON_2000).total_seconds()
-    comments = [line.strip() for line in comment_lines("", ephemeris.comments)] or [name]
-    segments = [(start + segment.seconds, segment.states) for segment in ephemeris.segments()]
+def write_spk(path: PathLike, spacecraft: Sequence[tuple[str, Ephemeris]], first_id: int) -> None:
+    """Of type 13, with a segment for each of an ephemeris's.
+
+    The `spacecraft` have names and one centre, and are numbered down from the `first_id`.
+    """
+    names = [plain_name(name)[:30] or "TORUS" for name, _ in spacecraft]
+    comments = []
+    segments = []
+    owners = []
+    for place, (_, ephemeris) in enumerate(spacecraft):
+        if len(spacecraft) > 1:
+            comments.append(f"Spacecraft {first_id - place} is {names[place]}.")
+        comments += [line.strip() for line in comment_lines("", ephemeris.comments)]
+        start = (ephemeris.epoch - NOON_2000).total_seconds()
+        for number, segment in enumerate(ephemeris.segments(), 1):
+            segments.append((start + segment.seconds, segment.states))
+            owners.append((first_id - place, f"{names[place]} {number}"))
+    comments = comments or names[:1]
+    centre_name = spacecraft[0][1].centre
+    ids = range(first_id - len(spacecraft) + 1, first_id + 1)
+    if ids.start < LEAST_NAIF_ID:
+        raise InputError(f"SPICE has no number below {LEAST_NAIF_ID}; begin with a higher one")
     letters = sum(map(len, comments)) + len(comments)
     with _scratch_kernel(f"cannot write {path}") as scratch, _spice_errors(f"cannot write {path}"):
         spice = _spice()
         with spice.no_found_check():
-            centre, is_known = spice.bods2c(ephemeris.centre)
-        if not is_known or centre == naif_id:
-            raise InputError(f"SPICE cannot take {ephemeris.centre} as the centre; choose another")
+            centre, is_known = spice.bods2c(centre_name)
+        if not is_known or centre in ids:
+            raise InputError(f"SPICE cannot take {centre_name} as the centre; choose another")
         # SPICE does not notice a write that fails. So try the room first, and read back after.
         scratch.write_bytes(bytes(_most_bytes(segments, letters)))
         scratch.unlink()
-        handle = spice.spkopn(str(scratch), name, letters)
+        handle = spice.spkopn(str(scratch), names[0], letters)
         try:
             spice.dafac(handle, comments)
-            for number, (times, states) in enumerate(segments, 1):
+            for (naif_id, label), (times, states) in zip(owners, segments, strict=True):
                 degree = 2 * min(HERMITE_RECORDS, len(times)) - 1
-                label = f"{name} {number}"
                 records = len(times), states, times
                 spice.spkw13(
                     handle, naif_id, centre, "J2000", *times[[0, -1]], label, degree, *records
@@ -105,6 +121,12 @@ def read_spk(path: PathLike, chosen: str | None, with_ends: bool = True) -> list
     return pieces
 
 
+def spacecraft_numbers(segments: list[Any]) -> list[int]:
+    """Of a kernel's segments, in their order."""
+    # SPICE numbers spacecraft below zero. What moves about one, such as its antenna, is a part.
+    return list(dict.fromkeys(each.target for each in segments if each.target < 0 <= each.center))
+
+
 def _spice() -> Any:
     import spiceypy  # slow to import, and seldom needed
 
@@ -114,9 +136,7 @@ def _spice() -> Any:
 def _of_one_spacecraft(path: PathLike, segments: list[Any], chosen: str | None) -> list[Any]:
     targets = sorted({segment.target for segment in segments})
     if chosen is None:
-        # SPICE numbers spacecraft below zero. What moves about one, such as its antenna, is a part.
-        orbiting = {each.target for each in segments if each.target < 0 <= each.center}
-        wanted = sorted(orbiting) or targets
+        wanted = spacecraft_numbers(segments) or targets
     else:
         wanted = [target for target in targets if str(target) == chosen.strip()]
     if len(wanted) != 1:

@@ -60,9 +60,14 @@ class TorusShell:
 
 def free_flight(path: TorusPath, flow: SkyFlow, host: int, span: float) -> Arcs | None:
     """None if it meets a body."""
-    placed = OsculatingModel(flow.frame, path.extrusion.frame, host)
-    arcs, body = ballistic_arcs(flow, placed.in_sky(model_state_at_epoch(path, placed)), span)
+    arcs, body = ballistic_arcs(flow, free_start(path, flow, host), span)
     return arcs if body is None else None
+
+
+def free_start(path: TorusPath, flow: SkyFlow, host: int) -> Floats:
+    """The state of the `flow` that a free flight begins with."""
+    placed = OsculatingModel(flow.frame, path.extrusion.frame, host)
+    return placed.in_sky(model_state_at_epoch(path, placed))
 
 
 def model_state_at_epoch(path: TorusPath, placed: OsculatingModel) -> Floats:

@@ -13,10 +13,8 @@ from ....core.units import exact_text
 from ..flights.flight import Flight
 from ..flights.impacts import check_clear, date_text
 from ..orbits.extrusion import Extrusion
-from ..orbits.mean_angles import slot_angles
 from ..orbits.slot import Slot
 from ..sky.forces import SkyModel
-from ..sky.osculating_model import OsculatingModel
 from ..sky.pairs import pair_with
 from .gaps import Gaps
 from .placement import TorusPath
@@ -82,10 +80,7 @@ class TorusFlight:
         """
         if not (path := self.corrected.path).extrusion.torus.stations:
             return times, values
-        order = np.argsort(values)
-        laps = np.floor(path.angles(times[order])[:, 0] - turn)
-        least = order[np.unique(laps, return_index=True)[1]]
-        return times[least], values[least]
+        return least_of_each_lap(times, values, path.angles(times)[:, 0] - turn)
 
     def _notes(self, stray_km: float) -> tuple[str, ...]:
         notes = [*self.remarks, *self.in_sky.notes(stray_km), *self._remaining()]
@@ -110,6 +105,13 @@ class TorusFlight:
         return [f"steering could not clear these eclipses: {', '.join(names)}{more}"]
 
 
+def least_of_each_lap(times: Floats, values: Floats, laps: Floats) -> tuple[Floats, Floats]:
+    """Of events that come after so many `laps`."""
+    order = np.argsort(values)
+    least = order[np.unique(np.floor(laps[order]), return_index=True)[1]]
+    return times[least], values[least]
+
+
 def torus_in_sky(
     torus: Torus,
     model: SkyModel,
@@ -122,14 +124,7 @@ def torus_in_sky(
     extrusion = Extrusion(torus)
     path = TorusPath(extrusion, pair_with(extrusion.frame.mu), epoch, theta, phase)
     in_sky = TorusInSky(path, model, span)
-    if slot is None:
-        return in_sky
-    time = float(path.anomalies(0.0))
-    if in_sky.flies_free and extrusion.frame.e:
-        brief = replace(in_sky, span=0.0)
-        time = OsculatingModel(brief.flow.frame, extrusion.frame, brief.host).anomaly
-    theta, past = slot_angles(extrusion, slot, time)
-    return replace(in_sky, path=replace(path, theta=theta, past=past))
+    return in_sky if slot is None else replace(in_sky, path=in_sky.paths_in([slot])[0])
 
 
 def flight_near(
@@ -140,10 +135,15 @@ def flight_near(
 ) -> TorusFlight:
     steering = limits and steered(in_sky, limits, progress, watch)
     found = steering.corrected if steering else in_sky.corrected(progress)
+    return TorusFlight(finished_flight(found, in_sky.span), in_sky, found, steering)
+
+
+def finished_flight(found: Corrected, span: float) -> Flight:
+    """Without its margins. One that enters a body is refused."""
     how = "flown from a state of" if found.shell else "corrected from"
     note = f"This is a ballistic trajectory in the ephemeris model, {how} the torus below."
     if found.gaps is None:  # it was flown among solid bodies
-        return TorusFlight(Flight(found.arcs, notes=(note,)), in_sky, found, steering)
-    flight = Flight(found.arcs.between(0.0, in_sky.span).subdivided(), notes=(note,))
+        return Flight(found.arcs, notes=(note,))
+    flight = Flight(found.arcs.between(0.0, span).subdivided(), notes=(note,))
     check_clear(flight)
-    return TorusFlight(flight, in_sky, found, steering)
+    return flight

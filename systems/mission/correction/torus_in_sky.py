@@ -14,9 +14,12 @@ from ....core.units import DAY
 from ...bodies.influence import host_of
 from ...three_body.bicircular import BicircularFlow
 from ..flights.from_state import ballistic_arcs
+from ..orbits.mean_angles import slot_angles, slot_of_start
+from ..orbits.slot import Slot
 from ..sky.flow import SkyFlow
 from ..sky.forces import SkyModel
 from ..sky.frame import ModelInSky
+from ..sky.osculating_model import OsculatingModel
 from .free_flight import TorusShell, free_flight
 from .gaps import Gaps, closed
 from .placement import HalfWay, TorusPath, strays
@@ -122,9 +125,37 @@ class TorusInSky:
         half_way = HalfWay.of(self.path)
         return half_way.met_by(self.path), [partial(half_way.conditions, self.placed)]
 
-    def corrected(self, report: Callable[[Gaps], None]) -> Corrected:
-        """With the least change from the torus, unless a free flight keeps to it."""
-        if found := self.flown_freely(self.path) or self.attempt(*self.start, report):
+    def paths_in(self, slots: Sequence[Slot]) -> list[TorusPath]:
+        """Those that are in the `slots` at the epoch."""
+        placed = self._osculating
+        time = placed.anomaly if placed else float(self.path.anomalies(0.0))
+        places = slot_angles(self.path.extrusion, slots, time)
+        return [replace(self.path, theta=theta, past=past) for theta, past in places]
+
+    @property
+    def own_slot(self) -> Slot:
+        """That of the flight from the torus's own start."""
+        path = replace(self.path, theta=None, past=None)
+        past = float(path.anomalies(0.0)) - path.start_time
+        if placed := self._osculating:
+            past = placed.lead_from(path.start_time)
+        return slot_of_start(path.extrusion, past)
+
+    @property
+    def _osculating(self) -> OsculatingModel | None:
+        """The model that a free flight begins from, where its anomaly is not the mean one's."""
+        frame = self.path.extrusion.frame
+        if not (self.flies_free and frame.e):
+            return None
+        return OsculatingModel(replace(self, span=0.0).flow.frame, frame, self.host)
+
+    def corrected(self, report: Callable[[Gaps], None], path: TorusPath | None = None) -> Corrected:
+        """With the least change from the torus, unless a free flight keeps to it.
+
+        Another `path` at the same epoch may stand in for its own, and then shares its flow.
+        """
+        start = self.start if path is None else (path, [])
+        if found := self.flown_freely(path or self.path) or self.attempt(*start, report):
             return found
         raise InputError(_DIVERGES)
 
@@ -147,13 +178,13 @@ class TorusInSky:
         return Arcs(self.flow, times, np.vstack([arcs.states[:count], later.states[is_later]]))
 
     def flown_freely(self, path: TorusPath) -> Corrected | None:
-        if (shell := self._shell) is None:
+        if (shell := self.shell) is None:
             return None
         arcs = free_flight(path, self.flow, self.host, self.span)
         return Corrected(arcs, None, path, shell) if arcs and shell.holds(arcs) else None
 
     @cached_property
-    def _shell(self) -> TorusShell | None:
+    def shell(self) -> TorusShell | None:
         return TorusShell.of(self.path, self.host) if self.flies_free else None
 
     def attempt(

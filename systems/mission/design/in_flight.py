@@ -6,7 +6,6 @@ as its period can be too near half the node's to be told apart.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -16,7 +15,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.errors import InputError
 from ....core.methods import find_torus
-from ....core.numerics.cores import usable_cores
+from ....core.numerics.cores import on_cores
 from ....core.tori.extremes import Range
 from ....core.units import DAY
 from ...base import BaseSystem
@@ -89,8 +88,7 @@ def frozen_in_flight(in_sky: TorusInSky, watch: Callable[[str], None]) -> Frozen
     start = swing.least(_first_guess(in_sky, system, before))
     watch("measuring the periapses")
     states = [placed.in_sky(each) for each in (before, start)]
-    with ThreadPoolExecutor(usable_cores()) as threads:
-        ranges = list(threads.map(lambda state: _periapsis_range(in_sky, state), states))
+    ranges = on_cores(lambda state: _periapsis_range(in_sky, state), states)
     if ranges[1] is None or (ranges[0] and np.ptp(ranges[0]) <= np.ptp(ranges[1])):
         start, states[1], ranges[1] = before, states[0], ranges[0]  # it was as frozen as it gets
     facts = {
@@ -180,8 +178,7 @@ class _Swing:
     def _sampled(self, points: list[Floats]) -> list[Floats]:
         self._flights += len(points)
         self._watch(f"freezing: flight {self._flights}")
-        with ThreadPoolExecutor(usable_cores()) as threads:
-            return list(threads.map(self._eccentricities, points))
+        return on_cores(self._eccentricities, points)
 
     def _eccentricities(self, coordinates: Floats) -> Floats:
         """NaN once the flight has met a body."""

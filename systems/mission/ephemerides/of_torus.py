@@ -46,7 +46,7 @@ def model_ephemeris(
     turned = cycles * (period - 2 * math.pi)  # by the primaries, if the forces' period is another
     if start.slot is not None:
         anomaly = float(true_anomaly(np.asarray(at_epoch), e))
-        theta, past = slot_angles(extrusion, start.slot, anomaly)
+        ((theta, past),) = slot_angles(extrusion, [start.slot], anomaly)
         f0 = anomaly - past
 
     def states_at(seconds: Floats) -> Floats:

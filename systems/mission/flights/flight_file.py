@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core.arrays import Arrays
+from ....core.arrays import Arrays, Floats
 from ....core.errors import finite_array, finite_number, whole_number
 from ....core.files.versions import checked_version, decoding
 from ....core.formats.gravity_field import MAX_DEGREE, GravityField
@@ -78,12 +78,19 @@ def _encode_sky(flow: SkyFlow, arrays: Arrays) -> dict[str, Any]:
     }
 
 
-def _decode(entry: dict[str, Any], arrays: Mapping[str, NDArray[Any]]) -> Parts:
-    times, states = (finite_array(f"its {name}", arrays[name]) for name in ("times", "states"))
+def checked_nodes(stored_times: NDArray[Any], stored_states: NDArray[Any]) -> tuple[Floats, Floats]:
+    """For use while `decoding`."""
+    times = finite_array("its times", stored_times)
+    states = finite_array("its states", stored_states)
     if times.ndim != 1 or states.shape != (len(times), 6) or not (np.diff(times) >= 0).all():
         raise ValueError("its states do not match its times, or those do not rise")
     if not times[0] < times[-1]:
         raise ValueError("it has no length")
+    return times, states
+
+
+def _decode(entry: dict[str, Any], arrays: Mapping[str, NDArray[Any]]) -> Parts:
+    times, states = checked_nodes(arrays["times"], arrays["states"])
     if "sky" in entry:
         system = None
         flow = _decode_sky(entry["sky"], arrays)

@@ -12,10 +12,10 @@ from ....core.errors import InputError
 from ....core.newton.open_arcs import Arcs
 from ....core.newton.shooting import chained
 from ....core.units import DAY
-from ..correction.torus_flight import TorusFlight
 from ..sky.flow import SkyFlow
 from .control import crossing_gains, regulator_gains
 from .options import CROSSING, KeepOptions
+from .reference import Reference
 
 MAX_BURNS = 20_000
 _GROWTH_A_LEG = 10.0  # the most that an error should grow between burns
@@ -47,13 +47,13 @@ class BurnPlan:
         return float(np.median(np.diff([*times[list(self.gains)], times[-1]]))) / DAY
 
 
-def plan_for(near: TorusFlight, span: float, options: KeepOptions) -> BurnPlan:
+def plan_for(near: Reference, span: float, options: KeepOptions) -> BurnPlan:
     """For the first `span` seconds of a flight that runs on, so that the last burns look ahead."""
     flight = near.flight
-    flow = near.in_sky.flow
+    flow = flight.arcs.flow
+    assert isinstance(flow, SkyFlow)
     end = float(flight.arcs.times[-1])
-    whole = near.corrected.arcs
-    periapses, lowest = near.one_a_revolution(*flight.passes(flight.host))
+    periapses, lowest = near.one_a_revolution(*flight.passes(flight.host), 0.0)
     if options.every_days is None:
         burns = _usual_burns(near)
     else:
@@ -62,11 +62,11 @@ def plan_for(near: TorusFlight, span: float, options: KeepOptions) -> BurnPlan:
         )
     if len(burns) > MAX_BURNS:
         raise InputError(f"a run has at most {MAX_BURNS} burns; lengthen the time between them")
-    arcs = whole.between(0.0, end).including(np.concatenate([burns, periapses, [span]]))
+    arcs = near.arcs.between(0.0, end).including(np.concatenate([burns, periapses, [span]]))
     jacobians = arcs.gaps()[1]
     places = np.searchsorted(arcs.times, burns)
     if options.control == CROSSING:
-        if not (len(lowest) and lowest.max() < _NEARLY_RECTILINEAR * near.in_sky.greatest_km):
+        if not (len(lowest) and lowest.max() < _NEARLY_RECTILINEAR * near.greatest_km):
             raise InputError("crossing control is for NRHOs; use the regulator for this orbit")
         gains = crossing_gains(
             flow, arcs, jacobians, places, np.searchsorted(arcs.times, periapses)
@@ -82,31 +82,30 @@ def plan_for(near: TorusFlight, span: float, options: KeepOptions) -> BurnPlan:
         flow.carry(reference.states[:-1], reference.times[:-1], np.diff(reference.times)),
         {int(place): gain for place, gain in zip(places, gains, strict=False) if place < count},
         np.isin(reference.times, periapses),
-        _LOST * float(near.in_sky.scales[0]),
+        _LOST * near.usual_km,
     )
 
 
-def _usual_burns(near: TorusFlight) -> Floats:
+def _usual_burns(near: Reference) -> Floats:
     """At the start, at each revolution's furthest point, and as often between as errors need.
 
     A quick orbit that was flown freely is left alone for a few revolutions.
     """
     flight = near.flight
-    in_sky = near.in_sky
     frame = flight.frame
     arcs = flight.arcs
     host = flight.host
     found, negated = minima(arcs.nodes, lambda *at: -frame.distances(*at)[..., host : host + 1])
     times = [0.0]
-    pause = np.pi / 2 / in_sky.pace  # a quarter of a lap, for a round orbit
+    pause = np.pi / 2 / near.pace  # a quarter of a lap, for a round orbit
     for time in near.one_a_revolution(found.times, negated, 0.5)[0].tolist():
         if time > times[-1] + pause:
             times.append(time)
     steps = np.diff([*times, arcs.times[-1]])
     lap = float(np.median(steps[1:-1] if len(steps) > 2 else steps))
-    if near.corrected.shell:
+    if near.is_stable:
         return np.array(times[:: int(np.clip(_LONGEST_REST // lap, 1, _MOST_LAPS_AT_REST))])
-    growth = _growth_rate(near.corrected.arcs, in_sky.scales) * lap
+    growth = _growth_rate(near.arcs, near.scales) * lap
     # An odd number keeps the burns off the periapsis, where their errors would count the most.
     count = math.ceil(growth / math.log(_GROWTH_A_LEG)) // 2 * 2 + 1
     counts = np.maximum(1, np.rint(count * steps / lap)).astype(int)

@@ -12,10 +12,11 @@ from ....core.errors import whole_number
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.notebook import Tabulated
 from ....core.units import DAY, YEAR_DAYS
-from ..correction.torus_flight import TorusFlight
 from ..flights.flight import Flight
+from ..sky.frame import SkyFrame
 from .options import KeepOptions
 from .plan import MAX_BURNS, BurnPlan, plan_for
+from .reference import Reference
 from .runs import BLOCK, Runs, flight_of, fly_block
 from .strays import StrayTally
 
@@ -177,10 +178,12 @@ def _figures(value: float | None, digits: int) -> str:
 
 
 def keeping_along(
-    near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
+    near: Reference, span_days: float, options: KeepOptions, watch: Callable[[str], None]
 ) -> Keeping:
     """Over the first `span_days` of the flight."""
-    options = options.for_pair(near.in_sky.path.pair.primaries.name)
+    frame = near.flight.frame
+    assert isinstance(frame, SkyFrame)
+    options = options.for_pair(frame.pair.primaries.name)
     found = _flown(near, span_days, options, watch)
     for divisor in _DIVISORS if found.lost else ():
         days = float(f"{found.every_days / divisor:.3g}")
@@ -192,7 +195,7 @@ def keeping_along(
 
 
 def _holds_all(
-    near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
+    near: Reference, span_days: float, options: KeepOptions, watch: Callable[[str], None]
 ) -> bool:
     plan = plan_for(near, span_days * DAY, options)
     return not any(runs.is_lost.any() for runs in _blocks(plan, options, watch))
@@ -205,7 +208,7 @@ def _blocks(plan: BurnPlan, options: KeepOptions, watch: Callable[[str], None]) 
 
 
 def _flown(
-    near: TorusFlight, span_days: float, options: KeepOptions, watch: Callable[[str], None]
+    near: Reference, span_days: float, options: KeepOptions, watch: Callable[[str], None]
 ) -> Keeping:
     plan = plan_for(near, span_days * DAY, options)
     years = span_days / YEAR_DAYS
@@ -221,7 +224,6 @@ def _flown(
         largest = max(largest, runs.largest_m_s)
         at_same_time = float(runs.at_same_time_km[~runs.is_lost].max(initial=at_same_time))
     held = np.concatenate(burns)
-    notes = near.facts(near.corrected.arcs.between(0.0, span_days * DAY).times)["notes"]
     return Keeping(
         options=options,
         span_days=span_days,
@@ -232,7 +234,7 @@ def _flown(
         strays=np.column_stack([strays.medians, strays.greatest]),
         stray_km=held_stray if len(held) else None,
         stray_at_same_time_km=at_same_time if len(held) else None,
-        notes=(_STABLE, *notes) if near.corrected.shell else notes,
+        notes=(_STABLE, *near.notes) if near.is_stable else near.notes,
         _plan=plan,
         _origin=near.flight.provenance,
     )

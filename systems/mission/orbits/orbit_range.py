@@ -1,44 +1,28 @@
-"""How far a torus's points are from its periodic orbit's own point at the same time."""
+"""The distance, for all time, between two orbits on a torus, or from one to its periodic orbit."""
 
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ....core.arrays import Floats, Integers
 from ....core.dynamics.crossings import Nodes
-from ....core.newton.assembly import mesh_from, stations_of
-from ....core.newton.budget import WorkBudget
-from ....core.newton.refinement import polish
-from ....core.newton.shooting import NoConvergence
 from ....core.numerics.hills import climb, spread_out
-from ....core.numerics.series import even_points
-from ....core.results.tracker import Tracker
-from ....core.tori.extremes import Range
+from ....core.numerics.series import even_points, wrapped
+from ....core.tori.carried_torus import CarriedTorus
+from ....core.tori.extremes import Range, strongest
 from ....core.tori.stations import Stations
+from ...three_body.flow import as_three_body
+from .central_orbit import central_orbit
 from .extrusion import Extrusion
+from .mean_angles import Placement
 
 _POINTS = 3000
 _RADIANS_A_SAMPLE = 0.1
 _HIGH_GROUND = 150  # of the survey's points, among which the climbs start
 _CLIMBS = 8
-_TOLERANCE = 1e-11
-
-
-def central_orbit(extrusion: Extrusion) -> Stations:
-    """The torus of no amplitude that has the same period, and is in step with this one.
-
-    The mean over the centre mode is that only to first order, so Newton's method finishes it.
-    """
-    stations = extrusion.torus.stations
-    assert stations is not None
-    mesh = mesh_from(stations, extrusion.flow)
-    mesh = replace(mesh.regridded((mesh.shape[0], 1)), turn=0.0)
-    with suppress(NoConvergence):
-        mesh = polish(
-            mesh, _TOLERANCE, WorkBudget(Tracker(np.inf, None, None), np.inf, True), False
-        )
-    return stations_of(mesh)
+_OUTLINE_ERROR = 1e-7  # of each coordinate's swing: a metre or two on a lunar orbit
+_TOUCHING = 1e-15  # keeps the logarithm finite
 
 
 def range_from_orbit_km(extrusion: Extrusion) -> Range | None:
@@ -46,21 +30,66 @@ def range_from_orbit_km(extrusion: Extrusion) -> Range | None:
     stations = extrusion.torus.stations
     if stations is None or len(stations.basis) < 2:
         return None
-    flow = extrusion.flow
-    frame = extrusion.frame
-    natural = replace(stations, basis=np.eye(2, dtype=np.int64))
     centre = central_orbit(extrusion)
+    return _range_on_stations(extrusion, centre, centre, np.zeros(2))
+
+
+def range_between_km(extrusion: Extrusion, first: Placement, second: Placement) -> Range:
+    """The least and greatest for all time, between two orbits that are so placed at one time."""
+    shift = second[0] - first[0]
+    if stations := extrusion.torus.stations:
+        natural = stations.basis @ shift + (second[1] - first[1]) * stations.frequencies
+        return _range_on_stations(extrusion, central_orbit(extrusion), stations, natural)
+    outline = CarriedTorus(strongest(extrusion.torus, _OUTLINE_ERROR), extrusion.section)
+    clock = as_three_body(extrusion.flow).clock_period
+    lead = second[1] - first[1]
+
+    def log_range(points: Floats) -> Floats:
+        """At the first one's angles, and shares of an iterate past its section."""
+        theta = points[..., :-1].reshape(-1, len(shift))
+        spans = points[..., -1].ravel() * extrusion.iterate_time
+        times, own = outline.after(theta, spans)
+        # The second one's crossing comes early or late, by less than half the forces' period.
+        late = wrapped(times - spans - outline.start_times(theta + shift) - lead, clock)
+        _, other = outline.after(theta + shift, spans + lead + late)
+        return _log_distances(extrusion, own - other, times).reshape(points.shape[:-1])
+
+    return _range_km(extrusion, log_range, len(shift) + 1)
+
+
+def _range_on_stations(
+    extrusion: Extrusion, centre: Stations, others: Stations, shift: Floats
+) -> Range:
+    """From the torus's points to those of `others` whose natural angles differ by the `shift`."""
+    stations = extrusion.torus.stations
+    assert stations is not None
+    flow = extrusion.flow
     shares, turns = _by_pace(extrusion, centre)
+
+    def states(which: Stations, angles: Floats, times: Floats) -> Floats:
+        count = len(which.basis)
+        natural = replace(which, basis=np.eye(count, dtype=np.int64))
+        return natural.states(flow, angles[..., :count], times)
 
     def log_range(points: Floats) -> Floats:
         """At turns of the path's own pace, of the mode, and of the forcing."""
         along = np.interp(points[..., 0] % 1, turns, shares) + np.floor(points[..., 0])
         times = points[..., 2] * (flow.forcing_period or 0.0)
-        own = natural.states(flow, np.stack([along, points[..., 1]], axis=-1), times)
-        gaps = (own - centre.states(flow, along[..., None], times))[..., :3]
-        return np.log(np.linalg.norm(gaps, axis=-1) * frame.separation(times))
+        angles = np.stack([along, points[..., 1]], axis=-1)
+        gaps = states(stations, angles, times) - states(others, angles + shift, times)
+        return _log_distances(extrusion, gaps, times)
 
-    survey = even_points(_POINTS, 3)
+    return _range_km(extrusion, log_range, 3)
+
+
+def _log_distances(extrusion: Extrusion, gaps: Floats, times: Floats) -> Floats:
+    distances = np.linalg.norm(gaps[..., :3], axis=-1) * extrusion.frame.separation(times)
+    return np.log(np.maximum(distances, _TOUCHING))
+
+
+def _range_km(extrusion: Extrusion, log_range: Callable[[Floats], Floats], size: int) -> Range:
+    """Over the unit cube of that `size`."""
+    survey = even_points(_POINTS, size)
     values = log_range(survey)
 
     def greatest(sign: int) -> float:
@@ -69,7 +98,7 @@ def range_from_orbit_km(extrusion: Extrusion) -> Range | None:
 
         high = survey[np.argsort(-sign * values)[:_HIGH_GROUND]]
         tops = climb(height, high[spread_out(high, _CLIMBS)])[1]
-        return float(np.exp(sign * tops.max())) * frame.units[0]
+        return float(np.exp(sign * tops.max())) * extrusion.frame.units[0]
 
     return greatest(-1), greatest(1)
 

@@ -43,7 +43,7 @@ class SiteView:
         return str(Site(self.body, self.latitude, self.longitude))
 
     def __str__(self) -> str:
-        gap = f"; the longest gap is {_hours(self.longest_gap_hours)}" if self.gaps else ""
+        gap = f"; the longest gap is {hours_text(self.longest_gap_hours)}" if self.gaps else ""
         return f"above {self.mask:g}° for {self.share:.1%} of the time{gap}"
 
 
@@ -140,11 +140,11 @@ class SkyReport(Tabulated):
             *rows,
             ("periapses", f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from the "
                           f"{self.periapsis_body}'s centre" if radii else "none"),
-            *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
+            *((f"eclipses by the {body}", self.eclipses_by(body)) for body in ("Earth", "Moon")),
             ("from the Earth", "{:.0f} to {:.0f} km, and {:.1f}° to {:.1f}° from the Sun".format(
                 *self.earth_range_km, *self.sun_earth_angle_degrees)),
-            ("behind the Moon", f"{_hours(self.hidden_from_earth_hours)}; the longest spell is "
-                                f"{_hours(self.longest_hidden_hours)}"
+            ("behind the Moon", f"{hours_text(self.hidden_from_earth_hours)}; the longest spell is "
+                                f"{hours_text(self.longest_hidden_hours)}"
                                 if self.hidden_from_earth_hours else "never"),
             *((f"from {site.name}", str(site)) for site in self.sites),
             *(("note", note) for note in self.notes),
@@ -166,7 +166,7 @@ class SkyReport(Tabulated):
         shadows = [(each.start, f"eclipse by the {each.body}, {each}") for each in self.eclipses]
         return [(time[:19], text) for time, text in sorted(passes + shadows)]
 
-    def _eclipses_by(self, body: str) -> str:
+    def eclipses_by(self, body: str) -> str:
         if not (found := [eclipse for eclipse in self.eclipses if eclipse.body == body]):
             return "none"
         longest = max(found, key=lambda eclipse: eclipse.minutes)
@@ -176,5 +176,5 @@ class SkyReport(Tabulated):
         return dict(self.rows())
 
 
-def _hours(hours: float) -> str:
+def hours_text(hours: float) -> str:
     return f"{hours:.3g} hours" if hours < 100 else f"{hours / 24:.4g} days"

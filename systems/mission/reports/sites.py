@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ....core.errors import InputError, finite_array, shortened
 
-MAX_SITES = 32
+MAX_SITES = 256
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,9 @@ class Site:
         east = "E" if self.longitude >= 0 else "W"
         place = f"{abs(self.latitude):g}° {north} {abs(self.longitude):g}° {east}"
         return f"{place} on the {self.body}"
+
+
+SOUTH_POLE = Site("Moon", -90.0, 0.0, 10.0)
 
 
 def sites_from(text: str | None) -> tuple[Site, ...]:

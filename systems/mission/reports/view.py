@@ -12,10 +12,11 @@ from ....core.formats.ephemeris.orientation import earth_map_axes, moon_map_axes
 from ....core.newton.open_arcs import Arcs
 from ..sky.events import angles_between
 from ..sky.frame import SkyFrame
+from ..sky.pairs import RADII_KM
 from .sites import Site
 
-_AXES = {"Moon": moon_map_axes, "Earth": earth_map_axes}
-_LONGEST_STEP = {"Moon": 86_400.0, "Earth": 7200.0}  # seconds in which it turns under half a radian
+MAP_AXES = {"Moon": moon_map_axes, "Earth": earth_map_axes}
+LONGEST_STEP = {"Moon": 86_400.0, "Earth": 7200.0}  # seconds, for under half a radian of spin
 _WGS84 = 1
 
 
@@ -29,17 +30,22 @@ class EarthView:
     sun_angle_degrees: tuple[float, float]
 
 
+def place_and_zenith(site: Site) -> tuple[Floats, Floats]:
+    """On its body's `MAP_AXES`: in km, and as a unit vector."""
+    latitude, longitude = np.radians([site.latitude, site.longitude])
+    up = erfa.s2c(longitude, latitude)
+    if site.body == "Earth":
+        return erfa.gd2gc(_WGS84, longitude, latitude, 0.0) / 1000, up
+    return RADII_KM[site.body] * up, up
+
+
 def gaps_in_view(frame: SkyFrame, arcs: Arcs, site: Site) -> Floats:
     """The spells (S, 2) in which the flight is below the site's mask, or behind the other body."""
     own = frame.bodies.index(site.body)
-    latitude, longitude = np.radians([site.latitude, site.longitude])
-    up = erfa.s2c(longitude, latitude)
-    place = frame.radii[own] * up
-    if site.body == "Earth":
-        place = erfa.gd2gc(_WGS84, longitude, latitude, 0.0) / 1000
+    place, up = place_and_zenith(site)
 
     def margin(states: Floats, times: Floats) -> Floats:
-        axes = _AXES[site.body](frame.table.epoch, times)
+        axes = MAP_AXES[site.body](frame.table.epoch, times)
         bodies = frame.table.states(times)
         origin = bodies[..., own, :3] + place @ axes
         sight = states[..., :3] - origin
@@ -47,7 +53,7 @@ def gaps_in_view(frame: SkyFrame, arcs: Arcs, site: Site) -> Floats:
         above = np.pi / 2 - angles_between(sight, up @ axes) - np.radians(site.mask)
         return np.stack([above, _clear_of(sight, other, frame.radii[1 - own])], axis=-1)
 
-    return _merged(np.vstack(spells(arcs.subdivided(_LONGEST_STEP[site.body]).nodes, margin)))
+    return _merged(np.vstack(spells(arcs.subdivided(LONGEST_STEP[site.body]).nodes, margin)))
 
 
 def earth_view(frame: SkyFrame, arcs: Arcs) -> EarthView:

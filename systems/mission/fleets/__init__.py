@@ -1,0 +1,1 @@
+"""Several spacecraft together: a constellation or a formation."""

@@ -1,0 +1,113 @@
+"""A fleet on a torus, flown in the ephemeris model from a date."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ....core.arrays import Floats
+from ....core.errors import InputError
+from ....core.numerics.cores import on_cores
+from ....core.units import DAY
+from ..correction.free_flight import free_start
+from ..correction.placement import TorusPath
+from ..correction.torus_flight import finished_flight
+from ..correction.torus_in_sky import TorusInSky
+from ..design.in_flight import frozen_in_flight
+from ..flights.flight import Flight
+from ..flights.from_state import ballistic_arcs
+from ..orbits.central_orbit import central_torus
+from ..orbits.extrusion import Extrusion
+from ..orbits.slot import Slot
+from .fleet import Fleet, FleetMember, check_room, naming, numbered_name
+from .patterns import moved_to
+from .spacing import is_ellipse, spacing_of
+from .tuning import Tuner, TuningFailure
+
+Watch = Callable[[str], None]
+
+_TUNED = "This is a ballistic trajectory in the ephemeris model, tuned from the torus below."
+_HELD = "each member is corrected to keep near its own place on the torus, so none needs tuning"
+
+
+def frozen_fleet(in_sky: TorusInSky, slots: list[Slot], tunes: bool, watch: Watch) -> Fleet:
+    """On the torus through the first slot's frozen start. Its members keep the slots as given."""
+    frozen = frozen_in_flight(replace(in_sky, path=in_sky.paths_in(slots[:1])[0]), watch)
+    if (torus := frozen.trial.outcome.torus) is None:
+        raise InputError(f"the fleet cannot be frozen. {frozen.failure}")
+    in_sky = replace(in_sky, path=replace(in_sky.path, extrusion=Extrusion(torus)))
+    fleet = fleet_in_sky(in_sky, moved_to(slots, in_sky.own_slot), False, tunes, watch)
+    members = (replace(each, slot=slot) for each, slot in zip(fleet.members, slots, strict=True))
+    notes = (f"the first member was frozen: {frozen.note}", *fleet.notes)
+    return replace(fleet, members=tuple(members), notes=notes)
+
+
+def fleet_in_sky(
+    in_sky: TorusInSky, slots: list[Slot], has_chief: bool, tunes: bool, watch: Watch
+) -> Fleet:
+    """Each member flies as an export of its slot would. A fleet that flies freely `tunes`."""
+    paths = in_sky.paths_in(slots)
+    in_sky = replace(in_sky, path=paths[0])
+    names = [numbered_name(place) for place in range(len(slots))]
+    if has_chief:
+        paths.append(replace(paths[0], extrusion=Extrusion(central_torus(paths[0].extrusion))))
+    labels = [*map(str.lower, names), "the chief"]
+
+    def flown(place: int) -> tuple[Flight, bool]:
+        return _flown(in_sky, paths[place], labels[place], watch)
+
+    leader, is_free = flown(0)
+    check_room(leader, len(paths))
+    flights = [leader, *(flight for flight, _ in on_cores(flown, range(1, len(paths))))]
+    fleet = Fleet(
+        members=tuple(map(FleetMember, names, flights, slots)),
+        chief=flights[-1] if has_chief else None,
+        period_days=in_sky.path.period / DAY if in_sky.path.extrusion.torus.stations else None,
+        notes=tuple(in_sky.notes(0.0)),
+    )
+    if not is_free:
+        return replace(fleet, notes=(_HELD, *fleet.notes))
+    if not tunes:
+        return fleet
+    try:
+        return _tuned(
+            fleet, in_sky, [free_start(x, in_sky.flow, in_sky.host) for x in paths], watch
+        )
+    except TuningFailure as failure:
+        return replace(fleet, tuning_failure=str(failure))
+
+
+def _flown(in_sky: TorusInSky, path: TorusPath, label: str, watch: Watch) -> tuple[Flight, bool]:
+    """With whether it flew freely."""
+    watch(f"flying {label}")
+    with naming(label):
+        found = in_sky.corrected(lambda gaps: watch(f"correcting {label}: gaps of {gaps}"), path)
+        return finished_flight(found, in_sky.span), found.shell is not None
+
+
+def _tuned(fleet: Fleet, in_sky: TorusInSky, starts: list[Floats], watch: Watch) -> Fleet:
+    leader, *others = fleet.members
+    shell = in_sky.shell
+    if (before := spacing_of(fleet.flights)) is None:
+        raise TuningFailure("the orbit is too unlike an ellipse to have a spacing")
+    assert shell is not None and leader.slot is not None
+    tuner = Tuner(leader.flight, leader.slot)
+
+    def tuned(member: FleetMember, start: Floats) -> FleetMember:
+        label = member.name.lower()
+        assert member.slot is not None
+        try:
+            state = tuner.tuned(start, member.slot, lambda: watch(f"tuning {label}"))
+        except TuningFailure as failure:
+            raise TuningFailure(f"{label} {failure}") from None
+        arcs, body = ballistic_arcs(in_sky.flow, state, in_sky.span)
+        flight = Flight(arcs, notes=(_TUNED,))
+        if body is not None or not (shell.holds(arcs) and is_ellipse(flight)):
+            raise TuningFailure(f"{label} would leave the torus's range of distances")
+        return replace(member, flight=flight, adjustment=tuner.adjustment(start, state))
+
+    members = on_cores(lambda pair: tuned(*pair), zip(others, starts[1:], strict=True))
+    untuned = before.along_orbit.total
+    result = replace(fleet, members=(leader, *members), untuned_degrees=untuned)
+    after = spacing_of(result.flights)
+    if after is None or not after.along_orbit.total < untuned:
+        raise TuningFailure("it kept the spacing no better")
+    return result
