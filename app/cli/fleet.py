@@ -49,7 +49,10 @@ def add_flags(parser: Parser) -> None:
     tip = "so many members round a periodic orbit, evenly over the angle of its centre mode"
     add("--around", metavar="N", type=int, help=tip)
     add = on_torus.add_argument
-    tip = "the first member's slot, with which the pattern moves (default: the torus's own start)"
+    tip = (
+        "the first member's slot, with which the whole pattern moves; or start, the torus's own "
+        "start (default: start, unless each slot is given)"
+    )
     add("--first-slot", metavar=_SLOT, help=tip)
     add_fields(on_torus, ExportOptions, ("freeze",))
     tip = "at a date, leave the starts of a stable fleet as the torus gives them"

@@ -17,14 +17,15 @@ MAX_FILES = 64
 def add_flags(parser: Parser) -> None:
     add = parser.add_argument
     tip = (
-        "a torus, flight, ephemeris, catalogue, project, survey folder or trajectory; "
+        "a torus, flight, fleet, ephemeris, catalogue, project, survey folder or trajectory; "
         "or the CSV of a section, a stability map or a manifold"
     )
     add("files", metavar="FILE", nargs="+", help=tip)
     add("-o", "--output", metavar="FIGURE", required=True, help="a .png, .svg or .pdf")
     tip = (
         "orbit, section or coefficients for a torus; orbit or family for a catalogue; "
-        "orbit or timeline for a flight (default: the first that applies)"
+        "orbit or timeline for a flight; fleet, space, spacing, coverage or timeline for a fleet "
+        "(default: the first that applies)"
     )
     add("--kind", metavar="KIND", help=tip)
     tip = "the projection of orbits (default: all four, or xy if they are planar)"

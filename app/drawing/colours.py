@@ -19,7 +19,7 @@ def distinct_colour(number: int) -> str:
 
 @dataclass(frozen=True)
 class Theme:
-    """A stability map's four tints each shade from pale to `deep`.
+    """A stability map's four tints, and that of coverage, each shade from pale to `deep`.
 
     The last three are drawn among orbits, so they are none of COLOURS.
     """
@@ -42,6 +42,8 @@ class Theme:
     deep_chaotic: str
     deep_escaped: str
     deep_collided: str
+    covered: str
+    deep_covered: str
     forbidden: str
     unstable: str
     stable: str
@@ -57,6 +59,7 @@ LIGHT = Theme(
     rule="#c9ced6", accent="#0b6bb5", good="#00775a", warning="#b3400b", notice="#fff1cf",
     regular="#e3f2fd", chaotic="#fcefcf", escaped="#eef2e8", collided="#f3ecf5",
     deep_regular="#8ec3ec", deep_chaotic="#eebf62", deep_escaped="#6f9a5c", deep_collided="#7a4a99",
+    covered="#fbf3d5", deep_covered="#2f9c8c",
     forbidden="#dcdfe3", unstable="#8c1d04", stable="#3b2f9e", highlight="#c79a00",
 )  # fmt: skip
 DARK = Theme(
@@ -64,5 +67,6 @@ DARK = Theme(
     rule="#464c56", accent="#2f7fc1", good="#4fd0a5", warning="#ff9d5c", notice="#4d3f1a",
     regular="#12344f", chaotic="#403316", escaped="#1d241c", collided="#261f2c",
     deep_regular="#2b6fa3", deep_chaotic="#9a7420", deep_escaped="#5c7d50", deep_collided="#9a72b3",
+    covered="#33301c", deep_covered="#23897b",
     forbidden="#3a3e45", unstable="#ff8fa3", stable="#b3a6ff", highlight="#ffd166",
 )  # fmt: skip

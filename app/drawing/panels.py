@@ -57,6 +57,10 @@ class Perspective:
         outline = np.vstack([scene.points, scene.faces.reshape(-1, 3)])
         lines.append(Series("dots", unit * outline[:, axes], self.name, self.colour))
         lines.append(Series("marks", unit * scene.burns[:, axes], "Burn", "ink", symbol="t"))
+        lines += [
+            Series("marks", unit * mark.position[None, axes], colour=mark.colour, width=1.3)
+            for mark in scene.marks
+        ]
         ends = unit * np.array(limits or self.box[axes])
         across, up = (
             Axis(self.titles[a], (low, high)) for a, (low, high) in zip(axes, ends, strict=True)

@@ -19,6 +19,14 @@ class Body:
 
 
 @dataclass(frozen=True, eq=False)
+class Mark:
+    """Where a spacecraft is."""
+
+    position: Floats
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
 class Stroke:
     """A line that begins again at each of `breaks`. One with a `name` is listed in the key.
 
@@ -57,6 +65,7 @@ class Scene:
     focus: Floats | None = None
     unit_km: float | None = None
     burns: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    marks: tuple[Mark, ...] = ()
 
 
 def near_places(points: Floats, places: Floats) -> np.ndarray:

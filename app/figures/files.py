@@ -7,6 +7,7 @@ from ...core.formats.ephemeris.reading import read_ephemeris
 from ...core.survey.results import read_survey
 from ...core.tori.torus import Torus
 from ...systems.mission.catalogues.catalogue_file import read_catalogue
+from ...systems.mission.fleets.fleet import Fleet
 from ...systems.mission.flights.flight import Flight
 from ..operations.file_kinds import FileKind, file_kind, is_ephemeris
 from ..project.project_file import read_project
@@ -22,6 +23,8 @@ def things_in(name: str) -> list[tuple[object, str | None]]:
             return [(Torus.load(path), path.stem)]
         case FileKind.FLIGHT:
             return [(Flight.load(path), path.stem)]
+        case FileKind.FLEET:
+            return [(Fleet.load(path), path.stem)]
         case FileKind.CATALOGUE:
             return [(read_catalogue(path), path.stem)]
         case FileKind.SURVEY:
@@ -36,8 +39,13 @@ def things_in(name: str) -> list[tuple[object, str | None]]:
 
 
 def _in_project(path: Path) -> list[tuple[object, str | None]]:
-    """The shown orbits that are like the selected one: among its bodies, or on its section."""
+    """The shown orbits that are like the selected one: among its bodies, or on its section.
+
+    A selected fleet is drawn alone.
+    """
     project = read_project(path)
+    if project.selection and (fleet := project.selection[-1].fleet):
+        return [(fleet, None)]
     found = []
     space = project.selection[-1].space if project.selection else project.space
     for orbit in (each for each in project.orbits if each.visible):

@@ -332,6 +332,7 @@ def _draw_solid(ax: Any, view: Perspective) -> dict[str, Artist]:
     dots = scene.points[: 0 if len(faces) else None]
     drawn.append(Series("dots", inside(dots), view.name, view.colour, 1.5))
     drawn.append(Series("marks", inside(scene.burns), "Burn", "ink", symbol="t"))
+    drawn += [Series("marks", inside(x.position[None]), "", x.colour, 1.3) for x in scene.marks]
     for series in (each for each in drawn if np.isfinite(each.points).any()):
         key = _draw_series(ax, series, view.shading)
         keys |= {series.name: key} if series.name else {}

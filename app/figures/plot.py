@@ -27,7 +27,7 @@ def plot(
     Parameters
     ----------
     *things
-        Tori, outcomes, orbits, families, flights, portraits, surveys and other results.
+        Tori, outcomes, orbits, families, flights, fleets, portraits, surveys and other results.
     kind : str, optional
         Which of a result's plots, such as "orbit" or "section". The default is the first.
     labels : sequence of str, optional

@@ -18,6 +18,8 @@ from ...systems.base import BaseSystem
 from ...systems.bodies.frames import RotatingFrame
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.mission.families.family import Family
+from ...systems.mission.fleets.fleet import Fleet
+from ...systems.mission.fleets.report import FleetReport
 from ...systems.mission.flights.flight import Flight
 from ...systems.mission.flights.tracks import track_of
 from ...systems.mission.keeping.result import Keeping
@@ -34,6 +36,7 @@ from ..drawing.colours import distinct_colour
 from ..drawing.curve import Curve
 from ..drawing.panels import Panel, panels_of
 from ..drawing.scene import Scene, Stroke
+from ..operations.fleet import fleet_report
 from ..operations.fly import report_on
 from ..operations.options import ExportOptions
 from ..operations.portrait import PhasePortrait
@@ -41,12 +44,13 @@ from ..operations.request import FlightRequest
 from ..project.family import MEASURES, FamilyChoice, measure_label, measured
 from ..project.plane import suggested_axes
 from ..project.space import Space
-from .charts import mission_charts, search_charts
+from .charts import fleet_charts, mission_charts, search_charts
 from .charts.family_chart import family_chart
 from .charts.portrait_charts import portrait_chart
 from .charts.section_chart import FEW_POINTS, section_axis, section_places
 from .charts.stability_charts import stability_chart
 from .charts.survey_charts import survey_charts
+from .scenes.fleet_scene import FleetScenes
 from .shapes import tracks
 from .shapes.cloud import projected
 from .shapes.family_members import of_catalogue, of_family
@@ -99,6 +103,10 @@ def kinds_of(thing: object) -> tuple[str, ...]:
             return "orbit", "family"
         case Flight():
             return ("orbit", "timeline") if thing.system is None else ("orbit",)
+        case Fleet() | FleetReport():
+            fleet = thing if isinstance(thing, Fleet) else thing.fleet
+            own = () if fleet.leader.system else ("coverage", "timeline")
+            return "fleet", "space", "spacing", *own
         case Manifold() | Ephemeris() | Transfer() | Connection() | NamedPath():
             return ("orbit",)
     others = {LibrationSection: "rings", SurveyResults: "survey", SkyReport: "timeline"}
@@ -310,7 +318,7 @@ def _orbit_of(thing: object) -> NamedOrbit:
     return thing
 
 
-def _charts_of(thing: object, kind: str, look: Look) -> list[Chart]:
+def _charts_of(thing: object, kind: str, look: Look) -> Sequence[Panel]:
     """`kind` is one of the thing's own, and neither orbit nor section."""
     match thing:
         case Outcome() if kind == "residuals":
@@ -333,6 +341,8 @@ def _charts_of(thing: object, kind: str, look: Look) -> list[Chart]:
             if look.axes and not columns.keys() >= set(look.axes):
                 raise InputError(f"this survey's axes are two of {', '.join(columns)}")
             return survey_charts(thing, look.axes)
+        case Fleet() | FleetReport():
+            return _fleet_panels(thing, kind, look)
         case PhasePortrait():
             return [portrait_chart(thing)]
         case StabilityMap():
@@ -345,6 +355,25 @@ def _charts_of(thing: object, kind: str, look: Look) -> list[Chart]:
             return [mission_charts.cuts_chart(thing)]
     assert isinstance(thing, Chart)
     return [thing]
+
+
+def _fleet_panels(thing: Fleet | FleetReport, kind: str, look: Look) -> list[Panel]:
+    """On its first day. A fleet with no report is scored from the south pole."""
+    report = fleet_report(thing) if isinstance(thing, Fleet) else thing
+    assert report is not None
+    scenes = FleetScenes(report.fleet, report.chief, report.limits.keep_out_km)
+    if kind == "space":
+        return panels_of(scenes.on(0.0), look.view)
+    panels = {"spacing": fleet_charts.spacing_chart(report)}
+    if report.cap and (in_view := fleet_charts.InView.of(report)):
+        panels["coverage"] = fleet_charts.cap_chart(report.cap, report.limits.gdop)
+        panels["timeline"] = in_view.chart(0.0, scenes.page_days)
+    if kind != "fleet":
+        return [panels[kind]]
+    space = panels_of(scenes.on(0.0), look.view or "3d")
+    # Charts that are to scale share one, which would not do for degrees beside km.
+    is_alone = not isinstance(space[0], Chart)
+    return [*space, *(x if is_alone else replace(x, is_to_scale=False) for x in panels.values())]
 
 
 def _family_charts(family: Family | Catalogue, look: Look) -> Iterator[Chart]:

@@ -110,7 +110,7 @@ def add_flown(
         make_system("er3bp-spatial", mu=frame.mu, e=frame.e, **frame.scales.given)
     )
     details = {"path": flown.path, "flight": flown.flight, "offer": flown.offer, "note": flown.note}
-    details["recipe"] = recipe
+    details |= {"recipe": recipe, "fleet": flown.fleet}
     with session.edit(f"add {name}", is_work=not is_trial):
         session.remove([o for o in session.orbits if o.is_trial and o.path and is_trial])
         orbit = session.add_orbit(
@@ -118,7 +118,9 @@ def add_flown(
         )
         if session.space.frame is None or session.space.frame.mu != frame.mu:
             bench.go_to(orbit)
-        if not {"space", "plots"} & set(session.display.panes):
+        if flown.fleet:
+            bench.set_task("fleet")
+        elif not {"space", "plots"} & set(session.display.panes):
             bench.set_task("family")
         session.select([*(o for o in session.selection if is_trial and not o.path), orbit])
 

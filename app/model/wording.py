@@ -57,6 +57,8 @@ _APSIDES = {"Moon": "Perilune", "Earth": "Perigee", "Sun": "Perihelion", "Jupite
 
 
 def headline(orbit: Orbit) -> str:
+    if orbit.fleet:
+        return "Fleet"
     if orbit.path:
         return "Flight" if orbit.flight else "A spacecraft's ephemeris"
     if orbit.activity is Activity.RUNNING and orbit.search and orbit.search.grown:

@@ -31,7 +31,7 @@ from ..project.space import Space
 from ..workers import jobs
 from ..workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 from .framing import Framer
-from .tasks.derived import Derived, study_request, summary_request, track_request
+from .tasks.derived import Derived, score_request, study_request, summary_request, track_request
 from .tasks.scenery import Scenery
 from .tasks.searches import Searches
 from .tasks.slices import SlicedTori
@@ -63,7 +63,9 @@ class Workbench:
         self.summaries = Derived(self.session, pool, summary_request)
         request = partial(study_request, self.session)
         self.studies = Derived(self.session, pool, request, Lane.BACKGROUND)
-        self._flown_with = self.session.study.sky, self.session.study.keeping
+        request = partial(score_request, self.session)
+        self.fleet_scores = Derived(self.session, pool, request, Lane.BACKGROUND)
+        self._assumed = self.session.study
         # What the last export changed of the study. It holds until the study itself changes.
         self.export_edits: dict[str, Any] = {}
         self.session.listen(Change.STUDY, self._restudy)
@@ -84,6 +86,11 @@ class Workbench:
         """Whether tori are flown in the ephemeris model, which is slow, and so must be asked."""
         return self.session.display.task == "keep"
 
+    @property
+    def can_cancel(self) -> bool:
+        is_derived = self.studies.doing or self.fleet_scores.doing
+        return bool(self.searches.count or self.jobs or is_derived)
+
     def tick(self) -> None:
         self.pool.poll()
         self.tracer.tick()
@@ -95,6 +102,10 @@ class Workbench:
             self.summaries.tick()
             if self.is_studying:
                 self.studies.tick()
+        if "members" in self.session.display.panes:
+            self.fleet_scores.tick()
+        else:
+            self.fleet_scores.cancel()
         for tick in self.tickers:
             tick()
         for job in [job for job, future in self._threaded.items() if future.done()]:
@@ -134,6 +145,7 @@ class Workbench:
     def cancel(self) -> None:
         self.searches.cancel()
         self.studies.stop()
+        self.fleet_scores.stop()
         for job in list(self.jobs):
             self.cancel_job(job)
 
@@ -198,6 +210,7 @@ class Workbench:
         self.framer.awaited = None
         self._usual_panes = ()
         self.studies.forget()
+        self.fleet_scores.forget()
         self.export_edits.clear()
         self.session.reset(project, path)
 
@@ -427,7 +440,7 @@ class Workbench:
         # The user's choice of panes holds until another kind of orbit is opened.
         panes = default_panes(space, is_newton)
         task = session.display.task
-        is_planning = task in ("keep", "transfer") and is_newton
+        is_planning = task in ("keep", "transfer", "fleet") and is_newton
         if (panes != self._usual_panes or task == "libration") and not is_planning:
             self._usual_panes = panes
             session.set_display(panes=panes, task=task and ("family" if is_newton else "section"))
@@ -443,10 +456,15 @@ class Workbench:
         session.set_space(space, seed, views)
 
     def _restudy(self) -> None:
-        if (wanted := (self.session.study.sky, self.session.study.keeping)) != self._flown_with:
-            self._flown_with = wanted
+        before = self._assumed
+        study = self._assumed = self.session.study
+        if (study.sky, study.keeping) != (before.sky, before.keeping):
             self.export_edits.clear()
             self.studies.forget()
+        elif study.fleet.member != before.fleet.member:
+            self.studies.forget()
+        if (study.sky.site, study.limits) != (before.sky.site, before.limits):
+            self.fleet_scores.forget()
 
     def _notify(self, message: str) -> None:
         self.notify(message)

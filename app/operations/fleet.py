@@ -38,6 +38,7 @@ from .provenance import ephemeris_provenance
 from .request import FlightRequest
 
 GivenSlot = str | Mapping[str, float]
+OWN_START = "start"
 _LONGEST_NAME = 60
 
 
@@ -74,8 +75,9 @@ class Pattern:
             patterns.checked_count(len(listed))
             places = list(map(Slot.of, listed))
         patterns.check_distinct(places)
-        places = places if first is None else patterns.moved_to(places, Slot.of(first))
-        return cls(places, around is not None, first is not None or slots is not None)
+        if first is None or first == OWN_START:
+            return cls(places, around is not None, is_placed=first is None and slots is not None)
+        return cls(patterns.moved_to(places, Slot.of(first)), around is not None, is_placed=True)
 
     def placed(self, own_slot: Callable[[], Slot]) -> list[Slot]:
         return self.slots if self.is_placed else patterns.moved_to(self.slots, own_slot())
@@ -111,8 +113,8 @@ def fleet(
     around : int, optional
         So many members round a periodic orbit, evenly over the angle of its centre mode.
     first_slot : str or dict, optional
-        Where the pattern's first member goes, with the others. By default Walker's pattern and
-        `around` begin at the torus's own start.
+        Where the pattern's first member goes, with the others. "start" is the torus's own start,
+        which is the default for `walker` and `around`.
     freeze : bool, default False
         Remove the first member's libration before the others are placed.
     tune : bool, default True

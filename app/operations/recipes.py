@@ -82,9 +82,19 @@ def cycle_recipe(system: SymplecticMap, start: Floats, period: int) -> Recipe:
 
 
 def file_recipe(path: str, kind: str, name: str) -> Recipe:
-    """For a stored "Torus" or "Flight", which is read and not computed."""
-    ending = ".npz" if kind == "Torus" else ".flight"
+    """For a stored "Torus", "Flight" or "Fleet", which is read and not computed."""
+    ending = ".npz" if kind == "Torus" else f".{kind.lower()}"
     return Recipe((("export", path, name + ending),), (f"{name} = ts.{kind}.load({path!r})",))
+
+
+def fleet_recipe(keywords: Mapping[str, Any]) -> Recipe:
+    """The part that places a fleet on the torus, with these `keywords` of `ts.fleet`."""
+    plain = dict(keywords)
+    words = [word for slot in plain.pop("slots", ()) for word in ("--slot", slot)]
+    words += ["--freeze"] if plain.pop("freeze", False) else []
+    words += [] if plain.pop("tune", True) else ["--no-tune"]
+    command = "fleet", "torus.npz", *words, *_flags(plain), "-o", "fleet.fleet"
+    return Recipe((command,), (f"fleet = ts.fleet(torus{_keywords(keywords)})",))
 
 
 def spacecraft_recipe(path: Path, spacecraft: str | None) -> Recipe:

@@ -13,6 +13,7 @@ _CONTROLS = {
     "only": "the list beside its column",
     "angles": "the list beside its column, when you open the file",
     "method": "the method {}, under Method and settings",
+    "amplitude_km": "a size, in the task Families",
     "libration": "the task Libration point, at {}",
 }
 

@@ -15,7 +15,8 @@ from .libration import SectionPoint
 from .result import Activity, Progress, Result, Search, joined
 from .space import Space
 
-if TYPE_CHECKING:  # it is slow to import
+if TYPE_CHECKING:  # they are slow to import
+    from ...systems.mission.fleets.fleet import Fleet
     from ...systems.mission.flights.flight import Flight
 
 
@@ -31,9 +32,9 @@ class Orbit:
     `family` names that family, if it is a built-in one, and `crossing` is the point of a libration
     section that stands in place of a periodic orbit.
 
-    A row with a `path` is a `flight`, or a real spacecraft, whose torus may be on `offer`. `step`
-    is the time between imported samples, and its unit. A row that no start explains has the
-    `recipe` that made it.
+    A row with a `path` is a `flight`, a `fleet`, or a real spacecraft, whose torus may be on
+    `offer`. `step` is the time between imported samples, and its unit. A row that no start explains
+    has the `recipe` that made it.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Orbit:
     crossing: SectionPoint | None = None
     path: Curve | None = None
     flight: "Flight | None" = None
+    fleet: "Fleet | None" = None
     offer: Alternative | None = None
     step: tuple[float, str] | None = None
     recipe: Recipe | None = None
@@ -132,6 +134,8 @@ class Orbit:
 
     @property
     def verdict(self) -> str:
+        if self.fleet:
+            return "fleet"
         if self.path:
             return "flight" if self.flight else "ephemeris"
         if self.is_pending or self.outcome is None:

@@ -8,14 +8,16 @@
     orbit<n>/curve<m>/…    `states`, `breaks` where pieces begin, and `times` if off the section
     orbit<n>/path/…        the drawn path of a flight or a real spacecraft, as a curve
     orbit<n>/flight/…      the arrays of a flight file
+    orbit<n>/fleet/…       the arrays of a fleet file
     family/…               a curve of the members' paths, one piece each
 
 The keys of `project` are those that `project_arrays` and the encoders write. The current space is
 the first of `spaces`, and a result's `outcome` is what `find --json` prints.
 
-Version 3 has no portraits, and its background orbits open as ordinary ones. Version 2 also has no
-flights, task, `libration` or `study`. Version 1 also has no curves, family, `around` or panes, and
-may lack `others`, `id` and `provenance`.
+Version 5 has no fleets, and version 4 no recipes. Version 3 also has no portraits, and its
+background orbits open as ordinary ones. Version 2 also has no flights, task, `libration` or
+`study`. Version 1 also has no curves, family, `around` or panes, and may lack `others`, `id` and
+`provenance`.
 """
 
 import json
@@ -61,7 +63,7 @@ from .stored_missions import decode_alternative, decode_extras, decode_study, en
 from .study import Study
 
 ENDING = ".torusscope"
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 MAX_BYTES = 4 << 30
 
 _OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")

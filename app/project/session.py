@@ -30,7 +30,7 @@ _MOST_POINTS_IN_ALL = 5_000_000
 _UNDO_DEPTH = 100
 # What undo restores of an orbit. A search carries whatever it found after the step was taken.
 _UNDONE = ("name", "colour", "visible", "space", "kept", "search", "is_trial", "curves")
-PANES = ("section", "space", "torus", "libration", "plots")
+PANES = ("section", "space", "torus", "libration", "plots", "members")
 # What the user is doing, and the panes for it. A map's section has those that suit its system.
 TASK_PANES = {
     "libration": ("space", "libration"),
@@ -38,6 +38,7 @@ TASK_PANES = {
     "section": (),
     "keep": ("plots",),
     "transfer": ("space", "plots"),
+    "fleet": ("members",),
 }
 
 
@@ -60,6 +61,7 @@ class Change(Flag):
     LIBRATION = auto()  # which section, or its rings
     STUDY = auto()
     TRANSFERS = auto()
+    FLEET = auto()  # one is being placed, or that failed
     FILE = auto()  # the path, the modified mark or the history
 
 

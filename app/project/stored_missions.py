@@ -1,4 +1,4 @@
-"""The flights, the clicked points and the study in a project file."""
+"""The flights, the fleets, the clicked points and the study in a project file."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -7,6 +7,7 @@ from ...core.arrays import Arrays
 from ...core.errors import finite_array, finite_number, whole_number
 from ...core.results.outcome import Alternative
 from ...core.results.settings import Settings
+from ...systems.mission.fleets.options import FleetLimits
 from ...systems.mission.keeping.options import KeepOptions
 from ...systems.mission.transfers.options import TransferOptions
 from ..operations.options import ExportOptions
@@ -14,7 +15,7 @@ from ..operations.recipes import Recipe
 from .libration import SectionPoint
 from .orbit import Orbit
 from .stored_family import checked_curve, curve_arrays
-from .study import Study
+from .study import FleetChoice, Study
 
 
 def encode_extras(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
@@ -31,6 +32,10 @@ def encode_extras(orbit: Orbit) -> tuple[dict[str, Any], Arrays]:
         from ...systems.mission.flights.flight import flight_to_arrays  # slow to import
 
         owners["flight"] = flight_to_arrays(orbit.flight)
+    if orbit.fleet:
+        from ...systems.mission.fleets.fleet import fleet_to_arrays
+
+        owners["fleet"] = fleet_to_arrays(orbit.fleet)
     return entry, {f"{owner}/{k}": v for owner, own in owners.items() for k, v in own.items()}
 
 
@@ -57,6 +62,10 @@ def decode_extras(entry: dict[str, Any], grouped: dict[str, Arrays]) -> dict[str
         from ...systems.mission.flights.flight import flight_from_arrays
 
         extras["flight"] = flight_from_arrays(grouped["flight"], "one of its flights")
+    if "fleet" in grouped:
+        from ...systems.mission.fleets.fleet import fleet_from_arrays
+
+        extras["fleet"] = fleet_from_arrays(grouped["fleet"], "one of its fleets")
     return extras
 
 
@@ -77,4 +86,6 @@ def decode_alternative(entry: dict[str, Any] | None) -> Alternative | None:
 def decode_study(entry: dict[str, Any]) -> Study:
     sky = ExportOptions(**entry["sky"])
     keeping = KeepOptions(**entry["keeping"])
-    return Study(sky, keeping, TransferOptions(**entry["transfer"]))
+    fleet = FleetChoice(**entry.get("fleet", {}))
+    limits = FleetLimits(**entry.get("limits", {}))
+    return Study(sky, keeping, TransferOptions(**entry["transfer"]), fleet, limits)

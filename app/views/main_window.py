@@ -13,6 +13,7 @@ from ... import resources as data
 from ..figures.pages import ENDINGS, figure_ending
 from ..model.design import Designer
 from ..model.families import FamilyBrowser
+from ..model.fleets import FleetPlanner
 from ..model.libration import LibrationBrowser
 from ..model.orbit_files import write_curves, write_points
 from ..model.portraits import begin_map, open_from_gallery
@@ -29,6 +30,8 @@ from .files.figure_dialog import FigureDialog
 from .files.figures import Figures
 from .files.opener import Opener
 from .files.project_commands import ProjectCommands
+from .fleet.panel import FleetPanel
+from .fleet.view import FleetView
 from .keeping.panel import KeepingPanel
 from .libration.view import LibrationView
 from .mission.panel import MissionPanel
@@ -59,7 +62,7 @@ from .widgets.theme import apply_theme
 _TICK_MS = 10
 _WIDEST_PANES = 720  # pixels; with a panel on each side, the window is then 1366 at most
 _PREFERRED_SIZE = QSize(1600, 960)
-_PANE_SHARES = {"libration": 2, "plots": 2, "section": 2, "space": 2, "torus": 1}
+_PANE_SHARES = {"libration": 2, "plots": 2, "members": 2, "section": 2, "space": 2, "torus": 1}
 _BESIDE_PANES = ("space", "torus")
 _WELCOME_PIXELS = 96  # of a thumbnail
 _DOCK_LETTERS = 40  # the least width of a side panel
@@ -83,6 +86,7 @@ class MainWindow(QMainWindow):
         self.libration = LibrationBrowser(bench)
         self.planner = TransferPlanner(bench)
         self.designer = Designer(bench)
+        self.fleets = FleetPlanner(bench)
 
         self.survey_panel = SurveyPanel(bench, self.dialogs)
         self.table = OrbitTable(bench)
@@ -102,8 +106,11 @@ class MainWindow(QMainWindow):
         self.plots = PlotsPane(bench, self.planner)
         self.keeping_panel = KeepingPanel(bench)
         self.transfer_panel = TransferPanel(bench, self.planner)
+        self.fleet_panel = FleetPanel(bench, self.fleets)
+        self.fleet_view = FleetView(bench)
         views = (self.libration_view, self.space_view, self.torus_view, self.family_panel)
-        self.figures = Figures(bench, *views, self.search_panel, self.survey_panel, self.plots)
+        others = (self.search_panel, self.survey_panel, self.plots, self.fleet_view)
+        self.figures = Figures(bench, *views, *others)
         self.welcome = Welcome(
             {
                 "A libration point": partial(self.set_task, "libration"),
@@ -120,6 +127,7 @@ class MainWindow(QMainWindow):
         self._pane_widgets = (
             self.libration_view,
             self.plots,
+            self.fleet_view,
             self.section,
             self.space_view,
             self.torus_view,
@@ -141,6 +149,7 @@ class MainWindow(QMainWindow):
             "Design": self.design_panel,
             "Keeping": self.keeping_panel,
             "Transfers": self.transfer_panel,
+            "Fleets": self.fleet_panel,
         }
         panels: dict[str, QWidget] = {
             name: scrolling(panel, _DOCK_LETTERS) for name, panel in sides.items()
@@ -319,7 +328,9 @@ class MainWindow(QMainWindow):
         self.bench.framer.frame(self.session.selection if to_selection else ())
         self.space_view.fit(to_selection)
         self.torus_view.canvas.fit()
-        for plot in (self.libration_view.plot, *(view.plot for view in self.plots.views)):
+        self.fleet_view.canvas.fit()
+        charts = (*self.plots.views, *self.fleet_view.charts)
+        for plot in (self.libration_view.plot, *(view.plot for view in charts)):
             plot.fit()
 
     def _show_panes(self) -> None:
@@ -387,9 +398,7 @@ class MainWindow(QMainWindow):
         self.bench.tick()
         self.status.show_activity()
         self.section.show_waiting()
-        self.menus.actions["Cancel"].setEnabled(
-            bool(self.bench.searches.count or self.bench.jobs or self.bench.studies.doing)
-        )
+        self.menus.actions["Cancel"].setEnabled(self.bench.can_cancel)
 
     def _show_title(self) -> None:
         path = self.session.path

@@ -17,11 +17,13 @@ from ...systems.mission.transfers.search import find_transfers
 from ...systems.portraits.kinds import on_portrait
 from ...systems.presets import load_preset
 from ...systems.registry import example_parameters, make_system
+from ..operations.fleet import fleet, fleet_report
 from ..operations.keep import keep
 from ..operations.options import ExportOptions
 
 _ITERATES = 4  # any number compiles the same code
 _ORBITS = 16  # a few would be followed one by one, and not in a batch
+_TWO_STATES = ((0, 0, 4000, 1.3, 0, 0), (0, 0, -4000, 1.3, 0, 0))  # any about the Moon would do
 
 
 @kernel
@@ -74,6 +76,12 @@ def _use_ephemeris_model() -> None:
     keep(torus, ExportOptions(model=FULL, epoch="2030-01-01", span_days=30), KeepOptions(runs=2))
 
 
+def _use_fleets() -> None:
+    pair = fleet(_TWO_STATES, about="moon", epoch="2030-01-01", span_days=0.1)
+    assert pair is not None
+    fleet_report(pair)
+
+
 def _use_transfers() -> None:
     find_transfers("earth:200", "moon:100", TransferOptions(max_days=4, rounds=1))
 
@@ -100,6 +108,7 @@ _PARTS = {
     "the stroboscopic map": _use_stroboscope,
     "moons with a shape": _use_shapes,
     "the ephemeris model": _use_ephemeris_model,
+    "fleets": _use_fleets,
     "transfers": _use_transfers,
     "the other systems": _use_other_systems,
 }

@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ...core.formats.samples import Samples, read_samples
 from ...core.formats.state_tables import read_state_table
 from ...core.formats.tables.series import choosable_columns
+from ...core.results.tracker import watcher
 from ...core.survey.results import SurveyResults, read_survey
 from ...core.tori.torus import Torus
 from ...systems.mission.catalogues.catalogue import Catalogue
@@ -20,9 +21,11 @@ from ..drawing.panels import Panel
 from ..figures.pages import Page
 from ..operations.export.torus import export_torus
 from ..operations.options import ExportOptions
+from ..operations.request import FlightRequest, ending_of
 from .process import Context
 
-if TYPE_CHECKING:  # it is slow to import
+if TYPE_CHECKING:  # they are slow to import
+    from ...systems.mission.fleets.fleet import Fleet
     from ...systems.mission.flights.flight import Flight
 
 _MOST_LABELS = 5000
@@ -81,9 +84,9 @@ def survey_results(_: Context, path: Path) -> SurveyResults:
 
 
 def export(
-    context: Context, targets: "Mapping[Path, Torus | Flight]", options: ExportOptions
+    context: Context, targets: "Mapping[Path, Torus | Flight | Fleet]", options: ExportOptions
 ) -> list[SkyReport]:
-    """Of tori or flights. The reports are of the tori that go into the ephemeris model."""
+    """Of tori, flights or a fleet. The reports are of the tori that go into the ephemeris model."""
 
     def progress(gaps: Gaps) -> None:
         context.report(f"gaps of {gaps}")
@@ -97,10 +100,23 @@ def export(
                 )
             )
         else:
-            from ..operations.export.flight import export_flight  # slow to import
-
-            export_flight(subject, path, options)
+            _export_flown(context, subject, path, options)
     return [report for report in reports if report]
+
+
+def _export_flown(
+    context: Context, subject: "Flight | Fleet", path: Path, options: ExportOptions
+) -> None:
+    # These are slow to import.
+    from ...systems.mission.fleets.fleet import Fleet
+    from ..operations.export.fleet import write_fleet
+    from ..operations.export.flight import export_flight
+
+    if isinstance(subject, Fleet):
+        request = FlightRequest.of(options, ending_of(path))
+        write_fleet(subject, path, request, watcher(context.report, context.should_stop))
+    else:
+        export_flight(subject, path, options)
 
 
 def figure(_: Context, panels: Sequence[Panel], page: Page, path: Path) -> None:

@@ -23,6 +23,7 @@ from ..project.study import Study
 from .process import Context
 
 if TYPE_CHECKING:  # they are slow to import
+    from ...systems.mission.fleets.fleet import Fleet
     from ...systems.mission.flights.flight import Flight
     from ...systems.mission.libration.section import LibrationSection
     from ...systems.mission.transfers.connections import Connection, Connections
@@ -41,7 +42,7 @@ class Studied:
 
 @dataclass(frozen=True, eq=False)
 class Flown:
-    """A row for the table: a flight, or a real spacecraft's `path`."""
+    """A row for the table: a flight, a fleet, or a real spacecraft's `path`."""
 
     frame: RotatingFrame
     path: Curve
@@ -49,6 +50,7 @@ class Flown:
     flight: "Flight | None" = None
     offer: Alternative | None = None
     family: str = ""
+    fleet: "Fleet | None" = None
 
 
 @lru_cache(maxsize=4)

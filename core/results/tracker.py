@@ -1,6 +1,7 @@
 """Times a search's stages, reports its events, and tells it when to stop."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -94,12 +95,17 @@ def allow_stop() -> None:
 def watcher(
     progress: Callable[[str], None] | None, should_stop: Callable[[], bool] | None
 ) -> Callable[[str], None]:
-    """For long work other than a search to call with what it is doing. It may raise Stopped."""
+    """For long work other than a search to call with what it is doing. It may raise Stopped.
+
+    Several threads may call it, and the callbacks hear one at a time.
+    """
+    lock = threading.Lock()
 
     def watch(text: str) -> None:
-        if progress:
-            progress(text)
-        if should_stop and should_stop():
-            raise Stopped("The work was stopped")
+        with lock:
+            if progress:
+                progress(text)
+            if should_stop and should_stop():
+                raise Stopped("The work was stopped")
 
     return watch

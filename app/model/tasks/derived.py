@@ -10,7 +10,7 @@ from ....systems.mission.sky.pairs import has_sky
 from ...figures.shapes import tracks
 from ...project.orbit import Orbit
 from ...project.session import Change, Session
-from ...workers import file_jobs, jobs, mission_jobs
+from ...workers import file_jobs, fleet_jobs, jobs, mission_jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 Request = tuple[Any, ...]  # a job's function and its arguments; empty if there is nothing to ask
@@ -41,9 +41,17 @@ def study_request(session: Session, orbit: Orbit) -> Request:
     frame = orbit.space.frame
     if not (frame and frame.has_units and has_sky(frame.mu)):
         return ()
+    if orbit.fleet:
+        return fleet_jobs.study_member, orbit.fleet, session.study
     if orbit.flight and orbit.flight.system is None:
         return mission_jobs.study_flight, orbit.flight, session.study
     return (mission_jobs.study_torus, orbit.torus, session.study) if orbit.torus else ()
+
+
+def score_request(session: Session, orbit: Orbit) -> Request:
+    """Only the selected fleet's score is shown, so no other is waited for."""
+    is_wanted = orbit.fleet and orbit is session.current
+    return (fleet_jobs.score_fleet, orbit.fleet, session.study) if is_wanted else ()
 
 
 class Derived:

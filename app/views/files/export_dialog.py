@@ -1,19 +1,18 @@
-"""Writes the selected tori, or flights, in any format and with that format's options."""
+"""Writes the selected tori, flights or fleet, in any format and with that format's options."""
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
 
 from ....core.errors import InputError
 from ....core.files.atomic import check_writable
-from ....core.tori.torus import Torus
 from ....systems.mission.reports.report import SkyReport
 from ...model.workbench import Workbench
 from ...operations.export.torus import FORMATS, formats_for
-from ...operations.options import FLIGHT_FORMATS
+from ...operations.options import FLEET, FLEET_FORMATS, FLIGHT_FORMATS
 from ...workers import file_jobs
 from ..preferences import Preferences
 from ..widgets.controls import Choice, Field, Text, button, form, row, scrolling
@@ -21,10 +20,12 @@ from ..widgets.file_dialogs import Answer, FileDialogs, ask, file_stem
 from ..widgets.task_dialog import TaskDialog
 from .export_form import ExportForm
 
-if TYPE_CHECKING:  # it is slow to import
-    from ....systems.mission.flights.flight import Flight
-
 _OTHER_PIXELS = 280  # of the dialog's height, besides its options and its report
+_FORMATS = FORMATS | {FLEET: "Fleet file"}
+_FILES_OF_A_FLEET = (
+    "A kernel holds every member, numbered down from the naif id. In the other ephemerides each "
+    "member has its own file, with its number added to the name."
+)
 _SKY_CURVE = "In the ephemeris model"
 
 
@@ -40,18 +41,25 @@ class ExportDialog(TaskDialog):
         selection = bench.session.selection
         self._dialogs = dialogs
         self._preferences = preferences
-        are_flights = bool(bench.session.current and bench.session.current.flight)
+        current = bench.session.current
+        fleet = current and current.fleet
+        are_flights = bool(current and current.flight)
         self._orbits = [
             orbit for orbit in selection if (orbit.flight if are_flights else orbit.torus)
         ]
-        self._subjects: list[tuple[str, Any]] = [
-            (o.name, o.flight or o.torus) for o in self._orbits
-        ]
         what, plural = ("flight", "flights") if are_flights else ("torus", "tori")
-        usable = [FLIGHT_FORMATS if are_flights else formats_for(own) for _, own in self._subjects]
-        endings = [ending for ending in FORMATS if all(ending in each for each in usable)]
+        if current and fleet:  # it may be many files already, so it goes alone
+            self._orbits = selection = [current]
+            what = "members"
+        self._subjects: list[tuple[str, Any]] = [
+            (o.name, o.fleet or o.flight or o.torus) for o in self._orbits
+        ]
+        flown = FLEET_FORMATS if fleet else FLIGHT_FORMATS if are_flights else ()
+        usable = [flown or formats_for(own) for _, own in self._subjects]
+        endings = [ending for ending in _FORMATS if all(ending in each for each in usable)]
+        self._fleet = fleet
         self.format = Choice(self._choose_format)
-        offered = [(f"{FORMATS[ending]} ({ending})", ending) for ending in endings]
+        offered = [(f"{_FORMATS[ending]} ({ending})", ending) for ending in endings]
         self.format.offer(offered, preferences.text("export_format"))
         self._endings = endings
         self.path = Field()
@@ -59,7 +67,7 @@ class ExportDialog(TaskDialog):
         stem = file_stem(self._subjects[0][0]) if len(self._subjects) == 1 else plural
         self.path.setText(str(dialogs.last_folder / f"{stem}{self.format.value}"))
         self.path.textEdited.connect(lambda _: self._follow_ending())
-        subjects = [own for _, own in self._subjects]
+        subjects = [fleet.leader] if fleet else [own for _, own in self._subjects]
         self.options = ExportForm(subjects, bench, preferences, self._show_options)
         self.advice = Text(wrap=True)
         self._scrolled = scrolling(self.options)
@@ -74,6 +82,8 @@ class ExportDialog(TaskDialog):
             subject = (
                 f"{len(self._subjects)} {plural}. Each orbit's name is added to the file's name."
             )
+        if fleet:
+            subject += f" {_FILES_OF_A_FLEET}"
         if skipped := len(selection) - len(self._subjects):
             subject += f" Selected orbits with no {what} are passed over: {skipped}."
         self.arrange(Text(subject, wrap=True), where, self.advice, self._scrolled, self.report)
@@ -92,32 +102,37 @@ class ExportDialog(TaskDialog):
     def begin(self) -> None:
         options = self.options.chosen()
         targets = self._targets()
-        for path in targets:
+        paths = [*targets]
+        if self._fleet:
+            from ...operations.export.fleet import fleet_paths  # slow to import
+
+            paths = fleet_paths(paths[0], len(self._fleet.members))
+        for path in paths:
             check_writable(path)
-        if taken := [path.name for path in targets if path.exists() and path != self._confirmed]:
+        if taken := [path.name for path in paths if path.exists() and path != self._confirmed]:
             question = f"Replace {', '.join(taken[:5])}{' and others' if len(taken) > 5 else ''}?"
             if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
         self.report.hide()
         doing = "Correcting" if options.is_sky(self.format.value) else "Writing"
-        self.work(doing, file_jobs.export, (targets, options), partial(self._finish, [*targets]))
+        self.work(doing, file_jobs.export, (targets, options), partial(self._finish, paths))
 
     def _named_path(self) -> Path:
         """The path as typed, with the format's ending. A bare name is in the folder used last."""
         text = self.path.text().strip()
         try:
             path = self._dialogs.last_folder / Path(text).expanduser()
-            stem = path.stem if path.suffix.lower() in FORMATS else path.name
+            stem = path.stem if path.suffix.lower() in _FORMATS else path.name
             if text and "\0" not in text:
                 return path.with_name(stem + self.format.value)
         except (RuntimeError, ValueError):
             pass
         raise InputError("give the name of the file to write")
 
-    def _targets(self) -> "dict[Path, Torus | Flight]":
+    def _targets(self) -> dict[Path, Any]:
         path = self._named_path()
         targets = {}
-        if Path(self.path.text().strip()).suffix.lower() in FORMATS.keys() - self._endings:
+        if Path(self.path.text().strip()).suffix.lower() in _FORMATS.keys() - self._endings:
             raise InputError(f"this selection can be written as {', '.join(self._endings)} only")
         if len(self._subjects) == 1:
             return {path: self._subjects[0][1]}
@@ -149,7 +164,7 @@ class ExportDialog(TaskDialog):
 
     def _browse(self) -> None:
         ending = self.format.value
-        filters = {f"{FORMATS[ending]} (*{ending})": ending}
+        filters = {f"{_FORMATS[ending]} (*{ending})": ending}
         if path := self._dialogs.to_save("Export", self.path.text(), filters):
             self._confirmed = path
             self.path.setText(str(path))

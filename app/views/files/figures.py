@@ -10,6 +10,7 @@ from ...figures.charts.section_chart import SectionChart
 from ...figures.scenes.space_scene import subject_space
 from ...model.workbench import Workbench
 from ..families.panel import FamilyPanel
+from ..fleet.view import FleetView
 from ..libration.view import LibrationView
 from ..search.panel import SearchPanel
 from ..shell.plots_pane import PlotsPane
@@ -29,6 +30,7 @@ class Figures:
     search: SearchPanel
     survey: SurveyPanel
     plots: PlotsPane
+    fleet: FleetView
 
     @property
     def kinds(self) -> dict[str, tuple[object, Callable[[], Sequence[Panel]]]]:
@@ -53,6 +55,7 @@ class Figures:
                 lambda: _as_seen(self.survey.map, self.survey.histogram.plot),
             ),
             "Keeping or transfer plots": (self.plots.views[0].plot.chart, self._plots),
+            "Fleet plots": (self.fleet.canvas.scene, self.fleet.panels),
         }
 
     def panels(self, name: str) -> list[Panel]:

@@ -18,7 +18,7 @@ from ...operations.file_kinds import FileKind, file_kind, is_ephemeris
 from ...operations.recipes import file_recipe, spacecraft_recipe
 from ...operations.remedies import CHOOSE_SPACECRAFT
 from ...project.project_file import ENDING
-from ...workers import file_jobs, mission_jobs
+from ...workers import file_jobs, fleet_jobs, mission_jobs
 from ..preferences import Preferences
 from ..survey.panel import SurveyPanel
 from ..widgets.controls import sentence, tooltip
@@ -28,7 +28,7 @@ from .trajectory_dialog import TrajectoryDialog
 
 _FILTERS = [
     f"Projects, tori and data (*{ENDING} *.npz *.npy *.mat *.json *.csv *.tsv *.txt *.dat "
-    "*.tfs *.oem *.e *.xml *.bsp *.flight coils.* *.coils)",
+    "*.tfs *.oem *.e *.xml *.bsp *.flight *.fleet coils.* *.coils)",
     f"Projects (*{ENDING})",
     "All files (*)",
 ]
@@ -68,6 +68,10 @@ class Opener:
                 recipe = file_recipe(str(path.absolute()), "Flight", "flight")
                 show = partial(add_flown, bench, path.stem, recipe=recipe)
                 bench.run_job("Reading the flight", mission_jobs.read_flight, (path,), show)
+            case FileKind.FLEET:
+                recipe = file_recipe(str(path.absolute()), "Fleet", "fleet")
+                show = partial(add_flown, bench, path.stem, recipe=recipe)
+                bench.run_job("Reading the fleet", fleet_jobs.read_fleet, (path,), show)
             case FileKind.TRAJECTORY if is_ephemeris(path):
                 self._open_spacecraft(path)
             case FileKind.TRAJECTORY:

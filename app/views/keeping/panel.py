@@ -53,13 +53,14 @@ class KeepingPanel(QWidget):
         self.flight = StudyForm(session, "sky", _FLIGHT)
         self.errors = StudyForm(session, "keeping", [option.name for option in fields(KeepOptions)])
         self.forces = StudyForm(session, "sky", _FORCES)
+        self.member = StudyForm(session, "fleet", ["member"])
         sections = (
             Collapsible("Date, sites and eclipses", self.flight),
             Collapsible("Burns, and errors as 3σ", self.errors),
             Collapsible("Forces", self.forces),
         )
         # What comes and goes is below the fields, so that it never moves them.
-        found = (self.again_button, self._run_row, self._form)
+        found = (self.member, self.again_button, self._run_row, self._form)
         self.setLayout(
             column(self.name, self.headline, *sections, *found, None, margin=8, spacing=5)
         )
@@ -81,6 +82,7 @@ class KeepingPanel(QWidget):
             is_due = orbit is not None and (orbit.is_pending or studies.is_due(orbit))
             waiting = "Flying it…" if self._bench.is_studying else _UNASKED
             self.headline.show_text(waiting if is_due else _NOTHING, "faint")
+        self.member.setVisible(bool(orbit and orbit.fleet))
         self.again_button.setVisible(bool(failure))
         self._run_row.setVisible(bool(studied and orbit and orbit.torus))
         if (rows := studied.rows if studied else []) != self.rows:

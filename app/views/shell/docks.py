@@ -9,7 +9,15 @@ Area = Qt.DockWidgetArea
 BESIDE = "Beside the section"  # it holds the views in three dimensions, above the verdict
 _AREAS = {
     Area.LeftDockWidgetArea: ("Families", "Setup"),
-    Area.RightDockWidgetArea: ("Search", "Mission", "Design", "Survey", "Keeping", "Transfers"),
+    Area.RightDockWidgetArea: (
+        "Search",
+        "Mission",
+        "Design",
+        "Survey",
+        "Keeping",
+        "Transfers",
+        "Fleets",
+    ),
     Area.BottomDockWidgetArea: ("Orbits",),
 }
 _SHOWN = {
@@ -19,6 +27,7 @@ _SHOWN = {
     "section": ("Search", "Mission", "Design"),
     "keep": ("Keeping", "Orbits"),
     "transfer": ("Transfers", "Search", "Orbits"),
+    "fleet": ("Fleets", "Orbits"),
     "": ("Families", "Setup", "Search", "Mission", "Design", "Survey", "Orbits"),
 }
 

@@ -30,6 +30,7 @@ _PANE_TIPS = (
     "The section's torus in three dimensions",
     "The section of a libration point",
     "The plots of station-keeping or of transfers",
+    "A fleet's members in space, and its charts",
 )
 TASKS = {
     "libration": ("Libration point", "Click a halo or a Lissajous orbit on its section"),
@@ -37,6 +38,7 @@ TASKS = {
     "section": ("Map", "Click orbits on a portrait of any map or flow"),
     "keep": ("Keep", "What the orbits cost to keep, their eclipses and what they see"),
     "transfer": ("Transfer", "From one orbit to another"),
+    "fleet": ("Fleet", "Several spacecraft on one torus: a constellation or a formation"),
 }
 _FOR_SECTION = ("Drag pans", "Rings", "Dots", "Stability map", "Torus on section")
 _DELETE_KEYS = "Del Backspace"  # a Mac's delete key is Backspace
@@ -119,7 +121,7 @@ class Menus:
     def _fill_file(self, menu: QMenu) -> None:
         commands = self._commands
         self._add(menu, "&New project", commands.new_project, "Ctrl+N")
-        tip = "Open a project, torus, flight, catalogue, ephemeris, trajectory or survey"
+        tip = "Open a project, torus, flight, fleet, catalogue, ephemeris, trajectory or survey"
         self._add(menu, "&Open…", commands.choose_file, "Ctrl+O", tip)
         self._add(menu, "Open sur&vey…", commands.open_survey)
         self._add(menu, "Load &map or flow…", commands.load_map, "Ctrl+M")
@@ -293,12 +295,13 @@ class Menus:
         current = session.current
         has_map = session.space.system is not None
         is_plain = not any(o.path for o in selection)
+        is_flown = current and (current.flight or current.fleet)
         can_repeat = all(
             o.space.coordinates == session.space.coordinates and not o.crossing for o in selection
         )
         for name, can_work in {
-            "Export…": any(orbit.torus for orbit in selection) or (current and current.flight),
-            "Export kernel…": current and (current.flight or _have_ephemerides(selection)),
+            "Export…": is_flown or any(orbit.torus for orbit in selection),
+            "Export kernel…": is_flown or _have_ephemerides(selection),
             "Export orbit's points…": current and not current.path,
             "Find torus": selection and is_plain and not any(o.space.needs_map for o in selection),
             "Repeat with current parameters": selection and has_map and is_plain and can_repeat,

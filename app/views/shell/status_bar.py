@@ -10,6 +10,7 @@ _HINTS = {
     "section": "Click, or arrows and Enter: launch    Drag: launch a line    Right-drag: pan    "
     "Wheel: zoom",
     "plots": "Drag: pan    Wheel: zoom",
+    "members": "Drag: turn or pan    Wheel: zoom    Slider: the day",
     "space": "Drag: turn    Right-drag: pan    Wheel: zoom    Double-click: reset",
 }
 
@@ -49,6 +50,8 @@ class StatusBar(QStatusBar):
             text = "Searching…" if count == 1 else f"Searching: {count} orbits to go"
         elif bench.studies.doing:
             text = f"In the ephemeris model: {bench.studies.doing}…"
+        elif bench.fleet_scores.doing:
+            text = f"Scoring the fleet: {bench.fleet_scores.doing}…"
         elif bench.is_drawing:
             text = "Tracing orbits…"
         self._spinner.setVisible(bool(text))

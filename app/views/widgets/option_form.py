@@ -15,7 +15,7 @@ from ...project.space import parameter_text
 from .controls import Choice, Field, Notice, Text, column, form, sentence, tooltip, watch
 
 # Where an option means something else in a study than in an export.
-_IN_A_STUDY = {
+_OF_THE_SKY = {
     "span_days": {"help": "days flown (default: a year)", "hint": "a year"},
     "epoch": {"help": 'the date of the start, in TDB unless it is like "2030-01-31T12:00 UTC"'},
     "model": {
@@ -119,7 +119,8 @@ class StudyForm(QWidget):
         self._session = session
         self._part = part
         known = {option.name: option for option in fields(getattr(session.study, part))}
-        self.form = OptionForm([known[name] for name in names], self._edit, _IN_A_STUDY)
+        notes = _OF_THE_SKY if part == "sky" else None
+        self.form = OptionForm([known[name] for name in names], self._edit, notes)
         self.error = error or Notice(2)
         self.setLayout(column(self.form) if error else column(self.form, self.error, spacing=2))
         watch(self, session, Change.STUDY, self._refresh)

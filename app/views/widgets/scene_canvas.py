@@ -146,6 +146,7 @@ class SceneCanvas(QWidget):
             self._draw_solids(painter, self.scene)
             self._draw_bodies(painter, self.scene)
             self._draw_burns(painter, self.scene)
+            self._draw_marks(painter, self.scene)
             self._draw_axes(painter, self.scene)
             self._draw_key(painter, self.scene)
             if self.scene.unit_km:
@@ -229,7 +230,11 @@ class SceneCanvas(QWidget):
     def _draw_bodies(self, painter: QPainter, scene: Scene) -> None:
         stretch = self.camera.scales[0] * self._pixels_a_unit
         places = [
-            (QPointF(*self.project(body.position)[:2]), body.radius * stretch, body.name)
+            (
+                QPointF(*self.project(body.position)[:2]),
+                body.radius * stretch,
+                body.name,
+            )
             for body in scene.bodies
         ]
         draw_places(painter, QRectF(self.rect()), places)
@@ -239,6 +244,12 @@ class SceneCanvas(QWidget):
         painter.setBrush(QColor(theme().ink))
         for pixel in self.project(scene.burns)[:, :2]:
             painter.drawConvexPolygon(_polygon(pixel + np.array([[0, -6.5], [5.5, 4], [-5.5, 4]])))
+
+    def _draw_marks(self, painter: QPainter, scene: Scene) -> None:
+        painter.setPen(QPen(QColor(theme().paper), 1))
+        for mark in scene.marks:
+            painter.setBrush(QColor(theme().colour(mark.colour)))
+            painter.drawEllipse(QPointF(*self.project(mark.position)[:2]), 5, 5)
 
     def _draw_axes(self, painter: QPainter, scene: Scene) -> None:
         origin = QPointF(34, self.height() - 30)

@@ -112,6 +112,11 @@ class Fleet(Tabulated):
         return self.leader.frame.bodies[self.leader.host]
 
     @property
+    def is_on_equator(self) -> bool:
+        """Whether its angles are on the Earth's equator, and not on the primaries' plane."""
+        return self.leader.centre == "Earth" and self.members[0].slot is None
+
+    @property
     def description(self) -> str:
         """What it is, in a few words."""
         leader = self.leader

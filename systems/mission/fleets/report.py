@@ -223,7 +223,7 @@ class FleetReport(Tabulated):
 def report_on_fleet(
     fleet: Fleet, sites: tuple[Site, ...], limits: FleetLimits, watch: Callable[[str], None]
 ) -> FleetReport:
-    """With no `sites`, a lunar fleet is seen from the south pole."""
+    """With no `sites`, it is seen from the south pole. A model's fleet passes them over."""
 
     def stage(doing: str) -> Callable[[float], None]:
         return lambda share: watch(f"{doing}: {math.floor(100 * share)}%")
@@ -244,13 +244,11 @@ def report_on_fleet(
     step = fine_step(flights)
     grid, suspects = surveyed_cap(flights, rim, limits.gdop, step, stage("the polar cap"))
     coverage = coverage_of(flights, [*sites, *suspects], limits.gdop, step, stage("the sites"))
-    # A torus lies on the primaries' plane, and other orbits of the Earth on its equator.
-    is_equator = fleet.leader.centre == "Earth" and fleet.members[0].slot is None
     has_spacing = fleet.period_days is None and len(flights) > 1
     return replace(
         report,
         members=tuple(on_cores(own_report, range(len(flights)))),
-        spacing=spacing_of(flights, is_equator) if has_spacing else None,
+        spacing=spacing_of(flights, fleet.is_on_equator) if has_spacing else None,
         coverage=replace(coverage, views=coverage.views[: len(sites)]),
         cap=PolarCap(rim, grid, coverage.views[len(sites) :]),
     )
@@ -270,7 +268,7 @@ def _slot_text(member: FleetMember) -> str:
     """With the angles that are not 0, or else the first."""
     angles = asdict(member.slot) if member.slot else {}
     shown = {name: value for name, value in angles.items() if value} or dict([*angles.items()][:1])
-    return ", ".join(f"{name} {value:.6g}°" for name, value in shown.items())
+    return ", ".join(f"{name} {round(value, 2):g}°" for name, value in shown.items())
 
 
 def _movement_text(movement: Movement) -> str:

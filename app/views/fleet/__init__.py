@@ -1,0 +1,1 @@
+"""A fleet: how it is placed, its members in space, and its score."""
