@@ -306,7 +306,7 @@ def _named_ephemerides(
         for source in sources[: patterns.MAX_MEMBERS + 1]
         for chosen in ([None] if isinstance(source, Ephemeris) else spacecraft_in(source))
     ]
-    patterns.checked_count(max(len(wanted), len(sources)))
+    patterns.checked_count(max(len(wanted), len(sources)), least=1)
     names = []
     ephemerides = []
     for source, chosen in wanted:
@@ -317,6 +317,8 @@ def _named_ephemerides(
             watch(f"reading member {len(names) + 1}")
             names.append(f"{Path(source).stem} {chosen or ''}")
             ephemerides.append(read_ephemeris(source, spacecraft=chosen, kernel=kernel))
+    if len(names) == 1:
+        raise InputError("that is one spacecraft, and a fleet needs the ephemerides of two or more")
     return list(zip(_distinct(names), ephemerides, strict=True))
 
 

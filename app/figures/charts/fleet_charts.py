@@ -1,6 +1,7 @@
 """Charts of a fleet: its spacing or its ranges, how many are in view, and a polar map."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from ...drawing.colours import distinct_colour
 
 if TYPE_CHECKING:  # they are slow to import
     from ....systems.mission.fleets.report import FleetReport
+    from ....systems.mission.reports.coverage import JointView
     from ....systems.mission.reports.polar_cap import PolarCap
 
 _POINTS_IN_ALL = 24_000  # of a chart's lines, so that it is redrawn as quickly as a slider moves
@@ -105,8 +107,7 @@ class InView:
         if report.coverage is None:
             return None
         fleet = report.fleet
-        first = report.sites[0]
-        site = f"{first.name.removesuffix(' on the Moon')}, above {first.mask:g}°"
+        site = report.sites[0].name.removesuffix(" on the Moon")
         epoch = (fleet.leader.epoch or "")[:10]
         return cls(report.coverage.changes, len(fleet.members), site, epoch, fleet.leader.days)
 
@@ -126,7 +127,7 @@ class InView:
             Axis(f"Days after {self.epoch}", (first, last)),
             up,
             (Series("line", steps, colour="ink"),),
-            title=self.site,
+            title=f"In view at {self.site}",
         )
 
 
@@ -136,7 +137,8 @@ def cap_chart(cap: "PolarCap", gdop: float) -> Chart:
 
     from ....systems.mission.reports.coverage import share_text
 
-    what, percents = _mapped(cap, gdop)
+    what, share_of = _mapped(cap, gdop)
+    percents = 100 * np.array([share_of(view) for view in cap.grid])
     side = math.copysign(1.0, cap.rim.latitude)
     reach = 90 - abs(cap.rim.latitude)
     from_pole = np.array([90 - abs(view.latitude) for view in cap.grid])
@@ -152,12 +154,17 @@ def cap_chart(cap: "PolarCap", gdop: float) -> Chart:
     turn = np.linspace(0, 2 * np.pi, 97)
     circle = np.column_stack([np.sin(turn), np.cos(turn)])
     series = [Series("line", joined([reach * circle, reach / 2 * circle]), colour="faint")]
-    marked = {"least": int(percents.argmin()), "most": int(percents.argmax())}
-    places = []
-    for name, index in (marked if low < high else {"everywhere": 0}).items():
-        series.append(Series("marks", points[[index]], colour="ink", width=0.8))
-        x, y = points[index].tolist()
-        places.append(Place(f"{name}: {share_text(percents[index] / 100)}", x, y, None))
+    # The least is among the points that were sampled finely, and the most is only the grid's.
+    worst = int(percents.argmin())
+    least = share_text(min(map(share_of, cap.suspects)))
+    marked = {
+        worst: f"least: {least}",
+        int(percents.argmax()): f"most: about {percents.max():.0f}%",
+    }
+    if low == high:
+        marked = {0: f"everywhere: {least}"}
+    series.append(Series("marks", points[list(marked)], colour="ink", width=0.8))
+    places = (Place(text, points[at, 0], points[at, 1], None) for at, text in marked.items())
     margin = (-1.15 * reach, 1.15 * reach)
     return Chart(
         Axis("Toward 90° E (°)", margin),
@@ -170,12 +177,10 @@ def cap_chart(cap: "PolarCap", gdop: float) -> Chart:
     )
 
 
-def _mapped(cap: "PolarCap", gdop: float) -> tuple[str, Floats]:
-    """The fewest in view that some point ever lacks, unless there are fixes to map."""
-    fixes = np.array([view.gdop_share for view in cap.grid])
-    if fixes.any():
-        return f"GDOP below {gdop:g}", 100 * fixes
-    shares = np.array([view.shares for view in cap.grid])
-    lacking = np.flatnonzero(shares.min(axis=0) < 1)
-    column = int(lacking[0]) if len(lacking) else shares.shape[1] - 1
-    return f"{column + 1} or more in view", 100 * shares[:, column]
+def _mapped(cap: "PolarCap", gdop: float) -> tuple[str, Callable[["JointView"], float]]:
+    """The share of fixes, if there are any, or else of the fewest in view that some point lacks."""
+    if any(view.gdop_share for view in cap.grid):
+        return f"GDOP below {gdop:g}", lambda view: view.gdop_share
+    least = np.min([view.shares for view in cap.suspects], axis=0)
+    column = min(int(np.sum(least == 1)), len(least) - 1)
+    return f"{column + 1} or more in view", lambda view: view.shares[column]

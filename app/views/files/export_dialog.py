@@ -60,7 +60,8 @@ class ExportDialog(TaskDialog):
         self._fleet = fleet
         self.format = Choice(self._choose_format)
         offered = [(f"{_FORMATS[ending]} ({ending})", ending) for ending in endings]
-        self.format.offer(offered, preferences.text("export_format"))
+        usual = preferences.text("export_format")
+        self.format.offer(offered, ".bsp" if fleet and usual not in endings else usual)
         self._endings = endings
         self.path = Field()
         self.path.setMinimumWidth(340)

@@ -34,6 +34,7 @@ class FleetView(QWidget):
         self.day_text = Text(tone="faint")
         self.day_text.setFixedWidth(self.fontMetrics().horizontalAdvance("day 00000.00"))
         self.spacing, self.in_view, self.cap = self.charts = [ChartView() for _ in range(3)]
+        self.cap.plot.box.setAspectLocked(True)
         space = column(self.canvas, row(self.play, self.time, self.day_text))
         space.setStretch(0, 1)
         self._grid = grid_layout(6, 6)

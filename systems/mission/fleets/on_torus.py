@@ -1,5 +1,6 @@
 """A fleet on a torus, flown in the ephemeris model from a date."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -25,7 +26,8 @@ from .tuning import Tuner, TuningFailure
 Watch = Callable[[str], None]
 
 _TUNED = "This is a ballistic trajectory in the ephemeris model, tuned from the torus below."
-_HELD = "each member is corrected to keep near its own place on the torus, so none needs tuning"
+_HELD = "corrected to keep near the torus, and not tuned: {}"
+_FEWEST_LAPS = 5
 
 
 def frozen_fleet(in_sky: TorusInSky, slots: list[Slot], tunes: bool, watch: Watch) -> Fleet:
@@ -46,6 +48,7 @@ def fleet_in_sky(
     """Each member flies as an export of its slot would. A fleet that flies freely `tunes`."""
     paths = in_sky.paths_in(slots)
     in_sky = replace(in_sky, path=paths[0])
+    flow = in_sky.flow  # a span that the kernel lacks is no one member's fault
     names = [numbered_name(place) for place in range(len(slots))]
     if has_chief:
         paths.append(replace(paths[0], extrusion=Extrusion(central_torus(paths[0].extrusion))))
@@ -54,25 +57,27 @@ def fleet_in_sky(
     def flown(place: int) -> tuple[Flight, bool]:
         return _flown(in_sky, paths[place], labels[place], watch)
 
-    leader, is_free = flown(0)
-    check_room(leader, len(paths))
-    flights = [leader, *(flight for flight, _ in on_cores(flown, range(1, len(paths))))]
-    fleet = Fleet(
+    first = flown(0)
+    check_room(first[0], len(paths))
+    flights, are_free = zip(first, *on_cores(flown, range(1, len(paths))), strict=True)
+    placed = Fleet(
         members=tuple(map(FleetMember, names, flights, slots)),
         chief=flights[-1] if has_chief else None,
         period_days=in_sky.path.period / DAY if in_sky.path.extrusion.torus.stations else None,
         notes=tuple(in_sky.notes(0.0)),
     )
-    if not is_free:
-        return replace(fleet, notes=(_HELD, *fleet.notes))
-    if not tunes:
-        return fleet
-    try:
-        return _tuned(
-            fleet, in_sky, [free_start(x, in_sky.flow, in_sky.host) for x in paths], watch
-        )
-    except TuningFailure as failure:
-        return replace(fleet, tuning_failure=str(failure))
+    held = [label for label, is_free in zip(labels, are_free, strict=False) if not is_free]
+    notes = [_HELD.format(", ".join(held) if any(are_free) else "every member")] if held else []
+    failure = None
+    if tunes and are_free[0] and in_sky.span * in_sky.pace < math.tau * _FEWEST_LAPS:
+        notes.append(f"it is not tuned, as a drift shows only over {_FEWEST_LAPS} laps or more")
+    elif tunes and are_free[0]:
+        starts = [free_start(path, flow, in_sky.host) for path in paths]
+        try:
+            return _tuned(placed, in_sky, starts, watch)
+        except TuningFailure as error:
+            failure = str(error)
+    return replace(placed, tuning_failure=failure, notes=(*notes, *placed.notes))
 
 
 def _flown(in_sky: TorusInSky, path: TorusPath, label: str, watch: Watch) -> tuple[Flight, bool]:

@@ -75,13 +75,17 @@ class FleetReport(Tabulated):
 
     @property
     def message(self) -> str:
-        """The result in one sentence."""
+        """The result, and anything that went wrong."""
+        failed = "Tuning failed, so this fleet is untuned. " if self.fleet.tuning_failure else ""
+        entered = " The keep-out sphere is entered." if self.intruders else ""
+        return failed + self._result + entered
+
+    @property
+    def _result(self) -> str:
         fleet = self.fleet
         if self.spacing and self.chief is None:
             moved = f"spacing moves by {_degrees(self.spacing.along_orbit.total)}"
             moved += f" in {fleet.leader.days:.6g} days"
-            if fleet.tuning_failure:
-                return f"Tuning failed, so this fleet is untuned: its {moved}."
             return f"Its {moved}." if fleet.untuned_degrees is None else f"Tuned, its {moved}."
         when = "for all time" if fleet.is_for_all_time else f"for {fleet.leader.days:.6g} days"
         if between := self._between(self.ranges_km):

@@ -93,7 +93,8 @@ class _MeanAngles:
             [[*winding, np.rint(rate - winding @ torus.rotation_vector)] for winding, rate in rows]
         )
         is_square = self._matrix.shape[0] == self._matrix.shape[1]
-        if not (is_square and abs(np.linalg.det(self._matrix)) > 0.5):
+        is_known = is_square and np.isfinite(self._matrix).all()
+        if not (is_known and abs(np.linalg.det(self._matrix)) > 0.5):
             raise InputError(
                 "this torus has no slots, because it is resonant or is no ellipse about one body; "
                 "it can carry one spacecraft, placed by its own angles as theta"
