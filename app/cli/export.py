@@ -20,7 +20,14 @@ from ..operations.options import (
 )
 from ..operations.request import FlightRequest, ending_of
 from .flags import Parser, add_field, add_figure, options_from, with_default
-from .reports import print_report, refuse_changes, refuse_member, write_figure, write_own_fleet
+from .reports import (
+    check_fleet_output,
+    print_report,
+    refuse_changes,
+    refuse_member,
+    write_figure,
+    write_own_fleet,
+)
 from .source import check_output, read_torus
 from .source_flags import add_member, add_torus
 from .terminal import print_json, status_line
@@ -96,9 +103,9 @@ def run(arguments: Namespace) -> int:
 def _export_fleet(arguments: Namespace, given: dict) -> int:
     from ...systems.mission.fleets.fleet import Fleet  # slow to import
 
-    check_output(arguments)
     fleet = Fleet.load(arguments.torus)
     if arguments.member is not None:
+        check_output(arguments)
         member = fleet.member(arguments.member)
         return _export_flight(arguments, member.flight, {"object_name": member.name} | given)
     placing = PLACING_OPTIONS if fleet.leader.system else ()
@@ -106,6 +113,7 @@ def _export_fleet(arguments: Namespace, given: dict) -> int:
     if arguments.json or arguments.plot:
         raise InputError("a whole fleet's report and figure come from torusscope fleet")
     request = FlightRequest.of(ExportOptions(**given), ending_of(arguments.output))
+    check_fleet_output(arguments, len(fleet.members), request)
     write_own_fleet(arguments, fleet, request)
     return 0
 

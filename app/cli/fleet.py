@@ -9,7 +9,6 @@ from ...core.results.settings import flag_of
 from ...systems.mission.fleets.fleet import MAX_FLEET_DAYS, Fleet
 from ...systems.mission.fleets.options import FleetLimits
 from ...systems.mission.fleets.patterns import MAX_MEMBERS
-from ..operations.export.fleet import check_fleet_paths
 from ..operations.file_kinds import FileKind, file_kind
 from ..operations.fleet import check_sites, fleet, fleet_report
 from ..operations.options import FORCE_OPTIONS, RECORD_OPTIONS, ExportOptions
@@ -28,8 +27,8 @@ from .flags import (
     options_from,
     with_default,
 )
-from .reports import write_figure, write_own_fleet
-from .source import check_output, read_torus
+from .reports import check_fleet_output, write_figure, write_own_fleet
+from .source import read_torus
 from .terminal import print_json, print_rows, status_line
 
 _SLOT = "lap=DEG,node=DEG,libration=DEG"
@@ -92,11 +91,10 @@ def run(arguments: Namespace) -> int:
     options = ExportOptions(**given)
     limits = FleetLimits(**options_from(arguments, FleetLimits))
     request = FlightRequest.of(options, ending_of(arguments.output))
-    if arguments.output is not None:
-        check_fleet_paths(arguments.output, 1, request.forces)
-    check_output(arguments)
+    check_fleet_output(arguments, 1, request)  # before any work, though not all names are known
     with status_line() as show:
         made = _made(arguments, request, show)
+        check_fleet_output(arguments, len(made.members), request)
         report = fleet_report(made, options.site, limits, progress=show)
         assert report is not None
     try:

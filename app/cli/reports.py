@@ -66,12 +66,21 @@ def write_own_flight(arguments: Namespace, flight: "Flight", request: FlightRequ
     write_flight(flight, arguments.output, request)
 
 
-def write_own_fleet(arguments: Namespace, fleet: "Fleet", request: FlightRequest) -> None:
-    """The same for a fleet, which may take several files."""
-    from ..operations.export.fleet import check_fleet_paths, write_fleet
+def check_fleet_output(arguments: Namespace, count: int, request: FlightRequest) -> None:
+    """As `check_output`, for the files that so many members would take."""
+    from ..operations.export.fleet import check_fleet_paths  # slow to import
 
-    for path in check_fleet_paths(arguments.output, len(fleet.members), request.forces):
+    is_written = arguments.output is not None
+    for path in (
+        check_fleet_paths(arguments.output, count, request.forces) if is_written else [None]
+    ):
         check_output(Namespace(**vars(arguments) | {"output": path}))
+
+
+def write_own_fleet(arguments: Namespace, fleet: "Fleet", request: FlightRequest) -> None:
+    """As `write_own_flight`."""
+    from ..operations.export.fleet import write_fleet
+
     if fleet.leader.system is None and arguments.centre is None:
         request = request.about(fleet.leader.centre)
     with status_line() as show:

@@ -367,7 +367,7 @@ def _fleet_panels(thing: Fleet | FleetReport, kind: str, look: Look) -> list[Pan
     panels = {"spacing": fleet_charts.spacing_chart(report)}
     if report.cap and (in_view := fleet_charts.InView.of(report)):
         panels["coverage"] = fleet_charts.cap_chart(report.cap, report.limits.gdop)
-        panels["timeline"] = in_view.chart(0.0, scenes.page_days)
+        panels["timeline"] = in_view.page_chart(0.0, scenes.page_days)
     if kind != "fleet":
         return [panels[kind]]
     space = panels_of(scenes.on(0.0), look.view or "3d")

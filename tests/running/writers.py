@@ -133,6 +133,10 @@ WRITERS = {
         for ending in ("flight", "oem", "e", "bsp", "csv")
     },
     **{
+        f"fleet as {ending}": command(f"export {{}}/fleet-v1.fleet a.{ending}", is_slow=True)
+        for ending in ("fleet", "bsp")
+    },
+    **{
         f"figure as {ending}": command(
             f"plot {{}}/section-no-fields.csv --dpi 50 -o a.{ending}", is_slow=True
         )

@@ -12,6 +12,7 @@ from torusscope.app.drawing.panels import panels_of
 from torusscope.app.drawing.scene import Scene, Stroke
 from torusscope.app.figures.charts import (
     family_chart,
+    fleet_charts,
     mission_charts,
     portrait_charts,
     search_charts,
@@ -177,6 +178,15 @@ def projections():
     return panels_of(Scene(("x", "y", "z"), True, strokes=(stroke,)), "xz")
 
 
+def fleet_report():
+    return ts.fleet_report(ts.Fleet.load(SAMPLES / "fleet-v1.fleet"), "-70,30,20")
+
+
+def ranges():
+    (row,) = read_project(SAMPLES / "project-v6.torusscope").orbits
+    return [fleet_charts.spacing_chart(ts.fleet_report(row.fleet))]
+
+
 PHASES = SimpleNamespace(by_phase=LOPSIDED.tolist(), phase=0.4)
 EXAMPLES = {
     "timeline_chart": timeline,
@@ -197,4 +207,8 @@ EXAMPLES = {
     "stability_chart": stability,
     "portrait_chart": lambda: [portrait_charts.portrait_chart(ts.phase_portrait("retrograde"))],
     "projected": projections,
+    "spacing_chart": lambda: [fleet_charts.spacing_chart(fleet_report())],
+    "_range_chart": ranges,
+    "page_chart": lambda: [fleet_charts.InView.of(fleet_report()).page_chart(4.0, 3.0)],
+    "cap_chart": lambda: [fleet_charts.cap_chart(fleet_report().cap, 6.0)],
 }

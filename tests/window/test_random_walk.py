@@ -68,7 +68,7 @@ def act(user, random):
             (button := one_of(buttons)).click()
             return button.text()
     else:
-        window.set_task(one_of(["libration", "family", "section", "keep", "transfer"]))
+        window.set_task(one_of(["libration", "family", "section", "keep", "transfer", "fleet"]))
     return f"kind {kind}"
 
 

@@ -111,7 +111,7 @@ class InView:
         epoch = (fleet.leader.epoch or "")[:10]
         return cls(report.coverage.changes, len(fleet.members), site, epoch, fleet.leader.days)
 
-    def chart(self, day: float, page_days: float) -> Chart:
+    def page_chart(self, day: float, page_days: float) -> Chart:
         """The page of the timeline that holds the `day`."""
         first = max(0.0, min(day // page_days * page_days, self.days - page_days))
         last = min(first + page_days, self.days)

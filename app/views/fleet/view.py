@@ -108,7 +108,9 @@ class FleetView(QWidget):
         self.day_text.setText(f"day {day:.2f}")
         self.canvas.show_scene(scenes.on(day), keep_frame=True)
         self.spacing.show_chart(_with_day(scored.spacing, day))
-        timeline = scored.in_view and _with_day(scored.in_view.chart(day, scenes.page_days), day)
+        timeline = scored.in_view and _with_day(
+            scored.in_view.page_chart(day, scenes.page_days), day
+        )
         self.in_view.show_chart(timeline)
 
     def _play(self) -> None:

@@ -1,0 +1,98 @@
+"""Distances for all time in the model, formations round a periodic orbit, and keeping a member."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import torusscope as ts
+from fleets.published import FORMATIONS, ely_torus, formation_torus, lcrns, lunar_torus
+from mission.sky_truth import preset_torus
+
+SLOW = pytest.mark.slow
+
+
+@cache
+def formation(name, epoch=None):
+    return ts.fleet(formation_torus(name), around=2, span_days=180, epoch=epoch)
+
+
+@pytest.mark.parametrize("name", ["NRHO", pytest.param("DRO", marks=SLOW)])
+@pytest.mark.parametrize("epoch", [None, "2030-01-01"])
+def test_a_formation_has_its_reference_range_and_half_of_it_from_the_chief(name, epoch):
+    facts = ts.fleet_report(formation(name, epoch)).to_dict()
+    wanted = FORMATIONS[name][3 if epoch else 2]
+    assert (facts["closest_km"], facts["farthest_km"]) == pytest.approx(wanted, rel=0.02)
+    assert len(facts["members"]) == 2 and facts["chief"] == "Chief"
+    for member in facts["members"]:
+        assert member["from_chief_km"] == pytest.approx(np.divide(wanted, 2), rel=0.02)
+    assert facts["drift_degrees"] == (None if epoch else 0)
+
+
+def test_a_member_that_enters_the_keep_out_sphere_is_named():
+    clear = ts.fleet_report(formation("NRHO"))
+    entered = ts.fleet_report(formation("NRHO"), limits=ts.FleetLimits(keep_out_km=13))
+    assert clear.intruders == [] and entered.intruders == ["Member 1", "Member 2"]
+    assert "keep-out" in entered.message and "keep-out" not in clear.message
+
+
+def test_close_members_of_any_torus_are_a_formation_led_by_the_first():
+    close = ts.fleet(ely_torus(), slots=["lap=0", {"lap": 0.1}], epoch="2030-01-01", span_days=5)
+    facts = ts.fleet_report(close).to_dict()
+    assert facts["chief"] == "Member 1" and facts["intruders"] == ["Member 2"]
+    assert ts.fleet_report(lcrns()).chief is None
+
+
+def random_slots(seed, names):
+    angles = np.random.default_rng(seed).uniform(0, 360, (3, len(names)))
+    return [dict(zip(names, row, strict=True)) for row in angles.tolist()]
+
+
+EVERY = ("lap", "node", "libration")
+TORI = {
+    "librating": (ely_torus, EVERY),
+    "circular problem": (lambda: lunar_torus(6541.4, 0.6, 56.2, 0, 90, 0, e=0.0), EVERY),
+    "circulating": (lambda: lunar_torus(9000, 0.3, 25, 10, 20, 30), EVERY),
+    "stroboscopic": (lambda: preset_torus("dro-small"), ("lap", "libration")),
+    "quasi-halo": (lambda: preset_torus("l2-quasi-halo"), ("lap", "libration")),
+}
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=() if name == "librating" else SLOW) for name in TORI]
+)
+def test_a_long_flight_keeps_within_the_range_for_all_time_and_nears_its_ends(name):
+    make, angles = TORI[name]
+    fleet = ts.fleet(make(), slots=random_slots(len(name), angles), span_days=3000)
+    report = ts.fleet_report(fleet)
+    pairs = np.triu_indices(3, 1)
+    flown, always = report.span_km[pairs], fleet.all_time_km[pairs]
+    inside = (flown - always) * [1, -1]
+    assert inside.min() > -0.05 and inside.max() < 0.02 * always.max()
+
+
+def test_without_a_span_the_figures_are_for_all_time():
+    facts = ts.fleet_report(ts.fleet(formation_torus("NRHO"), around=2)).to_dict()
+    summary = ts.mission_summary(formation_torus("NRHO")).to_dict()
+    assert facts["members"][0]["from_chief_km"] == pytest.approx(summary["range_km"])
+    assert facts["all_time_km"] == (facts["closest_km"], facts["farthest_km"])
+    assert facts["closest_km"] < 24 and facts["farthest_km"] > 660 and facts["span_days"] is None
+    assert facts["sites"] == [] and facts["members"][0]["icrf"] is None
+
+
+def test_a_member_costs_what_its_torus_does_to_keep():
+    options, runs = ts.ExportOptions(epoch="2030-01-01", span_days=90), ts.KeepOptions(runs=32)
+    fleet = formation("NRHO", "2030-01-01")
+    kept = ts.keep(fleet, options, runs, member=2)
+    alone = ts.keep(formation_torus("NRHO"), options, runs)
+    assert kept.m_s_per_year["mean"] == pytest.approx(alone.m_s_per_year["mean"], rel=0.15)
+    assert kept.every_days == pytest.approx(6.56, abs=0.2)
+    held = kept.flight().at(90) - fleet.member(2).flight.at(90)
+    assert np.linalg.norm(held[:3]) < 10
+    with pytest.raises(ts.InputError, match="at most 160"):
+        ts.keep(fleet, ts.ExportOptions(span_days=180), member="chief")
+
+
+def test_a_member_that_was_read_is_kept_as_a_stable_orbit():
+    kept = ts.keep(lcrns(), keeping=ts.KeepOptions(runs=8), member=4)
+    assert kept.lost == 0 and 20 < kept.span_days < 30 and "stable" in kept.notes[0]
+    assert kept.flight().at(0)[:3] == pytest.approx(lcrns().flights[3].at(0)[:3], abs=3)
