@@ -30,8 +30,8 @@ CASES = 30
 # The least and greatest a, e and i of frozen, retrograde and prograde lunar orbits, with their ω.
 LUNAR_ORBITS = {
     "frozen": ([6000, 0.5, 50, 90], [12_000, 0.65, 56, 90]),
-    "retrograde": ([4000, 0.05, 150, 0], [12_000, 0.3, 175, 360]),
-    "prograde": ([4000, 0.05, 5, 0], [9000, 0.3, 28, 360]),
+    "retrograde": ([5000, 0.05, 150, 0], [12_000, 0.3, 175, 360]),
+    "prograde": ([5000, 0.05, 5, 0], [9000, 0.3, 28, 360]),
 }
 
 

@@ -20,6 +20,7 @@ from .recipes import recipe_of
 from .workbench import Workbench
 
 _CONSTELLATION_DAYS = 1826.0  # five years, a relay's usual life
+_MOST_LAPS = 4000  # of the usual span, which keeps a low orbit within a flight's limit
 
 
 class FleetPlanner:
@@ -97,8 +98,8 @@ class FleetPlanner:
         given = {"span_days": choice.span_days, "freeze": choice.freeze or None}
         if row.space.frame and has_sky(row.space.frame.mu) and not choice.in_model:
             given |= {name: getattr(study.sky, name) for name in ("epoch", *FORCE_OPTIONS)}
-            usual = _CONSTELLATION_DAYS if row.space.is_return_map else YEAR_DAYS
-            given |= {"span_days": choice.span_days or usual, "tune": choice.tune and None}
+            given["span_days"] = choice.span_days or _usual_days(row)
+            given["tune"] = None if choice.tune else False
         return {name: value for name, value in given.items() if value is not None}
 
     def _hear(self, job: PoolJob, doing: str) -> None:
@@ -120,6 +121,16 @@ class FleetPlanner:
     def _fail(self, message: str) -> None:
         self.failure = message
         self._session.announce(Change.FLEET)
+
+
+def _usual_days(row: Orbit) -> float:
+    """Long enough to show a drift, unless the fleet is corrected and so has none."""
+    if not row.space.is_return_map:
+        return YEAR_DAYS
+    frequencies = (row.outcome and row.outcome.frequencies) or {}
+    if _CONSTELLATION_DAYS * abs(laps_a_day := frequencies.get("lap", 0.0)) > _MOST_LAPS:
+        return float(int(_MOST_LAPS / abs(laps_a_day)))
+    return _CONSTELLATION_DAYS
 
 
 def _can_carry(orbit: Orbit) -> bool:

@@ -29,8 +29,8 @@ class FleetChoice:
     )  # fmt: skip
     span_days: float | None = option(
         None, float,
-        "days flown (default: five years on a portrait's torus, and otherwise one)",
-        least=1e-6, most=3e6, hint="five years, or one",
+        "days flown (default: five years or 4000 laps on a portrait's torus, and otherwise a year)",
+        least=1e-6, most=3e6, hint="up to five years",
     )  # fmt: skip
     freeze: bool = option(False, bool, "remove the first member's libration first")
     tune: bool = option(True, bool, "change the starts of a stable fleet, to keep its spacing")

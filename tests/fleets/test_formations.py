@@ -28,6 +28,16 @@ def test_a_formation_has_its_reference_range_and_half_of_it_from_the_chief(name,
     assert facts["drift_degrees"] == (None if epoch else 0)
 
 
+@pytest.mark.parametrize("days", [30, *(pytest.param(n, marks=SLOW) for n in range(11, 60, 7))])
+def test_the_correction_treats_all_members_alike(days):
+    """Opposite members mirror each other about the chief, and keep to the model's range."""
+    given = {"around": 4, "span_days": days}
+    fleet = ts.fleet(formation_torus("NRHO"), epoch="2030-01-01", **given)
+    *members, chief = (flight.at(np.linspace(0, days, 999))[:, :3] for flight in fleet.flights)
+    offsets = np.array(members) - chief
+    assert np.abs(offsets[:2] + offsets[2:]).max() < 16 and np.abs(offsets).max() < 350
+
+
 def test_a_member_that_enters_the_keep_out_sphere_is_named():
     clear = ts.fleet_report(formation("NRHO"))
     entered = ts.fleet_report(formation("NRHO"), limits=ts.FleetLimits(keep_out_km=13))

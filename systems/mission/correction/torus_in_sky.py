@@ -34,6 +34,7 @@ _DIVERGES = (
 ARC = 0.7  # in the orbit's usual time scale
 _MARGIN = 4.0  # in that too; it keeps the loose ends of the flight out of the file
 _FASTEST_JOINT = 2.0  # times the usual pace; a joint in a close pass would spoil the linearisation
+_ALIKE = 1.5  # times a path's pace at its joints, within which they suit another path too
 _SURVEY = np.sort(np.arange(256) * (5**0.5 - 1) / 2 % 1) * 12  # in the primaries' unit of time
 _FAR = 0.25  # of the usual distance from the nearer body: a stray beyond it gets a note
 
@@ -149,13 +150,26 @@ class TorusInSky:
             return None
         return OsculatingModel(replace(self, span=0.0).flow.frame, frame, self.host)
 
-    def corrected(self, report: Callable[[Gaps], None], path: TorusPath | None = None) -> Corrected:
-        """With the least change from the torus, unless a free flight keeps to it.
+    def corrected(self, report: Callable[[Gaps], None]) -> Corrected:
+        """With the least change from the torus, unless a free flight keeps to it."""
+        if found := self.flown_freely(self.path) or self.attempt(*self.start, report):
+            return found
+        raise InputError(_DIVERGES)
 
-        Another `path` at the same epoch may stand in for its own, and then shares its flow.
+    def corrected_beside(self, path: TorusPath, report: Callable[[Gaps], None]) -> Corrected:
+        """The same for another `path` at this epoch, which shares its flow.
+
+        The least change depends, by hundreds of km, on the joints and on how the guess is placed.
+        So a path that keeps near this one takes its choices, or a formation would be torn apart.
         """
-        start = self.start if path is None else (path, [])
-        if found := self.flown_freely(path or self.path) or self.attempt(*start, report):
+        if found := self.flown_freely(path):
+            return found
+        guide = self.path
+        times, _ = self._joints(guide)
+        paces = self._paces(path.states(times))
+        if (paces > _ALIKE * self._paces(guide.states(times))).any():
+            guide = path
+        if found := self._closed(self._guesses(path, guide), path, [], report):
             return found
         raise InputError(_DIVERGES)
 
@@ -194,12 +208,29 @@ class TorusInSky:
         report: Callable[[Gaps], None],
         after: float = -np.inf,
     ) -> Corrected | None:
-        times, states = self._joints(path)
+        return self._closed(self._guesses(path, path, after), path, constraints, report)
+
+    def _guesses(self, path: TorusPath, guide: TorusPath, after: float = -np.inf) -> list[Arcs]:
+        """At the `guide`'s joints, and in the order that closes its gaps best."""
+        times, states = self._joints(guide)
         states = states[times > after]
         times = times[times > after]
-        placements = self.placed, replace(self.placed, pulsates=False)
-        guesses = [Arcs(self.flow, times, each.in_sky(times, states)) for each in placements]
-        guesses.sort(key=lambda x: np.nan_to_num(np.abs(x.gaps()[0] / self.scales), nan=1.0).mean())
+
+        def gaps(placement: ModelInSky) -> float:
+            misses = Arcs(self.flow, times, placement.in_sky(times, states)).gaps()[0]
+            return float(np.nan_to_num(np.abs(misses / self.scales), nan=1.0).mean())
+
+        own = states if path is guide else path.states(times)
+        placements = sorted((self.placed, replace(self.placed, pulsates=False)), key=gaps)
+        return [Arcs(self.flow, times, each.in_sky(times, own)) for each in placements]
+
+    def _closed(
+        self,
+        guesses: list[Arcs],
+        path: TorusPath,
+        constraints: Sequence[Constraint],
+        report: Callable[[Gaps], None],
+    ) -> Corrected | None:
         for guess in guesses:
             if found := closed(corrections(guess, self.scales, constraints), report):
                 return Corrected(*found, path)
@@ -240,8 +271,11 @@ class TorusInSky:
         count = np.ceil((edges[-1] - edges[0]) * self.pace / ARC)
         times = np.linspace(edges[0], edges[-1], int(count) + 1)
         states = path.states(times)
-        paces = path.extrusion.flow.pace(states) / path.pair.primaries.time_s
-        kept = paces < _FASTEST_JOINT * self.pace
+        kept = self._paces(states) < _FASTEST_JOINT * self.pace
         kept[0] |= not kept[times <= 0].any()
         kept[-1] |= not kept[times >= self.span + self.beyond].any()
         return times[kept], states[kept]
+
+    def _paces(self, states: Floats) -> Floats:
+        """Of the model's states, in radians a second."""
+        return self.path.extrusion.flow.pace(states) / self.path.pair.primaries.time_s

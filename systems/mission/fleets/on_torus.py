@@ -45,7 +45,7 @@ def frozen_fleet(in_sky: TorusInSky, slots: list[Slot], tunes: bool, watch: Watc
 def fleet_in_sky(
     in_sky: TorusInSky, slots: list[Slot], has_chief: bool, tunes: bool, watch: Watch
 ) -> Fleet:
-    """Each member flies as an export of its slot would. A fleet that flies freely `tunes`."""
+    """Members fly freely or are corrected, as in an export. Those that fly freely it `tunes`."""
     paths = in_sky.paths_in(slots)
     in_sky = replace(in_sky, path=paths[0])
     flow = in_sky.flow  # a span that the kernel lacks is no one member's fault
@@ -84,7 +84,7 @@ def _flown(in_sky: TorusInSky, path: TorusPath, label: str, watch: Watch) -> tup
     """With whether it flew freely."""
     watch(f"flying {label}")
     with naming(label):
-        found = in_sky.corrected(lambda gaps: watch(f"correcting {label}: gaps of {gaps}"), path)
+        found = in_sky.corrected_beside(path, lambda gaps: watch(f"{label}: gaps of {gaps}"))
         return finished_flight(found, in_sky.span), found.shell is not None
 
 

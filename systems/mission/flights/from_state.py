@@ -176,5 +176,8 @@ def _daily_states(flow: SkyFlow, start: Floats, span: float) -> tuple[Floats, Fl
             pace = float(np.median(flow.pace(np.array(states), times[: len(states)])))
             if pace * abs(span) > _MOST_RADIANS:
                 most = _MOST_RADIANS / pace / DAY
-                raise InputError(f"so quick an orbit is flown for at most {most:.0f} days")
+                raise InputError(
+                    f"so quick an orbit is flown for at most {most:.0f} days",
+                    remedy=Remedy("shorten the span", "span_days"),
+                )
     return times, np.array(states), None
