@@ -97,7 +97,10 @@ def published() -> None:
 
 
 def seeded() -> None:
-    """Tuning for five years; and the ranges for all time, against a model's flight of ten years."""
+    """Tuning for five years; and the ranges for all time, against a model's flights of ten years.
+
+    Those flights begin on the fitted torus, so its error makes them drift a little.
+    """
     random = np.random.default_rng(45)
     rows = []
     for kind, ends in LUNAR_ORBITS.items():

@@ -75,6 +75,10 @@ def picture_the_window() -> None:
                 )
             )
             window.grab().save(str(DOCS / "pictures/map.png"))
+            window.set_task("fleet")
+            window.fleets.place()
+            run_until(lambda: window.fleet_view.canvas.scene is not None)
+            window.grab().save(str(DOCS / "pictures/fleet-task.png"))
             window.session.remove(window.session.orbits)
             window.set_task("libration")
             run_until(lambda: not window.libration.is_busy)
@@ -116,7 +120,9 @@ def shrink(path: Path) -> None:
     """Into the manual's pictures."""
     with Image.open(path) as picture:
         picture.thumbnail((WIDEST, 2 * WIDEST), Image.Resampling.LANCZOS)
-        picture.convert("RGB").quantize(256).save(DOCS / "pictures" / path.name, optimize=True)
+        # The default method would spend the palette on a smooth tint, and merge the lines' colours.
+        fewer = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+        fewer.save(DOCS / "pictures" / path.name, optimize=True)
 
 
 def follow(tutorial: Path) -> None:
@@ -128,7 +134,7 @@ def follow(tutorial: Path) -> None:
 
 
 if __name__ == "__main__":
-    for each in sorted(DOCS.glob("tutorial-*.md")):
+    for each in [*sorted(DOCS.glob("tutorial-*.md")), DOCS / "fleets.md"]:
         follow(each)
     picture_the_gallery()
     _application = QApplication([])

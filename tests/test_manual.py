@@ -7,7 +7,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 SLOW_TUTORIALS = [
-    pytest.param(path, marks=pytest.mark.slow) for path in sorted(ROOT.glob("docs/tutorial-*.md"))
+    pytest.param(path, marks=pytest.mark.slow)
+    for path in [*sorted(ROOT.glob("docs/tutorial-*.md")), ROOT / "docs/fleets.md"]
 ]
 
 

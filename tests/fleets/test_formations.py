@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 import torusscope as ts
-from fleets.published import FORMATIONS, ely_torus, formation_torus, lcrns, lunar_torus
+from fleets.published import FORMATIONS, ely_torus, formation_torus, lcrns, lunar_torus, relay_torus
 from mission.sky_truth import preset_torus
 
 SLOW = pytest.mark.slow
@@ -87,6 +87,14 @@ def test_without_a_span_the_figures_are_for_all_time():
     assert facts["all_time_km"] == (facts["closest_km"], facts["farthest_km"])
     assert facts["closest_km"] < 24 and facts["farthest_km"] > 660 and facts["span_days"] is None
     assert facts["sites"] == [] and facts["members"][0]["icrf"] is None
+
+
+def test_a_rough_torus_gives_its_ranges_with_their_error():
+    preset = ts.load_preset("lcrns-relay")
+    rough = ts.find_torus(preset.system, preset.state, preset.settings, tolerance=1e-4).torus
+    report, fine = (ts.fleet_report(ts.fleet(x, walker="2/1/0")) for x in (rough, relay_torus()))
+    assert np.abs(report.ranges_km - fine.ranges_km).max() < 2 * report.fleet.error_km
+    assert "±" in report.message and "±" not in fine.message
 
 
 def test_a_member_costs_what_its_torus_does_to_keep():

@@ -64,6 +64,8 @@ class Fleet(Tabulated):
         In a three-body model, the least and greatest distance between each two `flights`.
     all_time_periapsis_km : pair of float or None
         In a three-body model, the torus's lowest and highest periapsis radius.
+    error_km : float
+        In a three-body model, that of a distance between two points of the torus.
     is_for_all_time : bool
         Whether it was given no span, so that its flights are only a sample.
     period_days : float or None
@@ -85,6 +87,7 @@ class Fleet(Tabulated):
     tuning_failure: str | None = None
     all_time_km: Floats | None = None
     all_time_periapsis_km: tuple[float, float] | None = None
+    error_km: float = 0.0
     is_for_all_time: bool = False
     period_days: float | None = None
     notes: tuple[str, ...] = ()
@@ -205,6 +208,7 @@ def fleet_to_arrays(fleet: Fleet) -> Arrays:
         "tuning_failure": fleet.tuning_failure,
         "all_time_km": None if fleet.all_time_km is None else fleet.all_time_km.tolist(),
         "all_time_periapsis_km": fleet.all_time_periapsis_km,
+        "error_km": fleet.error_km,
         "is_for_all_time": fleet.is_for_all_time,
         "period_days": fleet.period_days,
         "notes": fleet.notes,
@@ -234,6 +238,7 @@ def fleet_from_arrays(arrays: Mapping[str, NDArray[Any]], source: str) -> Fleet:
             tuning_failure=str(entry["tuning_failure"]) if entry["tuning_failure"] else None,
             all_time_km=ranges,
             all_time_periapsis_km=None if periapses is None else tuple(periapses.tolist()),
+            error_km=abs(finite_number("its error", entry["error_km"])),
             is_for_all_time=bool(entry["is_for_all_time"]) and ranges is not None,
             period_days=period,
             notes=tuple(map(str, entry["notes"])),

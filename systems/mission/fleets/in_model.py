@@ -18,6 +18,7 @@ from ..orbits.mean_angles import Placement, slot_angles
 from ..orbits.orbit_range import range_between_km, range_from_orbit_km
 from ..orbits.periapsis_range import distance_range, periapsis_range
 from ..orbits.slot import Slot
+from ..orbits.torus_error import Misses
 from .fleet import MAX_FLEET_STATES, Fleet, FleetMember, check_room, numbered_name
 
 _NOTE = "This is a member of a fleet, in the three-body model of the torus below."
@@ -66,6 +67,7 @@ def fleet_in_model(
         chief=chief,
         all_time_km=ranges,
         all_time_periapsis_km=_periapses_km(extrusion, members[0].flight.host),
+        error_km=2 * Misses.of(extrusion).largest(frame)[0],
         is_for_all_time=days is None,
         period_days=float(frame.days(stations.period)) if stations else None,
     )

@@ -1,7 +1,7 @@
 """What a designer checks in a fleet. docs/fleets.md explains the entries."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -89,8 +89,8 @@ class FleetReport(Tabulated):
             return f"Its {moved}." if fleet.untuned_degrees is None else f"Tuned, its {moved}."
         when = "for all time" if fleet.is_for_all_time else f"for {fleet.leader.days:.6g} days"
         if between := self._between(self.ranges_km):
-            return f"Its members keep {_km(between)} apart {when}."
-        return f"Its member keeps {_km(self.ranges_km[0, 1].tolist())} from the chief {when}."
+            return f"Its members keep {self._km(between)} apart {when}."
+        return f"Its member keeps {self._km(self.ranges_km[0, 1].tolist())} from the chief {when}."
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `torusscope fleet --json` prints."""
@@ -117,6 +117,7 @@ class FleetReport(Tabulated):
             "closest_km": closest,
             "farthest_km": farthest,
             "all_time_km": self._between(fleet.all_time_km),
+            "error_km": fleet.error_km if fleet.leader.system else None,
             "pairs": [
                 {"members": [one + 1, other + 1], "range_km": ranges[one, other].tolist()}
                 for one, other in combinations(range(len(fleet.members)), 2)
@@ -150,6 +151,12 @@ class FleetReport(Tabulated):
     def __repr__(self) -> str:
         return f"<FleetReport: {self.message}>"
 
+    def _km(self, ends: Iterable[float]) -> str:
+        """Rounded outward: to the km, or more finely where the range is small."""
+        low, high = map(float, ends)
+        decimals = 0 if high > 1000 else 1 if high > 10 else 3
+        return range_text((low, high), self.fleet.error_km, decimals, " km")
+
     def _between(self, ranges: Floats | None) -> tuple[float, float] | None:
         """Of any two members."""
         if ranges is None or len(self.fleet.members) < 2:
@@ -179,7 +186,7 @@ class FleetReport(Tabulated):
     def _member_text(self, place: int) -> str:
         parts = [text] if (text := _slot_text(self.fleet.members[place])) else []
         if radii := self._periapsis_km(place):
-            parts.append(f"periapsis radius {_km(radii)}")
+            parts.append(f"periapsis radius {self._km(radii)}")
         if self.members:
             own = self.members[place]
             longest = f", the longest {own.longest_eclipse}" if own.eclipses else ""
@@ -208,13 +215,13 @@ class FleetReport(Tabulated):
         fleet = self.fleet
         rows = []
         if not fleet.is_for_all_time and (between := self._between(self.span_km)):
-            rows.append(("between members", f"{_km(between)} in {fleet.leader.days:.6g} days"))
+            rows.append(("between members", f"{self._km(between)} in {fleet.leader.days:.6g} days"))
         if between := self._between(fleet.all_time_km):
-            rows.append(("between members", f"{_km(between)} for all time"))
+            rows.append(("between members", f"{self._km(between)} for all time"))
         if (chief := self.chief) is not None:
             others = np.delete(self.ranges_km[chief], chief, axis=0)
             source = "the chief" if fleet.chief else fleet.names[chief]
-            rows.append((f"from {source}", _km((others.min(), others.max()))))
+            rows.append((f"from {source}", self._km((others.min(), others.max()))))
             entered = f"entered by {', '.join(self.intruders)}" if self.intruders else "clear"
             rows.append(("keep-out sphere", f"{self.limits.keep_out_km:g} km; {entered}"))
         return rows
@@ -284,9 +291,3 @@ def _degrees(value: float) -> str:
     if value < _LEAST_DEGREES:
         return f"under {_LEAST_DEGREES:g}°"
     return f"{value:.{2 if value < 1 else 1 if value < 100 else 0}f}°"
-
-
-def _km(ends: Any) -> str:
-    """Rounded outward: to the km, or more finely where the range is small."""
-    low, high = map(float, ends)
-    return range_text((low, high), 0.0, 0 if high > 1000 else 1 if high > 10 else 3, " km")

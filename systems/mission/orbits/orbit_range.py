@@ -17,10 +17,10 @@ from .central_orbit import central_orbit
 from .extrusion import Extrusion
 from .mean_angles import Placement
 
-_POINTS = 3000
+_POINTS = 6000
 _RADIANS_A_SAMPLE = 0.1
-_HIGH_GROUND = 150  # of the survey's points, among which the climbs start
-_CLIMBS = 8
+_HIGH_GROUND = 600  # of the survey's points, among which the climbs start
+_CLIMBS = 24  # with a third as many, one fleet in 30 missed its highest top by 3 km
 _OUTLINE_ERROR = 1e-7  # of each coordinate's swing: a metre or two on a lunar orbit
 _TOUCHING = 1e-15  # keeps the logarithm finite
 
