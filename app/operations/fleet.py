@@ -32,7 +32,9 @@ from ...systems.mission.orbits.extrusion import Extrusion
 from ...systems.mission.orbits.mean_angles import slot_of_start
 from ...systems.mission.orbits.slot import Slot
 from ...systems.mission.reports.sites import Site
+from ...systems.mission.sky.frame import SkyFrame
 from .design import frozen_torus
+from .file_kinds import is_flight_file
 from .options import FORCE_OPTIONS, ExportOptions
 from .provenance import ephemeris_provenance
 from .request import FlightRequest
@@ -84,7 +86,7 @@ class Pattern:
 
 
 def fleet(
-    source: Torus | Sequence[Ephemeris | PathLike] | PathLike | ArrayLike,
+    source: Torus | Sequence[Ephemeris | Flight | PathLike] | PathLike | ArrayLike,
     *,
     walker: str | None = None,
     slots: Sequence[GivenSlot] | None = None,
@@ -105,7 +107,7 @@ def fleet(
     ----------
     source : Torus, states or ephemerides
         States are rows (N, 6) in km and km/s on the ICRF's axes, or a table's path; they need
-        `about` and `epoch`. Ephemerides are paths, or what `read_ephemeris` gives.
+        `about` and `epoch`. Ephemerides are paths, flights, or what `read_ephemeris` gives.
     walker : str, optional
         Walker's pattern "T/P/F": T spacecraft in P planes, with the phasing F.
     slots : sequence of str or dict, optional
@@ -273,9 +275,8 @@ def _read_fleet(
     request.check_sky()
     days = _checked_days(request)
     epoch = request.span.epoch
-    is_one = isinstance(source, str | os.PathLike | Ephemeris)
-    given = source if isinstance(source, list | tuple) else [source] if is_one else []
-    if about is None and given and all(isinstance(x, str | os.PathLike | Ephemeris) for x in given):
+    given = source if isinstance(source, list | tuple) else [source]
+    if about is None and all(isinstance(x, str | os.PathLike | Ephemeris | Flight) for x in given):
         named = _named_ephemerides(given, request.forces.kernel, watch)
         return fleet_from_ephemerides(
             named, epoch if is_dated else None, days, request.forces, watch
@@ -301,30 +302,45 @@ def _named_ephemerides(
     sources: Sequence[Any], kernel: str | None, watch: Watch
 ) -> list[tuple[str, Ephemeris]]:
     """A file gives every spacecraft that it holds."""
-    wanted = [
-        (source, chosen)
-        for source in sources[: patterns.MAX_MEMBERS + 1]
-        for chosen in ([None] if isinstance(source, Ephemeris) else spacecraft_in(source))
-    ]
-    patterns.checked_count(max(len(wanted), len(sources)), least=1)
-    names = []
-    ephemerides = []
-    for source, chosen in wanted:
-        if isinstance(source, Ephemeris):
-            names.append("")
-            ephemerides.append(source)
+    patterns.checked_count(len(sources), least=1)
+    found = []
+    for source in sources:
+        if isinstance(source, Ephemeris | Flight):
+            found.append(("", _records_of(source)))
+        elif is_flight_file(source):
+            found.append((Path(source).stem, _records_of(Flight.load(source))))
         else:
-            watch(f"reading member {len(names) + 1}")
-            names.append(f"{Path(source).stem} {chosen or ''}")
-            ephemerides.append(read_ephemeris(source, spacecraft=chosen, kernel=kernel))
-    if len(names) == 1:
+            held = spacecraft_in(source)
+            patterns.checked_count(len(found) + len(held), least=1)
+            for chosen in held:
+                watch(f"reading member {len(found) + 1}")
+                ephemeris = read_ephemeris(source, spacecraft=chosen, kernel=kernel)
+                found.append((f"{Path(source).stem} {chosen or ''}", ephemeris))
+    if len(found) == 1:
         raise InputError("that is one spacecraft, and a fleet needs the ephemerides of two or more")
+    names, ephemerides = zip(*found, strict=True)
     return list(zip(_distinct(names), ephemerides, strict=True))
 
 
-def _distinct(names: list[str]) -> list[str]:
+def _records_of(source: Ephemeris | Flight) -> Ephemeris:
+    if isinstance(source, Ephemeris):
+        return source
+    if not isinstance(frame := source.frame, SkyFrame):
+        raise InputError("a flight in a three-body model has no date, so it cannot join a fleet")
+    arcs = source.arcs
+    return Ephemeris(
+        epoch=frame.table.epoch,
+        seconds=arcs.times,
+        states=arcs.states,
+        centre=source.centre,
+        frame="ICRF",
+    )
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
     """One that is missing, or that is shared, gets its member's number."""
-    cut = [" ".join(name.split())[:_LONGEST_NAME] for name in names]
+    printable = ("".join(x if x.isprintable() else " " for x in name) for name in names)
+    cut = [" ".join(name.split())[:_LONGEST_NAME] for name in printable]
     return [
         numbered_name(place)
         if not name

@@ -69,7 +69,7 @@ def test_orekit_follows_each_member():
         assert float(subprocess.check_output([sys.executable, peer, path])) < 100
 
 
-@pytest.mark.parametrize("name", ["a.bsp", "a.oem"])
+@pytest.mark.parametrize("name", ["a.bsp", "a.oem", "a.flight"])
 def test_a_fleet_scores_the_same_from_its_ephemerides(capsys, name):
     first = run_json(capsys, "fleet", "--states", "states.csv", *STATES, "-o", name)
     again = run_json(capsys, "fleet", *sorted(Path().glob("a*")))
@@ -138,6 +138,7 @@ def changed_sample(change):
         (lambda arrays, _: arrays.update(format_version=np.array(2)), "upgrade"),
         (lambda arrays, _: arrays.pop("states2"), "lacks 'states2'"),
         (lambda arrays, _: arrays.update(times1=arrays["times1"] / 2), "end together"),
+        (lambda arrays, _: arrays.update(states1=0 * arrays["states1"]), "not those of a flight"),
         (lambda _, entry: entry.update(members=[]), "number of members"),
         (lambda _, entry: entry.update(all_time_km=[1, 2]), "damaged"),
         (lambda _, entry: entry["members"][1].update(adjustment={"km": 1}), "damaged"),

@@ -107,7 +107,7 @@ class InView:
         if report.coverage is None:
             return None
         fleet = report.fleet
-        site = report.sites[0].name.removesuffix(" on the Moon")
+        site = report.sites[0].name.removesuffix(" on the Moon").replace(" on the", ",")
         epoch = (fleet.leader.epoch or "")[:10]
         return cls(report.coverage.changes, len(fleet.members), site, epoch, fleet.leader.days)
 
@@ -127,7 +127,7 @@ class InView:
             Axis(f"Days after {self.epoch}", (first, last)),
             up,
             (Series("line", steps, colour="ink"),),
-            title=f"In view at {self.site}",
+            title=f"In view: {self.site}",
         )
 
 

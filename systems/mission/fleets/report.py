@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.dynamics.crossings import RADIANS_A_NODE
+from ....core.errors import InputError
 from ....core.notebook import Tabulated
 from ....core.numerics.cores import on_cores
 from ....core.units import range_text
@@ -25,6 +27,7 @@ from .spacing import Movement, Spacing, spacing_of
 
 _CLOSE = 0.1  # of their usual distance from the body: members that keep within it are a formation
 _LEAST_DEGREES = 0.01  # a movement below this is lost among the samples' own scatter
+_MOST_RADIANS_AN_ARC = 10 * RADIANS_A_NODE  # far more than the pace can rise by within one
 _ADJUSTED = ("km", "m_s", "a_km", "ecc", "i")
 
 
@@ -239,6 +242,7 @@ def report_on_fleet(
     def stage(doing: str) -> Callable[[float], None]:
         return lambda share: watch(f"{doing}: {math.floor(100 * share)}%")
 
+    _check_states(fleet)
     span_km = ranges_km(fleet.flights, stage("distances"))
     report = FleetReport(fleet=fleet, limits=limits, span_km=span_km)
     if fleet.leader.system:
@@ -263,6 +267,19 @@ def report_on_fleet(
         coverage=replace(coverage, views=coverage.views[: len(sites)]),
         cap=PolarCap(rim, grid, coverage.views[len(sites) :]),
     )
+
+
+def _check_states(fleet: Fleet) -> None:
+    """Those of a damaged file could ask for samples without end."""
+    for name, flight in zip(fleet.names, fleet.flights, strict=True):
+        arcs = flight.arcs
+        with np.errstate(all="ignore"):
+            paces = arcs.flow.pace(arcs.states, arcs.times)
+            radians = np.maximum(paces[:-1], paces[1:]) * np.diff(arcs.times)
+        if not radians.max() < _MOST_RADIANS_AN_ARC:
+            raise InputError(
+                f"the fleet is damaged: the states of {name} are not those of a flight"
+            )
 
 
 def _member_report(flight: Flight) -> SkyReport:

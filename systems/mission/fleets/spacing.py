@@ -16,6 +16,7 @@ from ..sky.frame import SkyFrame
 
 LAP, NODE, TILT, E_COS, E_SIN, MOTION = range(6)  # the columns of `OrbitPlane.angles`
 _TILTED = 0.1  # the sine of an inclination below which the bodies' own wobble moves the node
+_BARELY_TILTED = 0.02  # and one below which the node may go anywhere
 _STEADY_SIZE = 0.25  # of the semi-major axis: one that swings by more belongs to no ellipse
 _SAMPLES = 8000  # about one a lap on the longest flight, so that no lap is miscounted
 
@@ -126,12 +127,14 @@ def is_ellipse(flight: Flight) -> bool:
 
 
 def spacing_of(flights: Sequence[Flight], is_equator: bool = False) -> Spacing | None:
-    """None unless they are all ellipses."""
+    """None unless they are all ellipses, and all have a node to count from if the first has."""
     if not all(map(is_ellipse, flights)):
         return None
     times = scattered_times(float(flights[0].arcs.times[-1]), _SAMPLES)
     plane = OrbitPlane.of(flights[0], times, is_equator)
     angles = [plane.angles(flight.arcs.at(times)) for flight in flights]
     gaps = np.degrees([angles_apart(own, angles[0], times) for own in angles])
-    has_nodes = all(np.sin(own[:, TILT]).min() > _TILTED for own in angles)
-    return Spacing(times, gaps[..., LAP], gaps[..., NODE] if has_nodes else None)
+    if plane.sense:
+        return Spacing(times, gaps[..., LAP], None)
+    has_nodes = all(np.sin(own[:, TILT]).min() > _BARELY_TILTED for own in angles)
+    return Spacing(times, gaps[..., LAP], gaps[..., NODE]) if has_nodes else None
