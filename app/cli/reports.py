@@ -70,10 +70,9 @@ def check_fleet_output(arguments: Namespace, count: int, request: FlightRequest)
     """As `check_output`, for the files that so many members would take."""
     from ..operations.export.fleet import check_fleet_paths  # slow to import
 
-    is_written = arguments.output is not None
-    for path in (
-        check_fleet_paths(arguments.output, count, request.forces) if is_written else [None]
-    ):
+    if arguments.output is None:
+        return check_output(arguments)  # there may be a figure
+    for path in check_fleet_paths(arguments.output, count, request.forces):
         check_output(Namespace(**vars(arguments) | {"output": path}))
 
 

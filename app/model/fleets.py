@@ -9,6 +9,7 @@ from ...core.units import YEAR_DAYS
 from ...systems.bodies.frames import is_planar
 from ...systems.mission.fleets.patterns import spread_slots
 from ...systems.mission.sky.pairs import has_sky
+from ..operations.design import RELAY_LIFE_DAYS
 from ..operations.options import FORCE_OPTIONS
 from ..operations.recipes import fleet_recipe
 from ..project.orbit import Orbit
@@ -19,7 +20,6 @@ from .imports import add_flown
 from .recipes import recipe_of
 from .workbench import Workbench
 
-_CONSTELLATION_DAYS = 1826.0  # five years, a relay's usual life
 _MOST_LAPS = 4000  # of the usual span, which keeps a low orbit within a flight's limit
 
 
@@ -83,9 +83,8 @@ class FleetPlanner:
         if self.is_formation:
             return {"around": choice.members}
         planes = choice.planes if self.has_planes else 1
-        phasing = (
-            choice.phasing if choice.phasing is not None and planes > 1 else min(1, planes - 1)
-        )
+        phasing = 1 if choice.phasing is None else choice.phasing
+        phasing = phasing if planes > 1 else 0
         slots = spread_slots(choice.members, planes, phasing)
         if choice.members % planes:
             return {"slots": list(map(str, slots)), "first_slot": "start"}
@@ -128,9 +127,9 @@ def _usual_days(row: Orbit) -> float:
     if not row.space.is_return_map:
         return YEAR_DAYS
     frequencies = (row.outcome and row.outcome.frequencies) or {}
-    if _CONSTELLATION_DAYS * abs(laps_a_day := frequencies.get("lap", 0.0)) > _MOST_LAPS:
+    if RELAY_LIFE_DAYS * abs(laps_a_day := frequencies.get("lap", 0.0)) > _MOST_LAPS:
         return float(int(_MOST_LAPS / abs(laps_a_day)))
-    return _CONSTELLATION_DAYS
+    return RELAY_LIFE_DAYS
 
 
 def _can_carry(orbit: Orbit) -> bool:

@@ -26,7 +26,7 @@ from ...systems.mission.orbits.extrusion import checked_angles, system_of
 from .options import ExportOptions
 from .request import FlightRequest
 
-FREEZING_DAYS = 1826.0  # five years, a relay's usual life
+RELAY_LIFE_DAYS = 1826.0  # five years, a relay's usual life
 
 
 @one_blas_thread()
@@ -110,7 +110,7 @@ def design_torus(
             "freezing at a date would move the orbit off its targets; meet them first, and then "
             "freeze its export"
         )
-    days = FREEZING_DAYS if span_days is None else span_days
+    days = RELAY_LIFE_DAYS if span_days is None else span_days
     flown = ExportOptions(model="full", epoch=epoch, span_days=days, kernel=kernel)
     return _frozen_at_date(trials, state, FlightRequest.of(flown))
 

@@ -1,88 +1,37 @@
 """Making a fleet, and reporting on one."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats
-from ...core.errors import InputError, Remedy, finite_array, shortened
+from ...core.errors import InputError, Remedy, shortened
 from ...core.files.atomic import PathLike
-from ...core.formats.ephemeris.reading import read_ephemeris, spacecraft_in
 from ...core.formats.ephemeris.records import Ephemeris
-from ...core.formats.fleet_states import read_fleet_states
 from ...core.numerics.blas import one_blas_thread
 from ...core.results.tracker import Stopped, watcher
 from ...core.tori.torus import Torus
 from ...core.units import DAY, YEAR_DAYS
 from ...systems.mission.correction.torus_flight import torus_in_sky
-from ...systems.mission.fleets import patterns
-from ...systems.mission.fleets.fleet import MAX_FLEET_DAYS, Fleet, numbered_name
+from ...systems.mission.fleets.fleet import MAX_FLEET_DAYS, Fleet
 from ...systems.mission.fleets.from_records import fleet_from_ephemerides, fleet_from_states
 from ...systems.mission.fleets.in_model import fleet_in_model
 from ...systems.mission.fleets.on_torus import Watch, fleet_in_sky, frozen_fleet
 from ...systems.mission.fleets.options import FleetLimits
+from ...systems.mission.fleets.patterns import GivenSlot, Pattern
 from ...systems.mission.fleets.report import FleetReport, report_on_fleet
 from ...systems.mission.flights.flight import Flight
 from ...systems.mission.orbits.extrusion import Extrusion
 from ...systems.mission.orbits.mean_angles import slot_of_start
-from ...systems.mission.orbits.slot import Slot
 from ...systems.mission.reports.sites import Site
-from ...systems.mission.sky.frame import SkyFrame
 from .design import frozen_torus
-from .file_kinds import is_flight_file
+from .fleet_sources import named_ephemerides, named_states
 from .options import FORCE_OPTIONS, ExportOptions
 from .provenance import ephemeris_provenance
 from .request import FlightRequest
-
-GivenSlot = str | Mapping[str, float]
-OWN_START = "start"
-_LONGEST_NAME = 60
-
-
-@dataclass(frozen=True)
-class Pattern:
-    """The `slots` of a fleet on a torus. One that `has_chief` surrounds its periodic orbit.
-
-    Unless it `is_placed`, it is moved so that its first member is the torus's own start.
-    """
-
-    slots: list[Slot]
-    has_chief: bool = False
-    is_placed: bool = False
-
-    @classmethod
-    def of(
-        cls,
-        walker: str | None,
-        slots: Sequence[GivenSlot] | None,
-        around: int | None,
-        first: GivenSlot | None,
-    ) -> "Pattern":
-        if sum(each is not None for each in (walker, slots, around)) != 1:
-            raise InputError(
-                "a fleet on a torus needs one pattern: Walker's, a slot for each member, "
-                "or a number around a periodic orbit"
-            )
-        if walker is not None:
-            places = patterns.walker_slots(walker)
-        elif around is not None:
-            places = patterns.slots_around(around)
-        else:
-            listed: list[Any] = list(slots) if isinstance(slots, list | tuple) else [slots]
-            patterns.checked_count(len(listed))
-            places = list(map(Slot.of, listed))
-        patterns.check_distinct(places)
-        if first is None or first == OWN_START:
-            return cls(places, around is not None, is_placed=first is None and slots is not None)
-        return cls(patterns.moved_to(places, Slot.of(first)), around is not None, is_placed=True)
-
-    def placed(self, own_slot: Callable[[], Slot]) -> list[Slot]:
-        return self.slots if self.is_placed else patterns.moved_to(self.slots, own_slot())
 
 
 def fleet(
@@ -162,7 +111,7 @@ def fleet(
                     "forces are for the ephemeris model", remedy=Remedy("give a date", "epoch")
                 )
             pattern = Pattern.of(walker, slots, around, first_slot)
-            return fleet_on_torus(source, pattern, request, epoch is not None, tune, watch)
+            return _fleet_on_torus(source, pattern, request, epoch is not None, tune, watch)
         if freeze or any(each is not None for each in (walker, slots, around, first_slot)):
             raise InputError("only a fleet on a torus has a pattern, or can be frozen")
         return _read_fleet(source, about, request, epoch is not None, watch)
@@ -221,7 +170,7 @@ def check_sites(sites: tuple[Site, ...], is_dated: bool) -> None:
 
 
 @one_blas_thread()
-def fleet_on_torus(
+def _fleet_on_torus(
     torus: Torus,
     pattern: Pattern,
     request: FlightRequest,
@@ -247,11 +196,19 @@ def fleet_on_torus(
             made = fleet_in_sky(in_sky, slots, pattern.has_chief, tunes, watch)
     else:
         if request.start.freeze:
-            torus = frozen_torus(torus, None, lambda: bool(watch("freezing")))
+            torus = _frozen_in_model(torus, watch)
         extrusion = Extrusion(torus)
         slots = pattern.placed(lambda: slot_of_start(extrusion, 0.0))
         made = fleet_in_model(extrusion, slots, pattern.has_chief, days, watch)
     return _with_provenance(made, ephemeris_provenance(torus))
+
+
+def _frozen_in_model(torus: Torus, watch: Watch) -> Torus:
+    def should_stop() -> bool:
+        watch("freezing")  # which stops the work by raising
+        return False
+
+    return frozen_torus(torus, None, should_stop)
 
 
 def _checked_days(request: FlightRequest) -> float | None:
@@ -277,75 +234,11 @@ def _read_fleet(
     epoch = request.span.epoch
     given = source if isinstance(source, list | tuple) else [source]
     if about is None and all(isinstance(x, str | os.PathLike | Ephemeris | Flight) for x in given):
-        named = _named_ephemerides(given, request.forces.kernel, watch)
+        named = named_ephemerides(given, request.forces.kernel, watch)
         return fleet_from_ephemerides(
             named, epoch if is_dated else None, days, request.forces, watch
         )
     if about is None or not is_dated:
         raise InputError("states need the body that they are about, moon or earth, and their epoch")
-    named = _named_states(source)
+    named = named_states(source)
     return fleet_from_states(named, epoch, str(about), days or YEAR_DAYS, request.forces, watch)
-
-
-def _named_states(source: Any) -> list[tuple[str, Floats]]:
-    if isinstance(source, str | os.PathLike):
-        states, names = read_fleet_states(source)
-    else:
-        states, names = finite_array("the states", source), None
-    if states.ndim != 2 or states.shape[1] != 6:
-        raise InputError(f"the states must be rows of 6 values, and not of shape {states.shape}")
-    patterns.checked_count(len(states))
-    return list(zip(_distinct(names or [""] * len(states)), states, strict=True))
-
-
-def _named_ephemerides(
-    sources: Sequence[Any], kernel: str | None, watch: Watch
-) -> list[tuple[str, Ephemeris]]:
-    """A file gives every spacecraft that it holds."""
-    patterns.checked_count(len(sources), least=1)
-    found = []
-    for source in sources:
-        if isinstance(source, Ephemeris | Flight):
-            found.append(("", _records_of(source)))
-        elif is_flight_file(source):
-            found.append((Path(source).stem, _records_of(Flight.load(source))))
-        else:
-            held = spacecraft_in(source)
-            patterns.checked_count(len(found) + len(held), least=1)
-            for chosen in held:
-                watch(f"reading member {len(found) + 1}")
-                ephemeris = read_ephemeris(source, spacecraft=chosen, kernel=kernel)
-                found.append((f"{Path(source).stem} {chosen or ''}", ephemeris))
-    if len(found) == 1:
-        raise InputError("that is one spacecraft, and a fleet needs the ephemerides of two or more")
-    names, ephemerides = zip(*found, strict=True)
-    return list(zip(_distinct(names), ephemerides, strict=True))
-
-
-def _records_of(source: Ephemeris | Flight) -> Ephemeris:
-    if isinstance(source, Ephemeris):
-        return source
-    if not isinstance(frame := source.frame, SkyFrame):
-        raise InputError("a flight in a three-body model has no date, so it cannot join a fleet")
-    arcs = source.arcs
-    return Ephemeris(
-        epoch=frame.table.epoch,
-        seconds=arcs.times,
-        states=arcs.states,
-        centre=source.centre,
-        frame="ICRF",
-    )
-
-
-def _distinct(names: Sequence[str]) -> list[str]:
-    """One that is missing, or that is shared, gets its member's number."""
-    printable = ("".join(x if x.isprintable() else " " for x in name) for name in names)
-    cut = [" ".join(name.split())[:_LONGEST_NAME] for name in printable]
-    return [
-        numbered_name(place)
-        if not name
-        else name
-        if cut.count(name) == 1
-        else f"{name} ({place + 1})"
-        for place, name in enumerate(cut)
-    ]

@@ -57,11 +57,11 @@ def relay_torus():
 
 
 @cache
-def formation_torus(name):
+def formation_torus(name, km=50):
     family, days, *_ = FORMATIONS[name]
     orbit = ts.find_family(family).member(period_days=days)
     system = ts.make_system("er3bp-spatial", primaries="earth-moon")
-    settings = {"method": "newton", "orbit_period": orbit.period, "amplitude_km": 50}
+    settings = {"method": "newton", "orbit_period": orbit.period, "amplitude_km": km}
     return ts.find_torus(system, orbit.state, **settings).torus
 
 

@@ -38,6 +38,17 @@ def test_the_correction_treats_all_members_alike(days):
     assert np.abs(offsets[:2] + offsets[2:]).max() < 16 and np.abs(offsets).max() < 350
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FORMATIONS)
+def test_a_formation_of_a_kilometre_has_the_ranges_that_dense_sampling_nears(name):
+    """It is far smaller than the error with which each flight is interpolated."""
+    fleet = ts.fleet(formation_torus(name, 1), around=3, epoch="2031-03-07", span_days=120)
+    ranges = ts.fleet_report(fleet).span_km
+    *members, chief = (each.at(np.linspace(0, 120, 200_001))[:, :3] for each in fleet.flights)
+    km = np.linalg.norm(np.array(members) - chief, axis=2)
+    assert ranges[-1, :-1] == pytest.approx(np.column_stack([km.min(1), km.max(1)]), rel=1e-3)
+
+
 def test_a_member_that_enters_the_keep_out_sphere_is_named():
     clear = ts.fleet_report(formation("NRHO"))
     entered = ts.fleet_report(formation("NRHO"), limits=ts.FleetLimits(keep_out_km=13))

@@ -9,6 +9,8 @@ from fleets.published import formation_torus
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QLineEdit
+from torusscope.app.figures.pages import Page
+from torusscope.app.figures.painter import figure_of
 from torusscope.app.project.project_file import project_arrays, read_project, write_project
 from window.driver import plotted
 from window.test_design import made_again
@@ -75,7 +77,8 @@ def test_a_scored_constellation_is_three_clicks_from_a_first_launch(open_window)
     score = scored(user)
     assert score.message.startswith("Tuned") and "1826 days" in score.message
     assert all(view.isVisible() and view.plot.chart for view in user.window.fleet_view.charts)
-    assert user.window.width() <= 1366 and len(user.window.figures.panels("Fleet plots")) == 4
+    panels = user.window.figures.panels("Fleet plots")
+    assert user.window.width() <= 1366 and len(figure_of(panels, Page()).axes) == 4
 
 
 @pytest.mark.slow

@@ -10,7 +10,8 @@ from ....core.formats.ephemeris.records import Ephemeris
 from ....core.formats.ephemeris.spk import write_spk
 from ....core.numerics.cores import on_cores
 from ....systems.mission.ephemerides.of_flight import flight_ephemeris
-from ....systems.mission.fleets.fleet import Fleet, FleetMember, naming
+from ....systems.mission.fleets.fleet import Fleet
+from ....systems.mission.fleets.member import FleetMember, naming
 from ....systems.mission.sky.forces import SkyModel
 from ..options import FLEET, FLEET_FORMATS, FLIGHT, ExportOptions
 from ..request import FlightRequest, ending_of

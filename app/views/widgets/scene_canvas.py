@@ -230,11 +230,7 @@ class SceneCanvas(QWidget):
     def _draw_bodies(self, painter: QPainter, scene: Scene) -> None:
         stretch = self.camera.scales[0] * self._pixels_a_unit
         places = [
-            (
-                QPointF(*self.project(body.position)[:2]),
-                body.radius * stretch,
-                body.name,
-            )
+            (QPointF(*self.project(body.position)[:2]), body.radius * stretch, body.name)
             for body in scene.bodies
         ]
         draw_places(painter, QRectF(self.rect()), places)

@@ -28,7 +28,7 @@ from .placement import TorusPath
 # and an apoapsis far less, so a flight beyond these has left the torus's kind of orbit.
 _LOWEST = 0.8
 _FURTHEST = 1.05
-_TILTED = 0.1  # the sine of an inclination below which the bodies' own wobble moves the node
+TILTED = 0.1  # the sine of an inclination below which the bodies' own wobble moves the node
 
 
 @dataclass(frozen=True)
@@ -86,5 +86,5 @@ def _arguments(flight: Flight) -> Range | None:
     turned = flight.arcs.at(times).reshape(-1, 2, 3) @ frame.line_of_primaries(times)[0]
     columns = element_rows(turned.reshape(-1, 6), GM[flight.centre]).T
     elements = dict(zip(ELEMENT_NAMES, columns, strict=True))
-    is_tilted = np.sin(np.radians(elements["i"])).min() > _TILTED
+    is_tilted = np.sin(np.radians(elements["i"])).min() > TILTED
     return argument_range(elements["argument"]) if is_tilted else None

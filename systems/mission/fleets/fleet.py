@@ -1,49 +1,25 @@
-"""A fleet: flights with one clock and one set of forces. docs/formats.md describes its file."""
+"""A fleet: flights with one clock and one set of forces."""
 
-import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....core.arrays import Arrays, Floats
-from ....core.errors import InputError, Remedy, finite_array, finite_number, shortened
+from ....core.errors import InputError, Remedy, shortened
 from ....core.files.archive import read_archive
 from ....core.files.atomic import PathLike, atomic_file
-from ....core.files.versions import checked_version, decoding
 from ....core.notebook import Tabulated
-from ....core.version import VERSION
 from ..flights import flight_file
-from ..flights.flight import Flight, flight_from_arrays, flight_to_arrays
-from ..orbits.slot import Slot
-from .patterns import checked_count
+from ..flights.flight import Flight
+from . import fleet_file
+from .member import FleetMember
 
-FORMAT_VERSION = 1
 MAX_FLEET_DAYS = 7305.0  # twenty years
 MAX_FLEET_STATES = 5_000_000  # of all its flights together, which is 280 MB
 CHIEF = "chief"
-
-
-@dataclass(frozen=True)
-class Adjustment:
-    """What tuning did to a member's start: to its place and velocity, and to its elements."""
-
-    km: float
-    m_s: float
-    a_km: float
-    ecc: float
-    i: float
-
-
-@dataclass(frozen=True, eq=False)
-class FleetMember:
-    name: str
-    flight: Flight
-    slot: Slot | None = None
-    adjustment: Adjustment | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -162,19 +138,6 @@ class Fleet(Tabulated):
         return {"fleet": self.description, "members": ", ".join(self.names)}
 
 
-def numbered_name(place: int) -> str:
-    return f"Member {place + 1}"
-
-
-@contextmanager
-def naming(member: str) -> Iterator[None]:
-    """Bad input within is said to be that `member`'s."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"for {member}, {error.args[0]}", remedy=error.remedy) from None
-
-
 def check_room(leader: Flight, count: int) -> None:
     """Refuse so many flights like the `leader`, before the others are flown."""
     if (excess := count * len(leader.arcs.times) / MAX_FLEET_STATES) > 1:
@@ -186,96 +149,10 @@ def check_room(leader: Flight, count: int) -> None:
 
 
 def fleet_to_arrays(fleet: Fleet) -> Arrays:
-    """The arrays of the fleet file, for files that embed one. The leader's hold the forces."""
-    arrays = {f"leader/{name}": array for name, array in flight_to_arrays(fleet.leader).items()}
-    for number, flight in enumerate(fleet.flights[1:], 1):
-        arrays[f"times{number}"] = flight.arcs.times
-        arrays[f"states{number}"] = flight.arcs.states
-    members = [
-        {
-            "name": member.name,
-            "slot": member.slot and asdict(member.slot),
-            "adjustment": member.adjustment and asdict(member.adjustment),
-        }
-        for member in fleet.members
-    ]
-    entry = {
-        "written_by": VERSION,
-        "members": members,
-        "has_chief": fleet.chief is not None,
-        "flight_notes": [flight.notes for flight in fleet.flights],
-        "untuned_degrees": fleet.untuned_degrees,
-        "tuning_failure": fleet.tuning_failure,
-        "all_time_km": None if fleet.all_time_km is None else fleet.all_time_km.tolist(),
-        "all_time_periapsis_km": fleet.all_time_periapsis_km,
-        "error_km": fleet.error_km,
-        "is_for_all_time": fleet.is_for_all_time,
-        "period_days": fleet.period_days,
-        "notes": fleet.notes,
-    }
-    text = json.dumps(entry, allow_nan=False)
-    return arrays | {"format_version": np.array(FORMAT_VERSION), "fleet": np.array(text)}
+    """The arrays of the fleet file, for files that embed one."""
+    return fleet_file.encode(fleet.flights, vars(fleet))
 
 
 def fleet_from_arrays(arrays: Mapping[str, NDArray[Any]], source: str) -> Fleet:
     """The checked inverse of `fleet_to_arrays`; `source` names the arrays in messages."""
-    with decoding(source, "fleet", "a fleet"):
-        checked_version(arrays["format_version"].item(), FORMAT_VERSION)
-        entry = json.loads(arrays["fleet"].item())
-        count = checked_count(len(entry["members"]), 1)
-        flights = _decode_flights(arrays, count + 1 if entry["has_chief"] else count, entry)
-        ranges = _decode_numbers(entry["all_time_km"], (len(flights), len(flights), 2))
-        periapses = _decode_numbers(entry["all_time_periapsis_km"], (2,))
-        if len(flights) < 2 or (ranges is None) != (flights[0].system is None):
-            raise ValueError("it has one spacecraft, or its ranges do not suit its model")
-        period = _decode_number(entry["period_days"])
-        if period is not None and period <= 0:
-            raise ValueError("its period is not positive")
-        return Fleet(
-            members=tuple(map(_decode_member, entry["members"], flights)),
-            chief=flights[-1] if entry["has_chief"] else None,
-            untuned_degrees=_decode_number(entry["untuned_degrees"]),
-            tuning_failure=str(entry["tuning_failure"]) if entry["tuning_failure"] else None,
-            all_time_km=ranges,
-            all_time_periapsis_km=None if periapses is None else tuple(periapses.tolist()),
-            error_km=abs(finite_number("its error", entry["error_km"])),
-            is_for_all_time=bool(entry["is_for_all_time"]) and ranges is not None,
-            period_days=period,
-            notes=tuple(map(str, entry["notes"])),
-        )
-
-
-def _decode_flights(
-    arrays: Mapping[str, NDArray[Any]], count: int, entry: dict[str, Any]
-) -> list[Flight]:
-    own = {
-        name.removeprefix("leader/"): array
-        for name, array in arrays.items()
-        if name.startswith("leader/")
-    }
-    flights = [leader := flight_from_arrays(own, "its first flight")]
-    for number in range(1, count):
-        times, states = flight_file.checked_nodes(
-            arrays[f"times{number}"], arrays[f"states{number}"]
-        )
-        if not np.array_equal(times[[0, -1]], leader.arcs.times[[0, -1]]):
-            raise ValueError("its flights do not begin and end together")
-        arcs = replace(leader.arcs, times=times, states=states)
-        notes = tuple(map(str, entry["flight_notes"][number]))
-        flights.append(Flight(arcs, leader.system, notes=notes))
-    return flights
-
-
-def _decode_member(entry: dict[str, Any], flight: Flight) -> FleetMember:
-    slot = Slot.of(entry["slot"]) if entry["slot"] else None
-    stored = entry["adjustment"] or {}
-    changes = {name: finite_number("an adjustment", value) for name, value in stored.items()}
-    return FleetMember(str(entry["name"]), flight, slot, Adjustment(**changes) if changes else None)
-
-
-def _decode_number(stored: Any) -> float | None:
-    return None if stored is None else finite_number("a figure", stored)
-
-
-def _decode_numbers(stored: Any, shape: tuple[int, ...]) -> Floats | None:
-    return None if stored is None else finite_array("its ranges", stored).reshape(shape)
+    return Fleet(**fleet_file.decode(arrays, source))

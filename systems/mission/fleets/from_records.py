@@ -21,7 +21,8 @@ from ..flights.tracks import Track, track_of
 from ..sky.flow import SkyFlow
 from ..sky.forces import SkyModel
 from ..sky.frame import SkyFrame
-from .fleet import MAX_FLEET_DAYS, Fleet, FleetMember, check_room, naming
+from .fleet import MAX_FLEET_DAYS, Fleet, check_room
+from .member import FleetMember, naming
 from .patterns import checked_count
 
 _NOTE = "This follows a spacecraft's ephemeris, and is flown from each record to the next."

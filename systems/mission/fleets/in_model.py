@@ -19,7 +19,8 @@ from ..orbits.orbit_range import range_between_km, range_from_orbit_km
 from ..orbits.periapsis_range import distance_range, periapsis_range
 from ..orbits.slot import Slot
 from ..orbits.torus_error import Misses
-from .fleet import MAX_FLEET_STATES, Fleet, FleetMember, check_room, numbered_name
+from .fleet import MAX_FLEET_STATES, Fleet, check_room
+from .member import FleetMember, numbered_name
 
 _NOTE = "This is a member of a fleet, in the three-body model of the torus below."
 _RADIANS_AN_ARC = 5.0  # at the quickest pace: too few for an unstable orbit to leave its torus

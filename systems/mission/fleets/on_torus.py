@@ -18,7 +18,8 @@ from ..flights.from_state import ballistic_arcs
 from ..orbits.central_orbit import central_torus
 from ..orbits.extrusion import Extrusion
 from ..orbits.slot import Slot
-from .fleet import Fleet, FleetMember, check_room, naming, numbered_name
+from .fleet import Fleet, check_room
+from .member import FleetMember, naming, numbered_name
 from .patterns import moved_to
 from .spacing import is_ellipse, spacing_of
 from .tuning import Tuner, TuningFailure
@@ -54,12 +55,13 @@ def fleet_in_sky(
         paths.append(replace(paths[0], extrusion=Extrusion(central_torus(paths[0].extrusion))))
     labels = [*map(str.lower, names), "the chief"]
 
-    def flown(place: int) -> tuple[Flight, bool]:
+    def flown(place: int) -> tuple[Flight, float | None]:
         return _flown(in_sky, paths[place], labels[place], watch)
 
     first = flown(0)
     check_room(first[0], len(paths))
-    flights, are_free = zip(first, *on_cores(flown, range(1, len(paths))), strict=True)
+    flights, strays = zip(first, *on_cores(flown, range(1, len(paths))), strict=True)
+    are_free = [km is None for km in strays]
     placed = Fleet(
         members=tuple(map(FleetMember, names, flights, slots)),
         chief=flights[-1] if has_chief else None,
@@ -77,15 +79,20 @@ def fleet_in_sky(
             return _tuned(placed, in_sky, starts, watch)
         except TuningFailure as error:
             failure = str(error)
-    return replace(placed, tuning_failure=failure, notes=(*notes, *placed.notes))
+    notes += in_sky.notes(max(km or 0.0 for km in strays))
+    return replace(placed, tuning_failure=failure, notes=tuple(notes))
 
 
-def _flown(in_sky: TorusInSky, path: TorusPath, label: str, watch: Watch) -> tuple[Flight, bool]:
-    """With whether it flew freely."""
+def _flown(
+    in_sky: TorusInSky, path: TorusPath, label: str, watch: Watch
+) -> tuple[Flight, float | None]:
+    """With how many km it strays from the torus, unless it flew freely."""
     watch(f"flying {label}")
     with naming(label):
         found = in_sky.corrected_beside(path, lambda gaps: watch(f"{label}: gaps of {gaps}"))
-        return finished_flight(found, in_sky.span), found.shell is not None
+        flight = finished_flight(found, in_sky.span)
+    arcs = flight.arcs
+    return flight, None if found.shell else in_sky.strays(found, arcs.times, arcs.states)[0]
 
 
 def _tuned(fleet: Fleet, in_sky: TorusInSky, starts: list[Floats], watch: Watch) -> Fleet:

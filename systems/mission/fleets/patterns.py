@@ -1,14 +1,19 @@
 """The slots of a fleet, from a pattern."""
 
 import re
-from dataclasses import astuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
 from ....core.errors import InputError, Remedy, shortened, whole_number
 from ..orbits.slot import Slot
 
+GivenSlot = str | Mapping[str, float]
+
 MAX_MEMBERS = 64
+OWN_START = "start"
 
 
 def checked_count(count: object, least: int = 2) -> int:
@@ -17,9 +22,8 @@ def checked_count(count: object, least: int = 2) -> int:
 
 def walker_slots(pattern: str) -> list[Slot]:
     """From Walker's T/P/F: T spacecraft in P planes, with the phasing F."""
-    if not (
-        parts := re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", str(pattern))
-    ):
+    parts = re.fullmatch(r"(\d{1,9})/(\d{1,9})/(\d{1,9})", str(pattern).replace(" ", ""))
+    if not parts:
         raise InputError(
             "Walker's pattern is T/P/F, such as 6/3/1 for six spacecraft in three planes, "
             f"not {shortened(pattern)}"
@@ -62,3 +66,44 @@ def check_distinct(slots: list[Slot]) -> None:
     for later, place in enumerate(places):
         if (earlier := places.index(place)) < later:
             raise InputError(f"members {earlier + 1} and {later + 1} are in the same slot")
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The `slots` of a fleet on a torus. One that `has_chief` surrounds its periodic orbit.
+
+    Unless it `is_placed`, it is moved so that its first member is the torus's own start.
+    """
+
+    slots: list[Slot]
+    has_chief: bool = False
+    is_placed: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        walker: str | None,
+        slots: Sequence[GivenSlot] | None,
+        around: int | None,
+        first: GivenSlot | None,
+    ) -> "Pattern":
+        if sum(each is not None for each in (walker, slots, around)) != 1:
+            raise InputError(
+                "a fleet on a torus needs one pattern: Walker's, a slot for each member, "
+                "or a number around a periodic orbit"
+            )
+        if walker is not None:
+            places = walker_slots(walker)
+        elif around is not None:
+            places = slots_around(around)
+        else:
+            listed: list[Any] = list(slots) if isinstance(slots, list | tuple) else [slots]
+            checked_count(len(listed))
+            places = list(map(Slot.of, listed))
+        check_distinct(places)
+        if first is None or first == OWN_START:
+            return cls(places, around is not None, is_placed=first is None and slots is not None)
+        return cls(moved_to(places, Slot.of(first)), around is not None, is_placed=True)
+
+    def placed(self, own_slot: Callable[[], Slot]) -> list[Slot]:
+        return self.slots if self.is_placed else moved_to(self.slots, own_slot())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -21,7 +22,8 @@ from ..reports.report import SkyReport
 from ..reports.reporting import sky_report
 from ..reports.sites import SOUTH_POLE, Site
 from .distances import ranges_km
-from .fleet import Fleet, FleetMember
+from .fleet import Fleet
+from .member import FleetMember
 from .options import FleetLimits
 from .spacing import Movement, Spacing, spacing_of
 
@@ -57,7 +59,7 @@ class FleetReport(Tabulated):
         all_time = self.fleet.all_time_km
         return all_time if self.fleet.is_for_all_time and all_time is not None else self.span_km
 
-    @property
+    @cached_property
     def chief(self) -> int | None:
         """Which of the flights a formation is seen from. A constellation has none."""
         fleet = self.fleet

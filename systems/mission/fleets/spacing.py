@@ -10,13 +10,13 @@ from ....core.arrays import Floats
 from ....core.numerics.series import even_points, wrapped
 from ...bodies.elements import element_rows, sizes_and_shapes
 from ...bodies.frames import mean_anomaly
+from ..correction.free_flight import TILTED
 from ..flights.flight import Flight
 from ..sky.forces import GM
 from ..sky.frame import SkyFrame
 
-LAP, NODE, TILT, E_COS, E_SIN, MOTION = range(6)  # the columns of `OrbitPlane.angles`
-_TILTED = 0.1  # the sine of an inclination below which the bodies' own wobble moves the node
-_BARELY_TILTED = 0.02  # and one below which the node may go anywhere
+LAP, NODE, TILT, MOTION = 0, 1, 2, 5  # columns of `OrbitPlane.angles`
+_BARELY_TILTED = 0.02  # the sine of an inclination below which the node may go anywhere
 _STEADY_SIZE = 0.25  # of the semi-major axis: one that swings by more belongs to no ellipse
 _SAMPLES = 8000  # about one a lap on the longest flight, so that no lap is miscounted
 
@@ -46,7 +46,7 @@ class OrbitPlane:
         axes = np.eye(3) if is_equator else frame.line_of_primaries(times)[0]
         tilted = cls(axes, GM[flight.centre], 0.0)
         tilts = tilted.angles(flight.arcs.at(times))[:, TILT]
-        if np.sin(tilts).min() > _TILTED:
+        if np.sin(tilts).min() > TILTED:
             return tilted
         return cls(axes, tilted.gm, math.copysign(1.0, np.cos(tilts).mean()))
 

@@ -17,7 +17,7 @@ from ...bodies.elements import element_rows, states_with
 from ..flights.flight import Flight
 from ..orbits.slot import Slot
 from ..sky.flow import SkyFlow
-from .fleet import Adjustment
+from .member import Adjustment
 from .spacing import LAP, MOTION, NODE, OrbitPlane, angles_apart, scattered_times
 
 _SAMPLES_A_LAP = 4

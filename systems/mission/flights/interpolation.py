@@ -21,7 +21,7 @@ _QUINTIC = np.array([
 
 
 def places_at(arcs: Arcs, times: Floats) -> Floats:
-    """At rising `times`, as (T, 3). They err by about a millionth of the orbit's size."""
+    """At rising `times`, as (T, 3). They err by up to 1e-4 of the orbit's size."""
     first, last = arcs.before(times[[0, -1]]).tolist()
     kept = slice(min(first, len(arcs.times) - 2), last + 2)
     nodes = arcs.times[kept]

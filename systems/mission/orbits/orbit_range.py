@@ -17,10 +17,12 @@ from .central_orbit import central_orbit
 from .extrusion import Extrusion
 from .mean_angles import Placement
 
-_POINTS = 6000
+LogRange = Callable[[Floats], Floats]  # the logarithm of a distance, at points of a unit cube
+
 _RADIANS_A_SAMPLE = 0.1
-_HIGH_GROUND = 600  # of the survey's points, among which the climbs start
-_CLIMBS = 24  # with a third as many, one fleet in 30 missed its highest top by 3 km
+# The points of a survey, the highest of them among which the climbs start, and the climbs.
+_SEARCH = (3000, 150, 8)
+_WIDE_SEARCH = (6000, 600, 24)  # two orbits far apart have more hills of nearly one height
 _OUTLINE_ERROR = 1e-7  # of each coordinate's swing: a metre or two on a lunar orbit
 _TOUCHING = 1e-15  # keeps the logarithm finite
 
@@ -31,7 +33,7 @@ def range_from_orbit_km(extrusion: Extrusion) -> Range | None:
     if stations is None or len(stations.basis) < 2:
         return None
     centre = central_orbit(extrusion)
-    return _range_on_stations(extrusion, centre, centre, np.zeros(2))
+    return _range_km(extrusion, _on_stations(extrusion, centre, centre, np.zeros(2)), 3, _SEARCH)
 
 
 def range_between_km(extrusion: Extrusion, first: Placement, second: Placement) -> Range:
@@ -39,7 +41,8 @@ def range_between_km(extrusion: Extrusion, first: Placement, second: Placement) 
     shift = second[0] - first[0]
     if stations := extrusion.torus.stations:
         natural = stations.basis @ shift + (second[1] - first[1]) * stations.frequencies
-        return _range_on_stations(extrusion, central_orbit(extrusion), stations, natural)
+        between = _on_stations(extrusion, central_orbit(extrusion), stations, natural)
+        return _range_km(extrusion, between, 3, _WIDE_SEARCH)
     outline = CarriedTorus(strongest(extrusion.torus, _OUTLINE_ERROR), extrusion.section)
     clock = as_three_body(extrusion.flow).clock_period
     lead = second[1] - first[1]
@@ -54,12 +57,12 @@ def range_between_km(extrusion: Extrusion, first: Placement, second: Placement) 
         _, other = outline.after(theta + shift, spans + lead + late)
         return _log_distances(extrusion, own - other, times).reshape(points.shape[:-1])
 
-    return _range_km(extrusion, log_range, len(shift) + 1)
+    return _range_km(extrusion, log_range, len(shift) + 1, _WIDE_SEARCH)
 
 
-def _range_on_stations(
+def _on_stations(
     extrusion: Extrusion, centre: Stations, others: Stations, shift: Floats
-) -> Range:
+) -> LogRange:
     """From the torus's points to those of `others` whose natural angles differ by the `shift`."""
     stations = extrusion.torus.stations
     assert stations is not None
@@ -79,7 +82,7 @@ def _range_on_stations(
         gaps = states(stations, angles, times) - states(others, angles + shift, times)
         return _log_distances(extrusion, gaps, times)
 
-    return _range_km(extrusion, log_range, 3)
+    return log_range
 
 
 def _log_distances(extrusion: Extrusion, gaps: Floats, times: Floats) -> Floats:
@@ -87,17 +90,20 @@ def _log_distances(extrusion: Extrusion, gaps: Floats, times: Floats) -> Floats:
     return np.log(np.maximum(distances, _TOUCHING))
 
 
-def _range_km(extrusion: Extrusion, log_range: Callable[[Floats], Floats], size: int) -> Range:
+def _range_km(
+    extrusion: Extrusion, log_range: LogRange, size: int, search: tuple[int, int, int]
+) -> Range:
     """Over the unit cube of that `size`."""
-    survey = even_points(_POINTS, size)
+    points, high_ground, climbs = search
+    survey = even_points(points, size)
     values = log_range(survey)
 
     def greatest(sign: int) -> float:
         def height(points: Floats, _: Integers) -> Floats:
             return sign * log_range(points)
 
-        high = survey[np.argsort(-sign * values)[:_HIGH_GROUND]]
-        tops = climb(height, high[spread_out(high, _CLIMBS)])[1]
+        high = survey[np.argsort(-sign * values)[:high_ground]]
+        tops = climb(height, high[spread_out(high, climbs)])[1]
         return float(np.exp(sign * tops.max())) * extrusion.frame.units[0]
 
     return greatest(-1), greatest(1)

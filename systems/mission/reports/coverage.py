@@ -29,7 +29,7 @@ _LONGEST_STEP = 60.0  # seconds
 _MOST_SAMPLES = 4_000_000
 _SAMPLES_AT_ONCE = 20_000  # some megabytes, and a small part of a second
 _SITES_A_THREAD = 4
-_KNOTS_A_STEP = 4  # in the LONGEST_STEP of a body's spin; its axes then err by under 1e-6
+_KNOTS_A_STEP = 4  # in the LONGEST_STEP of a body's spin; its axes then err by under 1e-5
 _SHOWN_SHARES = 6  # in a line of text
 _HOUR = 3600
 

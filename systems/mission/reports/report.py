@@ -140,7 +140,7 @@ class SkyReport(Tabulated):
             *rows,
             ("periapses", f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from the "
                           f"{self.periapsis_body}'s centre" if radii else "none"),
-            *((f"eclipses by the {body}", self.eclipses_by(body)) for body in ("Earth", "Moon")),
+            *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
             ("from the Earth", "{:.0f} to {:.0f} km, and {:.1f}° to {:.1f}° from the Sun".format(
                 *self.earth_range_km, *self.sun_earth_angle_degrees)),
             ("behind the Moon", f"{hours_text(self.hidden_from_earth_hours)}; the longest spell is "
@@ -166,7 +166,7 @@ class SkyReport(Tabulated):
         shadows = [(each.start, f"eclipse by the {each.body}, {each}") for each in self.eclipses]
         return [(time[:19], text) for time, text in sorted(passes + shadows)]
 
-    def eclipses_by(self, body: str) -> str:
+    def _eclipses_by(self, body: str) -> str:
         if not (found := [eclipse for eclipse in self.eclipses if eclipse.body == body]):
             return "none"
         longest = max(found, key=lambda eclipse: eclipse.minutes)
