@@ -75,7 +75,7 @@ class DesignPanel(QWidget):
         self.dated_button = button(
             "Freeze from this date", partial(self._try, designer.freeze, True), tip
         )
-        self.plane = Choice(self._refresh, "The plane that the elements are measured from", 10)
+        self.plane = Choice(self._refresh, "The plane that the elements are measured from", 8)
         self.plane.offer([(words, name) for name, words in _PLANES.items()], None)
         self.date = StudyForm(self._session, "sky", ("epoch", "span_days"))
         self.date.form.editors["span_days"].setPlaceholderText("five years")  # pyright: ignore

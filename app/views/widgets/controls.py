@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QColor, QKeySequence, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -290,9 +290,24 @@ def holding(layout: QLayout) -> QWidget:
     return widget
 
 
+class _PanelArea(QScrollArea):
+    """It is never narrower than so many `letters`, or than its panel, so it only scrolls down."""
+
+    def __init__(self, letters: int) -> None:
+        super().__init__()
+        self._letters = letters
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest and (panel := self.widget()):
+            own = panel.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
+            self.setMinimumWidth(max(own, self._letters * self.fontMetrics().averageCharWidth()))
+        return super().viewportEvent(event)
+
+
 def scrolling(widget: QWidget, letters: int = 0) -> QScrollArea:
-    """It is never narrower than so many `letters`."""
-    area = QScrollArea(widgetResizable=True)
+    """With `letters`, it is a side panel that is at least so wide."""
+    area = _PanelArea(letters) if letters else QScrollArea()
+    area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidget(widget)
     area.setMinimumWidth(letters * area.fontMetrics().averageCharWidth())
