@@ -1,5 +1,7 @@
 """The Fleet task, as a user works it."""
 
+from contextlib import chdir
+
 import numpy as np
 import pytest
 import spiceypy
@@ -58,7 +60,8 @@ def test_a_fleet_is_placed_scored_moved_exported_and_undone(open_window, tmp_pat
     assert "10° N 20° E" in dict(scored(user).rows)["site"] and 6.6 < view.day < 6.7
     with user.answering(user.exporting(tmp_path / "relays.bsp")):
         user.menu("Export…")
-    assert sorted(spiceypy.spkobj(str(tmp_path / "relays.bsp"))) == [-1001, -1000, -999]
+    with chdir(tmp_path):  # on Windows SPICE opens only paths in ASCII
+        assert sorted(spiceypy.spkobj("relays.bsp")) == [-1001, -1000, -999]
     user.session.undo()
     user.settle()
     assert len(user.session.orbits) == 1 and view.canvas.scene is None and panel.rows == []
