@@ -27,9 +27,9 @@ from .flags import (
     options_from,
     with_default,
 )
-from .reports import check_fleet_output, write_figure, write_own_fleet
+from .reports import check_fleet_output, print_result, write_figure, write_own_fleet
 from .source import read_torus
-from .terminal import print_json, print_rows, status_line
+from .terminal import status_line
 
 _SLOT = "lap=DEG,node=DEG,libration=DEG"
 _FOR_A_TORUS = ("walker", "slots", "around", "first_slot", "freeze", "no_tune", "param")
@@ -102,11 +102,7 @@ def run(arguments: Namespace) -> int:
             write_own_fleet(arguments, made, request)
         write_figure(arguments, report)
     finally:  # the fleet is scored, whatever becomes of the files
-        if arguments.json:
-            print_json(report.to_dict())
-        else:
-            print(report.message)
-            print_rows(report.rows())
+        print_result(report, arguments.json)
     return 0
 
 

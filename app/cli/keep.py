@@ -18,10 +18,17 @@ from .flags import (
     add_flight_output,
     options_from,
 )
-from .reports import flight_request, refuse_changes, refuse_member, write_figure, write_own_flight
+from .reports import (
+    flight_request,
+    print_result,
+    refuse_changes,
+    refuse_member,
+    write_figure,
+    write_own_flight,
+)
 from .source import read_torus, sky_options
 from .source_flags import add_member, add_torus
-from .terminal import print_json, print_rows, status_line
+from .terminal import status_line
 
 
 def add_flags(parser: Parser) -> None:
@@ -53,9 +60,5 @@ def run(arguments: Namespace) -> int:
             write_own_flight(arguments, kept.flight(arguments.run), request)
         write_figure(arguments, kept)
     finally:  # the runs are done, whatever becomes of the files
-        if arguments.json:
-            print_json(kept.to_dict())
-        else:
-            print(kept.message)
-            print_rows(kept.rows())
+        print_result(kept, arguments.json)
     return 0

@@ -14,7 +14,9 @@ from .terminal import print_json, print_rows, status_line
 
 if TYPE_CHECKING:  # they are slow to import
     from ...systems.mission.fleets.fleet import Fleet
+    from ...systems.mission.fleets.report import FleetReport
     from ...systems.mission.flights.flight import Flight
+    from ...systems.mission.keeping.result import Keeping
     from ...systems.mission.reports.report import SkyReport
 
 Found = TypeVar("Found")
@@ -27,6 +29,14 @@ def print_report(report: "SkyReport", as_json: bool, more: dict[str, Any] | None
     else:
         print("A trajectory in the ephemeris model (--json lists every periapsis and eclipse)")
         print_rows(report.rows())
+
+
+def print_result(result: "Keeping | FleetReport", as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(result.message)
+        print_rows(result.rows())
 
 
 def flight_request(arguments: Namespace, options: ExportOptions) -> FlightRequest:
