@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -111,11 +112,11 @@ class Spacing:
     laps: Floats
     nodes: Floats | None
 
-    @property
+    @cached_property
     def along_orbit(self) -> Movement:
         return Movement.of(self.laps, self.times)
 
-    @property
+    @cached_property
     def of_planes(self) -> Movement | None:
         return None if self.nodes is None else Movement.of(self.nodes, self.times)
 
