@@ -1,4 +1,4 @@
-"""Remakes docs/pictures, the tutorials' outputs, the gallery and the icons.
+"""Remakes docs/pictures, the outputs of the manual's examples, the gallery and the icons.
 
 Run it as `python docs/make_figures.py`. It needs no display, and touches none of the user's
 preferences.
@@ -14,11 +14,9 @@ from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 
-from torusscope import libration_section
 from torusscope.app.figures.charts.portrait_charts import portrait_chart
 from torusscope.app.figures.pages import Page
 from torusscope.app.figures.painter import figure_of
-from torusscope.app.figures.plot import save_plot
 from torusscope.app.model.portraits import GALLERY
 from torusscope.app.operations.portrait import phase_portrait
 from torusscope.app.views.widgets.chart_view import ChartPlot
@@ -31,7 +29,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from steps import with_fresh_outputs
+from steps import has_steps, with_fresh_outputs
 from torusscope.app.views.main_window import MainWindow
 from torusscope.app.workers.pool import Pool
 
@@ -93,8 +91,6 @@ def picture_the_window() -> None:
 
 
 def picture_the_gallery() -> None:
-    save_plot(libration_section("L2", 3.14), DOCS / "pictures/section.png")
-    shrink(DOCS / "pictures/section.png")
     for name in GALLERY:
         chart = portrait_chart(phase_portrait(name))
         figure = Figure(figsize=(THUMBNAIL_INCHES, THUMBNAIL_INCHES * 2 / 3), dpi=300)
@@ -125,16 +121,20 @@ def shrink(path: Path) -> None:
         fewer.save(DOCS / "pictures" / path.name, optimize=True)
 
 
-def follow(tutorial: Path) -> None:
+def follow(path: Path) -> None:
+    """Run a page's examples, and keep their outputs and the pictures that it shows."""
+    page = path.read_text(encoding="utf-8")
+    if not has_steps(page):
+        return
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        page = with_fresh_outputs(tutorial.read_text(encoding="utf-8"))
+        page = with_fresh_outputs(page)
         for name in re.findall(r"\(pictures/(.*?)\)", page):
             shrink(Path(name))
-    tutorial.write_text(page, encoding="utf-8")
+    path.write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":
-    for each in [*sorted(DOCS.glob("tutorial-*.md")), DOCS / "fleets.md"]:
+    for each in [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]:
         follow(each)
     picture_the_gallery()
     _application = QApplication([])

@@ -1,32 +1,90 @@
-"""The README and the tutorials do what they say, and the manual's links lead somewhere."""
+"""The manual's examples give what it shows, and its links lead somewhere."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SLOW_TUTORIALS = [
+STEPS = runpy.run_path(str(ROOT / "docs/steps.py"))
+PAGES_WITH_STEPS = [
     pytest.param(path, marks=pytest.mark.slow)
-    for path in [*sorted(ROOT.glob("docs/tutorial-*.md")), ROOT / "docs/fleets.md"]
+    for path in sorted(ROOT.glob("docs/*.md"))
+    if STEPS["has_steps"](path.read_text(encoding="utf-8"))
 ]
+FIGURE = re.compile(r"-?\d+(?:[ \u202f]\d{3}(?!\d))*(?:\.\d*)?(?:e[-+]\d+)?")
+# Rounding differs among processors, and moves the point at which a search stops improving.
+RESIDUAL_FACTOR = 30
+LAST_DIGIT_UNITS = 2
+# How many optima a search for transfers meets is chance; the best is not.
+NUMBER_FOUND = re.compile(r"(?<=The best of )\d+")
+# These figures end an iteration that stops at a loose tolerance, or count a chaotic map's cells.
+ROUGH_LINES = re.compile(
+    r"spacing|GDOP|in view|frozen it is|m/s a year|deviation|regular|collided  "
+)
+ROUGH_SHARE = 0.03
 
 
-def verdicts(page):
-    """Each command with the first word of its output, since figures vary with the machine."""
-    return re.findall(r"^\$ (.*)\n([A-Za-z]*)", page, re.MULTILINE)
+def is_close(shown, fresh, is_rough):
+    value, fresh_value = (float(re.sub(r"\s", "", text)) for text in (shown, fresh))
+    if "e-" in shown and abs(value) < 1e-6:
+        return 1 / RESIDUAL_FACTOR < fresh_value / value < RESIDUAL_FACTOR
+    decimals = min(len(text.partition(".")[2]) for text in (shown, fresh))
+    is_count = decimals == 0 and abs(value) < 100
+    tolerance = 0 if is_count else 1.01 * LAST_DIGIT_UNITS * 10.0**-decimals
+    if is_rough:
+        tolerance = max(tolerance, ROUGH_SHARE * abs(value))
+    return abs(fresh_value - value) <= tolerance
 
 
-@pytest.mark.parametrize("path", [ROOT / "README.md", *SLOW_TUTORIALS], ids=lambda path: path.stem)
-def test_every_command_and_snippet_runs(path, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "docs")
+def agree(shown, fresh):
+    """Whether two lines have the same words, and the same figures to their tolerance."""
+    shown, fresh = (NUMBER_FOUND.sub("", line) for line in (shown, fresh))
+    if FIGURE.sub(" ", shown).split() != FIGURE.sub(" ", fresh).split():
+        return False
+    is_rough = ROUGH_LINES.search(shown) is not None
+    figures = zip(FIGURE.findall(shown), FIGURE.findall(fresh), strict=True)
+    return all(
+        text == fresh_text or is_close(text, fresh_text, is_rough) for text, fresh_text in figures
+    )
+
+
+@pytest.mark.parametrize(
+    ("fresh", "is_same"),
+    [
+        ("a 3-torus to 4.0e-09: lap 1.24545 days, 1 078.2 km", True),
+        ("a 3-torus to 1.9e-08: lap 1.24546 days, 1 078.1 km", True),
+        ("a 2-torus to 1.9e-08: lap 1.24545 days, 1 078.2 km", False),
+        ("a 3-torus to 1.9e-05: lap 1.24545 days, 1 078.2 km", False),
+        ("a 3-torus to 1.9e-08: lap 1.24555 days, 1 078.2 km", False),
+        ("a 3-torus to 1.9e-08: lap 1.24545 days, 2 078.2 km", False),
+        ("a 3-torus to 1.9e-08: lap 1.24545 hours, 1 078.2 km", False),
+    ],
+)
+def test_a_wrong_figure_in_the_manual_would_be_seen(fresh, is_same):
+    assert agree("a 3-torus to 1.9e-08: lap 1.24545 days, 1 078.2 km", fresh) == is_same
+
+
+@pytest.mark.parametrize(
+    "path", [ROOT / "README.md", *PAGES_WITH_STEPS], ids=lambda path: path.stem
+)
+def test_every_example_gives_the_output_that_is_shown(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    from steps import with_fresh_outputs
-
     page = path.read_text(encoding="utf-8")
-    assert verdicts(with_fresh_outputs(page)) == verdicts(page)
-    written = re.findall(r"(?:-o|--plot) (\S+)", page) + re.findall(r"\]\(pictures/(.*?)\)", page)
-    assert written and all((tmp_path / name).exists() for name in written)
+    fresh = STEPS["with_fresh_outputs"](page)
+    assert fresh.count("\n") == page.count("\n"), fresh
+    lines = zip(page.splitlines(), fresh.splitlines(), strict=True)
+    assert not [(shown, given) for shown, given in lines if not agree(shown, given)]
+    commands = "\n".join(re.findall(r"^(?:\$ )?torusscope .*", page, re.MULTILINE))
+    written = re.findall(r"(?:-o|--plot) (\S+)", commands)
+    pictures = re.findall(r"\]\(pictures/(.*?)\)", page)
+    assert not [name for name in written + pictures if not (tmp_path / name).exists()]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert not [page for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme]
 
 
 def test_the_lines_for_powershell_have_no_operator_that_its_version_5_lacks():
