@@ -21,12 +21,12 @@ from .terminal import NO_TORUS, print_json, print_table, tell
 def add_flags(parser: Parser) -> None:
     add = parser.add_argument
     add("first", metavar="FROM.npz", help="an unstable torus or periodic orbit, with e = 0")
-    add("second", metavar="TO.npz", help="another of its Jacobi constant, or the same")
+    add("second", metavar="TO.npz", help="another with the same Jacobi constant, or FROM again")
     tip = "the most times that a path may cross the plane x = 1 - mu, up to 7 (default: 3)"
     add("--crossings", metavar="N", type=int, default=3, help=tip)
     add("--pick", metavar="N", type=int, default=1, help=PICK_HELP)
     add_repeated(parser, "--param", "NAME=VALUE", SIZES_HELP)
-    add_figure(parser, "the manifolds' cuts with that plane")
+    add_figure(parser, "where the manifolds cross the plane x = 1 - mu")
     add_flight_output(parser, ("epoch",), centre="larger")
 
 
@@ -41,9 +41,10 @@ def run(arguments: Namespace) -> int:
         print(found.message)
         print_table(found.table())
     write_figure(arguments, found)
-    if arguments.output is not None and found.connections:
-        write_own_flight(arguments, picked(arguments, found.connections).flight, request)
-    if arguments.output is not None and not found.connections:
+    if arguments.output is None:
+        return 0
+    if not found.connections:
         tell(f"{arguments.output} was not written: there is no connection")
         return NO_TORUS
+    write_own_flight(arguments, picked(arguments, found.connections).flight, request)
     return 0

@@ -6,29 +6,32 @@ from typing import TYPE_CHECKING, Any
 
 from ...core.errors import InputError
 from ...core.results.settings import flag_of
-from ...systems.mission.sky.forces import FULL, POINT_MASSES
+from ...systems.mission.sky.forces import FULL
 from ..operations.export.torus import export_torus, format_of
 from ..operations.file_kinds import is_flight_file
 from ..operations.options import (
     FLEET,
     FLIGHT,
+    MODELS,
     PLACING_OPTIONS,
     RECORD_OPTIONS,
-    THREE_BODY,
     ExportOptions,
     applies,
 )
 from ..operations.request import FlightRequest, ending_of
 from .flags import Parser, add_field, add_figure, options_from, with_default
+from .outputs import check_output
 from .reports import (
     check_fleet_output,
+    flight_request,
     print_report,
     refuse_changes,
     refuse_member,
     write_figure,
     write_own_fleet,
+    write_own_flight,
 )
-from .source import check_output, read_torus
+from .source import read_torus
 from .source_flags import add_member, add_torus
 from .terminal import print_json, status_line
 
@@ -38,7 +41,7 @@ if TYPE_CHECKING:  # it is slow to import
 
 def add_flags(parser: Parser) -> None:
     add_torus(parser, "a torus file, a .flight file or a .fleet file")
-    add_member(parser, "to write alone (default: all, as fleet -o writes them)")
+    add_member(parser, "the only one to write (default: all, as fleet -o writes them)")
     tip = (
         "its ending names the format: Fourier coefficients (.json, .mat), points (.csv), a mesh "
         "(.vtk), an ephemeris as CCSDS OEM (.oem), STK (.e) or SPICE SPK (.bsp), a flight "
@@ -69,22 +72,11 @@ def run(arguments: Namespace) -> int:
     if is_flight_file(arguments.torus):
         from ...systems.mission.flights.flight import Flight  # slow to import
 
-        check_output(arguments)
         return _export_flight(arguments, Flight.load(arguments.torus), given)
     if ending == FLIGHT:
         given.setdefault("model", FULL)
     options = ExportOptions(**given)
-    for option in fields(ExportOptions):
-        if option.name in given and not applies(option, ending, options.model):
-            flag = flag_of(option.name)
-            formats = ", ".join(option.metadata["formats"])
-            if models := [
-                m for m in (THREE_BODY, POINT_MASSES, FULL) if applies(option, ending, m)
-            ]:
-                raise InputError(
-                    f"{flag} is for --model {' or '.join(models)} when writing {ending}"
-                )
-            raise InputError(f"{flag} is for {formats}, not {ending}")
+    _refuse_unused(given, ending, options.model)
     if (arguments.json or arguments.plot) and not options.is_sky(ending):
         flag = "--json prints" if arguments.json else "--plot draws"
         raise InputError(f"{flag} the report on the ephemeris model, and this export has none")
@@ -100,12 +92,22 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _export_fleet(arguments: Namespace, given: dict) -> int:
+def _refuse_unused(given: dict[str, Any], ending: str, model: str) -> None:
+    """An option that this format, in this model, would pass over."""
+    for option in fields(ExportOptions):
+        if option.name not in given or applies(option, ending, model):
+            continue
+        flag = flag_of(option.name)
+        if models := [each for each in MODELS if applies(option, ending, each)]:
+            raise InputError(f"{flag} is for --model {' or '.join(models)} when writing {ending}")
+        raise InputError(f"{flag} is for {', '.join(option.metadata['formats'])}, not {ending}")
+
+
+def _export_fleet(arguments: Namespace, given: dict[str, Any]) -> int:
     from ...systems.mission.fleets.fleet import Fleet  # slow to import
 
     fleet = Fleet.load(arguments.torus)
     if arguments.member is not None:
-        check_output(arguments)
         member = fleet.member(arguments.member)
         return _export_flight(arguments, member.flight, {"object_name": member.name} | given)
     placing = PLACING_OPTIONS if fleet.leader.system else ()
@@ -118,14 +120,10 @@ def _export_fleet(arguments: Namespace, given: dict) -> int:
     return 0
 
 
-def _export_flight(arguments: Namespace, flight: "Flight", given: dict) -> int:
-    from ..operations.export.flight import export_flight  # slow to import
-
+def _export_flight(arguments: Namespace, flight: "Flight", given: dict[str, Any]) -> int:
     allowed = RECORD_OPTIONS + (("site",) if flight.system is None else PLACING_OPTIONS)
     refuse_changes(arguments, allowed, "flight")
-    if flight.system is None:
-        given.setdefault("centre", flight.centre.lower())
-    report = export_flight(flight, arguments.output, ExportOptions(**given))
+    report = write_own_flight(arguments, flight, flight_request(arguments, ExportOptions(**given)))
     if report:
         print_report(report, arguments.json)
     elif arguments.json:

@@ -6,8 +6,10 @@ import numpy as np
 
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...systems.mission.families.family import find_family
+from .flag_values import assignments
 from .flags import PAIR_HELP, SIZES_HELP, Parser, add_json, add_repeated
-from .source import assignments, check_output, notes_on
+from .outputs import check_output
+from .source import notes_on
 from .terminal import print_json, print_rows
 
 _SHOWN_MEMBERS = 12

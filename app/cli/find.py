@@ -5,34 +5,40 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
 
 from ...core.dynamics.flow import STROBOSCOPIC, Stroboscope
 from ...core.errors import InputError, OutsideModel, whole_number
 from ...core.formats.samples import Samples
 from ...core.methods import find_torus
+from ...core.phrases import capitalised
 from ...core.results.events import Event, Grown, Measured, StageStarted
 from ...core.results.outcome import Outcome, Status
 from ...core.results.settings import MIN_SEARCH_LENGTH, Settings, flag_of
 from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
+from ...systems.base import BaseSystem
 from ...systems.bodies.frames import frame_of
 from ...systems.mission.catalogues.catalogue import BY_NEWTON
 from ...systems.mission.orbits.extrusion import NEEDS_FLOW
 from ...systems.mission.orbits.summary import mission_summary, sizes_text, stability_text
+from ...systems.registry import make_system
 from ..operations.options import EPHEMERIDES
 from ..operations.recipes import start_words
 from ..operations.remedies import command_words
+from ..operations.request import ending_of
 from ..operations.wording import elements_text, frequency_rows, period_texts, rotation_vector_text
+from .alternatives import in_users_words
 from .flags import Parser, add_figure, add_json, add_settings, options_from
+from .outputs import check_output
 from .reports import write_figure
-from .requirements import add_requirements, design_rows, on_chosen_plane, requirements_of
+from .requirements import add_requirements, design_rows, requirements_of
 from .source import (
     Start,
-    check_output,
     chosen_settings,
-    in_users_words,
+    dated_plane,
     is_real,
     pair_parameters,
     read_source,
@@ -63,7 +69,7 @@ _RESIDUAL_NAMES = {
     "invariance": "error / extent",
     "segment": "segment error",
 }
-_MOST_DECIMALS = 13
+_MOST_DECIMALS = 13  # of a rotation; --json has every digit
 _UNSTABLE = (Status.CHAOTIC, Status.ESCAPED, Status.COLLIDED)
 _NOT_THE_SPACECRAFT = (
     "this is the fate of the model's orbit, with no burns. A spacecraft may be kept near an "
@@ -96,7 +102,6 @@ def run(arguments: Namespace) -> int:
     required = requirements_of(arguments)
     check_output(arguments)
     output = arguments.output
-    ending = Path(arguments.output or "").suffix.lower()
     if arguments.libration:
         outcome, source = _on_section(arguments)
     else:
@@ -105,7 +110,10 @@ def run(arguments: Namespace) -> int:
         if output is not None and outcome.torus is not None:
             from ..operations.export.torus import FORMATS, export_torus  # slow to import
 
-            (export_torus if ending in FORMATS else Torus.save)(outcome.torus, output)
+            if ending_of(output) in FORMATS:
+                export_torus(outcome.torus, output)
+            else:
+                outcome.torus.save(output)
     finally:
         _report(arguments, outcome, source)
     if outcome.history:
@@ -124,20 +132,35 @@ def _from_source(
     try:
         source = read_source(arguments)
     except OutsideModel as objection:
-        reason = str(objection)
-        outcome = _objected(f"{reason[0].upper()}{reason[1:]}.", 0)
+        outcome = _objected(f"{capitalised(str(objection))}.", 0)
         return replace(outcome, elements=objection.elements), None
     settings = chosen_settings(arguments, source.settings if isinstance(source, Start) else {})
     if settings.method == "newton" and isinstance(source, Start):
         source = replace(source, warning="")  # being unstable is no obstacle
-    if arguments.summary or Path(arguments.output or "").suffix.lower() in EPHEMERIDES:
+    if arguments.summary or ending_of(arguments.output) in EPHEMERIDES:
         frame = frame_of(source.system) if isinstance(source, Start) else None
         if frame is None:
             raise InputError(f"a summary or an ephemeris needs {NEEDS_FLOW}")
         _ = frame.units  # unknown units are refused before the search
-    if isinstance(source, Start):
-        on_chosen_plane(_objected("", 0), arguments, source)  # a wrong plane is refused at once
-    return _annotated(_search(source, settings, required), arguments, source), source
+    elements = None
+    if isinstance(source, Start):  # before the search, so that a wrong plane is refused at once
+        elements = _dated_elements(arguments, source.system, source.state)
+    outcome = _annotated(_search(source, settings, required), arguments, source)
+    if elements and isinstance(source, Start) and (design := outcome.design):  # the start moved
+        system = make_system(source.system.name, **design["parameters"])
+        elements = _dated_elements(arguments, system, design["start"])
+    return replace(outcome, elements=elements or outcome.elements), source
+
+
+def _dated_elements(
+    arguments: Namespace, system: BaseSystem, start: ArrayLike
+) -> dict[str, Any] | None:
+    """On the plane of --plane; None if that is the primaries', as the search's own are."""
+    if (plane := dated_plane(arguments)) is None:
+        return None
+    from ..operations.place import elements_at  # slow to import
+
+    return elements_at(system, start, plane, arguments.epoch, kernel=arguments.kernel)
 
 
 def _on_section(arguments: Namespace) -> tuple[Outcome, None]:
@@ -216,8 +239,7 @@ def _annotated(outcome: Outcome, arguments: Namespace, source: Start | Samples) 
     elif source.warning and outcome.status == Status.TORUS:
         warning = f"{source.warning}; {BY_NEWTON.worded(command_words)}."
         notes.append(f"the torus is not the catalogue's orbit itself. {warning}")
-    outcome = replace(outcome, notes=tuple(notes))
-    return on_chosen_plane(outcome, arguments, source) if isinstance(source, Start) else outcome
+    return replace(outcome, notes=tuple(notes))
 
 
 def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | None) -> None:
@@ -237,9 +259,7 @@ def _report(arguments: Namespace, outcome: Outcome, source: Start | Samples | No
     if summary:
         print_summary(summary)
     if lines:
-        print(
-            "Lines, in turns a sample, with each coordinate's amplitude and phase (radians) in turn"
-        )
+        print("Spectral lines: turns a sample, and each coordinate's amplitude and phase (radians)")
         print_rows(lines.rows())
     elif arguments.lines:
         print("No spectral lines were found.")
@@ -254,10 +274,10 @@ def _lines(count: int, outcome: Outcome, source: Start | Samples | None) -> "Lin
     else:
         states = outcome.states
         angles = {} if source is None else source.system.turns
-        # On a surface, a state has one more entry than the start has: the anomaly.
-        is_longer = source and states is not None and states.shape[1] == len(source.state) + 1
-        if source and is_longer and isinstance(section := source.system.section, Stroboscope):
-            angles = {len(source.state): section.period}
+        if source and states is not None and isinstance(own := source.system.section, Stroboscope):
+            size = len(source.state)
+            if states.shape[1] == size + 1:  # on a surface, the true anomaly follows the state
+                angles = {size: own.period}
     if states is None or len(states) < MIN_SEARCH_LENGTH:
         return None
     return spectrum(states, count, angles=angles)

@@ -6,7 +6,7 @@ from dataclasses import Field, fields
 from typing import Any
 
 from ...core.results.settings import Settings, flag_of
-from ..operations.options import RECORD_OPTIONS, ExportOptions
+from ..operations.options import RECORD_OPTIONS, SKY_MODELS_HELP, ExportOptions
 
 Parser = argparse.ArgumentParser
 
@@ -14,17 +14,13 @@ Parser = argparse.ArgumentParser
 FLIGHT_OPTIONS = ("epoch", "span_days", "phase", "avoid_eclipses", "max_eclipse_min")
 
 # Help that several commands share.
-PICK_HELP = "the number of the one that -o writes (default: 1)"
-SIZES_HELP = "a size of the pair: length_km, time_s, radius1_km or radius2_km"
+PICK_HELP = "which of those listed -o writes, by its number (default: 1)"
+SIZES_HELP = "a size of the primaries: length_km, time_s, radius1_km or radius2_km"
 PAIR_HELP = "primaries (default: earth-moon) or mu"
 TABLE_OR_FIGURE_HELP = "write a table (.csv) or a figure (.png, .svg or .pdf)"
 IN_TDB_HELP = "such as 2030-01-31T12:00, in TDB unless it ends in UTC"
-IN_FILES_TIME_HELP = "such as 2030-01-31T12:00; unless it says, in --time-system, or for .e in UTC"
+IN_FILES_TIME_HELP = "such as 2030-01-31T12:00; with no time scale, in --time-system (.e: UTC)"
 EPHEMERIS_FILE_HELP = "a spacecraft's ephemeris, from Horizons or as OEM, STK or SPK"
-KERNEL_HELP = "the planetary ephemeris (default: DE421, from 1899 to 2053)"
-SKY_MODELS_HELP = (
-    "de421 has point masses, and full adds the planets, the Moon's field and the Earth's J2"
-)
 FULL_MODEL_HELP = f"{SKY_MODELS_HELP} (default: full)"
 SPAN_OF_A_YEAR_HELP = "days flown (default: a year)"
 KEEPING_HELP = "station-keeping; errors are Gaussian, and 3σ on each axis"
@@ -41,7 +37,8 @@ def options_from(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
 
 def add_workers(parser: Parser) -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", metavar="N", type=int, help="processes (default: one a core)")
+    tip = "the number of processes (default: one a core)"
+    where.add_argument("--workers", metavar="N", type=int, help=tip)
     tip = "run on the Dask cluster at tcp://HOST:PORT"
     where.add_argument("--scheduler", metavar="ADDRESS", help=tip)
 
@@ -94,8 +91,8 @@ def add_settings(parser: Parser) -> None:
     for option in fields(Settings):
         notes = option.metadata
         if option.name != "orbit_period":  # it belongs to the source
-            group = paper if notes["paper"] else newton if notes["newton"] else general
-            add_field(group, option)
+            group = newton if notes["newton"] else general
+            add_field(paper if notes["paper"] else group, option)
 
 
 def add_field(group: Any, option: Field[Any], text: str = "") -> None:
@@ -127,6 +124,8 @@ def with_default(name: str, default: str) -> str:
 
 
 def _or_word(kind: type, word: str) -> Callable[[str], object]:
+    """For a flag that takes a number or one word. argparse's messages show the inner name."""
+
     def number(text: str) -> object:
         return text if text == word else kind(text)
 

@@ -37,7 +37,7 @@ _FOR_MAKING = (*_FOR_A_TORUS, "about", "epoch", "span_days", *FORCE_OPTIONS)
 
 
 def add_flags(parser: Parser) -> None:
-    tip = f"a torus; a .fleet file, to score again; or for each member {EPHEMERIS_FILE_HELP}"
+    tip = f"a torus file; a .fleet file, to score again; or for each member {EPHEMERIS_FILE_HELP}"
     parser.add_argument("files", metavar="FILE", nargs="*", help=tip)
     add_repeated(parser, "--param", "NAME=VALUE", SIZES_HELP)
     on_torus = parser.add_argument_group(f"on a torus, with at most {MAX_MEMBERS} members")
@@ -45,16 +45,16 @@ def add_flags(parser: Parser) -> None:
     add("--walker", metavar="T/P/F", help="T spacecraft in P planes, with Walker's phasing F")
     tip = "one member's mean angles at the epoch, 0 where left out; give one for each member"
     add("--slot", dest="slots", metavar=_SLOT, action="append", help=tip)
-    tip = "so many members round a periodic orbit, evenly over the angle of its centre mode"
+    tip = "a formation of N members round the torus's periodic orbit, evenly spread in phase"
     add("--around", metavar="N", type=int, help=tip)
     add = on_torus.add_argument
     tip = (
-        "the first member's slot, with which the whole pattern moves; or start, the torus's own "
-        "start (default: start, unless each slot is given)"
+        "shift the whole pattern so that its first member has this slot; the word start puts it "
+        "at the torus's own start (default: start; with --slot, no shift)"
     )
     add("--first-slot", metavar=_SLOT, help=tip)
     add_fields(on_torus, ExportOptions, ("freeze",))
-    tip = "at a date, leave the starts of a stable fleet as the torus gives them"
+    tip = "with --epoch, do not adjust a stable fleet's starts to make it keep its spacing"
     add("--no-tune", action="store_const", const=True, help=tip)
     add = parser.add_argument_group("from states").add_argument
     tip = (

@@ -1,4 +1,4 @@
-"""`torusscope fly`: a real state and date, or a record of a file, carried through the sky."""
+"""`torusscope fly`: a real state and date, or a record of a file, flown in the ephemeris model."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -29,7 +29,8 @@ def add_flags(parser: Parser) -> None:
     tip = f"{EPHEMERIS_FILE_HELP}; the miss against its other records is reported"
     start.add_argument("--ephemeris", metavar="FILE", help=tip)
     add_spacecraft(parser)
-    add("--centre", dest="origin", metavar="moon|earth|sun", help="the origin of --state")
+    tip = "the origin of --state, and of the records that -o writes"
+    add("--centre", dest="origin", metavar="moon|earth|sun", help=tip)
     tip = "days to fly; negative to go back (default: to the file's end)"
     add("--span-days", dest="days", metavar="D", type=float, help=tip)
     tip = f"the date of the start, {IN_FILES_TIME_HELP} (default: the file's first record)"
@@ -43,7 +44,7 @@ def run(arguments: Namespace) -> int:
         misses = {}
     else:
         flight, misses = _from_file(arguments, request)
-    request = request.about(flight.centre)
+    request = request.with_centre_of(flight)
     if arguments.output is None:
         report = report_on(flight, request)
     else:

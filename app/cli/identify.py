@@ -5,10 +5,12 @@ from argparse import Namespace
 
 from ...core.formats.ephemeris.epochs import read_epoch
 from ...core.formats.ephemeris.reading import read_ephemeris
+from ...core.phrases import count_text
 from ...systems.mission.identification.identify import Identification, identify, rough_km
 from ...systems.mission.orbits.summary import sizes_text
+from ..operations.options import ExportOptions
 from ..operations.wording import angle_text
-from .flags import EPHEMERIS_FILE_HELP, IN_TDB_HELP, KERNEL_HELP, Parser, add_json
+from .flags import EPHEMERIS_FILE_HELP, IN_TDB_HELP, Parser, add_fields, add_json
 from .source_flags import add_spacecraft
 from .terminal import print_json, print_rows
 
@@ -19,7 +21,7 @@ def add_flags(parser: Parser) -> None:
     add_spacecraft(parser)
     add("--epoch", metavar="DATE", help=f"look from this date, {IN_TDB_HELP} (default: its start)")
     add("--span-days", metavar="D", type=float, help="days to look at (default: to its end)")
-    add("--kernel", metavar="FILE.bsp", help=KERNEL_HELP)
+    add_fields(parser, ExportOptions, ("kernel",))
     add_json(parser)
 
 
@@ -47,9 +49,10 @@ def _rows(found: Identification) -> list[tuple[str, str]]:
     if found.orbit and found.family:
         typical = rough_km(found.distance_km or 0)
         greatest = rough_km(found.greatest_km or 0)
+        laps = count_text(float(f"{found.laps:.3g}"), "lap")
         rows += [
             ("phase", f"{found.phase:.3f} past its furthest point, at {found.epoch} TDB"),
-            ("distance", f"{typical} km RMS and {greatest} km at most, over {found.laps:.3g} laps"),
+            ("distance", f"{typical} km RMS and {greatest} km at most, over {laps}"),
             ("Ax, Ay, Az", sizes_text(vars(found.orbit))),
             ("periapsis", f"{found.orbit.periapsis_km:.0f} km from the centre"),
         ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""`torusscope keep`: the yearly cost of keeping station near a torus, or in a fleet."""
+"""`torusscope keep`: the yearly cost of station-keeping near a torus, or in a fleet."""
 
 from argparse import Namespace
 
@@ -33,7 +33,7 @@ from .terminal import status_line
 
 def add_flags(parser: Parser) -> None:
     add_torus(parser, "a torus file, or a .fleet file with --member")
-    add_member(parser, "that is kept, along its own flight")
+    add_member(parser, "the one that keeps station, along its own flight")
     add_fields(parser.add_argument_group(KEEPING_HELP), KeepOptions)
     tip = "the number of the run that -o writes, from 0 (default: 0)"
     parser.add_argument("--run", metavar="N", type=int, default=0, help=tip)

@@ -5,11 +5,13 @@ import textwrap
 from argparse import Namespace
 
 from ...core.errors import InputError, shortened
+from ...core.phrases import count_text
 from ...systems.mission.catalogues.catalogue import Catalogue
 from ...systems.registry import SYSTEMS, example_parameters, make_system, parameter_sets
 from ..operations.lists import list_families, list_portraits, list_presets
+from .flag_values import assignments
 from .flags import Parser, add_repeated
-from .source import assignments, open_catalogue
+from .source import open_catalogue
 from .terminal import print_rows, printable
 
 
@@ -18,7 +20,7 @@ def add_flags(parser: Parser) -> None:
         "what",
         nargs="?",
         metavar="presets|portraits|systems|families|FILE",
-        help="FILE is a catalogue of periodic orbits (default: the other four)",
+        help="what to list; FILE is a catalogue of periodic orbits (default: all but a FILE)",
     )
     add_repeated(parser, "--param", "mu=VALUE", "the mass ratio, if the catalogue cannot tell it")
 
@@ -62,7 +64,8 @@ def _print_system(name: str) -> None:
 
 
 def _print_catalogue(catalogue: Catalogue) -> None:
-    print(printable(f"{catalogue.title}: {len(catalogue.rows)} orbits, mu = {catalogue.mu!r}"))
+    orbits = count_text(len(catalogue.rows), "orbit")
+    print(printable(f"{catalogue.title}: {orbits}, mu = {catalogue.mu!r}"))
     print_rows(("note", note) for note in catalogue.notes_at(catalogue.mu))
     titles = ("x", "vy", "jacobi", "period", "stability")
     print(f"{'id':>6}" + "".join(f"{title:>14}" for title in titles))

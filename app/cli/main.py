@@ -16,7 +16,7 @@ from .parser import COMMANDS, command_module, parse_arguments
 from .streams import ForgivingStream
 from .terminal import BAD_INPUT, INTERRUPTED, tell
 
-_CLOSED_PIPE = 141
+_CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # numba and scipy make many lasting objects, which frequent collections would walk again.
         gc.set_threshold(200_000)
-        atexit.register(gc.freeze)  # as would the last one, for a tenth of a second
+        atexit.register(gc.freeze)  # or the collection at exit would take a tenth of a second
     logging.getLogger("matplotlib.font_manager").addFilter(_is_worth_a_line)
     output: Any = ForgivingStream(sys.stdout)
     messages: Any = ForgivingStream(sys.stderr)

@@ -6,7 +6,8 @@ from collections import Counter
 from ...systems.mission.orbits.manifold import check_ending, find_manifold
 from ..operations.options import ExportOptions
 from .flags import Parser, add_fields
-from .source import check_output, read_torus
+from .outputs import check_output
+from .source import read_torus
 from .source_flags import add_torus
 from .terminal import printable
 
@@ -15,7 +16,8 @@ def add_flags(parser: Parser) -> None:
     add_torus(parser)
     add = parser.add_argument
     add("output", metavar="OUT", help="the file to write, a .csv or .vtk")
-    add("--kind", metavar="stable|unstable", required=True, help="coming to the torus, or leaving")
+    tip = "stable paths come to the torus, and unstable ones leave it"
+    add("--kind", metavar="stable|unstable", required=True, help=tip)
     add("--span-days", metavar="D", type=float, required=True, help="days to follow each path")
     tip = "points on the torus, each with a path to either side; at most 1000 (default: 50)"
     add("--count", metavar="N", type=int, default=50, help=tip)
@@ -37,7 +39,9 @@ def run(arguments: Namespace) -> int:
     )
     manifold.save(arguments.output, frame=arguments.frame, units=arguments.units)
     impacts = Counter(one.impact for one in manifold.trajectories if one.impact)
-    ends = "".join(f"; {count} end at {body}" for body, count in impacts.items())
+    ends = "".join(
+        f"; {count} {'ends' if count == 1 else 'end'} at {body}" for body, count in impacts.items()
+    )
     what = (
         f"{len(manifold.trajectories)} trajectories from {manifold.offset_km:.3g} km off the torus"
     )

@@ -10,7 +10,8 @@ from ...core.formats.tables.csv_file import write_csv
 from ...core.results.settings import Settings
 from ...core.trajectory import MAX_LENGTH, Fate, Trajectory
 from .flags import Parser, add_fields
-from .source import Start, body_of_elements, check_output, read_source
+from .outputs import check_output
+from .source import Start, body_of_elements, read_source
 from .source_flags import add_elements, add_one_start, add_plane
 from .terminal import tell
 

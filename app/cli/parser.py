@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from ...core.errors import InputError
+from ...core.phrases import capitalised
 from ...core.version import VERSION
 
 COMMANDS = {
@@ -36,6 +37,7 @@ _NEGATIVE = re.compile(r"-(\d|\.\d|inf|nan)", re.IGNORECASE)
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        # argparse quotes what was typed, however long.
         raise InputError(f"{message[:300]}; see {self.prog} --help")
 
 
@@ -70,7 +72,7 @@ def build_parser(wanted: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
         title="commands", dest="command", metavar="COMMAND", prog="torusscope", required=True
     )
     for name, text in COMMANDS.items():
-        description = text[0].upper() + text[1:] + "."
+        description = f"{capitalised(text)}."
         own = commands.add_parser(name, help=text, description=description, allow_abbrev=False)
         if name in wanted:
             command_module(name).add_flags(own)

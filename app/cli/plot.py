@@ -8,10 +8,11 @@ from ...core.errors import InputError
 from ..figures.files import things_in
 from ..figures.pages import Page, figure_ending
 from ..figures.subjects import Look, panels_for
+from .flag_values import axis_names
 from .flags import Parser, add_fields, add_repeated, options_from
-from .source import axis_names, check_output
+from .outputs import check_output
 
-MAX_FILES = 64
+MAX_FILES = 64  # a pattern may match thousands, which no figure could tell apart
 
 
 def add_flags(parser: Parser) -> None:
@@ -25,7 +26,8 @@ def add_flags(parser: Parser) -> None:
     tip = (
         "orbit, section or coefficients for a torus; orbit or family for a catalogue; "
         "orbit or timeline for a flight; fleet, space, spacing, coverage or timeline for a fleet "
-        "(default: the first that applies)"
+        "(default: the first that applies). A fleet's coverage is of the south pole; for other "
+        "sites, use fleet --site --plot"
     )
     add("--kind", metavar="KIND", help=tip)
     tip = "the projection of orbits (default: all four, or xy if they are planar)"

@@ -9,7 +9,7 @@ from ...core.results.settings import flag_of
 from ..operations.options import ExportOptions
 from ..operations.request import FlightRequest, ending_of
 from .flags import options_from
-from .source import check_output
+from .outputs import check_output
 from .terminal import print_json, print_rows, status_line
 
 if TYPE_CHECKING:  # they are slow to import
@@ -67,13 +67,15 @@ def picked(arguments: Namespace, found: Sequence[Found]) -> Found:
     return found[whole_number("the pick", arguments.pick, 1, len(found)) - 1]
 
 
-def write_own_flight(arguments: Namespace, flight: "Flight", request: FlightRequest) -> None:
+def write_own_flight(
+    arguments: Namespace, flight: "Flight", request: FlightRequest
+) -> "SkyReport | None":
     """To -o. One in the ephemeris model keeps its own centre, unless --centre is given."""
     from ..operations.export.flight import write_flight
 
-    if flight.system is None and arguments.centre is None:
-        request = request.about(flight.centre)
-    write_flight(flight, arguments.output, request)
+    if arguments.centre is None:
+        request = request.with_centre_of(flight)
+    return write_flight(flight, arguments.output, request)
 
 
 def check_fleet_output(arguments: Namespace, count: int, request: FlightRequest) -> None:
@@ -90,8 +92,8 @@ def write_own_fleet(arguments: Namespace, fleet: "Fleet", request: FlightRequest
     """As `write_own_flight`."""
     from ..operations.export.fleet import write_fleet
 
-    if fleet.leader.system is None and arguments.centre is None:
-        request = request.about(fleet.leader.centre)
+    if arguments.centre is None:
+        request = request.with_centre_of(fleet.leader)
     with status_line() as show:
         write_fleet(fleet, arguments.output, request, show)
 

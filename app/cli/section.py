@@ -8,16 +8,10 @@ from ...core.errors import InputError
 from ...systems.portraits.kinds import portrait_kind
 from ...systems.presets import load_preset
 from ..operations.portrait import PhasePortrait, phase_portrait
+from .flag_values import assignments, axis_names, named_ranges
 from .flags import TABLE_OR_FIGURE_HELP, Parser, add_json, add_repeated
-from .source import (
-    assignments,
-    axis_names,
-    check_table_or_figure,
-    named_system,
-    pair_parameters,
-    parsed_range,
-    write_table_or_figure,
-)
+from .outputs import check_table_or_figure, write_table_or_figure
+from .source import named_system, pair_parameters
 from .source_flags import add_models, add_state
 from .terminal import print_json, print_rows, print_table, printable
 
@@ -34,14 +28,17 @@ def add_flags(parser: Parser) -> None:
     add_models(kinds.add_argument)
     kinds.add_argument("--libration", metavar="L1|L2", help="that point's section, at --jacobi")
     add_state(parser, "a start, whose orbit is drawn and whose other coordinates are held")
-    tip = "two coordinates, such as x2,y2; or two elements, for lifetimes (default: to suit)"
+    tip = (
+        "two coordinates, such as x2,y2; or for a portrait of lifetimes, two elements "
+        "(default: to suit)"
+    )
     add("--axes", metavar="A,B", help=tip)
-    tip = "the range of an axis, in the units of the table (default: to suit)"
+    tip = "the range of an axis, in the units that a .csv has (default: to suit)"
     add_repeated(parser, "--box", "NAME=LOW:HIGH", tip)
     looks = parser.add_mutually_exclusive_group()
-    tip = "each torus as its slice through the starts (default for a figure)"
+    tip = "show each torus as the closed curve in which the section cuts it (default for a figure)"
     looks.add_argument("--curves", action="store_true", help=tip)
-    tip = "every crossing of each orbit (default for a table)"
+    tip = "show every crossing of each orbit as a dot (default for a table)"
     looks.add_argument("--dots", action="store_true", help=tip)
     tip = "a value that all of a portrait's starts share, such as a_km=9000 or tilt=20 (degrees)"
     add_repeated(parser, "--hold", "NAME=VALUE", tip)
@@ -82,21 +79,19 @@ def _portrait(arguments: Namespace) -> int:
     else:
         print(printable(", ".join(filter(None, [picture.title, picture.portrait.held_text]))))
         rings = f"{counts['rings']}, of which {counts['curves']} have curves"
-        print_rows(
-            [("axes", ", ".join(picture.axes)), ("rings", rings if counts["rings"] else "0")]
-        )
+        rows = [("axes", ", ".join(picture.axes)), ("rings", rings if counts["rings"] else "0")]
+        print_rows(rows)
         print_rows(("note", note) for note in picture.notes)
     return 0
 
 
 def _picture(arguments: Namespace) -> PhasePortrait:
     parameters: dict[str, Any] = assignments("--param", arguments.param)
-    ranges = assignments("--box", arguments.box)
     keywords: dict[str, Any] = {
         "held": assignments("--hold", arguments.hold),
         "start": arguments.state,
         "axes": None if arguments.axes is None else axis_names(arguments.axes),
-        "box": {name: parsed_range("--box", text, False) for name, text in ranges.items()},
+        "box": named_ranges("--box", arguments.box, counted=False),
         "dots": arguments.dots,
     }
     if arguments.portrait is None and arguments.preset is None:
@@ -126,14 +121,9 @@ def _libration(arguments: Namespace) -> int:
         print_json(facts)
         return 0
     print(f"{section.title}, inside {facts['rim']}")
-    rows = [
-        (
-            name,
-            f"{x:.7f}",
-            f"{round(y, 7) + 0.0:.7f}",
-            str(sum(r.family == name for r in section.rings)),
-        )
-        for name, (x, y, *_) in facts["centres"].items()
-    ]
-    print_table([("centre", "x", "y", "rings"), *rows])
+    rows = [("centre", "x", "y", "rings")]
+    for name, (x, y, *_) in facts["centres"].items():
+        count = sum(ring.family == name for ring in section.rings)
+        rows.append((name, f"{x:.7f}", f"{y:z.7f}", str(count)))
+    print_table(rows)
     return 0

@@ -1,23 +1,17 @@
 """From the flags that name a source to a system and a start, or to samples."""
 
-import os
 from argparse import Namespace
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...core.arrays import Floats
 from ...core.dynamics.maps import Sectioned
-from ...core.errors import InputError, finite_array, finite_number, shortened
-from ...core.files.atomic import check_not_input, check_writable
+from ...core.errors import InputError, finite_array, shortened
 from ...core.formats.samples import Samples, read_samples
 from ...core.newton.periodic_orbit import PeriodicOrbit
-from ...core.results.outcome import Alternative
-from ...core.results.settings import Settings, flag_of, flag_words
+from ...core.results.settings import Settings, flag_of
 from ...core.tori.torus import Torus
-from ...core.units import exact_text
 from ...systems.base import BaseSystem
 from ...systems.bodies.elements import ELEMENT_NAMES
 from ...systems.bodies.frames import frame_of
@@ -34,15 +28,12 @@ from ...systems.registry import SYSTEMS, make_system
 from ...systems.user.coils_file import load_coils
 from ...systems.user.flow_file import load_flow
 from ...systems.user.map_file import load_map
-from ..figures.pages import ENDINGS, figure_ending
 from ..operations.options import FLEET, FLIGHT, THREE_BODY, ExportOptions
+from .flag_values import assignments
 from .flags import options_from
 
 _LOADERS = {"map": load_map, "flow": load_flow, "coils": load_coils}
-# Every argument that names one file to read.
-INPUT_FLAGS = ("trajectory", "catalogue", *_LOADERS, "seeds", "torus", "first", "second")
-INPUT_FLAGS += ("ephemeris", "states", "kernel", "gravity_field")
-_MEMBER_KEYS = ("period_days", "jacobi", "periapsis_km", "az_km", "ay_km")
+MEMBER_KEYS = ("period_days", "jacobi", "periapsis_km", "az_km", "ay_km")
 _SYSTEMS = ("preset", "system", *_LOADERS)
 _REAL = ("icrf", "ephemeris")
 # The sources with which each of these flags means something.
@@ -53,6 +44,7 @@ _APPLIES_TO = {
     **dict.fromkeys(("orbit_period", "period_days"), (*_SYSTEMS, "catalogue", "family")),
     "state": (*_SYSTEMS, "libration"),
     "elements": ("preset", "system"),
+    "plane": (*_SYSTEMS, "catalogue", "family", *_REAL),
     **dict.fromkeys(("row", "offset"), ("catalogue",)),
     **dict.fromkeys(("angle", "ignore", "only"), ("trajectory",)),
     "variable": ("trajectory", "ephemeris"),
@@ -92,8 +84,10 @@ def read_source(arguments: Namespace) -> Start | Samples:
     refuse_stray_date(arguments)
     if arguments.trajectory is not None:
         refuse_stray_flags(arguments)
-        pairs = [text.rpartition("=") for text in arguments.angle or ()]
-        angles = {(name if mark else turn): (turn if mark else None) for name, mark, turn in pairs}
+        angles: dict[str | int, str | None] = {}
+        for text in arguments.angle or ():
+            column, mark, turn = text.rpartition("=")
+            angles |= {column: turn} if mark else {text: None}
         return read_samples(
             arguments.trajectory,
             angles=angles,
@@ -160,58 +154,16 @@ def _member(arguments: Namespace, parameters: dict[str, str]) -> Start:
     from ...systems.mission.families.family import find_family  # slow to import
 
     family = find_family(arguments.family, **parameters)
-    chosen = {name: getattr(arguments, name) for name in _MEMBER_KEYS}
+    chosen = {name: getattr(arguments, name) for name in MEMBER_KEYS}
     if arguments.orbit_period is None and set(chosen.values()) == {None}:
         raise InputError(
-            f"choose a member with one of --period, {', '.join(map(flag_of, _MEMBER_KEYS))}"
+            f"choose a member with one of --period, {', '.join(map(flag_of, MEMBER_KEYS))}"
         )
     match = 1 if arguments.match is None else arguments.match
     orbit = family.member(period=arguments.orbit_period, match=match, **chosen)
     settings = {"method": "newton", "orbit_period": orbit.period}
     notes = (*notes_on(family.system), *orbit.notes)
     return Start(family.system, orbit.state, "", notes, settings, orbit)
-
-
-def in_users_words(instead: Alternative, arguments: Namespace, start: Start) -> Alternative:
-    """With its orbit named by the family or the catalogue's row, where the request's was."""
-    if "orbit_period" not in instead.settings:
-        return _on_other_section(instead, arguments, start)
-    is_same = instead.settings["orbit_period"] == start.settings.get("orbit_period")
-    parameters = assignments("--param", arguments.param)
-    if (e := instead.parameters.get("e")) != start.system.parameters.get("e"):
-        parameters["e"] = exact_text(e or 0.0)
-    if is_same and (arguments.family or arguments.catalogue):
-        named = ("family", "catalogue", "row", "offset", "orbit_period", *_MEMBER_KEYS, "match")
-        flags = {name: getattr(arguments, name) for name in named}
-    elif arguments.family:
-        flags = {"family": arguments.family} | _member_flags(arguments.family, parameters, instead)
-        if "orbit_period" not in flags:
-            return instead
-    else:
-        return instead
-    words = [word for n, v in flags.items() if v is not None for word in flag_words(n, v)]
-    words += [word for name, value in parameters.items() for word in ("--param", f"{name}={value}")]
-    return replace(instead, orbit_words=tuple(words))
-
-
-def _on_other_section(instead: Alternative, arguments: Namespace, start: Start) -> Alternative:
-    """With its start given as the request's was, unless that source brings settings of its own."""
-    if start.settings.keys() - {"section"} or is_real(arguments):
-        return instead
-    flags = {name: getattr(arguments, name) for name in ("preset", "system", "state", "elements")}
-    words = [word for n, v in flags.items() if v is not None for word in flag_words(n, v)]
-    words += [word for text in arguments.param or () for word in ("--param", text)]
-    return replace(instead, orbit_words=tuple(words))
-
-
-def _member_flags(name: str, parameters: dict[str, str], instead: Alternative) -> dict[str, Any]:
-    """Those that choose its orbit from the family; none if that lies beyond the family's end."""
-    from ...systems.mission.families.family import find_family
-
-    family = find_family(name, **parameters)
-    period = instead.settings["orbit_period"]
-    match = family.match_of(period, np.array(instead.start))
-    return {"orbit_period": period, "match": match if match > 1 else None} if match else {}
 
 
 def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
@@ -239,12 +191,9 @@ def chosen_settings(arguments: Namespace, brought: dict[str, Any]) -> Settings:
         return Settings(**given)
     if others := [name for name in ("dimension", "length") if name in given]:
         raise InputError(f"{flag_of(others[0])} does not go with --method newton")
-    replaced = (
-        {"amplitude_km": None, "rotation": None}
-        if sizes or given.keys() & {"amplitude_km", "rotation"}
-        else {}
-    )
-    chosen: dict[str, Any] = brought | replaced | given | {"method": method}
+    if sizes or given.keys() & {"amplitude_km", "rotation"}:  # a size replaces the preset's own
+        brought = brought | {"amplitude_km": None, "rotation": None}
+    chosen: dict[str, Any] = brought | given | {"method": method}
     return Settings(**chosen)
 
 
@@ -331,7 +280,7 @@ def _placed(arguments: Namespace, parameters: dict[str, str]) -> NamedSystem:
 def _placed_elements(
     arguments: Namespace, elements: Floats, system: BaseSystem, parameters: dict[str, str]
 ) -> NamedSystem:
-    """They are those of a real state, so of the Earth and the Moon as those really are."""
+    """Elements on a dated plane are a real state's, so the system must be the Earth-Moon one."""
     from ..operations.place import place  # slow to import
 
     shape = {"shape": parameters["shape"]} if "shape" in parameters else {}
@@ -361,7 +310,7 @@ def dated_plane(arguments: Namespace) -> str | None:
 
 
 def body_of_elements(arguments: Namespace) -> str | None:
-    """With --icrf, --about is only the state's origin, and its body is the one that it orbits."""
+    """That of --about; but None with --icrf, where --about is only the state's origin."""
     return None if getattr(arguments, "icrf", None) is not None else arguments.about
 
 
@@ -419,75 +368,13 @@ def refuse_stray_flags(arguments: Namespace) -> None:
             raise InputError(f"{flag_of(name)} goes only with --{' or --'.join(offered)}")
 
 
-def assignments(flag: str, texts: list[str] | None) -> dict[str, str]:
-    values = {}
-    for text in texts or ():
-        name, mark, value = (part.strip() for part in text.partition("="))
-        if not (name and mark):
-            raise InputError(f"{flag} takes NAME=VALUE, not {shortened(text)}")
-        if name in values:
-            raise InputError(f"{flag} sets {shortened(name)} twice")
-        values[name] = value
-    return values
-
-
 def pair_parameters(arguments: Namespace) -> dict[str, Any]:
-    """Those of --param, for a function that has keywords of its own beside the pair's."""
+    """Those of --param, for a function that has keywords of its own beside the primaries'."""
     parameters = assignments("--param", arguments.param)
     known = SYSTEMS["er3bp-spatial"].parameter_list
     names = ["primaries", *(parameter.name for parameter in known)]
     if others := [name for name in parameters if name not in names]:
         raise InputError(
-            f"the pair has no parameter {shortened(others[0])}; it takes {', '.join(names)}"
+            f"the primaries have no parameter {shortened(others[0])}; they take {', '.join(names)}"
         )
     return parameters
-
-
-def check_output(arguments: Namespace) -> None:
-    """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    figure = getattr(arguments, "plot", None)
-    if figure is not None:
-        figure_ending(figure)
-    inputs = [getattr(arguments, name, None) for name in INPUT_FLAGS]
-    inputs += getattr(arguments, "files", ())
-    outputs = [each for each in (arguments.output, figure) if each is not None]
-    for output in outputs:
-        check_writable(output)
-        check_not_input(output, inputs)
-    if len({os.path.realpath(output) for output in outputs}) < len(outputs):
-        raise InputError(f"the output and the figure are both {figure}; give each its own name")
-
-
-def check_table_or_figure(arguments: Namespace) -> None:
-    output = arguments.output
-    if output is not None and Path(output).suffix.lower() not in (".csv", *ENDINGS):
-        raise InputError(f"this is written as .csv, .png, .svg or .pdf, not as {output}")
-    check_output(arguments)
-
-
-def write_table_or_figure(result: Any, path: str) -> None:
-    if Path(path).suffix.lower() == ".csv":
-        result.save(path)
-    else:
-        from ..figures.plot import save_plot  # slow to import
-
-        save_plot(result, path)
-
-
-def axis_names(text: str) -> tuple[str, str]:
-    """Those of --axes."""
-    names = [name.strip() for name in text.split(",")]
-    if len(names) != 2:
-        raise InputError(f"--axes takes two names, such as x,vx, not {shortened(text)}")
-    return names[0], names[1]
-
-
-def parsed_range(flag: str, text: str, counted: bool, name: str = "NAME=") -> Any:
-    """LOW:HIGH, followed by :COUNT if `counted`."""
-    parts = text.split(":")
-    if len(parts) != (3 if counted else 2) or not all(
-        p.isdecimal() and len(p) < 20 for p in parts[2:]
-    ):
-        form = name + ("LOW:HIGH:COUNT" if counted else "LOW:HIGH")
-        raise InputError(f"{flag} takes {form}, not the range {shortened(text)}")
-    return *(finite_number(f"an end of {flag}", part) for part in parts[:2]), *map(int, parts[2:])

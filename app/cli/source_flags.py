@@ -3,7 +3,8 @@
 from functools import partial
 from typing import Any
 
-from .flags import EPHEMERIS_FILE_HELP, IN_TDB_HELP, KERNEL_HELP, SIZES_HELP, Parser, add_repeated
+from ..operations.options import ExportOptions
+from .flags import EPHEMERIS_FILE_HELP, IN_TDB_HELP, SIZES_HELP, Parser, add_fields, add_repeated
 
 
 def add_system(
@@ -22,7 +23,7 @@ def add_system(
         add("--catalogue", metavar="FILE", help="JPL periodic orbits, JSON or CSV")
         add("--family", metavar="NAME", help="periodic orbits; see: torusscope list families")
     if real:
-        tip = "a real state, in km and km/s about --about (moon or earth) at --epoch"
+        tip = "a real state at --epoch, in km and km/s from the body of --about (moon or earth)"
         add("--icrf", metavar="X,Y,Z,VX,VY,VZ", help=tip)
         tip = f"{EPHEMERIS_FILE_HELP}: its state at --epoch, or its first record"
         add("--ephemeris", metavar="FILE", help=tip)
@@ -56,8 +57,8 @@ def add_state(source: Any, what: str) -> None:
 
 def add_elements(source: Any) -> None:
     tip = (
-        "in place of --state: osculating elements about --about, in km and degrees. "
-        "I is to the primaries' plane, and the anomaly is the true one"
+        "in place of --state: osculating elements round the body of --about, in km and degrees. "
+        "I is the inclination to the primaries' plane, and ANOMALY is the true anomaly"
     )
     source.add_argument("--elements", metavar="A_KM,ECC,I,NODE,ARGUMENT,ANOMALY", help=tip)
 
@@ -76,7 +77,7 @@ def add_date(source: Any) -> None:
     source.add_argument(
         "--epoch", metavar="DATE", help=f"the date of a real state or of a plane, {IN_TDB_HELP}"
     )
-    source.add_argument("--kernel", metavar="FILE.bsp", help=KERNEL_HELP)
+    add_fields(source, ExportOptions, ("kernel",))
 
 
 def add_one_start(parser: Parser, trajectory: bool = True, libration: bool = False) -> Any:
@@ -103,14 +104,15 @@ def add_one_start(parser: Parser, trajectory: bool = True, libration: bool = Fal
     tip = "a column that is an angle; TURN is deg, rad, turns or the size of its full turn"
     add_repeated(columns, "--angle", "COLUMN=TURN", tip)
     add_repeated(columns, "--ignore", "COLUMN", "a column to leave out")
-    add_repeated(columns, "--only", "COLUMN=VALUE", "read one particle's or monitor's rows")
+    tip = "read only the rows that have this value, such as one particle's"
+    add_repeated(columns, "--only", "COLUMN=VALUE", tip)
     tip = "which array of a .npz or .mat file, or which spacecraft of an ephemeris"
     columns.add_argument("--variable", "--spacecraft", metavar="NAME", help=tip)
     return source
 
 
 def add_spacecraft(parser: Any) -> None:
-    tip = "which of a file's several: its number in an SPK file, or its name in an OEM"
+    tip = "which spacecraft, if the file holds several: its number in an SPK, or its name in an OEM"
     parser.add_argument("--spacecraft", metavar="ID", help=tip)
 
 
@@ -120,5 +122,5 @@ def add_torus(parser: Parser, text: str = "a torus file, as find -o writes") -> 
 
 
 def add_member(parser: Parser, purpose: str) -> None:
-    tip = f"of a fleet, the one {purpose}: its number from 1, its name, or chief"
+    tip = f"a fleet's member, by its number from 1, its name, or chief: {purpose}"
     parser.add_argument("--member", metavar="N", help=tip)

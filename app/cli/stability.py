@@ -7,20 +7,19 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ...core.phrases import count_text
 from ...core.results.settings import Settings
 from ...systems.portraits.stability import FATES
 from ..operations.stability import stability_map
+from .flag_values import assignments, named_ranges
 from .flags import TABLE_OR_FIGURE_HELP, VARIABLES_HELP, Parser, add_fields, add_workers
+from .outputs import check_table_or_figure, write_table_or_figure
 from .source import (
-    assignments,
     body_of_elements,
-    check_table_or_figure,
     given_elements,
     named_system,
-    parsed_range,
     refuse_stray_date,
     refuse_stray_flags,
-    write_table_or_figure,
 )
 from .source_flags import add_date, add_elements, add_spacecraft, add_state, add_system
 from .terminal import is_watched, print_rows, printable, stop_requests
@@ -49,13 +48,13 @@ def run(arguments: Namespace) -> int:
     check_table_or_figure(arguments)
     refuse_stray_date(arguments)
     named = named_system(arguments, assignments("--param", arguments.param))
-    axes = assignments("--grid", arguments.grid)
+    grid = named_ranges("--grid", arguments.grid, counted=True)
     elements = given_elements(arguments)
     state = named.state if arguments.state is None and elements is None else arguments.state
     with stop_requests() as should_stop, closing(_Progress(should_stop)) as progress:
         found = stability_map(
             named.system,
-            {name: parsed_range("--grid", text, True) for name, text in axes.items()},
+            grid,
             state,
             elements=elements,
             about=body_of_elements(arguments),
@@ -68,7 +67,8 @@ def run(arguments: Namespace) -> int:
         )
     fates = found.fate
     earlier = f" ({progress.resumed} from an earlier run)" if progress.resumed else ""
-    print(printable(f"{arguments.output}: {(fates != '').sum()} starts{earlier}"))
+    starts = count_text(int((fates != "").sum()), "start")
+    print(printable(f"{arguments.output}: {starts}{earlier}"))
     print_rows(("note", note) for note in named.notes)
     print_rows((fate, str(count)) for fate in FATES if (count := (fates == fate).sum()))
     return 0

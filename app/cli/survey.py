@@ -13,6 +13,7 @@ from ...core.dynamics.maps import Sectioned
 from ...core.errors import InputError, finite_array, whole_number
 from ...core.formats.seeds import seeds_and_notes
 from ...core.newton.periodic_orbit import PeriodicOrbit
+from ...core.phrases import count_text
 from ...core.results.settings import flag_of
 from ...core.survey.layout import VARIABLE_SETTINGS
 from ...core.survey.run import Tally
@@ -24,6 +25,7 @@ from ...systems.mission.keeping.options import KeepOptions
 from ...systems.presets import Preset, load_preset
 from ..operations.options import FORCE_OPTIONS, ExportOptions
 from ..operations.survey import MAX_VALUES, run_survey, with_parameter
+from .flag_values import assignments, named_ranges, parsed_range
 from .flags import (
     FLIGHT_OPTIONS,
     FULL_MODEL_HELP,
@@ -41,7 +43,6 @@ from .flags import (
 )
 from .source import (
     NamedSystem,
-    assignments,
     body_of_elements,
     chosen_settings,
     given_elements,
@@ -49,7 +50,6 @@ from .source import (
     named_system,
     notes_on,
     open_catalogue,
-    parsed_range,
     refuse_stray_flags,
     sky_options,
 )
@@ -64,23 +64,28 @@ def add_flags(parser: Parser) -> None:
     add_spacecraft(source)
     seeds = parser.add_argument_group("seeds (a catalogue or a family brings its own)")
     kinds = seeds.add_mutually_exclusive_group()
-    tip = "a family's members, by their periods in the system's time; also A,B,... (default: all)"
+    tip = (
+        "a family's members, by their periods in the system's time, as a range or as a list "
+        "A,B,... (default: all)"
+    )
     kinds.add_argument("--periods", metavar="LOW:HIGH:COUNT", help=tip)
     kinds.add_argument("--seeds", metavar="FILE", help="a table with one state a row")
     tip = "N seeds, uniform in --box or else over the system's default view"
     kinds.add_argument("--random", metavar="N", type=int, help=tip)
     add_repeated(kinds, "--grid", "NAME=LOW:HIGH:COUNT", f"an axis of a grid: {VARIABLES_HELP}")
     add_repeated(seeds, "--box", "NAME=LOW:HIGH", "a side of the box of --random")
-    seeds.add_argument("--seed", metavar="N", type=int, help="seeds --random (default: 0)")
+    tip = "the seed of the random numbers for --random (default: 0)"
+    seeds.add_argument("--seed", metavar="N", type=int, help=tip)
     tip = (
-        "run every seed at each value of one parameter, amplitude-km or rotation; also "
-        "NAME=A,B,... Seeds that are given by elements keep them"
+        "run every seed at each value of NAME, which is a parameter of the system, or else "
+        "amplitude-km or rotation. The values may also be a list, as in e=0,0.05. Seeds that are "
+        "given by elements keep those elements"
     )
     seeds.add_argument("--vary", metavar="NAME=LOW:HIGH:COUNT", action="append", help=tip)
     tip = "the folder for results.csv and the tori; run the same command again to resume"
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help=tip)
     add_workers(parser)
-    tip = "abandon a search that ignores its time budget (default: twice that, plus 120)"
+    tip = "abandon a search that ignores its time budget (default: twice the budget, plus 120)"
     parser.add_argument("--time-limit", metavar="SECONDS", type=float, help=tip)
     add_sky(
         parser.add_argument_group("each torus's Δv, eclipses and coverage in the ephemeris model"),
@@ -104,16 +109,7 @@ def run(arguments: Namespace) -> int:
     flights = _flights(arguments)
     is_own = bool(arguments.map or arguments.flow)
     is_sized = vary is not None and vary[0] in VARIABLE_SETTINGS and not is_own
-    brought = (
-        load_preset(arguments.preset).options if arguments.preset and not arguments.elements else {}
-    )
-    if is_real(arguments):
-        brought = {"section": "auto"}
-    if is_sized or arguments.family is not None:
-        brought = brought | {"method": "newton"}
-    settings = chosen_settings(arguments, brought)
-    periods = None
-    about = None
+    settings = chosen_settings(arguments, _brought_settings(arguments, is_sized))
     if vary is not None and not is_sized:
         if vary[0] in parameters:
             raise InputError(f"{vary[0]} is set by both --param and --vary")
@@ -122,27 +118,28 @@ def run(arguments: Namespace) -> int:
         raise InputError("--vary does not go with a real start, which fixes the parameters")
     if arguments.random is None and (arguments.box or arguments.seed is not None):
         raise InputError("--box and --seed go only with --random")
+    periods = None
+    about = None
+    ids = None
+    unstable = 0
     if arguments.family is not None:
         system, orbits = _members(arguments, parameters)
         starts = np.array([x.state for x in orbits])
         periods = [x.period for x in orbits]
         ids = list(range(1, len(orbits) + 1))
-        unstable = 0
     elif arguments.catalogue is not None:
         catalogue = open_catalogue(arguments.catalogue, parameters)
         system, starts = catalogue.starts(arguments.offset, **parameters)
         _print_notes(notes_on(system, catalogue))
         ids = [row.id for row in catalogue.rows]
-        unstable = sum(not r.stable for r in catalogue.rows)
         if settings.method == "newton":
             periods = [row.period for row in catalogue.rows if row.period] or None
-            unstable = 0
+        else:
+            unstable = sum(not row.stable for row in catalogue.rows)
     else:
         named = named_system(arguments, parameters)
         system = named.system
         starts, about = _seeds(arguments, named)
-        ids = None
-        unstable = 0
         notes = named.notes
         if named.preset and vary is not None and not is_sized:
             notes += _notes_over(named.preset, *vary)
@@ -166,15 +163,29 @@ def run(arguments: Namespace) -> int:
             should_stop=should_stop,
         )
     earlier = f" ({tally.resumed} from an earlier run)" if tally.resumed else ""
-    print(printable(f"{arguments.output}: {tally.done} of {tally.total} rows{earlier}"))
+    rows = count_text(tally.total, "row")
+    print(printable(f"{arguments.output}: {tally.done} of {rows}{earlier}"))
     _print_notes(tally.notes)
     print_rows((status, str(count)) for status, count in sorted(tally.counts.items()))
     if unstable:
-        print(f"{unstable} of the catalogue's orbits are unstable, and need --method newton.")
+        verbs = "is unstable, and needs" if unstable == 1 else "are unstable, and need"
+        print(f"{unstable} of the catalogue's orbits {verbs} --method newton.")
     if tally.done < tally.total:
         tell("stopped; run the same command to resume")
         return INTERRUPTED
     return 0
+
+
+def _brought_settings(arguments: Namespace, is_sized: bool) -> dict[str, Any]:
+    """Those that the source implies. `is_sized` says that --vary sets the tori's size."""
+    brought: dict[str, Any] = {}
+    if is_real(arguments):
+        brought["section"] = "auto"
+    elif arguments.preset and not arguments.elements:
+        brought |= load_preset(arguments.preset).options
+    if is_sized or arguments.family is not None:
+        brought["method"] = "newton"
+    return brought
 
 
 def _flights(arguments: Namespace) -> dict[str, Any]:
@@ -224,12 +235,8 @@ def _seeds(arguments: Namespace, named: NamedSystem) -> tuple[Floats, str | None
     """Rows of states; or rows of elements, and the body that they are about."""
     system = named.system
     state = named.state if arguments.state is None else arguments.state
-    grid = {
-        n: parsed_range("--grid", t, True) for n, t in assignments("--grid", arguments.grid).items()
-    }
-    box = {
-        n: parsed_range("--box", t, False) for n, t in assignments("--box", arguments.box).items()
-    }
+    grid = named_ranges("--grid", arguments.grid, counted=True)
+    box = named_ranges("--box", arguments.box, counted=False)
     axes = [*grid, *box]
     varied = [each for each in axes if each in ELEMENT_NAMES and each not in system.coordinates]
     elements = given_elements(arguments)
@@ -304,7 +311,7 @@ def _values(flag: str, name: str, text: str, prefix: str = "NAME=") -> Floats:
     """A list, or LOW:HIGH:COUNT."""
     if ":" not in text:
         return finite_array(name, text)
-    low, high, count = parsed_range(flag, text, True, prefix)
+    low, high, count = parsed_range(flag, text, counted=True, prefix=prefix)
     return np.linspace(low, high, whole_number(f"the count of {name}", count, 1, MAX_VALUES))
 
 

@@ -1,4 +1,4 @@
-"""The few figures by which orbits are compared: cost to keep, eclipses and coverage."""
+"""The few figures by which orbits are compared: station-keeping, eclipses and coverage."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from ...core.dynamics.maps import SymplecticMap
 from ...core.errors import InputError
+from ...core.phrases import capitalised
 from ...core.tori.torus import Torus
 from ...core.units import DAY, YEAR_DAYS
 from ...systems.bodies.frames import frame_of
@@ -64,7 +65,7 @@ class Assessor:
         longest = max((each.end - each.start for each in shadows(frame, arcs.nodes)), default=0.0)
         view = site_view(self.site, gaps_in_view(frame, arcs, self.site), days)
         values = kept.m_s_per_year["mean"], kept.lost, longest / 60, view.share
-        remarks = [f"{STRAYS_FAR.capitalize()}."] if STRAYS_FAR in kept.notes else []
+        remarks = [f"{capitalised(STRAYS_FAR)}."] if STRAYS_FAR in kept.notes else []
         if kept.lost:
             remarks.append(kept.message)
         return dict(zip(self.measures, values, strict=True)) | {"remark": " ".join(remarks)}

@@ -33,6 +33,14 @@ class FileKind(StrEnum):
     FLEET = "fleet"
 
 
+_BY_ENDING = {
+    ".py": FileKind.MAP,
+    ".torusscope": FileKind.PROJECT,
+    ".flight": FileKind.FLIGHT,
+    ".fleet": FileKind.FLEET,
+}
+
+
 def is_flight_file(path: PathLike) -> bool:
     with suppress(InputError):
         return file_kind(path) is FileKind.FLIGHT
@@ -55,14 +63,8 @@ def file_kind(path: PathLike) -> FileKind:
     ending = file.suffix.lower()
     if file.name in (MANIFEST, RESULTS) and file.with_name(MANIFEST).is_file():
         return FileKind.SURVEY
-    if ending == ".py":
-        return FileKind.MAP
-    if ending == ".torusscope":
-        return FileKind.PROJECT
-    if ending == ".flight":
-        return FileKind.FLIGHT
-    if ending == ".fleet":
-        return FileKind.FLEET
+    if ending in _BY_ENDING:
+        return _BY_ENDING[ending]
     container = container_of(path, head)
     if container == ".npz":
         names = set(member_names(path))

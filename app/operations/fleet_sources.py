@@ -24,7 +24,8 @@ def named_states(source: Any) -> list[tuple[str, Floats]]:
     if isinstance(source, str | os.PathLike):
         states, names = read_fleet_states(source)
     else:
-        states, names = finite_array("the states", source), None
+        states = finite_array("the states", source)
+        names = None
     if states.ndim != 2 or states.shape[1] != 6:
         raise InputError(f"the states must be rows of 6 values, and not of shape {states.shape}")
     patterns.checked_count(len(states))

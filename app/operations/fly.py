@@ -110,7 +110,7 @@ def flight_report(start: Flight | Torus, options: ExportOptions | None = None) -
         return report_on(near.flight, request, near)
     if not isinstance(start, Flight) or start.system is not None:
         raise InputError("only a torus, or a flight in the ephemeris model, has a report")
-    return report_on(start, request.about(start.centre))
+    return report_on(start, request.with_centre_of(start))
 
 
 def fly_ephemeris(

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...core.errors import InputError, Remedy
+from ...core.phrases import count_text
 from ...core.results.tracker import Stopped, watcher
 from ...core.tori.torus import Torus
 from ...core.units import DAY, YEAR_DAYS
@@ -115,14 +116,15 @@ def kept_member(
     most = math.floor(flight.days - ahead)
     if most < 1 or (days or 0.0) > most:
         raise InputError(
-            f"the fleet flies for {flight.days:.6g} days, and the last burn must look "
-            f"{math.ceil(ahead)} days ahead, so it can be kept for at most {max(most, 0)}"
+            f"the fleet flies for {count_text(flight.days, 'day')}, and the last burn must look "
+            f"{count_text(math.ceil(ahead), 'day')} ahead, so station-keeping can cover at most "
+            f"{count_text(max(most, 0), 'day')}"
         )
     days = days or min(YEAR_DAYS, most)
     return keeping_along(reference.until((days + ahead) * DAY), days, keeping, watch)
 
 
 def _seconds_ahead(period: float | None, pace: float, keeping: KeepOptions) -> float:
-    """How far past the span the reference must run. Without a `period`, a lap is about 2π."""
+    """How far past the span the reference must run, with `pace` in radians a second."""
     laps = HORIZON + 0.5 if keeping.control == CROSSING else _LAPS_AHEAD
-    return laps * (period or 6 / pace)
+    return laps * (period or 6 / pace)  # a lap is roughly 6 radians

@@ -42,6 +42,9 @@ _IMPLYING_SKY = ("kernel", "harmonics", "gravity_field", "area_to_mass", "site")
 _IMPLYING_SKY += ("avoid_eclipses", "max_eclipse_min")
 _SAMPLED = (".csv", ".vtk")
 _OEM = (".oem",)
+SKY_MODELS_HELP = (
+    "de421 has point masses, and full adds the planets, the Moon's field and the Earth's J2"
+)
 
 
 class _Default(str):
@@ -63,11 +66,12 @@ def _angle(help_text: str) -> Any:
 
 
 def applies(which: Field[object], ending: str, model: str) -> bool:
-    """In the ephemeris model a .csv is an ephemeris, with the options that the others share."""
+    """Whether an option has any effect on a file with this ending, in this model."""
     notes = which.metadata
     if model != THREE_BODY and ending in (".csv", FLIGHT):
-        is_of_records = ending == FLIGHT and notes.get("is_of_records")
-        ending = "" if is_of_records else ".e"
+        if ending == FLIGHT and notes.get("is_of_records"):
+            return False
+        ending = ".e"  # here they take the options that every ephemeris has, as STK's does
     return ending in notes["formats"] and model in notes.get("models", (model,))
 
 
@@ -86,8 +90,7 @@ class ExportOptions:
 
     model: str = _option(
         _Default(THREE_BODY), str, FLIGHT_FORMATS,
-        "three-body is the torus's own model. The others are ephemeris models: "
-        "de421 has point masses, and full adds the planets, the Moon's field and the Earth's J2",
+        f"three-body is the torus's own model. The others are ephemeris models: {SKY_MODELS_HELP}",
         choices=MODELS,
     )  # fmt: skip
     kernel: str | None = _option(
@@ -114,7 +117,8 @@ class ExportOptions:
         least=3, most=1_000_000,
     )  # fmt: skip
     anomalies: int = _option(
-        1, int, _SAMPLED, "copies along the flow, from the section to the next iterate inclusive",
+        1, int, _SAMPLED,
+        "copies of the torus along the flow, from the section to its next crossing, with both ends",
         least=1, most=10_000, flow=True,
     )  # fmt: skip
     units: str = _option(
@@ -135,7 +139,7 @@ class ExportOptions:
         str,
         EPHEMERIDES,
         'the date of the start, such as 2030-01-31 or "2030-01-31T12:00 UTC". '
-        "Unless it says, it is in the chosen time system, or for .e in UTC",
+        "If it names no time scale, it is in the chosen time system, or for .e in UTC",
         metavar="DATE",
     )
     span_days: float | None = _option(
@@ -186,7 +190,7 @@ class ExportOptions:
     )  # fmt: skip
     periapsis_time: str | None = _option(
         None, str, EPHEMERIDES,
-        "when the primaries are at periapsis (default: their anomaly is f0 at the epoch)",
+        "when the primaries are at periapsis (default: their true anomaly is f0 at the epoch)",
         models=_IN_MODEL, metavar="DATE",
     )  # fmt: skip
     inclination: float = _angle("inclination of the primaries' orbit to the frame's equator")

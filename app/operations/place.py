@@ -80,10 +80,10 @@ def elements_at(
     *,
     kernel: str | None = None,
 ) -> dict[str, Any]:
-    """Give the elements that an Earth-Moon orbit has at a date, on a plane other than the bodies'.
+    """Give the elements that an Earth-Moon orbit has at a date, on a plane not the primaries'.
 
-    The orbit is followed for up to half a month, to where the Moon's anomaly is the real one. That
-    is the state that a free flight at that date begins with, and `place` takes its elements back.
+    The orbit is followed for up to half a month, to where the Moon's true anomaly is the real one.
+    A free flight at that date begins with that state, and `place` takes its elements back.
 
     Parameters
     ----------

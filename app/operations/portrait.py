@@ -31,7 +31,7 @@ from ...systems.portraits.view_plane import ViewPlane
 from ...systems.presets import load_preset, preset_names
 from ...systems.registry import make_system
 
-_RING_LENGTH = 2000
+_RING_LENGTH = 2000  # iterates, as many as the window draws of an orbit at first
 _PROBED_CELLS = 33  # a side; odd, so that the centre is among them
 _JOBS_AT_ONCE = 8  # of a stability map; a fixed number, so that the cores do not change the map
 

@@ -19,6 +19,7 @@ from ...systems.user.user_system import UserSystem
 
 Words = tuple[str, ...]
 END_NAMES = ("first", "second")  # of a path's two tori
+_FLOWN_FILES = ("flight.flight", "fleet.fleet")
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,22 @@ class Recipe:
         return "\n".join(["import torusscope as ts", "", *self.python])
 
     def then(self, later: "Recipe") -> "Recipe":
+        """A flight or a fleet that would replace an earlier one is numbered, from 2."""
+        file = later.commands[-1][-1]
+        if file in _FLOWN_FILES:
+            ending = Path(file).suffix
+            if earlier := sum(words[-1].endswith(ending) for words in self.commands):
+                later = later._numbered(earlier + 1)
         return Recipe(self.commands + later.commands, self.python + later.python)
+
+    def _numbered(self, number: int) -> "Recipe":
+        """Its last command ends with the result's file, and its last line begins with its name."""
+        *commands, (*words, file) = self.commands
+        *lines, assignment = self.python
+        name = Path(file).stem
+        numbered = f"{name}{number}"
+        command = *words, file.replace(name, numbered, 1)
+        return Recipe((*commands, command), (*lines, assignment.replace(name, numbered, 1)))
 
 
 def start_words(system: SymplecticMap, start: Sequence[float] | Floats) -> Words:
@@ -157,9 +173,13 @@ class PathRequest:
         words = []
         arguments = []
         for name, end in zip(END_NAMES, self.ends, strict=True):
-            recipe = recipe if isinstance(end, str) else recipe.then(end)
-            words.append(end if isinstance(end, str) else f"{name}.npz")
-            arguments.append(repr(end) if isinstance(end, str) else name)
+            if isinstance(end, str):
+                words.append(end)
+                arguments.append(repr(end))
+            else:
+                recipe = recipe.then(end)
+                words.append(f"{name}.npz")
+                arguments.append(name)
         ends = ", ".join(arguments)
         if self.options is None:
             words = ["connect", *words, "--crossings", str(self.crossings)]

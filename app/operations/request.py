@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, finite_array
 from ...core.files.atomic import PathLike
@@ -14,6 +15,9 @@ from ...systems.mission.orbits.slot import Slot
 from ...systems.mission.reports.sites import Site
 from ...systems.mission.sky.forces import FULL, POINT_MASSES, SkyModel
 from .options import THREE_BODY, ExportOptions
+
+if TYPE_CHECKING:  # it is slow to import
+    from ...systems.mission.flights.flight import Flight
 
 
 @dataclass(frozen=True)
@@ -86,8 +90,11 @@ class FlightRequest:
                 f"choose {FULL} or {POINT_MASSES}"
             )
 
-    def about(self, centre: str) -> "FlightRequest":
-        return replace(self, records=replace(self.records, centre=centre.lower()))
+    def with_centre_of(self, flight: "Flight") -> "FlightRequest":
+        """A flight in the ephemeris model has a centre of its own; any other changes nothing."""
+        if flight.system is not None:
+            return self
+        return replace(self, records=replace(self.records, centre=flight.centre.lower()))
 
 
 def ending_of(path: PathLike | None) -> str:

@@ -95,7 +95,8 @@ def stability_map(
     rows = np.flatnonzero(portrait.exist(starts))
     if not len(rows):
         raise InputError("the whole grid is in the forbidden region")
-    system.check_state(starts[rows[np.abs(starts[rows]).max(axis=1).argmax()]])
+    largest = rows[np.abs(starts[rows]).max(axis=1).argmax()]
+    system.check_state(starts[largest])  # if any start is out of range, this one is
     job = StabilityJob(system, starts[rows], length, span_days)
     job.pickled()  # refused before any worker starts
     titles = portrait.sides[0].title, portrait.sides[1].title
@@ -161,8 +162,10 @@ def _over_elements(
 ) -> tuple[Portrait, Floats]:
     frame = frame_of(system) if isinstance(system, Sectioned) else None  # the others lack elements
     if frame is None or not set(axes) <= set(ELEMENT_NAMES):
-        kinds = [system.coordinates] if elements is None else []
-        kinds += [ELEMENT_NAMES] if frame or not kinds else []
+        if elements is not None:
+            kinds = [ELEMENT_NAMES]
+        else:
+            kinds = [system.coordinates, ELEMENT_NAMES] if frame else [system.coordinates]
         known = ", or two of ".join(map(", ".join, kinds))
         raise InputError(f"the axes must be two of {known}; not {shortened(' and '.join(axes))}")
     if elements is None and state is None:

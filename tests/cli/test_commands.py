@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import fields
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from torusscope import Settings, Torus, load_preset
 from torusscope.app.cli import find
 from torusscope.app.cli.flags import options_from
 from torusscope.app.cli.parser import COMMANDS, parse_arguments
+from torusscope.app.operations import place
+from torusscope.app.operations.recipes import Recipe, file_recipe
 from torusscope.app.operations.wording import elements_text
 from torusscope.core.results.events import Improved
 from torusscope.core.results.settings import flag_of
@@ -149,6 +152,45 @@ def test_a_figure_that_is_not_written_says_so(capsys, tmp_path):
     flags = ("--preset", "trojan", "--state", "3,0,0,0", "--plot", tmp_path / "f.png")
     status, _, err = run(capsys, "find", *flags)
     assert status == 0 and "f.png was not written" in err and not list(tmp_path.iterdir())
+
+
+def test_copied_flights_and_fleets_each_keep_their_own_file_and_variable():
+    kinds = "Flight", "Fleet", "Flight", "Fleet", "Flight"
+    recipe = reduce(Recipe.then, (file_recipe("a", kind, kind.lower()) for kind in kinds))
+    names = ["flight", "fleet", "flight2", "fleet2", "flight3"]
+    endings = [kind.lower() for kind in kinds]
+    assert [words[-1] for words in recipe.commands] == list(map("{}.{}".format, names, endings))
+    assert [line.partition(" = ")[0] for line in recipe.python] == names
+
+
+@pytest.mark.slow
+def test_elements_on_a_dated_plane_are_computed_once(capsys, monkeypatch):
+    found = []
+    compute = place.elements_at
+
+    def counted(*arguments, **keywords):
+        found.append(compute(*arguments, **keywords))
+        return found[-1]
+
+    monkeypatch.setattr(place, "elements_at", counted)
+    date = "--plane", "equator", "--epoch", "2030-01-01"
+    report = run_json(capsys, "find", "--preset", "lunar-frozen", "--tolerance", 1e-4, *date)
+    assert found == [report["elements"]]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [("--libration", "L1", "--jacobi", 3.15, "--state", "0.84,0.02"), ("--trajectory", "a.csv")],
+)
+def test_a_plane_is_refused_where_no_elements_would_be_given(capsys, source):
+    message = refusal(capsys, "find", *source, "--plane", "equator", "--epoch", "2030-01-01")
+    assert "--plane goes only with" in message
+
+
+def test_one_start_is_not_called_several(capsys, tmp_path):
+    grid = "--grid", "x1=0.1:0.1:1", "--grid", "y1=0.1:0.1:1"
+    out = run(capsys, "stability", *CIRCLE, *grid, "--workers", 1, "-o", tmp_path / "m.csv")[1]
+    assert out.splitlines()[0].endswith("m.csv: 1 start")
 
 
 def test_a_flight_is_not_called_a_damaged_torus(capsys):

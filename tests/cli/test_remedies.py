@@ -15,7 +15,6 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("source", ["--preset earth-moon-section"])
 @pytest.mark.parametrize(
     "command",
     [
@@ -26,8 +25,8 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     ],
     ids=lambda words: words[0],
 )
-def test_a_system_without_elements_says_so_at_once(capsys, command, source):
-    words = *command, *source.split(), *ELEMENTS
+def test_a_system_without_elements_says_so_at_once(capsys, command):
+    words = *command, "--preset", "earth-moon-section", *ELEMENTS
     message = refusal(capsys, *words)
     assert message == refusal(capsys, *words, "--about", "moon")
     assert "--about" not in message and "give --state x," in message

@@ -177,3 +177,9 @@ def test_each_result_prints_as_one_line():
         ts.libration_section("L1", 3.18),
     ]
     assert all("\n" not in repr(each) and len(repr(each)) < 200 for each in results)
+
+
+def test_the_names_in_a_small_perspective_run_apart():
+    figure = ts.plot(ts.Torus.load(SAMPLES / "torus-v2.npz"), view="3d", width_mm=60)
+    sides = {text.get_text().strip(): text.get_ha() for text in figure.axes[0].texts}
+    assert sides == {"Moon": "right", "L2": "left"}

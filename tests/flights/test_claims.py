@@ -15,8 +15,8 @@ from cli.commands import refusal, run, run_json, start_python
 from flights.missions import CAPSTONE, DAY, capstone_flight, field_text, nrho_flight, with_burn
 from jplephem.excerpter import write_excerpt
 from mission.sky_truth import Message, kernel, preset_torus
+from torusscope.app.cli.outputs import INPUT_FLAGS
 from torusscope.app.cli.parser import build_parser
-from torusscope.app.cli.source import INPUT_FLAGS
 from torusscope.core.newton.open_arcs import Arcs
 from torusscope.systems.mission.keeping.runs import fly_block
 from torusscope.systems.mission.sky.fields import grail_field

@@ -46,8 +46,8 @@ def export_fleet(fleet: Fleet, path: PathLike, options: ExportOptions | None = N
     ['relay-1.oem', 'relay-2.oem']
     """
     request = FlightRequest.of(options or ExportOptions(), ending_of(path))
-    if options is None and fleet.leader.system is None:
-        request = request.about(fleet.leader.centre)
+    if options is None:
+        request = request.with_centre_of(fleet.leader)
     return write_fleet(fleet, path, request, lambda _: None)
 
 

@@ -43,8 +43,8 @@ def export_flight(
     'Moon'
     """
     request = FlightRequest.of(options or ExportOptions(), ending_of(path))
-    if options is None and flight.system is None:
-        request = request.about(flight.centre)
+    if options is None:
+        request = request.with_centre_of(flight)
     check_flight_path(path, request.forces)
     return write_flight(flight, path, request)
 

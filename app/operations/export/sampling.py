@@ -11,7 +11,7 @@ from ....core.tori.torus import Torus
 from ....systems.mission.orbits.extrusion import MAX_STATES, Extrusion
 from ..options import ExportOptions
 
-_DEFAULT_POINTS = {1: 512, 2: 96, 3: 24}
+_DEFAULT_POINTS = {1: 512, 2: 96, 3: 24}  # an angle, so that a surface has about 10 000
 
 
 @dataclass(frozen=True, eq=False)

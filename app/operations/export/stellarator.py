@@ -10,8 +10,9 @@ from ....core.formats.vtk import grid_cells
 from ....core.tori.torus import Torus
 from ....systems.magnetic.lines import FieldLines
 
-_LINES = 96
-_STEPS_A_TURN = 120
+# These trade a smooth surface against the file's size.
+_LINES = 96  # in all the islands
+_STEPS_A_TURN = 120  # round the machine
 _MOST_LINES = 1000
 
 
@@ -35,6 +36,7 @@ def surface_with_coils(system: FieldLines, torus: Torus, lines: int | None) -> M
     surface = system.in_space(states, times).reshape(coils.periods, len(times), -1, lines, 3)
     strength = np.tile(np.linalg.norm(coils.field(states, times), axis=-1).ravel(), coils.periods)
     wires = np.vstack(coils.curves)
+    # Each point of a coil but its last is joined to the next.
     joined = np.delete(np.arange(len(wires)), np.cumsum([len(c) for c in coils.curves]) - 1)
     return Mesh(
         np.vstack([surface.reshape(-1, 3), wires]),
