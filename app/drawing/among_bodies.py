@@ -1,10 +1,11 @@
-"""Paths among a pair of bodies as a scene, in any of the frames that the window offers."""
+"""Paths among the primaries as a scene, in any of the frames that the window offers."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.phrases import capitalised
 from ...systems.bodies.equilibria import libration_points
 from ...systems.bodies.frames import RotatingFrame
 from .curve import Curve
@@ -35,8 +36,9 @@ class Viewpoint:
 
     def label(self, frame: RotatingFrame) -> str:
         kind, _, body = self.name.partition("-")
-        about = f"about {frame.body_phrase(int(body))}" if body else ""
-        return f"{kind.capitalize()}, {about}" if body else "Rotating and pulsating"
+        if not body:
+            return "Rotating and pulsating"
+        return f"{capitalised(kind)}, about {frame.body_phrase(int(body))}"
 
 
 def path_stroke(
@@ -45,7 +47,8 @@ def path_stroke(
     """`points` are the first of the `path`'s, as placed. A lesser `strength` is paler and
     thinner."""
     is_dense = len(path.states) > _DENSE or len(path.breaks) > 1
-    opacity, width = (0.85 * strength, 1) if is_dense else (strength, 2 if strength == 1 else 1)
+    opacity = 0.85 * strength if is_dense else strength
+    width = 2 if strength == 1 and not is_dense else 1
     return Stroke(points, path.breaks[path.breaks < len(points)], colour, opacity, width, name)
 
 

@@ -11,7 +11,7 @@ from ...core.arrays import Floats
 Range = tuple[float, float]
 Symbol = Literal["o", "s", "d", "x", "t", "+", "ring"]
 LOG_FLOOR = 1e-18  # keeps an exact zero on a logarithmic axis
-_MARGIN = 0.05
+_MARGIN = 0.05  # of the range of the points, on each side
 
 
 @dataclass(frozen=True)
@@ -152,9 +152,13 @@ def tick_text(value: float, step: float) -> str:
 
 
 def _range_of(axis: Axis, values: Floats) -> Range:
-    if axis.limits or axis.names:
-        return axis.limits or (len(axis.names) - 0.4, -0.6)
-    values = values[np.isfinite(values) & ((values > 0) | (not axis.is_log))]
+    if axis.limits:
+        return axis.limits
+    if axis.names:
+        return len(axis.names) - 0.4, -0.6  # a little over half a row beyond each end
+    values = values[np.isfinite(values)]
+    if axis.is_log:
+        values = values[values > 0]
     if not len(values):
         return (1.0, 10.0) if axis.is_log else (0.0, 1.0)
     if axis.is_log:
@@ -162,5 +166,6 @@ def _range_of(axis: Axis, values: Floats) -> Range:
         margin = max(_MARGIN * (high - low), 0.55 - (high - low) / 2, 0.1)  # to show a decade
         return float(10 ** (low - margin)), float(10 ** (high + margin))
     low, high = float(values.min()), float(values.max())
-    margin = _MARGIN * ((high - low if high - low > 1e-12 * abs(high) else abs(high)) or 1.0)
+    is_constant = high - low <= 1e-12 * abs(high)  # to rounding
+    margin = _MARGIN * ((abs(high) or 1.0) if is_constant else high - low)
     return low - margin, high + margin

@@ -40,3 +40,9 @@ class Curve:
 def thinned(values: np.ndarray, most: int) -> np.ndarray:
     """At most so many of its rows, evenly spread from the first to the last."""
     return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
+
+
+def unit_circle(steps: int) -> Floats:
+    """Points (steps + 1, 3) about the z axis, the last repeating the first."""
+    turn = np.linspace(0, 2 * np.pi, steps + 1)
+    return np.column_stack([np.cos(turn), np.sin(turn), np.zeros_like(turn)])

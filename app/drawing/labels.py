@@ -13,7 +13,7 @@ _CELLS = 100  # across the view
 _CELLS_A_LETTER = 2
 _CELLS_HIGH = 7
 _CELLS_OF_PADDING = 3
-_POINTS_A_CHORD = 4
+_POINTS_A_CHORD = 4  # so that a line also takes cells between its points
 
 
 class Obstacles:

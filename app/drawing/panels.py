@@ -13,7 +13,7 @@ from .scene import Scene
 PLANES = {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
 VIEWS = (*PLANES, "3d")
 _MARGIN = 0.06  # of the longest side
-_FLAT = 1e-9
+_FLAT = 1e-9  # of a scene's size; heights below it are only rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,8 @@ def panels_of(scene: Scene, view: str | None, shading: Axis | None = None) -> li
     whole = Perspective(scene, box_around(points, scene.is_to_scale), shading=shading)
     heights = np.concatenate([[0.0], *(line.points[:, 2] for line in scene.strokes)])
     is_flat = np.abs(heights).max() < _FLAT * np.ptp(points)
-    views = [view.lower()] if view else ["xy"] if is_flat else VIEWS
+    usual = ("xy",) if is_flat else VIEWS
+    views = (view.lower(),) if view else usual
     return [whole.projected(each) if each in PLANES else whole for each in views]
 
 

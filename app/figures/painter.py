@@ -18,6 +18,7 @@ from matplotlib.patches import Circle, Patch
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 from matplotlib.transforms import Bbox
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from mpl_toolkits.mplot3d.proj3d import proj_transform
 
 from ...core.errors import InputError
 from ...core.files.atomic import PathLike, atomic_file
@@ -25,6 +26,7 @@ from ..drawing.chart import Axis, Chart, Place, Series, joined, round_step, tick
 from ..drawing.colours import LIGHT
 from ..drawing.panels import Panel, Perspective
 from ..drawing.raster import Pixels, tinted, tone_scale
+from ..drawing.scene import Body
 from .pages import Page, figure_ending
 
 _STYLE = {
@@ -51,10 +53,11 @@ _POINTS_A_LETTER = 4.2
 _POINTS_A_SLANTED_TICK = 28
 _FEW_DECADES = 300  # over less, the powers of ten alone would be too few ticks
 _MM_AN_INCH = 25.4
+_POINTS_AN_INCH = 72
 # Points that matplotlib adds to the pads of a 3D axis.
 _OWN_TICK_PAD = 8
 _OWN_LABEL_PAD = 21
-_MOST_SPREAD = 3.0
+_MOST_SPREAD = 3.0  # times those pads; a thin box would push its text off the panel
 
 
 class _InFull(Formatter):
@@ -112,6 +115,7 @@ def _laid_out(panels: Sequence[Panel], page: Page) -> tuple[Figure, list[Any]]:
     is_spatial = any(isinstance(each, Perspective) or each.is_to_scale for each in panels)
     across = 2 if len(panels) > 1 and (is_spatial or page.width_mm > 120) else 1
     down = math.ceil(len(panels) / across)
+    # A panel's height over its width. One that is to scale follows its data, within bounds.
     shape = 0.72 if down == 1 or across > 1 else 0.5
     if scaled := [
         np.ptp(each.ranges, axis=1)
@@ -122,7 +126,7 @@ def _laid_out(panels: Sequence[Panel], page: Page) -> tuple[Figure, list[Any]]:
         shape = float(np.clip(0.25 + 0.7 * tall / wide, 0.7 if down > 1 else 0.5, 1.0))
     elif is_spatial:
         shape = 0.9
-    height = page.height_mm or page.width_mm / across * shape * down + 10
+    height = page.height_mm or page.width_mm / across * shape * down + 10  # and the legend
     size = page.width_mm / _MM_AN_INCH, height / _MM_AN_INCH
     figure = Figure(figsize=size, dpi=min(page.dpi, 150), layout="constrained")
     if any(isinstance(each, Perspective) for each in panels):  # whose labels the layout misjudges
@@ -156,10 +160,11 @@ def _settle(figure: Figure, axes: list[Any]) -> None:
             own.set(xlim=across, ylim=up)
         figure.draw_without_rendering()  # the new limits' labels may narrow the panels
     for own in (each for each in flat if each.get_xscale() == "linear"):
-        _space_ticks(own, own.bbox.width * 72 / figure.dpi)
+        _space_ticks(own, own.bbox.width * _POINTS_AN_INCH / figure.dpi)
     for own in (each for each in axes if each.name == "3d"):
         spans = np.ptp([own.get_xlim(), own.get_ylim(), own.get_zlim()], axis=1)
-        room = own.bbox.width * 72 / figure.dpi / _POINTS_A_SLANTED_TICK * own.get_box_aspect()
+        points = own.bbox.width * _POINTS_AN_INCH / figure.dpi
+        room = points / _POINTS_A_SLANTED_TICK * own.get_box_aspect()
         for axis, span, count in zip((own.xaxis, own.yaxis, own.zaxis), spans, room, strict=True):
             axis.set_major_locator(MultipleLocator(round_step(span / np.clip(count, 1.9, 5))))
     figure.draw_without_rendering()
@@ -172,7 +177,7 @@ def _space_ticks(ax: Axes, points: float) -> None:
     label = _POINTS_A_LETTER * letters * (high - low) / points
     step = round_step(max(1.25 * label, (high - low) / 8))
     while math.floor(high / step) - math.ceil(low / step) < 1:
-        step = round_step(0.39 * step)
+        step = round_step(0.39 * step)  # the next smaller round step
     ax.xaxis.set_major_locator(MultipleLocator(step))
     ax.tick_params("x", labelrotation=35 if step < label else 0)
 
@@ -234,10 +239,10 @@ def _draw_chart(ax: Axes, chart: Chart) -> dict[str, Artist]:
             own.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     if chart.is_to_scale:
         ax.set_aspect(1)
-    for place in (
-        each for each in chart.places if _is_inside(ax, each) and each.radius is not None
-    ):
-        keys |= _draw_place(ax, (place.x, place.y), place.radius or 0.0)
+    for place in chart.places:
+        if place.radius is None or not _is_inside(ax, place):
+            continue
+        keys |= _draw_place(ax, (place.x, place.y), place.radius)
         if place.radius and chart.is_to_scale:
             ax.add_patch(
                 Circle((place.x, place.y), place.radius, color=LIGHT.faint, lw=0, zorder=4)
@@ -284,9 +289,9 @@ def _draw_place(ax: Axes, position: Sequence[float], radius: float) -> dict[str,
 
 
 def _is_inside(ax: Axes, place: Place) -> bool:
-    return min(ax.get_xlim()) < place.x < max(ax.get_xlim()) and min(ax.get_ylim()) < place.y < max(
-        ax.get_ylim()
-    )
+    left, right = sorted(ax.get_xlim())
+    bottom, top = sorted(ax.get_ylim())
+    return left < place.x < right and bottom < place.y < top
 
 
 def _name_places(ax: Axes, places: Sequence[Place]) -> None:
@@ -329,16 +334,17 @@ def _draw_solid(ax: Any, view: Perspective) -> dict[str, Artist]:
         )
         for line in scene.strokes
     ]  # fmt: skip
-    dots = scene.points[: 0 if len(faces) else None]
-    drawn.append(Series("dots", inside(dots), view.name, view.colour, 1.5))
+    if not len(faces):
+        drawn.append(Series("dots", inside(scene.points), view.name, view.colour, 1.5))
     drawn.append(Series("marks", inside(scene.burns), "Burn", "ink", symbol="t"))
     drawn += [Series("marks", inside(x.position[None]), "", x.colour, 1.3) for x in scene.marks]
     for series in (each for each in drawn if np.isfinite(each.points).any()):
         key = _draw_series(ax, series, view.shading)
-        keys |= {series.name: key} if series.name else {}
-    for body in (each for each in scene.bodies if view.holds(each.position)):
+        if series.name:
+            keys[series.name] = key
+    bodies = [each for each in scene.bodies if view.holds(each.position)]
+    for body in bodies:
         keys |= _draw_place(ax, (unit * body.position).tolist(), body.radius)
-        ax.text(*(unit * body.position), f" {body.name}", size=6.5, parse_math=False, zorder=6)
         if body.radius:
             around, down = np.mgrid[0 : 2 * np.pi : 17j, 0 : np.pi : 9j]
             ball = np.array(
@@ -348,7 +354,20 @@ def _draw_solid(ax: Any, view: Perspective) -> dict[str, Artist]:
                 *(unit * (body.position[:, None, None] + body.radius * ball)), color=LIGHT.rule
             )
     _frame_solid(ax, view)
+    _name_bodies(ax, bodies, unit)
     return keys
+
+
+def _name_bodies(ax: Any, bodies: Sequence[Body], unit: float) -> None:
+    """Each name runs away from the middle of them all, so that those of two never meet."""
+    x, y, z = unit * np.reshape([body.position for body in bodies], (-1, 3)).T
+    across = proj_transform(x, y, z, ax.get_proj())[0]
+    for body, own in zip(bodies, across, strict=True):
+        is_left = own < across.mean()
+        ax.text(
+            *(unit * body.position), f"{body.name} " if is_left else f" {body.name}",
+            ha="right" if is_left else "left", size=6.5, parse_math=False, zorder=6,
+        )  # fmt: skip
 
 
 def _frame_solid(ax: Any, view: Perspective) -> None:
@@ -379,6 +398,8 @@ def _frame_solid(ax: Any, view: Perspective) -> None:
 
 
 def _add_legend(figure: Figure, ax: Axes | None, keys: dict[str, Artist]) -> None:
+    if not keys:
+        return
     names = sorted(keys, key=lambda name: name in ("Body", "Libration point"))
     handles = [keys[name] for name in names[:_MOST_IN_LEGEND]]
     labels = [
@@ -387,8 +408,6 @@ def _add_legend(figure: Figure, ax: Axes | None, keys: dict[str, Artist]) -> Non
     if len(names) > _MOST_IN_LEGEND:
         handles.append(Line2D([], [], ls=""))
         labels.append(f"and {len(names) - _MOST_IN_LEGEND} more")
-    if not names:
-        return
     # The labels are set afterwards, or those that begin with _ would be dropped.
     style = {
         "handles": handles,
@@ -397,7 +416,8 @@ def _add_legend(figure: Figure, ax: Axes | None, keys: dict[str, Artist]) -> Non
         "handletextpad": 0.5,
     }
     if ax is None:
-        room = figure.get_figwidth() * 72 / (3.9 * max(map(len, labels)) + 24)
+        column = 3.9 * max(map(len, labels)) + 24  # points, for its letters and its symbol
+        room = figure.get_figwidth() * _POINTS_AN_INCH / column
         legend = figure.legend(
             loc="outside lower center",
             ncols=max(1, int(room)),

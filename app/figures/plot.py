@@ -55,9 +55,8 @@ def plot(
     """
     from .painter import figure_of, keep_text_as_text  # slow to import
 
-    things = tuple(
-        x for each in things for x in (each if isinstance(each, list | tuple) else [each])
-    )
+    groups = (each if isinstance(each, list | tuple) else [each] for each in things)
+    things = tuple(thing for group in groups for thing in group)
     if labels is not None and (isinstance(labels, str) or len(labels) != len(things)):
         raise InputError(f"give a list with a label for each of the {len(things)} things")
     if view is None and hasattr(ax, "name"):

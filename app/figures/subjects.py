@@ -11,6 +11,7 @@ from ...core.errors import InputError, shortened
 from ...core.formats.ephemeris.records import Ephemeris
 from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...core.newton.shooting import Loop
+from ...core.phrases import count_text
 from ...core.results.outcome import Outcome, Peaks
 from ...core.survey.results import SurveyResults
 from ...core.tori.torus import Torus
@@ -58,7 +59,8 @@ from .shapes.survey_columns import survey_columns
 from .shapes.torus_shape import rotation_orbit
 
 _MEMBERS = 24  # of a family that are drawn, so that each can be told from the next
-_SECTION_POINTS = 20_000
+_SECTION_POINTS = 20_000  # enough to fill a 2-torus's outline
+_SAME_MU = 0.02  # of it; published mass ratios of the same primaries differ by less
 _TRACK_STARTS = 200  # iterates of a torus, more than its track has points for
 
 
@@ -89,6 +91,20 @@ class Look:
     axes: tuple[str, str] | None = None
 
 
+_ONLY_KINDS: dict[type, str] = {
+    LibrationSection: "rings",
+    SurveyResults: "survey",
+    SkyReport: "timeline",
+    Keeping: "keeping",
+    Transfers: "transfers",
+    Connections: "cuts",
+    NamedOrbit: "section",
+    PhasePortrait: "portrait",
+    StabilityMap: "stability",
+    Chart: "chart",
+}
+
+
 def kinds_of(thing: object) -> tuple[str, ...]:
     """The usual one first."""
     match thing:
@@ -96,7 +112,8 @@ def kinds_of(thing: object) -> tuple[str, ...]:
             own = ("residuals", "spectrum") if thing.peaks else ("residuals",)
             return (*kinds_of(thing.torus), *own) if thing.torus else own
         case Torus():
-            return (*(["orbit"] if can_extrude(thing) else []), "section", "coefficients")
+            own = "section", "coefficients"
+            return ("orbit", *own) if can_extrude(thing) else own
         case PeriodicOrbit():
             return ("orbit",) if thing.loop else ("section",)
         case Family() | Catalogue():
@@ -109,21 +126,11 @@ def kinds_of(thing: object) -> tuple[str, ...]:
             return "fleet", "space", "spacing", *own
         case Manifold() | Ephemeris() | Transfer() | Connection() | NamedPath():
             return ("orbit",)
-    others = {LibrationSection: "rings", SurveyResults: "survey", SkyReport: "timeline"}
-    others |= {
-        Keeping: "keeping",
-        Transfers: "transfers",
-        Connections: "cuts",
-        NamedOrbit: "section",
-        PhasePortrait: "portrait",
-        StabilityMap: "stability",
-        Chart: "chart",
-    }
-    if type(thing) not in others:
+    if type(thing) not in _ONLY_KINDS:
         raise InputError(
             f"a {type(thing).__name__} cannot be plotted; give a result, such as a torus"
         )
-    return (others[type(thing)],)
+    return (_ONLY_KINDS[type(thing)],)
 
 
 def _usual_kind(thing: object, look: Look) -> str:
@@ -172,32 +179,32 @@ def _orbit_panels(things: list[tuple[object, str | None]], look: Look) -> list[P
     for thing, label in things:
         if isinstance(thing, Family | Catalogue):
             choice = _charted(thing)
-            own, scale = _member_strokes(
-                choice, viewpoint, label, None if len(things) == 1 else next(colours)
-            )
-            strokes = [*strokes, *own]
-            frames = [*frames, choice.frame]
-            shading = scale
+            colour = None if len(things) == 1 else next(colours)
+            own, shading = _member_strokes(choice, viewpoint, label, colour)
+            strokes += own
+            frames.append(choice.frame)
             continue
         path = _path_of(thing)
         points = viewpoint.place(path.frame, path.curve.states, path.curve.times)
         tone = path.curve.tone
         name = label or path.name
-        name += f" ({len(strokes) + 1})" if name in (each.name for each in strokes) else ""
+        if any(each.name == name for each in strokes):
+            name += f" ({len(strokes) + 1})"
         strokes.append(
             path_stroke(points, path.curve, next(colours) if tone == "ink" else tone, name)
         )
         burns.append(points[list(path.curve.burns)])
         frames.append(path.frame)
-    if any(abs(each.mu / frames[0].mu - 1) > 0.02 for each in frames):
-        raise InputError("these are of different pairs of bodies; plot them apart")
+    if any(abs(each.mu / frames[0].mu - 1) > _SAME_MU for each in frames):
+        raise InputError("these are of different primaries; plot them apart")
     bodies, moving = landmarks(frames[0], viewpoint, 0.0)
     focus = np.vstack([each.points for each in strokes])
     points = np.array([body.position for body in bodies if not body.radius])
     # The libration point that an orbit is about belongs in its picture.
     nearest = points[[np.linalg.norm(points - focus.mean(axis=0), axis=1).argmin()]]
     is_about = np.linalg.norm(nearest - focus.mean(axis=0)) < np.ptp(focus, axis=0).max() / 2
-    focus = np.vstack([focus, nearest]) if is_about else focus
+    if is_about:
+        focus = np.vstack([focus, nearest])
     strokes.sort(key=lambda each: each.colour not in ("stable", "unstable"))
     scene = Scene(
         ("x", "y", "z"), True, strokes=(*moving, *strokes), bodies=bodies, focus=focus,
@@ -218,10 +225,10 @@ def _path_of(thing: object) -> NamedPath:
             )
         case PeriodicOrbit(loop=Loop() as loop):
             if not isinstance(frame := loop.flow.frame, RotatingFrame):
-                raise InputError("only an orbit among a pair of bodies is drawn in space")
+                raise InputError("only an orbit of a three-body problem is drawn in space")
             shares = np.linspace(0, 1, 2000)
             curve = Curve.of_pieces("", [loop.at(shares)], [loop.time + loop.period * shares])
-            days = f" of {thing.period_days:.4g} days" if thing.period_days else ""
+            days = f" of {_days_text(thing.period_days)}" if thing.period_days else ""
             return NamedPath(frame, curve, f"Periodic orbit{days}")
         case Manifold():
             curve = tracks.manifold_track(thing)
@@ -229,18 +236,18 @@ def _path_of(thing: object) -> NamedPath:
         case Transfer():
             return replace(_path_of(thing.flight), name=f"Transfer of {thing.m_s:.1f} m/s")
         case Connection():
-            return replace(_path_of(thing.flight), name=f"Connection of {thing.days:.3g} days")
+            name = f"Connection of {_days_text(thing.days, 3)}"
+            return replace(_path_of(thing.flight), name=name)
         case Flight():
-            return NamedPath(
-                thing.frame.rotating, tracks.flight_track(thing), f"Flight of {thing.days:.4g} days"
-            )
+            curve = tracks.flight_track(thing)
+            return NamedPath(thing.frame.rotating, curve, f"Flight of {_days_text(thing.days)}")
         case Ephemeris():
             if len(thing.seconds) < 2:
                 raise InputError("an ephemeris of one record has no path; plot a flight from it")
-            anomalies, states = (track := track_of(thing)).in_model()
-            return NamedPath(
-                track.frame.rotating, Curve.of_pieces("", [states], [anomalies]), "Spacecraft"
-            )
+            track = track_of(thing)
+            anomalies, states = track.in_model()
+            curve = Curve.of_pieces("", [states], [anomalies])
+            return NamedPath(track.frame.rotating, curve, "Spacecraft")
     assert isinstance(thing, NamedPath)
     return thing
 
@@ -249,7 +256,11 @@ def _torus_name(torus: Torus) -> str:
     is_periodic = torus.stations is not None and not torus.stations.rotation.any()
     days = (torus.metadata.get("orbit") or {}).get("period_days")
     kind = "Periodic orbit" if is_periodic else f"{torus.dimension}-torus"
-    return f"{kind} of {days:.4g} days" if isinstance(days, float) else kind
+    return f"{kind} of {_days_text(days)}" if isinstance(days, float) else kind
+
+
+def _days_text(days: float, digits: int = 4) -> str:
+    return count_text(float(f"{days:.{digits}g}"), "day")
 
 
 def _charted(family: Family | Catalogue) -> FamilyChoice:
@@ -269,6 +280,7 @@ def _member_strokes(
         raise InputError(
             f"{choice.catalogue.title} gives no periods, so its orbits cannot be drawn"
         )
+    # Those drawn are evenly spread in the change of their bounding boxes.
     sizes = np.array([[*path.states.min(axis=0), *path.states.max(axis=0)] for path, _ in known])
     along = np.cumsum(np.linalg.norm(np.diff(sizes, axis=0, prepend=sizes[:1]), axis=1))
     chosen = np.unique(np.searchsorted(along, np.linspace(0, along[-1], _MEMBERS)))

@@ -223,7 +223,7 @@ def _column(table: Table, name: str) -> int:
 
 
 def _fields_in_prose(head: str) -> dict[str, str]:
-    """The same, for a file of a release that wrote no line of fields."""
+    """As `fields_in`, for a file of a release that wrote no line of fields."""
     patterns = {
         "libration": r" (L[12]) at Jacobi",
         "manifold": r"# (\w*stable) manifold",

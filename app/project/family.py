@@ -21,7 +21,7 @@ ASSESSED = {
     "Longest eclipse": ("longest_eclipse_min", "min", 1.0),
     "Coverage": ("coverage", "%", 100.0),
 }
-_APSIDES = {"Moon": "Perilune", "Earth": "Perigee"}
+_APSIDES = {"Moon": "Perilune", "Earth": "Perigee", "Sun": "Perihelion", "Jupiter": "Perijove"}
 Trials = Mapping[int, Mapping[str, Any]]  # what was found for some of the members, by their index
 
 
@@ -73,7 +73,7 @@ class FamilyChoice:
 
     def label(self, measure: str) -> str:
         """The measure's name in full. A periapsis is from the smaller body's centre."""
-        apsis = _APSIDES.get(self.frame.bodies[1], "Periapsis") if self.knows_mu else "Periapsis"
+        apsis = periapsis_name(self.frame.bodies[1]) if self.knows_mu else "Periapsis"
         # About L4, Ay is no amplitude.
         return {"Ay": "Ay, the greatest |y|", "Periapsis": f"{apsis} radius"}.get(measure, measure)
 
@@ -84,6 +84,11 @@ class FamilyChoice:
 
     def but(self, **changes: Any) -> "FamilyChoice":
         return replace(self, **changes)
+
+
+def periapsis_name(body: str) -> str:
+    """Such as "Perilune"."""
+    return _APSIDES.get(body, "Periapsis")
 
 
 def family_title(name: str) -> str:
@@ -97,7 +102,8 @@ def measured(choice: FamilyChoice, trials: Trials | None = None) -> dict[str, tu
         [m.period, m.jacobi, m.periapsis, m.stability, *_greatest(m.path)] for m in choice.members
     ]
     period, jacobi, periapsis, stability, ay, az = np.array(rows, dtype=np.float64).T
-    unit, length = ("km", scales.length_km) if scales.length_km else ("", 1.0)
+    unit = "km" if scales.length_km else ""
+    length = scales.length_km or 1.0
     found = [(trials or {}).get(index, {}) for index in range(len(rows))]
     return {
         "Period": ("days", choice.frame.days(period)) if scales.time_s else ("", period),

@@ -128,9 +128,9 @@ class Orbit:
     @property
     def instead(self) -> Alternative | None:
         """A request that is known to give a torus."""
-        return self.offer or (
-            self.outcome.instead if self.outcome and not self.is_pending else None
-        )
+        if self.offer:
+            return self.offer
+        return self.outcome.instead if self.outcome and not self.is_pending else None
 
     @property
     def verdict(self) -> str:

@@ -19,7 +19,7 @@ from .orbit import Orbit
 from .space import Space
 
 MAX_PROJECTIONS = 4
-_MARGIN = 0.25
+_MARGIN = 0.25  # of an orbit's range, on each side, which leaves room to click beside it
 _SAME_VIEW = 1e-4  # of its size, which is far less than a pixel
 
 
@@ -85,10 +85,8 @@ def box_about(portrait: Portrait, states: Floats) -> Box:
     if len(points) < 2:
         return portrait.box
     margins = np.maximum(_MARGIN * np.ptp(points, axis=0), 1e-6 * np.ptp(portrait.box, axis=1))
-    (left, bottom), (right, top) = (
-        (points.min(axis=0) - margins).tolist(),
-        (points.max(axis=0) + margins).tolist(),
-    )
+    left, bottom = (points.min(axis=0) - margins).tolist()
+    right, top = (points.max(axis=0) + margins).tolist()
     return (left, right), (bottom, top)
 
 
@@ -157,7 +155,7 @@ def _around(space: Space, axis: str, values: Floats) -> Range:
     if high - low > (space.turn(axis) or np.inf) / 2:
         return space.default_range(axis)
     size = max(abs(low), abs(high))
-    is_flat = high - low <= 1e-10 * (size if space.is_samples else max(size, 1.0))
-    margin = 0.05 * (size if space.is_samples and size else 1.0) if is_flat else 0.0
-    margin = margin or _MARGIN * (high - low)
+    unit = size if space.is_samples else 1.0  # a model's units are of order one, but not a file's
+    is_flat = high - low <= 1e-10 * max(size, unit)  # to rounding
+    margin = 0.05 * (unit or 1.0) if is_flat else _MARGIN * (high - low)
     return low - margin, high + margin

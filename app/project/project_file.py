@@ -66,6 +66,8 @@ ENDING = ".torusscope"
 FORMAT_VERSION = 6
 MAX_BYTES = 4 << 30
 
+_ARCHIVE_BYTES = 1 << 24  # left free for the archive's own headers
+_MOST_COUNT = 1 << 62  # so that a count fits a 64-bit integer
 _OUTCOME_COUNTS = ("dimension", "period", "resonance_order", "trajectory_length")
 
 
@@ -101,7 +103,7 @@ def project_arrays(project: Project, origin: Path | None = None) -> Arrays:
 
 
 def write_project(arrays: Arrays, path: PathLike) -> None:
-    if sum(array.nbytes for array in arrays.values()) > MAX_BYTES - (1 << 24):
+    if sum(array.nbytes for array in arrays.values()) > MAX_BYTES - _ARCHIVE_BYTES:
         raise InputError(f"a project holds at most {MAX_BYTES >> 30} GiB; delete some orbits")
     with atomic_file(path) as stream:
         np.savez(stream, allow_pickle=False, **arrays)
@@ -252,7 +254,7 @@ def _decode_display(entry: dict[str, Any], space: Space) -> Display:
         raise ValueError("the display names an unknown coordinate")
     panes = tuple(entry.get("panes", default_panes(space)))
     viewpoint = entry.get("viewpoint", VIEWPOINTS[0])
-    if not set() < set(panes) <= set(PANES) or viewpoint not in VIEWPOINTS:
+    if not panes or not set(panes) <= set(PANES) or viewpoint not in VIEWPOINTS:
         raise ValueError("the display names an unknown pane or frame")
     if (task := entry.get("task", "")) not in ("", *TASK_PANES):
         raise ValueError("the display names an unknown task")
@@ -347,7 +349,7 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
             raise ValueError("the peaks have the wrong shape")
         peaks = Peaks(spectrum[0], spectrum[1], None if labels is None else labels.astype(np.int64))
     counts: dict[str, Any] = {
-        key: whole_number(key, entry[key], 0, 1 << 62)
+        key: whole_number(key, entry[key], 0, _MOST_COUNT)
         for key in _OUTCOME_COUNTS
         if entry[key] is not None
     }
@@ -357,10 +359,10 @@ def _decode_outcome(entry: dict[str, Any], space: Space, arrays: Arrays) -> Outc
         torus=torus,
         lyapunov=_lyapunov(entry["lyapunov"]) if entry.get("lyapunov") else None,
         reached=_numbers(entry["reached"]) if entry.get("reached") else None,
-        nearby_period=_numbers({"period": entry.get("nearby_period")}).get("period"),
+        nearby_period=_optional_number("period", entry.get("nearby_period")),
         residuals=stored_residuals(entry["residuals"]),
         timings=_numbers(entry["timings"]),
-        end_time=_numbers({"end_time": entry["end_time"]}).get("end_time"),
+        end_time=_optional_number("end_time", entry["end_time"]),
         notes=tuple(map(str, entry.get("notes", ()))),
         peaks=peaks,
         model=str(entry["model"]) if entry.get("model") else None,
@@ -382,8 +384,8 @@ def _followed(stored: dict[str, Any]) -> Followed:
         for name, (low, high) in stored["within"].items()
     }
     return Followed(
-        iterates=whole_number("its iterates", stored["iterates"], 0, 1 << 62),
-        days=_numbers({"days": stored["days"]}).get("days"),
+        iterates=whole_number("its iterates", stored["iterates"], 0, _MOST_COUNT),
+        days=_optional_number("days", stored["days"]),
         within=within,
         frequencies=tuple(finite_number("a frequency", each) for each in stored["frequencies"]),
         drifts=tuple(finite_number("a drift", each) for each in stored["drifts"]),
@@ -393,8 +395,8 @@ def _followed(stored: dict[str, Any]) -> Followed:
 def _lyapunov(stored: dict[str, Any]) -> Lyapunov:
     if (exponent := finite_number("the Lyapunov exponent", stored["exponent"])) <= 0:
         raise ValueError("a Lyapunov exponent is not positive")
-    iterates = whole_number("its iterates", stored["iterates"], 1, 1 << 62)
-    days = _numbers({"days": stored["time_days"]}).get("days")
+    iterates = whole_number("its iterates", stored["iterates"], 1, _MOST_COUNT)
+    days = _optional_number("days", stored["time_days"])
     return Lyapunov(exponent, iterates, bool(stored["is_bound"]), days)
 
 
@@ -406,3 +408,7 @@ def stored_residuals(stored: dict[str, Any]) -> Residuals:
 
 def _numbers(stored: dict[str, Any]) -> dict[str, float]:
     return {key: finite_number(key, value) for key, value in stored.items() if value is not None}
+
+
+def _optional_number(name: str, value: Any) -> float | None:
+    return None if value is None else finite_number(name, value)

@@ -23,11 +23,13 @@ from .result import Result, joined
 from .space import Space
 from .study import Study
 
+# These bound a project's memory, and the time to redraw it.
 MAX_ORBITS = 2000
 MAX_POINTS = 1_000_000
-_SLICE_FACTOR = 20  # a slice keeps few points, so it is given longer orbits
 _MOST_POINTS_IN_ALL = 5_000_000
 _UNDO_DEPTH = 100
+
+_SLICE_FACTOR = 20  # a slice keeps few points, so it is given longer orbits
 # What undo restores of an orbit. A search carries whatever it found after the step was taken.
 _UNDONE = ("name", "colour", "visible", "space", "kept", "search", "is_trial", "curves")
 PANES = ("section", "space", "torus", "libration", "plots", "members")
@@ -97,7 +99,7 @@ class Display:
 
     @property
     def points_an_orbit(self) -> int:
-        return self.points * (_SLICE_FACTOR if self.slice_axis else 1)
+        return _SLICE_FACTOR * self.points if self.slice_axis else self.points
 
 
 def default_panes(space: Space, is_newton: bool = False) -> tuple[str, ...]:
@@ -136,7 +138,8 @@ class Session:
 
     def __init__(self, project: Project) -> None:
         self._listeners: list[tuple[Change, Callable[[], None]]] = []
-        self.revision = self._saved_revision = self._edit_depth = 0
+        self.revision = 0
+        self._edit_depth = 0
         self.reset(project, None)
 
     def listen(self, topics: Change, callback: Callable[[], None]) -> None:
@@ -247,11 +250,8 @@ class Session:
 
     def select(self, orbits: Iterable[Orbit]) -> None:
         self.selection = list(orbits)
-        if (
-            (orbit := self.current)
-            and orbit.space == self.space
-            and not (orbit.around or orbit.path)
-        ):
+        orbit = self.current
+        if orbit and orbit.space == self.space and not (orbit.around or orbit.path):
             self.pass_through(orbit.start)
         self.announce(Change.SELECTION)
 
@@ -306,8 +306,7 @@ class Session:
             self.announce(Change.STUDY | Change.FILE)
 
     def is_foreign(self, orbit: Orbit) -> bool:
-        """Whether it belongs to another system than the one shown. All pairs share the space
-        view."""
+        """Whether it is of another system than the one shown, unless both have primaries."""
         return orbit.space != self.space and not (orbit.space.frame and self.space.frame)
 
     def select_all(self) -> None:

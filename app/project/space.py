@@ -186,7 +186,7 @@ class Space:
     def are_positions(self, axes: Sequence[str]) -> bool:
         """Whether the axes are lengths among bodies, and so should be drawn to one scale."""
         positions = self.coordinates[: len(self.coordinates) // 2]
-        return set() < set(axes) <= set(positions) and bool(self.landmarks(axes))
+        return bool(axes) and set(axes) <= set(positions) and bool(self.landmarks(axes))
 
     def require_map(self) -> BaseSystem:
         if self.system is not None:

@@ -72,7 +72,7 @@ def decode_extras(entry: dict[str, Any], grouped: dict[str, Arrays]) -> dict[str
 def decode_alternative(entry: dict[str, Any] | None) -> Alternative | None:
     if not entry:
         return None
-    Settings(**entry["settings"])
+    Settings(**entry["settings"])  # which refuses damaged ones
     return Alternative(
         text=str(entry["text"]),
         system=str(entry["system"]),

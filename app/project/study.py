@@ -1,4 +1,4 @@
-"""The assumptions under which a project's orbits are flown, kept, joined and filled with fleets."""
+"""A project's assumptions for its flights, station-keeping, transfers and fleets."""
 
 from dataclasses import dataclass, field
 
@@ -37,9 +37,7 @@ class FleetChoice:
     in_model: bool = option(
         False, bool, "keep to the torus's own model, with no date, and give distances for all time"
     )
-    member: str = option(
-        "1", str, "the fleet's member that is kept: its number, its name, or chief"
-    )
+    member: str = option("1", str, "the member that keeps station: its number, its name, or chief")
 
     def __post_init__(self) -> None:
         check_options(self)

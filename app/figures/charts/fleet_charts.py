@@ -11,6 +11,7 @@ from ....core.arrays import Floats
 from ....core.units import DAY, YEAR_DAYS
 from ...drawing.chart import Axis, Chart, Place, Series, Tint, joined
 from ...drawing.colours import distinct_colour
+from ...drawing.curve import unit_circle
 
 if TYPE_CHECKING:  # they are slow to import
     from ....systems.mission.fleets.report import FleetReport
@@ -18,15 +19,15 @@ if TYPE_CHECKING:  # they are slow to import
     from ....systems.mission.reports.polar_cap import PolarCap
 
 _POINTS_IN_ALL = 24_000  # of a chart's lines, so that it is redrawn as quickly as a slider moves
-_POINTS_AN_ARC = 3
+_POINTS_AN_ARC = 3  # more would be smoother, but would cover fewer laps
 _STRETCHES = 200  # of a span, for the spacing
 _MOST_ROWS = 8  # of a timeline that names each count; more have ticks at whole numbers anyway
 _YEARS_FROM = 2  # a longer span is counted in years
-_MAP_CELLS = 161
+_MAP_CELLS = 161  # a side; odd, so that one is on the pole
 
 
 def spacing_chart(report: "FleetReport") -> Chart:
-    """Of a constellation of ellipses; and otherwise the ranges from its chief or its first."""
+    """The spacing of members on ellipses; or else their ranges from the chief or the first."""
     spacing = report.spacing
     if spacing is None or report.chief is not None:
         return _range_chart(report)
@@ -151,8 +152,7 @@ def cap_chart(cap: "PolarCap", gdop: float) -> Chart:
     limits = (low, high) if low < high else (0.0, 100.0)
     ends = (-reach, reach)
     tint = Tint(values, (ends, ends), "covered", Axis("% of the time", limits), is_smooth=True)
-    turn = np.linspace(0, 2 * np.pi, 97)
-    circle = np.column_stack([np.sin(turn), np.cos(turn)])
+    circle = unit_circle(96)[:, :2]
     series = [Series("line", joined([reach * circle, reach / 2 * circle]), colour="faint")]
     # The least is among the points that were sampled finely, and the most is only the grid's.
     worst = int(percents.argmin())

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....core.arrays import Floats
+from ....core.phrases import count_text
 from ....core.units import DAY
 from ....systems.bodies.equilibria import libration_points
 from ....systems.bodies.frames import RotatingFrame, frame_of
@@ -26,6 +27,7 @@ RING_KINDS = {
     "south": ("Southern halo", "Southern quasi-halo", COLOURS[2]),
 }
 _NEAR_CUTS = 5  # times the usual distance of a first crossing from the body
+_FAR_CUT = 0.5  # of the primaries' distance; a crossing beyond it is no pass by the body
 _CUT_AXES = {"y": 1, "z": 2, "vx": 3, "vy": 4, "vz": 5}
 _HALF_ROW = 0.3  # of a timeline
 _CLOSE_SHARE = 0.005  # of a timeline's span: about two widths of a printed line
@@ -56,7 +58,8 @@ def libration_chart(
         name, around, colour = ring_kind(family)
         own = [(ring.states[:, :2] - origin) * unit for ring in rings if ring.family == family]
         x, y = ((state[:2] - origin) * unit).tolist()
-        series += [Series("line", joined(own), around, colour)] if own else []
+        if own:
+            series.append(Series("line", joined(own), around, colour))
         series.append(Series("marks", np.array([[x, y]]), colour=colour))
         places.append(Place(name, x, y, None))
     km = " (km)" if frame.scales.length_km else ""
@@ -78,7 +81,8 @@ def keeping_charts(keeping: "Keeping") -> list[Chart]:
             )
             if (value := keeping.m_s_per_year[key]) is not None
         ]
-        lost = f"{keeping.lost} of {len(keeping.costs)} runs were lost" if keeping.lost else ""
+        runs = count_text(len(keeping.costs), "run")
+        lost = f"{keeping.lost} of {runs} lost" if keeping.lost else ""
         axes = Axis("Δv (m/s a year)"), Axis("Runs that need less (%)", (0, 102))
         charts.append(
             Chart(*axes, (Series("line", steps, "Runs", COLOURS[0], 2), *marks), title=lost)
@@ -137,24 +141,13 @@ def phase_charts(report: "SkyReport") -> list[Chart]:
     if not report.by_phase:
         return []
     points = np.array(report.by_phase)
+    chosen = points[points[:, 0] == report.phase]
     series = (
         Series("line", points, "Before steering", COLOURS[4], 2),
-        Series(
-            "marks",
-            points[points[:, 0] == report.phase],
-            "Phase chosen",
-            COLOURS[5],
-            1.3,
-            symbol="d",
-        ),
+        Series("marks", chosen, "Phase chosen", COLOURS[5], 1.3, symbol="d"),
     )
-    return [
-        Chart(
-            Axis("Phase at the epoch (periods)", (0, 1)),
-            Axis("Earth's longest eclipse (min)"),
-            series,
-        )
-    ]
+    phases = Axis("Phase at the epoch (periods)", (0, 1))
+    return [Chart(phases, Axis("Earth's longest eclipse (min)"), series)]
 
 
 def transfer_points(found: "Transfers") -> Floats:
@@ -163,6 +156,7 @@ def transfer_points(found: "Transfers") -> Floats:
 
 def transfer_chart(found: "Transfers") -> Chart:
     points = transfer_points(found)
+    # They come cheapest first, so one that is the quickest so far is the cheapest for its time.
     is_front = points[:, 0] <= np.minimum.accumulate(points[:, 0])
     series = (
         Series("marks", points[is_front], "Cheapest found for its time", COLOURS[0], 1.3),
@@ -186,26 +180,30 @@ def cuts_chart(found: "Connections", axes: tuple[str, str] = ("y", "vy")) -> Cha
         for kind, cuts in zip(("unstable", "stable"), found.cuts, strict=True)
     ]
     marks = connection_points(found, axes)
-    # Later crossings far from the body, and the fastest passes by it, would set the scale.
-    first = np.vstack([cuts[0] for cuts in found.cuts])
-    distances = np.linalg.norm(first[:, 1:3], axis=1)
-    every = _on_plane(
-        found, first[distances < _NEAR_CUTS * np.median([*distances[distances < 0.5], 0])], axes
-    )
-    ends = np.percentile(every, [8, 92], axis=0) if len(every) else np.array([[-1, -1], [1, 1]])
-    ends = np.vstack([ends, marks])
-    limits = (
-        ends.min(axis=0) - 0.15 * np.ptp(ends, axis=0),
-        ends.max(axis=0) + 0.15 * np.ptp(ends, axis=0),
-    )
+    if len(marks):
+        series.append(Series("marks", marks, "Connection", "ink", 1.7, symbol="ring"))
     across, up = (
         Axis(f"{name} ({'m/s' if name[0] == 'v' else 'km'})", (low, high) if low < high else None)
-        for name, low, high in zip(axes, *limits, strict=True)
-    )
-    series += (
-        [Series("marks", marks, "Connection", "ink", 1.7, symbol="ring")] if len(marks) else []
+        for name, low, high in zip(axes, *_cut_limits(found, axes, marks), strict=True)
     )
     return Chart(across, up, tuple(series), title="Cuts with the plane x = 1 − μ")
+
+
+def _cut_limits(
+    found: "Connections", axes: tuple[str, str], marks: Floats
+) -> tuple[Floats, Floats]:
+    """The low and the high corner of a view of the `marks` and of most first crossings.
+
+    Later crossings far from the body, and the fastest passes by it, would set the scale.
+    """
+    first = np.vstack([cuts[0] for cuts in found.cuts])
+    distances = np.linalg.norm(first[:, 1:3], axis=1)
+    usual = np.median([*distances[distances < _FAR_CUT], 0])
+    near = _on_plane(found, first[distances < _NEAR_CUTS * usual], axes)
+    ends = np.percentile(near, [8, 92], axis=0) if len(near) else np.array([[-1, -1], [1, 1]])
+    ends = np.vstack([ends, marks])
+    margins = 0.15 * np.ptp(ends, axis=0)
+    return ends.min(axis=0) - margins, ends.max(axis=0) + margins
 
 
 def _on_plane(found: "Connections", states: Floats, axes: tuple[str, str]) -> Floats:

@@ -73,15 +73,14 @@ class SectionChart:
         names = barren_note(stability, rings, self.projection.ranges) or names
         orbits = self.orbits()
         portrait = self.portrait
+        is_titled = isinstance(portrait, BodyPortrait)
         return Chart(
             *self.axes(),
             series=(*lines, *self.rings(rings), *orbits, *self.torus(), *self.manifolds()),
             places=(*self.places(), *names),
             tints=(*stability, *self.forbidden()),
             is_to_scale=self.is_to_scale,
-            title=f"{portrait.title}, {portrait.held_text}"
-            if isinstance(portrait, BodyPortrait)
-            else "",
+            title=f"{portrait.title}, {portrait.held_text}" if is_titled else "",
             shading=self.shading(),
         )
 

@@ -14,7 +14,7 @@ from ...drawing.chart import Axis, Chart, Place, Series, Tint, joined, round_ste
 from ...drawing.labels import Obstacles
 
 _FORBIDDEN_CELLS = 512  # across the view, so that its edge looks smooth
-_FORBIDDEN_PARTS = 8
+_FORBIDDEN_PARTS = 8  # into which a coarse cell on that edge is divided, each way
 _REGULAR_SCALE = Axis("MEGNO", (2.0, CHAOTIC_MEGNO))
 _CHAOTIC_SCALE = Axis("MEGNO", (CHAOTIC_MEGNO, 100.0), is_log=True)
 _OUTLIERS = 2  # per cent of the lifetimes at either end, which would flatten the shading

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ...drawing.colours import distinct_colour
-from ...drawing.curve import Curve
+from ...drawing.curve import Curve, unit_circle
 from ...drawing.scene import Body, Mark, Scene, Stroke
 from ..charts.fleet_charts import keep_out_name
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:  # they are slow to import
 _POINTS_AN_ARC = 5  # an arc turns by up to half a radian
 _FAINT_POINTS = 12_000  # in all, of a formation's paths beyond the lap in hand
 _WAYS_ROUND = 12  # enough to frame a circle to 4%
-_SPHERE_POINTS = 48
+_SPHERE_POINTS = 48  # enough for a circle to look round
 _LAPS_A_PAGE = 8  # of the timeline of how many are in view
 
 
@@ -69,12 +69,13 @@ class FleetScenes:
             # The planes turn about z, so the frame must hold them every way round.
             lap = np.vstack([each.points for each in strokes])
             across = np.hypot(lap[:, 0], lap[:, 1])[:, None]
-            ways = _circle(_WAYS_ROUND)[:, :2]
+            ways = unit_circle(_WAYS_ROUND)[:, :2]
             focus = np.vstack([np.hstack([across * way, lap[:, 2:]]) for way in ways])
         else:
             bodies = ()
             strokes = [*strokes, *self._backdrop]
-            marks += [] if self._keep_out_km else [Mark(np.zeros(3), "ink")]
+            if not self._keep_out_km:  # or else its sphere shows where the chief is
+                marks.append(Mark(np.zeros(3), "ink"))
             focus = np.vstack([each.points for each in strokes])
         return Scene(
             ("x", "y", "z"), True, strokes=tuple(strokes), bodies=bodies, marks=tuple(marks),
@@ -95,7 +96,7 @@ class FleetScenes:
             points = self._points(place, self._days(place, 0.0, float(arcs[-1])))
             strokes.append(Stroke(points, colour=distinct_colour(place), opacity=0.15))
         if radius := self._keep_out_km:
-            circle = radius * _circle(_SPHERE_POINTS)
+            circle = radius * unit_circle(_SPHERE_POINTS)
             sphere = Curve.of_pieces("", [np.roll(circle, axis, axis=1) for axis in range(3)])
             strokes.append(Stroke(sphere.states, sphere.breaks, "ink", name=keep_out_name(radius)))
         return strokes
@@ -131,9 +132,3 @@ class FleetScenes:
         if not isinstance(frame, SkyFrame) or self._fleet.is_on_equator:
             return np.eye(3)
         return frame.line_of_primaries(np.zeros(1))[0][0]
-
-
-def _circle(count: int) -> Floats:
-    """A unit one about z, in so many steps."""
-    turn = np.linspace(0, math.tau, count + 1)
-    return np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])

@@ -14,14 +14,17 @@ from ...project.orbit import Orbit
 from ...project.session import Session
 from ...project.space import Space
 
+# These trade detail against the time to redraw, as the view is turned.
 _MOST_ORBITS = 30
 _POINTS_UNSELECTED = 2500
+_MOST_MEMBERS = 200
+_MEMBER_POINTS = 160
+
 _UNSELECTED = 0.3  # the strength of the other tracks, beside a selected one
 # A real track lies over its torus, and is paler the longer it is, or it would hide that.
 _OPAQUE_POINTS = 5000
 _PALEST = 0.15
-_MOST_MEMBERS = 200
-_MEMBER_POINTS = 160
+_ESCAPED = 1.6  # semi-major axes from the barycentre, well beyond every libration point
 
 
 def subject_space(session: Session) -> Space:
@@ -41,7 +44,7 @@ class SpaceScenes:
     def scene(self, anomaly: float, is_browsing: bool) -> Scene:
         """The bodies are at `anomaly`. The focus is the family's member while `is_browsing`."""
         session = self._session
-        viewpoint = Viewpoint(self._session.display.viewpoint)
+        viewpoint = Viewpoint(session.display.viewpoint)
         space = subject_space(session)
         choice = session.family
         frame = space.frame
@@ -59,7 +62,8 @@ class SpaceScenes:
                 focus.append(dots[-1])
             if (track := self._track_of(orbit)) and (is_selected or not session.selection):
                 focus += _worth_framing(orbit, own)
-                burns += [own[-1].points[list(track.burns)]] if is_selected else []
+                if is_selected:
+                    burns.append(own[-1].points[list(track.burns)])
                 if is_selected and anomaly:
                     dots.append(own[-1].points[_passing(track, anomaly)])
         if choice and frame and session.display.show_family and choice.catalogue.mu == frame.mu:
@@ -108,10 +112,10 @@ class SpaceScenes:
         for curve in (curve for curve in orbit.curves if curve.times is not None):
             points = viewpoint.place(frame, curve.states, curve.times)
             name = curve.name if is_selected else ""
-            veil = (
-                max(_PALEST, min(1.0, _OPAQUE_POINTS / len(points))) if curve.tone == "ink" else 1
-            )
-            stroke = path_stroke(points, curve, curve.tone, name, 0.8 * strength * veil)
+            opacity = 0.8 * strength
+            if curve.tone == "ink":
+                opacity *= max(_PALEST, min(1.0, _OPAQUE_POINTS / len(points)))
+            stroke = path_stroke(points, curve, curve.tone, name, opacity)
             yield replace(stroke, width=1)
         if track := self._track_of(orbit):
             kept = slice(None if is_selected else _POINTS_UNSELECTED)
@@ -140,7 +144,8 @@ def _worth_framing(orbit: Orbit, strokes: list[Stroke]) -> list[Floats]:
     points = track.points
     if not (orbit.torus or orbit.around or orbit.path) and orbit.space.section:
         points = np.split(points, track.breaks)[0]
-        points = points[: max(2, int(np.append(np.linalg.norm(points, axis=1) > 1.6, 1).argmax()))]
+        if len(beyond := np.flatnonzero(np.linalg.norm(points, axis=1) > _ESCAPED)):
+            points = points[: max(2, beyond[0])]
     return [points, *(line.points[near_places(points, line.points)] for line in curves)]
 
 

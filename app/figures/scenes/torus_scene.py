@@ -11,7 +11,7 @@ from ...drawing.scene import Body, Scene, Stroke
 from ...project.orbit import Orbit
 from ..shapes.torus_shape import Embedding, sheets, surface_shape, wires
 
-_ORBIT_POINTS = 1500
+_ORBIT_POINTS = 1500  # more would hide the surface
 _SLAB = 0.01  # in turns: how near a 3-torus's slice an orbit point must be to be shown with it
 
 
@@ -60,7 +60,8 @@ def orbit_scene(
 def _states_to_show(orbit: Orbit, slices: Slices) -> Floats:
     torus: Torus | None = orbit.torus
     if torus is None or torus.dimension < 3:
-        return orbit.states[: _ORBIT_POINTS // (5 if torus and torus.dimension == 1 else 1)]
+        is_curve = torus is not None and torus.dimension == 1  # which fewer points hide
+        return orbit.states[: _ORBIT_POINTS // 5 if is_curve else _ORBIT_POINTS]
     states = orbit.states[: int(_ORBIT_POINTS / (2 * _SLAB * slices.count))]
     turns = np.arange(len(states)) // torus.period * torus.rotation_vector[slices.held]
     gaps = np.abs((turns[:, None] - slices.angles + 0.5) % 1 - 0.5)

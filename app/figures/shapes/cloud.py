@@ -61,9 +61,9 @@ class Cloud:
         for orbit in session.shown_orbits():
             if orbit not in self._is_held:
                 self._is_held[orbit] = portrait.holds(orbit.start)
-            dots = known.get(orbit)
             if not self._is_held[orbit]:
                 continue
+            dots = known.get(orbit)
             curves = (self._curves_of(orbit) or None) if session.display.has_curves else None
             if curves and (dots is None or dots.curves is not curves):
                 dots = OrbitDots(orbit, orbit.states, lines_of(portrait, curves), None, curves)

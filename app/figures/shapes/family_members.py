@@ -26,12 +26,12 @@ if TYPE_CHECKING:  # it is slow to import
 
 _SYNODIC_DAYS = {"earth-moon": 29.530589}  # an orbit in step with the Sun can avoid eclipses
 _RATIOS = [(p, q) for q in (1, 2) for p in range(1, 6 * q) if math.gcd(p, q) == 1]
-_NEAR_RESONANCE = 0.01
-_MOST_CROSSINGS = 3
-_GRAZING = 1 + 1e-6
-_RADIANS_A_NODE = 0.08
-_ROWS_AT_ONCE = 256
-_POINTS_IN_ALL = 1_000_000
+_NEAR_RESONANCE = 0.01  # of the period, within which a catalogue's row is marked as resonant
+_MOST_CROSSINGS = 3  # of one period that are marked; a family that winds may pass it many times
+_GRAZING = 1 + 1e-6  # radii; a family ends on the surface, to rounding
+_RADIANS_A_NODE = 0.08  # coarser than a track's, since there are hundreds of paths
+_ROWS_AT_ONCE = 256  # between chances to stop
+_POINTS_IN_ALL = 1_000_000  # of the paths, which a project file holds
 
 
 def of_family(family: "Family", should_stop: Callable[[], bool] = lambda: False) -> FamilyChoice:
@@ -83,7 +83,8 @@ def _along_the_family(members: list[ChartedMember]) -> list[ChartedMember]:
     curve = keys[:, :2] / np.maximum(np.ptp(keys[:, :2], axis=0), 1e-300)
     orders = [np.arange(len(keys)), *np.argsort(keys, axis=0, kind="stable").T]
     lengths = [np.hypot(*np.diff(curve[order], axis=0).T).sum() for order in orders]
-    best = orders[int(np.argmin(lengths)) if min(lengths) < 0.99 * lengths[0] else 0]
+    is_shorter = min(lengths) < 0.99 * lengths[0]  # a near tie leaves the file's own order
+    best = orders[int(np.argmin(lengths)) if is_shorter else 0]
     return [members[index] for index in best]
 
 

@@ -1,5 +1,6 @@
 """A torus as lines and meshes to draw, and the ways of seeing its states in three dimensions."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,8 +12,8 @@ from ...project.space import Space
 
 Embedding = Callable[[Floats], Floats]  # states (..., n) to points (..., 3)
 
-_FACES = 3000
-_WIRES = 10
+_FACES = 3000  # more would be smoother, but slower to turn
+_WIRES = 10  # along each angle; more would hide the dots beneath
 _VISIBLE_SHARE = 2e-3  # modes weaker than this share of the strongest move nothing by a pixel
 
 
@@ -23,7 +24,8 @@ def _outline(torus: Torus) -> Torus:
 
 def bandwidths(torus: Torus) -> Floats:
     """The highest wavenumber of each angle that shows in a picture."""
-    strength = np.abs(torus.coefficients).max(axis=(0, 2)) * torus.wavenumbers.any(axis=1)
+    strength = np.abs(torus.coefficients).max(axis=(0, 2))
+    strength[~torus.wavenumbers.any(axis=1)] = 0  # the mean gives it no shape
     showing = torus.wavenumbers[strength >= _VISIBLE_SHARE * strength.max()]
     return np.maximum(np.abs(showing).max(axis=0), 1).astype(np.float64)
 
@@ -91,7 +93,7 @@ def rotation_orbit(torus: Torus, count: int) -> Floats:
     """The first `count` states from the torus's start, by the rotation alone."""
     from ....core.numerics.waves import Waves, unpack  # slow to import, so not at start-up
 
-    cycles = -(-count // torus.period)
+    cycles = math.ceil(count / torus.period)
     frequencies = torus.wavenumbers @ torus.rotation_vector % 1
     terms = torus.coefficients.swapaxes(0, 1).reshape(len(frequencies), -1)
     terms = terms * np.exp(2j * np.pi * frequencies * (cycles // 2))[:, None]
@@ -102,9 +104,12 @@ def rotation_orbit(torus: Torus, count: int) -> Floats:
 
 def coordinate_embedding(space: Space, axes: list[str]) -> Embedding:
     """An axis with no name stays flat."""
-    return lambda states: np.stack(
-        [space.values(states, a) if a else 0 * states[..., 0] for a in axes], axis=-1
-    )
+
+    def embed(states: Floats) -> Floats:
+        flat = np.zeros(states.shape[:-1])
+        return np.stack([space.values(states, axis) if axis else flat for axis in axes], axis=-1)
+
+    return embed
 
 
 def principal_embedding(torus: Torus) -> Embedding:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:  # they are slow to import
     from ....systems.mission.flights.flight import Flight
     from ....systems.mission.orbits.manifold import Manifold
 
+# These trade smooth, full paths against the time to compute and to draw them.
 RADIANS_A_NODE = 0.06
 _TRACK_POINTS = 14_000
 _ITERATES_WITHOUT_TORUS = 8
@@ -99,8 +100,9 @@ def _laps(flow: Flow, stations: Stations) -> Curve:
 
 
 def flight_track(flight: "Flight") -> Curve:
-    """In the pair's pulsating frame, with its burns."""
+    """In the primaries' pulsating frame, with its burns."""
     arcs = flight.arcs
+    # An arc takes up to about ten nodes, so a long flight is drawn more coarsely.
     radians = RADIANS_A_NODE * max(1.0, 10 * len(arcs.times) / _FLIGHT_POINTS)
     along = Nodes.along(arcs.flow, arcs.states[:-1], arcs.times[:-1], np.diff(arcs.times), radians)
     is_new = (np.diff(along.times, axis=0, prepend=-np.inf) > 0).T
