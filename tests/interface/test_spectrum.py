@@ -81,7 +81,7 @@ def test_find_lists_the_lines_of_an_orbit_with_angles(capsys):
         "--lines",
         "3",
     ]
-    out = run(capsys, *words)[1].partition("Lines")[2]
+    out = run(capsys, *words)[1].partition("Spectral lines")[2]
     assert "0.31234567" in out and out.count("amplitude 1, ") == 1 and len(out.splitlines()) == 2
 
 

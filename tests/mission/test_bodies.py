@@ -87,7 +87,7 @@ def test_other_layouts(capsys, tmp_path, layout):
     }[layout]()
     (row,) = read_catalogue(path).rows
     assert [*row.state, row.jacobi, row.period] == ROW and file_kind(path) == "catalogue"
-    assert "1 orbits, mu = 3.0542e-06" in run(capsys, "list", path)[1]
+    assert "1 orbit, mu = 3.0542e-06" in run(capsys, "list", path)[1]
 
 
 def test_a_period_is_taken_only_in_the_models_unit(tmp_path):
