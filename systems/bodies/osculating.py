@@ -43,6 +43,12 @@ def from_body(frame: RotatingFrame, relative: Floats, anomalies: ArrayLike, body
     return np.concatenate([places, velocities], axis=-1) + frame.body_states[body]
 
 
+def elements_about(frame: RotatingFrame, state: Floats, anomaly: float, body: int) -> Elements:
+    """Its `a_km` is in the primaries' semi-major axis. A straight fall has NaN for its angles."""
+    with np.errstate(all="ignore"):
+        return Elements.of(about_body(frame, state, anomaly, body), mass_of(frame, body))
+
+
 def orbited_body(frame: RotatingFrame, state: Floats, anomaly: float) -> int:
     """The smaller body if the state is near it and bound to it, and otherwise the larger."""
     place, velocity = np.split(about_body(frame, state, anomaly, 1), 2)
@@ -71,8 +77,8 @@ def elements_of(
 
     Examples
     --------
-    >>> pair = ts.make_system("er3bp-spatial", primaries="earth-moon")
-    >>> elements = ts.elements_of(pair, ts.from_elements(pair, "moon", 6000, 0.6, 56.2))
+    >>> system = ts.make_system("er3bp-spatial", primaries="earth-moon")
+    >>> elements = ts.elements_of(system, ts.from_elements(system, "moon", 6000, 0.6, 56.2))
     >>> elements["body"], round(elements["a_km"], 3)
     ('Moon', 6000.0)
     """
@@ -83,8 +89,7 @@ def elements_of(
     body = (
         orbited_body(frame, spatial, anomaly) if about is None else frame.scales.body_named(about)
     )
-    with np.errstate(all="ignore"):
-        found = asdict(Elements.of(about_body(frame, spatial, anomaly, body), mass_of(frame, body)))
+    found = asdict(elements_about(frame, spatial, anomaly, body))
     if not np.isfinite(list(found.values())).all():
         raise InputError(
             f"the state has no elements: it is on a line through {frame.body_phrase(body)}"
@@ -122,8 +127,8 @@ def from_elements(
 
     Examples
     --------
-    >>> pair = ts.make_system("er3bp-spatial", primaries="earth-moon")
-    >>> ts.from_elements(pair, "moon", a_km=[6000, 9000], ecc=0.6, i=56.2, argument=90).shape
+    >>> system = ts.make_system("er3bp-spatial", primaries="earth-moon")
+    >>> ts.from_elements(system, "moon", a_km=[6000, 9000], ecc=0.6, i=56.2, argument=90).shape
     (2, 6)
     """
     section, frame = _section_and_frame(system)

@@ -20,10 +20,11 @@ from ..three_body.return_map import Er3bpReturn, ThreeBodyReturn
 from ..three_body.stroboscope import ThreeBodyStroboscope
 from .portrait import Box, Portrait, Quantity, Resonance, level_lines
 
-# Of the body, in the usual orbit's semi-major axis, which leaves room to be eccentric.
+# The usual semi-major axis is at least so many of the body's radii, so the orbit can be eccentric.
 LEAST_RADII = 3.0
 _SAME = 1e-4  # of a slider's range: held values so close give one picture
-_MOST_LAPS = 7  # of a resonance that is named; the higher ones are too thin to see
+# Of a resonance that is named; the higher ones are too thin to see.
+_MOST_LAPS = 7
 _MOST_REVOLUTIONS = 2
 _MOST_KM = 3e6  # an axis with more would have ticks too long to read
 
@@ -32,7 +33,7 @@ class BodyPortrait(Portrait):
     """Its starts are at the primaries' periapsis, and what it holds is nearly constant on an orbit.
 
     A subclass is seen on the `surface` of its `body`, or else stroboscopically. Whatever `held`
-    leaves out has its usual value. Lengths are in km if the pair's are known.
+    leaves out has its usual value. Lengths are in km if the primaries' units are known.
     """
 
     title: ClassVar[str]
@@ -109,7 +110,7 @@ class BodyPortrait(Portrait):
         return self.section.project(spatial)
 
     def phases(self, states: Floats) -> list[Complexes]:
-        """The primaries' anomaly and the node; a stroboscopic map has neither to hold."""
+        """The primaries' true anomaly and the node; a stroboscopic map has neither to hold."""
         if not isinstance(self.system, ThreeBodyReturn):
             return []
         times = self.section.start_times(states)

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Floats
 from .portrait import Resonance
 
-_LONGEST_CHAIN = 12
+_LONGEST_CHAIN = 12  # islands; those of a longer one are too small to be worth a name
 _FEWEST_CYCLES = 32  # with fewer, a slow drift from island to island would not show
 _ISLAND_SHARE = 0.6  # of the spacing of a chain's islands, which each is smaller than
 

@@ -11,7 +11,7 @@ from ..base import BaseSystem
 _SAMPLED = 8  # starts, and iterates of each
 _QUICK_INTEGRATOR = 0.35  # the cost of a flow's own separations, over that of its map
 _LEAST_SEPARATION = 4e-6  # however smooth the orbit, since their steps are never very long
-_NOTICEABLE = 1e-4  # seconds an iterate
+_NOTICEABLE = 1e-4  # seconds an iterate; a quicker map keeps nobody waiting
 _FAR_SLOWER = 5.0  # than its nominal cost; less may only be a busy machine
 
 

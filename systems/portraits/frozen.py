@@ -16,23 +16,28 @@ from .among_bodies import LEAST_RADII, BodyPortrait, rounded
 from .portrait import Box, Quantity, Resonance, cell_centres, side_by_side
 
 KOZAI = "Kozai-Lidov"
-# Semi-major axes, in Hill radii. The usual one is a lunar relay's; few orbits are wider and stay.
-_USUAL_AXIS, _WIDEST_USUAL_AXIS, _WIDEST_AXIS = 0.185, 0.3, 0.45
-_LOWEST_RADII = 1.2  # of the body, in the least semi-major axis, so that it clears the surface
-_LOWEST_USUAL_RADII = 1.1  # and in the usual one, about a moon as small as Phobos
+# Semi-major axes, in Hill radii.
+_USUAL_AXIS = 0.185  # a lunar relay's
+_WIDEST_USUAL_AXIS = 0.3  # for a body so large that the usual axis must be raised
+_WIDEST_AXIS = 0.45  # few wider orbits stay about the body
+# Semi-major axes, in the body's radii, that clear its surface.
+_LOWEST_RADII = 1.2  # at the slider's low end
+_LOWEST_USUAL_RADII = 1.1  # for a moon that all but fills its Hill sphere, as Phobos does
 _FROZEN_SHARE = 0.82  # of the eccentricity that grazes the body, which leaves room for an island
 _FROZEN_COSINE = math.sqrt(3 / 5)  # a frozen orbit has cos i = this times √(1 - e²)
 _MARGIN = 1.08  # a view's reach over the greatest eccentricity, so that its edge shows
 _LEAST_REACH = 0.05  # in eccentricity, so that a view with no orbits still has a size
+_LEAST_ECC_AXIS = 0.005  # likewise for a chart of lifetimes, whose orbits may be very low
 _OUTLINE_CELLS = 160  # a side, on which the region of lasting orbits is outlined
 # The averaged tide puts an island wrong by terms in the bodies' mean motion over the orbit's. These
 # are fitted to stability maps with that ratio from 0.02 to 0.1, and only frame a view.
 _TIDAL_SWING = 0.5  # of the greatest eccentricity, over e √(1 - e²)
 _ISLAND_SHIFT = (8.0, 0.6, 0.0)  # toward a circular orbit, as a polynomial
-_ISLAND_MARGIN = 0.4
+_ISLAND_MARGIN = 0.4  # round an island, in eccentricity over that ratio
 _MOST_ECCENTRIC = 0.999  # which keeps Lidov's integral finite about a body with no size
-_KOZAI_CYCLE = 0.5  # of mu / a³, in laps; a small libration takes about 0.35 of it
+_KOZAI_CYCLE = 0.5  # times mu / a³, in laps: a large libration, where a small one has about 0.35
 _LONGEST_CYCLE = 4096  # laps; an orbit with a longer one is ruled by its body's shape, not the tide
+_WIDEST_OF_LARGER = 0.9  # semi-major axis, beyond which an orbit meets the smaller body
 
 
 def usual_axis(frame: RotatingFrame) -> float:
@@ -79,8 +84,11 @@ class FrozenPortrait(_NodalPortrait):
     body = 1
 
     @property
-    def slow_cycle(self) -> int:
+    def ring_cycle(self) -> int:
         return _kozai_laps(self.frame, self.held["a_km"] / self.unit)
+
+    def slow_cycle(self, box: Box) -> int:
+        return self.ring_cycle
 
     def opening_box(self, near: Floats | None = None) -> Box:
         """Round the orbits that clear the body; or if those form two islands, round one."""
@@ -92,16 +100,16 @@ class FrozenPortrait(_NodalPortrait):
         if lasting[:, 1].min() < a_cell:
             reach = min(_MARGIN * float(np.abs(lasting).max()) + a_cell, self.box[0][1])
             return (-reach, reach), (-reach, reach)
-        pace = self._pace
-        island = lasting - [0.0, np.polyval(_ISLAND_SHIFT, pace)]
-        margin = a_cell + _ISLAND_MARGIN * pace
+        ratio = self._motion_ratio
+        island = lasting - [0.0, np.polyval(_ISLAND_SHIFT, ratio)]
+        margin = a_cell + _ISLAND_MARGIN * ratio
         left, bottom = (island.min(axis=0) - margin).tolist()
         right, top = (island.max(axis=0) + margin).tolist()
         is_lower = near is not None and self.points(near)[1] < 0
         return (left, right), (-top, -bottom) if is_lower else (bottom, top)
 
     @property
-    def _pace(self) -> float:
+    def _motion_ratio(self) -> float:
         """The bodies' mean motion over the orbit's, which the averaged tide takes to be small."""
         return math.sqrt((abs(self.held["a_km"]) / self.unit) ** 3 / self.frame.mu)
 
@@ -117,7 +125,7 @@ class FrozenPortrait(_NodalPortrait):
 
         grazing = min(max(self._grazing, 0.0), _MOST_ECCENTRIC)
         # Twice a revolution of the bodies, the tide swings the eccentricity about its average.
-        swing = _TIDAL_SWING * self._pace * grazing * math.sqrt(1 - grazing**2)
+        swing = _TIDAL_SWING * self._motion_ratio * grazing * math.sqrt(1 - grazing**2)
         greatest = min(grazing - swing, math.sqrt(max(0.0, 1 - kozai**2)))
         ecc = np.hypot(*points.T)
         clears = ecc < greatest
@@ -136,12 +144,9 @@ class FrozenPortrait(_NodalPortrait):
         axis = usual_axis(self.frame)
         ecc = _FROZEN_SHARE * max(0.0, 1 - self.frame.radii[1] / axis)
         least = min(_LOWEST_RADII * self.frame.radii[1], axis / 2)
-        return {
-            self._axis_quantity(least, _widest_axis(self.frame)): rounded(axis * self.unit, 3),
-            Quantity("kozai", "√(1−e²) cos i", (-1.0, 1.0)): round(
-                _FROZEN_COSINE * (1 - ecc**2), 2
-            ),
-        }
+        size = self._axis_quantity(least, _widest_axis(self.frame))
+        kozai = Quantity("kozai", "√(1−e²) cos i", (-1.0, 1.0))
+        return {size: rounded(axis * self.unit, 3), kozai: round(_FROZEN_COSINE * (1 - ecc**2), 2)}
 
     def _unmet(self, name: str, value: float) -> str | None:
         if name == "kozai" and abs(value) >= 1:  # at 1 the picture is a single point
@@ -180,13 +185,17 @@ class ElementPortrait(_NodalPortrait):
     body = 1
     has_rings = False  # its axes are not one degree of freedom, so orbits would cross
 
-    @property
-    def slow_cycle(self) -> int:
-        """Known for tilted orbits of the smaller body, all of one size, if an iterate is a lap."""
+    def slow_cycle(self, box: Box) -> int:
+        """Known for tilted orbits of the smaller body, if an iterate is a lap."""
         is_in_laps = isinstance(self.system, ThreeBodyReturn)
-        if self.body and self.is_spatial and "a_km" in self.held and is_in_laps:
+        if not (self.body and self.is_spatial and is_in_laps):
+            return 0
+        if "a_km" in self.held:
             return _kozai_laps(self.frame, self.held["a_km"] / self.unit)
-        return 0
+        if self.held.get("i") in (0.0, 180.0):
+            return 0
+        lowest, _ = box[self.axes.index("a_km")]  # whose cycle is the longest
+        return _kozai_laps(self.frame, lowest / self.unit)
 
     def resonances(self, box: Box) -> list[Resonance]:
         if "a_km" in self.axes:
@@ -202,7 +211,7 @@ class ElementPortrait(_NodalPortrait):
         """Without the eccentricities whose periapsis is inside the body."""
         if "ecc" not in self.axes or "a_km" not in self.held:
             return self.box
-        reach = _MARGIN * max(self._grazing, _LEAST_REACH / 10)
+        reach = _MARGIN * max(self._grazing, _LEAST_ECC_AXIS)
         across, up = (
             (0.0, min(reach, side.ends[1])) if side.name == "ecc" else side.ends
             for side in self.sides
@@ -226,7 +235,7 @@ class ElementPortrait(_NodalPortrait):
             widest = _widest_axis(self.frame)
             axis = usual_axis(self.frame)
         else:
-            widest = 0.9  # beyond which an orbit meets the smaller body
+            widest = _WIDEST_OF_LARGER
             axis = widest / 2
         least = min(self.frame.radii[self.body], axis / 2)
         return {
@@ -235,7 +244,7 @@ class ElementPortrait(_NodalPortrait):
             Quantity("i", "inclination (°)", (0.0, 180.0)): 0.0,
             Quantity("node", "node (°)", (0.0, 360.0), 360.0): 0.0,
             Quantity("argument", "argument (°)", (0.0, 360.0), 360.0): 90.0,
-            Quantity("anomaly", "anomaly (°)", (0.0, 360.0), 360.0): 180.0,
+            Quantity("anomaly", "true anomaly (°)", (0.0, 360.0), 360.0): 180.0,
         }
 
     def _usual(self, axes: tuple[str, str] | None) -> dict[Quantity, float]:

@@ -7,9 +7,8 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError, shortened
 from ..base import BaseSystem
-from ..bodies.elements import Elements
 from ..bodies.frames import RotatingFrame
-from ..bodies.osculating import about_body, mass_of, orbited_body
+from ..bodies.osculating import elements_about, orbited_body
 from ..three_body.elliptic import Er3bp, stroboscopic
 from ..three_body.return_map import Er3bpReturn
 from .among_bodies import BodyPortrait
@@ -30,10 +29,10 @@ PORTRAITS: dict[str, type[BodyPortrait]] = {
     )
 }
 ELEMENT_PORTRAITS = (LargerElementPortrait, ElementPortrait)  # by their body
-_FROZEN_RADII = 2.0  # of the body, in a semi-major axis that allows an eccentricity of 0.5
+_FROZEN_RADII = 2.0  # a semi-major axis of so many of the body's radii allows e = 0.5
 _TILTED = 35.0  # degrees from the plane; the frozen islands open a little beyond
 _QUASI_SATELLITE = 0.2  # of the separation; no tadpole comes so near the smaller body
-_CO_ORBITAL = 0.15  # the most by which a Trojan's semi-major axis differs from the pair's
+_CO_ORBITAL = 0.15  # the most by which a Trojan's semi-major axis differs from the primaries'
 
 
 def portrait_kind(name: object) -> type[BodyPortrait]:
@@ -84,8 +83,7 @@ def on_portrait(system: BaseSystem, start: Floats) -> tuple[BodyPortrait, Floats
 def _suited(system: Er3bp, state: Floats) -> type[BodyPortrait] | None:
     frame = system.frame
     body = orbited_body(frame, state, system.model.f0)
-    with np.errstate(all="ignore"):
-        orbit = Elements.of(about_body(frame, state, system.model.f0, body), mass_of(frame, body))
+    orbit = elements_about(frame, state, system.model.f0, body)
     offset = state[:3] - frame.body_states[1, :3]
     is_retrograde = np.cross(offset, state[3:])[2] < 0
     if body and _TILTED < orbit.i < 180 - _TILTED:

@@ -83,15 +83,14 @@ class Portrait(ABC):
     def box(self) -> Box:
         return self.sides[0].ends, self.sides[1].ends
 
-    @property
-    def slow_cycle(self) -> int:
-        """The iterates that an orbit may take to show its fate, if known."""
+    def slow_cycle(self, box: Box) -> int:
+        """The iterates that an orbit from the `box` may take to show its fate, if known."""
         return 0
 
     @property
     def ring_cycle(self) -> int:
         """The iterates that a ring takes to close, if known."""
-        return self.slow_cycle
+        return 0
 
     @property
     def key(self) -> Hashable:
@@ -204,6 +203,7 @@ class CoordinatePortrait(Portrait):
         self.system = system
         self.sides = sides
         self.weights = weights
+        # A point sets the two coordinates that move it most surely; of equals, the later ones.
         involved = np.flatnonzero(weights.any(axis=0)).tolist()
         pairs = list(itertools.combinations(involved, 2))[::-1] or [involved * 2]
         self.free = list(max(pairs, key=lambda pair: abs(np.linalg.det(weights[:, pair]))))
@@ -212,7 +212,7 @@ class CoordinatePortrait(Portrait):
         self.held = {coordinates[index].name: float(seed[index]) for index in others}
         self._origin = seed.copy()
         self._origin[self.free] = 0.0
-        # Among bodies, each start of such a plane has another energy, and its orbits are confetti.
+        # Among bodies, each start of such a plane has another energy, so its orbits' dots overlap.
         self.has_rings = not (others and system and frame_of(system))
         self._coordinates = coordinates
         self._solver = np.linalg.pinv(weights[:, self.free])

@@ -30,6 +30,7 @@ class Pass:
         return replace(self, length=max(self.length, least))
 
 
+# Their seconds trade detail for the wait. The finest grid is made only if all of it is cheap.
 # The last is as long as most searches, so that few of them meet an end that the map did not.
 PASSES = (
     Pass(16, 64, np.inf, np.inf),
@@ -51,9 +52,9 @@ QUICK_PASSES = (
 )
 # A regular start outside this range is in doubt, as is any cell at the edge of its region.
 _SETTLED_MEGNO = (1.7, 2.1)
-_SECONDS_A_JOB = 0.2
+_SECONDS_A_JOB = 0.2  # so that the map is seen to grow, and can be stopped soon
 _FEWEST_CELLS = 4  # which fill the lanes of the three-body kernel
-_FIRST_CELLS = 64
+_FIRST_CELLS = 64  # of a job, until their cost is known
 
 
 class RefinedMap:
@@ -62,7 +63,8 @@ class RefinedMap:
     def __init__(self, portrait: Portrait, box: Box, passes: Sequence[Pass] = PASSES) -> None:
         self.portrait = portrait
         self.box = box
-        first, *self.passes_left = (each.lasting(portrait.slow_cycle) for each in passes)
+        cycle = portrait.slow_cycle(box)
+        first, *self.passes_left = (each.lasting(cycle) for each in passes)
         self.length = first.length
         self.found = Stabilities.unknown(first.size, first.size)
         self.finished_size = 1

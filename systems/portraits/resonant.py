@@ -12,11 +12,11 @@ from .among_bodies import BodyPortrait
 from .portrait import Box, Quantity, Resonance, side_by_side
 
 _INTERIOR = (0.335, 0.7)  # semi-major axes, from inside the 5:1 resonance to beyond the 2:1
-_OPENING_LAPS = 3  # a revolution: the widest resonance whose orbits keep clear of the smaller body
+_OPENING_LAPS = 3  # the 3:1 is the widest resonance whose orbits keep clear of the smaller body
 _USUAL_TISSERAND = 3.0  # that of the smaller body itself
-_LOWEST_RADII = 1.1  # of the larger body, in the usual periapsis
-_CENTRAL_ISLAND = (148.0, 212.0)  # degrees
-# A view's reach in the semi-major axis, over √(mu e), as which a resonance's width grows.
+_LOWEST_RADII = 1.1  # the usual periapsis, in the larger body's radii, so that it clears it
+_CENTRAL_ISLAND = (148.0, 212.0)  # degrees, round the middle one of the 3:1's three islands
+# A resonance's width grows as √(mu e). These times that are a view's reach in the semi-major axis.
 _ISLAND_REACH = 0.42  # of an island's regular core
 _CHAIN_REACH = 1.3  # of the whole chain, with the orbits that pass it by
 _HEAVIEST_WITH_CHAINS = 2e-3  # with a greater mu, chaos leaves only the cores of the islands
@@ -24,13 +24,15 @@ _LEAST_ECC = 0.1  # with which a resonance is sized; a rounder orbit's is ruled 
 _L4 = 60.0  # degrees ahead of the smaller body
 _HEAVIEST_WITH_HORSESHOES = 0.0015  # with a greater mu, only small tadpoles last
 _HEAVIEST_FULL_OF_HORSESHOES = 2e-4  # with a greater mu, most horseshoes are chaotic
-_LARGE_TADPOLES = (15.0, 150.0)  # degrees
-_SMALL_TADPOLES = (20.0, 110.0)  # degrees
-_LEAST_TADPOLES = (38.0, 94.0)  # degrees, which hold those of a pair like the Earth and Moon
-_WIDEST_OPENING = 0.07  # and their reach in the semi-major axis
+# The degrees of longitude that frame the tadpoles of L4.
+_LARGE_TADPOLES = (15.0, 150.0)  # the opening view, where horseshoes exist
+_SMALL_TADPOLES = (20.0, 110.0)  # the whole view, where they do not
+_LEAST_TADPOLES = (38.0, 94.0)  # its opening view, which holds those of the Earth and Moon
+_WIDEST_OPENING = 0.07  # and that view's reach in the semi-major axis
 _WIDEST_TADPOLES = 0.09  # in the semi-major axis; beyond it, resonances of the libration overlap
-# A large libration's iterates, times √mu.
-_RESONANT_CYCLE = 1.8  # and times the orbit's eccentricity
+_SATELLITES = 2.0  # Hill radii, within which a regular start goes round the smaller body
+# A large libration takes these over √mu, in iterates.
+_RESONANT_CYCLE = 1.8  # and over the orbit's eccentricity too
 _TROJAN_CYCLE = 1.0
 _LONGEST_CYCLE = 1 << 16  # iterates; a longer ring is left open, since it would take seconds
 
@@ -144,9 +146,8 @@ class TrojanPortrait(BodyPortrait):
     def may_be_rings(self, starts: Floats) -> Flags:
         """A satellite of the smaller body is regular too, but these axes would scatter it."""
         offsets = self.section.lift(starts)[:, :3] - self.frame.body_states[1, :3]
-        return self.exist(starts) & (
-            np.linalg.norm(offsets, axis=1) > 2 * hill_radius(self.frame.mu)
-        )
+        is_clear = np.linalg.norm(offsets, axis=1) > _SATELLITES * hill_radius(self.frame.mu)
+        return self.exist(starts) & is_clear
 
     def opening_box(self, near: Floats | None = None) -> Box:
         """Round the tadpoles of L4, or of L5, unless horseshoes fill the space between them."""
@@ -170,7 +171,7 @@ class TrojanPortrait(BodyPortrait):
 
     def _unmet(self, name: str, value: float) -> str | None:
         if name == "free_ecc" and not 0 <= value < 1 - self.frame.e:
-            return f"at least 0 and below {1 - self.frame.e:g}, which is 1 less the pair's own"
+            return f"at least 0 and below {1 - self.frame.e:g}, which is 1 less the primaries' own"
         return super()._unmet(name, value)
 
     def _sides(self, axes: tuple[str, str] | None) -> tuple[Quantity, Quantity]:
@@ -179,8 +180,8 @@ class TrojanPortrait(BodyPortrait):
         # Half again the width of the largest tadpole, which leaves room for horseshoes.
         reach = min(1.5 * math.sqrt(8 * mu / 3), _WIDEST_TADPOLES)
         title = f"mean longitude from {self.frame.body_phrase(1)} (°)"
-        axis = Quantity("a", "a, over the pair's", (1 - reach, 1 + reach))
-        up = self._length_axis(axis, "a, less the pair's", self.unit, origin=1.0)
+        axis = Quantity("a", "a, over the primaries'", (1 - reach, 1 + reach))
+        up = self._length_axis(axis, "a, less the primaries'", self.unit, origin=1.0)
         return Quantity("longitude", title, ends, 360.0), up
 
     def _points(self, states: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The curves of an orbit that has no torus yet, from one that is fitted only to a pixel."""
+"""The work that a view's rings need: orbits, tests for chaos, and tori fitted only to a pixel."""
 
 from collections.abc import Callable
 
@@ -9,25 +9,28 @@ from ...core.stability.regimes import Regime, stabilities
 from ...core.trajectory import Fate, Trajectory
 from .costs import stability_seconds
 from .curves import portrait_curves, unbroken_points
+from .portrait import LINGERING_CYCLES
 from .view_plane import ViewPlane
 
 _PIXELS = 800  # across a view
 _LONGEST_OUTLINE = 2.0  # over the perimeter of its box; even a horseshoe's is less
-LANES = 4  # orbits, with their neighbours, fill the three-body test for chaos, and cost as one
-# Nominal seconds.
+_LANES = 4  # orbits that the three-body test for chaos follows at once, for the cost of one
+# Nominal seconds that one orbit may take. They trade hard rings for the user's wait.
 _FIRST_SECONDS = 0.03  # of an orbit, before its first fit
 _LAST_SECONDS = 0.7  # and before its last
 _TRIAL_SECONDS = 0.012  # of a test for chaos
+# Nominal seconds that a fit and its slice are counted as.
 _A_FIT = 0.006  # for each coordinate
 _A_SAMPLE = 6e-7  # more, for each of its values
-_A_SLICE = 0.02
+_A_SLICE = 0.02  # for a torus of one island
 # Iterates.
+BRIEF_TRIAL = 128  # which are enough to dismiss most chaos
 _FEWEST_DOTS = 32  # which outline a ring of a map that is too slow for more
 _FEWEST_FITTED = 64  # which show a frequency
 _FEWEST_TRIED = 256  # in a test for chaos, unless the map is too slow even for so many dots
 _ENOUGH = 1024  # for most tori
 _LONGEST = 1 << 15  # beyond which a fit costs more than its orbit
-_SLOW_CYCLES = 4  # of a portrait's own, before which no fit is worth trying
+_RING_CYCLES = 4  # of a portrait's `ring_cycle`, before which no fit is worth trying
 
 
 class Sketcher:
@@ -37,15 +40,15 @@ class Sketcher:
         self, plane: ViewPlane, an_iterate: float, should_stop: Callable[[], bool] = lambda: False
     ) -> None:
         assert plane.portrait.system is not None
-        self._plane = plane
+        self.plane = plane
         self._system = plane.portrait.system
         self._an_iterate = an_iterate
-        self._should_stop = should_stop
+        self.should_stop = should_stop
         self.spent = 0.0
 
     @property
     def quick_length(self) -> int:
-        """The iterates that nobody waits for."""
+        """The iterates that take no noticeable time."""
         return min(max(self.affordable(_FIRST_SECONDS), _FEWEST_DOTS), _ENOUGH)
 
     @property
@@ -57,7 +60,7 @@ class Sketcher:
     @property
     def first_length(self) -> int:
         """The iterates of a ring's first dots, which close it."""
-        return max(self.quick_length, self._plane.portrait.ring_cycle)
+        return max(self.quick_length, self.plane.portrait.ring_cycle)
 
     def affordable(self, seconds: float) -> int:
         """The iterates that take so long."""
@@ -72,10 +75,34 @@ class Sketcher:
         if not len(starts):
             return np.zeros(0, dtype=bool)
         found = stabilities(self._system, starts, length)
-        lanes = LANES if self._system.section else 1
+        lanes = _LANES if self._system.section else 1
         iterates = max(np.nansum(found.iterates), lanes * np.nanmax(found.iterates))
         self.spent += stability_seconds(self._system, self._an_iterate) * float(iterates)
         return found.regimes == Regime.REGULAR
+
+    def are_regular_at(self, spots: Floats) -> Flags:
+        """A brief trial, and then one as long as a ring, which weak chaos would smear."""
+        portrait = self.plane.portrait
+        starts = self.plane.starts(spots)
+        is_regular = portrait.may_be_rings(starts)
+        ring = max(self.trial_length, LINGERING_CYCLES * portrait.slow_cycle(self.plane.box))
+        trials = (BRIEF_TRIAL, ring) if ring > 2 * BRIEF_TRIAL else (ring // 2,)
+        for length in trials:
+            is_regular[is_regular] = self.are_regular(starts[is_regular], length)
+        return is_regular
+
+    def are_clicks_regular(self, states: Floats) -> Flags:
+        """Whether clicks on a few of these dots would start regular orbits."""
+        checked = np.linspace(0, len(states), _LANES + 2).astype(np.int64)[1:-1]
+        return self.are_regular_at(self.plane.spots(states[checked]))
+
+    def orbit_from(self, spot: Floats) -> Trajectory | None:
+        """The first dots of a ring; None if no ring starts there."""
+        start = self.plane.starts(spot[None])
+        if not self.plane.portrait.may_be_rings(start)[0]:
+            return None
+        orbit = self.followed(Trajectory(start), self.first_length)
+        return orbit if orbit.fate == Fate.BOUNDED else None
 
     def curves(
         self, orbit: Trajectory, start: Floats, least: int = 0
@@ -86,13 +113,13 @@ class Sketcher:
         """
         from ...core.search.sketch import sketched_torus  # slow to import
 
-        portrait = self._plane.portrait
-        a_pixel = (self._plane.size / _PIXELS).tolist()
+        portrait = self.plane.portrait
+        a_pixel = (self.plane.size / _PIXELS).tolist()
         longest = min(max(self.affordable(_LAST_SECONDS), 4 * _FEWEST_FITTED), _LONGEST)
-        length = max(len(orbit), _FEWEST_FITTED, least, _SLOW_CYCLES * portrait.ring_cycle)
+        length = max(len(orbit), _FEWEST_FITTED, least, _RING_CYCLES * portrait.ring_cycle)
         length = min(length, longest)
         can_close = portrait.has_curves and 2 * portrait.ring_cycle <= longest
-        while can_close and not self._should_stop():
+        while can_close and not self.should_stop():
             orbit = self.followed(orbit, length)
             if orbit.fate != Fate.BOUNDED:
                 break
@@ -116,6 +143,6 @@ class Sketcher:
 
     def _is_tangled(self, curve: Floats) -> bool:
         """Very near a resonance, a fit may wind to and fro through the orbit's few strands."""
-        outline = self._plane.outline(curve)
+        outline = self.plane.outline(curve)
         length = np.linalg.norm(np.diff(outline, axis=0), axis=1).sum()
         return bool(length > _LONGEST_OUTLINE * 2 * np.ptp(outline, axis=0).sum())

@@ -59,7 +59,7 @@ class StabilityMap(Tabulated):
 
     @property
     def days(self) -> Floats:
-        """Until the orbit ended, or was left; NaN for a system with no days."""
+        """How long each orbit lasted, or was followed; NaN for a system with no days."""
         return self.found.days
 
     @property
@@ -79,7 +79,7 @@ class StabilityMap(Tabulated):
         with atomic_file(path) as stream:
             stream.write(csv_line([*map(as_text_cell, self.axes), *COLUMNS]))
             for row in zip(*(column[is_start].tolist() for column in columns), strict=True):
-                stream.write(csv_line(None if cell != cell else cell for cell in row))
+                stream.write(csv_line(None if cell != cell else cell for cell in row))  # not NaN
 
     def _table_rows(self) -> dict[str, object]:
         fates = Counter(self.fate.ravel().tolist())
@@ -88,5 +88,6 @@ class StabilityMap(Tabulated):
 
 def cell_span(centres: Floats) -> tuple[float, float]:
     """From the outer edge of the first of some equal cells to that of the last."""
-    step = centres[1] - centres[0] if len(centres) > 1 else abs(centres[0]) / 100 or 1.0
+    lone = abs(centres[0]) / 100 or 1.0  # a single cell has no width of its own, so any will do
+    step = centres[1] - centres[0] if len(centres) > 1 else lone
     return float(centres[0] - step / 2), float(centres[-1] + step / 2)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Flags, Floats
 from .chains import chain_period
 from .portrait import Box, Portrait
 
@@ -14,6 +14,7 @@ _CHECKED = 12  # spots of an outline, which show any crossing that the eye would
 class ViewPlane:
     def __init__(self, portrait: Portrait, box: Box) -> None:
         self.portrait = portrait
+        self.box = box
         self.corner = np.array(box)[:, 0]
         self.size = np.ptp(box, axis=1)
         self._turns = np.array([side.turn or 0.0 for side in portrait.sides]) / self.size
@@ -33,6 +34,16 @@ class ViewPlane:
 
     def wrapped(self, spots: Floats) -> Floats:
         return (self.points(spots) - self.corner) / self.size
+
+    def are_in_view(self, spots: Floats) -> Flags:
+        wrapped = self.wrapped(spots)
+        return np.asarray(((wrapped >= 0) & (wrapped <= 1)).all(axis=1))
+
+    def along(self, spot: Floats, step: Floats, distance: float) -> Floats:
+        """The spots at whole `step`s from a spot, within that `distance` and the view."""
+        counts = np.arange(1, min(distance, 1.0) / np.linalg.norm(step))
+        spots = spot + np.outer(counts, step)
+        return spots[np.minimum.accumulate(self.are_in_view(spots))]
 
     def offsets(self, spots: Floats, origin: Floats) -> Floats:
         """The short way round any angle."""

@@ -77,11 +77,24 @@ def test_a_low_frozen_portrait_waits_for_its_slow_collisions():
     assert np.abs(np.vstack(picture.rings)[:, 1]).min() > 0.5
 
 
-def test_a_low_lifetime_portraits_first_pass_waits_for_its_slow_collisions():
-    picture = phase_portrait("lifetimes", held={"a_km": 5740})
+@pytest.mark.parametrize(
+    ("across", "held"), [(("ecc", 0.05), {"a_km": 5740}), (("a_km", 5740), {"ecc": 0.05})]
+)
+def test_a_low_lifetime_portraits_first_pass_waits_for_its_slow_collisions(across, held):
+    name, value = across
+    picture = phase_portrait("lifetimes", axes=(name, "i"), held=held)
     length = RefinedMap(picture.portrait, picture.box).length
-    polar = picture.start(0.05, 85)
+    polar = picture.start(value, 85)
     assert stabilities(picture.system, polar[None], length).regimes == Regime.COLLIDED
+
+
+def test_a_lifetime_portrait_waits_only_for_the_orbits_in_view():
+    def first_length(axes, box):
+        picture = phase_portrait("lifetimes", axes=axes, box=box)
+        return RefinedMap(picture.portrait, picture.box).length
+
+    assert first_length(("i", "a_km"), {"a_km": (15_000, 25_000)}) < 200
+    assert first_length(("a_km", "ecc"), {}) < 200  # planar orbits have no Kozai cycle
 
 
 @pytest.mark.slow
