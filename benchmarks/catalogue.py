@@ -7,13 +7,13 @@ period, which is an exact check on the whole search. Every fourth row of the --e
 or not, is instead taken to the Moon's eccentricity by Newton's method, which has no such check.
 """
 
-import argparse
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
 from report import Row, print_table
+from running import parser_for
 from torusscope import Settings, read_catalogue, read_survey, run_survey
 
 TOLERANCE = 1e-8
@@ -71,7 +71,7 @@ def elliptic(path: str) -> Row:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = parser_for(__doc__)
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("--elliptic", metavar="FILE")
     parser.add_argument("--every", type=int, default=1, help="try every Nth stable row")

@@ -40,7 +40,7 @@ def peer() -> HeyokaMisses:
 
 def independent_error(torus: ts.Torus, points: int = CHECK_POINTS) -> float:
     error = peer().measure(torus, points)[2]
-    # A few points hold most of the error, so near the promise it takes many to be sure.
+    # A few points hold most of the error, so near the limit it takes many to be sure.
     is_near = ERROR_LIMIT / 3 < error < 3 * ERROR_LIMIT and points == CHECK_POINTS
     return independent_error(torus, 20 * points) if is_near else error
 

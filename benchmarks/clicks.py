@@ -11,7 +11,6 @@ With --misses, each miss is followed for longer than the map's cell was, and the
 It has no torus if it proves chaotic or is lost. Otherwise its torus came later, or it is open.
 """
 
-import argparse
 import math
 import os
 import sys
@@ -25,6 +24,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import torusscope as ts
 from report import Row, print_table
+from running import parser_for
 from torusscope.app.model.portraits import GALLERY
 from torusscope.core.results.events import Improved
 from torusscope.core.stability.regimes import Regime, stabilities
@@ -106,7 +106,7 @@ def length_to_judge(picture: ts.PhasePortrait) -> int:
     return 4096 if picture.system.name == "helical-coils" else 131_072  # a few seconds at most
 
 
-def inside_the_rim(count: int) -> tuple[list[float], list[str]]:
+def on_libration_section(count: int) -> tuple[list[float], list[str]]:
     section, random = ts.libration_section("L1", 3.15), np.random.default_rng(0)
     box = section.rim[:, :2].min(axis=0), section.rim[:, :2].max(axis=0)
     points = [p for p in random.uniform(*box, (3 * count, 2)) if encloses(section.rim, p)]
@@ -117,7 +117,7 @@ def inside_the_rim(count: int) -> tuple[list[float], list[str]]:
 
 def row(name: str, count: int, misses: bool) -> Row:
     if name == "L1":
-        label, (seconds, causes) = "L1 section", inside_the_rim(count)
+        label, (seconds, causes) = "L1 section", on_libration_section(count)
     else:
         label, (seconds, causes) = f"`{name}`", on_portrait(name, count, misses)
     median = np.median(seconds)
@@ -130,9 +130,7 @@ def row(name: str, count: int, misses: bool) -> Row:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("names", nargs="*", default=DEFAULT)
     parser.add_argument("--count", type=int, default=50)
     parser.add_argument("--workers", type=int, default=2)

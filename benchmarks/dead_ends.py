@@ -7,7 +7,6 @@ or in a refusal that names the valid range or says that the family has no centre
 is listed on stderr.
 """
 
-import argparse
 import contextlib
 import io
 import json
@@ -19,6 +18,7 @@ from typing import Any
 
 import numpy as np
 from report import print_table, rounded
+from running import parser_for
 from torusscope import InputError, find_family
 from torusscope.app.cli.main import main as torusscope
 from torusscope.systems.bodies.primaries import PRIMARIES
@@ -83,7 +83,7 @@ def ending(words: list[str], found: dict[str, Any]) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--seed", type=int, default=11)
     arguments, endings, seconds = parser.parse_args(), Counter(), []

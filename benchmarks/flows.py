@@ -8,7 +8,6 @@ is as accurate as ours.
 """
 
 import re
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -17,6 +16,7 @@ from typing import Any
 
 import numpy as np
 from report import Row, compared, duration, print_comparison
+from running import parser_for
 from scipy.integrate import solve_ivp
 from threadpoolctl import threadpool_limits
 from torusscope import load_coils, load_flow
@@ -89,10 +89,15 @@ def period_row(path: str) -> Row:
 
 
 def main() -> None:
+    parser = parser_for(__doc__)
+    parser.add_argument("coils", nargs="?", metavar="COILS")
+    coils = parser.parse_args().coils
     manual = (Path(__file__).parents[1] / "docs/own-flow.md").read_text(encoding="utf-8")
     sources = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     rows = list(map(flow_row, ("Forced pendulum", "Hénon-Heiles"), sources))
-    print_comparison("Flows and coils", [*rows, *map(period_row, sys.argv[1:2])])
+    if coils:
+        rows.append(period_row(coils))
+    print_comparison("Flows and coils", rows)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import numpy as np
 import torusscope as ts
 from orekit_peer import OrekitAboutTheMoon, daily_records, misses_m
 from report import Row, print_table, rounded
-from running import timed
+from running import parser_for, timed
 
 ELEMENTS = {
     "LCRNS-like": (11_315.9, 0.692, 56, 0, 90, 0),
@@ -48,6 +48,7 @@ def row(name: str, folder: Path, peer: OrekitAboutTheMoon) -> Row:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as folder:
         peer = OrekitAboutTheMoon()
         print_table("Frozen orbits", COLUMNS, [row(name, Path(folder), peer) for name in ELEMENTS])

@@ -157,8 +157,8 @@ def searched(ends: list, days: float, seed: int) -> tuple[float, float, float]:
 def identification() -> None:
     """Half of the flights are of under two laps. The times are in a running program.
 
-    A torus may rightly be given the family that it goes round, or the planar one at its section's
-    rim, and a transfer the family of an end.
+    A torus may rightly be given the family that it goes round, or the planar Lyapunov one that
+    bounds its section, and a transfer the family of an end.
     """
     cases = filter(None, (seeded_case(kind, seed) for kind in KINDS for seed in FLIGHT_SEEDS))
     times = []

@@ -14,7 +14,7 @@ from unittest.mock import patch
 
 from peers import HeyokaTangents
 from report import Cost, Row, compared, duration, print_comparison
-from running import best_of, timed
+from running import best_of, parser_for, timed
 from torusscope import Settings, find_family, find_torus
 from torusscope.systems.mission.families.course import _kept_course
 from torusscope.systems.three_body.flow import ThreeBodyFlow
@@ -61,6 +61,7 @@ def family_row() -> Row:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     peer = HeyokaTangents(MU)
     print_comparison("Newton's method", [*(torus_row(name, peer) for name in TORI), family_row()])
 

@@ -11,7 +11,6 @@ A slider is dragged across the first portrait, and the first click is timed both
 are being drawn and afterwards.
 """
 
-import argparse
 import os
 import tempfile
 import time
@@ -30,6 +29,7 @@ import torusscope as ts
 from PySide6.QtCore import qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 from report import Row, compared, duration, print_comparison, print_table, rounded
+from running import parser_for
 from torusscope.app.model.portraits import GALLERY, open_from_gallery
 from torusscope.app.model.workbench import blank_project
 from torusscope.app.views.main_window import MainWindow
@@ -148,9 +148,7 @@ def first_torus(window: MainWindow, waits: bool) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("names", nargs="*", default=RINGED)
     parser.add_argument("--clicks", type=int, default=50, help="0 leaves out the searches")
     given = parser.parse_args()

@@ -20,6 +20,7 @@ import torusscope as ts
 from long_orbits import QUANTITIES, LongOrbit, extremes_of
 from peers import TURN, HeyokaMisses
 from report import Row, print_table, rounded
+from running import parser_for
 from torusscope.systems.bodies.primaries import PRIMARIES, Primaries
 from torusscope.systems.mission.orbits.summary import MissionSummary
 
@@ -201,6 +202,7 @@ def report(cases: list[Case], extremes: np.ndarray) -> None:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     cases = [case for group in GROUPS for case in cases_of(group)]
     report(cases, reached(cases))
 

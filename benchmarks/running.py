@@ -5,18 +5,26 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
-def run_parts(description: str, parts: Sequence[Callable[[], None]]) -> None:
+def parser_for(description: str | None) -> argparse.ArgumentParser:
+    """Its --help shows the script's docstring as it is laid out."""
+    return argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+
+
+def run_parts(description: str | None, parts: Sequence[Callable[[], None]]) -> None:
     """Those that the command line names, or all, each in a process of its own.
 
     Peers cannot all share one: HITEN's connections after station-keeping fail an assertion in LLVM.
     """
     by_name = {part.__name__: part for part in parts}
-    parser = argparse.ArgumentParser(
-        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(description)
     parser.add_argument("parts", nargs="*", metavar="|".join(by_name), help="default: all")
     names = parser.parse_args().parts or list(by_name)
     if not set(names) <= set(by_name):
@@ -27,7 +35,9 @@ def run_parts(description: str, parts: Sequence[Callable[[], None]]) -> None:
         raise SystemExit(f"these parts failed: {', '.join(failed)}")
 
 
-def timed(action: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
+def timed(
+    action: Callable[_Arguments, _Result], *arguments: _Arguments.args, **options: _Arguments.kwargs
+) -> tuple[float, _Result]:
     began = time.perf_counter()
     result = action(*arguments, **options)
     return time.perf_counter() - began, result

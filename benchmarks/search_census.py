@@ -6,7 +6,6 @@ Each search's verdict, error and seconds go to the file. With `--baseline`, ever
 searched by that git revision, turn and turn about, and each case that differs is listed.
 """
 
-import argparse
 import csv
 import os
 import subprocess
@@ -22,7 +21,7 @@ from pathlib import Path
 import numpy as np
 import torusscope as ts
 from report import Row, print_table, rounded
-from running import timed
+from running import parser_for, timed
 from search_cases import GROUPS, Case, cases_of
 
 FALSE, PRECISE = 1e-3, 1e-8  # errors, as shares of the extent
@@ -164,9 +163,7 @@ def write_records(path: Path, records: list[Record]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("groups", nargs="*", default=[group.__name__ for group in GROUPS])
     parser.add_argument("--baseline", metavar="REVISION")
     parser.add_argument("--output", type=Path)

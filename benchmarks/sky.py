@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import torusscope as ts
 from report import Row, print_table, rounded
-from running import timed
+from running import parser_for, timed
 
 YEAR = 365.25
 # Steps of 383 days also move the epoch through the seasons and the Moon's phases.
@@ -51,6 +51,7 @@ def row(name: str, path: Path) -> Row:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as folder:
         rows = [row(name, Path(folder, "t.oem")) for name in ORBITS]
     print_table("The ephemeris model", COLUMNS, rows)

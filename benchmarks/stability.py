@@ -17,7 +17,7 @@ import rebound
 import torusscope as ts
 from peers import TURN, er3bp_equations
 from report import Cost, alone, compared, duration, print_comparison
-from running import command_seconds
+from running import command_seconds, parser_for
 from torusscope.core.stability.regimes import stabilities
 
 DAYS, AXIS_KM, SIDE, SAMPLE = 730.5, 11316, 64, 256
@@ -100,6 +100,7 @@ def whole_command() -> float:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     truth = exact()
 
     def cost(run: Callable) -> Cost:

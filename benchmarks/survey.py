@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 from report import Row, print_table
-from running import command
+from running import command, parser_for
 from torusscope import read_survey
 
 KICKS = np.array([[0.1, 0.05], [0.05, 0.05]])
@@ -71,6 +71,7 @@ def row(folder: Path, count: int) -> Row:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         survey(Path(scratch, "first"), 3)  # fills the compile cache
         rows = [row(Path(scratch, str(count)), count) for count in COUNTS]

@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from report import print_table, rounded
-from running import command_seconds, timed
+from running import command_seconds, parser_for, timed
 
 COMMANDS = {
     "`find --preset trojan`": "find --preset trojan",
@@ -37,6 +37,7 @@ def compiling_ahead(cache: Path) -> list[str]:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for number, (what, words) in enumerate(COMMANDS.items()):

@@ -24,6 +24,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt, qInstallMessageHandler
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from report import Row, alone, compared, duration, print_comparison
+from running import parser_for
 from torusscope import Settings, load_preset
 from torusscope.app.model.periodic import show_manifold
 from torusscope.app.project.plane import default_projection
@@ -200,6 +201,7 @@ def first_launch() -> Row:
 
 
 def main() -> None:
+    parser_for(__doc__).parse_args()
     rows = [first_launch()]
     qInstallMessageHandler(lambda *_: None)  # the off-screen platform lists what it cannot do
     _application, pool = QApplication([]), Pool()
