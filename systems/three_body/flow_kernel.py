@@ -48,11 +48,15 @@ _FAR_X, _FAR_Y, _PERIAPSIS_X, _PERIAPSIS_Y, _START, _CLOCK_ROWS = range(6, 12)
 _SPRING, _XX, _YY, _ZZ, _XY, _XZ, _YZ, _STAGE_ROWS = range(FIELD_ROWS, FIELD_ROWS + 8)
 _INCREMENT_ROWS = 3 * STAGES
 
-_FIRST_REACH = 0.7
-_LONGEST_REACH = 1.4
-_LONGEST_STEP = 0.8
-_SHORTEST_STEP = 1e-14
-_MAX_SWEEPS = 12
+_LONGEST_REACH = 1.4  # as for a stride in `kernels`, so that no flyby is jumped
+_FIRST_REACH = 0.7  # half of that, so that a first step is seldom rejected
+_SAFETY = 0.85  # of the reach that the last step's roughness allows, for the same reason
+_MOST_GROWTH = 1.3  # of the reach, from one step to the next
+_MOST_STEP_RATIO = 4.0  # that of a step far too long is only a hint
+_LONGEST_STEP = 0.8  # radians, up to which `_SERIES` is exact
+_SHORTEST_STEP = 1e-14  # a shorter one would be lost in the rounding of the time
+_SPARE_STEPS = 2000  # beyond a span's share of MAX_STEPS, so that a short one can hold a flyby
+_MAX_SWEEPS = 12  # a step that has not settled by then counts as rough
 # A sweep gains about three digits, so one that changes this little leaves only rounding.
 _CONVERGED = 1e-13**2
 _SERIES = tuple(1 / (n * (n + 1)) for n in range(17, 0, -1))
@@ -90,6 +94,16 @@ def _stage_position(
         load(vectors, at + 1) + step * y,
         load(vectors, at + 2) + step * z,
     )
+
+
+@inlined
+def _force_inputs(
+    tableau: Floats, field: Floats, vectors: Floats, increments: Floats, stage: int, step: Lanes
+) -> tuple:
+    """The state's position at a stage, with that stage's `TimeTerms` and spring."""
+    row = _STAGE_ROWS * stage
+    position = _stage_position(tableau, vectors, increments, 0, stage, step)
+    return position, load_field(field, row), load(field, row + _SPRING)
 
 
 @inlined
@@ -137,10 +151,8 @@ def _solve_state(
         change = zero
         sweeps = sweeps + 1
         for stage in range(STAGES):
-            row = _STAGE_ROWS * stage
-            position = _stage_position(tableau, vectors, increments, 0, stage, step)
-            spring = load(field, row + _SPRING)
-            fresh = acceleration(position, load_field(field, row), spring, centring, forces)
+            place, terms, spring = _force_inputs(tableau, field, vectors, increments, stage, step)
+            fresh = acceleration(place, terms, spring, centring, forces)
             for axis, increment in enumerate(fresh):
                 moved = (increment - load(increments, 3 * stage + axis)) * step
                 change += moved * moved
@@ -171,12 +183,10 @@ def _lay_gradients(
     step = load(clocks, _STEP)
     centring = _centring(clocks)
     for stage in range(STAGES):
-        row = _STAGE_ROWS * stage
-        position = _stage_position(tableau, vectors, increments, 0, stage, step)
-        spring = load(field, row + _SPRING)
-        slopes = gradient(position, load_field(field, row), spring, centring, forces, step)
+        place, terms, spring = _force_inputs(tableau, field, vectors, increments, stage, step)
+        slopes = gradient(place, terms, spring, centring, forces, step)
         for index, slope in enumerate(slopes):
-            store(field, row + _XX + index, slope)
+            store(field, _STAGE_ROWS * stage + _XX + index, slope)
 
 
 @inlined
@@ -310,7 +320,7 @@ def carry(
         for k in range(WIDTH):
             if owner[k] < 0 and waiting < len(states):
                 _enter(mu, e, states[waiting], anomalies[waiting], k, clocks, vectors)
-                clocks[_STEPS_LEFT, k] = 2000 + MAX_STEPS * abs(spans[waiting]) / (2 * math.pi)
+                clocks[_STEPS_LEFT, k] = _SPARE_STEPS + MAX_STEPS * abs(spans[waiting]) / math.tau
                 owner[k] = waiting
                 waiting = waiting + 1
             if owner[k] >= 0:
@@ -336,9 +346,11 @@ def carry(
 
         for k in range(WIDTH):
             reach = abs(clocks[_STEP, k]) * lane(paces, k)
-            step_ratio = step_ratio_of(lane(roughness, k), 0.0) if lane(roughness, k) < 1 else 4.0
-            allowed = 0.85 * reach / max(min(step_ratio, 4.0), 1e-3)
-            clocks[_REACH, k] = min(allowed, 1.3 * clocks[_REACH, k], _LONGEST_REACH)
+            step_ratio = _MOST_STEP_RATIO  # which a roughness that is NaN keeps
+            if lane(roughness, k) < 1:
+                step_ratio = min(step_ratio_of(lane(roughness, k), 0.0), _MOST_STEP_RATIO)
+            allowed = _SAFETY * reach / max(step_ratio, 1e-3)
+            clocks[_REACH, k] = min(allowed, _MOST_GROWTH * clocks[_REACH, k], _LONGEST_REACH)
             clocks[_STEPS_LEFT, k] -= 1
             if step_ratio > 1:  # a rejected step becomes one of no length
                 clocks[_STEP, k] = 0.0

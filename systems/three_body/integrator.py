@@ -17,15 +17,16 @@ from .forces import Forces
 from .kernels import FIRST_STEPS, MAX_STEPS
 from .tableau import NODES, WEIGHTS, packed_tableau
 
-ESCAPE_RADIUS = 10.0
-MIN_STEPS = 8
-_PROBE_PERIODS = 16
+ESCAPE_RADIUS = 10.0  # in the primaries' separation; so far out, they pull almost as one body
+_PROBE_PERIODS = 16  # with variable steps, which show what constant step an orbit needs
 # Past the probe an orbit may need this many times its steps before it is restarted with more.
 _STEP_RATIO_LIMIT = 1.1
-_COSTLY_STEPS = 400
+_COSTLY_STEPS = 400  # a period; an orbit that needs more may be cheaper with variable steps
+_WORTHWHILE_SAVING = 1.5  # of steps, for which an exactly symplectic map is given up
 BELOW_ROUNDING = 0.65  # a step ratio; the error goes as its 16th power
-_MAX_HALVINGS = 24
-_FEWEST_IN_LANES = 6
+_MAX_HALVINGS = 24  # of a first step; an orbit that needs more is falling at a body's centre
+_FEWEST_IN_LANES = 6  # of the eight; idle lanes cost as much as busy ones
+# By the kernels' endings.
 FATES = np.array([Fate.BOUNDED, Fate.ESCAPED, Fate.COLLIDED, Fate.COLLIDED, *[Fate.STALLED] * 2])
 
 
@@ -93,7 +94,8 @@ def with_chosen_steps(
         if steps > _COSTLY_STEPS and len(known) == 1:
             run, step_ratio = runner(start, length, None, BELOW_ROUNDING)
             steps = max(steps, _constant_steps(step_ratio))
-            if run.fate != Fate.BOUNDED or 1.5 * run.variable_steps < steps or steps == MAX_STEPS:
+            is_cheaper = _WORTHWHILE_SAVING * run.variable_steps < steps
+            if run.fate != Fate.BOUNDED or is_cheaper or steps == MAX_STEPS:
                 return replace(run, steps=steps)
         run, step_ratio = runner(known, length, steps, _STEP_RATIO_LIMIT)
         if run.ending != kernels.TOO_COARSE:
@@ -235,7 +237,7 @@ def _constant_steps(step_ratio: float) -> int:
 
 def _on_ladder(steps: Floats, rungs_an_octave: int) -> Integers:
     """Step counts rounded up to a few values, so that their schedules can be shared."""
-    rung = np.ceil(rungs_an_octave * np.log2(np.clip(steps, MIN_STEPS, MAX_STEPS)))
+    rung = np.ceil(rungs_an_octave * np.log2(np.clip(steps, FIRST_STEPS, MAX_STEPS)))
     return np.ceil(2 ** (rung / rungs_an_octave)).astype(np.int64)
 
 

@@ -56,12 +56,14 @@ FAR_X, FAR_Y, PULL, SCALE, STEP_ROWS = range(5)
 NEAR_MASS, FAR_MASS, NEAR_RADIUS, FAR_RADIUS, ESCAPE_RADIUS, STEP, STEP_RATIO_LIMIT = range(7)
 ECCENTRICITY, PERIAPSIS_X, PERIAPSIS_Y, SIDE, START_TIME, PERIOD = range(7, 13)
 
-FIRST_STEPS = 8
-MAX_STEPS = 1 << 17
+FIRST_STEPS = 8  # a pass, before any is halved; `turning`'s series need each to be below a radian
+MAX_STEPS = 1 << 17  # a pass, which bounds the time that a fall toward a body's centre takes
+# Of the limit on the step ratio. A doubled step has twice the ratio, so it passes with a margin.
+DOUBLING_SHARE = 0.45
 
-_MAX_ITERATIONS = 24
+_MAX_ITERATIONS = 24  # a resolved step settles in far fewer; one that does not counts as rough
 _CONVERGED = 4e-16**2  # an unconverged iteration is not symplectic, and shows as drift
-_BATCH_CONVERGED = 1e-13**2
+_BATCH_CONVERGED = 1e-13**2  # a batch is not fitted, so speed matters more than drift
 # A step is resolved when its roughness is below this share of the force (error near 1e-15)...
 _MAX_ROUGHNESS = 1e-6
 # ... and it moves less than this many distances to either body, so that no flyby is jumped.
@@ -412,7 +414,8 @@ def run_variable(
                 return (TOO_COARSE if ending == DONE else ending), row, share, worst, most
             axes, guess = take_step(tableau, matrices[2], axes, increments)
             tick += width
-            if step_ratio < 0.45 * constants[STEP_RATIO_LIMIT] and depth > 0 and not tick & width:
+            may_double = step_ratio < DOUBLING_SHARE * constants[STEP_RATIO_LIMIT]
+            if may_double and depth > 0 and not tick & width:
                 depth = depth - 1
                 step = step * 2
                 axes = rescaled(axes, 2.0)
@@ -510,7 +513,7 @@ def _pass_in_lanes(
         rx, ry, rz = _combine(tableau, ROUGHNESS, 0, 0, increments)
         roughness = (rx * rx + ry * ry + rz * rz) / (force * float(STAGES) + size * step**4)
         roughness += change * UNSETTLED / size
-        wx = schedule[first + FAR_X, 3]
+        wx = schedule[first + FAR_X, 3]  # at a stage in the middle of the step
         wy = schedule[first + FAR_Y, 3]
         from_near, from_far = _strides(vx, vy, vz, wx, wy, step)
         stride = larger(from_near / (0.0 - nearest), from_far / (0.0 - farthest))

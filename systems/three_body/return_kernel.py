@@ -16,6 +16,7 @@ from ...core.numerics.lanes import load
 from .forces import Centring, Forces, acceleration, field_at
 from .kernels import (
     DONE,
+    DOUBLING_SHARE,
     ECCENTRICITY,
     NO_RETURN,
     PERIOD,
@@ -43,7 +44,8 @@ ANOMALY, SPAN, COLUMNS = range(6, 9)
 # The columns of a report on one orbit.
 ENDING, FILLED, LAST_SPAN, STEP_RATIO, STEPS_TAKEN, REPORT_COLUMNS = range(6)
 
-MAX_RETURN_TIME = 1000.0
+# These bound the work on an orbit that never crosses again.
+MAX_RETURN_TIME = 1000.0  # about 160 revolutions of the primaries
 _MOST_STEPS_A_RETURN = 1_000_000
 _DEEPEST = 30  # halvings of the step
 _FIRST_REACH = 0.8  # the first variable step, over the local time scale; a longer one would fail
@@ -318,7 +320,7 @@ def _run(
         lead = next_lead
         clock = next_clock
         before = after
-        may_double = rule[IS_CONSTANT] or step_ratio < 0.45 * constants[STEP_RATIO_LIMIT]
+        may_double = rule[IS_CONSTANT] or step_ratio < DOUBLING_SHARE * constants[STEP_RATIO_LIMIT]
         if depth > 0 and may_double and not tick & width:
             depth -= 1
             step *= 2
@@ -333,7 +335,7 @@ def _run(
 
 @inlined
 def _time_scale(row: Floats, centring: Centring) -> float:
-    """About the time in which an orbit turns a radian, about the near body or with the pair."""
+    """About the time in which an orbit turns a radian, about the near body or the barycentre."""
     square = row[0] ** 2 + row[1] ** 2 + row[2] ** 2
     return 1 / math.sqrt(1 + centring.near_mass / (square * math.sqrt(square)))
 
