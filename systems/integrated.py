@@ -23,8 +23,8 @@ from .base import BaseSystem
 
 SECONDS_A_CALL = 3e-7  # nominal, of a compiled right-hand side of a few terms
 _SECONDS_AN_ITERATE = 0.3  # nominal; an orbit that needs more for one has stalled
-_FEWEST_CALLS = 3000
-_MOST_CALLS = 200_000
+_FEWEST_CALLS = 3000  # an iterate, so that slow equations can still finish an ordinary one
+_MOST_CALLS = 200_000  # and so that quick ones give up on an orbit that never returns
 
 # The orbits, their codes, the time of each one's last iterate, and the calls that they took.
 Run = tuple[OrbitBatch, Integers, Floats, int]

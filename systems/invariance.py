@@ -6,6 +6,7 @@ from ..core.dynamics.system import System
 from ..core.errors import InputError, Remedy
 from ..core.formats.fingerprints import is_fingerprint_of
 from ..core.newton.assembly import mesh_from
+from ..core.phrases import count_text
 from ..core.results.outcome import Residuals
 from ..core.tori.checks import invariance_of
 from ..core.tori.torus import Torus
@@ -46,7 +47,7 @@ def measure_invariance(torus: Torus, system: System | None = None) -> Residuals:
     used = _own_system(torus) if system is None else as_map(system)
     if len(used.coordinates) != torus.observable.state_size:
         raise InputError(
-            f"the torus has {torus.observable.state_size} coordinates, "
+            f"the torus has {count_text(torus.observable.state_size, 'coordinate')}, "
             f"and {used.name} has {len(used.coordinates)}"
         )
     if torus.stations and used.section:

@@ -75,7 +75,7 @@ class Preset:
             if not is_same_pair:
                 raise InputError(
                     f"{self.name} is given by its elements in the {own_pair} problem, so it has "
-                    "no start with another pair of primaries; keep its pair, or give another start"
+                    "no start with another pair of primaries; keep its own, or give another start"
                 )
             state = from_elements(system, str(self.about), *self.elements)
             return replace(self, system=system, state=state)

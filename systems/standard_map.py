@@ -15,9 +15,9 @@ from ..core.tori.windings import advance, loops_of, windings
 from ..core.trajectory import OrbitBatch, Trajectory
 from .base import BaseSystem, Parameter, pairing_form, with_room
 
-_RADIUS_OFFSET = 0.5
-_LEAST_RADIUS = 0.1
-_MAX_KICK = 1e6
+_RADIUS_OFFSET = 0.5  # each angle is observed on a circle of radius y plus this, as in the paper
+_LEAST_RADIUS = 0.1  # of that circle, which keeps it clear of its centre
+_MAX_KICK = 1e6  # far beyond the last torus, and far below overflow
 _NAMED_PERIOD = 4  # longer chains of islands are too thin to see in the whole square
 
 

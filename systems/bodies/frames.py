@@ -27,8 +27,8 @@ UNIT_NOTES = {
     ("rotating", "km"): "km and km/s on rotating axes about the barycentre",
     ("inertial", "km"): "km and km/s on inertial axes about the barycentre",
 }
-_KEPLER_STEPS = 40
-_FLAT = 1e-13
+_KEPLER_STEPS = 40  # a bound; only an eccentricity very near 1 needs more than a few
+_FLAT = 1e-13  # a height or a vertical speed that is only a fit's rounding
 SPATIAL = ("x", "y", "z", "vx", "vy", "vz")
 
 
@@ -50,7 +50,7 @@ class RotatingFrame:
         time_s = self.scales.time_s
         if length_km is None or time_s is None:
             raise InputError(
-                f"mu = {self.mu:g} is of no known pair of bodies, so its units are unknown; "
+                f"mu = {self.mu:g} is of no known primaries, so its units are unknown; "
                 "set the parameters length_km and time_s"
             )
         return length_km, time_s

@@ -33,7 +33,7 @@ _NEIGHBOURS = {
 }
 STATES_JUDGED = 512  # the first of an orbit's; they cover a stroboscopic orbit well
 _WORTH_SAYING = 0.01  # of the tide; so much moves a frozen orbit's perilune by tens of km
-_COMPARABLE = 0.1
+_COMPARABLE = 0.1  # of the tide; with so much left out, a result is only a rough guide
 # Of the primaries' separation. The largest halos and retrograde orbits stay within this of the
 # smaller body, and no orbit of the larger one does.
 _NEAR_THE_SMALLER = 0.4

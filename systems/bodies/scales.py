@@ -10,7 +10,8 @@ from ..base import Parameter
 from .primaries import PRIMARIES, Primaries, primaries_with
 from .shapes import HIGHER_HARMONICS, MEASURED, MEASURED_SHAPES, MOONS, NO_SHAPE, SHAPE_NAMES, Shape
 
-# A body of unknown size gets this radius times the cube root of its mass share.
+# A body of unknown size gets this radius times the cube root of its mass share, as if both had one
+# density. It is small, so that it ends few orbits but those that fall at a centre.
 _UNKNOWN_RADIUS = 0.005
 FAR_OUT = 100.0  # of the primaries' separation; ten times as far out as any orbit is followed
 BODY_WORDS = ("larger", "smaller")
@@ -85,7 +86,7 @@ class Scales:
             return ()
         wanted = ", ".join(["length_km", *unknown] if self.length_km is None else unknown)
         return (
-            "the mass ratio is of no known pair, so the bodies' radii are unknown and a collision "
+            "the mass ratio is of no known primaries, so their radii are unknown and a collision "
             f"may go unnoticed; set {wanted}",
         )
 
@@ -156,7 +157,7 @@ def scales_for(mu: float, **sizes: Any) -> Scales:
         if radius_km is None:
             radii.append(_UNKNOWN_RADIUS * mass ** (1 / 3))
         elif length_km is None:
-            raise InputError(f"{name} needs length_km too, since mu is of no known pair")
+            raise InputError(f"{name} needs length_km too, since mu is of no known primaries")
         else:
             radii.append(radius_km / length_km)
     bodies = pair.bodies if pair else _UNNAMED
@@ -209,5 +210,7 @@ def _coefficients(
             f"shape is {NO_SHAPE}, so j2 and c22 must be 0; leave out one or the other"
         )
     if pair is None and radius_km is None:
-        raise InputError("j2 and c22 need length_km and radius2_km, since mu is of no known pair")
+        raise InputError(
+            "j2 and c22 need length_km and radius2_km, since mu is of no known primaries"
+        )
     return values

@@ -16,7 +16,7 @@ from . import kernel
 
 _MU0_OVER_4PI = 1e-7
 _TOLERANCE = 1e-11  # a polygon is only an approximation itself
-_SMOOTH_TOLERANCE = 1e-13
+_SMOOTH_TOLERANCE = 1e-13  # the field of smooth coils is exact to rounding
 _SECONDS_A_SEGMENT = 1e-8  # nominal, for eight points
 _HELIX_POINTS = 400  # a multiple of 10, for the symmetry; the sum converges geometrically
 

@@ -16,12 +16,13 @@ from ...core.tori.torus import Torus
 from ...core.units import earned_decimals
 from ..integrated import IntegratedSystem
 
-_CANDIDATES = 25
-_TRIED = 5
-_ITERATES_SURVIVED = 3
+# These trade the chance of finding an axis for the wait when a coils file is opened.
+_CANDIDATES = 25  # lines, from across the box
+_ITERATES_SURVIVED = 3  # by one that counts as confined
+_TRIED = 5  # of those, as guesses for Newton's method
 _LEAST_RESIDUE = 1e-7  # below it, as in a purely toroidal field, no line is singled out
-_LINES = 16
-_STEPS_A_TURN = 48
+_LINES = 16  # round a surface; their mean turn need only be right to half a turn
+_STEPS_A_TURN = 48  # toroidal, so that no step goes half way round the axis
 _MOST_FIELD_PERIODS = 10  # of any machine; the transform is that many times an iterate's rotation
 
 

@@ -2,13 +2,10 @@
 
 import math
 
-import numpy as np
-
 from ...core.arrays import Floats
 from ...core.trajectory import Trajectory
-from ..bodies.elements import Elements
 from ..bodies.frames import RotatingFrame
-from ..bodies.osculating import about_body, mass_of, orbited_body
+from ..bodies.osculating import elements_about, orbited_body
 from . import kernels
 from .integrator import ESCAPE_RADIUS, Iterates
 from .return_kernel import MAX_RETURN_TIME
@@ -52,8 +49,7 @@ def trajectory_of(run: Iterates, frame: RotatingFrame, start: Floats, anomaly: f
 
 def _why_it_fell(frame: RotatingFrame, start: Floats, anomaly: float, body: int) -> str:
     """With the remedy. It is empty unless the start is an ellipse about the body that was hit."""
-    with np.errstate(all="ignore"):
-        elements = Elements.of(about_body(frame, start, anomaly, body), mass_of(frame, body))
+    elements = elements_about(frame, start, anomaly, body)
     if orbited_body(frame, start, anomaly) != body or not elements.ecc < 1:
         return ""
     axis = elements.a_km  # in the model's unit, as the state is

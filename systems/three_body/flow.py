@@ -115,8 +115,9 @@ class ThreeBodyFlow:
     def pace(self, states: Floats, times: Times = 0.0) -> Floats:
         offsets = states[..., None, :3] - self.frame.body_states[:, :3]
         distances = np.sqrt(np.sum(offsets**2, axis=-1))
-        speed = np.sum(states[..., 3:, None] ** 2, axis=-2)
-        return np.sqrt(1 + np.max((speed + self._masses / distances) / distances**2, axis=-1))
+        squared_speeds = np.sum(states[..., 3:, None] ** 2, axis=-2)
+        squared_rates = (squared_speeds + self._masses / distances) / distances**2
+        return np.sqrt(1 + np.max(squared_rates, axis=-1))
 
     def symplectic_form(self) -> Floats:
         """dq ∧ dp, with the momenta written in velocities."""

@@ -36,7 +36,7 @@ from .flow import as_three_body
 IN_PLANE = ("lap", "apsides")
 IN_SPACE = (*IN_PLANE, "node")
 _COUNTED_CYCLES = 6  # over so many, a count of turns is good to a twelfth of one a cycle
-_RADIANS_A_NODE = 0.5
+_RADIANS_A_NODE = 0.5  # of a path, so that no angle moves half a turn between two nodes
 _SAMPLES_AN_ITERATE = 8  # of the eccentricity's free part, which turns slowly
 _LEAST_SHARE = 0.1  # of its greatest size, below which a vector's direction is not trusted
 _STILL = 1e-9  # a rate that is 0 but for rounding

@@ -163,6 +163,7 @@ class ThreeBodyReturn(BaseSystem, ReturnMap):
         frame = self.frame
         radius = _EXAMPLE_RADII[returns.body] * (hill_radius(frame.mu) if returns.body else 1.0)
         circular = math.sqrt(mass_of(frame, returns.body) / max(radius, 1e-9))
+        # Faster than circular makes this a periapsis, and slower an apoapsis.
         speed = circular * (1.15 if returns.surface == "periapsis" else 0.85)
         x = returns.body - frame.mu - radius
         return self.section.project(np.array([x, 0, 0, 0, speed + radius, 0.2 * speed, 0]))

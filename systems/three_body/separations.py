@@ -13,7 +13,7 @@ from .integrator import FATES, Er3bpConstants, fates_at_start, kernel_constants,
 from .separation_kernel import follow_pairs
 
 _RADIANS_A_STEP = 0.5  # about 18 steps a lap; longer ones begin to miss the lap of an impact
-_LAPS_AT_THAT_STEP = 600
+_LAPS_AT_THAT_STEP = 600  # a longer orbit takes shorter steps, so that its error is no greater
 _MOST_EXCESS = 1e4  # over those laps, which bounds the steps of a start beside a body's centre
 # Of the distance from the nearer body. Rounding would swamp less, over tens of thousands of laps.
 _NUDGE = 1e-10

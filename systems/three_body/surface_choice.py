@@ -1,12 +1,9 @@
 """Which surfaces are likely to suit an orbit, by its osculating elements."""
 
-import numpy as np
-
 from ...core.arrays import Floats
 from ...core.dynamics.flow import STROBOSCOPIC
-from ..bodies.elements import Elements
 from ..bodies.frames import RotatingFrame
-from ..bodies.osculating import about_body, mass_of
+from ..bodies.osculating import elements_about
 
 _ECCENTRIC = 0.3  # below this, the tides and the slow cycles move an apsis too much
 _TILTED = 35.0  # degrees from the plane, beyond which y = 0 is met ever more aslant
@@ -19,9 +16,8 @@ _QUICK = 0.165
 
 
 def likely_surfaces(frame: RotatingFrame, state: Floats, anomaly: float, body: int) -> list[str]:
-    """The likeliest first, which may be the stroboscope. None unless the orbit laps `body`."""
-    with np.errstate(all="ignore"):
-        elements = Elements.of(about_body(frame, state, anomaly, body), mass_of(frame, body))
+    """The likeliest first, which may be the stroboscope. Empty unless the orbit laps `body`."""
+    elements = elements_about(frame, state, anomaly, body)
     if not 0 < elements.a_km < _INTERIOR:
         return []
     is_tilted = _TILTED < elements.i < 180 - _TILTED

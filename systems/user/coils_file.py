@@ -12,6 +12,7 @@ from ...core.dynamics.maps import digest
 from ...core.errors import InputError, finite_array, shortened
 from ...core.files.atomic import PathLike
 from ...core.formats.makegrid import Filaments, read_coils
+from ...core.phrases import count_text
 from ...core.results.outcome import Outcome
 from ...core.tori.torus import Torus
 from ..base import BaseSystem, Landmark, Parameter
@@ -24,7 +25,7 @@ _ASYMMETRY = 1e-4  # of the field: more than the rounding of a file's numbers ex
 # The weakest and strongest machines lie well within these.
 _LEAST_TESLA = 0.01
 _MOST_TESLA = 30.0
-_MOST_FACTOR = 1e9
+_MOST_FACTOR = 1e9  # far beyond any real coil's turns or amperes, and far below overflow
 _CURRENTS = Parameter("currents", "a factor for each group's current", None, required=False)
 
 
@@ -126,6 +127,7 @@ def _configuration(filaments: Filaments, factors: tuple[float, ...]) -> Configur
     notes = []
     pairs = zip(filaments.coils, filaments.groups, strict=True)
     coils = Coils.of_polygons([coil * [1, 1, 1, factors[group]] for coil, group in pairs], periods)
+    # Two places and angles that lie on no plane of symmetry, each taken in every period.
     probes = coils.box.mean(axis=1) + np.ptp(coils.box, axis=1) * [[0.0, 0.013], [0.11, -0.07]]
     fields = coils.field(probes, np.add.outer(np.arange(periods), [0.21, 0.68]))
     if np.ptp(fields, axis=0).max() > _ASYMMETRY * np.abs(fields).max():
@@ -138,17 +140,20 @@ def _configuration(filaments: Filaments, factors: tuple[float, ...]) -> Configur
         cause = "may hold turns, not amperes" if tesla < _LEAST_TESLA else "may not be in amperes"
         notes.append(
             f"the field {place} is {tesla:.2g} T, so the file's currents {cause}; the parameter "
-            f"`currents` takes a factor for each of its {len(factors)} groups"
+            f"`currents` takes a factor for {_each_group('its', len(factors))}"
         )
     return Configuration(coils, axis, tuple(notes))
+
+
+def _each_group(whose: str, count: int) -> str:
+    return f"{whose} one group" if count == 1 else f"each of {whose} {count} groups"
 
 
 def _factors(currents: Any, count: int) -> tuple[float, ...]:
     factors = finite_array("currents", currents).ravel()
     if len(factors) != count:
-        raise InputError(
-            f"currents needs a factor for each of the file's {count} groups, not {len(factors)}"
-        )
+        groups = _each_group("the file's", count)
+        raise InputError(f"currents needs a factor for {groups}, not {len(factors)}")
     if not 0 < np.abs(factors).max() <= _MOST_FACTOR:
         raise InputError(f"currents must not all be zero, nor any above {_MOST_FACTOR:g}")
     return tuple(factors.tolist())
@@ -197,7 +202,7 @@ class CoilsFile(FieldLines):
 @lru_cache(maxsize=16)
 def _class_of(machine: Machine) -> type[CoilsFile]:
     name = free_name(Path(machine.path).name, CoilsFile, ".coils")
-    title = f"Field lines of {len(machine.filaments.coils)} coils"
+    title = f"Field lines of {count_text(len(machine.filaments.coils), 'coil')}"
     return type("CoilsFile", (CoilsFile,), {"name": name, "title": title, "machine": machine})
 
 

@@ -58,7 +58,8 @@ def checked_definition(
     called, leading = ("rates", ("t", "state")) if is_flow else ("step", ("state",))
     defaults = _defaults(called, names.get(called), leading, values)
     function = plain(names[called])
-    step = partial(function, 0.3) if is_flow else function  # either repeats as its angles do
+    # Angles are inferred from where this repeats. Rates are taken at a time that is not special.
+    step = partial(function, 0.3) if is_flow else function
     step = partial(step, **defaults)
     coordinates = _names("coordinates", names.get("coordinates"))
     size = len(coordinates)
@@ -87,6 +88,7 @@ def checked_definition(
         }
 
     def start(turns: dict[int, float]) -> Floats:
+        # The very centre is often a fixed point, which would show nothing.
         off_centre = [0.45 * low + 0.55 * high for low, high in usual_ranges(turns).values()]
         return _shaped("start", names.get("start", off_centre), (size,))
 

@@ -24,7 +24,7 @@ from .flow_file import UserFlow
 from .origin import Origin
 from .user_system import MAX_FILE_BYTES, UserSystem, check_call, failure_of, is_undefined
 
-_SECONDS_A_SLICE = 0.01
+_SECONDS_A_SLICE = 0.01  # of iterating, between two chances to stop
 _SECONDS_IN_PYTHON = 2e-5  # nominal, of a step of a few terms that numba cannot compile
 
 # Fills rows of states from a given one on, and returns how many rows are then filled.

@@ -5,7 +5,7 @@ import pytest
 from cli.commands import refusal, run_json
 from flows.files import coils_text, helical_polygons, written
 from scipy.special import ellipe, ellipk
-from torusscope import load_coils
+from torusscope import InputError, load_coils
 
 COILS = helical_polygons(60, rings=10)
 
@@ -37,6 +37,14 @@ def test_a_factor_for_each_group_gives_the_machine_in_amperes(tmp_path, capsys):
     assert found["axis_tesla"] == pytest.approx(1.0, abs=0.05) and len(found["notes"]) == 1
     assert "may hold turns" in run_json(capsys, *turns, "--length", 256)["notes"][0]
     assert "each of the file's 2 groups" in refusal(capsys, *turns, "--param", "currents=1,2,3")
+
+
+def test_one_coil_and_one_group_are_named_in_the_singular(tmp_path):
+    text = "periods 1\nbegin filament\nmirror NIL\n2.0 0 1.0 1 1 vertical\nend\n"
+    system = load_coils(path := written(tmp_path, "coils.ring", text))
+    assert system.title.endswith("1 coil") and system.notes[-1].endswith("for its one group")
+    with pytest.raises(InputError, match="for the file's one group, not 2"):
+        load_coils(path, currents="1,2")
 
 
 def test_a_coil_of_one_line_has_the_field_of_a_circle(tmp_path):

@@ -1,4 +1,4 @@
-"""Frozen orbits: their bounds for all time, from a real state, and back in the real sky."""
+"""Frozen orbits: their bounds for all time, from a real state, and back in the ephemeris model."""
 
 import subprocess
 import sys
