@@ -6,6 +6,7 @@ from cli.commands import SAMPLES, refusal, run, run_json
 from scipy.io import savemat
 from torusscope import InputError, Torus, load_preset, read_samples, read_seeds
 from torusscope.app.operations.file_kinds import file_kind
+from torusscope.core.formats.tables.table_file import read_table
 
 STATES = np.random.default_rng(2).normal(size=(200, 3))
 TIMES = 2451545.0 + 27.321661 * np.arange(200)
@@ -137,3 +138,24 @@ def test_a_time_that_does_not_advance_is_named(tmp_path):
     (path := tmp_path / "several.csv").write_text("\n".join(["t,x,y", *rows]))
     with pytest.raises(InputError, match="mostly does not advance"):
         read_samples(path)
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_long_table_with_words_is_read_alike_in_every_chunk(tmp_path, quote):
+    x = np.random.default_rng(0).normal(size=9000)
+    fates = ["regular", "chaotic", "escaped"] * 3000
+    rows = [f"{a!r}, {quote}{b}{quote},,{a:.3e}" for a, b in zip(x.tolist(), fates, strict=True)]
+    rows[5000] = "1_0,7,1.5D2,nan"
+    (path := tmp_path / "t.csv").write_text("\n".join(["x,fate,days,y", *rows]))
+    table = read_table(path)
+    assert np.array_equal(np.delete(table.values[:, 0], 5000), np.delete(x, 5000))
+    assert table.cells(1).tolist() == [*fates[:5000], "7", *fates[5001:]]
+    assert table.cells(2)[4999:5002].tolist() == ["", "150", ""]
+    for column, cause in (0, "holds '1_0'"), (3, "is nan"):
+        with pytest.raises(InputError, match=f"line 5002: column '.' {cause}"):
+            table.numbers([column])
+    # The two rows have the right number of cells between them.
+    rows[8000:8002] = "1,regular,3", "1,regular,3,4,5"
+    path.write_text("\n".join(["x,fate,days,y", *rows]))
+    with pytest.raises(InputError, match="line 8002: expected 4 values but found 3"):
+        read_table(path)

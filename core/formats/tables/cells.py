@@ -31,7 +31,7 @@ class Dialect:
         cells = line.split(self.delimiter)
         if '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
-        cells = [cell.strip().strip("'") for cell in cells]
+        cells = [cell.strip().strip("'").strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
         return cells

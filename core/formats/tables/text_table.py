@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError, shortened
+from ...phrases import count_text
 from .cells import DELIMITERS, Dialect, detect_dialect
 from .dates import seconds_of_date
 from .table import MAX_ROWS, Table, check_size
@@ -17,7 +18,7 @@ from .table import MAX_ROWS, Table, check_size
 Line = tuple[int, str]  # its number from 1, and its text
 
 _COMMENT = re.compile(r'\s*"?(#(?![A-Z/0]{3,}[!?]|N/A|##)|#{3,} |%|//|!)+')
-_BLANK = re.compile(r"""[\s,;|"']*|(?=.*[-=]{3})[\s\-=+|]*+|"?sep=."?""")
+_BLANK = re.compile(r"""[\s,;|"']*|(?=[\s\-=+|]*+$).*[-=]{3}.*|"?sep=."?""")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s++[#%!]\s.*")
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|-?|(k?m|lu|du|au|deg|rad)(2?/(s|sec|tu|d|day)2?)?|s|sec|tu|days?|nd|turns?",
@@ -75,6 +76,8 @@ def _without_totals(table: Table) -> Table:
     kept = np.ones(len(table.values), dtype=bool)
     notes = {}
     for words in table.words.values():
+        if not any(_TOTAL.fullmatch(word) or _MEAN.fullmatch(word) for word in set(words) if word):
+            continue
         for row, word in enumerate(words[1:], 1):
             is_mean = row >= len(words) - _MAX_MEANS and _MEAN.fullmatch(word or "")
             if _TOTAL.fullmatch(word or "") or (is_mean and np.sum(words == word) == 1):
@@ -191,7 +194,7 @@ def _header(
         return tuple(name[:_MAX_NAME] for name in names)
     raise InputError(
         f"{source}, line {number}: the header has {len(names)} names, "
-        f"but the rows have {width} values"
+        f"but the rows have {count_text(width, 'value')}"
     )
 
 
@@ -218,39 +221,69 @@ def read_rows(
     dated = set()
     for first in range(0, len(body), _CHUNK_ROWS):
         chunk = body[first : first + _CHUNK_ROWS]
+        rows = slice(first, first + len(chunk))
         texts = [line for _, line in chunk]
         plain = _plain_rows(texts, dialect, width)
         if plain is None and (plain := _dated_rows(texts, dialect, width)) is not None:
             dated.add(0)
         if plain is not None:
-            values[first : first + len(chunk)] = plain
+            values[rows] = plain
             numeric[:] = True
             continue
-        for row, (number, line) in enumerate(chunk, first):
-            cells = dialect.split(line)
-            # A short row is sure to lack its last cells only if it kept their delimiters.
-            kept = line.count(dialect.delimiter) + 1 if dialect.delimiter else len(cells)
-            if len(cells) > width or (len(cells) < width and kept < width):
-                raise InputError(
-                    f"{source}, line {number}: expected {width} values but found {len(cells)} "
-                    f"in {shortened(line.strip())}"
-                )
-            for column, cell in enumerate(cells + [""] * (width - len(cells))):
+        for column, cells in enumerate(_cells_by_column(chunk, dialect, width, source)):
+            if (plain := _plain_column(cells, dialect)) is not None:
+                values[rows, column] = plain
+                numeric[column] = True
+                continue
+            # Words repeat, so each different cell is read once.
+            value_of = {}
+            word_of = {}
+            for cell in set(cells):
                 value = dialect.number(cell)
                 if value is None and (value := seconds_of_date(cell)) is not None:
                     dated.add(column)
                 if value is not None or _STARTS_AS_NUMBER.match(cell):
                     numeric[column] = True
                 if value is None:
-                    words[column][row] = cell
+                    word_of[cell] = cell
                 else:
-                    values[row, column] = value
+                    value_of[cell] = value
+            if value_of:
+                values[rows, column] = [value_of.get(cell, np.nan) for cell in cells]
+            if word_of:
+                words[column][rows] = [word_of.get(cell) for cell in cells]
     lines = np.array([number for number, _ in body])
     wordy = frozenset(np.flatnonzero(~numeric).tolist())
     return Table(source, values, names, lines, dict(words), wordy, frozenset(dated))
 
 
-def _plain_rows(lines: list[str], dialect: Dialect, width: int) -> Floats | None:
+def _cells_by_column(
+    lines: list[Line], dialect: Dialect, width: int, source: str
+) -> list[Sequence[str]]:
+    """Whole rows without quotes are split all at once, which is several times as fast."""
+    mark = dialect.delimiter
+    if mark and all(line.count(mark) == width - 1 for _, line in lines):
+        text = mark.join([line for _, line in lines])
+        if '"' not in text and "'" not in text:
+            cells = list(map(str.strip, text.split(mark)))
+            return [cells[column::width] for column in range(width)]
+    return list(zip(*(_cells_of_row(line, dialect, width, source) for line in lines), strict=True))
+
+
+def _cells_of_row(line: Line, dialect: Dialect, width: int, source: str) -> list[str]:
+    number, text = line
+    cells = dialect.split(text)
+    # A short row is sure to lack its last cells only if it kept their delimiters.
+    kept = text.count(dialect.delimiter) + 1 if dialect.delimiter else len(cells)
+    if len(cells) > width or (len(cells) < width and kept < width):
+        raise InputError(
+            f"{source}, line {number}: expected {count_text(width, 'value')} but found "
+            f"{len(cells)} in {shortened(text.strip())}"
+        )
+    return cells + [""] * (width - len(cells))
+
+
+def _plain_rows(lines: Sequence[str], dialect: Dialect, width: int) -> Floats | None:
     """The quick way, for rows of nothing but ordinary numbers."""
     text = "\n".join(lines)
     if dialect.decimal_comma:
@@ -263,6 +296,14 @@ def _plain_rows(lines: list[str], dialect: Dialect, width: int) -> Floats | None
         if values.shape == (len(lines), width):
             return values
     return None
+
+
+def _plain_column(cells: Sequence[str], dialect: Dialect) -> Floats | None:
+    """The quick way, for a column of ordinary numbers beside others that are not."""
+    if not all(cells) or (dialect.decimal_comma and any(cell[-1] == "," for cell in cells)):
+        return None
+    rows = _plain_rows(cells, dialect, 1)
+    return None if rows is None else rows[:, 0]
 
 
 def _dated_rows(lines: list[str], dialect: Dialect, width: int) -> Floats | None:
