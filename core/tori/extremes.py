@@ -17,18 +17,19 @@ from ..dynamics.paths import followed
 from ..numerics.hills import climb, spread_out
 from ..numerics.series import even_points
 from .carried_torus import CarriedTorus
+from .fourier_series import FourierSeries
 from .torus import Torus
 
 Quantity = Callable[[Floats, Floats], Floats]  # of the flow's states (..., n) and times (...)
 Range = tuple[float, float]
 
-_PATHS = 2048
+_PATHS = 2048  # of the survey; more would find narrower hills, at a cost in proportion
 _NODES = 14  # each way along a path, so that it covers about a lap
 _RADIANS_A_NODE = 0.35
 _HIGH_GROUND = 0.25  # the share of the paths among which the climbs start
 _CLIMBS = (24, 48, 96)  # at each try
 _ENOUGH_ON_TOP = 4  # a hill that so many climbs found is seldom beside a higher one that none did
-_FINISHED = 4
+_FINISHED = 4  # of the tops, since the outline may rank nearly equal ones wrongly
 _OUTLINE_ERROR = 1e-6  # of each coordinate's own swing
 _SAME_HEIGHT = 1e-8  # of the quantity's spread
 _CONSTANT = 1e-12  # a spread, over the quantity's size, that is only rounding
@@ -148,21 +149,15 @@ def _flown(
 def strongest(torus: Torus, error: float) -> Torus:
     """The torus without its faintest modes, which add up to this share of any column's swing.
 
-    It is only for evaluating: each mode has its opposite folded into it, which halves the work.
+    It is only for evaluating: its series is `folded`, so its `extent` is not the torus's.
     """
     if torus.stations:
         return torus
-    numbers = torus.wavenumbers
-    is_opposite = numbers[np.arange(len(numbers)), (numbers != 0).argmax(axis=1)] < 0
-    numbers, places = np.unique(
-        np.where(is_opposite[:, None], -numbers, numbers), axis=0, return_inverse=True
-    )
-    terms = np.where(is_opposite[:, None], torus.coefficients.conj(), torus.coefficients)
-    folded = np.zeros((torus.period, len(numbers), terms.shape[2]), dtype=np.complex128)
-    np.add.at(folded.swapaxes(0, 1), places.ravel(), terms.swapaxes(0, 1))
-    powers = np.sum(np.abs(folded) ** 2, axis=0)
+    series = FourierSeries(torus.wavenumbers, torus.coefficients).folded()
+    numbers = series.wavenumbers
+    powers = np.sum(np.abs(series.coefficients) ** 2, axis=0)
     swings = powers[numbers.any(axis=1)].sum(axis=0)
     shares = np.max(powers / np.maximum(swings, _CONSTANT * swings.max() + 1e-300), axis=1)
     faintest_first = np.argsort(shares)
     kept = faintest_first[np.cumsum(shares[faintest_first]) >= error**2]
-    return replace(torus, wavenumbers=numbers[kept], coefficients=folded[:, kept])
+    return replace(torus, wavenumbers=numbers[kept], coefficients=series.coefficients[:, kept])

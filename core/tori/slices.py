@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..numerics.series import even_points, sum_series, wrapped
+from .fourier_series import FourierSeries
 from .torus import Torus
 
 StateFunction = Callable[[Floats], Floats]  # from states (N, n) to values (N, m)
@@ -54,8 +55,9 @@ def torus_slice(torus: Torus, offsets: StateFunction, placed: StateFunction) -> 
         conditions, the first curve begins there. The list is empty if the conditions leave only
         points, or if a contour cannot be followed.
     """
-    least = _least_mode(torus, offsets, placed)
-    islands = [_Island(torus, number, offsets, least) for number in range(torus.period)]
+    series = FourierSeries(torus.wavenumbers, torus.coefficients).folded()
+    least = _least_mode(torus, series, offsets, placed)
+    islands = [_Island(torus, series, number, offsets, least) for number in range(torus.period)]
     held = _angles_to_hold(islands[0], placed)
     if held is None:
         return []
@@ -70,18 +72,19 @@ def torus_slice(torus: Torus, offsets: StateFunction, placed: StateFunction) -> 
 
 
 class _Island:
-    """One torus of a chain, with the conditions as functions of its angles."""
+    """One torus of a chain, with the conditions as functions of its angles.
 
-    def __init__(self, torus: Torus, number: int, offsets: StateFunction, least: float) -> None:
-        terms = torus.coefficients[number]
-        is_seen = np.abs(terms).max(axis=1) > least
-        # The series is real, so each mode can stand for its opposite too.
-        leading = np.take_along_axis(
-            torus.wavenumbers, (torus.wavenumbers != 0).argmax(axis=1)[:, None], axis=1
-        )
-        is_kept = (leading[:, 0] == 0) | (is_seen & (leading[:, 0] > 0))
-        self._wavenumbers = torus.wavenumbers[is_kept]
-        self._terms = np.where(leading > 0, 2 * terms, terms)[is_kept]
+    `series` is the torus's, folded. Modes no larger than `least` are left out.
+    """
+
+    def __init__(
+        self, torus: Torus, series: FourierSeries, number: int, offsets: StateFunction, least: float
+    ) -> None:
+        terms = series.coefficients[number]
+        is_seen = np.abs(terms).max(axis=1) > 2 * least  # a folded term holds two modes
+        is_kept = is_seen | ~series.wavenumbers.any(axis=1)
+        self._wavenumbers = series.wavenumbers[is_kept]
+        self._terms = terms[is_kept]
         self._observable = torus.observable
         self._offsets = offsets
         self.dimension = torus.dimension
@@ -121,12 +124,14 @@ class _Island:
         return angles, tangents, is_reached
 
 
-def _least_mode(torus: Torus, offsets: StateFunction, placed: StateFunction) -> float:
+def _least_mode(
+    torus: Torus, series: FourierSeries, offsets: StateFunction, placed: StateFunction
+) -> float:
     """The size below which modes do not show in the picture."""
     angles = even_points(_SEEDS, torus.dimension)
-    exact = placed(_Island(torus, 0, offsets, 0.0).states(angles))
+    exact = placed(_Island(torus, series, 0, offsets, 0.0).states(angles))
     for share in _NEGLIGIBLE:
-        rough = placed(_Island(torus, 0, offsets, share * torus.extent).states(angles))
+        rough = placed(_Island(torus, series, 0, offsets, share * torus.extent).states(angles))
         if (np.abs(rough - exact) <= _SMOOTH * np.ptp(exact, axis=0)).all():
             return share * torus.extent
     return 0.0
