@@ -26,12 +26,14 @@ _SHORTEST_FILTER = 60  # a shorter one has too few roots for a 2-torus
 _LONG_ENOUGH_FOR_DOUBT = 250  # a regular orbit's residual is often still large below this
 REGULAR_RRE = 1e-12  # the paper's bound on R_RRE
 _MAX_COLUMNS = 12  # more add cost, and no frequencies
+_FEWEST_CYCLES = 8  # of an island chain; each cycle is only one row of its fit
+_CANDIDATES = 4  # labellings; each costs a dense fit
 
 
 class PaperMethod:
     """On the samples that gave the filter `rre`. It offers at most so many `candidates`."""
 
-    def __init__(self, search: SearchState, rre: Filter, candidates: int = 4) -> None:
+    def __init__(self, search: SearchState, rre: Filter, candidates: int = _CANDIDATES) -> None:
         self._search = search
         self._rre = rre
         self._candidates = candidates
@@ -64,9 +66,9 @@ def grown_filter(search: SearchState, longest: int = LONGEST_FILTER, solved: int
         half_length = ladder.pop(0)
         with tracker.stage(Stage.CLASSIFY):
             # A set J takes up to twice the usual number of samples, if they are there.
-            wanted = samples_for(half_length, values.shape[1]) * (
-                2 if settings.filter_length else 1
-            )
+            wanted = samples_for(half_length, values.shape[1])
+            if settings.filter_length:
+                wanted *= 2
             rre = solve_filter(values[:wanted], half_length)
             tracker.measure("rre", rre.length, rre.residual)
         if rre.residual > REGULAR_RRE and (half_length >= _LONG_ENOUGH_FOR_DOUBT or not ladder):
@@ -79,7 +81,7 @@ def _leading_columns(values: Floats) -> Floats:
     """Wide tables are replaced by their principal components, which hold the same frequencies."""
     if values.shape[1] <= _MAX_COLUMNS:
         return values
-    rows = values[: samples_for(2 * LONGEST_FILTER, 8)]
+    rows = values[: samples_for(2 * LONGEST_FILTER, _MAX_COLUMNS)]
     return values @ np.linalg.svd(rows, full_matrices=False)[2][:_MAX_COLUMNS].T
 
 
@@ -89,7 +91,7 @@ def _labellings(search: SearchState, spectrum: Spectrum) -> Iterator[Labelling]:
     A few hundred samples have few peaks, and it is they that need the later candidates.
     """
     settings = search.settings
-    limit = period_limit(search.settings)
+    limit = period_limit(settings)
     related = explaining_labelling(spectrum, search.max_dimension, limit)
     if settings.dimension:
         dimensions = [settings.dimension]
@@ -100,11 +102,11 @@ def _labellings(search: SearchState, spectrum: Spectrum) -> Iterator[Labelling]:
     def by_posterior(dimension: int) -> Iterator[Labelling]:
         posterior = fit_posterior(spectrum, dimension, search.source.values.shape[1], settings)
         period = island_period(posterior.peaks.frequencies, limit, settings.island_tolerance)
-        if spectrum.length < 8 * period:
+        if spectrum.length < _FEWEST_CYCLES * period:
             return
         reach = settings.wavenumber_reach
         checkpoint = search.tracker.checkpoint
-        for labelling in label_by_posterior(posterior, dimension, period, reach, 1, checkpoint):
+        if labelling := label_by_posterior(posterior, dimension, period, reach, checkpoint):
             errors = spectrum.errors[: len(labelling.peaks)]
             fitted = refitted(labelling, errors)[0]
             # Where no peaks form a basis, one peak more than the dimension may still span it.

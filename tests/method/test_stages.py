@@ -1,6 +1,7 @@
 """Each stage against a plain, slow way to the same answer."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from torusscope.core.search.frequencies.filter_roots import (
     unit_roots,
 )
 from torusscope.core.search.frequencies.rre import longest_filter, samples_for, solve_filter
-from torusscope.core.search.label.map_estimate import island_period, label_by_posterior
+from torusscope.core.search.label.map_estimate import _Table, island_period, label_by_posterior
 from torusscope.core.search.label.posterior import fit_posterior
 from torusscope.core.search.label.relations import label_by_relations
 from torusscope.core.tori.basis import reduced_basis
@@ -99,18 +100,27 @@ def test_the_map_estimate_labels_every_peak(dimension):
     values = sample_analytic_torus(rotation, 1601, 4)
     spectrum = filter_spectrum(solve_filter(values, 400), values)
     posterior = fit_posterior(spectrum, dimension, values.shape[1], Settings(peak_count=12))
-    best, *rest = label_by_posterior(posterior, dimension, 1, 10.0, 1000, lambda: None)
+    best = label_by_posterior(posterior, dimension, 1, 10.0, lambda: None)
     assert same_lattice(best.rotation_vector, rotation, 1e-10)
     assert np.abs(best.mismatch).max() < 1e-9
-    pruned = label_by_posterior(posterior, dimension, 1, 10.0, 1, lambda: None)
-    assert rest and np.array_equal(pruned[0].wavenumbers, best.wavenumbers)
+
+    turns = posterior.peaks.frequencies
+    reach = math.ceil(10.0 * len(turns) ** (1 / dimension))
+    no_bound = np.full(len(turns), -np.inf)
+    unpruned = [
+        found
+        for *leading, last in itertools.combinations(turns, dimension)
+        if (found := _Table(np.array(leading), reach).label(posterior, 1, last, no_bound))
+    ]
+    assert len(unpruned) > 1
+    assert np.array_equal(max(unpruned, key=lambda found: found[0])[1], best.wavenumbers)
 
 
 def test_the_map_estimate_finds_the_one_basis_among_the_published_peaks():
     values = observed("filamentary", 6001)
     spectrum = windowed_spectrum(observed("filamentary", 20_000))
     posterior = fit_posterior(spectrum, 2, values.shape[1], Settings(peak_count=15))
-    best = label_by_posterior(posterior, 2, 1, 10.0, 1, lambda: None)[0]
+    best = label_by_posterior(posterior, 2, 1, 10.0, lambda: None)
     assert best.rotation_vector == pytest.approx([0.073148, 0.049011], abs=1e-6)
 
 

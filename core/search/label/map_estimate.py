@@ -14,6 +14,7 @@ from .posterior import Posterior
 _NEIGHBOURS = np.arange(-3, 3)  # places in the sorted table around a peak's own
 _KEPT_OPTIONS = 12  # labels for a peak, so that one is left if others are taken
 _SCREENED_PEAKS = 10  # the strongest, which rule out most subsets cheaply
+_RATIONAL_SIGMAS = 10  # a peak within so many errors of n / period belongs to the islands
 
 
 def island_period(frequencies: Floats, max_period: int, tolerance: float) -> int:
@@ -28,24 +29,26 @@ def label_by_posterior(
     dimension: int,
     period: int,
     reach_factor: float,
-    count: int,
     checkpoint: Callable[[], None],
-) -> list[Labelling]:
-    """The `count` most probable labellings whose rotation vector is made of observed peaks.
+) -> Labelling | None:
+    """The most probable labelling whose rotation vector is made of observed peaks.
 
     This is the paper's search over subsets with greedy labels, pruned by branch and bound: a
     subset is dropped once its labelled peaks and the best conceivable rest cannot win.
     """
     peaks = posterior.peaks
     turns = period * peaks.frequencies % 1
-    generators = np.flatnonzero(~_is_rational(peaks.frequencies, period, 10 * peaks.errors))
+    is_rational = _is_rational(peaks.frequencies, period, _RATIONAL_SIGMAS * peaks.errors)
+    generators = np.flatnonzero(~is_rational)
     reach = math.ceil(reach_factor * len(peaks) ** (1 / dimension))
+    # The most that each peak can add, from a grid of ‖k‖, and 1 for a top between its points.
     norms = np.linspace(0, reach * math.sqrt(dimension), 8 * reach)
     everyone = np.arange(len(peaks))[:, None]
     ceilings = posterior.log_terms(everyone, norms, np.zeros(1)).max(axis=1) + 1.0
     to_come = np.append(np.cumsum(ceilings[::-1])[::-1], 0.0)[1:]
 
-    ranked: list[tuple[float, Labelling]] = []
+    best = None
+    to_beat = -np.inf
     for leading in combinations(generators[:-1].tolist(), dimension - 1):
         checkpoint()
         table = _Table(turns[list(leading)], reach)
@@ -53,14 +56,13 @@ def label_by_posterior(
         misses = table.least_misses(turns[:_SCREENED_PEAKS], turns[lasts]) / period
         bounds = ceilings.sum() - np.sum((misses / peaks.errors[:_SCREENED_PEAKS]) ** 2, axis=1) / 2
         for last, bound in zip(lasts, bounds, strict=True):
-            to_beat = ranked[-1][0] if len(ranked) == count else -np.inf
             if bound <= to_beat:
                 continue
             found = table.label(posterior, period, float(turns[last]), to_beat - to_come)
             if found is not None:
-                labelling = Labelling(peaks, found[1], turns[[*leading, last]], period)
-                ranked = sorted([*ranked, (found[0], labelling)], key=lambda pair: -pair[0])[:count]
-    return [labelling for _, labelling in ranked]
+                to_beat, labels = found
+                best = Labelling(peaks, labels, turns[[*leading, last]], period)
+    return best
 
 
 class _Table:
