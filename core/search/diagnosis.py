@@ -17,6 +17,8 @@ from .sources import MapSource, SampleSource
 
 _PLAINLY_CHAOTIC = 1024  # orbits that part within this many iterates do so whatever the fault
 _STRETCHES = 8  # of a column, whose means must rise by equal steps
+_EQUAL_STEPS = 10  # their mean over their range, above which they count as equal
+_ARC_STEPS = 32  # so few that each step of a smooth arc stands above its noise
 
 
 def undeclared_angle(source: SampleSource) -> tuple[str, Remedy] | None:
@@ -52,7 +54,8 @@ def diagnosis_of_map(
         return outcome
     if not (is_open and fault.rate) or (status is Status.CHAOTIC and length <= _PLAINLY_CHAOTIC):
         return _noted(outcome, f"{fault.clause}; {fault.remedy}")
-    period = orbit_period(source.values[-min(3 * limit, length // 2) :], limit, 0.0, exact=False)
+    tail = source.values[-min(3 * limit, length // 2) :]  # three of the longest cycles
+    period = orbit_period(tail, limit, 0.0, exact=False)
     end = "a fixed point" if period == 1 else f"a cycle of period {period}"
     fate = f", and the orbit falls onto {end}" if period else ""
     return _blamed(outcome, f"{fault.clause}{fate}", fault.remedy)
@@ -65,7 +68,7 @@ def diagnosis_of_samples(outcome: Outcome, source: SampleSource) -> Outcome:
     values = source.values
     moving = source.values.any(axis=0)
     # The steps of a smooth arc are as slow as the arc, unlike those of a random walk.
-    steps = np.diff(values[:: max(1, len(values) // 32)], axis=0)
+    steps = np.diff(values[:: max(1, len(values) // _ARC_STEPS)], axis=0)
     if (typical_cycles(values) <= 1).all() and np.median(typical_cycles(steps)[moving]) <= 2:
         cause = "the arc is too short, at about one revolution or less"
         return _blamed(outcome, cause, "give several revolutions")
@@ -99,7 +102,7 @@ def _growing_coordinate(source: MapSource | SampleSource) -> str | None:
 def _grows_steadily(column: Floats) -> bool:
     stretches = column[: len(column) // _STRETCHES * _STRETCHES].reshape(_STRETCHES, -1)
     gains = np.diff(stretches.mean(axis=1))
-    return bool(abs(gains.mean()) > max(10 * np.ptp(gains), np.ptp(stretches[0]) / 2))
+    return bool(abs(gains.mean()) > max(_EQUAL_STEPS * np.ptp(gains), np.ptp(stretches[0]) / 2))
 
 
 def _blamed(outcome: Outcome, cause: str, advice: str = "") -> Outcome:

@@ -12,7 +12,6 @@ from ..trajectory import Trajectory
 _GOOD_ERROR = 1e-8  # serves every use, so that a smaller one is only polish
 FIRST_LENGTH = 256  # the fewest samples whose spectrum tells two frequencies apart
 _SHORT_LENGTH = 8192  # up to here, RRE may resolve frequencies that an FFT cannot
-SECONDS_FOR_OTHER_SECTION = 4.0  # by the clock: the most that an offer may add to a search
 
 _ALWAYS_AFFORDED = 1024  # samples, however costly; a 2-torus seldom shows in fewer
 _LONGEST_BY_DEFAULT = 1 << 19  # beyond it, the fit's arrays take hundreds of megabytes
@@ -20,6 +19,7 @@ _SECONDS_A_SAMPLE = 1e-5  # of the spectrum and the fit
 _SECONDS_TO_FIND = 8.0  # what a trajectory may cost by default, to get a good torus
 _SECONDS_TO_POLISH = 1.2  # and to polish one
 _SECONDS_AN_ATTEMPT = 0.05  # while a trajectory costs less than a fit, it is quadrupled
+_NEAR_FLOOR = 10 * _GOOD_ERROR  # an error below this that fails to halve is laid to rounding
 _MARGIN = 0.7  # on the tolerance, since the last and finer quadrature may find a little more
 _STALLS_WITH_TOLERANCE = 3  # a user who names a tolerance would wait this long at a floor
 _FEW_STEPS = 20  # an iterate of fewer integrator steps costs less than its share of the fit
@@ -62,7 +62,7 @@ class LengthPolicy:
         if error <= _MARGIN * self._tolerance:
             return False
         # Rounding sets a floor, which more samples lower too slowly to be worth the wait.
-        has_stalled = self._last_error / 2 < error < 10 * _GOOD_ERROR
+        has_stalled = self._last_error / 2 < error < _NEAR_FLOOR
         self._stalls = self._stalls + 1 if has_stalled else 0
         self._last_error = error
         if error < _GOOD_ERROR and self._stalls >= (_STALLS_WITH_TOLERANCE if self._asked else 1):

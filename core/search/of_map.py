@@ -99,6 +99,7 @@ class MapSearch(SearchState):
             rre = grown_filter(self, half_length, solved)
             solved = half_length
             if rre.residual < settings.rre_tolerance or half_length >= PAPER_FILTERS[-1]:
+                # Each labelling costs a dense fit, so a doubtful filter gets fewer.
                 attempt(self, PaperMethod(self, rre, 4 if rre.residual < REGULAR_RRE else 2))
                 if self.best or rre.residual > _FAR_FROM_CONVERGED:
                     return
@@ -145,7 +146,8 @@ class MapSearch(SearchState):
         super().note_spectrum(spectrum)
         best = self.best
         if best and len(spectrum) and spectrum.length > best.length:
-            gaps = abs(spectrum.frequencies[:, None] - best.peaks.frequencies[:3]).min(axis=0)
+            strongest = best.peaks.frequencies[:3]  # a torus has no more of its own
+            gaps = abs(spectrum.frequencies[:, None] - strongest).min(axis=0)
             if gaps.max() * best.length > _MOVED_BINS:
                 self._give_up_best("its frequencies keep changing")
 

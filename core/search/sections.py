@@ -17,12 +17,12 @@ from ..results.periapses import unless_inside_a_body
 from ..results.settings import Settings, changed_settings
 from ..trajectory import Fate
 from .find import find_torus_of_map
-from .lengths import SECONDS_FOR_OTHER_SECTION
 
 _SECTIONED = "the ER3BP and the bicircular problem"
 _LOOK = 192  # crossings: several months of a lunar orbit, in a few milliseconds
 _CLEAN = 0.4  # a steepness in that look which the slow cycles seldom bring down to a graze
 _SURFACES_TRIED = 2  # if the orbit grazes so many, it is probably chaotic
+_SECONDS_FOR_OTHER_SECTION = 4.0  # by the clock: the most that an offer may add to a search
 
 MapAndStart = tuple[SymplecticMap, Floats]
 
@@ -153,7 +153,7 @@ class _SectionSearch:
         is_stopped = self._should_stop and self._should_stop()
         if is_stopped or (choice := next(self._clean, None)) is None:
             return self._system, failure
-        seconds = min(SECONDS_FOR_OTHER_SECTION, self._settings.time_budget)
+        seconds = min(_SECONDS_FOR_OTHER_SECTION, self._settings.time_budget)
         outcome = self._searched(choice, seconds, None)
         if outcome.torus is None:
             return self._system, failure

@@ -9,6 +9,11 @@ from ..arrays import Floats, Integers
 from ..numerics.series import wrapped
 from ..tori.basis import reduced_basis
 
+_MOST_SIGMAS = 10  # a peak that misses by more of its errors evidently has a larger one
+# Two rotation vectors are one if they differ by less than either of these.
+_SAME_BINS = 0.01
+_SAME_TURNS = 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
@@ -58,8 +63,7 @@ def refitted(labelling: Labelling, errors: Floats) -> tuple[Labelling, Floats]:
     Also returns a matrix S such that k·ω has the error ‖k @ S‖.
     """
     errors = labelling.period * errors
-    # A peak that misses by more than its error evidently has a larger one.
-    errors = np.maximum(errors, np.abs(labelling.mismatch) / 10)
+    errors = np.maximum(errors, np.abs(labelling.mismatch) / _MOST_SIGMAS)
     orthogonal, triangle = np.linalg.qr(labelling.wavenumbers / errors[:, None])
     spread = np.linalg.pinv(triangle)
     step = spread @ (orthogonal.T @ (labelling.mismatch / errors))
@@ -83,7 +87,7 @@ def _same_lattice(first: Labelling, second: Labelling) -> bool:
     )
     change = np.rint(np.linalg.lstsq(first.wavenumbers[left], second.wavenumbers[right])[0])
     gaps = wrapped(first.rotation_vector - change @ second.rotation_vector)
-    is_near = np.abs(gaps).max() < max(1e-7, 0.01 / first.peaks.length)
+    is_near = np.abs(gaps).max() < max(_SAME_TURNS, _SAME_BINS / first.peaks.length)
     return round(abs(np.linalg.det(change))) == 1 and bool(is_near)
 
 

@@ -14,8 +14,8 @@ from ...trajectory import Fate, Trajectory
 from .evidence import NUDGE
 
 _LINEAR_GROWTH = 1e8  # of the nudge; further apart, two orbits feel different dynamics
-_MAX_STRETCHES = 32
-_TIMED_ITERATES = 64
+_MAX_STRETCHES = 32  # each costs an orbit, and the estimate need only be rough
+_TIMED_ITERATES = 64  # whose mean time turns iterates into days
 
 
 def lyapunov_bound(observable: Observable, own: Trajectory, nearby: Trajectory) -> Lyapunov:
@@ -46,8 +46,8 @@ def lyapunov_estimate(
         nearby = replace(own, states=start[None], fate=Fate.BOUNDED)
         nearby = extend(nearby, min(stretch, len(own) - time))
         growth = _log_growth(observable, own.states[time:], nearby.states)
-        total = total + growth[-1]
-        time = time + len(growth) - 1
+        total += growth[-1]
+        time += len(growth) - 1
     return Lyapunov(float(max(total, 1.0)) / (time - skipped), time + 1, is_bound=False)
 
 

@@ -12,11 +12,12 @@ from ..spectrum import Labelling
 from .layout import Fit, assemble_fit, split_samples
 
 MAX_SAMPLES = 12_000  # an island; bounds the dense factors at about 300 MB
-_STRONG = 0.03
-_TARGETS = {"rre": 1e-14, "auto": 1e-10}
+_STRONG = 0.03  # of the strongest peak; the first box holds the labels of those above it
+_TARGETS = {"rre": 1e-14, "auto": 1e-10}  # of R_h; for auto this fit is only a second opinion
 # A wrong rotation vector shows as an error still above this share of a constant's.
 _HOPELESS = 0.1
 _MODES_BEFORE_GIVING_UP = 500
+_ABOUT_AS_GOOD = 1.5  # a ratio of R_h that the few held-out samples cannot tell from 1
 
 
 def fit_box(
@@ -46,8 +47,7 @@ def fit_box(
     factors = _BoxFactors(samples, max_modes)
     factors.grow(reach)
     refined = factors.fit(size)
-    # The held-out samples are few, so a refined fit need only be about as good on them.
-    return refined if refined.validation < 1.5 * fit.validation else fit
+    return refined if refined.validation < _ABOUT_AS_GOOD * fit.validation else fit
 
 
 def _descend(
@@ -144,6 +144,7 @@ class _GrowingQr:
             lower = solve_triangular(factor, block[fitted:].T, trans=1, check_finite=False).T
             block = np.vstack([upper, lower])
             triangle = factor @ triangle
+            # A wave's norm is about √fitted. If a tenth of it is left, one pass will do.
             if np.abs(factor.diagonal()).min() > 0.1 * np.sqrt(fitted):
                 break
         self._basis[:, new] = block

@@ -27,6 +27,7 @@ class NoiseBudget:
 
     @property
     def leaves_only_noise(self) -> bool:
+        """What it missed is well below the noise, and not much more than the noise costs it."""
         return self.missed < min(0.3 * self.noise, 2 * self.absorbed)
 
 

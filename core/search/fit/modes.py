@@ -15,6 +15,8 @@ _OWN_SHARE = 0.1  # low, so that a mode which only soaks up another's signal can
 _PARTNERS = 16  # strong modes whose sums with the others are tried
 _MAX_RESONANCES = 4  # the nearest; each adds a candidate for every mode
 _MAX_SEARCHED = 10_000  # wavenumbers, which bounds the time
+_MOST_SHARE = 0.5  # extrapolating raises no share above this, so expected sizes still decay
+_LEAST_OWN = 0.01  # of the least size that counts; a floor, since the ridge divides by it
 
 
 class ModeLattice:
@@ -46,13 +48,15 @@ class ModeLattice:
         step = np.full(len(self._units), _NEIGHBOUR_SHARE)
         ladders = [_coupling(keys, sizes, offset) for offset in self._resonances]
         shares = np.concatenate([step, step**2, ladders, step[0] * sizes[partners] / sizes[0]])
-        expected = sizes[:, None] * np.minimum(extrapolation * shares, np.maximum(shares, 0.5))
+        expected = sizes[:, None] * np.minimum(
+            extrapolation * shares, np.maximum(shares, _MOST_SHARE)
+        )
 
         offset, parent = np.nonzero(least < expected.T)  # in sorted runs, which merge quickly
         base = keys[parent]
         shift = offsets[offset]
         expected = expected[parent, offset]
-        own = np.maximum(_OWN_SHARE * sizes, 0.01 * least)
+        own = np.maximum(_OWN_SHARE * sizes, _LEAST_OWN * least)
         every = np.concatenate([keys, base + shift, np.abs(base - shift)])
         return merged(every, np.concatenate([own, expected, expected]))
 

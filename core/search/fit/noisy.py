@@ -19,6 +19,8 @@ _MAX_ROUNDS = 20  # a guard: the modes above the noise run out well before
 _MOST_PAIRS = 600  # its solve is dense
 _SAMPLES_A_PAIR = 8  # so that the modes take up little of the noise
 _LONGER = 8  # a rotation vector holds its phase over this many times the samples that gave it
+_MOST_CANDIDATES = 6 * _MOST_PAIRS  # the shortest; telling them apart costs their number squared
+_ABOVE_SIDE_LOBES = 0.05  # the power of an unwindowed line's first side lobe, over its own
 
 
 def fit_noisy(
@@ -99,7 +101,7 @@ def _grow(
         # Twice the strong modes too, since a symmetry may leave out every other one.
         shifts = np.vstack([steps, 2 * wavenumbers[1:4], -2 * wavenumbers[1:4]])
         around = np.unique((wavenumbers[:, None] + shifts).reshape(-1, len(rotation)), axis=0)
-        around = around[np.argsort(np.abs(around).sum(axis=1), kind="stable")][: 6 * _MOST_PAIRS]
+        around = around[np.argsort(np.abs(around).sum(axis=1), kind="stable")][:_MOST_CANDIDATES]
         around = usable(np.vstack([wavenumbers, around]))[len(usable(wavenumbers)) :]
         if not len(around):
             break
@@ -107,7 +109,8 @@ def _grow(
         powers = wave_sizes(*waves.project(wrapped(around @ rotation), residual)) ** 2 / length
         called = np.flatnonzero(powers > noise.power * noise.ceiling(len(around), surprise=0))
         # A strong mode's side lobes would call for its neighbours in frequency.
-        called = called[powers[called] > 0.05 * powers.max()][: capacity - len(wavenumbers)]
+        called = called[powers[called] > _ABOVE_SIDE_LOBES * powers.max()]
+        called = called[: capacity - len(wavenumbers)]
         usual = noise.power * noise.ceiling(1, len(around), surprise=1)
         faint = 2 * max(0.0, float(np.sum(powers - usual))) / length
         if not len(called):

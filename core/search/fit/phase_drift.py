@@ -11,6 +11,7 @@ from ...numerics.series import wrapped
 from ...numerics.waves import Waves, wave_sizes
 
 _LEADERS = 64  # the modes, for each angle, from which a change of ω is judged
+_SAMPLES_A_LEADER = 100  # so that a short fit spends little on them
 _LEAST_SHARE = 1e-3  # of a drift that other modes cannot mimic; below it the overlaps are inexact
 _PROBE_BINS = 1e-3  # the step of a finite difference in frequency
 
@@ -66,7 +67,7 @@ class JointStep:
 
     def __init__(self, series: CosineSeries, length: int) -> None:
         pulls = np.abs(series.wavenumbers) * series.sizes[:, None]
-        most = min(_LEADERS, 2 + length // 100)
+        most = min(_LEADERS, 2 + length // _SAMPLES_A_LEADER)
         self.leaders = np.unique(np.argsort(-pulls, axis=0)[:most])
         self._length = length
         self._series = series

@@ -35,8 +35,23 @@ _FAR_EXTRAPOLATION = 10.0  # how much more is expected of far modes once growth 
 # A generous bound on the wander that rounding causes, over the extent and length^(3/2).
 _WANDER = 1e-13
 _LEAST_FOR_WANDER = 200  # samples; fewer would give its spline too few knots
+
+# When to stop. Stopping sooner saves rounds, and may leave a rougher fit.
 _OVERFITTED = 10.0  # the error on the held-out samples, over that on the fitted ones
 _WORTH_A_ROUND = 1.2  # the least gain in the judged error
+_CLEAR_GAIN = 3.0  # in the held-out error; a round that gains more needs no costly judge
+_FITTED_GAIN = 1.5  # a gain in the fitted error that the judged one should have followed
+_AS_GOOD = 1.05  # a later round is kept if its error is within this ratio of the least
+_SLOW = 0.8  # a round that leaves this share of the error has made little progress
+_SLOW_HELD_OUT = 0.7  # the same, of the held-out error
+_STILL_GROWING = 1.1  # a slow round is no stall if it multiplies the modes by this
+_ROUNDS_IN_A_ROW = 2  # of stalls or of overfitting, since one may be chance
+
+# Which modes to hold. Each bar that is lowered admits more signal, and more noise.
+_NOISE_QUARTILES = 3  # the noise in a projection, in lower quartiles of them all
+_NOISE_SIGMAS = 6  # and at most so many standard errors, were the whole residual noise
+_MOST_SURPRISE = 10  # a candidate counts for at most so many times its expected size
+_INCUMBENT = 3  # a mode that is held counts for so many times its size, so that none flickers
 
 Pair = tuple[Floats, Floats]  # for cosines and for sines
 
@@ -65,12 +80,13 @@ def fit_sparse(
         miss = growth.miss
         progressing = growth.step()
         report(*growth.score())
-        if judge and progressing and growth.miss > miss / 3:
+        if judge and progressing and growth.miss > miss / _CLEAR_GAIN:
             before = judged
             judged = judge(growth.fit(*growth.draft).torus)
-            if judged > before / _WORTH_A_ROUND and (growth.error < error / 1.5 or growth.is_exact):
+            has_fitted_gain = growth.error < error / _FITTED_GAIN
+            if judged > before / _WORTH_A_ROUND and (has_fitted_gain or growth.is_exact):
                 return growth.fit(*(growth.draft if judged < before else best))
-        if growth.error < 1.05 * least_error:
+        if growth.error < _AS_GOOD * least_error:
             best = growth.draft
             least_error = min(growth.error, least_error)
         if not progressing:
@@ -85,7 +101,7 @@ class _Growth:
         seed: Labelling,
         held_out: float,
         target: float,
-        earlier: Torus | None = None,
+        earlier: Torus | None,
     ) -> None:
         self._rows, self._fitted = split_samples(values, seed.period, held_out)
         self._period = seed.period
@@ -98,6 +114,7 @@ class _Growth:
         self._lattice = ModeLattice(seed.rotation_vector, seed.wavenumbers, self._fitted)
 
         self._extent = self._weighted_size(self._signal) + 1e-300
+        # The transforms' own rounding sets a floor under the target.
         self._target = max(target * seed.period**0.5, 0.3 * self._waves.precision * self._extent)
         self._wander = _WANDER * self._fitted**1.5 * self._extent
         self._capacity = min(_MAX_PAIRS, self._fitted // _SAMPLES_A_PAIR + 2)
@@ -133,6 +150,7 @@ class _Growth:
             seed.rotation_vector, self._lattice.wavenumbers(self._keys), empty, empty
         )
         projections = self._waves.project(series.frequencies, self._signal * (2 * self._weights))
+        # No error is known yet, so the ridge is only enough to part modes of one frequency.
         ridge = (1e-5 * self._extent / (expected + 1e-100)) ** 2
         self._move(series, *solve_normal(series.frequencies, self._fitted, ridge, projections), 0.0)
 
@@ -151,7 +169,7 @@ class _Growth:
         leaders = np.searchsorted(self._keys, leaders)
         self._move(series, *joint.solve(series.frequencies, leaders, ridge, pulled, probed))
 
-        is_slow = self.error > 0.8 * error
+        is_slow = self.error > _SLOW * error
         # Near a resonance, strong modes lie far beyond the weak ones that the fit has reached.
         if (
             is_slow
@@ -161,11 +179,14 @@ class _Growth:
         ):
             self._extrapolation = _FAR_EXTRAPOLATION
         else:
-            self._stalls = self._stalls + 1 if is_slow and len(self._keys) < 1.1 * count else 0
+            has_stalled = is_slow and len(self._keys) < _STILL_GROWING * count
+            self._stalls = self._stalls + 1 if has_stalled else 0
         # Where the samples leave gaps in the torus, as near a resonance, it gains on them alone.
-        is_overfitted = self.miss > max(0.7 * miss, _OVERFITTED * self.error, self._wander)
+        is_overfitted = self.miss > max(
+            _SLOW_HELD_OUT * miss, _OVERFITTED * self.error, self._wander
+        )
         self._overfits = self._overfits + 1 if is_overfitted else 0
-        return self.error > self._target and self._stalls < 2 and self._overfits < 2
+        return self.error > self._target and max(self._stalls, self._overfits) < _ROUNDS_IN_A_ROW
 
     @property
     def is_exact(self) -> bool:
@@ -201,15 +222,16 @@ class _Growth:
         )
 
     def _reselect(self, joint: JointStep) -> tuple[CosineSeries, Pair, Pair, Floats]:
-        """Drop faint modes and admit new ones; returns them, the projections on them and at
-        the probes of `joint`, and their ridge.
+        """Drop faint modes and admit new ones.
+
+        Returns the modes, the projections on them, those at the probes of `joint`, and the ridge.
         """
         series = self._series
         root_length = np.sqrt(self._fitted)
         sizes = np.append(self._extent, series.sizes[1:])
         threshold = max(_FAINTEST * self.error, self._target / np.sqrt(len(sizes)))
         keys, expected = self._lattice.neighbourhood(
-            self._keys, sizes, threshold / 10, self._extrapolation
+            self._keys, sizes, threshold / _MOST_SURPRISE, self._extrapolation
         )
         current = np.searchsorted(keys, self._keys)
         wavenumbers = self._lattice.wavenumbers(keys)
@@ -218,11 +240,12 @@ class _Growth:
         cosines, sines = both[0][: len(keys)], both[1][: len(keys)]
         calls = wave_sizes(cosines, sines)
         # Most candidates hold nothing, so the fainter ones measure the noise.
-        noise = 3 * np.partition(calls, len(calls) // 4)[len(calls) // 4]
-        threshold = max(threshold, min(noise, 6 * self.error / root_length))
+        noise = _NOISE_QUARTILES * np.partition(calls, len(calls) // 4)[len(calls) // 4]
+        threshold = max(threshold, min(noise, _NOISE_SIGMAS * self.error / root_length))
 
-        merit = np.where(calls < _PLAUSIBLE * expected, np.minimum(calls, 10 * expected), 0.0)
-        merit[current] = 3 * sizes
+        is_plausible = calls < _PLAUSIBLE * expected
+        merit = np.where(is_plausible, np.minimum(calls, _MOST_SURPRISE * expected), 0.0)
+        merit[current] = _INCUMBENT * sizes
         merit[0] = merit[current[joint.leaders]] = np.inf
         chosen = np.flatnonzero(merit > threshold)
         if len(chosen) > (most := max(self._capacity, len(joint.leaders) + 1)):
@@ -231,6 +254,8 @@ class _Growth:
         kept = np.zeros((2, *cosines.shape))
         kept[0, current] = series.cosines
         kept[1, current] = series.sines
+        # The ridge is a projection's noise over the mode's likely size, squared. That size rises
+        # toward the projection where this is far above what was expected.
         prior = np.maximum(expected, 0.1 * np.minimum(calls, _PLAUSIBLE * expected))[chosen]
         return (
             CosineSeries(

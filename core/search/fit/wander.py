@@ -50,6 +50,7 @@ class Wander:
 
     def step(self, residual: Complexes, error: float) -> Complexes:
         """What more of `residual` the wander explains. Its trend is left to ω."""
+        # The bounds, and the ridge on the diagonal, keep the banded matrix well conditioned.
         stiffness = np.clip(error**2 / self._freedom, 1e-9, 1e7)
         pull = self._gather(residual).ravel() - stiffness * (self._bending @ self._shifts.ravel())
         band = self._bands[0] + stiffness * self._bands[1]

@@ -7,6 +7,7 @@ from ...arrays import Complexes, Floats
 from ...numerics.waves import Waves
 
 _RIDGE = 1e-12  # so that a sine at frequency 0 or 1/2 leaves the matrix regular
+_CANCELLING = 30  # over the length: a denominator so small magnifies the rounding of angle addition
 
 
 def solve_waves(
@@ -38,7 +39,7 @@ def _dirichlet_kernels(frequencies: Floats, length: int) -> tuple[Floats, Floats
     kernels = []
     for sign in (-1, 1):
         above, below = (product + sign * product.T for product in products)
-        rows, columns = np.nonzero(np.abs(below) < 30 / length)
+        rows, columns = np.nonzero(np.abs(below) < _CANCELLING / length)
         below[rows, columns] = 1.0
         kernel = above / below
         gaps = frequencies[rows] + sign * frequencies[columns]

@@ -14,6 +14,7 @@ from ..spectrum import Spectrum
 _WINDOW_SHAPE = 26.0  # side lobes near 1e-10, main lobe about 8 bins to each side
 _MAX_PEAKS = 1000  # labelling needs far fewer
 _WEAKEST = 1e-10  # of the strongest peak; the window's side lobes lie below
+_FLOOR_SHARE = 0.2  # of the bins; so few stay clear of peaks even in a crowded spectrum
 # A peak's frequency is measured here, and the spread is its error.
 _PROBE_BINS = np.array([0, -2, 2])
 
@@ -53,8 +54,8 @@ def noise_levels(values: Floats) -> Floats:
     """Each column's white noise, as a standard deviation, from the floor between its peaks."""
     window = peak_window(len(values))
     power = np.abs(np.fft.rfft((values - window @ values).T * window)) ** 2
-    share = 0.2
-    floor = np.quantile(power, share, axis=1) / -np.log(1 - share)
+    # Noise has exponentially distributed power, so a quantile gives its mean.
+    floor = np.quantile(power, _FLOOR_SHARE, axis=1) / -np.log(1 - _FLOOR_SHARE)
     return np.sqrt(floor / (window @ window))
 
 

@@ -15,7 +15,7 @@ _WEAKEST = 1e-3  # of the strongest line
 _ORDER = 10  # the greatest sum of a relation's integers; some higher one always fits by chance
 _STEP_ORDER = 4  # the same, from one side band to the next
 _MARGIN = 3.0  # on the errors, since a relation that is missed would make a false claim
-_LEAST_ERROR = 1e-10
+_LEAST_ERROR = 1e-10  # for the same reason, no line is trusted further than this
 
 
 def independent_lines(lines: Spectrum) -> Spectrum:

@@ -21,13 +21,16 @@ _SAMPLES_A_LINE = 12  # so that the lines take up little of the noise
 _MAX_ROUNDS = 16  # each takes off lines down to a tenth of the power
 _MAX_STEPS = 8  # of Gauss-Newton on the frequencies, in a round
 _ABOVE_SIDE_LOBES = 0.1  # which have a twentieth of their line's power
+_PADDING = 4  # points of the periodogram in a bin, so that a line starts near its top
+_LONGEST_STEP = 0.2  # bins; a step's linear model holds only well within the line's peak
+_SETTLED = 0.3  # of a frequency's error; a smaller step changes nothing that is known
 
 
 def extract_lines(values: Floats, checkpoint: Callable[[], None]) -> Spectrum:
     length = (len(values) - 1) | 1
     misses = values[:length] - values[:length].mean(axis=0)
     signal = pack(misses)
-    size = fft.next_fast_len(4 * length, real=True) or 4 * length
+    size = fft.next_fast_len(_PADDING * length, real=True) or _PADDING * length
     waves = Waves(length, 2 * len(signal))
     most = min(_MOST_LINES, length // _SAMPLES_A_LINE)
     frequencies, sizes, errors = np.zeros((3, 1))  # the constant comes first
@@ -55,8 +58,9 @@ def extract_lines(values: Floats, checkpoint: Callable[[], None]) -> Spectrum:
             along, across = waves.project(frequencies, residual * waves.times)
             steps = np.sum(sines * along - cosines * across, axis=1) / (inertia * sizes**2)
             steps[0] = 0
-            frequencies = (frequencies + steps.clip(-0.2 / length, 0.2 / length)).clip(0, 0.5)
-            if (np.abs(steps) < 0.3 * errors).all():
+            longest = _LONGEST_STEP / length
+            frequencies = (frequencies + steps.clip(-longest, longest)).clip(0, 0.5)
+            if (np.abs(steps) < _SETTLED * errors).all():
                 break
     return Spectrum(frequencies, sizes / 2, errors, length).select(1 + np.argsort(-sizes[1:]))
 

@@ -1,5 +1,6 @@
 """Birkhoff reduced rank extrapolation: the palindromic filter that best averages a trajectory."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +14,9 @@ from ...numerics.blas import one_blas_thread
 from ...numerics.cores import in_shares
 from ..classify.evidence import birkhoff_weights
 
-_EQUATIONS_AN_UNKNOWN = 8
-_QR_BLOCK = 96
-_SLIDES = 32
+_EQUATIONS_AN_UNKNOWN = 8  # as in the paper
+_QR_BLOCK = 96  # LAPACK's block size, which sets only the speed
+_SLIDES = 32  # windows from one FFT to the next; more are quicker, and gather more rounding
 _MOST_SHARES = 4  # their triangles are merged in turn, which with more costs what they save
 _LEAST_SHARE = 500_000  # entries of the system; fewer are factored in a few milliseconds
 
@@ -31,12 +32,13 @@ class Filter:
 
 def samples_for(half_length: int, columns: int) -> int:
     """N = T + 2J + 1, with the paper's T of eight equations an unknown."""
-    return -(-_EQUATIONS_AN_UNKNOWN * half_length // min(columns, 8)) + 2 * half_length + 1
+    columns = min(columns, _EQUATIONS_AN_UNKNOWN)  # so that T is never below J
+    return math.ceil(_EQUATIONS_AN_UNKNOWN * half_length / columns) + 2 * half_length + 1
 
 
 def longest_filter(length: int, columns: int) -> int:
     """The largest J for which `samples_for` is at most `length`."""
-    columns = min(columns, 8)
+    columns = min(columns, _EQUATIONS_AN_UNKNOWN)
     return (length - 1) * columns // (_EQUATIONS_AN_UNKNOWN + 2 * columns)
 
 

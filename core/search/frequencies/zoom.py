@@ -21,6 +21,9 @@ _FLOOR = 1e-10  # the window's side lobes
 # A peak is blurred by its error in bins, up to the worst, times its share of the strongest.
 _BLURRED = 1e-4
 _WORST_BINS = 0.03
+_SLOWEST_BINS = 0.2  # a slower line cannot be told from the mean
+_LEAST_GAIN = 0.1  # of the window; dividing a size by less would magnify its error
+_STEADY = 0.1  # a root further from the unit circle grows or decays, and is no line
 
 
 def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
@@ -43,6 +46,7 @@ def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
 
     is_clear = np.abs(spectrum.frequencies[:, None] - centres).min(axis=1) > reach
     parts = [np.array([spectrum.frequencies, spectrum.magnitudes, spectrum.errors])[:, is_clear]]
+    # The window is smooth, so a short copy gives its gain at each line.
     outline = peak_window(100)
     places = np.linspace(-0.5, 0.5, 100) * _HOPS_A_WINDOW
     for index, band in enumerate(bands):
@@ -50,14 +54,10 @@ def sharpened(spectrum: Spectrum, values: Floats) -> Spectrum:
         frequencies = centres[index] + turns / hop
         gains = np.cos(2 * np.pi * np.outer(turns, places)) @ outline
         is_own = np.abs(frequencies[:, None] - centres).argmin(axis=1) == index
-        is_own &= (
-            (np.abs(turns / hop) <= reach)
-            & (frequencies * len(values) > 0.2)
-            & (frequencies <= 0.5)
-        )
-        parts.append(
-            np.array([frequencies, sizes / np.maximum(gains, 0.1), errors / hop])[:, is_own]
-        )
+        is_own &= np.abs(turns / hop) <= reach
+        is_own &= (frequencies * len(values) > _SLOWEST_BINS) & (frequencies <= 0.5)
+        magnitudes = sizes / np.maximum(gains, _LEAST_GAIN)
+        parts.append(np.array([frequencies, magnitudes, errors / hop])[:, is_own])
     frequencies, magnitudes, errors = np.hstack(parts)
     return Spectrum(frequencies, magnitudes, errors, len(values)).select(np.argsort(-magnitudes))
 
@@ -78,7 +78,7 @@ def _bands(values: Floats, window: Floats, centres: Floats, hop: int) -> Complex
 def _lines(band: Complexes, floor: float) -> tuple[Floats, Floats, Floats]:
     """Each line's turns a place, its size, and the likely error of the former."""
     roots, others = (_roots(band, order, floor) for order in _ORDERS)
-    roots = roots[np.abs(np.abs(roots) - 1) < 0.1]
+    roots = roots[np.abs(np.abs(roots) - 1) < _STEADY]
     powers = roots ** (np.arange(len(band)) - len(band) // 2)[:, None]
     sizes = np.linalg.norm(np.linalg.lstsq(powers, band)[0], axis=1)
     errors = np.abs(np.abs(roots) - 1) + np.abs(roots[:, None] - others).min(axis=1, initial=1.0)

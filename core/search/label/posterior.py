@@ -10,7 +10,8 @@ from ...arrays import Floats, Integers
 from ...results.settings import Settings
 from ..spectrum import Labelling, Spectrum
 
-_LEAST_DECAY = 1e-3
+_LEAST_DECAY = 1e-3  # so that the prior prefers short wavenumbers even in a flat spectrum
+_MOST_FALL = 100  # e-foldings of σ(k), so that the exponentials below cannot overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Posterior:
     def log_terms(self, which: Integers, norms: Floats, misses: Floats) -> Floats:
         """log α_j + log P(Ω_j | ω, k), for the peaks `which` with these ‖k‖ and misses in Ω."""
         half = self.columns / 2
-        log_variance = 2 * np.maximum(self.log_scale - self.decay * norms, self.log_scale - 100)
+        log_variance = 2 * (self.log_scale - np.minimum(self.decay * norms, _MOST_FALL))
         log_squares = 2 * np.log(self.peaks.magnitudes)
         # The prior is isotropic and thin tori are not. With a Gaussian tail, one strong peak of
         # high wavenumber would outweigh every frequency, so the tail is continued as a power law.

@@ -26,6 +26,8 @@ _SIGMAS = 4.0  # a relation's tolerance, in errors
 _MAX_ATTEMPTS = 40  # peaks that get a lattice reduction of their own, which is slow
 _MAX_MISSES = 6  # after so many unrelated peaks, the weaker ones are not tried
 _MAX_TABLE = 20_000  # wavenumbers, which bounds the time
+_FEWEST_CYCLES = 16  # of an island chain; each cycle is only one row of its fit
+_UNIT = 1024  # a wavenumber's 1 among LLL's integers, so that rounding costs a thousandth of it
 # The most that a relation may owe to luck.
 _CHANCE_TO_LABEL = 0.03  # to label a peak
 _CHANCE_TO_REFINE = 1e-3  # to change the lattice
@@ -68,7 +70,7 @@ def explaining_labelling(
 def _explains(labelling: Labelling, spectrum: Spectrum, share: float) -> bool:
     powers = labelling.peaks.magnitudes**2
     unexplained = np.sum(spectrum.magnitudes**2) - powers.sum()
-    enough_cycles = spectrum.length >= 16 * labelling.period
+    enough_cycles = spectrum.length >= _FEWEST_CYCLES * labelling.period
     return enough_cycles and unexplained < share * powers[labelling.wavenumbers.any(axis=1)].sum()
 
 
@@ -122,7 +124,7 @@ def _impose(relation: Integers, generators: Floats, labels: Integers) -> tuple[F
 class _Lattice:
     def __init__(self, peaks: Spectrum, slack: float) -> None:
         self._peaks = peaks
-        self._errors = slack * peaks.errors + 3e-16
+        self._errors = slack * peaks.errors + 3e-16  # a frequency's own rounding
         self._period = 1
         self._rotation = np.zeros(0)
         self._spread = np.zeros((0, 0))  # k·ω has the error |k @ spread|
@@ -197,12 +199,12 @@ class _Lattice:
         values = np.append(self._period * self._peaks.frequencies[peak] % 1, -self._rotation)
         # Weighted so that a miss of one error costs as much as a unit of wavenumber.
         precision = self._period * error + np.abs(self._spread).sum()
-        scale = 2.0**10 / precision
+        scale = _UNIT / precision
         count = len(values)
-        basis = [[1024 if i == j else 0 for j in range(count)] for i in range(count + 1)]
+        basis = [[_UNIT if i == j else 0 for j in range(count)] for i in range(count + 1)]
         for row, value in zip(basis, [*values.tolist(), 1.0], strict=True):
             row.append(round(value * scale))
-        found = np.array([row[:count] for row in lll(basis) if row[0]], dtype=np.int64) // 1024
+        found = np.array([row[:count] for row in lll(basis) if row[0]], dtype=np.int64) // _UNIT
         found *= np.sign(found[:, :1])
         tolerances = self._tolerance(found[:, 0].astype(np.float64) * error, found[:, 1:])
         rivals = found[:, 0] * np.prod(2.0 * np.abs(found[:, 1:]) + 1, axis=1)
