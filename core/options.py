@@ -6,6 +6,7 @@ from dataclasses import field, fields
 from typing import Any, TypeVar
 
 from .errors import InputError, finite_number, shortened, whole_number
+from .phrases import capitalised
 
 _Options = TypeVar("_Options", bound=type)
 
@@ -24,7 +25,7 @@ def documented(kind: _Options) -> _Options:
         if "choices" in notes:
             what = "{" + ", ".join(f'"{choice}"' for choice in notes["choices"]) + "}"
         default = "optional" if each.default is None else f"default {each.default!r}"
-        text = f"{notes['help'][0].upper()}{notes['help'][1:]}."
+        text = f"{capitalised(notes['help'])}."
         if "unit" in notes and notes["unit"] not in notes["help"]:
             text += f" In {notes['unit']}."
         lines.append(f"{each.name} : {what}, {default}")

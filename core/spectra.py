@@ -135,13 +135,17 @@ def spectrum(
     peaks = _peaks(scaled)
     terms, misses = _terms(scaled, peaks.frequencies)
     constant = terms[0].real * scales + centre
-    frequencies, errors, terms = peaks.frequencies, peaks.errors, terms[1:]
+    frequencies = peaks.frequencies
+    errors = peaks.errors
+    terms = terms[1:]
     if is_complex:
         # A circle one way and a circle the other way make up each line's ellipse.
         real, imaginary = terms[:, ::2], terms[:, 1::2]
         terms = np.vstack([real + 1j * imaginary, real.conj() + 1j * imaginary.conj()]) / 2
-        frequencies, errors = np.append(frequencies, -frequencies), np.tile(errors, 2)
-        constant, scales = constant[::2] + 1j * constant[1::2], scales[::2]
+        frequencies = np.append(frequencies, -frequencies)
+        errors = np.tile(errors, 2)
+        constant = constant[::2] + 1j * constant[1::2]
+        scales = scales[::2]
 
     miss = float(np.linalg.norm(misses) / np.sqrt(len(misses)))
     sizes = np.linalg.norm(terms, axis=1)
@@ -149,7 +153,8 @@ def spectrum(
     order = np.argsort(-sizes)[: min(most, np.count_nonzero(sizes > least))]
     terms = terms[order] * scales
     if np.ndim(samples) == 1:
-        terms, constant = terms[:, 0], constant[0].item()
+        terms = terms[:, 0]
+        constant = constant[0].item()
     residual = miss / (float(np.linalg.norm(scaled.std(axis=0))) or 1.0)
     amplitudes = np.hypot(terms.real, terms.imag)
     return Lines(frequencies[order], amplitudes, np.angle(terms), errors[order], constant, residual)

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Iterable
 
+from .phrases import count_text
+
 YEAR_DAYS = 365.25
 DAY = 86_400.0  # in seconds
 AU_KM = 149_597_870.7
 RANGE_PRECISION = 1e-6  # of a range's width: how well a search over a torus finds its ends
-_HIDDEN = 7  # with a last digit nearest so many times an error, that error is under half of it
+# The decimal nearest in size to so many times an error is at least 7 / √10 times it, so the error
+# is under half of that last digit.
+_HIDDEN = 7
 
 
 def number_text(value: float, digits: int) -> str:
@@ -25,10 +29,10 @@ def exact_text(value: float) -> str:
 
 def duration_text(days: float) -> str:
     """In days, or in hours or minutes where days would be a small fraction."""
-    for unit, count in (("days", days), ("hours", 24 * days)):
+    for unit, count in (("day", days), ("hour", 24 * days)):
         if abs(count) >= 1:
-            return f"{count:.6g} {unit}" if abs(count) >= 1e4 else f"{count:.4g} {unit}"
-    return f"{1440 * days:.3g} minutes"
+            return count_text(count if abs(count) >= 1e4 else float(f"{count:.4g}"), unit)
+    return count_text(float(f"{1440 * days:.3g}"), "minute")
 
 
 def km_text(value: float, error: float = 0.0) -> str:

@@ -7,21 +7,24 @@ import numpy as np
 from ..arrays import Floats
 from .maps import SymplecticMap, images_of, jacobians_by_differences
 
-_POINTS = 16
-_POINTS_TWICE = 3
-_STEP = 1e-4
+_POINTS = 16  # of the orbit; each Jacobian costs four iterates for each coordinate
+_POINTS_TWICE = 3  # whose Jacobians are taken again with a tenth of the step, to show their error
+_STEP = 1e-4  # of the differences, which are of the fourth order
 _ROUGH = 1e-10  # the least fault that counts in a state
 _UNEVEN = 1e-8  # and in a volume
-_SIGMAS = 5.0
+_SIGMAS = 5.0  # standard errors; a mean change of volume within them may be chance
 _SLIGHT = 0.05  # a change of volume that an integrator's error could explain
-_FAIR_TRY = 4096
+_FAIR_TRY = (
+    4096  # iterates that a faulty map is given, since a short orbit may still show its torus
+)
+_SPOILING = 0.01  # the error that it has gathered by then; ten times what a torus may have
 _EITHER = "the map is too inexact, or is not symplectic"
 _TIGHTEN = "compute it in double precision, with any integrator's tolerances near 1e-13"
 
 
 @dataclass(frozen=True)
 class MapFault:
-    """A clause on what is wrong, what to do, and the error an iterate; 0 if it may be no fault.
+    """What is wrong, and what to do. `rate` is the error an iterate, or 0 if the fault is in doubt.
 
     One that `is_declared` contradicts what the user has said, so even a torus mentions it.
     """
@@ -32,7 +35,7 @@ class MapFault:
     is_declared: bool = False
 
     def spoils(self, length: int) -> bool:
-        return length >= _FAIR_TRY and self.rate * length > 0.01
+        return length >= _FAIR_TRY and self.rate * length > _SPOILING
 
 
 def examine_map(system: SymplecticMap, states: Floats) -> MapFault | None:

@@ -8,7 +8,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from .flow import Motion, Times
 
-_MAX_NODES = 5_000_000
+_MAX_NODES = 5_000_000  # whose states take 240 MB
 _LONGEST_SLIDE = 0.7  # in radians of a path's own pace; beyond this it bends too much
 _SHORTEST_SLIDE = 1e-3  # in radians too; one this short changes nothing
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError, finite_array, finite_number, whole_number
 from ..observable import Circle
+from ..phrases import count_text
 from ..results.settings import MAX_SEARCH_LENGTH, MIN_SEARCH_LENGTH
 from .tables.complex_columns import real_columns
 
@@ -24,11 +25,12 @@ def checked_samples(samples: ArrayLike, length: int | None) -> Floats:
         raise InputError(f"the length {length} exceeds the trajectory's {len(states)} samples")
     states = states[:length]
     if not MIN_SEARCH_LENGTH <= len(states) <= MAX_SEARCH_LENGTH or states.size > MAX_SAMPLE_VALUES:
+        size = f"{count_text(len(states), 'sample')} of {count_text(states.shape[1], 'value')}"
         raise InputError(
-            f"the trajectory has {len(states)} samples of {states.shape[1]} values; a search takes "
+            f"the trajectory has {size}; a search takes "
             f"{MIN_SEARCH_LENGTH} to {MAX_SEARCH_LENGTH} samples and {MAX_SAMPLE_VALUES} values"
         )
-    if np.abs(states).max() > 1e100:
+    if np.abs(states).max() > 1e100:  # so that sums of squares cannot overflow
         raise InputError("the trajectory's values must be at most 1e100 in size")
     return states
 

@@ -16,7 +16,7 @@ class OutOfWork(NoConvergence):
 
 @dataclass
 class WorkBudget:
-    """Work is in nominal seconds; see `core.work`. `fresh` is what was not merely recalled."""
+    """Work is in nominal seconds; see `dynamics.work`. `fresh` leaves out recalled solves."""
 
     tracker: Tracker
     limit: float
@@ -58,7 +58,7 @@ class WorkBudget:
         return result
 
     def report(self, gap: float, mark: str = "") -> None:
-        """The largest gap between segments, at one more step. `events` explains a `mark`."""
+        """The largest gap between segments, at one more step. `Measured` explains a `mark`."""
         self.steps += 1
         if not self.is_silent:
             if mark:

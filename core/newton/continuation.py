@@ -20,15 +20,16 @@ from ..tori.stations import MAX_PERIOD
 from .shooting import Loop, NoConvergence, close, holding_period
 
 MAX_MEMBERS = 3000
-_ARCS_A_NEIGHBOUR = 20
+_ARCS_A_NEIGHBOUR = 20  # the most on the way to each, which bounds the time
 # Steps are relative changes, of the period and of the states over the orbit's size.
 _FIRST_STEP = 2e-3
 _LONGEST_STEP = 0.025
 _SHORTEST_STEP = 1e-7
-_JOINING_STEP = 5e-4
+_JOINING_STEP = 5e-4  # a family that turns into its mirror image within this has ended
 # Near Kepler's problem all multipliers are 1, and tests smaller than these are rounding.
 _NOISE = {"branch": 1e-10, "krein-collision": 1e-6}
-_TOUCHING = 0.1
+_TOUCHING = 0.1  # a λ + 1/λ this near -2 at both ends of an arc may pass it in between
+_RESTATIONING_ARCS = 8  # after the stations are moved, so many arcs pass before they move again
 _SHARPEST_TURN = 0.15  # radians between successive tangents
 _LARGEST_INDEX_CHANGE = 0.5  # of asinh(λ + 1/λ), so that no pair of bifurcations is stepped over
 
@@ -44,7 +45,7 @@ class FamilyEnding(StrEnum):
 
 
 class BifurcationKind(StrEnum):
-    """Of bifurcation."""
+    """What the multipliers do at a bifurcation."""
 
     BRANCH = "branch"  # a pair of multipliers passes 1, and another family of this period crosses
     FOLD = "fold"  # a pair passes 1 where the energy turns back
@@ -204,10 +205,11 @@ def arcs_from(start: Member) -> Generator[Arc, None, FamilyEnding]:
     step = _FIRST_STEP
     rest = 0
     for count in range(MAX_MEMBERS):
-        if (rest := rest - 1) < 0 and member.loop.has_fast_station and not member.is_bifurcation:
+        rest -= 1
+        if rest < 0 and member.loop.has_fast_station and not member.is_bifurcation:
             with suppress(NoConvergence):
                 member = member.restationed()
-                rest = 8
+                rest = _RESTATIONING_ARCS
         while True:
             if step < _SHORTEST_STEP:
                 return FamilyEnding.STALLS
@@ -234,6 +236,7 @@ def arcs_from(start: Member) -> Generator[Arc, None, FamilyEnding]:
         if count > 10 and _passes(start, member, ahead):
             return FamilyEnding.CLOSES
         member = ahead
+        # The next step aims at a strain of 0.7, so that it is seldom refused.
         step = min(_LONGEST_STEP, step * min(2.0, 0.7 / max(strain, 0.1)))
     return FamilyEnding.TOO_LONG
 
@@ -279,9 +282,8 @@ def _strain(member: Member, ahead: Member, step: float) -> float:
 
 def _index_pair(member: Member) -> Floats:
     """The real part of λ + 1/λ for each pair of multipliers."""
-    return (
-        member.indices[0] + np.array([-1, 1]) * max(member.test(BifurcationKind.KREIN), 0.0) ** 0.5
-    ) / 2
+    difference = max(member.test(BifurcationKind.KREIN), 0.0) ** 0.5
+    return (member.indices[0] + np.array([-difference, difference])) / 2
 
 
 def _passes(start: Member, first: Member, last: Member) -> bool:

@@ -28,8 +28,8 @@ from .resonance import ResonantOrbit, resonant_orbit
 from .shooting import Loop
 from .verdict import torus_outcome
 
-DEFAULT_TOLERANCE = 1e-11
-_DRAWN_SHAPE = (15, 41)
+DEFAULT_TOLERANCE = 1e-11  # of the segment error
+_DRAWN_SHAPE = (15, 41)  # the grid of a growing torus, as a watcher is sent it
 
 
 def find_by_newton(
@@ -150,9 +150,8 @@ class _Search:
         reached = None
         if furthest is not None:
             reached, place = self._reached(furthest)
-            what += (
-                f", and was verified as far as {place}" if best is not furthest and place else ""
-            )
+            if place and best is not furthest:
+                what += f", and was verified as far as {place}"
         notes = ()
         if resonant is not None:
             laps = f"{resonant.laps} laps" if resonant.laps > 1 else "one lap"
@@ -201,10 +200,12 @@ class _Search:
         if request.flow.forcing_period:
             name, value = furthest.request.flow.forcing
             reached[name] = value
-            words += [f"{name} = {value:g}"] if value != request.flow.forcing[1] else []
+            if value != request.flow.forcing[1]:
+                words.append(f"{name} = {value:g}")
         if (request.width or request.settings.rotation) and (frame := frame_with_units(mesh.flow)):
             reached["amplitude_km"] = mesh.width * frame.units[0]
-            words += [f"a size of {frame.length_text(mesh.width)}"] if mesh.width else []
+            if mesh.width:
+                words.append(f"a size of {frame.length_text(mesh.width)}")
         if mesh.shape[1] > 1:
             reached["rotation"] = mesh.turn
         return reached, " and ".join(words)

@@ -90,7 +90,8 @@ class _Continuation:
                 break
             except NoConvergence:
                 step = abs(wanted - value) / _SHRINK
-                if (failures := failures + 1) > 1 and shape[0] > 1 and 1 < shape[1] < _AMPLE_POINTS:
+                failures += 1
+                if failures > 1 and shape[0] > 1 and 1 < shape[1] < _AMPLE_POINTS:
                     # A second failure is often due to a resonant harmonic at the grid's very edge.
                     shape = (shape[0], _AMPLE_POINTS)
                     step = _SHRINK * step

@@ -11,11 +11,11 @@ from ..dynamics.paths import carry_through
 from ..errors import InputError
 from .shooting import STATIONS, Loop, NoConvergence
 
-_TIME_A_SEGMENT = 0.6
-_MOST_STATIONS = 60
-_GOOD_ENOUGH = 1e-6
-_PENALTIES = (1.0, 0.1, 0.01)
-_STEPS_A_PENALTY = 15
+_TIME_A_SEGMENT = 0.6  # a longer segment magnifies the guess's error more
+_MOST_STATIONS = 60  # the equations are solved densely
+_GOOD_ENOUGH = 1e-6  # a gap that Newton's method closes without easing
+_PENALTIES = (1.0, 0.1, 0.01)  # on leaving the guess, which is let go by stages
+_STEPS_A_PENALTY = 15  # each stage need only come near
 
 
 def resting_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:

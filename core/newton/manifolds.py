@@ -8,7 +8,7 @@ from ..arrays import Flags, Floats
 from ..dynamics.crossings import Nodes, crossings
 from ..dynamics.flow import Motion, Times
 
-_RADIANS_A_NODE = 0.06
+_RADIANS_A_NODE = 0.06  # about 100 nodes a turn, since the nodes are the path that is returned
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,10 @@ from ..dynamics.flow import Flow
 
 Shape = tuple[int, int]
 _ANGLE_AXES = (-3, -2)
-_WIDTH_POINTS = (47, 127)
+_WIDTH_POINTS = (
+    47,
+    127,
+)  # a grid for the width, whose greatest value lies between the mesh's points
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +85,9 @@ class TorusMesh:
         sizes = np.abs(np.fft.fft2(self.grid, axes=_ANGLE_AXES, norm="forward")).max(axis=(0, 3))
         tails = np.zeros(2)
         for axis, count in enumerate(self.shape):
-            highest = np.abs(wavenumbers(count)) >= max(
-                1, count // 2 - count // 12 - (1 if count > 5 else 0)
-            )
+            # The top sixth, and one more, since a symmetry may leave out every other wavenumber.
+            further = count // 12 + (1 if count > 5 else 0)
+            highest = np.abs(wavenumbers(count)) >= max(1, count // 2 - further)
             tails[axis] = sizes.max(axis=1 - axis)[highest].max(initial=0.0)
         return tails
 

@@ -30,11 +30,11 @@ from .shooting import (
     solved,
 )
 
-MAX_ITERATES = 500
-_STEPS = 40
+MAX_ITERATES = 500  # of a map's orbit, whose equations are solved densely
+_STEPS = 40  # of Newton's method; damped steps from a rough guess are short
 _NEARBY = 0.1  # of its extent: how far an orbit may be moved along its family, to hold its period
 _WHOLE = 1e-3  # how near a period must be to a whole number of forcing periods
-MOST_LAPS = 12
+MOST_LAPS = 12  # of a resonant orbit; with more, nearly any period is near some ratio
 _FORCING_STEP = 1 / 16  # of the forcing; a power of 2, so that the steps add up to it exactly
 _LEAST_FORCING_STEP = 1 / 128  # with shorter ones, a failure would take many seconds
 _ADVICE = "check the period, and give a state nearer the orbit"
@@ -75,7 +75,7 @@ def find_periodic_orbit(system: System, guess: ArrayLike | str, period: float) -
     else:
         with one_blas_thread():  # as in a search, so that the orbit it offers is found again
             loop = _forced_loop(flow, section.lift(state), section.time, period)
-        notes = _strayed(loop, section.lift(state))
+        notes = _notes_if_far(loop, section.lift(state))
     (orbit,) = described([loop])
     return replace(orbit, state=section.project(orbit.state), notes=notes + orbit.notes)
 
@@ -100,15 +100,15 @@ def unforced_loop(flow: Flow, state: Floats, period: float) -> tuple[Loop, tuple
         held = holding_period(loop)
         exact = close(loop.moved((period - loop.period) * loop.tangent(held)), held)
         if np.abs(exact.states[0] - loop.states[0]).max() < _NEARBY * loop.extent:
-            return replace(exact, period=period), _strayed(exact, state)
+            return replace(exact, period=period), _notes_if_far(exact, state)
     other = f"no orbit near the guess has the period {period:.9g}; it is {loop.period:.9g}"
-    notes = _strayed(loop, state)
+    notes = _notes_if_far(loop, state)
     if abs(loop.period - period) > 1e-9 * period:
         notes += (other,)
     return loop, notes
 
 
-def _strayed(loop: Loop, guess: Floats) -> tuple[str, ...]:
+def _notes_if_far(loop: Loop, guess: Floats) -> tuple[str, ...]:
     distance = float(np.linalg.norm(loop.states[0] - guess))
     note = f"the orbit starts {distance:.2g} from the guess, so it may not be the one meant"
     return (note,) if distance > _NEARBY * loop.extent else ()
@@ -197,7 +197,7 @@ def _whole_loop(flow: Flow, state: Floats, time: float, period: float) -> Loop:
     for guess in (guessed_loop, resting_loop):
         with suppress(NoConvergence):
             loop = close(guess(flow, state, time, period), steps=_STEPS, damped=True)
-            if not _strayed(loop, state):
+            if not _notes_if_far(loop, state):
                 return loop
             if guess is guessed_loop or loop.extent > 1e-9:
                 found.append(loop)

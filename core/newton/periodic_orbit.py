@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Complexes, Floats
 from ..dynamics.maps import SymplecticMap
 from ..notebook import Tabulated
+from ..phrases import count_text
 from .shooting import Loop
 
 
@@ -66,9 +67,8 @@ class PeriodicOrbit(Tabulated):
         return (largest + 1 / largest) / 2
 
     def __repr__(self) -> str:
-        facts = [
-            f"{self.period_days:.6g} days" if self.period_days else f"period {self.period:.9g}"
-        ]
+        days = self.period_days
+        facts = [count_text(days, "day") if days else f"period {self.period:.9g}"]
         if self.jacobi is not None:
             facts.append(f"C = {self.jacobi:.8g}")
         if self.ax_km is not None:

@@ -15,7 +15,7 @@ from .shooting import NoConvergence
 MOST_POINTS = (401, 129)  # along each angle
 _MOST_POINTS_IN_ALL = 6000  # which keeps the Jacobians and GMRES's basis under 500 MB
 ROUGH_TAIL = 3e-4  # the largest, over the spread of an angle, that will do to predict a mesh
-_WIDTH_SLACK = 2e-4
+_WIDTH_SLACK = 2e-4  # of the width asked for; each nearer try costs another correction
 _MOST_STALLS = 4  # grids in a row that fail to halve the error
 # Far stricter than ERROR_LIMIT: an error that finer grids leave above this share of the extent
 # means a resonance, beside which there may be no torus at all.

@@ -27,12 +27,12 @@ TO_POLISH = 6.0  # and to polish it too
 FIRST_SIZE = 3e-4  # of a mode, over the orbit's extent: well within the linear range
 _LEAST_WIDTH = 1e-9  # in the unit of length
 _MOST_WIDTH = 0.5
-_CAREFUL_SHARE = 0.7  # of the work allowed
+_CAREFUL_SHARE = 0.7  # of the work allowed, which leaves some for the detours
 _DETOURS = (0.004, 0.012)  # relative changes of period
 _SLACK = 0.02  # of the way; the rest is made up while the grid is refined
 _REAL_GAIN = 0.1  # a share of the way that is left
 _SECONDS_WITHOUT_GAIN = 0.9  # nominal seconds
-_SAMPLES = 64
+_SAMPLES = 64  # along an orbit, in search of its slowest point
 
 
 class NoCentreMode(InputError):
@@ -145,7 +145,7 @@ class Request:
     def _persisting(self, loop: Loop, budget: WorkBudget, notes: list[str]) -> TorusMesh:
         """The forced mesh on a finer grid, or else by way of a slightly different period."""
         limit = budget.limit
-        budget.limit = budget.limit * _CAREFUL_SHARE
+        budget.limit *= _CAREFUL_SHARE
         try:
             return force(mesh_of(loop), self.flow, budget, is_careful=True)
         except StoppedShort as short:
@@ -157,11 +157,10 @@ class Request:
         for other in neighbours(loop, _DETOURS):
             with suppress(StoppedShort):
                 mesh = retime(force(mesh_of(other), self.flow, budget), loop.period, budget)
+                name, value = shortfall.mesh.flow.forcing
                 notes.append(
-                    "the tori that grow from this orbit stop at {} = {:.2g}; this one continues "
-                    "those of the period {}".format(
-                        *shortfall.mesh.flow.forcing, period_text(other)
-                    )
+                    f"the tori that grow from this orbit stop at {name} = {value:.2g}; this one "
+                    f"continues those of the period {period_text(other)}"
                 )
                 return mesh
         raise shortfall

@@ -12,10 +12,10 @@ from .periodic_orbit import PeriodicOrbit
 from .shooting import chained
 
 # Lengths are in the caller's scales.
-_LINEAR = 1e-4
-_SPACING = 0.01
-_FINEST = 1e-13
-_LEAST_GROWTH = 1.001
+_LINEAR = 1e-4  # so near the saddle, the manifold is its eigenvector to about the square of this
+_SPACING = 0.01  # between points, so that a curve looks smooth
+_FINEST = 1e-13  # a step that is halved to this is rounding, and its image has a jump
+_LEAST_GROWTH = 1.001  # a slower manifold would take over 9000 periods to leave
 _MOST_POINTS = 4000
 _NEWTON_STEPS = 8
 
@@ -117,7 +117,7 @@ def manifold_of_cycle(
                 steps = gaps(piece[1:], piece[:-1]) / scales
                 covered += float(np.linalg.norm(steps, axis=1).sum())
                 tips[0] = piece[-1]
-                count = count + len(piece)
+                count += len(piece)
     return pieces
 
 

@@ -9,9 +9,9 @@ from ..arrays import Complexes, Floats
 from ..dynamics.flow import Flow
 
 STATIONS = 7  # odd, so that none falls on a close pass opposite the first
-_CLOSED = 1e-13
-_ROUNDING = 1e-10
-_SHIFTS = np.linspace(-0.35, 0.35, 15)
+_CLOSED = 1e-13  # a gap that needs no further step
+_ROUNDING = 1e-10  # a gap below this that stops falling is rounding, magnified by a segment
+_SHIFTS = np.linspace(-0.35, 0.35, 15)  # of a station, in segments; under half, so none cross
 # A station is moved off a close pass once the path turns this many radians in a mean segment.
 _FASTEST_TURN = 4.0
 

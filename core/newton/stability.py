@@ -10,7 +10,7 @@ from .shooting import chained, paired_eigenvalues
 
 # Growth slower than this a period cannot be told from a torus's shear in _PERIODS periods.
 SLOWEST_GROWTH = 1.01
-_SETTLING = 200
+_SETTLING = 200  # periods that are left out of the average, while the axes turn into place
 _PERIODS = 400
 _SETTLED = 30.0  # e-foldings after which a vector has turned into the unstable direction
 

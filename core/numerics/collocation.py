@@ -35,7 +35,7 @@ _NODES = 16
 _WEIGHTS = 17
 _AT_END = 18
 _MOST_SWEEPS = 40
-_MANY_SWEEPS = 24
+_MANY_SWEEPS = 24  # a step that needs so many is near the longest that converges, so none grows
 _NOISE = 1e-11  # of the state's size: below this, a change that stops falling is rounding
 _FIRST_STEP = 0.01  # where no period suggests one
 
@@ -108,9 +108,10 @@ def carry(rule: Floats, equations: Equations, states: Floats, times: Floats, spa
     turns = np.zeros(states.shape[1])
     for row in range(len(states)):
         cut = ReturnRule(turns, spans[row], -1, 0.0, 1.0)
-        if _advance(rule, equations, work, cut, states[row], times[row], spans[row], np.bool_(0))[
-            0
-        ]:
+        ending, _, _ = _advance(
+            rule, equations, work, cut, states[row], times[row], spans[row], np.bool_(0)
+        )
+        if ending:
             states[row] = np.nan
 
 
@@ -178,9 +179,8 @@ def _advance(
         if not abs(h) > 1e-60:
             return SINGULAR, elapsed, step
         for i in range(len(state)):
-            store(
-                work.slopes, i, load(rule, _NODES) * 0.0 + (0.0 if is_fresh else work.slopes[i, -1])
-            )
+            guess = 0.0 if is_fresh else work.slopes[i, -1]
+            store(work.slopes, i, load(rule, _NODES) * 0.0 + guess)  # in every lane
         sweeps, code, size = _solve(rule, equations, work, state, time + elapsed, h)
         excess = _error(rule, work, h) / (equations.tolerance * size + 1e-300)
         is_fresh = not (sweeps and excess <= 1)

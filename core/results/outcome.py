@@ -7,6 +7,7 @@ from typing import Any
 from ..arrays import Floats, Integers
 from ..errors import OptionWords, Remedy, python_words
 from ..notebook import Tabulated
+from ..phrases import count_text
 from ..tori.torus import Torus
 from ..units import entries_text, exact_text
 from .settings import flag_words
@@ -31,7 +32,7 @@ class Status(StrEnum):
     CHAOTIC = "chaotic"
     ESCAPED = "escaped"
     COLLIDED = "collided"
-    TRAPPED = "trapped"  # a charged particle that bounces
+    TRAPPED = "trapped"
     UNRESOLVED = "unresolved"
 
 
@@ -68,9 +69,9 @@ class Residuals:
     log_posterior: float | None = None
     validation: float | None = None
     kam: float | None = None
-    invariance: float | None = None  # the error over the torus's extent, which decides the verdict
+    invariance: float | None = None
     segment: float | None = None
-    noise: float | None = None  # the samples' own, over the torus's extent
+    noise: float | None = None
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,8 @@ class Lyapunov:
 
     @property
     def time_text(self) -> str:
-        time, unit = (self.time_days, "days") if self.time_days else (self.time, "iterates")
-        return f"{float(f'{time:.3g}'):g} {unit}"
+        time, unit = (self.time_days, "day") if self.time_days else (self.time, "iterate")
+        return count_text(float(f"{time:.3g}"), unit)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"time": self.time}
@@ -274,6 +275,7 @@ class Outcome(Tabulated):
         return self.explained(self.cause, self.remedy, words) if self.remedy else self
 
     def with_frequencies(self, named: dict[str, float]) -> "Outcome":
+        """With these in its torus's metadata. This is not public."""
         if self.torus is None or not named:
             return self
         metadata = self.torus.metadata | {"frequencies": named}

@@ -15,7 +15,7 @@ from .events import Event, Improved
 from .outcome import Outcome, Status
 
 _OVERLAP = 1.25  # iterates that are followed, so that a pass on the section itself is met
-_FEWEST_POINTS = 12
+_FEWEST_POINTS = 12  # of the torus, however many laps an iterate takes
 _LAPS = 64
 # A survey of so many laps misses the lowest pass by well under this share of the passes' spread:
 # by at most 0.31, on 129 random tori of four portraits.
@@ -45,7 +45,11 @@ def unless_inside_a_body(outcome: Outcome, section: Section | None) -> Outcome:
 
 
 def only_clear_tori(progress: Callable[[Event], None], section: Section) -> Callable[[Event], None]:
-    """Withholds an early torus that dips inside a body, since a watcher may stop and keep it."""
+    """Withholds an early torus that dips inside a body, since a watcher may stop and keep it.
+
+    This does not replace the check where the search ends. That one is of the final and finer fit,
+    and gives a search the same verdict whether or not it is watched.
+    """
     is_clear = False  # the later tori are finer fits of the same one
 
     def report(event: Event) -> None:

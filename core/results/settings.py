@@ -60,9 +60,9 @@ class Settings:
     section: str | None = _choice(
         None,
         SECTIONS,
-        "where the ER3BP's flow is cut: once a revolution of the bodies, or once a lap at a plane "
-        "or an apsis; auto chooses for each start (default: stroboscopic, but auto for elements "
-        "and real states)",
+        "where the ER3BP's flow is cut: once a revolution of the primaries, or once a lap at a "
+        "plane or an apsis; auto chooses for each start (default: stroboscopic, but auto for "
+        "elements and real states)",
     )
     about: str | None = field(
         default=None,

@@ -14,7 +14,7 @@ _SURELY_WHOLE = 1e-5  # below it, no further angle can be missing
 _NOWHERE_NEAR = 0.1  # above it, the labels are wrong and not merely rough
 _SURELY_RECURRENT = 1e-9  # below it, no damping or drift can be passing for a beat
 _DRIFT = 5.0  # a prediction so many times worse than one iterate shows a drift
-_STRAYING = 1.5  # the most that the extent may be, over the spread of the samples
+_MOST_EXTENT = 1.5  # over the samples' spread, which it equals if they cover the torus
 
 
 class Rejected(Exception):
@@ -86,8 +86,8 @@ def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict
     """The held-out error decides, both in the scaled and in the samples' own units.
 
     The error beyond the noise is what the coefficients and ω absorb of it, about noise √(modes /
-    samples), and what the fit missed: lines and bands in its residual, or a surplus on the held-
-    out samples.
+    samples), and what the fit missed: lines and bands in its residual, or a surplus on the
+    held-out samples.
     """
     torus = fit.torus
     unscaled = (
@@ -103,8 +103,8 @@ def _check_without_map(fit: Fit, source: SampleSource, tracker: Tracker) -> dict
         tracker.measure("noise", torus.n_modes, noise / torus.extent)
     tracker.measure("invariance", torus.n_modes, error)
     _require_coverage(torus, source)
-    if torus.extent > _STRAYING * np.linalg.norm(source.values.std(axis=0)):
-        raise Rejected("the best fit strays far from the samples between them")
+    if torus.extent > _MOST_EXTENT * np.linalg.norm(source.values.std(axis=0)):
+        raise Rejected("the best fit deviates far from the samples in the gaps between them")
     _require_accuracy(torus, source, failure, error)
     if error > _SURELY_RECURRENT and checks.has_slow_beat(torus, len(source.values)):
         raise Rejected("it changes too slowly to tell a beat from damping or a drift")

@@ -16,6 +16,7 @@ from ..formats.checked_samples import checked_samples, declared_circles
 from ..numerics.ahead import Ahead
 from ..numerics.cores import has_spare_core
 from ..observable import Observable
+from ..phrases import count_text
 from ..results.outcome import Lyapunov
 from ..tori.torus import Torus
 from ..trajectory import Fate, Trajectory
@@ -30,6 +31,9 @@ from .noise import rounding_steps
 _CHAOTIC_GROWTH = 500.0  # over linear growth; shear near a separatrix stays below it
 _SECONDS_A_CHUNK = 0.05  # short enough to stop between
 _NOISY = 1e-5  # of a column's size; less noise hardly troubles the usual fit
+# A column is weighted down once its share of noise is above both of these.
+_TOLERATED_NOISE = 1e-4
+_NOISIER = 10  # times the cleanest column's
 
 
 class MapSource:
@@ -140,7 +144,7 @@ class MapSource:
     def time_until(self, iterates: float) -> str:
         """In days where the system has them, since an iterate may be a month."""
         if (days := self.days_until(iterates)) is None:
-            return f"After {iterates:.6g} iterates"
+            return f"After {count_text(iterates, 'iterate')}"
         return f"After {duration_text(days)}" if days else "Before its first return"
 
     def describe(self) -> dict[str, Any]:
@@ -178,9 +182,9 @@ class MapSource:
             checkpoint()
             # Chunks are short enough to stop between, and long enough that copying stays linear.
             cost = SECONDS_A_STEP * max(1, trajectory.cost)
-            chunk = max(
-                16, len(trajectory) // 64, min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
-            )
+            # The cost is known only from the iterates so far, so it is trusted for 16 times those.
+            affordable = min(int(_SECONDS_A_CHUNK / cost), 16 * len(trajectory))
+            chunk = max(16, len(trajectory) // 64, affordable)
             trajectory = self.system.extend(trajectory, min(length, len(trajectory) + chunk))
         return trajectory
 
@@ -204,7 +208,8 @@ class SampleSource:
         self.coordinates = [] if coordinates is None else [str(name) for name in coordinates]
         self.coordinates = self.coordinates or [f"column {index + 1}" for index in range(width)]
         if len(self.coordinates) != width:
-            raise InputError(f"{len(self.coordinates)} names were given for {width} columns")
+            names = count_text(len(self.coordinates), "name")
+            raise InputError(f"{names} cannot label {count_text(width, 'column')}")
         self.observable = Observable(width, declared_circles(angles, width))
         self.trajectory = Trajectory(states)
 
@@ -220,11 +225,12 @@ class SampleSource:
             for name in self.names_of(idle)
         )
         self._scale = np.where(moving, spread, 1.0)
-        values = (observed - self._centre) / self._scale * moving
+        values = np.where(moving, (observed - self._centre) / self._scale, 0.0)
         weights, self.noise = _column_weights(values) if moving.any() else (1.0, 0.0)
         self.values = values * weights
-        self._scale = self._scale / weights * moving
-        self.rounding = rounding_steps(observed) * moving / np.where(moving, self._scale, 1.0)
+        self._scale = np.where(moving, self._scale / weights, 0.0)
+        self.rounding = np.zeros(len(moving))
+        self.rounding[moving] = rounding_steps(observed)[moving] / self._scale[moving]
 
     @property
     def is_noisy(self) -> bool:
@@ -263,7 +269,7 @@ def _column_weights(values: Floats) -> tuple[Floats, float]:
     sizes = values.std(axis=0)
     noise = noise_levels(values)
     moving = sizes > 0
-    tolerated = max(1e-4, 10 * float((noise[moving] / sizes[moving]).min()))
+    tolerated = max(_TOLERATED_NOISE, _NOISIER * float((noise[moving] / sizes[moving]).min()))
     weights = 1 / np.where(moving, np.maximum(sizes, noise / tolerated), 1.0)
     return weights, float(np.linalg.norm(noise * weights))
 

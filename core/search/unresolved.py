@@ -2,6 +2,7 @@
 
 import math
 
+from ..phrases import count_text
 from ..results.outcome import Followed
 from ..units import duration_text
 from .frequencies.leading import frequency_text, leading_lines
@@ -30,7 +31,7 @@ def followed(source: Source) -> Followed:
 
 def followed_text(found: Followed) -> str:
     """A clause."""
-    span = duration_text(found.days) if found.days else f"{found.iterates} iterates"
+    span = duration_text(found.days) if found.days else count_text(found.iterates, "iterate")
     moving = [(name, ends) for name, ends in found.within.items() if ends[0] < ends[1]]
     named = (moving or list(found.within.items()))[:_NAMED_COORDINATES]
     ranges = ", ".join(f"{name} = {low:.4g} to {high:.4g}" for name, (low, high) in named)

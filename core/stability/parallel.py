@@ -1,5 +1,6 @@
 """The stabilities of many starts, on a survey's workers."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from .partial import PartialMap
 from .regimes import Stabilities
 
 _BLOCKS = 64  # enough for a smooth progress bar, and for the workers to finish together
-_BLOCK_SIZES = (8, 256)
+_BLOCK_SIZES = (8, 256)  # enough to fill the SIMD lanes, and few enough to lose in an interrupt
 
 
 def finish_map(
@@ -47,7 +48,7 @@ def _blocks(count: int) -> list[Integers]:
 
     They depend on the count alone, so any workers, in any number of runs, give the same map.
     """
-    blocks = -(-count // int(np.clip(count // _BLOCKS, *_BLOCK_SIZES)))
+    blocks = math.ceil(count / np.clip(count // _BLOCKS, *_BLOCK_SIZES))
     return [np.arange(first, count, blocks) for first in range(blocks)]
 
 

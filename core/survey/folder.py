@@ -27,8 +27,8 @@ from .layout import FAILED, LOCK, MANIFEST, RESULTS, TORI
 from .plan import SurveyPlan
 from .results import read_survey, stored_rows
 
-_MAX_MESSAGE = 600
-_SAME_ORBIT = 1e-8
+_MAX_MESSAGE = 600  # letters, so that a row stays well within the longest line that is read
+_SAME_ORBIT = 1e-8  # well above the rounding in a member's state and period
 _DIFFERENCES = {
     "system": "system",
     "varied": "varied parameter",

@@ -23,7 +23,7 @@ from .layout import FAILED
 _ONE_THREAD = dict.fromkeys(
     (f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")), "1"
 ) | {"VECLIB_MAXIMUM_THREADS": "1"}
-_START_SECONDS = 300.0
+_START_SECONDS = 300.0  # generous, since a first job may have to compile its kernels
 _ATTEMPTS = 2
 
 

@@ -53,12 +53,12 @@ def _search(job: SurveyJob) -> Finding | InputError:
     except InputError as error:
         return Finding({"status": INVALID, "message": str(error), "seconds": 0.0})
     try:
-        finding = _finding(outcome := find_torus(job.system, job.start, job.settings))
+        outcome = find_torus(job.system, job.start, job.settings)
+        finding = _finding(outcome)
         if job.assessment and outcome.torus:
             finding.cells.update(job.assessment(outcome.torus))
-            finding.cells["message"] = (
-                f"{outcome.message} {finding.cells.pop('remark', '')}".strip()
-            )
+            remark = finding.cells.pop("remark", "")
+            finding.cells["message"] = f"{outcome.message} {remark}".strip()
         return finding
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):

@@ -7,8 +7,8 @@ from ..numerics.lattice import korkine_zolotarev, unimodular_inverse
 from ..numerics.series import wrapped
 from .torus import Torus
 
-_INTEGER_SCALE = 2.0**48
-_THINNEST = 1e-10
+_INTEGER_SCALE = 2.0**48  # reduction takes integers, and these keep nearly all of a double's digits
+_THINNEST = 1e-10  # of the strongest mode: a floor under each direction, so the metric is regular
 
 
 def reduced_basis(

@@ -20,8 +20,8 @@ _ABOVE_ERROR = 3.0  # a weaker mode may be the fit's error, and no part of the t
 _POINT_COUNTS = (127, 307, 631, 1259, 2203, 5003, 10007, 20011)
 _FULL_COUNTS = {1: 631, 2: 631, 3: 2203}
 _LATTICE_SLOPES = {1: (), 2: (0.618034,), 3: (0.754878, 0.569840)}  # golden, plastic ratios
-_FEW_BEATS = 1.5
-_MAX_RESONANCES_TRIED = 100_000
+_FEW_BEATS = 1.5  # cycles; with fewer, damping or a drift could pass for a beat
+_MAX_RESONANCES_TRIED = 100_000  # wavenumbers, which bounds the time
 # The trajectory starts at θ = 0, so the quadrature starts elsewhere.
 _ORIGIN = np.sqrt([2.0, 3.0, 5.0]) % 1
 # On a return map's periodic orbit only the time moves. The states count as still if their extent is
@@ -78,6 +78,7 @@ def invariance_of(system: SymplecticMap, torus: Torus, quick: bool) -> Invarianc
         squares = squares / (torus.extent or 1.0) ** 2
     if not np.isfinite(mean := float(squares.mean())):
         return None
+    # Two standard errors of the mean, as if the points were random.
     ceiling = float(mean + 2 * squares.std() / len(here) ** 0.5) ** 0.5
     return Invariance(error, kam, mean**0.5, ceiling)
 
@@ -128,7 +129,9 @@ def uncovered_resonance(torus: Torus, length: int) -> tuple[int, ...] | None:
     box = box[len(box) // 2 + 1 :]
     cycles = np.abs(wrapped(box @ torus.rotation_vector)) * length / torus.period
     # Coefficients decay along all angles at once, so the box's corners hold no strong modes.
-    slow = box[(cycles < 0.5) & (np.abs(box / reach).sum(axis=1) <= 1) | (cycles < 1e-4)]
+    is_central = np.abs(box / reach).sum(axis=1) <= 1
+    is_exact = cycles < 1e-4
+    slow = box[(is_central & (cycles < 0.5)) | is_exact]
     return tuple(slow[np.abs(slow).sum(axis=1).argmin()].tolist()) if len(slow) else None
 
 

@@ -62,7 +62,8 @@ class NearestAngles:
 
 def _grid_counts(outline: FourierSeries) -> np.ndarray:
     """Along each angle."""
-    sizes = np.abs(outline.coefficients).max(axis=(0, 2)) * outline.wavenumbers.any(axis=1)
+    sizes = np.abs(outline.coefficients).max(axis=(0, 2))
+    sizes[~outline.wavenumbers.any(axis=1)] = 0.0
     visible = outline.wavenumbers[sizes >= _VISIBLE * sizes.max()]
     counts = _POINTS_A_WAVE * (1.0 + np.abs(visible).max(axis=0))
     shrink = min(1.0, _MOST_GRID_POINTS / counts.prod()) ** (1 / len(counts))

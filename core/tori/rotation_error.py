@@ -18,13 +18,13 @@ def rotation_errors(series: FourierSeries, metadata: dict[str, Any]) -> Floats:
     """
     residuals = metadata.get("residuals") or {}
     powers = np.sum(np.abs(series.coefficients) ** 2, axis=2).mean(axis=0)
-    relative = max(_number(residuals.get(name)) for name in ("validation", "kam"))
-    error = max(relative * np.sqrt(powers.sum()), _number(residuals.get("segment")))
-    cycles = max(1.0, _number(metadata.get("trajectory_length")) / len(series.coefficients))
+    relative = max(stored_number(residuals.get(name)) for name in ("validation", "kam"))
+    error = max(relative * np.sqrt(powers.sum()), stored_number(residuals.get("segment")))
+    cycles = max(1.0, stored_number(metadata.get("trajectory_length")) / len(series.coefficients))
     amplitudes = np.sqrt(powers @ series.wavenumbers.astype(np.float64) ** 2)
     return np.clip(error / cycles / np.maximum(amplitudes, 1e-300), _ROUNDING, 0.1)
 
 
-def _number(stored: object) -> float:
-    """A file's metadata may hold anything."""
+def stored_number(stored: object) -> float:
+    """0 if it is no number. A file's metadata may hold anything."""
     return float(stored) if isinstance(stored, float | int) and abs(stored) < 1e100 else 0.0

@@ -1,4 +1,4 @@
-"""A torus of a flow, held as Fourier series at stations around a periodic orbit.
+"""A torus of a flow, held as Fourier series at stations (patch points) around a periodic orbit.
 
 No orbit need stay on such a torus, and one series would not do for all of it, because of its
 ridges at close passes. A point is found by interpolating at a station and flowing a short way.
@@ -14,7 +14,7 @@ from ..dynamics.flow import Flow, Section, Times
 from ..errors import InputError
 from ..numerics.series import series_slopes, sum_series
 
-MAX_PERIOD = 200.0
+MAX_PERIOD = 200.0  # in the flow's time; some 32 revolutions of the primaries
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ class Stations:
     def _checked_section(self) -> Section:
         section = self.section
         if section is None or len(section.flow.coordinates) != self.coefficients.shape[2]:
-            raise InputError("the torus is damaged: its stations are not of a flow of its system")
+            raise InputError("the torus is damaged: its patch points are not of its system's flow")
         return section
 
     def _departures(
@@ -130,7 +130,7 @@ class Stations:
         past, phases = self.locate(flow, theta, time, spans)
         last = np.searchsorted(self.times, past, side="right") - 1
         starts = np.empty((*np.shape(past), self.coefficients.shape[2]))
-        slopes = np.empty((*starts.shape, 2 * with_slopes))
+        slopes = np.empty((*starts.shape, 2 if with_slopes else 0))
         for station, terms in enumerate(self.coefficients):
             here = last == station
             starts[here] = sum_series(self.wavenumbers, terms, phases[here])

@@ -15,12 +15,13 @@ from ..files.archive import read_archive
 from ..files.atomic import PathLike, atomic_file
 from ..notebook import Tabulated
 from ..observable import Observable
+from ..phrases import count_text
 from ..units import entries_text
 from . import torus_file
 from .fourier_series import FourierSeries
 from .nearest_angles import NearestAngles
 from .representation import Representation
-from .rotation_error import rotation_errors
+from .rotation_error import rotation_errors, stored_number
 from .stations import Stations
 
 # Of the extent: how far off a state may be by default, and still count as on the torus.
@@ -48,8 +49,9 @@ class Torus(Tabulated):
     metadata : dict
         The system, its parameters, the start, the settings and the residuals.
     stations : object or None
-        A torus from Newton's method is held in these, and every method evaluates it from them.
-        Its `wavenumbers` and `coefficients` are then only an outline, good for pictures.
+        A torus from Newton's method is held as a series at each of these patch points, and is
+        evaluated from them. Its `wavenumbers` and `coefficients` are then only an outline, good for
+        pictures.
 
     Examples
     --------
@@ -150,7 +152,8 @@ class Torus(Tabulated):
         given = finite_array("the states", states)
         size = self.observable.state_size
         if given.shape[-1:] != (size,):
-            raise InputError(f"a state of this torus has {size} values, not shape {given.shape}")
+            wanted = count_text(size, "value")
+            raise InputError(f"a state of this torus has {wanted}, not shape {given.shape}")
         allowed = self._allowance if tolerance is None else tolerance
         if not isinstance(allowed, Real) or not allowed > 0:
             raise InputError("the tolerance must be a positive number")
@@ -196,7 +199,8 @@ class Torus(Tabulated):
         ndarray (*shape, D)
         """
         if len(shape) != self.dimension:
-            raise InputError(f"the grid needs {self.dimension} sizes, not {len(shape)}")
+            wanted = count_text(self.dimension, "size")
+            raise InputError(f"the grid needs {wanted}, not {len(shape)}")
         shape = tuple(whole_number("a grid size", size, 1, 1 << 24) for size in shape)
         corner = np.zeros(self.dimension) if origin is None else self._angles(origin)
         corner = corner.reshape(self.dimension)
@@ -239,9 +243,7 @@ class Torus(Tabulated):
         return max(_LEAST_ALLOWANCE, *errors) if any(errors) else _ALLOWANCE_IF_UNKNOWN
 
     def _residual(self, name: str) -> float:
-        """0 if it is not known. A file's metadata may hold anything."""
-        value = (self.metadata.get("residuals") or {}).get(name)
-        return value if isinstance(value, float) else 0.0
+        return stored_number((self.metadata.get("residuals") or {}).get(name))
 
     def _island(self, island: int) -> int:
         return whole_number("island", island, 0, self.period - 1)

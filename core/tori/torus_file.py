@@ -17,6 +17,12 @@ from .stations import MAX_PERIOD, Stations
 FORMAT_VERSION = 2  # which has stations; a torus without them is still written as version 1
 MAX_BYTES = 1 << 30
 MAX_WAVENUMBER = 1_000_000
+_METADATA_KINDS = {
+    **dict.fromkeys(("system", "fingerprint", "coils_file"), str),
+    **dict.fromkeys(("start", "coordinates"), list),
+    **dict.fromkeys(("parameters", "observable", "residuals", "settings"), dict),
+    **dict.fromkeys(("stability", "orbit", "measures", "frequencies"), dict),
+}
 
 TorusFields = tuple[Floats, Integers, Complexes, dict[str, Any], Stations | None]
 
@@ -67,18 +73,18 @@ def _stations(arrays: Mapping[str, NDArray[Any]], dimension: int, outline: Compl
     numbers = _array(arrays, "station_wavenumbers", "iu", 2)
     terms = _array(arrays, "station_coefficients", "fc", 3).astype(np.complex128)
     basis = _array(arrays, "angle_basis", "iu", 2).astype(np.int64)
-    is_forced = len(turns) - (dimension - 1)
+    forcing_angles = len(turns) - (dimension - 1)
     shapes = (terms.shape, numbers.shape[1], basis.shape, len(outline))
     expected = ((len(times), len(numbers), outline.shape[2]), len(turns), (dimension,) * 2, 1)
-    if shapes != expected or dimension > 2 or is_forced not in (0, 1) or not terms.size:
-        raise ValueError("the shapes of its stations' arrays disagree")
+    if shapes != expected or dimension > 2 or forcing_angles not in (0, 1) or not terms.size:
+        raise ValueError("the shapes of its patch points' arrays disagree")
     if not (np.isfinite(turns).all() and np.isfinite(terms).all()):
         raise ValueError("it holds values that are not finite")
     if not (times[0] == 0 and (np.diff(times, append=period) > 0).all() and period <= MAX_PERIOD):
-        raise ValueError("its stations' times do not rise from 0 to its period")
+        raise ValueError("its patch points' times do not rise from 0 to its period")
     if np.abs(numbers).max(initial=0) > MAX_WAVENUMBER or round(abs(np.linalg.det(basis))) != 1:
-        raise ValueError("its stations' wavenumbers or its angles are out of range")
-    angles = np.flatnonzero([is_forced, dimension > 1])
+        raise ValueError("its patch points' wavenumbers or its angles are out of range")
+    angles = np.flatnonzero([forcing_angles, dimension > 1])
     rotation = np.zeros(2)
     wavenumbers = np.zeros((len(numbers), 2), dtype=np.int64)
     rotation[angles] = turns
@@ -104,27 +110,7 @@ def _metadata(text: str, observed_size: int) -> dict[str, Any]:
         raise ValueError("metadata is not valid JSON") from None
     if not isinstance(metadata, dict):
         raise ValueError("metadata is not a JSON object")
-    expected = {
-        "system": str,
-        "fingerprint": str,
-        "coils_file": str,
-        "start": list,
-        "coordinates": list,
-    }
-    expected |= dict.fromkeys(
-        (
-            "parameters",
-            "observable",
-            "residuals",
-            "settings",
-            "stability",
-            "orbit",
-            "measures",
-            "frequencies",
-        ),
-        dict,
-    )
-    for key, kind in expected.items():
+    for key, kind in _METADATA_KINDS.items():
         if not isinstance(metadata.get(key), kind | None):
             raise ValueError(f"metadata has a malformed {key}")
     if metadata.get("observable"):

@@ -105,7 +105,7 @@ def test_an_angle_is_a_section_once_a_turn(files):
     ("parameters", "status", "words"),
     [
         ({"square": 0.04}, "escaped", "After 2 iterates the orbit blew up"),
-        ({"edge": 15}, "escaped", "After 1 iterates the orbit met a point where the flow"),
+        ({"edge": 15}, "escaped", "After 1 iterate the orbit met a point where the flow"),
         ({"braking": 0.2}, "unresolved", "did not come back to the section; it may never"),
     ],
 )

@@ -101,7 +101,7 @@ def test_some_records_of_an_oem_may_have_accelerations(tmp_path, longer):
 
 
 @pytest.mark.parametrize("name", ["t.oem", "t.xml", "t.e", "t.bsp"])
-def test_a_three_body_export_is_not_put_in_the_real_sky(capsys, tmp_path, name):
+def test_a_three_body_export_is_not_put_in_the_ephemeris_model(capsys, tmp_path, name):
     path = tmp_path / name.replace(".xml", ".oem")
     export_torus(Torus.load(SAMPLES / "torus-v2.npz"), path, ExportOptions(span_days=20))
     if name == "t.xml":

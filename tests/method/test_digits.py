@@ -8,7 +8,7 @@ import torusscope as ts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from torusscope.app.operations.wording import rotation_vector_text
-from torusscope.core.units import earned_text, error_text, km_text, range_text
+from torusscope.core.units import duration_text, earned_text, error_text, km_text, range_text
 
 
 @settings(derandomize=True, database=None)
@@ -30,6 +30,11 @@ def test_texts_lose_the_digits_that_an_error_spoils():
     assert (km_text(2896.14), km_text(2896.14, 12.0)) == ("2 896.1", "2 900")
     assert earned_text(17_771.03, 8.0, 6) == "17\u202f770"
     assert [error_text(km) for km in (2e-6, 0.0123, 8.26)] == ["under 1 m", "12 m", "8.3 km"]
+
+
+def test_a_duration_of_one_unit_is_singular():
+    texts = [duration_text(days) for days in (1.00001, 1 / 24, 1 / 1440, 1.5, 12_345.678)]
+    assert texts == ["1 day", "1 hour", "1 minute", "1.5 days", "12345.7 days"]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -13,6 +13,7 @@ from ...arrays import Floats
 from ...errors import InputError, Remedy, finite_number
 from ...files.atomic import PathLike, atomic_file
 from ...files.symbols import spelt_out
+from ...phrases import count_text
 from ...units import DAY
 from ..tables.dates import SAME_MOMENT
 from .time_scales import stamps
@@ -107,9 +108,10 @@ class Ephemeris:
         return min(INTERPOLATION_DEGREE, len(self.seconds) - 1)
 
     def __repr__(self) -> str:
+        days = float(f"{np.ptp(self.seconds) / DAY:.5g}")
         return (
-            f"<Ephemeris about the {self.centre}: {len(self.seconds)} records over "
-            f"{np.ptp(self.seconds) / DAY:.5g} days from {self.epoch:%Y-%m-%dT%H:%M} TDB>"
+            f"<Ephemeris about the {self.centre}: {count_text(len(self.seconds), 'record')} over "
+            f"{count_text(days, 'day')} from {self.epoch:%Y-%m-%dT%H:%M} TDB>"
         )
 
     def segments(self) -> list["Ephemeris"]:

@@ -26,6 +26,7 @@ LEAST_NAIF_ID = -(2**31) + 1
 _WORDS_A_SAMPLE = 2  # a record takes seven words, so is sampled a few times
 _FEWEST_SAMPLES = 256
 _MOST_SAMPLES = 200_000  # SPICE is asked for each in turn
+_MOST_SECONDS = 5e10  # from 2000, which keeps a date within Python's calendar
 _RECORD_BYTES = 1024
 _TEXT_BYTES = 1000  # of a record of comments or names
 _SEGMENTS_A_LIST = 25
@@ -94,7 +95,7 @@ def read_spk(path: PathLike, chosen: str | None, with_ends: bool = True) -> list
     with read_segments(Path(path)) as found:
         segments = _of_one_spacecraft(path, found, chosen)
     ends = np.array([[segment.start_second, segment.end_second] for segment in segments])
-    if not (np.abs(ends).max() < 5e10 and ends.min() < ends.max()):
+    if not (np.abs(ends).max() < _MOST_SECONDS and ends.min() < ends.max()):
         raise InputError(f"{path} is damaged: its dates make no sense")
     words = sum(segment.end_i - segment.start_i for segment in segments)
     count = int(np.clip(words / _WORDS_A_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES))
