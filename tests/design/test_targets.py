@@ -29,10 +29,8 @@ def test_a_maps_two_frequencies_give_the_reference_start(capsys):
 
 def test_seeded_frequencies_are_met_or_not_claimed():
     """The truth is a weighted average of the momenta, in a few lines of numpy."""
-    system, random = (
-        ts.make_system("standard-map", k=[0.1, 0.05, 0.05, 0.05]),
-        np.random.default_rng(44),
-    )
+    system = ts.make_system("standard-map", k=[0.1, 0.05, 0.05, 0.05])
+    random = np.random.default_rng(44)
     shares = (np.arange(40_000) + 0.5) / 40_000
     weights = np.exp(-1 / (shares * (1 - shares)))
     met = 0
@@ -98,13 +96,12 @@ def test_scipy_counts_the_same_lap_and_node():
         ),
     ],
 )
-def test_a_target_that_cannot_be_met_gets_its_cause_and_the_nearest_torus(
-    capsys, tmp_path, words, cause
-):
+def test_a_target_that_cannot_be_met_gets_its_cause_and_the_nearest_torus(capsys, words, cause):
     found = run_json(capsys, "find", *words)
     assert found["status"] == "unresolved" and cause in found["message"]
     assert found["design"] is None and found["rotation_vector"] is None
-    nearest = run_json(capsys, "find", *found["instead"], *["--summary"] * (words[0] == "--preset"))
+    summary = ["--summary"] if words[0] == "--preset" else []
+    nearest = run_json(capsys, "find", *found["instead"], *summary)
     ((name, value),) = found["reached"].items()
     own = (
         nearest["summary"]["elements"]["periapsis_km"][0]
@@ -160,6 +157,14 @@ def test_freezing_takes_away_one_angle_and_keeps_the_lap(name):
     assert (
         again.design["start"] == after.design["start"] and "nothing was frozen" in again.notes[-1]
     )
+
+
+@pytest.mark.slow
+def test_freezing_that_runs_away_from_a_regular_centre_does_not_call_it_chaotic():
+    assert designed("mmx-lowest", freeze=True).dimension == 1
+    failed = designed("mmx-lowest", freeze=True, section="stroboscopic")
+    assert failed.status == "unresolved" and failed.nearest.dimension == 2
+    assert failed.message.startswith("The island's centre was not found")
 
 
 def test_the_centre_of_a_maps_island_and_of_the_trojans_are_the_known_points():

@@ -13,7 +13,7 @@ from ....core.results.settings import changed_settings
 from ....core.results.tracker import Stopped
 from .centre import island_centre
 from .moves import moves_for
-from .solver import Reached, TargetSolver, reached_by
+from .solver import TargetSolver, reached_by
 from .targets import LAP, Target, low_resonance, measured, nearby_resonance
 from .trials import TrialSearches, TrialStart
 
@@ -118,12 +118,15 @@ def _frozen(trials: TrialSearches, first: TrialStart, targets: Sequence[Target])
         outcome = met(trials, centre, {"frozen": True})
         return outcome.explained(f"The island's centre is {what}", None)
     if centre.outcome.torus is None:
-        return unmet(trials, _why(centre.outcome, "At the island's centre the"), first, {})
+        # The estimates can run away from a centre that is regular, so nothing is claimed of it.
+        cause = "The island's centre was not found"
+        if centre.outcome.status is not Status.UNRESOLVED:
+            cause += f". {_why(centre.outcome, 'At the last estimate of it, the')}"
+        return unmet(trials, cause, first, {})
     lap = Target(LAP, 1.0)
     days = measured(first.outcome, lap)
-    is_lap_kept = not targets or (
-        len(targets) == 1 and _has_tilt(centre) and targets[0].name != lap.name
-    )
+    has_spare_freedom = len(targets) == 1 and _has_tilt(centre) and targets[0].name != LAP
+    is_lap_kept = not targets or has_spare_freedom
     if days and is_lap_kept and measured(centre.outcome, lap):
         targets = [*targets, replace(lap, value=days, is_implied=True)]
     outcome = _aimed(trials, centre, targets, True) if targets else met(trials, centre, {})
@@ -163,7 +166,7 @@ def _aimed(
 
 def _cause(trials: TrialSearches, solver: TargetSolver) -> str:
     """Why the targets are not met; empty if they are."""
-    best: Reached = solver.best
+    best = solver.best
     system = trials.system
     if best.is_met:
         return ""
