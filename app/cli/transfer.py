@@ -10,6 +10,7 @@ from ...systems.mission.flights.flight import Flight
 from ...systems.mission.transfers.options import TransferOptions
 from ...systems.mission.transfers.result import Transfers
 from ...systems.mission.transfers.search import find_transfers
+from ...systems.mission.wording import burns_text, days_text
 from ..operations.options import FORCE_OPTIONS, THREE_BODY, ExportOptions
 from .flags import (
     IN_FILES_TIME_HELP,
@@ -81,11 +82,11 @@ def _report(arguments: Namespace, found: Transfers, in_sky: Flight | None) -> No
         print(found.message)
         print_table(found.table())
         if in_sky:
-            burns = " + ".join(f"{burn.m_s:.1f}" for burn in in_sky.burns)
+            burns = burns_text(burn.m_s for burn in in_sky.burns)
             print(
                 f"In the ephemeris model, number {arguments.pick} takes {in_sky.m_s:.1f} m/s "
                 f"({burns}). It begins on {(in_sky.epoch or '')[:16]} TDB, "
-                f"{in_sky.burns[0].day:.4g} days before its first burn."
+                f"{days_text(in_sky.burns[0].day, 4)} before its first burn."
             )
 
 

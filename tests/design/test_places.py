@@ -22,6 +22,7 @@ ORBITS = {
     "retrograde": ((10_000, 0.2, 160, 10, 20, 30), "auto"),
     "stroboscopic": ((16_000, 0.2, 165, 10, 20, 30), "stroboscopic"),
 }
+SLOW = ("retrograde", "stroboscopic")
 
 
 @cache
@@ -48,7 +49,8 @@ def mean_start(days, degrees, rate):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (i > 2)) for i, n in enumerate(ORBITS)]
+    "name",
+    [pytest.param(name, marks=pytest.mark.slow) if name in SLOW else name for name in ORBITS],
 )
 def test_a_slots_angles_are_the_means_of_the_osculating_ones(tmp_path, name):
     outcome = found(name)

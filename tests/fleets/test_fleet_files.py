@@ -191,6 +191,12 @@ def test_states_in_metres_and_a_members_file_over_an_input_are_refused(capsys):
     assert not Path("s-1.csv").exists()
 
 
+def test_a_repeated_state_is_refused():
+    states = [*LCRNS_STATES[:2], LCRNS_STATES[0]]
+    with pytest.raises(ts.InputError, match="members 1 and 3 have the same state"):
+        ts.fleet(states, about="moon", epoch=LCRNS_EPOCH, span_days=1)
+
+
 def test_a_fleet_too_large_for_memory_is_refused_after_one_flight():
     heard = []
     with pytest.raises(ts.InputError, match=r"at most 2\d\d\d days"):

@@ -100,6 +100,18 @@ def test_without_a_span_the_figures_are_for_all_time():
     assert facts["sites"] == [] and facts["members"][0]["icrf"] is None
 
 
+def test_the_sample_flights_of_a_fleet_for_all_time_are_not_measured():
+    heard = []
+    report = ts.fleet_report(ts.fleet(formation_torus("NRHO"), around=2), progress=heard.append)
+    assert report.span_km is None and heard == []
+
+
+def test_one_day_is_singular():
+    report = ts.fleet_report(ts.fleet(formation_torus("NRHO"), around=2, span_days=1))
+    assert "apart for 1 day." in report.message and "1 days" not in str(report.rows())
+    assert repr(report.fleet.leader).startswith("<Flight of 1 day in")
+
+
 def test_a_rough_torus_gives_its_ranges_with_their_error():
     preset = ts.load_preset("lcrns-relay")
     rough = ts.find_torus(preset.system, preset.state, preset.settings, tolerance=1e-4).torus

@@ -167,6 +167,7 @@ def test_a_run_is_the_same_however_many_are_flown_and_kicks_cost():
     flight = many.flight(120)
     assert flight.m_s == pytest.approx(many.costs[120] * 40 / 365.25)
     assert sum(burn.is_kick for burn in flight.burns) == 6
+    assert f">{len(flight.burns) - 6}, of " in flight._repr_html_()  # a kick is not a burn
     assert many.m_s_per_year["mean"] > 2 * kept(days=40).m_s_per_year["mean"]
 
 
@@ -198,6 +199,13 @@ def test_a_run_that_is_lost_at_once_has_no_flight_and_no_stray():
     assert found.lost == 3 and found.stray_km is found.stray_at_same_time_km is None
     with pytest.raises(ts.InputError, match="run 2 was lost at its first step"):
         found.flight(2)
+
+
+def test_one_run_and_one_day_are_singular():
+    found = kept(days=7, runs=1, nav_km=1e4, nav_cm_s=1e4)
+    assert found.message.startswith("1 of 1 run was lost")
+    rows = dict(kept(days=1, runs=1, every_days=1).findings())
+    assert rows["runs"].startswith("1 of 1 day from") and "every 1 day;" in rows["burns"]
 
 
 def test_large_costs_and_strays_are_written_without_exponents():

@@ -73,7 +73,7 @@ def test_most_clicks_inside_the_rim_give_a_torus():
 
 def test_a_point_outside_is_offered_the_nearest_torus(capsys):
     found = run_json(capsys, "find", *L1, "--state", "0.9,0")
-    assert found["status"] == "unresolved" and "Outside the rim" in found["message"]
+    assert found["status"] == "unresolved" and "Outside the planar Lyapunov" in found["message"]
     assert run_json(capsys, "find", *found["instead"])["orbit"]["crossing"][0] > 0.869
 
 

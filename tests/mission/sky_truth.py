@@ -1,4 +1,4 @@
-"""The real sky from scipy and jplephem alone, and the tori that are taken into it."""
+"""The ephemeris model from scipy and jplephem alone, and the tori that are taken into it."""
 
 from functools import cache
 from importlib.resources import files

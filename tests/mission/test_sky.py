@@ -1,4 +1,4 @@
-"""Trajectories in the real sky, against scipy and jplephem."""
+"""Trajectories in the ephemeris model, against scipy and jplephem."""
 
 import struct
 from dataclasses import replace

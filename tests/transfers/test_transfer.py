@@ -138,7 +138,7 @@ def test_a_seed_repeats_a_height_binds_and_stopping_keeps_what_was_found():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("nrho.npz sun.npz --max-days 9", "different pairs"),
+        ("nrho.npz sun.npz --max-days 9", "different primaries"),
         ("nrho.npz eccentric.npz --max-days 9", "different eccentricities"),
         ("nrho.npz moon:-5 --max-days 9", "not above the ground"),
         ("nrho.npz moon:20 --max-days 9", "below the least height"),

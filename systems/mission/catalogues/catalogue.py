@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, Remedy, finite_array, shortened
+from ....core.phrases import count_text
 from ...base import BaseSystem
 from ...bodies.primaries import PRIMARIES
 from ...bodies.scales import changed_parameters
@@ -85,7 +86,8 @@ class Catalogue:
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Catalogue {self.title}: {len(self.rows)} orbits at mu = {self.mu:.10g}>"
+        orbits = count_text(len(self.rows), "orbit")
+        return f"<Catalogue {self.title}: {orbits} at mu = {self.mu:.10g}>"
 
     def notes_at(self, mu: float) -> tuple[str, ...]:
         """The notes on the file, and one more if its orbits belong to another mass ratio."""

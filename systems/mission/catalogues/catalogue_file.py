@@ -12,6 +12,7 @@ from ....core.files.binary_kinds import refuse_binary
 from ....core.files.text import read_text
 from ....core.formats.tables.table import Table, name_key, split_unit
 from ....core.formats.tables.text_table import parse_table
+from ....core.phrases import count_text
 from ....core.units import DAY
 from ...bodies.frames import SPATIAL, RotatingFrame
 from ...bodies.primaries import MASS_RATIOS, PRIMARIES, primaries_with
@@ -170,8 +171,8 @@ def _with_layout(table: Table) -> Table:
     if table.names is None:
         if table.width not in _LAYOUTS:
             raise InputError(
-                f"{table.source} is not a catalogue: it has no header, and {table.width} columns "
-                "where the catalogue has 9, 11 or 12"
+                f"{table.source} is not a catalogue: it has no header, and "
+                f"{count_text(table.width, 'column')} where the catalogue has 9, 11 or 12"
             )
         return replace(table, names=_LAYOUTS[table.width])
     in_days = [name_key(n) == "period" and split_unit(n)[1] in _DAYS for n in table.names]

@@ -23,7 +23,7 @@ from ...bodies.frames import mean_anomaly, true_anomaly
 from ...three_body.bicircular import BicircularFlow
 from ..orbits.extrusion import Extrusion, checked_angles, follow
 from ..orbits.phase import furthest_share
-from ..sky.frame import ModelInSky
+from ..sky.frame import PlacedModel
 from ..sky.pairs import Pair, mean_angle
 
 _SLIDES = 12  # enough to go once round an orbit
@@ -95,7 +95,8 @@ class TorusPath:
         section = self.extrusion.section.time
         assert stations is not None
         if self.theta is None:
-            first = (self.phase or 0.0) * np.eye(len(stations.basis))[0]
+            first = np.zeros(len(stations.basis))
+            first[0] = self.phase or 0.0
             begun = self.anomalies(0.0)
         else:
             first = stations.basis @ self.theta
@@ -174,7 +175,7 @@ class HalfWay:
                 break
         return path
 
-    def conditions(self, placed: ModelInSky, arcs: Arcs) -> Conditions:
+    def conditions(self, placed: PlacedModel, arcs: Arcs) -> Conditions:
         time = np.array([self.time])
         nodes = arcs.before(time)
         states, jacobians = arcs.linearized(nodes, time)
@@ -184,8 +185,8 @@ class HalfWay:
         return Conditions(nodes, gradient @ jacobians, miss, bool(km < _HALF_WAY_KM))
 
 
-def strays(
-    path: TorusPath, placed: ModelInSky, times: Floats, places: Floats
+def deviations_km(
+    path: TorusPath, placed: PlacedModel, times: Floats, places: Floats
 ) -> tuple[float, float]:
     """The most km from the model's `places` (N, 3) to the path: to its nearest point, which is
     found by sliding along it, and to its point at the same time."""

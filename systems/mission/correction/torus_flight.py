@@ -40,7 +40,7 @@ class TorusFlight:
     remarks: tuple[str, ...] = ()
 
     def facts(self, times: Floats) -> dict[str, Any]:
-        """For the report, with its curve and its strays taken at `times`."""
+        """For the report, with its curve and its deviations taken at `times`."""
         in_sky = self.in_sky
         found = self.corrected
         scan = self.steering and self.steering.scan
@@ -54,7 +54,7 @@ class TorusFlight:
         if found.shell:
             return facts | found.shell.facts(self.flight) | {"notes": self._notes(0.0)}
         states = self.flight.arcs.at(times)
-        stray, stray_at_same_time = in_sky.strays(found, times, states)
+        stray, stray_at_same_time = in_sky.deviations_km(found, times, states)
         return facts | {
             "stray_km": stray,
             "stray_at_same_time_km": stray_at_same_time,

@@ -18,13 +18,13 @@ from ..orbits.mean_angles import slot_angles, slot_of_start
 from ..orbits.slot import Slot
 from ..sky.flow import SkyFlow
 from ..sky.forces import SkyModel
-from ..sky.frame import ModelInSky
+from ..sky.frame import PlacedModel
 from ..sky.osculating_model import OsculatingModel
 from .free_flight import TorusShell, free_flight
 from .gaps import Gaps, closed
-from .placement import HalfWay, TorusPath, strays
+from .placement import HalfWay, TorusPath, deviations_km
 
-MAX_ARCS = 50_000
+MAX_ARCS = 50_000  # bounds the time and the memory of a correction
 STRAYS_FAR = "the trajectory deviates so far that it may not be the orbit that you meant"
 _DIVERGES = (
     "the correction does not converge: near this torus the ephemeris model may hold no trajectory "
@@ -35,8 +35,12 @@ ARC = 0.7  # in the orbit's usual time scale
 _MARGIN = 4.0  # in that too; it keeps the loose ends of the flight out of the file
 _FASTEST_JOINT = 2.0  # times the usual pace; a joint in a close pass would spoil the linearisation
 _ALIKE = 1.5  # times a path's pace at its joints, within which they suit another path too
+# Times at which a path's usual pace and distance are taken. Even steps might keep time with it.
 _SURVEY = np.sort(np.arange(256) * (5**0.5 - 1) / 2 % 1) * 12  # in the primaries' unit of time
-_FAR = 0.25  # of the usual distance from the nearer body: a stray beyond it gets a note
+_FAR = 0.25  # of the usual distance from the nearer body: a deviation beyond it gets a note
+# A note says so if the torus's eccentricity, or its unit of time, is off by more than this share.
+_OTHER_E = 0.1
+_OTHER_UNITS = 1e-3
 
 Constraint = Callable[[Arcs], Conditions]
 
@@ -55,8 +59,18 @@ class Corrected:
 
 
 @dataclass(frozen=True, eq=False)
+class _Layout:
+    """A path's `states` at the `times` of its joints. Its `placements` make first guesses of them,
+    and the one that leaves the least gaps comes first."""
+
+    times: Floats
+    states: Floats
+    placements: list[PlacedModel]
+
+
+@dataclass(frozen=True, eq=False)
 class TorusInSky:
-    """A torus among the real bodies for `span` seconds, about the primary that it is nearer.
+    """A torus in the ephemeris model for `span` seconds, about the primary that it is nearer.
 
     Its flow holds for `beyond` seconds more.
     """
@@ -115,8 +129,8 @@ class TorusInSky:
         return SkyFlow.of(self.model, path.pair, origin, path.epoch, times, margin)
 
     @cached_property
-    def placed(self) -> ModelInSky:
-        return ModelInSky(self.flow.frame, self.path.extrusion.frame, self.path.clock, self.host)
+    def placed(self) -> PlacedModel:
+        return PlacedModel(self.flow.frame, self.path.extrusion.frame, self.path.clock, self.host)
 
     @cached_property
     def start(self) -> tuple[TorusPath, list[Constraint]]:
@@ -164,12 +178,13 @@ class TorusInSky:
         """
         if found := self.flown_freely(path):
             return found
-        guide = self.path
-        times, _ = self._joints(guide)
-        paces = self._paces(path.states(times))
-        if (paces > _ALIKE * self._paces(guide.states(times))).any():
-            guide = path
-        if found := self._closed(self._guesses(path, guide), path, [], report):
+        layout = self._own_layout
+        states = path.states(layout.times)
+        if (self._paces(states) > _ALIKE * self._paces(layout.states)).any():
+            layout = self._layout(path)
+        else:
+            layout = replace(layout, states=states)
+        if found := self._closed(layout, path, [], report):
             return found
         raise InputError(_DIVERGES)
 
@@ -208,30 +223,33 @@ class TorusInSky:
         report: Callable[[Gaps], None],
         after: float = -np.inf,
     ) -> Corrected | None:
-        return self._closed(self._guesses(path, path, after), path, constraints, report)
+        return self._closed(self._layout(path, after), path, constraints, report)
 
-    def _guesses(self, path: TorusPath, guide: TorusPath, after: float = -np.inf) -> list[Arcs]:
-        """At the `guide`'s joints, and in the order that closes its gaps best."""
-        times, states = self._joints(guide)
+    @cached_property
+    def _own_layout(self) -> _Layout:
+        return self._layout(self.path)
+
+    def _layout(self, path: TorusPath, after: float = -np.inf) -> _Layout:
+        times, states = self._joints(path)
         states = states[times > after]
         times = times[times > after]
 
-        def gaps(placement: ModelInSky) -> float:
+        def gaps(placement: PlacedModel) -> float:
             misses = Arcs(self.flow, times, placement.in_sky(times, states)).gaps()[0]
             return float(np.nan_to_num(np.abs(misses / self.scales), nan=1.0).mean())
 
-        own = states if path is guide else path.states(times)
         placements = sorted((self.placed, replace(self.placed, pulsates=False)), key=gaps)
-        return [Arcs(self.flow, times, each.in_sky(times, own)) for each in placements]
+        return _Layout(times, states, placements)
 
     def _closed(
         self,
-        guesses: list[Arcs],
+        layout: _Layout,
         path: TorusPath,
         constraints: Sequence[Constraint],
         report: Callable[[Gaps], None],
     ) -> Corrected | None:
-        for guess in guesses:
+        for placement in layout.placements:
+            guess = Arcs(self.flow, layout.times, placement.in_sky(layout.times, layout.states))
             if found := closed(corrections(guess, self.scales, constraints), report):
                 return Corrected(*found, path)
         return None
@@ -242,23 +260,24 @@ class TorusInSky:
         kept[[0, -1]] = True
         return Arcs(self.flow, arcs.times[kept], arcs.states[kept])
 
-    def strays(self, found: Corrected, times: Floats, states: Floats) -> tuple[float, float]:
-        return strays(found.path, self.placed, times, self.placed.in_model(times, states)[:, :3])
+    def deviations_km(self, found: Corrected, times: Floats, states: Floats) -> tuple[float, float]:
+        places = self.placed.in_model(times, states)[:, :3]
+        return deviations_km(found.path, self.placed, times, places)
 
     def notes(self, stray_km: float) -> list[str]:
         extrusion = self.path.extrusion
-        sky = self.path.pair.primaries
+        real = self.path.pair.primaries
         notes = []
         frame = extrusion.frame
         if stray_km > _FAR * self.scales[0]:
             notes.append(STRAYS_FAR)
         if isinstance(extrusion.flow, BicircularFlow):
             notes.append("the torus is bicircular, and its Sun was turned to the real one's phase")
-        elif abs(frame.e / sky.e - 1) > 0.1:
+        elif abs(frame.e / real.e - 1) > _OTHER_E:
             notes.append(
-                f"the torus has e = {frame.e:g}; one with the real {sky.e:g} is a closer guess"
+                f"the torus has e = {frame.e:g}; one with the real {real.e:g} is a closer guess"
             )
-        if abs((ratio := sky.time_s / frame.units[1]) - 1) > 1e-3:
+        if abs((ratio := real.time_s / frame.units[1]) - 1) > _OTHER_UNITS:
             notes.append(
                 f"the torus's units are not the real ones, "
                 f"where its periods are {ratio:.4g} times as long"

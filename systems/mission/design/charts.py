@@ -12,8 +12,27 @@ from ...bodies.elements import element_rows, states_with
 from ...bodies.frames import frame_of, rotating_frame
 from ...bodies.osculating import about_body, from_body, mass_of, on_section, orbited_body
 
-# The columns of an orbit's coordinates. The angles are in radians.
+# The columns of `regular_elements`. The angles are in radians.
 SIZE, E_COS, E_SIN, TILT, NODE, LATITUDE = range(6)
+
+
+def regular_elements(states: Floats, gm: float) -> Floats:
+    """ln a, e cos ω, e sin ω, i, the node and the argument of latitude, as (..., 6).
+
+    Unlike the classical elements, they are regular on a circular orbit.
+    """
+    axis, ecc, *degrees = np.moveaxis(element_rows(states, gm), -1, 0)
+    tilt, node, argument, anomaly = np.radians(degrees)
+    vector = ecc * np.cos(argument), ecc * np.sin(argument)
+    return np.stack([np.log(axis), *vector, tilt, node, argument + anomaly], axis=-1)
+
+
+def states_with_regular(elements: Floats, gm: float) -> Floats:
+    """The inverse of `regular_elements`, for ellipses."""
+    size, e_cos, e_sin, tilt, node, latitude = np.moveaxis(elements, -1, 0)
+    argument = np.arctan2(e_sin, e_cos)
+    degrees = np.degrees([tilt, node, argument, latitude - argument])
+    return states_with(np.stack([np.exp(size), np.hypot(e_cos, e_sin), *degrees], axis=-1), gm)
 
 
 class StartChart(Protocol):
@@ -36,10 +55,7 @@ class StateChart:
 
 @dataclass(frozen=True)
 class ElementChart:
-    """ln a, e cos ω, e sin ω, i, the node and the argument of latitude, about a `body`.
-
-    They are regular on a circular orbit. All its starts are at one `time`.
-    """
+    """The `regular_elements` about a `body`. All its starts are at one `time`."""
 
     section: Section
     body: int
@@ -56,22 +72,14 @@ class ElementChart:
         frame = rotating_frame(self.section.flow)
         with np.errstate(all="ignore"):
             relative = about_body(frame, states, times, self.body)
-            rows = element_rows(relative, mass_of(frame, self.body))
-            axis, ecc, *angles = np.moveaxis(rows, -1, 0)
-            i, node, argument, anomaly = np.radians(angles)
-            vector = ecc * np.cos(argument), ecc * np.sin(argument)
-            return np.stack([np.log(axis), *vector, i, node, argument + anomaly], axis=-1)
+            return regular_elements(relative, mass_of(frame, self.body))
 
     def state(self, coordinates: Floats, time: float) -> Floats:
         """The inverse of `of_states`, for one state."""
-        size, e_cos, e_sin, i, node, latitude = coordinates.tolist()
-        ecc = np.hypot(e_cos, e_sin)
-        if not ecc < 1:
+        if not np.hypot(coordinates[E_COS], coordinates[E_SIN]) < 1:
             return np.full(6, np.nan)
-        argument = np.arctan2(e_sin, e_cos)
-        angles = np.degrees([i, node, argument, latitude - argument])
         frame = rotating_frame(self.section.flow)
-        relative = states_with(np.array([np.exp(size), ecc, *angles]), mass_of(frame, self.body))
+        relative = states_with_regular(coordinates, mass_of(frame, self.body))
         return from_body(frame, relative, time, self.body)
 
 

@@ -7,7 +7,6 @@ as its period can be too near half the node's to be told apart.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,18 +26,21 @@ from ...three_body.return_map import Er3bpReturn
 from ..correction.free_flight import model_state_at_epoch
 from ..correction.torus_in_sky import TorusInSky
 from ..flights.flight import Flight
-from ..flights.from_state import ballistic_arcs
+from ..flights.from_state import ballistic_arcs, states_until_impact
 from ..sky.forces import GM
 from ..sky.osculating_model import OsculatingModel
+from ..wording import days_text
 from .centre import island_centre
 from .charts import E_COS, E_SIN, TILT, chart_for
+from .solver import broyden_update
 from .trials import TrialStart
 
 _DIFFERENCE = 1e-3  # in eccentricity and in radians
-_MOST_STEPS = 6
+_MOST_STEPS = 6  # each costs a flight of the whole span
 _LEAST_GAIN = 0.02  # of the swing: a step that gains less is the last
+_DAYS_A_SAMPLE = 3  # often enough for the tide, which repeats twice a month
 _SAMPLES = (60, 600)  # along a flight, at least and at most
-_FEWEST_LAPS = 10
+_FEWEST_LAPS = 10  # the swing is measured at periapses, so it needs a number of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,8 @@ class FrozenInFlight:
         facts = self.facts
         before, after = (_range_text(facts[key]) for key in ("periapsis_km_before", "periapsis_km"))
         return (
-            f"over {facts['span_days']:g} days from {facts['epoch'][:10]} in the ephemeris model, "
-            f"the periapsis radius was {before}, and frozen it is {after}"
+            f"over {days_text(facts['span_days'])} from {facts['epoch'][:10]} in the ephemeris "
+            f"model, the periapsis radius was {before}, and frozen it is {after}"
         )
 
     @property
@@ -90,7 +92,9 @@ def frozen_in_flight(in_sky: TorusInSky, watch: Callable[[str], None]) -> Frozen
     states = [placed.in_sky(each) for each in (before, start)]
     ranges = on_cores(lambda state: _periapsis_range(in_sky, state), states)
     if ranges[1] is None or (ranges[0] and np.ptp(ranges[0]) <= np.ptp(ranges[1])):
-        start, states[1], ranges[1] = before, states[0], ranges[0]  # it was as frozen as it gets
+        start = before  # it was as frozen as it gets
+        states[1] = states[0]
+        ranges[1] = ranges[0]
     facts = {
         "epoch": in_sky.path.epoch.isoformat(),
         "span_days": in_sky.span / DAY,
@@ -142,7 +146,7 @@ class _Swing:
         self._watch = watch
         self._columns = [E_COS, E_SIN, TILT] if librates else [E_COS, E_SIN]
         self._mass = GM[in_sky.flow.frame.table.origin]
-        count = int(np.clip(in_sky.span / DAY / 3, *_SAMPLES))
+        count = int(np.clip(in_sky.span / DAY / _DAYS_A_SAMPLE, *_SAMPLES))
         self._times = np.linspace(0, in_sky.span, count)[:-1]
         self._flights = 0
 
@@ -158,18 +162,17 @@ class _Swing:
         slopes = (np.transpose(others) - here[:, None])[is_flown] / _DIFFERENCE
         share = 1.0
         for _ in range(_MOST_STEPS):
-            step = share * np.linalg.lstsq(slopes, aim - here[is_flown])[0]
+            step = share * np.linalg.lstsq(slopes, aim - here[is_flown])[0].astype(np.float64)
             moved = best.copy()
             moved[self._columns] += step
             (there,) = self._sampled([moved])
             gain = 1 - _size(there - aim) / _size(here - aim)
             if not gain > 0:
-                share /= 2
-                if share < 0.3:
+                if share < 1:  # half a step has failed too
                     break
+                share = 0.5
                 continue
-            surprise = (there - here)[is_flown] - slopes @ step
-            slopes += np.outer(surprise, step) / (step @ step)
+            slopes = broyden_update(slopes, step, (there - here)[is_flown])
             best, here = moved, there
             if gain < _LEAST_GAIN:
                 break
@@ -182,12 +185,8 @@ class _Swing:
 
     def _eccentricities(self, coordinates: Floats) -> Floats:
         """NaN once the flight has met a body."""
-        states = np.full((len(self._times), 6), np.nan)
-        states[0] = self._placed.in_sky(self._chart.start(coordinates))
-        for row, (time, later) in enumerate(pairwise(self._times.tolist()), 1):
-            states[row] = self._flow.carry_among_solids(states[row - 1], time, later - time, 1.0)
-            if not np.isfinite(states[row]).all():
-                break
+        start = self._placed.in_sky(self._chart.start(coordinates))
+        states = states_until_impact(self._flow, start, self._times)
         if not self._librates:
             return eccentricity_vectors(states, self._mass).ravel()
         # The tide changes the elements within a lap, so each sample is taken at its next periapsis.

@@ -1,6 +1,7 @@
 """The torus round a periodic orbit that keeps a given least or greatest range from it."""
 
 import math
+from typing import NamedTuple
 
 from ....core.arrays import Floats
 from ....core.errors import InputError
@@ -13,33 +14,48 @@ from .request import met, target_facts, unmet
 from .targets import CLOSEST, Target
 from .trials import TrialSearches, TrialStart
 
-_MOST_STEPS = 14
+_MOST_STEPS = 14  # each costs a whole search
 # A small Lissajous orbit passes almost through its centre, so its closest range is a poor guide.
 _GREATEST_GROWTH = 8.0
 # The first amplitude, over the range. A torus that is too large would take long to fail.
 _FIRST_SHARE = 0.1
+_POWERS = (0.2, 5.0)  # bounds, so that a flat or a steep stretch cannot send a step astray
+
+
+class _Measured(NamedTuple):
+    """The `trial` at an `amplitude`, whose torus has the range `km`."""
+
+    amplitude: float
+    km: float
+    trial: TrialStart
 
 
 def sized(trials: TrialSearches, start: Floats, target: Target) -> Outcome:
     """By the secant method on the amplitude, to which the range is nearly proportional."""
+    known: list[_Measured] = []
+
+    def measure(amplitude: float) -> Outcome:
+        trial = trials.searched(start, amplitude_km=amplitude)
+        if torus := trial.outcome.torus:
+            known.append(_Measured(amplitude, _range_km(torus, target), trial))
+        return trial.outcome
+
     amplitude = _FIRST_SHARE * target.value
-    known: list[tuple[float, float, TrialStart]] = []  # an amplitude, its range, and its trial
     cause = "The range does not settle as the amplitude is changed"
     try:
         for _ in range(_MOST_STEPS):
-            trial = trials.searched(start, amplitude_km=amplitude)
-            if (torus := trial.outcome.torus) is None:
+            outcome = measure(amplitude)
+            if outcome.torus is None:
                 if not known:
-                    return trial.outcome
-                cause = f"The range is out of reach. {trial.outcome.message.partition(';')[0]}"
-                largest = (trial.outcome.reached or {}).get("amplitude_km", 0.0)
-                if largest > known[-1][0] and (found := _measured(trials, start, target, largest)):
-                    known.append(found)
+                    return outcome
+                cause = f"The range is out of reach. {outcome.message.partition(';')[0]}"
+                largest = (outcome.reached or {}).get("amplitude_km", 0.0)
+                if largest > known[-1].amplitude:
+                    measure(largest)
                 break
-            km = _range_km(torus, target)
-            known.append((amplitude, km, trial))
+            km = known[-1].km
             if abs(target.miss(km)) < target.aim:
-                return met(trials, trial, target_facts([target], [km]))
+                break
             amplitude *= min((target.value / km) ** (1 / _power(known)), _GREATEST_GROWTH)
     except InputError as refusal:  # of the amplitude
         if not known:
@@ -47,18 +63,10 @@ def sized(trials: TrialSearches, start: Floats, target: Target) -> Outcome:
         cause = f"The range is out of reach, because {str(refusal).partition(';')[0]}"
     except Stopped as stopped:
         cause = f"{stopped} before the range was met"
-    _, km, nearest = min(known, key=lambda each: abs(target.miss(each[1])))
-    if abs(target.miss(km)) < target.allowed_miss:
-        return met(trials, nearest, target_facts([target], [km]))
-    return unmet(trials, cause, nearest, {target.name: km})
-
-
-def _measured(
-    trials: TrialSearches, start: Floats, target: Target, amplitude: float
-) -> tuple[float, float, TrialStart] | None:
-    trial = trials.searched(start, amplitude_km=amplitude)
-    torus = trial.outcome.torus
-    return torus and (amplitude, _range_km(torus, target), trial)
+    nearest = min(known, key=lambda each: abs(target.miss(each.km)))
+    if abs(target.miss(nearest.km)) < target.allowed_miss:
+        return met(trials, nearest.trial, target_facts([target], [nearest.km]))
+    return unmet(trials, cause, nearest.trial, {target.name: nearest.km})
 
 
 def _range_km(torus: Torus, target: Target) -> float:
@@ -67,9 +75,10 @@ def _range_km(torus: Torus, target: Target) -> float:
     return ends[0] if target.name == CLOSEST else ends[1]
 
 
-def _power(known: list[tuple[float, float, TrialStart]]) -> float:
-    """Of the amplitude, as which the range goes between the last two tori."""
+def _power(known: list[_Measured]) -> float:
+    """The p for which the range goes as amplitude ** p, between the last two tori."""
     if len(known) < 2:
         return 1.0
-    (first, first_km, _), (last, last_km, _) = known[-2:]
-    return min(max(math.log(last_km / first_km) / math.log(last / first), 0.2), 5.0)
+    first, last = known[-2:]
+    power = math.log(last.km / first.km) / math.log(last.amplitude / first.amplitude)
+    return min(max(power, _POWERS[0]), _POWERS[1])

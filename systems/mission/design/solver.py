@@ -12,14 +12,17 @@ from .moves import Moves, moves_for
 from .targets import Target, measured, own_error
 from .trials import TrialSearches, TrialStart
 
-_MOST_STEPS = 30
+_MOST_STEPS = 30  # each costs a whole search
 _MOST_FAILURES = 7  # steps that end on no torus; each halves the reach, so these come within 1%
-_FIRST_REACH = 0.25
+_FIRST_REACH = 0.25  # the longest first step, where 1 is a large change of the orbit
 # A difference must span the thin resonances, within which a frequency stands still. A wide one
 # needs the longer ones.
 _DIFFERENCES = (2e-3, -3e-3, 1.2e-2, -1.7e-2, 6e-2, -7e-2, 0.2, -0.23)
 _LEAST_GAIN = 0.01  # of the distance; a step that gains less has met an edge or a turning point
-_UNCHANGED = 1e-8
+# Such steps in a row: after two the slopes are measured afresh, and then get three steps more.
+_SETBACKS_TO_RELINEARISE = 2
+_MOST_SETBACKS = 4
+_UNCHANGED = 1e-8  # a change of the misses that is near the searches' own scatter
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,11 @@ def reached_by(trial: TrialStart, targets: Sequence[Target]) -> Reached | None:
     return Reached(trial, targets, known) if len(known) == len(targets) else None
 
 
+def broyden_update(slopes: Floats, step: Floats, change: Floats) -> Floats:
+    """The nearest `slopes` by which that `step` makes that `change`."""
+    return slopes + np.outer(change - slopes @ step, step) / (step @ step)
+
+
 class TargetSolver:
     """`best` is the nearest so far. `failures` are the outcomes of steps that found no torus."""
 
@@ -86,8 +94,7 @@ class TargetSolver:
             if (found := self._after(moves, step, self.failures)) is None:
                 reach = length / 2
                 continue
-            surprise = found.misses - best.misses - slopes @ step
-            slopes = slopes + np.outer(surprise, step) / length**2
+            slopes = broyden_update(slopes, step, found.misses - best.misses)
             if found.distance < best.distance:
                 self.best = found
             if found.distance < (1 - _LEAST_GAIN) * best.distance:
@@ -98,9 +105,9 @@ class TargetSolver:
             else:
                 reach = length / 2 if setbacks else length
                 setbacks += 1
-            if not self.best.distance or setbacks > 4:
+            if not self.best.distance or setbacks > _MOST_SETBACKS:
                 return
-            if setbacks == 2:
+            if setbacks == _SETBACKS_TO_RELINEARISE:
                 moves, slopes, difference = self._linearised()
                 reach = max(reach, 2 * difference)  # enough to leave the resonance
 

@@ -72,8 +72,7 @@ def centre_name(frame: RotatingFrame, records: Records, placement: ModelPlacemen
     bodies = frame.scales.bodies
     if any(body.islower() for body in bodies):
         raise InputError(
-            f"mu = {frame.mu:g} is of no known pair of bodies, and an ephemeris must name its "
-            "centre",
+            f"mu = {frame.mu:g} is of no known primaries, and an ephemeris must name its centre",
             remedy=Remedy("give a name, such as Neptune,", "centre_name"),
         )
     x = frame.centre_state(records.centre)[0]

@@ -14,6 +14,7 @@ from ....core.files.atomic import PathLike, atomic_file
 from ....core.notebook import Tabulated
 from ..flights import flight_file
 from ..flights.flight import Flight
+from ..wording import days_text
 from . import fleet_file
 from .member import FleetMember
 
@@ -103,7 +104,7 @@ class Fleet(Tabulated):
         what = f"Fleet of {count}" if self.chief is None else f"Formation of {count} and a chief"
         if leader.system:
             return f"{what}, in the three-body model"
-        return f"{what}, for {leader.days:.6g} days from {(leader.epoch or '')[:19]} TDB"
+        return f"{what}, for {days_text(leader.days)} from {(leader.epoch or '')[:19]} TDB"
 
     def member(self, which: int | str) -> FleetMember:
         """Return the one with this number, counted from 1, or with this name, such as "chief"."""
@@ -143,7 +144,7 @@ def check_room(leader: Flight, count: int) -> None:
     if (excess := count * len(leader.arcs.times) / MAX_FLEET_STATES) > 1:
         raise InputError(
             f"{count} spacecraft on so quick an orbit are flown for at most "
-            f"{int(leader.days / excess)} days",
+            f"{days_text(int(leader.days / excess))}",
             remedy=Remedy("take fewer, or shorten the span", "span_days"),
         )
 

@@ -23,7 +23,7 @@ from ..sky.forces import SkyModel
 from ..sky.frame import SkyFrame
 from .fleet import MAX_FLEET_DAYS, Fleet, check_room
 from .member import FleetMember, naming
-from .patterns import checked_count
+from .patterns import check_distinct, checked_count
 
 _NOTE = "This follows a spacecraft's ephemeris, and is flown from each record to the next."
 _SAME_END = 1.0  # seconds by which a file may end early, and still count as covering the span
@@ -108,10 +108,7 @@ def _assembled(
         return replace(flight, arcs=replace(flight.arcs, flow=leader.arcs.flow))
 
     flights = [leader, *on_cores(beside_leader, range(1, len(names)))]
-    starts = [flight.arcs.states[0].tolist() for flight in flights]
-    for later, start in enumerate(starts):
-        if (earlier := starts.index(start)) < later:
-            raise InputError(f"members {earlier + 1} and {later + 1} have the same state")
+    check_distinct([flight.arcs.states[0].tolist() for flight in flights], "have the same state")
     return Fleet(members=tuple(map(FleetMember, names, flights)))
 
 

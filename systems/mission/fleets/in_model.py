@@ -37,7 +37,7 @@ def fleet_in_model(
     """From the torus's own start. Without `days`, its flights are one revolution of the bodies."""
     frame = extrusion.frame
     if not frame.has_units:
-        raise InputError("a fleet needs a pair of bodies whose distance and period are known")
+        raise InputError("a fleet needs primaries whose distance and period are known")
     start = extrusion.start_time()
     span = math.tau if days is None else float(frame.span(days, start))
     count = math.ceil(span * extrusion.quickest_pace / _RADIANS_AN_ARC)
@@ -55,7 +55,8 @@ def fleet_in_model(
     for number, (slot, place) in enumerate(zip(slots, places, strict=True)):
         watch(f"flying member {number + 1}")
         members.append(FleetMember(numbered_name(number), flown(extrusion, place), slot))
-        check_room(members[0].flight, len(slots))
+        if number == 0:
+            check_room(members[0].flight, len(slots))
     ranges = _all_time_ranges(extrusion, slots, places, watch)
     chief = None
     if has_chief:

@@ -28,7 +28,7 @@ Watch = Callable[[str], None]
 
 _TUNED = "This is a ballistic trajectory in the ephemeris model, tuned from the torus below."
 _HELD = "corrected to keep near the torus, and not tuned: {}"
-_FEWEST_LAPS = 5
+_FEWEST_LAPS = 5  # over fewer, a drift cannot be told from the swing within a lap
 
 
 def frozen_fleet(in_sky: TorusInSky, slots: list[Slot], tunes: bool, watch: Watch) -> Fleet:
@@ -60,8 +60,8 @@ def fleet_in_sky(
 
     first = flown(0)
     check_room(first[0], len(paths))
-    flights, strays = zip(first, *on_cores(flown, range(1, len(paths))), strict=True)
-    are_free = [km is None for km in strays]
+    flights, deviations = zip(first, *on_cores(flown, range(1, len(paths))), strict=True)
+    are_free = [km is None for km in deviations]
     placed = Fleet(
         members=tuple(map(FleetMember, names, flights, slots)),
         chief=flights[-1] if has_chief else None,
@@ -79,20 +79,21 @@ def fleet_in_sky(
             return _tuned(placed, in_sky, starts, watch)
         except TuningFailure as error:
             failure = str(error)
-    notes += in_sky.notes(max(km or 0.0 for km in strays))
+    notes += in_sky.notes(max(km or 0.0 for km in deviations))
     return replace(placed, tuning_failure=failure, notes=tuple(notes))
 
 
 def _flown(
     in_sky: TorusInSky, path: TorusPath, label: str, watch: Watch
 ) -> tuple[Flight, float | None]:
-    """With how many km it strays from the torus, unless it flew freely."""
+    """With its greatest deviation from the torus in km, unless it flew freely."""
     watch(f"flying {label}")
     with naming(label):
         found = in_sky.corrected_beside(path, lambda gaps: watch(f"{label}: gaps of {gaps}"))
         flight = finished_flight(found, in_sky.span)
-    arcs = flight.arcs
-    return flight, None if found.shell else in_sky.strays(found, arcs.times, arcs.states)[0]
+    if found.shell:
+        return flight, None
+    return flight, in_sky.deviations_km(found, flight.arcs.times, flight.arcs.states)[0]
 
 
 def _tuned(fleet: Fleet, in_sky: TorusInSky, starts: list[Floats], watch: Watch) -> Fleet:

@@ -25,7 +25,7 @@ class FleetLimits:
     )  # fmt: skip
     cap_latitude: float = option(
         -75.0, float,
-        "the rim of the polar cap whose worst point is reported; negative for the south. "
+        "the edge of the polar cap whose worst point is reported; negative for the south. "
         "The cap has the first site's mask",
         least=-89.9, most=89.9, unit="degrees", metavar="LAT",
     )  # fmt: skip

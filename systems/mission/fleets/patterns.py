@@ -12,7 +12,7 @@ from ..orbits.slot import Slot
 
 GivenSlot = str | Mapping[str, float]
 
-MAX_MEMBERS = 64
+MAX_MEMBERS = 64  # the distances take work for every pair, so as the square of this
 OWN_START = "start"
 
 
@@ -61,11 +61,11 @@ def moved_to(slots: list[Slot], first: Slot) -> list[Slot]:
     return [Slot(*row) for row in ((angles - angles[0] + astuple(first)) % 360).tolist()]
 
 
-def check_distinct(slots: list[Slot]) -> None:
-    places = moved_to(slots, Slot())
-    for later, place in enumerate(places):
-        if (earlier := places.index(place)) < later:
-            raise InputError(f"members {earlier + 1} and {later + 1} are in the same slot")
+def check_distinct(members: Sequence[object], fault: str) -> None:
+    """Refuse two that are equal. `fault` says how, as the rest of a sentence about them."""
+    for later, member in enumerate(members):
+        if (earlier := members.index(member)) < later:
+            raise InputError(f"members {earlier + 1} and {later + 1} {fault}")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Pattern:
             listed: list[Any] = list(slots) if isinstance(slots, list | tuple) else [slots]
             checked_count(len(listed))
             places = list(map(Slot.of, listed))
-        check_distinct(places)
+        check_distinct(moved_to(places, Slot()), "are in the same slot")
         if first is None or first == OWN_START:
             return cls(places, around is not None, is_placed=first is None and slots is not None)
         return cls(moved_to(places, Slot.of(first)), around is not None, is_placed=True)

@@ -21,6 +21,7 @@ from ..reports.polar_cap import PolarCap, surveyed_cap
 from ..reports.report import SkyReport
 from ..reports.reporting import sky_report
 from ..reports.sites import SOUTH_POLE, Site
+from ..wording import days_text, figures_text
 from .distances import ranges_km
 from .fleet import Fleet
 from .member import FleetMember
@@ -36,6 +37,7 @@ _ADJUSTED = ("km", "m_s", "a_km", "ecc", "i")
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class FleetReport(Tabulated):
     """`span_km` (N, N, 2) has the least and greatest distance of each two flights over the span.
+    It is None for a fleet that is for all time, whose flights are only a sample.
 
     Only the ephemeris model has the rest: each member's own report, the `spacing` of ellipses, and
     the `coverage` of the sites and of a polar `cap`.
@@ -43,7 +45,7 @@ class FleetReport(Tabulated):
 
     fleet: Fleet
     limits: FleetLimits
-    span_km: Floats
+    span_km: Floats | None
     members: tuple[SkyReport, ...] = ()
     spacing: Spacing | None = None
     coverage: Coverage | None = None
@@ -56,8 +58,9 @@ class FleetReport(Tabulated):
     @property
     def ranges_km(self) -> Floats:
         """Those that it is judged by: for all time, unless it was given a span or a date."""
-        all_time = self.fleet.all_time_km
-        return all_time if self.fleet.is_for_all_time and all_time is not None else self.span_km
+        ranges = self.fleet.all_time_km if self.span_km is None else self.span_km
+        assert ranges is not None
+        return ranges
 
     @cached_property
     def chief(self) -> int | None:
@@ -90,9 +93,9 @@ class FleetReport(Tabulated):
         fleet = self.fleet
         if self.spacing and self.chief is None:
             moved = f"spacing moves by {_degrees(self.spacing.along_orbit.total)}"
-            moved += f" in {fleet.leader.days:.6g} days"
+            moved += f" in {days_text(fleet.leader.days)}"
             return f"Its {moved}." if fleet.untuned_degrees is None else f"Tuned, its {moved}."
-        when = "for all time" if fleet.is_for_all_time else f"for {fleet.leader.days:.6g} days"
+        when = "for all time" if fleet.is_for_all_time else f"for {days_text(fleet.leader.days)}"
         if between := self._between(self.ranges_km):
             return f"Its members keep {self._km(between)} apart {when}."
         return f"Its member keeps {self._km(self.ranges_km[0, 1].tolist())} from the chief {when}."
@@ -210,7 +213,7 @@ class FleetReport(Tabulated):
         if fleet.untuned_degrees is not None:
             changes = [asdict(each.adjustment) for each in fleet.members if each.adjustment]
             most = (max((abs(each[key]) for each in changes), default=0.0) for key in _ADJUSTED)
-            km, m_s, a_km, ecc, tilt = (f"{float(f'{value:.2g}'):g}" for value in most)
+            km, m_s, a_km, ecc, tilt = (figures_text(value, 2) for value in most)
             text = f"moved a start by at most {km} km and {m_s} m/s: {a_km} km in a, {ecc} in e, "
             rows.append(("tuning", f"{text}{tilt}° in i"))
             rows.append(("untuned", f"the spacing would move by {_degrees(fleet.untuned_degrees)}"))
@@ -219,8 +222,10 @@ class FleetReport(Tabulated):
     def _distance_rows(self) -> list[tuple[str, str]]:
         fleet = self.fleet
         rows = []
-        if not fleet.is_for_all_time and (between := self._between(self.span_km)):
-            rows.append(("between members", f"{self._km(between)} in {fleet.leader.days:.6g} days"))
+        if between := self._between(self.span_km):
+            rows.append(
+                ("between members", f"{self._km(between)} in {days_text(fleet.leader.days)}")
+            )
         if between := self._between(fleet.all_time_km):
             rows.append(("between members", f"{self._km(between)} for all time"))
         if (chief := self.chief) is not None:
@@ -245,7 +250,7 @@ def report_on_fleet(
         return lambda share: watch(f"{doing}: {math.floor(100 * share)}%")
 
     _check_states(fleet)
-    span_km = ranges_km(fleet.flights, stage("distances"))
+    span_km = None if fleet.is_for_all_time else ranges_km(fleet.flights, stage("distances"))
     report = FleetReport(fleet=fleet, limits=limits, span_km=span_km)
     if fleet.leader.system:
         return report
@@ -295,9 +300,11 @@ def _indented(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 def _slot_text(member: FleetMember) -> str:
-    """With the angles that are not 0, or else the first."""
+    """With the angles that are not 0, or else the lap."""
     angles = asdict(member.slot) if member.slot else {}
-    shown = {name: value for name, value in angles.items() if value} or dict([*angles.items()][:1])
+    shown = {name: value for name, value in angles.items() if value}
+    if angles and not shown:
+        shown = {"lap": 0.0}
     return ", ".join(f"{name} {round(value, 2):g}°" for name, value in shown.items())
 
 

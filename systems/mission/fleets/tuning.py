@@ -13,16 +13,17 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....core.numerics.series import wrapped
-from ...bodies.elements import element_rows, states_with
+from ...bodies.elements import element_rows
+from ..design.charts import regular_elements, states_with_regular
 from ..flights.flight import Flight
 from ..orbits.slot import Slot
 from ..sky.flow import SkyFlow
 from .member import Adjustment
 from .spacing import LAP, MOTION, NODE, OrbitPlane, angles_apart, scattered_times
 
-_SAMPLES_A_LAP = 4
+_SAMPLES_A_LAP = 4  # the tide changes the elements within a lap, and that must average out
 _SAMPLES = (400, 3000)  # at least and at most
-_MOST_FLIGHTS = 16
+_MOST_FLIGHTS = 16  # a member that has not settled by then is given up
 _LONGEST_STEP = 0.05  # in radians and in eccentricity; beyond it the linearisation misleads
 _SETTLED = 0.01  # of the misses: a step that would change them by less is not worth a flight
 _FINEST = 1e-5  # radians: nor is one that would change them by less than this
@@ -106,8 +107,7 @@ class Tuner:
 class _StartChart:
     """Elements near a start, in which the rate of its laps depends almost on the first alone.
 
-    They are the logarithm of its size, its eccentricity vector, inclination, node and argument of
-    latitude. On their axes the start is a polar orbit, where none of them is singular.
+    They are `regular_elements`, on axes where the start is a polar orbit, so none is singular.
     """
 
     def __init__(self, start: Floats, gm: float) -> None:
@@ -116,18 +116,11 @@ class _StartChart:
         pole = np.cross(start[:3], start[3:])
         pole /= np.linalg.norm(pole)
         self._axes = np.array([outward, -pole, np.cross(pole, outward)])
-        axis, ecc, *degrees = element_rows((start.reshape(2, 3) @ self._axes.T).ravel(), gm)
-        tilt, node, argument, anomaly = np.radians(degrees)
-        shape = ecc * np.cos(argument), ecc * np.sin(argument)
-        self.origin = np.array([np.log(axis), *shape, tilt, node, argument + anomaly])
+        self.origin = regular_elements((start.reshape(2, 3) @ self._axes.T).ravel(), gm)
 
     def state(self, points: Floats) -> Floats:
-        size, e_cos, e_sin, tilt, node, latitude = np.moveaxis(points, -1, 0)
-        argument = np.arctan2(e_sin, e_cos)
-        degrees = np.degrees([tilt, node, argument, latitude - argument])
-        elements = np.stack([np.exp(size), np.hypot(e_cos, e_sin), *degrees], axis=-1)
         with np.errstate(all="ignore"):
-            states = states_with(elements, self._gm)
+            states = states_with_regular(points, self._gm)
         return (states.reshape(-1, 2, 3) @ self._axes).reshape(points.shape)
 
     def slopes(self, point: Floats) -> Floats:

@@ -17,11 +17,13 @@ from ....core.files.atomic import PathLike, atomic_file
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.newton.open_arcs import Arcs
 from ....core.notebook import Tabulated
+from ....core.phrases import count_text
 from ...base import BaseSystem
 from ...bodies.frames import FRAMES, RotatingFrame, rotating_frame
 from ...bodies.influence import host_of
 from ..sky.flow import SkyFlow
 from ..sky.frame import SkyFrame
+from ..wording import days_text
 from . import flight_file
 
 _ROUNDING = 1e-9  # days by which a time may lie outside the flight
@@ -196,7 +198,7 @@ class Flight(Tabulated):
             "system": self.system and self.system.name,
             "parameters": self.system and self.system.parameters,
             "days": self.days,
-            "burns": sum(not burn.is_kick for burn in self.burns),
+            "burns": self._burn_count,
             "burns_m_s": self.m_s,
             "notes": self.notes,
             "sites": (),  # a model has no dates, so no site has a view
@@ -207,12 +209,17 @@ class Flight(Tabulated):
         where = f"the ephemeris model from {(self.epoch or '')[:19]} TDB"
         if self.system:
             where = self.system.name
-        count = sum(not burn.is_kick for burn in self.burns)
-        cost = f"{count} burn{'s' if count > 1 else ''} of {self.m_s:.4g} m/s in all"
-        return f"Flight of {self.days:.5g} days in {where}, {cost if count else 'ballistic'}"
+        count = self._burn_count
+        cost = f"{count_text(count, 'burn')} of {self.m_s:.4g} m/s in all"
+        return f"Flight of {days_text(self.days, 5)} in {where}, {cost if count else 'ballistic'}"
 
     def __repr__(self) -> str:
         return f"<{self.description}>"
+
+    @property
+    def _burn_count(self) -> int:
+        """Without the kicks, as `m_s` is."""
+        return sum(not burn.is_kick for burn in self.burns)
 
     @property
     def _jumps(self) -> Integers:
@@ -223,11 +230,12 @@ class Flight(Tabulated):
         return minima(self.arcs.nodes, self.frame.distances)
 
     def _table_rows(self) -> dict[str, object]:
+        count = self._burn_count
         return {
             "epoch": self.epoch,
             "days": f"{self.days:.6g}",
             "centre": self.centre,
-            "burns": f"{len(self.burns)}, of {self.m_s:.4g} m/s in all" if self.burns else "none",
+            "burns": f"{count}, of {self.m_s:.4g} m/s in all" if count else "none",
         }
 
 

@@ -22,9 +22,10 @@ from .flight import Flight
 from .impacts import date_text
 from .tracks import Track
 
-MAX_DAYS = 36_525.0
+MAX_DAYS = 36_525.0  # a century
 _LEAST_DAYS = 1e-6
 _MOST_RADIANS = 50_000  # of a whole flight: a year and a half in a low orbit
+# No spacecraft is so far or so fast, so a larger state is in other units.
 _MOST_KM = 1e10
 _MOST_KM_S = 1e3
 _SURFACE_KM = 1e-3  # so that a flight which ends on a surface is not inside it
@@ -95,6 +96,17 @@ def ballistic_arcs(flow: SkyFlow, state: Floats, span: float) -> tuple[Arcs, int
         time, body = graze
         arcs = arcs.between(min(0.0, time), max(0.0, time))
     return arcs, body
+
+
+def states_until_impact(flow: SkyFlow, start: Floats, times: Floats) -> Floats:
+    """At each of `times`, from the `start` at the first. NaN once it has met a body."""
+    states = np.full((len(times), 6), np.nan)
+    states[0] = start
+    for row, (time, later) in enumerate(pairwise(times.tolist()), 1):
+        states[row] = flow.carry_among_solids(states[row - 1], time, later - time, 1.0)
+        if not np.isfinite(states[row]).all():
+            break
+    return states
 
 
 def misses_km(flight: Flight, track: Track) -> tuple[Floats, Floats]:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
 
 import numpy as np
 
@@ -19,11 +18,12 @@ from ...three_body.flow import three_body_flow
 from ..sky.flow import SkyFlow
 from ..sky.forces import SkyModel
 from ..sky.pairs import RADII_KM, pair_near
+from .from_state import states_until_impact
 
 # Slow resonances with the tilt of the Moon's equator take years to show. After one year, an orbit
 # that will fall in its fourth can still be within 10 km of the model's range.
 YEARS = 5
-_SAMPLES_A_MONTH = 28
+_SAMPLES_A_MONTH = 28  # about one a day, as in the ephemeris model
 _RADIANS_A_LAP = 12.0  # of the flow's pace, which counts about 9 in a lap of a low orbit
 # Of the lowest height. The point masses' torus of a relay, which is always given, is as far off.
 _NEAR = 0.25
@@ -86,12 +86,8 @@ def _in_ephemeris_model(state: Floats, epoch: datetime, kernel: str | None) -> R
     pair = pair_near(PRIMARIES["earth-moon"].length_km)
     flow = SkyFlow.of(SkyModel(kernel=kernel), pair, "Moon", epoch, (0.0, YEARS * seconds))
     times = np.linspace(0, YEARS * seconds, round(YEARS * YEAR_DAYS) + 1)
-    states = [state]
-    for time, later in pairwise(times.tolist()):
-        states.append(flow.carry_among_solids(states[-1], time, later - time, 1.0))
-        if not np.isfinite(states[-1]).all():
-            return None
-    return _range_km(flow, np.array(states), times)
+    states = states_until_impact(flow, state, times)
+    return _range_km(flow, states, times) if np.isfinite(states).all() else None
 
 
 def _range_km(flow: Motion, states: Floats, times: Floats) -> Range:

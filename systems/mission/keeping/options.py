@@ -7,6 +7,7 @@ from ....core.options import check_options, documented, option
 
 REGULATOR = "regulator"
 CROSSING = "crossing"
+LEAST_EVERY_DAYS = 0.01
 # Navigation in km and cm/s: the Gateway's figures at the Moon, and typical ones further out.
 _NAVIGATION = {"earth-moon": (1.5, 0.8), "sun-earth": (3.0, 3.0)}
 
@@ -30,7 +31,7 @@ class KeepOptions:
 
     every_days: float | None = option(
         None, float, "days between burns (default: once a revolution, or as errors need)",
-        least=0.01, most=1e4, unit="days", hint="to suit the orbit",
+        least=LEAST_EVERY_DAYS, most=1e4, unit="days", hint="to suit the orbit",
     )  # fmt: skip
     control: str = option(
         REGULATOR, str, "LQR for any orbit, or x-axis crossing control for an NRHO",

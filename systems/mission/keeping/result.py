@@ -11,10 +11,12 @@ from ....core.arrays import Floats
 from ....core.errors import whole_number
 from ....core.formats.ephemeris.time_scales import stamps
 from ....core.notebook import Tabulated
+from ....core.phrases import count_text
 from ....core.units import DAY, YEAR_DAYS
 from ..flights.flight import Flight
 from ..sky.frame import SkyFrame
-from .options import KeepOptions
+from ..wording import days_text, figures_text
+from .options import LEAST_EVERY_DAYS, KeepOptions
 from .plan import MAX_BURNS, BurnPlan, plan_for
 from .reference import Reference
 from .runs import BLOCK, Runs, flight_of, fly_block
@@ -37,7 +39,7 @@ class Keeping(Tabulated):
         Each run's m/s a year; infinite for a run that was lost.
     burns_per_year, largest_burn_m_s, span_days : float
     stray_km, stray_at_same_time_km : float
-        How far runs stray from the reference's path, and from its point at the same time.
+        The greatest deviation from the reference's path, and from its point at the same time.
     strays : ndarray (T, 2)
         The median and the greatest km from that path, on `days` (T,).
     holding_every_days : float
@@ -70,7 +72,7 @@ class Keeping(Tabulated):
 
     @property
     def lost(self) -> int:
-        """How many runs were."""
+        """How many runs were lost."""
         return int(np.isinf(self.costs).sum())
 
     @property
@@ -106,16 +108,16 @@ class Keeping(Tabulated):
     def message(self) -> str:
         """The result in one sentence."""
         cost = self.m_s_per_year
-        runs = len(self.costs)
         if not self.lost:
             spread = cost["standard_error"]
-            error = "" if spread is None else f" ± {_figures(spread, 1)}"
-            most = f"95% of runs need at most {_figures(cost['p95'], 3)}"
-            return f"{_figures(cost['mean'], 3)}{error} m/s a year, and {most}."
+            error = "" if spread is None else f" ± {figures_text(spread, 1)}"
+            most = f"95% of runs need at most {figures_text(cost['p95'], 3)}"
+            return f"{figures_text(cost['mean'], 3)}{error} m/s a year, and {most}."
         remedy = "no shorter interval that was tried holds them all, so reduce the errors"
         if self.holding_every_days:
-            remedy = f"a burn every {self.holding_every_days:g} days holds them all"
-        return f"{self.lost} of {runs} runs were lost; {remedy}."
+            remedy = f"a burn every {days_text(self.holding_every_days)} holds them all"
+        runs = count_text(len(self.costs), "run")
+        return f"{self.lost} of {runs} {'was' if self.lost == 1 else 'were'} lost; {remedy}."
 
     def flight(self, run: int = 0) -> Flight:
         """That run, counted from 0, as far as it was held."""
@@ -136,18 +138,18 @@ class Keeping(Tabulated):
         """The rows that say what came out, and not what was assumed."""
         given = self.options
         held = len(self.costs) - self.lost
-        span = f"{self.span_days:.6g} days from {self.epoch[:19]} TDB"
+        span = f"{days_text(self.span_days)} from {self.epoch[:19]} TDB"
         rows = [("runs", f"{len(self.costs)} of {span}; {self.lost} lost")]
         if held and self.lost:
-            mean = _figures(self.m_s_per_year["mean_of_held"], 3)
+            mean = figures_text(self.m_s_per_year["mean_of_held"], 3)
             rows.append(("those held", f"{mean} m/s a year"))
         if held:
             burns = (
-                f"{_figures(self.burns_per_year, 3)} a year by the {given.control} law, planned "
-                f"every {_figures(self.every_days, 3)} days; the largest is "
-                f"{_figures(self.largest_burn_m_s, 2)} m/s"
+                f"{figures_text(self.burns_per_year, 3)} a year by the {given.control} law, "
+                f"planned every {days_text(self.every_days, 3)}; the largest is "
+                f"{figures_text(self.largest_burn_m_s, 2)} m/s"
             )
-            stray = f"{_figures(self.stray_km, 3)} km at most from the reference's path"
+            stray = f"{figures_text(self.stray_km, 3)} km at most from the reference's path"
             rows += [("burns", burns), ("deviation", stray)]
         return rows
 
@@ -172,11 +174,6 @@ class Keeping(Tabulated):
         return dict(self.findings())
 
 
-def _figures(value: float | None, digits: int) -> str:
-    """Rounded to so many, but as 1660 and not as 1.66e+03."""
-    return f"{float(f'{value:.{digits}g}'):g}"
-
-
 def keeping_along(
     near: Reference, span_days: float, options: KeepOptions, watch: Callable[[str], None]
 ) -> Keeping:
@@ -187,7 +184,7 @@ def keeping_along(
     found = _flown(near, span_days, options, watch)
     for divisor in _DIVISORS if found.lost else ():
         days = float(f"{found.every_days / divisor:.3g}")
-        if near.flight.days / days > MAX_BURNS or days < 0.01:
+        if near.flight.days / days > MAX_BURNS or days < LEAST_EVERY_DAYS:
             break
         if _holds_all(near, span_days, replace(options, every_days=days), watch):
             return replace(found, holding_every_days=days)
@@ -215,7 +212,9 @@ def _flown(
     costs = []
     burns = []
     strays = StrayTally(len(plan.reference.times), plan.lost_km)
-    largest = held_stray = at_same_time = 0.0
+    largest = 0.0
+    held_stray = 0.0
+    at_same_time = 0.0
     for runs in _blocks(plan, options, watch):
         costs.append(np.where(runs.is_lost, np.inf, runs.m_s / years))
         burns.append(runs.burns[~runs.is_lost])

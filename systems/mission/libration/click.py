@@ -132,7 +132,9 @@ class _Click:
             is_inside = encloses(self._section.rim, point)
         if not is_inside:
             name = self._flow.frame.scales.point_name(self._section.point)
-            raise _NoTorus(f"Outside the rim no orbit of this energy stays at {name}")
+            raise _NoTorus(
+                f"Outside the planar Lyapunov orbit no orbit of this energy stays at {name}"
+            )
         with self._tracker.stage(NewtonStage.CONTINUE):
             found = self._circular(point, budget)
             if self._flow.forcing_period:

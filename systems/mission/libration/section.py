@@ -129,7 +129,7 @@ class LibrationSection(Tabulated):
         return torus_through(self, point, settings or Settings(), progress, should_stop)
 
     def save(self, path: PathLike) -> None:
-        """Write the rim as ring 0, and then each ring, as CSV."""
+        """Write the planar Lyapunov orbit as ring 0, and then each ring, as CSV."""
         outlines = [self.rim, *(ring.states for ring in self.rings)]
         families = [-1, *(list(self.centres).index(ring.family) for ring in self.rings)]
         facts = [(0, 0, 0), *((r.period, r.rotation, r.error) for r in self.rings)]
@@ -140,7 +140,7 @@ class LibrationSection(Tabulated):
             fields |= {f"family{number}": name, f"x{number}": state[0], f"y{number}": state[1]}
         comments = [
             f"{self.title}: z = 0 with vz > 0, in the model's units; mu = {self.frame.mu!r}",
-            f"around 0: the rim, {self.point.lower()}-lyapunov",
+            f"around 0: the planar Lyapunov orbit, {self.point.lower()}-lyapunov",
             *(
                 f"around {number}: {name}, at x = {state[0]:.12g} and y = {state[1]:.12g}"
                 for number, (name, state) in enumerate(self.centres.items(), 1)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats
 from ....core.errors import InputError, finite_array
+from ....core.phrases import count_text
 from ....core.tori.carried_torus import CarriedTorus
 from ....core.tori.torus import Torus
 from ...base import BaseSystem
@@ -116,7 +117,8 @@ def checked_angles(torus: Torus, theta: ArrayLike | None) -> Floats:
     """Those of one point, by default the start."""
     angles = np.zeros(torus.dimension) if theta is None else finite_array("theta", theta).ravel()
     if len(angles) != torus.dimension:
-        raise InputError(f"theta needs {torus.dimension} values for this torus, not {len(angles)}")
+        needed = count_text(torus.dimension, "value")
+        raise InputError(f"theta needs {needed} for this torus, not {len(angles)}")
     return angles
 
 

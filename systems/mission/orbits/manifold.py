@@ -18,6 +18,7 @@ from ....core.numerics.series import even_points
 from ....core.tori.torus import Torus
 from ....core.version import VERSION
 from ...bodies.frames import SPATIAL, UNIT_NOTES, RotatingFrame
+from ..wording import days_text
 from .extrusion import Extrusion
 
 KINDS = ("stable", "unstable")
@@ -51,8 +52,8 @@ class Manifold(Tabulated):
     kind : {"stable", "unstable"}
     offset_km : float
     trajectories : tuple
-        Each has its `days` (N,), `anomalies` (N,) in radians and `states` (N, 6) in the model's
-        units; and as its `impact`, the body that it meets, or None.
+        Each has its `days` (N,), true `anomalies` (N,) in radians and `states` (N, 6) in the
+        model's units; and as its `impact`, the body that it meets, or None.
 
     Examples
     --------
@@ -71,8 +72,8 @@ class Manifold(Tabulated):
         hits = sum(each.impact is not None for each in self.trajectories)
         days = max(abs(each.days[-1]) for each in self.trajectories)
         return (
-            f"<Manifold, {self.kind}: {len(self.trajectories)} trajectories of up to {days:.4g} "
-            f"days, of which {hits} meet a body>"
+            f"<Manifold, {self.kind}: {len(self.trajectories)} trajectories of up to "
+            f"{days_text(days, 4)}, of which {hits} meet a body>"
         )
 
     def save(self, path: PathLike, *, frame: str = "rotating", units: str = "model") -> None:
@@ -136,8 +137,8 @@ def find_manifold(
     span_days : float
         How long to follow each trajectory.
     count : int, default 50
-        Points of the torus, all at the section's anomaly. A trajectory starts to either side of
-        each.
+        Points of the torus, all at the section's true anomaly. A trajectory starts to either side
+        of each.
     offset_km : float, optional
         How far beside the torus they start, where it is furthest from the bodies. The default is
         1e-4 of its extent.

@@ -19,6 +19,7 @@ from ...bodies.frames import is_planar
 from ...bodies.missing_forces import STATES_JUDGED, MissingForce
 from ...three_body.description import forces_left_out
 from ...three_body.flow import as_three_body
+from ..wording import days_text
 from .element_ranges import ElementRanges, element_ranges
 from .extrusion import Extrusion
 from .orbit_range import range_from_orbit_km
@@ -109,7 +110,7 @@ class MissionSummary(Tabulated):
     def __repr__(self) -> str:
         near = min(self.distances, key=lambda reach: reach.least_km)
         days = self.orbit_period_days or self.lap_days
-        lap = f"{days:.6g} days a lap, " if days else ""
+        lap = f"{days_text(days)} a lap, " if days else ""
         return (
             f"<MissionSummary: {lap}{near.least_km:.0f} to {near.greatest_km:.0f} km from the "
             f"centre of {near.body}>"

@@ -5,7 +5,9 @@ from typing import Any
 
 from ....core.arrays import Floats
 from ....core.notebook import Tabulated
+from ....core.phrases import count_text
 from ..orbits.element_ranges import CIRCULATES
+from ..wording import days_text
 from .sites import Site
 
 
@@ -49,9 +51,9 @@ class SiteView:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class SkyReport(Tabulated):
-    """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as anomalies
-    and states. The gaps and strays are of a trajectory that was corrected from a torus. One that
-    was flown freely has the torus's range of periapses, and its own range of arguments.
+    """Dates are in `time_system`. `curve` is the trajectory in the rotating frame, as true
+    anomalies and states. The gaps and deviations are of a trajectory corrected from a torus. One
+    that was flown freely has the torus's range of periapses, and its own range of arguments.
     `records` is 0 unless an ephemeris was written. `freezing` has the ranges of periapsis before
     and after, if the flight was frozen.
 
@@ -119,7 +121,8 @@ class SkyReport(Tabulated):
                                     f"{self.interpolation_m:.2g} m"))  # fmt: skip
         if self.arcs is not None and with_gaps:
             gaps = f"{self.gap_km:.1e} km and {self.gap_m_s:.1e} m/s at most"
-            rows.append(("gaps", f"{gaps}, between {self.arcs} arcs, after {self.passes} passes"))
+            passes = count_text(self.passes or 0, "pass", "passes")
+            rows.append(("gaps", f"{gaps}, between {self.arcs} arcs, after {passes}"))
         if self.torus_periapsis_km:
             own = "{:.0f} to {:.0f} km".format(*self.torus_periapsis_km)
             rows.append(("from the torus", f"flown freely; the torus's periapsis radius is {own}"))
@@ -152,9 +155,10 @@ class SkyReport(Tabulated):
 
     def __repr__(self) -> str:
         longest = f", the longest {self.longest_eclipse}" if self.eclipses else ""
+        periapses = count_text(len(self.periapses), "periapsis", "periapses")
+        eclipses = count_text(len(self.eclipses), "eclipse")
         return (
-            f"<SkyReport: {self.start[:10]} to {self.stop[:10]}, {len(self.periapses)} periapses, "
-            f"{len(self.eclipses)} eclipses{longest}>"
+            f"<SkyReport: {self.start[:10]} to {self.stop[:10]}, {periapses}, {eclipses}{longest}>"
         )
 
     def event_rows(self) -> list[tuple[str, str]]:
@@ -177,4 +181,4 @@ class SkyReport(Tabulated):
 
 
 def hours_text(hours: float) -> str:
-    return f"{hours:.3g} hours" if hours < 100 else f"{hours / 24:.4g} days"
+    return count_text(float(f"{hours:.3g}"), "hour") if hours < 100 else days_text(hours / 24, 4)

@@ -80,7 +80,7 @@ def sky_report(
         stop=stop,
         records=len(record_times),
         interpolation_m=1000 * interpolation_km,
-        burns=sum(not burn.is_kick for burn in flight.burns),
+        burns=len(burns),
         burns_m_s=flight.m_s,
         periapsis_body=frame.bodies[host],
         periapses=tuple(map(Periapsis, dates(passes[0]), passes[1].tolist())),

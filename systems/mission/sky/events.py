@@ -43,12 +43,10 @@ def sunlight(frame: SkyFrame, states: Floats, times: Floats) -> Floats:
 
 def shadows(frame: SkyFrame, nodes: Nodes) -> list[Shadow]:
     """In order of time."""
-    *partial_ones, earth_umbras, moon_umbras = spells(nodes, partial(sunlight, frame))
+    columns = spells(nodes, partial(sunlight, frame))
     found = [
         Shadow(body, start, end, float(np.diff(umbras.clip(start, end)).sum()))
-        for body, own, umbras in zip(
-            SHADING, partial_ones, (earth_umbras, moon_umbras), strict=True
-        )
-        for start, end in own.tolist()
+        for body, penumbras, umbras in zip(SHADING, columns[:2], columns[2:], strict=True)
+        for start, end in penumbras.tolist()
     ]
     return sorted(found, key=lambda shadow: shadow.start)

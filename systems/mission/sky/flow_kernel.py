@@ -31,8 +31,8 @@ from .table_kernel import piece_at, slope_at, value_at
 _TOLERANCE = 1e-14  # a step's error in velocity, over the change that the forces make
 _FIRST_REACH = 0.5  # a step, over the local time scale
 _LONGEST_REACH = 0.8
-_MAX_SWEEPS = 14
-_CONVERGED = 1e-13**2
+_MAX_SWEEPS = 14  # a step whose stages have not converged by then is taken again, shorter
+_CONVERGED = 1e-13**2  # a sweep's squared change of the increments, over their squared size
 _SHORTEST_STEP = 1e-5  # seconds; a path that needs less has met a body's centre
 _PENUMBRA_STEP = 0.25  # how far a body's limb may move in a step, in radii of the Sun
 _SUN_RATE = 3e-7  # radians a second, a little above the most that the Sun's direction turns
@@ -247,9 +247,10 @@ def carry(
     for index in range(len(states)):
         time = times[index]
         end = times[index] + spans[index]
-        for vector in range(len(work.vectors)):
-            for axis in range(6):
-                work.vectors[vector, axis] = vector == axis + 1 if vector else states[index, axis]
+        for axis in range(6):
+            work.vectors[0, axis] = states[index, axis]
+            for column in range(len(work.vectors) - 1):  # the Jacobian begins as the identity
+                work.vectors[1 + column, axis] = 1.0 if column == axis else 0.0
         is_known = first < time < last and first < end < last
         if is_known and _follow(tableau, model, work, time, end, pressures[index], is_solid):
             for vector in range(len(work.vectors)):

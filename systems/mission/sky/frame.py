@@ -86,7 +86,7 @@ class SkyFrame:
     def in_model(self, states: Floats, times: Floats) -> tuple[Floats, Floats]:
         """The anomalies and the states in the pair's pulsating frame, for pictures."""
         mean, rate = self.pair.mean_anomaly(self.table.epoch)
-        placed = ModelInSky(self, self.rotating, (mean, rate))
+        placed = PlacedModel(self, self.rotating, (mean, rate))
         return placed.anomalies(times), placed.in_model(times, states)
 
     def line_of_primaries(self, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -102,7 +102,7 @@ class SkyFrame:
 
 
 @dataclass(frozen=True, eq=False)
-class ModelInSky:
+class PlacedModel:
     """A three-body `model` laid on the real line of the primaries, about the primary `host`.
 
     `clock` is its mean anomaly at the epoch, and that anomaly's rate. Its lengths follow the real
@@ -132,7 +132,7 @@ class ModelInSky:
         return np.linalg.solve(matrices, (states - origin)[..., None])[..., 0] + self._host_state
 
     def matrices(self, times: Floats) -> tuple[Floats, Floats]:
-        """The host's state, and the matrices that take the model's offsets from it to the sky."""
+        """The host's state, and the matrices from the model's offsets to km on the ICRF."""
         pair = self.sky.pair
         e = self.model.e
         anomalies = self.anomalies(times)

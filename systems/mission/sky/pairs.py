@@ -1,4 +1,4 @@
-"""The pairs of primaries that have a real sky here, and the bodies that pull in each."""
+"""The primaries that have an ephemeris model here, and the bodies that pull in each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -250,7 +250,7 @@ def _check_alike(first: ThreeBodyFlow, second: ThreeBodyFlow) -> None:
     other = second.frame
     if not math.isclose(one.mu, other.mu, rel_tol=1e-9):
         pairs = (f"{'-'.join(x.bodies)} (mu = {x.mu:.10g})" for x in (one, other))
-        raise InputError("the ends are of different pairs: {} and {}".format(*pairs))
+        raise InputError("the ends have different primaries: {} and {}".format(*pairs))
     shapes = one.scales.shape, other.scales.shape
     if not (shapes[0].is_close(shapes[1]) if shapes[0] and shapes[1] else shapes[0] == shapes[1]):
         raise InputError(
@@ -271,7 +271,9 @@ def _circle(text: object, flow: ThreeBodyFlow) -> CircleEnd:
             f"an end is a torus or BODY:ALTITUDE_KM[:INCLINATION], not {shortened(text)}"
         )
     if name.strip().lower() not in bodies:
-        raise InputError(f"{shortened(name)} is not of this pair; choose {' or '.join(bodies)}")
+        raise InputError(
+            f"{shortened(name)} is not one of the primaries; choose {' or '.join(bodies)}"
+        )
     body = bodies.index(name.strip().lower())
     if (km := finite_number("the altitude", numbers[0])) <= 0:
         raise InputError(f"an altitude of {km:g} km is not above the ground")

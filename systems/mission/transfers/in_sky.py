@@ -18,7 +18,7 @@ from ..correction.gaps import closed
 from ..flights.flight import Flight
 from ..sky.flow import SkyFlow
 from ..sky.forces import GM, SkyModel
-from ..sky.frame import ModelInSky, SkyFrame
+from ..sky.frame import PlacedModel, SkyFrame
 from ..sky.pairs import pair_with
 from .ends import CircleEnd
 from .problem import Problem
@@ -115,10 +115,10 @@ def _placed(flow: SkyFlow, guess: _Guess, clock: tuple[float, float], times: Flo
     """Lengths follow the primaries' real distance, except near a body, where they are its own."""
     frame = guess.problem.flow.frame
     states = guess.arcs.states
-    placed = ModelInSky(flow.frame, frame, clock).in_sky(times, states)
+    placed = PlacedModel(flow.frame, frame, clock).in_sky(times, states)
     zones = np.multiply(_PULSATING, [1.0, hill_radius(frame.mu)])
     for body, nearness in enumerate((1 - frame.distances(states, 0 * times) / zones).clip(0).T):
-        rigid = ModelInSky(flow.frame, frame, clock, body, pulsates=False).in_sky(times, states)
+        rigid = PlacedModel(flow.frame, frame, clock, body, pulsates=False).in_sky(times, states)
         if len(members := flow.frame.pair.members[body]) > 1:  # about the Earth, not its barycentre
             rigid += flow.frame.barycentre(members[:1], times) - flow.frame.barycentre(
                 members, times

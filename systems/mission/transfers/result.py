@@ -14,6 +14,7 @@ from ....core.notebook import MOST_ROWS, Tabulated
 from ...base import BaseSystem
 from ..flights.flight import Flight
 from ..sky.forces import SkyModel
+from ..wording import burns_text, days_text
 from .in_sky import corrected_transfer
 from .problem import BURNS, SPANS, Problem
 
@@ -131,10 +132,10 @@ class Transfer:
 
     @property
     def burns_text(self) -> str:
-        return " + ".join("under 0.1" if m_s < 0.05 else f"{m_s:.1f}" for m_s in self.burns_m_s)
+        return burns_text(self.burns_m_s)
 
     def __repr__(self) -> str:
-        return f"<Transfer of {self.m_s:.1f} m/s ({self.burns_text}) in {self.days:.4g} days>"
+        return f"<Transfer of {self.m_s:.1f} m/s ({self.burns_text}) in {days_text(self.days, 4)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,7 +155,7 @@ class Transfers(Tabulated):
         best = self.transfers[0]
         return (
             f"The best of {len(self.transfers)} found{stopped} takes {best.m_s:.1f} m/s and "
-            f"{best.days:.4g} days."
+            f"{days_text(best.days, 4)}."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -181,5 +182,5 @@ class Transfers(Tabulated):
     def _table_rows(self) -> dict[str, object]:
         rows: dict[str, object] = {"from": self.ends[0], "to": self.ends[1], "found": self.message}
         for number, each in enumerate(self.transfers[:MOST_ROWS], 1):
-            rows[str(number)] = f"{each.m_s:.1f} m/s in {each.days:.4g} days"
+            rows[str(number)] = f"{each.m_s:.1f} m/s in {days_text(each.days, 4)}"
         return rows

@@ -15,6 +15,7 @@ from ....core.results.tracker import Stopped, watcher
 from ....core.tori.torus import Torus
 from ...base import BaseSystem
 from ...three_body.flow import three_body_flow
+from ..wording import days_text
 from .descent import CLOSED, Descent, distinct, restored
 from .ends import CircleEnd, ends_of
 from .options import TransferOptions
@@ -59,7 +60,7 @@ def find_transfers(
     should_stop : callable, optional
         Once it returns True, the result so far is returned.
     **parameters
-        The pair of primaries, for two circular orbits. The default is the Earth and the Moon.
+        The primaries, for two circular orbits. The default is the Earth and the Moon.
 
     Returns
     -------
@@ -83,8 +84,8 @@ def find_transfers(
                 progress(Transfers(found, names, options.max_days, False))
         if not found:
             raise InputError(
-                f"no transfer was found that takes at most {options.max_days:g} days and keeps its "
-                "heights; allow it more days"
+                f"no transfer was found that takes at most {days_text(options.max_days)} and "
+                "keeps its heights; allow it more days"
             )
         return Transfers(found, names, options.max_days, True)
     return Transfers(found, names, options.max_days, False)
@@ -98,7 +99,7 @@ def _posed(
     frame = flow.frame
     heights = (options.min_height_larger_km, options.min_height_km)
     if options.max_days > (most := frame.days(2 * np.pi * MAX_REVOLUTIONS)):
-        raise InputError(f"a transfer of this pair takes at most {most:.0f} days")
+        raise InputError(f"with these primaries a transfer takes at most {most:.0f} days")
     floors = np.array(frame.radii) + np.array(heights) / frame.units[0]
     for each in ends:
         is_low = frame.distances(each.typical_states, 0.0).min(axis=0) < floors * (1 - 1e-9)

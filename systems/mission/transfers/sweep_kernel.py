@@ -1,7 +1,7 @@
 """Many paths of the three-body flow at even steps of their pace.
 
-It does what `core.paths.paced_nodes` does, without numpy's cost at each step, which would be most
-of a transfer search's.
+It does what `core.dynamics.paths.paced_nodes` does, without numpy's cost at each step, which would
+be most of a transfer search's.
 """
 
 import math
