@@ -98,7 +98,7 @@ def test_an_epoch_means_the_same_to_every_command(capsys, output):
     assert starts == pytest.approx([69.184 if is_utc else 0.0] * 3, abs=1e-3)
 
 
-def test_and_to_every_function():
+def test_an_epoch_means_the_same_to_every_function():
     options = ts.ExportOptions(model="de421", epoch="2030-01-01", time_system="UTC", span_days=1)
     torus = preset_torus("nrho-9-2")
     kept = ts.keep(torus, options, ts.KeepOptions(runs=1))

@@ -191,7 +191,7 @@ def test_lost_runs_have_no_mean_and_an_interval_that_holds_is_named():
     found = kept(halo(), days=120, every_days=25)
     assert found.lost and found.m_s_per_year["mean"] is None and "were lost" in found.message
     assert not kept(halo(), days=120, every_days=found.holding_every_days).lost
-    assert kept(halo(), days=120).every_days < 7 < 14.3
+    assert kept(halo(), days=120).every_days < 7  # under half its period
 
 
 def test_a_run_that_is_lost_at_once_has_no_flight_and_no_stray():

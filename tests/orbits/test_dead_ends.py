@@ -122,9 +122,8 @@ def test_the_command_prints_what_python_gives(capsys):
 @pytest.mark.parametrize("system", ["er3bp-spatial", "bicircular"])
 def test_a_state_in_km_is_told_so(capsys, system):
     words = ("--param", "primaries=earth-moon") if system != "bicircular" else ()
-    out = run(capsys, "find", "--system", system, *words, "--state", "-16983,21213,-58035,0,0,0.1")[
-        1
-    ]
+    state = "-16983,21213,-58035,0,0,0.1"
+    out = run(capsys, "find", "--system", system, *words, "--state", state)[1]
     assert "look like km" in out and "torusscope fly" in out
 
 

@@ -15,11 +15,12 @@ from ...bodies.primaries import PRIMARIES
 from ...bodies.scales import changed_parameters
 from ...registry import make_system
 
-# The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
 BY_NEWTON = Remedy("find the torus around the periodic orbit", "method", "newton")
+# The catalogue's stable orbits have indices up to 1.0002, and its planar ones a z of 1e-19.
 _STABLE_INDEX = 1.001
 _PLANAR_HEIGHT = 1e-14
 _SAME_MU = 1e-6  # a mass ratio is often quoted to no more digits
+_QUOTED_MU = 1e-3  # or to just four
 # The columns that a table adds for a smaller body that has a shape, each with its parameter.
 SHAPE_COLUMNS = {
     "J2": "j2",
@@ -28,7 +29,6 @@ SHAPE_COLUMNS = {
     "LU (km)": "length_km",
 }
 _UNITS = {"length_km", "time_s"}
-_QUOTED_MU = 1e-3  # or to just four
 _IN_PLANE = [0, 1, 3, 4]
 _OUT_OF_PLANE = [2, 5]
 

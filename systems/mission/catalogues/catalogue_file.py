@@ -22,6 +22,10 @@ from .catalogue_json import Heading, is_json, parse_json
 from .implied_mass import implied_mass_ratio, jacobi_errors
 
 MAX_CATALOGUE_BYTES = 32 << 20
+# Errors of a Jacobi constant, as shares of the potential:
+_EXACT = 1e-12  # rounding alone, so the mass ratio is the very one that was used
+_NO_CHANCE = 1e-6  # too small for a table of other numbers to have by chance
+_DAMAGED = 1e-3  # more than a table of a few digits has
 
 # The layouts that a file without a header may have, by their width.
 _WEB_COLUMNS = ("id", *SPATIAL, "jacobi", "period", "period days", "stability", "mass ratio")
@@ -161,7 +165,7 @@ def looks_like_catalogue(table: Table) -> bool:
     states = table.values[:, first : first + 6]
     jacobi = table.values[:, first + 6]
     candidates = [table.values[0, -1], *MASS_RATIOS]
-    if any(np.all(jacobi_errors(states, jacobi, mu) < 1e-6) for mu in candidates):
+    if any(np.all(jacobi_errors(states, jacobi, mu) < _NO_CHANCE) for mu in candidates):
         return True
     return len(states) > 2 and implied_mass_ratio(states, jacobi) is not None
 
@@ -234,12 +238,14 @@ def _exact_pair(states: Floats, jacobi: Floats | None) -> float | None:
     """That of a named pair, if it gives the file's Jacobi constants to their last digits."""
     if jacobi is None:
         return None
-    return next((mu for mu in MASS_RATIOS if jacobi_errors(states, jacobi, mu).max() < 1e-12), None)
+    return next(
+        (mu for mu in MASS_RATIOS if jacobi_errors(states, jacobi, mu).max() < _EXACT), None
+    )
 
 
 def _check_jacobi(table: Table, states: Floats, jacobi: Floats, mu: float) -> None:
     """The constant is a checksum of its row: it exposes swapped columns and lost digits."""
-    if len(wrong := np.flatnonzero(~(jacobi_errors(states, jacobi, mu) < 1e-3))):
+    if len(wrong := np.flatnonzero(~(jacobi_errors(states, jacobi, mu) < _DAMAGED))):
         raise InputError(
             f"{table.place(wrong[0])}: the state does not have its Jacobi constant "
             f"{jacobi[wrong[0]]:.6g} at mu = {mu:.6g}; are columns swapped or digits lost?"

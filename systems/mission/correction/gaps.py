@@ -9,7 +9,7 @@ import numpy as np
 from ....core.arrays import Floats
 from ....core.newton.open_arcs import Arcs
 
-_MOST_PASSES = 150
+_MOST_PASSES = 150  # a correction that has not closed by then is given up
 # Far below a metre and a mm/s, so that the joints do not show in an interpolation.
 _CLOSED_KM = 1e-5
 _CLOSED_M_S = 1e-6

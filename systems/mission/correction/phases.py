@@ -9,8 +9,8 @@ from ....core.arrays import Floats
 from .placement import HalfWay, TorusPath
 from .torus_in_sky import TorusInSky
 
-_PHASES = 100
-_SAMPLES_A_LAP = 48
+_PHASES = 100  # that are scanned; more would find narrower windows, at the cost of a path each
+_SAMPLES_A_LAP = 48  # so that a step is nearly straight, as `_eclipses` takes it to be
 _LONGEST_STEP = 0.035  # in radians of the primaries' revolution
 _REACH = 1.3  # times the orbit's greatest distance from its host, for pulsation and the shadow
 _ROOM = 0.5  # of the shadow's radius: the correction moves a pass by about this much

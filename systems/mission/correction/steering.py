@@ -21,8 +21,8 @@ from .torus_in_sky import Constraint, Corrected, TorusInSky
 # A ballistic flight has only a few freedoms, so from some phases no steering can clear it.
 _PHASES_TRIED = 8
 _STARTS_TRIED = 24  # of a free flight, each of which costs far less than a correction
-_ROUNDS = 4
-_STALLED_PASSES = 15
+_ROUNDS = 4  # of looking for eclipses; each but the last is followed by a whole correction
+_STALLED_PASSES = 15  # after which it is quicker to try the next phase
 # Distances from a shadow's axis, in its own radius.
 _MARGIN = 0.01  # the room that is left
 _WATCHED = 2.0  # the passes that are watched
@@ -107,11 +107,13 @@ def _clearest_free_flight(
     in_sky: TorusInSky, limits: EclipseLimits, watch: Callable[[str], None]
 ) -> Corrected | None:
     """From the torus's own start, or from others all over it. None unless it flies free."""
+    if not in_sky.flies_free:
+        return None
     path = in_sky.path
     others = even_points(_STARTS_TRIED - 1, path.extrusion.torus.dimension).round(3)
     best = None
     least = np.inf
-    for number, theta in enumerate([None, *others] if in_sky.flies_free else (), 1):
+    for number, theta in enumerate([None, *others], 1):
         watch(f"looking for eclipses from start {number}")
         if (found := in_sky.flown_freely(replace(path, theta=theta))) is None:
             continue
@@ -151,10 +153,10 @@ def _cleared(
 def _watched(frame: SkyFrame, flown: Arcs, every: list[Shadow], limits: EclipseLimits) -> _Passes:
     """A chord of a round shadow shortens toward its edge, which sets how far out a pass must be."""
     found, distances = minima(flown.nodes, partial(_from_axes, frame))
-    ends = np.arange(len(SHADING)), flown.times[[0, -1]]
-    times = np.append(found.times, np.repeat(ends[1], 2))
-    bodies = np.append(found.column, np.tile(ends[0], 2))
-    distances = np.append(distances, _from_axes(frame, flown.states[[0, -1]], ends[1]))
+    ends = flown.times[[0, -1]]  # each counts as a pass by both shadows
+    times = np.append(found.times, np.repeat(ends, len(SHADING)))
+    bodies = np.append(found.column, np.tile(np.arange(len(SHADING)), len(ends)))
+    distances = np.append(distances, _from_axes(frame, flown.states[[0, -1]], ends))
     is_shunned = np.array([limits.seconds(body) == 0 for body in SHADING])[bodies]
     least = np.where(is_shunned & (distances < _WATCHED), 1.0, np.nan)
     for shadow in every:

@@ -41,15 +41,17 @@ def moves_for(
         return Moves(chart, _of_elements(system, chart, trial, targets, is_frozen))
     size = len(trial.start)
     states = trial.outcome.states
-    states = trial.start[None] if states is None or states.shape[1] != size else states
+    if states is None or states.shape[1] != size:
+        states = trial.start[None]
     angles = [circle.angle for circle in system.observable(states).circles]
     directions = np.eye(size)
     if not angles or frame_of(system):  # otherwise its actions are as large as its frequencies
         spreads = np.delete(states, angles, axis=1).std(axis=0)
         largest = spreads.max() or 1.0
         sizes = np.maximum(states.std(axis=0), _LEAST_SPREAD * largest)
-        is_flat = frame_of(system) and not states.any(axis=0).all()
-        directions = np.diag(np.where(states.any(axis=0) | (not is_flat), sizes, 0.0))
+        if frame_of(system):
+            sizes[~states.any(axis=0)] = 0.0  # a planar orbit stays in its plane
+        directions = np.diag(sizes)
     kept = np.delete(directions, angles, axis=0)
     return Moves(chart, kept[kept.any(axis=1)])
 

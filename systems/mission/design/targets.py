@@ -27,6 +27,7 @@ _DISTANCE_MISS = 1e-4  # of the distance, and at most a km
 _FINEST_DISTANCE = 3e-6  # of it too; an extreme over a torus is found no better
 _AIM = 0.2  # of the allowed miss, which leaves room for the torus's own error
 _LOW_ORDER = 12  # the islands of such a resonance are wide enough to be found in place of a torus
+_MOST_REVOLUTIONS = 3  # of the primaries, in a resonance of the lap that is named as a cause
 _HIGHEST_ORDER = 100  # that of the longest chain of islands that a search knows
 
 
@@ -141,7 +142,7 @@ def _resonance(
         for target in targets:
             if target.name == LAP:
                 laps = frame.days(2 * math.pi) / target.value
-                ratio = Fraction(laps).limit_denominator(_LOW_ORDER // 4)
+                ratio = Fraction(laps).limit_denominator(_MOST_REVOLUTIONS)
                 if ratio and ratio.numerator <= order and abs(ratio / laps - 1) < within:
                     return f"{ratio.numerator}:{ratio.denominator} with the two bodies"
         return ""

@@ -15,7 +15,7 @@ from .centre import island_centre
 
 # A neighbour that takes far longer than the first torus is near a resonance, and is of little use.
 _TIMES_THE_FIRST = 8.0
-_LEAST_SECONDS = 3.0
+_LEAST_SECONDS = 3.0  # so that a very quick first search does not starve the others
 _FINEST = 1e-12  # a tolerance that rounding still allows
 _FREEZING_ROUNDS = 7  # each squares the libration, so four or five are usual
 

@@ -17,9 +17,10 @@ from ..orbits.extrusion import Extrusion, checked_angles, follow
 from ..orbits.mean_angles import slot_angles
 from .request import ModelPlacement, Records, Span
 
+# Closer records interpolate better, and make a larger file.
 _RECORDS_A_RADIAN = 8
-_FEWEST_A_REVOLUTION = 256
-_MOST_EQUAL_STEPS = 50_000
+_FEWEST_A_REVOLUTION = 256  # of the primaries, however slow the orbit is
+_MOST_EQUAL_STEPS = 50_000  # beyond this, steps that follow the pace keep the file small
 
 
 def model_ephemeris(

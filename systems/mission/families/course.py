@@ -20,7 +20,7 @@ from .origins import ORIGINS
 from .shaped_origins import SHALLOW, shaped_origin
 from .stored import arcs_in, arrays_of
 
-_ARCS_AT_ONCE = 16
+_ARCS_AT_ONCE = 16  # measured in one batch; more would trace further than was asked
 _DEEPEST = 0.005  # of a body's radius: how near its centre a family is followed, when asked
 _GRAZING = 1e-6  # of its radius: a member no higher than this ends the family
 _ABOVE = 1e-9  # of its radius: how far above a body's surface the last member passes

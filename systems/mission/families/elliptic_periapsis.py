@@ -12,10 +12,10 @@ from ....core.results.settings import Settings
 from ...base import BaseSystem
 from ..orbits.periapsis_range import least_distance_km
 
-_MOST_STEPS = 8
-_NEAR = 1e-5  # of the periapsis, and at most the next
+_MOST_STEPS = 8  # each costs a torus by Newton's method
+_NEAR = 1e-5  # of the periapsis, but no more than _NEAR_KM
 _NEAR_KM = 0.1
-_FINEST = 1e-6  # of it too; an extreme over a torus is found no better
+_FINEST = 1e-6  # of the periapsis; an extreme over a torus is found no better
 
 
 def with_elliptic_periapsis(

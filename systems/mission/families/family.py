@@ -25,8 +25,8 @@ from .origins import ORIGINS
 
 FAMILY_NAMES = tuple(ORIGINS)
 _LEAST_MU = 1e-10
-_MOST_MU = 0.5
-_CREEP = 1e-4  # in time
+_MOST_MU = 0.5  # beyond it the smaller body would be the larger
+_CREEP = 1e-4  # the longest time by which a start is moved back to its plane
 _LABELS = {
     "period": ("period", ""),
     "period_days": ("period", " days"),

@@ -133,7 +133,6 @@ def _branching(
 ) -> Member:
     """The family at the parent's bifurcation of this `order`, from 0; -1 is the last before it
     nears the smaller body. `height` is the sign of its furthest reach from the plane."""
-
     frame = flow.frame
     deepest = _DEEPEST * hill_radius(frame.mu) / 4
     if frame.scales.shape:

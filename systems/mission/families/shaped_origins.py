@@ -17,7 +17,7 @@ from ....core.newton.shooting import NoConvergence, close, holding_period
 from ...three_body.flow import ThreeBodyFlow
 
 SHALLOW = 0.75  # of a body's radius; an orbit so low is still inside once the shape has widened it
-_SHAPE_STEPS = 5
+_SHAPE_STEPS = 5  # in which it is raised, so that each orbit is a near guess for the next
 
 
 def shaped_origin(origin: Callable[[ThreeBodyFlow], Member], flow: ThreeBodyFlow) -> Member:

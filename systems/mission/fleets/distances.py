@@ -12,7 +12,7 @@ from ..flights.flight import Flight
 from ..flights.interpolation import places_at, quickest_pace
 
 _RADIANS_A_STEP = 0.2  # at the quickest pace; a parabola through three steps then ranks the passes
-_SAMPLES_AT_ONCE = 5000
+_SAMPLES_AT_ONCE = 5000  # bounds the memory, since every flight's places are held together
 _FINISHED = 4  # stretches whose best pass is flown to, in case the parabolas misjudged the order
 _WIDTHS = (0.5, 0.1, 0.01, 0.001)  # in steps, of each later parabola
 

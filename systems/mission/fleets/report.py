@@ -309,7 +309,8 @@ def _slot_text(member: FleetMember) -> str:
 
 
 def _movement_text(movement: Movement) -> str:
-    drift, swing = _degrees(movement.drift), _degrees(movement.swing)
+    drift = _degrees(movement.drift)
+    swing = _degrees(movement.swing)
     return f"moves by {_degrees(movement.total)}: a drift of {drift}, and a swing of {swing}"
 
 

@@ -16,7 +16,11 @@ from ..flights.flight import Flight
 from ..sky.forces import GM
 from ..sky.frame import SkyFrame
 
-LAP, NODE, TILT, MOTION = 0, 1, 2, 5  # columns of `OrbitPlane.angles`
+# Columns of `OrbitPlane.angles`.
+LAP = 0
+NODE = 1
+TILT = 2
+MOTION = 5
 _BARELY_TILTED = 0.02  # the sine of an inclination below which the node may go anywhere
 _STEADY_SIZE = 0.25  # of the semi-major axis: one that swings by more belongs to no ellipse
 _SAMPLES = 8000  # about one a lap on the longest flight, so that no lap is miscounted

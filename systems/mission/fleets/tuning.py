@@ -1,6 +1,6 @@
 """Tuning a member's start, so that it keeps its spacing from the leader with no burn.
 
-Members of one torus share every frequency in the model, and nearly do so among the real bodies.
+Members of one torus share every frequency in the model, and nearly so in the ephemeris one.
 What is left is removed by Gauss-Newton on whole flights: the six elements of the start are chosen
 so that, over the span, the member's elements differ least from the leader's and from its slot.
 """
@@ -94,7 +94,8 @@ class Tuner:
         gaps = angles_apart(angles, self._leaders, self._times)
         is_turned = self._plane.sense and (slot.node - self._slot.node) % 360
         if is_turned or (slot.libration - self._slot.libration) % 360:
-            # Its eccentricity is meant to differ from the leader's. Only its drift goes, by size.
+            # Its eccentricity is meant to differ from the leader's. So only its semi-major axis
+            # is changed, to remove the drift.
             by_size = slopes[:, LAP] * np.eye(6)[0]
             return gaps[:, LAP] - gaps[:, LAP].mean(), by_size - by_size.mean(axis=0)
         wanted = {LAP: slot.lap - self._slot.lap, NODE: slot.node - self._slot.node}

@@ -29,13 +29,13 @@ NEAR_PERIODIC = "near periodic"
 KEPLER = "Kepler"
 _MAY_BE_STABLE = (KEPLER, NEAR_PERIODIC, None)  # a state near a libration orbit soon leaves it
 
-# Distances over the track's own RMS size. The real bodies move an orbit by up to about 0.05.
+# Distances over the track's own RMS size. The real forces move an orbit by up to about 0.05.
 _SURE = 0.1
-_SURE_OF_AN_ARC = 0.06
-_NEAR = 0.35
+_SURE_OF_AN_ARC = 0.06  # stricter, since part of a lap fits a wrong member more easily
+_NEAR = 0.35  # a track within this is said to keep near the member, and not to fly it
 _CLEARLY_BETTER = 0.5  # the most of the next family's distance
-_LEAST_LAPS = 0.4
-_WHOLE_LAP = 0.9
+_LEAST_LAPS = 0.4  # a shorter arc fits members of too many families to tell
+_WHOLE_LAP = 0.9  # so much counts as a whole lap
 _STEADY_LAPS = 2  # a track that keeps near an orbit for so many is not merely passing it
 # A Kepler ellipse can be a member only in the plane of the smaller body, or with its period.
 _IN_PLANE_DEGREES = 10.0

@@ -15,7 +15,7 @@ QUASI_HALO = "quasi-halo"
 EITHER = "Lissajous or quasi-halo"
 # Over the point's distance from the smaller body: how far such orbits reach in x, y and z.
 _REACHES = np.array([0.65, 1.0, 1.0])
-_LEAST_LAPS = 0.9
+_LEAST_LAPS = 0.9  # with less, a track cannot show that it comes back round
 # Over that distance: how far a track's motion in x may be from that of a lap before. An orbit that
 # drifts without burns is off by about 0.3, and a transfer that only passes the point by 1 or more.
 _REPEATS_WITHIN = 0.5

@@ -18,12 +18,12 @@ from ..families.family import Family, find_family
 from ..families.matching import match_through, with_period
 from .stretches import Stretch
 
-_RADIANS_A_NODE = 0.3
+_RADIANS_A_NODE = 0.3  # close enough that a slide from the nearest node converges
 _SLIDES = 2  # from the nearest node of an orbit to its nearest point
 _OFF_PACE = 0.15  # by how much of itself the track's pace round the orbit may differ from its own
 _TIMED_LAPS = 3  # with so many, the clock tells the period better than the shape
 _TIMED_MISFIT = 0.15  # a torus that is wider has a period of its own
-_NEARLY_AS_WELL = 1.3
+_NEARLY_AS_WELL = 1.3  # times the best misfit, within which the timed member is preferred
 # Shares of the diagonal of the track's box, by which a member's box may:
 _SHORT = 0.3  # fall short of it
 _BEYOND_A_LAP = 0.3  # stand out of it, if it is a whole lap's

@@ -17,13 +17,13 @@ from .control import crossing_gains, regulator_gains
 from .options import CROSSING, KeepOptions
 from .reference import Reference
 
-MAX_BURNS = 20_000
+MAX_BURNS = 20_000  # bounds the time of a run, which is flown from each burn to the next
 _GROWTH_A_LEG = 10.0  # the most that an error should grow between burns
 # A stable orbit's burns only answer the errors of navigation, so fewer cost less. After more laps
 # than these it is too far along its curved path for a linear law.
 _MOST_LAPS_AT_REST = 5
-_LONGEST_REST = 7 * DAY
-_LOST = 0.1  # of the usual distance from the body: a run that strays further is lost
+_LONGEST_REST = 7 * DAY  # unless a single lap is longer
+_LOST = 0.1  # of the usual distance from the body: a run that deviates more is lost
 _NEARLY_RECTILINEAR = 0.25  # the most periapsis, over the apoapsis
 
 
@@ -31,7 +31,7 @@ _NEARLY_RECTILINEAR = 0.25  # the most periapsis, over the apoapsis
 class BurnPlan:
     """The `reference` has a state at each burn and kick. `images` are those states a step later.
 
-    A burn is its `gain` (3, 6) times the miss; `lost_km` is the stray at which a run is given up.
+    A burn is its `gain` (3, 6) times the miss; `lost_km` is the deviation at which a run is lost.
     """
 
     flow: SkyFlow
@@ -57,9 +57,8 @@ def plan_for(near: Reference, span: float, options: KeepOptions) -> BurnPlan:
     if options.every_days is None:
         burns = _usual_burns(near)
     else:
-        burns = (
-            np.arange(min(end / DAY / options.every_days, MAX_BURNS + 1)) * options.every_days * DAY
-        )
+        numbers = np.arange(min(end / DAY / options.every_days, MAX_BURNS + 1))
+        burns = numbers * options.every_days * DAY
     if len(burns) > MAX_BURNS:
         raise InputError(f"a run has at most {MAX_BURNS} burns; lengthen the time between them")
     arcs = near.arcs.between(0.0, end).including(np.concatenate([burns, periapses, [span]]))
@@ -118,7 +117,8 @@ def _growth_rate(arcs: Arcs, scales: Floats) -> float:
     vector = np.ones(6) / math.sqrt(6)
     total = 0.0
     for jacobian in arcs.gaps()[1] * scales / scales[:, None]:
-        size = np.linalg.norm(vector := jacobian @ vector)
+        vector = jacobian @ vector
+        size = np.linalg.norm(vector)
         vector = vector / size
         total = total + math.log(size)
     return max(total, 0.0) / float(np.ptp(arcs.times))

@@ -13,7 +13,7 @@ from .options import KeepOptions
 from .plan import BurnPlan
 
 BLOCK = 100  # a run's errors depend on the seed and its number alone, however many are flown
-_SLIDE = 1e-2  # radians along the path, beyond which its curve matters to a stray
+_SLIDE = 1e-2  # radians along the path, beyond which its curve matters to a deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,8 @@ def fly_block(plan: BurnPlan, options: KeepOptions, block: int, log: list | None
         misses = plan.flow.carry_among_solids(states, time, span, light) - plan.images[index]
         strays[index + 1] = _from_path(plan, index + 1, misses)
         is_lost = ~(strays[index + 1] < plan.lost_km)
-        misses[is_lost] = strays[index + 1, is_lost] = np.nan
+        misses[is_lost] = np.nan
+        strays[index + 1, is_lost] = np.nan
         at_same_time = np.maximum(at_same_time, np.linalg.norm(misses[:, :3], axis=1))
     if log is not None:
         log.append((reference.times[-1], reference.states[-1] + misses, *np.zeros((2, count, 3))))
@@ -91,7 +92,8 @@ def flight_of(plan: BurnPlan, options: KeepOptions, run: int, notes: tuple[str, 
         states.append(every[own])
         for change in (burn, kick):
             if change[own].any():
-                kicks += [len(times) - 1] if change is kick else []
+                if change is kick:
+                    kicks.append(len(times) - 1)
                 times.append(time)
                 states.append(states[-1] + np.append(np.zeros(3), change[own]))
     if times[-1] == times[0]:

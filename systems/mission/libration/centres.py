@@ -1,6 +1,7 @@
-"""The periodic orbits of one energy that frame the section: its rim and its centres."""
+"""The periodic orbits of one energy that frame the section: its boundary and its centres."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -29,25 +30,32 @@ class Centre:
 def rim_of(flow: ThreeBodyFlow, point: str, jacobi: float) -> Loop:
     """The planar Lyapunov orbit."""
     name = f"{point.lower()}-lyapunov"
-    branches = []
-    least, greatest, _ = usual_energies(flow.frame, point)
-    if (loop := _first_member(name, flow, jacobi)) is None or jacobi < least:
-        for arc in course_of(name, flow.frame).each_clear():
-            branches += [
-                member for kind, member in arc.bifurcations() if kind is BifurcationKind.BRANCH
-            ]
-            least = float(flow.jacobi((branches[1:] or [arc.last])[0].loop.states[0]))
-            if len(branches) > 1:  # the axial family's
-                break
-    if loop is None or jacobi < least:
-        greatest = jacobi_at(flow.frame, point)
-        digits = 4 - int(np.log10(greatest - least))
-        raise InputError(
-            f"{flow.frame.scales.point_name(point)} has this section for Jacobi constants from "
-            f"{least + 10**-digits:.{digits}f} to {greatest - 10**-digits:.{digits}f}, "
-            f"not {exact_text(jacobi)}"
-        )
-    return loop
+    loop = _first_member(name, flow, jacobi)
+    if loop is not None and jacobi >= usual_energies(flow.frame, point)[0]:
+        return loop
+    least = _least_jacobi(name, flow)
+    if loop is not None and jacobi >= least:
+        return loop
+    greatest = jacobi_at(flow.frame, point)
+    digits = 4 - int(np.log10(greatest - least))
+    raise InputError(
+        f"{flow.frame.scales.point_name(point)} has this section for Jacobi constants from "
+        f"{least + 10**-digits:.{digits}f} to {greatest - 10**-digits:.{digits}f}, "
+        f"not {exact_text(jacobi)}"
+    )
+
+
+def _least_jacobi(name: str, flow: ThreeBodyFlow) -> float:
+    """At the planar family's second branch point, which is the axial family's; or at its end."""
+    course = course_of(name, flow.frame)
+    branches = (
+        member
+        for arc in course.each_clear()
+        for kind, member in arc.bifurcations()
+        if kind is BifurcationKind.BRANCH
+    )
+    last = next(islice(branches, 1, None), None) or course.clear[-1].last
+    return float(flow.jacobi(last.loop.states[0]))
 
 
 def centre_of(flow: ThreeBodyFlow, family: str, jacobi: float) -> Centre | None:

@@ -37,7 +37,7 @@ _USUAL = {"mu": PRIMARIES["earth-moon"].mu, "e": 0.0, "f0": 0.0}
 _BELOW = np.array([1.0, 1.0, -1.0, 1.0, 1.0, -1.0])
 _AT_CENTRE = 1e-5  # of the rim's radius: a point so near a centre means the periodic orbit
 _TOWARD_CENTRE = (0.5, 0.2, 0.0)  # of the way out to a point whose torus breaks up when forced
-_RINGS_TRIED = 4
+_RINGS_TRIED = 4  # the nearest, as sources of a point to offer instead; each costs a trial
 _TRIAL_WORK = 1.5  # nominal seconds
 
 
@@ -213,7 +213,8 @@ class _Click:
         words = ["--libration", section.point, "--jacobi", exact_text(section.jacobi)]
         words += ["--state", f"{exact_text(x)},{exact_text(y)}"]
         for name, value in section.system.parameters.items():
-            words += [] if _USUAL.get(name) == value else ["--param", f"{name}={exact_text(value)}"]
+            if _USUAL.get(name) != value:
+                words += ["--param", f"{name}={exact_text(value)}"]
         return Alternative(
             text=f"the point {self._flow.frame.length_text(math.dist(point, other))} away",
             system=section.system.name,

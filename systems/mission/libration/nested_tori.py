@@ -23,9 +23,11 @@ from .rings import RingOfMesh
 _WORK = 1.5  # nominal seconds, for all of a centre's rings
 # Toward a separatrix the grid must grow without end. Verifying a torus about doubles it.
 _MOST_POINTS = 61
-_SECANT_STEPS = 12
+_SECANT_STEPS = 12  # each costs a correction; a point that needs more is taken to have no torus
 _THROUGH = 1e-11  # how nearly a ring must meet its point
-_CRAWL = 0.02  # of the usual step: rings that are no further apart have reached their limit
+# Rings have reached their limit once more than so many in a row gain under this share of a step.
+_MOST_CRAWLS = 3
+_CRAWL = 0.02
 
 
 @dataclass(eq=False)
@@ -62,7 +64,7 @@ class NestedTori:
                 for mesh in excite(self.core, mode, size, radius, budget, longest_step=self.step):
                     gain = latest[mesh].radius - (self.cuts[-1].radius if self.cuts else -math.inf)
                     crawls = crawls + 1 if gain < _CRAWL * self.step else 0
-                    if mesh.shape[1] > _MOST_POINTS or crawls > 3 or gain <= 0:
+                    if mesh.shape[1] > _MOST_POINTS or crawls > _MOST_CRAWLS or gain <= 0:
                         break
                     self.cuts.append(latest[mesh])
                     yield latest[mesh]

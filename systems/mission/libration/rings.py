@@ -12,7 +12,7 @@ from .outlines import area_of, radius_of
 
 _FEWEST_POINTS = 97  # enough for a smooth line on a screen
 _POINTS_A_MODE = 3
-_FOOT_STEPS = 8
+_FOOT_STEPS = 8  # Newton's method begins within a point's spacing, so it needs few
 _FOOT_TURNS = 1 / _FEWEST_POINTS  # no step need go past a neighbouring point
 # Time reversal takes a northern torus's downward crossing to the southern one's upward crossing.
 ACROSS_THE_AXIS = np.array([1.0, -1.0, 1.0, -1.0, 1.0, 1.0])

@@ -33,9 +33,10 @@ from .nested_tori import NestedTori
 from .outlines import radius_of
 from .rings import ACROSS_THE_AXIS, Ring, RingOfMesh
 
-MAX_RINGS = 300
-_RIM_POINTS = 256
-_RING_ERROR = 1e-9
+MAX_RINGS = 300  # each is a torus to grow and verify
+_RIM_POINTS = 256  # enough for a smooth line on a screen
+_RING_ERROR = 1e-9  # the tolerance of a ring that is only drawn
+_LEAST_SPACING = 0.7  # of the step, which the continuation's own steps may fall short of
 _RADII_IN_ALL = 1.5  # about what the three nests' radii add up to, in radii of the rim
 
 
@@ -229,7 +230,7 @@ def _verified_cuts(nest: NestedTori, tracker: Tracker) -> Iterator[RingOfMesh]:
 
     reached = 0.0
     for rough in nest.outward(tracker):
-        if rough.radius > reached + 0.7 * nest.step and (cut := verified(rough)):
+        if rough.radius > reached + _LEAST_SPACING * nest.step and (cut := verified(rough)):
             reached = rough.radius
             yield cut
     beyond = (verified(rough) for rough in nest.cuts[::-1] if rough.radius > reached)

@@ -16,7 +16,7 @@ from .extrusion import Extrusion
 
 _TURN = 2 * math.pi
 _LONGEST_STEP = 4  # in a reduced basis the anomaly's wavenumber is short
-_POINTS = 64
+_POINTS = 64  # over which the anomaly's constant part is a mean
 
 
 class AnomalySlices:

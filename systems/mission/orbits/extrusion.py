@@ -18,7 +18,7 @@ from ...bodies.frames import frame_of
 from ...registry import SYSTEMS, example_parameters, make_system
 
 MAX_REVOLUTIONS = 10_000
-MAX_STATES = 5_000_000
+MAX_STATES = 5_000_000  # which is 240 MB
 NEEDS_FLOW = "a system with a flow among bodies, such as er3bp-spatial"
 
 

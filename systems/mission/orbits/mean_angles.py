@@ -26,7 +26,6 @@ from .true_periods import central_body
 _ROUND_AN_ORBIT = ("lap", "libration")  # a slot's angles, in the order of the natural ones
 _POINTS = 2048  # over which each constant is a mean, to about a hundredth of a degree
 
-
 Placement = tuple[Floats, float]  # a torus's angles θ, and how far past its section their orbit is
 
 
@@ -136,7 +135,8 @@ class _MeanAngles:
         """Each mean angle where the torus's angles and the steady time are 0, in turns."""
         extrusion = self._extrusion
         points = even_points(_POINTS, extrusion.torus.dimension + 1)
-        theta, cycles = points[:, :-1], points[:, -1]
+        theta = points[:, :-1]
+        cycles = points[:, -1]
         times, states = extrusion.after(theta, self._spans(theta, cycles))
         steady = np.column_stack(
             [theta + np.outer(cycles, extrusion.torus.rotation_vector), cycles]

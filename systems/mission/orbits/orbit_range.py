@@ -19,7 +19,7 @@ from .mean_angles import Placement
 
 LogRange = Callable[[Floats], Floats]  # the logarithm of a distance, at points of a unit cube
 
-_RADIANS_A_SAMPLE = 0.1
+_RADIANS_A_SAMPLE = 0.1  # of the table of an orbit's pace, which only spreads the survey
 # The points of a survey, the highest of them among which the climbs start, and the climbs.
 _SEARCH = (3000, 150, 8)
 _WIDE_SEARCH = (6000, 600, 24)  # two orbits far apart have more hills of nearly one height

@@ -11,7 +11,7 @@ from ...bodies.frames import RotatingFrame
 from ...bodies.osculating import about_body
 from .extrusion import Extrusion
 
-_POINTS = 512
+_POINTS = 512  # more would come nearer the true largest miss, at the cost of a flight each
 _FEWEST_AN_ISLAND = 16
 
 

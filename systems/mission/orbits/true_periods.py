@@ -8,13 +8,15 @@ from ....core.numerics.series import even_points
 from ...bodies.osculating import orbited_body
 from .extrusion import Extrusion
 
+# Along each angle, by their number. Only the strongest line is wanted, so a coarse grid will do.
 _POINTS_AN_ANGLE = {1: 32, 2: 12}
 _FEWEST_POINTS = 7
+# In time, over one iterate. Several a turn keep the strongest line from being aliased.
+_SAMPLES_A_TURN = 6
 _FEWEST_SAMPLES = 32
 _MOST_SAMPLES = 4096
-_SAMPLES_A_TURN = 6
-_LAP_POINTS = 128
-_SAMPLES_A_LAP = 48
+_LAP_POINTS = 128  # of the torus, over which a lap's time is a mean
+_SAMPLES_A_LAP = 48  # so that no step goes half way round a body, which would miscount the laps
 
 
 def true_periods(extrusion: Extrusion) -> list[float | None]:

@@ -26,9 +26,9 @@ from .view import LONGEST_STEP, MAP_AXES, place_and_zenith
 
 _RADIANS_A_STEP = 0.05  # at the quickest pace
 _LONGEST_STEP = 60.0  # seconds
-_MOST_SAMPLES = 4_000_000
+_MOST_SAMPLES = 4_000_000  # bounds the time; a longer span gets longer steps
 _SAMPLES_AT_ONCE = 20_000  # some megabytes, and a small part of a second
-_SITES_A_THREAD = 4
+_SITES_A_THREAD = 4  # fewer are not worth a thread
 _KNOTS_A_STEP = 4  # in the LONGEST_STEP of a body's spin; its axes then err by under 1e-5
 _SHOWN_SHARES = 6  # in a line of text
 _HOUR = 3600

@@ -114,44 +114,28 @@ class SkyReport(Tabulated):
 
     def findings(self, with_gaps: bool = True) -> list[tuple[str, str]]:
         """The rows that say what came out, and not what was asked."""
-        radii = [periapsis.radius_km for periapsis in self.periapses]
         rows = []
         if self.records:
-            rows.append(("records", f"{self.records} about the {self.centre}, which interpolate to "
-                                    f"{self.interpolation_m:.2g} m"))  # fmt: skip
+            error = f"which interpolate to {self.interpolation_m:.2g} m"
+            rows.append(("records", f"{self.records} about the {self.centre}, {error}"))
         if self.arcs is not None and with_gaps:
             gaps = f"{self.gap_km:.1e} km and {self.gap_m_s:.1e} m/s at most"
             passes = count_text(self.passes or 0, "pass", "passes")
             rows.append(("gaps", f"{gaps}, between {self.arcs} arcs, after {passes}"))
-        if self.torus_periapsis_km:
-            own = "{:.0f} to {:.0f} km".format(*self.torus_periapsis_km)
-            rows.append(("from the torus", f"flown freely; the torus's periapsis radius is {own}"))
-        if self.argument_degrees:
-            swing = "{:.1f}° to {:.1f}°".format(*self.argument_degrees)
-            is_free = self.argument_degrees == CIRCULATES
-            rows.append(("argument of periapsis", "circulates" if is_free else swing))
-        if self.stray_km is not None:
-            at_same_time = f"{self.stray_at_same_time_km:.0f} km from its point at the same time"
-            rows.append(("from the torus", f"{self.stray_km:.0f} km at most; {at_same_time}"))
-        if self.phase is not None and self.by_phase:
-            clear = sum(not minutes for _, minutes in self.by_phase)
-            rows.append(("phase", f"{self.phase:g}; {clear} of {len(self.by_phase)} were clear "
-                                  "of the Earth's shadow before the correction"))  # fmt: skip
+        rows += self._torus_rows()
         if self.burns:
             rows.append(("burns", f"{self.burns}, of {self.burns_m_s:.4g} m/s in all"))
+        distances = "{:.0f} to {:.0f} km".format(*self.earth_range_km)
+        angles = "{:.1f}° to {:.1f}°".format(*self.sun_earth_angle_degrees)
         return [
             *rows,
-            ("periapses", f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from the "
-                          f"{self.periapsis_body}'s centre" if radii else "none"),
+            ("periapses", self._periapses_text()),
             *((f"eclipses by the {body}", self._eclipses_by(body)) for body in ("Earth", "Moon")),
-            ("from the Earth", "{:.0f} to {:.0f} km, and {:.1f}° to {:.1f}° from the Sun".format(
-                *self.earth_range_km, *self.sun_earth_angle_degrees)),
-            ("behind the Moon", f"{hours_text(self.hidden_from_earth_hours)}; the longest spell is "
-                                f"{hours_text(self.longest_hidden_hours)}"
-                                if self.hidden_from_earth_hours else "never"),
+            ("from the Earth", f"{distances}, and {angles} from the Sun"),
+            ("behind the Moon", self._hidden_text()),
             *((f"from {site.name}", str(site)) for site in self.sites),
             *(("note", note) for note in self.notes),
-        ]  # fmt: skip
+        ]
 
     def __repr__(self) -> str:
         longest = f", the longest {self.longest_eclipse}" if self.eclipses else ""
@@ -169,6 +153,36 @@ class SkyReport(Tabulated):
         ]
         shadows = [(each.start, f"eclipse by the {each.body}, {each}") for each in self.eclipses]
         return [(time[:19], text) for time, text in sorted(passes + shadows)]
+
+    def _torus_rows(self) -> list[tuple[str, str]]:
+        rows = []
+        if self.torus_periapsis_km:
+            own = "{:.0f} to {:.0f} km".format(*self.torus_periapsis_km)
+            rows.append(("from the torus", f"flown freely; the torus's periapsis radius is {own}"))
+        if self.argument_degrees:
+            swing = "{:.1f}° to {:.1f}°".format(*self.argument_degrees)
+            is_free = self.argument_degrees == CIRCULATES
+            rows.append(("argument of periapsis", "circulates" if is_free else swing))
+        if self.stray_km is not None:
+            at_same_time = f"{self.stray_at_same_time_km:.0f} km from its point at the same time"
+            rows.append(("from the torus", f"{self.stray_km:.0f} km at most; {at_same_time}"))
+        if self.phase is not None and self.by_phase:
+            count = sum(not minutes for _, minutes in self.by_phase)
+            clear = f"{count} of {len(self.by_phase)} were clear of the Earth's shadow"
+            rows.append(("phase", f"{self.phase:g}; {clear} before the correction"))
+        return rows
+
+    def _periapses_text(self) -> str:
+        if not (radii := [periapsis.radius_km for periapsis in self.periapses]):
+            return "none"
+        centre = f"the {self.periapsis_body}'s centre"
+        return f"{len(radii)}, at {min(radii):.0f} to {max(radii):.0f} km from {centre}"
+
+    def _hidden_text(self) -> str:
+        if not self.hidden_from_earth_hours:
+            return "never"
+        longest = hours_text(self.longest_hidden_hours)
+        return f"{hours_text(self.hidden_from_earth_hours)}; the longest spell is {longest}"
 
     def _eclipses_by(self, body: str) -> str:
         if not (found := [eclipse for eclipse in self.eclipses if eclipse.body == body]):

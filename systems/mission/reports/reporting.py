@@ -17,7 +17,7 @@ from .report import Eclipse, Periapsis, SiteView, SkyReport
 from .sites import Site
 from .view import earth_view, gaps_in_view
 
-_CURVE_POINTS = 40_000
+_CURVE_POINTS = 40_000  # at most, so that a picture of it is quick to draw
 _CURVE_PARTS = 6  # of an arc, which turns by up to half a radian
 _HOUR = 3600
 
@@ -56,17 +56,12 @@ def sky_report(
     earth = earth_view(frame, arcs)
     gaps = [gaps_in_view(frame, arcs, site) for site in sites]
     views = tuple(site_view(*each, flight.days) for each in zip(sites, gaps, strict=True))
-    events = {
-        **{
-            f"Eclipse by the {body}": [
-                [each.start, each.end] for each in found if each.body == body
-            ]
-            for body in SHADING
-        },
-        "Hidden from the Earth": earth.hidden,
-        **{f"Gap at {site}": own for site, own in zip(sites, gaps, strict=True)},
-        "Periapsis": np.repeat(passes[0], 2),
-    }
+    events: dict[str, ArrayLike] = {}
+    for body in SHADING:
+        events[f"Eclipse by the {body}"] = [[x.start, x.end] for x in found if x.body == body]
+    events["Hidden from the Earth"] = earth.hidden
+    events |= {f"Gap at {site}": own for site, own in zip(sites, gaps, strict=True)}
+    events["Periapsis"] = np.repeat(passes[0], 2)
     if burns := [arcs.times[0] + burn.day * DAY for burn in flight.burns if not burn.is_kick]:
         events["Burn"] = np.repeat(burns, 2)
     start, stop = dates(arcs.times[[0, -1]])

@@ -82,8 +82,8 @@ class SkyFlow:
         """Enough to integrate the same trajectory in another program."""
         table = self.frame.table
         kinds = {type(force) for force in self.forces}
-        left_out = [] if Harmonics in kinds else ["gravity harmonics"]
-        left_out += [] if RadiationPressure in kinds else ["solar radiation pressure"]
+        optional = {Harmonics: "gravity harmonics", RadiationPressure: "solar radiation pressure"}
+        left_out = [name for kind, name in optional.items() if kind not in kinds]
         return [
             f"Forces: Newtonian point masses at the positions of {table.kernel_name}, in TDB.",
             *(line for force in self.forces for line in force.comments()),

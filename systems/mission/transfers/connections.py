@@ -26,9 +26,9 @@ from .ends import TorusEnd, ends_of
 from .tubes import Tube, TubeCut
 
 MAX_CROSSINGS = 7
-_SAME_JACOBI = 1e-7
-_PAIRS = 200
-_NEWTON_STEPS = 18
+_SAME_JACOBI = 1e-7  # a connection needs one Jacobi constant; this allows for rounding
+_PAIRS = 200  # of nearest starts that Newton's method refines; more may find more connections
+_NEWTON_STEPS = 18  # always taken, and the best of them is kept
 _LONGEST_STEP = 0.05  # in laps or turns; a few cells of a torus's grid
 _MET = 2e-7  # of a state, before multiple shooting
 _CLOSED = 1e-10  # and after it
@@ -157,12 +157,15 @@ def _searched(
         cuts = ahead[(number + 1) // 2], behind[number // 2]
         grids, spans, gaps = _met(tubes, *_nearest_pairs(*cuts))
         misses.append(gaps[np.isfinite(gaps).all(axis=1)])
-        for index in np.flatnonzero(np.abs(gaps).max(axis=1) < _MET) if is_alike else ():
+        if not is_alike:
+            continue
+        for index in np.flatnonzero(np.abs(gaps).max(axis=1) < _MET):
             joint = tubes[0].flow.carry(tubes[0].starts(grids[0, index])[1], 0.0, spans[0, index])
             if not any(np.abs(x.states - joint).max(axis=1).min() < _SAME for x in found):
                 watch("")
                 new = _closed(system, ends, tubes, grids[:, index], spans[:, index])
-                found += [new] if new and len(new.states) <= count else []
+                if new and len(new.states) <= count:
+                    found.append(new)
     frame = tubes[0].flow.frame
     gaps = np.vstack(misses)
     nearest = None
@@ -224,11 +227,13 @@ def _nearest_pairs(first: TubeCut, second: TubeCut) -> tuple[Floats, Floats]:
 def _met(tubes: tuple[Tube, Tube], grids: Floats, spans: Floats) -> tuple[Floats, Floats, Floats]:
     """The starts and spans that bring each pair nearest, by Newton's method, and their gaps."""
     flow = tubes[0].flow
-    best = grids.copy(), spans.copy(), np.full((spans.shape[1], 6), np.inf)
+    best_grids = grids.copy()
+    best_spans = spans.copy()
+    best_gaps = np.full((spans.shape[1], 6), np.inf)
     for _ in range(_NEWTON_STEPS if spans.size else 0):
         _, starts, slopes = map(np.array, zip(*map(Tube.starts, tubes, grids), strict=True))
         states, jacobians = flow.linearize(starts, 0.0, spans)
-        for _ in range(3):
+        for _ in range(3):  # onto the plane
             longest = 0.5 / flow.pace(states)
             waits = (-tubes[0].from_plane(states)[..., 0] / states[..., 3]).clip(-longest, longest)
             states, step = flow.linearize(states, 0.0, waits)
@@ -237,10 +242,10 @@ def _met(tubes: tuple[Tube, Tube], grids: Floats, spans: Floats) -> tuple[Floats
         gaps = states[0] - states[1]
         slopes = jacobians @ slopes
         rates = flow.rates(states, 0.0)
-        is_better = _sizes(gaps) < _sizes(best[2])
-        best[0][:, is_better] = grids[:, is_better]
-        best[1][:, is_better] = spans[:, is_better]
-        best[2][is_better] = gaps[is_better]
+        is_better = _sizes(gaps) < _sizes(best_gaps)
+        best_grids[:, is_better] = grids[:, is_better]
+        best_spans[:, is_better] = spans[:, is_better]
+        best_gaps[is_better] = gaps[is_better]
         delays = -slopes[..., 0, :] / rates[..., :1]
         on_plane = slopes + rates[..., None] * delays[..., None, :]
         matrix = np.nan_to_num(
@@ -253,7 +258,7 @@ def _met(tubes: tuple[Tube, Tube], grids: Floats, spans: Floats) -> tuple[Floats
         steps = steps.reshape(-1, 2, 2).swapaxes(0, 1)
         grids = grids + np.pad(steps, [(0, 0), (0, 0), (1, 0)])
         spans = spans + np.nan_to_num(np.sum(delays * steps, axis=-1)).clip(-1, 1)
-    return best
+    return best_grids, best_spans, best_gaps
 
 
 def _closed(
@@ -286,9 +291,9 @@ def _closed(
     left = _leaving_time(tubes[0], on_first, first)
     arrived = total + _leaving_time(tubes[1], on_second, last)
     hits = crossings(flight.arcs.nodes, tubes[0].from_plane)
-    is_between = (min(left, spans[0]) - 1e-6 < hits.times) & (
-        hits.times < max(arrived, spans[0]) + 1e-6
-    )
+    earliest = min(left, spans[0]) - 1e-6  # the joint is a crossing too, to within rounding
+    latest = max(arrived, spans[0]) + 1e-6
+    is_between = (earliest < hits.times) & (hits.times < latest)
     return Connection(hits.states[is_between], float(frame.days(arrived - left)), lowest[1], flight)
 
 

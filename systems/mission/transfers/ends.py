@@ -24,8 +24,8 @@ from ..orbits.anomaly_slices import AnomalySlices
 from ..orbits.extrusion import Extrusion
 
 _TURN = 2 * math.pi
-_STATES_A_LAP = 9
-_FLAT = 1e-9
+_STATES_A_LAP = 9  # of a coast, before it is subdivided
+_FLAT = 1e-9  # a height that is only rounding
 _PLANAR_SHARE = 0.75  # of the seeds, where both ends may lie in the plane of the primaries
 _SEED_BURNS = (3e-4, 0.8)  # from about what leaves a halo to what leaves the pair
 _SEED_EXCESS = (0.3, 8.0)  # speeds of escape from the smaller body, in Hill radii a radian

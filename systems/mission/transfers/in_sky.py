@@ -29,8 +29,8 @@ _DATES = 28  # in one revolution of the primaries
 _REVOLUTIONS = 6  # that are tried if e > 0, when only one date in each has the right anomaly
 _SUITABLE = (0.03, 0.005)  # a rise in cost that is accepted: a share, or of the primaries' speed
 _BURN_STIFFNESS = 30.0  # so that the ends give way before the burns do
-_STALLED_PASSES = 12
-_MOST_STRAY = 0.25  # over the distance from the nearer body
+_STALLED_PASSES = 12  # after which it is quicker to try the next date
+_MOST_DEVIATION = 0.25  # over the distance from the nearer body; more makes it another transfer
 _PULSATING = (0.7, 1.0)  # lengths from the larger body, and Hill radii from the smaller
 _MET = 1e-8  # a share of a radius
 _ABOVE = 1e-3  # another, which allows for the conic's own error
@@ -63,9 +63,8 @@ def corrected_transfer(
     mean, rate = pair.mean_anomaly(epoch)
     turns = np.arange(_DATES) / _DATES
     if frame.e:
-        turns = (mean_anomaly(kept[0], frame.e) - mean) / (2 * math.pi) % 1 + np.arange(
-            _REVOLUTIONS
-        )
+        first = (mean_anomaly(kept[0], frame.e) - mean) / (2 * math.pi) % 1
+        turns = first + np.arange(_REVOLUTIONS)
     for turn in turns.tolist():
         date = epoch + timedelta(seconds=round(2 * math.pi * turn / rate))
         watch(f"trying {date:%Y-%m-%d}")
@@ -93,22 +92,22 @@ def _attempt(
     flow = SkyFlow.of(model, pair, pair.members[1][0], date, (times[0], times[-1]), DAY)
     first = Arcs(flow, times, _placed(flow, guess, clock, times))
     reaches = flow.frame.distances(first.states, times).min(axis=1, keepdims=True)
-    scales = reaches * np.repeat(
-        np.column_stack([0 * times + 1, flow.pace(first.states, times)]), 3, axis=1
-    )
+    speeds = reaches * flow.pace(first.states, times)[:, None]
+    scales = np.hstack([reaches, speeds]).repeat(3, axis=1)
     burns = np.flatnonzero(first.is_burn)
     constraints: list = [partial(_heights, problem, np.arange(burns[0] + 2, burns[-1]))]
     for end, node in zip(problem.ends, (burns[0], burns[-1] + 1), strict=True):
-        constraints += [partial(_circular, end, int(node))] if isinstance(end, CircleEnd) else []
+        if isinstance(end, CircleEnd):
+            constraints.append(partial(_circular, end, int(node)))
     passes = corrections(first, scales, constraints, _BURN_STIFFNESS)
     if not (found := closed(passes, lambda _: watch(f"trying {date:%Y-%m-%d}"), _STALLED_PASSES)):
         return None
     last = (mean_anomaly(guess.kept[1], frame.e) - start) / clock[1]
     flight = Flight(found[0].between(0.0, last).subdivided())
     is_kept = (times >= 0) & (times <= last)
-    strays = np.linalg.norm((found[0].states - first.states)[:, :3] / reaches, axis=1)[is_kept]
+    deviations = np.linalg.norm((found[0].states - first.states)[:, :3] / reaches, axis=1)
     is_clear = all(flight.lowest(body)[1].min() > km for body, km in enumerate(flow.frame.radii))
-    return flight if is_clear and np.median(strays) < _MOST_STRAY else None
+    return flight if is_clear and np.median(deviations[is_kept]) < _MOST_DEVIATION else None
 
 
 def _placed(flow: SkyFlow, guess: _Guess, clock: tuple[float, float], times: Floats) -> Floats:
@@ -120,9 +119,8 @@ def _placed(flow: SkyFlow, guess: _Guess, clock: tuple[float, float], times: Flo
     for body, nearness in enumerate((1 - frame.distances(states, 0 * times) / zones).clip(0).T):
         rigid = PlacedModel(flow.frame, frame, clock, body, pulsates=False).in_sky(times, states)
         if len(members := flow.frame.pair.members[body]) > 1:  # about the Earth, not its barycentre
-            rigid += flow.frame.barycentre(members[:1], times) - flow.frame.barycentre(
-                members, times
-            )
+            barycentre = flow.frame.barycentre(members, times)
+            rigid += flow.frame.barycentre(members[:1], times) - barycentre
         placed += nearness[:, None] * (rigid - placed)
     return placed
 
@@ -139,7 +137,8 @@ def _about(arcs: Arcs, nodes: np.ndarray, body: int) -> tuple[Floats, float]:
 def _circular(end: CircleEnd, node: int, arcs: Arcs) -> Conditions:
     """That state is on a circle of the end's radius and inclination."""
     states, mass = _about(arcs, np.array([node]), end.body)
-    places, velocities = states[:, 0, :3], states[:, 0, 3:]
+    places = states[:, 0, :3]
+    velocities = states[:, 0, 3:]
     radius = end.radius * end.flow.frame.units[0]
     speed = math.sqrt(mass / radius)
     misses = [
@@ -168,10 +167,10 @@ def _heights(problem: Problem, nodes: np.ndarray, arcs: Arcs) -> Conditions:
         passes = nodes[is_pass]
         states = states[:, passes]
         squares = np.sum(np.cross(states[..., :3], states[..., 3:]) ** 2, axis=-1)
-        energies = np.sum(states[..., 3:] ** 2, -1) - 2 * mass / np.linalg.norm(
-            states[..., :3], axis=-1
-        )
-        here, *nudged = squares / (mass + np.sqrt(np.abs(mass**2 + energies * squares))) / floor - 1
+        radii = np.linalg.norm(states[..., :3], axis=-1)
+        energies = np.sum(states[..., 3:] ** 2, -1) - 2 * mass / radii  # twice the specific ones
+        periapses = squares / (mass + np.sqrt(np.abs(mass**2 + energies * squares)))
+        here, *nudged = periapses / floor - 1
         found.append((passes, (nudged - here).T / _NUDGES, here))
     passes, rows, misses = (np.concatenate(part) for part in zip(*found, strict=True))
     return Conditions(passes, rows, misses - _ABOVE, bool((misses > 0).all()), are_bounds=True)

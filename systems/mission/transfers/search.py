@@ -26,15 +26,16 @@ from .seeds import seed_rows
 
 MAX_REVOLUTIONS = 20  # of the primaries, in the time allowed
 _STAGES = ((10, 0.5), (10, 0.2))  # steps, and the share of the seeds that go on
+# Of the later descents. More steps bring more rows to an optimum, and take longer.
 _REJOINED_STEPS = 40
 _FINE_STEPS = 40
 _REJOINED = 5  # of the best transfers
 _JOINTS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.85)  # shares of their time
-_MOST_KEPT = 30
+_MOST_KEPT = 30  # as many as a table can usefully show
 _DEAREST = 3.0  # times the cheapest
 _NO_DEARER = 1e-5  # of the cost: a burn that saves less is not worth making
-_VERIFIED_M = 1.0
-_GRAZED_KM = 1e-3
+_VERIFIED_M = 1.0  # the most by which a leg, flown again, may miss the next
+_GRAZED_KM = 1e-3  # an optimum lies on its least height, so may dip below it by the same metre
 _ABSURD = 3.0  # times the speed of escape from the larger body's surface
 
 
@@ -220,9 +221,8 @@ def _rejoined(problem: Problem, rows: Floats) -> Floats:
     folded = _folded(problem, problem.tried(rows))
     seeds = np.repeat(folded, len(_JOINTS), axis=0)
     shares = np.tile(_JOINTS, len(folded))
-    seeds[:, SPANS] = seeds[:, SPANS].sum(axis=1, keepdims=True) * np.column_stack(
-        [shares, 1 - shares]
-    )
+    whole = seeds[:, SPANS].sum(axis=1, keepdims=True)
+    seeds[:, SPANS] = whole * np.column_stack([shares, 1 - shares])
     return seeds
 
 

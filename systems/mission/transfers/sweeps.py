@@ -10,7 +10,7 @@ from . import sweep_kernel
 _RADIANS_A_STEP = 0.7  # no distance has two turning points so close
 _MOST_STEPS = 200  # of a leg, which is some twenty revolutions
 _DEEPEST = 0.05  # of a body's radius: a path is not followed further in
-_PASS_STEPS = 3
+_PASS_STEPS = 3  # of Newton's method, from the nearest node to the pass
 
 
 def sampled(
@@ -39,7 +39,7 @@ def closest_passes(
 
     They are exact only within the distances `near`. A path that cannot be followed has NaN.
     A search asks this of every trial at every step, so it refines one pass a body, where
-    `core.crossings.least` would refine them all.
+    `core.dynamics.crossings.least` would refine them all.
     """
     nodes = sampled(flow, starts, times, spans, _RADIANS_A_STEP, _MOST_STEPS, _DEEPEST)
     across = nodes[..., 2] ** 2 + nodes[..., 3] ** 2

@@ -22,10 +22,10 @@ _CUT_TOLERANCE = 1e-7  # of a step; the cuts are only first guesses for Newton's
 _DIRECTIONS = 65  # round the mode, from which the others are interpolated
 _GRIDS = {1: (2048, 1), 2: (64, 64)}  # along the orbit and round the mode, by dimension
 _TO_FIRST = 5.0  # in the primaries' radians: how long a crossing is waited for
-_TO_NEXT = 2.5
-_RADIANS_A_NODE = 0.7
-_NODES_A_CROSSING = 30
-_PATHS_AT_ONCE = 4096
+_TO_NEXT = 2.5  # and each later one
+_RADIANS_A_NODE = 0.7  # as in `sweeps`, no two turning points are so close
+_NODES_A_CROSSING = 30  # a path that needs more is dropped
+_PATHS_AT_ONCE = 4096  # bounds the memory of their nodes
 
 
 @dataclass(frozen=True, eq=False)
