@@ -37,6 +37,7 @@ from .reports import write_figure
 from .requirements import add_requirements, design_rows, requirements_of
 from .source import (
     Start,
+    blaming_changed_preset,
     chosen_settings,
     dated_plane,
     is_real,
@@ -145,7 +146,8 @@ def _from_source(
     elements = None
     if isinstance(source, Start):  # before the search, so that a wrong plane is refused at once
         elements = _dated_elements(arguments, source.system, source.state)
-    outcome = _annotated(_search(source, settings, required), arguments, source)
+    with blaming_changed_preset(source):
+        outcome = _annotated(_search(source, settings, required), arguments, source)
     if elements and isinstance(source, Start) and (design := outcome.design):  # the start moved
         system = make_system(source.system.name, **design["parameters"])
         elements = _dated_elements(arguments, system, design["start"])

@@ -10,7 +10,7 @@ from ...core.newton.periodic_orbit import PeriodicOrbit
 from ...systems.bodies.frames import frame_of
 from ...systems.mission.orbits.summary import sizes_text
 from .flags import Parser, add_json
-from .source import read_start
+from .source import blaming_changed_preset, read_start
 from .source_flags import add_one_start
 from .terminal import print_json, print_rows
 
@@ -32,7 +32,8 @@ def run(arguments: Namespace) -> int:
         system = system.spatial
     frame = frame_of(system)
     if start.orbit is None or (frame and frame.e):
-        orbit = find_periodic_orbit(system, state, period)
+        with blaming_changed_preset(start):
+            orbit = find_periodic_orbit(system, state, period)
     else:
         orbit = start.orbit
     orbit = replace(orbit, notes=tuple(dict.fromkeys([*start.notes, *orbit.notes])))

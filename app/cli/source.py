@@ -1,6 +1,8 @@
 """From the flags that name a source to a system and a start, or to samples."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -56,7 +58,7 @@ _APPLIES_TO = {
 @dataclass(frozen=True, eq=False)
 class Start:
     """`warning` is what the catalogue knows against this orbit. `settings` are those that the
-    source brings, and `orbit` is the family's member."""
+    source brings, `orbit` is the family's member, and `preset` the one whose start this is."""
 
     system: BaseSystem
     state: Floats
@@ -64,6 +66,7 @@ class Start:
     notes: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     orbit: PeriodicOrbit | None = None
+    preset: Preset | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +131,27 @@ def read_start(arguments: Namespace) -> Start:
         if state is None:
             raise InputError(f"{system.name} needs a start: --state {','.join(system.coordinates)}")
         settings = named.settings
-        start = Start(system, system.check_state(state), "", named.notes, settings)
+        start = Start(
+            system, system.check_state(state), "", named.notes, settings, preset=named.preset
+        )
     period = arguments.orbit_period
     if arguments.period_days is not None:
         if (frame := frame_of(system)) is None:
             raise InputError(f"{system.name} has no days, so it takes no --period-days")
         period = frame.span(arguments.period_days)
     return start if period is None else replace(start, settings=settings | {"orbit_period": period})
+
+
+@contextmanager
+def blaming_changed_preset(source: Start | Samples) -> Iterator[None]:
+    """A refusal also says that a preset's state was kept with other primaries, its likely cause."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(source, Start) and source.preset:
+            for note in source.preset.notes:
+                error.add_note(note)
+        raise
 
 
 def given_elements(arguments: Namespace) -> Floats | None:

@@ -288,7 +288,9 @@ def _of_preset(
     else:
         preset = preset.in_system(system)
         picture = _of_system(system, preset.state, axes, held, preset.axes)
-        picture = replace(picture, title=preset.title, orbit_name=preset.title, notes=preset.notes)
+        picture = replace(picture, notes=preset.notes)
+        if not preset.notes:  # with other primaries, its title would name the wrong bodies
+            picture = replace(picture, title=preset.title, orbit_name=preset.title)
     is_usual = preset.ranges and not picture.portrait.name and picture.axes == preset.axes
     return replace(picture, box=preset.ranges) if is_usual else picture
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from cli.commands import refusal
+from torusscope import phase_portrait
 
 ELEMENTS = "--elements", "9000,0.1,180,0,0,0"
 REAL = "--icrf", "-199,386,3458,-1.54,0.022,-0.091", "--epoch", "2027-03-01", "--about", "moon"
@@ -52,3 +53,15 @@ def test_the_sources_named_are_the_commands_own(capsys, command):
     for flag in flags:
         assert "expected one argument" in refusal(capsys, command.split()[0], flag)
     assert len(flags) > 1
+
+
+@pytest.mark.parametrize("command", ["find", "periodic"])
+def test_a_refusal_says_that_a_preset_was_given_other_primaries(capsys, command):
+    message = refusal(capsys, command, "--preset", "nrho-9-2", "--param", "primaries=sun-earth")
+    assert "nrho-9-2 is an orbit of the Earth-Moon problem" in message
+
+
+def test_a_presets_portrait_with_other_primaries_does_not_name_its_own():
+    assert "Jupiter" in phase_portrait("trojan").title
+    moved = phase_portrait("trojan", primaries="earth-moon")
+    assert "Jupiter" not in moved.title + moved.orbit_name and "Sun-Jupiter" in moved.notes[0]
