@@ -30,7 +30,7 @@ def check_by_scipy(transfer, e=0.0, mu=MU, km=KM, m_s=M_S):
 @pytest.mark.parametrize(
     "case", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 7))]
 )
-def test_the_known_transfers_are_matched_and_correct_into_the_real_sky(case):
+def test_the_known_transfers_are_matched_and_correct_into_the_ephemeris_model(case):
     found = search(case)
     best, costs = found.transfers[0], [each.m_s for each in found.transfers]
     assert best.m_s < FOUND[case] + 0.15 and best.days <= KNOWN[case][2] + 1e-6
@@ -107,7 +107,7 @@ def test_other_kinds_of_end(ends, days, most, system):
 
 
 @pytest.mark.slow
-def test_a_flight_in_the_sky_ends_on_its_circle_and_is_ballistic_by_scipy(capsys, tmp_path):
+def test_a_corrected_flight_ends_on_its_circle_and_is_ballistic_by_scipy(capsys, tmp_path):
     torus_of(*NRHO).save(tmp_path / "t.npz")
     words = ("--max-days", 0.5, "--rounds", 1, "--model", "de421", "--epoch", "2031-04-05")
     found = run_json(
