@@ -117,7 +117,7 @@ def cases_of(group: str) -> list[Case]:
 def reached(cases: list[Case]) -> np.ndarray:
     """The extremes of each long orbit. The longest begin first, so that the lanes end together."""
     longest_first = np.argsort([-case.laps for case in cases])
-    workers = cpu_count() or 1
+    workers = min(cpu_count() or 1, len(cases))
     shares = [longest_first[first::workers] for first in range(workers)]
     found = np.empty((len(cases), len(QUANTITIES), 2))
     with ProcessPoolExecutor(workers) as pool:
