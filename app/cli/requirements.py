@@ -6,7 +6,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.results.outcome import Outcome
 from ...core.units import exact_text
-from ...systems.mission.design.targets import SIZES
+from ...systems.mission.design.targets import SIZES, Target
 from .flag_values import assignments
 from .flags import Parser, add_repeated
 
@@ -53,10 +53,12 @@ def design_rows(outcome: Outcome) -> dict[str, str]:
     """What was reached, and the start that gives it again with no further work."""
     if not (design := outcome.design):
         return {}
-    rows = {
-        f"target {name}": f"{each['reached']:.10g}, for {each['wanted']:.10g}"
-        for name, each in design.get("targets", {}).items()
-    }
+    rows = {}
+    for name, each in design.get("targets", {}).items():
+        target = Target(name, each["wanted"])
+        rows[f"target {name}"] = (
+            f"{target.figure(each['reached'])}, for {target.figure(target.value)}"
+        )
     if flown := design.get("in_flight"):
         rows["new start, ICRF"] = ",".join(map(exact_text, flown["icrf"]))
     elif not (outcome.torus and outcome.torus.stations):  # sizing a torus moves no start

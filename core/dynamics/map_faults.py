@@ -14,9 +14,7 @@ _ROUGH = 1e-10  # the least fault that counts in a state
 _UNEVEN = 1e-8  # and in a volume
 _SIGMAS = 5.0  # standard errors; a mean change of volume within them may be chance
 _SLIGHT = 0.05  # a change of volume that an integrator's error could explain
-_FAIR_TRY = (
-    4096  # iterates that a faulty map is given, since a short orbit may still show its torus
-)
+_FAIR_TRY = 4096  # iterates that a faulty map is given, since a short orbit may show its torus
 _SPOILING = 0.01  # the error that it has gathered by then; ten times what a torus may have
 _EITHER = "the map is too inexact, or is not symplectic"
 _TIGHTEN = "compute it in double precision, with any integrator's tolerances near 1e-13"

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from ..errors import InputError
 
-# What the checks raise, and what Python does on JSON or arrays of the wrong shape.
-_DAMAGE = (ValueError, TypeError, IndexError, AttributeError, OverflowError, RecursionError)
+# What Python raises on JSON or arrays of the wrong shape. Its words mean nothing to a user.
+_MISSHAPEN = (TypeError, IndexError, AttributeError, OverflowError, RecursionError)
 
 
 class _NewerFormat(Exception):
@@ -29,8 +29,11 @@ def decoding(source: object, name: str, kind: str) -> Iterator[None]:
         ) from None
     except KeyError as error:
         raise InputError(f"{source} is damaged or is not {kind}: it lacks {error}") from None
-    except _DAMAGE as error:
+    except ValueError as error:
         raise InputError(f"{source} is damaged or is not {kind}: {error}") from None
+    except _MISSHAPEN as error:
+        cause = "an entry has the wrong type or size"
+        raise InputError(f"{source} is damaged or is not {kind}: {cause}") from error
 
 
 def checked_version(stored: object, newest: int) -> int:

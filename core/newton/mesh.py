@@ -14,10 +14,7 @@ from ..dynamics.flow import Flow
 
 Shape = tuple[int, int]
 _ANGLE_AXES = (-3, -2)
-_WIDTH_POINTS = (
-    47,
-    127,
-)  # a grid for the width, whose greatest value lies between the mesh's points
+_WIDTH_POINTS = (47, 127)  # a finer grid, since the greatest width lies between the mesh's points
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,13 @@ from .orbits import MOST_LAPS, described, find_periodic_orbit
 from .shooting import Loop
 
 _START_DECIMALS = 8  # short enough to read, and finer than the smallest orbit needs
+# How near a relation must be to be named, in turns. It is divided by the relation's order, or by
+# its square, since higher orders are weaker and lie closer together.
+_NEAR_FORCED = 0.1
+_NEAR_MIXED = 0.02
+# The multiples of the forcing's and the mode's rotation that are tried; higher ones are too weak.
+_FORCING_MULTIPLES = range(-6, 7)
+_MODE_MULTIPLES = range(1, 9)
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ def forced_resonance(turns: float) -> Fraction | None:
     """The simplest ratio near these `turns` of the forcing a lap, if any."""
     for laps in range(1, MOST_LAPS + 1):
         whole = round(laps * turns)
-        if whole and abs(laps * turns - whole) < 0.1 / laps**2:
+        if whole and abs(laps * turns - whole) < _NEAR_FORCED / laps**2:
             return Fraction(whole, laps)
     return None
 
@@ -41,10 +48,12 @@ def resonance_text(mesh: TorusMesh) -> str:
         if (ratio := forced_resonance(forced)) is None:
             return ""
         return f"the {ratio.denominator}:{ratio.numerator} resonance with the forcing"
-    pairs = [(a, b) for a in (range(-6, 7) if forced else [0]) for b in range(1, 9)]
+    pairs = [(a, b) for a in (_FORCING_MULTIPLES if forced else [0]) for b in _MODE_MULTIPLES]
     for a, b in sorted(pairs, key=lambda pair: abs(pair[0]) + pair[1]):
-        if abs((total := a * forced + b * turn) - round(total)) < 0.02 / (abs(a) + b):
-            return f"a resonance of order {abs(a) + b}"
+        total = a * forced + b * turn
+        order = abs(a) + b
+        if abs(total - round(total)) < _NEAR_MIXED / order:
+            return f"a resonance of order {order}"
     return ""
 
 

@@ -1,5 +1,6 @@
 """Rounded numbers and spans, as reports and messages word them."""
 
+import math
 from collections.abc import Iterable
 
 from ...core.phrases import count_text
@@ -8,6 +9,15 @@ from ...core.phrases import count_text
 def figures_text(value: float | None, digits: int) -> str:
     """Rounded to so many, but as 1660 and not as 1.66e+03."""
     return f"{float(f'{value:.{digits}g}'):g}"
+
+
+def mean_text(mean: float | None, error: float | None) -> str:
+    """Such as "1.9 ± 0.1": three figures at most, and none finer than the error's first."""
+    if not (mean and error):
+        return figures_text(mean, 3)
+    error = float(f"{error:.1g}")
+    digits = math.floor(math.log10(mean)) - math.floor(math.log10(error)) + 1
+    return f"{figures_text(mean, min(max(digits, 1), 3))} ± {figures_text(error, 1)}"
 
 
 def days_text(days: float, digits: int = 6) -> str:

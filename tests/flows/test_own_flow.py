@@ -139,7 +139,7 @@ def test_plain_python_follows_what_numba_cannot(tmp_path):
         (PENDULUM, "2 * pi / omega", "-1", "must be positive"),
         (PENDULUM, "period(omega)", "period(w)", "no parameter of rates"),
         (PENDULUM, "return p, ", "return ", "must return 2 numbers"),
-        (PENDULUM, "-sin(theta)", "-sine(theta)", "line 11: NameError"),
+        (PENDULUM, "-sin(theta)", "-sine(theta)", "line 12: NameError"),
         (HENON_HEILES, '{"x": 0}', '{"q": 0}', "'q' is not one of the coordinates"),
         (HENON_HEILES, 'solve_for = "px"', "", "needs both"),
         (HENON_HEILES, "return px, py", "return px + t, py", "depends on t"),

@@ -1,7 +1,7 @@
 """Numbers and spans in reports."""
 
 from torusscope.systems.mission.reports.report import hours_text
-from torusscope.systems.mission.wording import burns_text, days_text
+from torusscope.systems.mission.wording import burns_text, days_text, mean_text
 
 
 def test_a_span_that_rounds_to_one_is_singular():
@@ -11,3 +11,9 @@ def test_a_span_that_rounds_to_one_is_singular():
 
 def test_a_tiny_burn_is_not_shown_as_none():
     assert burns_text([3134.56, 0.04, 0.06]) == "3134.6 + under 0.1 + 0.1"
+
+
+def test_a_mean_has_no_figure_finer_than_its_error():
+    cases = (1.923, 0.104), (0.30449, 0.0031), (1663.0, 96.0), (0.30449, 1e-5), (2.0, None)
+    texts = ["1.9 ± 0.1", "0.304 ± 0.003", "1700 ± 100", "0.304 ± 1e-05", "2"]
+    assert [mean_text(*case) for case in cases] == texts

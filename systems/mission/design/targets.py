@@ -67,8 +67,12 @@ class Target:
         """The miss at which the work stops."""
         return _AIM * self.allowed_miss
 
+    def figure(self, value: float) -> str:
+        """With as many digits as a value of this kind is known to."""
+        return f"{value:.{7 if self.is_distance else 10}g}"
+
     def text(self, value: float) -> str:
-        return f"{self.name} = {value:.{7 if self.is_distance else 10}g}"
+        return f"{self.name} = {self.figure(value)}"
 
 
 def target_names(system: SymplecticMap) -> tuple[str, ...]:

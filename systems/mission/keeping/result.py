@@ -15,7 +15,7 @@ from ....core.phrases import count_text
 from ....core.units import DAY, YEAR_DAYS
 from ..flights.flight import Flight
 from ..sky.frame import SkyFrame
-from ..wording import days_text, figures_text
+from ..wording import days_text, figures_text, mean_text
 from .options import LEAST_EVERY_DAYS, KeepOptions
 from .plan import MAX_BURNS, BurnPlan, plan_for
 from .reference import Reference
@@ -109,10 +109,8 @@ class Keeping(Tabulated):
         """The result in one sentence."""
         cost = self.m_s_per_year
         if not self.lost:
-            spread = cost["standard_error"]
-            error = "" if spread is None else f" ± {figures_text(spread, 1)}"
             most = f"95% of runs need at most {figures_text(cost['p95'], 3)}"
-            return f"{figures_text(cost['mean'], 3)}{error} m/s a year, and {most}."
+            return f"{mean_text(cost['mean'], cost['standard_error'])} m/s a year, and {most}."
         remedy = "no shorter interval that was tried holds them all, so reduce the errors"
         if self.holding_every_days:
             remedy = f"a burn every {days_text(self.holding_every_days)} holds them all"
