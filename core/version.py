@@ -1,3 +1,3 @@
 """The release number, stored in every file written."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
