@@ -235,6 +235,8 @@ class Driver:
             self.fill(dialog.path, path, confirm=False)
             for name, value in options.items():
                 editor = dialog.options.editors[name]
+                if not editor.isVisible():
+                    self.push(dialog.options.more)
                 assert editor.isVisible()
                 if isinstance(editor, QLineEdit):
                     self.fill(editor, value, confirm=False)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from cli.commands import SAMPLES
 from torusscope.app.workers.pool import Lane
 
 
@@ -20,6 +21,30 @@ def test_the_dialog_says_what_gmat_needs_and_writes_it(user, tmp_path):
         user.press("Ctrl+E")
     lines = (tmp_path / "t.oem").read_text().splitlines()
     assert lines[0] == "CCSDS_OEM_VERS = 1.0" and "TIME_SYSTEM = UTC" in lines
+
+
+def test_rare_options_are_behind_more_until_one_has_been_changed(user, tmp_path):
+    user.window.open_path(SAMPLES / "torus-v2.npz")
+    user.finish()
+
+    def visible(dialog):
+        return {name for name, editor in dialog.options.editors.items() if editor.isVisible()}
+
+    def tilt_it(dialog):
+        assert not dialog.options.more.isVisible()
+        user.fill(dialog.path, tmp_path / "t.e", confirm=False)
+        assert visible(dialog) == {"model", "epoch", "span_days", "centre"}
+        user.exporting(tmp_path / "t.e", span_days=2, inclination=5)(dialog)
+
+    def look(dialog):
+        assert "inclination" in visible(dialog)
+        user.push(dialog.options.more)
+        assert "inclination" not in visible(dialog) and dialog.options.chosen().inclination == 5
+        dialog.reject()
+
+    for answer in (tilt_it, look):
+        with user.answering(answer):
+            user.menu("Export…")
 
 
 @pytest.mark.slow

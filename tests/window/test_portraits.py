@@ -78,7 +78,7 @@ def test_the_map_task_opens_on_frozen_orbits_with_few_controls(designer):
     assert window.section.bar.chooser.text().startswith("Frozen orbits")
     kinds = (QAbstractButton, QComboBox, QLineEdit, QSlider)
     controls = [each for kind in kinds for each in window.centralWidget().findChildren(kind)]
-    assert sum(each.isVisible() for each in controls) <= 11
+    assert sum(each.isVisible() for each in controls) <= 10
     assert window.welcome.isVisible() and not window.seed_panel.isVisible()
     assert not any(thumbnail(name).pixmap(32).isNull() for name in GALLERY)
     designer.push(window.section.bar.more)

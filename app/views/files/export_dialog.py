@@ -21,6 +21,7 @@ from ..widgets.task_dialog import TaskDialog
 from .export_form import ExportForm
 
 _OTHER_PIXELS = 280  # of the dialog's height, besides its options and its report
+_REPORT_SIZE = (620, 190)
 _FORMATS = FORMATS | {FLEET: "Fleet file"}
 _FILES_OF_A_FLEET = (
     "A kernel holds every member, numbered down from the naif id. In the other ephemerides each "
@@ -54,8 +55,12 @@ class ExportDialog(TaskDialog):
         self._subjects: list[tuple[str, Any]] = [
             (o.name, o.fleet or o.flight or o.torus) for o in self._orbits
         ]
-        flown = FLEET_FORMATS if fleet else FLIGHT_FORMATS if are_flights else ()
-        usable = [flown or formats_for(own) for _, own in self._subjects]
+        if fleet:
+            usable = [FLEET_FORMATS]
+        elif are_flights:
+            usable = [FLIGHT_FORMATS]
+        else:
+            usable = [formats_for(torus) for _, torus in self._subjects]
         endings = [ending for ending in _FORMATS if all(ending in each for each in usable)]
         self._fleet = fleet
         self.format = Choice(self._choose_format)
@@ -74,7 +79,7 @@ class ExportDialog(TaskDialog):
         self._scrolled = scrolling(self.options)
         self.report = QPlainTextEdit(readOnly=True)
         self.report.hide()
-        self.report.setFixedSize(620, 190)
+        self.report.setFixedSize(*_REPORT_SIZE)
         where = form()
         where.addRow("Format", self.format)
         where.addRow("File", row(self.path, button("Browse…", self._browse)))
@@ -156,11 +161,9 @@ class ExportDialog(TaskDialog):
     def _show_options(self) -> None:
         self.advice.show_text(self.options.show_for(self.format.value))
         # The ephemeris model has more options than a small screen has room for.
-        room = (
-            self.screen().availableGeometry().height()
-            - _OTHER_PIXELS
-            - (0 if self.report.isHidden() else 190)
-        )
+        room = self.screen().availableGeometry().height() - _OTHER_PIXELS
+        if not self.report.isHidden():
+            room -= self.report.height()
         self._scrolled.setFixedHeight(min(self.options.sizeHint().height(), max(room, 100)))
 
     def _browse(self) -> None:
@@ -176,9 +179,8 @@ class ExportDialog(TaskDialog):
         self._preferences.set("export_format", self.format.value)
         self.options.remember()
         self._dialogs.remember_folder(folder)
-        self.exported.emit(
-            f"Wrote {paths[0] if len(paths) == 1 else f'{len(paths)} files in {folder}'}"
-        )
+        written = paths[0] if len(paths) == 1 else f"{len(paths)} files in {folder}"
+        self.exported.emit(f"Wrote {written}")
         if not reports:
             return self.accept()
         lines = []

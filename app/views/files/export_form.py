@@ -24,7 +24,7 @@ from ...operations.options import (
     applies,
 )
 from ..preferences import Preferences
-from ..widgets.controls import Choice
+from ..widgets.controls import Choice, Disclosure
 from ..widgets.option_form import OptionForm
 
 _WORDING = {
@@ -35,6 +35,9 @@ _WORDING = {
     "km": "km and km/s",
 }
 _CENTRES = ("larger", "smaller", "barycentre")
+# Any other option is behind More. The advice on an OEM names the last two.
+_COMMON = ("model", "points", "anomalies", "units", "frame", "axes", "epoch", "span_days", "centre")
+_COMMON += ("object_name", "naif_id", "time_system", "oem_version")
 # Those of one torus, and those that the project holds.
 _NOT_REMEMBERED = ("theta", "slot", "freeze", "axes", "centre_name", *STUDY_OPTIONS)
 
@@ -56,7 +59,10 @@ class ExportForm(OptionForm):
         if len(pairs := {frame.scales.bodies for frame in frames}) == 1:
             for centre, body in zip(("larger", "smaller"), pairs.pop(), strict=True):
                 wording[centre] = body if body.islower() else f"{centre} body: {body}"
-        super().__init__(fields(ExportOptions), on_edit, {"centre": {"choices": _CENTRES}}, wording)
+        common_first = sorted(fields(ExportOptions), key=lambda option: option.name not in _COMMON)
+        super().__init__(common_first, on_edit, {"centre": {"choices": _CENTRES}}, wording)
+        self.more = Disclosure("More")
+        self._form.insertRow(len(_COMMON), self.more)
         self._preferences = preferences
         self._shown = []
         self._used = {}
@@ -73,7 +79,14 @@ class ExportForm(OptionForm):
             own = () if any(each.system is None for each in self._flights) else PLACING_OPTIONS
             self._unsuited = {x.name for x in fields(ExportOptions)} - {*RECORD_OPTIONS, *own}
         values = asdict(ExportOptions()) | self._remembered()
-        self.show_values(SimpleNamespace(**values | self._of_study(values["model"])))
+        study = self._of_study(values["model"])
+        values |= study | bench.export_edits
+        self.show_values(SimpleNamespace(**values))
+        # What an earlier export left behind must not apply unseen.
+        usual = asdict(ExportOptions()) | study
+        rare = usual.keys() - {*_COMMON, *self._unsuited}
+        self.more.setChecked(any(values[name] != usual[name] for name in rare))
+        self.more.toggled.connect(lambda _: on_edit())
 
     def show_for(self, ending: str) -> str:
         """Show the options that apply to this format, and return the advice on it."""
@@ -88,7 +101,9 @@ class ExportForm(OptionForm):
             for option in fields(ExportOptions)
             if applies(option, ending, so_far.model) and option.name not in self._unsuited
         ]
-        self.show_only(self._shown)
+        common = [name for name in self._shown if name in _COMMON]
+        self.show_only(self._shown if self.more.isChecked() else common)
+        self._form.setRowVisible(self.more, common != self._shown)
         for name in ("epoch", "periapsis_time"):
             self.labels[name].setText(f"{name.replace('_', ' ')} ({so_far.time_system_of(ending)})")
         return "" if self._flights else advice(ending, so_far)
@@ -120,7 +135,7 @@ class ExportForm(OptionForm):
             values["span_days"] = sky.span_days or YEAR_DAYS
         if model != THREE_BODY or session.display.task in ("keep", "transfer"):
             values["model"] = sky.model
-        return values | self._bench.export_edits
+        return values
 
     def _remembered(self) -> dict[str, Any]:
         try:

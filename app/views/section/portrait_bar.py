@@ -30,7 +30,6 @@ from ..widgets.controls import (
 from ..widgets.shape_switch import ShapeSwitch
 from .gallery import Gallery, thumbnail
 
-DOTS_TIP = "Show every crossing of each orbit, in place of the slice of its torus"
 _STEPS = 200
 _ROUNDING = 1e-6  # of a range; a smaller value's exponent would be cut off by the field
 _MOST_SLIDERS = 4
@@ -97,17 +96,15 @@ class PortraitBar(QWidget):
         tip = "The paper's view: one dot a revolution of the bodies, in the plane of x and y"
         switch = partial(bench.attempt, set_stroboscopic, bench)
         self.stroboscopic = check_box("Stroboscopic", lambda on: switch(on) or self._refresh(), tip)
-        self.dots = check_box("Dots", lambda on: bench.session.set_display(show_dots=on), DOTS_TIP)
         self.table = toggle("Table", lambda: None, "The table of orbits")
         self.more = toggle("More", lambda: None, "The system, the seed, slices and further views")
         self.sliders = [HeldSlider(bench) for _ in range(_MOST_SLIDERS)]
-        switches = self.dots, self.stroboscopic
-        choices = row(self.chooser, self.pair, self.shape, *switches, None, self.table, self.more)
+        switches = self.shape, self.stroboscopic
+        choices = row(self.chooser, self.pair, *switches, None, self.table, self.more)
         # In a narrow section it is squeezed, and does not widen the window.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setLayout(column(choices, row(*self.sliders, spacing=14), margin=2, spacing=2))
-        topics = Change.SPACE | Change.VIEWS | Change.SEED | Change.DISPLAY
-        watch(self, self._session, topics, self._refresh)
+        watch(self, self._session, Change.SPACE | Change.VIEWS | Change.SEED, self._refresh)
 
     def _refresh(self) -> None:
         session = self._session
@@ -125,8 +122,6 @@ class PortraitBar(QWidget):
             pairs = [("-".join(each.bodies), each.name) for each in PRIMARIES.values()]
             own = [] if pair else [(f"mu = {space.frame.mu:.6g}", None)]
             self.pair.offer([*own, *pairs], pair and pair.name)
-        self.dots.setVisible(first.has_curves)
-        self.dots.setChecked(session.display.show_dots)
         self.stroboscopic.setVisible(has_portraits(space.system))
         self.stroboscopic.setChecked(not (first.name or space.is_return_map))
         is_offered = portrait.name or (space.system and len(portrait.held) <= _MOST_COORDINATES)

@@ -19,7 +19,6 @@ from ...project.session import PANES, Change
 from ...project.space import parameter_text
 from ..design.panel import FREEZE_TIP
 from ..preferences import Preferences
-from ..section.portrait_bar import DOTS_TIP
 from ..widgets.controls import Choice, native_keys, tooltip
 from ..widgets.theme import THEME_NAMES
 from .commands import Commands
@@ -41,6 +40,7 @@ TASKS = {
     "fleet": ("Fleet", "Several spacecraft on one torus: a constellation or a formation"),
 }
 _FOR_SECTION = ("Drag pans", "Rings", "Dots", "Stability map", "Torus on section")
+_DOTS_TIP = "Show every crossing of each orbit, in place of the slice of its torus"
 _DELETE_KEYS = "Del Backspace"  # a Mac's delete key is Backspace
 _CONTROLS = """\
 In the section
@@ -197,7 +197,7 @@ class Menus:
         menu.addSeparator()
         for text, flag, keys, tip in (
             ("R&ings", "show_rings", "Ctrl+L", "Draw orbits spread over the regular regions"),
-            ("D&ots", "show_dots", "Ctrl+Shift+L", DOTS_TIP),
+            ("D&ots", "show_dots", "Ctrl+Shift+L", _DOTS_TIP),
             ("Stability &map", "show_map", "Ctrl+Shift+M", "Tint the view by what starts do"),
             ("&Torus on section", "show_torus", "Ctrl+T", "Draw the selected torus over its orbit"),
         ):

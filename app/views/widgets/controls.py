@@ -197,13 +197,25 @@ class Field(QLineEdit):
             self._on_edit()
 
 
+class Disclosure(QToolButton):
+    """A title with an arrow, which points down while what it names is open."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(autoRaise=True)
+        self.setText(title)
+        self.setCheckable(True)
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toggled.connect(self._point)
+        self._point(False)
+
+    def _point(self, is_open: bool) -> None:
+        self.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+
+
 class Collapsible(QWidget):
     def __init__(self, title: str, body: QWidget) -> None:
         super().__init__()
-        self.toggle = QToolButton(autoRaise=True)
-        self.toggle.setText(title)
-        self.toggle.setCheckable(True)
-        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toggle = Disclosure(title)
         self.toggle.toggled.connect(self._show_body)
         self._body = body
         self.setLayout(column(self.toggle, body))
@@ -211,7 +223,6 @@ class Collapsible(QWidget):
         self._show_body(False)
 
     def _show_body(self, is_open: bool) -> None:
-        self.toggle.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self._body.setVisible(is_open)
         ancestor = self.parentWidget()
         while ancestor is not None and not isinstance(ancestor, QScrollArea):
