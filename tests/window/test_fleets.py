@@ -62,6 +62,8 @@ def test_a_fleet_is_placed_scored_moved_exported_and_undone(open_window, tmp_pat
         user.menu("Export…")
     with chdir(tmp_path):  # on Windows SPICE opens only paths in ASCII
         assert sorted(spiceypy.spkobj("relays.bsp")) == [-1001, -1000, -999]
+    assert ts.read_ephemeris(tmp_path / "relays.bsp", spacecraft="-999").centre == "Moon"
+    assert "centre" not in user.window.preferences.text("export_options")  # it is not a torus's
     user.session.undo()
     user.settle()
     assert len(user.session.orbits) == 1 and view.canvas.scene is None and panel.rows == []

@@ -80,7 +80,9 @@ class ExportForm(OptionForm):
             self._unsuited = {x.name for x in fields(ExportOptions)} - {*RECORD_OPTIONS, *own}
         values = asdict(ExportOptions()) | self._remembered()
         study = self._of_study(values["model"])
+        self._own_centre = _centre_of(self._flights)
         values |= study | bench.export_edits
+        values["centre"] = self._own_centre or values["centre"]
         self.show_values(SimpleNamespace(**values))
         # What an earlier export left behind must not apply unseen.
         usual = asdict(ExportOptions()) | study
@@ -122,6 +124,8 @@ class ExportForm(OptionForm):
     def remember(self) -> None:
         """Keep what was last `chosen`, for the next export."""
         kept = {name: value for name, value in self._used.items() if name not in _NOT_REMEMBERED}
+        if self._own_centre:
+            kept.pop("centre", None)
         edits = self._used.keys() & {"model", *STUDY_OPTIONS}
         self._bench.export_edits |= {name: self._used[name] for name in edits}
         self._preferences.set("export_options", json.dumps(self._remembered() | kept))
@@ -144,3 +148,12 @@ class ExportForm(OptionForm):
         except (ValueError, TypeError):
             return {}
         return stored
+
+
+def _centre_of(flights: Sequence[Any]) -> str | None:
+    """The one that they share, if they are in the ephemeris model, as `export_flight` takes it."""
+    centres = set()
+    for flight in flights:
+        words = dict(zip(flight.frame.rotating.bodies, ("larger", "smaller"), strict=True))
+        centres.add(words.get(flight.centre))
+    return centres.pop() if len(centres) == 1 else None
