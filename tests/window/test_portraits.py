@@ -162,10 +162,16 @@ def test_an_element_as_an_axis_gives_a_plane_of_elements(user):
 
 @pytest.mark.slow
 def test_a_pair_with_no_frozen_orbit_says_so(designer):
+    section = designer.window.section
+    designer.choose(section.bar.pair, "Mars-Phobos")
+    designer.session.set_display(show_rings=True)
+    designer.wait(lambda: "No ring was found" in section.description.text())
     designer.session.set_display(show_map=True)
-    designer.choose(designer.window.section.bar.pair, "Mars-Phobos")
-    designer.wait(lambda: "Few or no starts" in designer.window.section.description.text())
+    designer.wait(lambda: "Few or no starts" in section.description.text())
     assert designer.session.space.frame.bodies == ("Mars", "Phobos")
+    designer.session.set_display(show_map=False)
+    designer.choose(section.bar.pair, "Earth-Moon")
+    assert section.description.text().startswith("Each ring")
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ from ...workers import jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 _RESTING_SECONDS = 0.08  # between moves of a slider or the wheel, before rings are computed
-_MOST_EARLIER = 48
+_MOST_EARLIER = 48  # rings kept through a zoom, so that repeated zooms do not pile them up
 _LONGEST = 50_000  # states of a ring; more would only thicken it
 
 
@@ -29,6 +29,7 @@ class Scenery:
         self._wanted: tuple[Hashable, ...] = ()
         self._drawn: tuple[Hashable, ...] = ()
         self._changed_at: float | None = None
+        self.found_none = False  # whether the search of this view has ended with no ring
         topics = Change.SPACE | Change.SEED | Change.VIEWS | Change.RANGES | Change.DISPLAY
         session.listen(topics, self._follow)
 
@@ -79,6 +80,7 @@ class Scenery:
             return
         self.cancel()
         self._wanted = wanted
+        self.found_none = False
         self._changed_at = time.monotonic() if wanted else None
         if wanted[:1] != self._drawn[:1]:
             self._show([])
@@ -89,11 +91,15 @@ class Scenery:
         self._show([*self._earlier, *self._fresh.values()])
 
     def _finish(self, _: None) -> None:
+        self.found_none = not self._fresh
+        self._end()
+
+    def _end(self) -> None:
         self._job = None
         self._show(list(self._fresh.values()))
 
     def _fail(self, message: str) -> None:
-        self._finish(None)
+        self._end()
         self._on_failure(f"The rings could not be drawn: {message}")
 
     def _show(self, rings: list[BackgroundRing]) -> None:

@@ -30,7 +30,7 @@ from .legend import Legend
 from .portrait_bar import PortraitBar
 from .view import SectionView
 
-_BARREN = "Few or no starts in view are regular. Move a slider, or choose another portrait."
+_TRY_ELSEWHERE = "Move a slider, or choose another portrait."
 _OF_CURVES = "A curve is the slice of an orbit's torus."
 _STARTING = "Starting the processes that compute this portrait…"
 _COMPILING = (
@@ -38,6 +38,7 @@ _COMPILING = (
     "That is needed only once. You can already click."
 )
 _SLIDER_STEPS = 400
+_SLICE_SHARE = 0.005  # of the range, each way; a thinner slice is sharper, and has fewer dots
 _POINT_COUNTS = (500, 2000, 10_000, 100_000, 1_000_000)
 
 
@@ -61,7 +62,7 @@ class SectionArea(QWidget):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self._session.listen(Change.VIEWS, self._arrange)
-        watch(self, self._session, Change.VIEWS | Change.MAP, self._describe, 30)
+        watch(self, self._session, Change.VIEWS | Change.MAP | Change.RINGS, self._describe, 30)
         self._arrange()
 
     def find_cycle(self) -> None:
@@ -85,9 +86,12 @@ class SectionArea(QWidget):
         text = PORTRAITS[name].about if name else section_text(self._session.space)
         if not name and self._session.portrait(0).has_curves:
             text = f"{text} {_OF_CURVES}"
-        is_barren = self._maps.is_barren(0)
-        text = _BARREN if is_barren else text
-        self.description.show_text(text, "warning" if is_barren else "faint")
+        tone = "faint"
+        if self._maps.is_barren(0):
+            text, tone = f"Few or no starts in view are regular. {_TRY_ELSEWHERE}", "warning"
+        elif self._bench.scenery.found_none:  # known long before a map has followed its orbits
+            text, tone = f"No ring was found in view. {_TRY_ELSEWHERE}", "warning"
+        self.description.show_text(text, tone)
         self.description.setToolTip(tooltip(text))
 
     def _arrange(self) -> None:
@@ -101,9 +105,10 @@ class SectionArea(QWidget):
             cell = (1, 1) if count == 3 and index == 2 else divmod(index, 2)
             self._grid.addWidget(view, *cell, 2 if spans_both_rows else 1, 1)
             view.setVisible(index < count)
-        for line in (0, 1):
-            self._grid.setColumnStretch(line, int(count > line))
-            self._grid.setRowStretch(line, int(count > 2 * line))
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setRowStretch(0, 1)
+        self._grid.setColumnStretch(1, 1 if count > 1 else 0)
+        self._grid.setRowStretch(1, 1 if count > 2 else 0)
 
 
 class DisplayBar(QWidget):
@@ -180,7 +185,7 @@ class DisplayBar(QWidget):
         if axis is None:
             self._session.set_display(slice_axis=None)
         else:
-            tolerance = float(f"{0.005 * np.ptp(self._span_of(axis)):.1g}")
+            tolerance = float(f"{_SLICE_SHARE * np.ptp(self._span_of(axis)):.1g}")
             self._session.set_display(slice_axis=axis, slice_tolerance=tolerance)
 
     def _slide(self, step: int) -> None:
