@@ -134,6 +134,9 @@ def test_the_table_has_room_for_its_numbers_and_says_what_they_are(user, monkeyp
     for heading in ("Rotation vector", "Start"):
         needed = view.fontMetrics().horizontalAdvance(texts[heading])
         assert view.columnWidth(HEADINGS.index(heading)) > needed
+    system = view.fontMetrics().horizontalAdvance(trojan.space.description)
+    assert view.horizontalScrollBar().maximum() > 0
+    assert view.columnWidth(HEADINGS.index("System")) > system
     column = HEADINGS.index("Amplitudes (km)")
     amplitudes = texts["Amplitudes (km)"]
     view.scrollTo(view.model().index(0, column))

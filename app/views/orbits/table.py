@@ -21,6 +21,7 @@ _TRIAL = " The family's next member will take its place, unless you pin it."
 _FIRST_WIDTHS = {
     "Name": "M" * 21,
     "Verdict": "not examined",
+    "System": "er3bp-spatial-return; mu = 0.0121506; e = 0.0549",
 }
 _MEASURED_ROWS = 100  # measuring thousands at every change would hold the window up
 _IN_WORDS = ("Name", "System")  # too long to be given all the room that they might need
@@ -71,7 +72,7 @@ class OrbitRows(RowModel):
 class OrbitTable(RowTable):
     def __init__(self, bench: Workbench) -> None:
         self.orbit_rows = OrbitRows(bench)
-        super().__init__(self.orbit_rows, [_FIRST_WIDTHS.get(name, name) for name in HEADINGS[:-1]])
+        super().__init__(self.orbit_rows, [_FIRST_WIDTHS.get(name, name) for name in HEADINGS])
         for place, heading in enumerate(MISSION_HEADINGS, HEADINGS.index("Verdict") + 1):
             self.horizontalHeader().moveSection(HEADINGS.index(heading), place)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # names often differ only at the end
@@ -182,7 +183,7 @@ def _tip(orbit: Orbit, heading: str) -> str:
         "Bodies' e": "The eccentricity of the two bodies' orbit, and not of this one",
         "Size (km)": "How far the torus stands from its periodic orbit",
         "Doubling (d)": "The days in which an error doubles",
-        "Δv (m/s a year)": "The mean cost of keeping station, with the Keep panel's assumptions",
+        "Δv (m/s a year)": "The mean cost of station-keeping, with the assumptions set under Keep",
         "Eclipse (min)": "The longest, by the Earth or the Moon",
         "Coverage (%)": "The share of the time in view from the first site",
         "Amplitudes (km)": "Half the ranges of x, y and z, in the frame that pulsates with the "

@@ -106,7 +106,7 @@ class WholeNumbers(QStyledItemDelegate):
 
 
 class RowTable(QTableView):
-    """`samples` holds, for each column but the last, a text as wide as the column starts."""
+    """`samples` holds, for each column, a text as wide as the column starts. The last may grow."""
 
     def __init__(self, model: RowModel, samples: Sequence[str]) -> None:
         super().__init__(showGrid=False, wordWrap=False)
