@@ -51,11 +51,18 @@ def _judge(
             provenance = replace(result.provenance, fingerprint=loaded.fingerprint)
             checked.append(replace(result, outcome=outcome, provenance=provenance))
         else:
-            why = f"R_KAM {residual_text(residuals.kam)}" if residuals else "parts of it escape"
-            what = f"{orbit.name} is not a torus of the loaded {loaded.name} ({why})"
+            what = f"{orbit.name} is not a torus of the loaded {loaded.name} ({_fault(residuals)})"
             bench.notify(f"{what}, and is kept apart.")
             return
     with session.edit(f"attach {orbit.name}", is_work=False):
         session.move(orbit, loaded, checked)
         if session.space == stored:
             session.set_space(loaded, session.seed, session.projections)
+
+
+def _fault(residuals: Residuals | None) -> str:
+    if residuals is None:
+        return "parts of it escape"
+    if residuals.kam is None:
+        return f"segment error {residual_text(residuals.segment)}"
+    return f"R_KAM {residual_text(residuals.kam)}"

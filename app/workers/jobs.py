@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.arrays import Floats
+from ...core.errors import InputError
 from ...core.results.outcome import Outcome, Residuals, Status
 from ...core.results.settings import Settings
 from ...core.stability.regimes import Stabilities, stabilities
@@ -28,7 +29,8 @@ def search(context: Context, system: BaseSystem, start: Floats, settings: Settin
     )
     if not (outcome.needs_other_section and has_portraits(system)):
         return outcome
-    # The stroboscopic map knows the other surfaces, and offers one that has a torus.
+    # Only the stroboscopic map knows the other surfaces. It offers one that has a torus once the
+    # section that it is asked for has failed, so that failure is met a second time.
     own = replace(settings, section=outcome.section, about=system.parameters.get("about"))
     other = find_torus(*on_stroboscope(system, start), own, should_stop=context.should_stop)
     if other.instead:
@@ -61,11 +63,13 @@ def search_samples(
 
 def measure(_: Context, system: BaseSystem, tori: Sequence[Torus | None]) -> list[Residuals | None]:
     """How invariant each torus is under `system`; None if the map loses one of its points."""
-    from ...core.tori.checks import invariance_of
+    from ...systems.invariance import measure_invariance
 
     def residuals(torus: Torus) -> Residuals | None:
-        found = invariance_of(system, torus, quick=False)
-        return found and Residuals(kam=found.kam, invariance=found.relative)
+        try:
+            return measure_invariance(torus, system)
+        except InputError:
+            return None
 
     return [torus and residuals(torus) for torus in tori]
 

@@ -113,7 +113,7 @@ def test_keep_and_export_fly_one_trajectory(user, tmp_path):
     def export(dialog):
         user.exporting(tmp_path / "t.flight")(dialog)
         user.wait(dialog.report.isVisible)
-        assert f"periapses:  {dict(panel.rows)['periapses']}" in dialog.report.toPlainText()
+        assert f"periapses:  {dict(panel.report.rows)['periapses']}" in dialog.report.toPlainText()
         dialog.cancel_button.click()
 
     with user.answering(export):
@@ -133,4 +133,4 @@ def test_a_phase_for_the_table_does_not_stop_a_torus_that_has_none(user):
     for name, value in (("span_days", 5), ("phase", 0.5)):
         user.fill(panel.flight.form.editors[name], value)
     user.studied()
-    assert not user.bench.studies.failure(orbit) and "not used" in dict(panel.rows)["phase"]
+    assert not user.bench.studies.failure(orbit) and "not used" in dict(panel.report.rows)["phase"]

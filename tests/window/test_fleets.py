@@ -46,7 +46,7 @@ def test_a_fleet_is_placed_scored_moved_exported_and_undone(open_window, tmp_pat
     scored(user)
     fleet = user.session.current.fleet
     report = ts.fleet_report(fleet, "-90,0,10")
-    assert panel.headline.text() == report.message and panel.rows == report.rows()
+    assert panel.headline.text() == report.message and panel.report.rows == report.rows()
 
     view.time.setValue(view.time.maximum() // 3)
     QTest.keyClick(view.time, Qt.Key.Key_Right)
@@ -66,7 +66,7 @@ def test_a_fleet_is_placed_scored_moved_exported_and_undone(open_window, tmp_pat
     assert "centre" not in user.window.preferences.text("export_options")  # it is not a torus's
     user.session.undo()
     user.settle()
-    assert len(user.session.orbits) == 1 and view.canvas.scene is None and panel.rows == []
+    assert len(user.session.orbits) == 1 and view.canvas.scene is None and panel.report.rows == []
 
 
 @pytest.mark.slow
@@ -108,7 +108,7 @@ def test_uneven_planes_are_copied_saved_and_kept(open_window, capsys, tmp_path):
     other.menu("Keep")
     other.settle()
     other.fill(other.window.keeping_panel.member.form.editors["member"], 3)
-    other.wait(lambda: ("member", "Member 3") in other.window.keeping_panel.rows)
+    other.wait(lambda: ("member", "Member 3") in other.window.keeping_panel.report.rows)
     assert "m/s a year" in other.window.keeping_panel.headline.text()
 
 

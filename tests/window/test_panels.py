@@ -220,8 +220,8 @@ def test_the_flow_and_the_summary_of_a_three_body_torus(user):
     assert view.canvas.scene.bodies[0].position == pytest.approx([-1.0489, 0, 0])  # at aphelion
 
     user.open_tab("Mission")
-    user.wait(lambda: mission.rows)
-    days = float(dict(mission.rows)["Revolution of the primaries"].split()[0])
+    user.wait(lambda: mission.report.rows)
+    days = float(dict(mission.report.rows)["Revolution of the primaries"].split()[0])
     assert days == pytest.approx(11.86 * 365.25, rel=1e-3) and "aliased" in mission.note.text()
 
 
@@ -231,8 +231,8 @@ def test_a_summary_with_a_long_name_fits_the_narrowest_panel(user, panel):
     user.show_system("er3bp-planar", seed, primaries="saturn-enceladus")
     user.bench.launch(np.array([seed]))
     user.finish()
-    user.wait(lambda: user.window.mission_panel.rows)
-    assert "Distance to the centre of Enceladus" in dict(user.window.mission_panel.rows)
+    user.wait(lambda: user.window.mission_panel.report.rows)
+    assert "Distance to the centre of Enceladus" in dict(user.window.mission_panel.report.rows)
     user.open_tab(panel)
     area = user.window.docks[panel].findChild(QScrollArea)
     room = area.minimumWidth() - area.verticalScrollBar().sizeHint().width()

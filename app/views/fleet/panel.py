@@ -12,10 +12,9 @@ from ..widgets.controls import (
     Caption,
     Collapsible,
     Notice,
+    Report,
     button,
     column,
-    fill_form,
-    form,
     holding,
     sentence,
     watch,
@@ -47,12 +46,9 @@ class FleetPanel(QWidget):
         names = [option.name for option in fields(FleetLimits)]
         self.limits = StudyForm(session, "limits", names, self.headline)
         more = Collapsible("More", holding(column(self.more, self.limits, spacing=3)))
-        self.rows: list[tuple[str, str]] = []
-        self._form = form()
-        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
-        self._form.setVerticalSpacing(0)
+        self.report = Report()
         asked = self.carrier, self.pattern, self.where, self.place_button, more
-        found = self.headline, self.again_button, self._form
+        found = self.headline, self.again_button, self.report
         self.setLayout(column(*asked, *found, None, margin=8, spacing=4))
         topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED | Change.FLEET
         watch(self, session, topics | Change.STUDY, self._refresh, 1)  # after the forms' own
@@ -78,6 +74,4 @@ class FleetPanel(QWidget):
             waiting = _UNPLACED if carrier else _NO_TORUS
             self.headline.show_text("Scoring the fleet…" if row else waiting, "faint")
         self.again_button.setVisible(bool(stopped))
-        if (rows := scored.rows if scored else []) != self.rows:
-            self.rows = rows
-            fill_form(self._form, rows)
+        self.report.show_rows(scored.rows if scored else [])

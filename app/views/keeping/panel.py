@@ -16,11 +16,10 @@ from ..widgets.controls import (
     Collapsible,
     Field,
     Notice,
+    Report,
     Text,
     button,
     column,
-    fill_form,
-    form,
     holding,
     row,
     sentence,
@@ -41,10 +40,7 @@ class KeepingPanel(QWidget):
         session = bench.session
         self.name = Caption(tone="faint")
         self.headline = Notice(3, bold=True)
-        self.rows: list[tuple[str, str]] = []
-        self._form = form()
-        self._form.setRowWrapPolicy(self._form.RowWrapPolicy.WrapAllRows)
-        self._form.setVerticalSpacing(0)
+        self.report = Report()
         self.again_button = button("Try again", bench.studies.forget)
         self.run = Field(None, "Counted from 0", "0")
         tip = "Put this run in the table, to be seen in space and exported"
@@ -60,7 +56,7 @@ class KeepingPanel(QWidget):
             Collapsible("Forces", self.forces),
         )
         # What comes and goes is below the fields, so that it never moves them.
-        found = (self.member, self.again_button, self._run_row, self._form)
+        found = (self.member, self.again_button, self._run_row, self.report)
         self.setLayout(
             column(self.name, self.headline, *sections, *found, None, margin=8, spacing=5)
         )
@@ -85,9 +81,7 @@ class KeepingPanel(QWidget):
         self.member.setVisible(bool(orbit and orbit.fleet))
         self.again_button.setVisible(bool(failure))
         self._run_row.setVisible(bool(studied and orbit and orbit.torus))
-        if (rows := studied.rows if studied else []) != self.rows:
-            self.rows = rows
-            fill_form(self._form, rows)
+        self.report.show_rows(studied.rows if studied else [])
 
     def _add_run(self) -> None:
         bench = self._bench

@@ -6,7 +6,7 @@ from ....systems.mission.orbits.extrusion import can_extrude
 from ...model.wording import missing_forces_text
 from ...model.workbench import Workbench
 from ...project.session import Change
-from ..widgets.controls import Text, button, clear_form, column, form, row, sentence, watch
+from ..widgets.controls import Report, Text, button, column, row, sentence, watch
 
 
 class MissionPanel(QWidget):
@@ -18,11 +18,10 @@ class MissionPanel(QWidget):
         self.note = Text(tone="faint", wrap=True)
         self.missing = Text(wrap=True)
         self.system = Text(tone="faint", wrap=True)
-        self.rows: list[tuple[str, str]] = []
-        self._form = form()
+        self.report = Report()
         self.copy_button = button("Copy", self._copy, "Copy the summary as text")
         heading = self.title, self.system, self.missing
-        parts = (*heading, self._form, self.note, row(self.copy_button, None), None)
+        parts = (*heading, self.report, self.note, row(self.copy_button, None), None)
         self.setLayout(column(*parts, margin=8, spacing=8))
         watch(
             self,
@@ -51,15 +50,9 @@ class MissionPanel(QWidget):
         self.system.show_text(orbit.space.description if orbit else "")
         self.note.setText(note)
         self.copy_button.setVisible(bool(rows))
-        if rows != self.rows:
-            self.rows = rows
-            clear_form(self._form)
-            for label, value in rows:
-                # A label wraps too, since it may hold a body's long name.
-                self._form.addRow(Text(label, tone="faint", wrap=True))
-                self._form.addRow(Text(f"    {value}", wrap=True))
+        self.report.show_rows(rows)
 
     def _copy(self) -> None:
-        rows = ("\t".join(pair) for pair in self.rows)
+        rows = ("\t".join(pair) for pair in self.report.rows)
         lines = [self.system.text(), self.missing.text(), *rows, self.note.text()]
         QApplication.clipboard().setText("\n".join(filter(None, lines)))

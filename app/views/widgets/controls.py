@@ -135,6 +135,27 @@ class Notice(Text):
         self.show()
 
 
+class Report(QWidget):
+    """Rows for a narrow panel, each with its label above its text."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[tuple[str, str]] = []
+        self._form = form()
+        self._form.setVerticalSpacing(0)
+        self.setLayout(self._form)
+
+    def show_rows(self, rows: list[tuple[str, str]]) -> None:
+        if rows == self.rows:
+            return
+        self.rows = rows
+        clear_form(self._form)
+        for label, value in rows:
+            # A label wraps too, since it may hold a body's long name.
+            self._form.addRow(Text(label, tone="faint", wrap=True))
+            self._form.addRow(Text(value, wrap=True))
+
+
 class Choice(QComboBox):
     """A drop-down list of labelled values. `on_choice` hears only of the user's choices."""
 
