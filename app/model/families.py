@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.phrases import capitalised
 from ...core.results.settings import Settings
 from ...systems.bodies.frames import RotatingFrame
 from ...systems.bodies.primaries import PRIMARIES
@@ -73,9 +74,11 @@ class FamilyBrowser:
 
     def open(self, name: str, mu: float | None = None, ask: bool = True) -> None:
         """Compute a built-in family. With `ask`, the torus of a member that works is shown."""
-        own, sizes = self.primaries
-        pair = (sizes, own) if mu is None else (usual_shape(mu), mu)
-        self._load(family_jobs.built_in, (name, *pair), ask)
+        if mu is None:
+            mu, sizes = self.primaries
+        else:
+            sizes = usual_shape(mu)
+        self._load(family_jobs.built_in, (name, sizes, mu), ask)
 
     def set_shape(self, is_on: bool) -> None:
         """Follow the built-in family again, with or without the smaller body's shape."""
@@ -299,7 +302,7 @@ def remarks(choice: FamilyChoice) -> list[str]:
     """Sentences on what may spoil the chosen member's torus."""
     notes = [] if choice.name else [*choice.catalogue.notes_at(choice.catalogue.mu)]
     sentences = [
-        f"{n[:1].upper()}{n[1:].rstrip('.')}." for n in (*notes, *choice.frame.scales.notes)
+        f"{capitalised(note).rstrip('.')}." for note in (*notes, *choice.frame.scales.notes)
     ]
     is_iterated = choice.offset or not choice.member.period
     if is_iterated and (cause := choice.member.instability):
@@ -308,12 +311,12 @@ def remarks(choice: FamilyChoice) -> list[str]:
 
 
 def _orbit_name(choice: FamilyChoice, space: Space, settings: Settings | None) -> str:
-    title = choice.catalogue.title if choice.name else f"Row {choice.member.id},"
+    title = choice.catalogue.title if choice.name else f"Row {choice.member.id}"
     if settings is None:
-        return ", ".join(
-            [title.rstrip(",") + (", offset" if choice.offset else ""), *setting_words(space)]
-        )
-    return newton_name(title, space, settings)
+        offset = ["offset"] if choice.offset else []
+        return ", ".join([title, *offset, *setting_words(space)])
+    # A comma keeps a row's number apart from the period that follows it.
+    return newton_name(title if choice.name else f"{title},", space, settings)
 
 
 def _axes(member: ChartedMember) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from ...core.arrays import Floats
 from ...core.errors import InputError, finite_array
 from ...core.formats.samples import Samples
+from ...core.phrases import count_text
 from ...core.results.outcome import KEPT_STATES, Outcome, Status
 from ...core.results.settings import Settings
 from ...core.tori.torus import Torus
@@ -24,7 +25,7 @@ from .attachment import attach
 from .wording import outdone_text
 from .workbench import Workbench
 
-_POINTS_WITHOUT_MAP = 2000
+_POINTS_WITHOUT_MAP = 2000  # no more can be traced later, so enough to draw the torus
 
 
 def open_project(bench: Workbench, project: Project, path: Path | None) -> None:
@@ -92,7 +93,7 @@ def add_samples(
     bench: Workbench, name: str, samples: Samples, reading: Recipe | None = None
 ) -> None:
     space = Space.of_samples(name, samples.coordinates, samples.angles)
-    note = "; ".join([f"{len(samples.values)} samples", *samples.notes]) + "."
+    note = "; ".join([count_text(len(samples.values), "sample"), *samples.notes]) + "."
     with bench.session.edit(f"open {name}"):
         orbit = bench.visit(space, samples.values, name, note=note)
         orbit.step = (samples.step, samples.time_unit or "") if samples.step else None

@@ -39,7 +39,10 @@ _NEWTON = Settings(method="newton", hold="jacobi")
 
 
 class LibrationBrowser:
-    """`rim`, `centres` and `rings` are those of `shown`, which follows the session's choice."""
+    """`rim`, the planar Lyapunov orbit, and `centres` and `rings` are those of `shown`.
+
+    That follows the session's choice.
+    """
 
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
@@ -65,7 +68,8 @@ class LibrationBrowser:
         return self._job is not None or self._is_due
 
     def choose(self, **changes: Any) -> None:
-        """Another pair begins at its usual energy, as does a point or shape that lacks this."""
+        """Other primaries begin at their usual energy. Another point or shape keeps the present
+        one, unless that is out of its range."""
         before = self.choice
         choice = replace(before, **changes)
         self._changed_at = time.monotonic()
@@ -82,7 +86,7 @@ class LibrationBrowser:
 
     def set_eccentricity(self, e: float) -> None:
         """The selected point's torus is continued to it."""
-        _space_of(replace(self.choice, e=e))
+        _space_of(replace(self.choice, e=e))  # raises if e is not allowed
         orbit = self._session.current
         self.choose(e=e)
         if orbit and orbit.crossing and self._is_on_section(orbit):
@@ -93,7 +97,10 @@ class LibrationBrowser:
         if self.shown != replace(self.choice, e=0.0) or not len(self.rim):
             return
         if not encloses(self.rim, point):
-            why = f"Outside the rim no orbit of this energy stays at {self.choice.point}"
+            why = (
+                "Outside the planar Lyapunov orbit, no orbit of this energy stays at "
+                f"{self.choice.point}"
+            )
         elif self.is_busy or self.family_at(point):
             return self.ask(point)
         else:
@@ -166,9 +173,8 @@ class LibrationBrowser:
 
     @property
     def _is_due(self) -> bool:
-        return "libration" in self._session.display.panes and self._asked != replace(
-            self.choice, e=0.0
-        )
+        is_shown = "libration" in self._session.display.panes
+        return is_shown and self._asked != replace(self.choice, e=0.0)
 
     def _is_on_section(self, orbit: Orbit) -> bool:
         at = orbit.crossing

@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from ...core.dynamics.flow import Stroboscope
 from ...core.formats.samples import periods_in_time
+from ...core.phrases import capitalised, count_text
 from ...core.results.outcome import Outcome, Status
 from ...core.results.settings import Settings
 from ...core.stability.regimes import Regime, Stabilities
@@ -45,7 +46,6 @@ _HEADLINES = {
     Status.TRAPPED: "Trapped: no drift surface",
     Status.UNRESOLVED: "Unresolved",
 }
-_SHAPES = {1: "invariant circle", 2: "2-torus", 3: "3-torus"}
 # Below each error over the torus's extent: its grade, its tone, and its dots out of five.
 _GRADES = (
     (1e-9, "Excellent", "good", 5),
@@ -67,7 +67,7 @@ def headline(orbit: Orbit) -> str:
         return "Queued"
     if orbit.outcome is None or (orbit.is_pending and orbit.torus is None):
         plain = {Activity.RUNNING: "Searching…", Activity.IDLE: "Not examined"}
-        return plain.get(orbit.activity, orbit.activity.value.capitalize())
+        return plain.get(orbit.activity, capitalised(orbit.activity.value))
     text = _verdict(orbit.outcome)
     if (stations := orbit.torus and orbit.torus.stations) and len(stations.basis) == 1:
         text = "Quasi-periodic orbit (1-torus)" if stations.rotation[0] else "Periodic orbit"
@@ -91,6 +91,15 @@ def explanation(orbit: Orbit, shown: Sequence[str] = ()) -> str:
     return outcome.message + notes
 
 
+def is_plain_success(result: Result) -> bool:
+    """Whether its message tells no more than the headline and the accuracy do.
+
+    Noise, or a search that was cut short, is added after the error. A project stores only the
+    message, so that is what tells.
+    """
+    return result.outcome.torus is not None and result.outcome.message.endswith("of its extent.")
+
+
 def accuracy(result: Result, summary: MissionSummary | None) -> tuple[str, str]:
     """A meter and words, and the theme's colour for them; "" if there is nothing to grade."""
     error = result.outcome.residuals.invariance
@@ -109,7 +118,7 @@ def missing_forces_text(summary: MissionSummary | None) -> tuple[str, str]:
     """What the model lacks for this orbit, and the theme's colour for that."""
     forces = summary.missing_forces if summary else ()
     remarks = summary.remarks if summary else ()
-    text = " ".join(f"{each[0].upper()}{each[1:]}." for each in remarks)
+    text = " ".join(f"{capitalised(each)}." for each in remarks)
     return text, "warning" if any(force.is_comparable for force in forces) else "faint"
 
 
@@ -168,7 +177,7 @@ def figures_without_summary(orbit: Orbit) -> dict[str, str]:
         return {"Rotational transform": transform_text(iota, orbit.torus)}
     if orbit.outcome and isinstance(orbit.outcome.frequencies, dict):
         rows = frequency_rows(orbit.outcome)
-        return {name[0].upper() + name[1:]: text for name, text in rows.items()}
+        return {capitalised(name): text for name, text in rows.items()}
     if not (orbit.space.is_samples and orbit.torus and orbit.torus.rotation_vector.all()):
         return {}
     step, unit = orbit.step or (1.0, "samples")
@@ -198,7 +207,7 @@ def periods_text(summary: MissionSummary) -> str:
 def regime_text(cell: Stabilities) -> str:
     """What the stability map found at one start."""
     days = float(cell.days)
-    lasted = f"{float(cell.iterates):.0f} iterates"
+    lasted = count_text(round(float(cell.iterates)), "iterate")
     if math.isfinite(days):
         is_long = days > 3 * YEAR_DAYS
         lasted = f"{number_text(days / YEAR_DAYS, 3)} years" if is_long else duration_text(days)
@@ -260,20 +269,22 @@ def _verdict(outcome: Outcome) -> str:
         )
     if outcome.torus is None:
         return _HEADLINES[outcome.status]
-    shape = _SHAPES[outcome.torus.dimension]
+    dimension = outcome.torus.dimension
     period = outcome.torus.period
     if period > 1:
-        return f"Chain of {period} islands, each {'an' if shape[0] == 'i' else 'a'} {shape}"
-    return shape.capitalize() if shape[0] == "i" else f"Invariant {shape}"
+        island = "an invariant circle" if dimension == 1 else f"a {dimension}-torus"
+        return f"Chain of {period} islands, each {island}"
+    return "Invariant circle" if dimension == 1 else f"Invariant {dimension}-torus"
 
 
 def setting_words(space: Space) -> list[str]:
     """What a name must add, to tell an orbit from its like in another model."""
     if (frame := space.frame) is None:
         return []
-    pair = "-".join(frame.bodies) if frame.bodies[0][0].isupper() else f"mu {frame.mu:.4g}"
+    are_named = frame.bodies[0][0].isupper()  # and not merely "larger body"
+    primaries = "-".join(frame.bodies) if are_named else f"mu {frame.mu:.4g}"
     words = [f"e {frame.e:g}"] if frame.e else []
-    words += [] if pair == "Earth-Moon" else [pair]
+    words += [] if primaries == "Earth-Moon" else [primaries]
     return [*words, "with shape"] if frame.scales.shape else words
 
 

@@ -303,7 +303,7 @@ class Workbench:
         times = finite_array("the anomalies", anomalies)
         points = finite_array("the states", states)
         if not points.size or points.ndim != 2 or times.shape != points.shape[:1]:
-            raise InputError("a curve needs one state for each anomaly")
+            raise InputError("a curve needs one state for each true anomaly")
         self.show_curve(orbit, Curve.of_pieces(name, [points], [times]))
 
     def show_curve(self, orbit: Orbit, curve: Curve) -> None:

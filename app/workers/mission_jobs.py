@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.phrases import count_text
 from ...core.results.outcome import Alternative, Outcome
 from ...core.results.settings import Settings
 from ...core.results.tracker import watcher
@@ -63,7 +64,7 @@ def _section(
 
 
 def rings(context: Context, point: str, jacobi: float, parameters: dict[str, Any]) -> None:
-    """Reports the rim with the centres, and then each ring."""
+    """Reports the planar Lyapunov orbit with the centres, and then each ring."""
     section = _section(point, jacobi, tuple(sorted(parameters.items())))
     context.report((section.rim, section.centres))
     for ring in section.each_ring(context.should_stop):
@@ -122,10 +123,13 @@ def kept_run(context: Context, torus: Torus, study: Study, run: int) -> Flown:
 
 def flown(_: Context, flight: "Flight", between_ends: float | None = None) -> Flown:
     """`between_ends` are the days of a transfer, whose flight begins before it and ends after."""
-    burns = " + ".join(f"{burn.m_s:.4g}" for burn in flight.burns[:4])
-    note = flight.description + (f" ({burns})." if 1 < len(flight.burns) < 4 else ".")
+    note = f"{flight.description}."
+    if len(flight.burns) in (2, 3):  # a transfer's are worth listing, and station-keeping's are not
+        burns = " + ".join(f"{burn.m_s:.4g}" for burn in flight.burns)
+        note = f"{flight.description} ({burns})."
     if between_ends is not None:
-        note += f" The transfer takes {between_ends:.4g} days; the rest is spent on its two orbits."
+        days = count_text(float(f"{between_ends:.4g}"), "day")
+        note += f" The transfer takes {days}; the rest is spent on its two orbits."
     return Flown(flight.frame.rotating, flight_track(flight), note, flight)
 
 

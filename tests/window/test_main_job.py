@@ -17,6 +17,7 @@ def test_a_clicked_orbit_gives_a_torus_that_the_map_preserves(open_window, tmp_p
     assert user.session.orbits == [preset, clicked]
     panel = user.window.search_panel
     assert panel.headline.text() == "Invariant 2-torus", panel.message.text()
+    assert clicked.outcome.message not in panel.message.text()  # the accuracy has said it
     curve = plotted(user.view().plot, "Its torus")
     assert len(curve) > 100 and curve[0] == pytest.approx([92, 1.01], rel=0.005)
 

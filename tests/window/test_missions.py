@@ -51,7 +51,7 @@ def test_one_click_gives_a_quasi_halo_and_two_more_export_it(open_window, tmp_pa
 
 
 @pytest.mark.slow
-def test_the_slider_shows_the_halos_branch_off_and_the_rim_offers_a_torus(open_window):
+def test_the_slider_shows_the_halos_branch_off_and_a_click_outside_offers_a_torus(open_window):
     user = open_window()
     user.begin()
     view, browser = user.window.libration_view, user.window.libration
@@ -62,7 +62,7 @@ def test_the_slider_shows_the_halos_branch_off_and_the_rim_offers_a_torus(open_w
     assert list(browser.centres) == ["l1-vertical"] and browser.choice.jacobi > 3.175
     left, _ = view.plot.box.viewRange()[0]
     user.click_chart(view.plot, 0.9 * left, 0.9 * view.plot.box.viewRange()[1][1])
-    assert "Outside the rim" in user.notice and not user.session.orbits
+    assert "Outside the planar Lyapunov" in user.notice and not user.session.orbits
     user.push(user.window.banner.buttons["Take the nearest torus"])
     assert user.finish().torus.metadata["orbit"]["around"] == "l1-vertical"
     user.fill(view.jacobi, 2.5)
@@ -185,8 +185,8 @@ def test_a_connection_is_chosen_on_the_manifolds_cuts(open_window):
     user = open_window()
     window, planner = user.window, user.window.planner
     user.begin()
-    for name in ("L1 lyapunov", "L2 lyapunov"):
-        window.families.open(name.lower().replace(" ", "-"))
+    for name in ("l1-lyapunov", "l2-lyapunov"):
+        window.families.open(name)
         user.finish()
         window.families.go_to("Jacobi constant", 3.13)
         user.finish()

@@ -50,7 +50,7 @@ _WORDS = {
     "i": ("inclination (°)", ""),
     "node": ("node (°)", ""),
     "argument": ("argument (°)", "Of the periapsis"),
-    "anomaly": ("anomaly (°)", "The true one"),
+    "anomaly": ("true anomaly (°)", ""),
 }
 _HINT = "Type over a value to get the nearest orbit that has it. Undo brings this one back."
 _DIGITS = 7
@@ -102,15 +102,16 @@ class DesignPanel(QWidget):
         )
         is_dated = has_dates and self.plane.value is not None
         self._elements = self._on_plane(orbit) if orbit and is_dated else own
-        shown = self._values | {
-            name: (self._elements or {})[name] for name in ELEMENT_NAMES if self._elements
-        }
+        shown = dict(self._values)
+        if self._elements:
+            shown |= {name: self._elements[name] for name in ELEMENT_NAMES}
         if list(shown) != list(self.fields):
             self._build(list(shown))
         for name, value in shown.items():
             if not (self.fields[name].hasFocus() and self.fields[name].isModified()):
                 digits = _DIGITS if name in _WORDS else _FREQUENCY_DIGITS
-                self.fields[name].show_text(f"{round(value, _FREQUENCY_DIGITS) + 0.0:.{digits}g}")
+                rounded = round(value, _FREQUENCY_DIGITS) + 0.0  # the sum turns -0 into 0
+                self.fields[name].show_text(f"{rounded:.{digits}g}")
         self.title.show_text(orbit.name if orbit else "")
         self.hint.show_text(
             _HINT if shown else "Select an orbit to change its elements or periods."

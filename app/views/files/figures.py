@@ -54,7 +54,7 @@ class Figures:
                 self.survey.map.results,
                 lambda: _as_seen(self.survey.map, self.survey.histogram.plot),
             ),
-            "Keeping or transfer plots": (self.plots.views[0].plot.chart, self._plots),
+            "Station-keeping or transfer plots": (self.plots.views[0].plot.chart, self._plots),
             "Fleet plots": (self.fleet.canvas.scene, self.fleet.panels),
         }
 

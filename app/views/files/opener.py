@@ -93,7 +93,7 @@ class Opener:
         self.show_dock("Search")
 
     def _open_spacecraft(self, path: Path, spacecraft: str | None = None) -> None:
-        """Any ephemeris can be searched as plain samples, even one that has no place in the sky."""
+        """Any ephemeris can be searched as plain samples, even one that cannot be identified."""
         bench = self.bench
         offers = {"Search it as samples…": partial(self._open_samples, path)}
 

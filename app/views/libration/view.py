@@ -1,4 +1,4 @@
-"""The section of a libration point: its pair and energy, its rings, and what a click does."""
+"""The section of a libration point: its primaries and energy, its rings, and what a click does."""
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
@@ -108,6 +108,8 @@ class LibrationView(QWidget):
         point = self._in_model(at)
         if family := self._browser.family_at(point):
             what = f"Click for this point's torus: {ring_kind(family)[1]}"
+        elif encloses(self._browser.rim, point):
+            what = "By a separatrix"
         else:
-            what = "By a separatrix" if encloses(self._browser.rim, point) else "Outside the rim"
+            what = "Outside the planar Lyapunov orbit"
         return f"x = {point[0]:.6f}, y = {point[1]:.6f}    {what}"

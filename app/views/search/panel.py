@@ -10,6 +10,7 @@ from ...model.wording import (
     explanation,
     figures_without_summary,
     headline,
+    is_plain_success,
     key_figures,
     missing_forces_text,
     residual_text,
@@ -18,7 +19,7 @@ from ...model.wording import (
 )
 from ...model.workbench import Workbench
 from ...project.orbit import Orbit
-from ...project.result import FROM_FILE, Activity
+from ...project.result import Activity
 from ...project.session import Change
 from ..widgets.controls import (
     Choice,
@@ -160,22 +161,21 @@ class SearchPanel(QWidget):
             )
             return
         status = orbit.outcome.status if orbit.outcome else None
-        is_good = status in (Status.TORUS, Status.PERIODIC)
-        is_bad = status is not None or orbit.activity is Activity.FAILED
+        if status in (Status.TORUS, Status.PERIODIC):
+            tone = "good"
+        elif status is not None or orbit.activity is Activity.FAILED:
+            tone = "warning"
+        else:
+            tone = "ink"
         self.name.show_text(
             f"{orbit.name}: {orbit.note}" if orbit.note and not orbit.path else orbit.name
         )
-        self.headline.show_text(
-            headline(orbit), "good" if is_good else "warning" if is_bad else "ink"
-        )
+        self.headline.show_text(headline(orbit), tone)
         self.headline.setToolTip(tooltip(explanation(orbit)))
         summary = self._bench.summaries.of(orbit)
         text = explanation(orbit, summary.remarks if summary else ())
-        result = orbit.result
-        if result and orbit.torus and result.provenance.method != FROM_FILE:
-            # A plain success is all in the headline and the accuracy.
-            is_plain = result.outcome.message.endswith("of its extent.")
-            text = text.removeprefix(result.outcome.message).strip() if is_plain else text
+        if (result := orbit.result) and is_plain_success(result):
+            text = text.removeprefix(result.outcome.message).strip()
         self.message.show_text(text)
 
     def _show_figures(self, orbit: Orbit | None) -> None:

@@ -38,6 +38,7 @@ class Docks(dict[str, QDockWidget]):
         for name, dock in self.items():
             dock.setObjectName(name)
             dock.setWidget(panels[name])
+        self["Keeping"].setWindowTitle("Station-keeping")  # stored layouts have the shorter name
         self[BESIDE].setTitleBarWidget(QWidget())
         self[BESIDE].toggleViewAction().setVisible(False)
         self._window = window
@@ -92,7 +93,8 @@ class Docks(dict[str, QDockWidget]):
                     )
 
     def show_beside(self, is_shown: bool) -> None:
-        if is_shown != self[BESIDE].isHidden():
+        was_shown = not self[BESIDE].isHidden()
+        if is_shown == was_shown:
             return
         self[BESIDE].setVisible(is_shown)
         if is_shown:

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QMessageBox, QToolBar, QToolButton
 
+from ....core.phrases import count_text
 from ....core.version import VERSION
 from ....systems.presets import load_preset, preset_names
 from ...model.design import can_freeze
@@ -387,7 +388,7 @@ def _have_ephemerides(orbits: list[Orbit]) -> bool:
 
 
 def _views_text(count: int) -> str:
-    return "1 view" if count == 1 else f"{count} views"
+    return count_text(count, "view")
 
 
 def _literal(text: str) -> str:

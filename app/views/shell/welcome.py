@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from ..widgets.controls import Text, button, column, row
 from ..widgets.plot import small_font
 
-_ABOUT_THE_RIM = (
+_ABOUT_THE_RINGS = (
     "Each ring is where one orbit about the libration point crosses the plane of the two bodies, "
     "going north. All have one energy, which the slider moves."
 )
@@ -27,10 +27,10 @@ class Welcome(QWidget):
 class LibrationHint(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        title = Text("Click anywhere inside the rim to get that orbit's torus")
+        title = Text("Click anywhere inside the planar Lyapunov orbit to get a torus")
         font = small_font(self, 1.3)
         font.setBold(True)
         title.setFont(font)
         # It is never the reason for a wider window, as it would be while the next task comes in.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.setLayout(column(title, Text(_ABOUT_THE_RIM, wrap=True), margin=8))
+        self.setLayout(column(title, Text(_ABOUT_THE_RINGS, wrap=True), margin=8))

@@ -54,7 +54,7 @@ class SpaceView(QWidget):
         self.anomaly.valueChanged.connect(lambda _: self._refresh())
         self._degrees = Text(tone="faint")
         self._degrees.setFixedWidth(self.fontMetrics().horizontalAdvance("3600°"))
-        self._footer = holding(row(Text("Anomaly"), self.anomaly, self._degrees, self.family))
+        self._footer = holding(row(Text("True anomaly"), self.anomaly, self._degrees, self.family))
         header = row(self.viewpoint, *self.angles.values(), spacing=2)
         header.setStretch(0, 1)
         layout = column(header, self.canvas, self._footer, margin=2, spacing=2)

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from ....core.phrases import count_text
 from ....core.survey.layout import FREQUENCY
 from ....core.survey.results import SurveyResults
 from ...figures.charts.survey_charts import residual_histogram
@@ -162,7 +163,7 @@ def _summary(results: SurveyResults) -> str:
     system = "; ".join(
         [results.system, *(f"{k} = {parameter_text(v, 6)}" for k, v in fixed.items())]
     )
-    rows = f"{len(results.index)} of {results.total} rows"
+    rows = f"{len(results.index)} of {count_text(results.total, 'row')}"
     return f"{results.folder.name}: {system}\n{rows}" + (f": {counts}" if counts else "")
 
 

@@ -117,7 +117,7 @@ class TransferPanel(QWidget):
             )
         except InputError as error:
             ends = []
-            self.ends.show_text(sentence(str(error).capitalize()))
+            self.ends.show_text(sentence(error))
         self.low.setEnabled(len(planner.tori) < 2)
         unlike = planner.unlike_ends()
         self.go_button.setEnabled(bool(ends) and ends[0] is not ends[1] and not unlike)

@@ -29,12 +29,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ....core.phrases import capitalised
 from ...operations.remedies import window_text
 from ...project.session import Change, Session
 from .elision import elided
 from .theme import theme
 
 Item = QWidget | QLayout | None  # None is a stretch
+# The first words of messages that are not the names of options or files, whose case matters.
+_PLAIN_OPENINGS = {"the", "a", "an", "no", "cannot", "unknown", "each", "it", "its", "there"}
+_PLAIN_OPENINGS |= {"this", "give", "choose", "select"}
 
 
 def watch(
@@ -68,11 +72,11 @@ def native_keys(text: str) -> str:
 
 
 def sentence(error: str | Exception) -> str:
-    """An error message with a full stop. Its first word may be a name, so its case is kept."""
+    """An error message with a full stop, and with a capital unless it may begin with a name."""
     message = window_text(error)
-    first = message.partition(" ")[0]
-    is_word = first in ("the", "a", "an", "no", "cannot", "unknown", "each", "it", "its", "there")
-    return (message[:1].upper() + message[1:] if is_word else message).rstrip(".") + "."
+    if message.partition(" ")[0] in _PLAIN_OPENINGS:
+        message = capitalised(message)
+    return message.rstrip(".") + "."
 
 
 class Text(QLabel):
