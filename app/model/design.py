@@ -53,7 +53,9 @@ def own_values(orbit: Orbit, summary: MissionSummary | None) -> dict[str, float]
     if orbit.around:
         return dict(zip(SIZES, summary.range_km or (0.0, 0.0), strict=True))
     values = {f"{name}_days": days for name, days in summary.named_periods_days.items()}
-    return values | {PERIAPSIS: summary.elements.periapsis_km[0]} if summary.elements else values
+    if summary.elements:
+        values[PERIAPSIS] = summary.elements.periapsis_km[0]
+    return values
 
 
 def can_freeze(orbit: Orbit | None) -> bool:

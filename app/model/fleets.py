@@ -76,15 +76,17 @@ class FleetPlanner:
         )
         job.on_event = partial(self._hear, job)
         self._job = job
-        self._fail("")
+        self.failure = ""
+        self._session.announce(Change.FLEET)
 
     def _pattern(self) -> dict[str, Any]:
         choice = self._session.study.fleet
         if self.is_formation:
             return {"around": choice.members}
         planes = choice.planes if self.has_planes else 1
-        phasing = 1 if choice.phasing is None else choice.phasing
-        phasing = phasing if planes > 1 else 0
+        phasing = 0
+        if planes > 1:
+            phasing = 1 if choice.phasing is None else choice.phasing
         slots = spread_slots(choice.members, planes, phasing)
         if choice.members % planes:
             return {"slots": list(map(str, slots)), "first_slot": "start"}
@@ -127,8 +129,9 @@ def _usual_days(row: Orbit) -> float:
     if not row.space.is_return_map:
         return YEAR_DAYS
     frequencies = (row.outcome and row.outcome.frequencies) or {}
-    if RELAY_LIFE_DAYS * abs(laps_a_day := frequencies.get("lap", 0.0)) > _MOST_LAPS:
-        return float(int(_MOST_LAPS / abs(laps_a_day)))
+    laps_a_day = abs(frequencies.get("lap", 0.0))
+    if RELAY_LIFE_DAYS * laps_a_day > _MOST_LAPS:
+        return float(int(_MOST_LAPS / laps_a_day))
     return RELAY_LIFE_DAYS
 
 

@@ -93,6 +93,7 @@ class Framer:
         chosen = [orbit for orbit in orbits if orbit.space == session.space]
         chosen = chosen or [o for o in session.shown_orbits() if o.torus or not o.has_ended]
         drawn = [staying(orbit, session.points_wanted) for orbit in chosen]
+        # Whole tori frame a view better than their first points, but each must be evaluated.
         drawn += [dense_states(orbit.torus, 1000) for orbit in chosen[:8] if orbit.torus]
         return np.concatenate(drawn or [session.seed[None]])
 

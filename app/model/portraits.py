@@ -31,7 +31,7 @@ GALLERY_GROUPS = {
     "Other systems": _PRESETS,
 }
 GALLERY = {name: title for group in GALLERY_GROUPS.values() for name, title in group.items()}
-_SEED_CELLS = 15
+_SEED_CELLS = 15  # a side, of the grid of starts that is tried; odd, so that one is in the middle
 _STROBOSCOPIC = ", stroboscopic"
 _ON_SECTION = ", on its section"
 

@@ -150,7 +150,7 @@ class Surveyor:
             began = time.monotonic()
             if began >= self._next_read:
                 self.results = read_survey(folder)
-                pause = 10 * (time.monotonic() - began)
+                pause = 10 * (time.monotonic() - began)  # so reading takes a tenth of the time
                 self._next_read = began + max(_LEAST_SECONDS_BETWEEN_READS, pause)
 
         try:

@@ -68,7 +68,8 @@ class TransferPlanner:
         """Low orbits, parted by a semicolon, come first. One torus alone is both ends."""
         lows = [each.strip() for each in low.split(";") if each.strip()]
         ends: list[Orbit | str] = [*self.tori] if len(self.tori) > 1 else [*lows, *self.tori]
-        ends = ends * 2 if len(ends) == 1 and self.tori else ends
+        if len(ends) == 1 and self.tori:
+            ends = [ends[0], ends[0]]
         if len(ends) != 2:
             raise InputError("select two tori in the table, or one and type a low orbit")
         return ends[::-1] if is_reversed else ends

@@ -18,7 +18,7 @@ from .process import Context
 
 # Of the way along a family. The middle comes first, since the ends are tiny or graze a body.
 _TRIED_SHARES = (0.4, 0.3, 0.75, 0.2, 0.55, 0.1, 0.9)
-_TRIAL_SECONDS = 1.0
+_TRIAL_SECONDS = 1.0  # for each; the family is not shown until one has worked or all have failed
 
 
 def built_in(context: Context, name: str, sizes: dict, mu: float) -> FamilyChoice:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:  # they are slow to import
     from ...systems.mission.fleets.fleet import Fleet
     from ...systems.mission.flights.flight import Flight
 
-_MOST_LABELS = 5000
+_MOST_LABELS = 5000  # of a column; each becomes an entry of a drop-down list
 
 
 def column_summaries(

@@ -16,9 +16,11 @@ from ..drawing.curve import MANIFOLD_NAMES, Curve
 from ..figures.shapes.tracks import manifold_track
 from .process import Context
 
+# More of either gives a fuller picture, and each is a flight.
 _POINTS_BY_ROTATION = 2000
 _MANIFOLD_COUNT = 16
 _SADDLE_LENGTH = 5.0  # in widths of the view
+# Each period is a Newton's search of its own, and the user waits for them all.
 _LONGEST_CYCLE = 24
 _CYCLE_SECONDS = 3.0
 _CLOSED = 1e-4  # of the view, which is well under a pixel

@@ -18,6 +18,7 @@ from .process import NICEST, Order, Reply, serve
 GRACE_SECONDS = 0.2
 # Letting a short job finish costs less than replacing its worker.
 PATIENT_GRACE_SECONDS = 5.0
+# Each worker holds its own copy of the compiled code, so more would mainly cost memory.
 _MOST_FOREGROUND_WORKERS = 5
 _MOST_BACKGROUND_WORKERS = 4
 

@@ -15,7 +15,7 @@ from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
 Request = tuple[Any, ...]  # a job's function and its arguments; empty if there is nothing to ask
 STOPPED = "it was stopped"
-_TRACK_STARTS = 200
+_TRACK_STARTS = 200  # the most of an orbit's states that are sent to the worker for its track
 
 
 def track_request(orbit: Orbit) -> Request:

@@ -13,8 +13,10 @@ from ...project.session import Change, Session
 from ...workers import family_jobs
 from ...workers.pool import PATIENT_GRACE_SECONDS, Lane, Pool, PoolJob
 
+# More members, or more seconds for each, fill the plot better, and keep a worker busy for longer.
 _MEMBERS = 24
 _SECONDS = 3.0
+_ROUGH_TOLERANCE = 1e-6  # for a torus that need only be shown to exist, and is not flown
 _PROBE = 1e-5  # of the unit of length: the size tried when every member would trivially pass
 
 
@@ -51,7 +53,7 @@ class FamilyTrials:
                 amplitude_km=size,
                 mode=choice.mode,
                 time_budget=_SECONDS,
-                tolerance=None if study else 1e-6,
+                tolerance=None if study else _ROUGH_TOLERANCE,
             )
         except InputError:
             return self._keep(index, {"has_torus": None})

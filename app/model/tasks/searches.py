@@ -103,10 +103,13 @@ class Searches:
 
     def _advance(self, orbit: Orbit, event: Event) -> None:
         self._pending[orbit].apply(event)
+        changes = Change.PROGRESS
         if isinstance(event, Traced):
             orbit.adopt(event.states)
-        also = {Traced: Change.POINTS, Improved: Change.RESULTS}.get(type(event), Change.PROGRESS)
-        self._session.announce(Change.PROGRESS | also)
+            changes |= Change.POINTS
+        elif isinstance(event, Improved):
+            changes |= Change.RESULTS
+        self._session.announce(changes)
 
     def _finish(self, orbit: Orbit, outcome: Outcome) -> None:
         search = self._pending[orbit]

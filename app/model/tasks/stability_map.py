@@ -17,7 +17,7 @@ from ...workers import jobs
 from ...workers.pool import Lane, Pool, PoolJob
 
 _RESTING_SECONDS = 0.08  # between moves of a slider or the wheel, before a map is begun
-_MOST_LAYERS = 4
+_MOST_LAYERS = 4  # maps under one view; each is tinted and painted at every redraw
 _ROUGH_CELLS = 16  # a side, of a map that shows the regions
 
 

@@ -90,7 +90,7 @@ class FamilyPanel(QWidget):
         layout.setStretch(2, 3)
         self.setLayout(layout)
         self._for_family = (*self.axes, between, key, self.slider, self.table, self._controls)
-        self._listed: object = None
+        self._listed: tuple[FamilyChoice, bool] | None = None
         self._described: object = ()
         self._is_following = False
         topics = Change.FAMILY | Change.ORBITS | Change.SELECTION | Change.RESULTS
@@ -172,14 +172,11 @@ class FamilyPanel(QWidget):
 
     def _show_place(self, choice: FamilyChoice) -> None:
         before = self._listed
-        self._listed = (choice, self.stable_only.isChecked())
+        stable_only = self.stable_only.isChecked()
+        self._listed = (choice, stable_only)
         self._is_following = True
-        same = isinstance(before, tuple) and (before[0].catalogue, before[1]) == (
-            choice.catalogue,
-            self._listed[1],
-        )
-        if not same:
-            self.rows.show_members(choice, self.stable_only.isChecked())
+        if before is None or (before[0].catalogue, before[1]) != (choice.catalogue, stable_only):
+            self.rows.show_members(choice, stable_only)
         if choice.member in self.rows.rows:
             index = self.rows.index(self.rows.rows.index(choice.member), 0)
             if index.row() != self.table.currentIndex().row():

@@ -21,7 +21,7 @@ _ROLES = [
     ("angle in turns", "turns"),
     (_LEAVE_OUT, _LEAVE_OUT),
 ]
-_MOST_COLUMNS = 200
+_MOST_COLUMNS = 200  # that are listed; each has a widget, and any further ones are coordinates
 ARRAY_FILES = (".npz", ".mat")
 
 

@@ -24,7 +24,7 @@ from ..widgets.controls import (
     watch,
 )
 
-_MOST_FIELDS = 12
+_MOST_FIELDS = 12  # a table of samples may have hundreds of columns
 
 
 def parse_numbers(text: str) -> Floats:

@@ -29,7 +29,7 @@ from .layers import draw_places
 from .plot import small_font
 from .theme import shaded, theme, translucent
 
-_DEPTH_BANDS = 24
+_DEPTH_BANDS = 24  # more hide points behind faces more exactly, and take more calls to Qt
 _MOST_NAMES = 6
 _LIGHTS = np.array([[-0.35, 0.5, 0.79], [0.72, 0.25, 0.35]])  # the second is a weaker fill
 _RADIANS_A_PIXEL = 0.01
@@ -210,7 +210,10 @@ class SceneCanvas(QWidget):
         own = np.full(len(faces), self._colour.rgba(), dtype=np.uint32)
         base = shaded(scene.tones, -0.45, 0.9) if scene.tones.any() else own
         channels = (base[:, None] >> np.array([16, 8, 0])) & 255
-        lit = (0.75 * channels + 64) * (0.5 + 0.5 * facing + 0.22 * nearness) + 40 * facing**16
+        paler = 0.75 * channels + 64
+        light = 0.5 + 0.5 * facing + 0.22 * nearness
+        highlight = 40 * facing**16
+        lit = paler * light + highlight
         return 0xFF000000 | (lit.clip(0, 255).astype(np.int64) << [16, 8, 0]).sum(axis=1)
 
     def _colour_of(self, stroke: Stroke) -> QColor:
