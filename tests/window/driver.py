@@ -157,9 +157,10 @@ class Driver:
         self.settle()
 
     def menu(self, text):
-        """Click the menu item with this text."""
+        """Click the menu item with this text. A panel's is taken last, as a task may share it."""
         menus = self.window.findChildren(QMenu)
         items = [(menu, action) for menu in menus for action in menu.actions()]
+        items.sort(key=lambda item: item[0].title() == "&Panels")
         menu, action = next(item for item in items if item[1].text().replace("&", "") == text)
         assert action.isEnabled()
         menu.popup(self.window.mapToGlobal(QPoint(50, 50)))

@@ -171,8 +171,7 @@ def samples(user, folder):
     [a_click, a_ring, a_halo, a_users_map, a_stored_torus, a_stored_halo, samples,
      pytest.param(a_libration_point, marks=pytest.mark.slow)],
 )  # fmt: skip
-def test_a_copied_row_makes_its_torus_again(open_window, capsys, tmp_path, monkeypatch, make):
-    monkeypatch.chdir(tmp_path)
+def test_a_copied_row_makes_its_torus_again(open_window, capsys, tmp_path, make):
     user = open_window()
     make(user, tmp_path)
     user.finish()
@@ -181,8 +180,7 @@ def test_a_copied_row_makes_its_torus_again(open_window, capsys, tmp_path, monke
     assert ts.Torus.load("torus.npz").rotation_vector == expected
 
 
-def test_a_copied_saddle_and_flight_are_found_again(user, capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_copied_saddle_and_flight_are_found_again(user, capsys):
     user.show_system("standard-map", [0.3, 0.0], k=1.2)
     user.hover(0.49, 0.01)
     user.press("P")
@@ -206,10 +204,7 @@ def test_a_copied_spacecraft_is_identified_again(user, capsys, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_copied_transfer_is_found_again_even_from_a_saved_project(
-    open_window, capsys, tmp_path, monkeypatch
-):
-    monkeypatch.chdir(tmp_path)
+def test_a_copied_transfer_is_found_again_even_from_a_saved_project(open_window, capsys):
     user = open_window()
     panel = user.window.transfer_panel
     user.preset("nrho-9-2")
@@ -235,8 +230,7 @@ def test_a_copied_transfer_is_found_again_even_from_a_saved_project(
 
 
 @pytest.mark.slow
-def test_a_copied_connection_is_found_again(open_window, capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_copied_connection_is_found_again(open_window, capsys):
     user = open_window()
     for name in ("l1-lyapunov", "l2-lyapunov"):
         user.window.families.open(name)

@@ -23,7 +23,6 @@ def tool(user, name):
     return user.window.menus.toolbar.widgetForAction(user.window.menus.actions[name])
 
 
-@pytest.mark.slow
 def test_one_click_gives_a_quasi_halo_and_two_more_export_it(open_window, tmp_path, monkeypatch):
     monkeypatch.setattr(flow_kernel, "carry", None)  # only workers may run compiled flows
     user = open_window()
@@ -87,6 +86,19 @@ def test_a_returning_user_is_back_where_they_were(open_window):
     assert last.session.current.name == "Stellarator" and last.window.section.isVisible()
 
 
+def test_a_member_of_a_family_is_typed_and_given_a_size(user):
+    panel = user.window.family_panel
+    user.menu("Families")
+    user.finish()
+    assert user.session.display.task == "family" and panel.isVisible()
+    user.fill(panel.value, 6.5624)
+    user.fill(panel.amplitude, 100)
+    orbit = user.finish()
+    facts = orbit.torus.metadata["orbit"]
+    assert user.session.orbits == [orbit] and orbit.torus.dimension == 2
+    assert (facts["period_days"], facts["amplitude_km"]) == pytest.approx((6.5624, 100), rel=1e-3)
+
+
 @pytest.mark.slow
 def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_window):
     user = open_window()
@@ -116,7 +128,6 @@ def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_windo
     )
 
 
-@pytest.mark.slow
 def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user = open_window()
     window, panel = user.window, user.window.keeping_panel
@@ -146,7 +157,6 @@ def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user.wait(lambda: np.isfinite(window.family_panel.plot.points[:, 1]).sum() > 1)
 
 
-@pytest.mark.slow
 def test_a_transfer_is_sought_chosen_kept_and_taken_into_the_sky(open_window, tmp_path):
     user = open_window()
     window, panel, planner = user.window, user.window.transfer_panel, user.window.planner

@@ -1,8 +1,12 @@
-"""A few hundred actions at random: nothing is raised, lost off the screen, or out of step."""
+"""A few hundred actions at random: nothing is raised, lost off the screen, or out of step.
+
+It acts while the workers compute, so what it meets varies from run to run. What it asserts must
+hold whenever their results arrive.
+"""
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -20,6 +24,7 @@ WIDTH, HEIGHT = 1366, 768
 TEXTS = ("", "0", "1", "3.15", "7", "100", "-1", "1e99", "x", "max", "earth:200", "2031-01-01")
 KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Left, Qt.Key.Key_Space, Qt.Key.Key_Plus, Qt.Key.Key_Minus)
 ASKING = ("Quit", "New project", "Save", "Manual", "Mouse and keys", "About Torusscope", "Rename")
+LAYOUT_ROUNDS = 12  # each takes a change of size one widget further out
 
 
 def shown(window, kind):
@@ -86,24 +91,30 @@ def off_screen(window):
                 yield widget
 
 
+def come_to_rest(window):
+    """Refresh and lay out, without letting in any further result from a worker."""
+    for _ in range(LAYOUT_ROUNDS):
+        catch_up(window)
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("seed", "task"), [(0, None), (1, "section")])
 def test_a_random_walk_through_the_window(open_window, seed, task):
     """With a `task`, it keeps going back to that."""
-    user, random, done = open_window(), np.random.default_rng(seed), []
+    user, done = open_window(), []
     window, session = user.window, user.session
     window.resize(WIDTH, HEIGHT - 40)
     user.begin()
     for step in range(300):
+        random = np.random.default_rng([seed, step])  # so that one step cannot shift all the rest
         if task and step % 12 == 0:
             window.set_task(task)
             window.section.bar.chooser.click()
             random.choice(list(window.section.bar.gallery.buttons.values())).click()
         done.append(act(user, random))
         QTest.qWait(int(random.choice([1, 20, 150])))
-        catch_up(window)
-        QApplication.processEvents()
-        catch_up(window)
+        come_to_rest(window)
         name = session.current.name if session.current else ""
         assert window.width() <= WIDTH and window.height() <= HEIGHT, done[-5:]
         assert not list(off_screen(window)), done[-5:]
