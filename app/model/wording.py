@@ -17,6 +17,7 @@ from ...systems.mission.orbits.element_ranges import ElementRanges
 from ...systems.mission.orbits.summary import MissionSummary
 from ..figures.charts.mission_charts import ring_kind
 from ..operations.wording import frequency_rows, period_texts, rotation_vector_text
+from ..project.family import periapsis_name
 from ..project.libration import SectionPoint
 from ..project.orbit import Orbit
 from ..project.result import FROM_FILE, Activity, Result
@@ -53,7 +54,6 @@ _GRADES = (
     (1e-4, "Fair", "ink", 3),
     (math.inf, "Rough", "warning", 2),
 )
-_APSIDES = {"Moon": "Perilune", "Earth": "Perigee", "Sun": "Perihelion", "Jupiter": "Perijove"}
 
 
 def headline(orbit: Orbit) -> str:
@@ -157,7 +157,7 @@ def key_figures(summary: MissionSummary) -> dict[str, str]:
 def _element_figures(summary: MissionSummary, elements: ElementRanges) -> dict[str, str]:
     """In fewer words than the summary's."""
     heights = elements.height_text(_km_decimals(elements.periapsis_height_km[0]))
-    label = f"{_APSIDES.get(elements.body, 'Periapsis')} height"
+    label = f"{periapsis_name(elements.body)} height"
     figures = {label: f"{heights}, for all time in the {summary.model} model"}
     figures |= {label.split()[0]: text for label, text in elements.texts(1).items()}
     names = {"apsides": "libration"} if elements.librates else {}
