@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from flights.missions import capstone_flight, horizons_text
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QScrollArea
+from PySide6.QtWidgets import QApplication, QLabel, QScrollArea
 from torusscope import Flight, Torus, read_ephemeris
 from torusscope.app.model.orbit_columns import cell
 from torusscope.app.project.project_file import project_arrays, read_project, write_project
@@ -137,6 +137,8 @@ def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user.menu("Keep")
     user.studied()
     assert "m/s a year" in panel.headline.text() and window.plots.views[2].isVisible()
+    texts = panel.report.findChildren(QLabel)
+    user.wait(lambda: all(each.height() >= each.heightForWidth(each.width()) for each in texts))
     user.press("Ctrl+Shift+C", window.table)
     (row,) = csv.DictReader(io.StringIO(QApplication.clipboard().text()))
     assert 0.25 < float(row["Δv (m/s a year)"]) < 0.38

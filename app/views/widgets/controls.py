@@ -145,19 +145,20 @@ class Report(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[tuple[str, str]] = []
-        self._form = form()
-        self._form.setVerticalSpacing(0)
-        self.setLayout(self._form)
+        self._column = column(spacing=0)  # a form would cut off the rows that wrap
+        self.setLayout(self._column)
 
     def show_rows(self, rows: list[tuple[str, str]]) -> None:
         if rows == self.rows:
             return
         self.rows = rows
-        clear_form(self._form)
+        for text in self.findChildren(Text):
+            text.hide()
+            text.deleteLater()
         for label, value in rows:
             # A label wraps too, since it may hold a body's long name.
-            self._form.addRow(Text(label, tone="faint", wrap=True))
-            self._form.addRow(Text(value, wrap=True))
+            self._column.addWidget(Text(label, tone="faint", wrap=True))
+            self._column.addWidget(Text(value, wrap=True))
 
 
 class Choice(QComboBox):
