@@ -14,6 +14,8 @@ from PySide6.QtWidgets import QAbstractButton, QLineEdit
 from torusscope.app.figures.pages import Page
 from torusscope.app.figures.painter import figure_of
 from torusscope.app.project.project_file import project_arrays, read_project, write_project
+from torusscope.app.project.session import Change
+from torusscope.app.views.widgets.controls import catch_up
 from window.driver import plotted
 from window.test_design import made_again
 
@@ -47,6 +49,10 @@ def test_a_fleet_is_placed_scored_moved_exported_and_undone(open_window, tmp_pat
     fleet = user.session.current.fleet
     report = ts.fleet_report(fleet, "-90,0,10")
     assert panel.headline.text() == report.message and panel.report.rows == report.rows()
+    user.session.announce(Change.STUDY)
+    panel._refresh()
+    catch_up(panel.pattern)  # on a busy machine a form may be refreshed after its panel
+    assert panel.headline.text() == report.message
 
     view.time.setValue(view.time.maximum() // 3)
     QTest.keyClick(view.time, Qt.Key.Key_Right)

@@ -51,7 +51,7 @@ class FleetPanel(QWidget):
         found = self.headline, self.again_button, self.report
         self.setLayout(column(*asked, *found, None, margin=8, spacing=4))
         topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.DERIVED | Change.FLEET
-        watch(self, session, topics | Change.STUDY, self._refresh, 1)  # after the forms' own
+        watch(self, session, topics | Change.STUDY, self._refresh)
 
     def _refresh(self) -> None:
         planner = self._planner

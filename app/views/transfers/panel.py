@@ -95,7 +95,7 @@ class TransferPanel(QWidget):
         self._listed: object = None
         self._is_following = False
         topics = Change.SELECTION | Change.RESULTS | Change.ORBITS | Change.TRANSFERS
-        watch(self, session, topics | Change.STUDY, self._refresh, 1)  # after the forms' own
+        watch(self, session, topics | Change.STUDY, self._refresh)
 
     def _transfer(self) -> None:
         self._planner.seek_transfers(self.low.text(), self.reversed.isChecked())

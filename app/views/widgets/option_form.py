@@ -109,8 +109,11 @@ class OptionForm(QWidget):
 
 
 class StudyForm(QWidget):
-    """Some fields of one `part` of the session's study. A bad value is named, and changes
-    nothing. That is said in `error`, if the panel has such a place, and otherwise below."""
+    """Some fields of one `part` of the session's study. A bad value is named, and changes nothing.
+
+    That is said below the fields, or in a panel's own `error`, which the panel must write over
+    when the study changes.
+    """
 
     def __init__(
         self, session: Session, part: str, names: Sequence[str], error: Notice | None = None
@@ -124,10 +127,11 @@ class StudyForm(QWidget):
         self.error = error or Notice(2)
         self.setLayout(column(self.form) if error else column(self.form, self.error, spacing=2))
         watch(self, session, Change.STUDY, self._refresh)
+        if error is None:
+            session.listen(Change.STUDY, lambda: self.error.show_text(""))
 
     def _refresh(self) -> None:
         self.form.show_values(getattr(self._session.study, self._part))
-        self.error.show_text("")
 
     def _edit(self) -> None:
         study = self._session.study
