@@ -53,6 +53,10 @@ def test_a_fleet_is_placed_scored_moved_exported_and_undone(open_window, tmp_pat
     panel._refresh()
     catch_up(panel.pattern)  # on a busy machine a form may be refreshed after its panel
     assert panel.headline.text() == report.message
+    user.settle()
+    for members, is_refused in (("many", True), (3, False)):
+        user.fill(panel.pattern.form.editors["members"], members)
+        assert ("Nothing has changed" if is_refused else report.message) in panel.headline.text()
 
     view.time.setValue(view.time.maximum() // 3)
     QTest.keyClick(view.time, Qt.Key.Key_Right)

@@ -140,5 +140,5 @@ class StudyForm(QWidget):
         except InputError as error:
             self.error.show_text(f"{sentence(error)} Nothing has changed.", "warning")
         else:
-            self.error.show_text("")
             self._session.set_study(replace(study, **{self._part: changed}))
+            self._session.announce(Change.STUDY)  # even the old value, typed again, ends a refusal
