@@ -128,6 +128,7 @@ def test_the_family_panel_follows_the_selection_and_takes_any_measure(open_windo
     )
 
 
+@pytest.mark.slow
 def test_orbits_are_compared_and_a_run_becomes_a_flight(open_window, tmp_path):
     user = open_window()
     window, panel = user.window, user.window.keeping_panel
@@ -234,7 +235,6 @@ def test_the_third_formats_project_opens_whole(user):
     assert user.session.study.keeping.nav_km == 4 and user.window.libration_view.isVisible()
 
 
-@pytest.mark.slow
 def test_export_starts_from_the_study_and_its_timeline_shows_the_burns(user, tmp_path):
     user.preset("nrho-9-2")
     user.finish()
@@ -243,6 +243,7 @@ def test_export_starts_from_the_study_and_its_timeline_shows_the_burns(user, tmp
     for name, text in (("span_days", 20), ("epoch", "2031-02-03"), ("site", "earth:35,-117,10")):
         user.fill(editors[name], text)
     user.wait(lambda: user.bench.studies.of(user.session.current))
+    user.wait(lambda: "m/s a year" in user.window.keeping_panel.headline.text())
     timeline = user.window.plots.keeping_charts()[2]
     assert timeline.y.names[-1] == "Burn" and len(timeline.series[-1].points)
 
