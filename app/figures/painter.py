@@ -2,6 +2,7 @@
 
 import math
 import string
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -52,6 +53,7 @@ _SCALE = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0.0, 0.88, 2
 _POINTS_A_LETTER = 4.2
 _POINTS_A_SLANTED_TICK = 28
 _FEW_DECADES = 300  # over less, the powers of ten alone would be too few ticks
+_MM_A_TITLE_LETTER = 1.6  # generous, since a title begins after its axis's labels
 _MM_AN_INCH = 25.4
 _POINTS_AN_INCH = 72
 # Points that matplotlib adds to the pads of a 3D axis.
@@ -139,7 +141,8 @@ def _laid_out(panels: Sequence[Panel], page: Page) -> tuple[Figure, list[Any]]:
     ]
     for letter, own, panel in zip(string.ascii_lowercase, axes, panels, strict=False):
         words = [f"({letter})" if len(panels) > 1 else "", getattr(panel, "title", "")]
-        own.set_title(" ".join(words).strip(), loc="left", parse_math=False)
+        letters = max(int(page.width_mm / across / _MM_A_TITLE_LETTER), 1)
+        own.set_title(textwrap.fill(" ".join(words).strip(), letters), loc="left", parse_math=False)
     return figure, axes
 
 

@@ -120,7 +120,7 @@ class Designer:
 
     def _run(self, doing: str, function: Any, arguments: tuple, then: Any) -> None:
         self._bench.cancel_job(self._job)
-        self._job = self._bench.run_job(doing, function, arguments, then)
+        self._job = self._bench.run_job(doing, function, arguments, then, adds_row=True)
 
     def _show(self, orbit: Orbit, title: str, outcome: Outcome) -> None:
         """A request that is not met gives its cause, and the nearest torus as its row."""

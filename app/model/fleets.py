@@ -58,6 +58,12 @@ class FleetPlanner:
         section = row and row.space.section
         return bool(row and section and not row.around and not is_planar(section.lift(row.start)))
 
+    @property
+    def has_date(self) -> bool:
+        """Whether the next fleet flies in the ephemeris model. Not all primaries have one."""
+        frame = (row := self.carrier) and row.space.frame
+        return bool(frame and has_sky(frame.mu)) and not self._session.study.fleet.in_model
+
     def place(self) -> None:
         if (row := self.carrier) is None:
             raise InputError("there is no torus to place a fleet on; click a ring in the Map task")
@@ -72,7 +78,7 @@ class FleetPlanner:
         show = partial(add_flown, bench, name, recipe=recipe)
         arguments = row.torus, keywords
         job = bench.run_job(
-            "Placing the fleet", fleet_jobs.place_fleet, arguments, show, self._fail
+            "Placing the fleet", fleet_jobs.place_fleet, arguments, show, self._fail, adds_row=True
         )
         job.on_event = partial(self._hear, job)
         self._job = job
@@ -93,11 +99,11 @@ class FleetPlanner:
         return {"walker": f"{choice.members}/{planes}/{phasing}"}
 
     def _flight(self, row: Orbit) -> dict[str, Any]:
-        """The keywords that are not defaults. Bodies with no ephemeris keep their own model."""
+        """The keywords that are not defaults."""
         study = self._session.study
         choice = study.fleet
         given = {"span_days": choice.span_days, "freeze": choice.freeze or None}
-        if row.space.frame and has_sky(row.space.frame.mu) and not choice.in_model:
+        if self.has_date:
             given |= {name: getattr(study.sky, name) for name in ("epoch", *FORCE_OPTIONS)}
             given["span_days"] = choice.span_days or _usual_days(row)
             given["tune"] = None if choice.tune else False

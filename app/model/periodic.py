@@ -35,7 +35,9 @@ def find_cycle(bench: Workbench, guess: Floats) -> None:
     space = bench.session.space
     arguments = (space.require_map(), space.require_map().check_state(guess), _view_scales(bench))
     then = partial(_add_cycle, bench, space)
-    bench.run_job("Seeking a periodic orbit", orbit_jobs.nearest_cycle, arguments, then)
+    bench.run_job(
+        "Seeking a periodic orbit", orbit_jobs.nearest_cycle, arguments, then, adds_row=True
+    )
 
 
 def has_manifolds(orbit: Orbit) -> bool:

@@ -142,7 +142,7 @@ class TransferPlanner:
 
         arguments = self.options[self.chosen], self._session.study
         self._bench.run_job(
-            "Correcting in the ephemeris model", mission_jobs.in_sky, arguments, show
+            "Correcting in the ephemeris model", mission_jobs.in_sky, arguments, show, adds_row=True
         )
 
     def pin(self) -> None:

@@ -59,6 +59,7 @@ class Workbench:
         self.scenery = Scenery(self.session, pool, self._notify)
         self.slices = SlicedTori(self.session, pool)
         self.jobs: dict[PoolJob, str] = {}
+        self._adding_rows: list[PoolJob] = []  # some of those, and perhaps some that have ended
         self.tracks = Derived(self.session, pool, track_request)
         self.summaries = Derived(self.session, pool, summary_request)
         request = partial(study_request, self.session)
@@ -90,6 +91,19 @@ class Workbench:
     def can_cancel(self) -> bool:
         is_derived = self.studies.doing or self.fleet_scores.doing
         return bool(self.searches.count or self.jobs or is_derived)
+
+    @property
+    def undo_label(self) -> str | None:
+        if job := self._awaited_row():
+            return self.jobs[job].partition(":")[0].lower()
+        return self.session.undo_label
+
+    def undo(self) -> None:
+        """A row that is still being computed is the last step, so only that is given up."""
+        if job := self._awaited_row():
+            self.cancel_job(job)
+        else:
+            self.session.undo()
 
     def tick(self) -> None:
         self.pool.poll()
@@ -165,8 +179,12 @@ class Workbench:
         arguments: tuple,
         then: Callable[..., None],
         otherwise: Callable[[str], None] | None = None,
+        adds_row: bool = False,
     ) -> PoolJob:
-        """Have a worker do one thing, such as write a file. `doing` says so in the status bar."""
+        """Have a worker do one thing, such as write a file. `doing` says so in the status bar.
+
+        Undo cancels a job that `adds_row`.
+        """
 
         def finish(result: Any) -> None:
             del self.jobs[job]
@@ -178,6 +196,8 @@ class Workbench:
 
         job = PoolJob(function, arguments, finish, fail, urgent=True)
         self.jobs[self.pool.submit(job)] = doing
+        if adds_row:
+            self._adding_rows.append(job)
         return job
 
     def run_in_thread(
@@ -412,6 +432,10 @@ class Workbench:
     def delete(self, orbits: Sequence[Orbit]) -> None:
         with self.session.edit("delete"):
             self.session.remove(orbits)
+
+    def _awaited_row(self) -> PoolJob | None:
+        self._adding_rows = [job for job in self._adding_rows if job in self.jobs]
+        return self._adding_rows[-1] if self._adding_rows else None
 
     def _plain_axes(self) -> list[tuple[str, str]]:
         """Each view's, with two coordinates in place of a named portrait's."""

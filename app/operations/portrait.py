@@ -25,7 +25,8 @@ from ...systems.portraits.costs import iterate_seconds, stability_seconds
 from ...systems.portraits.kinds import PORTRAITS, on_portrait
 from ...systems.portraits.portrait import Box, CoordinatePortrait, Portrait, cell_centres
 from ...systems.portraits.refinement import QUICK_PASSES, RefinedMap
-from ...systems.portraits.rings import BackgroundRing, spread_rings, with_changes
+from ...systems.portraits.ring_set import BackgroundRing
+from ...systems.portraits.rings import spread_rings, with_changes
 from ...systems.portraits.sketching import Sketcher
 from ...systems.portraits.view_plane import ViewPlane
 from ...systems.presets import load_preset, preset_names

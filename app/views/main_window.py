@@ -398,7 +398,7 @@ class MainWindow(QMainWindow):
         self.bench.tick()
         self.status.show_activity()
         self.section.show_waiting()
-        self.menus.actions["Cancel"].setEnabled(self.bench.can_cancel)
+        self.menus.follow_jobs()
 
     def _show_title(self) -> None:
         path = self.session.path

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.phrases import count_text
 from ...core.results.outcome import Alternative, Outcome
 from ...core.results.settings import Settings
 from ...core.results.tracker import watcher
 from ...core.tori.torus import Torus
 from ...systems.bodies.frames import RotatingFrame
+from ...systems.mission.wording import burns_text, days_text
 from ..drawing.chart import Chart
 from ..drawing.curve import Curve
 from ..figures.charts.mission_charts import keeping_charts, phase_charts, timeline_chart
@@ -125,10 +125,9 @@ def flown(_: Context, flight: "Flight", between_ends: float | None = None) -> Fl
     """`between_ends` are the days of a transfer, whose flight begins before it and ends after."""
     note = f"{flight.description}."
     if len(flight.burns) in (2, 3):  # a transfer's are worth listing, and station-keeping's are not
-        burns = " + ".join(f"{burn.m_s:.4g}" for burn in flight.burns)
-        note = f"{flight.description} ({burns})."
+        note = f"{flight.description} ({burns_text(burn.m_s for burn in flight.burns)})."
     if between_ends is not None:
-        days = count_text(float(f"{between_ends:.4g}"), "day")
+        days = days_text(between_ends, 4)
         note += f" The transfer takes {days}; the rest is spent on its two orbits."
     return Flown(flight.frame.rotating, flight_track(flight), note, flight)
 

@@ -63,10 +63,10 @@ class Islands:
         plane = self._plane
         are_curves = bool(self._rings.shown[first].curves)
         known = [each for each in self._centres if plane.encloses(outlines[0], each)]
-        centre, marks = (known[0], []) if known else self._centre_of(outlines, are_curves)
+        centre, innermost = (known[0], []) if known else self._centre_of(outlines, are_curves)
         if centre is None:
             return
-        self._centres += marks
+        self._centres += map(centroid, innermost)
         period = plane.period_of(orbit.states)
         arm = self._widest_arm(outlines[0], centre, period)
         reach = float(np.linalg.norm(arm))
@@ -78,8 +78,19 @@ class Islands:
             lambda dots: plane.surrounds(dots[::period], centre),
         )
         is_large = reach > _TINY_RING or self._rings.count_begun > first + 1
-        if is_large and 0 < len(marks) <= _MOST_MARKED:
-            yield self._rings.change(first, centres=plane.points(np.array(marks)))
+        if is_large and 0 < len(innermost) <= _MOST_MARKED:
+            marks = self._marks(first, innermost)
+            yield self._rings.change(first, centres=plane.points(marks))
+
+    def _marks(self, first: int, outlines: list[Floats]) -> Floats:
+        """The middles of these `outlines`, or of a smaller ring of the nest, which are truer."""
+        nested = [
+            [self._plane.outline(curve) for curve in ring.curves]
+            for number, ring in self._rings.shown.items()
+            if number >= first and len(ring.curves) == len(outlines)
+        ]
+        smallest = min([outlines, *nested], key=lambda own: np.ptp(own[0], axis=0).sum())
+        return np.array([centroid(outline) for outline in smallest])
 
     def _line(
         self,
@@ -127,7 +138,7 @@ class Islands:
     def _centre_of(
         self, outlines: list[Floats], are_curves: bool
     ) -> tuple[Floats | None, list[Floats]]:
-        """The centre of the first outline; and, if curves show them, those of all its chain.
+        """The centre of the first outline; and, if curves show them, a small ring's outlines.
 
         The orbit from the middle of a ring is a smaller ring, whose own middle is nearer the truth.
         """
@@ -138,14 +149,14 @@ class Islands:
                 break
             centre = middle
             if np.linalg.norm(outlines[0] - middle, axis=1).max() < _SMALL_RING:
-                return centre, [centroid(outline) for outline in outlines] if are_curves else []
+                return centre, outlines if are_curves else []
             if not self._plane.are_in_view(middle[None])[0]:
                 break
             if (orbit := self._sketcher.orbit_from(middle)) is None:
                 break
             curves = self._sketcher.curves(orbit, orbit.states[0])[0] if are_curves else None
             if curves == []:  # its torus is the island's own, which the slice meets in a point
-                return centre, [centre]
+                return centre, [centre[None]]
             are_curves = curves is not None
             if not (outlines := self._outlines(curves, orbit)):
                 break

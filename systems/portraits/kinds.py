@@ -31,6 +31,7 @@ PORTRAITS: dict[str, type[BodyPortrait]] = {
 ELEMENT_PORTRAITS = (LargerElementPortrait, ElementPortrait)  # by their body
 _FROZEN_RADII = 2.0  # a semi-major axis of so many of the body's radii allows e = 0.5
 _TILTED = 35.0  # degrees from the plane; the frozen islands open a little beyond
+_NEARLY_CIRCULAR = 0.03  # the tide alone swings e by about 0.01, so such an apoapsis comes and goes
 _QUASI_SATELLITE = 0.2  # of the separation; no tadpole comes so near the smaller body
 _CO_ORBITAL = 0.15  # the most by which a Trojan's semi-major axis differs from the primaries'
 
@@ -87,7 +88,7 @@ def _suited(system: Er3bp, state: Floats) -> type[BodyPortrait] | None:
     offset = state[:3] - frame.body_states[1, :3]
     is_retrograde = np.cross(offset, state[3:])[2] < 0
     if body and _TILTED < orbit.i < 180 - _TILTED:
-        return FrozenPortrait
+        return FrozenPortrait if orbit.ecc > _NEARLY_CIRCULAR else ElementPortrait
     if body:
         return RetrogradePortrait if is_retrograde else ProgradePortrait
     # A large retrograde orbit is not bound to the smaller body, but still goes round it.

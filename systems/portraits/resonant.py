@@ -180,8 +180,10 @@ class TrojanPortrait(BodyPortrait):
         # Half again the width of the largest tadpole, which leaves room for horseshoes.
         reach = min(1.5 * math.sqrt(8 * mu / 3), _WIDEST_TADPOLES)
         title = f"mean longitude from {self.frame.body_phrase(1)} (°)"
-        axis = Quantity("a", "a, over the primaries'", (1 - reach, 1 + reach))
-        up = self._length_axis(axis, "a, less the primaries'", self.unit, origin=1.0)
+        axis = Quantity("a", "a, in the primaries' semi-major axis", (1 - reach, 1 + reach))
+        up = self._length_axis(
+            axis, f"a minus that of {self.frame.body_phrase(1)}", self.unit, origin=1.0
+        )
         return Quantity("longitude", title, ends, 360.0), up
 
     def _points(self, states: Floats) -> Floats:

@@ -72,12 +72,12 @@ class RingSet:
         dots = self._dots(orbit)
         self._orbits[number] = orbit
         self._cover(number, self._plane.spots(dots))
-        chain = chain_of(self._plane.portrait.points(dots), self._plane.size)
-        self.shown[number] = BackgroundRing(dots, chain, is_pending=True)
-        return {number: self.shown[number]}
+        self.shown[number] = BackgroundRing(dots, is_pending=True)
+        return self.change(number)
 
     def change(self, number: int, **changes: Any) -> RingChanges:
-        self.shown[number] = replace(self.shown[number], **changes)
+        ring = replace(self.shown[number], **changes)
+        self.shown[number] = replace(ring, chain=self._chain_of(ring))
         return {number: self.shown[number]}
 
     def withdraw(self, number: int) -> RingChanges:
@@ -128,6 +128,14 @@ class RingSet:
                 yield self.change(number, states=self._dots(orbit))
             else:
                 yield self.withdraw(number)
+
+    def _chain_of(self, ring: BackgroundRing) -> Resonance | None:
+        """Beside a resonance, a ring's dots bunch like a chain's. Its one curve tells them apart,
+        unless the portrait is a slice that may miss the other islands."""
+        portrait = self._plane.portrait
+        if len(ring.curves) == 1 and not portrait.held:
+            return None
+        return chain_of(portrait.points(ring.states), self._plane.size)
 
     def _dots(self, orbit: Trajectory) -> Floats:
         return orbit.states[: self._length : self._stride]

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 from mission.sky_truth import preset_torus
 from orbits.second_opinion import outcome_of
+from torusscope.app.drawing.chart import Axis, Chart
 
 KM = 384_400
 
@@ -183,3 +184,10 @@ def test_the_names_in_a_small_perspective_run_apart():
     figure = ts.plot(ts.Torus.load(SAMPLES / "torus-v2.npz"), view="3d", width_mm=60)
     sides = {text.get_text().strip(): text.get_ha() for text in figure.axes[0].texts}
     assert sides == {"Moon": "right", "L2": "left"}
+
+
+def test_a_long_title_stays_on_the_page():
+    figure = ts.plot(Chart(Axis("x"), Axis("y"), (), title="held = 12345, " * 12), width_mm=85)
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_tightbbox().x1 <= figure.bbox.x1
+    assert max(map(len, figure.axes[0].get_title("left").splitlines())) < 60

@@ -191,3 +191,18 @@ def test_it_reports_progress_and_stops_when_asked(calls):
     assert heard[-1].startswith("tuning" if calls == 4 else "flying")
     heard.clear()
     assert ts.fleet_report(lcrns(), **watch) is None and heard[0] == "distances: 0%"
+
+
+def test_a_span_too_short_to_drift_is_no_failure_of_tuning():
+    preset = ts.load_preset("lcrns-relay")
+    torus = ts.find_torus(preset.system, preset.state, preset.settings).torus
+    fleet = ts.fleet(torus, walker="3/1/0", span_days=14, **DATE)
+    assert fleet.tuning_failure is None and "lost in its swing" in fleet.notes[0]
+
+
+def test_a_slot_that_rounds_to_a_full_turn_is_shown_as_0():
+    fleet = ts.fleet(
+        published.formation_torus("NRHO"), slots=["lap=359.999", "lap=359.999,libration=90"]
+    )
+    rows = dict(ts.fleet_report(fleet).rows())
+    assert rows["Member 1"].startswith("lap 0°") and rows["Member 2"].startswith("libration 90°")

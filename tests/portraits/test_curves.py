@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import torusscope as ts
 from cli.commands import SAMPLES, refusal, run, run_json
+from flows.files import PENDULUM as FORCED_PENDULUM
 from matplotlib.path import Path as Outline
 from torusscope.app.figures.charts.portrait_charts import CURVES, DOTS, portrait_chart
 from torusscope.core.stability.regimes import Regime
@@ -202,3 +203,19 @@ def test_two_positions_of_a_four_dimensional_map_have_no_curves(tmp_path, capsys
 
 def test_a_box_with_no_start_has_no_rings():
     assert ts.phase_portrait("frozen", box={"e_cos": (2, 3)}).rings == []
+
+
+@pytest.mark.slow
+def test_the_mark_is_at_an_islands_centre_even_in_a_wide_view():
+    wide = {"e_cos": (-1.4, 1.4), "e_sin": (-0.92, 0.92)}
+    marks = np.vstack([ring.centres for ring in ts.phase_portrait("frozen", box=wide).background])
+    (centre,) = np.vstack([ring.centres for ring in shared("frozen").background])
+    assert len(marks) == 2 and np.abs(np.abs(marks) - np.abs(centre)).max() < 0.012
+
+
+@pytest.mark.slow
+def test_a_ring_beside_a_resonance_is_not_named_as_a_chain(tmp_path):
+    (tmp_path / "forced.py").write_text(FORCED_PENDULUM, encoding="utf-8")
+    rings = ts.phase_portrait(ts.load_flow(tmp_path / "forced.py", eps=0.1)).background
+    named = [ring for ring in rings if ring.chain]
+    assert named and all(len(x.curves) == int(x.chain.name.split("/")[1]) for x in named)

@@ -4,11 +4,18 @@ import csv
 
 import numpy as np
 import pytest
-from torusscope import InputError, elements_of, load_preset, phase_portrait
+from torusscope import (
+    InputError,
+    elements_of,
+    find_torus,
+    list_presets,
+    load_preset,
+    phase_portrait,
+)
 from torusscope.app.cli.main import main
 from torusscope.core.stability.regimes import Regime, stabilities
 from torusscope.systems.bodies.primaries import PRIMARIES
-from torusscope.systems.portraits.kinds import PORTRAITS
+from torusscope.systems.portraits.kinds import PORTRAITS, on_portrait
 from torusscope.systems.portraits.refinement import RefinedMap
 
 MU, E = 0.01215058560962404, 0.0549
@@ -177,3 +184,13 @@ def test_a_table_with_no_ring_is_refused(name, held, cause, tmp_path, capsys):
     holds = [f"--hold={key}={value}" for key, value in held.items()]
     assert main(["section", "--portrait", name, *holds, "-o", str(table)]) == 2
     assert cause in capsys.readouterr().err and table.read_text() == "old"
+
+
+@pytest.mark.slow
+def test_each_preset_has_its_torus_on_the_portrait_where_it_opens():
+    verdicts = {}
+    for preset in map(load_preset, list_presets()):
+        if not preset.family and (placed := on_portrait(preset.system, preset.state)):
+            portrait, start = placed
+            verdicts[preset.name] = find_torus(portrait.system, start).status
+    assert set(verdicts.values()) == {"torus"} and "europa-science" in verdicts, verdicts

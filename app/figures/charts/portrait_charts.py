@@ -7,7 +7,7 @@ import numpy as np
 
 from ....core.arrays import Floats
 from ....systems.portraits.portrait import Box, Portrait, Quantity, is_inside
-from ....systems.portraits.rings import BackgroundRing
+from ....systems.portraits.ring_set import BackgroundRing
 from ...drawing.chart import Axis, Chart, Place, Range, Series, Tint
 from ...drawing.colours import COLOURS
 from ...drawing.labels import Obstacles

@@ -12,7 +12,7 @@ from ....core.tori.torus import Torus
 from ....systems.portraits.among_bodies import BodyPortrait
 from ....systems.portraits.curves import portrait_curves
 from ....systems.portraits.portrait import CoordinatePortrait, Portrait
-from ....systems.portraits.rings import BackgroundRing
+from ....systems.portraits.ring_set import BackgroundRing
 from ...drawing.chart import Axis, Chart, Place, Range, Series, Tint
 from ...project.orbit import Orbit
 from ...project.plane import Projection

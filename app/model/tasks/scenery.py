@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable, Hashable
 
 from ....systems.portraits.portrait import Box
-from ....systems.portraits.rings import BackgroundRing, RingChanges, with_changes
+from ....systems.portraits.ring_set import BackgroundRing, RingChanges
+from ....systems.portraits.rings import with_changes
 from ...project.plane import is_framing
 from ...project.session import Change, Session
 from ...workers import jobs

@@ -64,6 +64,8 @@ class FleetPanel(QWidget):
         self.carrier.setText(f"{kind} {carrier.name}" if carrier else "")
         self.place_button.setEnabled(carrier is not None)
         self.pattern.form.show_only(["members", "planes"] if planner.has_planes else ["members"])
+        has_sites = row and row.fleet and row.fleet.leader.system is None
+        self.where.setEnabled(bool(planner.has_date or has_sites or not carrier))
         if failure := planner.failure or stopped:
             self.headline.show_text(sentence(failure), "warning")
         elif planner.is_placing:

@@ -106,7 +106,9 @@ class FleetView(QWidget):
             return
         day = self.day
         self.day_text.setText(f"day {day:.2f}")
-        self.canvas.show_scene(scenes.on(day), keep_frame=True)
+        scene = scenes.on(day)
+        # The key begins with the stroke that is drawn last, which should be the first member's.
+        self.canvas.show_scene(replace(scene, strokes=scene.strokes[::-1]), keep_frame=True)
         self.spacing.show_chart(_with_day(scored.spacing, day))
         timeline = scored.in_view and _with_day(
             scored.in_view.page_chart(day, scenes.page_days), day

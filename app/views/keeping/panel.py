@@ -92,4 +92,5 @@ class KeepingPanel(QWidget):
         )
         if (orbit := bench.session.current) is not None:
             show = partial(add_flown, bench, f"{orbit.name}, run {run}")
-            bench.run_job("Flying the run", mission_jobs.kept_run, (orbit.torus, study, run), show)
+            arguments = orbit.torus, study, run
+            bench.run_job("Flying the run", mission_jobs.kept_run, arguments, show, adds_row=True)

@@ -31,6 +31,7 @@ from ..widgets.controls import (
     form,
     holding,
     native_keys,
+    scroll_area_of,
     tooltip,
     watch,
 )
@@ -65,6 +66,7 @@ class SearchPanel(QWidget):
         super().__init__()
         self._bench = bench
         self._session = bench.session
+        self._described: Orbit | None = None
         self.name = Text(tone="faint", wrap=True)
         self.headline = Text(wrap=True, bold=True)
         font = small_font(self, 1.25)
@@ -124,6 +126,9 @@ class SearchPanel(QWidget):
 
     def _refresh(self) -> None:
         orbit = self._session.current
+        if orbit is not self._described and (area := scroll_area_of(self)) is not None:
+            area.verticalScrollBar().setValue(0)  # or open evidence would hide the new verdict
+        self._described = orbit
         self._show_verdict(orbit)
         self._show_figures(orbit)
         results = orbit.results if orbit else ()

@@ -50,7 +50,8 @@ class SystemPanel(QWidget):
     def _refresh(self) -> None:
         space = self._session.space
         options: list[tuple[str, str | None]] = [
-            (f"{name}:  {kind.title}", name) for name, kind in SYSTEMS.items()
+            (name if kind.title == name else f"{name}:  {kind.title}", name)
+            for name, kind in SYSTEMS.items()
         ]
         if space.system is None:
             options.append((f"{space.name} (no map)", None))

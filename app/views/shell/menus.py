@@ -150,7 +150,7 @@ class Menus:
     def _fill_edit(self, menu: QMenu) -> None:
         session = self._session
         commands = self._commands
-        self._add(menu, "&Undo", session.undo, "Ctrl+Z")
+        self._add(menu, "&Undo", self._bench.undo, "Ctrl+Z")
         self._add(menu, "&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y")
         menu.addSeparator()
         copy = self._add(menu, "&Copy state", self._copy_states, "Ctrl+C")
@@ -284,12 +284,18 @@ class Menus:
         bar.addWidget(self.view_count)
         return bar
 
+    def follow_jobs(self) -> None:
+        """Jobs begin and end with no change to the session, so this is called often."""
+        bench = self._bench
+        self.actions["Cancel"].setEnabled(bench.can_cancel)
+        for name, label in (("Undo", bench.undo_label), ("Redo", self._session.redo_label)):
+            self.actions[name].setText(f"&{name} {_literal(label or '')}".strip())
+            self.actions[name].setEnabled(label is not None)
+
     def _refresh(self) -> None:
         session = self._session
         actions = self.actions
-        for name, label in (("Undo", session.undo_label), ("Redo", session.redo_label)):
-            actions[name].setText(f"&{name} {_literal(label or '')}".strip())
-            actions[name].setEnabled(label is not None)
+        self.follow_jobs()
         for action in self._for_selection:
             action.setEnabled(bool(session.selection))
         selection = session.selection

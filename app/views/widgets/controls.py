@@ -37,8 +37,13 @@ from .theme import theme
 
 Item = QWidget | QLayout | None  # None is a stretch
 # The first words of messages that are not the names of options or files, whose case matters.
-_PLAIN_OPENINGS = {"the", "a", "an", "no", "cannot", "unknown", "each", "it", "its", "there"}
-_PLAIN_OPENINGS |= {"this", "give", "choose", "select"}
+_PLAIN_OPENINGS = {
+    "a", "an", "at", "cannot", "choose", "complex", "connections", "crossing", "each", "elements",
+    "every", "fewer", "for", "forces", "freezing", "from", "frozen", "give", "it", "its", "members",
+    "no", "nothing", "of", "only", "parts", "paths", "samples", "say", "select", "so", "some",
+    "states", "station-keeping", "that", "the", "there", "these", "this", "to", "unknown", "what",
+    "with", "writing",
+}  # fmt: skip
 
 
 def watch(
@@ -250,11 +255,15 @@ class Collapsible(QWidget):
 
     def _show_body(self, is_open: bool) -> None:
         self._body.setVisible(is_open)
-        ancestor = self.parentWidget()
-        while ancestor is not None and not isinstance(ancestor, QScrollArea):
-            ancestor = ancestor.parentWidget()
-        if is_open and ancestor is not None:
-            QTimer.singleShot(30, self, lambda: ancestor.ensureWidgetVisible(self._body, 0, 30))
+        if is_open and (area := scroll_area_of(self)) is not None:
+            QTimer.singleShot(30, self, lambda: area.ensureWidgetVisible(self._body, 0, 30))
+
+
+def scroll_area_of(widget: QWidget) -> QScrollArea | None:
+    ancestor = widget.parentWidget()
+    while ancestor is not None and not isinstance(ancestor, QScrollArea):
+        ancestor = ancestor.parentWidget()
+    return ancestor
 
 
 def button(text: str, on_click: Callable[[], object], tip: str = "") -> QPushButton:

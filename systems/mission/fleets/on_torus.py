@@ -28,6 +28,7 @@ Watch = Callable[[str], None]
 
 _TUNED = "This is a ballistic trajectory in the ephemeris model, tuned from the torus below."
 _HELD = "corrected to keep near the torus, and not tuned: {}"
+_NOTHING_TO_TUNE = "it is not tuned, as its drift over this span is lost in its swing"
 _FEWEST_LAPS = 5  # over fewer, a drift cannot be told from the swing within a lap
 
 
@@ -121,6 +122,8 @@ def _tuned(fleet: Fleet, in_sky: TorusInSky, starts: list[Floats], watch: Watch)
     untuned = before.along_orbit.total
     result = replace(fleet, members=(leader, *members), untuned_degrees=untuned)
     after = spacing_of(result.flights)
-    if after is None or not after.along_orbit.total < untuned:
-        raise TuningFailure("it kept the spacing no better")
-    return result
+    if after is not None and after.along_orbit.total < untuned:
+        return result
+    if before.along_orbit.drift < before.along_orbit.swing:
+        return replace(fleet, notes=(_NOTHING_TO_TUNE, *fleet.notes))
+    raise TuningFailure("it kept the spacing no better")

@@ -1,4 +1,4 @@
-"""What a designer checks in a fleet. docs/fleets.md explains the entries."""
+"""What a designer checks in a fleet. docs/json.md explains the entries."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -302,10 +302,11 @@ def _indented(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
 def _slot_text(member: FleetMember) -> str:
     """With the angles that are not 0, or else the lap."""
     angles = asdict(member.slot) if member.slot else {}
-    shown = {name: value for name, value in angles.items() if value}
+    rounded = {name: round(value, 2) % 360 for name, value in angles.items()}
+    shown = {name: value for name, value in rounded.items() if value}
     if angles and not shown:
         shown = {"lap": 0.0}
-    return ", ".join(f"{name} {round(value, 2):g}°" for name, value in shown.items())
+    return ", ".join(f"{name} {value:g}°" for name, value in shown.items())
 
 
 def _movement_text(movement: Movement) -> str:

@@ -1,4 +1,4 @@
-"""The cost of station-keeping, gathered from many runs. docs/keeping.md explains the entries."""
+"""The cost of station-keeping, gathered from many runs. docs/json.md explains the entries."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""What a designer checks in a flight in the ephemeris model. docs/sky.md explains the entries."""
+"""What a designer checks in a flight in the ephemeris model. docs/json.md explains the entries."""
 
 from dataclasses import asdict, dataclass, replace
 from typing import Any

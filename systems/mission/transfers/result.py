@@ -1,4 +1,4 @@
-"""The transfers that a search has found. docs/transfers.md explains the entries."""
+"""The transfers that a search has found. docs/json.md explains the entries."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
