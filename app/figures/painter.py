@@ -53,7 +53,8 @@ _SCALE = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0.0, 0.88, 2
 _POINTS_A_LETTER = 4.2
 _POINTS_A_SLANTED_TICK = 28
 _FEW_DECADES = 300  # over less, the powers of ten alone would be too few ticks
-_MM_A_TITLE_LETTER = 1.6  # generous, since a title begins after its axis's labels
+_MM_A_TITLE_LETTER = 1.5
+_MM_BEFORE_TITLE = 15  # which the upright axis's labels take
 _MM_AN_INCH = 25.4
 _POINTS_AN_INCH = 72
 # Points that matplotlib adds to the pads of a 3D axis.
@@ -141,7 +142,7 @@ def _laid_out(panels: Sequence[Panel], page: Page) -> tuple[Figure, list[Any]]:
     ]
     for letter, own, panel in zip(string.ascii_lowercase, axes, panels, strict=False):
         words = [f"({letter})" if len(panels) > 1 else "", getattr(panel, "title", "")]
-        letters = max(int(page.width_mm / across / _MM_A_TITLE_LETTER), 1)
+        letters = max(int((page.width_mm / across - _MM_BEFORE_TITLE) / _MM_A_TITLE_LETTER), 1)
         own.set_title(textwrap.fill(" ".join(words).strip(), letters), loc="left", parse_math=False)
     return figure, axes
 
