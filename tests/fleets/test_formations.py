@@ -137,3 +137,10 @@ def test_a_member_that_was_read_is_kept_as_a_stable_orbit():
     kept = ts.keep(lcrns(), keeping=ts.KeepOptions(runs=8), member=4)
     assert kept.lost == 0 and 20 < kept.span_days < 30 and "stable" in kept.notes[0]
     assert kept.flight().at(0)[:3] == pytest.approx(lcrns().flights[3].at(0)[:3], abs=3)
+
+
+@pytest.mark.slow
+def test_a_fleet_names_its_model_with_the_moons_shape():
+    preset = ts.load_preset("enceladus-science")
+    torus = ts.find_torus(preset.system, preset.state, preset.settings).torus
+    assert ts.fleet(torus, walker="2/1/0").description.endswith("three-body + J2, C22 model")

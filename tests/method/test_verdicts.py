@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from known_tori import invariance_at_random_points
-from torusscope import Settings, Torus, find_torus, find_torus_in_samples, load_preset
+from torusscope import Settings, Torus, find_torus, find_torus_in_samples, load_preset, make_system
 from torusscope.core.results.events import Improved, Measured, Stage, StageFinished, StageStarted
 from torusscope.core.tori import checks as verify
 
@@ -131,3 +131,10 @@ def test_rre_goes_past_the_papers_longest_filter_where_that_nearly_converges():
     outcome = find_torus(WEAK.system, STARTS[411], method="rre")
     assert outcome.trajectory_length == 6001
     assert invariance_at_random_points(WEAK.system, outcome.torus) < 1e-8
+
+
+def test_an_orbit_just_off_a_fixed_point_is_not_called_a_longer_cycle():
+    """It turns by 2/5 an iterate, so it closes far better after five than after one."""
+    system = make_system("standard-map", k=[2 - 2 * np.cos(0.8 * np.pi)])
+    outcome = find_torus(system, [2e-10, 0.0])
+    assert (outcome.status, outcome.period) == ("periodic", 1)

@@ -5,6 +5,7 @@ import numpy as np
 from ...arrays import Flags, Floats
 
 _CLOSED = 1e-10
+_SAME_POINT = 100 * _CLOSED  # points of a cycle that are so near cannot be told apart
 _CLOSED_AT_ONCE = 1e-13
 _NOISIEST = 1e-2
 NUDGE = 1e-12
@@ -38,15 +39,21 @@ def orbit_period(values: Floats, max_period: int, noise: float, exact: bool) -> 
     tolerance = max(_CLOSED * size, min(8 * noise, _NOISIEST * size))
     for period in map(int, np.flatnonzero(gaps <= tolerance) + 1):
         if exact and gaps[period - 1] <= _CLOSED_AT_ONCE * size:
-            return period
+            return _least_period(period, gaps, size)
         repeats = len(values) // period
         if repeats >= 3:
             cycles = values[: repeats * period].reshape(repeats, -1)
             # A map's rounding adds up along the orbit; noise in samples does not.
             misses = np.diff(cycles, axis=0) if exact else cycles - cycles[0]
             if np.abs(misses).max() <= tolerance:
-                return period
+                return _least_period(period, gaps, size)
     return None
+
+
+def _least_period(period: int, gaps: Floats, size: float) -> int:
+    """An orbit just off a shorter cycle turns round it, and so closes better after several."""
+    divisors = (each for each in range(1, period) if period % each == 0)
+    return next((each for each in divisors if gaps[each - 1] <= _SAME_POINT * size), period)
 
 
 def nudged(starts: Floats, moving: Flags) -> Floats:

@@ -12,6 +12,7 @@ from ....core.errors import InputError, Remedy, shortened
 from ....core.files.archive import read_archive
 from ....core.files.atomic import PathLike, atomic_file
 from ....core.notebook import Tabulated
+from ...three_body.flow import as_three_body
 from ..flights import flight_file
 from ..flights.flight import Flight
 from ..wording import days_text
@@ -103,7 +104,7 @@ class Fleet(Tabulated):
         count = len(self.members)
         what = f"Fleet of {count}" if self.chief is None else f"Formation of {count} and a chief"
         if leader.system:
-            return f"{what}, in the three-body model"
+            return f"{what}, in the {as_three_body(leader.arcs.flow).model_name} model"
         return f"{what}, for {days_text(leader.days)} from {(leader.epoch or '')[:19]} TDB"
 
     def member(self, which: int | str) -> FleetMember:
