@@ -16,8 +16,8 @@ def mean_text(mean: float | None, error: float | None) -> str:
     if not (mean and error):
         return figures_text(mean, 3)
     error = float(f"{error:.1g}")
-    digits = math.floor(math.log10(mean)) - math.floor(math.log10(error)) + 1
-    return f"{figures_text(mean, min(max(digits, 1), 3))} ± {figures_text(error, 1)}"
+    decimals = min(-math.floor(math.log10(error)), 2 - math.floor(math.log10(mean)))
+    return f"{round(mean, decimals):.{max(decimals, 0)}f} ± {figures_text(error, 1)}"
 
 
 def days_text(days: float, digits: int = 6) -> str:

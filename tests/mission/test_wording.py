@@ -14,6 +14,6 @@ def test_a_tiny_burn_is_not_shown_as_none():
 
 
 def test_a_mean_has_no_figure_finer_than_its_error():
-    cases = (1.923, 0.104), (0.30449, 0.0031), (1663.0, 96.0), (0.30449, 1e-5), (2.0, None)
-    texts = ["1.9 ± 0.1", "0.304 ± 0.003", "1700 ± 100", "0.304 ± 1e-05", "2"]
+    cases = (1.923, 0.104), (0.30449, 0.0031), (1663.0, 96.0), (0.19, 0.007), (2.0, None)
+    texts = ["1.9 ± 0.1", "0.304 ± 0.003", "1700 ± 100", "0.190 ± 0.007", "2"]
     assert [mean_text(*case) for case in cases] == texts
