@@ -1,4 +1,8 @@
-"""Field lines, or guiding centres, as a map of the plane φ = 0 over one field period."""
+"""Field lines, or guiding centres, as a map of the plane φ = 0 over one field period.
+
+The map of field lines preserves the flux B_φ dR dZ, and not the area. An iterate always advances φ,
+even for a particle that goes the other way in time.
+"""
 
 import math
 from dataclasses import replace

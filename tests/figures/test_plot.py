@@ -1,5 +1,7 @@
 """A known point is read back from each kind of figure, against its own axes."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import torusscope as ts
@@ -11,6 +13,7 @@ from matplotlib.image import imread
 from mission.sky_truth import preset_torus
 from orbits.second_opinion import outcome_of
 from torusscope.app.drawing.chart import Axis, Chart
+from torusscope.app.figures.charts.mission_charts import transfer_chart
 
 KM = 384_400
 
@@ -191,3 +194,11 @@ def test_a_long_title_stays_on_the_page():
     figure.draw_without_rendering()
     assert figure.axes[0].get_tightbbox().x1 <= figure.bbox.x1
     assert max(map(len, figure.axes[0].get_title("left").splitlines())) < 60
+
+
+def test_of_transfers_that_take_the_same_time_only_the_cheapest_is_marked_so():
+    costs = {788.5: 6.0, 806.1: 5.999999, 1051.7: 4.878}
+    transfers = [SimpleNamespace(m_s=m_s, days=days) for m_s, days in costs.items()]
+    chart = transfer_chart(SimpleNamespace(transfers=transfers, max_days=6))
+    (front,) = [each for each in chart.series if each.name.startswith("Cheapest")]
+    assert front.points[:, 1].tolist() == [788.5, 1051.7]

@@ -29,6 +29,7 @@ RING_KINDS = {
 _NEAR_CUTS = 5  # times the usual distance of a first crossing from the body
 _FAR_CUT = 0.5  # of the primaries' distance; a crossing beyond it is no pass by the body
 _CUT_AXES = {"y": 1, "z": 2, "vx": 3, "vy": 4, "vz": 5}
+_SAME_DAYS = 1e-3  # many transfers end at the limit of time, to within this
 _HALF_ROW = 0.3  # of a timeline
 _CLOSE_SHARE = 0.005  # of a timeline's span: about two widths of a printed line
 _CROWD = 10  # so many close events would be drawn as a block, and read as one long one
@@ -156,8 +157,9 @@ def transfer_points(found: "Transfers") -> Floats:
 
 def transfer_chart(found: "Transfers") -> Chart:
     points = transfer_points(found)
-    # They come cheapest first, so one that is the quickest so far is the cheapest for its time.
-    is_front = points[:, 0] <= np.minimum.accumulate(points[:, 0])
+    # They come cheapest first, so one that is quicker than all before is the cheapest for its time.
+    quickest_before = np.minimum.accumulate(np.append(np.inf, points[:-1, 0]))
+    is_front = points[:, 0] < quickest_before[: len(points)] - _SAME_DAYS
     series = (
         Series("marks", points[is_front], "Cheapest found for its time", COLOURS[0], 1.3),
         Series("marks", points[~is_front], "Other local optimum", COLOURS[1], 1.1, symbol="s"),
