@@ -37,7 +37,7 @@ def test_the_period_is_checked_with_the_parameters_in_use(tmp_path, capsys):
         (HENON_HEILES, {"- y**3 / 3": "+ y**3 / 3"}, "`energy` is not conserved by `rates`"),
         (PENDULUM, {"rates(t, state": "rates(state, t"}, r"take \(t, state\).*odeint"),
         (PENDULUM, {"-sin(theta)": "-sin(theta / 3)"}, "when theta goes round"),
-        (PENDULUM, {"theta, p = state": "theta, p, q = state"}, "line 10: ValueError"),
+        (PENDULUM, {"theta, p = state": "theta, p, q = state"}, "line 11: ValueError"),
         # This forcing vanishes at the start.
         (PENDULUM, {"eps * cos(omega * t)": "p * cos(t)"}, "does not repeat after the period"),
     ],
