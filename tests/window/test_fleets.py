@@ -158,7 +158,7 @@ def test_a_torus_round_a_halo_takes_a_formation(open_window, tmp_path):
     assert plotted(view.spacing.plot, "Member 2")[0, 1] == pytest.approx(km)
     user.fill(panel.limits.form.editors["keep_out_km"], 60)
     assert scored(user).is_warning and "keep-out" in panel.headline.text()
-    sphere = view.canvas.scene.strokes[-1]
+    (sphere,) = [x for x in view.canvas.scene.strokes if x.name.startswith("Keep-out")]
     assert np.linalg.norm(sphere.points, axis=1) == pytest.approx(60)
 
 
