@@ -19,23 +19,23 @@ RESIDUAL_FACTOR = 30
 LAST_DIGIT_UNITS = 2
 # How many optima a search for transfers meets is chance; the best is not.
 NUMBER_FOUND = re.compile(r"(?<=The best of )\d+")
-# These figures end an iteration that stops at a loose tolerance, or count a chaotic map's cells.
-ROUGH_LINES = re.compile(
-    r"spacing|GDOP|in view|frozen it is|m/s a year|deviation|regular|collided  "
-)
-ROUGH_SHARE = 0.03
+# The share by which the figures of some lines may differ.
+ROUGH_LINES = {
+    # They end an iteration that stops at a loose tolerance, or count a chaotic map's cells.
+    r"spacing|GDOP|in view|frozen it is|m/s a year|deviation|regular|collided  ": 0.03,
+    # A transfer's cost hardly changes with its time of flight, so the optimum is ill defined.
+    r"The best of|\d \+ \d": 0.005,
+}
 
 
-def is_close(shown, fresh, is_rough):
+def is_close(shown, fresh, share):
     value, fresh_value = (float(re.sub(r"\s", "", text)) for text in (shown, fresh))
     if "e-" in shown and abs(value) < 1e-6:
         return 1 / RESIDUAL_FACTOR < fresh_value / value < RESIDUAL_FACTOR
     decimals = min(len(text.partition(".")[2]) for text in (shown, fresh))
     is_count = decimals == 0 and abs(value) < 100
     tolerance = 0 if is_count else 1.01 * LAST_DIGIT_UNITS * 10.0**-decimals
-    if is_rough:
-        tolerance = max(tolerance, ROUGH_SHARE * abs(value))
-    return abs(fresh_value - value) <= tolerance
+    return abs(fresh_value - value) <= max(tolerance, share * abs(value))
 
 
 def agree(shown, fresh):
@@ -43,10 +43,10 @@ def agree(shown, fresh):
     shown, fresh = (NUMBER_FOUND.sub("", line) for line in (shown, fresh))
     if FIGURE.sub(" ", shown).split() != FIGURE.sub(" ", fresh).split():
         return False
-    is_rough = ROUGH_LINES.search(shown) is not None
+    share = next((share for lines, share in ROUGH_LINES.items() if re.search(lines, shown)), 0)
     figures = zip(FIGURE.findall(shown), FIGURE.findall(fresh), strict=True)
     return all(
-        text == fresh_text or is_close(text, fresh_text, is_rough) for text, fresh_text in figures
+        text == fresh_text or is_close(text, fresh_text, share) for text, fresh_text in figures
     )
 
 
